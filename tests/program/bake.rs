@@ -110,8 +110,8 @@ fn the_bytes_depend_on_the_seed_and_not_on_the_threads() {
 }
 
 #[test]
-fn probes_that_share_light_agree_with_probes_that_trace_alone() {
-    // A limit on bounces, however high, turns sharing off.
+fn probes_with_an_irradiance_cache_agree_with_probes_that_trace_alone() {
+    // A limit on bounces, however high, turns the cache off.
     let [shared, alone, other] = ["", "--bounces 1000 --seed 1", "--bounces 1000 --seed 2"]
         .map(|options| Folder::new().bake(&format!("--grid 4x3x4 --samples 32768 {options}")));
     let total = |probes: &[[Vec3; 9]]| probes.iter().map(|sh| sh[0]).sum::<Vec3>();

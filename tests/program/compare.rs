@@ -5,10 +5,10 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const QUICK: &str = "-o report --size 64x36 --samples 1024 --reference-samples 512";
+pub const QUICK: &str = "-o report --size 64x36 --samples 1024 --reference-samples 512";
 
 /// A floor under a low lamp, whose light changes quickly from place to place.
-fn lamp_over_floor(name: &str) -> Folder {
+pub fn lamp_over_floor(name: &str) -> Folder {
     let obj = rectangle("floor", Vec3::ZERO, 2.0 * Vec3::Z, 2.0 * Vec3::X)
         + &rectangle("lamp", Vec3::new(0.3, 1.0, 0.2), 0.3 * Vec3::X, 0.3 * Vec3::Z);
     let toml = "mesh = [{path = 'a.obj'}]\nprobes = {min = [-2, 0.02, -2], max = [2, 0.7, 2], size = [6, 2, 6]}\n\
@@ -17,7 +17,7 @@ fn lamp_over_floor(name: &str) -> Folder {
     Folder::with(&[("a.obj", &format!("mtllib a.mtl\n{obj}")), ("a.mtl", mtl), (name, toml)])
 }
 
-fn numbers(rows: &Value, key: &str) -> Vec<f64> {
+pub fn numbers(rows: &Value, key: &str) -> Vec<f64> {
     rows.as_array().unwrap().iter().map(|row| row[key].as_f64().unwrap()).collect()
 }
 
@@ -79,27 +79,4 @@ fn a_limit_fails_the_command_or_picks_the_grid() {
         &["no grid of up to 20 probes"],
     );
     assert!(folder.read("raw.json") == kept);
-}
-
-#[test]
-fn the_page_works_offline_and_keeps_names_as_text() {
-    const NAME: &str = "<!--<script>&amp;<img\u{a0}src=x>.toml";
-    let folder = lamp_over_floor(NAME);
-    let line = format!("compare {QUICK} --grids=3,4");
-    assert!(folder.command(&line).arg(NAME).output().unwrap().status.success());
-    let rows = folder.read_json("report/results.json")["results"].take();
-    let count = rows.as_array().unwrap().len();
-    assert_eq!(String::from_utf8(folder.read("report/results.csv")).unwrap().lines().count(), count + 1);
-    // Nothing can beat the fastest row.
-    let times = numbers(&rows, "median_ms");
-    assert_eq!(rows[(0..count).min_by(|&a, &b| times[a].total_cmp(&times[b])).unwrap()]["unbeaten"], true);
-
-    let page = browse("report.js", &[folder.path("report/index.html")]);
-    assert!(page["title"].as_str().unwrap().starts_with(NAME), "{page}");
-    assert_eq!(page["errors"], serde_json::json!([]));
-    assert!(page["requests"].as_array().unwrap().iter().all(|url| url.as_str().unwrap().starts_with("file:")));
-    assert!(page["sorted"].as_array().unwrap().iter().map(Value::as_f64).is_sorted());
-    assert_eq!(page["pictures"], serde_json::json!(["tetrahedral-f16-error.png", "tetrahedral-f16.png"]));
-    assert!((page["divider"].as_f64().unwrap() - 0.25).abs() < 0.02);
-    assert_eq!(page["dots"], serde_json::json!([count, 8]));
 }

@@ -1,4 +1,4 @@
-//! Exports, against each engine's layout and, where it can be run here, against the engine.
+//! Exports, against each engine's layout.
 
 use std::f32::consts::PI;
 
@@ -7,15 +7,15 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-const SIZE: UVec3 = UVec3::new(4, 3, 5);
-const MAX: Vec3 = Vec3::new(1.5, 1.5, 1.0);
+pub const SIZE: UVec3 = UVec3::new(4, 3, 5);
+pub const MAX: Vec3 = Vec3::new(1.5, 1.5, 1.0);
 
 /// Light that is positive and linear in the position, so that any engine's filter must give it back.
-fn light(position: Vec3) -> Vec<f32> {
+pub fn light(position: Vec3) -> Vec<f32> {
     polynomial(position, 4).iter().enumerate().map(|(k, value)| 0.2 * value + f32::from(k < 3) * 2.0).collect()
 }
 
-fn grid(gain: f32) -> Folder {
+pub fn grid(gain: f32) -> Folder {
     Folder::with(&[(
         "a.json",
         &grid_file(-MAX, MAX, SIZE.into(), |position| light(position).iter().map(|value| gain * value).collect()),
@@ -28,12 +28,15 @@ fn nodes() -> impl Iterator<Item = (UVec3, Vec3)> {
         .map(|node| (node, MAX * (2.0 * node.as_vec3() / (SIZE - 1).as_vec3() - 1.0)))
 }
 
-/// The texels of an RGBA16F volume of the given size, as another KTX2 reader finds them.
+/// The texels of an RGBA16F volume of the given size, as the ktx2 crate's reader finds them.
 fn volume(bytes: &[u8], size: UVec3) -> impl Fn(UVec3, usize) -> f32 + use<> {
     let reader = ktx2::Reader::new(bytes).unwrap();
     let header = reader.header();
     assert_eq!(header.format, Some(ktx2::Format::R16G16B16A16_SFLOAT));
     assert_eq!(UVec3::new(header.pixel_width, header.pixel_height, header.pixel_depth), size);
+    // The descriptor ends at byte 196, and only the padding to the next texel may follow it.
+    assert_eq!(header.index.dfd_byte_offset + header.index.dfd_byte_length, 196);
+    assert_eq!(bytes[80..88], 200_u64.to_le_bytes());
     let halves: Vec<half::f16> = bytemuck::pod_collect_to_vec(reader.levels().next().unwrap().data);
     move |at, channel| halves[4 * (at.x + size.x * (at.y + size.y * at.z)) as usize + channel].to_f32()
 }
@@ -71,46 +74,6 @@ fn unity_gets_mirrored_probes_whose_polynomials_give_irradiance_over_pi() {
         let got =
             polynomials.iter().zip(sh.chunks(3)).map(|(polynomial, rgb)| polynomial * Vec3::from_slice(rgb)).sum();
         assert_near(got, irradiance(&light(position), normal) / PI, 1e-5);
-    }
-}
-
-#[test]
-fn the_three_js_example_shows_what_the_layout_predicts() {
-    let (folder, normal) = (grid(1.0), Vec3::new(0.28, 0.2, 1.0).normalize());
-    let (u, v) = normal.any_orthonormal_pair();
-    folder.write("a.obj", format!("mtllib a.mtl\n{}", rectangle("a", Vec3::new(0.0, 0.0, -0.1), 2.0 * u, 2.0 * v)));
-    folder.write("a.mtl", "newmtl a\nKd 0.9 0.6 0.75");
-    folder.run("export a.json --to three -o t.ktx2");
-    let page = browse("three.js", &[folder.path("a.obj"), folder.path("t.ktx2")]);
-    assert_eq!(page["errors"], json!([]), "{}", page["status"]);
-    for pixel in page["pixels"].as_array().unwrap() {
-        let (eye, way) = (4.0 * Vec3::Z, vector(&pixel["way"]));
-        let position = eye - way * (4.1 * normal.z / way.dot(normal));
-        let looked_up = (position + normal * MAX / (SIZE - 1).as_vec3()).clamp(-MAX, MAX);
-        let shown = vector(&pixel["color"]).map(|byte| ((byte / 255.0 + 0.055) / 1.055).powf(2.4));
-        let want = Vec3::new(0.9, 0.6, 0.75) / PI * irradiance(&light(looked_up), normal);
-        assert!((shown / want - 1.0).abs().max_element() < 0.02, "{shown}, not {want}, at {position}");
-    }
-}
-
-#[test]
-fn the_exported_look_up_gives_the_same_light_in_webgl() {
-    let (folder, points) = (Folder::new(), Random(1).points(200, Vec3::new(-3.0, 0.0, -2.5), Vec3::new(3.0, 3.0, 3.5)));
-    folder.run("bake -o a.probes --grid 5x4x5 --samples 128");
-    folder.write("points.json", json!(points).to_string());
-    for options in [
-        "--storage f16",
-        "--storage compact --raw",
-        "--storage f16 --mode tricubic",
-        "--storage f32 --mode delaunay-quadratic",
-    ] {
-        for target in ["hlsl", "wgsl", "glsl"] {
-            folder.run(&format!("export a.probes --to {target} -o s.{target} {options}"));
-            assert!(String::from_utf8(folder.read(&format!("s.{target}"))).unwrap().contains("probe_irradiance("));
-        }
-        let mut page = browse("glsl.js", &[folder.path("s.glsl"), folder.path("points.json")]);
-        let got: Vec<Vec3> = serde_json::from_value(page["irradiance"].take()).unwrap();
-        assert!(worst_error(&got, &folder.sample(&format!("a.probes {options}"), &points)) < 2e-3, "{options}");
     }
 }
 

@@ -4,10 +4,9 @@ use std::process::{Command, Stdio};
 
 use glam::Vec3;
 
-use crate::inputs::{fuzz_rounds, mutate};
 use crate::support::*;
 
-/// Enough probes for two groups that share light, so that shards cut through them.
+/// Enough probes for two groups with an irradiance cache each, so that shards cut through them.
 const BAKE: &str = "--grid 8x5x8 --samples 256";
 
 #[test]
@@ -97,34 +96,9 @@ fn either_form_converts_to_the_other_without_loss() {
     assert!(folder.read("back.probes") == folder.read("a.probes"));
 }
 
-fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/tests/formats/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
-
-/// The files are bakes of `tests/formats/v1.toml`, in which the irradiance is π (1, 2, 3) everywhere.
 #[test]
-fn files_of_format_version_1_open_whole() {
-    let folder = Folder::new();
-    for name in ["v1.probes", "v1.json", "v1.toml", "v1.obj", "v1.mtl"] {
-        folder.write(name, fixture(name));
-    }
-    assert_eq!(folder.json("info v1.toml")["triangles"], 24);
-    let [native, json] = ["v1.probes", "v1.json"].map(|name| tetraprobe::ProbeSet::load(folder.path(name)).unwrap());
-    assert!(native == json);
-    let facts = folder.json("info v1.probes");
-    assert_eq!([&facts["fine"], &facts["moved"]], [7, 1]);
-    for light in folder
-        .sample("v1.probes --raw", &[(Vec3::ONE, Vec3::Y)])
-        .into_iter()
-        .chain(folder.sample("v1.probes", &[(Vec3::splat(0.2), Vec3::X)]))
-    {
-        assert_near(light, std::f32::consts::PI * Vec3::new(1.0, 2.0, 3.0), 0.05);
-    }
-}
-
-#[test]
-fn damage_is_refused_by_name_and_even_with_a_fresh_checksum_never_panics() {
-    let (folder, whole, mut random) = (Folder::new(), fixture("v1.probes"), Random(1));
+fn damage_is_refused_by_name() {
+    let (folder, whole) = (Folder::new(), fixture("v1.probes"));
     let newer = [&whole[..8], &[2, 0, 0, 0], &whole[12..]].concat();
     let flipped = [&whole[..999], &[whole[999] ^ 1], &whole[1000..]].concat();
     for (bytes, cause) in
@@ -132,31 +106,6 @@ fn damage_is_refused_by_name_and_even_with_a_fresh_checksum_never_panics() {
     {
         folder.write("bad.probes", bytes);
         folder.refuses("info bad.probes", 1, &["bad.probes", cause]);
-    }
-    for round in 0..fuzz_rounds() {
-        let (name, mut bytes) = if round % 4 == 0 {
-            ("a.json", fixture("v1.json"))
-        } else {
-            ("a.probes", whole[..whole.len() - 4].to_vec())
-        };
-        if round % 4 < 2 {
-            bytes = mutate(&bytes, &mut random);
-        } else {
-            // Most changes to the length are caught at once, so these keep it, and favour the sections at the start.
-            let place = (random.next().powi(round as i32 % 3 + 1) * bytes.len() as f32) as usize;
-            bytes[place] = (256.0 * random.next()) as u8;
-        }
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes().into_iter().filter(|_| name == "a.probes"));
-        folder.write(name, bytes);
-        match tetraprobe::ProbeSet::load(folder.path(name)) {
-            Err(error) => assert!(error.to_string().contains(name), "{error}"),
-            Ok(set) => {
-                let mode = tetraprobe::Mode::all()[round / 4 % 10];
-                let light = tetraprobe::Lighting::new(&set, mode, tetraprobe::Finish::FULL)
-                    .map(|lighting| lighting.irradiance(glam::DVec3::splat(0.1), Vec3::Y));
-                assert!(light.is_err() || light.is_ok_and(|light| light.is_finite()), "round {round}");
-            }
-        }
     }
 }
 

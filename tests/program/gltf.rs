@@ -3,10 +3,9 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use base64::Engine;
-use glam::Vec3;
+use glam::{Mat4, Vec3};
 use serde_json::{Value, json};
 
-use crate::inputs::png;
 use crate::support::*;
 
 /// A 2 × 2 square at y = 1 that faces down, as a strip; its texture coordinates; indices for a fan; a sparse value.
@@ -92,6 +91,74 @@ fn node_transforms_compose_and_sparse_values_replace() {
     let facts = folder.json("info a.gltf");
     assert_near(vector(&facts["min"]), Vec3::new(-4.0, -2.0, -1.0), 1e-6);
     assert_near(vector(&facts["max"]), Vec3::new(-4.0, 10.0, 1.0), 1e-6);
+}
+
+/// The lamp on two joints. Its corners at z = −1 follow the first alone, and those at z = 1 each by half.
+fn skinned(edit: impl FnOnce(&mut Value)) -> Folder {
+    let joints: [[u8; 4]; 4] = [[0, 1, 0, 0]; 4];
+    let weights: [[f32; 4]; 4] = [[1., 0., 0., 0.], [1., 0., 0., 0.], [0.5, 0.5, 0., 0.], [0.5, 0.5, 0., 0.]];
+    // The second joint was bound at (0, 1, 0).
+    let inverse_binds = [Mat4::IDENTITY, Mat4::from_translation(Vec3::NEG_Y)];
+    let bytes =
+        [bytemuck::bytes_of(&joints), bytemuck::bytes_of(&weights), bytemuck::bytes_of(&inverse_binds)].concat();
+    edited(|file| {
+        let mut append = |list: &str, items: &[Value]| file[list].as_array_mut().unwrap().extend_from_slice(items);
+        append("buffers", &[json!({"byteLength": bytes.len(), "uri": data_uri(&bytes)})]);
+        append("bufferViews", &[json!({"buffer": 1, "byteLength": bytes.len()})]);
+        append(
+            "accessors",
+            &[
+                json!({"bufferView": 1, "componentType": 5121, "count": 4, "type": "VEC4"}),
+                json!({"bufferView": 1, "byteOffset": 16, "componentType": 5126, "count": 4, "type": "VEC4"}),
+                json!({"bufferView": 1, "byteOffset": 80, "componentType": 5126, "count": 2, "type": "MAT4"}),
+            ],
+        );
+        append("nodes", &[json!({"children": [3]}), json!({"translation": [0, 1, 0]})]);
+        file["scenes"][0]["nodes"] = json!([0, 2]);
+        file["skins"] = json!([{"joints": [2, 3], "inverseBindMatrices": 5}]);
+        file["nodes"][1]["skin"] = json!(0);
+        let attributes = &mut file["meshes"][0]["primitives"][0]["attributes"];
+        (attributes["JOINTS_0"], attributes["WEIGHTS_0"]) = (json!(3), json!(4));
+        edit(file);
+    })
+}
+
+fn corners_of(folder: &Folder) -> [Vec3; 2] {
+    let facts = folder.json("info a.gltf");
+    ["min", "max"].map(|key| vector(&facts[key]))
+}
+
+#[test]
+fn a_skin_in_its_bind_pose_leaves_the_mesh_as_it_is_wherever_the_meshs_own_node_stands() {
+    let folder = skinned(|file| file["nodes"][0]["translation"] = json!([50, 0, 0]));
+    assert_eq!(corners_of(&folder), [Vec3::new(-1.0, 1.0, -1.0), Vec3::ONE]);
+    assert_near(mean_radiance(&folder.bake("a.toml")[0]), Vec3::ONE, 0.005);
+}
+
+#[test]
+fn a_skinned_vertex_follows_its_joints_by_their_weights() {
+    // The parent carries both joints 10 along x, and the child rises by 4, of which the far corners take half.
+    let folder = skinned(|file| {
+        file["nodes"][2]["translation"] = json!([10, 0, 0]);
+        file["nodes"][3]["translation"] = json!([0, 5, 0]);
+    });
+    assert_eq!(corners_of(&folder), [Vec3::new(9.0, 1.0, -1.0), Vec3::new(11.0, 3.0, 1.0)]);
+
+    // Without inverse bind matrices, the child's own height of 1 counts as a move.
+    let folder = skinned(|file| file["skins"][0] = json!({"joints": [2, 3]}));
+    assert_eq!(corners_of(&folder)[1], Vec3::new(1.0, 1.5, 1.0));
+    skinned(|file| file["nodes"][1]["skin"] = json!(4)).refuses("info a.gltf", 1, &["a.gltf", "skin 4"]);
+}
+
+#[test]
+fn clear_glass_stops_a_tenth_of_the_light_and_glass_with_a_texture_all_of_it() {
+    let opacity = |transmission: Value| {
+        let folder = edited(|file| file["materials"][0]["extensions"]["KHR_materials_transmission"] = transmission);
+        folder.json("info a.gltf")["materials"][0]["opacity"].as_f64().unwrap()
+    };
+    assert!((opacity(json!({"transmissionFactor": 1})) - 0.1).abs() < 1e-6);
+    assert!((opacity(json!({"transmissionFactor": 0.5})) - 0.55).abs() < 1e-6);
+    assert_eq!(opacity(json!({"transmissionFactor": 1, "transmissionTexture": {"index": 0}})), 1.0);
 }
 
 #[test]

@@ -1,25 +1,15 @@
 //! OBJ, MTL, PLY, STL and scene files as people and their tools save them.
 
 use glam::Vec3;
-use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::support::*;
 
 /// A 3 × 2 green shelf and a lamp of area 1.
-const OBJ: &str = "mtllib a.mtl\nv 0 0 0\nv 0 0 2\nv 3 0 2\nv 3 0 0\nv 0 2.5 0\nv 1 2.5 0\nv 0 2.5 2\nusemtl green\nf 1 2 3 4\nusemtl lamp\nf 5 6 7\n";
-const MTL: &str = "newmtl green\nKd 0.25 0.5 0.125\nnewmtl lamp\nKd 0.5 0.5 0.5\nKe 8 8 8\nd 0.75\n";
+pub const OBJ: &str = "mtllib a.mtl\nv 0 0 0\nv 0 0 2\nv 3 0 2\nv 3 0 0\nv 0 2.5 0\nv 1 2.5 0\nv 0 2.5 2\nusemtl green\nf 1 2 3 4\nusemtl lamp\nf 5 6 7\n";
+pub const MTL: &str = "newmtl green\nKd 0.25 0.5 0.125\nnewmtl lamp\nKd 0.5 0.5 0.5\nKe 8 8 8\nd 0.75\n";
 
-pub fn png(pixels: &[[u8; 4]]) -> Vec<u8> {
-    let mut bytes = std::io::Cursor::new(Vec::new());
-    image::RgbaImage::from_raw(pixels.len() as u32, 1, pixels.concat())
-        .unwrap()
-        .write_to(&mut bytes, image::ImageFormat::Png)
-        .unwrap();
-    bytes.into_inner()
-}
-
-fn facts(files: &[(&str, &[u8])]) -> Value {
+pub fn facts(files: &[(&str, &[u8])]) -> Value {
     let folder = Folder::new();
     files.iter().for_each(|(name, bytes)| folder.write(name, bytes));
     let mut facts = folder.json(&format!("info {}", files[0].0));
@@ -252,7 +242,10 @@ fn a_bare_mesh_bakes_the_same_in_millimetres_in_kilometres_and_far_away() {
         probes.iter().map(|sh| sh[0]).collect::<Vec<_>>()
     };
     for (scale, offset) in [(1e3, 0.0), (1e-3, 0.0), (0.1, 4.5e6)] {
-        assert!(worst_error(&bake(scale, offset), &bake(1.0, 0.0)) < 0.01, "scale {scale}, offset {offset}");
+        assert!(
+            worst_error(&bake(scale, offset), &bake(1.0, 0.0), BAKED_FLOOR) < 0.01,
+            "scale {scale}, offset {offset}"
+        );
     }
 }
 
@@ -280,171 +273,4 @@ fn sample_takes_its_lines_in_any_form_and_names_a_bad_one() {
     }
     let refusal = folder.attempt("sample a.json", b"0 0 0 0 1 0\n\n0 0 0 0 1\n");
     assert!(String::from_utf8_lossy(&refusal.stderr).contains("line 3: expected six numbers"));
-}
-
-fn utf16(text: &str) -> Vec<u8> {
-    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
-}
-
-/// Triangles in one of the formats, with the habits that the bits of `habits` choose.
-fn write_mesh(triangles: &[[Vec3; 3]], format: usize, habits: u16) -> (&'static str, Vec<u8>) {
-    let on = |bit: u16| habits >> bit & 1 == 1;
-    let numbers = |v: &Vec3| {
-        let text = v.to_array().map(|x| if on(0) { format!("{x:e}") } else { x.to_string() }).join(if on(1) {
-            "\t"
-        } else {
-            "  "
-        });
-        if on(2) { text.replace('.', ",") } else { text }
-    };
-    let (count, corners) = (triangles.len(), triangles.as_flattened());
-    let ply_header = |form: &str| {
-        let (vertex, face) =
-            ("property float x\nproperty float y\nproperty float z", "property list uchar int vertex_indices");
-        format!(
-            "ply\nformat {form} 1.0\ncomment café\nelement vertex {}\n{vertex}\nelement face {count}\n{face}\nend_header\n",
-            3 * count
-        )
-    };
-    let (name, text) = match format {
-        0 => {
-            let triangle = |(k, triangle): (usize, &[Vec3; 3])| {
-                let vertices: String = triangle
-                    .iter()
-                    .map(|v| format!("v {}{}\n", numbers(v), if on(7) && k % 2 == 1 { " 1 0 1 1" } else { "" }))
-                    .collect();
-                let corner = |i: usize| if on(8) { format!("-{}", 3 - i) } else { (3 * k + i + 1).to_string() } + if on(9) && k % 3 == 0 { "/1" } else { "" };
-                format!(
-                    "{vertices}f {} {}{} {} # café\n",
-                    corner(0),
-                    if on(10) { "\\\n" } else { "" },
-                    corner(1),
-                    corner(2)
-                )
-            };
-            ("a.obj", "vt 0\n".to_owned() + &triangles.iter().enumerate().map(triangle).collect::<String>())
-        }
-        1 => {
-            let facet = |t: &[Vec3; 3]| {
-                format!(
-                    "facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n",
-                    t.map(|v| format!(" vertex {}\n", numbers(&v))).concat()
-                )
-            };
-            let text = format!(
-                "solid café\n{}endsolid\n",
-                triangles.iter().map(facet).collect::<Vec<_>>().join(if on(7) { "endsolid\nsolid\n" } else { "" })
-            );
-            ("a.STL", if on(8) { text.to_uppercase() } else { text })
-        }
-        2 => {
-            let faces = (0..count).map(|k| format!("3 {} {} {}\n", 3 * k, 3 * k + 1, 3 * k + 2));
-            ("a.ply", ply_header("ascii") + &corners.iter().map(|v| numbers(v) + "\n").chain(faces).collect::<String>())
-        }
-        3 => {
-            let facet = |triangle: &[Vec3; 3]| [&[0; 12], bytemuck::bytes_of(triangle), &[0; 2]].concat();
-            let header = format!("{:80}", if on(7) { "solid in name only" } else { "" })
-                .into_bytes()
-                .into_iter()
-                .chain((count as u32).to_le_bytes());
-            return ("a.stl", header.chain(triangles.iter().flat_map(facet)).collect());
-        }
-        _ => {
-            let word = |bits: u32| if on(7) { bits.to_be_bytes() } else { bits.to_le_bytes() };
-            let mut bytes = ply_header(if on(7) { "binary_big_endian" } else { "binary_little_endian" }).into_bytes();
-            bytes.extend(corners.iter().flat_map(Vec3::to_array).flat_map(|x| word(x.to_bits())));
-            bytes.extend(
-                (0..count as u32).flat_map(|k| [&[3][..], &word(3 * k), &word(3 * k + 1), &word(3 * k + 2)].concat()),
-            );
-            return ("a.ply", bytes);
-        }
-    };
-    let text = text.replace('\n', ["\n", "\r\n", "\r", "\n"][usize::from(habits >> 3 & 3)]);
-    let latin = || text.chars().map(|c| c as u8).collect();
-    (
-        name,
-        [text.clone().into_bytes(), format!("\u{feff}{text}").into_bytes(), utf16(&text), latin()]
-            [usize::from(habits >> 5 & 3)]
-        .clone(),
-    )
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 300, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
-
-    #[test]
-    fn a_random_mesh_in_a_random_mix_of_forms_reads_back(seed: u64, count in 1_usize..12, format in 0_usize..5, habits: u16) {
-        let mut random = Random(seed);
-        let triangles: Vec<[Vec3; 3]> = (0..count).map(|_| [(); 3].map(|()| random.within(Vec3::splat(-9.0), Vec3::splat(9.0)))).collect();
-        let (name, bytes) = write_mesh(&triangles, format, habits);
-        let (facts, corners) = (facts(&[(name, &bytes)]), triangles.as_flattened().iter().copied());
-        let area: f32 = triangles.iter().map(|&[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum();
-        prop_assert_eq!(&facts["triangles"], count);
-        prop_assert!((facts["area"].as_f64().unwrap() as f32 / area - 1.0).abs() < 1e-4);
-        prop_assert_eq!((Some(vector(&facts["min"])), Some(vector(&facts["max"]))), (corners.clone().reduce(Vec3::min), corners.reduce(Vec3::max)));
-    }
-}
-
-/// Damages `bytes` in a few random ways: flips, cuts, repeats, and words that parsers trip over.
-pub fn mutate(bytes: &[u8], random: &mut Random) -> Vec<u8> {
-    let words = [
-        "\n",
-        "\\\n",
-        " ",
-        "-",
-        "/",
-        "#",
-        "é",
-        "\u{a0}",
-        "\u{85}",
-        "nan",
-        "1e999",
-        "99999999999",
-        "-1",
-        "0",
-        "\"",
-        "\0",
-        "f 1 1 1 1\n",
-        "usemtl\n",
-    ];
-    let mut bytes = bytes.to_vec();
-    let mut below = |limit: usize| (random.next() * limit as f32) as usize;
-    for _ in 0..=below(3) {
-        let at = below(bytes.len());
-        let end = (at + below(12)).min(bytes.len());
-        match below(5) {
-            0 if at < bytes.len() => bytes[at] ^= 1 << below(8),
-            1 => drop(bytes.drain(at..end)),
-            2 => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
-            3 => drop(bytes.splice(at..(at + 1).min(end), words[below(words.len())].bytes())),
-            _ => drop(bytes.splice(at..at, words[below(words.len())].bytes())),
-        }
-    }
-    bytes
-}
-
-/// Rounds of each fuzzing test. `TETRAPROBE_FUZZ` asks for a longer hunt.
-pub fn fuzz_rounds() -> usize {
-    std::env::var("TETRAPROBE_FUZZ").map_or(1000, |rounds| rounds.parse().unwrap())
-}
-
-#[test]
-fn damaged_meshes_open_or_are_refused_by_name_and_never_panic() {
-    let triangles = [[Vec3::X, Vec3::Y, Vec3::Z], [Vec3::ZERO, Vec3::Y, Vec3::X]];
-    let mut samples: Vec<_> = (0..5).map(|format| write_mesh(&triangles, format, 0x780)).collect();
-    samples.extend([
-        ("a.obj", OBJ.into()),
-        ("a.mtl", format!("{MTL}map_Kd -s 1 2 -o 1 a.png").into()),
-        ("a.gltf", crate::gltf::lamp().to_string().into()),
-    ]);
-    let mut random = Random(1);
-    for (name, bytes) in samples {
-        let folder = Folder::with(&[("a.obj", OBJ), ("a.mtl", MTL)]);
-        for _ in 0..fuzz_rounds() {
-            folder.write(name, mutate(&bytes, &mut random));
-            if let Err(error) = tetraprobe::Scene::open(folder.path(&name.replace("mtl", "obj"))) {
-                assert!(error.to_string().contains(name), "{error}");
-            }
-        }
-    }
 }

@@ -9,8 +9,6 @@ use crate::support::*;
 const ROOM: Vec3 = Vec3::new(3.0, 1.5, 2.0);
 const MATERIALS: &str =
     "newmtl wall\nKd 0.6 0.6 0.6\nnewmtl lamp\nKd 0 0 0\nKe 20 20 20\nnewmtl glow\nKd 0 0 0\nKe 1 1 1";
-/// Every way to look light up that knows of visibility.
-const DEVICES: &[&str] = if cfg!(feature = "gpu") { &["", "--gpu"] } else { &[""] };
 
 fn baked(obj: &str, rest: &str, samples: u32) -> Folder {
     let folder = Folder::with(&[
@@ -89,7 +87,7 @@ fn a_probe_in_a_pillar_leaves_no_dark_patch_however_the_pillar_is_wound() {
             .map(|(p, _)| (p.with_x(half.x), Vec3::X))
             .collect();
         let error = |options: &str| {
-            worst_error(&folder.sample(&format!("a.probes {options}"), &points), &[Vec3::splat(PI); 100])
+            worst_error(&folder.sample(&format!("a.probes {options}"), &points), &[Vec3::splat(PI); 100], BAKED_FLOOR)
         };
         assert!(error("--raw") > 0.3);
         assert!(error("") < 0.08 && error("--mode hardware") < 0.08, "{} and {}", error(""), error("--mode hardware"));
@@ -167,7 +165,26 @@ fn finished_shaders_agree_with_the_cpu() {
     for mode in tetraprobe::Mode::all() {
         let [cpu, gpu] = ["", "--gpu"]
             .map(|device| folder.sample(&format!("a.probes --mode {mode} --storage f16 {device}"), &points));
-        assert!(worst_error(&gpu, &cpu) < 5e-3, "{mode}: {}", worst_error(&gpu, &cpu));
+        // The filter's halves are rounded under another scale than the CPU's, and that rounding stays where terms cancel.
+        let floor = if *mode == tetraprobe::Mode::HARDWARE { 0.1 } else { BAKED_FLOOR };
+        let error = worst_error(&gpu, &cpu, floor);
+        assert!(error < 5e-3, "{mode}: {error}");
+    }
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn finished_shaders_agree_with_the_cpu_in_a_dim_room_beside_a_bright_one() {
+    let panel = |z: f32| rectangle("wall", Vec3::new(0.13, 0.0, z), 2.0 * Vec3::Y, Vec3::Z);
+    let folder = baked(&(lit_room() + &panel(1.02) + &panel(-1.02)), &grid(ROOM - 0.3, [7, 4, 5]), 1024);
+    let points = Random(5).points(1000, Vec3::new(0.2, -ROOM.y, -ROOM.z), ROOM);
+    let beside_lamp = folder.sample("a.probes", &[(Vec3::new(-2.4, 1.0, 0.0), Vec3::Y)])[0].x;
+    for mode in tetraprobe::Mode::all().iter().filter(|&&mode| mode != tetraprobe::Mode::HARDWARE) {
+        let [cpu, gpu] = ["", "--gpu"]
+            .map(|device| folder.sample(&format!("a.probes --mode {mode} --storage f16 {device}"), &points));
+        assert!(cpu.iter().filter(|light| light.x < 1e-3 * beside_lamp).count() > 500, "most of the room is dim");
+        let error = worst_error(&gpu, &cpu, BAKED_FLOOR);
+        assert!(error < 5e-3, "{mode}: {error}");
     }
 }
 
@@ -187,5 +204,5 @@ fn a_statue_many_cells_wide_has_no_dark_blocks_on_it() {
     let statue: String = quads().map(|quad| polygon("glow", &quad)).collect();
     let folder = baked(&(cuboid("glow", Vec3::ZERO, -ROOM) + &statue), &grid(Vec3::splat(1.45), [8; 3]), 256);
     let points: Vec<_> = quads().map(|[a, b, c, _]| ((a + b + c) / 3.0, (b - a).cross(c - a).normalize())).collect();
-    assert!(worst_error(&folder.sample("a.probes", &points), &vec![Vec3::splat(PI); points.len()]) < 0.15);
+    assert!(worst_error(&folder.sample("a.probes", &points), &vec![Vec3::splat(PI); points.len()], BAKED_FLOOR) < 0.15);
 }

@@ -2,18 +2,23 @@
 
 mod bake;
 #[cfg(feature = "gpu")]
+mod bench;
 mod blend;
+mod browser;
 #[cfg(feature = "gpu")]
 mod compare;
 mod export;
 #[cfg(feature = "gpu")]
 mod field;
 mod files;
+mod formats;
+mod fuzz;
 mod gltf;
 mod inputs;
 mod leaks;
 #[cfg(feature = "gpu")]
 mod picture;
+mod round_trip;
 mod scattered;
 mod support;
 #[cfg(all(feature = "gpu", target_os = "linux"))]

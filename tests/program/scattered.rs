@@ -5,8 +5,6 @@ use serde_json::json;
 
 use crate::support::*;
 
-const DEVICES: &[&str] = if cfg!(feature = "gpu") { &["", "--gpu --storage f32"] } else { &[""] };
-
 fn cloud(positions: &[Vec3], mut field: impl FnMut(Vec3) -> Vec<f32>) -> Folder {
     let sh: Vec<_> = positions.iter().map(|&position| field(position)).collect();
     Folder::with(&[("a.json", &json!({"version": 1, "positions": positions, "sh": sh}).to_string())])
@@ -37,9 +35,15 @@ fn awkward_layouts_are_exact_inside_and_the_same_on_the_gpu_outside() {
             (cloud(positions, linear), Random(2).points(300, Vec3::splat(-size), Vec3::splat(1.5 * size)));
         for mode in ["delaunay", "delaunay-quadratic"] {
             let on_the_cpu = folder.sample(&format!("a.json --raw --mode {mode}"), &around);
-            for line in DEVICES.iter().map(|device| format!("a.json --raw --mode {mode} {device}")) {
-                assert!(worst_error(&folder.sample(&line, &inside), &want) < 1e-3, "layout {index}: {line}");
-                assert!(worst_error(&folder.sample(&line, &around), &on_the_cpu) < 2e-3, "layout {index}: {line}");
+            for line in DEVICES.iter().map(|device| format!("a.json --raw --mode {mode} --storage f32 {device}")) {
+                assert!(
+                    worst_error(&folder.sample(&line, &inside), &want, SIGNED_FLOOR) < 1e-3,
+                    "layout {index}: {line}"
+                );
+                assert!(
+                    worst_error(&folder.sample(&line, &around), &on_the_cpu, SIGNED_FLOOR) < 2e-3,
+                    "layout {index}: {line}"
+                );
             }
         }
     }
@@ -54,11 +58,14 @@ fn the_quadratic_correction_is_exact_for_quadratics_and_has_no_seams_for_anythin
     let folder = cloud(&positions, |position| polynomial(position, 10));
     for device in DEVICES {
         assert!(
-            worst_error(&folder.sample(&format!("a.json --raw --mode delaunay-quadratic {device}"), &points), &want)
-                < 1e-4
+            worst_error(
+                &folder.sample(&format!("a.json --raw --mode delaunay-quadratic --storage f32 {device}"), &points),
+                &want,
+                SIGNED_FLOOR
+            ) < 1e-4
         );
     }
-    assert!(worst_error(&folder.sample("a.json --raw", &points), &want) > 1e-3);
+    assert!(worst_error(&folder.sample("a.json --raw", &points), &want, SIGNED_FLOOR) > 1e-3);
 
     // Without a seam, steps that are ten times shorter change the light about ten times less.
     let folder = cloud(&positions, |position| polynomial((4.0 * position).map(f32::sin), 10));

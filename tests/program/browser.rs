@@ -1,0 +1,86 @@
+//! The pages and the exported GLSL, in headless Chromium. Only these tests need Node.js and a browser.
+
+use std::f32::consts::PI;
+use std::path::PathBuf;
+use std::process::Command;
+
+use glam::Vec3;
+use serde_json::{Value, json};
+
+use crate::export::{MAX, SIZE, grid, light};
+use crate::support::*;
+
+/// Runs a script of `tests/browser` on some paths, and returns the JSON that it prints.
+fn browse(script: &str, paths: &[PathBuf]) -> Value {
+    let script = format!("{}/tests/browser/{script}", env!("CARGO_MANIFEST_DIR"));
+    let output = Command::new("node").arg(script).args(paths).output().expect("Node.js is installed");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn the_three_js_example_shows_what_the_layout_predicts() {
+    let (folder, normal) = (grid(1.0), Vec3::new(0.28, 0.2, 1.0).normalize());
+    let (u, v) = normal.any_orthonormal_pair();
+    folder.write("a.obj", format!("mtllib a.mtl\n{}", rectangle("a", Vec3::new(0.0, 0.0, -0.1), 2.0 * u, 2.0 * v)));
+    folder.write("a.mtl", "newmtl a\nKd 0.9 0.6 0.75");
+    folder.run("export a.json --to three -o t.ktx2");
+    let page = browse("three.js", &[folder.path("a.obj"), folder.path("t.ktx2")]);
+    assert_eq!(page["errors"], json!([]), "{}", page["status"]);
+    for pixel in page["pixels"].as_array().unwrap() {
+        let (eye, way) = (4.0 * Vec3::Z, vector(&pixel["way"]));
+        let position = eye - way * (4.1 * normal.z / way.dot(normal));
+        let looked_up = (position + normal * MAX / (SIZE - 1).as_vec3()).clamp(-MAX, MAX);
+        let shown = vector(&pixel["color"]).map(|byte| ((byte / 255.0 + 0.055) / 1.055).powf(2.4));
+        let want = Vec3::new(0.9, 0.6, 0.75) / PI * irradiance(&light(looked_up), normal);
+        assert!((shown / want - 1.0).abs().max_element() < 0.02, "{shown}, not {want}, at {position}");
+    }
+}
+
+#[test]
+fn the_exported_look_up_gives_the_same_light_in_webgl() {
+    let (folder, points) = (Folder::new(), Random(1).points(200, Vec3::new(-3.0, 0.0, -2.5), Vec3::new(3.0, 3.0, 3.5)));
+    folder.run("bake -o a.probes --grid 5x4x5 --samples 128");
+    folder.write("points.json", json!(points).to_string());
+    for options in [
+        "--storage f16",
+        "--storage compact --raw",
+        "--storage f16 --mode tricubic",
+        "--storage f32 --mode delaunay-quadratic",
+    ] {
+        for target in ["hlsl", "wgsl", "glsl"] {
+            folder.run(&format!("export a.probes --to {target} -o s.{target} {options}"));
+            assert!(String::from_utf8(folder.read(&format!("s.{target}"))).unwrap().contains("probe_irradiance("));
+        }
+        let mut page = browse("glsl.js", &[folder.path("s.glsl"), folder.path("points.json")]);
+        let got: Vec<Vec3> = serde_json::from_value(page["irradiance"].take()).unwrap();
+        let error = worst_error(&got, &folder.sample(&format!("a.probes {options}"), &points), BAKED_FLOOR);
+        assert!(error < 2e-3, "{options}: {error}");
+    }
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn the_page_works_offline_and_keeps_names_as_text() {
+    use crate::compare::{QUICK, lamp_over_floor, numbers};
+
+    const NAME: &str = "<!--<script>&amp;<img\u{a0}src=x>.toml";
+    let folder = lamp_over_floor(NAME);
+    let line = format!("compare {QUICK} --grids=3,4");
+    assert!(folder.command(&line).arg(NAME).output().unwrap().status.success());
+    let rows = folder.read_json("report/results.json")["results"].take();
+    let count = rows.as_array().unwrap().len();
+    assert_eq!(String::from_utf8(folder.read("report/results.csv")).unwrap().lines().count(), count + 1);
+    // Nothing can beat the fastest row.
+    let times = numbers(&rows, "median_ms");
+    assert_eq!(rows[(0..count).min_by(|&a, &b| times[a].total_cmp(&times[b])).unwrap()]["unbeaten"], true);
+
+    let page = browse("report.js", &[folder.path("report/index.html")]);
+    assert!(page["title"].as_str().unwrap().starts_with(NAME), "{page}");
+    assert_eq!(page["errors"], json!([]));
+    assert!(page["requests"].as_array().unwrap().iter().all(|url| url.as_str().unwrap().starts_with("file:")));
+    assert!(page["sorted"].as_array().unwrap().iter().map(Value::as_f64).is_sorted());
+    assert_eq!(page["pictures"], json!(["tetrahedral-f16-error.png", "tetrahedral-f16.png"]));
+    assert!((page["divider"].as_f64().unwrap() - 0.25).abs() < 0.02);
+    assert_eq!(page["dots"], json!([count, 8]));
+}

@@ -1,0 +1,77 @@
+//! Files that releases wrote, from `tests/formats`. They are never baked again: that would test nothing.
+//!
+//! `v1-light.json` has the irradiance that version 0.1.0 gave at some points, for each file named `v1-*`.
+
+use glam::Vec3;
+use serde_json::Value;
+use tetraprobe::ProbeSet;
+
+use crate::support::*;
+
+/// The files are bakes of `tests/formats/v1.toml`, in which the irradiance is π (1, 2, 3) everywhere.
+#[test]
+fn files_of_format_version_1_open_whole() {
+    let folder = Folder::with_fixtures(&["v1.probes", "v1.json", "v1.toml", "v1.obj", "v1.mtl"]);
+    assert_eq!(folder.json("info v1.toml")["triangles"], 24);
+    let [native, json] = ["v1.probes", "v1.json"].map(|name| ProbeSet::load(folder.path(name)).unwrap());
+    assert!(native == json);
+    let facts = folder.json("info v1.probes");
+    assert_eq!([&facts["fine"], &facts["moved"]], [7, 1]);
+    for light in folder
+        .sample("v1.probes --raw", &[(Vec3::ONE, Vec3::Y)])
+        .into_iter()
+        .chain(folder.sample("v1.probes", &[(Vec3::splat(0.2), Vec3::X)]))
+    {
+        assert_near(light, std::f32::consts::PI * Vec3::new(1.0, 2.0, 3.0), 0.05);
+    }
+}
+
+/// Holds a file against the light that is listed under `key`, with each of the options listed there.
+fn assert_released_light(folder: &Folder, file: &str, key: &str) {
+    let released: Value = serde_json::from_slice(&fixture("v1-light.json")).unwrap();
+    let points: Vec<(Vec3, Vec3)> = serde_json::from_value(released["points"].clone()).unwrap();
+    let cases = released[key].as_object().unwrap();
+    assert!(cases.len() >= 2, "raw and finished");
+    for (options, light) in cases {
+        let want: Vec<Vec3> = serde_json::from_value(light.clone()).unwrap();
+        for device in DEVICES {
+            let got = folder.sample(&format!("{file} {options} --storage f32 {device}"), &points);
+            let error = worst_error(&got, &want, BAKED_FLOOR);
+            assert!(error < 1e-3, "{file} {options} {device}: {error}");
+        }
+    }
+}
+
+#[test]
+fn a_finished_grid_of_version_1_gives_the_light_that_it_gave() {
+    let folder = Folder::with_fixtures(&["v1-grid.probes"]);
+    assert_released_light(&folder, "v1-grid.probes", "grid");
+    let facts = folder.json("info v1-grid.probes");
+    assert_eq!(["fine", "moved", "filled", "fit_samples"].map(|key| &facts[key]), [57, 2, 1, 930]);
+}
+
+#[test]
+fn scattered_probes_of_version_1_give_the_light_that_they_gave_in_either_form() {
+    let names = ["v1-scattered.probes", "v1-scattered.json"];
+    let folder = Folder::with_fixtures(&names);
+    for name in names {
+        assert_released_light(&folder, name, "scattered");
+    }
+}
+
+#[test]
+fn shards_of_version_1_merge_to_the_light_that_they_gave() {
+    let folder = Folder::with_fixtures(&["v1-part1.shard", "v1-part2.shard"]);
+    folder.run("merge v1-part2.shard v1-part1.shard -o merged.probes");
+    assert_released_light(&folder, "merged.probes", "shards");
+}
+
+#[test]
+fn a_file_of_version_1_loses_nothing_when_it_is_opened_and_saved() {
+    let names = ["v1-grid.probes", "v1-scattered.probes", "v1-scattered.json"];
+    let folder = Folder::with_fixtures(&names);
+    for name in names {
+        ProbeSet::load(folder.path(name)).unwrap().save(folder.path(name)).unwrap();
+        assert!(folder.read(name) == fixture(name), "{name}");
+    }
+}
