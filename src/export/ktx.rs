@@ -1,61 +1,118 @@
-//! Uncompressed KTX2 textures with four channels and one mip level.
+//! Uncompressed KTX2 textures with four channels and one mip level. The ktx2 crate encodes each part of the file, and
+//! this module puts them in their places.
+
+use std::num::NonZeroU8;
 
 use glam::{UVec2, UVec3};
 use half::f16;
+use ktx2::{
+    ChannelTypeQualifiers, ColorModel, ColorPrimaries, DataFormatFlags, DfdBlockHeaderBasic, DfdHeader, Format, Header,
+    Index, LevelIndex, SampleInformation, TransferFunction,
+};
 
-use crate::probes::storage::Texel;
-
-const IDENTIFIER: &[u8; 12] = b"\xabKTX 20\xbb\r\n\x1a\n";
+/// Red, green, blue and alpha, as the RGBSDA colour model numbers them.
+const CHANNEL_TYPES: [u8; 4] = [0, 1, 2, 15];
 
 /// What the data format descriptor says of each channel.
 struct Channels {
-    vulkan_format: u32,
-    bytes: u32,
-    /// The bits for "signed" and "float".
-    qualifiers: u32,
+    format: Format,
+    bits: NonZeroU8,
+    qualifiers: ChannelTypeQualifiers,
     /// The values that stand for the least and for 1.
     range: [u32; 2],
 }
 
-/// A volume in `VK_FORMAT_R16G16B16A16_SFLOAT`.
+const HALVES: Channels = Channels {
+    format: Format::R16G16B16A16_SFLOAT,
+    bits: NonZeroU8::new(16).unwrap(),
+    qualifiers: ChannelTypeQualifiers::SIGNED.union(ChannelTypeQualifiers::FLOAT),
+    range: [(-1.0_f32).to_bits(), 1.0_f32.to_bits()],
+};
+
+const WORDS: Channels = Channels {
+    format: Format::R32G32B32A32_UINT,
+    bits: NonZeroU8::new(32).unwrap(),
+    qualifiers: ChannelTypeQualifiers::empty(),
+    range: [0, 1],
+};
+
+/// A volume in RGBA16F.
 pub fn halves(size: UVec3, values: &[f16]) -> Vec<u8> {
-    let channels = Channels { vulkan_format: 97, bytes: 2, qualifiers: 0xc0, range: [-1.0, 1.0].map(f32::to_bits) };
-    file(&channels, size, bytemuck::cast_slice(values))
+    file(&HALVES, size, bytemuck::cast_slice(values))
 }
 
-/// A flat texture in `VK_FORMAT_R32G32B32A32_UINT`.
-pub fn words(size: UVec2, texels: &[Texel]) -> Vec<u8> {
-    file(
-        &Channels { vulkan_format: 107, bytes: 4, qualifiers: 0, range: [0, 1] },
-        size.extend(0),
-        bytemuck::cast_slice(texels),
-    )
+/// A flat texture in RGBA32UI.
+pub fn words(size: UVec2, texels: &[[u32; 4]]) -> Vec<u8> {
+    file(&WORDS, size.extend(0), bytemuck::cast_slice(texels))
+}
+
+impl Channels {
+    fn bytes(&self) -> u8 {
+        self.bits.get() / 8
+    }
+
+    fn texel_bytes(&self) -> u8 {
+        CHANNEL_TYPES.len() as u8 * self.bytes()
+    }
+
+    /// The descriptor's length, and its one basic block.
+    fn descriptor(&self) -> Vec<u8> {
+        let basic = DfdBlockHeaderBasic {
+            color_model: Some(ColorModel::RGBSDA),
+            color_primaries: Some(ColorPrimaries::BT709),
+            transfer_function: Some(TransferFunction::Linear),
+            flags: DataFormatFlags::STRAIGHT_ALPHA,
+            texel_block_dimensions: [NonZeroU8::MIN; 4],
+            bytes_planes: [self.texel_bytes(), 0, 0, 0, 0, 0, 0, 0],
+        };
+        let mut block = basic.as_bytes().to_vec();
+        for (place, channel_type) in (0..).zip(CHANNEL_TYPES) {
+            let sample = SampleInformation {
+                bit_offset: place * u16::from(self.bits.get()),
+                bit_length: self.bits,
+                channel_type,
+                channel_type_qualifiers: self.qualifiers,
+                sample_positions: [0; 4],
+                lower: self.range[0],
+                upper: self.range[1],
+            };
+            block.extend(sample.as_bytes());
+        }
+        let block_length = DfdHeader::LENGTH + block.len();
+        let length = (size_of::<u32>() + block_length) as u32;
+        [&length.to_le_bytes()[..], &DfdHeader::BASIC.as_bytes(block_length as u16), &block].concat()
+    }
 }
 
 fn file(channels: &Channels, size: UVec3, data: &[u8]) -> Vec<u8> {
-    const DESCRIPTOR_AT: u32 = 104;
-    const DESCRIPTOR_BYTES: u32 = 4 + 24 + 4 * 16;
-    /// The next multiple of either texel's size.
-    const DATA_AT: usize = 208;
-    let Channels { vulkan_format, bytes, qualifiers, range: [lower, upper] } = *channels;
-    // No layers, one face, one level, no supercompression; then where the descriptor is, and no keys or global data.
-    let header =
-        [vulkan_format, bytes, size.x, size.y, size.z, 0, 1, 1, 0, DESCRIPTOR_AT, DESCRIPTOR_BYTES, 0, 0, 0, 0, 0, 0];
-    let level = [DATA_AT, data.len(), data.len()].map(|value| value as u64);
-    // Khronos's basic block, version 2: the RGBSDA model, Rec. 709 primaries, and a linear transfer function.
-    let block = [DESCRIPTOR_BYTES, 0, 2 | (DESCRIPTOR_BYTES - 4) << 16, 0x01_01_01, 0, 4 * bytes, 0];
-    let samples = [(0, 0), (1, 1), (2, 2), (3, 15)]
-        .map(|(place, id)| [(place * 8 * bytes) | (8 * bytes - 1) << 16 | (id | qualifiers) << 24, 0, lower, upper]);
+    let descriptor = channels.descriptor();
+    let descriptor_start = Header::LENGTH + LevelIndex::LENGTH;
+    // The specification allows only the padding that aligns the level to a texel.
+    let data_start = (descriptor_start + descriptor.len()).next_multiple_of(channels.texel_bytes().into());
+    let header = Header {
+        format: Some(channels.format),
+        type_size: channels.bytes().into(),
+        pixel_width: size.x,
+        pixel_height: size.y,
+        pixel_depth: size.z,
+        layer_count: 0,
+        face_count: 1,
+        level_count: 1,
+        supercompression_scheme: None,
+        index: Index {
+            dfd_byte_offset: descriptor_start as u32,
+            dfd_byte_length: descriptor.len() as u32,
+            kvd_byte_offset: 0,
+            kvd_byte_length: 0,
+            sgd_byte_offset: 0,
+            sgd_byte_length: 0,
+        },
+    };
+    let length = data.len() as u64;
+    let level = LevelIndex { byte_offset: data_start as u64, byte_length: length, uncompressed_byte_length: length };
 
-    let mut file = [
-        IDENTIFIER,
-        bytemuck::bytes_of(&header),
-        bytemuck::bytes_of(&level),
-        bytemuck::bytes_of(&block),
-        bytemuck::bytes_of(&samples),
-    ]
-    .concat();
-    file.resize(DATA_AT, 0);
+    let mut file = [&header.as_bytes()[..], &level.as_bytes(), &descriptor].concat();
+    file.resize(data_start, 0);
     file.extend_from_slice(data);
     file
 }

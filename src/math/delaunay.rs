@@ -213,7 +213,6 @@ pub fn tetrahedralise(points: &[Vec3]) -> Vec<Tetrahedron> {
 #[cfg(test)]
 pub mod tests {
     use glam::{Quat, UVec3};
-    use proptest::prelude::*;
 
     use super::*;
     use crate::math::sampling::{Sampler, fibonacci_sphere};
@@ -236,40 +235,50 @@ pub mod tests {
         }
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { cases: 60, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #[test]
+    fn tetrahedra_fill_the_hull_exactly_once_and_their_spheres_are_empty() {
+        for kind in 0..AWKWARD_KINDS {
+            for seed in 0..10 {
+                println!("kind {kind}, seed {seed}");
+                check_tetrahedra(kind, seed);
+            }
+        }
+    }
 
-        #[test]
-        fn tetrahedra_fill_the_hull_exactly_once_and_their_spheres_are_empty(kind in 0..AWKWARD_KINDS, seed: u64) {
-            let points = awkward_points(kind, seed);
-            let tetrahedra = tetrahedralise(&points);
-            let at = |tetrahedron: &Tetrahedron| tetrahedron.corners.map(|corner| points[corner as usize]);
-            let side = |tetrahedron: &Tetrahedron, corner: usize, point: Vec3| {
-                let mut corners = at(tetrahedron);
-                corners[corner] = point;
-                orientation(corners)
+    fn check_tetrahedra(kind: usize, seed: u64) {
+        let points = awkward_points(kind, seed);
+        let tetrahedra = tetrahedralise(&points);
+        let at = |tetrahedron: &Tetrahedron| tetrahedron.corners.map(|corner| points[corner as usize]);
+        let side = |tetrahedron: &Tetrahedron, corner: usize, point: Vec3| {
+            let mut corners = at(tetrahedron);
+            corners[corner] = point;
+            orientation(corners)
+        };
+        for tetrahedron in &tetrahedra {
+            assert!(orientation(at(tetrahedron)) > 0.0);
+            assert!(points.iter().all(|&point| !in_sphere(at(tetrahedron), point)));
+            for (corner, &beyond) in tetrahedron.neighbours.iter().enumerate() {
+                // A face is the hull's, with every point on its inner side, or is shared with one on its other side.
+                let Some(other) = tetrahedra.get(beyond as usize) else {
+                    assert!(points.iter().all(|&point| side(tetrahedron, corner, point) >= 0.0));
+                    continue;
+                };
+                let own: Vec<_> = other.corners.iter().filter(|corner| !tetrahedron.corners.contains(corner)).collect();
+                assert!(own.len() == 1 && side(tetrahedron, corner, points[*own[0] as usize]) < 0.0);
+            }
+        }
+        assert!(points.iter().all(|point| tetrahedra.iter().any(|tetrahedron| at(tetrahedron).contains(point))));
+        let mut random = Sampler::new(seed, 1);
+        for _ in 0..20 {
+            let weights = [(); 8].map(|()| (points[random.bits() as usize % points.len()], 0.1 + random.random()));
+            let inside = weights.iter().map(|(point, weight)| point * weight).sum::<Vec3>()
+                / weights.iter().map(|w| w.1).sum::<f32>();
+            let holding = |strictly: bool| {
+                tetrahedra
+                    .iter()
+                    .filter(move |t| (0..4).map(|i| side(t, i, inside)).all(|s| s > 0.0 || s == 0.0 && !strictly))
             };
-            for tetrahedron in &tetrahedra {
-                prop_assert!(orientation(at(tetrahedron)) > 0.0);
-                prop_assert!(points.iter().all(|&point| !in_sphere(at(tetrahedron), point)));
-                for (corner, &beyond) in tetrahedron.neighbours.iter().enumerate() {
-                    // A face is the hull's, with every point on its inner side, or is shared with one on its other side.
-                    let Some(other) = tetrahedra.get(beyond as usize) else {
-                        prop_assert!(points.iter().all(|&point| side(tetrahedron, corner, point) >= 0.0));
-                        continue;
-                    };
-                    let own: Vec<_> = other.corners.iter().filter(|corner| !tetrahedron.corners.contains(corner)).collect();
-                    prop_assert!(own.len() == 1 && side(tetrahedron, corner, points[*own[0] as usize]) < 0.0);
-                }
-            }
-            prop_assert!(points.iter().all(|point| tetrahedra.iter().any(|tetrahedron| at(tetrahedron).contains(point))));
-            let mut random = Sampler::new(seed, 1);
-            for _ in 0..20 {
-                let weights = [(); 8].map(|()| (points[random.bits() as usize % points.len()], 0.1 + random.random()));
-                let inside = weights.iter().map(|(point, weight)| point * weight).sum::<Vec3>() / weights.iter().map(|w| w.1).sum::<f32>();
-                let holding = |strictly: bool| tetrahedra.iter().filter(move |t| (0..4).map(|i| side(t, i, inside)).all(|s| s > 0.0 || s == 0.0 && !strictly));
-                prop_assert!(holding(true).count() <= 1 && holding(false).count() >= 1);
-            }
+            assert!(holding(true).count() <= 1 && holding(false).count() >= 1);
         }
     }
 }
