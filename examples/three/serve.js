@@ -16,7 +16,7 @@ if (!probes || missing || !/\.(obj|gltf|glb)$/i.test(mesh)) {
 const here = dirname(fileURLToPath(import.meta.url));
 const server = express()
   .use(express.static(here))
-  .use("/three", express.static(resolve(here, "../../node_modules/three")))
+  .use("/three", express.static(resolve(here, "node_modules/three")))
   .use("/mesh", express.static(dirname(mesh)))
   .get("/mesh-name", (_, response) => response.type("text").send(basename(mesh)))
   .get("/probes.ktx2", (_, response) => response.sendFile(basename(probes), { root: dirname(probes) }))
