@@ -1,5 +1,7 @@
 // The grid cell around a point. The bits of a corner's number are its x, y and z.
 
+#declare VISIBILITY
+
 // A value for each corner of a cell: those at z = 0, then those at z = 1.
 struct Corners {
     near: vec4f,
@@ -15,12 +17,13 @@ struct Cell {
     visible: Corners,
 }
 
-fn cell_base(cells: vec3f) -> vec3f {
-    return clamp(floor(cells), vec3f(0.0), vec3f(GRID_SIZE - 2u));
+// `size` is the grid's.
+fn cell_base(size: vec3u, cells: vec3f) -> vec3f {
+    return clamp(floor(cells), vec3f(0.0), vec3f(size - 2u));
 }
 
-fn probe_index(node: vec3u) -> u32 {
-    return node.x + GRID_SIZE.x * (node.y + GRID_SIZE.y * node.z);
+fn probe_index(size: vec3u, node: vec3u) -> u32 {
+    return node.x + size.x * (node.y + size.y * node.z);
 }
 
 fn corner_offset(corner: u32) -> vec3u {

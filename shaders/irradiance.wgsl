@@ -1,5 +1,5 @@
 // A probe pass leaves its irradiance as the top 21 bits of three floats. That keeps a float's range and sign, and a
-// precision beyond a half's, in half the bytes. Twin of `pack_irradiance` in `src/render/exchange.rs`.
+// precision beyond a half's, in half the bytes. Twin of `pack_irradiance` in `src/render/readback.rs`.
 
 fn pack_irradiance(irradiance: vec3f) -> vec2u {
     let bits = (bitcast<vec3u>(irradiance) + 0x400u) & vec3u(0xfffff800u);

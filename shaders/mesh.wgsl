@@ -1,16 +1,9 @@
 // Meshes and their materials, for the geometry pass and the shadow maps.
 
-struct Material {
-    albedo: vec3f,
-    opacity: f32,
-    emission: vec3f,
-    // The surface is drawn where its opacity reaches this.
-    cutoff: f32,
-    // Two rows of an affine map for each texture's coordinates.
-    uv_rows: array<vec4f, 6>,
-}
+#include "view.wgsl"
+#declare MaterialUniform
 
-@group(1) @binding(0) var<uniform> material: Material;
+@group(1) @binding(0) var<uniform> material: MaterialUniform;
 @group(1) @binding(1) var albedo_texture: texture_2d<f32>;
 @group(1) @binding(2) var albedo_sampler: sampler;
 @group(1) @binding(3) var emission_texture: texture_2d<f32>;

@@ -1,3 +1,7 @@
+#include "barycentric.wgsl"
+#include "cell.wgsl"
+#declare VISIBILITY
+
 // The four corners that light the cell's point.
 fn tetrahedron(cell: Cell) -> Tetrahedron {
     var corners = barycentric_weights(visible_center(cell));

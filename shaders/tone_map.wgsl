@@ -1,13 +1,15 @@
 // Twin of `tone_map` and `linear_to_srgb` in `src/math/color.rs`, which explains the curve.
 
+#declare LUMINANCE_WEIGHTS, TONE_LIMIT, TONE_DESATURATION, TONE_CURVE
+
 fn luminance(color: vec3f) -> f32 {
-    return dot(color, vec3f(0.2126, 0.7152, 0.0722));
+    return dot(color, LUMINANCE_WEIGHTS);
 }
 
 fn tone_map(color: vec3f) -> vec3f {
-    let bounded = clamp(color, vec3f(0.0), vec3f(1e4));
-    let x = mix(bounded, vec3f(luminance(bounded)), 0.02);
-    return x * (x + 0.03) / (x * (x + 0.66) + 0.055);
+    let bounded = clamp(color, vec3f(0.0), vec3f(TONE_LIMIT));
+    let x = mix(bounded, vec3f(luminance(bounded)), TONE_DESATURATION);
+    return x * (x + TONE_CURVE.x) / (x * (x + TONE_CURVE.y) + TONE_CURVE.z);
 }
 
 fn to_srgb(linear: vec3f) -> vec3f {

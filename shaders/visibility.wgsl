@@ -1,15 +1,16 @@
 // Which corners of its cell a point can see. `src/probes/visibility.rs` describes the table.
 
+#include <access>
+#include "cell.wgsl"
+#include "storage/list.wgsl"
+#declare SPLITS, HIDDEN_WEIGHT, CELL_INSET
+
 @group(1) @binding(1) var visibility_table: Texels;
 
 struct Sight {
     // The step from the point's cell to the one whose corners are meant.
     shift: vec3f,
     corners: Corners,
-}
-
-fn visibility_texel(index: u32) -> vec4u {
-    return fetch(visibility_table, vec2u(index & 4095u, index >> 12u));
 }
 
 // Of the four vertices whose masks are in `masks`, the summed weight of those that see each of four corners.
@@ -21,24 +22,24 @@ fn seen_from(masks: u32, weights: vec4f, corners: vec4u) -> vec4f {
         + select(none, vec4f(weights.w), (vec4u(masks) & (corners << vec4u(24u))) != vec4u(0u));
 }
 
-fn sight_from(cells: vec3f) -> Sight {
-    let ringed = clamp(floor(cells) + 1.0, vec3f(0.0), vec3f(GRID_SIZE));
+fn sight_from(size: vec3u, cells: vec3f) -> Sight {
+    let ringed = clamp(floor(cells) + 1.0, vec3f(0.0), vec3f(size));
     let local = saturate(cells + 1.0 - ringed);
-    let block = min(floor(3.0 * local), vec3f(2.0));
-    let cell = u32(ringed.x) + (GRID_SIZE.x + 1u) * (u32(ringed.y) + (GRID_SIZE.y + 1u) * u32(ringed.z));
-    let starts = visibility_texel(cell >> 2u);
+    let block = min(floor(SPLITS * local), vec3f(SPLITS - 1.0));
+    let cell = u32(ringed.x) + (size.x + 1u) * (u32(ringed.y) + (size.y + 1u) * u32(ringed.z));
+    let starts = list_texel(visibility_table, cell >> 2u);
     let pair = select(starts.xy, starts.zw, (cell & 2u) != 0u);
-    var index = select(pair.x, pair.y, (cell & 1u) != 0u) + u32(dot(block, vec3f(1.0, 3.0, 9.0)));
+    var index = select(pair.x, pair.y, (cell & 1u) != 0u) + u32(dot(block, vec3f(1.0, SPLITS, SPLITS * SPLITS)));
     var node: vec4u;
     loop {
-        node = visibility_texel(index);
+        node = list_texel(visibility_table, index);
         let plane = vec4f(unpack2x16snorm(node.x), unpack2x16snorm(node.y));
         index += node.z + u32(dot(plane.xyz, local) > 2.0 * plane.w);
         if node.z == 0u {
             break;
         }
     }
-    let weights = trilinear_weights(3.0 * local - block);
+    let weights = trilinear_weights(SPLITS * local - block);
     let near = vec4u(1u, 2u, 4u, 8u);
     let far = vec4u(16u, 32u, 64u, 128u);
     return Sight(
@@ -51,12 +52,10 @@ fn sight_from(cells: vec3f) -> Sight {
 }
 
 // `src/blend/space.rs` gives the reasons for the constants.
-fn locate(cells: vec3f) -> Cell {
-    const GLIMPSE = 1e-15;
-    const INSET = 0.01;
-    let sight = sight_from(cells);
-    let base = clamp(cell_base(cells) + sight.shift, vec3f(0.0), vec3f(GRID_SIZE - 2u));
-    let inset = vec3f(select(0.0, INSET, any(sight.shift != vec3f(0.0))));
-    let local = clamp(clamp(cells, vec3f(INSET), vec3f(GRID_SIZE - 1u) - INSET) - base, inset, 1.0 - inset);
-    return Cell(vec3u(vec3i(base)), local, Corners(sight.corners.near + GLIMPSE, sight.corners.far + GLIMPSE));
+fn locate(size: vec3u, cells: vec3f) -> Cell {
+    let sight = sight_from(size, cells);
+    let base = clamp(cell_base(size, cells) + sight.shift, vec3f(0.0), vec3f(size - 2u));
+    let inset = vec3f(select(0.0, CELL_INSET, any(sight.shift != vec3f(0.0))));
+    let local = clamp(clamp(cells, vec3f(CELL_INSET), vec3f(size - 1u) - CELL_INSET) - base, inset, 1.0 - inset);
+    return Cell(vec3u(vec3i(base)), local, Corners(sight.corners.near + HIDDEN_WEIGHT, sight.corners.far + HIDDEN_WEIGHT));
 }

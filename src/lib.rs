@@ -29,14 +29,15 @@ mod cli;
 mod error;
 mod export;
 #[cfg(feature = "gpu")]
-mod field;
-#[cfg(feature = "gpu")]
 mod gpu;
 pub mod interpolate;
 mod io;
+mod lighting;
 mod limits;
 mod math;
+mod packed;
 mod probes;
+mod progress;
 #[cfg(feature = "gpu")]
 mod render;
 mod scene;
@@ -48,12 +49,12 @@ mod viewer;
 
 pub use bake::{BakeSettings, bake};
 pub use blend::Mode;
-pub use blend::lighting::{Finish, Lighting};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, Result};
 /// The vector types that this library takes and returns.
 pub use glam;
+pub use lighting::{Finish, Lighting};
 pub use math::sh::Sh;
 pub use probes::ProbeSet;
 pub use scene::Scene;

@@ -15,6 +15,8 @@ pub const SCATTERED: usize = 1 << 21;
 pub const SAMPLES: u32 = 1 << 30;
 /// Radiance and coordinates are held below this, so that their products stay finite in `f32`.
 pub const MAGNITUDE: f32 = 1e12;
+/// The same for the numbers in a probe file, whose sums and squares must stay finite.
+pub const STORED: f32 = 1e18;
 /// Suns and point lights that cast shadows in the real-time picture. The bake has no such limit.
 pub const SHADOWED_LIGHTS: usize = 64;
 /// Levels of a glTF file's tree of nodes.

@@ -1,3 +1,8 @@
-fn blend(cells: vec3f, basis: Basis) -> vec3f {
-    return blend_corners(find_simplex(cells), basis);
+#include "cloud/locate.wgsl"
+#include "cloud/mesh.wgsl"
+#include "harmonics.wgsl"
+#declare VolumeHeader
+
+fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+    return blend_corners(find_simplex(cloud_header(), volume.size, cells), basis);
 }

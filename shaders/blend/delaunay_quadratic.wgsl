@@ -1,13 +1,24 @@
-fn blend_edges(texel: u32, products: vec3f, basis: Basis) -> vec3f {
-    let records = PROBES + table_texel(texel);
-    return products.x * record_irradiance(records.x, basis)
-        + products.y * record_irradiance(records.y, basis)
-        + products.z * record_irradiance(records.z, basis);
+#include <storage>
+#include "cloud/locate.wgsl"
+#include "cloud/mesh.wgsl"
+#include "harmonics.wgsl"
+#include "table.wgsl"
+#declare VolumeHeader
+
+// Three of a simplex's six edges. `products` holds the product of the weights at the ends of each.
+fn blend_edges(edge_records: vec4u, products: vec3f, basis: Basis) -> vec3f {
+    return products.x * record_irradiance(edge_records.x, basis)
+        + products.y * record_irradiance(edge_records.y, basis)
+        + products.z * record_irradiance(edge_records.z, basis);
 }
 
-fn blend(cells: vec3f, basis: Basis) -> vec3f {
-    let found = find_simplex(cells);
-    let edges = table_texel(3u).z + 2u * found.index;
+fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+    let cloud = cloud_header();
+    let found = find_simplex(cloud, volume.size, cells);
+    let edges = cloud.first_extra + 2u * found.index;
     let w = found.weights;
-    return blend_corners(found, basis) + blend_edges(edges, w.x * w.yzw, basis) + blend_edges(edges + 1u, w.yyz * w.zww, basis);
+    // The edges' records follow the probes'.
+    return blend_corners(found, basis)
+        + blend_edges(volume.probes + table_texel(edges), w.x * w.yzw, basis)
+        + blend_edges(volume.probes + table_texel(edges + 1u), w.yyz * w.zww, basis);
 }

@@ -1,20 +1,26 @@
 // DERIVED records follow the probes for each of them: the derivatives along x, y and z, and then xy, xz, yz and xyz.
 
-fn blend(cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(cells);
+#include <locate>
+#include <storage>
+#include "cell.wgsl"
+#include "harmonics.wgsl"
+#declare VolumeHeader, DERIVED, SLOPES
+
+fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+    let cell = locate(volume.size, cells);
     let t = cell.local;
     let weights = corner_weights(cell, t * t * (3.0 - 2.0 * t));
     var sum = vec3f(0.0);
     for (var i = 0u; i < 8u; i++) {
         let corner = corner_offset(i);
-        let probe = probe_index(cell.base + corner);
-        let first = PROBES + DERIVED * probe;
+        let probe = probe_index(volume.size, cell.base + corner);
+        let first = volume.probes + DERIVED * probe;
         let r = slope_share(t - vec3f(corner));
         var light = record_irradiance(probe, basis)
             + r.x * record_irradiance(first, basis)
             + r.y * record_irradiance(first + 1u, basis)
             + r.z * record_irradiance(first + 2u, basis);
-        if DERIVED == 7u {
+        if DERIVED > SLOPES {
             light += r.x * r.y * record_irradiance(first + 3u, basis)
                 + r.x * r.z * record_irradiance(first + 4u, basis)
                 + r.y * r.z * record_irradiance(first + 5u, basis)

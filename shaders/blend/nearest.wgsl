@@ -1,3 +1,9 @@
+#include <locate>
+#include <storage>
+#include "cell.wgsl"
+#include "harmonics.wgsl"
+#declare VolumeHeader, VISIBILITY
+
 // The index of the greatest of four, and its value. A tie goes to the earlier.
 fn greatest(v: vec4f) -> vec2f {
     let low = select(vec2f(0.0, v.x), vec2f(1.0, v.y), v.y > v.x);
@@ -5,8 +11,8 @@ fn greatest(v: vec4f) -> vec2f {
     return select(low, high, high.y > low.y);
 }
 
-fn blend(cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(cells);
+fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+    let cell = locate(volume.size, cells);
     var corner = vec3u(cell.local > vec3f(0.5));
     if VISIBILITY {
         let weights = corner_weights(cell, cell.local);
@@ -15,5 +21,5 @@ fn blend(cells: vec3f, basis: Basis) -> vec3f {
         let index = u32(select(near.x, far.x, far.y > near.y));
         corner = vec3u(index & 1u, index >> 1u, u32(far.y > near.y));
     }
-    return record_irradiance(probe_index(cell.base + corner), basis);
+    return record_irradiance(probe_index(volume.size, cell.base + corner), basis);
 }

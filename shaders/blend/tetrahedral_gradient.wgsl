@@ -1,6 +1,14 @@
-fn half_tangent(cell: Cell, corner: vec3u, basis: Basis) -> vec3f {
-    let probe = probe_index(cell.base + corner);
-    let gradient = PROBES + 3u * probe;
+#include <locate>
+#include <storage>
+#include "cell.wgsl"
+#include "harmonics.wgsl"
+#include "barycentric.wgsl"
+#include "tetrahedron.wgsl"
+#declare VolumeHeader, DERIVED
+
+fn half_tangent(volume: VolumeHeader, cell: Cell, corner: vec3u, basis: Basis) -> vec3f {
+    let probe = probe_index(volume.size, cell.base + corner);
+    let gradient = volume.probes + DERIVED * probe;
     let half = 0.5 * (cell.local - vec3f(corner));
     return record_irradiance(probe, basis)
         + half.x * record_irradiance(gradient, basis)
@@ -8,11 +16,11 @@ fn half_tangent(cell: Cell, corner: vec3u, basis: Basis) -> vec3f {
         + half.z * record_irradiance(gradient + 2u, basis);
 }
 
-fn blend(cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(cells);
+fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+    let cell = locate(volume.size, cells);
     let corners = tetrahedron(cell);
-    return corners.weights.x * half_tangent(cell, vec3u(0u), basis)
-        + corners.weights.y * half_tangent(cell, second_corner(corners), basis)
-        + corners.weights.z * half_tangent(cell, third_corner(corners), basis)
-        + corners.weights.w * half_tangent(cell, vec3u(1u), basis);
+    return corners.weights.x * half_tangent(volume, cell, vec3u(0u), basis)
+        + corners.weights.y * half_tangent(volume, cell, second_corner(corners), basis)
+        + corners.weights.z * half_tangent(volume, cell, third_corner(corners), basis)
+        + corners.weights.w * half_tangent(volume, cell, vec3u(1u), basis);
 }

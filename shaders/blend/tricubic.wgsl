@@ -1,3 +1,10 @@
+#include <locate>
+#include <storage>
+#include "cell.wgsl"
+#include "harmonics.wgsl"
+#include "table.wgsl"
+#declare VolumeHeader, VISIBILITY, EXTENT_BITS
+
 // The weights of four probes in a row for the first of the middle two: its value, and `share` of its slope. `behind`
 // and `ahead` say how many probes it may use on each side.
 fn corner_row(share: f32, behind: u32, ahead: u32) -> vec4f {
@@ -28,19 +35,21 @@ fn add_weights(weights: ptr<function, array<mat4x4f, 4>>, rows: mat3x4f, share: 
     (*weights)[3] += plane * (share * rows[2].w);
 }
 
-fn blend(cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(cells);
+fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+    let cell = locate(volume.size, cells);
     let t = cell.local;
     let h = t * t * (3.0 - 2.0 * t);
-    let last = GRID_SIZE - 1u;
+    let last = volume.size - 1u;
     var weights: array<mat4x4f, 4>;
     if VISIBILITY {
         let shares = corner_weights(cell, h);
         for (var i = 0u; i < 8u; i++) {
             let corner = corner_offset(i);
-            let probe = probe_index(cell.base + corner);
-            let reach = vec3u(table_texel(probe >> 2u)[probe & 3u]) >> vec3u(0u, 4u, 8u);
-            add_weights(&weights, corner_rows(t, corner, reach & vec3u(3u), (reach >> vec3u(2u)) & vec3u(3u)), at_corner(shares, corner));
+            let probe = probe_index(volume.size, cell.base + corner);
+            let footprint = vec3u(table_texel(probe >> 2u)[probe & 3u]) >> (EXTENT_BITS * vec3u(0u, 2u, 4u));
+            let mask = vec3u((1u << EXTENT_BITS) - 1u);
+            let rows = corner_rows(t, corner, footprint & mask, (footprint >> vec3u(EXTENT_BITS)) & mask);
+            add_weights(&weights, rows, at_corner(shares, corner));
         }
     } else {
         let low = corner_rows(t, vec3u(0u), cell.base, last - cell.base);
@@ -56,7 +65,7 @@ fn blend(cells: vec3f, basis: Basis) -> vec3f {
         weights = array(weights[1], weights[2], weights[3], plane);
         for (var y = 0u; y < 4u; y++) {
             let yz = min(max(cell.base.yz + vec2u(y, z), vec2u(1u)) - 1u, last.yz);
-            let probes = probe_index(vec3u(0u, yz)) + xs;
+            let probes = probe_index(volume.size, vec3u(0u, yz)) + xs;
             let row = plane[0];
             plane = mat4x4f(plane[1], plane[2], plane[3], row);
             sum += row.x * record_irradiance(probes.x, basis)

@@ -1,5 +1,8 @@
 // The tricubic reconstructions. Along a ray, each is a polynomial of degree 9, which is formed exactly.
 
+#include "field/samples.wgsl"
+#declare MODE, TRICUBIC, HERMITE_ADINI
+
 // A cell's 64 numbers: by z, then y, then x.
 alias Data = array<mat4x4f, 4>;
 

@@ -1,5 +1,9 @@
 // Four of a point's coefficients, blended in the shader.
 
+#include "barycentric.wgsl"
+#include "field/place.wgsl"
+#declare MODE, NEAREST, TETRAHEDRAL
+
 fn blended(scalars: texture_3d<f32>, at: Place) -> vec4f {
     if MODE == NEAREST {
         return textureLoad(scalars, vec3i(at.cells + 0.5), 0);

@@ -1,5 +1,9 @@
 // The reconstructions that are searched by even steps, and then by bisection.
 
+#include "barycentric.wgsl"
+#include "field/samples.wgsl"
+#declare MODE, TRILINEAR, TETRAHEDRAL, RESAMPLED, FINER
+
 // A cell, and the values at its corners: those at z = 0, then those at z = 1. The filter needs none of them.
 struct Cell {
     base: vec3f,

@@ -1,5 +1,7 @@
 // Each sample fills the cube around it, so a ray can only hit where it crosses the middle of a cell.
 
+#include "field/samples.wgsl"
+
 fn first_hit(cell: vec3i, start: vec3f, end: vec3f) -> vec4f {
     let step = end - start;
     let middles = select((0.5 - start) / step, vec3f(2.0), (start > vec3f(0.5)) == (end > vec3f(0.5)));

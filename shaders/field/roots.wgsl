@@ -1,22 +1,19 @@
 // One root search for each pixel, along a ray toward the centre of a sampled function. Each sample is a polynomial of
 // SCALARS coefficients, four to a texture.
 
-@group(0) @binding(0) var linear_filter: sampler;
+#include <blend>
+#include "barycentric.wgsl"
+#include "field/place.wgsl"
+#include "fullscreen.wgsl"
+#declare SCALARS, SIDE, RAYS
+
 @group(0) @binding(1) var first: texture_3d<f32>;
 @group(0) @binding(2) var second: texture_3d<f32>;
 @group(0) @binding(3) var third: texture_3d<f32>;
 @group(0) @binding(4) var fourth: texture_3d<f32>;
 @group(0) @binding(5) var fifth: texture_3d<f32>;
 
-// A point's cell and weights, worked out once for all its textures.
-struct Place {
-    cells: vec3f,
-    base: vec3i,
-    local: vec3f,
-    corners: Tetrahedron,
-}
-
-// The monomials are in the order of `MONOMIALS` in `src/field/ripple.rs`.
+// The monomials are in the order of `MONOMIALS` in `src/study/field/ripple.rs`.
 fn value(p: vec3f) -> f32 {
     let cells = (p + 1.0) * (0.5 * (SIDE - 1.0));
     let at = Place(cells, vec3i(cells), fract(cells), barycentric_weights(fract(cells)));

@@ -1,4 +1,4 @@
-// A shape's samples, as `src/field/sampled.rs` makes them. Lengths are in cells.
+// A shape's samples, as `src/study/field/sampled.rs` makes them. Lengths are in cells.
 
 @group(1) @binding(0) var padded: texture_3d<f32>;
 @group(1) @binding(1) var gradients: texture_3d<f32>;
@@ -6,6 +6,9 @@
 @group(1) @binding(3) var resampled: texture_3d<f32>;
 @group(1) @binding(4) var linear_filter: sampler;
 @group(1) @binding(5) var occupied: texture_3d<u32>;
+
+// What a search gives if its stretch of a ray hits nothing. A hit is a gradient, and the share of the stretch before it.
+const MISS = vec4f(0.0, 0.0, 0.0, -1.0);
 
 fn cell_count() -> f32 {
     return f32(textureDimensions(occupied).x);

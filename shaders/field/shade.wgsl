@@ -1,14 +1,9 @@
 // Shades traced surfaces as glazed clay. The glaze mirrors soft bands, which bend wherever the normals are wrong.
 
-// The first four numbers of `Composite` in `pass/composite.wgsl`.
-struct Sides {
-    divider: f32,
-    exposure: f32,
-    difference_gain: f32,
-    shift: f32,
-}
+#include "fullscreen.wgsl"
+#include "sides.wgsl"
+#include "tone_map.wgsl"
 
-@group(0) @binding(0) var<uniform> sides: Sides;
 @group(0) @binding(1) var first: texture_2d<f32>;
 @group(0) @binding(2) var second: texture_2d<f32>;
 
@@ -22,11 +17,11 @@ fn shade(surface: vec4f) -> vec3f {
 
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let is_first = pixel.x < sides.divider;
-    let at = vec2u(pixel.xy + vec2f(select(-sides.shift, sides.shift, is_first), 0.0));
+    let is_first = shows_first(pixel.xy);
+    let at = shown_texel(pixel.xy);
     let a = textureLoad(first, at, 0);
     let b = textureLoad(second, at, 0);
-    let radiance = select(shade(select(b, a, is_first)), 0.25 * sides.difference_gain * abs(a.xyz - b.xyz), sides.difference_gain != 0.0);
-    let color = to_srgb(tone_map(sides.exposure * radiance));
+    let radiance = select(shade(select(b, a, is_first)), 0.25 * look.difference_gain * abs(a.xyz - b.xyz), look.difference_gain != 0.0);
+    let color = to_srgb(tone_map(look.exposure * radiance));
     return vec4f(color, luminance(color));
 }

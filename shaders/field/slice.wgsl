@@ -1,12 +1,8 @@
 // One plane of samples three times over: bilinear, in triangles, and bicubic. Contours show the difference.
 
-struct Slice {
-    // In pixels.
-    size: vec2f,
-    // The plane's place along z, from 0 to 1.
-    depth: f32,
-    unused: f32,
-}
+#include "fullscreen.wgsl"
+#include "field/samples.wgsl"
+#declare Slice
 
 @group(0) @binding(0) var<uniform> slice: Slice;
 

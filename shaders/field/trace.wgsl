@@ -1,20 +1,12 @@
 // Follows each pixel's ray from cell to cell, and leaves the surface's normal and its distance, or zero. A
 // reconstruction defines `first_hit`, for the stretch of a ray between two points of a cell.
 
-struct Rays {
-    // The direction through a pixel is corner + x * across + y * down.
-    eye: vec3f,
-    // Whether cells that are proven empty are skipped.
-    skip: u32,
-    corner: vec4f,
-    across: vec4f,
-    down: vec4f,
-}
+#include <search>
+#include "field/samples.wgsl"
+#include "fullscreen.wgsl"
+#declare Rays
 
 @group(0) @binding(0) var<uniform> rays: Rays;
-
-// Its last part is the share of the stretch before the hit.
-const MISS = vec4f(0.0, 0.0, 0.0, -1.0);
 
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {

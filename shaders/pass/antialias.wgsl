@@ -1,5 +1,7 @@
 // Smooths stair steps by averaging along each edge, in the manner of Lottes's FXAA. Alpha holds brightness.
 
+#include "fullscreen.wgsl"
+
 @group(0) @binding(0) var picture: texture_2d<f32>;
 @group(0) @binding(1) var bilinear: sampler;
 

@@ -1,32 +1,16 @@
 // The irradiance that comes straight from suns and point lights. `src/render/lights.rs` draws the shadow maps.
 
-struct Light {
-    // For a sun, the map from the world to its shadow map.
-    shadow_from_world: mat4x4f,
-    // A point light's position, or the direction toward a sun.
-    place: vec3f,
-    is_point: u32,
-    color: vec3f,
-    // Negative for a light without a shadow map.
-    layer: i32,
-    cone_axis: vec3f,
-    cone_offset: f32,
-    // The width of a shadow texel: in the world for a sun, and at a distance of 1 for a point light.
-    texel: f32,
-    near: f32,
-    // How much wider than a right angle each face of a point light sees.
-    spread: f32,
-    // The side of one such face in the map.
-    tile: f32,
-}
+#include "fullscreen.wgsl"
+#include "gbuffer.wgsl"
+#declare DirectLight
 
 @group(0) @binding(0) var surfaces: texture_2d<u32>;
-@group(0) @binding(1) var<storage> lights: array<Light>;
+@group(0) @binding(1) var<storage> lights: array<DirectLight>;
 @group(0) @binding(2) var shadow_maps: texture_depth_2d_array;
 @group(0) @binding(3) var nearer: sampler_comparison;
 
 // The six faces of a point light lie in three columns by axis, and two rows by sign.
-fn cube_coordinates(light: Light, offset: vec3f) -> vec3f {
+fn cube_coordinates(light: DirectLight, offset: vec3f) -> vec3f {
     let size = abs(offset);
     let axis = select(select(2.0, 1.0, size.y >= size.z), 0.0, size.x >= max(size.y, size.z));
     let turned = select(select(offset, offset.zxy, axis == 1.0), offset.yzx, axis == 0.0);
@@ -45,7 +29,7 @@ fn lit_share(place: vec3f, layer: i32) -> f32 {
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     // Looking the shadow up this many texels off the surface keeps the surface from shadowing itself.
-    const LIFT = 2.0;
+    const SHADOW_NORMAL_BIAS = 2.0;
     let surface = textureLoad(surfaces, vec2u(pixel.xy), 0);
     let position = surface_position(surface);
     let normal = surface_normal(surface);
@@ -54,13 +38,13 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         let light = lights[i];
         var toward = light.place;
         var arriving = light.color;
-        var place = (light.shadow_from_world * vec4f(position + LIFT * light.texel * normal, 1.0)).xyz;
+        var place = (light.shadow_from_world * vec4f(position + SHADOW_NORMAL_BIAS * light.texel * normal, 1.0)).xyz;
         if light.is_point != 0u {
             let range = max(distance(light.place, position), 1e-10);
             toward = (light.place - position) / range;
             let fade = saturate(light.cone_offset - dot(light.cone_axis, toward)) / range;
             arriving *= fade * fade;
-            place = cube_coordinates(light, position + LIFT * light.texel * range * normal - light.place);
+            place = cube_coordinates(light, position + SHADOW_NORMAL_BIAS * light.texel * range * normal - light.place);
         }
         let lit = select(lit_share(place, max(light.layer, 0)), 1.0, light.layer < 0);
         irradiance += arriving * lit * max(dot(normal, toward), 0.0);

@@ -1,5 +1,9 @@
 // Fills the geometry buffer. ALBEDO_TEXTURE, EMISSION_TEXTURE and OPACITY_TEXTURE say what the material has.
 
+#include "gbuffer.wgsl"
+#include "mesh.wgsl"
+#declare ALBEDO_TEXTURE, EMISSION_TEXTURE, OPACITY_TEXTURE
+
 @fragment
 fn fragment(in: Vertex, @builtin(front_facing) front: bool) -> GeometryTexels {
     var albedo = material.albedo * in.color;

@@ -1,5 +1,10 @@
 // The probe pass: one look-up for each pixel of the geometry buffer.
 
+#include "fullscreen.wgsl"
+#include "gbuffer.wgsl"
+#include "irradiance.wgsl"
+#include "lookup.wgsl"
+
 @group(0) @binding(0) var surfaces: texture_storage_2d<rgba32uint, read>;
 
 @fragment

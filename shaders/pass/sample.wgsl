@@ -1,5 +1,8 @@
 // The probe pass for a list of points, whose normals keep their full precision.
 
+#include "fullscreen.wgsl"
+#include "lookup.wgsl"
+
 @group(0) @binding(0) var positions: texture_2d<f32>;
 @group(0) @binding(1) var normals: texture_2d<f32>;
 

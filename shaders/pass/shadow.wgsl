@@ -1,3 +1,5 @@
+#include "mesh.wgsl"
+
 // Only materials with holes need a fragment stage.
 @fragment
 fn fragment(in: Vertex) {

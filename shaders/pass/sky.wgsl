@@ -1,11 +1,10 @@
 // Draws the environment behind everything, as a surface that only emits.
 
-struct Sky {
-    panorama_from_world: mat4x4f,
-    intensity: vec4f,
-}
+#include "gbuffer.wgsl"
+#include "view.wgsl"
+#declare SkyUniform, PI
 
-@group(1) @binding(0) var<uniform> sky: Sky;
+@group(1) @binding(0) var<uniform> sky: SkyUniform;
 // Floats, since a sun is too bright for halves. Not every adapter filters those, so this shader does.
 @group(1) @binding(1) var panorama: texture_2d<f32>;
 
@@ -27,7 +26,6 @@ fn texel(at: vec2i) -> vec3f {
 
 @fragment
 fn fragment(in: Corner) -> GeometryTexels {
-    const PI = 3.14159265;
     let d = normalize(in.direction);
     let place = vec2f(0.5 + atan2(d.z, d.x) / (2.0 * PI), acos(clamp(d.y, -1.0, 1.0)) / PI) * vec2f(textureDimensions(panorama)) - 0.5;
     let low = vec2i(floor(place));

@@ -1,5 +1,9 @@
 // Draws each probe as a white ball in its own light, with a rim in the colour of its state.
 
+#include "gbuffer.wgsl"
+#include "harmonics.wgsl"
+#include "view.wgsl"
+
 struct Ball {
     @builtin(position) clip: vec4f,
     @location(0) disc: vec2f,

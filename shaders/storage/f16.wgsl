@@ -1,6 +1,7 @@
 // 27 halves and their scale in four texels.
 
-const TEXELS = 4u;
+#include "harmonics.wgsl"
+#include "storage/records.wgsl"
 
 fn halves(words: vec2u) -> vec4f {
     return vec4f(unpack2x16float(words.x), unpack2x16float(words.y));

@@ -1,6 +1,7 @@
 // 27 floats in seven texels.
 
-const TEXELS = 7u;
+#include "harmonics.wgsl"
+#include "storage/records.wgsl"
 
 fn floats(record: u32, texel: u32) -> vec4f {
     return bitcast<vec4f>(record_texel(record, texel));

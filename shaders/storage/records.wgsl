@@ -1,7 +1,12 @@
-// Records lie side by side in one texture, 1024 to a row. A storage says how many texels each takes.
+// Records lie side by side in the slots of one texture, after those of the header. `src/lighting/tables.rs` packs them.
+
+#include <access>
+#declare RECORD_ROW_BITS, RECORD_TEXELS, HEADER_SLOTS
 
 @group(1) @binding(0) var records: Texels;
 
 fn record_texel(record: u32, texel: u32) -> vec4u {
-    return fetch(records, vec2u((record & 1023u) * TEXELS + texel, record >> 10u));
+    let slot = record + HEADER_SLOTS;
+    let column = slot & ((1u << RECORD_ROW_BITS) - 1u);
+    return fetch(records, vec2u(column * RECORD_TEXELS + texel, slot >> RECORD_ROW_BITS));
 }

@@ -28,9 +28,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<ProbeSet> {
                 )
             }
             () if part.shard.count != count => format!("is of another split than {usual}, which is one of {count}"),
-            () if part.left().iter().any(|left| left.start != left.end) => {
-                "is not finished; run its command again".into()
-            }
+            () if !part.is_complete() => "is not finished; run its command again".into(),
             () => continue,
         };
         return Err(Error::file(path, format!("{} {cause}", part.shard)));
@@ -52,6 +50,8 @@ pub fn merge(paths: &[PathBuf]) -> Result<ProbeSet> {
         )));
     }
     let (_, mut whole) = parts.remove(0);
-    parts.into_iter().for_each(|(_, part)| whole.traced.append(part.traced));
-    whole.finish()
+    for (_, part) in parts {
+        whole.append(part);
+    }
+    whole.into_set()
 }

@@ -1,115 +1,73 @@
 //! A part of a bake: a shard, or as much of one as has been done. Its file is a native probe file with other sections.
 
-use std::ops::Range;
 use std::path::Path;
 
+use super::share::{Shard, Share};
 use crate::error::{Error, Result};
 use crate::io;
-use crate::math::sh::Sh;
-use crate::probes::container::{Sections, Writer, damaged};
-use crate::probes::finishing::{Finishing, FitSample, Site};
-use crate::probes::storage::Texel;
-use crate::probes::visibility::Visibility;
-use crate::probes::{ProbeSet, native};
-
-/// One of several equal shares of a bake.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shard {
-    /// Counted from 1.
-    pub number: u32,
-    pub count: u32,
-}
-
-impl Shard {
-    pub const WHOLE: Self = Self { number: 1, count: 1 };
-
-    pub fn share_of(self, items: usize) -> Range<usize> {
-        let end = |number: u32| (items as u64 * u64::from(number) / u64::from(self.count)) as usize;
-        end(self.number - 1)..end(self.number)
-    }
-}
-
-impl std::fmt::Display for Shard {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "shard {}/{}", self.number, self.count)
-    }
-}
-
-/// What is traced for a run of probes and a run of cells.
-#[derive(Clone, Default)]
-pub struct Traced {
-    pub raw: Vec<Sh>,
-    pub sites: Vec<Site>,
-    pub moved: Vec<Sh>,
-    pub samples: Vec<FitSample>,
-    pub checks: Vec<FitSample>,
-    pub bricks: Vec<Vec<Texel>>,
-}
-
-impl Traced {
-    pub fn append(&mut self, next: Self) {
-        self.raw.extend(next.raw);
-        self.sites.extend(next.sites);
-        self.moved.extend(next.moved);
-        self.samples.extend(next.samples);
-        self.checks.extend(next.checks);
-        self.bricks.extend(next.bricks);
-    }
-}
+use crate::packed::Texel;
+use crate::probes::file::container::{Sections, Writer, damaged};
+use crate::probes::file::native;
+use crate::probes::light::ProbeLight;
+use crate::probes::structure::Structure;
+use crate::probes::visibility::{Brick, Visibility};
+use crate::probes::{ProbeSet, Recipe};
 
 pub struct Part {
-    /// The whole bake's origin, layout and recipe, with no light.
-    pub head: ProbeSet,
+    /// The whole bake's origin and layout. Its lists cover the probes that this part has light for.
+    pub structure: Structure,
+    /// The cells of the visibility table that are done.
+    pub bricks: Vec<Brick>,
+    pub light: ProbeLight,
+    pub recipe: Option<Recipe>,
     pub raw: bool,
     /// Equal for two parts only if they are of the same scene, with the same settings.
     pub fingerprint: u64,
     pub shard: Shard,
-    pub traced: Traced,
 }
 
 impl Part {
-    /// Cells of the whole bake's visibility table.
-    pub fn cells(&self) -> usize {
-        let grid = self.head.layout.grid().filter(|_| !self.raw);
-        grid.map_or(0, |grid| Visibility::size(grid).as_usizevec3().element_product())
+    /// What is still to do.
+    pub fn left(&self) -> Share {
+        let Share { probes, cells } = self.shard.share(&self.structure.layout, self.raw);
+        Share {
+            probes: probes.start + self.light.raw.len()..probes.end,
+            cells: cells.start + self.bricks.len()..cells.end,
+        }
     }
 
-    /// The probes and the cells that are still to do.
-    pub fn left(&self) -> [Range<usize>; 2] {
-        [(self.head.layout.count(), self.traced.raw.len()), (self.cells(), self.traced.bricks.len())].map(
-            |(all, done)| {
-                let share = self.shard.share_of(all);
-                share.start + done..share.end
-            },
-        )
+    pub fn is_complete(&self) -> bool {
+        let Share { probes, cells } = self.left();
+        probes.start == probes.end && cells.start == cells.end
+    }
+
+    /// Adds the shard that follows this one.
+    pub fn append(&mut self, next: Self) {
+        self.structure.relocations.extend(next.structure.relocations);
+        self.structure.links.extend(next.structure.links);
+        self.structure.samples.extend(next.structure.samples);
+        self.structure.checks.extend(next.structure.checks);
+        self.bricks.extend(next.bricks);
+        self.light.append(next.light);
     }
 
     /// The probe set of a part that holds the whole bake.
-    pub fn finish(self) -> Result<ProbeSet> {
-        let Traced { raw, sites, moved, samples, checks, bricks } = self.traced;
-        let visibility = (!bricks.is_empty()).then(|| Visibility::from_bricks(&bricks).into());
-        let set = ProbeSet {
-            raw,
-            finishing: (!self.raw).then_some(Finishing { sites, moved, visibility, samples, checks }),
-            ..self.head
-        };
-        set.check().map(|()| set)
+    pub fn into_set(self) -> Result<ProbeSet> {
+        let structure = Structure { visibility: Visibility::from_bricks(&self.bricks), ..self.structure };
+        if structure.is_raw() != self.raw {
+            return Err(damaged("its sections do not fit each other"));
+        }
+        ProbeSet::new(structure.into(), self.light, self.recipe)
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        let (mut file, Traced { raw, sites, moved, samples, checks, bricks }) = (Writer::new(), &self.traced);
-        file.section(
-            native::SHARD,
-            &[self.shard.number.into(), self.shard.count.into(), self.fingerprint, self.raw.into()],
-        );
-        native::write_head(&mut file, &self.head);
-        file.section(*b"COEF", raw);
-        file.section(*b"SITE", sites);
-        file.section(*b"MOVE", moved);
-        file.section(*b"SAMP", samples);
-        file.section(*b"CHEK", checks);
-        file.section(*b"BLEN", &bricks.iter().map(|brick| brick.len() as u32).collect::<Vec<_>>());
-        file.section(*b"BNOD", &bricks.concat());
+        let mut file = Writer::new();
+        let Shard { number, count } = self.shard;
+        file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.raw.into()]);
+        native::write_raw(&mut file, &self.structure, &self.light, self.recipe);
+        native::write_finishing(&mut file, &self.structure, &self.light);
+        file.section(*b"BLEN", &self.bricks.iter().map(|brick| brick.len() as u32).collect::<Vec<_>>());
+        file.section(*b"BNOD", &self.bricks.concat());
         io::output::write(path, file.finish())
     }
 
@@ -122,21 +80,15 @@ impl Part {
         let whole =
             || Error::Invalid("this is a whole probe file, not a shard; shards come from `bake --shard I/N`".into());
         let [number, count, fingerprint, raw]: [u64; 4] = sections.one(native::SHARD)?.ok_or_else(whole)?;
-        let (shard, lengths) = (Shard { number: number as u32, count: count as u32 }, sections.list::<u32>(*b"BLEN")?);
+        let shard = Shard { number: number as u32, count: count as u32 };
+        let lengths: Vec<usize> = sections.list::<u32>(*b"BLEN")?.into_iter().map(|length| length as usize).collect();
         let mut nodes = sections.list::<Texel>(*b"BNOD")?.into_iter();
-        if !(1..=shard.count).contains(&shard.number)
-            || lengths.iter().map(|&length| length as usize).sum::<usize>() != nodes.len()
-        {
+        if !(1..=shard.count).contains(&shard.number) || lengths.iter().sum::<usize>() != nodes.len() {
             return Err(damaged("its sections do not fit each other"));
         }
-        let traced = Traced {
-            raw: sections.list(*b"COEF")?,
-            sites: sections.list(*b"SITE")?,
-            moved: sections.list(*b"MOVE")?,
-            samples: sections.list(*b"SAMP")?,
-            checks: sections.list(*b"CHEK")?,
-            bricks: lengths.iter().map(|&length| nodes.by_ref().take(length as usize).collect()).collect(),
-        };
-        Ok(Self { head: native::read_head(&sections)?, raw: raw != 0, fingerprint, shard, traced })
+        let bricks = lengths.into_iter().map(|length| nodes.by_ref().take(length).collect()).collect();
+        let (mut structure, mut light, recipe) = native::read_raw(&sections)?;
+        native::read_finishing(&sections, &mut structure, &mut light)?;
+        Ok(Self { structure, bricks, light, recipe, raw: raw != 0, fingerprint, shard })
     }
 }

@@ -2,81 +2,155 @@
 //!
 //! The mesh is made in the cell coordinates of [`Space::frame`], so that the shader meets the very numbers that the
 //! predicates did. A grid's tetrahedra each lie in one cell, which lets them use the grid's visibility.
+//!
+//! The shader's table holds these parts, one after another:
+//!
+//! ```text
+//! header      a CloudHeader, which says where each other part starts
+//! positions   a texel for each probe: x, y and z
+//! simplices   two texels each: the four corners, then the four neighbours
+//! hull        a HullNode for each node of the hierarchy
+//! starts      two words for each cell of a coarse grid: a tetrahedron and a hull triangle near it
+//! ```
 
-use glam::{Vec3, Vec4};
+use glam::{UVec3, Vec3, Vec4};
 
+use super::space::Cell;
 use super::{Blend, Build, Definition, Space, Stencil};
 use crate::math::cloud::Cloud;
-use crate::probes::storage::Texel;
-use crate::scene::layout::{Grid, Layout};
-
-pub const CLOUD_WGSL: &str = include_str!("../../shaders/cloud.wgsl");
+use crate::math::hull_hierarchy::Node;
+use crate::math::lattice::flatten;
+use crate::packed::{SharedStruct, Texel, shared_struct, texels_of_words};
+use crate::probes::grid::Grid;
+use crate::probes::layout::Layout;
 
 pub const MODE: Definition = Definition {
     name: "delaunay",
     summary: "4 scattered probes, with barycentric weights",
-    wgsl: &[CLOUD_WGSL, include_str!("../../shaders/blend/delaunay.wgsl")],
+    wgsl: include_str!("../../shaders/blend/delaunay.wgsl"),
+    constants: &[],
     filtered: false,
     build: Build::Anywhere(|space| Box::new(Delaunay::new(space))),
 };
+
+/// With visibility, a point is kept this far from its cell's faces, so that the tetrahedron around it is that cell's.
+pub const FACE_MARGIN: f32 = 1e-4;
+
+shared_struct! {
+    /// Each `first_` field counts texels from the start of the table.
+    pub struct CloudHeader {
+        /// The probes' box, in cells.
+        low: Vec3,
+        first_simplex: u32,
+        high: Vec3,
+        first_hull_node: u32,
+        /// The size of the coarse grid of starts.
+        start_size: UVec3,
+        first_start: u32,
+        tetrahedra: u32,
+        hull_nodes: u32,
+        /// Where this table ends, and a mode that builds on it goes on.
+        first_extra: u32,
+        unused: u32,
+    }
+}
+
+shared_struct! {
+    /// A [`Node`].
+    pub struct HullNode {
+        low: Vec3,
+        after: u32,
+        high: Vec3,
+        simplex: u32,
+    }
+}
 
 pub struct Delaunay {
     frame: Grid,
     pub cloud: Cloud,
 }
 
+/// The simplex around a point.
+pub struct Located {
+    pub simplex: u32,
+    /// Those of its four corners.
+    pub weights: Vec4,
+}
+
 impl Delaunay {
     pub fn new(space: &Space) -> Self {
         let frame = space.frame();
-        let points = match &space.layout {
+        let points = match space.layout() {
             Layout::Grid(grid) => (0..grid.count()).map(|probe| grid.node(probe).as_vec3()).collect(),
-            Layout::Scattered(positions) => positions.iter().map(|&position| frame.world_to_cells(position)).collect(),
+            scattered => scattered.positions().into_iter().map(|position| frame.world_to_cells(position)).collect(),
         };
         Self { frame, cloud: Cloud::new(points) }
     }
 
-    /// Appends the four corners, and returns their simplex and their weights. Hidden corners are dealt with as in
-    /// [`super::tetrahedral::tetrahedron`].
-    pub fn corners(&self, space: &Space, point: Vec3, stencil: &mut Stencil) -> (usize, Vec4) {
+    pub fn locate(&self, space: &Space, point: Vec3) -> Located {
         let cell = space.cell(&self.frame, point);
-        let (simplex, weights) = match cell.visible {
-            None => self.cloud.locate(self.frame.world_to_cells(point)),
-            Some(visible) => {
-                let (simplex, weights) = self
-                    .cloud
-                    .locate(cell.base.as_vec3() + cell.visible_center().clamp(Vec3::splat(1e-4), Vec3::splat(0.9999)));
-                let seen = |corner: Vec3| {
-                    visible[(corner - cell.base.as_vec3()).clamp(Vec3::ZERO, Vec3::ONE).dot(Vec3::new(1.0, 2.0, 4.0))
-                        as usize]
-                };
-                let weights = weights * Vec4::from(self.cloud.corners(simplex).map(seen));
-                (simplex, weights / weights.element_sum())
-            }
-        };
-        stencil.extend(self.cloud.simplices[simplex as usize].corners.into_iter().zip(weights.to_array()));
-        (simplex as usize, weights)
+        if let Some(visible) = cell.visible {
+            return self.locate_among_visible(&cell, visible);
+        }
+        let (simplex, weights) = self.cloud.locate(self.frame.world_to_cells(point));
+        Located { simplex, weights }
+    }
+
+    /// Hidden corners are dealt with as in [`super::tetrahedral::tetrahedron`]: they push the point toward the visible
+    /// ones, and then lose their weight.
+    fn locate_among_visible(&self, cell: &Cell, visible: [f32; 8]) -> Located {
+        let base = cell.base.as_vec3();
+        let pushed = cell.visible_center().clamp(Vec3::splat(FACE_MARGIN), Vec3::splat(1.0 - FACE_MARGIN));
+        let (simplex, mut weights) = self.cloud.locate(base + pushed);
+        for (index, corner) in self.cloud.corners(simplex).into_iter().enumerate() {
+            let offset = (corner - base).as_uvec3().min(UVec3::ONE);
+            weights[index] *= visible[flatten(offset, UVec3::splat(2))];
+        }
+        Located { simplex, weights: weights / weights.element_sum() }
+    }
+
+    /// Appends the probes at the simplex's corners.
+    pub fn add_corners(&self, located: &Located, stencil: &mut Stencil) {
+        let probes = self.cloud.simplices[located.simplex as usize].corners;
+        stencil.extend(probes.into_iter().zip(located.weights.to_array()));
     }
 }
 
 impl Blend for Delaunay {
     fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
-        self.corners(space, point, stencil);
+        self.add_corners(&self.locate(space, point), stencil);
     }
 
-    /// `shaders/cloud.wgsl` describes it.
     fn table(&self) -> Vec<Texel> {
-        let Cloud { points, bounds, simplices, tetrahedra, shell, starts, start_size } = &self.cloud;
-        let with =
-            |vector: Vec3, word: usize| [vector.x.to_bits(), vector.y.to_bits(), vector.z.to_bits(), word as u32];
-        let mut table = vec![Texel::default(); 4];
-        table.extend(points.iter().map(|&point| with(point, 0)));
-        table[0] = with(bounds.min, table.len());
-        table.extend(simplices.iter().flat_map(|simplex| [simplex.corners, simplex.neighbours]));
-        table[1] = with(bounds.max, table.len());
-        table.extend_from_slice(bytemuck::cast_slice(&shell.0));
-        table[2] = start_size.extend(table.len() as u32).into();
-        table.extend(starts.chunks(2).map(|pair| bytemuck::cast::<_, Texel>([pair[0], pair[pair.len() - 1]])));
-        table[3] = [*tetrahedra as u32, shell.0.len() as u32, table.len() as u32, 0];
+        let cloud = &self.cloud;
+        let mut table = vec![Texel::default(); CloudHeader::TEXELS];
+        for point in &cloud.points {
+            table.push(bytemuck::cast(point.extend(0.0)));
+        }
+        let first_simplex = table.len() as u32;
+        for simplex in &cloud.simplices {
+            table.extend([simplex.corners, simplex.neighbours]);
+        }
+        let first_hull_node = table.len() as u32;
+        for &Node { min, after, max, simplex } in &cloud.hull.0 {
+            table.extend(HullNode { low: min, after, high: max, simplex }.texels());
+        }
+        let first_start = table.len() as u32;
+        table.extend(texels_of_words(cloud.starts.concat()));
+
+        let header = CloudHeader {
+            low: cloud.bounds.min,
+            high: cloud.bounds.max,
+            start_size: cloud.start_size,
+            tetrahedra: cloud.tetrahedra as u32,
+            hull_nodes: cloud.hull.0.len() as u32,
+            first_simplex,
+            first_hull_node,
+            first_start,
+            first_extra: table.len() as u32,
+            unused: 0,
+        };
+        table[..CloudHeader::TEXELS].copy_from_slice(header.texels());
         table
     }
 

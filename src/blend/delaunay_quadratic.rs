@@ -1,110 +1,154 @@
 //! Delaunay blending with the quadratic correction of `math::correction`, solved beforehand.
 //!
-//! Each of a tetrahedron's six factors belongs to one of its edges. An edge's record is the mean over the tetrahedra
-//! around it, so two tetrahedra agree on the face between them. Those whose fit magnifies noise count for less, and an
-//! edge with no sound fit stays linear.
+//! The correction adds wₐ wᵦ cₐᵦ for each of a tetrahedron's six edges, where w are the barycentric weights. Each
+//! tetrahedron fits its own six c, as sums of the probes around it. An edge's record is the mean over the tetrahedra
+//! that share it, so two tetrahedra agree on the face between them.
 
 use glam::{UVec3, Vec3};
 use rayon::prelude::*;
 
-use super::delaunay::{CLOUD_WGSL, Delaunay};
-use super::lattice::Lattice;
+use super::delaunay::Delaunay;
+use super::differences::Lattice;
 use super::{Blend, Build, Definition, Space, Stencil};
 use crate::math::cloud::{Cloud, EDGES};
 use crate::math::correction::{Adjacency, Correction, MOST_GAIN};
-use crate::math::sparse::{Sparse, merge};
-use crate::probes::storage::Texel;
+use crate::math::sparse::{Row, Sparse, merge};
+use crate::packed::Texel;
 
 pub const MODE: Definition = Definition {
     name: "delaunay-quadratic",
     summary: "4 scattered probes, and a correction on each of their 6 edges",
-    wgsl: &[CLOUD_WGSL, include_str!("../../shaders/blend/delaunay_quadratic.wgsl")],
+    wgsl: include_str!("../../shaders/blend/delaunay_quadratic.wgsl"),
+    constants: &[],
     filtered: false,
     build: Build::Anywhere(|space| Box::new(Quadratic::new(space))),
 };
 
+const ORDER: usize = 2;
 /// The other probes that a tetrahedron's correction is fitted to.
 const NEIGHBOURS: usize = 20;
+/// The greatest product of two barycentric weights, which is met at the middle of an edge.
+const LARGEST_PRODUCT: f32 = 0.25;
+/// Added to a fit's noise gain before it is weighed, so that one with next to no gain does not outweigh all others.
+const GAIN_FLOOR: f32 = 0.1;
 
 struct Quadratic {
     linear: Delaunay,
-    /// The edges of each simplex.
+    /// The edges of each simplex, in the order of [`EDGES`].
     edges: Vec<[u32; 6]>,
+    /// Each edge's record, as a sum of probes.
     corrections: Sparse,
 }
 
-/// The probes of a grid that can be reached from a tetrahedron's first corner without crossing a wall or going further
-/// than one probe from its cell. There are none unless its other corners are among them.
-fn within_reach(lattice: &Lattice, cloud: &Cloud, tetrahedron: u32) -> Vec<u32> {
-    let corners = cloud.corners(tetrahedron).map(|corner| corner.as_uvec3());
-    let base = corners.into_iter().fold(UVec3::MAX, UVec3::min);
-    let (mut reached, mut next) = (vec![corners[0]], 0);
-    while let Some(&node) = reached.get(next) {
-        for other in (0..6).filter_map(|way| lattice.step(node, way / 2, way % 2 == 0)) {
-            if (other + 1).wrapping_sub(base).max_element() < 4 && !reached.contains(&other) {
-                reached.push(other);
-            }
-        }
-        next += 1;
-    }
-    let whole = corners.iter().all(|corner| reached.contains(corner));
-    reached.into_iter().filter(|_| whole).map(|node| lattice.index(node)).collect()
+/// An edge, as one of the tetrahedra around it has it.
+#[derive(Clone, Copy)]
+struct EdgeUse {
+    tetrahedron: u32,
+    /// Its place in [`EDGES`].
+    place: u8,
 }
 
 impl Quadratic {
     fn new(space: &Space) -> Self {
-        let (linear, lattice) = (Delaunay::new(space), Lattice::of(space));
-        let (cloud, (ends, edges)) = (&linear.cloud, linear.cloud.edges());
-        let adjacency = Adjacency::new(cloud.points.len(), &ends);
-        let fit = |tetrahedron: u32| {
-            let around = match lattice.sites {
-                [] => adjacency.widened(&cloud.simplices[tetrahedron as usize].corners),
-                _ => within_reach(&lattice, cloud, tetrahedron),
-            };
-            Correction::fit(cloud, tetrahedron, 2, around, NEIGHBOURS)
-        };
-        let fits: Vec<Option<Correction>> = (0..cloud.tetrahedra as u32).into_par_iter().map(fit).collect();
+        let linear = Delaunay::new(space);
+        let cloud = &linear.cloud;
+        let (ends, edges) = cloud.edges();
+        let fits = fit_tetrahedra(cloud, &Lattice::of(space), &ends);
 
-        // Each entry is a tetrahedron, and as its weight one more than the edge's place in it.
-        let around =
-            Sparse::from_fn(cloud.tetrahedra, |t, row| row.extend(edges[t].into_iter().zip((1..=6_u8).map(f32::from))));
-        let around = around.transposed(ends.len());
-        let corrections = Sparse::from_fn(ends.len(), |edge, row| {
-            let mut total = 0.0;
-            for &(tetrahedron, place) in around.row(edge) {
-                let Some(Correction { points, factors }) = &fits[tetrahedron as usize] else { continue };
-                let factors = factors.row(place as usize - 1);
-                // A product of two weights is at most a quarter.
-                let gain = 0.25 * factors.iter().map(|factor| factor.abs()).sum::<f32>();
-                if gain < MOST_GAIN as f32 {
-                    let trust = (0.1 + gain).powi(-2);
-                    row.extend(points.iter().zip(factors.iter()).map(|(&point, factor)| (point, trust * factor)));
-                    total += trust;
+        let mut uses = vec![Vec::new(); ends.len()];
+        for (tetrahedron, its_edges) in (0..).zip(&edges[..cloud.tetrahedra]) {
+            for (place, &edge) in (0..).zip(its_edges) {
+                uses[edge as usize].push(EdgeUse { tetrahedron, place });
+            }
+        }
+        let corrections = Sparse::from_fn(ends.len(), |edge, row| average_fits(&uses[edge], &fits, row));
+        Self { linear, edges, corrections }
+    }
+}
+
+/// Each tetrahedron's correction, where the probes around it settle one.
+fn fit_tetrahedra(cloud: &Cloud, lattice: &Lattice, edge_ends: &[[u32; 2]]) -> Vec<Option<Correction>> {
+    let adjacency = Adjacency::new(cloud.points.len(), edge_ends);
+    let fit = |tetrahedron: u32| {
+        let candidates = if lattice.has_walls() {
+            probes_on_this_side(lattice, cloud, tetrahedron)
+        } else {
+            adjacency.widened(&cloud.simplices[tetrahedron as usize].corners)
+        };
+        Correction::fit(cloud, tetrahedron, ORDER, candidates, NEIGHBOURS)
+    };
+    (0..cloud.tetrahedra as u32).into_par_iter().map(fit).collect()
+}
+
+/// The probes of a grid that a flood fill finds from a tetrahedron's first corner, without crossing a wall or going
+/// further than one probe from its cell. There are none if a wall parts the tetrahedron's own corners.
+fn probes_on_this_side(lattice: &Lattice, cloud: &Cloud, tetrahedron: u32) -> Vec<u32> {
+    let corners = cloud.corners(tetrahedron).map(|corner| corner.as_uvec3());
+    let cell = corners.into_iter().fold(UVec3::MAX, UVec3::min);
+    let (low, high) = (cell.saturating_sub(UVec3::ONE), cell + 2);
+
+    let mut found = vec![corners[0]];
+    let mut visited = 0;
+    while let Some(&node) = found.get(visited) {
+        visited += 1;
+        for axis in 0..3 {
+            for up in [true, false] {
+                let Some(next) = lattice.step(node, axis, up) else { continue };
+                if next.clamp(low, high) == next && !found.contains(&next) {
+                    found.push(next);
                 }
             }
-            merge(row);
-            row.iter_mut().for_each(|(_, weight)| *weight /= total);
-        });
-        Self { linear, edges, corrections }
+        }
+    }
+    if !corners.iter().all(|corner| found.contains(corner)) {
+        return Vec::new();
+    }
+    found.into_iter().map(|node| lattice.index(node)).collect()
+}
+
+/// Fills `row` with the mean of the fits around one edge. Each is weighed by the inverse square of its noise gain, as
+/// estimates are by their inverse variance. With no well-conditioned fit, the row stays empty and the edge linear.
+fn average_fits(uses: &[EdgeUse], fits: &[Option<Correction>], row: &mut Row) {
+    let mut total_weight = 0.0;
+    for edge in uses {
+        let Some(fit) = &fits[edge.tetrahedron as usize] else { continue };
+        let factors = fit.factors.row(edge.place.into());
+        let noise_gain = LARGEST_PRODUCT * factors.iter().map(|factor| factor.abs()).sum::<f32>();
+        if noise_gain < MOST_GAIN as f32 {
+            let weight = (GAIN_FLOOR + noise_gain).powi(-2);
+            for (&probe, factor) in fit.points.iter().zip(factors.iter()) {
+                row.push((probe, weight * factor));
+            }
+            total_weight += weight;
+        }
+    }
+    merge(row);
+    for (_, factor) in row {
+        *factor /= total_weight;
     }
 }
 
 impl Blend for Quadratic {
     fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
-        let ((simplex, weights), probes) =
-            (self.linear.corners(space, point, stencil), self.linear.cloud.points.len() as u32);
-        stencil.extend(
-            self.edges[simplex].iter().zip(EDGES).map(|(edge, [a, b])| (probes + edge, weights[a] * weights[b])),
-        );
+        let located = self.linear.locate(space, point);
+        self.linear.add_corners(&located, stencil);
+        let first_edge_record = self.linear.cloud.points.len() as u32;
+        for (edge, [a, b]) in self.edges[located.simplex as usize].into_iter().zip(EDGES) {
+            stencil.push((first_edge_record + edge, located.weights[a] * located.weights[b]));
+        }
     }
 
     fn derived(&self) -> Option<&Sparse> {
         Some(&self.corrections)
     }
 
+    /// The linear mode's table, and then two texels for each simplex, with three of its edges in each.
     fn table(&self) -> Vec<Texel> {
-        let edges = self.edges.iter().flat_map(|&[a, b, c, d, e, f]| [[a, b, c, 0], [d, e, f, 0]]);
-        self.linear.table().into_iter().chain(edges).collect()
+        let mut table = self.linear.table();
+        for &[a, b, c, d, e, f] in &self.edges {
+            table.extend([[a, b, c, 0], [d, e, f, 0]]);
+        }
+        table
     }
 
     fn edges(&self) -> Vec<[u32; 2]> {

@@ -5,7 +5,8 @@ use super::{Definition, trilinear};
 pub const MODE: Definition = Definition {
     name: "hardware",
     summary: "8 probes, blended by the texture filter",
-    wgsl: &[include_str!("../../shaders/blend/hardware.wgsl")],
+    wgsl: include_str!("../../shaders/blend/hardware.wgsl"),
+    constants: &[],
     filtered: true,
     build: trilinear::MODE.build,
 };

@@ -3,39 +3,44 @@
 
 use glam::Vec3;
 
-use super::lattice::Lattice;
+use super::differences::Lattice;
 use super::{Blend, Build, Definition, Space, Stencil};
 use crate::math::hermite::{Basis, adini_twist};
+use crate::math::lattice::corner_offset;
 use crate::math::sparse::{Sparse, merge};
-use crate::scene::layout::{Grid, corner_offset};
+use crate::probes::grid::Grid;
 
 const WGSL: &str = include_str!("../../shaders/blend/hermite.wgsl");
 
 pub const FERGUSON: Definition = Definition {
     name: "hermite",
     summary: "8 probes with gradients, and no twists",
-    wgsl: &["const DERIVED = 3u;", WGSL],
+    wgsl: WGSL,
+    constants: &[("DERIVED", SLOPES as u32)],
     filtered: false,
-    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, 3))),
+    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, SLOPES))),
 };
 
 pub const ADINI: Definition = Definition {
     name: "hermite-adini",
     summary: "8 probes with gradients and Adini's twists",
-    wgsl: &["const DERIVED = 7u;", WGSL],
+    wgsl: WGSL,
+    constants: &[("DERIVED", DERIVATIVES.len() as u32)],
     filtered: false,
-    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, 7))),
+    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, DERIVATIVES.len()))),
 };
 
 /// A probe's derived records, by the bits of their axes: x, y, z, xy, xz, yz and xyz.
 pub const DERIVATIVES: [usize; 7] = [1, 2, 4, 3, 5, 6, 7];
+/// The first so many of those are slopes, and the rest are twists.
+pub const SLOPES: usize = 3;
 
 /// The first `count` of [`DERIVATIVES`] for each probe in turn.
 pub fn derivatives(grid: &Grid, space: &Space, count: usize) -> Sparse {
     let lattice = Lattice::of(space);
     Sparse::from_fn(count * grid.count(), |record, row| {
         let (node, kind) = (grid.node(record / count), record % count);
-        if kind < 3 {
+        if kind < SLOPES {
             return lattice.add_slope(node, kind, 1.0, row);
         }
         adini_twist(

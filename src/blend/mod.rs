@@ -3,21 +3,17 @@
 //! Every mode is linear in the probes. It may first derive *records* from them, such as gradients, and it then gives
 //! each point a few weighted records. `src/blend/NAME.rs` is the twin of `shaders/blend/NAME.wgsl`.
 
-mod delaunay;
+pub mod delaunay;
 mod delaunay_quadratic;
-pub mod fit;
+pub mod differences;
 mod hardware;
 pub mod hermite;
-pub mod lattice;
-pub mod lighting;
 mod nearest;
-pub mod repair;
 pub mod space;
 pub mod tetrahedral;
 mod tetrahedral_gradient;
 mod tricubic;
 mod trilinear;
-pub mod volume;
 
 use std::fmt;
 use std::str::FromStr;
@@ -26,8 +22,10 @@ use glam::Vec3;
 
 use crate::error::{Error, Result};
 use crate::math::sparse::{Row, Sparse};
-use crate::probes::storage::{Storage, Texel};
-use crate::scene::layout::{Grid, Layout};
+use crate::packed::Texel;
+use crate::probes::grid::Grid;
+use crate::probes::layout::Layout;
+use crate::probes::storage::Storage;
 use space::Space;
 
 /// In the order of the viewer's number keys.
@@ -51,8 +49,10 @@ pub struct Mode(pub(crate) &'static Definition);
 pub(crate) struct Definition {
     pub name: &'static str,
     pub summary: &'static str,
-    /// Pieces of WGSL, of which the last defines `blend`.
-    pub wgsl: &'static [&'static str],
+    /// The shader piece that defines `blend`.
+    pub wgsl: &'static str,
+    /// Constants of its own, which that piece may declare.
+    pub constants: &'static [(&'static str, u32)],
     /// Whether the texture filter does the blending. Such a mode has only halves, and no visibility.
     pub filtered: bool,
     pub build: Build,
@@ -125,10 +125,6 @@ impl Mode {
         MODES.iter().position(|&mode| mode == self).unwrap_or_default()
     }
 
-    pub(crate) fn usual(layout: &Layout) -> Vec<Self> {
-        Self::suiting(layout).into_iter().take(Self::USUAL).collect()
-    }
-
     pub(crate) fn default_for(layout: &Layout) -> Self {
         if layout.grid().is_some() { Self::TETRAHEDRAL } else { Self::DELAUNAY }
     }
@@ -163,10 +159,30 @@ impl Mode {
     }
 
     pub(crate) fn build(self, space: &Space) -> Result<Box<dyn Blend>> {
-        match (&self.0.build, space.layout.grid()) {
+        match (&self.0.build, space.layout().grid()) {
             (Build::OnGrid(build), Some(grid)) => Ok(build(*grid, space)),
             (Build::Anywhere(build), _) => Ok(build(space)),
-            (Build::OnGrid(_), None) => Err(self.needs_a_grid(&space.layout)),
+            (Build::OnGrid(_), None) => Err(self.needs_a_grid(space.layout())),
+        }
+    }
+}
+
+/// The modes that a user asks to have measured.
+#[derive(Clone)]
+pub(crate) enum Selection {
+    /// The first few that suit the probes.
+    Usual,
+    /// All that suit the probes.
+    All,
+    Named(Vec<Mode>),
+}
+
+impl Selection {
+    pub fn modes(&self, layout: &Layout) -> Vec<Mode> {
+        match self {
+            Self::Usual => Mode::suiting(layout).into_iter().take(Mode::USUAL).collect(),
+            Self::All => Mode::suiting(layout),
+            Self::Named(modes) => modes.clone(),
         }
     }
 }

@@ -3,12 +3,13 @@
 use glam::Vec3;
 
 use super::{Blend, Build, Definition, Space, Stencil};
-use crate::scene::layout::Grid;
+use crate::probes::grid::Grid;
 
 pub const MODE: Definition = Definition {
     name: "nearest",
     summary: "1 probe, unblended",
-    wgsl: &[include_str!("../../shaders/blend/nearest.wgsl")],
+    wgsl: include_str!("../../shaders/blend/nearest.wgsl"),
+    constants: &[],
     filtered: false,
     build: Build::OnGrid(|grid, _| Box::new(Nearest(grid))),
 };

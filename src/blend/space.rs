@@ -4,22 +4,21 @@ use std::sync::Arc;
 
 use glam::{IVec3, UVec3, Vec3};
 
-use crate::probes::finishing::Site;
-use crate::probes::visibility::{LIFT, Visibility};
-use crate::scene::layout::{Grid, Layout, corner_offset, corner_weights};
+use crate::math::lattice::{corner_offset, corner_weights};
+use crate::probes::grid::Grid;
+use crate::probes::layout::Layout;
+use crate::probes::structure::{Links, Structure};
+use crate::probes::visibility::{NORMAL_BIAS, Visibility};
 
 /// What is left of a hidden corner's weight. Where all corners are hidden, this brings back the plain blend.
-const GLIMPSE: f32 = 1e-15;
+pub const HIDDEN_WEIGHT: f32 = 1e-15;
 /// A point that is clamped to a cell stays this far inside, so that the far corners can stand in for hidden near ones.
-const INSET: f32 = 0.01;
+pub const CELL_INSET: f32 = 0.01;
 
-#[derive(Clone)]
+/// A structure, with or without regard to what its probes see.
 pub struct Space {
-    pub layout: Layout,
-    /// Absent where every probe counts as visible.
-    pub visibility: Option<Arc<Visibility>>,
-    /// Empty where every probe counts as fine.
-    pub sites: Vec<Site>,
+    pub structure: Arc<Structure>,
+    use_visibility: bool,
 }
 
 /// The grid cell around a point. Its corners are numbered as in [`corner_offset`].
@@ -33,35 +32,52 @@ pub struct Cell {
 }
 
 impl Space {
-    pub fn open(layout: Layout) -> Self {
-        Self { layout, visibility: None, sites: Vec::new() }
+    pub fn new(structure: Arc<Structure>, use_visibility: bool) -> Self {
+        Self { structure, use_visibility }
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.structure.layout
+    }
+
+    /// Absent where every probe counts as visible.
+    pub fn visibility(&self) -> Option<&Visibility> {
+        self.structure.visibility.as_ref().filter(|_| self.use_visibility)
+    }
+
+    /// Empty where every probe counts as visible.
+    pub fn links(&self) -> &[Links] {
+        if self.visibility().is_some() { &self.structure.links } else { &[] }
     }
 
     /// The grid whose cells shaders measure in. Scattered probes get one cube around them.
     pub fn frame(&self) -> Grid {
-        self.layout.grid().copied().unwrap_or_else(|| {
-            let bounds = self.layout.bounds().or_unit();
+        self.layout().grid().copied().unwrap_or_else(|| {
+            let bounds = self.layout().bounds().or_unit();
             Grid { min: bounds.min, max: bounds.min + bounds.size().max_element(), size: UVec3::splat(2) }
         })
     }
 
-    /// Where the light for a point on a surface is looked up.
-    pub fn lifted(&self, position: Vec3, normal: Vec3) -> Vec3 {
-        if self.visibility.is_some() { position + LIFT * self.layout.spacing() * normal } else { position }
+    /// Where the light for a point on a surface is looked up: with visibility, a normal bias off the surface.
+    pub fn biased(&self, position: Vec3, normal: Vec3) -> Vec3 {
+        match self.visibility() {
+            Some(_) => position + NORMAL_BIAS * self.layout().spacing_at(position) * normal,
+            None => position,
+        }
     }
 
     pub fn cell(&self, grid: &Grid, point: Vec3) -> Cell {
         let cells = grid.world_to_cells(point);
         let (base, local) = grid.locate(cells);
-        let Some(sight) = self.visibility.as_ref().map(|visibility| visibility.at(grid, cells)) else {
+        let Some(sight) = self.visibility().map(|visibility| visibility.at(grid, cells)) else {
             return Cell { base, local, visible: None };
         };
         let base = base.saturating_add_signed(sight.shift).min(grid.size - 2);
-        let mut local = cells.clamp(Vec3::splat(INSET), (grid.size - 1).as_vec3() - INSET) - base.as_vec3();
+        let mut local = cells.clamp(Vec3::splat(CELL_INSET), (grid.size - 1).as_vec3() - CELL_INSET) - base.as_vec3();
         if sight.shift != IVec3::ZERO {
-            local = local.clamp(Vec3::splat(INSET), Vec3::splat(1.0 - INSET));
+            local = local.clamp(Vec3::splat(CELL_INSET), Vec3::splat(1.0 - CELL_INSET));
         }
-        Cell { base, local, visible: Some(sight.corners.map(|seen| seen + GLIMPSE)) }
+        Cell { base, local, visible: Some(sight.corners.map(|seen| seen + HIDDEN_WEIGHT)) }
     }
 }
 

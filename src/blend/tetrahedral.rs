@@ -8,15 +8,13 @@ use glam::Vec3;
 
 use super::space::Cell;
 use super::{Blend, Build, Definition, Space, Stencil};
-use crate::scene::layout::Grid;
-
-pub const TETRAHEDRON_WGSL: &str =
-    concat!(include_str!("../../shaders/barycentric.wgsl"), include_str!("../../shaders/tetrahedron.wgsl"));
+use crate::probes::grid::Grid;
 
 pub const MODE: Definition = Definition {
     name: "tetrahedral",
     summary: "4 probes, with barycentric weights",
-    wgsl: &[TETRAHEDRON_WGSL, include_str!("../../shaders/blend/tetrahedral.wgsl")],
+    wgsl: include_str!("../../shaders/blend/tetrahedral.wgsl"),
+    constants: &[],
     filtered: false,
     build: Build::OnGrid(|grid, _| Box::new(Tetrahedral(grid))),
 };
@@ -50,7 +48,7 @@ impl Blend for Tetrahedral {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::layout::corner_offset;
+    use crate::math::lattice::corner_offset;
 
     #[test]
     fn weights_are_a_partition_of_one_that_gives_the_point_back_even_at_ties() {

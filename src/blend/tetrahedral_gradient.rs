@@ -3,18 +3,20 @@
 
 use glam::Vec3;
 
-use super::hermite::derivatives;
-use super::tetrahedral::{TETRAHEDRON_WGSL, tetrahedron};
+use super::hermite::{SLOPES, derivatives};
+use super::tetrahedral::tetrahedron;
 use super::{Blend, Build, Definition, Space, Stencil};
+use crate::math::lattice::corner_offset;
 use crate::math::sparse::Sparse;
-use crate::scene::layout::{Grid, corner_offset};
+use crate::probes::grid::Grid;
 
 pub const MODE: Definition = Definition {
     name: "tetrahedral-gradient",
     summary: "4 probes with gradients",
-    wgsl: &[TETRAHEDRON_WGSL, include_str!("../../shaders/blend/tetrahedral_gradient.wgsl")],
+    wgsl: include_str!("../../shaders/blend/tetrahedral_gradient.wgsl"),
+    constants: &[("DERIVED", SLOPES as u32)],
     filtered: false,
-    build: Build::OnGrid(|grid, space| Box::new(WithGradients { grid, gradients: derivatives(&grid, space, 3) })),
+    build: Build::OnGrid(|grid, space| Box::new(WithGradients { grid, gradients: derivatives(&grid, space, SLOPES) })),
 };
 
 struct WithGradients {
@@ -28,7 +30,7 @@ impl Blend for WithGradients {
         for (corner, weight) in tetrahedron(&cell) {
             let (probe, step) = (cell.probe(&self.grid, corner), cell.local - corner_offset(corner).as_vec3());
             stencil.push((probe, weight));
-            stencil.extend((self.grid.count() as u32 + 3 * probe..).zip((0.5 * weight * step).to_array()));
+            stencil.extend((self.grid.count() as u32 + SLOPES as u32 * probe..).zip((0.5 * weight * step).to_array()));
         }
     }
 

@@ -1,84 +1,156 @@
 //! Catmull–Rom interpolation along each axis in turn.
 //!
 //! It is written corner by corner, as Hermite interpolation whose derivatives are differences taken on the spot. In the
-//! open, that sums to the usual 64 weights. Near a wall, each corner keeps to a box of probes that no wall cuts.
+//! open, that sums to the usual 64 weights. Near a wall, each corner keeps to a box of probes that no wall cuts: its
+//! *footprint*.
 
-use glam::{IVec3, UVec3, Vec3};
+use glam::{UVec3, Vec3};
 use rayon::prelude::*;
 
-use super::lattice::{Lattice, slope};
+use super::differences::{Lattice, slope};
 use super::{Blend, Build, Definition, Space, Stencil};
-use crate::probes::storage::Texel;
-use crate::scene::layout::{Grid, corner_offset, unflatten};
+use crate::math::lattice::{corner_offset, unflatten};
+use crate::packed::{Texel, texels_of_words};
+use crate::probes::grid::Grid;
 
 pub const MODE: Definition = Definition {
     name: "tricubic",
     summary: "64 probes, with Catmull–Rom weights",
-    wgsl: &[include_str!("../../shaders/blend/tricubic.wgsl")],
+    wgsl: include_str!("../../shaders/blend/tricubic.wgsl"),
+    constants: &[("EXTENT_BITS", EXTENT_BITS)],
     filtered: false,
-    build: Build::OnGrid(|grid, space| {
-        let lattice = Lattice::of(space);
-        let reaches = (0..grid.count()).into_par_iter().map(|probe| reach(&lattice, grid.node(probe))).collect();
-        Box::new(Tricubic { grid, reaches, walled: space.visibility.is_some() })
-    }),
+    build: Build::OnGrid(|grid, space| Box::new(Tricubic::new(grid, space))),
 };
 
-/// How far a probe's box goes below it and above it: one step each way, or two where the other way is barred.
-fn reach(lattice: &Lattice, node: UVec3) -> [UVec3; 2] {
-    let is_whole = |[below, above]: [UVec3; 2]| {
-        let Some(low) = node.checked_sub(below).filter(|_| (node + above).cmplt(lattice.size).all()) else {
-            return false;
-        };
-        let size = below + above + 1;
-        let linked =
-            |at: UVec3| (0..3).all(|axis| at[axis] + 1 == size[axis] || lattice.step(low + at, axis, true).is_some());
-        lattice.sites.is_empty() || (0..size.element_product() as usize).all(|i| linked(unflatten(i, size)))
-    };
-    let mut reach = [UVec3::ZERO; 2];
-    for (length, axis, side) in (0..12).map(|i| (1 + i as u32 / 6, i / 2 % 3, i % 2)) {
-        let mut wider = reach;
-        wider[side][axis] += 1;
-        if wider[side][axis] == length && (length == 1 || reach[1 - side][axis] == 0) && is_whole(wider) {
-            reach = wider;
+/// Probes in a row of the stencil. The point's cell has the middle two.
+const ROW: usize = 4;
+/// What a footprint's extent on one side takes in the shader's table.
+const EXTENT_BITS: u32 = 2;
+const BELOW: usize = 0;
+const ABOVE: usize = 1;
+
+/// How many probes a box takes in [`BELOW`] its own probe and [`ABOVE`] it, on each axis.
+#[derive(Clone, Copy)]
+struct Footprint([UVec3; 2]);
+
+impl Footprint {
+    /// A central difference needs one probe on each side. Where one side is barred, a one-sided difference takes two on
+    /// the other. The box grows a side at a time, for as long as no wall cuts it.
+    fn around(lattice: &Lattice, node: UVec3) -> Self {
+        let mut footprint = Self([UVec3::ZERO; 2]);
+        for extent in [1, 2] {
+            for axis in 0..3 {
+                for (side, other_side) in [(BELOW, ABOVE), (ABOVE, BELOW)] {
+                    let mut wider = footprint;
+                    wider.0[side][axis] += 1;
+                    let needed = extent == 1 || footprint.0[other_side][axis] == 0;
+                    if needed && wider.0[side][axis] == extent && wider.is_open(lattice, node) {
+                        footprint = wider;
+                    }
+                }
+            }
         }
+        footprint
     }
-    reach
+
+    /// Whether the box around `node` lies within the grid, and each of its probes sees its neighbours in it.
+    fn is_open(self, lattice: &Lattice, node: UVec3) -> bool {
+        let Some(low) = node.checked_sub(self.0[BELOW]) else { return false };
+        let high = node + self.0[ABOVE];
+        if high.cmpge(lattice.size).any() {
+            return false;
+        }
+        if !lattice.has_walls() {
+            return true;
+        }
+        let size = high - low + 1;
+        for index in 0..size.element_product() as usize {
+            let probe = low + unflatten(index, size);
+            for axis in 0..3 {
+                if probe[axis] < high[axis] && lattice.step(probe, axis, true).is_none() {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    /// The weights that a cell's corner gives the probes of a row along `axis`, for a point at `t` in the cell. `end`
+    /// is 0 or 1, for the end of the cell that the corner is at.
+    fn row_weights(self, axis: usize, end: u32, t: f32) -> [f32; ROW] {
+        let own = 1 + end;
+        let below = self.0[BELOW][axis].min(own);
+        let above = self.0[ABOVE][axis].min(ROW as u32 - 1 - own);
+        let mut weights = [0.0; ROW];
+        weights[own as usize] = 1.0;
+        // At a distance d, the cubic Hermite weight of a corner's slope is that of its value times d / (1 + 2 |d|).
+        let distance = t - end as f32;
+        for (step, weight) in slope(below, above) {
+            weights[own.wrapping_add_signed(step) as usize] += weight * distance / (1.0 + 2.0 * distance.abs());
+        }
+        weights
+    }
+
+    /// From the lowest bits up: below and above on x, then on y, then on z.
+    fn pack(self) -> u32 {
+        let mut word = 0;
+        for axis in 0..3 {
+            for side in [BELOW, ABOVE] {
+                word |= self.0[side][axis] << (EXTENT_BITS * (2 * axis + side) as u32);
+            }
+        }
+        word
+    }
 }
 
 struct Tricubic {
     grid: Grid,
-    reaches: Vec<[UVec3; 2]>,
-    walled: bool,
+    /// One for each probe.
+    footprints: Vec<Footprint>,
+    has_walls: bool,
+}
+
+impl Tricubic {
+    fn new(grid: Grid, space: &Space) -> Self {
+        let lattice = Lattice::of(space);
+        let footprints = (0..grid.count()).into_par_iter().map(|probe| Footprint::around(&lattice, grid.node(probe)));
+        Self { grid, footprints: footprints.collect(), has_walls: lattice.has_walls() }
+    }
 }
 
 impl Blend for Tricubic {
     fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
-        let (cell, mut weights) = (space.cell(&self.grid, point), [0.0; 64]);
+        let cell = space.cell(&self.grid, point);
         let t = cell.local;
-        for (corner, share) in cell.corner_weights(t * t * (3.0 - 2.0 * t)) {
-            let (offset, [below, above]) =
-                (corner_offset(corner), self.reaches[cell.probe(&self.grid, corner) as usize]);
-            // The weights of the four probes in a row, of which the cell has the middle two.
-            let [x, y, z] = [0, 1, 2].map(|axis| {
-                let (own, from_corner, mut row) = (1 + offset[axis], t[axis] - offset[axis] as f32, [0.0; 4]);
-                row[own as usize] = 1.0;
-                for (step, weight) in slope(below[axis].min(own), above[axis].min(3 - own)) {
-                    row[own.wrapping_add_signed(step) as usize] +=
-                        weight * from_corner / (1.0 + 2.0 * from_corner.abs());
+        let smoothstep = t * t * (3.0 - 2.0 * t);
+
+        // By z, then y, then x.
+        let mut weights = [[[0.0; ROW]; ROW]; ROW];
+        for (corner, corner_weight) in cell.corner_weights(smoothstep) {
+            let footprint = self.footprints[cell.probe(&self.grid, corner) as usize];
+            let rows = [0, 1, 2].map(|axis| footprint.row_weights(axis, corner_offset(corner)[axis], t[axis]));
+            for (plane, z_weight) in weights.iter_mut().zip(rows[2]) {
+                for (row, y_weight) in plane.iter_mut().zip(rows[1]) {
+                    for (weight, x_weight) in row.iter_mut().zip(rows[0]) {
+                        *weight += corner_weight * x_weight * y_weight * z_weight;
+                    }
                 }
-                row
-            });
-            (0..64).for_each(|i| weights[i] += share * x[i % 4] * y[i / 4 % 4] * z[i / 16]);
+            }
         }
-        let node = |i| cell.base.wrapping_add_signed(unflatten(i, UVec3::splat(4)).as_ivec3() - IVec3::ONE);
-        stencil.extend((0..64).filter(|&i| weights[i] != 0.0).map(|i| (self.grid.index(node(i)) as u32, weights[i])));
+        for (index, &weight) in weights.as_flattened().as_flattened().iter().enumerate() {
+            // Probes beyond the grid's border have no weight.
+            if weight != 0.0 {
+                let node = cell.base + unflatten(index, UVec3::splat(ROW as u32)) - 1;
+                stencil.push((self.grid.index(node) as u32, weight));
+            }
+        }
     }
 
-    /// A word for each probe, with two bits for each side of its box. Without walls the shader works them out.
+    /// A word for each probe's footprint. Without walls, the shader works them out from the grid's size.
     fn table(&self) -> Vec<Texel> {
-        let word =
-            |[below, above]: &[UVec3; 2]| (0..3).map(|axis| (below[axis] | above[axis] << 2) << (4 * axis)).sum();
-        let texel = |four: &[[UVec3; 2]]| std::array::from_fn(|k| four.get(k).map_or(0, word));
-        self.reaches.chunks(4).filter(|_| self.walled).map(texel).collect()
+        if !self.has_walls {
+            return Vec::new();
+        }
+        texels_of_words(self.footprints.iter().map(|footprint| footprint.pack()).collect())
     }
 }

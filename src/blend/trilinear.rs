@@ -3,12 +3,13 @@
 use glam::Vec3;
 
 use super::{Blend, Build, Definition, Space, Stencil};
-use crate::scene::layout::Grid;
+use crate::probes::grid::Grid;
 
 pub const MODE: Definition = Definition {
     name: "trilinear",
     summary: "8 probes, blended in the shader",
-    wgsl: &[include_str!("../../shaders/blend/trilinear.wgsl")],
+    wgsl: include_str!("../../shaders/blend/trilinear.wgsl"),
+    constants: &[],
     filtered: false,
     build: Build::OnGrid(|grid, _| Box::new(Trilinear(grid))),
 };

@@ -1,27 +1,18 @@
 //! `tetraprobe bake`.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::console;
+use super::console::{self, Console};
 use super::options::{self, SceneArgs};
-use crate::bake::checkpoint::Checkpoint;
-use crate::bake::part::Shard;
+use crate::bake::checkpoint::bake_to_file;
+use crate::bake::share::Shard;
 use crate::bake::{BakeSettings, Baker};
-use crate::blend::Mode;
-use crate::blend::lighting::Finish;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::io::output;
 use crate::limits;
-use crate::probes::ProbeSet;
-use crate::probes::storage::Storage;
-use crate::scene::layout::size_text;
-use crate::study::grids::{Density, ladder};
-use crate::study::statistics::percent;
-use crate::study::truth::{self, Shot, Truth};
-use crate::trace::Tracer;
-use crate::trace::view::Stage;
+use crate::probes::file::is_json;
+use crate::study::density::smallest_grid_within;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,7 +27,7 @@ pub struct Args {
     /// Place this many probes where they are needed most, in place of a grid
     #[arg(long, value_name = "N", conflicts_with_all = ["grid", "max_error"])]
     scatter: Option<u32>,
-    /// Paths for each probe
+    /// Paths from each probe. The irradiance cache and the fit take more, in proportion
     #[arg(long, value_name = "N", default_value_t = BakeSettings::default().samples, value_parser = options::samples())]
     samples: u32,
     /// The most bounces that light may take [default: no limit]
@@ -76,7 +67,7 @@ fn shard(text: &str) -> Result<Shard, String> {
 
 pub fn run(args: Args) -> Result<()> {
     let start = Instant::now();
-    if args.shard.is_some() && crate::io::extension(&args.output) == "json" {
+    if args.shard.is_some() && is_json(&args.output) {
         return Err(Error::Usage("a shard cannot be JSON; give `merge` the name that ends in .json".into()));
     }
     output::check_writable(&args.output)?;
@@ -86,7 +77,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let tracer = args.scene.tracer()?;
     output::check_not_input(&args.output, &tracer.scene.files)?;
-    if !args.raw && crate::scene::sun::lift(&tracer.scene.environment).is_some() {
+    if !args.raw && crate::scene::sun::extract(&tracer.scene.environment).is_some() {
         console::note(
             "note: the environment has a strong sun; `lift_sun = true` under [environment] makes it a light with shadows",
         );
@@ -99,63 +90,15 @@ pub fn run(args: Args) -> Result<()> {
         scatter: args.scatter,
         raw: args.raw,
     };
-    let what = match args.max_error {
-        Some(limit) => {
-            let set = smallest_within(&tracer, settings, limit, args.max_probes as usize)?;
-            set.save(&args.output).map(|()| set.layout.describe())?
-        }
-        None => with_checkpoints(&Baker::new(&tracer, settings)?, &args)?,
+    let what = if let Some(limit) = args.max_error {
+        let set = smallest_grid_within(&tracer, settings, limit, args.max_probes as usize, &Console)?;
+        set.save(&args.output)?;
+        set.layout().describe()
+    } else {
+        let baker = Baker::new(&tracer, settings)?;
+        bake_to_file(&baker, args.shard, &args.output, Duration::from_secs(args.checkpoint_every.into()), &Console)?;
+        args.shard.map(|shard| format!("{shard} of ")).unwrap_or_default() + &baker.layout.describe()
     };
     console::note(format!("baked {what} to {} in {:.1} s", args.output.display(), start.elapsed().as_secs_f32()));
     Ok(())
-}
-
-/// Bakes and saves, and says what.
-fn with_checkpoints(baker: &Baker, args: &Args) -> Result<String> {
-    let mut part = baker.start_marked(args.shard.unwrap_or(Shard::WHOLE));
-    let mut checkpoint = Checkpoint::new(&args.output, &part, Duration::from_secs(args.checkpoint_every.into()));
-    match checkpoint.resume(&mut part) {
-        Ok(true) => console::note(format!("going on from {}", checkpoint.path.display())),
-        Ok(false) => {}
-        Err(error) => console::note(format!("warning: {error}; starting over")),
-    }
-    console::with_progress("baking", |progress| {
-        progress.expect(baker.work_left(&part));
-        baker.complete(&mut part, progress, |part| {
-            checkpoint.save_if_due(part).unwrap_or_else(|error| console::note(format!("warning: {error}")));
-        })
-    })?;
-    match args.shard {
-        Some(_) => part.save(&args.output),
-        None => part.finish()?.save(&args.output),
-    }?;
-    checkpoint.remove();
-    Ok(args.shard.map(|shard| format!("{shard} of ")).unwrap_or_default() + &baker.layout.describe())
-}
-
-/// Bakes ever denser grids, since error need not fall at every step, and returns the first that meets `limit`.
-fn smallest_within(tracer: &Arc<Tracer>, settings: BakeSettings, limit: f32, most: usize) -> Result<ProbeSet> {
-    let shot =
-        Shot { stage: &Stage::new(tracer.clone()), camera: tracer.camera(), size: [640, 360].into(), normals: &[] };
-    let truth =
-        console::with_progress("tracing the reference", |progress| Truth::trace(&shot, truth::PATHS, progress))?;
-    let (wanted, noise) = (percent(limit), percent(truth.noise));
-    ensure!(limit >= truth.noise, "no grid can be shown to meet {wanted}: the reference's own noise is {noise}");
-    let mut best = (f32::INFINITY, String::new());
-    for size in ladder(&tracer.layout(None)?, 8, most, 1.6) {
-        let set = options::bake(tracer, BakeSettings { grid: Some(size), ..settings })?;
-        let error =
-            Density::measure(&truth, &set, (Mode::TETRAHEDRAL, Storage::F16, Finish::unless(settings.raw)))?.error;
-        console::note(format!("{}: error {}", set.layout.describe(), percent(error)));
-        if error <= limit {
-            return Ok(set);
-        } else if error < best.0 {
-            best = (error, size_text(size.into()));
-        }
-    }
-    Err(Error::Invalid(format!(
-        "no grid of up to {most} probes meets {wanted}; the best was {} at {}. Raise --max-probes or --samples",
-        percent(best.0),
-        best.1
-    )))
 }

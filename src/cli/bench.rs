@@ -2,23 +2,19 @@
 
 use std::path::PathBuf;
 
-use glam::{UVec2, Vec3};
-use serde::Serialize;
+use glam::UVec2;
 
 use super::console;
 use super::options::{self, ModeList, ProbeArgs, SceneArgs};
-use crate::bake::BakeSettings;
+use super::timing_report::Report;
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::io::format::rounded;
 use crate::io::output;
-use crate::math::sh::Sh;
-use crate::probes::ProbeSet;
-use crate::study::Studio;
-use crate::study::bench::Row;
-use crate::study::statistics::rounded;
+use crate::study::bench::{Row, made_up_probes};
+use crate::study::headless::HeadlessRenderer;
 use crate::study::timeline::Timeline;
-use crate::trace::Tracer;
 
 /// A pass takes as long with noisy probes as with clean ones.
 const QUICK_SAMPLES: u32 = 64;
@@ -56,26 +52,6 @@ pub struct Args {
     json: bool,
 }
 
-#[derive(Serialize)]
-pub struct Report<T> {
-    pub adapter: String,
-    pub timer: &'static str,
-    pub frames: u16,
-    pub results: Vec<T>,
-}
-
-impl<T: Serialize> Report<T> {
-    /// Prints the report as JSON, or else its heading and `tables`.
-    pub fn print(&self, json: bool, tables: &str) -> Result<()> {
-        if json {
-            return console::print_json(self);
-        }
-        let timer =
-            if self.timer == "wall" { "wall time, since there are no timestamp queries" } else { "GPU timestamps" };
-        console::print(format!("{}\n{timer}, {} frames each\n\n{tables}", self.adapter, self.frames))
-    }
-}
-
 pub fn run(args: Args) -> Result<()> {
     args.trace.as_deref().map_or(Ok(()), output::check_writable)?;
     let (gpu, mut timeline) = (Gpu::headless()?, Timeline::default());
@@ -91,20 +67,20 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
     let tracer = args.scene.tracer()?;
     args.trace.iter().try_for_each(|path| output::check_not_input(path, &args.probes.inputs(&tracer)))?;
     let sizes = if args.sizes.is_empty() { &[args.size] } else { &args.sizes[..] };
-    let mut studio = Studio::new(gpu, tracer.clone(), sizes[0], false)?;
+    let mut headless = HeadlessRenderer::new(gpu, tracer.clone(), sizes[0], false)?;
     let mut report = Report { adapter: gpu.name(), timer: "", frames: args.frames.unwrap_or(30), results: Vec::new() };
     let mut tables = Vec::new();
     for sweep in 0..args.grids.len().max(1) {
         let set = match args.grids.get(sweep) {
-            Some(&grid) => made_up(&tracer, grid)?,
-            None => args.probes.get(&tracer, BakeSettings { samples: QUICK_SAMPLES, ..BakeSettings::default() })?,
+            Some(&grid) => made_up_probes(&tracer, grid)?,
+            None => args.probes.get(&tracer, QUICK_SAMPLES, false)?,
         };
         for &size in sizes {
-            let case = format!("{} at {}x{}", set.layout.describe(), size.x, size.y);
+            let case = format!("{} at {}x{}", set.layout().describe(), size.x, size.y);
             console::note(format!("timing {case}"));
-            studio.renderer.resize(gpu, size)?;
-            let modes = args.modes.resolve(&set.layout)?;
-            let (rows, rounds) = studio.bench(&set, &modes, args.grids.is_empty(), report.frames.into())?;
+            headless.renderer.resize(gpu, size)?;
+            let modes = args.modes.selection()?.modes(set.layout());
+            let (rows, rounds) = headless.bench(&set, &modes, args.grids.is_empty(), report.frames.into())?;
             timeline.add(&rounds, |i| format!("{} {} {}, {case}", rows[i].mode, rows[i].storage, lighting(&rows[i])));
             tables.push(format!("{case}\n{}", table(&rows)));
             report.timer = rounds.method;
@@ -112,15 +88,6 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
         }
     }
     report.print(args.json, &tables.join("\n\n"))
-}
-
-/// A grid with the same light in every probe. A pass takes as long with it as with a bake, which for millions of probes is not worth
-/// the wait.
-fn made_up(tracer: &Tracer, size: [u32; 3]) -> Result<ProbeSet> {
-    let (layout, mut grey) = (tracer.layout(Some(size.into()))?, Sh::ZERO);
-    grey.add_light(Vec3::ONE.normalize(), Vec3::ONE);
-    let raw = vec![grey; layout.count()];
-    Ok(ProbeSet::unbaked(tracer.scene.origin, layout, raw))
 }
 
 fn lighting(row: &Row) -> &'static str {

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use crate::bake::progress::Progress;
 use crate::error::{Error, Result};
 use crate::io::{describe, text};
+use crate::progress::{Observer, Progress};
 
 pub fn note(message: impl Display) {
     // With standard error gone, there is no one left to tell.
@@ -43,6 +43,19 @@ pub fn table(left: usize, header: &[&str], rows: impl IntoIterator<Item = Vec<St
         row.iter().zip(&widths).enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     text::printable(&rows.iter().map(line).collect::<Vec<_>>().join("\n"))
+}
+
+/// Shows the library's long work in the terminal.
+pub struct Console;
+
+impl Observer for Console {
+    fn note(&self, message: &str) {
+        note(message);
+    }
+
+    fn watch<T>(&self, what: &str, step: impl FnOnce(&Progress) -> T) -> T {
+        with_progress(what, step)
+    }
 }
 
 /// Runs `job` and shows how far it is: as a bar in a terminal, and as a line now and then in a log.

@@ -41,7 +41,7 @@ pub fn run(Args { probes, to, output, raw, grid, margin, mode, storage }: Args) 
     output::check_writable(&output)?;
     let export = Export::new(&ProbeSet::load(&probes)?, to, &output, Options { raw, grid, margin, mode, storage });
     let export = export.map_err(|error| error.in_file(&probes))?;
-    export.save(&[probes])?;
+    output::write_all(&export.files, &[probes])?;
     export.files.iter().for_each(|(path, _)| console::note(format!("wrote {}", path.display())));
     export.notes.iter().try_for_each(console::print)
 }

@@ -4,19 +4,19 @@ use std::path::PathBuf;
 
 use glam::UVec2;
 
-use super::bench::Report;
+use super::timing_report::Report;
 use super::{console, options};
 use crate::error::{Error, Result};
-use crate::field::Reconstruction;
-use crate::field::sampled::Sampled;
-use crate::field::shape::Shape;
 use crate::gpu::Gpu;
+use crate::io::format::rounded;
 use crate::io::picture::Picture;
 use crate::io::{self, output};
 use crate::render::Look;
-use crate::render::field::FieldRenderer;
-use crate::study::statistics::rounded;
-use crate::study::surfaces::{self, Row};
+use crate::study::field::Reconstruction;
+use crate::study::field::fidelity::{self, Row};
+use crate::study::field::render::FieldRenderer;
+use crate::study::field::sampled::Sampled;
+use crate::study::field::shape::Shape;
 
 const FRAMES: u16 = 7;
 const COLUMNS: usize = 4;
@@ -80,7 +80,7 @@ pub fn run(args: Args) -> Result<()> {
         Picture::tiled(&modes.iter().map(tile).collect::<Result<Vec<_>>>()?, COLUMNS).save(path)?;
         console::note("the tiles are in the order of the rows");
     }
-    let (results, timer) = surfaces::rows(&gpu, &renderer, (&shape, &sampled), modes, FRAMES.into())?;
+    let (results, timer) = fidelity::rows(&gpu, &renderer, (&shape, &sampled), modes, FRAMES.into())?;
     let line = |row: &Row| {
         vec![
             row.mode.into(),

@@ -8,8 +8,10 @@ use serde::Serialize;
 use super::console;
 use super::options::SceneArgs;
 use crate::error::Result;
-use crate::probes::finishing::State;
-use crate::probes::{FORMAT_VERSION, ProbeSet, Recipe, is_probe_file};
+use crate::packed::Texel;
+use crate::probes::file::{FORMAT_VERSION, is_probe_file};
+use crate::probes::structure::Validity;
+use crate::probes::{ProbeSet, Recipe};
 use crate::scene::Scene;
 
 #[derive(clap::Args)]
@@ -135,30 +137,29 @@ impl SceneFacts {
 
 impl ProbeFacts {
     fn of(set: &ProbeSet) -> Self {
-        let (bounds, finishing) = (set.layout.bounds(), set.finishing.as_ref());
+        let structure = &set.structure;
+        let (layout, bounds) = (&structure.layout, structure.layout.bounds());
         let [moved, filled] =
-            [State::Moved, State::Filled].map(|state| finishing.map_or(0, |finishing| finishing.count(state)));
+            [Validity::Relocated, Validity::Buried].map(|validity| structure.probes_with(validity).count());
         Self {
             version: FORMAT_VERSION,
-            probes: set.layout.count(),
-            size: set.layout.grid().map(|grid| grid.size),
-            min: set.to_world(bounds.min),
-            max: set.to_world(bounds.max),
+            probes: layout.count(),
+            size: layout.grid().map(|grid| grid.size),
+            min: structure.to_world(bounds.min),
+            max: structure.to_world(bounds.max),
             bake: set.recipe,
-            raw: finishing.is_none(),
-            fine: set.layout.count() - moved - filled,
+            raw: structure.is_raw(),
+            fine: layout.count() - moved - filled,
             moved,
             filled,
-            fit_samples: finishing.map_or(0, |finishing| finishing.samples.len()),
-            visibility_bytes: finishing
-                .and_then(|finishing| finishing.visibility.as_ref())
-                .map_or(0, |table| size_of_val(&table.texels()[..])),
+            fit_samples: structure.samples.len(),
+            visibility_bytes: structure.visibility.as_ref().map_or(0, |table| table.texel_count() * size_of::<Texel>()),
         }
     }
 
     fn text(&self, set: &ProbeSet) -> String {
         let mut lines = vec![
-            set.layout.describe(),
+            set.layout().describe(),
             format!("min        {}", triple(self.min)),
             format!("max        {}", triple(self.max)),
         ];

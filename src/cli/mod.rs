@@ -17,6 +17,9 @@ mod paper;
 #[cfg(feature = "gpu")]
 mod render;
 mod sample;
+#[cfg(feature = "gpu")]
+mod timing_report;
+mod values;
 mod view;
 
 use std::process::ExitCode;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::UVec2;
 
-use super::console;
-use crate::bake::{BakeSettings, Baker};
-use crate::blend::Mode;
+use super::console::{self, Console};
+use crate::bake::{BakeSettings, load_or_bake};
+use crate::blend::{Mode, Selection};
 use crate::error::Result;
 use crate::limits;
 use crate::probes::ProbeSet;
-use crate::scene::layout::{Layout, check_grid_size};
+use crate::probes::grid::check_grid_size;
 use crate::scene::{Scene, Up};
 use crate::trace::Tracer;
 
@@ -59,20 +59,13 @@ impl ProbeArgs {
         tracer.scene.files.iter().chain(&self.probes).cloned().collect()
     }
 
-    pub fn get(&self, tracer: &Tracer, settings: BakeSettings) -> Result<ProbeSet> {
-        match &self.probes {
-            Some(path) => ProbeSet::load(path),
-            None => bake(tracer, BakeSettings { grid: self.grid, scatter: self.scatter, ..settings }),
-        }
+    pub fn settings(&self, samples: u32, raw: bool) -> BakeSettings {
+        BakeSettings { samples, raw, grid: self.grid, scatter: self.scatter, ..BakeSettings::default() }
     }
-}
 
-pub fn bake(tracer: &Tracer, settings: BakeSettings) -> Result<ProbeSet> {
-    let baker = Baker::new(tracer, settings)?;
-    console::with_progress("baking", |progress| {
-        progress.expect(baker.work());
-        baker.run(progress)
-    })
+    pub fn get(&self, tracer: &Tracer, samples: u32, raw: bool) -> Result<ProbeSet> {
+        load_or_bake(self.probes.as_deref(), tracer, self.settings(samples, raw), &Console)
+    }
 }
 
 #[derive(clap::Args)]
@@ -83,17 +76,18 @@ pub struct ModeList {
 }
 
 impl ModeList {
-    pub fn resolve(&self, layout: &Layout) -> Result<Vec<Mode>> {
-        match &self.modes[..] {
-            [] => Ok(Mode::usual(layout)),
-            names if names.iter().any(|name| name == "all") => Ok(Mode::suiting(layout)),
-            names => names
-                .iter()
-                .enumerate()
-                .filter(|(i, name)| !names[..*i].contains(name))
-                .map(|(_, name)| name.parse())
-                .collect(),
+    pub fn selection(&self) -> Result<Selection> {
+        let mut modes = Vec::new();
+        for name in &self.modes {
+            if name == "all" {
+                return Ok(Selection::All);
+            }
+            let mode = name.parse()?;
+            if !modes.contains(&mode) {
+                modes.push(mode);
+            }
         }
+        Ok(if modes.is_empty() { Selection::Usual } else { Selection::Named(modes) })
     }
 }
 

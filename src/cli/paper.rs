@@ -1,12 +1,12 @@
 //! `tetraprobe bench --paper`.
 
-use super::bench::Report;
 use super::console;
+use super::timing_report::Report;
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::io::format::rounded;
 use crate::study::roots::{self, MODES, RAYS, Row, SCALARS};
-use crate::study::statistics::rounded;
 use crate::study::timeline::Timeline;
 
 /// The paper's milliseconds for trilinear and for tetrahedral interpolation, at each number of scalars.

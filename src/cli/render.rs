@@ -3,22 +3,21 @@
 use std::path::PathBuf;
 
 use glam::UVec2;
-use rayon::prelude::*;
 
 use super::console;
 use super::options::{self, ProbeArgs, SceneArgs};
 use crate::bake::BakeSettings;
 use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::output;
-use crate::io::picture::{self, Develop, Picture};
+use crate::io::picture::{self, Develop};
+use crate::lighting::{Finish, Lighting};
 use crate::probes::storage::Storage;
+use crate::progress::Progress;
 use crate::render::{Frame, Look, Side};
-use crate::scene::view::Camera;
-use crate::study::Studio;
-use crate::trace::view::Stage;
+use crate::study::headless::HeadlessRenderer;
+use crate::trace::camera::CameraTracer;
 
 const REFERENCE: &str = "reference";
 const REFERENCE_PATHS: u32 = 64;
@@ -60,31 +59,28 @@ pub fn run(args: Args) -> Result<()> {
     output::check_writable(&args.output)?;
     let tracer = args.scene.tracer()?;
     output::check_not_input(&args.output, &args.probes.inputs(&tracer))?;
-    let (stage, camera) = (Stage::new(tracer.clone()), tracer.camera());
-    let develop = Develop::for_file(&args.output, || stage.fitting_exposure(&camera) * args.exposure.exp2())?;
+    let (camera_tracer, camera) = (CameraTracer::new(tracer.clone()), tracer.camera());
+    let develop = Develop::for_file(&args.output, || camera_tracer.fitting_exposure(&camera) * args.exposure.exp2())?;
 
     if args.mode.as_deref() == Some(REFERENCE) {
         if args.beside.is_some() {
             return Err(Error::Usage("the reference takes no `--beside`; `compare` sets it beside every mode".into()));
         }
-        return reference(&stage, &camera, args.size, args.samples.unwrap_or(REFERENCE_PATHS), develop)?
-            .save(&args.output);
+        let paths = args.samples.unwrap_or(REFERENCE_PATHS);
+        let trace = |progress: &Progress| camera_tracer.picture(&camera, args.size, paths, develop, progress);
+        return console::with_progress("tracing", trace)?.save(&args.output);
     }
     let gpu = Gpu::headless()?;
-    let mut studio = Studio::new(&gpu, tracer.clone(), args.size, false)?;
-    let usual = BakeSettings::default();
-    let set = args
-        .probes
-        .get(&tracer, BakeSettings { samples: args.samples.unwrap_or(usual.samples), raw: args.raw, ..usual })?;
-    let figure = tracer.scene.is_paper_figure() && args.mode.is_none() && args.beside.is_none();
+    let mut headless = HeadlessRenderer::new(&gpu, tracer.clone(), args.size, false)?;
+    let set = args.probes.get(&tracer, args.samples.unwrap_or(BakeSettings::default().samples), args.raw)?;
     let (left, right) = match &args.mode {
         Some(name) => (name.parse()?, args.beside),
-        None if figure => (Mode::TRILINEAR, Some(Mode::TETRAHEDRAL)),
-        None => (Mode::default_for(&set.layout), args.beside),
+        None if tracer.scene.opens_as_pair && args.beside.is_none() => (Mode::TRILINEAR, Some(Mode::TETRAHEDRAL)),
+        None => (Mode::default_for(set.layout()), args.beside),
     };
     let pass = |mode: Mode| {
-        studio.probe_pass(
-            &Lighting::new(&set, mode, Finish::unless(args.raw))?,
+        headless.probe_pass(
+            &Lighting::new(&set, mode, Finish::raw_if(args.raw))?,
             mode.storage(args.storage, Storage::F16)?,
         )
     };
@@ -93,14 +89,5 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(right) = &right {
         (frame.sides[1], frame.look) = (Side::Probes(right), Look::pair(args.size.x));
     }
-    studio.renderer.still(&gpu, &frame, develop)?.save(&args.output)
-}
-
-fn reference(stage: &Stage, camera: &Camera, size: UVec2, paths: u32, develop: Develop) -> Result<Picture> {
-    console::with_progress("tracing", |progress| {
-        let count = size.element_product() as usize;
-        progress.expect(count as u64);
-        let pixel = |pixel| progress.advance(1).map(|()| develop.apply(stage.pixel(camera, size, pixel, paths)));
-        Ok(Picture { size, pixels: (0..count).into_par_iter().map(pixel).collect::<Result<_>>()? })
-    })
+    headless.renderer.still(&gpu, &frame, develop)?.save(&args.output)
 }

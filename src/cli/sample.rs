@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::{console, options};
 use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
 use crate::error::{Error, Result};
 use crate::io::{describe, text};
+use crate::lighting::{Finish, Lighting};
 use crate::limits;
 use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
@@ -35,10 +35,10 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let set = ProbeSet::load(&args.probes)?;
-    let mode = args.mode.unwrap_or(Mode::default_for(&set.layout));
+    let mode = args.mode.unwrap_or(Mode::default_for(set.layout()));
     let storage = mode.storage(args.storage, if args.gpu { Storage::F16 } else { Storage::F32 })?;
-    let lighting = Lighting::new(&set, mode, Finish::unless(args.raw)).map_err(|error| error.in_file(&args.probes))?;
-    let points = read_points(set.origin)?;
+    let lighting = Lighting::new(&set, mode, Finish::raw_if(args.raw)).map_err(|error| error.in_file(&args.probes))?;
+    let points = read_points(set.structure.origin)?;
     if points.is_empty() {
         return Ok(());
     }

@@ -8,12 +8,12 @@ use glam::{UVec3, Vec3};
 
 use super::Export;
 use super::engine::{self, Engine};
-use crate::blend::fit::Shading;
 use crate::error::Result;
+use crate::lighting::fit::Shading;
 use crate::math::sh::{Sh, irradiance_basis};
 use crate::math::sparse::Row;
 use crate::probes::ProbeSet;
-use crate::scene::layout::Grid;
+use crate::probes::grid::Grid;
 
 pub struct Bevy(Grid);
 

@@ -7,17 +7,21 @@ use half::f16;
 
 use super::{Export, ktx, to_json};
 use crate::blend::Mode;
-use crate::blend::fit::{self, Shading};
-use crate::blend::lighting::{Finish, Lighting};
 use crate::error::{Error, Result};
+use crate::io::format::percent;
+use crate::lighting::error::rms_error;
+use crate::lighting::fit::{self, Shading};
+use crate::lighting::{Finish, Lighting};
+use crate::math::largest;
+use crate::math::lattice::{corner_offset, corner_weights, unflatten};
 use crate::math::sh::Sh;
 use crate::math::sparse::{Row, weighted_sum};
 use crate::probes::ProbeSet;
-use crate::probes::finishing::FitSample;
-use crate::probes::storage::largest;
-use crate::scene::layout::{Grid, corner_offset, corner_weights, unflatten};
-use crate::study::statistics::percent;
-use crate::study::truth::rms_error;
+use crate::probes::grid::Grid;
+use crate::probes::structure::SamplePoint;
+
+/// Checks that matter less than this to the fit lie far from the probes, and are left out of the error.
+const LEAST_IMPORTANCE: f32 = 0.2;
 
 pub trait Engine: Shading {
     /// The files for `probes`, which stand as in `set`.
@@ -39,48 +43,71 @@ pub fn export(
 ) -> Result<Export> {
     let fitted = finish.apply(set, engine);
     let mut export = engine.files(set, &fitted, path);
-    // Checks that lie far from the probes are left out.
-    let checks = original.finishing.as_ref().filter(|_| finish.fit).map_or(&[][..], |finishing| &finishing.checks);
-    let near = checks.iter().zip(fit::importance(&original.layout, checks)).filter(|(_, importance)| *importance > 0.2);
-    let unseen: Vec<&FitSample> = near.map(|(check, _)| check).collect();
-    if unseen.is_empty() {
-        return Ok(export);
-    }
-    let truth: Vec<Vec3> = unseen.iter().map(|sample| sample.irradiance).collect();
-    let error = |light: &dyn Fn(&FitSample) -> Vec3| {
-        percent(rms_error(&unseen.iter().copied().map(light).collect::<Vec<_>>(), &truth))
-    };
-    let in_engine = |probes: &[Sh]| {
-        error(&|sample| {
-            let mut stencil = Row::new();
-            engine.stencil(sample.position, sample.normal, &mut stencil);
-            weighted_sum(&stencil, probes).dot(&engine.basis(sample.normal)).max(Vec3::ZERO)
-        })
-    };
-    let mode = Mode::default_for(&original.layout);
-    let own = Lighting::new(original, mode, finish)?;
-    export.notes.push(format!(
-        "error at {} path-traced points: {} in the engine ({} with --raw), {} in tetraprobe's {mode}",
-        unseen.len(),
-        in_engine(&fitted),
-        in_engine(&set.raw),
-        error(&|sample| own.local_irradiance(sample.position, sample.normal)),
-    ));
-    let beyond = unseen.iter().filter(|sample| !engine.reaches(sample.position, sample.normal)).count() as f32
-        / unseen.len() as f32;
-    if beyond > 0.02 {
-        export.notes.push(format!(
-            "{} of those points lie outside the volume, where the engine gives no light; `--margin 1` widens it",
-            percent(beyond)
-        ));
+    if finish.fit {
+        export.notes.extend(error_notes(engine, &fitted, &set.light.raw, original, finish)?);
     }
     Ok(export)
+}
+
+/// The engine's error at the checks of `original`, which no fit has seen, with the `fitted` and with the `raw` probes.
+fn error_notes(
+    engine: &impl Engine,
+    fitted: &[Sh],
+    raw: &[Sh],
+    original: &ProbeSet,
+    finish: Finish,
+) -> Result<Vec<String>> {
+    let importance = fit::importance(original.layout(), &original.structure.checks);
+    let mut checks = Vec::new();
+    for (index, &point) in original.structure.checks.iter().enumerate() {
+        if importance[index] > LEAST_IMPORTANCE {
+            checks.push((point, original.light.checks[index]));
+        }
+    }
+    if checks.is_empty() {
+        return Ok(Vec::new());
+    }
+    let error = |checks: &[(SamplePoint, Vec3)], light: &dyn Fn(SamplePoint) -> Vec3| {
+        let (got, want): (Vec<_>, Vec<_>) = checks.iter().map(|&(point, want)| (light(point), want)).unzip();
+        percent(rms_error(&got, &want))
+    };
+    let in_engine = |checks: &[_], probes: &[Sh]| error(checks, &|point| irradiance(engine, probes, point));
+    let mode = Mode::default_for(original.layout());
+    let own = Lighting::new(original, mode, finish)?;
+    let mut notes = vec![format!(
+        "error at {} path-traced points: {} in the engine ({} with --raw), {} in tetraprobe's {mode}",
+        checks.len(),
+        in_engine(&checks, fitted),
+        in_engine(&checks, raw),
+        error(&checks, &|point| own.local_irradiance(point.position, point.normal)),
+    )];
+
+    let all = checks.len();
+    checks.retain(|(point, _)| engine.reaches(point.position, point.normal));
+    if checks.len() < all {
+        notes.push(format!(
+            "{} of those points lie outside the volume, and count as black, as in the engine; `--margin 1` widens it",
+            percent(1.0 - checks.len() as f32 / all as f32)
+        ));
+        notes.push(format!("error inside it: {} ({} with --raw)", in_engine(&checks, fitted), in_engine(&checks, raw)));
+    }
+    Ok(notes)
+}
+
+/// The light that the engine shows at a point.
+fn irradiance(engine: &impl Engine, probes: &[Sh], SamplePoint { position, normal }: SamplePoint) -> Vec3 {
+    if !engine.reaches(position, normal) {
+        return Vec3::ZERO;
+    }
+    let mut stencil = Row::new();
+    engine.stencil(position, normal, &mut stencil);
+    weighted_sum(&stencil, probes).dot(&engine.basis(normal)).max(Vec3::ZERO)
 }
 
 pub fn grid_of(set: &ProbeSet) -> Result<Grid> {
     let scattered =
         || Error::Invalid("this engine needs a grid, and these probes are scattered; add --grid NxNxN".into());
-    set.layout.grid().copied().ok_or_else(scattered)
+    set.layout().grid().copied().ok_or_else(scattered)
 }
 
 /// Whether a point lies in the volume's box. The samples are at cell centres, so it reaches half a cell past them.
@@ -111,7 +138,7 @@ pub fn volume_files(
     };
     let halves: Vec<f16> = texels.as_flattened().iter().map(|value| f16::from_f32(value / scale)).collect();
     let side = serde_json::json!({
-        "center": set.to_world(grid.bounds().center()),
+        "center": set.structure.to_world(grid.bounds().center()),
         "size": grid.spacing() * grid.size.as_vec3(),
         "resolution": grid.size,
         "scale": scale,

@@ -2,19 +2,17 @@
 
 use std::path::Path;
 
-use glam::{DVec3, UVec2};
+use glam::DVec3;
 use naga::back::{glsl, hlsl};
 
 use super::{Export, Target, ktx, to_json};
-use crate::blend::lighting::Lighting;
-use crate::blend::volume::Table;
 use crate::error::{Error, Result};
 use crate::io::file_name;
+use crate::lighting::Lighting;
+use crate::lighting::tables::LookupData;
 use crate::probes::storage::Storage;
-use crate::shader::{Lookup, validate};
-
-/// The names of the look-up's tables, in the order of their bindings.
-const TABLES: [&str; 3] = ["records", "visibility", "table"];
+use crate::shader::lookup::Lookup;
+use crate::shader::validate;
 
 fn translate(wgsl: &str, target: Target) -> Result<String> {
     let failed = |error: &dyn std::fmt::Display| Error::Invalid(format!("the shader cannot be translated: {error}"));
@@ -46,26 +44,25 @@ fn translate(wgsl: &str, target: Target) -> Result<String> {
 }
 
 pub fn export(lighting: &Lighting, storage: Storage, target: Target, path: &Path) -> Result<Export> {
-    if lighting.mode.0.filtered {
+    let LookupData::Tables(tables, _) = LookupData::new(lighting, storage, DVec3::ZERO) else {
         return Err(Error::Usage("the hardware mode needs no shader; `--to three` writes its texture".into()));
+    };
+    let source = translate(&Lookup::of(lighting, storage).exported(), target)?;
+    let mut files = vec![(path.to_owned(), source.into_bytes())];
+    let mut textures = Vec::new();
+    for (binding, table) in tables.into_iter().enumerate().filter(|(_, table)| !table.texels.is_empty()) {
+        let file = path.with_extension(format!("{}.ktx2", table.name));
+        textures.push(serde_json::json!({"group": 1, "binding": binding, "file": file_name(&file)}));
+        let (size, texels) = table.into_texture();
+        files.push((file, ktx::words(size, &texels)));
     }
-    let source = translate(&Lookup::of(lighting, storage, DVec3::ZERO).exported(), target)?;
-    let (mut files, mut textures) = (vec![(path.to_owned(), source.into_bytes())], Vec::new());
-    for (binding, Table { width, mut texels }) in Table::all(lighting, storage).into_iter().enumerate() {
-        if !texels.is_empty() {
-            // A table of one row need not be as wide as the shader takes it to be.
-            let (width, file) = (width.min(texels.len()), path.with_extension(format!("{}.ktx2", TABLES[binding])));
-            texels.resize(texels.len().next_multiple_of(width), [0; 4]);
-            textures.push(serde_json::json!({"group": 1, "binding": binding, "file": file_name(&file)}));
-            files.push((file, ktx::words(UVec2::new(width as u32, (texels.len() / width) as u32), &texels)));
-        }
-    }
-    let bounds = lighting.space.layout.bounds();
+    let structure = &lighting.space.structure;
+    let bounds = structure.layout.bounds();
     let side = serde_json::json!({
         "mode": lighting.mode.name(),
         "storage": storage.name(),
-        "min": lighting.origin + bounds.min.as_dvec3(),
-        "max": lighting.origin + bounds.max.as_dvec3(),
+        "min": structure.to_world(bounds.min),
+        "max": structure.to_world(bounds.max),
         "textures": textures,
     });
     files.push((path.with_extension("volume.json"), to_json(&side)));

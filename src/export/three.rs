@@ -7,12 +7,12 @@ use glam::{UVec3, Vec3};
 
 use super::Export;
 use super::engine::{self, Engine};
-use crate::blend::fit::Shading;
 use crate::error::Result;
+use crate::lighting::fit::Shading;
 use crate::math::sh::Sh;
 use crate::math::sparse::Row;
 use crate::probes::ProbeSet;
-use crate::scene::layout::Grid;
+use crate::probes::grid::Grid;
 
 pub struct Three(Grid);
 
@@ -22,14 +22,14 @@ impl Three {
     }
 
     /// Its shader looks the light up half a cell off the surface.
-    fn lifted(&self, position: Vec3, normal: Vec3) -> Vec3 {
+    fn biased(&self, position: Vec3, normal: Vec3) -> Vec3 {
         position + 0.5 * normal * self.0.spacing()
     }
 }
 
 impl Shading for Three {
     fn stencil(&self, position: Vec3, normal: Vec3, stencil: &mut Row) {
-        engine::filter(&self.0, self.lifted(position, normal), stencil);
+        engine::filter(&self.0, self.biased(position, normal), stencil);
     }
 }
 
@@ -45,6 +45,6 @@ impl Engine for Three {
     }
 
     fn reaches(&self, position: Vec3, normal: Vec3) -> bool {
-        engine::in_box(&self.0, self.lifted(position, normal))
+        engine::in_box(&self.0, self.biased(position, normal))
     }
 }

@@ -1,15 +1,16 @@
-//! The device, its timers, and reading back from it.
+//! The device, its timers, and reading back from it. Shaders come here as text: this module knows none of them.
 
 pub mod pipeline;
 pub mod texture;
 pub mod timer;
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use wgpu::util::DeviceExt;
 
 use crate::error::{Error, Result};
-use crate::shader::Shader;
+use pipeline::PipelineKey;
 
 pub struct Gpu {
     pub adapter: wgpu::Adapter,
@@ -17,7 +18,7 @@ pub struct Gpu {
     pub queue: wgpu::Queue,
     /// The first thing that went wrong on the device. Nothing drawn after it can be trusted.
     fault: Arc<OnceLock<String>>,
-    pipelines: Mutex<Vec<(Shader, String, wgpu::RenderPipeline)>>,
+    pipelines: Mutex<HashMap<PipelineKey, wgpu::RenderPipeline>>,
 }
 
 pub fn instance() -> wgpu::Instance {

@@ -4,11 +4,16 @@ use wgpu::{BindingResource, BindingType, TextureSampleType, TextureView, Texture
 
 use super::Gpu;
 use super::timer::Stamps;
-use crate::shader::Shader;
 
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
-const MOST_PIPELINES: usize = 256;
+/// What tells two pipelines apart.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct PipelineKey {
+    wgsl: String,
+    targets: Vec<wgpu::TextureFormat>,
+    without_fragments: bool,
+}
 
 /// A resource, and how a shader uses it. Its place in a list is its binding number.
 #[derive(Clone, Copy)]
@@ -108,26 +113,31 @@ impl Gpu {
     /// A full-screen pass with one group, and a target of its own.
     pub fn step(
         &self,
-        shader: Shader,
+        wgsl: String,
         bindings: &[Binding],
         size: glam::UVec2,
         format: wgpu::TextureFormat,
     ) -> crate::Result<(Fullscreen, TextureView)> {
-        Ok((Fullscreen::new(self, shader, &[&self.bind(bindings)], format), self.target(size, format)?))
+        Ok((Fullscreen::new(self, wgsl, &[&self.bind(bindings)], format), self.target(size, format)?))
     }
 
-    /// The pipeline for a shader, compiled the first time that it is asked for. `groups` only lend their layouts.
-    pub fn pipeline(&self, shader: Shader, groups: &[&Group], raster: &Raster) -> wgpu::RenderPipeline {
-        let state = format!("{:?} {}", raster.targets, raster.without_fragments);
+    /// The pipeline for a shader with the entry points `vertex` and `fragment`, compiled the first time that it is asked
+    /// for. The shader's first line labels it in errors. `groups` only lend their layouts.
+    pub fn pipeline(&self, wgsl: String, groups: &[&Group], raster: &Raster) -> wgpu::RenderPipeline {
+        let key = PipelineKey { wgsl, targets: raster.targets.to_vec(), without_fragments: raster.without_fragments };
         let mut pipelines = self.pipelines.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        if let Some((.., pipeline)) =
-            pipelines.iter().find(|(known, known_state, _)| *known == shader && *known_state == state)
-        {
-            return pipeline.clone();
-        }
-        let label = format!("{shader:?}");
-        let source = wgpu::ShaderSource::Wgsl(shader.source().into());
-        let module = &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(&label), source });
+        pipelines.entry(key).or_insert_with_key(|key| self.compile(&key.wgsl, groups, raster)).clone()
+    }
+
+    #[cfg(test)]
+    pub fn compiled_pipelines(&self) -> usize {
+        self.pipelines.lock().unwrap().len()
+    }
+
+    fn compile(&self, wgsl: &str, groups: &[&Group], raster: &Raster) -> wgpu::RenderPipeline {
+        let label = wgsl.lines().next();
+        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+        let module = &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
         let layouts: Vec<_> = groups.iter().map(|group| Some(&group.layout)).collect();
         let layout = wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &layouts, immediate_size: 0 };
         let targets: Vec<_> = raster.targets.iter().map(|&format| Some(format.into())).collect();
@@ -137,8 +147,8 @@ impl Gpu {
             compilation_options: Default::default(),
             targets: &targets,
         };
-        let pipeline = self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(&label),
+        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label,
             layout: Some(&self.device.create_pipeline_layout(&layout)),
             vertex: wgpu::VertexState {
                 module,
@@ -158,13 +168,7 @@ impl Gpu {
             fragment: (!raster.without_fragments).then_some(fragment),
             multiview_mask: None,
             cache: None,
-        });
-        // Each grid has pipelines of its own, so the oldest are let go.
-        if pipelines.len() == MOST_PIPELINES {
-            pipelines.remove(0);
-        }
-        pipelines.push((shader, state, pipeline.clone()));
-        pipeline
+        })
     }
 }
 
@@ -199,8 +203,8 @@ pub struct Fullscreen {
 }
 
 impl Fullscreen {
-    pub fn new(gpu: &Gpu, shader: Shader, groups: &[&Group], format: wgpu::TextureFormat) -> Self {
-        let pipeline = gpu.pipeline(shader, groups, &Raster { targets: &[format], ..Raster::default() });
+    pub fn new(gpu: &Gpu, wgsl: String, groups: &[&Group], format: wgpu::TextureFormat) -> Self {
+        let pipeline = gpu.pipeline(wgsl, groups, &Raster { targets: &[format], ..Raster::default() });
         Self { pipeline, groups: groups.iter().map(|group| group.group.clone()).collect() }
     }
 

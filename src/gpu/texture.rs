@@ -128,13 +128,9 @@ impl Gpu {
                 wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(padded as u32), rows_per_image: None };
             let band =
                 wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y: top, z: 0 }, ..texture.as_image_copy() };
-            let mut encoder = self.encoder();
-            encoder.copy_texture_to_buffer(
-                band,
-                wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-                extent(UVec3::new(texture.width(), height, 1)),
-            );
-            self.queue.submit([encoder.finish()]);
+            let (copy, size) =
+                (wgpu::TexelCopyBufferInfo { buffer: &buffer, layout }, UVec3::new(texture.width(), height, 1));
+            self.run(|encoder| encoder.copy_texture_to_buffer(band, copy, extent(size)));
             buffer.map_async(wgpu::MapMode::Read, .., drop);
             self.wait()?;
             let bytes = buffer

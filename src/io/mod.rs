@@ -1,5 +1,6 @@
 //! Reading and writing files: the one place where text is decoded and where old files are replaced.
 
+pub mod format;
 pub mod output;
 pub mod picture;
 pub mod table;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::describe;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 
 fn cannot_write(path: &Path, error: &std::io::Error) -> Error {
     Error::file(path, format!("cannot be written: {}", describe(error)))
@@ -71,8 +71,12 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Res
     stage(path, fill)?()
 }
 
-/// Replaces none of the files until all are on the disk.
-pub fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
+/// Replaces none of the files until all are on the disk, and none at all if one is among `inputs`.
+pub fn write_all(files: &[(PathBuf, Vec<u8>)], inputs: &[PathBuf]) -> Result<()> {
+    for (index, (path, _)) in files.iter().enumerate() {
+        ensure!(files[..index].iter().all(|(other, _)| other != path), "{} would be written twice", path.display());
+        check_not_input(path, inputs)?;
+    }
     let staged = files.iter().map(|(path, bytes)| stage(path, |out| out.write_all(bytes)));
     staged.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(|rename| rename())
 }

@@ -1,22 +1,24 @@
 //! A mesh over scattered points that gives every point of space a simplex and weights in it. Twin of
-//! `shaders/cloud.wgsl`.
+//! `shaders/cloud/`.
 //!
 //! A query is first clamped to the points' box, as on a grid. A coarse grid then names a tetrahedron to walk from. If the
 //! walk leaves the hull, or the points are flat and there are no tetrahedra, the query takes the nearest point of the
-//! [`Shell`]. Both steps are continuous, so nothing has a seam.
+//! [`HullHierarchy`]. Both steps are continuous, so nothing has a seam.
 
 use glam::{UVec3, Vec3, Vec4};
 
 use super::bounds::Bounds;
 use super::delaunay::{NONE, Tetrahedron, orientation, retained, tetrahedralise, widest};
-use super::shell::Shell;
+use super::hull_hierarchy::HullHierarchy;
 
 /// The most tetrahedra that a walk visits.
-const STEPS: usize = 1024;
+pub const WALK_STEPS: u32 = 1024;
 /// The rounding error of a triple product, as a share of the product of its three lengths.
-const ROUNDING: f32 = 4e-7;
+pub const ROUNDING: f32 = 4e-7;
+/// A tetrahedron has weights if its volume is this many times the rounding error.
+pub const SOLID_RATIO: f32 = 16.0;
 /// The step, in lengths of a tetrahedron, that takes a query out of one too flat to have weights.
-const NUDGE: Vec3 = Vec3::new(4.1e-5, 5.7e-5, 7.3e-5);
+pub const NUDGE: Vec3 = Vec3::new(4.1e-5, 5.7e-5, 7.3e-5);
 /// A tetrahedron on the hull is dropped if its height is less than this share of its shortest edge.
 const SLIVER: f64 = 2e-3;
 /// Points are flat if their thickness is less than this share of the least distance between two.
@@ -25,10 +27,10 @@ const FLAT: f64 = 0.02;
 pub struct Cloud {
     pub points: Vec<Vec3>,
     pub bounds: Bounds,
-    /// The tetrahedra, then the shell's triangles. A triangle, a segment or a point repeats its last corner.
+    /// The tetrahedra, then the hull's triangles. A triangle, a segment or a point repeats its last corner.
     pub simplices: Vec<Tetrahedron>,
     pub tetrahedra: usize,
-    pub shell: Shell,
+    pub hull: HullHierarchy,
     /// For each cell of a grid over `bounds`, a tetrahedron and a triangle near it.
     pub starts: Vec<[u32; 2]>,
     pub start_size: UVec3,
@@ -115,7 +117,7 @@ impl Cloud {
         let tetrahedra = simplices.len();
         simplices
             .extend(triangles.iter().map(|&[a, b, c]| Tetrahedron { corners: [a, b, c, c], neighbours: [NONE; 4] }));
-        let shell = Shell::new(
+        let hull = HullHierarchy::new(
             triangles
                 .iter()
                 .map(|corners| Bounds::around(corners.map(|corner| points[corner as usize])))
@@ -126,7 +128,7 @@ impl Cloud {
         while (start_size.element_product() as usize) < points.len() {
             start_size += UVec3::AXES[(bounds.size() / start_size.as_vec3()).max_position()];
         }
-        let mut cloud = Self { points, bounds, simplices, tetrahedra, shell, starts: Vec::new(), start_size };
+        let mut cloud = Self { points, bounds, simplices, tetrahedra, hull, starts: Vec::new(), start_size };
         let [nx, ny, nz] = start_size.to_array();
         let mut near = [0, tetrahedra as u32];
         for cell in (0..nx * ny * nz).map(|i| UVec3::new(i % nx, i / nx % ny, i / (nx * ny))) {
@@ -137,7 +139,7 @@ impl Cloud {
             let half = 0.5 * bounds.size() / start_size.as_vec3();
             let corners = Bounds { min: center - half, max: center + half }.corners();
             if weights.is_none() || corners.iter().any(|&corner| cloud.walk(tetrahedron, corner).1.is_none()) {
-                near[1] = cloud.shell.nearest(near[1], center, |simplex| cloud.triangle(simplex)).0;
+                near[1] = cloud.hull.nearest(near[1], center, |simplex| cloud.triangle(simplex)).0;
             }
             cloud.starts.push(near);
         }
@@ -155,7 +157,7 @@ impl Cloud {
 
     /// The tetrahedron where the walk ended, and the weights if it holds the point.
     fn walk(&self, mut index: u32, mut point: Vec3) -> (u32, Option<Vec4>) {
-        for _ in 0..if self.tetrahedra > 0 { STEPS } else { 0 } {
+        for _ in 0..if self.tetrahedra > 0 { WALK_STEPS } else { 0 } {
             let [a, b, c, d] = self.corners(index).map(|corner| corner - point);
             let (ab, cd) = (a.cross(b), c.cross(d));
             let volumes = Vec4::new(-b.dot(cd), a.dot(cd), -d.dot(ab), c.dot(ab));
@@ -166,7 +168,7 @@ impl Cloud {
                     NONE => break,
                     beyond => index = beyond,
                 }
-            } else if volumes.element_sum() > 16.0 * doubt.element_sum() {
+            } else if volumes.element_sum() > SOLID_RATIO * doubt.element_sum() {
                 let weights = volumes.max(Vec4::ZERO);
                 return (index, Some(weights / weights.element_sum()));
             } else {
@@ -185,7 +187,7 @@ impl Cloud {
         let [tetrahedron, triangle] = self.starts[(cell.x + size.x * (cell.y + size.y * cell.z)) as usize];
         match self.walk(tetrahedron, point) {
             (index, Some(weights)) => (index, weights),
-            _ => self.shell.nearest(triangle, point, |simplex| self.triangle(simplex)),
+            _ => self.hull.nearest(triangle, point, |simplex| self.triangle(simplex)),
         }
     }
 

@@ -4,8 +4,16 @@ use std::sync::LazyLock;
 
 use glam::Vec3;
 
+pub const LUMINANCE_WEIGHTS: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+/// The a, b and c of [`tone_map`].
+pub const TONE_CURVE: Vec3 = Vec3::new(0.03, 0.66, 0.055);
+/// The share of the luminance that it mixes into each channel.
+pub const TONE_DESATURATION: f32 = 0.02;
+/// Brighter light than this is as white as the curve gets.
+pub const TONE_LIMIT: f32 = 1e4;
+
 pub fn luminance(color: Vec3) -> f32 {
-    color.dot(Vec3::new(0.2126, 0.7152, 0.0722))
+    color.dot(LUMINANCE_WEIGHTS)
 }
 
 pub fn srgb_to_linear(encoded: f32) -> f32 {
@@ -30,9 +38,9 @@ pub fn to_srgb_bytes(color: Vec3) -> [u8; 3] {
 /// It is the rational curve x (x + a) / (x² + b x + c), with a short toe, 0.18 kept near 0.18, and a long shoulder.
 /// A little of each channel is mixed into the others first, so that bright colours fade to white.
 pub fn tone_map(color: Vec3) -> Vec3 {
-    let x = color.clamp(Vec3::ZERO, Vec3::splat(1e4));
-    let x = x.lerp(Vec3::splat(luminance(x)), 0.02);
-    x * (x + 0.03) / (x * (x + 0.66) + 0.055)
+    let x = color.clamp(Vec3::ZERO, Vec3::splat(TONE_LIMIT));
+    let x = x.lerp(Vec3::splat(luminance(x)), TONE_DESATURATION);
+    x * (x + TONE_CURVE.x) / (x * (x + TONE_CURVE.y) + TONE_CURVE.z)
 }
 
 /// The sRGB colours of an error map, in even steps from no error to [`HEAT_RANGE`]. Each is lighter than the last, so

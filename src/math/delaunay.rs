@@ -215,8 +215,8 @@ pub mod tests {
     use glam::{Quat, UVec3};
 
     use super::*;
+    use crate::math::lattice::unflatten;
     use crate::math::sampling::{Sampler, fibonacci_sphere};
-    use crate::scene::layout::unflatten;
 
     pub const AWKWARD_KINDS: usize = 6;
 

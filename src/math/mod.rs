@@ -7,9 +7,15 @@ pub mod correction;
 pub mod delaunay;
 pub mod hermite;
 pub mod hull;
+pub mod hull_hierarchy;
+pub mod lattice;
 pub mod polygon;
 pub mod sampling;
 pub mod sh;
-pub mod shell;
 pub mod sparse;
 pub mod trig;
+
+/// The largest magnitude, and never so small that dividing by it overflows.
+pub fn largest(values: &[f32]) -> f32 {
+    values.iter().fold(1e-30, |largest, value| value.abs().max(largest))
+}

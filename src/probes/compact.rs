@@ -10,11 +10,15 @@
 //! A field is read by shifting it to the top of its word, so the fields below it stay on as a fraction. That saves the
 //! shader a mask for each, and costs no accuracy, because each field is rounded with its fraction known.
 
-use super::storage::largest;
+use crate::math::largest;
 
-const CONSTANT_RANGE: f32 = 16.0;
+/// The constant terms reach this many scales.
+pub const CONSTANT_RANGE: f32 = 16.0;
+/// The factors of 3z² − 1 and of x² − y² are about this much smaller than the other polynomials'.
+pub const ZONAL_STRETCH: f32 = 3.0;
+pub const SECTORAL_STRETCH: f32 = 2.0;
 /// What the scalars of each polynomial are multiplied by, so that all fill their bytes about as well.
-const STRETCH: [f32; 9] = [1.0 / CONSTANT_RANGE, 1.0, 1.0, 1.0, 1.0, 1.0, 3.0, 1.0, 2.0];
+const STRETCH: [f32; 9] = [1.0 / CONSTANT_RANGE, 1.0, 1.0, 1.0, 1.0, 1.0, ZONAL_STRETCH, 1.0, SECTORAL_STRETCH];
 const FULL: f64 = (1_u32 << 31) as f64;
 
 /// The word of scalar `k`, and the first bit and the width of its field.

@@ -13,17 +13,14 @@ use half::f16;
 use rayon::prelude::*;
 
 use super::compact;
+use crate::math::largest;
 use crate::math::sh::{Sh, irradiance_factor};
+use crate::packed::Texel;
 
-pub type Texel = [u32; 4];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {
-    /// 112 bytes a probe
     F32,
-    /// 64 bytes a probe
     F16,
-    /// 32 bytes a probe
     Compact,
 }
 
@@ -34,11 +31,6 @@ pub fn fold(sh: &Sh) -> [f32; 27] {
 
 fn unfold(factor: impl Fn(usize) -> f32) -> Sh {
     Sh::from_scalars(std::array::from_fn(|k| factor(k) / irradiance_factor(k / 3)))
-}
-
-/// The largest magnitude, and never so small that dividing by it overflows.
-pub fn largest(values: &[f32]) -> f32 {
-    values.iter().fold(1e-30, |largest, value| value.abs().max(largest))
 }
 
 impl Storage {
@@ -58,6 +50,10 @@ impl Storage {
             Self::F16 => 4,
             Self::Compact => 2,
         }
+    }
+
+    pub fn bytes(self) -> usize {
+        self.texels() * size_of::<Texel>()
     }
 
     pub fn pack(self, probes: &[Sh]) -> Vec<Texel> {

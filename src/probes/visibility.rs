@@ -21,18 +21,22 @@ use std::collections::HashMap;
 
 use glam::{IVec3, UVec3, Vec3};
 
-use super::storage::Texel;
+use super::grid::Grid;
 use crate::error::{Result, ensure};
+use crate::math::lattice::{corner_weights, flatten};
 use crate::math::polygon::Plane;
-use crate::scene::layout::{Grid, corner_weights, flatten};
+use crate::packed::{Texel, texels_of_words};
 
 /// Blocks along each axis of a cell.
 pub const SPLITS: u32 = 3;
 pub const BLOCKS: usize = (SPLITS * SPLITS * SPLITS) as usize;
 /// How far, in cells, a look-up steps off its surface, so that it lands on the right side of that surface's plane.
-pub const LIFT: f32 = 0.015;
+pub const NORMAL_BIAS: f32 = 0.015;
 /// The most planes between a root and a leaf.
 pub const DEPTH: usize = 5;
+
+/// One cell's nodes. It is empty if every point of the cell sees every corner.
+pub type Brick = Vec<Texel>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Leaf {
@@ -89,8 +93,12 @@ impl Visibility {
         grid.size + 1
     }
 
-    /// Joins the cells' bricks. An empty one stands for a cell in which everything is visible.
-    pub fn from_bricks(bricks: &[Vec<Texel>]) -> Self {
+    pub fn cell_count(grid: &Grid) -> usize {
+        Self::size(grid).as_usizevec3().element_product()
+    }
+
+    /// Joins the cells' bricks. Where there are no cells, there is no table.
+    pub fn from_bricks(bricks: &[Brick]) -> Option<Self> {
         let mut nodes = vec![Leaf::OPEN.pack(); BLOCKS];
         let mut starts: HashMap<&[Texel], u32> = HashMap::from([(&[][..], 0)]);
         let mut start = |brick| {
@@ -99,13 +107,14 @@ impl Visibility {
                 (nodes.len() - brick.len()) as u32
             })
         };
-        Self { cells: bricks.iter().map(|brick| start(&brick[..])).collect(), nodes }
+        let cells: Vec<u32> = bricks.iter().map(|brick| start(&brick[..])).collect();
+        (!cells.is_empty()).then_some(Self { cells, nodes })
     }
 
     /// Makes sure that every walk ends at a leaf within the table, and soon.
     pub fn check(&self, grid: &Grid) -> Result<()> {
         let mut depths = vec![0; self.nodes.len()];
-        let mut sound = self.cells.len() as u64 == Self::size(grid).as_u64vec3().element_product()
+        let mut sound = self.cells.len() == Self::cell_count(grid)
             && self.cells.iter().all(|&start| start as usize + BLOCKS <= self.nodes.len());
         for (index, node) in self.nodes.iter().enumerate().rev().filter(|(_, node)| node[2] != 0) {
             let below = depths
@@ -134,11 +143,16 @@ impl Visibility {
         Sight { shift: leaf.shift, corners: std::array::from_fn(seen) }
     }
 
+    /// The length of [`Self::texels`].
+    pub fn texel_count(&self) -> usize {
+        self.cells.len().div_ceil(4) + self.nodes.len()
+    }
+
     /// The table as one texture: the nodes, after the cells' starts four to a texel.
     pub fn texels(&self) -> Vec<Texel> {
         let first_node = self.cells.len().div_ceil(4) as u32;
-        let starts =
-            self.cells.chunks(4).map(|four| std::array::from_fn(|k| four.get(k).map_or(0, |start| first_node + start)));
-        starts.chain(self.nodes.iter().copied()).collect()
+        let mut texels = texels_of_words(self.cells.iter().map(|start| first_node + start).collect());
+        texels.extend_from_slice(&self.nodes);
+        texels
     }
 }

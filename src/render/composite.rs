@@ -1,25 +1,30 @@
 //! The last passes: materials times light, the split view, the tone map, and smooth edges.
 
-use bytemuck::{Pod, Zeroable};
 use wgpu::{TextureFormat, TextureView};
 
-use super::{LIGHT_FORMAT, Pass, Targets};
+use super::Pass;
+use super::targets::{LIGHT_FORMAT, Targets};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::timer::Timer;
+use crate::packed::shared_struct;
 use crate::shader::Shader;
 
-/// How the two sides' light is shown. Twin of `Composite` in `shaders/pass/composite.wgsl`.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-#[repr(C)]
-pub struct Look {
-    /// In pixels from the left.
-    pub divider: f32,
-    pub exposure: f32,
-    pub difference_gain: f32,
-    pub shift: f32,
-    pub error_floor: f32,
+shared_struct! {
+    /// How the two sides' light is shown.
+    #[derive(Debug, PartialEq)]
+    pub struct Look {
+        /// Pixels left of this show the first side, and the others the second.
+        pub divider: f32,
+        pub exposure: f32,
+        /// If not zero, the difference between the two is shown, this many times stronger.
+        pub difference_gain: f32,
+        /// Each side shows what lies this many pixels toward the other.
+        pub shift: f32,
+        /// If not zero, the error of the first against the second is shown, with this floor under the second.
+        pub error_floor: f32,
+    }
 }
 
 impl Look {
@@ -33,7 +38,15 @@ impl Look {
     }
 }
 
-pub struct Composite {
+pub fn composite_shader(for_display: bool) -> Shader {
+    Shader::new("pass/composite.wgsl").with_struct::<Look>().constant("FOR_DISPLAY", for_display)
+}
+
+pub fn antialias_shader() -> Shader {
+    Shader::new("pass/antialias.wgsl")
+}
+
+pub(super) struct Composite {
     look: wgpu::Buffer,
     shade: (Fullscreen, TextureView),
     antialias: Option<(Fullscreen, TextureView)>,
@@ -42,13 +55,13 @@ pub struct Composite {
 impl Composite {
     pub(super) fn new(gpu: &Gpu, targets: &Targets, for_display: bool) -> Result<Self> {
         let format = if for_display { TextureFormat::Rgba8Unorm } else { LIGHT_FORMAT };
-        let step = |shader, bindings: &[Binding]| gpu.step(shader, bindings, targets.size, format);
+        let step = |shader: Shader, bindings: &[Binding]| gpu.step(shader.source(), bindings, targets.size, format);
         let look = gpu.uniform(&Look::PLAIN);
         let [a, b, c, d] =
             [&targets.materials, &targets.direct, &targets.irradiance[0], &targets.irradiance[1]].map(Binding::Texels);
-        let shade = step(Shader::Composite { for_display }, &[Binding::Uniform(&look), a, b, c, d])?;
+        let shade = step(composite_shader(for_display), &[Binding::Uniform(&look), a, b, c, d])?;
         let antialias =
-            || step(Shader::Antialias, &[Binding::Filtered(&shade.1), Binding::Sampler(&gpu.linear_sampler())]);
+            || step(antialias_shader(), &[Binding::Filtered(&shade.1), Binding::Sampler(&gpu.linear_sampler())]);
         Ok(Self { antialias: for_display.then(antialias).transpose()?, look, shade })
     }
 

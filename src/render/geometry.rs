@@ -1,19 +1,25 @@
 //! The geometry pass: position, normal, albedo and emission for each pixel. `shaders/gbuffer.wgsl` has the layout.
 
-use super::meshes::{GpuMaterial, Meshes, VERTEX_LAYOUTS};
+use super::Frame;
+use super::meshes::{GpuMaterial, MaterialUniform, Meshes, VERTEX_LAYOUTS};
 use super::sky::Sky;
+use super::targets::{Targets, geometry_raster};
 use super::view::{View, ViewSlot};
-use super::{Frame, GEOMETRY_FORMAT, Targets};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::{Raster, begin};
+use crate::gpu::pipeline::begin;
 use crate::gpu::timer::Stamps;
 use crate::scene::Scene;
 use crate::shader::Shader;
 
-/// The state of every pipeline that draws in this pass.
-pub fn raster<'a>(buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>]) -> Raster<'a> {
-    Raster { buffers, targets: &[GEOMETRY_FORMAT; 2], depth: Some(Default::default()), without_fragments: false }
+/// For a material that has, or lacks, each of its three textures.
+pub fn shader([albedo, emission, opacity]: [bool; 3]) -> Shader {
+    Shader::new("pass/geometry.wgsl")
+        .with_struct::<View>()
+        .with_struct::<MaterialUniform>()
+        .constant("ALBEDO_TEXTURE", albedo)
+        .constant("EMISSION_TEXTURE", emission)
+        .constant("OPACITY_TEXTURE", opacity)
 }
 
 pub struct GeometryPass {
@@ -26,7 +32,11 @@ impl GeometryPass {
     pub fn new(gpu: &Gpu, scene: &Scene, meshes: &Meshes) -> Result<Self> {
         let view = ViewSlot::new(gpu);
         let pipeline = |material: &GpuMaterial| {
-            gpu.pipeline(Shader::Geometry(material.textures), &[&view.group, &material.group], &raster(&VERTEX_LAYOUTS))
+            gpu.pipeline(
+                shader(material.textures).source(),
+                &[&view.group, &material.group],
+                &geometry_raster(&VERTEX_LAYOUTS),
+            )
         };
         Ok(Self {
             pipelines: meshes.materials.iter().map(pipeline).collect(),

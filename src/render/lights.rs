@@ -2,12 +2,13 @@
 //!
 //! Each light has one layer of an array. A sun's covers the whole scene. A point light's holds six faces of a cube.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 
-use super::meshes::{GpuMaterial, Meshes, VERTEX_LAYOUTS};
+use super::Pass;
+use super::meshes::{GpuMaterial, MaterialUniform, Meshes, VERTEX_LAYOUTS};
+use super::targets::{LIGHT_FORMAT, Targets};
 use super::view::{View, ViewSlot};
-use super::{LIGHT_FORMAT, Pass, Targets};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, DEPTH_FORMAT, Fullscreen, Raster, begin};
@@ -15,26 +16,41 @@ use crate::gpu::texture::Shape;
 use crate::gpu::timer::Timer;
 use crate::limits::SHADOWED_LIGHTS;
 use crate::math::bounds::Bounds;
+use crate::packed::shared_struct;
 use crate::scene::light::Light;
 use crate::shader::Shader;
 
 /// Lets the filter read a few texels past a cube face's edge.
 const SPREAD: f32 = 1.03;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct LightUniform {
-    shadow_from_world: Mat4,
-    place: Vec3,
-    is_point: u32,
-    color: Vec3,
-    layer: i32,
-    cone_axis: Vec3,
-    cone_offset: f32,
-    texel: f32,
-    near: f32,
-    spread: f32,
-    tile: f32,
+shared_struct! {
+    struct DirectLight {
+        /// For a sun, the map from the world to its shadow map.
+        shadow_from_world: Mat4,
+        /// A point light's position, or the direction toward a sun.
+        place: Vec3,
+        is_point: u32,
+        color: Vec3,
+        /// Negative for a light without a shadow map.
+        layer: i32,
+        cone_axis: Vec3,
+        cone_offset: f32,
+        /// The width of a shadow texel: in the world for a sun, and at a distance of 1 for a point light.
+        texel: f32,
+        near: f32,
+        /// How much wider than a right angle each face of a point light sees.
+        spread: f32,
+        /// The side of one such face in the map.
+        tile: f32,
+    }
+}
+
+pub fn shadow_shader() -> Shader {
+    Shader::new("pass/shadow.wgsl").with_struct::<View>().with_struct::<MaterialUniform>()
+}
+
+pub fn direct_shader() -> Shader {
+    Shader::new("pass/direct.wgsl").with_struct::<DirectLight>()
 }
 
 pub struct Lights {
@@ -81,11 +97,11 @@ impl Lights {
             let depth = Some(wgpu::DepthBiasState { constant: 0, slope_scale: -1.0, clamp: 0.0 });
             let raster =
                 Raster { buffers: &VERTEX_LAYOUTS, targets: &[], depth, without_fragments: !material.textures[2] };
-            gpu.pipeline(Shader::Shadow, &[&any_view.group, &material.group], &raster)
+            gpu.pipeline(shadow_shader().source(), &[&any_view.group, &material.group], &raster)
         };
         let lights = Self {
             lights: lights.to_vec(),
-            buffer: gpu.buffer(wgpu::BufferUsages::STORAGE, &vec![LightUniform::zeroed(); lights.len().max(1)])?,
+            buffer: gpu.buffer(wgpu::BufferUsages::STORAGE, &vec![DirectLight::zeroed(); lights.len().max(1)])?,
             side,
             layers: (0..).zip(shadowed).map(layer).collect(),
             maps: view(wgpu::TextureViewDimension::D2Array, 0, None),
@@ -112,9 +128,9 @@ impl Lights {
             let views = self.layers.get(index).map_or(&[][..], |(_, views)| views);
             let mut uniform = match *light {
                 Light::Sun { direction, irradiance } => {
-                    LightUniform { color: irradiance, ..self.aim_sun(gpu, direction, bounds, views) }
+                    DirectLight { color: irradiance, ..self.aim_sun(gpu, direction, bounds, views) }
                 }
-                Light::Point { position, intensity, cone } => LightUniform {
+                Light::Point { position, intensity, cone } => DirectLight {
                     color: intensity,
                     cone_axis: cone.map_or(Vec3::ZERO, |cone| cone.scale * cone.direction),
                     cone_offset: cone.map_or(1.0, |cone| cone.offset),
@@ -124,35 +140,35 @@ impl Lights {
             uniform.layer = if views.is_empty() { -1 } else { index as i32 };
             gpu.queue.write_buffer(
                 &self.buffer,
-                (index * size_of::<LightUniform>()) as u64,
+                (index * size_of::<DirectLight>()) as u64,
                 bytemuck::bytes_of(&uniform),
             );
         }
     }
 
-    fn aim_sun(&self, gpu: &Gpu, direction: Vec3, bounds: Bounds, views: &[ViewSlot]) -> LightUniform {
-        let [right, up, _] = crate::scene::view::Camera { eye: Vec3::ZERO, target: direction, fov: 0.0 }.axes();
+    fn aim_sun(&self, gpu: &Gpu, direction: Vec3, bounds: Bounds, views: &[ViewSlot]) -> DirectLight {
+        let [right, up, _] = crate::scene::camera::Camera { eye: Vec3::ZERO, target: direction, fov: 0.0 }.axes();
         let reach = |axis: Vec3| 0.5 * bounds.size().dot(axis.abs()) + 0.01 * bounds.radius();
         let depth = (-0.5 * direction / reach(direction)).extend(0.5);
         let rows = [(right / reach(right)).extend(0.0), (up / reach(up)).extend(0.0), depth, Vec4::W];
         views.iter().for_each(|view| view.set(gpu, &View::from_rows(bounds.center(), rows)));
         let to_map = Mat4::from_cols(0.5 * (Vec4::W + rows[0]), 0.5 * (Vec4::W - rows[1]), depth, Vec4::W).transpose();
-        LightUniform {
+        DirectLight {
             shadow_from_world: to_map * Mat4::from_translation(-bounds.center()),
             place: -direction,
             texel: 2.0 * reach(right).max(reach(up)) / self.side as f32,
-            ..LightUniform::zeroed()
+            ..DirectLight::zeroed()
         }
     }
 
-    fn aim_point(&self, gpu: &Gpu, place: Vec3, near: f32, views: &[ViewSlot]) -> LightUniform {
+    fn aim_point(&self, gpu: &Gpu, place: Vec3, near: f32, views: &[ViewSlot]) -> DirectLight {
         for (face, view) in views.iter().enumerate() {
             let [forward, right, up] = [0, 1, 2].map(|step| Vec3::AXES[(face + step) % 3]);
             let axes = [right, up, if face < 3 { forward } else { -forward }];
             view.set(gpu, &View::perspective(place, axes, Vec2::splat(SPREAD), near, Vec2::ZERO));
         }
         let (texel, tile) = (2.0 * SPREAD / self.tile(), self.tile() / self.side as f32);
-        LightUniform { place, is_point: 1, texel, near, spread: SPREAD, tile, ..LightUniform::zeroed() }
+        DirectLight { place, is_point: 1, texel, near, spread: SPREAD, tile, ..DirectLight::zeroed() }
     }
 
     /// The side of a cube face, in texels.
@@ -189,6 +205,6 @@ impl Lights {
             Binding::DepthArray(&self.maps),
             Binding::Comparison(&nearer),
         ];
-        Fullscreen::new(gpu, Shader::Direct, &[&gpu.bind(&bindings)], LIGHT_FORMAT)
+        Fullscreen::new(gpu, direct_shader().source(), &[&gpu.bind(&bindings)], LIGHT_FORMAT)
     }
 }

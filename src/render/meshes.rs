@@ -15,6 +15,7 @@ use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
 use crate::gpu::texture::Shape;
 use crate::math::bounds::Bounds;
+use crate::packed::shared_struct;
 use crate::scene::Scene;
 use crate::scene::material::{Material, Texture, Wrap};
 use crate::scene::mesh::Mesh;
@@ -45,12 +46,16 @@ pub const VERTEX_LAYOUTS: [Option<wgpu::VertexBufferLayout>; 2] = [
     }),
 ];
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct MaterialUniform {
-    albedo_and_opacity: Vec4,
-    emission_and_cutoff: Vec4,
-    uv_rows: [[Vec4; 2]; 3],
+shared_struct! {
+    pub struct MaterialUniform {
+        albedo: Vec3,
+        opacity: f32,
+        emission: Vec3,
+        /// The surface is drawn where its opacity reaches this.
+        cutoff: f32,
+        /// Two rows of an affine map for each texture's coordinates.
+        uv_rows: [Vec4; 6],
+    }
 }
 
 /// A scene's meshes and mip maps, ready to upload. Making them is the slow part, and needs no device.
@@ -221,9 +226,11 @@ fn materials(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMater
             [0, 1].map(|row| matrix2.row(row).extend(translation[row]).extend(0.0))
         };
         let uniform = gpu.uniform(&MaterialUniform {
-            albedo_and_opacity: material.albedo.extend(material.opacity),
-            emission_and_cutoff: material.emission.extend(material.cutoff.unwrap_or(Material::SOLID)),
-            uv_rows: material.textures().map(rows),
+            albedo: material.albedo,
+            opacity: material.opacity,
+            emission: material.emission,
+            cutoff: material.cutoff.unwrap_or(Material::SOLID),
+            uv_rows: bytemuck::cast(material.textures().map(rows)),
         });
         let mut bindings = vec![Binding::Uniform(&uniform)];
         for texture in material.textures() {

@@ -6,29 +6,29 @@
 //!
 //! A pass runs only when something that it reads has changed.
 
-mod composite;
-mod exchange;
-pub mod field;
+pub mod composite;
 mod geometry;
 mod lights;
 mod meshes;
 pub mod probes;
+mod readback;
 mod sky;
 pub mod spheres;
 pub mod still;
+pub mod targets;
 #[cfg(test)]
 mod tests;
 mod view;
 
 use glam::{UVec2, Vec2, Vec3};
-use wgpu::{TextureFormat, TextureView};
+use wgpu::TextureView;
 
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::{Binding, DEPTH_FORMAT, Fullscreen, Group};
+use crate::gpu::pipeline::Fullscreen;
 use crate::gpu::timer::{Stamps, Timer};
 use crate::scene::Scene;
-use crate::scene::view::Camera;
+use crate::scene::camera::Camera;
 use composite::Composite;
 pub use composite::Look;
 use geometry::GeometryPass;
@@ -37,11 +37,7 @@ use meshes::Meshes;
 pub use meshes::Vertices;
 use probes::ProbePass;
 use spheres::Spheres;
-
-const LIGHT_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
-/// `shaders/irradiance.wgsl` has the layout.
-const IRRADIANCE_FORMAT: TextureFormat = TextureFormat::Rg32Uint;
-const GEOMETRY_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
+use targets::Targets;
 
 /// The passes that a timer can tell apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,35 +74,6 @@ pub struct Frame<'a> {
 impl<'a> Frame<'a> {
     pub fn of(camera: Camera, side: Side<'a>) -> Self {
         Self { camera, jitter: Vec2::ZERO, sides: [side, Side::Kept], spheres: None, look: Look::PLAIN }
-    }
-}
-
-/// The textures whose size is the picture's.
-struct Targets {
-    size: UVec2,
-    surfaces: TextureView,
-    materials: TextureView,
-    depth: TextureView,
-    direct: TextureView,
-    /// One for each side, and one for trials.
-    irradiance: [TextureView; 3],
-    /// `surfaces`, as the probe pass reads it.
-    surface_group: Group,
-}
-
-impl Targets {
-    fn new(gpu: &Gpu, size: UVec2) -> Result<Self> {
-        let light = || gpu.target(size, IRRADIANCE_FORMAT);
-        let surfaces = gpu.target(size, GEOMETRY_FORMAT)?;
-        Ok(Self {
-            size,
-            materials: gpu.target(size, GEOMETRY_FORMAT)?,
-            depth: gpu.target(size, DEPTH_FORMAT)?,
-            direct: gpu.target(size, LIGHT_FORMAT)?,
-            irradiance: [light()?, light()?, light()?],
-            surface_group: gpu.bind(&[Binding::Image(&surfaces)]),
-            surfaces,
-        })
     }
 }
 

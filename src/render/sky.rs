@@ -2,26 +2,26 @@
 
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec4};
 
-use super::geometry;
-use super::view::ViewSlot;
+use super::targets::{LIGHT_FORMAT, geometry_raster};
+use super::view::{View, ViewSlot};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
 use crate::gpu::texture::Shape;
+use crate::packed::shared_struct;
 use crate::scene::environment::{Environment, Panorama};
 use crate::shader::Shader;
 
 /// A wider panorama is shown at a fraction of its size. The bake always uses all of it.
 const WIDEST: usize = 4096;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct SkyUniform {
-    panorama_from_world: Mat4,
-    intensity: Vec4,
+shared_struct! {
+    struct SkyUniform {
+        panorama_from_world: Mat4,
+        intensity: Vec4,
+    }
 }
 
 impl SkyUniform {
@@ -31,6 +31,10 @@ impl SkyUniform {
             intensity: Vec4::splat(environment.intensity),
         }
     }
+}
+
+pub fn shader() -> Shader {
+    Shader::new("pass/sky.wgsl").with_struct::<View>().with_struct::<SkyUniform>()
 }
 
 pub struct Sky {
@@ -51,11 +55,11 @@ impl Sky {
             });
             block.sum::<glam::Vec3>().extend(0.0) / (step * step) as f32
         };
-        let shape = Shape::flat("the environment", UVec2::new(width as u32, height as u32), super::LIGHT_FORMAT);
+        let shape = Shape::flat("the environment", UVec2::new(width as u32, height as u32), LIGHT_FORMAT);
         let texture = gpu.upload(shape, &(0..width * height).map(texel).collect::<Vec<_>>())?;
         let uniform = gpu.uniform(&SkyUniform::of(environment));
         let group = gpu.bind(&[Binding::Uniform(&uniform), Binding::Texels(&texture)]);
-        let pipeline = gpu.pipeline(Shader::Sky, &[&ViewSlot::new(gpu).group, &group], &geometry::raster(&[]));
+        let pipeline = gpu.pipeline(shader().source(), &[&ViewSlot::new(gpu).group, &group], &geometry_raster(&[]));
         Ok(Self { panorama, uniform, group, pipeline })
     }
 

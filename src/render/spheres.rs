@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use super::geometry;
-use super::view::ViewSlot;
+use super::targets::geometry_raster;
+use super::view::{View, ViewSlot};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::math::sh::Sh;
@@ -15,9 +15,14 @@ const MOST: usize = 500_000;
 
 pub struct Ball {
     pub center: Vec3,
+    pub radius: f32,
     pub light: Sh,
     /// The radiance of a ring around it.
     pub rim: Option<Vec3>,
+}
+
+pub(super) fn shader() -> Shader {
+    Shader::new("pass/spheres.wgsl").with_struct::<View>()
 }
 
 pub struct Spheres {
@@ -27,10 +32,10 @@ pub struct Spheres {
 }
 
 impl Spheres {
-    pub fn new(gpu: &Gpu, radius: f32, balls: impl ExactSizeIterator<Item = Ball>) -> Result<Self> {
+    pub fn new(gpu: &Gpu, balls: impl ExactSizeIterator<Item = Ball>) -> Result<Self> {
         let instance = |ball: Ball| {
             let mut floats = [0.0; 36];
-            ball.center.extend(radius).write_to_slice(&mut floats);
+            ball.center.extend(ball.radius).write_to_slice(&mut floats);
             ball.rim.map_or(Vec3::ZERO.extend(1.0), |rim| rim.extend(0.6)).write_to_slice(&mut floats[4..]);
             floats[8..35].copy_from_slice(&fold(&ball.light));
             floats
@@ -49,7 +54,7 @@ impl Spheres {
             attributes: &attributes,
         };
         Ok(Self {
-            pipeline: gpu.pipeline(Shader::Spheres, &[&ViewSlot::new(gpu).group], &geometry::raster(&[Some(layout)])),
+            pipeline: gpu.pipeline(shader().source(), &[&ViewSlot::new(gpu).group], &geometry_raster(&[Some(layout)])),
             count: instances.len() as u32,
             instances: gpu.buffer(wgpu::BufferUsages::VERTEX, &instances)?,
         })

@@ -1,51 +1,43 @@
-//! Every shader is valid, and agrees with Rust on the size of what they share.
+//! Every pass's shader is valid, and none depends on a bake.
 
 use glam::{DVec3, Vec3};
 
-use super::{composite, lights, meshes, sky, view};
+use super::probes::ProbePass;
+use super::{composite, geometry, lights, sky, spheres};
 use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
+use crate::gpu::Gpu;
+use crate::lighting::{Finish, Lighting};
 use crate::math::sh::Sh;
 use crate::probes::ProbeSet;
-use crate::scene::layout::{Grid, Layout};
-use crate::shader::{Lookup, Shader};
+use crate::probes::grid::Grid;
+use crate::probes::layout::Layout;
+use crate::probes::storage::Storage;
 
 #[test]
-fn every_shader_is_valid_and_its_structs_are_as_large_as_their_twins() {
-    let twins = [
-        ("View", size_of::<view::View>()),
-        ("Material", size_of::<meshes::MaterialUniform>()),
-        ("Sky", size_of::<sky::SkyUniform>()),
-        ("Light", size_of::<lights::LightUniform>()),
-        ("Rays", size_of::<super::field::Rays>()),
-        ("Composite", size_of::<composite::Look>()),
+fn every_shader_is_valid_and_each_piece_names_its_includes() {
+    let mut shaders = vec![
+        lights::shadow_shader(),
+        lights::direct_shader(),
+        sky::shader(),
+        spheres::shader(),
+        composite::antialias_shader(),
     ];
-    let mut shaders = vec![Shader::Shadow, Shader::Sky, Shader::Spheres, Shader::Direct, Shader::Antialias];
-    shaders.extend(crate::field::Reconstruction::ALL.map(Shader::FieldTrace));
-    shaders.extend([Shader::FieldShade, Shader::FieldSlice]);
-    let grid = Grid { min: Vec3::splat(-1e-9), max: Vec3::splat(3e9), size: [2; 3].into() };
-    let set = ProbeSet::unbaked(DVec3::ZERO, Layout::Grid(grid), vec![Sh::ZERO; 8]);
     for on in [false, true] {
-        shaders.extend([Shader::Geometry([on; 3]), Shader::Composite { for_display: on }]);
+        shaders.extend([geometry::shader([on; 3]), composite::composite_shader(on)]);
+    }
+    crate::shader::tests::check(shaders);
+}
+
+#[test]
+fn a_new_bake_compiles_nothing() {
+    let gpu = Gpu::headless().unwrap();
+    for (side, gain) in [(2, 1.0), (5, 300.0)] {
+        let grid = Grid { min: Vec3::splat(-gain), max: Vec3::splat(2.0 * gain), size: [side, 3, 2].into() };
+        let set = ProbeSet::unbaked(DVec3::ZERO, Layout::Grid(grid), vec![Sh([Vec3::splat(gain); 9]); grid.count()]);
         for &mode in Mode::all() {
-            let lighting = Lighting::new(&set, mode, Finish::unless(on)).unwrap();
-            let lookups = mode
-                .storages()
-                .iter()
-                .map(|&storage| Lookup { visibility: on, ..Lookup::of(&lighting, storage, set.origin) });
-            shaders.extend(lookups.flat_map(|lookup| [Shader::Probes(lookup), Shader::Sample(lookup)]));
+            let lighting = Lighting::new(&set, mode, Finish::FULL).unwrap();
+            ProbePass::new(&gpu, &lighting, Storage::F16, DVec3::splat(gain.into())).unwrap();
         }
+        assert_eq!(gpu.compiled_pipelines(), Mode::all().len());
     }
-    let mut checked = std::collections::HashSet::new();
-    for shader in shaders {
-        let (module, _) =
-            crate::shader::validate(&shader.source()).unwrap_or_else(|error| panic!("{shader:?}: {error}"));
-        for (_, found) in module.types.iter() {
-            if let Some((name, size)) = twins.iter().find(|(name, _)| Some(*name) == found.name.as_deref()) {
-                assert_eq!(found.inner.size(module.to_ctx()) as usize, *size, "{name}");
-                checked.insert(name);
-            }
-        }
-    }
-    assert_eq!(checked.len(), twins.len());
 }

@@ -1,20 +1,23 @@
-//! Twin of `shaders/view.wgsl`.
+//! A camera, or one face of a light's shadow map, as `shaders/view.wgsl` reads it.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
-use crate::scene::view::Camera;
+use crate::packed::shared_struct;
+use crate::scene::camera::Camera;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct View {
-    clip_from_world: Mat4,
-    eye: Vec4,
-    right: Vec4,
-    up: Vec4,
-    forward: Vec4,
+shared_struct! {
+    pub struct View {
+        /// From positions relative to `eye`, which keeps their precision far from the origin.
+        clip_from_world: Mat4,
+        eye: Vec4,
+        /// The direction through the point (x, y) of clip space is forward + x × right + y × up.
+        right: Vec4,
+        up: Vec4,
+        forward: Vec4,
+    }
 }
 
 impl View {

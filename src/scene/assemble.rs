@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Mat3, Vec3};
 
+use super::camera::Camera;
 use super::description::{CameraTable, Description, EnvironmentTable, LightKind, LightTable, Positions, ProbesTable};
 use super::environment::{Environment, Panorama};
-use super::layout::{Grid, Layout, check_scatter_count, working_origin};
 use super::light::{Cone, Light};
 use super::mesh::Mesh;
 use super::model::{Model, check_triangle_count};
 use super::read::{self, Files};
-use super::view::Camera;
 use super::{ProbePlan, Scene, Up};
 use crate::error::{Error, Result, ensure};
 use crate::math::bounds::Bounds;
+use crate::probes::grid::Grid;
+use crate::probes::layout::{Layout, check_scatter_count, working_origin};
 use crate::{io, limits};
 
 pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
@@ -63,7 +64,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     }
     if let Some(table) = &description.environment {
         scene.environment = description.check(path, table, |table| environment(table, folder, &mut files))?;
-        match table.get_ref().lift_sun.then(|| super::sun::lift(&scene.environment)) {
+        match table.get_ref().lift_sun.then(|| super::sun::extract(&scene.environment)) {
             Some(Some((rest, sun))) => {
                 scene.environment = rest;
                 scene.lights.insert(0, sun);
@@ -89,7 +90,13 @@ fn finish(scene: Scene, path: &Path, mut files: Files) -> Scene {
             format!("only the first {} lights cast shadows in the real-time picture", limits::SHADOWED_LIGHTS),
         );
     }
-    Scene { name: io::file_name(path), warnings: files.warnings, files: files.read, ..scene }
+    Scene {
+        name: io::file_name(path),
+        warnings: files.warnings,
+        files: files.read,
+        checksums: files.checksums,
+        ..scene
+    }
 }
 
 fn add_model(scene: &mut Scene, mut model: Model, dynamic: bool) -> Result<()> {

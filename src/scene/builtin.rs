@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::environment::{Environment, Panorama};
 use super::read::Files;
-use super::{Scene, assemble, description};
+use super::{Scene, assemble, description, figure};
 use crate::error::Result;
 
 pub const PAPER: &str = "paper";
@@ -27,11 +27,12 @@ pub fn open(name: &str) -> Option<Result<Scene>> {
     let path = Path::new(file);
     let scene =
         description::parse(path, text).and_then(|parsed| assemble::scene(path, parsed, Files::embedded(ASSETS)));
-    Some(scene.map(|mut scene| {
-        if name != PAPER {
-            let intensity = scene.environment.intensity;
-            scene.environment = Environment { intensity, ..Environment::new(Panorama::daylight()) };
+    Some(scene.map(|scene| {
+        let scene = Scene { name: name.into(), ..scene };
+        if name == PAPER {
+            return figure::dress(scene);
         }
-        Scene { name: name.into(), ..scene }
+        let intensity = scene.environment.intensity;
+        Scene { environment: Environment { intensity, ..Environment::new(Panorama::daylight()) }, ..scene }
     }))
 }

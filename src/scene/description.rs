@@ -39,7 +39,7 @@ pub struct MeshTable {
     pub dynamic: bool,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub enum Up {
     #[serde(alias = "Y")]
@@ -146,7 +146,7 @@ impl TryFrom<Vec<u32>> for Size {
     type Error = Error;
     fn try_from(values: Vec<u32>) -> Result<Self> {
         let size = UVec3::from(three(values)?);
-        super::layout::check_grid_size(size).map(|()| Self(size))
+        crate::probes::grid::check_grid_size(size).map(|()| Self(size))
     }
 }
 

@@ -2,9 +2,10 @@
 
 mod assemble;
 mod builtin;
+pub mod camera;
 mod description;
 pub mod environment;
-pub mod layout;
+mod figure;
 pub mod light;
 pub mod material;
 pub mod mesh;
@@ -13,7 +14,6 @@ mod model;
 pub mod normals;
 mod read;
 pub mod sun;
-pub mod view;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -23,15 +23,16 @@ use glam::{DVec3, UVec3};
 use crate::error::Result;
 use crate::io;
 use crate::math::bounds::Bounds;
+use crate::math::sh::Sh;
+use crate::probes::layout::Layout;
 #[cfg(feature = "gpu")]
 pub use builtin::PAPER;
+use camera::Camera;
 pub use description::Up;
 use environment::Environment;
-use layout::Layout;
 use light::Light;
 use material::Material;
 use mesh::Mesh;
-use view::Camera;
 
 /// Meshes, materials and lights, with the probes and the camera that the scene's file asks for.
 ///
@@ -39,7 +40,7 @@ use view::Camera;
 #[derive(Clone, Default)]
 pub struct Scene {
     pub(crate) name: String,
-    /// Every position below is measured from here. See [`layout::working_origin`].
+    /// Every position below is measured from here. See [`crate::probes::layout::working_origin`].
     pub(crate) origin: DVec3,
     pub(crate) meshes: Vec<Arc<Mesh>>,
     pub(crate) materials: Vec<Material>,
@@ -48,11 +49,22 @@ pub struct Scene {
     pub(crate) probes: ProbePlan,
     /// How many probes the baker is to place itself, in the box of `probes`.
     pub(crate) scatter: Option<u32>,
+    /// If set, the probes get this light, and no path is traced for them.
+    pub(crate) painted: Option<Paint>,
     pub(crate) camera: Option<Camera>,
+    /// If set, it takes the place of the exposure that is fitted to the view.
+    pub(crate) exposure: Option<f32>,
+    /// Whether it is first shown twice, with trilinear blending beside tetrahedral.
+    pub(crate) opens_as_pair: bool,
     pub(crate) warnings: Vec<String>,
     /// Every file that was read.
     pub(crate) files: Vec<PathBuf>,
+    /// The CRC-32 of each of those as it was read, or 0 if it could not be.
+    pub(crate) checksums: Vec<u32>,
 }
+
+/// Gives a probe its light, from a seed and the probe's index.
+pub(crate) type Paint = fn(u64, usize) -> Sh;
 
 /// What a scene says of its probes. What it leaves out is fitted to the meshes.
 #[derive(Clone, Debug, PartialEq)]
@@ -111,10 +123,5 @@ impl Scene {
 
     pub(crate) fn triangle_count(&self) -> usize {
         self.meshes.iter().map(|mesh| mesh.triangles.len()).sum()
-    }
-
-    /// Whether this is the built-in figure of Bán and Valasek, whose probes are random colours and not baked.
-    pub(crate) fn is_paper_figure(&self) -> bool {
-        self.name == builtin::PAPER && self.files.is_empty()
     }
 }

@@ -1,5 +1,5 @@
-//! Lifts the sun out of an environment, to be drawn as a light with shadows. Nine coefficients can hold neither its
-//! sharpness nor its shadows.
+//! Sun extraction: takes the sun out of an environment, to be drawn as a light with shadows. Nine coefficients can hold
+//! neither its sharpness nor its shadows. A scene file asks for it with `lift_sun`.
 
 use std::f32::consts::PI;
 
@@ -15,7 +15,7 @@ const RADIUS: f32 = 4.0;
 const LEAST_SHARE: f32 = 0.1;
 
 /// The environment without its sun, and that sun. Together they give as much light as before.
-pub fn lift(environment: &Environment) -> Option<(Environment, Light)> {
+pub fn extract(environment: &Environment) -> Option<(Environment, Light)> {
     let panorama = &*environment.panorama;
     let (texels, size) = (&panorama.texels, panorama.size());
     let brightest = (0..texels.len()).max_by(|&a, &b| luminance(texels[a]).total_cmp(&luminance(texels[b])))?;
@@ -58,10 +58,14 @@ mod tests {
         let (axis, cosine) = (Vec3::new(0.6, 0.48, -0.64), 2.0_f32.to_radians().cos());
         let sky =
             Panorama::from_fn(1024, |direction| Vec3::splat(if direction.dot(axis) > cosine { 5000.0 } else { 1.0 }));
-        let Some((rest, Light::Sun { direction, irradiance })) = lift(&Environment::new(sky)) else { panic!("no sun") };
+        let Some((rest, Light::Sun { direction, irradiance })) = extract(&Environment::new(sky)) else {
+            panic!("no sun")
+        };
         assert!(direction.abs_diff_eq(-axis, 2e-3));
         assert!((irradiance.x / (5000.0 * 2.0 * PI * (1.0 - cosine)) - 1.0).abs() < 0.03);
         assert!(rest.radiance(axis).x <= 2.0);
-        assert!(lift(&Environment::new(Panorama::daylight())).is_none() && lift(&Environment::default()).is_none());
+        assert!(
+            extract(&Environment::new(Panorama::daylight())).is_none() && extract(&Environment::default()).is_none()
+        );
     }
 }

@@ -1,17 +1,21 @@
 //! The time of each mode's probe pass.
 
+use glam::Vec3;
 use serde::Serialize;
 
-use super::Studio;
+use super::headless::HeadlessRenderer;
 use super::statistics::Summary;
+use crate::bake::place::layout;
 use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::timer::{Stamps, Timer, Timing};
+use crate::lighting::{Finish, Lighting};
+use crate::math::sh::Sh;
 use crate::probes::ProbeSet;
 use crate::render::probes::ProbePass;
 use crate::render::{Frame, Side};
+use crate::trace::Tracer;
 
 /// Untimed rounds, in which drivers compile and clocks rise.
 const WARM_UP: usize = 2;
@@ -54,6 +58,16 @@ impl Rounds {
     }
 }
 
+/// A grid with the same light in every probe. A pass takes as long with it as with a bake, which for millions of probes
+/// is not worth the wait.
+pub fn made_up_probes(tracer: &Tracer, size: [u32; 3]) -> Result<ProbeSet> {
+    let layout = layout::planned(tracer, Some(size.into()))?;
+    let mut grey = Sh::ZERO;
+    grey.add_light(Vec3::ONE.normalize(), Vec3::ONE);
+    let raw = vec![grey; layout.count()];
+    Ok(ProbeSet::unbaked(tracer.scene.origin, layout, raw))
+}
+
 #[derive(Serialize)]
 pub struct Row {
     pub mode: &'static str,
@@ -66,7 +80,7 @@ pub struct Row {
     pub size: [u32; 2],
 }
 
-impl Studio<'_> {
+impl HeadlessRenderer<'_> {
     /// Times probe passes over one geometry buffer.
     pub fn time(&mut self, passes: &[&ProbePass], frames: usize) -> Result<Rounds> {
         self.renderer.submit(self.gpu, &Frame::of(self.camera, Side::Kept), &mut Timer::off());
@@ -86,7 +100,7 @@ impl Studio<'_> {
         let mut candidates = Vec::new();
         for raw in [true, false].into_iter().filter(|&raw| raw || finished) {
             for &mode in modes {
-                let lighting = Lighting::new(probes, mode, Finish::unless(raw))?;
+                let lighting = Lighting::new(probes, mode, Finish::raw_if(raw))?;
                 for &storage in mode.storages() {
                     candidates.push((raw, self.probe_pass(&lighting, storage)?));
                 }
@@ -99,7 +113,7 @@ impl Studio<'_> {
             raw: *raw,
             bytes_per_probe: pass.bytes_per_probe,
             time: rounds.summary(index),
-            probes: probes.layout.count(),
+            probes: probes.layout().count(),
             size: self.renderer.size().into(),
         };
         Ok((candidates.iter().enumerate().map(row).collect(), rounds))

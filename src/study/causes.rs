@@ -4,14 +4,15 @@ use glam::Vec3;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::truth::{Truth, rms_error};
-use crate::bake::progress::Progress;
+use super::truth::GroundTruth;
+use crate::bake::fit::{FitTarget, fit};
+use crate::bake::light::probe_radiance;
 use crate::bake::{BakeSettings, Baker};
-use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
 use crate::error::Result;
+use crate::lighting::error::rms_error;
 use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
+use crate::progress::Progress;
 use crate::trace::{Depth, Tracer};
 
 /// Spots at which a probe is baked.
@@ -34,36 +35,35 @@ fn remainder(whole: f32, parts: &[f32]) -> f32 {
 impl Causes {
     pub fn measure(
         tracer: &Tracer,
-        truth: &Truth,
+        truth: &GroundTruth,
         set: &ProbeSet,
-        (mode, storage, finish): (Mode, Storage, Finish),
+        target: FitTarget,
         progress: &Progress,
     ) -> Result<Self> {
-        let lighting = Lighting::new(set, mode, finish)?;
-        let (exact, stored) = (truth.shade(&lighting), truth.shade(&lighting.stored_as(storage)));
-        let baker = |settings| Baker { tracer, settings, layout: set.layout.clone() };
+        let unrounded = FitTarget { storage: Storage::F32, ..target };
+        let lighting = fit(set, unrounded)?;
+        let (exact, stored) = (truth.shade(&lighting), truth.shade(&lighting.stored_as(target.storage)));
 
         // Two bakes differ by √2 times the noise of one.
         let mut bake_noise = None;
-        if let Some(recipe) = set.recipe.filter(|_| set.origin == tracer.scene.origin) {
-            let (samples, bounces, seed, raw) = (recipe.samples, recipe.bounces, !recipe.seed, set.finishing.is_none());
-            let again = baker(BakeSettings { samples, bounces, seed, raw, ..BakeSettings::default() });
-            progress.expect(again.work());
-            let other = truth.shade(&Lighting::new(&again.run(progress)?, mode, finish)?);
-            bake_noise = Some(rms_error(&other, &exact) / 2.0_f32.sqrt());
+        if let Some(recipe) = set.recipe.filter(|_| set.structure.origin == tracer.scene.origin) {
+            let settings = BakeSettings {
+                samples: recipe.samples,
+                bounces: recipe.bounces,
+                seed: !recipe.seed,
+                raw: set.structure.is_raw(),
+                ..BakeSettings::default()
+            };
+            let again = Baker::on_layout(tracer, set.layout().clone(), settings).run(progress)?;
+            bake_noise = Some(rms_error(&truth.shade(&fit(&again, unrounded)?), &exact) / 2.0_f32.sqrt());
         }
 
         let probed = &truth.spots[..truth.spots.len().min(PROBED_SPOTS)];
-        let on_the_spot = baker(BakeSettings { samples: truth.paths, ..BakeSettings::default() });
         progress.expect(2 * probed.len() as u64 * u64::from(truth.paths));
         let probe = |seed: u64| {
             let light = |index: usize| {
-                let sh = on_the_spot.radiance(
-                    probed[index].position,
-                    seed << 32 | index as u64,
-                    Depth::ENDLESS,
-                    progress,
-                )?;
+                let (position, seed) = (probed[index].position, seed << 32 | index as u64);
+                let sh = probe_radiance(tracer, position, seed, truth.paths, Depth::ENDLESS, progress)?;
                 Ok(sh.irradiance(probed[index].normal))
             };
             (0..probed.len()).into_par_iter().map(light).collect::<Result<Vec<Vec3>>>()

@@ -1,165 +1,160 @@
-//! Every chosen mode in every storage, against the path tracer: figures, pictures and error maps.
+//! A whole comparison: probes, the ground truth, every mode's figures and pictures, and the report.
 
-use std::f32::consts::FRAC_1_PI;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use glam::Vec3;
-use rayon::prelude::*;
-use serde::Serialize;
+use glam::UVec2;
 
-use super::Studio;
-use super::reference::Reference;
-use super::statistics::Summary;
-use super::truth::{Shot, Truth, error_floor, relative_error, rms_error};
-use crate::bake::progress::Progress;
-use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
-use crate::error::Result;
-use crate::gpu::timer::Timer;
-use crate::io::picture::Picture;
-use crate::math::color::{heat, linear_to_srgb, tone_map};
+use super::causes::Causes;
+use super::density::{Density, ladder};
+use super::headless::HeadlessRenderer;
+use super::pictures::{Comparison, FRAMES, REFERENCE_PICTURE, Row, picture_names};
+use super::report::{self, Chosen, ReferenceFacts, Report};
+use super::truth::GroundTruth;
+use crate::bake::fit::FitTarget;
+use crate::bake::{BakeSettings, bake_watched, load_or_bake};
+use crate::blend::{Mode, Selection};
+use crate::error::{Error, Result};
+use crate::gpu::Gpu;
+use crate::io::output;
+use crate::lighting::Finish;
 use crate::probes::ProbeSet;
+use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
-use crate::render::{Frame, Look, Side};
-use crate::trace::view::Stage;
+use crate::progress::Observer;
+use crate::scene::sun;
+use crate::trace::Tracer;
+use crate::trace::camera::CameraTracer;
 
-/// Timed frames for each row.
-pub const FRAMES: u16 = 12;
-pub const REFERENCE_PICTURE: &str = "reference.png";
-/// The truth has this many times the paths of a pixel of the reference picture.
-const PICTURE_THRIFT: u32 = 64;
+/// Another mode is advised only if it has at most this share of the chosen one's error.
+const CLEARLY_BETTER: f32 = 0.85;
 
-/// The files of a row's picture and of its error map.
-pub fn picture_names(mode: Mode, storage: Storage) -> [String; 2] {
-    ["", "-error"].map(|end| format!("{mode}-{}{end}.png", storage.name()))
+pub struct Request<'a> {
+    /// Where the page, the pictures and the tables go.
+    pub folder: &'a Path,
+    /// Probes to compare, in place of a bake.
+    pub probe_file: Option<&'a Path>,
+    /// For every bake. With `raw`, the plain blends are compared.
+    pub settings: BakeSettings,
+    pub modes: Selection,
+    /// The mode whose error is split into causes.
+    pub chosen_mode: Option<Mode>,
+    /// The storage of that mode, and of the sweep.
+    pub storage: Option<Storage>,
+    pub size: UVec2,
+    /// Paths for each point of the ground truth.
+    pub reference_paths: u32,
+    pub sweep: Sweep,
 }
 
-#[derive(Serialize)]
-pub struct Row {
-    pub mode: &'static str,
-    pub storage: &'static str,
-    pub error: f32,
-    pub rmse: f32,
-    pub psnr: f32,
-    #[serde(flatten)]
-    pub time: Summary,
-    pub bytes_per_probe: usize,
-    /// Whether no other row beats this one on error, time and bytes at once.
-    pub unbeaten: bool,
-    pub picture: String,
-    pub error_map: String,
+/// Further grids to bake, for a plot of error against memory.
+pub enum Sweep {
+    /// From an eighth of the probes to four times as many, doubling at each step.
+    AroundTheProbes,
+    Grids(Vec<[u32; 3]>),
 }
 
-impl Row {
-    /// Errors that differ by less than `noise` count as equal.
-    fn beats(&self, other: &Self, noise: f32) -> bool {
-        let (time, bytes) = ([self, other].map(|row| row.time.median_ms), [self, other].map(|row| row.bytes_per_probe));
-        let as_good = self.error <= other.error + noise && time[0] <= time[1] && bytes[0] <= bytes[1];
-        as_good && (self.error < other.error - noise || time[0] < time[1] || bytes[0] < bytes[1])
-    }
+/// Measures, and writes all files of the report.
+pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &impl Observer) -> Result<Report> {
+    output::make_folder(request.folder)?;
+    output::check_writable(&request.folder.join(report::PAGE))?;
+    let camera_tracer = CameraTracer::new(tracer.clone());
+    let headless = HeadlessRenderer::new(gpu, tracer.clone(), request.size, true)?;
+    let set = load_or_bake(request.probe_file, tracer, request.settings, observer)?;
+    let (modes, target) = request.choose_modes(set.layout())?;
+    request.check_inputs_are_safe(tracer, &modes)?;
+
+    let mut comparison = observer.watch("tracing the reference", |progress| {
+        Comparison::new(headless, &camera_tracer, request.folder, request.reference_paths, progress)
+    })?;
+    let (results, timer) = comparison.rows(&set, &modes, target.finish)?;
+    let truth = &comparison.truth;
+    let causes =
+        observer.watch("splitting the error", |progress| Causes::measure(tracer, truth, &set, target, progress))?;
+    let report = Report {
+        scene: tracer.scene.name.clone(),
+        probes: set.layout().describe(),
+        size: request.size.into(),
+        adapter: gpu.name(),
+        timer,
+        frames: FRAMES,
+        reference: ReferenceFacts {
+            points: truth.spots.len(),
+            paths: truth.paths,
+            noise: truth.noise,
+            picture: REFERENCE_PICTURE,
+        },
+        chosen: advise(tracer, &results, target, causes)?,
+        grids: request.sweep_grids(tracer, truth, &set, &modes, observer)?,
+        results,
+    };
+    report.save(request.folder)?;
+    Ok(report)
 }
 
-pub struct Comparison<'a> {
-    studio: Studio<'a>,
-    folder: &'a Path,
-    exposure: f32,
-    pub truth: Truth,
-    /// Emission and direct light, as radiance, at each of the truth's spots.
-    unbaked: Vec<Vec3>,
-    reference: Reference<'a>,
-    reference_light: Vec<Vec3>,
-}
-
-impl<'a> Comparison<'a> {
-    /// Traces the truth, and writes the reference picture to `folder`. The studio must be for display.
-    pub fn new(
-        mut studio: Studio<'a>,
-        stage: &'a Stage,
-        folder: &'a Path,
-        paths: u32,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let (gpu, camera, size) = (studio.gpu, studio.camera, studio.renderer.size());
-        studio.renderer.submit(gpu, &Frame::of(camera, Side::Kept), &mut Timer::off());
-        let normals = studio.renderer.normals(gpu)?;
-        let shot = Shot { stage, camera, size, normals: &normals };
-        let (truth, mut reference) = (Truth::trace(&shot, paths, progress)?, Reference::new(&shot));
-        reference.refine(paths.div_ceil(2 * PICTURE_THRIFT), progress)?;
-        let (reference_light, _) = reference.resolve();
-        studio.renderer.set_irradiance(gpu, 0, &reference_light);
-
-        let unbaked = truth.spots.iter().map(|spot| stage.unbaked_radiance(camera.eye, spot.position)).collect();
-        let exposure = stage.fitting_exposure(&camera);
-        let mut comparison = Self { studio, folder, exposure, truth, unbaked, reference, reference_light };
-        comparison.save_picture(Side::Kept, REFERENCE_PICTURE).map(|()| comparison)
+impl Request<'_> {
+    fn finish(&self) -> Finish {
+        Finish::raw_if(self.settings.raw)
     }
 
-    fn save_picture(&mut self, side: Side, name: &str) -> Result<()> {
-        let Studio { gpu, camera, renderer, .. } = &mut self.studio;
-        let frame = Frame { look: Look { exposure: self.exposure, ..Look::PLAIN }, ..Frame::of(*camera, side) };
-        renderer.submit(gpu, &frame, &mut Timer::off());
-        renderer.screenshot(gpu)?.save(&self.folder.join(name))
+    /// The modes to measure, and the chosen one, which is always among them.
+    fn choose_modes(&self, layout: &Layout) -> Result<(Vec<Mode>, FitTarget)> {
+        let mut modes = self.modes.modes(layout);
+        let default = Mode::default_for(layout);
+        let mode = self.chosen_mode.unwrap_or(if modes.contains(&default) { default } else { modes[0] });
+        if !modes.contains(&mode) {
+            modes.push(mode);
+        }
+        for mode in &modes {
+            mode.check(layout)?;
+        }
+        Ok((modes, FitTarget { mode, storage: mode.storage(self.storage, Storage::F16)?, finish: self.finish() }))
     }
 
-    fn error_map(&self, lighting: &Lighting) -> Picture {
-        let floor = error_floor(self.truth.irradiance.iter().copied());
-        let pixels = self.reference.spots.par_iter().zip(&self.reference_light).map(|(spot, &want)| {
-            spot.map_or(Vec3::ZERO, |spot| heat(relative_error(self.truth.shade_spot(lighting, &spot), want, floor)))
-        });
-        Picture { size: self.studio.renderer.size(), pixels: pixels.collect() }
-    }
-
-    /// The RMSE of the linear radiance, and the PSNR of the tone-mapped picture, at the truth's spots.
-    fn picture_errors(&self, irradiance: &[Vec3]) -> (f32, f32) {
-        let root_mean_square = |develop: &dyn Fn(Vec3) -> Vec3| {
-            let squares = self.truth.spots.iter().enumerate().map(|(i, spot)| {
-                let [got, want] = [irradiance[i], self.truth.irradiance[i]]
-                    .map(|light| develop(self.unbaked[i] + spot.albedo * FRAC_1_PI * light).as_dvec3());
-                got.distance_squared(want)
-            });
-            (squares.sum::<f64>() / (3 * irradiance.len()) as f64).sqrt() as f32
-        };
-        let shown = root_mean_square(&|radiance| tone_map(self.exposure * radiance).map(linear_to_srgb));
-        (root_mean_square(&|radiance| radiance), -20.0 * shown.max(1e-5).log10())
-    }
-
-    /// Measures each mode in each storage, and writes its picture and its error map. Also names the timer's method.
-    pub fn rows(&mut self, set: &ProbeSet, modes: &[Mode], finish: Finish) -> Result<(Vec<Row>, &'static str)> {
-        let (mut rows, mut passes) = (Vec::new(), Vec::new());
+    fn check_inputs_are_safe(&self, tracer: &Tracer, modes: &[Mode]) -> Result<()> {
+        let mut inputs: Vec<PathBuf> = tracer.scene.files.clone();
+        inputs.extend(self.probe_file.map(Path::to_owned));
+        let mut written = [REFERENCE_PICTURE, report::JSON, report::CSV].map(String::from).to_vec();
         for &mode in modes {
-            let mut lighting = Lighting::new(set, mode, finish)?;
-            let exact = lighting.records.clone();
             for &storage in mode.storages() {
-                let pass = self.studio.probe_pass(&lighting, storage)?;
-                lighting = lighting.stored_as(storage);
-                let [picture, error_map] = picture_names(mode, storage);
-                self.save_picture(Side::Probes(&pass), &picture)?;
-                self.error_map(&lighting).save(&self.folder.join(&error_map))?;
-                let irradiance = self.truth.shade(&lighting);
-                let (rmse, psnr) = self.picture_errors(&irradiance);
-                rows.push(Row {
-                    mode: mode.name(),
-                    storage: storage.name(),
-                    error: rms_error(&irradiance, &self.truth.irradiance),
-                    rmse,
-                    psnr,
-                    time: Summary::default(),
-                    bytes_per_probe: pass.bytes_per_probe,
-                    unbeaten: false,
-                    picture,
-                    error_map,
-                });
-                passes.push(pass);
-                lighting.records.clone_from(&exact);
+                written.extend(picture_names(mode, storage));
             }
         }
-        let rounds = self.studio.time(&passes.iter().collect::<Vec<_>>(), FRAMES.into())?;
-        rows.iter_mut().enumerate().for_each(|(index, row)| row.time = rounds.summary(index));
-        // Every row meets the same noise, so a difference between rows is far surer than the noise of one spot.
-        let doubt = self.truth.noise / (self.truth.spots.len() as f32).sqrt();
-        for index in 0..rows.len() {
-            rows[index].unbeaten = !rows.iter().any(|other| other.beats(&rows[index], doubt));
-        }
-        Ok((rows, rounds.method))
+        written.iter().try_for_each(|name| output::check_not_input(&self.folder.join(name), &inputs))
     }
+
+    fn sweep_grids(
+        &self,
+        tracer: &Tracer,
+        truth: &GroundTruth,
+        set: &ProbeSet,
+        modes: &[Mode],
+        observer: &impl Observer,
+    ) -> Result<Vec<Density>> {
+        let count = set.layout().count();
+        let sizes = match &self.sweep {
+            Sweep::AroundTheProbes => ladder(set.layout(), count / 8, 4 * count, 2.0),
+            Sweep::Grids(sizes) => sizes.clone(),
+        };
+        let mut rows = Vec::new();
+        for size in sizes {
+            let set =
+                bake_watched(tracer, BakeSettings { grid: Some(size), scatter: None, ..self.settings }, observer)?;
+            for &mode in modes {
+                let storage = mode.storage_near(self.storage.unwrap_or(Storage::F16));
+                rows.push(Density::measure(truth, &set, FitTarget { mode, storage, finish: self.finish() })?);
+            }
+        }
+        Ok(rows)
+    }
+}
+
+fn advise(tracer: &Tracer, results: &[Row], target: FitTarget, causes: Causes) -> Result<Chosen> {
+    let (mode, storage) = (target.mode.name(), target.storage.name());
+    let chosen = results.iter().find(|row| (row.mode, row.storage) == (mode, storage));
+    let error = chosen.ok_or_else(|| Error::Invalid(format!("{mode} was not measured")))?.error;
+    let best = results.iter().min_by(|a, b| a.error.total_cmp(&b.error));
+    let better = best.filter(|best| best.error < CLEARLY_BETTER * error).map(|best| best.mode);
+    let advice = causes.advice(better, sun::extract(&tracer.scene.environment).is_some());
+    Ok(Chosen { mode, storage, error, causes, advice })
 }

@@ -1,4 +1,4 @@
-//! Comparisons, benchmarks and reports.
+//! Comparisons, benchmarks and reports, and the papers' experiments.
 
 #[cfg(feature = "gpu")]
 pub mod bench;
@@ -6,21 +6,21 @@ pub mod bench;
 pub mod causes;
 #[cfg(feature = "gpu")]
 pub mod compare;
-pub mod grids;
+pub mod density;
+#[cfg(feature = "gpu")]
+pub mod field;
+#[cfg(feature = "gpu")]
+pub mod headless;
+#[cfg(feature = "gpu")]
+pub mod pictures;
 #[cfg(feature = "gpu")]
 pub mod reference;
 #[cfg(feature = "gpu")]
 pub mod report;
 #[cfg(feature = "gpu")]
 pub mod roots;
+#[cfg(feature = "gpu")]
 pub mod statistics;
-#[cfg(feature = "gpu")]
-mod studio;
-#[cfg(feature = "gpu")]
-pub mod surfaces;
 #[cfg(feature = "gpu")]
 pub mod timeline;
 pub mod truth;
-
-#[cfg(feature = "gpu")]
-pub use studio::Studio;

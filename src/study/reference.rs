@@ -3,9 +3,10 @@
 use glam::{IVec2, UVec2, Vec3};
 use rayon::prelude::*;
 
-use super::truth::{Shot, Spot, rms_error};
-use crate::bake::progress::Progress;
+use super::truth::{Shot, Spot};
 use crate::error::Result;
+use crate::lighting::error::rms_error;
+use crate::progress::Progress;
 use crate::trace::{Depth, Tracer};
 
 pub struct Reference<'a> {
@@ -22,7 +23,13 @@ impl<'a> Reference<'a> {
     pub fn new(shot: &Shot<'a, '_>) -> Self {
         let pixels = shot.size.element_product() as usize;
         let spots = (0..pixels).into_par_iter().map(|pixel| shot.spot(pixel)).collect();
-        Self { tracer: &shot.stage.tracer, size: shot.size, spots, halves: vec![[Vec3::ZERO; 2]; pixels], paths: 0 }
+        Self {
+            tracer: &shot.camera_tracer.tracer,
+            size: shot.size,
+            spots,
+            halves: vec![[Vec3::ZERO; 2]; pixels],
+            paths: 0,
+        }
     }
 
     /// Adds `pairs` paths to each half of each pixel.

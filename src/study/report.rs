@@ -5,13 +5,15 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::causes::Causes;
-use super::compare::Row;
-use super::grids::Density;
+use super::density::Density;
+use super::pictures::Row;
 use crate::error::{Error, Result};
 use crate::io::output;
 use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
 
 pub const PAGE: &str = "index.html";
+pub const JSON: &str = "results.json";
+pub const CSV: &str = "results.csv";
 
 #[derive(Serialize)]
 pub struct Report {
@@ -49,8 +51,8 @@ impl Report {
     /// Writes the page, and the figures as JSON and CSV.
     pub fn save(&self, folder: &Path) -> Result<()> {
         let json = serde_json::to_string_pretty(self).map_err(|error| Error::Invalid(error.to_string()))?;
-        output::write(&folder.join("results.json"), json + "\n")?;
-        output::write(&folder.join("results.csv"), self.csv())?;
+        output::write(&folder.join(JSON), json + "\n")?;
+        output::write(&folder.join(CSV), self.csv())?;
         output::write(&folder.join(PAGE), self.page())
     }
 

@@ -9,12 +9,12 @@ use wgpu::{TextureFormat, TextureView};
 use super::bench::Rounds;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
-use crate::field::ripple;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::texture::Shape;
-use crate::scene::layout::unflatten;
-use crate::shader::{RootSearch, Shader};
+use crate::math::lattice::unflatten;
+use crate::shader::Shader;
+use crate::study::field::ripple;
 
 pub const RAYS: UVec2 = UVec2::new(2000, 1000);
 pub const SCALARS: [usize; 4] = [1, 4, 10, 20];
@@ -31,6 +31,15 @@ pub struct Row {
     pub p95_ms: Option<f64>,
     /// The mean distance of the roots from the exact surface, in a cube whose side is 2.
     pub error: Option<f64>,
+}
+
+fn shader(mode: Mode, scalars: usize, rays: UVec2) -> Shader {
+    Shader::new("field/roots.wgsl")
+        .slot("blend", if mode.0.filtered { "field/filtered.wgsl" } else { "field/fetched.wgsl" })
+        .choice(MODES.map(Mode::name), mode.name())
+        .constant("SCALARS", scalars as u32)
+        .constant("SIDE", SIDE as f32)
+        .constant("RAYS", rays.as_vec2())
 }
 
 fn direction(pixel: usize, rays: UVec2) -> DVec3 {
@@ -89,7 +98,7 @@ pub fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(
             let kind = if mode == Mode::HARDWARE { Binding::Filtered } else { Binding::Texels };
             let bindings: Vec<_> =
                 [Binding::Sampler(&sampler)].into_iter().chain(textures.iter().cycle().take(5).map(kind)).collect();
-            let shader = Shader::Roots(RootSearch { mode, scalars, side: SIDE, rays });
+            let shader = shader(mode, scalars, rays).source();
             passes
                 .push((rows.len() - 1, Fullscreen::new(gpu, shader, &[&gpu.bind(&bindings)], TextureFormat::R32Float)));
         }
@@ -109,6 +118,13 @@ pub fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_shader_is_valid_and_each_piece_names_its_includes() {
+        crate::shader::tests::check(
+            MODES.into_iter().flat_map(|mode| SCALARS.map(|scalars| shader(mode, scalars, RAYS))),
+        );
+    }
 
     #[test]
     fn roots_close_in_on_the_surface_as_the_degree_rises_and_a_missing_filter_empties_only_its_rows() {

@@ -1,4 +1,4 @@
-//! Path-traced irradiance at the surfaces that the camera sees, and the error figure that is taken against it.
+//! Path-traced irradiance at the surfaces that the camera sees.
 //!
 //! Figures come from a few pixels with many paths each. The same paths spread over every pixel would leave more noise
 //! than there is difference between modes.
@@ -6,12 +6,13 @@
 use glam::{DVec3, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::bake::progress::Progress;
-use crate::blend::lighting::Lighting;
 use crate::error::{Result, ensure};
+use crate::lighting::Lighting;
+use crate::lighting::error::rms_error;
 use crate::math::sampling::{Sampler, subseed};
-use crate::scene::view::Camera;
-use crate::trace::view::Stage;
+use crate::progress::Progress;
+use crate::scene::camera::Camera;
+use crate::trace::camera::CameraTracer;
 use crate::trace::{Depth, Ray};
 
 /// The most pixels that figures are taken at.
@@ -28,9 +29,9 @@ pub struct Spot {
     pub albedo: Vec3,
 }
 
-/// A camera's picture of a stage.
+/// One camera's picture of a scene.
 pub struct Shot<'a, 'n> {
-    pub stage: &'a Stage,
+    pub camera_tracer: &'a CameraTracer,
     pub camera: Camera,
     pub size: UVec2,
     /// The normals that the real-time picture shades with. Without them, the triangles' own are used.
@@ -42,7 +43,9 @@ impl Shot<'_, '_> {
     pub fn spot(&self, pixel: usize) -> Option<Spot> {
         let size = self.size.as_vec2();
         let center = Vec2::new((pixel % self.size.x as usize) as f32, (pixel / self.size.x as usize) as f32) + 0.5;
-        let seen = self.stage.pick(Ray::new(self.camera.eye, self.camera.direction(center / size, size.x / size.y)))?;
+        let seen = self
+            .camera_tracer
+            .pick(Ray::new(self.camera.eye, self.camera.direction(center / size, size.x / size.y)))?;
         let flat = seen.surface.normal;
         let normal = self.normals.get(pixel).copied().filter(|normal| normal.dot(flat) > 0.5).unwrap_or(flat);
         Some(Spot { pixel, position: seen.surface.position, normal, albedo: seen.albedo() })
@@ -59,27 +62,7 @@ impl Shot<'_, '_> {
     }
 }
 
-/// Light below this is not weighed as if it were darker still: a tenth of the mean.
-pub fn error_floor(truth: impl IntoIterator<Item = Vec3>) -> f32 {
-    let (sum, count) =
-        truth.into_iter().fold((0.0, 0.0), |(sum, count), light| (sum + light.as_dvec3().length(), count + 1.0));
-    ((0.1 * sum / count) as f32).max(1e-18)
-}
-
-/// Too much light and too little count alike, and no point counts for more than 2, so a few black corners cannot rule
-/// the figure. Twin of the heat map in `shaders/pass/composite.wgsl`.
-pub fn relative_error(got: Vec3, want: Vec3, floor: f32) -> f32 {
-    got.distance(want) / (got.length().midpoint(want.length()) + floor)
-}
-
-/// The main figure: the root mean square of the points' relative errors. Independent causes add up in its square.
-pub fn rms_error(got: &[Vec3], want: &[Vec3]) -> f32 {
-    let floor = error_floor(want.iter().copied());
-    let squares = got.iter().zip(want).map(|(&got, &want)| f64::from(relative_error(got, want, floor)).powi(2));
-    (squares.sum::<f64>() / want.len().max(1) as f64).sqrt() as f32
-}
-
-pub struct Truth {
+pub struct GroundTruth {
     /// The scene's.
     origin: DVec3,
     pub spots: Vec<Spot>,
@@ -89,9 +72,9 @@ pub struct Truth {
     pub noise: f32,
 }
 
-impl Truth {
+impl GroundTruth {
     pub fn trace(shot: &Shot, paths: u32, progress: &Progress) -> Result<Self> {
-        let (spots, tracer, half) = (shot.some_spots(), &shot.stage.tracer, paths.div_ceil(2));
+        let (spots, tracer, half) = (shot.some_spots(), &shot.camera_tracer.tracer, paths.div_ceil(2));
         ensure!(!spots.is_empty(), "the camera sees no surface to measure error on; give the scene a [camera]");
         progress.expect(2 * u64::from(half) * spots.len() as u64);
         let trace = |seed| {
@@ -124,19 +107,5 @@ impl Truth {
 
     pub fn error(&self, lighting: &Lighting) -> f32 {
         rms_error(&self.shade(lighting), &self.irradiance)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_tenth_too_much_light_everywhere_is_two_twenty_thirds_wrong_at_any_brightness() {
-        for gain in [1e-6, 1.0, 1e9] {
-            let want = [gain * Vec3::new(1.0, 2.0, 3.0); 5];
-            assert!((rms_error(&want.map(|light| 1.1 * light), &want) - 2.0 / 23.0).abs() < 1e-6);
-        }
-        assert_eq!(rms_error(&[Vec3::ZERO], &[Vec3::ZERO]), 0.0);
     }
 }

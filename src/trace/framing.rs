@@ -1,42 +1,16 @@
-//! A camera and a grid for scenes that name none. An object is seen from outside and wrapped in probes. A building is
-//! seen from inside and filled with them.
+//! A camera for scenes that name none. An object is seen from outside, and a building from inside.
 
 use glam::{Quat, Vec2, Vec3};
 
 use super::geometry::Geometry;
 use super::{Ray, Tracer};
-use crate::error::Result;
 use crate::math::bounds::Bounds;
 use crate::math::sampling::{Sampler, fibonacci_sphere};
-use crate::scene::ProbePlan;
-use crate::scene::layout::{Grid, Layout};
-use crate::scene::view::Camera;
+use crate::scene::camera::Camera;
 
-const DEFAULT_PROBES: usize = 1000;
 const INSIDE_FOV: f32 = 60.0;
 
 impl Tracer {
-    /// The scene's probes. `size`, if given, replaces the number on each axis.
-    pub fn layout(&self, size: Option<glam::UVec3>) -> Result<Layout> {
-        let (bounds, size) = match (&self.scene.probes, size) {
-            (ProbePlan::Listed(layout), None) => return Ok(layout.clone()),
-            (ProbePlan::Listed(_), size) => (None, size),
-            (ProbePlan::Grid { bounds, size: own }, size) => (*bounds, size.or(*own)),
-        };
-        let around = bounds.unwrap_or_else(|| self.scene.bounds());
-        let size = size.unwrap_or_else(|| Grid::size_for(around.size(), DEFAULT_PROBES));
-        let bounds = bounds.unwrap_or_else(|| {
-            let cell = (around.size() / size.as_vec3()).max(Vec3::splat(around.radius() / 40.0));
-            let inset = around.grown(-0.4 * cell);
-            if inset.size().min_element() > 0.0 && is_roomy(&self.geometry, around) {
-                inset
-            } else {
-                around.grown(0.4 * cell)
-            }
-        });
-        Grid::new(bounds, size).map(Layout::Grid)
-    }
-
     pub fn camera(&self) -> Camera {
         self.scene.camera.unwrap_or_else(|| {
             let (geometry, bounds) = (&*self.geometry, self.scene.bounds());
@@ -49,7 +23,7 @@ impl Tracer {
 }
 
 /// Whether much of the box is air with surfaces around it, as in a room, and not the inside of a solid or open sky.
-fn is_roomy(geometry: &Geometry, bounds: Bounds) -> bool {
+pub fn is_roomy(geometry: &Geometry, bounds: Bounds) -> bool {
     const RAYS: usize = 64;
     let mut random = Sampler::new(0, 0);
     let mut in_a_room = || {

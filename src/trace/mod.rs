@@ -2,13 +2,13 @@
 
 mod bvh;
 pub mod cache;
+pub mod camera;
 pub mod framing;
 pub mod geometry;
 mod lights;
 mod path;
 mod sky;
 mod traverse;
-pub mod view;
 
 use std::sync::Arc;
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::cache::Cache;
+use super::cache::IrradianceCache;
 use super::geometry::Surface;
 use super::lights::LightSample;
 use super::{Ray, Tracer};
@@ -34,7 +34,7 @@ pub enum Depth<'a> {
     /// After so many bounces.
     Bounces(u32),
     /// At the first surface whose light is in the cache.
-    Cached(&'a Cache),
+    Cached(&'a IrradianceCache),
 }
 
 impl Depth<'_> {
@@ -95,7 +95,7 @@ impl Tracer {
     }
 
     fn cached(&self, surface: &Surface, depth: Depth) -> Option<Vec3> {
-        if let Depth::Cached(cache) = depth { cache.irradiance(self, surface) } else { None }
+        if let Depth::Cached(cache) = depth { cache.irradiance(&self.geometry, surface) } else { None }
     }
 
     /// The mean of [`Self::probe_irradiance`] over some paths of the sequence that `seed` names.

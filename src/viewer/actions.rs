@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::Viewer;
 use super::job::Job;
-use super::{Level, Viewer};
-use crate::blend::lighting::Finish;
+use super::notices::Level;
 use crate::error::Result;
 use crate::export::{Export, Options, Target};
 use crate::gpu::Gpu;
 use crate::io::output;
-use crate::probes::{ProbeSet, is_probe_file};
+use crate::lighting::Finish;
+use crate::probes::ProbeSet;
+use crate::probes::file::is_probe_file;
 
 /// A system dialog that comes back empty this soon was never shown.
 const NO_DIALOG: Duration = Duration::from_millis(400);
@@ -135,7 +137,7 @@ impl Viewer {
         if writes && self.notices.report(output::check_not_input(&path, &session.scene().files)).is_none() {
             return;
         }
-        let errand: Box<dyn FnOnce() -> Result<Outcome> + Send> = match (action, session.probes.clone()) {
+        let job: Box<dyn FnOnce() -> Result<Outcome> + Send> = match (action, session.baking.probes().cloned()) {
             (Action::Open | Action::LoadProbes, _) => {
                 Box::new(move || Ok(Outcome::Probes(Box::new(ProbeSet::load(path)?))))
             }
@@ -148,20 +150,22 @@ impl Viewer {
                 let (inputs, raw) = (session.scene().files.clone(), self.settings.finish == Finish::RAW);
                 Box::new(move || {
                     let export = Export::new(&probes, target, &path, Options { raw, ..Options::default() })?;
-                    export.save(&inputs)?;
+                    output::write_all(&export.files, &inputs)?;
                     Ok(Outcome::Done([vec![format!("saved {}", path.display())], export.notes].concat().join("\n")))
                 })
             }
             (_, None) => return self.notices.add(Level::Error, "there are no probes yet"),
         };
-        self.errands.push(Job::once(&self.waker, errand));
+        self.file_jobs.push(Job::once(&self.waker, job));
     }
 
     pub(super) fn take_outcomes(&mut self) {
-        self.errands.retain(|errand| {
-            let (result, ended) = errand.latest();
+        self.file_jobs.retain(|job| {
+            let (result, ended) = job.latest();
             match (result.and_then(|result| self.notices.report(result)), &mut self.session) {
-                (Some(Outcome::Probes(probes)), Some(session)) => session.use_probes(Arc::from(probes), &self.settings),
+                (Some(Outcome::Probes(probes)), Some(session)) => {
+                    session.baking.use_probes(Arc::from(probes), &self.settings)
+                }
                 (Some(Outcome::Done(text)), _) => self.notices.add(Level::Done, text),
                 _ => {}
             }

@@ -3,7 +3,7 @@
 use egui::{Key, PointerButton, Response, Ui};
 use glam::{Quat, Vec2, Vec3};
 
-use crate::scene::view::Camera;
+use crate::scene::camera::Camera;
 
 const RADIANS_PER_POINT: f32 = 0.006;
 pub const HELP: &str = "Drag: orbit.  Shift-drag or middle-drag: pan.  Wheel: zoom.\nRight-drag: look around.  W A S D Q E: fly, faster with Shift.";

@@ -8,22 +8,23 @@ use egui::{Align2, Ui};
 use glam::UVec2;
 
 use super::job::{self, Job, Waker};
-use super::panel::{self, section};
+use super::notices::{Level, Notices};
 use super::split::{self, Split, View};
 use super::timings::Timings;
+use super::widgets::{PANEL_WIDTH, section, timer_note};
 use super::window::{self, App, Canvas};
-use super::{Level, Notices, camera, overlay, viewport};
+use super::{camera, overlay, viewport};
 use crate::error::Result;
-use crate::field::Reconstruction;
-use crate::field::sampled::Sampled;
-use crate::field::shape::{BUILT_IN, Shape};
 use crate::gpu::Gpu;
 use crate::gpu::timer::Timer;
+use crate::io::format::rounded;
 use crate::io::{file_name, text::printable};
-use crate::render::field::{CAMERA, FieldRenderer};
-use crate::scene::view::Camera;
-use crate::study::statistics::rounded;
-use crate::study::surfaces::Fidelity;
+use crate::scene::camera::Camera;
+use crate::study::field::Reconstruction;
+use crate::study::field::fidelity::Fidelity;
+use crate::study::field::render::{CAMERA, FieldRenderer};
+use crate::study::field::sampled::Sampled;
+use crate::study::field::shape::{BUILT_IN, Shape};
 
 pub const MOST_SAMPLES: u32 = 64;
 /// The picture that errors are measured in.
@@ -255,7 +256,7 @@ impl App for FieldViewer {
         {
             shown.fidelity = fidelity;
         }
-        egui::Panel::left("panel").exact_size(panel::WIDTH).resizable(false).show(ui, |ui| {
+        egui::Panel::left("panel").exact_size(PANEL_WIDTH).resizable(false).show(ui, |ui| {
             self.notices.show(ui);
             egui::ScrollArea::vertical().show(ui, |ui| {
                 section(ui, "Shape", true, |ui| self.shape_controls(ui));
@@ -264,7 +265,7 @@ impl App for FieldViewer {
                 section(ui, "GPU time of the trace", true, |ui| {
                     ui.checkbox(&mut self.profiling, "Measure");
                     shown.timings.show(ui, Reconstruction::Trilinear.name(), "bytes");
-                    panel::timer_note(ui, gpu, shown.timer.has_timestamps());
+                    timer_note(ui, gpu, shown.timer.has_timestamps());
                 });
                 section(ui, "Mean error, in a cube of side 2", true, |ui| shown.errors(ui));
                 section(ui, "Controls", false, |ui| drop(ui.label(camera::HELP)));

@@ -1,28 +1,41 @@
 //! Showing the probes themselves, and which of them light a point.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, vec2};
 use glam::{DVec3, Vec3};
 
 use super::overlay::tag;
 use super::settings::Settings;
-use crate::blend::lighting::Lighting;
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::lighting::Lighting;
 use crate::math::bounds::Bounds;
 use crate::math::color::from_srgb_bytes;
-use crate::probes::finishing::State;
+use crate::probes::layout::Layout;
+use crate::probes::structure::Validity;
 use crate::render::spheres::{Ball, Spheres};
-use crate::scene::layout::Layout;
 
-/// The name of each state of a probe, and the colour of its rim.
-pub const STATES: [(&str, Color32); 3] =
-    [("fine", Color32::GRAY), ("moved", Color32::from_rgb(255, 170, 0)), ("filled", Color32::from_rgb(255, 60, 200))];
+/// What the panel calls each validity, and the colour that marks it.
+pub fn legend(validity: Validity) -> (&'static str, Color32) {
+    match validity {
+        Validity::Valid => ("fine", Color32::GRAY),
+        Validity::Relocated => ("moved", Color32::from_rgb(255, 170, 0)),
+        Validity::Buried => ("filled", Color32::from_rgb(255, 60, 200)),
+    }
+}
+
 const CELL: Color32 = Color32::from_rgb(235, 235, 235);
 const TETRAHEDRON: Color32 = Color32::from_rgb(255, 196, 40);
 /// Of a wide stencil, only the heaviest probes are labelled.
 const MOST_LABELS: usize = 8;
+/// Buried probes past this many get no mark.
+const MOST_MARKS: usize = 5000;
+/// A ball's radius, in cells.
+const BALL_RADIUS: f32 = 0.1;
+/// Its most, as a share of the radius of all probes' box.
+const LARGEST_BALL: f32 = 0.05;
 
 /// A point on a surface that the user clicked.
 pub struct Pick {
@@ -31,35 +44,80 @@ pub struct Pick {
     pub side: usize,
 }
 
-/// The probes as balls. `origin` is the scene's.
-pub fn spheres(gpu: &Gpu, lighting: &Lighting, origin: DVec3, exposure: f32) -> Result<Spheres> {
-    let (layout, shift) = (&lighting.space.layout, (lighting.origin - origin).as_vec3());
-    let ball = |index: usize| {
-        let site = lighting.space.sites.get(index);
-        let color = site.filter(|site| site.state() != State::Fine).map(|site| STATES[site.state() as usize].1);
-        let rim = color.map(|color| 2.0 * from_srgb_bytes([color.r(), color.g(), color.b()]) / exposure);
-        Ball {
-            center: layout.position(index) + shift + site.map_or(Vec3::ZERO, |site| site.offset),
-            light: lighting.records[index],
-            rim,
-        }
-    };
-    let radius = (0.1 * layout.spacing().min_element()).min(0.05 * layout.bounds().or_unit().radius());
-    Spheres::new(gpu, radius, (0..layout.count()).map(ball))
+/// The probes' balls and the mesh's edges, each kept for as long as the lighting that it was made from is shown.
+#[derive(Default)]
+pub struct Markers {
+    spheres: Option<(Arc<Lighting>, Spheres)>,
+    edges: Option<(Arc<Lighting>, Vec<[u32; 2]>)>,
 }
 
-/// Marks the probes that lie inside solids, where their balls cannot be seen.
-pub fn mark_filled(ui: &Ui, rect: Rect, settings: &Settings, lighting: &Lighting, origin: DVec3) {
-    const MOST_MARKS: usize = 5000;
-    let sketch = Sketch::new(ui, rect, settings, lighting.origin - origin, 0);
-    let filled = lighting.space.sites.iter().enumerate().filter(|(_, site)| site.state() == State::Filled);
-    for at in filled.filter_map(|(probe, _)| sketch.point(lighting.space.layout.position(probe))).take(MOST_MARKS) {
-        ui.painter().circle_stroke(at, 4.0, (1.5, STATES[State::Filled as usize].1));
+impl Markers {
+    pub fn spheres(&self) -> Option<&Spheres> {
+        self.spheres.as_ref().map(|(_, spheres)| spheres)
+    }
+
+    /// Shows the probes of `lighting` as balls, or none. `origin` is the scene's.
+    pub fn set_spheres(
+        &mut self,
+        gpu: &Gpu,
+        lighting: Option<&Arc<Lighting>>,
+        origin: DVec3,
+        exposure: f32,
+    ) -> Result<()> {
+        self.spheres.take_if(|(drawn, _)| lighting.is_none_or(|lighting| !Arc::ptr_eq(drawn, lighting)));
+        if let (Some(lighting), None) = (lighting, &self.spheres) {
+            self.spheres = Some((lighting.clone(), spheres(gpu, lighting, origin, exposure)?));
+        }
+        Ok(())
+    }
+
+    /// Shows the edges of the mesh that `lighting` blends in, or none.
+    pub fn set_edges(&mut self, lighting: Option<&Arc<Lighting>>) {
+        self.edges.take_if(|(drawn, _)| lighting.is_none_or(|lighting| !Arc::ptr_eq(drawn, lighting)));
+        if let (Some(lighting), None) = (lighting, &self.edges) {
+            self.edges = Some((lighting.clone(), lighting.blend.edges()));
+        }
+    }
+
+    /// Draws the edges, and marks the buried probes, whose balls cannot be seen.
+    pub fn draw(&self, ui: &Ui, rect: Rect, settings: &Settings, origin: DVec3) {
+        let sketch = |lighting: &Lighting| Sketch::new(ui, rect, settings, lighting.origin() - origin, 0);
+        if let Some((lighting, edges)) = &self.edges {
+            draw_edges(&sketch(lighting), lighting.layout(), edges);
+        }
+        if let Some((lighting, _)) = self.spheres.as_ref().filter(|(lighting, _)| shows_relocation(lighting)) {
+            let (sketch, buried) = (sketch(lighting), lighting.space.structure.probes_with(Validity::Buried));
+            for at in buried.filter_map(|probe| sketch.point(lighting.layout().position(probe))).take(MOST_MARKS) {
+                ui.painter().circle_stroke(at, 4.0, (1.5, legend(Validity::Buried).1));
+            }
+        }
     }
 }
 
+fn shows_relocation(lighting: &Lighting) -> bool {
+    lighting.finish.relocation || lighting.finish.visibility
+}
+
+fn spheres(gpu: &Gpu, lighting: &Lighting, origin: DVec3, exposure: f32) -> Result<Spheres> {
+    let (layout, shift) = (lighting.layout(), (lighting.origin() - origin).as_vec3());
+    let relocations = if shows_relocation(lighting) { &lighting.space.structure.relocations[..] } else { &[] };
+    let largest_radius = LARGEST_BALL * layout.bounds().or_unit().radius();
+    let ball = |probe: usize| {
+        let (position, relocation) = (layout.position(probe), relocations.get(probe).copied().unwrap_or_default());
+        let color = legend(relocation.validity).1;
+        let rim = 2.0 * from_srgb_bytes([color.r(), color.g(), color.b()]) / exposure;
+        Ball {
+            center: position + shift + relocation.offset,
+            radius: (BALL_RADIUS * layout.spacing_at(position).min_element()).min(largest_radius),
+            light: lighting.records[probe],
+            rim: (relocation.validity != Validity::Valid).then_some(rim),
+        }
+    };
+    Spheres::new(gpu, (0..layout.count()).map(ball))
+}
+
 /// Draws in the scene's space over the picture.
-pub struct Sketch<'a> {
+struct Sketch<'a> {
     ui: &'a Ui,
     rect: Rect,
     settings: &'a Settings,
@@ -70,7 +128,7 @@ pub struct Sketch<'a> {
 }
 
 impl<'a> Sketch<'a> {
-    pub fn new(ui: &'a Ui, rect: Rect, settings: &'a Settings, offset: DVec3, side: usize) -> Self {
+    fn new(ui: &'a Ui, rect: Rect, settings: &'a Settings, offset: DVec3, side: usize) -> Self {
         Self { ui, rect, settings, offset: offset.as_vec3(), shift: settings.split.side_at(side as f32).1 }
     }
 
@@ -87,7 +145,7 @@ impl<'a> Sketch<'a> {
         Some(self.to_view(point)).filter(|view| view.z > 0.0).map(|view| self.to_screen(view))
     }
 
-    pub fn line(&self, from: Vec3, to: Vec3, stroke: Stroke) {
+    fn line(&self, from: Vec3, to: Vec3, stroke: Stroke) {
         let (a, b) = (self.to_view(from), self.to_view(to));
         let near = 0.01 * a.z.max(b.z);
         let cut = |end: Vec3, other: Vec3| {
@@ -105,8 +163,9 @@ impl<'a> Sketch<'a> {
 }
 
 /// Draws a mesh's edges around the camera's target, fading outward. All of a large mesh would be only a haze.
-pub fn draw_edges(sketch: &Sketch, layout: &Layout, edges: &[[u32; 2]]) {
-    let (center, reach) = (sketch.settings.camera.target - sketch.offset, 4.0 * layout.spacing().max_element());
+fn draw_edges(sketch: &Sketch, layout: &Layout, edges: &[[u32; 2]]) {
+    let center = sketch.settings.camera.target - sketch.offset;
+    let reach = 4.0 * layout.spacing_at(center).max_element();
     for [a, b] in edges.iter().map(|edge| edge.map(|probe| layout.position(probe as usize))) {
         let strength = 1.0 - a.distance(center).max(b.distance(center)) / reach;
         if strength > 0.0 {
@@ -116,13 +175,13 @@ pub fn draw_edges(sketch: &Sketch, layout: &Layout, edges: &[[u32; 2]]) {
 }
 
 /// Draws the picked point's cell, its tetrahedron if the mode has one, and each probe's weight.
-pub fn draw(ui: &Ui, rect: Rect, settings: &Settings, pick: &Pick, lighting: &Lighting, origin: DVec3) {
-    let (layout, offset) = (&lighting.space.layout, (lighting.origin - origin).as_vec3());
-    let sketch = Sketch::new(ui, rect, settings, lighting.origin - origin, pick.side);
+pub fn draw_pick(ui: &Ui, rect: Rect, settings: &Settings, pick: &Pick, lighting: &Lighting, origin: DVec3) {
+    let (layout, offset) = (lighting.layout(), (lighting.origin() - origin).as_vec3());
+    let sketch = Sketch::new(ui, rect, settings, lighting.origin() - origin, pick.side);
     let position = pick.position - offset;
     if let Some(grid) = layout.grid() {
         let min =
-            grid.cells_to_world(lighting.space.cell(grid, lighting.space.lifted(position, pick.normal)).base.as_vec3());
+            grid.cells_to_world(lighting.space.cell(grid, lighting.space.biased(position, pick.normal)).base.as_vec3());
         let corners = Bounds { min, max: min + grid.spacing() }.corners();
         for (corner, axis) in
             (0..8).flat_map(|corner| [1, 2, 4].map(|axis| (corner, axis))).filter(|(corner, axis)| corner & axis == 0)

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use winit::event_loop::EventLoopProxy;
 
-use crate::bake::progress::Progress;
+use crate::progress::Progress;
 
 /// Asks the window for a frame, from any thread.
 #[derive(Clone, Default)]

@@ -4,20 +4,26 @@
 //! resources in line with it, and does all slow work on other threads.
 
 mod actions;
+mod baking;
 mod camera;
 pub mod field;
 mod inspect;
 mod job;
+mod loaded;
+mod notices;
 mod overlay;
 mod panel;
+mod pointer;
 mod prepared;
+mod profiler;
+mod reference;
 mod session;
 mod settings;
 mod split;
 mod timings;
-mod tracing;
 mod viewport;
 mod watch;
+mod widgets;
 mod window;
 
 use std::path::PathBuf;
@@ -29,7 +35,9 @@ use crate::io::text::printable;
 use crate::scene::Up;
 use actions::{Action, Dialog};
 use job::{Job, Waker};
-use session::{Loaded, Session};
+use loaded::Loaded;
+use notices::{Level, Notices};
+use session::Session;
 use settings::Settings;
 use window::{App, Canvas};
 
@@ -55,39 +63,13 @@ struct Viewer {
     /// Whether what is loading is the open scene, whose files have changed.
     reloading: bool,
     /// Files that are being read or written.
-    errands: Vec<Job<Result<actions::Outcome>>>,
+    file_jobs: Vec<Job<Result<actions::Outcome>>>,
     /// Tells of changes to the open scene's files.
     watching: Option<Job<()>>,
     dialog: Option<Dialog>,
     notices: Notices,
     /// When the program started, until the first lit picture has been reported.
     started: Option<Instant>,
-}
-
-/// Messages that stay in the window until they are dismissed. They go to standard error too.
-#[derive(Default)]
-struct Notices(Vec<(Level, String)>);
-
-#[derive(Clone, Copy, PartialEq)]
-enum Level {
-    Done,
-    Warning,
-    Error,
-}
-
-impl Notices {
-    fn add(&mut self, level: Level, text: impl ToString) {
-        let text = printable(&text.to_string());
-        if !self.0.iter().any(|(known, same)| *known == level && *same == text) {
-            eprintln!("{}{text}", ["", "warning: ", "error: "][level as usize]);
-            self.0.retain(|(level, _)| *level != Level::Done);
-            self.0.push((level, text));
-        }
-    }
-
-    fn report<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|error| self.add(Level::Error, error)).ok()
-    }
 }
 
 impl Viewer {
@@ -107,7 +89,7 @@ impl Viewer {
         let Some(result) = job::finished(&mut self.loading) else { return };
         if let Some(mut session) = self.notices.report(result.and_then(|loaded| Session::new(gpu, loaded, &self.waker)))
         {
-            self.notices.0.clear();
+            self.notices.clear();
             session.scene().warnings.iter().for_each(|warning| self.notices.add(Level::Warning, warning));
             let fresh = session.first_settings(&self.settings);
             let old = std::mem::replace(&mut self.settings, fresh);
@@ -138,7 +120,7 @@ impl App for Viewer {
         self.take_outcomes();
         let mut action = None;
         egui::Panel::left("panel")
-            .exact_size(panel::WIDTH)
+            .exact_size(widgets::PANEL_WIDTH)
             .resizable(false)
             .show(ui, |ui| action = self.panel(ui, gpu));
         egui::CentralPanel::no_frame().show(ui, |ui| {
@@ -152,7 +134,7 @@ impl App for Viewer {
             {
                 eprintln!("first lit picture after {:.2} s", started.elapsed().as_secs_f32());
             }
-            if session.is_baking() {
+            if session.baking.is_busy() {
                 ui.ctx().request_repaint_after(Duration::from_millis(400));
             }
         });

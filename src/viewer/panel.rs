@@ -1,38 +1,22 @@
 //! The side panel.
 
-use clap::ValueEnum;
-use egui::{Button, CollapsingHeader, Color32, DragValue, RichText, Slider, Ui};
+use egui::{Button, DragValue, Slider, Ui};
 use glam::Vec3;
 
 use super::actions::Action;
 use super::session::Session;
 use super::settings::{Settings, Source};
 use super::split::View;
-use super::{Level, Notices, Viewer, camera, inspect};
+use super::widgets::{section, timer_note};
+use super::{Viewer, camera, inspect};
 use crate::blend::{Build, Mode};
 use crate::export::Target;
 use crate::gpu::Gpu;
 use crate::math::color::luminance;
-use crate::probes::finishing::State;
 use crate::probes::storage::Storage;
+use crate::probes::structure::Validity;
 use crate::scene::Up;
 use crate::scene::light::Light;
-
-pub const WIDTH: f32 = 350.0;
-/// Notices past this many are only counted.
-const MOST_NOTICES: usize = 5;
-
-pub fn section(ui: &mut Ui, title: &str, open: bool, contents: impl FnOnce(&mut Ui)) {
-    ui.separator();
-    CollapsingHeader::new(RichText::new(title).strong()).default_open(open).show_unindented(ui, contents);
-}
-
-/// Says where times come from.
-pub fn timer_note(ui: &mut Ui, gpu: &Gpu, timestamps: bool) {
-    let method =
-        if timestamps { "timestamp queries" } else { "wall time, since this adapter has no timestamp queries" };
-    ui.label(RichText::new(format!("Milliseconds, from {method}, on {}", gpu.name())).small());
-}
 
 impl Viewer {
     /// Offers to stand a bare mesh upright.
@@ -48,7 +32,10 @@ impl Viewer {
         let mut chosen = None;
         ui.add_space(6.0);
         ui.horizontal_wrapped(|ui| {
-            let baked = self.session.as_ref().is_some_and(|session| session.probes.is_some() && !session.is_baking());
+            let baked = self
+                .session
+                .as_ref()
+                .is_some_and(|session| session.baking.probes().is_some() && !session.baking.is_busy());
             let open = self.session.is_some();
             for (action, enabled) in [
                 (Action::Open, true),
@@ -62,14 +49,8 @@ impl Viewer {
             }
             ui.add_enabled_ui(baked, |ui| {
                 ui.menu_button("Export", |ui| {
-                    for (&target, value) in
-                        Target::value_variants().iter().filter_map(|target| Some((target, target.to_possible_value()?)))
-                    {
-                        if ui
-                            .button(value.get_name())
-                            .on_hover_text(value.get_help().map(ToString::to_string).unwrap_or_default())
-                            .clicked()
-                        {
+                    for &target in Target::ALL {
+                        if ui.button(target.name()).on_hover_text(target.summary()).clicked() {
                             chosen = Some(Action::Export(target));
                         }
                     }
@@ -82,10 +63,10 @@ impl Viewer {
         self.up_axis(ui);
         self.notices.show(ui);
         let (Some(session), settings) = (&mut self.session, &mut self.settings) else { return chosen };
-        match &session.bake {
-            Some(job) => ui.add(
-                egui::ProgressBar::new(job.progress.fraction()).text(format!("Baking {}", session.layout().describe())),
-            ),
+        match session.baking.progress() {
+            Some(fraction) => {
+                ui.add(egui::ProgressBar::new(fraction).text(format!("Baking {}", session.layout().describe())))
+            }
             None => {
                 ui.label(format!("{} triangles, {}", session.scene().triangle_count(), session.layout().describe()))
             }
@@ -94,8 +75,8 @@ impl Viewer {
             section(ui, "Blend", true, |ui| blend(ui, session, settings));
             section(ui, "GPU time of the probe pass", true, |ui| times(ui, gpu, session, settings));
             section(ui, "GPU time of every pass", false, |ui| {
-                if session.timer.has_timestamps() {
-                    session.pass_times.show(ui)
+                if session.profiler.timer.has_timestamps() {
+                    session.profiler.pass_times.show(ui)
                 } else {
                     drop(ui.label("This needs timestamp queries."))
                 }
@@ -105,23 +86,6 @@ impl Viewer {
             section(ui, "Controls", false, |ui| controls(ui, session, settings));
         });
         chosen
-    }
-}
-
-impl Notices {
-    pub(super) fn show(&mut self, ui: &mut Ui) {
-        for (level, text) in self.0.iter().rev().take(MOST_NOTICES) {
-            ui.colored_label(
-                [Color32::LIGHT_GREEN, ui.visuals().warn_fg_color, Color32::LIGHT_RED][*level as usize],
-                text,
-            );
-        }
-        if self.0.len() > MOST_NOTICES {
-            ui.label(format!("and {} more, in the terminal", self.0.len() - MOST_NOTICES));
-        }
-        if self.0.iter().any(|(level, _)| *level != Level::Done) && ui.button("Dismiss").clicked() {
-            self.0.clear();
-        }
     }
 }
 
@@ -161,14 +125,14 @@ fn times(ui: &mut Ui, gpu: &Gpu, session: &Session, settings: &mut Settings) {
         ui.checkbox(&mut settings.profiling, "Measure")
             .on_hover_text("While this is off, nothing is drawn until something changes");
         ui.checkbox(&mut settings.time_all_modes, "every mode");
-        if settings.profiling && session.is_baking() {
+        if settings.profiling && session.baking.is_busy() {
             ui.weak("starts after the bake");
-        } else if settings.profiling && session.tracing.is_busy() {
+        } else if settings.profiling && session.reference.is_busy() {
             ui.weak("waits for the reference");
         }
     });
-    session.timings.show(ui, Mode::TRILINEAR.name(), "B/probe");
-    timer_note(ui, gpu, session.timer.has_timestamps());
+    session.profiler.timings.show(ui, Mode::TRILINEAR.name(), "B/probe");
+    timer_note(ui, gpu, session.profiler.timer.has_timestamps());
 }
 
 fn probes(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
@@ -219,27 +183,26 @@ fn probes(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
             .on_hover_text("A probe that a point cannot see gets no weight");
         ui.checkbox(&mut finish.fit, "fit")
             .on_hover_text("Fit the coefficients to path-traced light, under the mode's own weights");
-        ui.checkbox(&mut finish.repair, "unbury")
+        ui.checkbox(&mut finish.relocation, "relocation")
             .on_hover_text("Move probes out of solids, or fill them from their neighbours");
         ui.checkbox(&mut finish.dering, "dering").on_hover_text("Window probes that would give negative light");
     });
-    if let Some(finishing) =
-        session.probes.as_ref().and_then(|probes| probes.finishing.as_ref()).filter(|_| settings.show_probes)
-    {
+    if let Some(probes) = session.baking.probes().filter(|probes| settings.show_probes && !probes.structure.is_raw()) {
         ui.horizontal(|ui| {
-            for (state, (name, color)) in [State::Fine, State::Moved, State::Filled].into_iter().zip(inspect::STATES) {
-                ui.colored_label(color, format!("{} {name}", finishing.count(state)));
+            for validity in [Validity::Valid, Validity::Relocated, Validity::Buried] {
+                let (name, color) = inspect::legend(validity);
+                ui.colored_label(color, format!("{} {name}", probes.structure.probes_with(validity).count()));
             }
         });
     }
 }
 
 fn light(ui: &mut Ui, session: &Session, settings: &mut Settings) {
-    if let Some((_, sun)) = session.loaded.lifted
-        && ui.checkbox(&mut settings.lift_sun, "Lift the sun out of the sky, to cast shadows").changed()
+    if let Some((_, sun)) = session.loaded.extracted_sun
+        && ui.checkbox(&mut settings.sun_extracted, "Lift the sun out of the sky, to cast shadows").changed()
     {
         settings.lights =
-            settings.lift_sun.then_some(sun).into_iter().chain(session.scene().lights.iter().copied()).collect();
+            settings.sun_extracted.then_some(sun).into_iter().chain(session.scene().lights.iter().copied()).collect();
     }
     ui.add(Slider::new(&mut settings.stops, -10.0..=10.0).step_by(0.1).text("exposure, in stops"));
     let sun = settings.lights.iter_mut().find(|light| matches!(light, Light::Sun { .. }));

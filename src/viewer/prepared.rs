@@ -6,9 +6,9 @@ use glam::DVec3;
 
 use super::job::{self, Job, Waker};
 use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::lighting::{Finish, Lighting};
 use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
 use crate::render::probes::ProbePass;
@@ -50,13 +50,7 @@ impl Default for Prepared {
 
 impl Prepared {
     /// Takes in what has been prepared, and starts on the first of `modes` that is out of date.
-    pub fn update(
-        &mut self,
-        probes: &Arc<ProbeSet>,
-        finish: Finish,
-        mut modes: impl Iterator<Item = Mode>,
-        waker: &Waker,
-    ) -> Result<()> {
+    pub fn update(&mut self, probes: &Arc<ProbeSet>, finish: Finish, modes: &[Mode], waker: &Waker) -> Result<()> {
         if let Some((mode, lighting)) = job::finished(&mut self.job) {
             let entry = &mut self.entries[mode.index()];
             (entry.lighting, entry.uploaded) = (Some(Arc::new(lighting?)), None);
@@ -64,7 +58,7 @@ impl Prepared {
         let stale =
             |mode: &Mode| !self.entries[mode.index()].asked.as_ref().is_some_and(|asked| asked.is(probes, finish));
         if self.job.is_none()
-            && let Some(mode) = modes.find(stale)
+            && let Some(mode) = modes.iter().copied().find(stale)
         {
             let source = Source { probes: probes.clone(), finish };
             self.entries[mode.index()].asked = Some(source.clone());

@@ -1,145 +1,91 @@
-//! One open scene: its bake, and its resources on the device.
+//! One open scene, and the order of its frame. Each part follows the settings on its own, and knows nothing of the
+//! session.
 
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
+use egui::{Align2, Response, TextureId, Ui};
 use glam::{UVec2, Vec3};
 
-use super::job::{self, Job, Waker};
+use super::baking::Baking;
+use super::inspect::{self, Markers};
+use super::job::Waker;
+use super::loaded::Loaded;
+use super::pointer::Pointer;
 use super::prepared::Prepared;
+use super::profiler::{self, Profiler};
+use super::reference::LiveReference;
 use super::settings::{Settings, Source};
-use super::split::View;
-use super::timings::{PassTimes, Timings};
-use super::tracing::Tracing;
-use super::viewport::Pointer;
-use crate::bake::{BakeSettings, Baker};
+use super::split::{self, View};
+use super::window::Canvas;
+use super::{overlay, viewport};
+use crate::bake::BakeSettings;
 use crate::blend::Mode;
-use crate::blend::lighting::{Finish, Lighting};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::gpu::timer::Timer;
-use crate::probes::ProbeSet;
-use crate::probes::storage::Storage;
-use crate::render::spheres::Spheres;
-use crate::render::{Pass, Renderer, Vertices};
-use crate::scene::environment::Environment;
-use crate::scene::layout::Layout;
+use crate::probes::layout::Layout;
+use crate::render::{Frame, Look, Renderer, Side};
+use crate::scene::Scene;
 use crate::scene::light::Light;
-use crate::scene::view::Camera;
-use crate::scene::{Scene, Up, sun};
-use crate::trace::Tracer;
-use crate::trace::view::Stage;
 
-/// All of a scene that can be made ready without the device.
-pub struct Loaded {
-    pub path: PathBuf,
-    pub up: Up,
-    pub stage: Stage,
-    vertices: Vertices,
-    pub camera: Camera,
-    pub exposure: f32,
-    /// The environment without its sun, and that sun, if it has one.
-    pub lifted: Option<(Environment, Light)>,
-    layout: Layout,
-    probes: Option<ProbeSet>,
-}
-
-impl Loaded {
-    pub fn open(path: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<Self> {
-        let (scene, probes) = (Scene::open_upright(&path, up)?, probes.map(ProbeSet::load).transpose()?);
-        let (tracer, vertices) = rayon::join(|| Arc::new(Tracer::new(&scene)), || Vertices::new(&scene));
-        let (camera, layout, stage) = (tracer.camera(), tracer.layout(None)?, Stage::new(tracer));
-        Ok(Self {
-            exposure: stage.fitting_exposure(&camera),
-            lifted: sun::lift(&scene.environment),
-            path,
-            up,
-            stage,
-            vertices,
-            camera,
-            layout,
-            probes,
-        })
-    }
-}
+/// From the picture's corner to the reference's status, in points.
+const STATUS_MARGIN: f32 = 12.0;
 
 pub struct Session {
     pub loaded: Loaded,
-    pub waker: Waker,
-    pub probes: Option<Arc<ProbeSet>>,
-    pub prepared: Prepared,
-    pub bake: Option<Job<Result<ProbeSet>>>,
-    /// What the probes were last asked to be baked with.
-    baked_with: Option<(BakeSettings, Vec<Light>)>,
     pub renderer: Renderer,
-    pub timer: Timer<Pass>,
-    pub timings: Timings,
-    pub pass_times: PassTimes,
-    pub spheres: Option<(Arc<Lighting>, Spheres)>,
-    /// The edges that are drawn, and the lighting that they are of.
-    pub edges: Option<(Arc<Lighting>, Vec<[u32; 2]>)>,
-    pub pointer: Pointer,
-    pub tracing: Tracing,
-    /// What the renderer has, and what the timings were taken with.
-    lights: Vec<Light>,
-    lift_sun: bool,
-    offsets: Vec<Vec3>,
-    timed_with: Option<(Storage, Finish, UVec2, usize, bool)>,
+    pub baking: Baking,
+    pub reference: LiveReference,
+    pub profiler: Profiler,
+    prepared: Prepared,
+    markers: Markers,
+    pointer: Pointer,
+    waker: Waker,
+    /// The lights that the renderer has.
+    drawn_lights: Vec<Light>,
+    /// How far the renderer has moved each mesh. It is empty until they are first placed.
+    drawn_offsets: Vec<Vec3>,
+}
+
+fn new_renderer(gpu: &Gpu, loaded: &Loaded) -> Result<Renderer> {
+    Renderer::new(gpu, loaded.scene(), &loaded.vertices, UVec2::ONE, true)
 }
 
 impl Session {
-    pub fn new(gpu: &Gpu, mut loaded: Loaded, waker: &Waker) -> Result<Self> {
-        let scene = &loaded.stage.tracer.scene;
+    pub fn new(gpu: &Gpu, loaded: Loaded, waker: &Waker) -> Result<Self> {
         Ok(Self {
-            renderer: Renderer::new(gpu, scene, &loaded.vertices, UVec2::ONE, true)?,
-            baked_with: None,
-            lights: scene.lights.clone(),
-            probes: loaded.probes.take().map(Arc::new),
-            waker: waker.clone(),
+            renderer: new_renderer(gpu, &loaded)?,
+            baking: Baking::default(),
+            reference: LiveReference::default(),
+            profiler: Profiler::new(gpu),
             prepared: Prepared::default(),
-            bake: None,
-            timer: Timer::new(gpu),
-            timings: Timings::new(Mode::all().iter().map(|mode| mode.name())),
-            pass_times: PassTimes::default(),
-            spheres: None,
-            edges: None,
+            markers: Markers::default(),
             pointer: Pointer::default(),
-            tracing: Tracing::default(),
-            lift_sun: false,
-            offsets: Vec::new(),
-            timed_with: None,
+            waker: waker.clone(),
+            drawn_lights: loaded.scene().lights.clone(),
+            drawn_offsets: Vec::new(),
             loaded,
         })
     }
 
+    /// Makes anew all that was on the old device. The probes and their fits stay.
     pub fn replace_device(&mut self, gpu: &Gpu) -> Result<()> {
-        self.renderer = Renderer::new(gpu, &self.relit_scene(), &self.loaded.vertices, UVec2::ONE, true)?;
-        (self.timer, self.spheres, self.offsets) = (Timer::new(gpu), None, Vec::new());
+        self.renderer = new_renderer(gpu, &self.loaded)?;
+        self.drawn_lights = self.scene().lights.clone();
+        self.drawn_offsets.clear();
         self.prepared.forget_uploads();
-        self.tracing = Tracing::default();
+        self.profiler = Profiler::new(gpu);
+        self.reference = LiveReference::default();
+        self.markers = Markers::default();
         Ok(())
     }
 
     /// The scene as its file has it.
     pub fn scene(&self) -> &Scene {
-        &self.loaded.stage.tracer.scene
-    }
-
-    fn relit_scene(&self) -> Scene {
-        let lifted = self.loaded.lifted.as_ref().filter(|_| self.lift_sun);
-        let environment = lifted.map_or(&self.scene().environment, |(rest, _)| rest).clone();
-        Scene { lights: self.lights.clone(), environment, ..self.scene().clone() }
-    }
-
-    /// Makes a tracer for the scene under the user's lights. That may take a moment, so it is left to the caller's thread.
-    pub fn relit_tracer(&self) -> impl FnOnce() -> Tracer + use<> {
-        let (scene, geometry) = (self.relit_scene(), self.loaded.stage.tracer.geometry.clone());
-        move || Tracer::with_geometry(&scene, geometry)
+        self.loaded.scene()
     }
 
     pub fn layout(&self) -> &Layout {
-        self.probes.as_ref().map_or(&self.loaded.layout, |probes| &probes.layout)
+        self.baking.probes().map_or(&self.loaded.layout, |probes| probes.layout())
     }
 
     /// The settings to start with: the scene's own, and the user's ways of looking from `old`.
@@ -147,94 +93,149 @@ impl Session {
         let mut settings = Settings {
             camera: self.loaded.camera,
             offsets: vec![Vec3::ZERO; self.scene().meshes.len()],
-            lights: self.lights.clone(),
+            lights: self.scene().lights.clone(),
             bake: BakeSettings { grid: None, scatter: None, ..old.bake },
             stops: 0.0,
-            lift_sun: false,
+            sun_extracted: false,
             ..old.clone()
         };
-        if self.scene().is_paper_figure() {
+        if self.scene().opens_as_pair {
             settings.sources = [Mode::TRILINEAR, Mode::TETRAHEDRAL].map(Source::Probes);
-            (settings.split.view, settings.show_probes) = (View::Pair, true);
+            settings.split.view = View::Pair;
+            settings.show_probes = true;
         }
-        if let Some(probes) = self.probes.take() {
-            self.use_probes(probes, &settings);
+        if let Some(probes) = self.loaded.probes.take() {
+            self.baking.use_probes(Arc::new(probes), &settings);
         }
         settings
     }
 
-    /// Shows probes from a file, until a setting of the bake changes.
-    pub fn use_probes(&mut self, probes: Arc<ProbeSet>, settings: &Settings) {
-        (self.probes, self.bake, self.baked_with) =
-            (Some(probes), None, Some((settings.bake, settings.lights.clone())));
+    /// One frame. It fills the rest of `ui` with the picture, and returns whether probes light it yet.
+    pub fn show(&mut self, gpu: &Gpu, ui: &mut Ui, canvas: &mut Canvas, settings: &mut Settings) -> Result<bool> {
+        let (viewport, size) = viewport::allocate(ui);
+        self.take_keys(ui, settings);
+        self.pointer.follow(ui, &viewport, &self.loaded.camera_tracer, settings);
+
+        // A step that fails is reported after the frame, so that the window still shows what it can.
+        let followed = self.follow_scene(gpu, settings, size).and_then(|()| self.follow_probes(gpu, settings));
+        let traced = self.reference.follow(gpu, ui, &mut self.renderer, &self.loaded, settings, &self.waker);
+        let lit = self.draw(gpu, settings);
+        let texture = canvas.texture(gpu, self.renderer.output());
+        viewport::paint(ui, texture, viewport.rect);
+        self.draw_overlays(ui, &viewport, texture, settings);
+
+        let timed_modes = self.timed_modes(settings);
+        let measured = self.profiler.measure(gpu, ui, &self.renderer, &self.prepared, &timed_modes);
+        followed.and(traced).and(measured).map(|()| lit)
     }
 
-    pub fn is_baking(&self) -> bool {
-        self.bake.is_some()
+    /// With Shift, a key is for the right side.
+    fn take_keys(&self, ui: &Ui, settings: &mut Settings) {
+        if let Some((index, shift)) = split::number_key(ui)
+            && let Some(&mode) = Mode::all().get(index).filter(|mode| mode.suits(self.layout()))
+        {
+            settings.sources[usize::from(shift)] = Source::Probes(mode);
+            ui.ctx().request_repaint();
+        }
+        if let Some(shift) = split::pressed(ui, egui::Key::R) {
+            settings.sources[usize::from(shift)] = Source::Reference;
+        }
+        if split::pressed(ui, egui::Key::M).is_some() {
+            settings.magnifier = !settings.magnifier;
+        }
     }
 
-    fn start_bake(&mut self, settings: BakeSettings) {
-        let tracer = self.relit_tracer();
-        self.baked_with = Some((settings, self.lights.clone()));
-        self.bake = Some(Job::heavy(&self.waker, move |progress, send| {
-            let (start, tracer) = (Instant::now(), tracer());
-            match Baker::new(&tracer, settings).and_then(|baker| baker.refine(progress, |probes| send(Ok(probes)))) {
-                Ok(()) => eprintln!("baked in {:.1} s", start.elapsed().as_secs_f32()),
-                Err(error) => send(Err(error)),
-            }
-        }));
-    }
-
-    /// Says which modes are timed now. While the cores trace, a software renderer's times would mean nothing.
-    pub fn timed_modes(&self, settings: &Settings) -> impl Fn(Mode) -> bool + Copy + use<> {
-        let suiting = Mode::all().iter().filter(|mode| {
-            settings.profiling && !self.is_baking() && !self.tracing.is_busy() && mode.suits(self.layout())
-        });
-        let wanted = |(rank, mode): &(usize, &Mode)| {
-            settings.time_all_modes || *rank < Mode::USUAL || settings.shown().any(|shown| shown.mode() == Some(**mode))
-        };
-        let bits = suiting.enumerate().filter(wanted).fold(0_u64, |bits, (_, mode)| bits | 1 << mode.index());
-        move |mode| bits >> mode.index() & 1 == 1
-    }
-
-    /// Brings everything in line with `settings`, for a picture of `size` pixels.
-    pub fn follow(&mut self, gpu: &Gpu, settings: &mut Settings, size: UVec2) -> Result<()> {
+    /// Gives the renderer the picture's size, the lights, and the meshes' places.
+    fn follow_scene(&mut self, gpu: &Gpu, settings: &Settings, size: UVec2) -> Result<()> {
         if self.renderer.size() != size {
             self.renderer.resize(gpu, size)?;
         }
-        if self.lights != settings.lights {
-            self.lights.clone_from(&settings.lights);
-            self.lift_sun = settings.lift_sun;
-            self.renderer.relight(gpu, &self.relit_scene())?;
+        if self.drawn_lights != settings.lights {
+            self.drawn_lights.clone_from(&settings.lights);
+            self.renderer.relight(gpu, &self.loaded.relit_scene(settings))?;
         }
-        if self.offsets != settings.offsets {
-            self.offsets.clone_from(&settings.offsets);
-            self.renderer.place(gpu, &self.offsets);
-            self.loaded.stage.place(&self.offsets);
+        if self.drawn_offsets != settings.offsets {
+            self.drawn_offsets.clone_from(&settings.offsets);
+            self.renderer.place(gpu, &settings.offsets);
+            self.loaded.camera_tracer.place(&settings.offsets);
         }
-        if let Some(probes) = job::finished(&mut self.bake) {
-            self.probes = Some(Arc::new(probes?));
-        }
-        if self.baked_with.as_ref().is_none_or(|(bake, lights)| *bake != settings.bake || *lights != self.lights) {
-            self.start_bake(settings.bake);
-        }
-        let timed_with =
-            Some((settings.storage, settings.finish, size, self.layout().count(), self.layout().grid().is_some()));
-        if std::mem::replace(&mut self.timed_with, timed_with) != timed_with {
-            self.timings.clear();
-        }
+        Ok(())
+    }
+
+    /// Takes the newest probes through the fit to the device, for each mode that is shown or timed.
+    fn follow_probes(&mut self, gpu: &Gpu, settings: &mut Settings) -> Result<()> {
+        self.baking.follow(&self.loaded, settings, &self.waker)?;
+        let layout = self.layout().clone();
+        self.profiler.follow(settings, self.renderer.size(), &layout);
         for source in &mut settings.sources {
-            if source.mode().is_some_and(|mode| !mode.suits(self.layout())) {
-                *source = Source::Probes(Mode::default_for(self.layout()));
+            if source.mode().is_some_and(|mode| !mode.suits(&layout)) {
+                *source = Source::Probes(Mode::default_for(&layout));
             }
         }
 
-        let Some(probes) = &self.probes else { return Ok(()) };
-        let (timed, origin, stand_in) =
-            (self.timed_modes(settings), self.scene().origin, Mode::default_for(self.layout()));
-        let shown = settings.shown().map(|source| source.mode().unwrap_or(stand_in));
-        let mut modes = shown.chain(Mode::all().iter().copied().filter(|&mode| timed(mode)));
-        self.prepared.update(probes, settings.finish, modes.clone(), &self.waker)?;
-        modes.try_for_each(|mode| self.prepared.upload(gpu, mode, settings.storage, origin))
+        let Some(probes) = self.baking.probes() else { return Ok(()) };
+        let origin = self.scene().origin;
+        let mut modes: Vec<Mode> = settings.shown().map(|source| self.mode_for(source)).collect();
+        modes.extend(self.timed_modes(settings));
+        self.prepared.update(probes, settings.finish, &modes, &self.waker)?;
+        for mode in modes {
+            self.prepared.upload(gpu, mode, settings.storage, origin)?;
+        }
+
+        let lightings = settings.sources.map(|source| self.prepared.lighting(source.mode()?));
+        self.markers.set_edges(lightings[0].filter(|_| settings.show_tetrahedra));
+        let either = lightings[0].or(lightings[1]);
+        self.markers.set_spheres(gpu, either.filter(|_| settings.show_probes), origin, self.loaded.exposure)
+    }
+
+    /// Until its first paths arrive, the default mode stands in for the reference.
+    fn mode_for(&self, source: Source) -> Mode {
+        source.mode().unwrap_or(Mode::default_for(self.layout()))
+    }
+
+    /// While the cores trace, a software renderer's times would mean nothing, so none is taken.
+    fn timed_modes(&self, settings: &Settings) -> Vec<Mode> {
+        if self.baking.is_busy() || self.reference.is_busy() {
+            return Vec::new();
+        }
+        profiler::wanted_modes(settings, self.layout())
+    }
+
+    /// Returns whether probes light the first side.
+    fn draw(&mut self, gpu: &Gpu, settings: &Settings) -> bool {
+        let sources = [0, 1].map(|side| settings.side(side).filter(|_| !self.reference.fills_side(side)));
+        let modes = sources.map(|source| source.map(|source| self.mode_for(source)));
+        let passes = modes.map(|mode| self.prepared.pass(mode?));
+        let error_floor = self.reference.error_floor().filter(|_| settings.split.view == View::Error);
+        let frame = Frame {
+            sides: passes.map(|pass| pass.map_or(Side::Kept, Side::Probes)),
+            spheres: self.markers.spheres(),
+            look: Look {
+                exposure: self.loaded.exposure * settings.stops.exp2(),
+                error_floor: error_floor.unwrap_or(0.0),
+                ..settings.split.look(self.renderer.size().x)
+            },
+            ..Frame::of(settings.camera, Side::Kept)
+        };
+        self.renderer.submit(gpu, &frame, &mut self.profiler.timer);
+        passes[0].is_some()
+    }
+
+    fn draw_overlays(&self, ui: &Ui, viewport: &Response, picture: TextureId, settings: &mut Settings) {
+        let (rect, origin) = (viewport.rect, self.scene().origin);
+        self.markers.draw(ui, rect, settings, origin);
+        if let Some(pick) = &self.pointer.pick
+            && let Some(Source::Probes(mode)) = settings.side(pick.side)
+            && let Some(lighting) = self.prepared.lighting(mode)
+        {
+            inspect::draw_pick(ui, rect, settings, pick, lighting, origin);
+        }
+        settings.split.overlay(ui, rect, settings.sources.map(Source::name));
+        if let Some(status) = self.reference.status() {
+            overlay::tag(ui, rect.right_bottom() - egui::Vec2::splat(STATUS_MARGIN), Align2::RIGHT_BOTTOM, &status);
+        }
+        if settings.magnifier {
+            overlay::magnifier(ui, viewport, picture);
+        }
     }
 }

@@ -5,10 +5,10 @@ use glam::Vec3;
 use super::split::{Split, View};
 use crate::bake::BakeSettings;
 use crate::blend::Mode;
-use crate::blend::lighting::Finish;
+use crate::lighting::Finish;
 use crate::probes::storage::Storage;
+use crate::scene::camera::Camera;
 use crate::scene::light::Light;
-use crate::scene::view::Camera;
 
 /// Where one side of the picture gets its indirect light.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,7 +53,7 @@ pub struct Settings {
     pub offsets: Vec<Vec3>,
     pub lights: Vec<Light>,
     /// Whether `lights` holds the environment's sun, and the environment is shown without it.
-    pub lift_sun: bool,
+    pub sun_extracted: bool,
     pub bake: BakeSettings,
 }
 
@@ -73,7 +73,7 @@ impl Default for Settings {
             camera: Camera { eye: Vec3::Z, target: Vec3::ZERO, fov: Camera::DEFAULT_FOV },
             offsets: Vec::new(),
             lights: Vec::new(),
-            lift_sun: false,
+            sun_extracted: false,
             bake: BakeSettings::default(),
         }
     }

@@ -6,8 +6,9 @@ use std::time::Instant;
 use egui::{Color32, RichText, Ui};
 use egui_plot::{Line, Plot, PlotPoints};
 
+use crate::io::format::rounded;
 use crate::render::Pass;
-use crate::study::statistics::{Summary, rounded};
+use crate::study::statistics::Summary;
 
 /// Times that each figure is taken over.
 const KEPT: usize = 120;

@@ -51,9 +51,9 @@ pub fn run<A: App>(make: impl FnOnce(Waker) -> A) -> Result<()> {
         |_| Error::Gpu("there is no display to open a window on; `tetraprobe render` and `bench` need none".into());
     let event_loop = EventLoop::new().map_err(no_display)?;
     let app = make(Waker(Some(event_loop.create_proxy())));
-    let mut shell = Shell { app, screen: None, title: String::new(), restarts: 0, outcome: Ok(()) };
-    event_loop.run_app(&mut shell).map_err(failed)?;
-    shell.outcome
+    let mut handler = EventHandler { app, screen: None, title: String::new(), restarts: 0, outcome: Ok(()) };
+    event_loop.run_app(&mut handler).map_err(failed)?;
+    handler.outcome
 }
 
 fn failed(error: impl std::fmt::Display) -> Error {
@@ -156,7 +156,7 @@ impl Screen {
     }
 }
 
-struct Shell<A> {
+struct EventHandler<A> {
     app: A,
     screen: Option<Screen>,
     title: String,
@@ -164,7 +164,7 @@ struct Shell<A> {
     outcome: Result<()>,
 }
 
-impl<A: App> Shell<A> {
+impl<A: App> EventHandler<A> {
     fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let Some(screen) = &mut self.screen else { return Ok(()) };
         match screen.paint(&mut self.app) {
@@ -200,7 +200,7 @@ impl<A: App> Shell<A> {
     }
 }
 
-impl<A: App> ApplicationHandler for Shell<A> {
+impl<A: App> ApplicationHandler for EventHandler<A> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if self.screen.is_none() {
             let attributes = Window::default_attributes()

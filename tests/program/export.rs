@@ -83,9 +83,59 @@ fn fitting_for_an_engine_beats_the_raw_coefficients_there() {
     folder.run("bake -o a.probes --grid 6x4x6 --samples 2048");
     for target in ["three", "bevy", "unity"] {
         let note = folder.run(&format!("export a.probes --to {target} -o out"));
-        let figures: Vec<f32> =
-            note.split([' ', '(']).filter_map(|word| word.strip_suffix('%')?.parse().ok()).collect();
-        assert!(figures[0] < 0.9 * figures[1] && figures[2] < figures[1], "{note}");
+        let [mut fitted, mut raw, own] = percentages(note.lines().next().unwrap())[..] else { panic!("{note}") };
+        // No fit can help a point that the engine leaves black.
+        if let Some(inside) = note.lines().find(|line| line.starts_with("error inside")) {
+            [fitted, raw] = percentages(inside)[..].try_into().unwrap();
+        }
+        assert!(fitted < 0.9 * raw && own < raw, "{note}");
+    }
+}
+
+fn percentages(text: &str) -> Vec<f32> {
+    text.split([' ', '(']).filter_map(|word| word.strip_suffix('%')?.parse().ok()).collect()
+}
+
+#[test]
+fn points_outside_an_engines_volume_count_as_black() {
+    // The room glows alike everywhere, and its walls stand just outside the volume, which ends at 1.5.
+    let folder = Folder::with(&[
+        ("a.obj", &format!("mtllib a.mtl\n{}", cuboid("glow", Vec3::ZERO, Vec3::splat(-1.6)))),
+        ("a.mtl", "newmtl glow\nKd 0\nKe 1"),
+        ("a.toml", "mesh = [{path = 'a.obj'}]\nprobes = {min = [-1, -1, -1], max = [1, 1, 1], size = [3, 3, 3]}"),
+    ]);
+    folder.run("bake a.toml -o a.probes");
+    let note = folder.run("export a.probes --to bevy -o b.ktx2");
+    let [error, _, _, outside, inside, _] = percentages(&note)[..] else { panic!("{note}") };
+    // Black is wrong by 1 / (1/2 + 1/10), and the figure is a root mean square.
+    let expected = 100.0 * (outside / 100.0).sqrt() / 0.6;
+    assert!(outside > 20.0 && inside < 3.0 && (error / expected - 1.0).abs() < 0.02, "{note}");
+    let widened = folder.run("export a.probes --to bevy --margin 1 -o b.ktx2");
+    assert!(!widened.contains("outside") && percentages(&widened)[0] < 3.0, "{widened}");
+}
+
+#[test]
+fn an_exported_shader_is_the_same_for_every_bake_and_reads_only_the_listed_textures() {
+    let folder = Folder::new();
+    folder.run("bake --grid 3x2x4 --samples 16 -o a.probes");
+    folder.write("b.obj", cuboid("b", Vec3::splat(70.0), Vec3::splat(-9.0)));
+    folder.run("bake b.obj --grid 5 --samples 16 -o b.probes");
+    for mode in tetraprobe::Mode::all().iter().filter(|&&mode| mode != tetraprobe::Mode::HARDWARE) {
+        for raw in ["", "--raw"] {
+            for name in ["a", "b"] {
+                folder.run(&format!("export {name}.probes --to glsl --mode {mode} {raw} -o {name}.glsl"));
+            }
+            assert!(folder.read("a.glsl") == folder.read("b.glsl"), "{mode} {raw}");
+
+            let source = String::from_utf8(folder.read("a.glsl")).unwrap();
+            let uniforms = source.lines().filter(|line| line.contains("uniform "));
+            let mut declared: Vec<&str> = uniforms.map(|line| line.rsplit(' ').next().unwrap()).collect();
+            declared.sort_unstable();
+            let textures = folder.read_json("a.volume.json")["textures"].take();
+            let name = |texture: &Value| format!("_group_{}_binding_{}_fs;", texture["group"], texture["binding"]);
+            let listed: Vec<String> = textures.as_array().unwrap().iter().map(name).collect();
+            assert_eq!(declared, listed, "{mode} {raw}");
+        }
     }
 }
 

@@ -13,6 +13,8 @@ pub struct Files {
     /// If there are any, these stand in for the disk.
     embedded: &'static [(&'static str, &'static str)],
     pub read: Vec<PathBuf>,
+    /// One for each of `read`.
+    pub checksums: Vec<u32>,
     pub warnings: Vec<String>,
 }
 
@@ -25,8 +27,15 @@ impl Files {
         if let Some((_, text)) = self.embedded.iter().find(|(name, _)| Path::new(name) == path) {
             return Ok(text.as_bytes().to_vec());
         }
+        let bytes = io::read(path);
+        self.record(path, checksum(&bytes));
+        bytes
+    }
+
+    /// Lists a file that was read, or tried. One that cannot be read is part of the scene as it is baked, too.
+    pub fn record(&mut self, path: &Path, checksum: u32) {
         self.read.push(path.to_owned());
-        io::read(path)
+        self.checksums.push(checksum);
     }
 
     pub fn text(&mut self, path: &Path) -> Result<String> {
@@ -77,6 +86,10 @@ impl Files {
                 .or_else(|| ["textures", "texture", "tex", "maps", "images"].into_iter().find_map(usual))
         })
     }
+}
+
+pub fn checksum(bytes: &Result<Vec<u8>>) -> u32 {
+    bytes.as_ref().map_or(0, |bytes| crc32fast::hash(bytes))
 }
 
 /// The name as written, without URL escapes, and as each common code page would read its bytes.

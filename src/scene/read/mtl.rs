@@ -9,6 +9,7 @@ use glam::{Affine2, DVec3, Vec2, Vec3};
 use image::RgbaImage;
 use rayon::prelude::*;
 
+use super::files::checksum;
 use super::statements::{self, statements};
 use super::{Files, image as images};
 use crate::error::{Error, Result};
@@ -207,18 +208,26 @@ fn load_images(maps: &[[Option<Map>; 3]], files: &mut Files) -> HashMap<(PathBuf
     let mut wanted: Vec<&(PathBuf, bool)> = maps.iter().flatten().flatten().map(|map| &map.file).collect();
     wanted.sort();
     wanted.dedup();
-    files.read.extend(wanted.iter().map(|(path, _)| path.clone()));
-    let load = |(path, for_opacity): &(PathBuf, bool)| {
-        let mut image = images::into_srgb(images::decode(path, &io::read(path)?)?);
+    let decode = |(path, for_opacity): &(PathBuf, bool), bytes: Vec<u8>| {
+        let mut image = images::into_srgb(images::decode(path, &bytes)?);
         // An opacity map without transparency of its own is a grey mask.
         if *for_opacity && image.pixels().all(|pixel| pixel[3] == 255) {
             image.pixels_mut().for_each(|pixel| pixel[3] = pixel[0]);
         }
         Ok(Arc::new(image))
     };
-    let loaded: Vec<Result<_>> = wanted.par_iter().map(|file| load(file)).collect();
-    let sound = |(file, image): (&(PathBuf, bool), Result<_>)| {
-        Some((file.clone(), image.map_err(|error| files.note(&error)).ok()?))
+    let load = |file: &&(PathBuf, bool)| {
+        let bytes = io::read(&file.0);
+        (checksum(&bytes), bytes.and_then(|bytes| decode(file, bytes)))
     };
-    wanted.into_iter().zip(loaded).filter_map(sound).collect()
+    let loaded: Vec<_> = wanted.par_iter().map(load).collect();
+    let mut images = HashMap::new();
+    for (file, (checksum, image)) in wanted.into_iter().zip(loaded) {
+        files.record(&file.0, checksum);
+        match image {
+            Ok(image) => drop(images.insert(file.clone(), image)),
+            Err(error) => files.note(&error),
+        }
+    }
+    images
 }

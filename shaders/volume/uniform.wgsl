@@ -1,0 +1,9 @@
+// The grid's numbers for the filtered volumes, which have no texel to spare.
+
+#declare VolumeHeader
+
+@group(1) @binding(8) var<uniform> filtered_volume: VolumeHeader;
+
+fn volume_header() -> VolumeHeader {
+    return filtered_volume;
+}

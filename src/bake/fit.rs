@@ -1,0 +1,20 @@
+//! The fourth stage: the coefficients that one look-up blends. The `lighting` module has the methods.
+
+use crate::blend::Mode;
+use crate::error::Result;
+use crate::lighting::{Finish, Lighting};
+use crate::probes::ProbeSet;
+use crate::probes::storage::Storage;
+
+/// The look-up that probes are fitted for.
+#[derive(Clone, Copy)]
+pub struct FitTarget {
+    pub mode: Mode,
+    pub storage: Storage,
+    pub finish: Finish,
+}
+
+/// The light that a shader would give: fitted under the mode's own weights, and rounded as the storage rounds.
+pub fn fit(probes: &ProbeSet, target: FitTarget) -> Result<Lighting> {
+    Ok(Lighting::new(probes, target.mode, target.finish)?.stored_as(target.storage))
+}

@@ -1,0 +1,162 @@
+//! Probe sets as JSON.
+
+use std::io::Write;
+use std::path::Path;
+
+use glam::{DVec3, UVec3, Vec3};
+use serde::{Deserialize, Serialize};
+
+use super::rows::{Rows, Site, sites_do_not_fit};
+use super::{FORMAT_VERSION, check_version};
+use crate::error::{Error, Result};
+use crate::io::text;
+use crate::math::bounds::Bounds;
+use crate::math::sh::Sh;
+use crate::probes::grid::Grid;
+use crate::probes::layout::{Layout, working_origin};
+use crate::probes::light::ProbeLight;
+use crate::probes::structure::Structure;
+use crate::probes::visibility::Visibility;
+use crate::probes::{ProbeSet, Recipe};
+
+#[derive(Serialize, Deserialize)]
+struct File {
+    version: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    grid: Option<GridKeys>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    positions: Option<Vec<DVec3>>,
+    /// Only says where `f32` arithmetic is centred. The grid and the positions are in world space regardless.
+    origin: Option<DVec3>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bake: Option<Recipe>,
+    sh: Vec<Row>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    finishing: Option<FinishingKeys>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct FinishingKeys {
+    sites: Vec<Site>,
+    moved: Vec<Row>,
+    visibility: Option<Visibility>,
+    samples: Vec<[f32; 9]>,
+    checks: Vec<[f32; 9]>,
+}
+
+fn to_rows(probes: &[Sh]) -> Vec<Row> {
+    probes.iter().map(|sh| Row(*sh.scalars())).collect()
+}
+
+fn from_rows(rows: &[Row]) -> Vec<Sh> {
+    rows.iter().map(|row| Sh::from_scalars(row.0)).collect()
+}
+
+#[derive(Serialize, Deserialize)]
+struct GridKeys {
+    min: DVec3,
+    max: DVec3,
+    size: UVec3,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(try_from = "Vec<f32>")]
+struct Row([f32; 27]);
+
+impl TryFrom<Vec<f32>> for Row {
+    type Error = String;
+    fn try_from(values: Vec<f32>) -> Result<Self, String> {
+        let count = values.len();
+        values.try_into().map(Self).map_err(|_| format!("a probe has 27 coefficients, and this one has {count}"))
+    }
+}
+
+pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
+    // Going through the shortest decimal writes 0.1 and not 0.10000000149011612.
+    let shortest = |x: f32| x.to_string().parse().unwrap_or(x.into());
+    let world = |point: Vec3| structure.origin + DVec3::from(point.to_array().map(shortest));
+    let (grid, positions) = match structure.layout.grid() {
+        Some(grid) => (Some(GridKeys { min: world(grid.min), max: world(grid.max), size: grid.size }), None),
+        None => (None, Some(structure.layout.positions().into_iter().map(world).collect())),
+    };
+    let finishing = |Rows { sites, moved, samples, checks }| FinishingKeys {
+        sites,
+        moved: to_rows(&moved),
+        visibility: structure.visibility.clone(),
+        samples: bytemuck::cast_vec(samples),
+        checks: bytemuck::cast_vec(checks),
+    };
+    let file = File {
+        version: FORMAT_VERSION.into(),
+        grid,
+        positions,
+        origin: Some(structure.origin),
+        bake: *recipe,
+        sh: to_rows(&light.raw),
+        finishing: (!structure.is_raw()).then(|| finishing(Rows::of(structure, light))),
+    };
+    serde_json::to_writer(&mut *out, &file)?;
+    writeln!(out)
+}
+
+pub fn read(path: &Path, bytes: Vec<u8>) -> Result<ProbeSet> {
+    let source = text::decode(bytes)?;
+    let file: File = serde_json::from_str(&source).map_err(|error| explain(path, &source, &error))?;
+    check_version(file.version)?;
+    let origin_of = |points: &[DVec3]| file.origin.unwrap_or_else(|| working_origin(points.iter().copied()));
+    let (origin, layout) = match (&file.grid, &file.positions) {
+        (Some(GridKeys { min, max, size }), None) => {
+            let origin = origin_of(&[*min, *max]);
+            let bounds = Bounds { min: (*min - origin).as_vec3(), max: (*max - origin).as_vec3() };
+            (origin, Layout::Grid(Grid::new(bounds, *size)?))
+        }
+        (None, Some(positions)) => {
+            let origin = origin_of(positions);
+            (origin, Layout::scattered(positions.iter().map(|position| (*position - origin).as_vec3()).collect())?)
+        }
+        _ => {
+            let cause = "a probe file has either `grid` or `positions`";
+            return Err(misspelling(path, &source, &["grid", "positions"]).unwrap_or_else(|| Error::file(path, cause)));
+        }
+    };
+    let mut structure = Structure::raw(origin, layout);
+    let mut light = ProbeLight::raw(from_rows(&file.sh));
+    if let Some(FinishingKeys { sites, moved, visibility, samples, checks }) = file.finishing {
+        if sites.is_empty() {
+            return Err(sites_do_not_fit());
+        }
+        let (samples, checks) = (bytemuck::cast_vec(samples), bytemuck::cast_vec(checks));
+        Rows { sites, moved: from_rows(&moved), samples, checks }.add_to(&mut structure, &mut light)?;
+        structure.visibility = visibility;
+    }
+    ProbeSet::new(structure.into(), light, file.bake)
+}
+
+fn explain(path: &Path, source: &str, error: &serde_json::Error) -> Error {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    // A newer file need not have today's keys, and its version is then the cause worth naming.
+    if let Ok(Err(newer)) = serde_json::from_str(source).map(|file: Versioned| check_version(file.version)) {
+        return newer;
+    }
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or_default().replace("missing field", "missing key");
+    let words = [("f32", "a number"), ("f64", "a number"), ("u32", "a whole number"), ("u64", "a whole number")];
+    let cause = words
+        .iter()
+        .fold(cause, |cause, (name, word)| cause.replace(&format!("expected {name}"), &format!("expected {word}")));
+    let missing = cause.strip_prefix("missing key `").and_then(|rest| rest.strip_suffix('`'));
+    missing.and_then(|key| misspelling(path, source, &[key])).unwrap_or_else(|| Error::line(path, error.line(), &cause))
+}
+
+/// Unknown keys are ignored, so a misspelt one shows only as the absence of the one that was meant.
+fn misspelling(path: &Path, source: &str, missing: &[&str]) -> Option<Error> {
+    const KNOWN: [&str; 7] = ["version", "grid", "positions", "sh", "min", "max", "size"];
+    source.split('"').skip(1).step_by(2).filter(|word| !KNOWN.contains(word)).find_map(|word| {
+        let meant = text::closest(word, missing.iter().copied())?;
+        let line = text::line_of(source, source.find(&format!("\"{word}\""))?);
+        Some(Error::line(path, line, format!("unknown key {}; did you mean `{meant}`?", text::quoted(word))))
+    })
+}

@@ -1,0 +1,52 @@
+//! Probe files, native and JSON. `docs/probe-files.md` describes both.
+
+pub mod container;
+pub mod json;
+pub mod native;
+mod rows;
+
+use std::io::Read;
+use std::path::Path;
+
+use super::ProbeSet;
+use crate::error::{Result, ensure};
+use crate::io;
+
+/// The version of the native and the JSON format that this program writes, and the newest that it reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+pub fn is_json(path: &Path) -> bool {
+    io::extension(path) == "json"
+}
+
+/// Whether `path` names a probe file and not a scene.
+pub fn is_probe_file(path: &Path) -> bool {
+    let mut magic = [0; 8];
+    matches!(io::extension(path).as_str(), "probes" | "json")
+        || std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+            && magic == container::MAGIC
+}
+
+pub fn load(path: &Path) -> Result<ProbeSet> {
+    let bytes = io::read(path)?;
+    let set = if is_json(path) { json::read(path, bytes) } else { native::read(&bytes) };
+    set.map_err(|error| error.in_file(path))
+}
+
+pub fn save(set: &ProbeSet, path: &Path) -> Result<()> {
+    if is_json(path) {
+        io::output::write_with(path, |out| json::write(set, out))
+    } else {
+        io::output::write(path, native::write(set))
+    }
+}
+
+fn check_version(version: u64) -> Result<()> {
+    let newest = u64::from(FORMAT_VERSION);
+    ensure!(
+        version <= newest,
+        "this is format version {version}, and this program reads up to {newest}; update tetraprobe"
+    );
+    ensure!(version > 0, "there is no format version 0");
+    Ok(())
+}

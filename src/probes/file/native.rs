@@ -1,0 +1,95 @@
+//! The sections of a `.probes` file.
+
+use glam::{DVec3, Vec3};
+
+use super::container::{Sections, Tag, Writer};
+use super::rows::{Rows, sites_do_not_fit};
+use crate::error::{Error, Result};
+use crate::math::bounds::Bounds;
+use crate::probes::grid::Grid;
+use crate::probes::layout::Layout;
+use crate::probes::light::ProbeLight;
+use crate::probes::structure::Structure;
+use crate::probes::visibility::Visibility;
+use crate::probes::{ProbeSet, Recipe};
+
+/// Marks a part of a bake. It starts with the shard's number and the number of shards.
+pub const SHARD: Tag = *b"SHRD";
+/// Stands for no limit on bounces.
+const UNLIMITED: u64 = u64::MAX;
+
+/// The sections that every file has, be it whole or a shard.
+pub fn write_raw(file: &mut Writer, structure: &Structure, light: &ProbeLight, recipe: Option<Recipe>) {
+    file.section(*b"ORIG", &[structure.origin]);
+    match structure.layout.grid() {
+        Some(grid) => file.section(*b"GRID", &[bytemuck::cast(grid.min), bytemuck::cast(grid.max), grid.size]),
+        None => file.section(*b"POSI", &structure.layout.positions()),
+    }
+    if let Some(recipe) = recipe {
+        file.section(*b"BAKE", &[recipe.samples.into(), recipe.seed, recipe.bounces.map_or(UNLIMITED, u64::from)]);
+    }
+    file.section(*b"COEF", &light.raw);
+}
+
+pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Recipe>)> {
+    let layout = match sections.one::<[Vec3; 3]>(*b"GRID")? {
+        Some([min, max, size]) => Layout::Grid(Grid::new(Bounds { min, max }, bytemuck::cast(size))?),
+        None => Layout::scattered(sections.list(*b"POSI")?)?,
+    };
+    let recipe =
+        |[samples, seed, bounces]: [u64; 3]| Recipe { samples: samples as u32, seed, bounces: bounces.try_into().ok() };
+    let structure = Structure::raw(sections.one(*b"ORIG")?.unwrap_or(DVec3::ZERO), layout);
+    Ok((structure, ProbeLight::raw(sections.list(*b"COEF")?), sections.one(*b"BAKE")?.map(recipe)))
+}
+
+/// The sections for finished lighting, but for the visibility table, which a shard keeps in another form.
+pub fn write_finishing(file: &mut Writer, structure: &Structure, light: &ProbeLight) {
+    let rows = Rows::of(structure, light);
+    file.section(*b"SITE", &rows.sites);
+    file.section(*b"MOVE", &rows.moved);
+    file.section(*b"SAMP", &rows.samples);
+    file.section(*b"CHEK", &rows.checks);
+}
+
+pub fn read_finishing(sections: &Sections, structure: &mut Structure, light: &mut ProbeLight) -> Result<()> {
+    let rows = Rows {
+        sites: sections.list(*b"SITE")?,
+        moved: sections.list(*b"MOVE")?,
+        samples: sections.list(*b"SAMP")?,
+        checks: sections.list(*b"CHEK")?,
+    };
+    rows.add_to(structure, light)
+}
+
+pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet) -> Vec<u8> {
+    let mut file = Writer::new();
+    write_raw(&mut file, structure, light, *recipe);
+    if !structure.is_raw() {
+        write_finishing(&mut file, structure, light);
+    }
+    if let Some(visibility) = &structure.visibility {
+        file.section(*b"VCEL", &visibility.cells);
+        file.section(*b"VNOD", &visibility.nodes);
+    }
+    file.finish()
+}
+
+pub fn read(bytes: &[u8]) -> Result<ProbeSet> {
+    let sections = Sections::read(bytes)?;
+    if let Some([number, count, ..]) = sections.optional::<u64>(SHARD)?.as_deref() {
+        return Err(Error::Invalid(format!(
+            "this is shard {number}/{count} of a bake; join all with `tetraprobe merge`"
+        )));
+    }
+    let (mut structure, mut light, recipe) = read_raw(&sections)?;
+    if sections.has(*b"SITE") {
+        read_finishing(&sections, &mut structure, &mut light)?;
+        if structure.is_raw() {
+            return Err(sites_do_not_fit());
+        }
+        if let Some(cells) = sections.optional(*b"VCEL")? {
+            structure.visibility = Some(Visibility { cells, nodes: sections.list(*b"VNOD")? });
+        }
+    }
+    ProbeSet::new(structure.into(), light, recipe)
+}

@@ -1,0 +1,52 @@
+//! What any piece may declare. Each name stands for the one definition in Rust, which gives its reason.
+
+use glam::Vec3;
+
+use super::wgsl::{constant, structure, unpacker};
+use crate::blend::delaunay::{self, CloudHeader, HullNode};
+use crate::blend::{hermite, space};
+use crate::lighting::tables::{self, VolumeHeader};
+use crate::math::{self, cloud, color};
+use crate::packed::SharedStruct;
+use crate::probes::{compact, visibility};
+
+pub fn common(name: &str) -> Option<String> {
+    Some(match name {
+        "PI" => constant(name, std::f32::consts::PI),
+
+        "VolumeHeader" => structure::<VolumeHeader>(),
+        "unpack_volume_header" => unpacker::<VolumeHeader>(name),
+        "RECORD_ROW_BITS" => constant(name, tables::RECORD_ROW_BITS),
+        "TABLE_ROW_BITS" => constant(name, tables::TABLE_ROW_BITS),
+        "CONSTANT_RANGE" => constant(name, compact::CONSTANT_RANGE),
+        "ZONAL_STRETCH" => constant(name, compact::ZONAL_STRETCH),
+        "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
+        "SLOPES" => constant(name, hermite::SLOPES as u32),
+
+        "NORMAL_BIAS" => constant(name, visibility::NORMAL_BIAS),
+        "SPLITS" => constant(name, visibility::SPLITS as f32),
+        "HIDDEN_WEIGHT" => constant(name, space::HIDDEN_WEIGHT),
+        "CELL_INSET" => constant(name, space::CELL_INSET),
+
+        "CloudHeader" => structure::<CloudHeader>(),
+        "unpack_cloud_header" => unpacker::<CloudHeader>(name),
+        "CLOUD_HEADER_TEXELS" => constant(name, CloudHeader::TEXELS as u32),
+        "HullNode" => structure::<HullNode>(),
+        "unpack_hull_node" => unpacker::<HullNode>(name),
+        "FACE_MARGIN" => constant(name, delaunay::FACE_MARGIN),
+        "NONE" => constant(name, math::delaunay::NONE),
+        "WALK_STEPS" => constant(name, cloud::WALK_STEPS),
+        "ROUNDING" => constant(name, cloud::ROUNDING),
+        "SOLID_RATIO" => constant(name, cloud::SOLID_RATIO),
+        "NUDGE" => constant(name, cloud::NUDGE),
+
+        "LUMINANCE_WEIGHTS" => constant(name, color::LUMINANCE_WEIGHTS),
+        "TONE_CURVE" => constant(name, color::TONE_CURVE),
+        "TONE_DESATURATION" => constant(name, color::TONE_DESATURATION),
+        "TONE_LIMIT" => constant(name, color::TONE_LIMIT),
+        "HEAT_RAMP" => constant(name, color::HEAT_RAMP.map(|bytes| Vec3::from(bytes.map(f32::from)))),
+        "HEAT_STEPS" => constant(name, (color::HEAT_RAMP.len() - 1) as f32),
+        "HEAT_RANGE" => constant(name, color::HEAT_RANGE),
+        _ => return None,
+    })
+}

@@ -1,0 +1,57 @@
+//! The variants of the probe look-up, which defines `probe_irradiance(position, normal)` with its resources in group 1.
+
+use super::Shader;
+use crate::blend::Mode;
+use crate::lighting::Lighting;
+use crate::lighting::tables::VolumeHeader;
+use crate::probes::storage::Storage;
+
+/// All that the look-up's text depends on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lookup {
+    pub mode: Mode,
+    pub storage: Storage,
+    pub visibility: bool,
+    pub clamp_at_zero: bool,
+}
+
+/// How the look-up's tables are bound.
+#[derive(Clone, Copy)]
+pub enum Access {
+    Texture,
+    StorageImage,
+}
+
+impl Lookup {
+    pub fn of(lighting: &Lighting, storage: Storage) -> Self {
+        let visibility = lighting.space.visibility().is_some();
+        Self { mode: lighting.mode, storage, visibility, clamp_at_zero: lighting.clamps() }
+    }
+
+    /// The look-up for another program, with an example of its use.
+    pub fn exported(self) -> String {
+        self.shader("exported.wgsl", Access::Texture).source()
+    }
+
+    /// A shader whose `entry` includes `lookup.wgsl`.
+    pub fn shader(self, entry: &'static str, access: Access) -> Shader {
+        let access = match access {
+            Access::Texture => "storage/texture.wgsl",
+            Access::StorageImage => "storage/image.wgsl",
+        };
+        let mut shader = Shader::new(entry)
+            .slot("access", access)
+            .slot("storage", &format!("storage/{}.wgsl", self.storage.name()))
+            .slot("volume", if self.mode.0.filtered { "volume/uniform.wgsl" } else { "volume/texture.wgsl" })
+            .slot("locate", if self.visibility { "visibility.wgsl" } else { "open_space.wgsl" })
+            .constant("VISIBILITY", self.visibility)
+            .constant("CLAMP_AT_ZERO", self.clamp_at_zero)
+            .constant("RECORD_TEXELS", self.storage.texels() as u32)
+            .constant("HEADER_SLOTS", VolumeHeader::slots(self.storage) as u32);
+        shader.slots.push(("blend", self.mode.0.wgsl));
+        for &(name, value) in self.mode.0.constants {
+            shader = shader.constant(name, value);
+        }
+        shader
+    }
+}

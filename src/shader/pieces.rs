@@ -1,0 +1,66 @@
+//! The files of `shaders/`, compiled in. Each mode brings its own from `shaders/blend/`.
+
+macro_rules! pieces {
+    ($($path:literal,)*) => {
+        &[$(($path, include_str!(concat!("../../shaders/", $path)))),*]
+    };
+}
+
+/// Each piece's path and its text.
+pub const PIECES: &[(&str, &str)] = pieces![
+    "barycentric.wgsl",
+    "cell.wgsl",
+    "cloud/hull.wgsl",
+    "cloud/locate.wgsl",
+    "cloud/mesh.wgsl",
+    "cloud/walk.wgsl",
+    "exported.wgsl",
+    "field/cubic.wgsl",
+    "field/fetched.wgsl",
+    "field/filtered.wgsl",
+    "field/march.wgsl",
+    "field/nearest.wgsl",
+    "field/place.wgsl",
+    "field/roots.wgsl",
+    "field/samples.wgsl",
+    "field/shade.wgsl",
+    "field/slice.wgsl",
+    "field/trace.wgsl",
+    "fullscreen.wgsl",
+    "gbuffer.wgsl",
+    "harmonics.wgsl",
+    "irradiance.wgsl",
+    "lookup.wgsl",
+    "mesh.wgsl",
+    "open_space.wgsl",
+    "pass/antialias.wgsl",
+    "pass/composite.wgsl",
+    "pass/direct.wgsl",
+    "pass/geometry.wgsl",
+    "pass/probes.wgsl",
+    "pass/sample.wgsl",
+    "pass/shadow.wgsl",
+    "pass/sky.wgsl",
+    "pass/spheres.wgsl",
+    "sides.wgsl",
+    "storage/compact.wgsl",
+    "storage/f16.wgsl",
+    "storage/f32.wgsl",
+    "storage/image.wgsl",
+    "storage/list.wgsl",
+    "storage/records.wgsl",
+    "storage/texture.wgsl",
+    "table.wgsl",
+    "tetrahedron.wgsl",
+    "tone_map.wgsl",
+    "view.wgsl",
+    "visibility.wgsl",
+    "volume/texture.wgsl",
+    "volume/uniform.wgsl",
+];
+
+/// Paths come from this program's own source, so a wrong one is a bug.
+pub fn text(path: &str) -> &'static str {
+    let found = PIECES.iter().find(|(known, _)| *known == path);
+    found.unwrap_or_else(|| panic!("there is no shader piece {path}")).1
+}

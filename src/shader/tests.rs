@@ -1,0 +1,89 @@
+//! The assembler, and the check that every module with shaders runs on them.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use glam::{UVec3, Vec3};
+
+use super::lookup::{Access, Lookup};
+use super::pieces::{self, PIECES};
+use super::{Assembly, Shader, validate, wgsl};
+use crate::blend::Mode;
+use crate::packed::{SharedStruct, shared_struct};
+
+/// Each shader must be valid, and so must each of its pieces with nothing but what that piece names.
+pub fn check(shaders: impl IntoIterator<Item = Shader>) {
+    let mut checked = HashSet::new();
+    for shader in shaders {
+        let mut assembly = Assembly::default();
+        shader.gather(pieces::text(shader.entry), &mut assembly);
+        for source in assembly.pieces.into_iter().map(|piece| shader.assemble(piece)) {
+            if checked.insert(source.clone()) {
+                validate(&source).unwrap_or_else(|error| panic!("in {}: {error}", shader.entry));
+            }
+        }
+    }
+    assert!(!checked.is_empty());
+}
+
+#[test]
+fn every_look_up_is_valid_and_each_piece_names_its_includes() {
+    let mut shaders = Vec::new();
+    for &mode in Mode::all() {
+        for &storage in mode.storages() {
+            for finished in [false, true] {
+                let lookup = Lookup { mode, storage, visibility: finished, clamp_at_zero: finished };
+                shaders.push(lookup.shader("exported.wgsl", Access::Texture));
+                shaders.push(lookup.shader("pass/probes.wgsl", Access::StorageImage));
+                shaders.push(lookup.shader("pass/sample.wgsl", Access::StorageImage));
+            }
+        }
+    }
+    check(shaders);
+}
+
+#[test]
+fn every_file_of_the_shaders_folder_is_compiled_in() {
+    let known: Vec<&str> =
+        PIECES.iter().map(|piece| piece.1).chain(Mode::all().iter().map(|mode| mode.0.wgsl)).collect();
+    let mut waiting = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")];
+    while let Some(path) = waiting.pop() {
+        match std::fs::read_dir(&path) {
+            Ok(entries) => waiting.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => assert!(known.contains(&&std::fs::read_to_string(&path).unwrap()[..]), "{}", path.display()),
+        }
+    }
+}
+
+#[test]
+fn what_two_pieces_need_goes_in_once_and_before_both() {
+    let piece = "#include \"tetrahedron.wgsl\"\n#include \"cell.wgsl\"\n#declare VISIBILITY\nfn last() {}";
+    let source = Shader::new("test").constant("VISIBILITY", true).constant("UNASKED", 1_u32).assemble(piece);
+    let places = ["const VISIBILITY = true;", "struct Cell ", "fn tetrahedron(", "fn last("].map(|part| {
+        assert_eq!(source.matches(part).count(), 1, "{part}");
+        source.find(part)
+    });
+    assert!(places.is_sorted() && !source.contains('#') && !source.contains("UNASKED"));
+}
+
+#[test]
+fn a_shared_struct_has_the_same_names_and_offsets_in_both_languages() {
+    shared_struct! {
+        struct Example {
+            corner: Vec3,
+            count: u32,
+            size: UVec3,
+            scale: f32,
+        }
+    }
+    let unpacker = wgsl::unpacker::<Example>("unpack");
+    assert!(unpacker.contains("Example(bitcast<vec3f>(texel_0.xyz), texel_0.w, texel_1.xyz, bitcast<f32>(texel_1.w))"));
+    let (module, _) = validate(&(wgsl::structure::<Example>() + &unpacker)).unwrap();
+    let (_, found) = module.types.iter().find(|(_, found)| found.name.as_deref() == Some("Example")).unwrap();
+    let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("not a struct") };
+    let members: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
+    assert_eq!((&members[..], *span), (&[("corner", 0), ("count", 12), ("size", 16), ("scale", 28)][..], 32));
+
+    let example = Example { corner: Vec3::ZERO, count: 7, size: UVec3::new(1, 2, 3), scale: 1.0 };
+    assert_eq!(example.texels(), [[0, 0, 0, 7], [1, 2, 3, 1.0_f32.to_bits()]]);
+}

@@ -1,0 +1,113 @@
+//! How far each reconstruction of an implicit surface is from the true one, and what it costs.
+
+use glam::{UVec2, Vec2, Vec4};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::Reconstruction;
+use super::render::{CAMERA, FieldRenderer};
+use super::sampled::Sampled;
+use super::shape::Shape;
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::study::bench::Rounds;
+use crate::study::statistics::Summary;
+
+/// The most pixels that errors are taken at.
+const MEASURED: usize = 8192;
+
+/// Means over the pixels that show a surface.
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Fidelity {
+    /// In a cube whose side is 2.
+    pub distance: f32,
+    pub normal_degrees: f32,
+}
+
+impl Fidelity {
+    /// `surfaces` is what was traced from [`CAMERA`].
+    pub fn measure(shape: &Shape, surfaces: &[Vec4], size: UVec2) -> Self {
+        let hits: Vec<usize> = (0..surfaces.len()).filter(|&pixel| surfaces[pixel].w > 0.0).collect();
+        let miss = |&pixel: &usize| {
+            let center = Vec2::new((pixel % size.x as usize) as f32, (pixel / size.x as usize) as f32) + 0.5;
+            let way = CAMERA.direction(center / size.as_vec2(), size.x as f32 / size.y as f32);
+            let (distance, normal) = shape.miss(CAMERA.eye + surfaces[pixel].w * way);
+            Vec2::new(distance, normal.dot(surfaces[pixel].truncate()).abs().min(1.0).acos().to_degrees())
+        };
+        let misses: Vec<Vec2> = hits.par_iter().step_by(hits.len().div_ceil(MEASURED).max(1)).map(miss).collect();
+        let mean = misses.iter().sum::<Vec2>() / misses.len() as f32;
+        Self { distance: mean.x, normal_degrees: mean.y }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    pub mode: &'static str,
+    #[serde(flatten)]
+    pub fidelity: Fidelity,
+    #[serde(flatten)]
+    pub time: Summary,
+    pub median_ms_without_skipping: f64,
+    /// The share of cells that are proven empty.
+    pub empty_cells: f32,
+    pub bytes: usize,
+}
+
+/// Also names the timer's method.
+pub fn rows(
+    gpu: &Gpu,
+    renderer: &FieldRenderer,
+    (shape, sampled): (&Shape, &Sampled),
+    modes: &[Reconstruction],
+    frames: usize,
+) -> Result<(Vec<Row>, &'static str)> {
+    let rounds = Rounds::run(gpu, 2 * modes.len(), frames, |index, encoder, stamps| {
+        renderer.trace(encoder, 2, modes[index / 2], index % 2 == 0, stamps)
+    })?;
+    let row = |(index, &how): (usize, &Reconstruction)| {
+        let occupied = &sampled.occupied[how as usize];
+        Ok(Row {
+            mode: how.name(),
+            fidelity: Fidelity::measure(shape, &renderer.surfaces(gpu, how, true)?, renderer.size),
+            time: rounds.summary(2 * index),
+            median_ms_without_skipping: rounds.summary(2 * index + 1).median_ms,
+            empty_cells: occupied.iter().filter(|&&cell| cell == 0).count() as f32 / occupied.len() as f32,
+            bytes: sampled.bytes(how),
+        })
+    };
+    Ok((modes.iter().enumerate().map(row).collect::<Result<_>>()?, rounds.method))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn skipping_empty_cells_changes_no_pixel() {
+        let gpu = Gpu::headless().unwrap();
+        for (name, side) in [("torus", 7), ("ripple", 6), ("bunny", 14)] {
+            let sampled = Sampled::new(&Shape::open(name.as_ref()).unwrap(), side);
+            let renderer = FieldRenderer::new(&gpu, &sampled, UVec2::new(200, 160)).unwrap();
+            for how in Reconstruction::ALL {
+                let [skipping, thorough] = [true, false].map(|skip| renderer.surfaces(&gpu, how, skip).unwrap());
+                assert!(skipping == thorough, "{name}, {how:?}");
+                assert!(
+                    sampled.occupied[how as usize].contains(&0)
+                        && skipping.iter().filter(|pixel| pixel.w > 0.0).count() > 2000
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn cubics_find_a_quadric_exactly_unless_zero_twists_lose_its_mixed_terms() {
+        let quadric = Shape::open("egg".as_ref()).unwrap();
+        let gpu = Gpu::headless().unwrap();
+        let renderer = FieldRenderer::new(&gpu, &Sampled::new(&quadric, 5), UVec2::splat(128)).unwrap();
+        let [nearest, trilinear, _, tricubic, ferguson, adini, resampled] = Reconstruction::ALL.map(|how| {
+            Fidelity::measure(&quadric, &renderer.surfaces(&gpu, how, true).unwrap(), renderer.size).distance
+        });
+        assert!(tricubic < 1e-5 && adini < 1e-5, "{tricubic} and {adini}");
+        assert!(ferguson > 1e-4 && resampled < 0.1 * trilinear && trilinear < nearest);
+    }
+}

@@ -1,0 +1,33 @@
+//! A scene that is drawn without a window, from its own camera.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::lighting::Lighting;
+use crate::probes::storage::Storage;
+use crate::render::probes::ProbePass;
+use crate::render::{Renderer, Vertices};
+use crate::scene::camera::Camera;
+use crate::trace::Tracer;
+
+pub struct HeadlessRenderer<'a> {
+    pub gpu: &'a Gpu,
+    pub tracer: Arc<Tracer>,
+    pub camera: Camera,
+    pub renderer: Renderer,
+}
+
+impl<'a> HeadlessRenderer<'a> {
+    /// `for_display` is as in [`Renderer::new`].
+    pub fn new(gpu: &'a Gpu, tracer: Arc<Tracer>, size: UVec2, for_display: bool) -> Result<Self> {
+        let renderer = Renderer::new(gpu, &tracer.scene, &Vertices::new(&tracer.scene), size, for_display)?;
+        Ok(Self { gpu, camera: tracer.camera(), tracer, renderer })
+    }
+
+    pub fn probe_pass(&self, lighting: &Lighting, storage: Storage) -> Result<ProbePass> {
+        ProbePass::new(self.gpu, lighting, storage, self.tracer.scene.origin)
+    }
+}

@@ -1,0 +1,167 @@
+//! Every chosen mode in every storage, against the path tracer: figures, pictures and error maps.
+
+use std::f32::consts::FRAC_1_PI;
+use std::path::Path;
+
+use glam::Vec3;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::headless::HeadlessRenderer;
+use super::reference::Reference;
+use super::statistics::Summary;
+use super::truth::{GroundTruth, Shot};
+use crate::blend::Mode;
+use crate::error::Result;
+use crate::gpu::timer::Timer;
+use crate::io::picture::Picture;
+use crate::lighting::error::{error_floor, relative_error, rms_error};
+use crate::lighting::{Finish, Lighting};
+use crate::math::color::{heat, linear_to_srgb, tone_map};
+use crate::probes::ProbeSet;
+use crate::probes::storage::Storage;
+use crate::progress::Progress;
+use crate::render::{Frame, Look, Side};
+use crate::trace::camera::CameraTracer;
+
+/// Timed frames for each row.
+pub const FRAMES: u16 = 12;
+pub const REFERENCE_PICTURE: &str = "reference.png";
+/// The truth has this many times the paths of a pixel of the reference picture.
+const TRUTH_PER_PICTURE_PATH: u32 = 64;
+
+/// The files of a row's picture and of its error map.
+pub fn picture_names(mode: Mode, storage: Storage) -> [String; 2] {
+    ["", "-error"].map(|end| format!("{mode}-{}{end}.png", storage.name()))
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    pub mode: &'static str,
+    pub storage: &'static str,
+    pub error: f32,
+    pub rmse: f32,
+    pub psnr: f32,
+    #[serde(flatten)]
+    pub time: Summary,
+    pub bytes_per_probe: usize,
+    /// Whether no other row beats this one on error, time and bytes at once.
+    pub unbeaten: bool,
+    pub picture: String,
+    pub error_map: String,
+}
+
+impl Row {
+    /// Errors that differ by less than `noise` count as equal.
+    fn beats(&self, other: &Self, noise: f32) -> bool {
+        let (time, bytes) = ([self, other].map(|row| row.time.median_ms), [self, other].map(|row| row.bytes_per_probe));
+        let as_good = self.error <= other.error + noise && time[0] <= time[1] && bytes[0] <= bytes[1];
+        as_good && (self.error < other.error - noise || time[0] < time[1] || bytes[0] < bytes[1])
+    }
+}
+
+pub struct Comparison<'a> {
+    headless: HeadlessRenderer<'a>,
+    folder: &'a Path,
+    exposure: f32,
+    pub truth: GroundTruth,
+    /// Emission and direct light, as radiance, at each of the truth's spots.
+    unbaked: Vec<Vec3>,
+    reference: Reference<'a>,
+    reference_light: Vec<Vec3>,
+}
+
+impl<'a> Comparison<'a> {
+    /// Traces the truth, and writes the reference picture to `folder`. The renderer must be for display.
+    pub fn new(
+        mut headless: HeadlessRenderer<'a>,
+        camera_tracer: &'a CameraTracer,
+        folder: &'a Path,
+        paths: u32,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let (gpu, camera, size) = (headless.gpu, headless.camera, headless.renderer.size());
+        headless.renderer.submit(gpu, &Frame::of(camera, Side::Kept), &mut Timer::off());
+        let normals = headless.renderer.normals(gpu)?;
+        let shot = Shot { camera_tracer, camera, size, normals: &normals };
+        let (truth, mut reference) = (GroundTruth::trace(&shot, paths, progress)?, Reference::new(&shot));
+        reference.refine(paths.div_ceil(2 * TRUTH_PER_PICTURE_PATH), progress)?;
+        let (reference_light, _) = reference.resolve();
+        headless.renderer.set_irradiance(gpu, 0, &reference_light);
+
+        let unbaked =
+            truth.spots.iter().map(|spot| camera_tracer.unbaked_radiance(camera.eye, spot.position)).collect();
+        let exposure = camera_tracer.fitting_exposure(&camera);
+        let mut comparison = Self { headless, folder, exposure, truth, unbaked, reference, reference_light };
+        comparison.save_picture(Side::Kept, REFERENCE_PICTURE).map(|()| comparison)
+    }
+
+    fn save_picture(&mut self, side: Side, name: &str) -> Result<()> {
+        let HeadlessRenderer { gpu, camera, renderer, .. } = &mut self.headless;
+        let frame = Frame { look: Look { exposure: self.exposure, ..Look::PLAIN }, ..Frame::of(*camera, side) };
+        renderer.submit(gpu, &frame, &mut Timer::off());
+        renderer.screenshot(gpu)?.save(&self.folder.join(name))
+    }
+
+    fn error_map(&self, lighting: &Lighting) -> Picture {
+        let floor = error_floor(self.truth.irradiance.iter().copied());
+        let pixels = self.reference.spots.par_iter().zip(&self.reference_light).map(|(spot, &want)| {
+            spot.map_or(Vec3::ZERO, |spot| heat(relative_error(self.truth.shade_spot(lighting, &spot), want, floor)))
+        });
+        Picture { size: self.headless.renderer.size(), pixels: pixels.collect() }
+    }
+
+    /// The RMSE of the linear radiance, and the PSNR of the tone-mapped picture, at the truth's spots.
+    fn picture_errors(&self, irradiance: &[Vec3]) -> (f32, f32) {
+        let root_mean_square = |develop: &dyn Fn(Vec3) -> Vec3| {
+            let squares = self.truth.spots.iter().enumerate().map(|(i, spot)| {
+                let [got, want] = [irradiance[i], self.truth.irradiance[i]]
+                    .map(|light| develop(self.unbaked[i] + spot.albedo * FRAC_1_PI * light).as_dvec3());
+                got.distance_squared(want)
+            });
+            (squares.sum::<f64>() / (3 * irradiance.len()) as f64).sqrt() as f32
+        };
+        let shown = root_mean_square(&|radiance| tone_map(self.exposure * radiance).map(linear_to_srgb));
+        (root_mean_square(&|radiance| radiance), -20.0 * shown.max(1e-5).log10())
+    }
+
+    /// Measures each mode in each storage, and writes its picture and its error map. Also names the timer's method.
+    pub fn rows(&mut self, set: &ProbeSet, modes: &[Mode], finish: Finish) -> Result<(Vec<Row>, &'static str)> {
+        let (mut rows, mut passes) = (Vec::new(), Vec::new());
+        for &mode in modes {
+            let mut lighting = Lighting::new(set, mode, finish)?;
+            let exact = lighting.records.clone();
+            for &storage in mode.storages() {
+                let pass = self.headless.probe_pass(&lighting, storage)?;
+                lighting = lighting.stored_as(storage);
+                let [picture, error_map] = picture_names(mode, storage);
+                self.save_picture(Side::Probes(&pass), &picture)?;
+                self.error_map(&lighting).save(&self.folder.join(&error_map))?;
+                let irradiance = self.truth.shade(&lighting);
+                let (rmse, psnr) = self.picture_errors(&irradiance);
+                rows.push(Row {
+                    mode: mode.name(),
+                    storage: storage.name(),
+                    error: rms_error(&irradiance, &self.truth.irradiance),
+                    rmse,
+                    psnr,
+                    time: Summary::default(),
+                    bytes_per_probe: pass.bytes_per_probe,
+                    unbeaten: false,
+                    picture,
+                    error_map,
+                });
+                passes.push(pass);
+                lighting.records.clone_from(&exact);
+            }
+        }
+        let rounds = self.headless.time(&passes.iter().collect::<Vec<_>>(), FRAMES.into())?;
+        rows.iter_mut().enumerate().for_each(|(index, row)| row.time = rounds.summary(index));
+        // Every row meets the same noise, so a difference between rows is far surer than the noise of one spot.
+        let doubt = self.truth.noise / (self.truth.spots.len() as f32).sqrt();
+        for index in 0..rows.len() {
+            rows[index].unbeaten = !rows.iter().any(|other| other.beats(&rows[index], doubt));
+        }
+        Ok((rows, rounds.method))
+    }
+}

@@ -1,0 +1,172 @@
+//! The scene as a camera sees it.
+//!
+//! Dynamic meshes appear, and cast shadows from suns and point lights, but they bounce and block no other light. That
+//! is the picture that probes aim for, so it is the one to hold them against.
+
+use std::f32::consts::FRAC_1_PI;
+use std::sync::Arc;
+
+use glam::{UVec2, Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::geometry::{Geometry, Surface};
+use super::{Depth, Ray, Tracer};
+use crate::error::Result;
+use crate::io::picture::{Develop, Picture};
+use crate::math::color::luminance;
+use crate::math::sampling::Sampler;
+use crate::progress::Progress;
+use crate::scene::camera::Camera;
+
+#[derive(Clone)]
+pub struct CameraTracer {
+    pub tracer: Arc<Tracer>,
+    /// Each dynamic mesh, and how far it has been moved.
+    movers: Vec<(Arc<Geometry>, Vec3)>,
+}
+
+/// A surface that a camera ray met.
+pub struct Seen<'a> {
+    pub surface: Surface,
+    geometry: &'a Geometry,
+}
+
+impl Seen<'_> {
+    pub fn mesh(&self) -> usize {
+        self.geometry.faces[self.surface.face as usize].mesh as usize
+    }
+
+    pub fn albedo(&self) -> Vec3 {
+        self.geometry.albedo(&self.surface)
+    }
+
+    fn emission(&self) -> Vec3 {
+        if self.surface.front {
+            self.geometry.emission(self.surface.face, self.surface.barycentric)
+        } else {
+            Vec3::ZERO
+        }
+    }
+}
+
+impl CameraTracer {
+    pub fn new(tracer: Arc<Tracer>) -> Self {
+        let scene = &tracer.scene;
+        let dynamic = scene.meshes.iter().filter(|mesh| mesh.dynamic);
+        let movers =
+            dynamic.map(|mover| (Arc::new(Geometry::new(scene, |mesh| std::ptr::eq(mesh, &**mover))), Vec3::ZERO));
+        Self { movers: movers.collect(), tracer }
+    }
+
+    /// Moves the dynamic meshes. `offsets` has an entry for every mesh of the scene.
+    pub fn place(&mut self, offsets: &[Vec3]) {
+        for (geometry, offset) in &mut self.movers {
+            *offset = geometry.faces.first().map_or(Vec3::ZERO, |face| offsets[face.mesh as usize]);
+        }
+    }
+
+    fn nearest(&self, mut ray: Ray, find: impl Fn(&Geometry, &Ray) -> Option<Surface>) -> Option<Seen<'_>> {
+        let movers = self.movers.iter().map(|(geometry, offset)| (&**geometry, *offset));
+        let mut nearest = None;
+        for (geometry, offset) in std::iter::once((&*self.tracer.geometry, Vec3::ZERO)).chain(movers) {
+            if let Some(surface) = find(geometry, &Ray { origin: ray.origin - offset, ..ray }) {
+                ray.length = surface.distance;
+                nearest = Some(Seen { surface: Surface { position: surface.position + offset, ..surface }, geometry });
+            }
+        }
+        nearest
+    }
+
+    /// The surface that the real-time picture shows along `ray`.
+    pub fn pick(&self, ray: Ray) -> Option<Seen<'_>> {
+        self.nearest(ray, Geometry::first_solid)
+    }
+
+    /// One path's estimate of the radiance along `ray`, or nothing where the ray meets only the sky.
+    fn surface_radiance(&self, ray: Ray, sampler: &mut Sampler) -> Option<Vec3> {
+        let dice = sampler.bits();
+        let seen = self.nearest(ray, |geometry, ray| geometry.trace(ray, dice))?;
+        let Surface { position, normal, .. } = seen.surface;
+        let irradiance = self.tracer.probe_irradiance(position, normal, sampler, Depth::ENDLESS)
+            + self.direct_irradiance(position, normal, sampler);
+        Some(seen.emission() + seen.albedo() * FRAC_1_PI * irradiance)
+    }
+
+    /// One sample of the light straight from suns and point lights.
+    fn direct_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Vec3 {
+        let Some(incident) = self.tracer.pick_light(position, normal, sampler) else { return Vec3::ZERO };
+        let through = |(geometry, offset): &(Arc<Geometry>, Vec3)| {
+            geometry.transmittance(&Ray {
+                origin: position - *offset,
+                direction: incident.direction,
+                length: incident.distance,
+            })
+        };
+        self.tracer.unshadowed(position, &incident) * self.movers.iter().map(through).product::<f32>()
+    }
+
+    /// The part of the radiance from `point` to `eye` that probes have no say in: emission and direct light.
+    pub fn unbaked_radiance(&self, eye: Vec3, point: Vec3) -> Vec3 {
+        const SAMPLES: u32 = 16;
+        self.pick(Ray::new(eye, point - eye)).map_or(Vec3::ZERO, |seen| {
+            let sample =
+                |i| self.direct_irradiance(seen.surface.position, seen.surface.normal, &mut Sampler::new(0, i));
+            seen.emission() + seen.albedo() * FRAC_1_PI * (0..SAMPLES).map(sample).sum::<Vec3>() / SAMPLES as f32
+        })
+    }
+
+    /// Path `index` of a pixel: its radiance, and whether it met a surface.
+    fn pixel_path(&self, camera: &Camera, size: UVec2, pixel: usize, index: u32) -> (Vec3, bool) {
+        let mut sampler = Sampler::new(pixel as u64, index);
+        let corner = Vec2::new((pixel % size.x as usize) as f32, (pixel / size.x as usize) as f32);
+        let uv = (corner + sampler.stratified()[0]) / size.as_vec2();
+        let ray = Ray::new(camera.eye, camera.direction(uv, size.x as f32 / size.y as f32));
+        match self.surface_radiance(ray, &mut sampler) {
+            Some(radiance) => (radiance, true),
+            None => (self.tracer.scene.environment.radiance(ray.direction), false),
+        }
+    }
+
+    /// The path-traced picture, with `paths` for each pixel.
+    pub fn picture(
+        &self,
+        camera: &Camera,
+        size: UVec2,
+        paths: u32,
+        develop: Develop,
+        progress: &Progress,
+    ) -> Result<Picture> {
+        let count = size.element_product() as usize;
+        progress.expect(count as u64);
+        let pixel = |pixel| progress.advance(1).map(|()| develop.apply(self.pixel(camera, size, pixel, paths)));
+        Ok(Picture { size, pixels: (0..count).into_par_iter().map(pixel).collect::<Result<_>>()? })
+    }
+
+    /// A pixel's radiance, averaged over its area.
+    fn pixel(&self, camera: &Camera, size: UVec2, pixel: usize, paths: u32) -> Vec3 {
+        let sum: glam::DVec3 = (0..paths).map(|index| self.pixel_path(camera, size, pixel, index).0.as_dvec3()).sum();
+        (sum / f64::from(paths)).as_vec3()
+    }
+
+    /// The factor that brings the lit surfaces in view to a middle grey, without burning out their brightest parts.
+    pub fn fitting_exposure(&self, camera: &Camera) -> f32 {
+        const SIZE: UVec2 = UVec2::new(48, 27);
+        const PATHS: u32 = 16;
+        if let Some(exposure) = self.tracer.scene.exposure {
+            return exposure;
+        }
+        let pixel = |pixel| {
+            let paths = (0..PATHS).map(|index| self.pixel_path(camera, SIZE, pixel, index));
+            paths
+                .fold((0.0, true), |(sum, all), (radiance, met)| (sum + luminance(radiance) / PATHS as f32, all && met))
+        };
+        let mut pixels: Vec<(f32, bool)> = (0..SIZE.element_product() as usize).into_par_iter().map(pixel).collect();
+        pixels.retain(|&(luminance, _)| luminance > 0.0);
+        if pixels.iter().filter(|(_, surface)| *surface).count() >= 16 {
+            pixels.retain(|&(_, surface)| surface);
+        }
+        pixels.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let quantile = |share: f32| pixels.get((share * pixels.len() as f32) as usize).map(|pixel| pixel.0);
+        quantile(0.5).zip(quantile(0.9)).map_or(1.0, |(middle, high)| (0.2 / middle).min(0.85 / high))
+    }
+}

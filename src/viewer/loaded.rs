@@ -1,0 +1,68 @@
+//! All of a scene that can be made ready without the device, and so on another thread.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::settings::Settings;
+use crate::bake::place::layout;
+use crate::error::Result;
+use crate::probes::ProbeSet;
+use crate::probes::layout::Layout;
+use crate::render::Vertices;
+use crate::scene::camera::Camera;
+use crate::scene::environment::Environment;
+use crate::scene::light::Light;
+use crate::scene::{Scene, Up, sun};
+use crate::trace::Tracer;
+use crate::trace::camera::CameraTracer;
+
+pub struct Loaded {
+    pub path: PathBuf,
+    pub up: Up,
+    pub camera_tracer: CameraTracer,
+    pub vertices: Vertices,
+    pub camera: Camera,
+    pub exposure: f32,
+    /// The environment without its sun, and that sun, if it has one.
+    pub extracted_sun: Option<(Environment, Light)>,
+    /// What the scene asks for. It stands in for the probes' own until there are any.
+    pub layout: Layout,
+    /// Those that were opened with the scene, until the session takes them.
+    pub probes: Option<ProbeSet>,
+}
+
+impl Loaded {
+    pub fn open(path: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<Self> {
+        let scene = Scene::open_upright(&path, up)?;
+        let probes = probes.map(ProbeSet::load).transpose()?;
+        let (tracer, vertices) = rayon::join(|| Arc::new(Tracer::new(&scene)), || Vertices::new(&scene));
+        let camera = tracer.camera();
+        let layout = layout::planned(&tracer, None)?;
+        let camera_tracer = CameraTracer::new(tracer);
+        let exposure = camera_tracer.fitting_exposure(&camera);
+        let extracted_sun = sun::extract(&scene.environment);
+        Ok(Self { path, up, camera_tracer, vertices, camera, exposure, extracted_sun, layout, probes })
+    }
+
+    /// The scene as its file has it.
+    pub fn scene(&self) -> &Scene {
+        &self.camera_tracer.tracer.scene
+    }
+
+    /// The scene under the user's lights.
+    pub fn relit_scene(&self, settings: &Settings) -> Scene {
+        let mut scene = Scene { lights: settings.lights.clone(), ..self.scene().clone() };
+        if let Some((without_sun, _)) = &self.extracted_sun
+            && settings.sun_extracted
+        {
+            scene.environment = without_sun.clone();
+        }
+        scene
+    }
+
+    /// Makes a tracer for that scene. That may take a moment, so it is left to the thread that will use it.
+    pub fn relit_tracer(&self, settings: &Settings) -> impl FnOnce() -> Tracer + use<> {
+        let (scene, geometry) = (self.relit_scene(settings), self.camera_tracer.tracer.geometry.clone());
+        move || Tracer::with_geometry(&scene, geometry)
+    }
+}

@@ -1,0 +1,54 @@
+//! What the window tells the user of files and failures.
+
+use egui::{Color32, Ui};
+
+use crate::error::Result;
+use crate::io::text::printable;
+
+/// Notices past this many are only counted.
+const MOST_NOTICES: usize = 5;
+
+/// Messages that stay in the window until they are dismissed. They go to standard error too.
+#[derive(Default)]
+pub struct Notices(Vec<(Level, String)>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Level {
+    Done,
+    Warning,
+    Error,
+}
+
+impl Notices {
+    pub fn add(&mut self, level: Level, text: impl ToString) {
+        let text = printable(&text.to_string());
+        if !self.0.iter().any(|(known, same)| *known == level && *same == text) {
+            eprintln!("{}{text}", ["", "warning: ", "error: "][level as usize]);
+            self.0.retain(|(level, _)| *level != Level::Done);
+            self.0.push((level, text));
+        }
+    }
+
+    pub fn report<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.add(Level::Error, error)).ok()
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        for (level, text) in self.0.iter().rev().take(MOST_NOTICES) {
+            ui.colored_label(
+                [Color32::LIGHT_GREEN, ui.visuals().warn_fg_color, Color32::LIGHT_RED][*level as usize],
+                text,
+            );
+        }
+        if self.0.len() > MOST_NOTICES {
+            ui.label(format!("and {} more, in the terminal", self.0.len() - MOST_NOTICES));
+        }
+        if self.0.iter().any(|(level, _)| *level != Level::Done) && ui.button("Dismiss").clicked() {
+            self.0.clear();
+        }
+    }
+}
