@@ -24,7 +24,7 @@ pub fn run(args: Args) -> Result<()> {
     if !path.exists()
         && let Some(meant) = crate::io::text::closest(&path.to_string_lossy(), commands)
     {
-        return Err(crate::Error::Usage(format!(
+        return Err(crate::error::Error::Usage(format!(
             "there is no file or command `{}`; did you mean `{meant}`?",
             path.display()
         )));

@@ -117,7 +117,7 @@ impl Gpu {
         bindings: &[Binding],
         size: glam::UVec2,
         format: wgpu::TextureFormat,
-    ) -> crate::Result<(Fullscreen, TextureView)> {
+    ) -> crate::error::Result<(Fullscreen, TextureView)> {
         Ok((Fullscreen::new(self, wgsl, &[&self.bind(bindings)], format), self.target(size, format)?))
     }
 

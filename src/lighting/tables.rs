@@ -64,7 +64,7 @@ pub struct Table {
     pub name: &'static str,
     width: usize,
     /// Empty if the look-up does not read it.
-    pub texels: Vec<Texel>,
+    texels: Vec<Texel>,
 }
 
 impl Table {

@@ -96,7 +96,7 @@ impl Scene {
     /// `up` is the axis that points up in a bare mesh.
     pub(crate) fn open_upright(path: &Path, up: Up) -> Result<Self> {
         if up != Up::Y && !is_bare_mesh(path) {
-            return Err(crate::Error::Usage(
+            return Err(crate::error::Error::Usage(
                 "--up is for bare meshes; in a scene file, give each [[mesh]] its own `up`".into(),
             ));
         }

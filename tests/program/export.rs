@@ -93,7 +93,7 @@ fn fitting_for_an_engine_beats_the_raw_coefficients_there() {
 }
 
 fn percentages(text: &str) -> Vec<f32> {
-    text.split([' ', '(']).filter_map(|word| word.strip_suffix('%')?.parse().ok()).collect()
+    text.split([' ', '(', '\n']).filter_map(|word| word.strip_suffix('%')?.parse().ok()).collect()
 }
 
 #[test]

@@ -154,6 +154,15 @@ fn vertex_colours_tint_the_albedo() {
 }
 
 #[test]
+fn a_vertex_without_a_colour_is_white_among_coloured_ones() {
+    let ground = "v -9e3 -1 -9e3\nv 0 -1 9e3\nv 9e3 -1 -9e3\nf 1 2 3\n";
+    let speck = "v 0 -2 0 1 0 0\nv 0 -2 1 1 0 0\nv 1 -2 0 1 0 0\nf 4 5 6\n";
+    let toml = "mesh = [{path = 'a.obj'}]\nenvironment.color = 1\nprobes.positions = [[0, 0, 0]]";
+    let folder = Folder::with(&[("a.obj", &format!("{ground}{speck}")), ("a.toml", toml)]);
+    assert_near(mean_radiance(&folder.bake("a.toml")[0]), Vec3::splat(0.5 + 0.5 * 0.8), 0.005);
+}
+
+#[test]
 fn faults_are_refused_with_the_file_the_line_and_the_cause() {
     let ply = |rest: &str| {
         format!("ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n{rest}")
@@ -167,6 +176,11 @@ fn faults_are_refused_with_the_file_the_line_and_the_cause() {
         ("a.obj", "v 0 0 0\nv 1 NaN 0\n", "a.obj, line 2: `NaN` is not a finite number"),
         ("a.obj", "v 0 0 0\n\nv 1 0\n", "a.obj, line 3: a vertex is x y z"),
         ("a.obj", "v 0 0 0\nf 1 \\\n1 1\nf 1 1 2\n", "a.obj, line 4: a face uses vertex 2, but there are 1"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1.2.3 0\nf 1 2 3\n", "a.obj, line 3: `1.2.3` is not a finite number"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1e999 0\nf 1 2 3\n", "a.obj, line 3: `1e999` is not a finite number"),
+        ("a.obj", "v 0 0 0\nvt 0 0\nf 1/1 1/1 1/2\n", "a.obj, line 3: a face uses texture coordinate 2, but"),
+        ("a.obj", "v 0 0 0\nvn 0 0 1\nf 1//1 1//1 1//6148914691236517206\n", "a.obj, line 3: a face uses normal 61489"),
+        ("a.obj", "v 0 0 0\nf 1 1 1/1/1/1\n", "a.obj, line 2: `1/1/1/1` is not a face's corner"),
         ("a.obj", "v 0 0 0\nf 0 1 1\n", "a.obj, line 2: a face uses vertex 0"),
         ("a.obj", "v 0 0 0\nv 1e30 0 0\nv 0 1e30 0\nf 1 2 3", "a.obj: the mesh reaches past"),
         ("a.glb", "version https://git-lfs.github.com/spec/v1", "a.glb: this is a Git LFS pointer"),

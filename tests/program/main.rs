@@ -15,6 +15,7 @@ mod formats;
 mod fuzz;
 mod gltf;
 mod inputs;
+mod layers;
 mod leaks;
 #[cfg(feature = "gpu")]
 mod picture;

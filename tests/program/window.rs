@@ -75,7 +75,11 @@ impl Desktop {
         let start = Instant::now();
         while !holds(self) {
             assert!(self.program.0.try_wait().unwrap().is_none(), "the program ended before {what}: {}", self.log());
-            assert!(start.elapsed() < Duration::from_secs(90), "waited in vain for {what}: {}", self.log());
+            if start.elapsed() > Duration::from_secs(90) {
+                // Xvfb removes its own file when it ends.
+                self.folder.write("screen.xwd", self.folder.read("Xvfb_screen0"));
+                panic!("waited in vain for {what}: {}", self.log());
+            }
             std::thread::sleep(Duration::from_millis(200));
         }
     }

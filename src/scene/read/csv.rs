@@ -7,30 +7,33 @@ use glam::DVec3;
 use super::Files;
 use crate::error::{Error, Result};
 use crate::interpolate::Sphere;
-use crate::io::table::{self, Column};
+use crate::io::table::{self, Column, Form, Row};
 use crate::limits;
 use crate::scene::environment::Panorama;
 
-const X: Column = ("x", &["x", "px", "dx", "nx"]);
-const Y: Column = ("y", &["y", "py", "dy", "ny"]);
-const Z: Column = ("z", &["z", "pz", "dz", "nz"]);
-const AZIMUTH: Column = ("azimuth", &["azimuth", "az", "azi", "azim", "azimut"]);
-const ELEVATION: Column = ("elevation", &["elevation", "el", "ele", "elev", "altitude", "alt"]);
-const ZENITH: Column = ("zenith", &["zenith", "zen"]);
-const RED: Column = ("r", &["r", "red"]);
-const GREEN: Column = ("g", &["g", "green"]);
-const BLUE: Column = ("b", &["b", "blue"]);
-const LUMINANCE: Column =
-    ("luminance", &["luminance", "lum", "l", "lv", "radiance", "value", "intensity", "brightness"]);
+const X: Column = Column { name: "x", headings: &["x", "px", "dx", "nx"] };
+const Y: Column = Column { name: "y", headings: &["y", "py", "dy", "ny"] };
+const Z: Column = Column { name: "z", headings: &["z", "pz", "dz", "nz"] };
+const AZIMUTH: Column = Column { name: "azimuth", headings: &["azimuth", "az", "azi", "azim", "azimut"] };
+const ELEVATION: Column =
+    Column { name: "elevation", headings: &["elevation", "el", "ele", "elev", "altitude", "alt"] };
+const ZENITH: Column = Column { name: "zenith", headings: &["zenith", "zen"] };
+const RED: Column = Column { name: "r", headings: &["r", "red"] };
+const GREEN: Column = Column { name: "g", headings: &["g", "green"] };
+const BLUE: Column = Column { name: "b", headings: &["b", "blue"] };
+const LUMINANCE: Column = Column {
+    name: "luminance",
+    headings: &["luminance", "lum", "l", "lv", "radiance", "value", "intensity", "brightness"],
+};
 
 pub fn positions(path: &Path, files: &mut Files) -> Result<Vec<DVec3>> {
     let table = table::read(path, &files.text(path)?, &[&[X, Y, Z]])?;
-    Ok(table.rows.iter().map(|(_, values)| DVec3::from_slice(values)).collect())
+    Ok(table.rows.iter().map(|row| DVec3::from_slice(&row.values)).collect())
 }
 
 /// Azimuth is a compass bearing: 0 is −Z, and 90° is +X. Angles are in degrees, unless their heading says radians.
 pub fn sky(path: &Path, files: &mut Files) -> Result<Panorama> {
-    const FORMS: [&[Column]; 6] = [
+    const FORMS: [Form; 6] = [
         &[X, Y, Z, RED, GREEN, BLUE],
         &[AZIMUTH, ELEVATION, RED, GREEN, BLUE],
         &[AZIMUTH, ZENITH, RED, GREEN, BLUE],
@@ -39,8 +42,8 @@ pub fn sky(path: &Path, files: &mut Files) -> Result<Panorama> {
         &[AZIMUTH, ZENITH, LUMINANCE],
     ];
     let table = table::read(path, &files.text(path)?, &FORMS)?;
-    let second = FORMS[table.form][1];
-    let sample = |(line, values): &(usize, Vec<f64>)| {
+    let second = table.form[1];
+    let sample = |Row { line, values }: &Row| {
         let (way, light) = values.split_at(if second == Y { 3 } else { 2 });
         let degrees = |column: usize| {
             if table.headings[column]

@@ -4,10 +4,8 @@ pub mod csv;
 mod files;
 mod gltf;
 pub mod image;
-mod mtl;
 mod obj;
 mod ply;
-mod statements;
 mod stl;
 
 use std::path::Path;

@@ -1,7 +1,7 @@
-//! Material libraries of OBJ files. As in `obj`, tobj gets text that has been checked and put in one form.
+//! Material libraries of OBJ files. They are read here, since tobj takes neither a colour of one value nor a map's
+//! options, and panics on a colour of two.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,16 +9,32 @@ use glam::{Affine2, DVec3, Vec2, Vec3};
 use image::RgbaImage;
 use rayon::prelude::*;
 
-use super::files::checksum;
 use super::statements::{self, statements};
-use super::{Files, image as images};
 use crate::error::{Error, Result};
 use crate::io::text::{finite, number, quoted};
 use crate::scene::material::{Material, Texture, Wrap};
+use crate::scene::read::files::checksum;
+use crate::scene::read::{Files, image as images};
 use crate::{io, limits};
 
-/// A material as tobj read it, and the library that it is from.
-type Entry = (tobj::Material, PathBuf);
+/// The keys of the albedo, the emission and the opacity map.
+const MAP_KEYS: [&str; 3] = ["map_kd", "map_ke", "map_d"];
+const OPACITY_MAP: usize = 2;
+
+/// A material as its library has it.
+#[derive(Default)]
+struct Entry {
+    name: String,
+    library: PathBuf,
+    diffuse: Option<Vec3>,
+    emissive: Option<Vec3>,
+    /// `d`.
+    dissolve: Option<f64>,
+    /// `Tr`.
+    transparency: Option<f64>,
+    /// What follows each of [`MAP_KEYS`].
+    maps: [Option<String>; 3],
+}
 
 /// The materials called `names`, from the libraries that the `mtllib` statements of the file at `obj` list.
 pub fn materials(obj: &Path, statements: &[String], names: &[String], files: &mut Files) -> Result<Vec<Material>> {
@@ -26,12 +42,12 @@ pub fn materials(obj: &Path, statements: &[String], names: &[String], files: &mu
     let mut entries: Vec<Entry> = Vec::new();
     for library in libraries {
         match files.text(&library) {
-            Ok(text) => entries.extend(parse(&library, &text)?.into_iter().map(|material| (material, library.clone()))),
+            Ok(text) => entries.extend(parse(&library, &text)?),
             Err(error) => files.note(&error),
         }
     }
-    let exact: HashMap<&str, &Entry> = entries.iter().map(|entry| (entry.0.name.as_str(), entry)).collect();
-    let loose: HashMap<String, &Entry> = entries.iter().map(|entry| (folded(&entry.0.name), entry)).collect();
+    let exact: HashMap<&str, &Entry> = entries.iter().map(|entry| (entry.name.as_str(), entry)).collect();
+    let loose: HashMap<String, &Entry> = entries.iter().map(|entry| (folded(&entry.name), entry)).collect();
     let chosen: Vec<Option<&Entry>> =
         names.iter().map(|name| exact.get(name.as_str()).or_else(|| loose.get(&folded(name))).copied()).collect();
 
@@ -45,7 +61,7 @@ pub fn materials(obj: &Path, statements: &[String], names: &[String], files: &mu
             Some(Texture { image: images.get(&file)?.clone(), transform, wrap: [wrap; 2] })
         });
         materials.push(match entry {
-            Some((source, _)) => convert(source, textures),
+            Some(source) => convert(source, textures),
             None if name.is_empty() => Material::default(),
             None => {
                 if all_found && !["none", "(null)", "default"].contains(&folded(name).as_str()) {
@@ -101,51 +117,59 @@ fn split_names(statement: &str) -> Vec<&str> {
     starts.zip(&ends).map(|(start, &end)| statement[start..end].trim_matches(trim)).collect()
 }
 
-fn parse(path: &Path, text: &str) -> Result<Vec<tobj::Material>> {
-    let mut clean = String::new();
+fn parse(library: &Path, text: &str) -> Result<Vec<Entry>> {
+    // What stands before the first `newmtl` is checked like the rest, and belongs to no material.
+    let mut entry = Entry::default();
+    let mut entries = Vec::new();
     for statement in statements(text) {
         let (key, rest) = statement.parts();
-        let fault = |cause| Error::line(path, statement.line, cause);
+        let fault = |cause| Error::line(library, statement.line, cause);
         let name = statements::name(rest);
-        let _ = match &*key {
-            "newmtl" => writeln!(clean, "newmtl {}", if name.is_empty() { "default" } else { name }),
-            "kd" | "ke" => {
-                let DVec3 { x, y, z } = color(rest).map_err(fault)?;
-                writeln!(clean, "K{} {x:e} {y:e} {z:e}", &key[1..])
+        match &*key {
+            "newmtl" => {
+                let name = if name.is_empty() { "default" } else { name };
+                let next = Entry { name: name.into(), library: library.into(), ..Entry::default() };
+                entries.push(std::mem::replace(&mut entry, next));
             }
-            "d" | "tr" => {
-                let word = statements::values(rest).find(|word| *word != "-halo").unwrap_or_default();
-                writeln!(clean, "{key} {:e}", finite(word).map_err(fault)?.clamp(0.0, 1.0))
+            "kd" => entry.diffuse = Some(color(rest).map_err(fault)?),
+            "ke" => entry.emissive = Some(color(rest).map_err(fault)?),
+            "d" => entry.dissolve = Some(share(rest).map_err(fault)?),
+            "tr" => entry.transparency = Some(share(rest).map_err(fault)?),
+            key => {
+                if let Some(kind) = MAP_KEYS.iter().position(|&known| known == key).filter(|_| !name.is_empty()) {
+                    entry.maps[kind] = Some(name.into());
+                }
             }
-            // tobj keeps statements that it does not know as they are, options and all.
-            "map_kd" | "map_ke" | "map_d" if !name.is_empty() => writeln!(clean, "raw_{key} {name}"),
-            _ => Ok(()),
-        };
+        }
     }
-    tobj::load_mtl_buf(&mut clean.as_bytes()).map(|(materials, _)| materials).map_err(|error| Error::file(path, error))
+    entries.push(entry);
+    Ok(entries.split_off(1))
 }
 
-fn color(rest: &str) -> Result<DVec3, String> {
+/// A number from 0 to 1.
+fn share(rest: &str) -> Result<f64, String> {
+    let word = statements::values(rest).find(|word| *word != "-halo").unwrap_or_default();
+    Ok(finite(word)?.clamp(0.0, 1.0))
+}
+
+fn color(rest: &str) -> Result<Vec3, String> {
     let values = statements::values(rest).map(finite).collect::<Result<Vec<_>, _>>()?;
     let color = match values[..] {
         [grey] => DVec3::splat(grey),
         [r, g, b] | [r, g, b, _] => DVec3::new(r, g, b),
         _ => return Err(format!("a colour has one value or three, and this has {}", values.len())),
     };
-    Ok(color.clamp(DVec3::ZERO, DVec3::splat(limits::MAGNITUDE.into())))
+    Ok(color.clamp(DVec3::ZERO, DVec3::splat(limits::MAGNITUDE.into())).as_vec3())
 }
 
-fn convert(
-    source: &tobj::Material,
-    [albedo_texture, emission_texture, opacity_texture]: [Option<Texture>; 3],
-) -> Material {
+fn convert(source: &Entry, [albedo_texture, emission_texture, opacity_texture]: [Option<Texture>; 3]) -> Material {
     // Several exporters write black, or nothing, where a texture supplies the colour.
-    let factor = |color: Option<[f64; 3]>, texture: &Option<Texture>| match color.map(|c| DVec3::from(c).as_vec3()) {
+    let factor = |color: Option<Vec3>, texture: &Option<Texture>| match color {
         None | Some(Vec3::ZERO) if texture.is_some() => Some(Vec3::ONE),
         color => color,
     };
     // `Tr` is 1 − `d`. Alone, `Tr 1` is from exporters that have it the other way round: no one models the invisible.
-    let transparency = source.unknown_param.get("tr").and_then(|word| number(word)).filter(|&tr| tr < 1.0);
+    let transparency = source.transparency.filter(|&tr| tr < 1.0);
     Material {
         name: source.name.clone(),
         albedo: factor(source.diffuse, &albedo_texture).unwrap_or(Material::default().albedo),
@@ -166,12 +190,12 @@ struct Map {
 }
 
 /// The albedo, emission and opacity maps whose files can be found.
-fn maps((source, library): &Entry, obj: &Path, files: &mut Files) -> [Option<Map>; 3] {
-    ["raw_map_kd", "raw_map_ke", "raw_map_d"].map(|key| {
-        let (name, transform, wrap) = map_options(source.unknown_param.get(key)?);
+fn maps(source: &Entry, obj: &Path, files: &mut Files) -> [Option<Map>; 3] {
+    std::array::from_fn(|kind| {
+        let (name, transform, wrap) = map_options(source.maps[kind].as_ref()?);
         let path = files.beside(obj, name, "texture");
-        let path = files.beside(library, name, "texture").or(path).map_err(|error| files.note(&error)).ok();
-        Some(Map { file: (path?, key == "raw_map_d"), transform, wrap })
+        let path = files.beside(&source.library, name, "texture").or(path).map_err(|error| files.note(&error)).ok();
+        Some(Map { file: (path?, kind == OPACITY_MAP), transform, wrap })
     })
 }
 

@@ -9,7 +9,17 @@ pub struct Statement<'a> {
     text: Cow<'a, str>,
 }
 
-impl Statement<'_> {
+impl<'a> Statement<'a> {
+    /// The key and its arguments, on one line.
+    pub fn into_text(self) -> Cow<'a, str> {
+        self.text
+    }
+
+    /// Whether its key is `key`, in this very letter case.
+    pub fn is_spelt(&self, key: &str) -> bool {
+        self.text.starts_with(key)
+    }
+
     /// The key in lower case, and the rest as written.
     pub fn parts(&self) -> (Cow<'_, str>, &str) {
         let (key, rest) = self.text.split_once(char::is_whitespace).unwrap_or((&self.text, ""));

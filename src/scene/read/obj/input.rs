@@ -1,0 +1,240 @@
+//! Sorts an OBJ file's statements into what tobj is to read. A line of the usual shape is borrowed from the file as it
+//! stands.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, VecDeque};
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use super::mend::{self, Counts, Data, FaceShape};
+use super::statements::{self, Statement, statements};
+use crate::error::{Error, Result};
+use crate::io::text::quoted;
+use crate::scene::model::check_triangle_count;
+use crate::scene::read::Files;
+
+/// tobj keeps about 100 bytes for each face of an object, so objects are cut to this many.
+const FACES_PER_OBJECT: usize = 16_384;
+/// An index with more digits than this could overflow in tobj.
+const MOST_DIGITS: usize = 9;
+/// Statements of the format that mean nothing for a Lambertian triangle mesh.
+const IGNORED: [&str; 15] = [
+    "o",
+    "g",
+    "s",
+    "l",
+    "p",
+    "vp",
+    "mg",
+    "usemap",
+    "maplib",
+    "bevel",
+    "c_interp",
+    "d_interp",
+    "lod",
+    "shadow_obj",
+    "trace_obj",
+];
+
+pub struct Input<'a> {
+    pub lines: Lines<'a>,
+    pub counts: Counts,
+    /// The materials that faces use, in the order of their first use.
+    pub material_names: Vec<String>,
+    /// What follows each `mtllib`.
+    pub libraries: Vec<String>,
+}
+
+/// All vertex data comes before any face, so a face may use what follows it in the file.
+#[derive(Default)]
+pub struct Lines<'a> {
+    data: Vec<Cow<'a, str>>,
+    /// In objects whose faces share a material and a set of attributes. Each is named by its material's index.
+    faces: Vec<Cow<'a, str>>,
+}
+
+#[derive(Default)]
+struct Sorter<'a> {
+    lines: Lines<'a>,
+    counts: Counts,
+    colored_vertices: usize,
+    triangles: usize,
+    libraries: Vec<String>,
+    material_names: Vec<String>,
+    material_indices: HashMap<String, usize>,
+    current_name: String,
+    /// Looked up when a face first needs it.
+    current_material: Option<usize>,
+    /// The material and the attributes of the last face.
+    object: Option<(usize, [bool; 3])>,
+    faces_in_object: usize,
+    first_unknown: Option<(usize, String)>,
+}
+
+impl<'a> Input<'a> {
+    pub fn sort(path: &Path, text: &'a str, files: &mut Files) -> Result<Self> {
+        let mut sorter = Sorter::default();
+        for statement in statements(text) {
+            let line = statement.line;
+            sorter.add(statement).map_err(|cause| Error::line(path, line, cause))?;
+        }
+        match (&sorter.first_unknown, sorter.triangles) {
+            (Some((line, key)), 0) => {
+                let cause = format!("{key} is not OBJ that can be read, and there are no faces");
+                return Err(Error::line(path, *line, cause));
+            }
+            (None, 0) => {
+                let fault = mend::first_fault(text, sorter.counts).map(|(line, cause)| Error::line(path, line, cause));
+                return Err(fault.unwrap_or_else(|| Error::file(path, "it holds no faces")));
+            }
+            (Some((line, key)), _) => {
+                files.note(&Error::line(path, *line, format!("{key} and any other unknown statements were skipped")));
+            }
+            (None, _) => {}
+        }
+        sorter.mark_missing_colors();
+        let Sorter { lines, counts, material_names, libraries, .. } = sorter;
+        Ok(Self { lines, counts, material_names, libraries })
+    }
+}
+
+impl<'a> Sorter<'a> {
+    fn add(&mut self, statement: Statement<'a>) -> Result<(), String> {
+        let (key, rest) = statement.parts();
+        if let Some(data) = Data::of_key(&key) {
+            return self.add_data(data, statement);
+        }
+        match &*key {
+            "f" | "fo" => return self.add_face(statement),
+            "usemtl" => (self.current_name, self.current_material) = (statements::name(rest).into(), None),
+            "mtllib" => self.libraries.push(statements::name(rest).into()),
+            key if IGNORED.contains(&key) || self.first_unknown.is_some() => {}
+            key => self.first_unknown = Some((statement.line, quoted(key))),
+        }
+        Ok(())
+    }
+
+    fn add_data(&mut self, data: Data, statement: Statement<'a>) -> Result<(), String> {
+        let rest = statement.parts().1;
+        let usual = usual_number_count(rest).filter(|&count| statement.is_spelt(data.key()) && data.takes(count));
+        let (line, count) = match usual {
+            Some(count) => (statement.into_text(), count),
+            None => {
+                let values = mend::values(data, rest)?;
+                (mend::data_line(data, &values).into(), values.len())
+            }
+        };
+        self.lines.data.push(line);
+        self.counts[data as usize] += 1;
+        self.colored_vertices += usize::from(data == Data::Position && count > 3);
+        Ok(())
+    }
+
+    fn add_face(&mut self, statement: Statement<'a>) -> Result<(), String> {
+        let (key, rest) = statement.parts();
+        let (line, shape) = match usual_face(rest).filter(|_| key == "f" && statement.is_spelt("f")) {
+            Some(shape) => (statement.into_text(), shape),
+            None => {
+                let (line, shape) = mend::face_line(&mend::corners(rest, self.counts)?);
+                (line.into(), shape)
+            }
+        };
+        self.triangles += shape.corners - 2;
+        check_triangle_count(self.triangles).map_err(|error| error.to_string())?;
+
+        let material = self.material();
+        if self.object != Some((material, shape.has)) || self.faces_in_object == FACES_PER_OBJECT {
+            self.lines.faces.push(format!("o {material}").into());
+            (self.object, self.faces_in_object) = (Some((material, shape.has)), 0);
+        }
+        self.faces_in_object += 1;
+        self.lines.faces.push(line);
+        Ok(())
+    }
+
+    fn material(&mut self) -> usize {
+        *self.current_material.get_or_insert_with(|| {
+            *self.material_indices.entry(self.current_name.clone()).or_insert_with(|| {
+                self.material_names.push(self.current_name.clone());
+                self.material_names.len() - 1
+            })
+        })
+    }
+
+    /// tobj needs a colour on every vertex or on none.
+    fn mark_missing_colors(&mut self) {
+        if self.colored_vertices == 0 || self.colored_vertices == self.counts[Data::Position as usize] {
+            return;
+        }
+        for line in &mut self.lines.data {
+            let mut words = line.split_whitespace();
+            if words.next() == Some(Data::Position.key()) && words.count() == 3 {
+                line.to_mut().push_str(" nan nan nan");
+            }
+        }
+    }
+}
+
+/// How many words there are, if they have only the signs of plain decimal numbers.
+fn usual_number_count(rest: &str) -> Option<usize> {
+    let is_usual = |byte: u8| matches!(byte, b'0'..=b'9' | b'+' | b'-' | b'.' | b'e' | b'E' | b' ' | b'\t');
+    rest.bytes().all(is_usual).then(|| rest.split_ascii_whitespace().count())
+}
+
+/// A face's shape, if it has three corners or more, all of one form, whose indices count from the start of the file.
+fn usual_face(rest: &str) -> Option<FaceShape> {
+    let mut shape = FaceShape { corners: 0, has: [false; 3] };
+    for corner in rest.split_ascii_whitespace() {
+        let mut has = [false; 3];
+        for (kind, index) in corner.as_bytes().split(|&byte| byte == b'/').enumerate() {
+            if index.len() > MOST_DIGITS || index.starts_with(b"0") || !index.iter().all(u8::is_ascii_digit) {
+                return None;
+            }
+            *has.get_mut(kind)? = !index.is_empty();
+        }
+        if !has[Data::Position as usize] || shape.corners > 0 && has != shape.has {
+            return None;
+        }
+        shape = FaceShape { corners: shape.corners + 1, has };
+    }
+    (shape.corners >= 3).then_some(shape)
+}
+
+impl Lines<'_> {
+    pub fn into_reader(self) -> impl BufRead {
+        BufReader::new(LineReader { lines: self.data.into_iter().chain(self.faces), pending: VecDeque::new() })
+    }
+}
+
+/// Joins lines as they are read, so that the whole text is never copied.
+struct LineReader<I> {
+    lines: I,
+    pending: VecDeque<u8>,
+}
+
+impl<'a, I: Iterator<Item = Cow<'a, str>>> Read for LineReader<I> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        while self.pending.len() < buffer.len()
+            && let Some(line) = self.lines.next()
+        {
+            self.pending.extend(line.as_bytes());
+            self.pending.push_back(b'\n');
+        }
+        self.pending.read(buffer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn usual_lines_reach_tobj_untouched_and_only_the_others_are_rewritten() {
+        let text = "f 1/1 2/1 3/1\nv  0 0 0\nv 1e0\t0 -0.\nV 0,5 1 0\nvt 0 0 0\nf -3 -2 -1";
+        let Lines { data, faces } = Input::sort(Path::new("a.obj"), text, &mut Files::default()).unwrap().lines;
+        let (borrowed, written): (Vec<_>, Vec<_>) =
+            data.into_iter().chain(faces).partition(|line| matches!(line, Cow::Borrowed(_)));
+        assert_eq!(borrowed, ["v  0 0 0", "v 1e0\t0 -0.", "vt 0 0 0", "f 1/1 2/1 3/1"]);
+        assert_eq!(written, ["v 5e-1 1e0 0e0", "o 0", "o 0", "f 1 2 3"]);
+    }
+}
