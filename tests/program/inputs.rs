@@ -180,6 +180,8 @@ fn faults_are_refused_with_the_file_the_line_and_the_cause() {
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1e999 0\nf 1 2 3\n", "a.obj, line 3: `1e999` is not a finite number"),
         ("a.obj", "v 0 0 0\nvt 0 0\nf 1/1 1/1 1/2\n", "a.obj, line 3: a face uses texture coordinate 2, but"),
         ("a.obj", "v 0 0 0\nvn 0 0 1\nf 1//1 1//1 1//6148914691236517206\n", "a.obj, line 3: a face uses normal 61489"),
+        ("a.obj", "v 0 0 0\nvt 0 0\nf 1/2 1 1\n", "a.obj, line 3: a face uses texture coordinate 2, but"),
+        ("a.obj", "v 0 0 1-\nf 1 1\n", "a.obj, line 1: `1-` is not a finite number"),
         ("a.obj", "v 0 0 0\nf 1 1 1/1/1/1\n", "a.obj, line 2: `1/1/1/1` is not a face's corner"),
         ("a.obj", "v 0 0 0\nf 0 1 1\n", "a.obj, line 2: a face uses vertex 0"),
         ("a.obj", "v 0 0 0\nv 1e30 0 0\nv 0 1e30 0\nf 1 2 3", "a.obj: the mesh reaches past"),

@@ -38,6 +38,8 @@ impl Desktop {
                 "-displayfd",
                 "1",
                 "-noreset",
+                // The server would draw the pointer into the picture.
+                "-nocursor",
                 "-nolisten",
                 "tcp",
                 "-screen",

@@ -59,6 +59,8 @@ struct Sorter<'a> {
     counts: Counts,
     colored_vertices: usize,
     triangles: usize,
+    /// The largest indices of the faces that were mended. tobj would not see them all.
+    largest_mended: [usize; 3],
     libraries: Vec<String>,
     material_names: Vec<String>,
     material_indices: HashMap<String, usize>,
@@ -76,17 +78,21 @@ impl<'a> Input<'a> {
         let mut sorter = Sorter::default();
         for statement in statements(text) {
             let line = statement.line;
-            sorter.add(statement).map_err(|cause| Error::line(path, line, cause))?;
+            if let Err(cause) = sorter.add(statement) {
+                // An earlier line of the usual shape may be at fault too. No index is out of range yet.
+                mend::check_file(path, text, [usize::MAX; 3])?;
+                return Err(Error::line(path, line, cause));
+            }
+        }
+        if sorter.triangles == 0 || mend::check_range(sorter.largest_mended, sorter.counts).is_err() {
+            mend::check_file(path, text, sorter.counts)?;
         }
         match (&sorter.first_unknown, sorter.triangles) {
             (Some((line, key)), 0) => {
                 let cause = format!("{key} is not OBJ that can be read, and there are no faces");
                 return Err(Error::line(path, *line, cause));
             }
-            (None, 0) => {
-                let fault = mend::first_fault(text, sorter.counts).map(|(line, cause)| Error::line(path, line, cause));
-                return Err(fault.unwrap_or_else(|| Error::file(path, "it holds no faces")));
-            }
+            (None, 0) => return Err(Error::file(path, "it holds no faces")),
             (Some((line, key)), _) => {
                 files.note(&Error::line(path, *line, format!("{key} and any other unknown statements were skipped")));
             }
@@ -135,7 +141,11 @@ impl<'a> Sorter<'a> {
         let (line, shape) = match usual_face(rest).filter(|_| key == "f" && statement.is_spelt("f")) {
             Some(shape) => (statement.into_text(), shape),
             None => {
-                let (line, shape) = mend::face_line(&mend::corners(rest, self.counts)?);
+                let corners = mend::corners(rest, self.counts)?;
+                for corner in &corners {
+                    self.largest_mended = [0, 1, 2].map(|kind| self.largest_mended[kind].max(corner[kind]));
+                }
+                let (line, shape) = mend::face_line(&corners);
                 (line.into(), shape)
             }
         };

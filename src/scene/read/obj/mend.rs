@@ -1,9 +1,11 @@
 //! Reads the statements that tobj would misread or refuse, and writes them in its form: decimal commas, comments after
-//! values, weights, missing values, relative indices, and corners of mixed forms. Errors are the cause in words.
+//! values, weights, missing values, relative indices, and corners of mixed forms.
 
 use std::fmt::Write;
+use std::path::Path;
 
 use super::statements::{self, statements};
+use crate::error::{Error, Result};
 use crate::io::text::{finite, number, quoted};
 
 /// What a face's corner can index, in the order in which it does.
@@ -119,9 +121,7 @@ fn corner(word: &str, counts: Counts) -> Result<[usize; 3], String> {
 pub fn face_line(corners: &[[usize; 3]]) -> (String, FaceShape) {
     let has = [0, 1, 2].map(|kind| corners.iter().all(|corner| corner[kind] != 0));
     let mut line = String::from("f");
-    for corner in corners {
-        // An index that could overflow in tobj is out of range just as well at this.
-        let [v, vt, vn] = corner.map(|index| index.min(u32::MAX as usize));
+    for [v, vt, vn] in corners {
         let _ = match has {
             [_, false, false] => write!(line, " {v}"),
             [_, true, false] => write!(line, " {v}/{vt}"),
@@ -132,34 +132,31 @@ pub fn face_line(corners: &[[usize; 3]]) -> (String, FaceShape) {
     (line, FaceShape { corners: corners.len(), has })
 }
 
-fn check_face(rest: &str, before: Counts, totals: Counts) -> Result<(), String> {
-    for corner in corners(rest, before)? {
-        for (kind, (index, total)) in corner.into_iter().zip(totals).enumerate() {
-            // Some exporters write indices for attributes that they leave out altogether. tobj ignores those.
-            if index > total && (kind == Data::Position as usize || total > 0) {
-                return Err(format!("a face uses {} {index}, but there are {total}", NAMES[kind]));
-            }
+/// Refuses a corner whose indices are past `totals`, which is what the whole file holds.
+pub fn check_range(corner: [usize; 3], totals: Counts) -> Result<(), String> {
+    for (kind, (index, total)) in corner.into_iter().zip(totals).enumerate() {
+        // Some exporters write indices for attributes that they leave out altogether. tobj ignores those.
+        if index > total && (kind == Data::Position as usize || total > 0) {
+            return Err(format!("a face uses {} {index}, but there are {total}", NAMES[kind]));
         }
     }
     Ok(())
 }
 
-/// The first line that cannot be read, and why. `totals` is what the whole file holds.
-pub fn first_fault(text: &str, totals: Counts) -> Option<(usize, String)> {
+/// Reads every value, and refuses the file at the first line with a fault. It is only for files that have one.
+pub fn check_file(path: &Path, text: &str, totals: Counts) -> Result<()> {
     let mut counts = Counts::default();
     for statement in statements(text) {
         let (key, rest) = statement.parts();
-        let checked = match Data::of_key(&key) {
-            Some(data) => {
-                counts[data as usize] += 1;
-                values(data, rest).map(drop)
+        let fault = |cause| Error::line(path, statement.line, cause);
+        if let Some(data) = Data::of_key(&key) {
+            values(data, rest).map_err(fault)?;
+            counts[data as usize] += 1;
+        } else if matches!(&*key, "f" | "fo") {
+            for corner in corners(rest, counts).map_err(fault)? {
+                check_range(corner, totals).map_err(fault)?;
             }
-            None if matches!(&*key, "f" | "fo") => check_face(rest, counts, totals),
-            None => Ok(()),
-        };
-        if let Err(cause) = checked {
-            return Some((statement.line, cause));
         }
     }
-    None
+    Ok(())
 }

@@ -11,7 +11,7 @@ mod statements;
 
 use std::path::Path;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2};
 
 use super::Files;
 use crate::error::{Error, Result};
@@ -32,8 +32,8 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     let objects = match parsed {
         Ok((objects, _)) if objects.iter().all(is_finite) => objects,
         _ => {
-            let fault = mend::first_fault(&text, counts).map(|(line, cause)| Error::line(path, line, cause));
-            return Err(fault.unwrap_or_else(|| Error::file(path, "its geometry cannot be read")));
+            mend::check_file(path, &text, counts)?;
+            return Err(Error::file(path, "its geometry cannot be read"));
         }
     };
     drop(text);
@@ -49,14 +49,16 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
 
 fn add_object(model: &mut Model, mesh: &tobj::Mesh, material: u32, white: f32) {
     let triples = |values: &[f64]| values.as_chunks().0.iter().map(|&v| DVec3::from(v).as_vec3()).collect::<Vec<_>>();
-    // NaN marks a vertex without a colour, among others that have one.
-    let linear = |color: Vec3| {
-        if color.is_nan() { Vec3::ONE } else { (color.max(Vec3::ZERO) / white).map(srgb_to_linear) }
+    let linear = |value: f32| match value {
+        // This marks a vertex without a colour, among others that have one.
+        _ if value.is_nan() => 1.0,
+        0.0..f32::INFINITY => srgb_to_linear(value / white),
+        _ => 0.0,
     };
     let attributes = Attributes {
         normals: triples(&mesh.normals),
         uvs: mesh.texcoords.as_chunks().0.iter().map(|&[u, v]| Vec2::new(u as f32, 1.0 - v as f32)).collect(),
-        colors: triples(&mesh.vertex_color).into_iter().map(linear).collect(),
+        colors: triples(&mesh.vertex_color).into_iter().map(|color| color.map(linear)).collect(),
     };
     let first = model.add_vertices(mesh.positions.as_chunks().0.iter().map(|&v| DVec3::from(v)), attributes);
     let indices: Vec<u32> = mesh.indices.iter().map(|index| first + index).collect();
