@@ -61,14 +61,16 @@ impl Part {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        let mut file = Writer::new();
-        let Shard { number, count } = self.shard;
-        file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.raw.into()]);
-        native::write_raw(&mut file, &self.structure, &self.light, self.recipe);
-        native::write_finishing(&mut file, &self.structure, &self.light);
-        file.section(*b"BLEN", &self.bricks.iter().map(|brick| brick.len() as u32).collect::<Vec<_>>());
-        file.section(*b"BNOD", &self.bricks.concat());
-        io::output::write(path, file.finish())
+        io::output::write_with(path, |out| {
+            let mut file = Writer::new(out)?;
+            let Shard { number, count } = self.shard;
+            file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.raw.into()])?;
+            native::write_raw(&mut file, &self.structure, &self.light, self.recipe)?;
+            native::write_finishing(&mut file, &self.structure, &self.light)?;
+            file.section_from(*b"BLEN", self.bricks.iter().map(|brick| brick.len() as u32))?;
+            file.section(*b"BNOD", &self.bricks.concat())?;
+            file.finish()
+        })
     }
 
     pub fn load(path: &Path) -> Result<Self> {

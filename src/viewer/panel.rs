@@ -199,7 +199,7 @@ fn probes(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
 
 fn light(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     if let Some((_, sun)) = session.loaded.extracted_sun
-        && ui.checkbox(&mut settings.sun_extracted, "Lift the sun out of the sky, to cast shadows").changed()
+        && ui.checkbox(&mut settings.sun_extracted, "Extract the sun from the sky, to cast shadows").changed()
     {
         settings.lights =
             settings.sun_extracted.then_some(sun).into_iter().chain(session.scene().lights.iter().copied()).collect();

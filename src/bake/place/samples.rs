@@ -49,7 +49,7 @@ pub fn place_samples(
     if probe.validity == Validity::Buried || probe.hollow {
         return Vec::new();
     }
-    let mut samples = Vec::new();
+    let mut samples = Vec::with_capacity(tries as usize);
     for index in 0..tries {
         let (position, normal) = find_point(geometry, probe.position, layout.spacing_at(probe.position), seed, index);
         // A point that faces a wall from very near is looked up on the wall's other side, and would light that.

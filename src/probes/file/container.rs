@@ -4,6 +4,8 @@
 //! "TETRAPRB"  version: u32  (tag: 4 bytes  length: u64  data)…  CRC-32 of all before it: u32
 //! ```
 
+use std::io::{self, Write};
+
 use bytemuck::Pod;
 
 use super::{FORMAT_VERSION, check_version};
@@ -14,22 +16,43 @@ pub type Tag = [u8; 4];
 
 const _: () = assert!(cfg!(target_endian = "little"), "sections are copied to and from memory as they are");
 
-pub struct Writer(Vec<u8>);
+/// Writes a file as it goes, so that no copy of it is held in memory.
+pub struct Writer<'a> {
+    out: &'a mut dyn Write,
+    checksum: crc32fast::Hasher,
+}
 
-impl Writer {
-    pub fn new() -> Self {
-        Self([&MAGIC[..], &FORMAT_VERSION.to_le_bytes()].concat())
+impl<'a> Writer<'a> {
+    pub fn new(out: &'a mut dyn Write) -> io::Result<Self> {
+        let mut writer = Self { out, checksum: crc32fast::Hasher::new() };
+        writer.write(&MAGIC)?;
+        writer.write(&FORMAT_VERSION.to_le_bytes())?;
+        Ok(writer)
     }
 
-    pub fn section<T: Pod>(&mut self, tag: Tag, items: &[T]) {
-        self.0.extend(tag);
-        self.0.extend((size_of_val(items) as u64).to_le_bytes());
-        self.0.extend_from_slice(bytemuck::cast_slice(items));
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.checksum.update(bytes);
+        self.out.write_all(bytes)
     }
 
-    pub fn finish(mut self) -> Vec<u8> {
-        self.0.extend(crc32fast::hash(&self.0).to_le_bytes());
-        self.0
+    fn begin_section(&mut self, tag: Tag, bytes: usize) -> io::Result<()> {
+        self.write(&tag)?;
+        self.write(&(bytes as u64).to_le_bytes())
+    }
+
+    pub fn section<T: Pod>(&mut self, tag: Tag, items: &[T]) -> io::Result<()> {
+        self.begin_section(tag, size_of_val(items))?;
+        self.write(bytemuck::cast_slice(items))
+    }
+
+    /// A section of items that are made one by one.
+    pub fn section_from<T: Pod>(&mut self, tag: Tag, mut items: impl ExactSizeIterator<Item = T>) -> io::Result<()> {
+        self.begin_section(tag, items.len() * size_of::<T>())?;
+        items.try_for_each(|item| self.write(bytemuck::bytes_of(&item)))
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.out.write_all(&self.checksum.finalize().to_le_bytes())
     }
 }
 
@@ -66,15 +89,22 @@ impl<'a> Sections<'a> {
         self.0.iter().any(|(found, _)| *found == tag)
     }
 
-    pub fn optional<T: Pod>(&self, tag: Tag) -> Result<Option<Vec<T>>> {
+    /// The items of a section that must be there.
+    pub fn items<T: Pod>(&self, tag: Tag) -> Result<impl Iterator<Item = T>> {
         match self.0.iter().find(|(found, _)| *found == tag) {
-            Some((_, data)) if data.len() % size_of::<T>() != 0 => Err(bad_section(tag)),
-            found => Ok(found.map(|(_, data)| bytemuck::pod_collect_to_vec(data))),
+            Some((_, data)) if data.len() % size_of::<T>() == 0 => {
+                Ok(data.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned))
+            }
+            _ => Err(bad_section(tag)),
         }
     }
 
     pub fn list<T: Pod>(&self, tag: Tag) -> Result<Vec<T>> {
-        self.optional(tag)?.ok_or_else(|| bad_section(tag))
+        Ok(self.items(tag)?.collect())
+    }
+
+    pub fn optional<T: Pod>(&self, tag: Tag) -> Result<Option<Vec<T>>> {
+        self.has(tag).then(|| self.list(tag)).transpose()
     }
 
     /// A section that holds one item, if it is there.

@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::{DVec3, UVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::rows::{Rows, Site, sites_do_not_fit};
+use super::rows::{self, Sample, Site, sites_do_not_fit};
 use super::{FORMAT_VERSION, check_version};
 use crate::error::{Error, Result};
 use crate::io::text;
@@ -40,8 +40,8 @@ struct FinishingKeys {
     sites: Vec<Site>,
     moved: Vec<Row>,
     visibility: Option<Visibility>,
-    samples: Vec<[f32; 9]>,
-    checks: Vec<[f32; 9]>,
+    samples: Vec<Sample>,
+    checks: Vec<Sample>,
 }
 
 fn to_rows(probes: &[Sh]) -> Vec<Row> {
@@ -79,12 +79,12 @@ pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet, out: &mut dyn Wri
         Some(grid) => (Some(GridKeys { min: world(grid.min), max: world(grid.max), size: grid.size }), None),
         None => (None, Some(structure.layout.positions().into_iter().map(world).collect())),
     };
-    let finishing = |Rows { sites, moved, samples, checks }| FinishingKeys {
-        sites,
-        moved: to_rows(&moved),
+    let finishing = || FinishingKeys {
+        sites: rows::sites(structure).collect(),
+        moved: to_rows(&light.relocated),
         visibility: structure.visibility.clone(),
-        samples: bytemuck::cast_vec(samples),
-        checks: bytemuck::cast_vec(checks),
+        samples: rows::join(&structure.samples, &light.samples).collect(),
+        checks: rows::join(&structure.checks, &light.checks).collect(),
     };
     let file = File {
         version: FORMAT_VERSION.into(),
@@ -93,7 +93,7 @@ pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet, out: &mut dyn Wri
         origin: Some(structure.origin),
         bake: *recipe,
         sh: to_rows(&light.raw),
-        finishing: (!structure.is_raw()).then(|| finishing(Rows::of(structure, light))),
+        finishing: (!structure.is_raw()).then(finishing),
     };
     serde_json::to_writer(&mut *out, &file)?;
     writeln!(out)
@@ -125,8 +125,10 @@ pub fn read(path: &Path, bytes: Vec<u8>) -> Result<ProbeSet> {
         if sites.is_empty() {
             return Err(sites_do_not_fit());
         }
-        let (samples, checks) = (bytemuck::cast_vec(samples), bytemuck::cast_vec(checks));
-        Rows { sites, moved: from_rows(&moved), samples, checks }.add_to(&mut structure, &mut light)?;
+        rows::add_sites(&mut structure, sites)?;
+        light.relocated = from_rows(&moved);
+        (structure.samples, light.samples) = rows::split(samples);
+        (structure.checks, light.checks) = rows::split(checks);
         structure.visibility = visibility;
     }
     ProbeSet::new(structure.into(), light, file.bake)

@@ -34,11 +34,7 @@ pub fn load(path: &Path) -> Result<ProbeSet> {
 }
 
 pub fn save(set: &ProbeSet, path: &Path) -> Result<()> {
-    if is_json(path) {
-        io::output::write_with(path, |out| json::write(set, out))
-    } else {
-        io::output::write(path, native::write(set))
-    }
+    io::output::write_with(path, |out| if is_json(path) { json::write(set, out) } else { native::write(set, out) })
 }
 
 fn check_version(version: u64) -> Result<()> {

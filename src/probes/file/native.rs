@@ -1,9 +1,11 @@
 //! The sections of a `.probes` file.
 
+use std::io::{self, Write};
+
 use glam::{DVec3, Vec3};
 
 use super::container::{Sections, Tag, Writer};
-use super::rows::{Rows, sites_do_not_fit};
+use super::rows::{self, sites_do_not_fit};
 use crate::error::{Error, Result};
 use crate::math::bounds::Bounds;
 use crate::probes::grid::Grid;
@@ -19,16 +21,21 @@ pub const SHARD: Tag = *b"SHRD";
 const UNLIMITED: u64 = u64::MAX;
 
 /// The sections that every file has, be it whole or a shard.
-pub fn write_raw(file: &mut Writer, structure: &Structure, light: &ProbeLight, recipe: Option<Recipe>) {
-    file.section(*b"ORIG", &[structure.origin]);
+pub fn write_raw(
+    file: &mut Writer,
+    structure: &Structure,
+    light: &ProbeLight,
+    recipe: Option<Recipe>,
+) -> io::Result<()> {
+    file.section(*b"ORIG", &[structure.origin])?;
     match structure.layout.grid() {
-        Some(grid) => file.section(*b"GRID", &[bytemuck::cast(grid.min), bytemuck::cast(grid.max), grid.size]),
-        None => file.section(*b"POSI", &structure.layout.positions()),
+        Some(grid) => file.section(*b"GRID", &[bytemuck::cast(grid.min), bytemuck::cast(grid.max), grid.size])?,
+        None => file.section(*b"POSI", &structure.layout.positions())?,
     }
     if let Some(recipe) = recipe {
-        file.section(*b"BAKE", &[recipe.samples.into(), recipe.seed, recipe.bounces.map_or(UNLIMITED, u64::from)]);
+        file.section(*b"BAKE", &[recipe.samples.into(), recipe.seed, recipe.bounces.map_or(UNLIMITED, u64::from)])?;
     }
-    file.section(*b"COEF", &light.raw);
+    file.section(*b"COEF", &light.raw)
 }
 
 pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Recipe>)> {
@@ -43,33 +50,30 @@ pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Re
 }
 
 /// The sections for finished lighting, but for the visibility table, which a shard keeps in another form.
-pub fn write_finishing(file: &mut Writer, structure: &Structure, light: &ProbeLight) {
-    let rows = Rows::of(structure, light);
-    file.section(*b"SITE", &rows.sites);
-    file.section(*b"MOVE", &rows.moved);
-    file.section(*b"SAMP", &rows.samples);
-    file.section(*b"CHEK", &rows.checks);
+pub fn write_finishing(file: &mut Writer, structure: &Structure, light: &ProbeLight) -> io::Result<()> {
+    file.section_from(*b"SITE", rows::sites(structure))?;
+    file.section(*b"MOVE", &light.relocated)?;
+    file.section_from(*b"SAMP", rows::join(&structure.samples, &light.samples))?;
+    file.section_from(*b"CHEK", rows::join(&structure.checks, &light.checks))
 }
 
 pub fn read_finishing(sections: &Sections, structure: &mut Structure, light: &mut ProbeLight) -> Result<()> {
-    let rows = Rows {
-        sites: sections.list(*b"SITE")?,
-        moved: sections.list(*b"MOVE")?,
-        samples: sections.list(*b"SAMP")?,
-        checks: sections.list(*b"CHEK")?,
-    };
-    rows.add_to(structure, light)
+    rows::add_sites(structure, sections.items(*b"SITE")?)?;
+    light.relocated = sections.list(*b"MOVE")?;
+    (structure.samples, light.samples) = rows::split(sections.items(*b"SAMP")?);
+    (structure.checks, light.checks) = rows::split(sections.items(*b"CHEK")?);
+    Ok(())
 }
 
-pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet) -> Vec<u8> {
-    let mut file = Writer::new();
-    write_raw(&mut file, structure, light, *recipe);
+pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet, out: &mut dyn Write) -> io::Result<()> {
+    let mut file = Writer::new(out)?;
+    write_raw(&mut file, structure, light, *recipe)?;
     if !structure.is_raw() {
-        write_finishing(&mut file, structure, light);
+        write_finishing(&mut file, structure, light)?;
     }
     if let Some(visibility) = &structure.visibility {
-        file.section(*b"VCEL", &visibility.cells);
-        file.section(*b"VNOD", &visibility.nodes);
+        file.section(*b"VCEL", &visibility.cells)?;
+        file.section(*b"VNOD", &visibility.nodes)?;
     }
     file.finish()
 }

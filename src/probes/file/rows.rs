@@ -6,8 +6,6 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::math::sh::Sh;
-use crate::probes::light::ProbeLight;
 use crate::probes::structure::{Links, Relocation, SamplePoint, Structure, Validity};
 
 /// Each validity, at the number that a file gives it.
@@ -22,52 +20,37 @@ pub struct Site {
 }
 
 /// A position, a normal and an irradiance.
-pub type Sample = [Vec3; 3];
-
-pub struct Rows {
-    pub sites: Vec<Site>,
-    pub moved: Vec<Sh>,
-    pub samples: Vec<Sample>,
-    pub checks: Vec<Sample>,
-}
+pub type Sample = [f32; 9];
 
 pub fn sites_do_not_fit() -> Error {
     Error::Invalid("the sites do not fit the probes".into())
 }
 
-fn join(points: &[SamplePoint], irradiance: &[Vec3]) -> Vec<Sample> {
-    points.iter().zip(irradiance).map(|(point, &irradiance)| [point.position, point.normal, irradiance]).collect()
+pub fn sites(structure: &Structure) -> impl ExactSizeIterator<Item = Site> {
+    structure.relocations.iter().zip(&structure.links).map(|(relocation, links)| Site {
+        offset: relocation.offset,
+        state: STATES.iter().position(|&validity| validity == relocation.validity).unwrap_or_default() as u16,
+        links: links.0,
+    })
 }
 
-fn split(samples: &[Sample]) -> (Vec<SamplePoint>, Vec<Vec3>) {
-    samples.iter().map(|&[position, normal, irradiance]| (SamplePoint { position, normal }, irradiance)).unzip()
+pub fn add_sites(structure: &mut Structure, sites: impl IntoIterator<Item = Site>) -> Result<()> {
+    for Site { offset, state, links } in sites {
+        let validity = *STATES.get(usize::from(state)).ok_or_else(sites_do_not_fit)?;
+        structure.relocations.push(Relocation { offset, validity });
+        structure.links.push(Links(links));
+    }
+    Ok(())
 }
 
-impl Rows {
-    pub fn of(structure: &Structure, light: &ProbeLight) -> Self {
-        let site = |(relocation, links): (&Relocation, &Links)| Site {
-            offset: relocation.offset,
-            state: STATES.iter().position(|&validity| validity == relocation.validity).unwrap_or_default() as u16,
-            links: links.0,
-        };
-        Self {
-            sites: structure.relocations.iter().zip(&structure.links).map(site).collect(),
-            moved: light.relocated.clone(),
-            samples: join(&structure.samples, &light.samples),
-            checks: join(&structure.checks, &light.checks),
-        }
-    }
+pub fn join(points: &[SamplePoint], irradiance: &[Vec3]) -> impl ExactSizeIterator<Item = Sample> {
+    points.iter().zip(irradiance).map(|(point, &irradiance)| bytemuck::cast([point.position, point.normal, irradiance]))
+}
 
-    /// Gives a raw structure and its light what these rows hold.
-    pub fn add_to(self, structure: &mut Structure, light: &mut ProbeLight) -> Result<()> {
-        for Site { offset, state, links } in self.sites {
-            let validity = *STATES.get(usize::from(state)).ok_or_else(sites_do_not_fit)?;
-            structure.relocations.push(Relocation { offset, validity });
-            structure.links.push(Links(links));
-        }
-        light.relocated = self.moved;
-        (structure.samples, light.samples) = split(&self.samples);
-        (structure.checks, light.checks) = split(&self.checks);
-        Ok(())
-    }
+pub fn split(samples: impl IntoIterator<Item = Sample>) -> (Vec<SamplePoint>, Vec<Vec3>) {
+    let halves = |sample: Sample| {
+        let [position, normal, irradiance]: [Vec3; 3] = bytemuck::cast(sample);
+        (SamplePoint { position, normal }, irradiance)
+    };
+    samples.into_iter().map(halves).unzip()
 }
