@@ -18,6 +18,7 @@ use crate::probes::light::ProbeLight;
 use crate::probes::structure::Structure;
 use crate::probes::visibility::Visibility;
 use crate::progress::Progress;
+use crate::scene::Up;
 use crate::trace::Tracer;
 
 #[derive(Clone)]
@@ -126,7 +127,8 @@ impl<'a> Baker<'a> {
     fn fingerprint(&self) -> u64 {
         let scene = &self.tracer.scene;
         let builtin = if scene.files.is_empty() { scene.name.as_str() } else { "" };
-        let facts = format!("{} {builtin} {:?} {:?}", env!("CARGO_PKG_VERSION"), scene.bounds(), self.settings);
+        let up = if scene.up == Up::Z { "z up" } else { "" };
+        let facts = format!("{} {builtin}{up} {:?} {:?}", env!("CARGO_PKG_VERSION"), scene.bounds(), self.settings);
         let own = [facts.as_bytes(), bytemuck::cast_slice(&self.layout.positions())].map(crc32fast::hash);
         own.iter().chain(&scene.checksums).fold(0, |all, &checksum| subseed(all, checksum.into()))
     }

@@ -22,7 +22,7 @@ use crate::{io, limits};
 pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
     let mut model = read::model(path, &mut files)?;
     model.transform(up.to_y_up());
-    let mut scene = Scene { origin: working_origin(model.used_positions()), ..Scene::default() };
+    let mut scene = Scene { origin: working_origin(model.used_positions()), up, ..Scene::default() };
     add_model(&mut scene, model, false).map_err(|error| error.in_file(path))?;
     let emits =
         |mesh: &Arc<Mesh>| mesh.triangles.iter().any(|t| scene.materials[t.material as usize].emission != Vec3::ZERO);

@@ -39,9 +39,10 @@ pub struct MeshTable {
     pub dynamic: bool,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub enum Up {
+    #[default]
     #[serde(alias = "Y")]
     Y,
     #[serde(alias = "Z")]

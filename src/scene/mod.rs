@@ -61,6 +61,8 @@ pub struct Scene {
     pub(crate) files: Vec<PathBuf>,
     /// The CRC-32 of each of those as it was read, or 0 if it could not be.
     pub(crate) checksums: Vec<u32>,
+    /// How a bare mesh was stood up, which no file says.
+    pub(crate) up: Up,
 }
 
 /// Gives a probe its light, from a seed and the probe's index.

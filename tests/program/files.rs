@@ -31,6 +31,7 @@ fn a_missing_repeated_or_foreign_shard_is_refused_by_name() {
     ["1", "2", "3"].iter().for_each(|number| drop(shard(number, &format!("{number}/3"))));
     shard("seeded", "1/3 --seed 5");
     shard("halved", "1/2");
+    shard("tipped", "1/3 --up z");
     folder.write("a.obj", cuboid("a", Vec3::ZERO, Vec3::splat(-1.0)));
     shard("edited", "1/3");
     folder.write("copy", folder.read("2"));
@@ -38,6 +39,7 @@ fn a_missing_repeated_or_foreign_shard_is_refused_by_name() {
         ("3 1", ["missing", "shard 2/3"]),
         ("1 2 3 copy", ["copy: shard 2/3", "repeated"]),
         ("seeded 2 3", ["seeded: shard 1/3", "another bake"]),
+        ("tipped 2 3", ["tipped: shard 1/3", "another bake"]),
         ("2 3 edited", ["edited: shard 1/3", "another bake"]),
         ("halved 2 3", ["halved: shard 1/2", "another split"]),
     ] {
