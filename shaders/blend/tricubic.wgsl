@@ -40,7 +40,9 @@ fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
     let t = cell.local;
     let h = t * t * (3.0 - 2.0 * t);
     let last = volume.size - 1u;
-    var weights: array<mat4x4f, 4>;
+    // Left to its default, this would become a cast that glslang cannot read in the exported HLSL.
+    const zero = mat4x4f(vec4f(0.0), vec4f(0.0), vec4f(0.0), vec4f(0.0));
+    var weights = array(zero, zero, zero, zero);
     if VISIBILITY {
         let shares = corner_weights(cell, h);
         for (var i = 0u; i < 8u; i++) {

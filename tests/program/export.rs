@@ -159,3 +159,20 @@ fn resampling_keeps_what_the_mode_is_exact_for() {
     folder.run("export s.json --to bevy --grid 3 -o b.ktx2");
     folder.refuses("export s.json --to unity -o s.json", 1, &["one of the inputs"]);
 }
+
+#[test]
+fn the_hlsl_of_every_mode_compiles() {
+    let folder = Folder::new();
+    folder.run("bake -o a.probes --grid 3 --samples 16");
+    for mode in tetraprobe::Mode::all().iter().filter(|&&mode| mode != tetraprobe::Mode::HARDWARE) {
+        for options in ["--storage f16", "--storage compact --raw"] {
+            folder.run(&format!("export a.probes --to hlsl --mode {mode} {options} -o s.hlsl"));
+            let compiled = std::process::Command::new("glslangValidator")
+                .args(["-D", "-V", "-S", "frag", "-e", "fragment", "-o"])
+                .args([folder.path("s.spv"), folder.path("s.hlsl")])
+                .output()
+                .expect("glslangValidator, of Debian's glslang-tools, should be installed");
+            assert!(compiled.status.success(), "{mode} {options}: {}", String::from_utf8_lossy(&compiled.stdout));
+        }
+    }
+}
