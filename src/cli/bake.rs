@@ -42,7 +42,7 @@ pub struct Args {
     /// Only the radiance at the exact grid positions, with nothing moved, filled, smoothed or fitted
     #[arg(long)]
     raw: bool,
-    /// Pick the smallest grid whose error, in the scene's camera and the default mode, is at most this
+    /// Try ever denser grids, and keep the first whose error, in the scene's camera and the default mode, is at most this
     #[arg(long, value_name = "PERCENT", value_parser = options::percent, conflicts_with = "grid")]
     max_error: Option<f32>,
     /// The most probes that `--max-error` tries

@@ -9,17 +9,14 @@ use super::{console, options};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::format::rounded;
-use crate::io::picture::Picture;
 use crate::io::{self, output};
-use crate::render::Look;
-use crate::study::field::Reconstruction;
 use crate::study::field::fidelity::{self, Row};
 use crate::study::field::render::FieldRenderer;
 use crate::study::field::sampled::Sampled;
 use crate::study::field::shape::Shape;
+use crate::study::field::{Reconstruction, pictures};
 
 const FRAMES: u16 = 7;
-const COLUMNS: usize = 4;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -61,23 +58,15 @@ pub fn run(args: Args) -> Result<()> {
     }
     let (gpu, sampled) = (Gpu::headless()?, Sampled::new(&shape, side));
     if let Some(path) = args.output.as_ref().filter(|_| args.slice) {
-        let renderer = FieldRenderer::new(&gpu, &sampled, args.size * UVec2::new(3, 1))?;
-        gpu.run(|encoder| renderer.draw_slice(&gpu, encoder, 0.5));
+        let picture = pictures::slice(&gpu, &sampled, args.size)?;
         console::note("from the left: bilinear, triangles, bicubic");
-        return renderer.screenshot(&gpu)?.save(path);
+        return picture.save(path);
     }
 
     let renderer = FieldRenderer::new(&gpu, &sampled, args.size)?;
     let modes = if args.modes.is_empty() { &Reconstruction::ALL } else { &args.modes[..] };
     if let Some(path) = &args.output {
-        let tile = |&how: &Reconstruction| {
-            gpu.run(|encoder| {
-                renderer.trace(encoder, 0, how, true, None);
-                renderer.shade(&gpu, encoder, Look::PLAIN);
-            });
-            renderer.screenshot(&gpu)
-        };
-        Picture::tiled(&modes.iter().map(tile).collect::<Result<Vec<_>>>()?, COLUMNS).save(path)?;
+        pictures::tiles(&gpu, &renderer, modes)?.save(path)?;
         console::note("the tiles are in the order of the rows");
     }
     let (results, timer) = fidelity::rows(&gpu, &renderer, (&shape, &sampled), modes, FRAMES.into())?;

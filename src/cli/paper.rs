@@ -6,19 +6,12 @@ use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::io::format::rounded;
-use crate::study::roots::{self, MODES, RAYS, Row, SCALARS};
+use crate::study::roots::{self, MODES, PUBLISHED, RAYS, Row, SCALARS};
 use crate::study::timeline::Timeline;
-
-/// The paper's milliseconds for trilinear and for tetrahedral interpolation, at each number of scalars.
-const PUBLISHED: [(&str, [[f64; 4]; 2]); 2] = [
-    ("paper, RX 5700", [[0.73, 0.99, 2.30, 4.42], [0.58, 0.72, 1.13, 2.25]]),
-    ("paper, RTX 2080", [[0.50, 0.79, 1.40, 2.37], [0.69, 0.81, 1.05, 1.58]]),
-];
 
 pub fn run(gpu: &Gpu, frames: u16, json: bool, timeline: &mut Timeline) -> Result<()> {
     console::note(format!("timing {} root searches in each mode", RAYS.element_product()));
-    let filtering = gpu.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE);
-    let (results, rounds) = roots::table(gpu, RAYS, filtering, frames.into())?;
+    let (results, rounds) = roots::measure(gpu, frames.into())?;
     let timed: Vec<&Row> = results.iter().filter(|row| row.median_ms.is_some()).collect();
     timeline.add(&rounds, |index| format!("{}, {} scalars", timed[index].mode, timed[index].scalars));
     let text = tables(&results);

@@ -15,7 +15,6 @@ use crate::io::picture::{self, Develop};
 use crate::lighting::{Finish, Lighting};
 use crate::probes::storage::Storage;
 use crate::progress::Progress;
-use crate::render::{Frame, Look, Side};
 use crate::study::headless::HeadlessRenderer;
 use crate::trace::camera::CameraTracer;
 
@@ -85,9 +84,5 @@ pub fn run(args: Args) -> Result<()> {
         )
     };
     let (left, right) = (pass(left)?, right.map(pass).transpose()?);
-    let mut frame = Frame::of(camera, Side::Probes(&left));
-    if let Some(right) = &right {
-        (frame.sides[1], frame.look) = (Side::Probes(right), Look::pair(args.size.x));
-    }
-    headless.renderer.still(&gpu, &frame, develop)?.save(&args.output)
+    headless.still(&left, right.as_ref(), develop)?.save(&args.output)
 }

@@ -6,10 +6,11 @@ use glam::UVec2;
 
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::io::picture::{Develop, Picture};
 use crate::lighting::Lighting;
 use crate::probes::storage::Storage;
 use crate::render::probes::ProbePass;
-use crate::render::{Renderer, Vertices};
+use crate::render::{Frame, Look, Renderer, Side, Vertices};
 use crate::scene::camera::Camera;
 use crate::trace::Tracer;
 
@@ -29,5 +30,15 @@ impl<'a> HeadlessRenderer<'a> {
 
     pub fn probe_pass(&self, lighting: &Lighting, storage: Storage) -> Result<ProbePass> {
         ProbePass::new(self.gpu, lighting, storage, self.tracer.scene.origin)
+    }
+
+    /// The finished picture under `left`. With `right`, its middle is shown twice, once under each.
+    pub fn still(&mut self, left: &ProbePass, right: Option<&ProbePass>, develop: Develop) -> Result<Picture> {
+        let mut frame = Frame::of(self.camera, Side::Probes(left));
+        if let Some(right) = right {
+            frame.sides[1] = Side::Probes(right);
+            frame.look = Look::pair(self.renderer.size().x);
+        }
+        self.renderer.still(self.gpu, &frame, develop)
     }
 }

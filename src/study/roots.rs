@@ -19,6 +19,11 @@ use crate::study::field::ripple;
 pub const RAYS: UVec2 = UVec2::new(2000, 1000);
 pub const SCALARS: [usize; 4] = [1, 4, 10, 20];
 pub const MODES: [Mode; 4] = [Mode::NEAREST, Mode::TRILINEAR, Mode::HARDWARE, Mode::TETRAHEDRAL];
+/// The paper's milliseconds for trilinear and for tetrahedral interpolation, at each number of scalars.
+pub const PUBLISHED: [(&str, [[f64; 4]; 2]); 2] = [
+    ("paper, RX 5700", [[0.73, 0.99, 2.30, 4.42], [0.58, 0.72, 1.13, 2.25]]),
+    ("paper, RTX 2080", [[0.50, 0.79, 1.40, 2.37], [0.69, 0.81, 1.05, 1.58]]),
+];
 /// Samples on each axis.
 const SIDE: u32 = 32;
 
@@ -83,9 +88,13 @@ fn mean_error(gpu: &Gpu, target: &TextureView, rays: UVec2) -> Result<f64> {
     }
 }
 
-/// A row for each mode and each number of scalars. `filtering` says whether 32-bit floats can be filtered. The rounds'
-/// candidates are the rows that have figures, in order.
-pub fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<Row>, Rounds)> {
+/// A row for each mode and each number of scalars. The rounds' candidates are the rows that have figures, in order.
+pub fn measure(gpu: &Gpu, frames: usize) -> Result<(Vec<Row>, Rounds)> {
+    table(gpu, RAYS, gpu.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE), frames)
+}
+
+/// `filtering` says whether 32-bit floats can be filtered.
+fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<Row>, Rounds)> {
     let (target, sampler) = (gpu.target(rays, TextureFormat::R32Float)?, gpu.linear_sampler());
     let (mut rows, mut passes) = (Vec::new(), Vec::new());
     for scalars in SCALARS {

@@ -1,4 +1,4 @@
-//! Work on other threads, so that the window never waits.
+//! Work on other threads, so that the window goes on drawing.
 
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::sync::{Arc, LazyLock};

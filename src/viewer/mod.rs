@@ -1,7 +1,7 @@
 //! The window: camera, panels, and the work that goes on behind them.
 //!
 //! The panel and the viewport edit one plain [`Settings`] value. A [`Session`] brings the scene, the bake and the GPU's
-//! resources in line with it, and does all slow work on other threads.
+//! resources in line with it, and loads, bakes and fits on other threads.
 
 mod actions;
 mod baking;

@@ -3,6 +3,7 @@
 
 pub mod bernstein;
 pub mod fidelity;
+pub mod pictures;
 pub mod render;
 pub mod ripple;
 pub mod sampled;

@@ -1,0 +1,36 @@
+//! Still pictures of a sampled function.
+
+use glam::UVec2;
+
+use super::Reconstruction;
+use super::render::FieldRenderer;
+use super::sampled::Sampled;
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::io::picture::Picture;
+use crate::render::Look;
+
+/// The most tiles in a row.
+const COLUMNS: usize = 4;
+/// A slice is shown bilinearly, in triangles, and bicubically.
+const SLICE_TILES: UVec2 = UVec2::new(3, 1);
+
+/// The surface under each reconstruction, in rows of tiles.
+pub fn tiles(gpu: &Gpu, renderer: &FieldRenderer, reconstructions: &[Reconstruction]) -> Result<Picture> {
+    let mut tiles = Vec::new();
+    for &reconstruction in reconstructions {
+        gpu.run(|encoder| {
+            renderer.trace(encoder, 0, reconstruction, true, None);
+            renderer.shade(gpu, encoder, Look::PLAIN);
+        });
+        tiles.push(renderer.screenshot(gpu)?);
+    }
+    Ok(Picture::tiled(&tiles, COLUMNS))
+}
+
+/// The plane through the middle of the cube.
+pub fn slice(gpu: &Gpu, sampled: &Sampled, tile_size: UVec2) -> Result<Picture> {
+    let renderer = FieldRenderer::new(gpu, sampled, tile_size * SLICE_TILES)?;
+    gpu.run(|encoder| renderer.draw_slice(gpu, encoder, 0.5));
+    renderer.screenshot(gpu)
+}
