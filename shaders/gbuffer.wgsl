@@ -1,6 +1,10 @@
 // The two texels that the geometry pass leaves for each pixel.
-//   surface:  the position, and the normal as three signed 10-bit numbers; 0 there marks the sky
+//   surface:  the position, and the normal as three signed numbers; 0 there marks the sky
 //   material: the emitted radiance, and the square root of the albedo as three 10-bit numbers
+
+#declare NORMAL_BITS
+
+const NORMAL_STEPS = f32((1u << (NORMAL_BITS - 1u)) - 1u);
 
 struct GeometryTexels {
     @location(0) surface: vec4u,
@@ -8,8 +12,8 @@ struct GeometryTexels {
 }
 
 fn pack_surface(position: vec3f, normal: vec3f) -> vec4u {
-    let steps = bitcast<vec3u>(vec3i(round(511.0 * normalize(normal)))) & vec3u(1023u);
-    return vec4u(bitcast<vec3u>(position), max(steps.x | (steps.y << 10u) | (steps.z << 20u), 1u));
+    let steps = bitcast<vec3u>(vec3i(round(NORMAL_STEPS * normalize(normal)))) & vec3u((1u << NORMAL_BITS) - 1u);
+    return vec4u(bitcast<vec3u>(position), max(steps.x | (steps.y << NORMAL_BITS) | (steps.z << (2u * NORMAL_BITS)), 1u));
 }
 
 fn surface_position(surface: vec4u) -> vec3f {
@@ -17,7 +21,8 @@ fn surface_position(surface: vec4u) -> vec3f {
 }
 
 fn surface_normal(surface: vec4u) -> vec3f {
-    return vec3f(bitcast<vec3i>(vec3u(surface.w) << vec3u(22u, 12u, 2u)) >> vec3u(22u)) * (1.0 / 511.0);
+    let on_top = vec3u(surface.w) << (32u - NORMAL_BITS * vec3u(1u, 2u, 3u));
+    return vec3f(bitcast<vec3i>(on_top) >> vec3u(32u - NORMAL_BITS)) * (1.0 / NORMAL_STEPS);
 }
 
 fn pack_material(emission: vec3f, albedo: vec3f) -> vec4u {

@@ -8,6 +8,12 @@ use glam::{Mat4, UVec3, Vec2, Vec3, Vec4};
 /// Four 32-bit words. Every table that a look-up reads is a list of these.
 pub type Texel = [u32; 4];
 
+/// The signed bits of each part of a normal in the geometry buffer.
+pub const NORMAL_BITS: u32 = 10;
+/// A probe pass leaves its irradiance as three floats without this many low bits, in two words. That keeps a float's
+/// range and sign, and a precision beyond a half's. Blue lies in the bits that red and green leave spare.
+pub const SPARE_BITS: u32 = 11;
+
 /// Four words to a texel, and the last texel filled up with zeros.
 pub fn texels_of_words(mut words: Vec<u32>) -> Vec<Texel> {
     words.resize(words.len().next_multiple_of(4), 0);

@@ -3,7 +3,7 @@
 #include "cloud/mesh.wgsl"
 #include "harmonics.wgsl"
 #include "table.wgsl"
-#declare VolumeHeader
+#declare VolumeHeader, EDGE_TEXELS
 
 // Three of a simplex's six edges. `products` holds the product of the weights at the ends of each.
 fn blend_edges(edge_records: vec4u, products: vec3f, basis: Basis) -> vec3f {
@@ -15,7 +15,7 @@ fn blend_edges(edge_records: vec4u, products: vec3f, basis: Basis) -> vec3f {
 fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
     let cloud = cloud_header();
     let found = find_simplex(cloud, volume.size, cells);
-    let edges = cloud.first_extra + 2u * found.index;
+    let edges = cloud.first_extra + EDGE_TEXELS * found.index;
     let w = found.weights;
     // The edges' records follow the probes'.
     return blend_corners(found, basis)

@@ -2,7 +2,7 @@
 
 #include "cloud/mesh.wgsl"
 #include "table.wgsl"
-#declare CloudHeader, HullNode, unpack_hull_node, NONE
+#declare CloudHeader, HullNode, unpack_hull_node, HULL_NODE_TEXELS, NONE
 
 fn along(start: vec3f, end: vec3f) -> f32 {
     return saturate(dot(start, start - end) / max(dot(start - end, start - end), 1e-30));
@@ -46,7 +46,7 @@ fn nearest_on_hull(cloud: CloudHeader, guess: u32, point: vec3f) -> Simplex {
         }
         candidate = NONE;
         while index < cloud.hull_nodes && candidate == NONE {
-            let first = cloud.first_hull_node + 2u * index;
+            let first = cloud.first_hull_node + HULL_NODE_TEXELS * index;
             let node = unpack_hull_node(table_texel(first), table_texel(first + 1u));
             let gap = clamp(point, node.low, node.high) - point;
             let near = dot(gap, gap) < best;

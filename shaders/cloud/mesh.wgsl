@@ -3,7 +3,7 @@
 #include <storage>
 #include "harmonics.wgsl"
 #include "table.wgsl"
-#declare CloudHeader, unpack_cloud_header, CLOUD_HEADER_TEXELS
+#declare CloudHeader, unpack_cloud_header, CLOUD_HEADER_TEXELS, SIMPLEX_TEXELS
 
 // A tetrahedron or a triangle of the hull, and a point's weights in it.
 struct Simplex {
@@ -21,12 +21,12 @@ fn probe_position(probe: u32) -> vec3f {
 }
 
 fn simplex_corners(cloud: CloudHeader, simplex: u32) -> vec4u {
-    return table_texel(cloud.first_simplex + 2u * simplex);
+    return table_texel(cloud.first_simplex + SIMPLEX_TEXELS * simplex);
 }
 
 // The tetrahedron across the face that lacks each corner.
 fn simplex_neighbours(cloud: CloudHeader, simplex: u32) -> vec4u {
-    return table_texel(cloud.first_simplex + 2u * simplex + 1u);
+    return table_texel(cloud.first_simplex + SIMPLEX_TEXELS * simplex + 1u);
 }
 
 fn blend_corners(found: Simplex, basis: Basis) -> vec3f {

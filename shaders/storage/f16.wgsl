@@ -2,6 +2,7 @@
 
 #include "harmonics.wgsl"
 #include "storage/records.wgsl"
+#declare F16_SCALE_WORD
 
 fn halves(words: vec2u) -> vec4f {
     return vec4f(unpack2x16float(words.x), unpack2x16float(words.y));
@@ -13,5 +14,5 @@ fn record_irradiance(record: u32, basis: Basis) -> vec3f {
     let c = record_texel(record, 2u);
     let d = record_texel(record, 3u);
     let scalars = Scalars(halves(a.xy), halves(a.zw), halves(b.xy), halves(b.zw), halves(c.xy), halves(c.zw), halves(d.xy));
-    return bitcast<f32>(d.z) * evaluate(scalars, basis);
+    return bitcast<f32>(d[F16_SCALE_WORD % 4u]) * evaluate(scalars, basis);
 }

@@ -8,7 +8,7 @@
 //! ```text
 //! header      a CloudHeader, which says where each other part starts
 //! positions   a texel for each probe: x, y and z
-//! simplices   two texels each: the four corners, then the four neighbours
+//! simplices   SIMPLEX_TEXELS each: the four corners, then the four neighbours
 //! hull        a HullNode for each node of the hierarchy
 //! starts      two words for each cell of a coarse grid: a tetrahedron and a hull triangle near it
 //! ```
@@ -35,6 +35,8 @@ pub const MODE: Definition = Definition {
 
 /// With visibility, a point is kept this far from its cell's faces, so that the tetrahedron around it is that cell's.
 pub const FACE_MARGIN: f32 = 1e-4;
+/// What a simplex takes in the table.
+pub const SIMPLEX_TEXELS: usize = 2;
 
 shared_struct! {
     /// Each `first_` field counts texels from the start of the table.
@@ -129,7 +131,8 @@ impl Blend for Delaunay {
         }
         let first_simplex = table.len() as u32;
         for simplex in &cloud.simplices {
-            table.extend([simplex.corners, simplex.neighbours]);
+            let texels: [Texel; SIMPLEX_TEXELS] = [simplex.corners, simplex.neighbours];
+            table.extend(texels);
         }
         let first_hull_node = table.len() as u32;
         for &Node { min, after, max, simplex } in &cloud.hull.0 {

@@ -19,12 +19,14 @@ pub const MODE: Definition = Definition {
     name: "delaunay-quadratic",
     summary: "4 scattered probes, and a correction on each of their 6 edges",
     wgsl: include_str!("../../shaders/blend/delaunay_quadratic.wgsl"),
-    constants: &[],
+    constants: &[("EDGE_TEXELS", EDGE_TEXELS as u32)],
     filtered: false,
     build: Build::Anywhere(|space| Box::new(Quadratic::new(space))),
 };
 
 const ORDER: usize = 2;
+/// What a simplex's six edges take in the table.
+const EDGE_TEXELS: usize = 2;
 /// The other probes that a tetrahedron's correction is fitted to.
 const NEIGHBOURS: usize = 20;
 /// The greatest product of two barycentric weights, which is met at the middle of an edge.
@@ -146,7 +148,8 @@ impl Blend for Quadratic {
     fn table(&self) -> Vec<Texel> {
         let mut table = self.linear.table();
         for &[a, b, c, d, e, f] in &self.edges {
-            table.extend([[a, b, c, 0], [d, e, f, 0]]);
+            let texels: [Texel; EDGE_TEXELS] = [[a, b, c, 0], [d, e, f, 0]];
+            table.extend(texels);
         }
         table
     }

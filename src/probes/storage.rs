@@ -17,6 +17,9 @@ use crate::math::largest;
 use crate::math::sh::{Sh, irradiance_factor};
 use crate::packed::Texel;
 
+/// Where an `f16` record keeps its scale: in its last texel, after the halves.
+pub const F16_SCALE_WORD: usize = 14;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {
     F32,
@@ -80,7 +83,7 @@ impl Storage {
                 for (k, factor) in factors.iter().enumerate() {
                     words[k / 2] |= half_bits(factor / scale) << (16 * (k % 2));
                 }
-                words[14] = scale.to_bits();
+                words[F16_SCALE_WORD] = scale.to_bits();
             }
             Self::Compact => compact::pack(&factors, words),
         }
@@ -89,7 +92,7 @@ impl Storage {
     fn unpack_one(self, words: &[u32]) -> Sh {
         match self {
             Self::F32 => unfold(|k| f32::from_bits(words[k])),
-            Self::F16 => unfold(|k| f32::from_bits(words[14]) * half_at(words, k)),
+            Self::F16 => unfold(|k| f32::from_bits(words[F16_SCALE_WORD]) * half_at(words, k)),
             Self::Compact => unfold(|k| compact::factor(words, k)),
         }
     }

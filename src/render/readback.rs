@@ -6,15 +6,23 @@ use super::Renderer;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::io::picture::Picture;
+use crate::packed::{NORMAL_BITS, SPARE_BITS};
 
 /// Twin of `surface_normal` in `shaders/gbuffer.wgsl`.
 fn unpack_normal(bits: u32) -> Vec3 {
-    Vec3::from([22, 12, 2].map(|shift| ((bits << shift).cast_signed() >> 22) as f32)).normalize_or_zero()
+    let part = |axis: u32| {
+        let on_top = bits << (32 - NORMAL_BITS * (axis + 1));
+        (on_top.cast_signed() >> (32 - NORMAL_BITS)) as f32
+    };
+    Vec3::new(part(0), part(1), part(2)).normalize_or_zero()
 }
 
+/// Twin of `pack_irradiance` in `shaders/irradiance.wgsl`.
 fn pack_irradiance(irradiance: &Vec3) -> [u32; 2] {
-    let [r, g, b] = irradiance.to_array().map(|channel| channel.to_bits().wrapping_add(0x400) & 0xffff_f800);
-    [r | b >> 21, g | b >> 10 & 0x7ff]
+    const SPARE_MASK: u32 = (1 << SPARE_BITS) - 1;
+    let rounded = |channel: f32| channel.to_bits().wrapping_add(1 << (SPARE_BITS - 1)) & !SPARE_MASK;
+    let [r, g, b] = irradiance.to_array().map(rounded);
+    [r | (b >> (32 - SPARE_BITS)), g | ((b >> (32 - 2 * SPARE_BITS)) & SPARE_MASK)]
 }
 
 impl Renderer {

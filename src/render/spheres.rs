@@ -1,6 +1,7 @@
 //! Probes as shaded balls, drawn in the geometry pass.
 
-use glam::Vec3;
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
 
 use super::targets::geometry_raster;
 use super::view::{View, ViewSlot};
@@ -12,6 +13,8 @@ use crate::shader::Shader;
 
 /// Of more balls than this, an even selection is drawn. So many are smaller than a pixel anyway.
 const MOST: usize = 500_000;
+/// Where a rim begins, as the square of a share of the radius.
+const RIM_START: f32 = 0.6;
 
 pub struct Ball {
     pub center: Vec3,
@@ -19,6 +22,31 @@ pub struct Ball {
     pub light: Sh,
     /// The radiance of a ring around it.
     pub rim: Option<Vec3>,
+}
+
+/// A ball as vertex attributes of four floats each, which the shader takes in this order.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Instance {
+    center: Vec3,
+    radius: f32,
+    rim: Vec3,
+    rim_start: f32,
+    factors: [f32; 27],
+    unused: f32,
+}
+
+impl Instance {
+    fn new(ball: Ball) -> Self {
+        Self {
+            center: ball.center,
+            radius: ball.radius,
+            rim: ball.rim.unwrap_or(Vec3::ZERO),
+            rim_start: if ball.rim.is_some() { RIM_START } else { 1.0 },
+            factors: fold(&ball.light),
+            unused: 0.0,
+        }
+    }
 }
 
 pub(super) fn shader() -> Shader {
@@ -33,23 +61,16 @@ pub struct Spheres {
 
 impl Spheres {
     pub fn new(gpu: &Gpu, balls: impl ExactSizeIterator<Item = Ball>) -> Result<Self> {
-        let instance = |ball: Ball| {
-            let mut floats = [0.0; 36];
-            ball.center.extend(ball.radius).write_to_slice(&mut floats);
-            ball.rim.map_or(Vec3::ZERO.extend(1.0), |rim| rim.extend(0.6)).write_to_slice(&mut floats[4..]);
-            floats[8..35].copy_from_slice(&fold(&ball.light));
-            floats
-        };
         let step = balls.len().div_ceil(MOST).max(1);
-        let instances: Vec<[f32; 36]> = balls.step_by(step).map(instance).collect();
+        let instances: Vec<Instance> = balls.step_by(step).map(Instance::new).collect();
         let attribute = |i: usize| wgpu::VertexAttribute {
             format: wgpu::VertexFormat::Float32x4,
-            offset: 16 * i as u64,
+            offset: (i * size_of::<Vec4>()) as u64,
             shader_location: i as u32,
         };
-        let attributes: [_; 9] = std::array::from_fn(attribute);
+        let attributes: [_; size_of::<Instance>() / size_of::<Vec4>()] = std::array::from_fn(attribute);
         let layout = wgpu::VertexBufferLayout {
-            array_stride: 16 * 9,
+            array_stride: size_of::<Instance>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
             attributes: &attributes,
         };

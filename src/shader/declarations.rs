@@ -7,17 +7,20 @@ use crate::blend::delaunay::{self, CloudHeader, HullNode};
 use crate::blend::{hermite, space};
 use crate::lighting::tables::{self, VolumeHeader};
 use crate::math::{self, cloud, color};
-use crate::packed::SharedStruct;
-use crate::probes::{compact, visibility};
+use crate::packed::{self, SharedStruct};
+use crate::probes::{compact, storage, visibility};
 
 pub fn common(name: &str) -> Option<String> {
     Some(match name {
         "PI" => constant(name, std::f32::consts::PI),
+        "NORMAL_BITS" => constant(name, packed::NORMAL_BITS),
+        "SPARE_BITS" => constant(name, packed::SPARE_BITS),
 
         "VolumeHeader" => structure::<VolumeHeader>(),
         "unpack_volume_header" => unpacker::<VolumeHeader>(name),
         "RECORD_ROW_BITS" => constant(name, tables::RECORD_ROW_BITS),
         "TABLE_ROW_BITS" => constant(name, tables::TABLE_ROW_BITS),
+        "F16_SCALE_WORD" => constant(name, storage::F16_SCALE_WORD as u32),
         "CONSTANT_RANGE" => constant(name, compact::CONSTANT_RANGE),
         "ZONAL_STRETCH" => constant(name, compact::ZONAL_STRETCH),
         "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
@@ -31,8 +34,10 @@ pub fn common(name: &str) -> Option<String> {
         "CloudHeader" => structure::<CloudHeader>(),
         "unpack_cloud_header" => unpacker::<CloudHeader>(name),
         "CLOUD_HEADER_TEXELS" => constant(name, CloudHeader::TEXELS as u32),
+        "SIMPLEX_TEXELS" => constant(name, delaunay::SIMPLEX_TEXELS as u32),
         "HullNode" => structure::<HullNode>(),
         "unpack_hull_node" => unpacker::<HullNode>(name),
+        "HULL_NODE_TEXELS" => constant(name, HullNode::TEXELS as u32),
         "FACE_MARGIN" => constant(name, delaunay::FACE_MARGIN),
         "NONE" => constant(name, math::delaunay::NONE),
         "WALK_STEPS" => constant(name, cloud::WALK_STEPS),
