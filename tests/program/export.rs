@@ -120,7 +120,7 @@ fn an_exported_shader_is_the_same_for_every_bake_and_reads_only_the_listed_textu
     folder.run("bake --grid 3x2x4 --samples 16 -o a.probes");
     folder.write("b.obj", cuboid("b", Vec3::splat(70.0), Vec3::splat(-9.0)));
     folder.run("bake b.obj --grid 5 --samples 16 -o b.probes");
-    for mode in tetraprobe::Mode::all().iter().filter(|&&mode| mode != tetraprobe::Mode::HARDWARE) {
+    for mode in shader_modes() {
         for raw in ["", "--raw"] {
             for name in ["a", "b"] {
                 folder.run(&format!("export {name}.probes --to glsl --mode {mode} {raw} -o {name}.glsl"));
@@ -164,7 +164,7 @@ fn resampling_keeps_what_the_mode_is_exact_for() {
 fn the_hlsl_of_every_mode_compiles() {
     let folder = Folder::new();
     folder.run("bake -o a.probes --grid 3 --samples 16");
-    for mode in tetraprobe::Mode::all().iter().filter(|&&mode| mode != tetraprobe::Mode::HARDWARE) {
+    for mode in shader_modes() {
         for options in ["--storage f16", "--storage compact --raw"] {
             folder.run(&format!("export a.probes --to hlsl --mode {mode} {options} -o s.hlsl"));
             let compiled = std::process::Command::new("glslangValidator")

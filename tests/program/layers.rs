@@ -124,7 +124,7 @@ fn gpu_knows_nothing_of_ours_and_each_outside_crate_stays_in_its_layers() {
             ("clap", &["cli"][..]),
             ("egui", &["viewer"]),
             ("winit", &["viewer"]),
-            ("wgpu", &["gpu", "render", "study", "viewer", "cli"]),
+            ("wgpu", &["gpu", "render", "study", "viewer"]),
         ] {
             assert!(users.contains(&layer) || !code.contains(&format!("{outside}::")), "{name} uses {outside}");
         }

@@ -59,7 +59,7 @@ fn no_light_crosses_a_wall_without_thickness_at_any_angle() {
         let (dark, lit) = (beside_wall(turn * Vec3::X), beside_wall(turn * Vec3::NEG_X));
         let other_side = folder.sample("a.probes", &lit).iter().map(|light| light.x).sum::<f32>() / lit.len() as f32;
         assert!(brightest(&folder.sample("a.probes --raw", &dark)) > 0.3 * other_side);
-        for mode in tetraprobe::Mode::all().iter().filter(|&&mode| mode != tetraprobe::Mode::HARDWARE) {
+        for mode in shader_modes() {
             for device in DEVICES {
                 let leak = brightest(&folder.sample(&format!("a.probes --mode {mode} {device}"), &dark)) / other_side;
                 assert!(leak < 0.01, "{mode} {device} leaks {leak} at yaw {yaw}");
@@ -179,7 +179,7 @@ fn finished_shaders_agree_with_the_cpu_in_a_dim_room_beside_a_bright_one() {
     let folder = baked(&(lit_room() + &panel(1.02) + &panel(-1.02)), &grid(ROOM - 0.3, [7, 4, 5]), 1024);
     let points = Random(5).points(1000, Vec3::new(0.2, -ROOM.y, -ROOM.z), ROOM);
     let beside_lamp = folder.sample("a.probes", &[(Vec3::new(-2.4, 1.0, 0.0), Vec3::Y)])[0].x;
-    for mode in tetraprobe::Mode::all().iter().filter(|&&mode| mode != tetraprobe::Mode::HARDWARE) {
+    for mode in shader_modes() {
         let [cpu, gpu] = ["", "--gpu"]
             .map(|device| folder.sample(&format!("a.probes --mode {mode} --storage f16 {device}"), &points));
         assert!(cpu.iter().filter(|light| light.x < 1e-3 * beside_lamp).count() > 500, "most of the room is dim");
