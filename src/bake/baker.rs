@@ -127,6 +127,7 @@ impl<'a> Baker<'a> {
     fn fingerprint(&self) -> u64 {
         let scene = &self.tracer.scene;
         let builtin = if scene.files.is_empty() { scene.name.as_str() } else { "" };
+        // Y adds nothing, so that released shards and checkpoints keep their fingerprint.
         let up = if scene.up == Up::Z { "z up" } else { "" };
         let facts = format!("{} {builtin}{up} {:?} {:?}", env!("CARGO_PKG_VERSION"), scene.bounds(), self.settings);
         let own = [facts.as_bytes(), bytemuck::cast_slice(&self.layout.positions())].map(crc32fast::hash);

@@ -53,38 +53,34 @@ impl Observer for Console {
         note(message);
     }
 
+    /// Shows how far the step is: as a bar in a terminal, and as a line now and then in a log.
     fn watch<T>(&self, what: &str, step: impl FnOnce(&Progress) -> T) -> T {
-        with_progress(what, step)
-    }
-}
-
-/// Runs `job` and shows how far it is: as a bar in a terminal, and as a line now and then in a log.
-pub fn with_progress<T>(what: &str, job: impl FnOnce(&Progress) -> T) -> T {
-    const STEPS: f32 = 1000.0;
-    let (progress, (running, ended)) = (&Progress::default(), channel::<()>());
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}% {msg}")
-                .unwrap_or(ProgressStyle::default_bar());
-            let bar = ProgressBar::new(STEPS as u64).with_style(style).with_prefix(what.to_owned());
-            let (start, terminal) = (Instant::now(), std::io::stderr().is_terminal());
-            let pause = if terminal { Duration::from_millis(200) } else { Duration::from_secs(10) };
-            while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let fraction = progress.fraction();
-                let left = progress
-                    .time_left(start.elapsed())
-                    .map_or(String::new(), |left| format!("about {} left", HumanDuration(left)));
-                if terminal {
-                    bar.set_message(left);
-                    bar.set_position((fraction * STEPS) as u64);
-                } else {
-                    note(format!("{what}: {:.0}% {left}", 100.0 * fraction));
+        const STEPS: f32 = 1000.0;
+        let (progress, (running, ended)) = (&Progress::default(), channel::<()>());
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}% {msg}")
+                    .unwrap_or(ProgressStyle::default_bar());
+                let bar = ProgressBar::new(STEPS as u64).with_style(style).with_prefix(what.to_owned());
+                let (start, terminal) = (Instant::now(), std::io::stderr().is_terminal());
+                let pause = if terminal { Duration::from_millis(200) } else { Duration::from_secs(10) };
+                while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                    let fraction = progress.fraction();
+                    let left = progress
+                        .time_left(start.elapsed())
+                        .map_or(String::new(), |left| format!("about {} left", HumanDuration(left)));
+                    if terminal {
+                        bar.set_message(left);
+                        bar.set_position((fraction * STEPS) as u64);
+                    } else {
+                        note(format!("{what}: {:.0}% {left}", 100.0 * fraction));
+                    }
                 }
-            }
-            bar.finish_and_clear();
-        });
-        let result = job(progress);
-        drop(running);
-        result
-    })
+                bar.finish_and_clear();
+            });
+            let result = step(progress);
+            drop(running);
+            result
+        })
+    }
 }

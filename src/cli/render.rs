@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use glam::UVec2;
 
-use super::console;
+use super::console::Console;
 use super::options::{self, ProbeArgs, SceneArgs};
 use crate::bake::BakeSettings;
 use crate::blend::Mode;
@@ -14,7 +14,7 @@ use crate::io::output;
 use crate::io::picture::{self, Develop};
 use crate::lighting::{Finish, Lighting};
 use crate::probes::storage::Storage;
-use crate::progress::Progress;
+use crate::progress::{Observer, Progress};
 use crate::study::headless::HeadlessRenderer;
 use crate::trace::camera::CameraTracer;
 
@@ -67,7 +67,7 @@ pub fn run(args: Args) -> Result<()> {
         }
         let paths = args.samples.unwrap_or(REFERENCE_PATHS);
         let trace = |progress: &Progress| camera_tracer.picture(&camera, args.size, paths, develop, progress);
-        return console::with_progress("tracing", trace)?.save(&args.output);
+        return Console.watch("tracing", trace)?.save(&args.output);
     }
     let gpu = Gpu::headless()?;
     let mut headless = HeadlessRenderer::new(&gpu, tracer.clone(), args.size, false)?;

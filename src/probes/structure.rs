@@ -5,7 +5,7 @@ use glam::{DVec3, Vec3};
 
 use super::layout::Layout;
 use super::visibility::Visibility;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::limits;
 
 /// A raw bake's structure is only its origin and its layout. The rest is what finished lighting needs of the scene.
@@ -60,6 +60,11 @@ pub struct SamplePoint {
     pub normal: Vec3,
 }
 
+/// A file calls a probe's relocation and its links its site.
+pub(super) fn sites_do_not_fit() -> Error {
+    Error::Invalid("the sites do not fit the probes".into())
+}
+
 impl Structure {
     pub fn raw(origin: DVec3, layout: Layout) -> Self {
         Self {
@@ -90,12 +95,10 @@ impl Structure {
         const NORMAL_TOLERANCE: f32 = 0.01;
         ensure!(self.origin.is_finite(), "the origin is not finite");
         let described = if self.is_raw() { 0 } else { self.layout.count() };
-        ensure!(
-            self.relocations.len() == described
-                && self.links.len() == described
-                && self.relocations.iter().all(|relocation| relocation.offset.is_finite()),
-            "the sites do not fit the probes"
-        );
+        let offsets_are_finite = self.relocations.iter().all(|relocation| relocation.offset.is_finite());
+        if self.relocations.len() != described || self.links.len() != described || !offsets_are_finite {
+            return Err(sites_do_not_fit());
+        }
         for SamplePoint { position, normal } in self.samples.iter().chain(&self.checks) {
             ensure!((normal.length() - 1.0).abs() < NORMAL_TOLERANCE, "a sample's normal is not a unit vector");
             ensure!(
@@ -104,9 +107,10 @@ impl Structure {
                 limits::STORED
             );
         }
-        let Some(visibility) = &self.visibility else { return Ok(()) };
-        let grid = self.layout.grid();
-        ensure!(grid.is_some(), "scattered probes cannot have a visibility table");
-        grid.map_or(Ok(()), |grid| visibility.check(grid))
+        match (&self.visibility, self.layout.grid()) {
+            (Some(visibility), Some(grid)) => visibility.check(grid),
+            (Some(_), None) => Err(Error::Invalid("scattered probes cannot have a visibility table".into())),
+            (None, _) => Ok(()),
+        }
     }
 }

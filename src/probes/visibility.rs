@@ -23,7 +23,7 @@ use glam::{IVec3, UVec3, Vec3};
 
 use super::grid::Grid;
 use crate::error::{Result, ensure};
-use crate::math::lattice::{corner_weights, flatten};
+use crate::math::lattice::{corner_weights, flatten, unflatten};
 use crate::math::polygon::Plane;
 use crate::packed::{Texel, texels_of_words};
 
@@ -89,8 +89,13 @@ pub struct Sight {
 
 impl Visibility {
     /// Cells on each axis, with the ring.
-    pub fn size(grid: &Grid) -> UVec3 {
+    fn size(grid: &Grid) -> UVec3 {
         grid.size + 1
+    }
+
+    /// The lowest corner of one of the table's cells, in the grid's cell coordinates. The ring starts at −1.
+    pub fn cell_corner(grid: &Grid, cell: usize) -> Vec3 {
+        unflatten(cell, Self::size(grid)).as_vec3() - 1.0
     }
 
     pub fn cell_count(grid: &Grid) -> usize {

@@ -176,9 +176,9 @@ fn draw_edges(sketch: &Sketch, layout: &Layout, edges: &[[u32; 2]]) {
 
 /// Draws the picked point's cell, its tetrahedron if the mode has one, and each probe's weight.
 pub fn draw_pick(ui: &Ui, rect: Rect, settings: &Settings, pick: &Pick, lighting: &Lighting, origin: DVec3) {
-    let (layout, offset) = (lighting.layout(), (lighting.origin() - origin).as_vec3());
+    let layout = lighting.layout();
     let sketch = Sketch::new(ui, rect, settings, lighting.origin() - origin, pick.side);
-    let position = pick.position - offset;
+    let position = pick.position - sketch.offset;
     if let Some(grid) = layout.grid() {
         let min =
             grid.cells_to_world(lighting.space.cell(grid, lighting.space.biased(position, pick.normal)).base.as_vec3());

@@ -38,7 +38,7 @@ struct Cell<'a> {
 
 /// The nodes of cell `index` of the table, or none if every point of it sees every corner.
 pub fn brick(geometry: &Geometry, places: &Places, grid: &Grid, index: usize) -> Brick {
-    let corner = unflatten(index, Visibility::size(grid)).as_vec3() - 1.0;
+    let corner = Visibility::cell_corner(grid, index);
     let mut cell =
         Cell { geometry, places, grid, corner, base: grid.locate(corner).0.as_ivec3(), masks: HashMap::new() };
     let placements =

@@ -11,7 +11,6 @@ use rayon::prelude::*;
 use super::place::Places;
 use super::share::Share;
 use crate::error::Result;
-use crate::math::lattice::unflatten;
 use crate::probes::layout::Layout;
 use crate::probes::structure::{Links, Validity};
 use crate::probes::visibility::{Brick, Visibility};
@@ -51,10 +50,7 @@ pub fn probes_in_sight(layout: &Layout, share: &Share) -> Range<usize> {
     }
     if !share.cells.is_empty() {
         // A cell looks at its corners, and may borrow those of the cells beside it.
-        let lower_layer = |cell: usize| {
-            let corner = unflatten(cell, Visibility::size(grid)).as_vec3() - 1.0;
-            grid.locate(corner).0.z as usize
-        };
+        let lower_layer = |cell: usize| grid.locate(Visibility::cell_corner(grid, cell)).0.z as usize;
         runs.push(
             lower_layer(share.cells.start).saturating_sub(1) * layer..(lower_layer(share.cells.end - 1) + 3) * layer,
         );

@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::{DVec3, UVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::rows::{self, Sample, Site, sites_do_not_fit};
+use super::rows::{self, Sample, Site};
 use super::{FORMAT_VERSION, check_version};
 use crate::error::{Error, Result};
 use crate::io::text;
@@ -15,7 +15,7 @@ use crate::math::sh::Sh;
 use crate::probes::grid::Grid;
 use crate::probes::layout::{Layout, working_origin};
 use crate::probes::light::ProbeLight;
-use crate::probes::structure::Structure;
+use crate::probes::structure::{Structure, sites_do_not_fit};
 use crate::probes::visibility::Visibility;
 use crate::probes::{ProbeSet, Recipe};
 

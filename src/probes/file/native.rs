@@ -5,13 +5,13 @@ use std::io::{self, Write};
 use glam::{DVec3, Vec3};
 
 use super::container::{Sections, Tag, Writer};
-use super::rows::{self, sites_do_not_fit};
+use super::rows;
 use crate::error::{Error, Result};
 use crate::math::bounds::Bounds;
 use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
 use crate::probes::light::ProbeLight;
-use crate::probes::structure::Structure;
+use crate::probes::structure::{Structure, sites_do_not_fit};
 use crate::probes::visibility::Visibility;
 use crate::probes::{ProbeSet, Recipe};
 

@@ -5,8 +5,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::probes::structure::{Links, Relocation, SamplePoint, Structure, Validity};
+use crate::error::Result;
+use crate::probes::structure::{Links, Relocation, SamplePoint, Structure, Validity, sites_do_not_fit};
 
 /// Each validity, at the number that a file gives it.
 const STATES: [Validity; 3] = [Validity::Valid, Validity::Relocated, Validity::Buried];
@@ -21,10 +21,6 @@ pub struct Site {
 
 /// A position, a normal and an irradiance.
 pub type Sample = [f32; 9];
-
-pub fn sites_do_not_fit() -> Error {
-    Error::Invalid("the sites do not fit the probes".into())
-}
 
 pub fn sites(structure: &Structure) -> impl ExactSizeIterator<Item = Site> {
     structure.relocations.iter().zip(&structure.links).map(|(relocation, links)| Site {
