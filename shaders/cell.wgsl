@@ -1,6 +1,6 @@
 // The grid cell around a point. The bits of a corner's number are its x, y and z.
 
-#declare VISIBILITY
+#declare MASKS
 
 // A value for each corner of a cell: those at z = 0, then those at z = 1.
 struct Corners {
@@ -9,12 +9,20 @@ struct Corners {
 }
 
 struct Cell {
-    // Its lowest corner.
+    // Its lowest corner. A nest's cell has none.
     base: vec3u,
     // The point, from 0 to 1 on each axis.
     local: vec3f,
     // How well the point sees each corner.
     visible: Corners,
+    // The records of corner 000 and of its neighbours along x, y and z.
+    lower: vec4u,
+    // Those of the opposite corners.
+    upper: vec4u,
+}
+
+fn all_visible() -> Corners {
+    return Corners(vec4f(1.0), vec4f(1.0));
 }
 
 // `size` is the grid's.
@@ -24,6 +32,28 @@ fn cell_base(size: vec3u, cells: vec3f) -> vec3f {
 
 fn probe_index(size: vec3u, node: vec3u) -> u32 {
     return node.x + size.x * (node.y + size.y * node.z);
+}
+
+fn grid_cell(size: vec3u, base: vec3f, local: vec3f, visible: Corners) -> Cell {
+    let node = vec3u(vec3i(base));
+    let steps = vec4u(0u, 1u, size.x, size.x * size.y);
+    let first = probe_index(size, node);
+    return Cell(node, local, visible, first + steps, first + (steps.y + steps.z + steps.w) - steps);
+}
+
+// The records at z = 0, in the order of their corners.
+fn near_records(cell: Cell) -> vec4u {
+    return vec4u(cell.lower.xyz, cell.upper.w);
+}
+
+fn far_records(cell: Cell) -> vec4u {
+    return vec4u(cell.lower.w, cell.upper.zyx);
+}
+
+fn corner_record(cell: Cell, corner: vec3u) -> u32 {
+    let face = select(near_records(cell), far_records(cell), corner.z == 1u);
+    let edge = select(face.xy, face.zw, corner.y == 1u);
+    return select(edge.x, edge.y, corner.x == 1u);
 }
 
 fn corner_offset(corner: u32) -> vec3u {
@@ -50,7 +80,7 @@ fn trilinear_weights(t: vec3f) -> Corners {
 // The same, times the corners' visibility, and summing to one again.
 fn corner_weights(cell: Cell, t: vec3f) -> Corners {
     let plain = trilinear_weights(t);
-    if !VISIBILITY {
+    if !MASKS {
         return plain;
     }
     let near = plain.near * cell.visible.near;
@@ -61,7 +91,7 @@ fn corner_weights(cell: Cell, t: vec3f) -> Corners {
 
 // The mean of the corners under those weights: the point, drawn toward what it sees.
 fn visible_center(cell: Cell) -> vec3f {
-    if !VISIBILITY {
+    if !MASKS {
         return cell.local;
     }
     let weights = corner_weights(cell, cell.local);

@@ -1,8 +1,9 @@
-// Stands in for `visibility.wgsl` where every probe counts as visible.
+// The cell around a point, where no wall counts.
 
 #include "cell.wgsl"
+#declare VolumeHeader
 
-fn locate(size: vec3u, cells: vec3f) -> Cell {
-    let base = cell_base(size, cells);
-    return Cell(vec3u(vec3i(base)), saturate(cells - base), Corners(vec4f(1.0), vec4f(1.0)));
+fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
+    let base = cell_base(volume.size, cells);
+    return grid_cell(volume.size, base, saturate(cells - base), all_visible());
 }

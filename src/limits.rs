@@ -9,6 +9,8 @@ pub const IMAGE_BYTES: u64 = 4 << 30;
 /// Pixels along one side of a picture that is drawn.
 pub const PICTURE_SIDE: u32 = 16_384;
 pub const PROBES: usize = 1 << 24;
+/// Bytes that an adaptive look-up may read.
+pub const BUDGET: u64 = 1 << 30;
 /// Probes that are not on a grid. Each brings some seven tetrahedra.
 pub const SCATTERED: usize = 1 << 21;
 /// Paths for one probe or one pixel.

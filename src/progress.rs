@@ -18,6 +18,11 @@ impl Progress {
         self.total.fetch_add(work, Relaxed);
     }
 
+    /// Replaces what is expected by what has been done and `work` more.
+    pub fn expect_only(&self, work: u64) {
+        self.total.store(self.done.load(Relaxed).saturating_add(work), Relaxed);
+    }
+
     /// Counts work as done, and fails if the job has been called off.
     pub fn advance(&self, work: u64) -> Result<()> {
         self.done.fetch_add(work, Relaxed);

@@ -4,8 +4,11 @@
  * @typedef {{mode: string, storage: string, error: number, rmse: number, psnr: number, median_ms: number,
  *   bytes_per_probe: number, unbeaten: boolean, picture: string, error_map: string}} Row
  * @typedef {{grid: number[], mode: string, bytes: number, error: number}} Density
+ * @typedef {{surfaces: number, air: number, points: number,
+ *   worst: {position: number[], in_air: boolean, error: number}[]}} Accuracy
  * @typedef {{scene: string, probes: string, size: number[], adapter: string, timer: string, results: Row[],
  *   reference: {points: number, paths: number, noise: number, picture: string}, grids: Density[],
+ *   whole: Accuracy | null, notes: string[],
  *   chosen: {mode: string, storage: string, error: number, advice: string, causes: Record<string, number | null>}}} Report
  * @typedef {{mode: string, x: number, error: number, label: string, solid: boolean}} Point
  */
@@ -172,7 +175,22 @@ function fillWords() {
   }
 }
 
+function fillWhole() {
+  const { whole, chosen } = report;
+  byId("notes").textContent = report.notes.map((note) => `${note}.`).join(" ");
+  if (whole === null) return;
+  byId("whole").hidden = false;
+  byId("whole-error").textContent =
+    `At ${whole.points} points that no fit has seen, ${chosen.mode} has a mean error of ${percent(whole.surfaces)} ` +
+    `on surfaces and ${percent(whole.air)} in the air. The worst places:`;
+  for (const place of whole.worst) {
+    const where = place.position.map((part) => part.toFixed(2)).join(", ");
+    add(byId("worst"), "li", {}, `${percent(place.error)} ${place.in_air ? "in the air" : "on a surface"} at ${where}`);
+  }
+}
+
 fillWords();
+fillWhole();
 fillWipe();
 fillTable();
 fillPlots();

@@ -3,6 +3,7 @@
 #include "harmonics.wgsl"
 #declare VolumeHeader
 
-fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
+    let basis = basis_at(normal);
     return blend_corners(find_simplex(cloud_header(), volume.size, cells), basis);
 }

@@ -12,7 +12,8 @@
 @group(1) @binding(6) var scalars_f: texture_3d<f32>;
 @group(1) @binding(7) var scalars_g: texture_3d<f32>;
 
-fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
+fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
+    let basis = basis_at(normal);
     let uvw = (cells + 0.5) / vec3f(volume.size);
     let scalars = Scalars(
         textureSampleLevel(scalars_a, linear_filter, uvw, 0.0),

@@ -6,14 +6,15 @@
 #include "harmonics.wgsl"
 #declare VolumeHeader, DERIVED, SLOPES
 
-fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(volume.size, cells);
+fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
+    let basis = basis_at(normal);
+    let cell = locate(volume, cells, normal);
     let t = cell.local;
     let weights = corner_weights(cell, t * t * (3.0 - 2.0 * t));
     var sum = vec3f(0.0);
     for (var i = 0u; i < 8u; i++) {
         let corner = corner_offset(i);
-        let probe = probe_index(volume.size, cell.base + corner);
+        let probe = corner_record(cell, corner);
         let first = volume.probes + DERIVED * probe;
         let r = slope_share(t - vec3f(corner));
         var light = record_irradiance(probe, basis)

@@ -7,7 +7,7 @@
 #declare VolumeHeader, DERIVED
 
 fn half_tangent(volume: VolumeHeader, cell: Cell, corner: vec3u, basis: Basis) -> vec3f {
-    let probe = probe_index(volume.size, cell.base + corner);
+    let probe = corner_record(cell, corner);
     let gradient = volume.probes + DERIVED * probe;
     let half = 0.5 * (cell.local - vec3f(corner));
     return record_irradiance(probe, basis)
@@ -16,8 +16,9 @@ fn half_tangent(volume: VolumeHeader, cell: Cell, corner: vec3u, basis: Basis) -
         + half.z * record_irradiance(gradient + 2u, basis);
 }
 
-fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(volume.size, cells);
+fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
+    let basis = basis_at(normal);
+    let cell = locate(volume, cells, normal);
     let corners = tetrahedron(cell);
     return corners.weights.x * half_tangent(volume, cell, vec3u(0u), basis)
         + corners.weights.y * half_tangent(volume, cell, second_corner(corners), basis)

@@ -3,7 +3,7 @@
 #include "cell.wgsl"
 #include "harmonics.wgsl"
 #include "table.wgsl"
-#declare VolumeHeader, VISIBILITY, EXTENT_BITS
+#declare VolumeHeader, MASKS, EXTENT_BITS
 
 // The weights of four probes in a row for the first of the middle two: its value, and `share` of its slope. `behind`
 // and `ahead` say how many probes it may use on each side.
@@ -35,19 +35,20 @@ fn add_weights(weights: ptr<function, array<mat4x4f, 4>>, rows: mat3x4f, share: 
     (*weights)[3] += plane * (share * rows[2].w);
 }
 
-fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(volume.size, cells);
+fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
+    let basis = basis_at(normal);
+    let cell = locate(volume, cells, normal);
     let t = cell.local;
     let h = t * t * (3.0 - 2.0 * t);
     let last = volume.size - 1u;
     // Left to its default, this would become a cast that glslang cannot read in the exported HLSL.
     const zero = mat4x4f(vec4f(0.0), vec4f(0.0), vec4f(0.0), vec4f(0.0));
     var weights = array(zero, zero, zero, zero);
-    if VISIBILITY {
+    if MASKS {
         let shares = corner_weights(cell, h);
         for (var i = 0u; i < 8u; i++) {
             let corner = corner_offset(i);
-            let probe = probe_index(volume.size, cell.base + corner);
+            let probe = corner_record(cell, corner);
             let footprint = vec3u(table_texel(probe >> 2u)[probe & 3u]) >> (EXTENT_BITS * vec3u(0u, 2u, 4u));
             let mask = vec3u((1u << EXTENT_BITS) - 1u);
             let rows = corner_rows(t, corner, footprint & mask, (footprint >> vec3u(EXTENT_BITS)) & mask);

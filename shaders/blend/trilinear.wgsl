@@ -4,18 +4,16 @@
 #include "harmonics.wgsl"
 #declare VolumeHeader
 
-// `row` is the number of probes along x.
-fn blend_face(first: u32, row: u32, weights: vec4f, basis: Basis) -> vec3f {
-    return weights.x * record_irradiance(first, basis)
-        + weights.y * record_irradiance(first + 1u, basis)
-        + weights.z * record_irradiance(first + row, basis)
-        + weights.w * record_irradiance(first + row + 1u, basis);
+fn blend_face(face: vec4u, weights: vec4f, basis: Basis) -> vec3f {
+    return weights.x * record_irradiance(face.x, basis)
+        + weights.y * record_irradiance(face.y, basis)
+        + weights.z * record_irradiance(face.z, basis)
+        + weights.w * record_irradiance(face.w, basis);
 }
 
-fn blend(volume: VolumeHeader, cells: vec3f, basis: Basis) -> vec3f {
-    let cell = locate(volume.size, cells);
+fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
+    let cell = locate(volume, cells, normal);
     let weights = corner_weights(cell, cell.local);
-    let first = probe_index(volume.size, cell.base);
-    let row = volume.size.x;
-    return blend_face(first, row, weights.near, basis) + blend_face(first + row * volume.size.y, row, weights.far, basis);
+    let basis = basis_at(normal);
+    return blend_face(near_records(cell), weights.near, basis) + blend_face(far_records(cell), weights.far, basis);
 }

@@ -6,7 +6,7 @@
 #include "cloud/mesh.wgsl"
 #include "cloud/walk.wgsl"
 #include "table.wgsl"
-#declare CloudHeader, NONE, VISIBILITY, FACE_MARGIN
+#declare CloudHeader, NONE, MASKS, FACE_MARGIN
 
 // A tetrahedron and a triangle of the hull near a point, from the coarse grid over the probes' box.
 fn starts_near(cloud: CloudHeader, point: vec3f) -> vec2u {
@@ -33,7 +33,7 @@ fn seen(cell: Cell, probe: u32) -> f32 {
 
 // With visibility, the probes are a grid of `size`.
 fn find_simplex(cloud: CloudHeader, size: vec3u, cells: vec3f) -> Simplex {
-    if !VISIBILITY {
+    if !MASKS {
         return locate_in_cloud(cloud, cells);
     }
     let cell = locate(size, cells);

@@ -1,4 +1,4 @@
-//! The fourth stage: the coefficients that one look-up blends. The `lighting` module has the methods.
+//! The coefficients that one look-up blends. The `lighting` module has the methods.
 
 use crate::blend::Mode;
 use crate::error::Result;

@@ -1,19 +1,52 @@
 //! Joins the shards of a bake.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::journal::{Journal, join};
+use super::nest;
 use super::part::Part;
+use super::share::Shard;
 use crate::error::{Error, Result};
+use crate::io;
 use crate::probes::ProbeSet;
+use crate::probes::file::container::{Sections, damaged};
 
 /// Missing shards past this many are only counted.
 const MOST_NAMED: usize = 10;
 
+struct Loaded {
+    fingerprint: u64,
+    shard: Shard,
+    is_complete: bool,
+    content: Content,
+}
+
+enum Content {
+    Probes(Box<Part>),
+    Nest(Box<Journal>),
+}
+
+fn load(path: &Path) -> Result<Loaded> {
+    let read = |bytes: &[u8]| {
+        let sections = Sections::read(bytes)?;
+        let (shard, fingerprint, _) = Shard::read(&sections)?;
+        let (is_complete, content) = if Journal::is_in(&sections) {
+            let journal = Journal::read(&sections)?;
+            (journal.is_finished, Content::Nest(journal.into()))
+        } else {
+            let part = Part::read(&sections)?;
+            (part.is_complete(), Content::Probes(part.into()))
+        };
+        Ok(Loaded { fingerprint, shard, is_complete, content })
+    };
+    read(&io::read(path)?).map_err(|error: Error| error.in_file(path))
+}
+
 pub fn merge(paths: &[PathBuf]) -> Result<ProbeSet> {
-    let mut parts = paths.iter().map(|path| Ok((path, Part::load(path)?))).collect::<Result<Vec<_>>>()?;
+    let mut parts = paths.iter().map(|path| Ok((path, load(path)?))).collect::<Result<Vec<_>>>()?;
     // The bake that most shards are of is the one that was meant.
-    let (bake, mut votes) = (|part: &Part| (part.fingerprint, part.shard.count), HashMap::new());
+    let (bake, mut votes) = (|part: &Loaded| (part.fingerprint, part.shard.count), HashMap::new());
     parts.iter().for_each(|(_, part)| *votes.entry(bake(part)).or_insert(0) += 1);
     let usual =
         parts.iter().rev().max_by_key(|(_, part)| votes[&bake(part)]).map(|(path, part)| (path.display(), bake(part)));
@@ -28,7 +61,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<ProbeSet> {
                 )
             }
             () if part.shard.count != count => format!("is of another split than {usual}, which is one of {count}"),
-            () if !part.is_complete() => "is not finished; run its command again".into(),
+            () if !part.is_complete => "is not finished; run its command again".into(),
             () => continue,
         };
         return Err(Error::file(path, format!("{} {cause}", part.shard)));
@@ -49,9 +82,24 @@ pub fn merge(paths: &[PathBuf]) -> Result<ProbeSet> {
             more.unwrap_or_default()
         )));
     }
-    let (_, mut whole) = parts.remove(0);
-    for (_, part) in parts {
-        whole.append(part);
+    put_together(parts.into_iter().map(|(_, part)| part.content))
+}
+
+/// Takes all the shards of one bake, in their order.
+fn put_together(contents: impl Iterator<Item = Content>) -> Result<ProbeSet> {
+    let (mut whole, mut journals): (Option<Box<Part>>, Vec<Journal>) = (None, Vec::new());
+    for content in contents {
+        match (content, &mut whole) {
+            (Content::Probes(part), Some(whole)) => whole.append(*part),
+            (Content::Probes(part), None) => whole = Some(part),
+            (Content::Nest(journal), _) => journals.push(*journal),
+        }
     }
-    whole.into_set()
+    match (whole, journals.first_mut().and_then(|first| first.draft.take())) {
+        (Some(whole), None) => whole.into_set(),
+        (None, Some(draft)) => {
+            nest::finish(draft, &join(&journals.iter().flat_map(|journal| &journal.entries).collect::<Vec<_>>())?)
+        }
+        _ => Err(damaged("the shards do not fit each other")),
+    }
 }

@@ -1,14 +1,12 @@
-//! Scene in, probes out, in four stages. Each is a function from plain values to a plain value.
+//! Scene in, probes out.
 //!
 //! ```text
-//! place        layout                →  Places       relocated probes, and where the fit's samples lie
-//! visibility   Places                →  Sightlines   what each cell and each probe sees
-//! light        Places                →  ProbeLight   radiance at the probes, irradiance at the samples
-//! fit          ProbeSet, and a mode  →  Lighting     the coefficients that this mode blends
+//! a finished grid, even or adaptive   nest           in rounds: find walls, place samples, trace, fit, refine
+//! raw or scattered probes             place, light   probe by probe
 //! ```
 //!
-//! The first two make the structure, and the third its light. A file holds those. The fit is of one mode, so it runs
-//! when a mode is chosen. [`Baker`] runs the stages in order.
+//! [`Baker`] chooses between them. A file holds the structure and its light. The fit is of one mode, so it runs when a
+//! mode is chosen, and a nest comes with that of the default mode.
 //!
 //! Each result depends only on the scene, the settings and its own index, and sums are taken in a fixed order. So the
 //! bytes are the same for any number of threads, and however the work is shared out.
@@ -16,8 +14,11 @@
 mod baker;
 pub mod checkpoint;
 pub mod fit;
+mod in_rounds;
+mod journal;
 pub mod light;
 pub mod merge;
+pub mod nest;
 mod part;
 pub mod place;
 mod progressive;
@@ -25,7 +26,6 @@ mod settings;
 pub mod share;
 #[cfg(test)]
 mod tests;
-mod visibility;
 
 use std::path::Path;
 
@@ -36,6 +36,16 @@ use crate::scene::Scene;
 use crate::trace::Tracer;
 pub(crate) use baker::Baker;
 pub use settings::BakeSettings;
+
+/// What a bake to a file has come to.
+pub(crate) enum Outcome {
+    Whole(Box<ProbeSet>),
+    Shard,
+    /// The shard has done its share of this round, counted from 1, and needs the others'.
+    Waiting {
+        round: u32,
+    },
+}
 
 /// Bakes the scene's probes on all the threads of the current rayon pool.
 pub fn bake(scene: &Scene, settings: &BakeSettings) -> Result<ProbeSet> {

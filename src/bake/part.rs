@@ -1,13 +1,15 @@
-//! A part of a bake: a shard, or as much of one as has been done. Its file is a native probe file with other sections.
+//! A part of a bake of raw or scattered probes: a shard, or as much of one as has been done. Its file is a native probe
+//! file with other sections.
 
+use std::ops::Range;
 use std::path::Path;
 
-use super::share::{Shard, Share};
-use crate::error::{Error, Result};
+use super::share::Shard;
+use crate::error::Result;
 use crate::io;
 use crate::packed::Texel;
 use crate::probes::file::container::{Sections, Writer, damaged};
-use crate::probes::file::native;
+use crate::probes::file::{FIRST_VERSION, native};
 use crate::probes::light::ProbeLight;
 use crate::probes::structure::Structure;
 use crate::probes::visibility::{Brick, Visibility};
@@ -16,7 +18,7 @@ use crate::probes::{ProbeSet, Recipe};
 pub struct Part {
     /// The whole bake's origin and layout. Its lists cover the probes that this part has light for.
     pub structure: Structure,
-    /// The cells of the visibility table that are done.
+    /// Its cells of the masks of visibility. Only version 0.1.0's shards of a finished grid have any.
     pub bricks: Vec<Brick>,
     pub light: ProbeLight,
     pub recipe: Option<Recipe>,
@@ -27,18 +29,15 @@ pub struct Part {
 }
 
 impl Part {
-    /// What is still to do.
-    pub fn left(&self) -> Share {
-        let Share { probes, cells } = self.shard.share(&self.structure.layout, self.raw);
-        Share {
-            probes: probes.start + self.light.raw.len()..probes.end,
-            cells: cells.start + self.bricks.len()..cells.end,
-        }
+    pub fn probes_left(&self) -> Range<usize> {
+        let probes = self.shard.share(self.structure.layout.count());
+        probes.start + self.light.raw.len()..probes.end
     }
 
     pub fn is_complete(&self) -> bool {
-        let Share { probes, cells } = self.left();
-        probes.start == probes.end && cells.start == cells.end
+        let cells = self.structure.layout.grid().filter(|_| !self.raw).map_or(0, Visibility::cell_count);
+        let left = self.probes_left();
+        left.start == left.end && self.bricks.len() == self.shard.share(cells).len()
     }
 
     /// Adds the shard that follows this one.
@@ -62,7 +61,7 @@ impl Part {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         io::output::write_with(path, |out| {
-            let mut file = Writer::new(out)?;
+            let mut file = Writer::new(out, FIRST_VERSION)?;
             let Shard { number, count } = self.shard;
             file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.raw.into()])?;
             native::write_raw(&mut file, &self.structure, &self.light, self.recipe)?;
@@ -74,23 +73,20 @@ impl Part {
     }
 
     pub fn load(path: &Path) -> Result<Self> {
-        Self::read(&io::read(path)?).map_err(|error| error.in_file(path))
+        let bytes = io::read(path)?;
+        Sections::read(&bytes).and_then(|sections| Self::read(&sections)).map_err(|error| error.in_file(path))
     }
 
-    fn read(bytes: &[u8]) -> Result<Self> {
-        let sections = Sections::read(bytes)?;
-        let whole =
-            || Error::Invalid("this is a whole probe file, not a shard; shards come from `bake --shard I/N`".into());
-        let [number, count, fingerprint, raw]: [u64; 4] = sections.one(native::SHARD)?.ok_or_else(whole)?;
-        let shard = Shard { number: number as u32, count: count as u32 };
+    pub fn read(sections: &Sections) -> Result<Self> {
+        let (shard, fingerprint, raw) = Shard::read(sections)?;
         let lengths: Vec<usize> = sections.list::<u32>(*b"BLEN")?.into_iter().map(|length| length as usize).collect();
         let mut nodes = sections.list::<Texel>(*b"BNOD")?.into_iter();
-        if !(1..=shard.count).contains(&shard.number) || lengths.iter().sum::<usize>() != nodes.len() {
+        if lengths.iter().sum::<usize>() != nodes.len() {
             return Err(damaged("its sections do not fit each other"));
         }
         let bricks = lengths.into_iter().map(|length| nodes.by_ref().take(length).collect()).collect();
-        let (mut structure, mut light, recipe) = native::read_raw(&sections)?;
-        native::read_finishing(&sections, &mut structure, &mut light)?;
-        Ok(Self { structure, bricks, light, recipe, raw: raw != 0, fingerprint, shard })
+        let (mut structure, mut light, recipe) = native::read_raw(sections)?;
+        native::read_finishing(sections, &mut structure, &mut light)?;
+        Ok(Self { structure, bricks, light, recipe, raw, fingerprint, shard })
     }
 }

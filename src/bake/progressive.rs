@@ -5,38 +5,35 @@ use crate::error::Result;
 use crate::probes::ProbeSet;
 use crate::progress::Progress;
 
-/// Paths for each probe in the first, raw pass, which comes before any probe is placed.
+/// Paths for each probe in the first, raw pass.
 const PREVIEW_SAMPLES: u32 = 64;
-/// Each later pass takes this many times the paths of the one before.
-const GROWTH: u32 = 8;
-/// No pass is put before the last with fewer paths than this.
-const LEAST_SAMPLES: u32 = 256;
+/// Scattered probes are first finished with this many times fewer paths, if that leaves the second number.
+const EARLY_PASS: (u32, u32) = (8, 256);
 
 impl Baker<'_> {
-    /// Bakes with ever more paths, and shows each result. The last is what [`Self::run`] gives. The probes are placed
-    /// and their visibility is found once, and each pass only traces light.
+    /// Shows ever better light: a raw preview, and then each round of a nest. The last is what [`Self::run`] gives.
     pub fn run_in_passes(&self, progress: &Progress, mut show: impl FnMut(ProbeSet)) -> Result<()> {
-        let with_samples = |samples: u32| {
+        let pass = |samples: u32, raw: bool| {
             let mut pass = self.clone();
-            pass.settings.samples = samples;
-            pass
+            (pass.settings.samples, pass.settings.raw) = (samples, raw);
+            pass.run(progress)
         };
-        let mut preview = with_samples(PREVIEW_SAMPLES);
-        preview.settings.raw = true;
-        let mut passes = vec![self.clone()];
-        let mut samples = self.settings.samples / GROWTH;
-        while samples >= LEAST_SAMPLES {
-            passes.insert(0, with_samples(samples));
-            samples /= GROWTH;
-        }
-
-        let light_work: u64 = passes.iter().map(|pass| pass.light_work(self.layout.count())).sum();
-        progress.expect(self.structure_work(&self.whole()) + light_work);
-        show(preview.run(progress)?);
-        let built = self.build(progress)?;
-        for pass in passes {
-            show(pass.light(&built, progress)?);
-        }
+        // The bar is not to fill up before the real work has begun.
+        progress.expect(u64::from(self.settings.samples) * self.layout.count() as u64);
+        let preview = pass(PREVIEW_SAMPLES, true)?;
+        let raw = preview.light.raw.clone();
+        show(preview);
+        let last = if self.bakes_a_nest() {
+            self.rounds(progress)?.complete(progress, |rounds| rounds.preview(&raw).into_iter().for_each(&mut show))?
+        } else {
+            let early = self.settings.samples / EARLY_PASS.0;
+            if early >= EARLY_PASS.1 {
+                show(pass(early, self.settings.raw)?);
+            }
+            progress.expect_only(0);
+            self.run(progress)?
+        };
+        show(last);
         Ok(())
     }
 }

@@ -2,12 +2,14 @@
 
 use crate::math::sampling::subseed;
 use crate::probes::Recipe;
+use crate::scene::Scene;
 
 /// How to bake. Start from [`Default`], and set the fields that should differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BakeSettings {
-    /// Paths from each probe. The irradiance cache and the fit's samples take paths of their own, in proportion.
+    /// Paths for each probe. The irradiance cache and the fit's samples take paths of their own, in proportion. Where the
+    /// density is adaptive it is a mean over all probes, and [`Self::ADAPTIVE_SAMPLES`] is enough.
     pub samples: u32,
     /// The most bounces that light may take, or no limit.
     pub bounces: Option<u32>,
@@ -19,11 +21,13 @@ pub struct BakeSettings {
     pub scatter: Option<u32>,
     /// Bake only the radiance at the exact positions, without what finished lighting needs.
     pub raw: bool,
+    /// The most bytes that the look-up may read where the density is adaptive, in place of the scene's number or 8 MiB.
+    pub budget: Option<u64>,
 }
 
 impl Default for BakeSettings {
     fn default() -> Self {
-        Self { samples: 4096, bounces: None, seed: 0, grid: None, scatter: None, raw: false }
+        Self { samples: 4096, bounces: None, seed: 0, grid: None, scatter: None, raw: false, budget: None }
     }
 }
 
@@ -35,10 +39,28 @@ pub enum Stream {
     Samples,
     Cache,
     Checks,
+    Walks,
+    Spots,
+    Round,
 }
 
 impl BakeSettings {
-    /// The seed of one probe's work of one kind.
+    /// What the commands take for [`samples`](Self::samples) where the density is adaptive. Such probes are many, and
+    /// are fitted to each other's paths too.
+    pub const ADAPTIVE_SAMPLES: u32 = 1024;
+    pub(crate) const DEFAULT_BUDGET: u64 = 8 << 20;
+
+    pub(crate) fn are_adaptive_for(&self, scene: &Scene) -> bool {
+        scene.is_adaptive() && self.grid.is_none() && self.scatter.is_none() && !self.raw
+    }
+
+    /// These settings with `samples`, or else with the usual number for this kind of bake.
+    pub(crate) fn with_samples(self, samples: Option<u32>, scene: &Scene) -> Self {
+        let usual = if self.are_adaptive_for(scene) { Self::ADAPTIVE_SAMPLES } else { Self::default().samples };
+        Self { samples: samples.unwrap_or(usual), ..self }
+    }
+
+    /// The seed of one probe's or one round's work of one kind.
     pub(super) fn seed_for(&self, stream: Stream, probe: usize) -> u64 {
         subseed(subseed(self.seed, stream as u64), probe as u64)
     }

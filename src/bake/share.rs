@@ -2,26 +2,12 @@
 
 use std::ops::Range;
 
-use crate::probes::layout::Layout;
-use crate::probes::visibility::Visibility;
+use crate::error::{Error, Result};
+use crate::probes::file::container::{Sections, damaged};
+use crate::probes::file::native;
 
 /// The work between two chances to save a checkpoint, in paths for each thread.
-const STEP_WORK: u64 = 1 << 21;
-
-/// A run of probes, and a run of the visibility table's cells.
-#[derive(Clone, Debug, Default)]
-pub struct Share {
-    pub probes: Range<usize>,
-    pub cells: Range<usize>,
-}
-
-impl Share {
-    /// Only a finished grid has cells.
-    pub fn whole(layout: &Layout, raw: bool) -> Self {
-        let cells = layout.grid().filter(|_| !raw).map_or(0, Visibility::cell_count);
-        Self { probes: 0..layout.count(), cells: 0..cells }
-    }
-}
+pub const STEP_WORK: u64 = 1 << 21;
 
 /// One of several equal shares of a bake.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,13 +20,27 @@ pub struct Shard {
 impl Shard {
     pub const WHOLE: Self = Self { number: 1, count: 1 };
 
-    pub fn share(self, layout: &Layout, raw: bool) -> Share {
-        let share_of = |items: usize| {
-            let end = |number: u32| (items as u64 * u64::from(number) / u64::from(self.count)) as usize;
-            end(self.number - 1)..end(self.number)
-        };
-        let whole = Share::whole(layout, raw);
-        Share { probes: share_of(whole.probes.len()), cells: share_of(whole.cells.len()) }
+    /// Its run of so many items.
+    pub fn share(self, items: usize) -> Range<usize> {
+        let end = |number: u32| (items as u64 * u64::from(number) / u64::from(self.count)) as usize;
+        end(self.number - 1)..end(self.number)
+    }
+
+    /// Its blocks of a round. They are dealt out in turn, since neighbours take about as long as each other.
+    pub fn blocks(self, blocks: usize) -> impl Iterator<Item = usize> {
+        (self.number as usize - 1..blocks).step_by(self.count as usize)
+    }
+
+    /// A file's shard, its bake's fingerprint, and a flag whose meaning goes by the kind of file.
+    pub fn read(sections: &Sections) -> Result<(Self, u64, bool)> {
+        let whole =
+            || Error::Invalid("this is a whole probe file, not a shard; shards come from `bake --shard I/N`".into());
+        let [number, count, fingerprint, flag]: [u64; 4] = sections.one(native::SHARD)?.ok_or_else(whole)?;
+        let shard = Self { number: number as u32, count: count as u32 };
+        if !(1..=shard.count).contains(&shard.number) {
+            return Err(damaged("its shard is none of the split"));
+        }
+        Ok((shard, fingerprint, flag != 0))
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::f32::consts::PI;
 use std::fmt::Write;
-use std::sync::Arc;
 
 use glam::{UVec3, Vec3};
 
@@ -10,8 +9,7 @@ use super::fit::{FitTarget, fit};
 use super::light::{cache_groups, trace_light};
 use super::part::Part;
 use super::place::{Places, place};
-use super::share::{Shard, Share};
-use super::visibility::find_visibility;
+use super::share::Shard;
 use super::{BakeSettings, Baker};
 use crate::blend::Mode;
 use crate::error::Error;
@@ -21,7 +19,6 @@ use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
 use crate::probes::structure::Validity;
-use crate::probes::visibility::Visibility;
 use crate::progress::Progress;
 use crate::scene::Scene;
 use crate::trace::Tracer;
@@ -68,9 +65,13 @@ fn baker(tracer: &Tracer, samples: u32) -> Baker<'_> {
     Baker::on_layout(tracer, Layout::Grid(GRID), settings(samples))
 }
 
+/// For scattered probes that stand as those of `grid` do.
+fn scattering_baker(tracer: &Tracer, grid: Grid) -> Baker<'_> {
+    Baker::on_layout(tracer, Layout::scattered(Layout::Grid(grid).positions()).unwrap(), settings(8))
+}
+
 fn placed(tracer: &Tracer) -> Places {
-    let all = 0..GRID.count();
-    place(tracer, &Layout::Grid(GRID), &settings(32), all.clone(), all, &Progress::default()).unwrap()
+    place(tracer, &Layout::Grid(GRID), &settings(32), 0..GRID.count(), &Progress::default()).unwrap()
 }
 
 #[test]
@@ -90,25 +91,6 @@ fn placing_moves_a_probe_out_of_a_pebble_gives_up_one_in_a_boulder_and_keeps_sam
             assert!((position - IN_BOULDER.as_vec3()).abs().max_element() >= 0.6, "{position} is in the boulder");
         }
     }
-}
-
-#[test]
-fn visibility_ends_at_the_wall_and_at_a_buried_probe() {
-    let tracer = furnace(1.0);
-    let whole = Share::whole(&Layout::Grid(GRID), false);
-    let sightlines = find_visibility(&tracer.geometry, &placed(&tracer), &whole, &Progress::default()).unwrap();
-    let links = |x, y, z| [0, 1, 2].map(|axis| sightlines.links[GRID.index(UVec3::new(x, y, z))].sees_next(axis));
-    assert_eq!(links(3, 0, 0), [true; 3]);
-    assert_eq!(links(2, 0, 0), [false, true, true]);
-    assert_eq!(links(1, 0, 4), [true, false, true]);
-    assert_eq!(links(4, 2, 5), [false; 3]);
-
-    let table = Visibility::from_bricks(&sightlines.bricks).unwrap();
-    let seen = |x: f32| table.at(&GRID, Vec3::new(x, 0.5, 2.5)).corners.map(|share| share > 0.5);
-    // Corners with an odd number lie at the high end of x.
-    assert_eq!(seen(WALL_X - 0.02), [true, false, true, false, true, false, true, false]);
-    assert_eq!(seen(WALL_X + 0.02), [false, true, false, true, false, true, false, true]);
-    assert_eq!(seen(3.5), [true; 8]);
 }
 
 #[test]
@@ -139,23 +121,34 @@ fn the_fit_lights_the_side_of_a_boulder_that_the_raw_blend_leaves_dark() {
 }
 
 #[test]
-fn passes_share_one_structure_and_end_with_the_light_of_one_bake() {
+fn passes_go_from_a_raw_preview_through_the_pilot_to_the_light_of_one_bake() {
     let tracer = furnace(1.0);
-    let (baker, progress) = (baker(&tracer, 2048), Progress::default());
+    let (baker, progress) = (baker(&tracer, 512), Progress::default());
     let mut shown = Vec::new();
     baker.run_in_passes(&progress, |probes| shown.push(probes)).unwrap();
-    let [preview, early, last] = &shown[..] else { panic!("{} passes", shown.len()) };
-    assert!(preview.structure.is_raw() && Arc::ptr_eq(&early.structure, &last.structure));
-    assert!(early.light != last.light && *last == baker.run(&Progress::default()).unwrap());
+    let [preview, pilot, last] = &shown[..] else { panic!("{} passes", shown.len()) };
+    assert!(preview.structure.is_raw() && pilot.structure.nest.is_some());
+    assert!(pilot.light != last.light && *last == baker.run(&Progress::default()).unwrap());
     assert_eq!(progress.fraction(), 1.0);
+}
+
+#[test]
+fn each_side_of_the_wall_has_its_own_copies_and_open_air_shares_them() {
+    let probes = baker(&furnace(1.0), 64).run(&Progress::default()).unwrap();
+    let nest = probes.structure.nest.as_ref().unwrap();
+    let records = |x: f32| nest.leaves[nest.partition.locate(Vec3::new(x, 0.5, 2.5), Vec3::ZERO).leaf];
+    let (before, behind, further) = (records(WALL_X - 0.02), records(WALL_X + 0.02), records(3.5));
+    assert!(before.iter().all(|record| *record != 0 && !behind.contains(record)));
+    // Corners with an odd number lie at the high end of x.
+    assert_eq!([1, 3, 5, 7].map(|corner| behind[corner]), [0, 2, 4, 6].map(|corner| further[corner]));
 }
 
 #[test]
 fn any_number_of_shards_joins_to_one_bake() {
     let tracer = furnace(1.0);
-    let baker = baker(&tracer, 8);
+    let baker = scattering_baker(&tracer, GRID);
     let whole = baker.run(&Progress::default()).unwrap();
-    // The last split has shards with cells and no probe.
+    // The last split has shards with no probe.
     for count in [1, 2, 7, 120] {
         let mut joined = baker.start(Shard::WHOLE);
         for number in 1..=count {
@@ -172,7 +165,7 @@ fn any_number_of_shards_joins_to_one_bake() {
 fn a_bake_goes_on_from_any_of_its_checkpoints_to_the_same_end() {
     let (tracer, folder) = (furnace(1.0), tempfile::tempdir().unwrap());
     // Two groups of probes, so that one checkpoint has the light of some and not of all.
-    let baker = Baker::on_layout(&tracer, Layout::Grid(Grid { size: UVec3::new(7, 5, 8), ..GRID }), settings(8));
+    let baker = scattering_baker(&tracer, Grid { size: UVec3::new(7, 5, 8), ..GRID });
     let mut checkpoints = Vec::new();
     let mut first = baker.start(Shard::WHOLE);
     let save = |part: &Part| {
@@ -189,7 +182,7 @@ fn a_bake_goes_on_from_any_of_its_checkpoints_to_the_same_end() {
         baker.complete(&mut part, &Progress::default(), |_| ()).unwrap();
         assert!(part.into_set().unwrap() == whole);
     }
-    assert_eq!(lit, [0, 140, 280]);
+    assert_eq!(lit, [140, 280]);
 }
 
 #[test]

@@ -16,13 +16,14 @@
 use glam::{UVec3, Vec3, Vec4};
 
 use super::space::Cell;
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::math::cloud::Cloud;
 use crate::math::hull_hierarchy::Node;
 use crate::math::lattice::flatten;
 use crate::packed::{SharedStruct, Texel, shared_struct, texels_of_words};
 use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
+use crate::probes::structure::SamplePoint;
 
 pub const MODE: Definition = Definition {
     name: "delaunay",
@@ -30,6 +31,8 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/delaunay.wgsl"),
     constants: &[],
     filtered: false,
+    // The six tetrahedra of a cell are a Delaunay mesh of its corners.
+    nesting: Nesting::As(&super::tetrahedral::MODE),
     build: Build::Anywhere(|space| Box::new(Delaunay::new(space))),
 };
 
@@ -90,7 +93,7 @@ impl Delaunay {
     }
 
     pub fn locate(&self, space: &Space, point: Vec3) -> Located {
-        let cell = space.cell(&self.frame, point);
+        let cell = space.cell(&self.frame, SamplePoint { position: point, normal: Vec3::ZERO });
         if let Some(visible) = cell.visible {
             return self.locate_among_visible(&cell, visible);
         }
@@ -119,8 +122,8 @@ impl Delaunay {
 }
 
 impl Blend for Delaunay {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
-        self.add_corners(&self.locate(space, point), stencil);
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
+        self.add_corners(&self.locate(space, point.position), stencil);
     }
 
     fn table(&self) -> Vec<Texel> {

@@ -4,16 +4,17 @@
 //! tetrahedron fits its own six c, as sums of the probes around it. An edge's record is the mean over the tetrahedra
 //! that share it, so two tetrahedra agree on the face between them.
 
-use glam::{UVec3, Vec3};
+use glam::UVec3;
 use rayon::prelude::*;
 
 use super::delaunay::Delaunay;
 use super::differences::Lattice;
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::math::cloud::{Cloud, EDGES};
 use crate::math::correction::{Adjacency, Correction, MOST_GAIN};
 use crate::math::sparse::{Row, Sparse, merge};
 use crate::packed::Texel;
+use crate::probes::structure::SamplePoint;
 
 pub const MODE: Definition = Definition {
     name: "delaunay-quadratic",
@@ -21,6 +22,8 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/delaunay_quadratic.wgsl"),
     constants: &[("EDGE_TEXELS", EDGE_TEXELS as u32)],
     filtered: false,
+    // Both add a parabola along each edge, and a grid's differences give those without a fit.
+    nesting: Nesting::As(&super::tetrahedral_gradient::MODE),
     build: Build::Anywhere(|space| Box::new(Quadratic::new(space))),
 };
 
@@ -55,7 +58,7 @@ impl Quadratic {
         let linear = Delaunay::new(space);
         let cloud = &linear.cloud;
         let (ends, edges) = cloud.edges();
-        let fits = fit_tetrahedra(cloud, &Lattice::of(space), &ends);
+        let fits = fit_tetrahedra(cloud, space.visibility().map(|_| Lattice::of(space)).as_ref(), &ends);
 
         let mut uses = vec![Vec::new(); ends.len()];
         for (tetrahedron, its_edges) in (0..).zip(&edges[..cloud.tetrahedra]) {
@@ -69,10 +72,10 @@ impl Quadratic {
 }
 
 /// Each tetrahedron's correction, where the probes around it settle one.
-fn fit_tetrahedra(cloud: &Cloud, lattice: &Lattice, edge_ends: &[[u32; 2]]) -> Vec<Option<Correction>> {
+fn fit_tetrahedra(cloud: &Cloud, walls: Option<&Lattice>, edge_ends: &[[u32; 2]]) -> Vec<Option<Correction>> {
     let adjacency = Adjacency::new(cloud.points.len(), edge_ends);
     let fit = |tetrahedron: u32| {
-        let candidates = if lattice.has_walls() {
+        let candidates = if let Some(lattice) = walls {
             probes_on_this_side(lattice, cloud, tetrahedron)
         } else {
             adjacency.widened(&cloud.simplices[tetrahedron as usize].corners)
@@ -85,18 +88,19 @@ fn fit_tetrahedra(cloud: &Cloud, lattice: &Lattice, edge_ends: &[[u32; 2]]) -> V
 /// The probes of a grid that a flood fill finds from a tetrahedron's first corner, without crossing a wall or going
 /// further than one probe from its cell. There are none if a wall parts the tetrahedron's own corners.
 fn probes_on_this_side(lattice: &Lattice, cloud: &Cloud, tetrahedron: u32) -> Vec<u32> {
-    let corners = cloud.corners(tetrahedron).map(|corner| corner.as_uvec3());
-    let cell = corners.into_iter().fold(UVec3::MAX, UVec3::min);
+    let (corners, node) =
+        (cloud.simplices[tetrahedron as usize].corners, |probe: u32| cloud.points[probe as usize].as_uvec3());
+    let cell = corners.into_iter().map(node).fold(UVec3::MAX, UVec3::min);
     let (low, high) = (cell.saturating_sub(UVec3::ONE), cell + 2);
 
     let mut found = vec![corners[0]];
     let mut visited = 0;
-    while let Some(&node) = found.get(visited) {
+    while let Some(&probe) = found.get(visited) {
         visited += 1;
         for axis in 0..3 {
             for up in [true, false] {
-                let Some(next) = lattice.step(node, axis, up) else { continue };
-                if next.clamp(low, high) == next && !found.contains(&next) {
+                let Some(next) = lattice.step(probe, axis, up) else { continue };
+                if node(next).clamp(low, high) == node(next) && !found.contains(&next) {
                     found.push(next);
                 }
             }
@@ -105,7 +109,7 @@ fn probes_on_this_side(lattice: &Lattice, cloud: &Cloud, tetrahedron: u32) -> Ve
     if !corners.iter().all(|corner| found.contains(corner)) {
         return Vec::new();
     }
-    found.into_iter().map(|node| lattice.index(node)).collect()
+    found
 }
 
 /// Fills `row` with the mean of the fits around one edge. Each is weighed by the inverse square of its noise gain, as
@@ -131,8 +135,8 @@ fn average_fits(uses: &[EdgeUse], fits: &[Option<Correction>], row: &mut Row) {
 }
 
 impl Blend for Quadratic {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
-        let located = self.linear.locate(space, point);
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
+        let located = self.linear.locate(space, point.position);
         self.linear.add_corners(&located, stencil);
         let first_edge_record = self.linear.cloud.points.len() as u32;
         for (edge, [a, b]) in self.edges[located.simplex as usize].into_iter().zip(EDGES) {

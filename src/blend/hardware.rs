@@ -1,6 +1,6 @@
 //! Trilinear blending by the texture filter. On the CPU it is plain trilinear blending.
 
-use super::{Definition, trilinear};
+use super::{Definition, Nesting, trilinear};
 
 pub const MODE: Definition = Definition {
     name: "hardware",
@@ -8,5 +8,6 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/hardware.wgsl"),
     constants: &[],
     filtered: true,
+    nesting: Nesting::Unread,
     build: trilinear::MODE.build,
 };

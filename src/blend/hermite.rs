@@ -1,14 +1,13 @@
 //! First-order Hermite interpolation, with zero twists (Ferguson) or with Adini's, after Bán and Valasek, *Hermite
 //! Interpolation of Scalar Fields in Computer Graphics*.
 
-use glam::Vec3;
-
 use super::differences::Lattice;
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::math::hermite::{Basis, adini_twist};
 use crate::math::lattice::corner_offset;
 use crate::math::sparse::{Sparse, merge};
 use crate::probes::grid::Grid;
+use crate::probes::structure::SamplePoint;
 
 const WGSL: &str = include_str!("../../shaders/blend/hermite.wgsl");
 
@@ -18,7 +17,8 @@ pub const FERGUSON: Definition = Definition {
     wgsl: WGSL,
     constants: &[("DERIVED", SLOPES as u32)],
     filtered: false,
-    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, SLOPES))),
+    nesting: Nesting::EvenOnly,
+    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, SLOPES, Twists::Adini))),
 };
 
 pub const ADINI: Definition = Definition {
@@ -27,7 +27,15 @@ pub const ADINI: Definition = Definition {
     wgsl: WGSL,
     constants: &[("DERIVED", DERIVATIVES.len() as u32)],
     filtered: false,
-    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, DERIVATIVES.len()))),
+    nesting: Nesting::EvenOnly,
+    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, DERIVATIVES.len(), Twists::Adini))),
+};
+
+/// What `tricubic` is in a nest.
+pub const CATMULL_ROM: Definition = Definition {
+    name: "tricubic",
+    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, DERIVATIVES.len(), Twists::Differences))),
+    ..ADINI
 };
 
 /// A probe's derived records, by the bits of their axes: x, y, z, xy, xz, yz and xyz.
@@ -35,23 +43,41 @@ pub const DERIVATIVES: [usize; 7] = [1, 2, 4, 3, 5, 6, 7];
 /// The first so many of those are slopes, and the rest are twists.
 pub const SLOPES: usize = 3;
 
+/// How mixed derivatives are estimated.
+#[derive(Clone, Copy)]
+pub enum Twists {
+    Adini,
+    /// As differences of differences, which makes the blend Catmull–Rom's.
+    Differences,
+}
+
 /// The first `count` of [`DERIVATIVES`] for each probe in turn.
-pub fn derivatives(grid: &Grid, space: &Space, count: usize) -> Sparse {
+pub fn derivatives(space: &Space, count: usize, twists: Twists) -> Sparse {
     let lattice = Lattice::of(space);
-    Sparse::from_fn(count * grid.count(), |record, row| {
-        let (node, kind) = (grid.node(record / count), record % count);
+    Sparse::from_fn(count * space.probes(), |record, row| {
+        let (probe, kind) = ((record / count) as u32, record % count);
         if kind < SLOPES {
-            return lattice.add_slope(node, kind, 1.0, row);
+            return lattice.add_slope(probe, kind, 1.0, row);
         }
-        adini_twist(
-            node,
-            DERIVATIVES[kind],
-            |node, axis, derive| lattice.taps(node, axis, derive),
-            |node, slope, weight| match slope {
-                Some(axis) => lattice.add_slope(node, axis, weight, row),
-                None => row.push((lattice.index(node), weight)),
-            },
-        );
+        match twists {
+            Twists::Adini => adini_twist(
+                probe,
+                DERIVATIVES[kind],
+                |probe, axis, derive| lattice.taps(probe, axis, derive),
+                |probe, slope, weight| match slope {
+                    Some(axis) => lattice.add_slope(probe, axis, weight, row),
+                    None => row.push((probe, weight)),
+                },
+            ),
+            Twists::Differences => {
+                row.push((probe, 1.0));
+                for axis in (0..3).filter(|axis| DERIVATIVES[kind] >> axis & 1 == 1) {
+                    for (probe, weight) in std::mem::take(row) {
+                        lattice.add_slope(probe, axis, weight, row);
+                    }
+                }
+            }
+        }
         merge(row);
     })
 }
@@ -65,13 +91,13 @@ struct Hermite {
 }
 
 impl Hermite {
-    fn new(grid: Grid, space: &Space, count: usize) -> Self {
-        Self { grid, basis: Basis::new(1), count, derived: derivatives(&grid, space, count) }
+    fn new(grid: Grid, space: &Space, count: usize, twists: Twists) -> Self {
+        Self { grid, basis: Basis::new(1), count, derived: derivatives(space, count, twists) }
     }
 }
 
 impl Blend for Hermite {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.grid, point);
         let bits = |bits: usize| corner_offset(bits).as_usizevec3().to_array();
         let weight = |corner, axes| self.basis.weight(bits(corner), bits(axes), cell.local.as_dvec3().into()) as f32;
@@ -79,8 +105,8 @@ impl Blend for Hermite {
         let visible = cell.visible.unwrap_or([1.0; 8]);
         let total: f32 = (0..8).map(|corner| weight(corner, 0) * visible[corner]).sum();
         for (corner, visible) in visible.into_iter().enumerate() {
-            let probe = cell.probe(&self.grid, corner);
-            let records = std::iter::once(probe).chain((self.grid.count() + self.count * probe as usize) as u32..);
+            let probe = cell.records[corner];
+            let records = std::iter::once(probe).chain((space.probes() + self.count * probe as usize) as u32..);
             let kinds = [0].iter().chain(&DERIVATIVES[..self.count]);
             stencil.extend(records.zip(kinds).map(|(record, &axes)| (record, weight(corner, axes) * visible / total)));
         }

@@ -18,15 +18,15 @@ mod trilinear;
 use std::fmt;
 use std::str::FromStr;
 
-use glam::Vec3;
-
 use crate::error::{Error, Result};
 use crate::math::sparse::{Row, Sparse};
 use crate::packed::Texel;
 use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
+use crate::probes::nest::{FaceCenter, Nest};
 use crate::probes::storage::Storage;
-use space::Space;
+use crate::probes::structure::{SamplePoint, Structure};
+use space::{Space, Walls};
 
 /// In the order of the viewer's number keys.
 const MODES: &[Mode] = &[
@@ -55,7 +55,19 @@ pub(crate) struct Definition {
     pub constants: &'static [(&'static str, u32)],
     /// Whether the texture filter does the blending. Such a mode has only halves, and no visibility.
     pub filtered: bool,
+    pub nesting: Nesting,
     pub build: Build,
+}
+
+/// Which nests a mode reads. In place of any other it gets the set's even grid, which knows no walls.
+#[derive(Clone, Copy)]
+pub(crate) enum Nesting {
+    Unread,
+    /// Its differences need neighbours at equal distances.
+    EvenOnly,
+    Any(FaceCenter),
+    /// In a nest it comes to the same as another blend, which stands in for it.
+    As(&'static Definition),
 }
 
 pub(crate) enum Build {
@@ -69,7 +81,7 @@ pub(crate) type Stencil = Row;
 /// A mode, made ready for one layout of probes.
 pub(crate) trait Blend: Send + Sync {
     /// Appends the records that light `point`.
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil);
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil);
 
     /// The records after the probes, as sums of probes.
     fn derived(&self) -> Option<&Sparse> {
@@ -111,6 +123,35 @@ impl Mode {
 
     pub(crate) fn suits(self, layout: &Layout) -> bool {
         layout.grid().is_some() || !matches!(self.0.build, Build::OnGrid(_))
+    }
+
+    pub(crate) fn reads(self, nest: &Nest) -> bool {
+        match self.0.nesting {
+            Nesting::Unread => false,
+            Nesting::EvenOnly => !nest.adaptive,
+            Nesting::Any(_) => true,
+            Nesting::As(other) => Self(other).reads(nest),
+        }
+    }
+
+    /// What a user should know if a structure has nested grids, and this mode cannot read them.
+    pub(crate) fn caveat(self, structure: &Structure) -> Option<String> {
+        structure.adaptive_nest().filter(|nest| !self.reads(nest)).map(|_| {
+            let grid = structure.layout.describe();
+            format!("{self} cannot read nested grids, so it gets an even grid of {grid}, which knows no walls")
+        })
+    }
+
+    /// What does its work under `walls`.
+    pub(crate) fn with(self, walls: Walls) -> Self {
+        match self.0.nesting {
+            Nesting::As(other) if walls == Walls::Nest => Self(other),
+            _ => self,
+        }
+    }
+
+    pub(crate) fn face_center(self) -> FaceCenter {
+        if let Nesting::Any(center) = self.with(Walls::Nest).0.nesting { center } else { FaceCenter::Bilinear }
     }
 
     pub(crate) fn suiting(layout: &Layout) -> Vec<Self> {
@@ -159,7 +200,7 @@ impl Mode {
     }
 
     pub(crate) fn build(self, space: &Space) -> Result<Box<dyn Blend>> {
-        match (&self.0.build, space.layout().grid()) {
+        match (&self.with(space.walls).0.build, space.layout().grid()) {
             (Build::OnGrid(build), Some(grid)) => Ok(build(*grid, space)),
             (Build::Anywhere(build), _) => Ok(build(space)),
             (Build::OnGrid(_), None) => Err(self.needs_a_grid(space.layout())),

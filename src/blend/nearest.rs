@@ -1,9 +1,9 @@
 //! The nearest probe alone.
 
-use glam::Vec3;
-
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::probes::grid::Grid;
+use crate::probes::nest::FaceCenter;
+use crate::probes::structure::SamplePoint;
 
 pub const MODE: Definition = Definition {
     name: "nearest",
@@ -11,19 +11,20 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/nearest.wgsl"),
     constants: &[],
     filtered: false,
+    nesting: Nesting::Any(FaceCenter::Bilinear),
     build: Build::OnGrid(|grid, _| Box::new(Nearest(grid))),
 };
 
 struct Nearest(Grid);
 
 impl Blend for Nearest {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.0, point);
         // The corner with the greatest trilinear weight is the nearest, and with visibility the nearest that is seen.
         let (corner, _) = cell
             .corner_weights(cell.local)
             .into_iter()
             .fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
-        stencil.push((cell.probe(&self.0, corner), 1.0));
+        stencil.push((cell.records[corner], 1.0));
     }
 }

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use glam::{IVec3, UVec3, Vec3};
 
+use super::Mode;
 use crate::math::lattice::{corner_offset, corner_weights};
 use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
-use crate::probes::structure::{Links, Structure};
+use crate::probes::nest::Nest;
+use crate::probes::structure::{Links, SamplePoint, Structure};
 use crate::probes::visibility::{NORMAL_BIAS, Visibility};
 
 /// What is left of a hidden corner's weight. Where all corners are hidden, this brings back the plain blend.
@@ -15,16 +17,27 @@ pub const HIDDEN_WEIGHT: f32 = 1e-15;
 /// A point that is clamped to a cell stays this far inside, so that the far corners can stand in for hidden near ones.
 pub const CELL_INSET: f32 = 0.01;
 
-/// A structure, with or without regard to what its probes see.
+/// How a look-up keeps light from crossing walls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Walls {
+    Ignored,
+    /// By the masks of visibility that files of version 1 have.
+    Masks,
+    /// By the nest's copies of the probes.
+    Nest,
+}
+
+/// A structure, as one look-up sees it.
 pub struct Space {
     pub structure: Arc<Structure>,
-    use_visibility: bool,
+    pub walls: Walls,
 }
 
 /// The grid cell around a point. Its corners are numbered as in [`corner_offset`].
 pub struct Cell {
-    /// Its lowest corner.
+    /// Its lowest corner. A nest's cell has none.
     pub base: UVec3,
+    pub records: [u32; 8],
     /// The point, from 0 to 1 on each axis.
     pub local: Vec3,
     /// How well the point sees each corner, if that is known.
@@ -32,8 +45,24 @@ pub struct Cell {
 }
 
 impl Space {
-    pub fn new(structure: Arc<Structure>, use_visibility: bool) -> Self {
-        Self { structure, use_visibility }
+    /// It takes what the structure has for walls and `mode` can read, unless walls are to be ignored.
+    pub fn new(structure: Arc<Structure>, mode: Mode, heed_walls: bool) -> Self {
+        let walls = match &structure.nest {
+            Some(nest) if heed_walls && mode.reads(nest) => Walls::Nest,
+            None if heed_walls && structure.visibility.is_some() && !mode.0.filtered => Walls::Masks,
+            _ => Walls::Ignored,
+        };
+        Self { structure, walls }
+    }
+
+    /// The nest, if it is what the look-up reads.
+    pub fn nest(&self) -> Option<&Nest> {
+        self.structure.nest.as_ref().filter(|_| self.walls == Walls::Nest)
+    }
+
+    /// The records before those that a mode derives.
+    pub fn probes(&self) -> usize {
+        self.nest().map_or(self.layout().count(), Nest::records)
     }
 
     pub fn layout(&self) -> &Layout {
@@ -42,7 +71,7 @@ impl Space {
 
     /// Absent where every probe counts as visible.
     pub fn visibility(&self) -> Option<&Visibility> {
-        self.structure.visibility.as_ref().filter(|_| self.use_visibility)
+        self.structure.visibility.as_ref().filter(|_| self.walls == Walls::Masks)
     }
 
     /// Empty where every probe counts as visible.
@@ -52,13 +81,13 @@ impl Space {
 
     /// The grid whose cells shaders measure in. Scattered probes get one cube around them.
     pub fn frame(&self) -> Grid {
-        self.layout().grid().copied().unwrap_or_else(|| {
+        self.nest().map(|nest| &nest.partition.roots).or(self.layout().grid()).copied().unwrap_or_else(|| {
             let bounds = self.layout().bounds().or_unit();
             Grid { min: bounds.min, max: bounds.min + bounds.size().max_element(), size: UVec3::splat(2) }
         })
     }
 
-    /// Where the light for a point on a surface is looked up: with visibility, a normal bias off the surface.
+    /// Where the light for a point on a surface is looked up: under masks, a normal bias off the surface.
     pub fn biased(&self, position: Vec3, normal: Vec3) -> Vec3 {
         match self.visibility() {
             Some(_) => position + NORMAL_BIAS * self.layout().spacing_at(position) * normal,
@@ -66,26 +95,27 @@ impl Space {
         }
     }
 
-    pub fn cell(&self, grid: &Grid, point: Vec3) -> Cell {
-        let cells = grid.world_to_cells(point);
+    pub fn cell(&self, grid: &Grid, SamplePoint { position, normal }: SamplePoint) -> Cell {
+        if let Some(nest) = self.nest() {
+            let place = nest.partition.locate(position, normal);
+            return Cell { base: UVec3::ZERO, records: nest.leaves[place.leaf], local: place.local, visible: None };
+        }
+        let records = |base: UVec3| std::array::from_fn(|corner| grid.index(base + corner_offset(corner)) as u32);
+        let cells = grid.world_to_cells(position);
         let (base, local) = grid.locate(cells);
         let Some(sight) = self.visibility().map(|visibility| visibility.at(grid, cells)) else {
-            return Cell { base, local, visible: None };
+            return Cell { base, records: records(base), local, visible: None };
         };
         let base = base.saturating_add_signed(sight.shift).min(grid.size - 2);
         let mut local = cells.clamp(Vec3::splat(CELL_INSET), (grid.size - 1).as_vec3() - CELL_INSET) - base.as_vec3();
         if sight.shift != IVec3::ZERO {
             local = local.clamp(Vec3::splat(CELL_INSET), Vec3::splat(1.0 - CELL_INSET));
         }
-        Cell { base, local, visible: Some(sight.corners.map(|seen| seen + HIDDEN_WEIGHT)) }
+        Cell { base, records: records(base), local, visible: Some(sight.corners.map(|seen| seen + HIDDEN_WEIGHT)) }
     }
 }
 
 impl Cell {
-    pub fn probe(&self, grid: &Grid, corner: usize) -> u32 {
-        grid.index(self.base + corner_offset(corner)) as u32
-    }
-
     /// Multiplies corners' weights by their visibility, and makes them sum to one again.
     pub fn reweigh<const N: usize>(&self, weights: [(usize, f32); N]) -> [(usize, f32); N] {
         let Some(visible) = self.visible else { return weights };

@@ -7,8 +7,10 @@
 use glam::Vec3;
 
 use super::space::Cell;
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::probes::grid::Grid;
+use crate::probes::nest::FaceCenter;
+use crate::probes::structure::SamplePoint;
 
 pub const MODE: Definition = Definition {
     name: "tetrahedral",
@@ -16,6 +18,7 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/tetrahedral.wgsl"),
     constants: &[],
     filtered: false,
+    nesting: Nesting::Any(FaceCenter::Diagonal),
     build: Build::OnGrid(|grid, _| Box::new(Tetrahedral(grid))),
 };
 
@@ -39,9 +42,9 @@ pub fn tetrahedron(cell: &Cell) -> [(usize, f32); 4] {
 struct Tetrahedral(Grid);
 
 impl Blend for Tetrahedral {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.0, point);
-        stencil.extend(tetrahedron(&cell).map(|(corner, weight)| (cell.probe(&self.0, corner), weight)));
+        stencil.extend(tetrahedron(&cell).map(|(corner, weight)| (cell.records[corner], weight)));
     }
 }
 

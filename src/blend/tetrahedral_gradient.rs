@@ -1,14 +1,13 @@
 //! Tetrahedral blending with half of each corner's gradient: Σ wᵢ (fᵢ + ½ ∇fᵢ · (x − xᵢ)), after James, *Phong
 //! Deformation* (2020). The errors of the linear blend and of the blended tangents cancel for any quadratic.
 
-use glam::Vec3;
-
-use super::hermite::{SLOPES, derivatives};
+use super::hermite::{SLOPES, Twists, derivatives};
 use super::tetrahedral::tetrahedron;
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::math::lattice::corner_offset;
 use crate::math::sparse::Sparse;
 use crate::probes::grid::Grid;
+use crate::probes::structure::SamplePoint;
 
 pub const MODE: Definition = Definition {
     name: "tetrahedral-gradient",
@@ -16,7 +15,10 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/tetrahedral_gradient.wgsl"),
     constants: &[("DERIVED", SLOPES as u32)],
     filtered: false,
-    build: Build::OnGrid(|grid, space| Box::new(WithGradients { grid, gradients: derivatives(&grid, space, SLOPES) })),
+    nesting: Nesting::EvenOnly,
+    build: Build::OnGrid(|grid, space| {
+        Box::new(WithGradients { grid, gradients: derivatives(space, SLOPES, Twists::Adini) })
+    }),
 };
 
 struct WithGradients {
@@ -25,12 +27,12 @@ struct WithGradients {
 }
 
 impl Blend for WithGradients {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.grid, point);
         for (corner, weight) in tetrahedron(&cell) {
-            let (probe, step) = (cell.probe(&self.grid, corner), cell.local - corner_offset(corner).as_vec3());
+            let (probe, step) = (cell.records[corner], cell.local - corner_offset(corner).as_vec3());
             stencil.push((probe, weight));
-            stencil.extend((self.grid.count() as u32 + SLOPES as u32 * probe..).zip((0.5 * weight * step).to_array()));
+            stencil.extend((space.probes() as u32 + SLOPES as u32 * probe..).zip((0.5 * weight * step).to_array()));
         }
     }
 

@@ -1,17 +1,19 @@
 //! Catmull–Rom interpolation along each axis in turn.
 //!
 //! It is written corner by corner, as Hermite interpolation whose derivatives are differences taken on the spot. In the
-//! open, that sums to the usual 64 weights. Near a wall, each corner keeps to a box of probes that no wall cuts: its
-//! *footprint*.
+//! open, that sums to the usual 64 weights. A nest's probes lie in no rows, so there the derivatives are stored, as for
+//! `hermite-adini`. Under masks of visibility, each corner keeps to a box of probes that no wall cuts: its *footprint*.
 
-use glam::{UVec3, Vec3};
+use glam::UVec3;
 use rayon::prelude::*;
 
 use super::differences::{Lattice, slope};
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::hermite::CATMULL_ROM;
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::math::lattice::{corner_offset, unflatten};
 use crate::packed::{Texel, texels_of_words};
 use crate::probes::grid::Grid;
+use crate::probes::structure::SamplePoint;
 
 pub const MODE: Definition = Definition {
     name: "tricubic",
@@ -19,6 +21,7 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/tricubic.wgsl"),
     constants: &[("EXTENT_BITS", EXTENT_BITS)],
     filtered: false,
+    nesting: Nesting::As(&CATMULL_ROM),
     build: Build::OnGrid(|grid, space| Box::new(Tricubic::new(grid, space))),
 };
 
@@ -36,7 +39,7 @@ struct Footprint([UVec3; 2]);
 impl Footprint {
     /// A central difference needs one probe on each side. Where one side is barred, a one-sided difference takes two on
     /// the other. The box grows a side at a time, for as long as no wall cuts it.
-    fn around(lattice: &Lattice, node: UVec3) -> Self {
+    fn around(grid: &Grid, walls: Option<&Lattice>, node: UVec3) -> Self {
         let mut footprint = Self([UVec3::ZERO; 2]);
         for extent in [1, 2] {
             for axis in 0..3 {
@@ -44,7 +47,7 @@ impl Footprint {
                     let mut wider = footprint;
                     wider.0[side][axis] += 1;
                     let needed = extent == 1 || footprint.0[other_side][axis] == 0;
-                    if needed && wider.0[side][axis] == extent && wider.is_open(lattice, node) {
+                    if needed && wider.0[side][axis] == extent && wider.is_open(grid, walls, node) {
                         footprint = wider;
                     }
                 }
@@ -54,20 +57,18 @@ impl Footprint {
     }
 
     /// Whether the box around `node` lies within the grid, and each of its probes sees its neighbours in it.
-    fn is_open(self, lattice: &Lattice, node: UVec3) -> bool {
+    fn is_open(self, grid: &Grid, walls: Option<&Lattice>, node: UVec3) -> bool {
         let Some(low) = node.checked_sub(self.0[BELOW]) else { return false };
         let high = node + self.0[ABOVE];
-        if high.cmpge(lattice.size).any() {
+        if high.cmpge(grid.size).any() {
             return false;
         }
-        if !lattice.has_walls() {
-            return true;
-        }
+        let Some(lattice) = walls else { return true };
         let size = high - low + 1;
         for index in 0..size.element_product() as usize {
             let probe = low + unflatten(index, size);
             for axis in 0..3 {
-                if probe[axis] < high[axis] && lattice.step(probe, axis, true).is_none() {
+                if probe[axis] < high[axis] && lattice.step(grid.index(probe) as u32, axis, true).is_none() {
                     return false;
                 }
             }
@@ -112,14 +113,15 @@ struct Tricubic {
 
 impl Tricubic {
     fn new(grid: Grid, space: &Space) -> Self {
-        let lattice = Lattice::of(space);
-        let footprints = (0..grid.count()).into_par_iter().map(|probe| Footprint::around(&lattice, grid.node(probe)));
-        Self { grid, footprints: footprints.collect(), has_walls: lattice.has_walls() }
+        let walls = space.visibility().map(|_| Lattice::of(space));
+        let footprints =
+            (0..grid.count()).into_par_iter().map(|probe| Footprint::around(&grid, walls.as_ref(), grid.node(probe)));
+        Self { grid, footprints: footprints.collect(), has_walls: walls.is_some() }
     }
 }
 
 impl Blend for Tricubic {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.grid, point);
         let t = cell.local;
         let smoothstep = t * t * (3.0 - 2.0 * t);
@@ -127,7 +129,7 @@ impl Blend for Tricubic {
         // By z, then y, then x.
         let mut weights = [[[0.0; ROW]; ROW]; ROW];
         for (corner, corner_weight) in cell.corner_weights(smoothstep) {
-            let footprint = self.footprints[cell.probe(&self.grid, corner) as usize];
+            let footprint = self.footprints[cell.records[corner] as usize];
             let rows = [0, 1, 2].map(|axis| footprint.row_weights(axis, corner_offset(corner)[axis], t[axis]));
             for (plane, z_weight) in weights.iter_mut().zip(rows[2]) {
                 for (row, y_weight) in plane.iter_mut().zip(rows[1]) {

@@ -1,9 +1,9 @@
 //! Linear interpolation along each axis in turn.
 
-use glam::Vec3;
-
-use super::{Blend, Build, Definition, Space, Stencil};
+use super::{Blend, Build, Definition, Nesting, Space, Stencil};
 use crate::probes::grid::Grid;
+use crate::probes::nest::FaceCenter;
+use crate::probes::structure::SamplePoint;
 
 pub const MODE: Definition = Definition {
     name: "trilinear",
@@ -11,14 +11,15 @@ pub const MODE: Definition = Definition {
     wgsl: include_str!("../../shaders/blend/trilinear.wgsl"),
     constants: &[],
     filtered: false,
+    nesting: Nesting::Any(FaceCenter::Bilinear),
     build: Build::OnGrid(|grid, _| Box::new(Trilinear(grid))),
 };
 
 struct Trilinear(Grid);
 
 impl Blend for Trilinear {
-    fn stencil(&self, space: &Space, point: Vec3, stencil: &mut Stencil) {
+    fn stencil(&self, space: &Space, point: SamplePoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.0, point);
-        stencil.extend(cell.corner_weights(cell.local).map(|(corner, weight)| (cell.probe(&self.0, corner), weight)));
+        stencil.extend(cell.corner_weights(cell.local).map(|(corner, weight)| (cell.records[corner], weight)));
     }
 }

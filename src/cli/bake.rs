@@ -5,14 +5,19 @@ use std::time::{Duration, Instant};
 
 use super::console::{self, Console};
 use super::options::{self, SceneArgs};
-use crate::bake::checkpoint::bake_to_file;
+use crate::bake::checkpoint::{Destination, bake_to_file};
 use crate::bake::share::Shard;
-use crate::bake::{BakeSettings, Baker};
+use crate::bake::{BakeSettings, Baker, Outcome};
 use crate::error::{Error, Result};
-use crate::io::output;
+use crate::io::{output, text};
+use crate::lighting::accuracy::Accuracy;
 use crate::limits;
+use crate::probes::ProbeSet;
 use crate::probes::file::is_json;
-use crate::study::density::smallest_grid_within;
+use crate::study::density::{nest_within, smallest_grid_within};
+
+/// The most probes that `--max-error` tries on even grids, unless the user names another number.
+const MOST_EVEN_PROBES: u32 = 16_384;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,15 +26,18 @@ pub struct Args {
     /// The probe file to write: `.probes`, or `.json`
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Probes on each axis, in place of the scene's numbers
+    /// An even grid with so many probes on each axis, in place of the scene's or the adaptive one
     #[arg(long, value_name = "NxNxN", value_parser = options::grid)]
     grid: Option<[u32; 3]>,
     /// Place this many probes where they are needed most, in place of a grid
     #[arg(long, value_name = "N", conflicts_with_all = ["grid", "max_error"])]
     scatter: Option<u32>,
-    /// Paths from each probe. The irradiance cache and the fit take more, in proportion
-    #[arg(long, value_name = "N", default_value_t = BakeSettings::default().samples, value_parser = options::samples())]
-    samples: u32,
+    /// The most that the adaptive look-up may read on the GPU [default: the scene's, or 8MiB]
+    #[arg(long, value_name = "SIZE", value_parser = text::byte_size, conflicts_with_all = ["grid", "scatter", "raw"])]
+    budget: Option<u64>,
+    /// Paths for each probe [default: 4096, or 1024 on average where the density is adaptive]
+    #[arg(long, value_name = "N", value_parser = options::samples())]
+    samples: Option<u32>,
     /// The most bounces that light may take [default: no limit]
     #[arg(long, value_name = "N")]
     bounces: Option<u32>,
@@ -42,15 +50,18 @@ pub struct Args {
     /// Only the radiance at the exact grid positions, with nothing moved, filled, smoothed or fitted
     #[arg(long)]
     raw: bool,
-    /// Try ever denser grids, and keep the first whose error, in the scene's camera and the default mode, is at most this
+    /// Refine until the error is at most this. An even grid is made denser until the scene's camera sees no more
     #[arg(long, value_name = "PERCENT", value_parser = options::percent, conflicts_with = "grid")]
     max_error: Option<f32>,
-    /// The most probes that `--max-error` tries
-    #[arg(long, value_name = "N", default_value_t = 16_384, requires = "max_error", value_parser = clap::value_parser!(u32).range(8..=limits::PROBES as i64))]
-    max_probes: u32,
+    /// The most probes that `--max-error` tries [default: 16384, or what the budget holds where the density is adaptive]
+    #[arg(long, value_name = "N", requires = "max_error", value_parser = clap::value_parser!(u32).range(8..=limits::PROBES as i64))]
+    max_probes: Option<u32>,
     /// Bake only part I of N, counted from 1, for `merge` to join
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "max_error")]
     shard: Option<Shard>,
+    /// Share out every round with the other shards, through this folder. Repeat the command until it writes its shard
+    #[arg(long, value_name = "FOLDER", requires = "shard")]
+    exchange: Option<PathBuf>,
     /// How often to save what is done, so that the same command can go on from there
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     checkpoint_every: u32,
@@ -83,22 +94,51 @@ pub fn run(args: Args) -> Result<()> {
         );
     }
     let settings = BakeSettings {
-        samples: args.samples,
         bounces: args.bounces,
         seed: args.seed,
         grid: args.grid,
         scatter: args.scatter,
         raw: args.raw,
+        budget: args.budget,
+        ..BakeSettings::default()
     };
-    let what = if let Some(limit) = args.max_error {
-        let set = smallest_grid_within(&tracer, settings, limit, args.max_probes as usize, &Console)?;
-        set.save(&args.output)?;
-        set.layout().describe()
+    let settings = settings.with_samples(args.samples, &tracer.scene);
+    let (baker, output) = (Baker::new(&tracer, settings)?, &args.output);
+    let outcome = if let Some(limit) = args.max_error {
+        let set = match baker.goal {
+            Some(_) => nest_within(baker.clone(), limit, args.max_probes, &Console)?,
+            None => {
+                let most = args.max_probes.unwrap_or(MOST_EVEN_PROBES) as usize;
+                smallest_grid_within(&tracer, settings, limit, most, &Console)?
+            }
+        };
+        set.save(output)?;
+        Outcome::Whole(set.into())
     } else {
-        let baker = Baker::new(&tracer, settings)?;
-        bake_to_file(&baker, args.shard, &args.output, Duration::from_secs(args.checkpoint_every.into()), &Console)?;
-        args.shard.map(|shard| format!("{shard} of ")).unwrap_or_default() + &baker.layout.describe()
+        args.exchange.as_deref().map_or(Ok(()), output::make_folder)?;
+        let interval = Duration::from_secs(args.checkpoint_every.into());
+        let destination = Destination { output, shard: args.shard, exchange: args.exchange.as_deref(), interval };
+        bake_to_file(&baker, &destination, &Console)?
     };
-    console::note(format!("baked {what} to {} in {:.1} s", args.output.display(), start.elapsed().as_secs_f32()));
+
+    let shard = args.shard.unwrap_or(Shard::WHOLE);
+    let done = |what: String| format!("baked {what} to {} in {:.1} s", output.display(), start.elapsed().as_secs_f32());
+    match outcome {
+        Outcome::Whole(set) => {
+            console::note(done(set.describe()));
+            return print_accuracy(&set);
+        }
+        Outcome::Shard if baker.goal.is_some() => console::note(done(format!("{shard} of the nested grids"))),
+        Outcome::Shard => console::note(done(format!("{shard} of {}", baker.layout.describe()))),
+        Outcome::Waiting { round } => {
+            console::note(format!("{shard} has done its share of round {round}; run it again once all shards have"));
+        }
+    }
+    Ok(())
+}
+
+/// Prints a nest's error in the default mode.
+pub fn print_accuracy(set: &ProbeSet) -> Result<()> {
+    Accuracy::of_default_mode(set)?.iter().for_each(console::note);
     Ok(())
 }

@@ -42,7 +42,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// Time the root searches of Bán and Valasek's paper, in place of the probe pass
-    #[arg(long, conflicts_with_all = ["scene", "probes", "grid", "scatter", "modes", "size", "sizes", "grids"])]
+    #[arg(long, conflicts_with_all = ["scene", "probes", "grid", "scatter", "budget", "modes", "size", "sizes", "grids"])]
     paper: bool,
     /// Timed frames for each result [default: 30, or 7 with --paper]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
@@ -73,10 +73,10 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
     for sweep in 0..args.grids.len().max(1) {
         let set = match args.grids.get(sweep) {
             Some(&grid) => made_up_probes(&tracer, grid)?,
-            None => args.probes.get(&tracer, QUICK_SAMPLES, false)?,
+            None => args.probes.get(&tracer, Some(QUICK_SAMPLES), false)?,
         };
         for &size in sizes {
-            let case = format!("{} at {}x{}", set.layout().describe(), size.x, size.y);
+            let case = format!("{} at {}x{}", set.describe(), size.x, size.y);
             console::note(format!("timing {case}"));
             headless.renderer.resize(gpu, size)?;
             let modes = args.modes.selection()?.modes(set.layout());

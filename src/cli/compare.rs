@@ -6,7 +6,6 @@ use glam::UVec2;
 
 use super::console::{self, Console};
 use super::options::{self, ModeList, ProbeArgs, SceneArgs};
-use crate::bake::BakeSettings;
 use crate::blend::Mode;
 use crate::error::{Result, ensure};
 use crate::gpu::Gpu;
@@ -40,9 +39,9 @@ pub struct Args {
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "640x360", value_parser = options::size)]
     size: UVec2,
-    /// Paths for each probe that is baked
-    #[arg(long, value_name = "N", default_value_t = BakeSettings::default().samples, value_parser = options::samples())]
-    samples: u32,
+    /// Paths for each probe that is baked [default: as for `bake`]
+    #[arg(long, value_name = "N", value_parser = options::samples())]
+    samples: Option<u32>,
     /// Paths for each point of the reference
     #[arg(long, value_name = "N", default_value_t = truth::PATHS, value_parser = options::samples())]
     reference_samples: u32,
@@ -61,10 +60,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let tracer = args.scene.tracer()?;
     let request = Request {
         folder: &args.output,
         probe_file: args.probes.probes.as_deref(),
-        settings: args.probes.settings(args.samples, args.raw),
+        settings: args.probes.settings(&tracer, args.samples, args.raw),
         modes: args.modes.selection()?,
         chosen_mode: args.mode,
         storage: args.storage,
@@ -75,7 +75,6 @@ pub fn run(args: Args) -> Result<()> {
             sizes => Sweep::Grids(sizes.unwrap_or_default()),
         },
     };
-    let tracer = args.scene.tracer()?;
     let report = compare(&Gpu::headless()?, &tracer, &request, &Console)?;
     if args.json { console::print_json(&report) } else { console::print(text(&report)) }?;
     console::note(format!("wrote {}", args.output.join(PAGE).display()));
@@ -106,6 +105,7 @@ fn text(report: &Report) -> String {
             percent(report.reference.noise)
         ),
     ];
+    parts.extend((!report.notes.is_empty()).then(|| report.notes.join("\n")));
     if !report.grids.is_empty() {
         let line = |row: &Density| {
             vec![size_text(row.grid.into()), row.mode.into(), rounded(row.bytes as f64 / 1024.0), percent(row.error)]
@@ -120,5 +120,6 @@ fn text(report: &Report) -> String {
         percent(causes.interpolation),
         percent(causes.storage),
     ));
+    parts.extend(report.whole.iter().map(|whole| format!("{mode} over the whole volume, mean {whole}")));
     parts.join("\n\n")
 }

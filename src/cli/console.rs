@@ -9,11 +9,19 @@ use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::io::{describe, text};
+use crate::lighting::Lighting;
 use crate::progress::{Observer, Progress};
 
 pub fn note(message: impl Display) {
     // With standard error gone, there is no one left to tell.
     let _ = writeln!(std::io::stderr(), "{}", text::printable(&message.to_string()));
+}
+
+/// Says so if a mode gets the even grid in place of nested ones.
+pub fn caveat(lighting: &Lighting) {
+    if let Some(caveat) = lighting.caveat() {
+        note(format!("note: {caveat}"));
+    }
 }
 
 /// Prints a result and a line end. A reader that has stopped listening, as `head` does, is no error.

@@ -8,9 +8,15 @@ use serde::Serialize;
 use super::console;
 use super::options::SceneArgs;
 use crate::error::Result;
+use crate::io::format::{byte_size, rounded};
+use crate::lighting::accuracy::Accuracy;
+use crate::lighting::tables::nest_bytes;
 use crate::packed::Texel;
-use crate::probes::file::{FORMAT_VERSION, is_probe_file};
+use crate::probes::file::{is_probe_file, version_for};
+use crate::probes::nest::Nest;
+use crate::probes::nest::census::Level;
 use crate::probes::structure::Validity;
+use crate::probes::visibility::Visibility;
 use crate::probes::{ProbeSet, Recipe};
 use crate::scene::Scene;
 
@@ -60,12 +66,16 @@ struct ProbeFacts {
     filled: usize,
     fit_samples: usize,
     visibility_bytes: usize,
+    /// These are only known for a nest: all that its default look-up reads, its levels, and its error.
+    gpu_bytes: Option<u64>,
+    levels: Vec<Level>,
+    accuracy: Option<Accuracy>,
 }
 
 pub fn run(args: Args) -> Result<()> {
     if is_probe_file(&args.file.scene) {
         let set = ProbeSet::load(&args.file.scene)?;
-        let facts = ProbeFacts::of(&set);
+        let facts = ProbeFacts::of(&set)?;
         if args.json { console::print_json(&facts) } else { console::print(facts.text(&set)) }
     } else {
         let facts = SceneFacts::of(&args.file.open()?);
@@ -136,13 +146,15 @@ impl SceneFacts {
 }
 
 impl ProbeFacts {
-    fn of(set: &ProbeSet) -> Self {
+    fn of(set: &ProbeSet) -> Result<Self> {
         let structure = &set.structure;
         let (layout, bounds) = (&structure.layout, structure.layout.bounds());
         let [moved, filled] =
             [Validity::Relocated, Validity::Buried].map(|validity| structure.probes_with(validity).count());
-        Self {
-            version: FORMAT_VERSION,
+        let nest = structure.nest.as_ref();
+        let masks = structure.visibility.as_ref().map(Visibility::texel_count);
+        Ok(Self {
+            version: version_for(set),
             probes: layout.count(),
             size: layout.grid().map(|grid| grid.size),
             min: structure.to_world(bounds.min),
@@ -152,14 +164,18 @@ impl ProbeFacts {
             fine: layout.count() - moved - filled,
             moved,
             filled,
-            fit_samples: structure.samples.len(),
-            visibility_bytes: structure.visibility.as_ref().map_or(0, |table| table.texel_count() * size_of::<Texel>()),
-        }
+            fit_samples: nest
+                .map_or(structure.samples.len(), |nest| nest.samples.surface.len() + nest.samples.air.len()),
+            visibility_bytes: nest.map(Nest::texel_count).or(masks).unwrap_or(0) * size_of::<Texel>(),
+            gpu_bytes: nest.map(nest_bytes),
+            levels: nest.map_or(Vec::new(), Nest::census),
+            accuracy: Accuracy::of_default_mode(set)?,
+        })
     }
 
     fn text(&self, set: &ProbeSet) -> String {
         let mut lines = vec![
-            set.layout().describe(),
+            set.describe(),
             format!("min        {}", triple(self.min)),
             format!("max        {}", triple(self.max)),
         ];
@@ -168,10 +184,29 @@ impl ProbeFacts {
             lines.push(format!("samples    {samples}\nbounces    {bounces}\nseed       {seed}"));
         }
         let Self { fine, moved, filled, fit_samples, visibility_bytes, .. } = self;
-        lines.push(match self.raw {
-            true => "raw coefficients only".into(),
-            false => format!("fine       {fine}\nmoved      {moved}\nfilled     {filled}\nfitted to  {fit_samples} samples\nvisibility {visibility_bytes} bytes"),
+        if set.structure.adaptive_nest().is_some() {
+            lines.push(format!("even grid  {}", set.layout().describe()));
+        }
+        lines.push(match self.gpu_bytes {
+            _ if self.raw => "raw coefficients only".into(),
+            Some(bytes) => {
+                format!("fitted to  {fit_samples} samples\nlook-up    {}\n\n{}", byte_size(bytes), self.table_of_levels())
+            }
+            None => format!("fine       {fine}\nmoved      {moved}\nfilled     {filled}\nfitted to  {fit_samples} samples\nvisibility {visibility_bytes} bytes"),
         });
+        lines.extend(self.accuracy.iter().map(|accuracy| format!("\n{accuracy}")));
         lines.join("\n")
+    }
+
+    fn table_of_levels(&self) -> String {
+        let row = |level: &Level| {
+            let counts = [level.cells, level.probes, level.hanging, level.planes, level.bytes];
+            [level.level.to_string(), rounded(level.spacing.into())]
+                .into_iter()
+                .chain(counts.map(|count| count.to_string()))
+                .collect()
+        };
+        let header = ["level", "spacing", "cells", "probes", "hanging", "planes", "bytes"];
+        console::table(0, &header, self.levels.iter().map(row))
     }
 }

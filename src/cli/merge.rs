@@ -22,6 +22,6 @@ pub fn run(args: Args) -> Result<()> {
     output::check_not_input(&args.output, &args.parts)?;
     let set = merge(&args.parts)?;
     set.save(&args.output)?;
-    console::note(format!("merged {} to {}", set.layout().describe(), args.output.display()));
-    Ok(())
+    console::note(format!("merged {} to {}", set.describe(), args.output.display()));
+    super::bake::print_accuracy(&set)
 }

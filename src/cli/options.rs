@@ -45,12 +45,15 @@ pub struct ProbeArgs {
     /// Use these probes instead of baking
     #[arg(long, value_name = "FILE")]
     pub probes: Option<PathBuf>,
-    /// Probes on each axis, in place of the scene's numbers
+    /// An even grid with so many probes on each axis, in place of the scene's or the adaptive one
     #[arg(long, value_name = "NxNxN", value_parser = grid, conflicts_with = "probes")]
     pub grid: Option<[u32; 3]>,
     /// Place this many probes where they are needed most, in place of a grid
     #[arg(long, value_name = "N", conflicts_with_all = ["probes", "grid"])]
     scatter: Option<u32>,
+    /// The most that the adaptive look-up may read on the GPU [default: the scene's, or 8MiB]
+    #[arg(long, value_name = "SIZE", value_parser = crate::io::text::byte_size, conflicts_with_all = ["probes", "grid", "scatter"])]
+    budget: Option<u64>,
 }
 
 impl ProbeArgs {
@@ -59,12 +62,13 @@ impl ProbeArgs {
         tracer.scene.files.iter().chain(&self.probes).cloned().collect()
     }
 
-    pub fn settings(&self, samples: u32, raw: bool) -> BakeSettings {
-        BakeSettings { samples, raw, grid: self.grid, scatter: self.scatter, ..BakeSettings::default() }
+    pub fn settings(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> BakeSettings {
+        let Self { grid, scatter, budget, .. } = *self;
+        BakeSettings { raw, grid, scatter, budget, ..BakeSettings::default() }.with_samples(samples, &tracer.scene)
     }
 
-    pub fn get(&self, tracer: &Tracer, samples: u32, raw: bool) -> Result<ProbeSet> {
-        load_or_bake(self.probes.as_deref(), tracer, self.settings(samples, raw), &Console)
+    pub fn get(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> Result<ProbeSet> {
+        load_or_bake(self.probes.as_deref(), tracer, self.settings(tracer, samples, raw), &Console)
     }
 }
 

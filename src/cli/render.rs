@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use glam::UVec2;
 
-use super::console::Console;
+use super::console::{self, Console};
 use super::options::{self, ProbeArgs, SceneArgs};
-use crate::bake::BakeSettings;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
@@ -42,7 +41,7 @@ pub struct Args {
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = options::size)]
     size: UVec2,
-    /// Paths for each probe that is baked, or for each pixel of the reference [default: 4096, or 64]
+    /// Paths for each probe that is baked, or for each pixel of the reference [default: as for `bake`, or 64]
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
     /// Stops to add to the automatic exposure of a PNG
@@ -71,17 +70,16 @@ pub fn run(args: Args) -> Result<()> {
     }
     let gpu = Gpu::headless()?;
     let mut headless = HeadlessRenderer::new(&gpu, tracer.clone(), args.size, false)?;
-    let set = args.probes.get(&tracer, args.samples.unwrap_or(BakeSettings::default().samples), args.raw)?;
+    let set = args.probes.get(&tracer, args.samples, args.raw)?;
     let (left, right) = match &args.mode {
         Some(name) => (name.parse()?, args.beside),
         None if tracer.scene.opens_as_pair && args.beside.is_none() => (Mode::TRILINEAR, Some(Mode::TETRAHEDRAL)),
         None => (Mode::default_for(set.layout()), args.beside),
     };
     let pass = |mode: Mode| {
-        headless.probe_pass(
-            &Lighting::new(&set, mode, Finish::raw_if(args.raw))?,
-            mode.storage(args.storage, Storage::F16)?,
-        )
+        let lighting = Lighting::new(&set, mode, Finish::raw_if(args.raw))?;
+        console::caveat(&lighting);
+        headless.probe_pass(&lighting, mode.storage(args.storage, Storage::F16)?)
     };
     let (left, right) = (pass(left)?, right.map(pass).transpose()?);
     headless.still(&left, right.as_ref(), develop)?.save(&args.output)

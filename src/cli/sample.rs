@@ -38,6 +38,7 @@ pub fn run(args: Args) -> Result<()> {
     let mode = args.mode.unwrap_or(Mode::default_for(set.layout()));
     let storage = mode.storage(args.storage, if args.gpu { Storage::F16 } else { Storage::F32 })?;
     let lighting = Lighting::new(&set, mode, Finish::raw_if(args.raw)).map_err(|error| error.in_file(&args.probes))?;
+    console::caveat(&lighting);
     let points = read_points(set.structure.origin)?;
     if points.is_empty() {
         return Ok(());

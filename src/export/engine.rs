@@ -41,8 +41,14 @@ pub fn export(
     finish: Finish,
     path: &Path,
 ) -> Result<Export> {
-    let fitted = finish.apply(set, engine);
+    let fitted = finish.apply(set, engine)?;
     let mut export = engine.files(set, &fitted, path);
+    if original.structure.adaptive_nest().is_some() {
+        export.notes.push(format!(
+            "this engine cannot read nested grids, so it gets an even grid of {}; `--grid` makes another",
+            set.layout().describe()
+        ));
+    }
     if finish.fit {
         export.notes.extend(error_notes(engine, &fitted, &set.light.raw, original, finish)?);
     }

@@ -1,7 +1,7 @@
 //! Probes for other programs, one file for each engine. This module makes bytes, and its caller writes them.
 //!
-//! An engine has a blend of its own, and knows nothing of visibility. So unless the export is raw, the probes are dilated
-//! and deringed, and then fitted anew under that engine's look-up.
+//! An engine has a blend of its own, and knows nothing of visibility. So unless the export is raw, the probes are moved
+//! out of solids and deringed, and then fitted anew under that engine's look-up.
 
 mod bevy;
 mod engine;

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::blend::Mode;
 use crate::error::{Error, Result};
-use crate::lighting::{Finish, Lighting};
+use crate::lighting::{Finish, Lighting, even};
 use crate::math::sparse::weighted_sum;
 use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
@@ -32,8 +32,7 @@ pub fn resample(set: &ProbeSet, mode: Mode, finish: Finish, size: Option<[u32; 3
     if !set.structure.is_raw() {
         structure.relocations = vec![Relocation::default(); count];
         structure.links = vec![Links::default(); count];
-        structure.samples.clone_from(&set.structure.samples);
-        light.samples.clone_from(&set.light.samples);
+        (structure.samples, light.samples) = even::samples_of(set);
     }
     Ok(ProbeSet { structure: structure.into(), light, recipe: None })
 }

@@ -68,7 +68,11 @@ pub fn export(lighting: &Lighting, storage: Storage, target: Target, path: &Path
         files.push((file, ktx::words(size, &texels)));
     }
     let structure = &lighting.space.structure;
-    let bounds = structure.layout.bounds();
+    let bounds = lighting
+        .space
+        .nest()
+        .filter(|nest| nest.adaptive)
+        .map_or(structure.layout.bounds(), |nest| nest.partition.roots.bounds());
     let side = serde_json::json!({
         "mode": lighting.mode.name(),
         "storage": storage.name(),
@@ -77,5 +81,5 @@ pub fn export(lighting: &Lighting, storage: Storage, target: Target, path: &Path
         "textures": textures,
     });
     files.push((path.with_extension("volume.json"), to_json(&side)));
-    Ok(Export { files, notes: Vec::new() })
+    Ok(Export { files, notes: lighting.caveat().into_iter().collect() })
 }

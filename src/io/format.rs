@@ -9,3 +9,12 @@ pub fn rounded(value: f64) -> String {
 pub fn percent(share: f32) -> String {
     format!("{:.*}%", if share < 0.01 { 2 } else { 1 }, 100.0 * share)
 }
+
+/// In the largest binary unit that leaves a whole part, as a budget is written.
+pub fn byte_size(bytes: u64) -> String {
+    let (unit, shift) =
+        [("GiB", 30), ("MiB", 20), ("KiB", 10)].into_iter().find(|(_, shift)| bytes >> shift > 0).unwrap_or(("B", 0));
+    let number = rounded(bytes as f64 / (1_u64 << shift) as f64);
+    let number = if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { &number };
+    format!("{number}{unit}")
+}

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::limits;
 
 /// Decodes by the byte-order mark, or else by where the zero bytes fall. Bytes that are not UTF-8 are taken as
 /// Windows-1252, which loses none of them: only names can hold such bytes, and they need only match each other.
@@ -75,6 +76,27 @@ pub fn number(word: &str) -> Option<f64> {
         return Some(f64::NAN);
     }
     word.replacen(',', ".", 1).parse().ok()
+}
+
+/// A number of bytes, with or without a unit.
+pub fn byte_size(text: &str) -> Result<u64, String> {
+    const UNITS: [(&str, f64); 7] = [
+        ("kib", 1024.0),
+        ("mib", 1_048_576.0),
+        ("gib", 1_073_741_824.0),
+        ("kb", 1e3),
+        ("mb", 1e6),
+        ("gb", 1e9),
+        ("b", 1.0),
+    ];
+    let lower = text.trim().to_lowercase();
+    let with_unit = UNITS.iter().find_map(|&(unit, factor)| Some((lower.strip_suffix(unit)?, factor)));
+    let (number, factor) = with_unit.unwrap_or((&lower, 1.0));
+    match finite(number.trim()).map(|number| number * factor) {
+        Ok(bytes) if (1.0..=limits::BUDGET as f64).contains(&bytes) => Ok(bytes as u64),
+        Ok(_) => Err(format!("a budget must be from 1B to {}", super::format::byte_size(limits::BUDGET))),
+        Err(_) => Err("write a budget as 8MiB, 512KiB or 20MB".into()),
+    }
 }
 
 /// Like [`number`], but only a finite one will do. The error is the cause in words.

@@ -1,22 +1,25 @@
-//! *Finished lighting* is the raw coefficients after relocation and dilation, deringing, and the fit, blended with
-//! regard to visibility.
+//! *Finished lighting* is fitted to path-traced samples, and keeps light from crossing walls. A look-up that reads a
+//! nest needs no more than its fit. Any other gets its probes from the steps here.
 
 use rayon::prelude::*;
 
 use super::dering::dering;
 use super::dilation::{dilate, use_relocated};
 use super::fit::{Shading, fit};
+use super::{Lighting, even};
+use crate::blend::Mode;
+use crate::error::Result;
 use crate::math::sh::Sh;
 use crate::probes::ProbeSet;
 
 /// Which steps stand between the raw coefficients and the light.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Finish {
-    /// Use relocated probes' new light, and dilate light into buried ones.
+    /// Give probes that stand in solids the light beside them.
     pub(crate) relocation: bool,
     /// Window the probes that ring, and never give negative light.
     pub(crate) dering: bool,
-    /// Give no weight to probes that a point cannot see.
+    /// Keep light from crossing walls.
     pub(crate) visibility: bool,
     /// Fit the coefficients to the path-traced samples.
     pub(crate) fit: bool,
@@ -32,16 +35,28 @@ impl Finish {
         Self { relocation: !raw, dering: !raw, visibility: !raw, fit: !raw }
     }
 
-    /// The coefficients after every step, for a renderer that shades as `shading` says.
-    pub(crate) fn apply(self, ProbeSet { structure, light, .. }: &ProbeSet, shading: &impl Shading) -> Vec<Sh> {
+    /// The coefficients of the set's layout after every step, for a renderer that shades as `shading` says.
+    pub(crate) fn apply(self, set: &ProbeSet, shading: &impl Shading) -> Result<Vec<Sh>> {
+        let ProbeSet { structure, light, .. } = set;
         let mut probes = light.raw.clone();
-        if self.relocation {
-            use_relocated(&mut probes, structure, &light.relocated);
-            dilate(&mut probes, structure);
+        match &structure.nest {
+            Some(nest) if self.relocation => {
+                let lighting = Lighting::new(set, Mode::TETRAHEDRAL, Self::FULL)?;
+                probes = even::probes_from(&lighting, nest, &structure.layout);
+            }
+            None if self.relocation => {
+                use_relocated(&mut probes, structure, &light.relocated);
+                dilate(&mut probes, structure);
+            }
+            _ => {}
         }
         if self.dering {
             probes.par_iter_mut().for_each(|sh| *sh = dering(sh));
         }
-        if self.fit { fit(&probes, structure, &light.samples, shading) } else { probes }
+        if self.fit {
+            let (samples, irradiance) = even::samples_of(set);
+            probes = fit(&probes, &structure.layout, &samples, &irradiance, shading);
+        }
+        Ok(probes)
     }
 }

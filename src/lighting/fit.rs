@@ -1,4 +1,5 @@
-//! Solves for the coefficients that, under a mode's own weights, best give the path-traced samples.
+//! Solves for the coefficients of a plain grid or of scattered probes that, under a mode's own weights, best give
+//! the path-traced samples.
 //!
 //! It minimises Σ wₛ |E(s) − Eₛ|² + Σ λₚ |cₚ − priorₚ|² by preconditioned conjugate gradients, each channel on its own.
 //! The weights make errors relative. They come from the blended light and not from the sample's own, whose noise
@@ -10,7 +11,7 @@ use rayon::prelude::*;
 use crate::math::sh::{BANDS, Sh, irradiance_basis};
 use crate::math::sparse::{Row, Sparse, weighted_sum};
 use crate::probes::layout::Layout;
-use crate::probes::structure::{SamplePoint, Structure};
+use crate::probes::structure::SamplePoint;
 
 /// The pull toward the prior in each band. 1 is as strong as one sample that lies on the probe.
 const PULL: [f32; 3] = [1.0, 1.0, 2.0];
@@ -95,10 +96,15 @@ pub fn importance(layout: &Layout, samples: &[SamplePoint]) -> Vec<f32> {
         .collect()
 }
 
-/// `irradiance` is the light at each of the structure's samples.
-pub fn fit(prior: &[Sh], structure: &Structure, irradiance: &[Vec3], shading: &impl Shading) -> Vec<Sh> {
-    let samples = &structure.samples;
-    let importance = importance(&structure.layout, samples);
+/// `irradiance` is the light at each of the samples.
+pub fn fit(
+    prior: &[Sh],
+    layout: &Layout,
+    samples: &[SamplePoint],
+    irradiance: &[Vec3],
+    shading: &impl Shading,
+) -> Vec<Sh> {
+    let importance = importance(layout, samples);
     let total = |value: fn(Vec3) -> f32| {
         irradiance.iter().zip(&importance).map(|(&light, &w)| f64::from(w) * f64::from(value(light))).sum::<f64>()
     };

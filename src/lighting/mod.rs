@@ -1,11 +1,16 @@
 //! Probes made ready for one mode: the CPU's answer to "how much light is here?", and the tables for the GPU's.
 
+pub mod accuracy;
 mod dering;
 mod dilation;
 pub mod error;
+pub mod even;
 mod finish;
 pub mod fit;
+mod nest;
 pub mod tables;
+
+use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
@@ -16,7 +21,9 @@ use crate::math::sh::Sh;
 use crate::math::sparse::{Row, Sparse, weighted_sum};
 use crate::probes::ProbeSet;
 use crate::probes::layout::Layout;
+use crate::probes::nest::samples::NestLight;
 use crate::probes::storage::Storage;
+use crate::probes::structure::{SamplePoint, Structure};
 pub use finish::Finish;
 use fit::Shading;
 
@@ -32,7 +39,7 @@ pub struct Lighting {
 
 impl Shading for Lighting {
     fn stencil(&self, position: Vec3, normal: Vec3, stencil: &mut Row) {
-        self.blend.stencil(&self.space, self.space.biased(position, normal), stencil);
+        self.blend.stencil(&self.space, SamplePoint { position: self.space.biased(position, normal), normal }, stencil);
     }
 
     fn derived(&self) -> Option<&Sparse> {
@@ -44,10 +51,40 @@ impl Lighting {
     /// Prepares `probes` for `mode`. Fitting takes a moment, so keep the result. It fails if the mode needs a grid and
     /// the probes are scattered.
     pub fn new(probes: &ProbeSet, mode: Mode, finish: Finish) -> Result<Self> {
-        let space = Space::new(probes.structure.clone(), finish.visibility && !mode.0.filtered);
-        let blend = mode.build(&space)?;
-        let unlit = Self { mode, finish, space, blend, records: Vec::new() };
-        Ok(Self { records: fit::records(&finish.apply(probes, &unlit), unlit.derived()), ..unlit })
+        let unlit = Self::unlit(probes.structure.clone(), mode, finish)?;
+        let before_derived = match unlit.space.nest() {
+            Some(nest) => {
+                // The file has the default mode's fit, so that a level is lit as soon as it is read.
+                let is_fitted = mode.with(unlit.space.walls) == Mode::TETRAHEDRAL || !finish.fit;
+                let light = &probes.light.nest;
+                let fitted =
+                    if is_fitted { light.probes.clone() } else { nest::fit(nest, light, &unlit, mode.face_center()) };
+                nest.with_hanging(fitted, mode.face_center())
+            }
+            None => finish.apply(probes, &unlit)?,
+        };
+        Ok(Self { records: fit::records(&before_derived, unlit.derived()), ..unlit })
+    }
+
+    fn unlit(structure: Arc<Structure>, mode: Mode, finish: Finish) -> Result<Self> {
+        let space = Space::new(structure, mode, finish.visibility);
+        Ok(Self { mode, finish, blend: mode.build(&space)?, space, records: Vec::new() })
+    }
+
+    /// The probes that a file keeps for a structure's nest. The fit starts from those of `light`, if it has any.
+    pub(crate) fn fit_nest(structure: &Arc<Structure>, light: &NestLight) -> Result<Vec<Sh>> {
+        let unlit = Self::unlit(structure.clone(), Mode::TETRAHEDRAL, Finish::FULL)?;
+        Ok(unlit.space.nest().map_or(Vec::new(), |nest| nest::fit(nest, light, &unlit, unlit.mode.face_center())))
+    }
+
+    /// As [`Mode::caveat`], where walls were to be heeded.
+    pub(crate) fn caveat(&self) -> Option<String> {
+        self.mode.caveat(&self.space.structure).filter(|_| self.finish.visibility)
+    }
+
+    /// The probes that a look-up's bytes are shared among.
+    pub(crate) fn probe_count(&self) -> usize {
+        self.space.nest().filter(|nest| nest.adaptive).map_or(self.layout().count(), |nest| nest.probes)
     }
 
     /// The irradiance at `position` on a surface that faces along the unit vector `normal`. It leaves out light that

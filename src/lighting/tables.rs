@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! binding 0   records      a VolumeHeader in the first slots, then a slot for each record
-//! binding 1   visibility   as `probes::visibility` describes
+//! binding 1   visibility   a nest, as `probes::nest::table` describes, or the masks of `probes::visibility`
 //! binding 2   table        whatever else the mode reads
 //! ```
 //!
@@ -15,7 +15,9 @@ use half::f16;
 use super::Lighting;
 use crate::math::largest;
 use crate::packed::{SharedStruct, Texel, shared_struct};
+use crate::probes::nest::Nest;
 use crate::probes::storage::{Storage, fold};
+use crate::probes::visibility::Visibility;
 
 /// A row of the records' texture has 2 to this power slots.
 pub const RECORD_ROW_BITS: u32 = 10;
@@ -25,7 +27,7 @@ pub const TABLE_ROW_BITS: u32 = 12;
 const FILTERED_VOLUMES: usize = 7;
 
 shared_struct! {
-    /// The numbers of a grid. Scattered probes have those of [`crate::blend::space::Space::frame`].
+    /// The numbers of a grid, or of a nest's roots. Scattered probes have those of [`crate::blend::space::Space::frame`].
     pub struct VolumeHeader {
         /// Where the first probe stands.
         low: Vec3,
@@ -35,7 +37,8 @@ shared_struct! {
         scale: f32,
         /// Probes on each axis.
         pub size: UVec3,
-        unused: u32,
+        /// The level of the top grid of a nest's index.
+        index_level: u32,
     }
 }
 
@@ -45,11 +48,11 @@ impl VolumeHeader {
         let grid = lighting.space.frame();
         Self {
             low: (lighting.origin() - origin + grid.min.as_dvec3()).as_vec3(),
-            probes: lighting.layout().count() as u32,
+            probes: lighting.space.probes() as u32,
             cells_per_unit: grid.spacing().recip(),
             scale: 1.0,
             size: grid.size,
-            unused: 0,
+            index_level: lighting.space.nest().map_or(0, |nest| nest.partition.index.level),
         }
     }
 
@@ -106,11 +109,22 @@ impl LookupData {
     }
 }
 
+/// The size of the textures that the default look-up reads for a nest, with their last rows filled up.
+pub fn nest_bytes(nest: &Nest) -> u64 {
+    let storage = Storage::F16;
+    let in_rows = |texels: usize, width: usize| if texels > width { texels.next_multiple_of(width) } else { texels };
+    let records = (VolumeHeader::slots(storage) + nest.records()) * storage.texels();
+    let texels =
+        in_rows(records, storage.texels() << RECORD_ROW_BITS) + in_rows(nest.texel_count(), 1 << TABLE_ROW_BITS);
+    (texels * size_of::<Texel>()) as u64
+}
+
 fn tables(lighting: &Lighting, storage: Storage, origin: DVec3) -> [Table; 3] {
     let mut records = VolumeHeader::new(lighting, origin).texels().to_vec();
     records.resize(VolumeHeader::slots(storage) * storage.texels(), Texel::default());
     records.extend(storage.pack(&lighting.records));
-    let visibility = lighting.space.visibility().map_or(Vec::new(), |visibility| visibility.texels());
+    let masks = || lighting.space.visibility().map(Visibility::texels);
+    let visibility = lighting.space.nest().map(Nest::texels).or_else(masks).unwrap_or_default();
     [
         Table { name: "records", width: storage.texels() << RECORD_ROW_BITS, texels: records },
         Table { name: "visibility", width: 1 << TABLE_ROW_BITS, texels: visibility },

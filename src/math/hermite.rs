@@ -1,8 +1,6 @@
 //! Hermite polynomials of any order and dimension, and Adini's twists, after Bán and Valasek, *Hermite Interpolation
 //! of Scalar Fields in Computer Graphics*.
 
-use glam::UVec3;
-
 /// A polynomial's coefficients, from the constant up.
 type Polynomial = Vec<f64>;
 
@@ -54,7 +52,7 @@ impl Basis {
 }
 
 /// Nodes of a lattice along one axis, each with a weight.
-pub type Taps = [(UVec3, f32); 3];
+pub type Taps = [(u32, f32); 3];
 
 /// A mixed derivative at `node`, as that of the Coons volume over the eight cells around it.
 ///
@@ -63,13 +61,13 @@ pub type Taps = [(UVec3, f32); 3];
 /// difference. `taps(node, axis, derive)` gives the one or the other. The bits of `axes` say along which to derive.
 /// `add(node, slope, weight)` is called for each term: a node's value, or its slope along an axis.
 pub fn adini_twist(
-    node: UVec3,
+    node: u32,
     axes: usize,
-    taps: impl Fn(UVec3, usize, bool) -> Taps,
-    mut add: impl FnMut(UVec3, Option<usize>, f32),
+    taps: impl Fn(u32, usize, bool) -> Taps,
+    mut add: impl FnMut(u32, Option<usize>, f32),
 ) {
     let derives = |axis: usize| axes >> axis & 1 == 1;
-    let across = |(node, weight): (UVec3, f32), axis: usize| {
+    let across = |(node, weight): (u32, f32), axis: usize| {
         taps(node, axis % 3, derives(axis % 3))
             .into_iter()
             .filter(|tap| tap.1 != 0.0)

@@ -25,6 +25,11 @@ impl Plane {
         Self { offset: self.offset + height, ..self }
     }
 
+    /// The plane that tells of a point what this one tells of that point plus `step`.
+    pub fn ahead(self, step: Vec3) -> Self {
+        self.raised(-self.normal.dot(step))
+    }
+
     /// The sides of a box, facing inward.
     pub fn around(bounds: Bounds) -> [Self; 6] {
         let low = |axis: usize, corner: Vec3| Self { normal: Vec3::AXES[axis], offset: corner[axis] };
@@ -60,6 +65,11 @@ impl Polygon {
             }
         }
         (corners.len() >= 3).then_some(Self(corners))
+    }
+
+    /// The mean of the corners.
+    pub fn center(&self) -> Vec3 {
+        self.0.iter().sum::<Vec3>() / self.0.len() as f32
     }
 
     pub fn area(&self) -> f32 {

@@ -100,6 +100,7 @@ pub fn uniform_triangle(u: Vec2) -> Vec2 {
 }
 
 /// Picks items in proportion to their weights.
+#[derive(Clone)]
 pub struct Distribution {
     /// Runs from 0 to 1, with one entry more than there are items.
     cumulative: Vec<f32>,

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 /// Columns and their weights.
 pub type Row = Vec<(u32, f32)>;
 
+#[derive(Clone)]
 pub struct Sparse {
     /// Where each row begins in `entries`, and where the last ends.
     starts: Vec<usize>,

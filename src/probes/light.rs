@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::nest::samples::NestLight;
 use super::structure::{Structure, Validity};
 use crate::error::{Result, ensure};
 use crate::limits;
@@ -17,6 +18,8 @@ pub struct ProbeLight {
     pub samples: Vec<Vec3>,
     /// The same at each of its checks, with less noise.
     pub checks: Vec<Vec3>,
+    /// Empty unless the structure has a nest.
+    pub nest: NestLight,
 }
 
 impl ProbeLight {
@@ -43,7 +46,14 @@ impl ProbeLight {
             self.samples.len() == structure.samples.len() && self.checks.len() == structure.checks.len(),
             "the samples' light does not fit their positions"
         );
-        let lists: [&[f32]; 4] = [
+        if let Some(nest) = &structure.nest {
+            nest.check(&self.nest, self.checks.len())?;
+        }
+        let lists: [&[f32]; 8] = [
+            bytemuck::cast_slice(&self.nest.probes),
+            bytemuck::cast_slice(&self.nest.surface),
+            bytemuck::cast_slice(&self.nest.air),
+            bytemuck::cast_slice(&self.nest.check_noise),
             bytemuck::cast_slice(&self.raw),
             bytemuck::cast_slice(&self.relocated),
             bytemuck::cast_slice(&self.samples),

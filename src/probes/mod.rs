@@ -7,6 +7,7 @@ pub mod file;
 pub mod grid;
 pub mod layout;
 pub mod light;
+pub mod nest;
 pub mod storage;
 pub mod structure;
 pub mod visibility;
@@ -62,7 +63,8 @@ impl ProbeSet {
         file::save(self, path.as_ref())
     }
 
-    /// The raw coefficients of each probe. In a grid, x runs fastest, then y, then z.
+    /// The raw coefficients of each probe. In a grid, x runs fastest, then y, then z. Where the density is adaptive,
+    /// these are the probes of an even grid over the whole volume.
     pub fn coefficients(&self) -> &[Sh] {
         &self.light.raw
     }
@@ -74,6 +76,20 @@ impl ProbeSet {
 
     pub(crate) fn layout(&self) -> &Layout {
         &self.structure.layout
+    }
+
+    /// The probes that light a scene in the default mode.
+    pub(crate) fn count(&self) -> usize {
+        self.structure.adaptive_nest().map_or(self.layout().count(), |nest| nest.probes)
+    }
+
+    /// How many probes light a scene in the default mode, and how they are laid out.
+    pub(crate) fn describe(&self) -> String {
+        match self.structure.adaptive_nest() {
+            Some(nest) if nest.levels() == 1 => format!("{} probes in 1 grid", nest.probes),
+            Some(nest) => format!("{} probes in {} nested grids", nest.probes, nest.levels()),
+            None => self.layout().describe(),
+        }
     }
 
     /// The same set without what finished lighting needs.

@@ -4,21 +4,24 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
 use super::layout::Layout;
+use super::nest::Nest;
 use super::visibility::Visibility;
 use crate::error::{Error, Result, ensure};
 use crate::limits;
 
-/// A raw bake's structure is only its origin and its layout. The rest is what finished lighting needs of the scene.
+/// A raw bake's structure is only its origin and its layout. The rest is what finished lighting needs of the scene:
+/// a nest for a grid, and relocations and samples for scattered probes. A grid from a file of version 1 has the latter
+/// too, with links and masks of visibility.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Structure {
     /// Every position in the structure is measured from here.
     pub origin: DVec3,
     pub layout: Layout,
+    pub nest: Option<Nest>,
     /// One for each probe.
     pub relocations: Vec<Relocation>,
     /// One for each probe.
     pub links: Vec<Links>,
-    /// Only grids have it.
     pub visibility: Option<Visibility>,
     /// The points whose irradiance the coefficients are fitted to.
     pub samples: Vec<SamplePoint>,
@@ -65,11 +68,23 @@ pub(super) fn sites_do_not_fit() -> Error {
     Error::Invalid("the sites do not fit the probes".into())
 }
 
+pub(super) fn check_sample(position: Vec3, normal: Vec3) -> Result<()> {
+    const NORMAL_TOLERANCE: f32 = 0.01;
+    ensure!((normal.length() - 1.0).abs() < NORMAL_TOLERANCE, "a sample's normal is not a unit vector");
+    ensure!(
+        position.abs().cmplt(Vec3::splat(limits::STORED)).all(),
+        "a sample's position is not finite, or past ±{:e}",
+        limits::STORED
+    );
+    Ok(())
+}
+
 impl Structure {
     pub fn raw(origin: DVec3, layout: Layout) -> Self {
         Self {
             origin,
             layout,
+            nest: None,
             relocations: Vec::new(),
             links: Vec::new(),
             visibility: None,
@@ -79,7 +94,12 @@ impl Structure {
     }
 
     pub fn is_raw(&self) -> bool {
-        self.relocations.is_empty()
+        self.relocations.is_empty() && self.nest.is_none()
+    }
+
+    /// The nest, if its cells are not those of the layout.
+    pub fn adaptive_nest(&self) -> Option<&Nest> {
+        self.nest.as_ref().filter(|nest| nest.adaptive)
     }
 
     pub fn to_world(&self, position: Vec3) -> DVec3 {
@@ -92,21 +112,16 @@ impl Structure {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        const NORMAL_TOLERANCE: f32 = 0.01;
         ensure!(self.origin.is_finite(), "the origin is not finite");
-        let described = if self.is_raw() { 0 } else { self.layout.count() };
+        let described = if self.relocations.is_empty() { 0 } else { self.layout.count() };
         let offsets_are_finite = self.relocations.iter().all(|relocation| relocation.offset.is_finite());
         if self.relocations.len() != described || self.links.len() != described || !offsets_are_finite {
             return Err(sites_do_not_fit());
         }
-        for SamplePoint { position, normal } in self.samples.iter().chain(&self.checks) {
-            ensure!((normal.length() - 1.0).abs() < NORMAL_TOLERANCE, "a sample's normal is not a unit vector");
-            ensure!(
-                position.abs().cmplt(Vec3::splat(limits::STORED)).all(),
-                "a sample's position is not finite, or past ±{:e}",
-                limits::STORED
-            );
+        for &SamplePoint { position, normal } in self.samples.iter().chain(&self.checks) {
+            check_sample(position, normal)?;
         }
+        ensure!(self.nest.is_none() || self.layout.grid().is_some(), "scattered probes cannot have nested grids");
         match (&self.visibility, self.layout.grid()) {
             (Some(visibility), Some(grid)) => visibility.check(grid),
             (Some(_), None) => Err(Error::Invalid("scattered probes cannot have a visibility table".into())),

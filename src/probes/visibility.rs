@@ -1,4 +1,5 @@
-//! Which corners of its cell a point can see. Twin of `shaders/visibility.wgsl`.
+//! Which corners of its cell a point can see, in a finished grid of format version 1. Twin of `shaders/masks.wgsl`. No
+//! bake makes these *masks*, and they cannot be turned into a nest without the scene.
 //!
 //! Each cell is divided into 3 × 3 × 3 *blocks*. Each of a block's eight vertices has a mask of the probes that it
 //! sees, and a point blends those masks, so visibility changes smoothly in open air. Where a wall runs through a block,
@@ -23,8 +24,7 @@ use glam::{IVec3, UVec3, Vec3};
 
 use super::grid::Grid;
 use crate::error::{Result, ensure};
-use crate::math::lattice::{corner_weights, flatten, unflatten};
-use crate::math::polygon::Plane;
+use crate::math::lattice::{corner_weights, flatten};
 use crate::packed::{Texel, texels_of_words};
 
 /// Blocks along each axis of a cell.
@@ -39,19 +39,14 @@ pub const DEPTH: usize = 5;
 pub type Brick = Vec<Texel>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Leaf {
-    pub masks: [u8; 8],
-    pub shift: IVec3,
+struct Leaf {
+    masks: [u8; 8],
+    shift: IVec3,
 }
 
 impl Leaf {
-    pub const OPEN: Self = Self { masks: [u8::MAX; 8], shift: IVec3::ZERO };
-    pub const BLIND: Self = Self { masks: [0; 8], shift: IVec3::ZERO };
-
-    pub fn pack(self) -> Texel {
-        let ([low, high], shift) = (bytemuck::cast(self.masks), (self.shift + 1).as_uvec3());
-        [low, high, 0, shift.x | shift.y << 2 | shift.z << 4]
-    }
+    /// As a node: every vertex sees every corner, and nothing is shifted.
+    const OPEN: Texel = [u32::MAX, u32::MAX, 0, 0b01_01_01];
 
     fn unpack([low, high, _, shift]: Texel) -> Self {
         Self {
@@ -59,12 +54,6 @@ impl Leaf {
             shift: (UVec3::new(shift, shift >> 2, shift >> 4) & 3).as_ivec3() - 1,
         }
     }
-}
-
-pub fn pack_split(plane: Plane, steps: usize) -> Texel {
-    let [low, high] =
-        bytemuck::cast(plane.normal.extend(0.5 * plane.offset).to_array().map(|x| (x * 32_767.0).round() as i16));
-    [low, high, steps as u32, 0]
 }
 
 fn is_above(split: Texel, point: Vec3) -> bool {
@@ -93,18 +82,13 @@ impl Visibility {
         grid.size + 1
     }
 
-    /// The lowest corner of one of the table's cells, in the grid's cell coordinates. The ring starts at −1.
-    pub fn cell_corner(grid: &Grid, cell: usize) -> Vec3 {
-        unflatten(cell, Self::size(grid)).as_vec3() - 1.0
-    }
-
     pub fn cell_count(grid: &Grid) -> usize {
         Self::size(grid).as_usizevec3().element_product()
     }
 
     /// Joins the cells' bricks. Where there are no cells, there is no table.
     pub fn from_bricks(bricks: &[Brick]) -> Option<Self> {
-        let mut nodes = vec![Leaf::OPEN.pack(); BLOCKS];
+        let mut nodes = vec![Leaf::OPEN; BLOCKS];
         let mut starts: HashMap<&[Texel], u32> = HashMap::from([(&[][..], 0)]);
         let mut start = |brick| {
             *starts.entry(brick).or_insert_with(|| {

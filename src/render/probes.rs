@@ -53,7 +53,7 @@ impl ProbePass {
     /// `origin` is the scene's.
     pub fn new(gpu: &Gpu, lighting: &Lighting, storage: Storage, origin: DVec3) -> Result<Self> {
         let data = LookupData::new(lighting, storage, origin);
-        let bytes_per_probe = data.bytes().div_ceil(lighting.layout().count());
+        let bytes_per_probe = data.bytes().div_ceil(lighting.probe_count());
         let group = upload(gpu, data)?;
         let lookup = Lookup::of(lighting, storage);
         let shader = lookup.shader("pass/probes.wgsl", Access::StorageImage);

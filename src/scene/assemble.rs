@@ -6,7 +6,9 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Mat3, Vec3};
 
 use super::camera::Camera;
-use super::description::{CameraTable, Description, EnvironmentTable, LightKind, LightTable, Positions, ProbesTable};
+use super::description::{
+    Budget, CameraTable, Description, EnvironmentTable, LightKind, LightTable, Positions, ProbesTable,
+};
 use super::environment::{Environment, Panorama};
 use super::light::{Cone, Light};
 use super::mesh::Mesh;
@@ -76,6 +78,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     if let Some(table) = &description.probes {
         scene.probes = description.check(path, table, |table| probes(table, origin, folder, &mut files))?;
         scene.scatter = table.get_ref().count;
+        scene.budget = description.check(path, table, |table| table.budget.as_ref().map(Budget::bytes).transpose())?;
     }
     if let Some(table) = &description.camera {
         scene.camera = Some(description.check(path, table, |table| camera(table, &scene))?);
@@ -198,6 +201,10 @@ fn probes(table: &ProbesTable, origin: DVec3, folder: &Path, files: &mut Files) 
         (None, None) => None,
         _ => return Err(Error::Invalid("a grid takes both `min` and `max`, or neither".into())),
     };
+    ensure!(
+        table.budget.is_none() || size.is_none() && table.count.is_none() && table.positions.is_none(),
+        "`budget` is for adaptive density, and cannot be combined with `size`, `count` or `positions`"
+    );
     if let Some(count) = table.count {
         ensure!(size.is_none() && table.positions.is_none(), "`count` cannot be combined with `size` or `positions`");
         check_scatter_count(count)?;

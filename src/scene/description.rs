@@ -89,6 +89,24 @@ pub struct ProbesTable {
     pub size: Option<Size>,
     pub positions: Option<Positions>,
     pub count: Option<u32>,
+    pub budget: Option<Budget>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "`budget` must be a size such as \"8MiB\", or a number of bytes")]
+pub enum Budget {
+    Bytes(u64),
+    Text(String),
+}
+
+impl Budget {
+    pub fn bytes(&self) -> Result<u64> {
+        let text = match self {
+            Self::Bytes(bytes) => &bytes.to_string(),
+            Self::Text(text) => text,
+        };
+        text::byte_size(text).map_err(Error::Invalid)
+    }
 }
 
 #[derive(Deserialize)]

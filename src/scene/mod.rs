@@ -49,6 +49,8 @@ pub struct Scene {
     pub(crate) probes: ProbePlan,
     /// How many probes the baker is to place itself, in the box of `probes`.
     pub(crate) scatter: Option<u32>,
+    /// The most bytes that an adaptive look-up may read.
+    pub(crate) budget: Option<u64>,
     /// If set, the probes get this light, and no path is traced for them.
     pub(crate) painted: Option<Paint>,
     pub(crate) camera: Option<Camera>,
@@ -121,6 +123,11 @@ impl Scene {
 
     pub(crate) fn bounds(&self) -> Bounds {
         self.meshes.iter().fold(Bounds::EMPTY, |bounds, mesh| bounds.union(mesh.bounds)).or_unit()
+    }
+
+    /// Whether it leaves the density of its probes to the baker.
+    pub(crate) fn is_adaptive(&self) -> bool {
+        matches!(self.probes, ProbePlan::Grid { size: None, .. }) && self.scatter.is_none() && self.painted.is_none()
     }
 
     pub(crate) fn triangle_count(&self) -> usize {

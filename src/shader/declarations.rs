@@ -8,6 +8,7 @@ use crate::blend::{hermite, space};
 use crate::lighting::tables::{self, VolumeHeader};
 use crate::math::{self, cloud, color};
 use crate::packed::{self, SharedStruct};
+use crate::probes::nest::{index, partition, table};
 use crate::probes::{compact, storage, visibility};
 
 pub fn common(name: &str) -> Option<String> {
@@ -25,6 +26,13 @@ pub fn common(name: &str) -> Option<String> {
         "ZONAL_STRETCH" => constant(name, compact::ZONAL_STRETCH),
         "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
         "SLOPES" => constant(name, hermite::SLOPES as u32),
+
+        "BRANCH" => constant(name, index::BRANCH),
+        "BRANCH_SIDE" => constant(name, index::BRANCH_SIDE),
+        "SPLIT_LINK" => constant(name, table::SPLIT_LINK),
+        "ADDRESS_BITS" => constant(name, table::ADDRESS_BITS),
+        "JUST_INSIDE" => constant(name, partition::JUST_INSIDE),
+        "LEAST_BIAS" => constant(name, partition::LEAST_BIAS),
 
         "NORMAL_BIAS" => constant(name, visibility::NORMAL_BIAS),
         "SPLITS" => constant(name, visibility::SPLITS as f32),

@@ -2,6 +2,7 @@
 
 use super::Shader;
 use crate::blend::Mode;
+use crate::blend::space::Walls;
 use crate::lighting::Lighting;
 use crate::lighting::tables::VolumeHeader;
 use crate::probes::storage::Storage;
@@ -11,7 +12,7 @@ use crate::probes::storage::Storage;
 pub struct Lookup {
     pub mode: Mode,
     pub storage: Storage,
-    pub visibility: bool,
+    pub walls: Walls,
     pub clamp_at_zero: bool,
 }
 
@@ -24,8 +25,7 @@ pub enum Access {
 
 impl Lookup {
     pub fn of(lighting: &Lighting, storage: Storage) -> Self {
-        let visibility = lighting.space.visibility().is_some();
-        Self { mode: lighting.mode, storage, visibility, clamp_at_zero: lighting.clamps() }
+        Self { mode: lighting.mode, storage, walls: lighting.space.walls, clamp_at_zero: lighting.clamps() }
     }
 
     /// The look-up for another program, with an example of its use.
@@ -39,17 +39,23 @@ impl Lookup {
             Access::Texture => "storage/texture.wgsl",
             Access::StorageImage => "storage/image.wgsl",
         };
+        let mode = self.mode.with(self.walls);
+        let locate = match self.walls {
+            Walls::Ignored => "open_space.wgsl",
+            Walls::Masks => "masks.wgsl",
+            Walls::Nest => "nest.wgsl",
+        };
         let mut shader = Shader::new(entry)
             .slot("access", access)
             .slot("storage", &format!("storage/{}.wgsl", self.storage.name()))
-            .slot("volume", if self.mode.0.filtered { "volume/uniform.wgsl" } else { "volume/texture.wgsl" })
-            .slot("locate", if self.visibility { "visibility.wgsl" } else { "open_space.wgsl" })
-            .constant("VISIBILITY", self.visibility)
+            .slot("volume", if mode.0.filtered { "volume/uniform.wgsl" } else { "volume/texture.wgsl" })
+            .slot("locate", locate)
+            .constant("MASKS", self.walls == Walls::Masks)
             .constant("CLAMP_AT_ZERO", self.clamp_at_zero)
             .constant("RECORD_TEXELS", self.storage.texels() as u32)
             .constant("HEADER_SLOTS", VolumeHeader::slots(self.storage) as u32);
-        shader.slots.push(("blend", self.mode.0.wgsl));
-        for &(name, value) in self.mode.0.constants {
+        shader.slots.push(("blend", mode.0.wgsl));
+        for &(name, value) in mode.0.constants {
             shader = shader.constant(name, value);
         }
         shader

@@ -31,7 +31,9 @@ pub const PIECES: &[(&str, &str)] = pieces![
     "harmonics.wgsl",
     "irradiance.wgsl",
     "lookup.wgsl",
+    "masks.wgsl",
     "mesh.wgsl",
+    "nest.wgsl",
     "open_space.wgsl",
     "pass/antialias.wgsl",
     "pass/composite.wgsl",
@@ -54,7 +56,6 @@ pub const PIECES: &[(&str, &str)] = pieces![
     "tetrahedron.wgsl",
     "tone_map.wgsl",
     "view.wgsl",
-    "visibility.wgsl",
     "volume/texture.wgsl",
     "volume/uniform.wgsl",
 ];

@@ -9,6 +9,7 @@ use super::lookup::{Access, Lookup};
 use super::pieces::{self, PIECES};
 use super::{Assembly, Shader, validate, wgsl};
 use crate::blend::Mode;
+use crate::blend::space::Walls;
 use crate::packed::{SharedStruct, shared_struct};
 
 /// Each shader must be valid, and so must each of its pieces with nothing but what that piece names.
@@ -31,8 +32,8 @@ fn every_look_up_is_valid_and_each_piece_names_its_includes() {
     let mut shaders = Vec::new();
     for &mode in Mode::all() {
         for &storage in mode.storages() {
-            for finished in [false, true] {
-                let lookup = Lookup { mode, storage, visibility: finished, clamp_at_zero: finished };
+            for walls in [Walls::Ignored, Walls::Masks, Walls::Nest] {
+                let lookup = Lookup { mode, storage, walls, clamp_at_zero: walls != Walls::Ignored };
                 shaders.push(lookup.shader("exported.wgsl", Access::Texture));
                 shaders.push(lookup.shader("pass/probes.wgsl", Access::StorageImage));
                 shaders.push(lookup.shader("pass/sample.wgsl", Access::StorageImage));
@@ -57,9 +58,9 @@ fn every_file_of_the_shaders_folder_is_compiled_in() {
 
 #[test]
 fn what_two_pieces_need_goes_in_once_and_before_both() {
-    let piece = "#include \"tetrahedron.wgsl\"\n#include \"cell.wgsl\"\n#declare VISIBILITY\nfn last() {}";
-    let source = Shader::new("test").constant("VISIBILITY", true).constant("UNASKED", 1_u32).assemble(piece);
-    let places = ["const VISIBILITY = true;", "struct Cell ", "fn tetrahedron(", "fn last("].map(|part| {
+    let piece = "#include \"tetrahedron.wgsl\"\n#include \"cell.wgsl\"\n#declare MASKS\nfn last() {}";
+    let source = Shader::new("test").constant("MASKS", true).constant("UNASKED", 1_u32).assemble(piece);
+    let places = ["const MASKS = true;", "struct Cell ", "fn tetrahedron(", "fn last("].map(|part| {
         assert_eq!(source.matches(part).count(), 1, "{part}");
         source.find(part)
     });

@@ -113,7 +113,7 @@ impl HeadlessRenderer<'_> {
             raw: *raw,
             bytes_per_probe: pass.bytes_per_probe,
             time: rounds.summary(index),
-            probes: probes.layout().count(),
+            probes: probes.count(),
             size: self.renderer.size().into(),
         };
         Ok((candidates.iter().enumerate().map(row).collect(), rounds))

@@ -9,6 +9,7 @@ use crate::bake::fit::{FitTarget, fit};
 use crate::bake::light::probe_radiance;
 use crate::bake::{BakeSettings, Baker};
 use crate::error::Result;
+use crate::lighting::Lighting;
 use crate::lighting::error::rms_error;
 use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
@@ -32,6 +33,51 @@ fn remainder(whole: f32, parts: &[f32]) -> f32 {
     (whole * whole - parts.iter().map(|part| part * part).sum::<f32>()).max(0.0).sqrt()
 }
 
+/// `shaded` is the light that `set` gives the truth's spots.
+fn bake_noise(
+    tracer: &Tracer,
+    truth: &GroundTruth,
+    set: &ProbeSet,
+    target: FitTarget,
+    shaded: &[Vec3],
+    progress: &Progress,
+) -> Result<Option<f32>> {
+    // Another bake would choose other cells. Fits to two halves of the samples differ by twice the noise of the whole.
+    if set.structure.adaptive_nest().is_some() && target.finish.fit {
+        let from_half =
+            |half| fit(&with_half_of_the_samples(set, half)?, target).map(|lighting| truth.shade(&lighting));
+        return Ok(Some(0.5 * rms_error(&from_half(0)?, &from_half(1)?)));
+    }
+    // Two bakes differ by √2 times the noise of one.
+    let Some(recipe) = set.recipe.filter(|_| set.structure.origin == tracer.scene.origin) else { return Ok(None) };
+    let settings = BakeSettings {
+        samples: recipe.samples,
+        bounces: recipe.bounces,
+        seed: !recipe.seed,
+        raw: set.structure.is_raw(),
+        ..BakeSettings::default()
+    };
+    let again = Baker::on_layout(tracer, set.layout().clone(), settings).run(progress)?;
+    Ok(Some(rms_error(&truth.shade(&fit(&again, target)?), shaded) / 2.0_f32.sqrt()))
+}
+
+/// A set whose nest is fitted to every other sample, from the `first` on.
+fn with_half_of_the_samples(set: &ProbeSet, first: usize) -> Result<ProbeSet> {
+    fn halve<T: Copy>(items: &mut Vec<T>, first: usize) {
+        *items = items.iter().copied().skip(first).step_by(2).collect();
+    }
+    let (mut structure, mut light) = ((*set.structure).clone(), set.light.clone());
+    if let Some(nest) = &mut structure.nest {
+        halve(&mut nest.samples.surface, first);
+        halve(&mut nest.samples.air, first);
+        halve(&mut light.nest.surface, first);
+        halve(&mut light.nest.air, first);
+    }
+    let structure = structure.into();
+    light.nest.probes = Lighting::fit_nest(&structure, &light.nest)?;
+    Ok(ProbeSet { structure, light, recipe: None })
+}
+
 impl Causes {
     pub fn measure(
         tracer: &Tracer,
@@ -44,19 +90,7 @@ impl Causes {
         let lighting = fit(set, unrounded)?;
         let (exact, stored) = (truth.shade(&lighting), truth.shade(&lighting.stored_as(target.storage)));
 
-        // Two bakes differ by √2 times the noise of one.
-        let mut bake_noise = None;
-        if let Some(recipe) = set.recipe.filter(|_| set.structure.origin == tracer.scene.origin) {
-            let settings = BakeSettings {
-                samples: recipe.samples,
-                bounces: recipe.bounces,
-                seed: !recipe.seed,
-                raw: set.structure.is_raw(),
-                ..BakeSettings::default()
-            };
-            let again = Baker::on_layout(tracer, set.layout().clone(), settings).run(progress)?;
-            bake_noise = Some(rms_error(&truth.shade(&fit(&again, unrounded)?), &exact) / 2.0_f32.sqrt());
-        }
+        let bake_noise = bake_noise(tracer, truth, set, unrounded, &exact, progress)?;
 
         let probed = &truth.spots[..truth.spots.len().min(PROBED_SPOTS)];
         progress.expect(2 * probed.len() as u64 * u64::from(truth.paths));
@@ -97,7 +131,7 @@ impl Causes {
         } else if let Some(mode) = better {
             format!("Most of the error is interpolation: switch to another mode, {mode}.")
         } else {
-            "Most of the error is interpolation: use a denser grid.".into()
+            "Most of the error is interpolation: use a denser grid, or a larger budget.".into()
         }
     }
 }

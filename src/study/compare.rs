@@ -11,13 +11,14 @@ use super::headless::HeadlessRenderer;
 use super::pictures::{Comparison, FRAMES, REFERENCE_PICTURE, Row, picture_names};
 use super::report::{self, Chosen, ReferenceFacts, Report};
 use super::truth::GroundTruth;
-use crate::bake::fit::FitTarget;
+use crate::bake::fit::{FitTarget, fit};
 use crate::bake::{BakeSettings, bake_watched, load_or_bake};
 use crate::blend::{Mode, Selection};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::output;
 use crate::lighting::Finish;
+use crate::lighting::accuracy::Accuracy;
 use crate::probes::ProbeSet;
 use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
@@ -73,7 +74,7 @@ pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &im
         observer.watch("splitting the error", |progress| Causes::measure(tracer, truth, &set, target, progress))?;
     let report = Report {
         scene: tracer.scene.name.clone(),
-        probes: set.layout().describe(),
+        probes: set.describe(),
         size: request.size.into(),
         adapter: gpu.name(),
         timer,
@@ -85,6 +86,8 @@ pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &im
             picture: REFERENCE_PICTURE,
         },
         chosen: advise(tracer, &results, target, causes)?,
+        whole: Accuracy::measure(&set, &fit(&set, target)?),
+        notes: modes.iter().filter(|_| !request.settings.raw).filter_map(|mode| mode.caveat(&set.structure)).collect(),
         grids: request.sweep_grids(tracer, truth, &set, &modes, observer)?,
         results,
     };
@@ -138,8 +141,11 @@ impl Request<'_> {
         };
         let mut rows = Vec::new();
         for size in sizes {
-            let set =
-                bake_watched(tracer, BakeSettings { grid: Some(size), scatter: None, ..self.settings }, observer)?;
+            let set = bake_watched(
+                tracer,
+                BakeSettings { grid: Some(size), scatter: None, budget: None, ..self.settings },
+                observer,
+            )?;
             for &mode in modes {
                 let storage = mode.storage_near(self.storage.unwrap_or(Storage::F16));
                 rows.push(Density::measure(truth, &set, FitTarget { mode, storage, finish: self.finish() })?);

@@ -8,11 +8,12 @@ use serde::Serialize;
 use super::truth::{self, GroundTruth, Shot};
 use crate::bake::fit::{FitTarget, fit};
 use crate::bake::place::layout;
-use crate::bake::{BakeSettings, bake_watched};
+use crate::bake::{BakeSettings, Baker, bake_watched};
 use crate::blend::Mode;
 use crate::error::{Error, Result, ensure};
 use crate::io::format::percent;
 use crate::lighting::Finish;
+use crate::lighting::accuracy::Accuracy;
 use crate::lighting::tables::LookupData;
 use crate::probes::ProbeSet;
 use crate::probes::grid::{Grid, size_text};
@@ -54,7 +55,7 @@ impl Density {
     pub fn measure(truth: &GroundTruth, set: &ProbeSet, target: FitTarget) -> Result<Self> {
         let lighting = fit(set, target)?;
         Ok(Self {
-            grid: lighting.space.frame().size.into(),
+            grid: lighting.layout().grid().map_or(lighting.space.frame().size, |grid| grid.size).into(),
             mode: target.mode.name(),
             storage: target.storage.name(),
             bytes: LookupData::new(&lighting, target.storage, DVec3::ZERO).bytes(),
@@ -97,4 +98,29 @@ pub fn smallest_grid_within(
         percent(least_error),
         size_text(best_size.into())
     )))
+}
+
+/// Refines an adaptive bake until its error on fresh points, on surfaces and in the air, is within `limit`.
+pub fn nest_within(mut baker: Baker, limit: f32, most: Option<u32>, observer: &impl Observer) -> Result<ProbeSet> {
+    if let Some(goal) = &mut baker.goal {
+        goal.error = Some(limit);
+        goal.most_probes = most.map_or(goal.most_probes, |most| most as usize);
+    }
+    let mut rounds = observer.watch("baking", |progress| baker.rounds(progress))?;
+    loop {
+        // A pilot round can only guess at the error, so each guess that is within the limit is finished and measured.
+        let set = observer.watch("baking", |progress| rounds.complete(progress, |_| ()))?;
+        let error = Accuracy::of_default_mode(&set)?.map_or(0.0, |accuracy| accuracy.largest());
+        if error <= limit {
+            return Ok(set);
+        }
+        observer.note(&format!("{}: error {}", set.describe(), percent(error)));
+        ensure!(
+            observer.watch("refining", |progress| rounds.refine(0.0, progress))?,
+            "refining cannot meet {}; the best was {} with {}. Raise --budget, --max-probes or --samples",
+            percent(limit),
+            percent(error),
+            set.describe()
+        );
+    }
 }

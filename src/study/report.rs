@@ -9,6 +9,7 @@ use super::density::Density;
 use super::pictures::Row;
 use crate::error::{Error, Result};
 use crate::io::output;
+use crate::lighting::accuracy::Accuracy;
 use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
 
 pub const PAGE: &str = "index.html";
@@ -26,6 +27,10 @@ pub struct Report {
     pub reference: ReferenceFacts,
     pub results: Vec<Row>,
     pub chosen: Chosen,
+    /// The chosen mode's error over the whole volume, if the probes have a nest.
+    pub whole: Option<Accuracy>,
+    /// Which modes do not read the probes' nested grids.
+    pub notes: Vec<String>,
     pub grids: Vec<Density>,
 }
 

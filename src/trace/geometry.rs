@@ -147,14 +147,13 @@ impl Geometry {
         !self.bvh.any(&Ray::between(from, to), |hit| self.is_solid(hit))
     }
 
-    /// The corners of the solid triangles whose boxes meet `bounds`.
-    pub fn solid_triangles(&self, bounds: Bounds) -> Vec<[Vec3; 3]> {
-        let solid = self
-            .bvh
+    /// The solid faces whose boxes meet `bounds`.
+    pub fn solid_faces(&self, bounds: Bounds) -> impl Iterator<Item = u32> {
+        let is_solid = |face: u32| self.opacity(face, Vec2::splat(1.0 / 3.0)) >= Material::SOLID;
+        self.bvh
             .near(bounds)
             .into_iter()
-            .filter(|&face| self.opacity(face, Vec2::splat(1.0 / 3.0)) >= Material::SOLID);
-        solid.map(|face| self.corners(face)).filter(|&corners| bounds.overlaps(Bounds::around(corners))).collect()
+            .filter(move |&face| is_solid(face) && bounds.overlaps(Bounds::around(self.corners(face))))
     }
 
     /// The share of light that gets along the ray.

@@ -35,6 +35,14 @@ pub enum Depth<'a> {
     Bounces(u32),
     /// At the first surface whose light is in the cache.
     Cached(&'a IrradianceCache),
+    /// At the first surface whose light a field knows.
+    Field(&'a dyn Field),
+}
+
+/// Light that has been baked already.
+pub trait Field: Sync {
+    /// The irradiance without what comes straight from suns and point lights, where it is known well.
+    fn irradiance(&self, position: Vec3, normal: Vec3) -> Option<Vec3>;
 }
 
 impl Depth<'_> {
@@ -54,10 +62,15 @@ struct Vertex {
 impl Tracer {
     /// Adds one path's estimate of the radiance around `position`, without direct light from suns and point lights.
     pub fn add_probe_path(&self, sum: &mut Sh, position: Vec3, sampler: &mut Sampler, depth: Depth) {
+        self.probe_path(position, sampler, depth, |direction, light| sum.add_light(direction, light));
+    }
+
+    /// The same estimate, as a few beams. `add` gets the direction that each comes from, and its irradiance.
+    pub fn probe_path(&self, position: Vec3, sampler: &mut Sampler, depth: Depth, mut add: impl FnMut(Vec3, Vec3)) {
         let [toward, for_lights] = sampler.stratified();
         for LightSample { incident, density } in self.light_samples(position, for_lights) {
             let weight = power_heuristic(density, UNIFORM_SPHERE_DENSITY) / density;
-            sum.add_light(incident.direction, weight * self.unshadowed(position, &incident));
+            add(incident.direction, weight * self.unshadowed(position, &incident));
         }
         let ray = Ray::new(position, uniform_sphere(toward));
         let (mut radiance, surface) = self.follow(&ray, UNIFORM_SPHERE_DENSITY, sampler);
@@ -68,14 +81,14 @@ impl Tracer {
                 throughput: self.geometry.albedo(&surface),
                 direct: true,
             };
-            radiance += match (self.cached(&surface, depth), depth) {
+            radiance += match (self.cached(&surface, sampler, depth), depth) {
                 (Some(irradiance), _) => vertex.throughput * irradiance * FRAC_1_PI,
                 (_, Depth::Bounces(0)) => Vec3::ZERO,
                 (_, Depth::Bounces(bounces)) => self.gather(vertex, sampler, Depth::Bounces(bounces - 1)),
                 _ => self.gather(vertex, sampler, depth),
             };
         }
-        sum.add_light(ray.direction, radiance / UNIFORM_SPHERE_DENSITY);
+        add(ray.direction, radiance / UNIFORM_SPHERE_DENSITY);
     }
 
     /// One path's estimate of the irradiance that probes stand for, at a point that is clear of any surface.
@@ -94,8 +107,17 @@ impl Tracer {
         PI / CACHE_ALBEDO * self.gather(vertex, sampler, Depth::ENDLESS)
     }
 
-    fn cached(&self, surface: &Surface, depth: Depth) -> Option<Vec3> {
-        if let Depth::Cached(cache) = depth { cache.irradiance(&self.geometry, surface) } else { None }
+    /// All the light that reaches a surface, if the path may end there.
+    fn cached(&self, surface: &Surface, sampler: &mut Sampler, depth: Depth) -> Option<Vec3> {
+        match depth {
+            Depth::Bounces(_) => None,
+            Depth::Cached(cache) => cache.irradiance(&self.geometry, surface),
+            Depth::Field(field) => {
+                let baked = field.irradiance(surface.position, surface.normal)?;
+                let direct = self.pick_light(surface.position, surface.normal, sampler);
+                Some(baked + direct.map_or(Vec3::ZERO, |incident| self.unshadowed(surface.position, &incident)))
+            }
+        }
     }
 
     /// The mean of [`Self::probe_irradiance`] over some paths of the sequence that `seed` names.
@@ -139,7 +161,7 @@ impl Tracer {
             radiance += throughput * emitted;
             let Some(surface) = surface else { break };
             throughput *= self.geometry.albedo(&surface);
-            if let Some(irradiance) = self.cached(&surface, depth) {
+            if let Some(irradiance) = self.cached(&surface, sampler, depth) {
                 return radiance + throughput * irradiance * FRAC_1_PI;
             }
             (position, normal) = (surface.position, surface.normal);
@@ -159,7 +181,7 @@ impl Tracer {
         let mut emitted =
             if surface.front { self.geometry.emission(surface.face, surface.barycentric) } else { Vec3::ZERO };
         if emitted != Vec3::ZERO {
-            emitted *= power_heuristic(density, self.emitters.density(&surface, ray.direction));
+            emitted *= power_heuristic(density, self.emitters.density(&surface, ray));
         }
         (emitted, Some(surface))
     }
@@ -173,6 +195,12 @@ impl Tracer {
     /// Picks a sun or a point light by the irradiance that it would give. The result's light stands for all of them.
     pub(super) fn pick_light(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Option<Incident> {
         let lights = &self.scene.lights;
+        if let Some(guide) = &self.light_guide {
+            let (light, probability, _) = guide.pick(position, sampler.random());
+            let incident = lights[light].reaching(position);
+            let cosine = incident.direction.dot(normal);
+            return (cosine > 0.0).then(|| Incident { light: incident.light * (cosine / probability), ..incident });
+        }
         let stride = lights.len().div_ceil(LIGHT_CANDIDATES).max(1);
         let first = if stride > 1 { sampler.bits() as usize % stride } else { 0 };
         let (mut chosen, mut total) = (None, 0.0);

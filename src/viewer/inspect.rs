@@ -1,6 +1,6 @@
 //! Showing the probes themselves, and which of them light a point.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, vec2};
@@ -10,11 +10,12 @@ use super::overlay::tag;
 use super::settings::Settings;
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::lighting::Lighting;
+use crate::lighting::{Lighting, even};
 use crate::math::bounds::Bounds;
 use crate::math::color::from_srgb_bytes;
 use crate::probes::layout::Layout;
-use crate::probes::structure::Validity;
+use crate::probes::nest::Nest;
+use crate::probes::structure::{SamplePoint, Validity};
 use crate::render::spheres::{Ball, Spheres};
 
 /// What the panel calls each validity, and the colour that marks it.
@@ -98,17 +99,36 @@ fn shows_relocation(lighting: &Lighting) -> bool {
     lighting.finish.relocation || lighting.finish.visibility
 }
 
+/// Where a nest's probes stand, each with its spacing. A probe's copies stand in one place, and are shown as one.
+fn places_in(nest: &Nest, layout: &Layout) -> Vec<(Vec3, Vec3)> {
+    if !nest.adaptive {
+        return layout.positions().into_iter().map(|position| (position, layout.spacing_at(position))).collect();
+    }
+    let mut seen = HashSet::new();
+    let sites = nest.sites().into_iter().take(nest.probes).flatten();
+    let distinct = sites.filter(|site| seen.insert(site.position.to_array().map(f32::to_bits)));
+    distinct.map(|site| (site.position, nest.partition.roots.spacing() / (1 << site.level) as f32)).collect()
+}
+
 fn spheres(gpu: &Gpu, lighting: &Lighting, origin: DVec3, exposure: f32) -> Result<Spheres> {
     let (layout, shift) = (lighting.layout(), (lighting.origin() - origin).as_vec3());
     let relocations = if shows_relocation(lighting) { &lighting.space.structure.relocations[..] } else { &[] };
     let largest_radius = LARGEST_BALL * layout.bounds().or_unit().radius();
+    let radius = |spacing: Vec3| (BALL_RADIUS * spacing.min_element()).min(largest_radius);
+    if let Some(nest) = lighting.space.nest() {
+        let ball = |(position, spacing): (Vec3, Vec3)| {
+            let light = even::probe_at(lighting, nest, position, spacing);
+            Ball { center: position + shift, radius: radius(spacing), light, rim: None }
+        };
+        return Spheres::new(gpu, places_in(nest, layout).into_iter().map(ball));
+    }
     let ball = |probe: usize| {
         let (position, relocation) = (layout.position(probe), relocations.get(probe).copied().unwrap_or_default());
         let color = legend(relocation.validity).1;
         let rim = 2.0 * from_srgb_bytes([color.r(), color.g(), color.b()]) / exposure;
         Ball {
             center: position + shift + relocation.offset,
-            radius: (BALL_RADIUS * layout.spacing_at(position).min_element()).min(largest_radius),
+            radius: radius(layout.spacing_at(position)),
             light: lighting.records[probe],
             rim: (relocation.validity != Validity::Valid).then_some(rim),
         }
@@ -174,15 +194,27 @@ fn draw_edges(sketch: &Sketch, layout: &Layout, edges: &[[u32; 2]]) {
     }
 }
 
+/// The corners of the cell that lights a point, and their records. Scattered probes have none.
+fn cell_around(lighting: &Lighting, position: Vec3, normal: Vec3) -> Option<([Vec3; 8], [u32; 8])> {
+    if let Some(nest) = lighting.space.nest() {
+        let place = nest.partition.locate(position, normal);
+        return Some((
+            nest.partition.cells[place.cell].bounds(&nest.partition.roots).corners(),
+            nest.leaves[place.leaf],
+        ));
+    }
+    let grid = lighting.layout().grid()?;
+    let cell = lighting.space.cell(grid, SamplePoint { position: lighting.space.biased(position, normal), normal });
+    let min = grid.cells_to_world(cell.base.as_vec3());
+    Some((Bounds { min, max: min + grid.spacing() }.corners(), cell.records))
+}
+
 /// Draws the picked point's cell, its tetrahedron if the mode has one, and each probe's weight.
 pub fn draw_pick(ui: &Ui, rect: Rect, settings: &Settings, pick: &Pick, lighting: &Lighting, origin: DVec3) {
-    let layout = lighting.layout();
     let sketch = Sketch::new(ui, rect, settings, lighting.origin() - origin, pick.side);
     let position = pick.position - sketch.offset;
-    if let Some(grid) = layout.grid() {
-        let min =
-            grid.cells_to_world(lighting.space.cell(grid, lighting.space.biased(position, pick.normal)).base.as_vec3());
-        let corners = Bounds { min, max: min + grid.spacing() }.corners();
+    let cell = cell_around(lighting, position, pick.normal);
+    if let Some((corners, _)) = cell {
         for (corner, axis) in
             (0..8).flat_map(|corner| [1, 2, 4].map(|axis| (corner, axis))).filter(|(corner, axis)| corner & axis == 0)
         {
@@ -190,15 +222,17 @@ pub fn draw_pick(ui: &Ui, rect: Rect, settings: &Settings, pick: &Pick, lighting
         }
     }
 
-    // Records past the probes are derived, and have no place of their own.
+    // Derived records have no place of their own.
+    let place_of = |record: u32| match cell.filter(|_| lighting.space.nest().is_some()) {
+        Some((corners, records)) => records.iter().position(|&own| own == record).map(|corner| corners[corner]),
+        None => ((record as usize) < lighting.layout().count()).then(|| lighting.layout().position(record as usize)),
+    };
     let mut weights = BTreeMap::new();
-    for (record, weight) in
-        lighting.weights(position, pick.normal).into_iter().filter(|&(record, _)| (record as usize) < layout.count())
-    {
-        *weights.entry(record as usize).or_insert(0.0) += weight;
+    for (record, weight) in lighting.weights(position, pick.normal) {
+        *weights.entry(record).or_insert(0.0) += weight;
     }
     let mut probes: Vec<(Vec3, f32)> =
-        weights.into_iter().map(|(probe, weight)| (layout.position(probe), weight)).collect();
+        weights.into_iter().filter_map(|(record, weight)| Some((place_of(record)?, weight))).collect();
     if probes.len() == 4 {
         (0..4).for_each(|a| (0..a).for_each(|b| sketch.edge(probes[a].0, probes[b].0, TETRAHEDRON)));
     }

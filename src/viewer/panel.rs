@@ -9,6 +9,7 @@ use super::settings::{Settings, Source};
 use super::split::View;
 use super::widgets::{section, timer_note};
 use super::{Viewer, camera, inspect};
+use crate::bake::BakeSettings;
 use crate::blend::{Build, Mode};
 use crate::export::Target;
 use crate::gpu::Gpu;
@@ -65,11 +66,9 @@ impl Viewer {
         let (Some(session), settings) = (&mut self.session, &mut self.settings) else { return chosen };
         match session.baking.progress() {
             Some(fraction) => {
-                ui.add(egui::ProgressBar::new(fraction).text(format!("Baking {}", session.layout().describe())))
+                ui.add(egui::ProgressBar::new(fraction).text(format!("Baking {}", session.describe_probes())))
             }
-            None => {
-                ui.label(format!("{} triangles, {}", session.scene().triangle_count(), session.layout().describe()))
-            }
+            None => ui.label(format!("{} triangles, {}", session.scene().triangle_count(), session.describe_probes())),
         };
         egui::ScrollArea::vertical().show(ui, |ui| {
             section(ui, "Blend", true, |ui| blend(ui, session, settings));
@@ -100,6 +99,11 @@ fn blend(ui: &mut Ui, session: &Session, settings: &mut Settings) {
         ui.selectable_value(&mut settings.sources[0], Source::Reference, "R reference")
             .on_hover_text("The path tracer in place of the probes. It converges while the camera rests");
     });
+    for mode in settings.shown().filter_map(Source::mode) {
+        if let Some(caveat) = session.baking.probes().and_then(|probes| mode.caveat(&probes.structure)) {
+            ui.weak(caveat);
+        }
+    }
     if !matches!(settings.split.view, View::Single | View::Error) {
         let second = &mut settings.sources[1];
         egui::ComboBox::from_label("against (Shift and its key)").selected_text(second.name()).height(400.0).show_ui(
@@ -137,7 +141,17 @@ fn times(ui: &mut Ui, gpu: &Gpu, session: &Session, settings: &mut Settings) {
 
 fn probes(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     ui.horizontal(|ui| {
-        if let Some(grid) = session.layout().grid().filter(|_| settings.bake.scatter.is_none()) {
+        let mut adaptive = settings.bake.are_adaptive_for(session.scene());
+        if session.scene().is_adaptive()
+            && ui
+                .checkbox(&mut adaptive, "Adaptive")
+                .on_hover_text("Nested grids, fine where the light needs it")
+                .changed()
+        {
+            let grid = session.loaded.layout.grid().filter(|_| !adaptive).map(|grid| grid.size.into());
+            settings.bake = BakeSettings { grid, scatter: None, ..settings.bake }.with_samples(None, session.scene());
+        }
+        if let Some(grid) = session.layout().grid().filter(|_| settings.bake.scatter.is_none() && !adaptive) {
             ui.label("Grid");
             let mut size = settings.bake.grid.unwrap_or(grid.size.into());
             let mut edit = |count| {
@@ -180,14 +194,16 @@ fn probes(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     ui.horizontal_wrapped(|ui| {
         let finish = &mut settings.finish;
         ui.checkbox(&mut finish.visibility, "visibility")
-            .on_hover_text("A probe that a point cannot see gets no weight");
+            .on_hover_text("Each side of a wall has its own copy of a probe");
         ui.checkbox(&mut finish.fit, "fit")
             .on_hover_text("Fit the coefficients to path-traced light, under the mode's own weights");
         ui.checkbox(&mut finish.relocation, "relocation")
-            .on_hover_text("Move probes out of solids, or fill them from their neighbours");
+            .on_hover_text("Give probes that stand in solids the light beside them");
         ui.checkbox(&mut finish.dering, "dering").on_hover_text("Window probes that would give negative light");
     });
-    if let Some(probes) = session.baking.probes().filter(|probes| settings.show_probes && !probes.structure.is_raw()) {
+    if let Some(probes) =
+        session.baking.probes().filter(|probes| settings.show_probes && !probes.structure.relocations.is_empty())
+    {
         ui.horizontal(|ui| {
             for validity in [Validity::Valid, Validity::Relocated, Validity::Buried] {
                 let (name, color) = inspect::legend(validity);

@@ -64,12 +64,12 @@ impl Profiler {
     }
 
     /// Forgets the modes' times if the conditions have changed.
-    pub fn follow(&mut self, settings: &Settings, picture: UVec2, layout: &Layout) {
+    pub fn follow(&mut self, settings: &Settings, picture: UVec2, layout: &Layout, probes: usize) {
         let conditions = Some(Conditions {
             storage: settings.storage,
             finish: settings.finish,
             picture,
-            probes: layout.count(),
+            probes,
             on_grid: layout.grid().is_some(),
         });
         if self.conditions != conditions {

@@ -88,13 +88,17 @@ impl Session {
         self.baking.probes().map_or(&self.loaded.layout, |probes| probes.layout())
     }
 
+    pub fn describe_probes(&self) -> String {
+        self.baking.probes().map_or_else(|| self.layout().describe(), |probes| probes.describe())
+    }
+
     /// The settings to start with: the scene's own, and the user's ways of looking from `old`.
     pub fn first_settings(&mut self, old: &Settings) -> Settings {
         let mut settings = Settings {
             camera: self.loaded.camera,
             offsets: vec![Vec3::ZERO; self.scene().meshes.len()],
             lights: self.scene().lights.clone(),
-            bake: BakeSettings { grid: None, scatter: None, ..old.bake },
+            bake: BakeSettings { grid: None, scatter: None, ..old.bake }.with_samples(None, self.scene()),
             stops: 0.0,
             sun_extracted: false,
             ..old.clone()
@@ -166,7 +170,12 @@ impl Session {
     fn follow_probes(&mut self, gpu: &Gpu, settings: &mut Settings) -> Result<()> {
         self.baking.follow(&self.loaded, settings, &self.waker)?;
         let layout = self.layout().clone();
-        self.profiler.follow(settings, self.renderer.size(), &layout);
+        self.profiler.follow(
+            settings,
+            self.renderer.size(),
+            &layout,
+            self.baking.probes().map_or(0, |probes| probes.count()),
+        );
         for source in &mut settings.sources {
             if source.mode().is_some_and(|mode| !mode.suits(&layout)) {
                 *source = Source::Probes(Mode::default_for(&layout));

@@ -6,15 +6,19 @@ use glam::Vec3;
 
 use crate::support::*;
 
-/// Enough probes for two groups with an irradiance cache each, so that shards cut through them.
+/// Raw, it has enough probes for two groups with an irradiance cache each, so that shards cut through them.
 const BAKE: &str = "--grid 8x5x8 --samples 256";
 
 #[test]
 fn shards_merge_to_the_bytes_of_one_bake_in_any_order() {
     let folder = Folder::new();
-    for (options, count) in
-        [(BAKE, 3), ("--scatter 30 --samples 256", 2), ("--grid 2 --samples 16 --raw", 11), ("paper", 2)]
-    {
+    for (options, count) in [
+        (BAKE, 3),
+        (&format!("{BAKE} --raw"), 3),
+        ("--scatter 30 --samples 256", 2),
+        ("--grid 2 --samples 16 --raw", 11),
+        ("paper", 2),
+    ] {
         folder.run(&format!("bake {options} -o whole.probes"));
         (1..=count).for_each(|i| drop(folder.run(&format!("bake {options} --shard {i}/{count} -o {i}.probes"))));
         let parts: String = (1..=count).map(|i| format!(" {}.probes", 1 + i % count)).collect();
@@ -52,8 +56,14 @@ fn a_missing_repeated_or_foreign_shard_is_refused_by_name() {
 
 #[test]
 fn a_killed_bake_resumes_and_ends_with_the_same_bytes() {
-    let (folder, line) =
-        (Folder::with(&[("a.probes", "old")]), "bake --grid 10x8x10 --samples 1024 --checkpoint-every 0 -o a.probes");
+    for bake in ["bake --grid 10x8x10 --samples 1024 --raw", "bake a.toml --budget 1MiB --samples 128"] {
+        kill_and_resume(bake);
+    }
+}
+
+fn kill_and_resume(whole: &str) {
+    let (folder, line) = (Level::TIDY.folder(""), &format!("{whole} --checkpoint-every 0 -o a.probes"));
+    folder.write("a.probes", "old");
     let checkpoints = || {
         let names = std::fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().file_name());
         names.filter(|name| name.to_string_lossy().ends_with(".checkpoint")).count()
@@ -68,7 +78,7 @@ fn a_killed_bake_resumes_and_ends_with_the_same_bytes() {
     assert_eq!(folder.read("a.probes"), b"old");
 
     assert!(String::from_utf8(folder.attempt(line, b"").stderr).unwrap().contains("going on from"));
-    folder.run("bake --grid 10x8x10 --samples 1024 -o whole.probes");
+    folder.run(&format!("{whole} -o whole.probes"));
     assert!(folder.read("a.probes") == folder.read("whole.probes") && checkpoints() == 0);
 }
 
@@ -77,8 +87,8 @@ fn a_killed_bake_resumes_and_ends_with_the_same_bytes() {
 fn the_gnu_parallel_script_gives_the_bytes_of_one_bake_whatever_the_names() {
     const NAME: &str = "it's $(a) {} b";
     let folder = Folder::with(&[(&format!("{NAME}.obj"), &cuboid("a", Vec3::ZERO, Vec3::ONE))]);
-    let [scene, output, options] = [format!("{NAME}.obj"), format!("{NAME}.probes"), "--grid=3".into()];
-    assert!(folder.command("bake --grid 3 -o whole.probes").arg(&scene).status().unwrap().success());
+    let [scene, output, options] = [format!("{NAME}.obj"), format!("{NAME}.probes"), "--budget=200KiB".into()];
+    assert!(folder.command("bake --budget 200KiB -o whole.probes").arg(&scene).status().unwrap().success());
     let programs = std::path::Path::new(PROGRAM).parent().unwrap().display();
     let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/farm/parallel.sh"));
     script
@@ -101,10 +111,10 @@ fn either_form_converts_to_the_other_without_loss() {
 #[test]
 fn damage_is_refused_by_name() {
     let (folder, whole) = (Folder::new(), fixture("v1.probes"));
-    let newer = [&whole[..8], &[2, 0, 0, 0], &whole[12..]].concat();
+    let newer = [&whole[..8], &[3, 0, 0, 0], &whole[12..]].concat();
     let flipped = [&whole[..999], &[whole[999] ^ 1], &whole[1000..]].concat();
     for (bytes, cause) in
-        [(&newer[..], "version 2"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
+        [(&newer[..], "version 3"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
     {
         folder.write("bad.probes", bytes);
         folder.refuses("info bad.probes", 1, &["bad.probes", cause]);

@@ -1,6 +1,7 @@
 //! Files that releases wrote, from `tests/formats`. They are never baked again: that would test nothing.
 //!
 //! `v1-light.json` has the irradiance that version 0.1.0 gave at some points, for each file named `v1-*`.
+//! `v2-light.json` has the same for format version 2.
 
 use glam::Vec3;
 use serde_json::Value;
@@ -28,7 +29,8 @@ fn files_of_format_version_1_open_whole() {
 
 /// Holds a file against the light that is listed under `key`, with each of the options listed there.
 fn assert_released_light(folder: &Folder, file: &str, key: &str) {
-    let released: Value = serde_json::from_slice(&fixture("v1-light.json")).unwrap();
+    let version = if file.starts_with("v2") { 2 } else { 1 };
+    let released: Value = serde_json::from_slice(&fixture(&format!("v{version}-light.json"))).unwrap();
     let points: Vec<(Vec3, Vec3)> = serde_json::from_value(released["points"].clone()).unwrap();
     let cases = released[key].as_object().unwrap();
     assert!(cases.len() >= 2, "raw and finished");
@@ -67,8 +69,26 @@ fn shards_of_version_1_merge_to_the_light_that_they_gave() {
 }
 
 #[test]
-fn a_file_of_version_1_loses_nothing_when_it_is_opened_and_saved() {
-    let names = ["v1-grid.probes", "v1-scattered.probes", "v1-scattered.json"];
+fn nests_of_version_2_give_the_light_that_they_gave_and_their_shards_merge() {
+    let folder = Folder::with_fixtures(&["v2.probes", "v2.json", "v2-part1.shard", "v2-part2.shard"]);
+    assert_released_light(&folder, "v2.probes", "nested");
+    assert_released_light(&folder, "v2.json", "even");
+    folder.run("merge v2-part2.shard v2-part1.shard -o v2-merged.probes");
+    assert_released_light(&folder, "v2-merged.probes", "even");
+}
+
+#[test]
+fn a_bake_is_written_in_the_oldest_version_that_can_hold_it() {
+    let folder = Folder::new();
+    for (options, version) in [("--raw", 1), ("--scatter 20", 1), ("--grid 3", 2)] {
+        folder.run(&format!("bake {options} --samples 8 -o a.probes"));
+        assert_eq!((folder.read("a.probes")[8], &folder.json("info a.probes")["version"]), (version, &version.into()));
+    }
+}
+
+#[test]
+fn a_released_file_loses_nothing_when_it_is_opened_and_saved() {
+    let names = ["v1-grid.probes", "v1-scattered.probes", "v1-scattered.json", "v2.probes", "v2.json"];
     let folder = Folder::with_fixtures(&names);
     for name in names {
         ProbeSet::load(folder.path(name)).unwrap().save(folder.path(name)).unwrap();

@@ -30,13 +30,16 @@ fn damaged_meshes_open_or_are_refused_by_name_and_never_panic() {
 
 #[test]
 fn damaged_probe_files_never_panic_even_with_a_fresh_checksum() {
-    let (folder, whole, mut random) = (Folder::new(), fixture("v1.probes"), Random(1));
+    for version in ["v1", "v2"] {
+        damage_probe_files(&fixture(&format!("{version}.probes")), &fixture(&format!("{version}.json")));
+    }
+}
+
+fn damage_probe_files(whole: &[u8], json: &[u8]) {
+    let (folder, mut random) = (Folder::new(), Random(1));
     for round in 0..fuzz_rounds() {
-        let (name, mut bytes) = if round % 4 == 0 {
-            ("a.json", fixture("v1.json"))
-        } else {
-            ("a.probes", whole[..whole.len() - 4].to_vec())
-        };
+        let (name, mut bytes) =
+            if round % 4 == 0 { ("a.json", json.to_vec()) } else { ("a.probes", whole[..whole.len() - 4].to_vec()) };
         if round % 4 < 2 {
             bytes = mutate(&bytes, &mut random);
         } else {

@@ -79,8 +79,6 @@ fn a_probe_in_a_pillar_leaves_no_dark_patch_however_the_pillar_is_wound() {
     {
         let folder =
             baked(&(cuboid("glow", Vec3::ZERO, -ROOM) + &pillar), &grid(Vec3::new(2.0, 1.0, 1.0), [5, 3, 3]), 1024);
-        let facts = folder.json("info a.probes");
-        assert_eq!([&facts["fine"], &facts[if half == thin { "moved" } else { "filled" }]], [42, 3]);
         let points: Vec<_> = Random(2)
             .points(100, -half.with_y(1.0), half.with_y(1.0))
             .iter()

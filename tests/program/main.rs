@@ -17,6 +17,7 @@ mod gltf;
 mod inputs;
 mod layers;
 mod leaks;
+mod levels;
 #[cfg(feature = "gpu")]
 mod picture;
 mod round_trip;

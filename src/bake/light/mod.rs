@@ -1,4 +1,4 @@
-//! The third stage: the radiance at each probe, and the irradiance at each of the fit's samples.
+//! The light of raw and scattered probes: the radiance at each, and the irradiance at each of the fit's samples.
 
 pub mod cache_groups;
 

@@ -4,12 +4,15 @@
 use glam::{UVec3, Vec3};
 
 use super::scatter::scatter;
+use crate::bake::nest::Goal;
 use crate::bake::settings::BakeSettings;
-use crate::error::Result;
+use crate::error::{Error, Result, ensure};
+use crate::io::format::byte_size;
+use crate::limits;
 use crate::math::bounds::Bounds;
 use crate::probes::grid::Grid;
 use crate::probes::layout::{Layout, check_scatter_count};
-use crate::scene::ProbePlan;
+use crate::scene::{ProbePlan, Scene};
 use crate::trace::Tracer;
 use crate::trace::framing::is_roomy;
 
@@ -18,6 +21,24 @@ const DEFAULT_PROBES: usize = 1000;
 const MARGIN: f32 = 0.4;
 /// For that margin, a cell is at least the scene's radius divided by this, so that a flat scene has a volume too.
 const CELLS_PER_RADIUS: f32 = 40.0;
+/// Adaptive probes reach this share of the meshes' radius past them, for what moves around an object.
+const SURROUNDINGS: f32 = 0.02;
+
+/// What an adaptive bake is to reach, if the scene and the settings ask for one.
+pub fn goal(scene: &Scene, settings: &BakeSettings) -> Result<Option<Goal>> {
+    if !settings.are_adaptive_for(scene) {
+        let cause =
+            "a budget is for adaptive density, and these probes are raw or have a fixed size, count or positions";
+        return settings.budget.map_or(Ok(None), |_| Err(Error::Usage(cause.into())));
+    }
+    let budget = settings.budget.or(scene.budget).unwrap_or(BakeSettings::DEFAULT_BUDGET);
+    ensure!(budget <= limits::BUDGET, "a budget can be at most {}", byte_size(limits::BUDGET));
+    let volume = match scene.probes {
+        ProbePlan::Grid { bounds: Some(bounds), .. } => bounds,
+        _ => scene.bounds().grown(Vec3::splat(SURROUNDINGS * scene.bounds().radius())),
+    };
+    Ok(Some(Goal { volume, budget, most_probes: limits::PROBES, error: None }))
+}
 
 pub fn choose(tracer: &Tracer, settings: &BakeSettings) -> Result<Layout> {
     let planned = planned(tracer, settings.grid.map(Into::into))?;

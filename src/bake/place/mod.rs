@@ -1,4 +1,4 @@
-//! The first stage: where each probe stands once it is clear of solids, and where the fit's samples lie.
+//! Where probes stand. A scattered one is also moved clear of solids, and given samples for the fit.
 
 pub mod layout;
 mod relocation;
@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::settings::{BakeSettings, Stream};
 use crate::error::Result;
 use crate::probes::layout::Layout;
-use crate::probes::structure::{Relocation, Structure};
+use crate::probes::structure::{Links, Relocation, Structure};
 use crate::progress::Progress;
 use crate::trace::Tracer;
 pub use relocation::Placement;
@@ -56,19 +56,18 @@ impl Places {
             let PlacedProbe { placement, samples, checks } = self.probe(probe);
             let offset = placement.position - self.layout.position(probe);
             structure.relocations.push(Relocation { offset, validity: placement.validity });
+            structure.links.push(Links::default());
             structure.samples.extend(samples.iter().map(|sample| sample.point));
             structure.checks.extend(checks.iter().map(|check| check.point));
         }
     }
 }
 
-/// Places the probes of `around`, and finds samples for those of `own`, which must be among them.
 pub fn place(
     tracer: &Tracer,
     layout: &Layout,
     settings: &BakeSettings,
-    own: Range<usize>,
-    around: Range<usize>,
+    probes: Range<usize>,
     progress: &Progress,
 ) -> Result<Places> {
     if settings.raw {
@@ -76,11 +75,9 @@ pub fn place(
     }
     let samples_per_probe = samples_per_probe(layout.count(), settings.samples);
     let place_probe = |probe: usize| {
-        let is_own = own.contains(&probe);
-        progress.advance(if is_own { PLACE_WORK } else { 0 })?;
+        progress.advance(PLACE_WORK)?;
         let placement = relocation::relocate(tracer, layout, probe);
         let find = |count: u32, stream: Stream| {
-            let count = if is_own { count } else { 0 };
             place_samples(&tracer.geometry, layout, placement, count, settings.seed_for(stream, probe))
         };
         Ok(PlacedProbe {
@@ -89,6 +86,7 @@ pub fn place(
             checks: find(checks_of_probe(probe, layout.count()), Stream::Checks),
         })
     };
-    let probes = around.clone().into_par_iter().map(place_probe).collect::<Result<_>>()?;
-    Ok(Places { layout: layout.clone(), samples_per_probe, first: around.start, probes })
+    let first = probes.start;
+    let probes = probes.into_par_iter().map(place_probe).collect::<Result<_>>()?;
+    Ok(Places { layout: layout.clone(), samples_per_probe, first, probes })
 }

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 
 use bytemuck::Pod;
 
-use super::{FORMAT_VERSION, check_version};
+use super::check_version;
 use crate::error::{Error, Result, ensure};
 
 pub const MAGIC: [u8; 8] = *b"TETRAPRB";
@@ -23,10 +23,10 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(out: &'a mut dyn Write) -> io::Result<Self> {
+    pub fn new(out: &'a mut dyn Write, version: u32) -> io::Result<Self> {
         let mut writer = Self { out, checksum: crc32fast::Hasher::new() };
         writer.write(&MAGIC)?;
-        writer.write(&FORMAT_VERSION.to_le_bytes())?;
+        writer.write(&version.to_le_bytes())?;
         Ok(writer)
     }
 

@@ -7,7 +7,7 @@ use glam::{DVec3, UVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::rows::{self, Sample, Site};
-use super::{FORMAT_VERSION, check_version};
+use super::{check_version, nest, version_for};
 use crate::error::{Error, Result};
 use crate::io::text;
 use crate::math::bounds::Bounds;
@@ -42,6 +42,8 @@ struct FinishingKeys {
     visibility: Option<Visibility>,
     samples: Vec<Sample>,
     checks: Vec<Sample>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nest: Option<nest::Lists>,
 }
 
 fn to_rows(probes: &[Sh]) -> Vec<Row> {
@@ -71,7 +73,8 @@ impl TryFrom<Vec<f32>> for Row {
     }
 }
 
-pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
+pub fn write(set: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
+    let ProbeSet { structure, light, recipe } = set;
     // Going through the shortest decimal writes 0.1 and not 0.10000000149011612.
     let shortest = |x: f32| x.to_string().parse().unwrap_or(x.into());
     let world = |point: Vec3| structure.origin + DVec3::from(point.to_array().map(shortest));
@@ -85,9 +88,10 @@ pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet, out: &mut dyn Wri
         visibility: structure.visibility.clone(),
         samples: rows::join(&structure.samples, &light.samples).collect(),
         checks: rows::join(&structure.checks, &light.checks).collect(),
+        nest: structure.nest.as_ref().map(|nest| nest::Lists::of(nest, &light.nest)),
     };
     let file = File {
-        version: FORMAT_VERSION.into(),
+        version: version_for(set).into(),
         grid,
         positions,
         origin: Some(structure.origin),
@@ -121,8 +125,11 @@ pub fn read(path: &Path, bytes: Vec<u8>) -> Result<ProbeSet> {
     };
     let mut structure = Structure::raw(origin, layout);
     let mut light = ProbeLight::raw(from_rows(&file.sh));
-    if let Some(FinishingKeys { sites, moved, visibility, samples, checks }) = file.finishing {
-        if sites.is_empty() {
+    if let Some(FinishingKeys { sites, moved, visibility, samples, checks, nest }) = file.finishing {
+        if let Some(lists) = nest {
+            let (nest, nest_light) = lists.into_nest()?;
+            (structure.nest, light.nest) = (Some(nest), nest_light);
+        } else if sites.is_empty() {
             return Err(sites_do_not_fit());
         }
         rows::add_sites(&mut structure, sites)?;

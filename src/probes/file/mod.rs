@@ -3,6 +3,7 @@
 pub mod container;
 pub mod json;
 pub mod native;
+mod nest;
 mod rows;
 
 use std::io::Read;
@@ -12,8 +13,15 @@ use super::ProbeSet;
 use crate::error::{Result, ensure};
 use crate::io;
 
-/// The version of the native and the JSON format that this program writes, and the newest that it reads.
-pub const FORMAT_VERSION: u32 = 1;
+/// The version of the native and the JSON format that holds raw and scattered probes.
+pub const FIRST_VERSION: u32 = 1;
+/// The one that adds nests, and the newest that this program reads.
+pub const NEST_VERSION: u32 = 2;
+
+/// A set is written in the oldest version that can hold it.
+pub fn version_for(set: &ProbeSet) -> u32 {
+    if set.structure.nest.is_some() { NEST_VERSION } else { FIRST_VERSION }
+}
 
 pub fn is_json(path: &Path) -> bool {
     io::extension(path) == "json"
@@ -38,7 +46,7 @@ pub fn save(set: &ProbeSet, path: &Path) -> Result<()> {
 }
 
 fn check_version(version: u64) -> Result<()> {
-    let newest = u64::from(FORMAT_VERSION);
+    let newest = u64::from(NEST_VERSION);
     ensure!(
         version <= newest,
         "this is format version {version}, and this program reads up to {newest}; update tetraprobe"

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use glam::{DVec3, Vec3};
 
 use super::container::{Sections, Tag, Writer};
-use super::rows;
+use super::{nest, rows, version_for};
 use crate::error::{Error, Result};
 use crate::math::bounds::Bounds;
 use crate::probes::grid::Grid;
@@ -17,6 +17,7 @@ use crate::probes::{ProbeSet, Recipe};
 
 /// Marks a part of a bake. It starts with the shard's number and the number of shards.
 pub const SHARD: Tag = *b"SHRD";
+pub const COEFFICIENTS: Tag = *b"COEF";
 /// Stands for no limit on bounces.
 const UNLIMITED: u64 = u64::MAX;
 
@@ -35,7 +36,7 @@ pub fn write_raw(
     if let Some(recipe) = recipe {
         file.section(*b"BAKE", &[recipe.samples.into(), recipe.seed, recipe.bounces.map_or(UNLIMITED, u64::from)])?;
     }
-    file.section(*b"COEF", &light.raw)
+    file.section(COEFFICIENTS, &light.raw)
 }
 
 pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Recipe>)> {
@@ -46,7 +47,7 @@ pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Re
     let recipe =
         |[samples, seed, bounces]: [u64; 3]| Recipe { samples: samples as u32, seed, bounces: bounces.try_into().ok() };
     let structure = Structure::raw(sections.one(*b"ORIG")?.unwrap_or(DVec3::ZERO), layout);
-    Ok((structure, ProbeLight::raw(sections.list(*b"COEF")?), sections.one(*b"BAKE")?.map(recipe)))
+    Ok((structure, ProbeLight::raw(sections.list(COEFFICIENTS)?), sections.one(*b"BAKE")?.map(recipe)))
 }
 
 /// The sections for finished lighting, but for the visibility table, which a shard keeps in another form.
@@ -65,17 +66,26 @@ pub fn read_finishing(sections: &Sections, structure: &mut Structure, light: &mu
     Ok(())
 }
 
-pub fn write(ProbeSet { structure, light, recipe }: &ProbeSet, out: &mut dyn Write) -> io::Result<()> {
-    let mut file = Writer::new(out)?;
-    write_raw(&mut file, structure, light, *recipe)?;
+pub fn write(set: &ProbeSet, out: &mut dyn Write) -> io::Result<()> {
+    let mut file = Writer::new(out, version_for(set))?;
+    write_set(&mut file, set)?;
+    file.finish()
+}
+
+/// All the sections of a whole set.
+pub fn write_set(file: &mut Writer, ProbeSet { structure, light, recipe }: &ProbeSet) -> io::Result<()> {
+    write_raw(file, structure, light, *recipe)?;
     if !structure.is_raw() {
-        write_finishing(&mut file, structure, light)?;
+        write_finishing(file, structure, light)?;
+    }
+    if let Some(nest) = &structure.nest {
+        nest::write(file, nest, &light.nest)?;
     }
     if let Some(visibility) = &structure.visibility {
         file.section(*b"VCEL", &visibility.cells)?;
         file.section(*b"VNOD", &visibility.nodes)?;
     }
-    file.finish()
+    Ok(())
 }
 
 pub fn read(bytes: &[u8]) -> Result<ProbeSet> {
@@ -85,9 +95,17 @@ pub fn read(bytes: &[u8]) -> Result<ProbeSet> {
             "this is shard {number}/{count} of a bake; join all with `tetraprobe merge`"
         )));
     }
-    let (mut structure, mut light, recipe) = read_raw(&sections)?;
+    read_set(&sections)
+}
+
+pub fn read_set(sections: &Sections) -> Result<ProbeSet> {
+    let (mut structure, mut light, recipe) = read_raw(sections)?;
+    if sections.has(nest::HEAD) {
+        let (nest, nest_light) = nest::Lists::read(sections)?.into_nest()?;
+        (structure.nest, light.nest) = (Some(nest), nest_light);
+    }
     if sections.has(*b"SITE") {
-        read_finishing(&sections, &mut structure, &mut light)?;
+        read_finishing(sections, &mut structure, &mut light)?;
         if structure.is_raw() {
             return Err(sites_do_not_fit());
         }

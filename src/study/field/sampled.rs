@@ -36,16 +36,19 @@ fn over<T: Send>(side: u32, each: impl Fn(UVec3) -> T + Sync) -> Vec<T> {
 impl Sampled {
     /// `side` is at least 3.
     pub fn new(shape: &Shape, side: u32) -> Self {
-        let (cell, lattice) = (2.0 / (side - 1) as f32, Lattice { size: UVec3::splat(side), links: &[] });
+        let (cell, lattice) = (2.0 / (side - 1) as f32, Lattice::Grid { size: UVec3::splat(side), links: &[] });
         let gradients = over(side, |node| {
             let (value, gradient) = shape.value_and_gradient(cell * node.as_vec3() - 1.0);
             Vec4::from((value, cell * gradient))
         });
-        let at = |node: UVec3| gradients[lattice.index(node) as usize];
+        let index = |node: UVec3| flatten(node, UVec3::splat(side));
+        let at = |node: UVec3| gradients[index(node)];
         let twist = |node: UVec3, axes: usize| {
             let mut sum = 0.0;
-            let add = |node, slope: Option<usize>, weight| sum += weight * at(node)[slope.map_or(0, |axis| 1 + axis)];
-            adini_twist(node, axes, |node, axis, derive| lattice.taps(node, axis, derive), add);
+            let add = |node: u32, slope: Option<usize>, weight| {
+                sum += weight * gradients[node as usize][slope.map_or(0, |axis| 1 + axis)];
+            };
+            adini_twist(index(node) as u32, axes, |node, axis, derive| lattice.taps(node, axis, derive), add);
             sum
         };
         let twists = over(side, |node| Vec4::from([3, 4, 5, 6].map(|kind| twist(node, DERIVATIVES[kind]))));

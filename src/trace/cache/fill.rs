@@ -122,8 +122,9 @@ fn anchor_record(geometry: &Geometry, grid: &HashGrid, bucket: Bucket, hit: &Sur
     let headroom = ceiling.map_or(size, |ceiling| ceiling.distance);
 
     let half_thickness = SLAB_CLEARANCES * geometry.faces[hit.face as usize].clearance;
-    let triangles = geometry.solid_triangles(grid.cube(bucket).grown(Vec3::splat(half_thickness)));
-    let all_behind = triangles.iter().flatten().all(|corner| (corner - hit.position).dot(hit.normal) <= 0.0);
+    let faces = geometry.solid_faces(grid.cube(bucket).grown(Vec3::splat(half_thickness)));
+    let all_behind =
+        faces.flat_map(|face| geometry.corners(face)).all(|corner| (corner - hit.position).dot(hit.normal) <= 0.0);
     Record {
         anchor: hit.position + 0.5 * headroom * hit.normal,
         unobstructed: all_behind.then_some(Slab { point: hit.position, normal: hit.normal, half_thickness }),

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use serde_json::Value;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_tetraprobe");
@@ -101,6 +101,16 @@ impl Folder {
 
     /// Runs `sample` with `arguments` on positions and normals.
     pub fn sample(&self, arguments: &str, points: &[(Vec3, Vec3)]) -> Vec<Vec3> {
+        // Going through the shortest decimal keeps 0.1 from becoming 0.10000000149011612.
+        let exact = |point: Vec3| DVec3::from(point.to_array().map(|part| part.to_string().parse().unwrap()));
+        self.sample_far(
+            arguments,
+            &points.iter().map(|&(position, normal)| (exact(position), normal)).collect::<Vec<_>>(),
+        )
+    }
+
+    /// The same, for positions that single precision cannot hold.
+    pub fn sample_far(&self, arguments: &str, points: &[(DVec3, Vec3)]) -> Vec<Vec3> {
         let input: String =
             points.iter().map(|(p, n)| format!("{} {} {} {} {} {}\n", p.x, p.y, p.z, n.x, n.y, n.z)).collect();
         let parse =

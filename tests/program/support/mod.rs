@@ -2,11 +2,13 @@
 
 mod files;
 mod folder;
+mod level;
 mod light;
 mod random;
 
 pub use files::*;
 pub use folder::*;
+pub use level::*;
 pub use light::*;
 pub use random::*;
 

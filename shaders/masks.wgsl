@@ -1,9 +1,9 @@
-// Which corners of its cell a point can see. `src/probes/visibility.rs` describes the table.
+// Which corners of its cell a point can see, in a file of version 1. `src/probes/visibility.rs` describes the table.
 
 #include <access>
 #include "cell.wgsl"
 #include "storage/list.wgsl"
-#declare SPLITS, HIDDEN_WEIGHT, CELL_INSET
+#declare VolumeHeader, SPLITS, HIDDEN_WEIGHT, CELL_INSET
 
 @group(1) @binding(1) var visibility_table: Texels;
 
@@ -52,10 +52,11 @@ fn sight_from(size: vec3u, cells: vec3f) -> Sight {
 }
 
 // `src/blend/space.rs` gives the reasons for the constants.
-fn locate(size: vec3u, cells: vec3f) -> Cell {
+fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
+    let size = volume.size;
     let sight = sight_from(size, cells);
     let base = clamp(cell_base(size, cells) + sight.shift, vec3f(0.0), vec3f(size - 2u));
     let inset = vec3f(select(0.0, CELL_INSET, any(sight.shift != vec3f(0.0))));
     let local = clamp(clamp(cells, vec3f(CELL_INSET), vec3f(size - 1u) - CELL_INSET) - base, inset, 1.0 - inset);
-    return Cell(vec3u(vec3i(base)), local, Corners(sight.corners.near + HIDDEN_WEIGHT, sight.corners.far + HIDDEN_WEIGHT));
+    return grid_cell(size, base, local, Corners(sight.corners.near + HIDDEN_WEIGHT, sight.corners.far + HIDDEN_WEIGHT));
 }

@@ -1,0 +1,45 @@
+// The leaf around a point, in nested grids with a copy of each probe for each side of a wall.
+// `src/probes/nest/table.rs` describes the table.
+
+#include <access>
+#include "cell.wgsl"
+#include "storage/list.wgsl"
+#declare VolumeHeader, BRANCH, BRANCH_SIDE, SPLIT_LINK, ADDRESS_BITS, JUST_INSIDE, LEAST_BIAS
+
+@group(1) @binding(1) var nest_table: Texels;
+
+const ADDRESS_MASK = (1u << ADDRESS_BITS) - 1u;
+
+fn index_link(texel: u32, word: u32) -> u32 {
+    let links = list_texel(nest_table, texel);
+    let pair = select(links.xy, links.zw, (word & 2u) != 0u);
+    return select(pair.x, pair.y, (word & 1u) != 0u);
+}
+
+// 2 to the power of the link's exponent.
+fn link_scale(link: u32) -> f32 {
+    return f32(1u << ((link >> ADDRESS_BITS) & 15u));
+}
+
+// `cells` is measured in the roots.
+fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
+    let roots = volume.size - 1u;
+    let point = clamp(cells, vec3f(0.0), vec3f(roots) * JUST_INSIDE);
+    var scaled = point * f32(1u << volume.index_level);
+    let word = probe_index(roots << vec3u(volume.index_level), vec3u(scaled));
+    var link = index_link(word >> 2u, word);
+    while link >= BRANCH {
+        scaled *= f32(BRANCH_SIDE);
+        let within = vec3u(scaled) % BRANCH_SIDE;
+        link = index_link((link & ADDRESS_MASK) + within.y + BRANCH_SIDE * within.z, within.x);
+    }
+    let local = fract(point * link_scale(link));
+    while link >= SPLIT_LINK {
+        let split = list_texel(nest_table, link & ADDRESS_MASK);
+        let plane = vec4f(unpack2x16snorm(split.x), unpack2x16snorm(split.y));
+        let biased = local - 0.5 + LEAST_BIAS * link_scale(split.z) * normal;
+        link = select(split.z, split.w, dot(plane.xyz, biased) > plane.w);
+    }
+    let leaf = link & ADDRESS_MASK;
+    return Cell(vec3u(0u), local, all_visible(), list_texel(nest_table, leaf), list_texel(nest_table, leaf + 1u));
+}

@@ -1,0 +1,101 @@
+//! How far an adaptive nest grows in each round, and when it is done.
+
+use glam::Vec3;
+
+use super::octree::Octree;
+use super::refine::{Ranking, follow_walks};
+use super::stage::Stage;
+use crate::error::{Result, ensure};
+use crate::io::format::byte_size;
+use crate::math::bounds::Bounds;
+
+/// A round has at most about this many times the bytes of the one before.
+const GROWTH: f64 = 2.0;
+/// No round adds less than this share of cells.
+const LEAST_GROWTH: f64 = 0.1;
+/// The last refinement aims at this share of the budget.
+const AIM: f64 = 0.98;
+/// The first round allows for so many bytes a cell.
+const FIRST_BYTES_PER_CELL: u64 = 2048;
+/// A scene is simple if it comes within this error in so many bytes, and is then done.
+const SIMPLE: (f32, u64) = (0.04, 2200 << 10);
+/// A level's worst rooms lie well above its mean, so it goes on to this error.
+const GOOD_ENOUGH: f32 = 0.02;
+
+/// What an adaptive bake is to reach.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Goal {
+    /// Where the light matters.
+    pub volume: Bounds,
+    /// The most bytes that the default look-up may read.
+    pub budget: u64,
+    pub most_probes: usize,
+    /// The error at which refining stops, in place of the usual one.
+    pub error: Option<f32>,
+}
+
+impl Goal {
+    /// The error at which a stage is not refined.
+    pub(super) fn enough(&self, stage: &Stage) -> f32 {
+        self.error.unwrap_or(if stage.bytes <= SIMPLE.1 { SIMPLE.0 } else { GOOD_ENOUGH })
+    }
+
+    /// The share of the limits that a stage takes.
+    fn load(&self, stage: &Stage) -> f64 {
+        (stage.bytes as f64 / self.budget as f64).max(stage.nest.probes as f64 / self.most_probes as f64)
+    }
+
+    /// `points` are those of the walks, and `build` makes an octree's stage.
+    pub(super) fn first_stage(&self, points: &[Vec3], mut build: impl FnMut(Octree) -> Result<Stage>) -> Result<Stage> {
+        let roots = Octree::around(self.volume)?;
+        let mut octree = roots.clone();
+        let most_cells = ((self.budget / FIRST_BYTES_PER_CELL) as usize).min(self.most_probes / 8);
+        follow_walks(&mut octree, points, self.volume, most_cells);
+        let mut stage = build(octree)?;
+        if self.load(&stage) > 1.0 {
+            stage = build(roots)?;
+        }
+        ensure!(
+            stage.bytes <= self.budget,
+            "a budget of {} is too small: the coarsest grid for this scene takes {}KiB",
+            byte_size(self.budget),
+            stage.bytes.div_ceil(1024)
+        );
+        ensure!(
+            stage.nest.probes <= self.most_probes,
+            "{} probes are too few: the coarsest grid for this scene has {}",
+            self.most_probes,
+            stage.nest.probes
+        );
+        Ok(stage)
+    }
+
+    /// The stage after `stage`, unless too few more cells fit or pay.
+    pub(super) fn next_stage(
+        &self,
+        stage: &Stage,
+        ranking: &Ranking,
+        mut build: impl FnMut(Octree) -> Result<Stage>,
+    ) -> Result<Option<Stage>> {
+        // The last two rounds grow alike, and the last fills the budget.
+        let (load, cells) = (self.load(stage), stage.octree.count());
+        let growth = match AIM / load {
+            room if room <= GROWTH => room,
+            room => room.sqrt().min(GROWTH),
+        };
+        let mut wanted = (growth - 1.0) * cells as f64;
+        loop {
+            let octree = ranking.refined(&stage.octree, cells + wanted as usize);
+            let added = (octree.count() - cells) as f64;
+            if added < LEAST_GROWTH * cells as f64 {
+                return Ok(None);
+            }
+            let next = build(octree)?;
+            if self.load(&next) <= 1.0 {
+                return Ok(Some(next));
+            }
+            // A cell's bytes are only known once it is built, so the next try goes by what this one took.
+            wanted = wanted.min(added) * (AIM - load) / (self.load(&next) - load);
+        }
+    }
+}

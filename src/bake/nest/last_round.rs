@@ -1,0 +1,208 @@
+//! The last round, which has most of the paths. It traces new samples where they matter and are noisy, the checks, and
+//! the even grid's raw probes. Its *draft* is the finished set but for that light, so finishing needs no scene.
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::jobs::{CHECK_NUMBERS, Job, SAMPLE_EXTRAS, light_numbers};
+use super::pilot::{Pilot, Traced, weighted};
+use super::spots::{Kind, Spot};
+use super::stage::{Stage, Stager};
+use crate::bake::settings::BakeSettings;
+use crate::error::{Result, ensure};
+use crate::lighting::Lighting;
+use crate::math::bounds::Bounds;
+use crate::math::sampling::{Distribution, Sampler, subseed, uniform_sphere};
+use crate::math::sh::Sh;
+use crate::probes::ProbeSet;
+use crate::probes::light::ProbeLight;
+use crate::probes::nest::DARK_LEAF;
+use crate::probes::nest::samples::{AIR_NORMALS, NestLight, Sample};
+use crate::probes::structure::{SamplePoint, Structure};
+use crate::trace::Ray;
+
+/// The samples of a part with the mean share of the paths, on surfaces and in the air, if it has so many paths.
+const QUOTA: [f32; 2] = [12.0, 3.0];
+const QUOTA_PATHS: f32 = 896.0;
+/// With more or fewer paths a part has more or fewer samples, between these multiples.
+const DENSITY: (f32, f32) = (0.35, 32.0);
+/// A sample in the air takes this many times the paths of one on a surface.
+const AIR_PATHS: f32 = 2.0;
+/// A part's share of the paths follows its noise, and its importance to the power of 3/8, between these multiples of
+/// the mean.
+const SHARE: (f32, f32) = (0.1, 6.0);
+/// A part counts as having at least this relative variance for one path.
+const LEAST_NOISINESS: f32 = 0.05;
+/// What a sample of each kind takes in a file.
+const SAMPLE_BYTES: [usize; 2] = [size_of::<(Sample, Vec3)>(), size_of::<Sample>() + AIR_NORMALS * size_of::<Vec3>()];
+/// Spots are sought in so many passes.
+const PASSES: usize = 3;
+/// The checks of each kind.
+const CHECKS: usize = 512;
+/// A viewer looks no further than so many sight lines.
+const VIEW_DISTANCE: f32 = 8.0;
+
+pub struct Plan<'a> {
+    pub stager: &'a Stager,
+    pub stage: &'a Stage,
+    pub samples: &'a [Traced],
+    pub pilot: &'a Pilot,
+    /// For each part and kind.
+    pub importance: &'a [[f32; 2]],
+    pub volume: Bounds,
+    pub settings: &'a BakeSettings,
+    /// For all the new samples together, and for one check.
+    pub paths: f64,
+    pub check_paths: u32,
+    /// The most that the new samples may take in a file.
+    pub file_bytes: u64,
+    pub seed: u64,
+}
+
+impl Plan<'_> {
+    /// The jobs come in the order in which [`finish`] reads their results.
+    pub fn draft(&self) -> (ProbeSet, Vec<Job>) {
+        let (mut nest, mut jobs) = (self.stage.nest.clone(), Vec::new());
+        let (spots, surveyor) = (self.spots(), self.stager.surveyor());
+        let outlooks: Vec<_> =
+            spots.par_iter().map(|(_, spot, _)| surveyor.outlook(spot.position, spot.facing())).collect();
+        for (kind, samples) in [(Kind::Surface, &mut nest.samples.surface), (Kind::Air, &mut nest.samples.air)] {
+            for (&(part, spot, paths), &outlook) in
+                spots.iter().zip(&outlooks).filter(|((_, spot, _), _)| spot.kind == kind)
+            {
+                if outlook.in_statue {
+                    continue;
+                }
+                samples.push(weighted(spot, paths, self.pilot.noisiness[part], outlook));
+                jobs.push(Job::Sample(spot, paths));
+            }
+        }
+        let [on_surfaces, in_air] = self.checks();
+        nest.surface_checks = on_surfaces.len();
+        let checks = [on_surfaces, in_air].concat();
+        jobs.extend(checks.iter().map(|&spot| Job::Check(spot, self.check_paths)));
+        let Structure { origin, layout, .. } = &*self.pilot.structure;
+        jobs.extend(layout.positions().into_iter().map(|position| Job::Probe(position, self.settings.samples)));
+
+        let nest_light = NestLight {
+            probes: self.pilot.light.probes.clone(),
+            surface: vec![Vec3::ZERO; nest.samples.surface.len()],
+            air: vec![[Vec3::ZERO; AIR_NORMALS]; nest.samples.air.len()],
+            check_noise: vec![Vec3::ZERO; checks.len()],
+        };
+        let light = ProbeLight {
+            checks: vec![Vec3::ZERO; checks.len()],
+            nest: nest_light,
+            ..ProbeLight::raw(vec![Sh::ZERO; layout.count()])
+        };
+        let checks = checks.iter().map(|spot| SamplePoint { position: spot.position, normal: spot.normal }).collect();
+        let structure = Structure { nest: Some(nest), checks, ..Structure::raw(*origin, layout.clone()) };
+        (ProbeSet { structure: structure.into(), light, recipe: Some(self.settings.recipe()) }, jobs)
+    }
+
+    /// Each part's paths.
+    fn paths_of_parts(&self) -> Vec<f32> {
+        let is_lit = |part: usize| self.stage.leaves[part] != DARK_LEAF;
+        let need = |part: usize| {
+            let [on_surfaces, in_air] = self.importance[part];
+            let fourth_root = (on_surfaces + in_air).sqrt().sqrt();
+            fourth_root * fourth_root.sqrt() * self.pilot.noisiness[part].max(LEAST_NOISINESS).sqrt()
+        };
+        let lit = || (0..self.stage.parts.count()).filter(|&part| is_lit(part));
+        let mean = (lit().map(|part| f64::from(need(part))).sum::<f64>() / lit().count() as f64) as f32;
+        let share = |part: usize| if mean > 0.0 { (need(part) / mean).clamp(SHARE.0, SHARE.1) } else { 1.0 };
+        let per_share = (self.paths / lit().map(|part| f64::from(share(part))).sum::<f64>()) as f32;
+        (0..self.stage.parts.count()).map(|part| if is_lit(part) { per_share * share(part) } else { 0.0 }).collect()
+    }
+
+    /// Each with its part and its paths.
+    fn spots(&self) -> Vec<(usize, Spot, u32)> {
+        let (parts, paths) = (&self.stage.parts, self.paths_of_parts());
+        let wanted = |part: usize| {
+            let density = if paths[part] > 0.0 { (paths[part] / QUOTA_PATHS).clamp(DENSITY.0, DENSITY.1) } else { 0.0 };
+            [QUOTA[0] * parts.area(part).sqrt().min(1.5) * density, QUOTA[1] * density]
+        };
+        let bytes = |[surface, air]: [f32; 2]| {
+            f64::from(surface.ceil()) * SAMPLE_BYTES[0] as f64 + f64::from(air.ceil()) * SAMPLE_BYTES[1] as f64
+        };
+        let thinning =
+            (self.file_bytes as f64 / (0..parts.count()).map(wanted).map(bytes).sum::<f64>()).min(1.0) as f32;
+        let mut sampler = Sampler::new(self.seed, 0);
+        let mut round = |count: f32| (thinning * count.ceil() + sampler.random()) as u32;
+        let quotas: Vec<[u32; 2]> = (0..parts.count()).map(|part| wanted(part).map(&mut round)).collect();
+
+        let (mut placer, mut lacking) = (self.stager.placer(parts, self.samples, self.seed), quotas.clone());
+        let mut found: Vec<(usize, Spot)> = (0..PASSES).flat_map(|_| placer.pass(&mut lacking)).collect();
+        found.retain(|(_, spot)| spot.place(parts).certain);
+        found.sort_by_key(|&(part, _)| part);
+        let with_paths = |(part, spot): (usize, Spot)| {
+            let each = paths[part] / (quotas[part][0] as f32 + AIR_PATHS * quotas[part][1] as f32);
+            (part, spot, in_pairs(if spot.kind == Kind::Air { AIR_PATHS * each } else { each }))
+        };
+        found.into_iter().map(with_paths).collect()
+    }
+
+    /// What viewers would look at, on surfaces and in the air. They stand at the pilot's samples.
+    fn checks(&self) -> [Vec<Spot>; 2] {
+        const TRIES_PER_CHECK: usize = 16;
+        let viewers: Vec<&Traced> = self.samples.iter().filter(|sample| sample.spot.kind == Kind::Air).collect();
+        let odds = |viewer: &&Traced| {
+            let (part, air) = (viewer.spot.place(&self.stage.parts).leaf, Kind::Air as usize);
+            let is_lit = viewer.brightness() > 0.0;
+            f32::from(is_lit) * self.importance[part][air] / self.pilot.findings[part][air].samples.max(1.0)
+        };
+        let by_odds = Distribution::new(&viewers.iter().map(odds).collect::<Vec<_>>());
+        let (mut checks, reach) = ([Vec::new(), Vec::new()], VIEW_DISTANCE * self.stager.walks.sight_line);
+        let tries = if by_odds.total > 0.0 { TRIES_PER_CHECK * CHECKS } else { 0 };
+        let mut sampler = Sampler::new(subseed(self.seed, u64::MAX), 0);
+        for _ in 0..tries {
+            let mut direction = || uniform_sphere(Vec2::new(sampler.random(), sampler.random()));
+            let (toward, facing) = (direction(), direction());
+            let ray = Ray {
+                origin: viewers[by_odds.pick(sampler.random()).0].spot.position,
+                direction: toward,
+                length: reach,
+            };
+            let hit = self.stager.tracer.geometry.first_solid(&ray);
+            if hit.is_some_and(|hit| self.stager.statues.is_inside_of_one(&hit)) {
+                continue;
+            }
+            let on_the_way = ray.at(0.95 * sampler.random() * hit.map_or(reach, |hit| hit.distance));
+            let on_surface = hit.map(|hit| Spot { position: hit.position, normal: hit.normal, kind: Kind::Surface });
+            for spot in on_surface.into_iter().chain([Spot { position: on_the_way, normal: facing, kind: Kind::Air }]) {
+                if self.volume.contains(spot.position) && checks[spot.kind as usize].len() < CHECKS {
+                    checks[spot.kind as usize].push(spot);
+                }
+            }
+        }
+        checks
+    }
+}
+
+/// A sample's noise is told from two halves of its paths, so their number is even.
+pub fn in_pairs(paths: f32) -> u32 {
+    2 * (0.5 * paths).round().clamp(1.0, (1 << 29) as f32) as u32
+}
+
+/// Puts the last round's results into its draft, and fits the probes to them.
+pub fn finish(ProbeSet { structure, mut light, recipe }: ProbeSet, results: &[f32]) -> Result<ProbeSet> {
+    let [surface, air] = [Kind::Surface, Kind::Air].map(|kind| light_numbers(kind) + SAMPLE_EXTRAS);
+    let lengths = [surface * light.nest.surface.len(), air * light.nest.air.len(), CHECK_NUMBERS * light.checks.len()];
+    ensure!(
+        results.len() == lengths.iter().sum::<usize>() + 27 * light.raw.len(),
+        "the traced light does not fit its points"
+    );
+    let mut rest = results;
+    let [on_surfaces, in_air, checks] = lengths.map(|length| rest.split_off(..length).unwrap_or_default());
+    light.raw = bytemuck::cast_slice(rest).to_vec();
+    for (irradiance, numbers) in light.nest.surface.iter_mut().zip(on_surfaces.chunks(surface)) {
+        *irradiance = Vec3::from_slice(numbers);
+    }
+    for (irradiance, numbers) in light.nest.air.iter_mut().zip(in_air.chunks(air)) {
+        irradiance.copy_from_slice(bytemuck::cast_slice(&numbers[..light_numbers(Kind::Air)]));
+    }
+    (light.checks, light.nest.check_noise) =
+        bytemuck::cast_slice(checks).iter().map(|&[irradiance, noise]: &[Vec3; 2]| (irradiance, noise)).unzip();
+    light.nest.probes = Lighting::fit_nest(&structure, &light.nest)?;
+    ProbeSet::new(structure, light, recipe)
+}

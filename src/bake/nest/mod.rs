@@ -1,0 +1,216 @@
+//! Bakes a nest, in rounds. `probes::nest` says what that is.
+//!
+//! ```text
+//! pilot round   octree → parts and portals → spots → records → trace → fit → where is it wrong? → halve those cells
+//! last round    new samples where they pay → trace, ending paths in the pilot's light → fit
+//! ```
+//!
+//! An even grid has one pilot round. [`Rounds`] plans each round as a list of jobs, and leaves the tracing to its
+//! caller. A plan depends only on the scene, the settings and the earlier rounds' results, so those results are all that
+//! a checkpoint keeps, and all that shards hand each other.
+
+mod copies;
+mod goal;
+pub mod jobs;
+mod last_round;
+mod octree;
+mod outlook;
+mod parts;
+mod pilot;
+mod refine;
+mod sets;
+mod spots;
+mod stage;
+mod statues;
+#[cfg(test)]
+mod tests;
+mod walks;
+mod walls;
+
+use super::settings::{BakeSettings, Stream};
+use crate::error::Result;
+use crate::math::bounds::Bounds;
+use crate::math::sh::Sh;
+use crate::probes::ProbeSet;
+use crate::probes::grid::Grid;
+use crate::probes::layout::Layout;
+use crate::probes::light::ProbeLight;
+use crate::probes::structure::Structure;
+use crate::progress::Progress;
+use crate::trace::{Depth, Tracer};
+pub use goal::Goal;
+use jobs::{Block, Job, Jobs, Tracing};
+pub use last_round::finish;
+use last_round::{Plan, in_pairs};
+use octree::Octree;
+use pilot::{Pilot, Traced};
+use refine::Ranking;
+use spots::Kind;
+use stage::{Stage, Stager};
+use statues::Statues;
+
+/// The walks for an adaptive nest. An even one has one for each probe, and at least the second number.
+const WALKS: (usize, usize) = (8192, 256);
+/// The paths of a pilot's sample on a surface and in the air, as shares of the part's.
+const PILOT_PATHS: [f32; 2] = [0.09, 0.23];
+/// A part's paths in a pilot round are at least this share of a probe's. With fewer parts than the second number it is
+/// more, since early rounds are cheap and decide the most.
+const PILOT_SHARE: (f32, f32) = (0.4, 32_768.0);
+/// The last round's paths, as a share of the probes': in an adaptive nest, and in an even one.
+const LAST_SHARE: (f64, f64) = (0.75, 1.35);
+/// A guess at a probe's bytes with all that it brings.
+const BYTES_PER_PROBE: u64 = 128;
+/// A file's samples take at most this many times the budget, or the default budget.
+const SAMPLE_BYTES_PER_BYTE: u64 = 6;
+
+/// The round whose jobs are to be traced.
+pub struct Round {
+    /// Counted from 0.
+    pub number: u32,
+    pub jobs: Jobs,
+    /// Only the last round has it.
+    pub draft: Option<ProbeSet>,
+}
+
+pub struct Rounds {
+    pub round: Round,
+    settings: BakeSettings,
+    /// An even nest has none.
+    goal: Option<Goal>,
+    volume: Bounds,
+    /// The set's origin and its even grid.
+    frame: Structure,
+    stager: Stager,
+    stage: Stage,
+    samples: Vec<Traced>,
+    pilot: Option<Pilot>,
+}
+
+impl Rounds {
+    pub fn new(
+        tracer: &Tracer,
+        grid: Grid,
+        goal: Option<Goal>,
+        settings: BakeSettings,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let probes = goal.map_or(3 * grid.count() as u64, |goal| goal.budget / BYTES_PER_PROBE);
+        progress.expect_only(probes.saturating_mul(settings.samples.into()));
+        let count = if goal.is_some() { WALKS.0 } else { grid.count().clamp(WALKS.1, WALKS.0) };
+        let statues = Statues::find(tracer);
+        let walks = walks::walk(tracer, &statues, count, settings.seed_for(Stream::Walks, 0));
+        let tracer = tracer.guided(&walks.points);
+        let frame = Structure::raw(tracer.scene.origin, Layout::Grid(grid));
+        let mut stager = Stager { tracer, statues, walks, adaptive: goal.is_some(), known: Default::default() };
+
+        let seed = settings.seed_for(Stream::Spots, 0);
+        let stage = match goal {
+            Some(goal) => {
+                let points = stager.walks.points.clone();
+                goal.first_stage(&points, |octree| stager.stage(octree, &[], seed, progress))?
+            }
+            None => stager.stage(Octree::ringing(&grid)?, &[], seed, progress)?,
+        };
+        let volume = goal.map_or(grid.bounds().grown(0.5 * grid.spacing()), |goal| goal.volume);
+        let round = pilot_round(0, &stage, &settings);
+        let samples = Vec::new();
+        Ok(Self { round, settings, goal, volume, frame, stager, stage, samples, pilot: None })
+    }
+
+    /// Traces some blocks of the present round.
+    pub fn trace(&self, blocks: &[usize], progress: &Progress) -> Result<Vec<Block>> {
+        let whole = Depth::Bounces(self.settings.bounces.unwrap_or(u32::MAX));
+        // A field could not keep a limit on bounces.
+        let has_field = self.round.draft.is_some() && self.settings.bounces.is_none();
+        let cached = self.pilot.as_ref().filter(|_| has_field).map_or(whole, |pilot| Depth::Field(&pilot.field));
+        self.round.jobs.trace(Tracing { tracer: &self.stager.tracer, whole, cached }, blocks, progress)
+    }
+
+    /// Traces all that is left, and shows itself to `watch` after each pilot round.
+    pub fn complete(&mut self, progress: &Progress, mut watch: impl FnMut(&Self)) -> Result<ProbeSet> {
+        loop {
+            let all: Vec<usize> = (0..self.round.jobs.blocks()).collect();
+            let results = self.trace(&all, progress)?.concat();
+            if let Some(draft) = self.round.draft.take() {
+                return finish(draft, &results);
+            }
+            self.advance(&results, progress)?;
+            watch(self);
+        }
+    }
+
+    /// Takes all the results of a pilot round, and plans the next round.
+    pub fn advance(&mut self, results: &[f32], progress: &Progress) -> Result<()> {
+        let mut rest = results;
+        for (fresh, job) in std::mem::take(&mut self.stage.fresh).into_iter().zip(&self.round.jobs.list) {
+            self.samples.push(Traced::read(fresh, job.paths() as u32, &mut rest));
+        }
+        self.pilot = Some(Pilot::fit(&self.stage, &self.samples, &self.frame)?);
+        if !self.refine(self.goal.map_or(0.0, |goal| goal.enough(&self.stage)), progress)? {
+            self.plan_last_round(progress);
+        }
+        Ok(())
+    }
+
+    /// Plans a pilot round with more cells, unless the error is within `enough` or no more fit or pay.
+    pub fn refine(&mut self, enough: f32, progress: &Progress) -> Result<bool> {
+        let (Some(goal), Some(pilot)) = (self.goal, &self.pilot) else { return Ok(false) };
+        let ranking = Ranking::new(&self.stage, &pilot.findings, &self.importance(pilot));
+        if ranking.error <= enough {
+            return Ok(false);
+        }
+        let number = self.round.number + 1;
+        let seed = self.settings.seed_for(Stream::Spots, number as usize);
+        let stage = |octree| self.stager.stage(octree, &self.samples, seed, progress);
+        let Some(stage) = goal.next_stage(&self.stage, &ranking, stage)? else { return Ok(false) };
+        self.round = pilot_round(number, &stage, &self.settings);
+        self.stage = stage;
+        Ok(true)
+    }
+
+    fn importance(&self, pilot: &Pilot) -> Vec<[f32; 2]> {
+        refine::importance(&self.stage, &pilot.findings, self.volume, self.stager.walks.sight_line)
+    }
+
+    fn plan_last_round(&mut self, progress: &Progress) {
+        let Some(pilot) = &self.pilot else { return };
+        let (number, samples) = (self.round.number + 1, self.settings.samples);
+        let (probes, check_paths) = match self.goal {
+            Some(_) => (LAST_SHARE.0 * self.stage.nest.probes as f64, samples as f32),
+            None => (LAST_SHARE.1 * self.frame.layout.count() as f64, samples as f32 / 8.0),
+        };
+        let plan = Plan {
+            stager: &self.stager,
+            stage: &self.stage,
+            samples: &self.samples,
+            pilot,
+            importance: &self.importance(pilot),
+            volume: self.volume,
+            settings: &self.settings,
+            paths: probes * f64::from(samples),
+            check_paths: in_pairs(check_paths),
+            file_bytes: SAMPLE_BYTES_PER_BYTE * self.stage.bytes.max(BakeSettings::DEFAULT_BUDGET),
+            seed: self.settings.seed_for(Stream::Spots, number as usize),
+        };
+        let (draft, list) = plan.draft();
+        progress.expect_only(list.iter().map(Job::paths).sum());
+        let jobs = Jobs { list, seed: self.settings.seed_for(Stream::Round, number as usize) };
+        self.round = Round { number, jobs, draft: Some(draft) };
+    }
+
+    /// The newest pilot's light as a set, with these coefficients for its even grid.
+    pub fn preview(&self, raw: &[Sh]) -> Option<ProbeSet> {
+        let pilot = self.pilot.as_ref()?;
+        let light = ProbeLight { nest: pilot.light.clone(), ..ProbeLight::raw(raw.to_vec()) };
+        Some(ProbeSet { structure: pilot.structure.clone(), light, recipe: None })
+    }
+}
+
+fn pilot_round(number: u32, stage: &Stage, settings: &BakeSettings) -> Round {
+    let boost =
+        if stage.nest.adaptive { (PILOT_SHARE.1 / stage.nest.leaves.len() as f32).sqrt().max(1.0) } else { 1.0 };
+    let paths = PILOT_SHARE.0 * boost * settings.samples as f32;
+    let of_kind = |kind: Kind| in_pairs(paths * PILOT_PATHS[kind as usize]);
+    let list = stage.fresh.iter().map(|&(spot, _)| Job::Sample(spot, of_kind(spot.kind))).collect();
+    Round { number, jobs: Jobs { list, seed: settings.seed_for(Stream::Round, number as usize) }, draft: None }
+}

@@ -1,0 +1,114 @@
+//! What a few rays tell of a place: whether it is lit, whether there is room, and how likely it is to be looked at.
+
+use glam::{FloatExt, Vec3};
+
+use super::statues::Statues;
+use crate::math::sampling::{Sampler, fibonacci_sphere};
+use crate::trace::geometry::Surface;
+use crate::trace::{Depth, Ray, Tracer};
+
+const RAYS: usize = 12;
+/// The paths that must all find nothing for a place to count as dark.
+const DARKNESS_PATHS: u32 = 8;
+/// A place is tight if most sight lines are shorter than this share of the scene's usual one.
+const TIGHT: f32 = 0.2;
+/// It is the inside of a solid if they are shorter than this share, at each of so many steps toward its middle.
+const SOLID: f32 = 0.15;
+const STEPS_TO_THE_MIDDLE: usize = 4;
+/// What is left of a place's weight under open sky, and with no floor below it.
+const IN_THE_OPEN: f32 = 0.05;
+const NO_FLOOR: f32 = 0.1;
+/// A place is in a statue if so many rays meet the inside of one.
+const STATUE_RAYS: usize = 3;
+
+#[derive(Clone, Copy)]
+pub struct Outlook {
+    pub is_tight: bool,
+    pub in_statue: bool,
+    /// Up to 1 in a room. It is less in a crevice, in the open, and where no one can stand.
+    pub weight: f32,
+    /// Up to 1. A surface with long sight lines is seen from more places than one in a crevice.
+    pub exposure: f32,
+}
+
+struct Sighting {
+    ray: Ray,
+    hit: Option<Surface>,
+    /// Infinite if the ray escapes.
+    length: f32,
+}
+
+/// Rays from short to long. With a `normal`, all leave on its side.
+fn look_around(tracer: &Tracer, position: Vec3, normal: Vec3) -> [Sighting; RAYS] {
+    let mut rays: [_; RAYS] = std::array::from_fn(|ray| {
+        let ray = Ray::new(position, (fibonacci_sphere(ray, RAYS) + 1.01 * normal).normalize());
+        let hit = tracer.geometry.first_solid(&ray);
+        Sighting { ray, hit, length: hit.map_or(f32::INFINITY, |hit| hit.distance) }
+    });
+    rays.sort_by(|a, b| a.length.total_cmp(&b.length));
+    rays
+}
+
+fn are_in_statue(statues: &Statues, rays: &[Sighting]) -> bool {
+    rays.iter().filter(|ray| ray.hit.is_some_and(|hit| statues.is_inside_of_one(&hit))).count() >= STATUE_RAYS
+}
+
+/// Whether any light reaches a point that is not inside a statue.
+pub fn is_lit(tracer: &Tracer, statues: &Statues, position: Vec3, seed: u64) -> bool {
+    let finds_light = |path| {
+        let mut light = Vec3::ZERO;
+        tracer.probe_path(position, &mut Sampler::new(seed, path), Depth::ENDLESS, |_, beam| light += beam);
+        light != Vec3::ZERO
+    };
+    !are_in_statue(statues, &look_around(tracer, position, Vec3::ZERO)) && (0..DARKNESS_PATHS).any(finds_light)
+}
+
+#[derive(Clone, Copy)]
+pub struct Surveyor<'a> {
+    pub tracer: &'a Tracer,
+    pub statues: &'a Statues,
+    /// The median distance between two surfaces that see each other. It is the scene's unit of length.
+    pub sight_line: f32,
+}
+
+impl Surveyor<'_> {
+    /// `normal` is zero in the air.
+    pub fn outlook(self, position: Vec3, normal: Vec3) -> Outlook {
+        let rays = look_around(self.tracer, position, normal);
+        let exposure = rays.iter().map(|ray| (ray.length / self.sight_line).min(1.0)).sum::<f32>() / RAYS as f32;
+        let hit_share = rays.iter().filter(|ray| ray.hit.is_some()).count() as f32 / RAYS as f32;
+        // Half of all rays from the air meet the ground, however open it is.
+        let enclosure = if normal == Vec3::ZERO { (2.0 * hit_share - 1.0).max(0.0) } else { hit_share };
+        let has_floor = self.tracer.geometry.first_solid(&Ray::new(position, Vec3::NEG_Y)).is_some();
+        Outlook {
+            is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
+            in_statue: are_in_statue(self.statues, &rays),
+            weight: exposure * IN_THE_OPEN.lerp(1.0, enclosure * enclosure) * if has_floor { 1.0 } else { NO_FLOOR },
+            exposure,
+        }
+    }
+
+    /// Whether a point is inside a statue, or all the space around it is tight. It may lie in a room's corner, so that
+    /// is asked again and again on the way to the middle of what it sees.
+    pub fn is_solid(self, mut position: Vec3) -> bool {
+        for _ in 0..STEPS_TO_THE_MIDDLE {
+            let rays = look_around(self.tracer, position, Vec3::ZERO);
+            if are_in_statue(self.statues, &rays) {
+                return true;
+            }
+            // Long rays count the most.
+            let (mut sum, mut total) = (Vec3::ZERO, f32::MIN_POSITIVE);
+            for Sighting { ray, length, .. } in &rays {
+                let length = length.min(self.sight_line);
+                sum += 0.5 * length * length * ray.direction;
+                total += length;
+            }
+            let next = position + sum / total;
+            if rays[RAYS / 2].length >= SOLID * self.sight_line || !self.tracer.geometry.sees(position, next) {
+                return false;
+            }
+            position = next;
+        }
+        true
+    }
+}

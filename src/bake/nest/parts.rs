@@ -1,0 +1,178 @@
+//! Every cell's parts, and the *portals* by which air joins them through the cells' faces. None of it depends on light.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::fast::FixedState;
+use glam::{IVec3, UVec3, Vec3, Vec3Swizzles};
+use rayon::prelude::*;
+
+use super::octree::{Octree, face_steps};
+use super::statues::Statues;
+use super::walls::Walls;
+use super::walls::openings::{Sight, test_points};
+use crate::error::Result;
+use crate::math::bounds::Bounds;
+use crate::math::polygon::Polygon;
+use crate::probes::nest::cell::Cell;
+use crate::probes::nest::partition::{Link, Partition};
+use crate::progress::Progress;
+use crate::trace::Tracer;
+use crate::trace::geometry::Geometry;
+
+/// Where portals are sought: in the face, and to each side of it by this share of a cell's margin. A wall may lie in one.
+const DEPTHS: [f32; 3] = [0.0, -0.8, 0.8];
+
+/// The walls of the cells that have been looked at. Refining meets most cells again.
+#[derive(Default)]
+pub struct KnownWalls(HashMap<Cell, Arc<Walls>, FixedState>);
+
+/// Air joins two parts. The cell of `far` is as large as that of `near`, or twice as large.
+#[derive(Clone, Copy)]
+pub struct Portal {
+    pub near: usize,
+    pub far: usize,
+    pub axis: usize,
+    /// Whether it lies in the upper face of the cell of `near`.
+    pub upper: bool,
+}
+
+pub struct Parts {
+    /// Its leaves are the parts.
+    pub partition: Partition,
+    /// One for each cell.
+    pub walls: Vec<Arc<Walls>>,
+    /// Each cell's first part, and the number of parts.
+    starts: Vec<usize>,
+    /// Each part's cell.
+    owners: Vec<usize>,
+    pub portals: Vec<Portal>,
+    scene: Bounds,
+}
+
+impl Parts {
+    pub fn find(
+        tracer: &Tracer,
+        statues: &Statues,
+        octree: &Octree,
+        known: &mut KnownWalls,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let (geometry, cells) = (&tracer.geometry, octree.cells());
+        let walls_of = |cell: &Cell| {
+            progress.advance(0)?;
+            let find = || Arc::new(Walls::find(geometry, statues, cell.bounds(&octree.roots), octree.precision()));
+            Ok(known.0.get(cell).cloned().unwrap_or_else(find))
+        };
+        let walls: Vec<Arc<Walls>> = cells.par_iter().map(walls_of).collect::<Result<_>>()?;
+        known.0.extend(cells.iter().copied().zip(walls.iter().cloned()));
+
+        let (mut starts, mut owners, mut trees, mut splits) = (vec![0], Vec::new(), Vec::new(), Vec::new());
+        for (cell, walls) in walls.iter().enumerate() {
+            let first = owners.len();
+            trees.push(walls.write(&|part| Some(first + part), &mut splits).unwrap_or(Link::leaf(first)));
+            owners.resize(first + walls.parts(), cell);
+            starts.push(owners.len());
+        }
+        let partition = Partition::new(octree.roots, cells, trees, splits)?;
+        let parts = Self { partition, walls, starts, owners, portals: Vec::new(), scene: tracer.scene.bounds() };
+        Ok(Self { portals: parts.find_portals(geometry), ..parts })
+    }
+
+    pub fn count(&self) -> usize {
+        self.owners.len()
+    }
+
+    pub fn of_cell(&self, cell: usize) -> Range<usize> {
+        self.starts[cell]..self.starts[cell + 1]
+    }
+
+    pub fn cell(&self, part: usize) -> Cell {
+        self.partition.cells[self.owners[part]]
+    }
+
+    pub fn bounds(&self, part: usize) -> Bounds {
+        self.cell(part).bounds(&self.partition.roots)
+    }
+
+    /// A point in its air.
+    pub fn witness(&self, part: usize) -> Vec3 {
+        let cell = self.owners[part];
+        self.walls[cell].witnesses[part - self.starts[cell]]
+    }
+
+    /// Whether its cell lies at a side of the volume past which the scene goes on.
+    pub fn faces_outside(&self, part: usize) -> bool {
+        let (Cell { corner, level }, roots) = (self.cell(part), &self.partition.roots);
+        let at_low_side = corner.cmpeq(UVec3::ZERO) & self.scene.min.cmplt(roots.min);
+        (at_low_side | (corner + 1).cmpeq((roots.size - 1) << level) & self.scene.max.cmpgt(roots.max)).any()
+    }
+
+    /// That of the surfaces which its cell lights, in cell faces. Those beyond the volume count as one.
+    pub fn area(&self, part: usize) -> f32 {
+        self.walls[self.owners[part]].area + f32::from(self.faces_outside(part))
+    }
+
+    pub fn is_sliver(&self, part: usize) -> bool {
+        let cell = self.owners[part];
+        self.walls[cell].slivers[part - self.starts[cell]]
+    }
+
+    fn find_portals(&self, geometry: &Geometry) -> Vec<Portal> {
+        let Partition { cells, roots, .. } = &self.partition;
+        let numbers: HashMap<Cell, usize, FixedState> = cells.iter().copied().zip(0..).collect();
+        let of_cell = |near: usize| {
+            let mut portals = Vec::new();
+            for (axis, step) in face_steps() {
+                let (Some(beside), upper) = (cells[near].neighbour(roots, step), step[axis] > 0) else { continue };
+                // Each face is taken once: from the finer cell, or else from the lower.
+                let far = match numbers.get(&beside) {
+                    Some(far) => Some(far).filter(|_| upper),
+                    None => beside.parent().and_then(|coarser| numbers.get(&coarser)),
+                };
+                let Some(&far) = far else { continue };
+                for (own, other) in self.joined_through_face(geometry, near, far, step) {
+                    portals.push(Portal { near: self.starts[near] + own, far: self.starts[far] + other, axis, upper });
+                }
+            }
+            portals
+        };
+        (0..cells.len()).into_par_iter().flat_map_iter(of_cell).collect()
+    }
+
+    /// The pairs of parts, of the cells `near` and `far`, that air joins in the face of `near` that lies toward `step`.
+    fn joined_through_face(&self, geometry: &Geometry, near: usize, far: usize, step: IVec3) -> Vec<(usize, usize)> {
+        let (own, other) = (&self.walls[near], &self.walls[far]);
+        // A wall in the face would lie in both cells' margins, and give each a second part.
+        if own.parts() == 1 && other.parts() == 1 {
+            return vec![(0, 0)];
+        }
+        let [near, far] = [near, far].map(|cell| self.partition.cells[cell]);
+        let [near_sight, far_sight] =
+            [near, far].map(|cell| Sight { geometry, cell: cell.bounds(&self.partition.roots) });
+        let ratio = far.scale() / near.scale();
+        let offset = (near.corner.as_vec3() + 0.5) * ratio - (far.corner.as_vec3() + 0.5);
+        let outward = step.as_vec3();
+        let (u, v) = (outward.abs().yzx(), outward.abs().zxy());
+        let face = Polygon([-u - v, u - v, u + v, v - u].map(|corner| 0.5 * (outward + corner)).to_vec());
+
+        let mut pairs = Vec::new();
+        for depth in DEPTHS {
+            let (own_step, other_step) = (depth * own.margin * outward, depth * other.margin * outward);
+            for (own_part, piece) in own.pieces(face.clone(), own_step) {
+                let in_far = Polygon(piece.0.iter().map(|&corner| ratio * corner + offset).collect());
+                for (other_part, piece) in other.pieces(in_far, other_step) {
+                    let is_open = |point: Vec3| {
+                        let from = near_sight.to_world((point - offset) / ratio + own_step);
+                        geometry.sees(from, far_sight.to_world(point + other_step))
+                    };
+                    if !pairs.contains(&(own_part, other_part)) && test_points(&piece).any(is_open) {
+                        pairs.push((own_part, other_part));
+                    }
+                }
+            }
+        }
+        pairs
+    }
+}

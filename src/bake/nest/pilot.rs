@@ -1,0 +1,194 @@
+//! The samples of the early rounds. They are noisy, and serve only to find out where cells and paths are needed, and to
+//! give the last round a field in which to end its paths.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::jobs::{SAMPLE_EXTRAS, light_numbers};
+use super::outlook::Outlook;
+use super::spots::{Kind, Spot};
+use super::stage::Stage;
+use crate::blend::tetrahedral::barycentric_weights;
+use crate::error::Result;
+use crate::lighting::Lighting;
+use crate::math::sh::Sh;
+use crate::probes::nest::partition::Place;
+use crate::probes::nest::samples::{NestLight, Sample, air_normals};
+use crate::probes::nest::{DARK_LEAF, FaceCenter, Nest};
+use crate::probes::structure::Structure;
+use crate::trace::Field;
+
+/// A path from the air brings this many times the variance to each normal that one from a surface brings to its own.
+const AIR_VARIANCE: f32 = 2.5;
+/// A residual is relative to the light at its sample, plus these shares of that in its part and in the whole bake.
+const LOCAL_FLOOR: f32 = 0.1;
+const GLOBAL_FLOOR: f32 = 1e-3;
+/// A residual counts half where samples have this much relative noise. In more, it is mostly the luck of a few paths.
+const TELLING_NOISE: f32 = 0.35;
+/// A place with this share of the mean light matters half as much. Far darker ones are voids that cracks light.
+const DIM: f32 = 0.06;
+/// Paths end in the field where its relative error is below this. A coarse field would spread its leaks.
+const TRUSTED_ERROR: f32 = 0.2;
+
+pub struct Traced {
+    pub spot: Spot,
+    pub outlook: Outlook,
+    /// For each of the spot's normals.
+    light: Vec<Vec3>,
+    variance: f32,
+    /// The mean square of what nine coefficients cannot hold of that light.
+    basis_error: f32,
+    paths: u32,
+}
+
+impl Traced {
+    /// Takes its results off the front of `numbers`.
+    pub fn read((spot, outlook): (Spot, Outlook), paths: u32, numbers: &mut &[f32]) -> Self {
+        let (light, rest) = numbers.split_at(light_numbers(spot.kind));
+        let (variance, basis_error) = (rest[0], rest[1]);
+        *numbers = &rest[SAMPLE_EXTRAS..];
+        Self { spot, outlook, light: bytemuck::cast_slice(light).to_vec(), variance, basis_error, paths }
+    }
+
+    pub fn brightness(&self) -> f32 {
+        self.light.iter().map(|light| light.length()).sum::<f32>() / self.light.len() as f32
+    }
+}
+
+fn variance_factor(kind: Kind) -> f32 {
+    if kind == Kind::Air { AIR_VARIANCE } else { 1.0 }
+}
+
+/// A sample for the fit, in a part where one path has the relative variance `noisiness`.
+pub fn weighted(spot: Spot, paths: u32, noisiness: f32, outlook: Outlook) -> Sample {
+    let noise = (noisiness * variance_factor(spot.kind) / paths as f32).sqrt();
+    Sample { position: spot.position, normal: spot.normal, weight: (outlook.exposure * outlook.weight).sqrt(), noise }
+}
+
+/// What the samples of one kind tell of a part.
+#[derive(Clone, Copy, Default)]
+pub struct Findings {
+    pub samples: f32,
+    /// Sums over those: of their outlooks' weights, and of their squared relative residuals, less what no finer
+    /// cell would mend.
+    pub weight: f32,
+    pub squared_error: f32,
+}
+
+/// The fit to the samples so far, and how good it is.
+pub struct Pilot {
+    /// Its nest has the samples.
+    pub structure: Arc<Structure>,
+    pub light: NestLight,
+    /// These are for each part.
+    pub noisiness: Vec<f32>,
+    pub findings: Vec<[Findings; 2]>,
+    pub field: BakedField,
+}
+
+impl Pilot {
+    /// `frame` gives the origin and the layout.
+    pub fn fit(stage: &Stage, samples: &[Traced], frame: &Structure) -> Result<Self> {
+        let mut placed: Vec<(Place, &Traced)> =
+            samples.par_iter().map(|sample| (sample.spot.place(&stage.parts), sample)).collect();
+        placed.par_sort_by_key(|(place, _)| place.leaf);
+        let local_means = |value: &dyn Fn(&Traced) -> f32| {
+            stage.local_means(placed.iter().map(|(place, sample)| (place.leaf, value(sample), 1.0)))
+        };
+        let brightness = local_means(&Traced::brightness);
+        let path_variance = |sample: &Traced| sample.variance * sample.paths as f32 / variance_factor(sample.spot.kind);
+        let relative = |(variance, brightness): (f32, &f32)| {
+            Some(variance / brightness / brightness).filter(|ratio| ratio.is_finite()).unwrap_or(0.0)
+        };
+        let noisiness: Vec<f32> = local_means(&path_variance).into_iter().zip(&brightness).map(relative).collect();
+
+        let (mut nest, mut light) = (stage.nest.clone(), NestLight::default());
+        for (place, sample) in placed.iter().filter(|(place, _)| place.certain) {
+            let fitted = weighted(sample.spot, sample.paths, noisiness[place.leaf], sample.outlook);
+            if let Ok(for_each_normal) = sample.light[..].try_into() {
+                nest.samples.air.push(fitted);
+                light.air.push(for_each_normal);
+            } else {
+                nest.samples.surface.push(fitted);
+                light.surface.push(sample.light[0]);
+            }
+        }
+        let structure = Arc::new(Structure { nest: Some(nest), ..frame.clone() });
+        light.probes = Lighting::fit_nest(&structure, &light)?;
+
+        let records = stage.nest.with_hanging(light.probes.clone(), FaceCenter::Diagonal);
+        let mut field = BakedField { nest: stage.nest.clone(), records, trusted: Vec::new() };
+        let findings = review(stage, &placed, &field, &brightness, &noisiness);
+        field.trusted = vec![false; stage.nest.leaves.len()];
+        for (&leaf, [surface, _]) in stage.leaves.iter().zip(&findings) {
+            let is_good = surface.squared_error < TRUSTED_ERROR.powi(2) * surface.samples;
+            field.trusted[leaf] = leaf != DARK_LEAF && surface.samples > 0.0 && is_good;
+        }
+        Ok(Self { structure, light, noisiness, findings, field })
+    }
+}
+
+fn review(
+    stage: &Stage,
+    placed: &[(Place, &Traced)],
+    field: &BakedField,
+    brightness: &[f32],
+    noisiness: &[f32],
+) -> Vec<[Findings; 2]> {
+    let mean = placed.iter().map(|(_, sample)| f64::from(sample.brightness())).sum::<f64>() / placed.len() as f64;
+    let dim = DIM * mean as f32 + f32::MIN_POSITIVE;
+    let squared_error = |(place, sample): &(Place, &Traced)| {
+        let probe = field.probe(field.nest.partition.locate(sample.spot.position, sample.spot.facing()));
+        let normals = match sample.spot.kind {
+            Kind::Surface => &[sample.spot.normal][..],
+            Kind::Air => &air_normals(sample.spot.normal),
+        };
+        let (mut squares, mut shaded_sum) = (0.0, 0.0);
+        for (&normal, &light) in normals.iter().zip(&sample.light) {
+            let shaded = probe.irradiance(normal).max(Vec3::ZERO);
+            squares += shaded.distance_squared(light);
+            shaded_sum += shaded.length();
+        }
+        let count = normals.len() as f32;
+        let scale = shaded_sum / count + LOCAL_FLOOR * brightness[place.leaf] + GLOBAL_FLOOR * mean as f32;
+        let beyond_noise = (squares / count - sample.variance - sample.basis_error) / scale / scale;
+        let noise = noisiness[place.leaf] * variance_factor(sample.spot.kind) / sample.paths as f32;
+        let credibility = 1.0 / (1.0 + noise / TELLING_NOISE.powi(2));
+        if beyond_noise.is_nan() { 0.0 } else { credibility * beyond_noise.clamp(-1.0, 1.0) }
+    };
+    let mut findings = vec![[Findings::default(); 2]; stage.parts.count()];
+    for ((place, sample), error) in placed.iter().zip(placed.par_iter().map(squared_error).collect::<Vec<_>>()) {
+        let found = &mut findings[place.leaf][sample.spot.kind as usize];
+        found.samples += 1.0;
+        found.weight += sample.outlook.weight * brightness[place.leaf] / (brightness[place.leaf] + dim);
+        found.squared_error += error;
+    }
+    findings
+}
+
+/// A pilot's light, as the tetrahedral mode blends it.
+pub struct BakedField {
+    nest: Nest,
+    records: Vec<Sh>,
+    /// For each leaf.
+    trusted: Vec<bool>,
+}
+
+impl BakedField {
+    fn probe(&self, place: Place) -> Sh {
+        let records = &self.nest.leaves[place.leaf];
+        let corner = |(corner, weight): (usize, f32)| self.records[records[corner] as usize] * weight;
+        barycentric_weights(place.local).into_iter().map(corner).sum()
+    }
+}
+
+impl Field for BakedField {
+    fn irradiance(&self, position: Vec3, normal: Vec3) -> Option<Vec3> {
+        let place = self.nest.partition.locate(position, normal);
+        let is_known =
+            place.certain && self.trusted[place.leaf] && self.nest.partition.roots.bounds().contains(position);
+        is_known.then(|| self.probe(place).irradiance(normal).max(Vec3::ZERO))
+    }
+}

@@ -1,0 +1,127 @@
+//! Which cells to halve next: those where much is seen, and the light is most wrong.
+
+use glam::{FloatExt, Vec3};
+
+use super::octree::Octree;
+use super::pilot::Findings;
+use super::stage::Stage;
+use crate::math::bounds::Bounds;
+use crate::probes::nest::cell::Cell;
+use crate::probes::nest::index::Index;
+
+/// Before any light is known, a cell is halved while it holds more than this share of the walks' points.
+const CROWDED: f32 = 1.0 / 64.0;
+/// More triangles than this many cell faces hide each other.
+const MOST_AREA: f32 = 1.5;
+/// The share of a part's error that is taken from its neighbours. That damps noise, and cells are halved in groups: a
+/// cell that is halved alone gains one probe and 18 hanging records.
+const POOLING: f32 = 0.5;
+/// Halving a cell does not pay below this relative error.
+const SMALL_ERROR: f32 = 0.02;
+
+/// Brings the cells down to the size of the level, wherever in the volume that lies. There will be at most `most_cells`.
+pub fn follow_walks(octree: &mut Octree, points: &[Vec3], volume: Bounds, most_cells: usize) {
+    let points: Vec<Vec3> = points.iter().copied().filter(|&point| volume.contains(point)).collect();
+    loop {
+        let cells = octree.cells();
+        let Ok(index) = Index::new(&octree.roots, &cells) else { return };
+        let mut counts = vec![0.0; cells.len()];
+        for &point in &points {
+            counts[index.find(octree.roots.world_to_cells(point))] += 1.0;
+        }
+        let mut finer = octree.clone();
+        for (cell, count) in cells.into_iter().zip(counts) {
+            if count > (CROWDED * points.len() as f32).max(1.0) && octree.may_halve(cell) {
+                finer.halve(cell);
+            }
+        }
+        if finer.count() == octree.count() || finer.count() > most_cells {
+            return;
+        }
+        *octree = finer;
+    }
+}
+
+/// How much of each part's surfaces and air is seen, in squares of a sight line.
+pub fn importance(stage: &Stage, findings: &[[Findings; 2]], volume: Bounds, sight_line: f32) -> Vec<[f32; 2]> {
+    let parts = &stage.parts;
+    let mut importance = Vec::with_capacity(parts.count());
+    for cell in 0..parts.walls.len() {
+        let siblings = &findings[parts.of_cell(cell)];
+        let fullest = |kind: usize| siblings.iter().map(|found| found[kind].samples).fold(1.0, f32::max);
+        let bounds = parts.partition.cells[cell].bounds(&parts.partition.roots);
+        let overlap = (bounds.max.min(volume.max) - bounds.min.max(volume.min)).max(Vec3::ZERO);
+        let inside = (overlap / bounds.size().min(volume.size())).element_product();
+        let width = bounds.size().element_sum() / 3.0 / sight_line;
+        let area = parts.walls[cell].area.min(MOST_AREA) * width * width;
+        // Air that is deeper than a sight line hides itself.
+        let air = width * width * width.min(1.0) / siblings.len() as f32;
+        for [on_surfaces, in_air] in siblings {
+            importance
+                .push([inside * area * on_surfaces.weight / fullest(0), inside * air * in_air.weight / fullest(1)]);
+        }
+    }
+    importance
+}
+
+/// Importance to the power of 5/8, so that a small room that is very wrong comes before a field that is a little so.
+/// Square roots are the same on every system, which other powers are not.
+fn tempered(importance: f32) -> f32 {
+    importance.sqrt() * importance.sqrt().sqrt().sqrt()
+}
+
+pub struct Ranking {
+    /// The cells that it would pay to halve, the best first.
+    cells: Vec<Cell>,
+    /// The relative error that finer cells could mend, on surfaces or in the air, whichever is greater.
+    pub error: f32,
+}
+
+impl Ranking {
+    pub fn new(stage: &Stage, findings: &[[Findings; 2]], importance: &[[f32; 2]]) -> Self {
+        let squared_errors = [0, 1].map(|kind| {
+            let own = |part: usize| findings[part][kind].squared_error / findings[part][kind].samples.max(1.0);
+            let terms = (0..findings.len()).map(|part| (part, own(part), findings[part][kind].samples));
+            let around = stage.local_means(terms).into_iter().enumerate();
+            around.map(|(part, around)| own(part).lerp(around, POOLING)).collect::<Vec<f32>>()
+        });
+        let mean_error = |kind: usize| {
+            let (mut sum, mut total) = (0.0, f64::MIN_POSITIVE);
+            for (importance, squared_error) in importance.iter().zip(&squared_errors[kind]) {
+                let weight = f64::from(tempered(importance[kind]));
+                sum += weight * f64::from(squared_error.max(0.0).sqrt());
+                total += weight;
+            }
+            (sum / total) as f32
+        };
+
+        let mut scored = Vec::new();
+        for (number, &cell) in stage.parts.partition.cells.iter().enumerate() {
+            let (mut seen, mut squares) = (0.0, 0.0);
+            for part in stage.parts.of_cell(number) {
+                for (importance, squared_errors) in importance[part].iter().zip(&squared_errors) {
+                    seen += importance;
+                    squares += importance * squared_errors[part];
+                }
+            }
+            let error = (squares / seen).max(0.0).sqrt();
+            if error > SMALL_ERROR && stage.octree.may_halve(cell) {
+                scored.push((tempered(seen) * error, cell));
+            }
+        }
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Self { cells: scored.into_iter().map(|(_, cell)| cell).collect(), error: mean_error(0).max(mean_error(1)) }
+    }
+
+    /// `octree` with the best cells halved, until it has about `count`.
+    pub fn refined(&self, octree: &Octree, count: usize) -> Octree {
+        let mut finer = octree.clone();
+        for &cell in &self.cells {
+            if finer.count() + 7 > count {
+                break;
+            }
+            finer.halve(cell);
+        }
+        finer
+    }
+}

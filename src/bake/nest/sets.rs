@@ -1,0 +1,46 @@
+//! Disjoint sets (union-find). A set is known by its lowest member, so no result depends on the order of the joins.
+
+#[derive(Default)]
+pub struct Sets {
+    parents: Vec<u32>,
+}
+
+impl Sets {
+    pub fn new(members: usize) -> Self {
+        Self { parents: (0..members as u32).collect() }
+    }
+
+    /// Adds a member in a set of its own, and returns its number.
+    pub fn add(&mut self) -> usize {
+        self.parents.push(self.parents.len() as u32);
+        self.parents.len() - 1
+    }
+
+    pub fn find(&mut self, mut member: usize) -> usize {
+        while self.parents[member] as usize != member {
+            self.parents[member] = self.parents[self.parents[member] as usize];
+            member = self.parents[member] as usize;
+        }
+        member
+    }
+
+    pub fn are_joined(&mut self, a: usize, b: usize) -> bool {
+        self.find(a) == self.find(b)
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.parents[a.max(b)] = a.min(b) as u32;
+    }
+
+    /// Each member's set, counted from 0, and how many sets there are.
+    pub fn numbered(&mut self) -> (Vec<usize>, usize) {
+        let (mut numbers, mut count) = (Vec::with_capacity(self.parents.len()), 0);
+        for member in 0..self.parents.len() {
+            let lowest = self.find(member);
+            numbers.push(if lowest == member { count } else { numbers[lowest] });
+            count += usize::from(lowest == member);
+        }
+        (numbers, count)
+    }
+}

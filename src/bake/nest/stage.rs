@@ -1,0 +1,153 @@
+//! One round's structure: the parts of an octree's cells, spots for new samples in them, and the nest that serves those
+//! which are lit.
+
+use glam::{DVec2, Vec3};
+use rayon::prelude::*;
+
+use super::copies::{Role, make_nest};
+use super::octree::Octree;
+use super::outlook::{Outlook, Surveyor, is_lit};
+use super::parts::{KnownWalls, Parts};
+use super::pilot::Traced;
+use super::spots::{Placer, Spot};
+use super::statues::Statues;
+use super::walks::Walks;
+use crate::error::Result;
+use crate::lighting::tables::nest_bytes;
+use crate::math::sampling::subseed;
+use crate::probes::nest::Nest;
+use crate::progress::Progress;
+use crate::trace::Tracer;
+
+/// A part's samples in the pilot rounds, on surfaces and in the air.
+const QUOTA: [u32; 2] = [6, 2];
+/// Spots spread to new parts in so many passes, before and after those without any are tried for light of their own.
+const PASSES: usize = 2;
+/// A part with no sample counts as lit within so many portals of one that has.
+const REACH: usize = 2;
+
+pub struct Stage {
+    pub octree: Octree,
+    pub parts: Parts,
+    pub nest: Nest,
+    /// Each part's leaf in the nest.
+    pub leaves: Vec<usize>,
+    /// All that the default look-up reads.
+    pub bytes: u64,
+    pub fresh: Vec<(Spot, Outlook)>,
+}
+
+impl Stage {
+    /// For each part, the weighted mean over the parts that share a record with it. Each term is a part, a value and a
+    /// weight. A neighbour counts once for each record that it shares.
+    pub fn local_means(&self, terms: impl Iterator<Item = (usize, f32, f32)>) -> Vec<f32> {
+        let records_of = |part: usize| self.nest.leaves[self.leaves[part]].map(|record| record as usize);
+        let mut sums = vec![DVec2::ZERO; self.nest.records()];
+        for (part, value, weight) in terms {
+            for record in records_of(part) {
+                sums[record] += f64::from(weight) * DVec2::new(value.into(), 1.0);
+            }
+        }
+        let mean = |part: usize| {
+            let sum: DVec2 = records_of(part).iter().map(|&record| sums[record]).sum();
+            if sum.y > 0.0 { (sum.x / sum.y) as f32 } else { 0.0 }
+        };
+        (0..self.parts.count()).map(mean).collect()
+    }
+}
+
+/// What all of a bake's stages are made from.
+pub struct Stager {
+    /// It chooses lamps by place.
+    pub tracer: Tracer,
+    pub statues: Statues,
+    pub walks: Walks,
+    pub adaptive: bool,
+    pub known: KnownWalls,
+}
+
+impl Stager {
+    pub fn surveyor(&self) -> Surveyor<'_> {
+        Surveyor { tracer: &self.tracer, statues: &self.statues, sight_line: self.walks.sight_line }
+    }
+
+    /// A placer that starts from the walks' points, and from those of `samples` that have light and room.
+    pub fn placer<'a>(&'a self, parts: &'a Parts, samples: &[Traced], seed: u64) -> Placer<'a> {
+        let volume = parts.partition.roots.bounds();
+        let fertile = samples.iter().rev().filter(|sample| !sample.outlook.is_tight && sample.brightness() > 0.0);
+        let points = fertile.map(|sample| (sample.spot.position, sample.spot.facing()));
+        let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
+        let mut placer = Placer::new(parts, self.surveyor(), seed);
+        for (position, facing) in points.chain(on_walks).filter(|&(position, _)| volume.contains(position)) {
+            placer.sow(parts.partition.locate(position, facing).leaf, position);
+        }
+        placer
+    }
+
+    /// `samples` are those that have been traced already.
+    pub fn stage(&mut self, octree: Octree, samples: &[Traced], seed: u64, progress: &Progress) -> Result<Stage> {
+        let parts = Parts::find(&self.tracer, &self.statues, &octree, &mut self.known, progress)?;
+        let wanted = |part: usize| [if parts.area(part) > 0.0 { QUOTA[0] } else { 0 }, QUOTA[1]];
+        let mut lacking: Vec<[u32; 2]> = (0..parts.count()).map(wanted).collect();
+        for sample in samples {
+            let lacking = &mut lacking[sample.spot.place(&parts).leaf][sample.spot.kind as usize];
+            *lacking = lacking.saturating_sub(1);
+        }
+        let (mut placer, mut fresh) = (self.placer(&parts, samples, seed), Vec::new());
+        let mut spread = |placer: &mut Placer| {
+            (0..PASSES)
+                .try_for_each(|_| progress.advance(0).map(|()| fresh.extend(placer.spreading_pass(&mut lacking))))
+        };
+        spread(&mut placer)?;
+
+        let role_alone = |part: usize| match parts.witness(part) {
+            _ if placer.has_seed(part) => Role::Lit,
+            witness if self.surveyor().is_solid(witness) => Role::Solid,
+            witness if is_lit(&self.tracer, &self.statues, witness, subseed(seed, part as u64)) => Role::Lit,
+            _ => Role::Dark,
+        };
+        let alone: Vec<Role> = (0..parts.count()).into_par_iter().map(role_alone).collect();
+        for (part, &role) in alone.iter().enumerate() {
+            if role == Role::Lit && !placer.has_seed(part) {
+                placer.sow(part, parts.witness(part));
+            }
+        }
+        spread(&mut placer)?;
+
+        let spots = samples.iter().map(|sample| &sample.spot).chain(fresh.iter().map(|(spot, _)| spot));
+        let (nest, leaves) = make_nest(&parts, &roles(&parts, spots, &alone), self.adaptive);
+        Ok(Stage { octree, parts, bytes: nest_bytes(&nest), nest, leaves, fresh })
+    }
+}
+
+/// `alone` is what each part seemed to be from within.
+fn roles<'a>(parts: &Parts, spots: impl Iterator<Item = &'a Spot>, alone: &[Role]) -> Vec<Role> {
+    let mut sampled = vec![false; parts.count()];
+    for place in spots.map(|spot| spot.place(parts)) {
+        sampled[place.leaf] |= place.certain;
+    }
+    // A sliver that nothing joins would be a speck of another light.
+    let mut is_joined = vec![false; parts.count()];
+    for portal in &parts.portals {
+        (is_joined[portal.near], is_joined[portal.far]) = (true, true);
+    }
+    let is_speck = |part: usize| parts.is_sliver(part) && !is_joined[part];
+    let mut lit = sampled.clone();
+    for _ in 0..REACH {
+        let before = lit.clone();
+        for portal in parts.portals.iter().filter(|portal| before[portal.near] || before[portal.far]) {
+            (lit[portal.near], lit[portal.far]) = (true, true);
+        }
+    }
+    let role = |part: usize| match alone[part] {
+        _ if is_speck(part) => Role::Solid,
+        _ if sampled[part] => Role::Lit,
+        // Rays would have come into a room that air really joins to a lit one.
+        Role::Dark if !parts.is_sliver(part) => Role::Dark,
+        _ if lit[part] => Role::Lit,
+        Role::Dark => Role::Dark,
+        // One that seemed lit has had no room for a sample.
+        Role::Lit | Role::Solid => Role::Solid,
+    };
+    (0..parts.count()).map(role).collect()
+}

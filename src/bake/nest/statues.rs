@@ -1,0 +1,94 @@
+//! *Statues* are closed objects with thousands of small faces, such as scans. Planes cannot follow them without leaving
+//! specks, and no one looks at them from within. So they get no planes, and no sample lies inside them.
+//!
+//! Winding alone proves nothing. A piece of mesh is a statue only if, from behind most of its faces, nearly all that is
+//! seen are the backs of its own faces, those are tiny beside the space, and it is far darker there than outside.
+
+use std::collections::HashMap;
+
+use foldhash::fast::FixedState;
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::sets::Sets;
+use crate::math::color::luminance;
+use crate::math::sampling::{Sampler, cosine_hemisphere};
+use crate::trace::geometry::{Geometry, Surface};
+use crate::trace::{Depth, Ray, Tracer};
+
+/// A piece with fewer faces is no statue.
+const LEAST_FACES: usize = 2000;
+/// The faces from which a piece is tested, with one ray and one path to each side.
+const TESTS: usize = 256;
+/// The share of those rays that must meet its own backs.
+const CLOSED: f32 = 0.85;
+/// Their median length must be so many times that of a face.
+const FINENESS: f32 = 15.0;
+/// The light inside is at most this share of that outside.
+const DIM: f32 = 0.1;
+/// Faces whose normals have a greater cosine than this are one flat wall. At most this share of a statue is any such.
+const FLAT: (f32, f32) = (0.9999, 0.1);
+
+pub struct Statues {
+    /// For each face.
+    members: Vec<bool>,
+}
+
+impl Statues {
+    pub fn find(tracer: &Tracer) -> Self {
+        let (piece_of_face, count) = connected_pieces(&tracer.geometry);
+        let mut pieces = vec![Vec::new(); count];
+        for (face, &piece) in (0..).zip(&piece_of_face) {
+            pieces[piece].push(face);
+        }
+        let verdicts: Vec<bool> =
+            pieces.par_iter().map(|faces| faces.len() >= LEAST_FACES && is_statue(tracer, faces)).collect();
+        Self { members: piece_of_face.into_iter().map(|piece| verdicts[piece]).collect() }
+    }
+
+    pub fn has(&self, face: u32) -> bool {
+        self.members[face as usize]
+    }
+
+    pub fn is_inside_of_one(&self, hit: &Surface) -> bool {
+        !hit.front && self.has(hit.face)
+    }
+}
+
+/// Each face's piece, and how many there are. Faces that have a corner in the same place are of one piece.
+fn connected_pieces(geometry: &Geometry) -> (Vec<usize>, usize) {
+    let mut pieces = Sets::new(geometry.faces.len());
+    let mut first_at: HashMap<[u32; 3], u32, FixedState> = HashMap::default();
+    for face in 0..geometry.faces.len() as u32 {
+        for corner in geometry.corners(face) {
+            let first = *first_at.entry(corner.to_array().map(f32::to_bits)).or_insert(face);
+            pieces.join(first as usize, face as usize);
+        }
+    }
+    pieces.numbered()
+}
+
+/// `faces` are in rising order.
+fn is_statue(tracer: &Tracer, faces: &[u32]) -> bool {
+    let geometry = &tracer.geometry;
+    let tested: Vec<u32> = (0..TESTS).map(|test| faces[test * faces.len() / TESTS]).collect();
+    let (mut depths, mut inside, mut outside) = (Vec::new(), 0.0, 0.0);
+    for (test, &face) in (0..).zip(&tested) {
+        let (facts, center) = (&geometry.faces[face as usize], geometry.point(face, Vec2::splat(1.0 / 3.0)));
+        let (mut sampler, beside) = (Sampler::new(0, test), |normal: Vec3| center + 2.0 * facts.clearance * normal);
+        let inward = Ray::new(beside(-facts.normal), cosine_hemisphere(-facts.normal, sampler.stratified()[0]));
+        let own_back = geometry.first_solid(&inward).filter(|hit| !hit.front && faces.binary_search(&hit.face).is_ok());
+        depths.extend(own_back.map(|hit| hit.distance / geometry.area(face).sqrt()));
+        let mut light =
+            |normal| luminance(tracer.probe_irradiance(beside(normal), normal, &mut sampler, Depth::ENDLESS));
+        inside += light(-facts.normal);
+        outside += light(facts.normal);
+    }
+    depths.sort_by(f32::total_cmp);
+    let normals = || tested.iter().map(|&face| geometry.faces[face as usize].normal);
+    let flattest = normals().map(|normal| normals().filter(|other| other.dot(normal) > FLAT.0).count()).max();
+    depths.len() as f32 >= CLOSED * TESTS as f32
+        && depths[depths.len() / 2] >= FINENESS
+        && inside <= DIM * outside
+        && flattest.is_some_and(|flattest| flattest as f32 <= FLAT.1 * TESTS as f32)
+}

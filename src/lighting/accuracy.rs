@@ -1,0 +1,111 @@
+//! A bake's error over its whole volume, at the checks: fresh points that nothing was fitted to.
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::{Finish, Lighting};
+use crate::blend::Mode;
+use crate::error::Result;
+use crate::io::format::{percent, rounded};
+use crate::math::bounds::Bounds;
+use crate::probes::ProbeSet;
+
+/// A check's error is relative to its own light, plus this share of the mean among so many checks around it.
+const FLOOR: f32 = 0.1;
+const NEIGHBOURS: usize = 16;
+/// The most places that are named.
+const WORST_PLACES: usize = 3;
+/// They lie at least this share of the checks' extent apart.
+const APART: f32 = 0.05;
+
+/// Mean relative errors, less the checks' own noise. No point counts as more than 100% wrong.
+#[derive(Clone, Debug, Serialize)]
+pub struct Accuracy {
+    pub surfaces: f32,
+    pub air: f32,
+    pub points: usize,
+    pub worst: Vec<WorstPlace>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct WorstPlace {
+    pub position: DVec3,
+    pub normal: Vec3,
+    pub in_air: bool,
+    pub error: f32,
+}
+
+struct Miss {
+    error: f32,
+    noise: f32,
+}
+
+impl Accuracy {
+    /// In the default mode, if the set has a nest.
+    pub fn of_default_mode(set: &ProbeSet) -> Result<Option<Self>> {
+        let lighting = set.structure.nest.as_ref().map(|_| Lighting::new(set, Mode::TETRAHEDRAL, Finish::FULL));
+        Ok(lighting.transpose()?.and_then(|lighting| Self::measure(set, &lighting)))
+    }
+
+    /// Only a set with a nest knows where its checks lie and how noisy they are.
+    pub fn measure(set: &ProbeSet, lighting: &Lighting) -> Option<Self> {
+        let (checks, truth) = (&set.structure.checks, &set.light.checks);
+        let surface_checks = set.structure.nest.as_ref().filter(|_| !checks.is_empty())?.surface_checks;
+        let miss = |index: usize| {
+            let check = checks[index];
+            let mut around: Vec<(f32, f32)> = (0..checks.len())
+                .map(|other| (checks[other].position.distance_squared(check.position), truth[other].length()))
+                .collect();
+            let count = NEIGHBOURS.min(around.len());
+            around.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
+            let floor = FLOOR * around[..count].iter().map(|(_, light)| light).sum::<f32>() / count as f32;
+            let share = |light: Vec3| (light.length() / (truth[index].length() + floor + f32::MIN_POSITIVE)).min(1.0);
+            let shaded = lighting.local_irradiance(check.position, check.normal);
+            Miss { error: share(shaded - truth[index]), noise: share(set.light.nest.check_noise[index]) }
+        };
+        let misses: Vec<Miss> = (0..checks.len()).into_par_iter().map(miss).collect();
+
+        // A check that is only noisy is no bad place.
+        let beyond_noise = |index: usize| misses[index].error - 2.0 * misses[index].noise;
+        let mut order: Vec<usize> = (0..checks.len()).filter(|&index| beyond_noise(index) > 0.0).collect();
+        order.sort_by(|&a, &b| beyond_noise(b).total_cmp(&beyond_noise(a)));
+        let extent = Bounds::around(checks.iter().map(|check| check.position)).size().length();
+        let mut worst: Vec<WorstPlace> = Vec::new();
+        for index in order {
+            let position = set.structure.to_world(checks[index].position);
+            let is_new = worst.iter().all(|other| other.position.distance(position) > f64::from(APART * extent));
+            if is_new && worst.len() < WORST_PLACES {
+                let (normal, error) = (checks[index].normal, misses[index].error);
+                worst.push(WorstPlace { position, normal, in_air: index >= surface_checks, error });
+            }
+        }
+        let (on_surfaces, in_air) = misses.split_at(surface_checks);
+        Some(Self { surfaces: mean_error(on_surfaces), air: mean_error(in_air), points: checks.len(), worst })
+    }
+
+    pub fn largest(&self) -> f32 {
+        self.surfaces.max(self.air)
+    }
+}
+
+fn mean_error(misses: &[Miss]) -> f32 {
+    let mean = |part: fn(&Miss) -> f32| misses.iter().map(part).sum::<f32>() / misses.len().max(1) as f32;
+    (mean(|miss| miss.error).powi(2) - mean(|miss| miss.noise).powi(2)).max(0.0).sqrt()
+}
+
+impl std::fmt::Display for Accuracy {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (surfaces, air) = (percent(self.surfaces), percent(self.air));
+        write!(formatter, "error at {} fresh points: {surfaces} on surfaces, {air} in the air", self.points)?;
+        for place in &self.worst {
+            let [x, y, z] = place.position.to_array().map(|part| {
+                let sign = if part < 0.0 { "-" } else { "" };
+                format!("{sign}{}", if part.abs() < 10.0 { rounded(part.abs()) } else { format!("{:.1}", part.abs()) })
+            });
+            let kind = if place.in_air { "in the air" } else { "on a surface" };
+            write!(formatter, "\n  among the worst: {} {kind} at {x} {y} {z}", percent(place.error))?;
+        }
+        Ok(())
+    }
+}

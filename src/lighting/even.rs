@@ -1,0 +1,57 @@
+//! What a nest gives a look-up that cannot read it: light for the set's even grid, and samples to fit that to.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::Lighting;
+use crate::math::lattice::corner_offset;
+use crate::math::sh::Sh;
+use crate::math::sparse::weighted_sum;
+use crate::probes::ProbeSet;
+use crate::probes::layout::Layout;
+use crate::probes::nest::samples::air_normals;
+use crate::probes::nest::{DARK_LEAF, Nest};
+use crate::probes::structure::SamplePoint;
+
+/// How far a probe in the dark looks for light, in cells on each axis.
+const RELOCATION: f32 = 0.25;
+/// About the most samples that an even grid is fitted to.
+const MOST_SAMPLES: usize = 1 << 17;
+/// Each sample in the air gives this many of its normals.
+const NORMALS_TAKEN: usize = 4;
+
+/// The light that a nest's `lighting` has at a point. Just within a solid, it is the light beside it.
+pub fn probe_at(lighting: &Lighting, nest: &Nest, position: Vec3, spacing: Vec3) -> Sh {
+    let light_at = |position: Vec3| {
+        let is_lit = nest.partition.locate(position, Vec3::ZERO).leaf != DARK_LEAF;
+        is_lit.then(|| weighted_sum(&lighting.weights(position, Vec3::ZERO), &lighting.records))
+    };
+    light_at(position).unwrap_or_else(|| {
+        let step = |corner| RELOCATION * spacing * (2.0 * corner_offset(corner).as_vec3() - 1.0);
+        let beside: Vec<Sh> = (0..8).filter_map(|corner| light_at(position + step(corner))).collect();
+        beside.iter().map(|&light| light * (1.0 / beside.len() as f32)).sum()
+    })
+}
+
+/// The same at each place of `layout`.
+pub fn probes_from(lighting: &Lighting, nest: &Nest, layout: &Layout) -> Vec<Sh> {
+    let probe = |position: Vec3| probe_at(lighting, nest, position, layout.spacing_at(position));
+    layout.positions().into_par_iter().map(probe).collect()
+}
+
+/// The points that the set's layout is fitted to, and their irradiance. Of a nest's samples, it is an even selection.
+pub fn samples_of(set: &ProbeSet) -> (Vec<SamplePoint>, Vec<Vec3>) {
+    let Some(nest) = &set.structure.nest else { return (set.structure.samples.clone(), set.light.samples.clone()) };
+    let light = &set.light.nest;
+    let stride = (nest.samples.surface.len() + NORMALS_TAKEN * nest.samples.air.len()).div_ceil(MOST_SAMPLES).max(1);
+    let mut samples = Vec::new();
+    for (sample, &irradiance) in nest.samples.surface.iter().zip(&light.surface).step_by(stride) {
+        samples.push((SamplePoint { position: sample.position, normal: sample.normal }, irradiance));
+    }
+    for (sample, irradiance) in nest.samples.air.iter().zip(&light.air).step_by(stride) {
+        for (&normal, &irradiance) in air_normals(sample.normal).iter().zip(irradiance).take(NORMALS_TAKEN) {
+            samples.push((SamplePoint { position: sample.position, normal }, irradiance));
+        }
+    }
+    samples.into_iter().unzip()
+}
