@@ -4,7 +4,7 @@
  * @typedef {{mode: string, storage: string, error: number, rmse: number, psnr: number, median_ms: number,
  *   bytes_per_probe: number, unbeaten: boolean, picture: string, error_map: string}} Row
  * @typedef {{grid: number[], mode: string, bytes: number, error: number}} Density
- * @typedef {{surfaces: number, air: number, points: number,
+ * @typedef {{surfaces: number | null, air: number | null, points: number,
  *   worst: {position: number[], in_air: boolean, error: number}[]}} Accuracy
  * @typedef {{scene: string, probes: string, size: number[], adapter: string, timer: string, results: Row[],
  *   reference: {points: number, paths: number, noise: number, picture: string}, grids: Density[],
@@ -180,9 +180,10 @@ function fillWhole() {
   byId("notes").textContent = report.notes.map((note) => `${note}.`).join(" ");
   if (whole === null) return;
   byId("whole").hidden = false;
+  const [surfaces, air] = [whole.surfaces, whole.air].map((error) => (error === null ? "not measured" : percent(error)));
   byId("whole-error").textContent =
-    `At ${whole.points} points that no fit has seen, ${chosen.mode} has a mean error of ${percent(whole.surfaces)} ` +
-    `on surfaces and ${percent(whole.air)} in the air. The worst places:`;
+    `At ${whole.points} points that no fit has seen, ${chosen.mode} has these mean errors: ${surfaces} ` +
+    `on surfaces, and ${air} in the air. The worst places:`;
   for (const place of whole.worst) {
     const where = place.position.map((part) => part.toFixed(2)).join(", ");
     add(byId("worst"), "li", {}, `${percent(place.error)} ${place.in_air ? "in the air" : "on a surface"} at ${where}`);

@@ -6,7 +6,7 @@
 #include "cloud/mesh.wgsl"
 #include "cloud/walk.wgsl"
 #include "table.wgsl"
-#declare CloudHeader, NONE, MASKS, FACE_MARGIN
+#declare VolumeHeader, CloudHeader, NONE, MASKS, FACE_MARGIN
 
 // A tetrahedron and a triangle of the hull near a point, from the coarse grid over the probes' box.
 fn starts_near(cloud: CloudHeader, point: vec3f) -> vec2u {
@@ -31,12 +31,12 @@ fn seen(cell: Cell, probe: u32) -> f32 {
     return at_corner(cell.visible, vec3u(saturate(probe_position(probe) - vec3f(cell.base))));
 }
 
-// With visibility, the probes are a grid of `size`.
-fn find_simplex(cloud: CloudHeader, size: vec3u, cells: vec3f) -> Simplex {
+// Under masks, the probes are a grid.
+fn find_simplex(cloud: CloudHeader, volume: VolumeHeader, cells: vec3f) -> Simplex {
     if !MASKS {
         return locate_in_cloud(cloud, cells);
     }
-    let cell = locate(size, cells);
+    let cell = locate(volume, cells, vec3f(0.0));
     let pushed = clamp(visible_center(cell), vec3f(FACE_MARGIN), vec3f(1.0 - FACE_MARGIN));
     var found = locate_in_cloud(cloud, vec3f(cell.base) + pushed);
     let probes = found.corners;

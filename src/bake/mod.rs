@@ -12,7 +12,7 @@
 //! bytes are the same for any number of threads, and however the work is shared out.
 
 mod baker;
-pub mod checkpoint;
+mod checkpoint;
 pub mod fit;
 mod in_rounds;
 mod journal;
@@ -26,6 +26,7 @@ mod settings;
 pub mod share;
 #[cfg(test)]
 mod tests;
+pub mod to_file;
 
 use std::path::Path;
 

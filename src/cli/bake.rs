@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::console::{self, Console};
 use super::options::{self, SceneArgs};
-use crate::bake::checkpoint::{Destination, bake_to_file};
 use crate::bake::share::Shard;
+use crate::bake::to_file::{Destination, bake_to_file};
 use crate::bake::{BakeSettings, Baker, Outcome};
 use crate::error::{Error, Result};
 use crate::io::{output, text};

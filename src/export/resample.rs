@@ -25,7 +25,11 @@ pub fn resample(set: &ProbeSet, mode: Mode, finish: Finish, size: Option<[u32; 3
     let layout = Layout::Grid(Grid::new(inner.bounds().grown(margin as f32 * inner.spacing()), size + 2 * margin)?);
 
     let lighting = Lighting::new(set, mode, finish)?;
-    let light_at = |probe| weighted_sum(&lighting.weights(layout.position(probe), Vec3::ZERO), &lighting.records);
+    let light_at = |probe: usize| match (lighting.space.nest(), layout.position(probe)) {
+        // A nest reaches past the grid, to the far side of the walls that a margin is meant for.
+        (Some(nest), at) => even::probe_at(&lighting, nest, at.clamp(bounds.min, bounds.max), layout.spacing_at(at)),
+        (None, at) => weighted_sum(&lighting.weights(at, Vec3::ZERO), &lighting.records),
+    };
     let count = layout.count();
     let mut light = ProbeLight::raw((0..count).into_par_iter().map(light_at).collect());
     let mut structure = Structure::raw(set.structure.origin, layout);

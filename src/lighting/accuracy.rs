@@ -22,8 +22,9 @@ const APART: f32 = 0.05;
 /// Mean relative errors, less the checks' own noise. No point counts as more than 100% wrong.
 #[derive(Clone, Debug, Serialize)]
 pub struct Accuracy {
-    pub surfaces: f32,
-    pub air: f32,
+    /// Each is absent if no check of its kind was found.
+    pub surfaces: Option<f32>,
+    pub air: Option<f32>,
     pub points: usize,
     pub worst: Vec<WorstPlace>,
 }
@@ -85,18 +86,18 @@ impl Accuracy {
     }
 
     pub fn largest(&self) -> f32 {
-        self.surfaces.max(self.air)
+        self.surfaces.into_iter().chain(self.air).fold(0.0, f32::max)
     }
 }
 
-fn mean_error(misses: &[Miss]) -> f32 {
-    let mean = |part: fn(&Miss) -> f32| misses.iter().map(part).sum::<f32>() / misses.len().max(1) as f32;
-    (mean(|miss| miss.error).powi(2) - mean(|miss| miss.noise).powi(2)).max(0.0).sqrt()
+fn mean_error(misses: &[Miss]) -> Option<f32> {
+    let mean = |part: fn(&Miss) -> f32| misses.iter().map(part).sum::<f32>() / misses.len() as f32;
+    (!misses.is_empty()).then(|| (mean(|miss| miss.error).powi(2) - mean(|miss| miss.noise).powi(2)).max(0.0).sqrt())
 }
 
 impl std::fmt::Display for Accuracy {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let (surfaces, air) = (percent(self.surfaces), percent(self.air));
+        let [surfaces, air] = [self.surfaces, self.air].map(|error| error.map_or("not measured".into(), percent));
         write!(formatter, "error at {} fresh points: {surfaces} on surfaces, {air} in the air", self.points)?;
         for place in &self.worst {
             let [x, y, z] = place.position.to_array().map(|part| {

@@ -9,7 +9,7 @@ use crate::math::sh::Sh;
 use crate::math::sparse::weighted_sum;
 use crate::probes::ProbeSet;
 use crate::probes::layout::Layout;
-use crate::probes::nest::samples::air_normals;
+use crate::probes::nest::samples::{Sample, air_normals};
 use crate::probes::nest::{DARK_LEAF, Nest};
 use crate::probes::structure::SamplePoint;
 
@@ -17,6 +17,8 @@ use crate::probes::structure::SamplePoint;
 const RELOCATION: f32 = 0.25;
 /// About the most samples that an even grid is fitted to.
 const MOST_SAMPLES: usize = 1 << 17;
+/// Lighter samples are left out. They lie in crevices or behind outer walls, and a plain grid would pay for them inside.
+const LEAST_WEIGHT: f32 = 0.1;
 /// Each sample in the air gives this many of its normals.
 const NORMALS_TAKEN: usize = 4;
 
@@ -44,11 +46,16 @@ pub fn samples_of(set: &ProbeSet) -> (Vec<SamplePoint>, Vec<Vec3>) {
     let Some(nest) = &set.structure.nest else { return (set.structure.samples.clone(), set.light.samples.clone()) };
     let light = &set.light.nest;
     let stride = (nest.samples.surface.len() + NORMALS_TAKEN * nest.samples.air.len()).div_ceil(MOST_SAMPLES).max(1);
+    let is_seen = |sample: &Sample| sample.weight >= LEAST_WEIGHT;
     let mut samples = Vec::new();
-    for (sample, &irradiance) in nest.samples.surface.iter().zip(&light.surface).step_by(stride) {
+    for (sample, &irradiance) in
+        nest.samples.surface.iter().zip(&light.surface).step_by(stride).filter(|(sample, _)| is_seen(sample))
+    {
         samples.push((SamplePoint { position: sample.position, normal: sample.normal }, irradiance));
     }
-    for (sample, irradiance) in nest.samples.air.iter().zip(&light.air).step_by(stride) {
+    for (sample, irradiance) in
+        nest.samples.air.iter().zip(&light.air).step_by(stride).filter(|(sample, _)| is_seen(sample))
+    {
         for (&normal, &irradiance) in air_normals(sample.normal).iter().zip(irradiance).take(NORMALS_TAKEN) {
             samples.push((SamplePoint { position: sample.position, normal }, irradiance));
         }

@@ -107,20 +107,23 @@ pub fn nest_within(mut baker: Baker, limit: f32, most: Option<u32>, observer: &i
         goal.most_probes = most.map_or(goal.most_probes, |most| most as usize);
     }
     let mut rounds = observer.watch("baking", |progress| baker.rounds(progress))?;
+    let mut least_error = f32::INFINITY;
     loop {
         // A pilot round can only guess at the error, so each guess that is within the limit is finished and measured.
         let set = observer.watch("baking", |progress| rounds.complete(progress, |_| ()))?;
-        let error = Accuracy::of_default_mode(&set)?.map_or(0.0, |accuracy| accuracy.largest());
+        let unlit =
+            || Error::Invalid("no light was found within the probes' box, so there is no error to measure".into());
+        let error = Accuracy::of_default_mode(&set)?.ok_or_else(unlit)?.largest();
+        least_error = least_error.min(error);
         if error <= limit {
             return Ok(set);
         }
         observer.note(&format!("{}: error {}", set.describe(), percent(error)));
         ensure!(
             observer.watch("refining", |progress| rounds.refine(0.0, progress))?,
-            "refining cannot meet {}; the best was {} with {}. Raise --budget, --max-probes or --samples",
+            "refining cannot meet {}; the best was {}. Raise --budget, --max-probes or --samples",
             percent(limit),
-            percent(error),
-            set.describe()
+            percent(least_error)
         );
     }
 }

@@ -87,8 +87,8 @@ fn kill_and_resume(whole: &str) {
 fn the_gnu_parallel_script_gives_the_bytes_of_one_bake_whatever_the_names() {
     const NAME: &str = "it's $(a) {} b";
     let folder = Folder::with(&[(&format!("{NAME}.obj"), &cuboid("a", Vec3::ZERO, Vec3::ONE))]);
-    let [scene, output, options] = [format!("{NAME}.obj"), format!("{NAME}.probes"), "--budget=200KiB".into()];
-    assert!(folder.command("bake --budget 200KiB -o whole.probes").arg(&scene).status().unwrap().success());
+    let [scene, output, options] = [format!("{NAME}.obj"), format!("{NAME}.probes"), "--budget=40KiB".into()];
+    assert!(folder.command("bake --budget 40KiB -o whole.probes").arg(&scene).status().unwrap().success());
     let programs = std::path::Path::new(PROGRAM).parent().unwrap().display();
     let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/farm/parallel.sh"));
     script

@@ -73,8 +73,14 @@ fn nests_of_version_2_give_the_light_that_they_gave_and_their_shards_merge() {
     let folder = Folder::with_fixtures(&["v2.probes", "v2.json", "v2-part1.shard", "v2-part2.shard"]);
     assert_released_light(&folder, "v2.probes", "nested");
     assert_released_light(&folder, "v2.json", "even");
-    folder.run("merge v2-part2.shard v2-part1.shard -o v2-merged.probes");
-    assert_released_light(&folder, "v2-merged.probes", "even");
+    folder.run("merge v2-part2.shard v2-part1.shard -o merged.json");
+    // Merging fits the probes, and a later fit may be better. All else is as it was.
+    let [merged, whole] = ["merged.json", "v2.json"].map(|name| {
+        let mut file = folder.read_json(name);
+        assert!(file["finishing"]["nest"]["probes"].take().is_array());
+        file
+    });
+    assert!(merged == whole);
 }
 
 #[test]

@@ -15,10 +15,12 @@ const GROWTH: f64 = 2.0;
 const LEAST_GROWTH: f64 = 0.1;
 /// The last refinement aims at this share of the budget.
 const AIM: f64 = 0.98;
-/// The first round allows for so many bytes a cell.
-const FIRST_BYTES_PER_CELL: u64 = 2048;
-/// A scene is simple if it comes within this error in so many bytes, and is then done.
-const SIMPLE: (f32, u64) = (0.04, 2200 << 10);
+/// The first round takes at most this share of the limits, unless its roots alone take more.
+const FIRST_LOAD: f64 = 0.6;
+/// A scene is simple, and done, if it is at most so many sight lines wide and comes within this error in so many bytes.
+const SIMPLE_WIDTH: f32 = 8.0;
+const SIMPLE_ERROR: f32 = 0.04;
+const SIMPLE_BYTES: u64 = 2200 << 10;
 /// A level's worst rooms lie well above its mean, so it goes on to this error.
 const GOOD_ENOUGH: f32 = 0.02;
 
@@ -36,8 +38,9 @@ pub struct Goal {
 
 impl Goal {
     /// The error at which a stage is not refined.
-    pub(super) fn enough(&self, stage: &Stage) -> f32 {
-        self.error.unwrap_or(if stage.bytes <= SIMPLE.1 { SIMPLE.0 } else { GOOD_ENOUGH })
+    pub(super) fn enough(&self, stage: &Stage, sight_line: f32) -> f32 {
+        let is_simple = stage.bytes <= SIMPLE_BYTES && self.volume.size().max_element() <= SIMPLE_WIDTH * sight_line;
+        self.error.unwrap_or(if is_simple { SIMPLE_ERROR } else { GOOD_ENOUGH })
     }
 
     /// The share of the limits that a stage takes.
@@ -48,13 +51,14 @@ impl Goal {
     /// `points` are those of the walks, and `build` makes an octree's stage.
     pub(super) fn first_stage(&self, points: &[Vec3], mut build: impl FnMut(Octree) -> Result<Stage>) -> Result<Stage> {
         let roots = Octree::around(self.volume)?;
-        let mut octree = roots.clone();
-        let most_cells = ((self.budget / FIRST_BYTES_PER_CELL) as usize).min(self.most_probes / 8);
-        follow_walks(&mut octree, points, self.volume, most_cells);
-        let mut stage = build(octree)?;
-        if self.load(&stage) > 1.0 {
-            stage = build(roots)?;
-        }
+        let mut finer = follow_walks(&roots, points, self.volume);
+        let stage = loop {
+            let Some(octree) = finer.pop() else { break build(roots)? };
+            let stage = build(octree)?;
+            if self.load(&stage) <= FIRST_LOAD {
+                break stage;
+            }
+        };
         ensure!(
             stage.bytes <= self.budget,
             "a budget of {} is too small: the coarsest grid for this scene takes {}KiB",

@@ -1,25 +1,24 @@
 //! The last round, which has most of the paths. It traces new samples where they matter and are noisy, the checks, and
 //! the even grid's raw probes. Its *draft* is the finished set but for that light, so finishing needs no scene.
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::jobs::{CHECK_NUMBERS, Job, SAMPLE_EXTRAS, light_numbers};
-use super::pilot::{Pilot, Traced, weighted};
+use super::pilot::{Pilot, weighted};
 use super::spots::{Kind, Spot};
 use super::stage::{Stage, Stager};
+use super::traced::Traced;
 use crate::bake::settings::BakeSettings;
 use crate::error::{Result, ensure};
 use crate::lighting::Lighting;
-use crate::math::bounds::Bounds;
-use crate::math::sampling::{Distribution, Sampler, subseed, uniform_sphere};
+use crate::math::sampling::Sampler;
 use crate::math::sh::Sh;
 use crate::probes::ProbeSet;
 use crate::probes::light::ProbeLight;
 use crate::probes::nest::DARK_LEAF;
 use crate::probes::nest::samples::{AIR_NORMALS, NestLight, Sample};
 use crate::probes::structure::{SamplePoint, Structure};
-use crate::trace::Ray;
 
 /// The samples of a part with the mean share of the paths, on surfaces and in the air, if it has so many paths.
 const QUOTA: [f32; 2] = [12.0, 3.0];
@@ -37,10 +36,6 @@ const LEAST_NOISINESS: f32 = 0.05;
 const SAMPLE_BYTES: [usize; 2] = [size_of::<(Sample, Vec3)>(), size_of::<Sample>() + AIR_NORMALS * size_of::<Vec3>()];
 /// Spots are sought in so many passes.
 const PASSES: usize = 3;
-/// The checks of each kind.
-const CHECKS: usize = 512;
-/// A viewer looks no further than so many sight lines.
-const VIEW_DISTANCE: f32 = 8.0;
 
 pub struct Plan<'a> {
     pub stager: &'a Stager,
@@ -49,7 +44,8 @@ pub struct Plan<'a> {
     pub pilot: &'a Pilot,
     /// For each part and kind.
     pub importance: &'a [[f32; 2]],
-    pub volume: Bounds,
+    /// On surfaces and in the air.
+    pub checks: [Vec<Spot>; 2],
     pub settings: &'a BakeSettings,
     /// For all the new samples together, and for one check.
     pub paths: f64,
@@ -77,7 +73,7 @@ impl Plan<'_> {
                 jobs.push(Job::Sample(spot, paths));
             }
         }
-        let [on_surfaces, in_air] = self.checks();
+        let [on_surfaces, in_air] = self.checks.clone();
         nest.surface_checks = on_surfaces.len();
         let checks = [on_surfaces, in_air].concat();
         jobs.extend(checks.iter().map(|&spot| Job::Check(spot, self.check_paths)));
@@ -132,6 +128,7 @@ impl Plan<'_> {
         let quotas: Vec<[u32; 2]> = (0..parts.count()).map(|part| wanted(part).map(&mut round)).collect();
 
         let (mut placer, mut lacking) = (self.stager.placer(parts, self.samples, self.seed), quotas.clone());
+        placer.sow_through_portals();
         let mut found: Vec<(usize, Spot)> = (0..PASSES).flat_map(|_| placer.pass(&mut lacking)).collect();
         found.retain(|(_, spot)| spot.place(parts).certain);
         found.sort_by_key(|&(part, _)| part);
@@ -140,42 +137,6 @@ impl Plan<'_> {
             (part, spot, in_pairs(if spot.kind == Kind::Air { AIR_PATHS * each } else { each }))
         };
         found.into_iter().map(with_paths).collect()
-    }
-
-    /// What viewers would look at, on surfaces and in the air. They stand at the pilot's samples.
-    fn checks(&self) -> [Vec<Spot>; 2] {
-        const TRIES_PER_CHECK: usize = 16;
-        let viewers: Vec<&Traced> = self.samples.iter().filter(|sample| sample.spot.kind == Kind::Air).collect();
-        let odds = |viewer: &&Traced| {
-            let (part, air) = (viewer.spot.place(&self.stage.parts).leaf, Kind::Air as usize);
-            let is_lit = viewer.brightness() > 0.0;
-            f32::from(is_lit) * self.importance[part][air] / self.pilot.findings[part][air].samples.max(1.0)
-        };
-        let by_odds = Distribution::new(&viewers.iter().map(odds).collect::<Vec<_>>());
-        let (mut checks, reach) = ([Vec::new(), Vec::new()], VIEW_DISTANCE * self.stager.walks.sight_line);
-        let tries = if by_odds.total > 0.0 { TRIES_PER_CHECK * CHECKS } else { 0 };
-        let mut sampler = Sampler::new(subseed(self.seed, u64::MAX), 0);
-        for _ in 0..tries {
-            let mut direction = || uniform_sphere(Vec2::new(sampler.random(), sampler.random()));
-            let (toward, facing) = (direction(), direction());
-            let ray = Ray {
-                origin: viewers[by_odds.pick(sampler.random()).0].spot.position,
-                direction: toward,
-                length: reach,
-            };
-            let hit = self.stager.tracer.geometry.first_solid(&ray);
-            if hit.is_some_and(|hit| self.stager.statues.is_inside_of_one(&hit)) {
-                continue;
-            }
-            let on_the_way = ray.at(0.95 * sampler.random() * hit.map_or(reach, |hit| hit.distance));
-            let on_surface = hit.map(|hit| Spot { position: hit.position, normal: hit.normal, kind: Kind::Surface });
-            for spot in on_surface.into_iter().chain([Spot { position: on_the_way, normal: facing, kind: Kind::Air }]) {
-                if self.volume.contains(spot.position) && checks[spot.kind as usize].len() < CHECKS {
-                    checks[spot.kind as usize].push(spot);
-                }
-            }
-        }
-        checks
     }
 }
 

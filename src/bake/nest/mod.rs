@@ -9,6 +9,7 @@
 //! caller. A plan depends only on the scene, the settings and the earlier rounds' results, so those results are all that
 //! a checkpoint keeps, and all that shards hand each other.
 
+mod checks;
 mod copies;
 mod goal;
 pub mod jobs;
@@ -24,8 +25,11 @@ mod stage;
 mod statues;
 #[cfg(test)]
 mod tests;
+mod traced;
 mod walks;
 mod walls;
+
+use glam::Vec3;
 
 use super::settings::{BakeSettings, Stream};
 use crate::error::Result;
@@ -43,11 +47,12 @@ use jobs::{Block, Job, Jobs, Tracing};
 pub use last_round::finish;
 use last_round::{Plan, in_pairs};
 use octree::Octree;
-use pilot::{Pilot, Traced};
+use pilot::Pilot;
 use refine::Ranking;
 use spots::Kind;
 use stage::{Stage, Stager};
 use statues::Statues;
+use traced::Traced;
 
 /// The walks for an adaptive nest. An even one has one for each probe, and at least the second number.
 const WALKS: (usize, usize) = (8192, 256);
@@ -58,6 +63,9 @@ const PILOT_PATHS: [f32; 2] = [0.09, 0.23];
 const PILOT_SHARE: (f32, f32) = (0.4, 32_768.0);
 /// The last round's paths, as a share of the probes': in an adaptive nest, and in an even one.
 const LAST_SHARE: (f64, f64) = (0.75, 1.35);
+/// The checks of each kind, in an adaptive nest and in an even one. In that, a probe has so many times a check's paths.
+const CHECKS: (usize, usize) = (512, 288);
+const EVEN_PATHS_PER_CHECK_PATH: u32 = 4;
 /// A guess at a probe's bytes with all that it brings.
 const BYTES_PER_PROBE: u64 = 128;
 /// A file's samples take at most this many times the budget, or the default budget.
@@ -101,7 +109,14 @@ impl Rounds {
         let walks = walks::walk(tracer, &statues, count, settings.seed_for(Stream::Walks, 0));
         let tracer = tracer.guided(&walks.points);
         let frame = Structure::raw(tracer.scene.origin, Layout::Grid(grid));
-        let mut stager = Stager { tracer, statues, walks, adaptive: goal.is_some(), known: Default::default() };
+        let mut stager = Stager {
+            tracer,
+            statues,
+            walks,
+            volume: goal.map_or(grid.bounds(), |goal| goal.volume),
+            adaptive: goal.is_some(),
+            known: Default::default(),
+        };
 
         let seed = settings.seed_for(Stream::Spots, 0);
         let stage = match goal {
@@ -146,7 +161,9 @@ impl Rounds {
             self.samples.push(Traced::read(fresh, job.paths() as u32, &mut rest));
         }
         self.pilot = Some(Pilot::fit(&self.stage, &self.samples, &self.frame)?);
-        if !self.refine(self.goal.map_or(0.0, |goal| goal.enough(&self.stage)), progress)? {
+        if !self
+            .refine(self.goal.map_or(0.0, |goal| goal.enough(&self.stage, self.stager.walks.sight_line)), progress)?
+        {
             self.plan_last_round(progress);
         }
         Ok(())
@@ -172,23 +189,45 @@ impl Rounds {
         refine::importance(&self.stage, &pilot.findings, self.volume, self.stager.walks.sight_line)
     }
 
+    /// The pilot's lit samples in the air, each with its odds. They are those by which cells are halved, so small rooms
+    /// count beside wide ground.
+    fn viewers(&self, pilot: &Pilot, importance: &[[f32; 2]]) -> Vec<(Vec3, f32)> {
+        let (mut viewers, air) = (Vec::new(), Kind::Air as usize);
+        let within = if self.goal.is_some() { self.stage.octree.roots.bounds() } else { self.frame.layout.bounds() };
+        for sample in self.samples.iter().filter(|sample| sample.spot.kind == Kind::Air && sample.brightness() > 0.0) {
+            let part = sample.spot.place(&self.stage.parts).leaf;
+            let odds = refine::tempered(importance[part].iter().sum()) / pilot.findings[part][air].samples;
+            if odds > 0.0 && within.contains(sample.spot.position) {
+                viewers.push((sample.spot.position, odds));
+            }
+        }
+        viewers
+    }
+
     fn plan_last_round(&mut self, progress: &Progress) {
         let Some(pilot) = &self.pilot else { return };
         let (number, samples) = (self.round.number + 1, self.settings.samples);
-        let (probes, check_paths) = match self.goal {
-            Some(_) => (LAST_SHARE.0 * self.stage.nest.probes as f64, samples as f32),
-            None => (LAST_SHARE.1 * self.frame.layout.count() as f64, samples as f32 / 8.0),
+        let importance = self.importance(pilot);
+        let viewers = self.viewers(pilot, &importance);
+        let seed = self.settings.seed_for(Stream::Checks, number as usize);
+        let checks = |volume, count| checks::choose(self.stager.surveyor(), &viewers, volume, count, seed);
+        let (probes, checks, check_paths) = match self.goal {
+            Some(_) => (LAST_SHARE.0 * self.stage.nest.probes as f64, checks(self.volume, CHECKS.0), samples),
+            None => {
+                let checks = checks(self.stage.octree.roots.bounds(), CHECKS.1);
+                (LAST_SHARE.1 * self.frame.layout.count() as f64, checks, samples / EVEN_PATHS_PER_CHECK_PATH)
+            }
         };
         let plan = Plan {
             stager: &self.stager,
             stage: &self.stage,
             samples: &self.samples,
             pilot,
-            importance: &self.importance(pilot),
-            volume: self.volume,
+            importance: &importance,
+            checks,
             settings: &self.settings,
             paths: probes * f64::from(samples),
-            check_paths: in_pairs(check_paths),
+            check_paths: in_pairs(check_paths as f32),
             file_bytes: SAMPLE_BYTES_PER_BYTE * self.stage.bytes.max(BakeSettings::DEFAULT_BUDGET),
             seed: self.settings.seed_for(Stream::Spots, number as usize),
         };

@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use foldhash::fast::FixedState;
 use glam::{IVec3, UVec3, Vec3};
 
-use crate::error::Result;
+use crate::error::{Result, ensure};
+use crate::limits;
 use crate::math::bounds::Bounds;
 use crate::math::lattice::unflatten;
-use crate::probes::grid::Grid;
+use crate::probes::grid::{Grid, check_grid_size, size_text};
 use crate::probes::nest::cell::{Cell, DEEPEST_LEVEL};
 
 /// About how many roots an adaptive nest has.
@@ -48,6 +49,12 @@ impl Octree {
 
     /// The cells of `grid`, and a ring of cells around it for the surfaces just outside.
     pub fn ringing(grid: &Grid) -> Result<Self> {
+        ensure!(
+            check_grid_size(grid.size + 2).is_ok(),
+            "with the ring of cells that finishing adds, a grid of {} is past the limit of {} probes; bake it with --raw",
+            size_text(grid.size),
+            limits::PROBES
+        );
         Self::on(grid.bounds().grown(grid.spacing()), grid.size + 2)
     }
 

@@ -3,6 +3,7 @@
 use glam::{FloatExt, Vec3};
 
 use super::statues::Statues;
+use crate::math::bounds::Bounds;
 use crate::math::sampling::{Sampler, fibonacci_sphere};
 use crate::trace::geometry::Surface;
 use crate::trace::{Depth, Ray, Tracer};
@@ -18,6 +19,8 @@ const STEPS_TO_THE_MIDDLE: usize = 4;
 /// What is left of a place's weight under open sky, and with no floor below it.
 const IN_THE_OPEN: f32 = 0.05;
 const NO_FLOOR: f32 = 0.1;
+/// And outside the volume, behind a wall.
+const HIDDEN: f32 = 1e-4;
 /// A place is in a statue if so many rays meet the inside of one.
 const STATUE_RAYS: usize = 3;
 
@@ -69,6 +72,8 @@ pub struct Surveyor<'a> {
     pub statues: &'a Statues,
     /// The median distance between two surfaces that see each other. It is the scene's unit of length.
     pub sight_line: f32,
+    /// The box that is to be lit.
+    pub volume: Bounds,
 }
 
 impl Surveyor<'_> {
@@ -80,10 +85,19 @@ impl Surveyor<'_> {
         // Half of all rays from the air meet the ground, however open it is.
         let enclosure = if normal == Vec3::ZERO { (2.0 * hit_share - 1.0).max(0.0) } else { hit_share };
         let has_floor = self.tracer.geometry.first_solid(&Ray::new(position, Vec3::NEG_Y)).is_some();
+        let nearest = position.clamp(self.volume.min, self.volume.max);
+        let is_hidden = nearest != position && !self.tracer.geometry.sees(position, nearest);
+        let reach = if is_hidden {
+            HIDDEN
+        } else if has_floor {
+            1.0
+        } else {
+            NO_FLOOR
+        };
         Outlook {
             is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
             in_statue: are_in_statue(self.statues, &rays),
-            weight: exposure * IN_THE_OPEN.lerp(1.0, enclosure * enclosure) * if has_floor { 1.0 } else { NO_FLOOR },
+            weight: exposure * IN_THE_OPEN.lerp(1.0, enclosure * enclosure) * reach,
             exposure,
         }
     }

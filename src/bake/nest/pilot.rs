@@ -6,10 +6,10 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::jobs::{SAMPLE_EXTRAS, light_numbers};
 use super::outlook::Outlook;
 use super::spots::{Kind, Spot};
 use super::stage::Stage;
+use super::traced::Traced;
 use crate::blend::tetrahedral::barycentric_weights;
 use crate::error::Result;
 use crate::lighting::Lighting;
@@ -31,31 +31,6 @@ const TELLING_NOISE: f32 = 0.35;
 const DIM: f32 = 0.06;
 /// Paths end in the field where its relative error is below this. A coarse field would spread its leaks.
 const TRUSTED_ERROR: f32 = 0.2;
-
-pub struct Traced {
-    pub spot: Spot,
-    pub outlook: Outlook,
-    /// For each of the spot's normals.
-    light: Vec<Vec3>,
-    variance: f32,
-    /// The mean square of what nine coefficients cannot hold of that light.
-    basis_error: f32,
-    paths: u32,
-}
-
-impl Traced {
-    /// Takes its results off the front of `numbers`.
-    pub fn read((spot, outlook): (Spot, Outlook), paths: u32, numbers: &mut &[f32]) -> Self {
-        let (light, rest) = numbers.split_at(light_numbers(spot.kind));
-        let (variance, basis_error) = (rest[0], rest[1]);
-        *numbers = &rest[SAMPLE_EXTRAS..];
-        Self { spot, outlook, light: bytemuck::cast_slice(light).to_vec(), variance, basis_error, paths }
-    }
-
-    pub fn brightness(&self) -> f32 {
-        self.light.iter().map(|light| light.length()).sum::<f32>() / self.light.len() as f32
-    }
-}
 
 fn variance_factor(kind: Kind) -> f32 {
     if kind == Kind::Air { AIR_VARIANCE } else { 1.0 }

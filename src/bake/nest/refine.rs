@@ -9,8 +9,9 @@ use crate::math::bounds::Bounds;
 use crate::probes::nest::cell::Cell;
 use crate::probes::nest::index::Index;
 
-/// Before any light is known, a cell is halved while it holds more than this share of the walks' points.
+/// Before any light is known, a cell is halved while it holds more than this share of the walks' points, and a few.
 const CROWDED: f32 = 1.0 / 64.0;
+const FEW_POINTS: f32 = 8.0;
 /// More triangles than this many cell faces hide each other.
 const MOST_AREA: f32 = 1.5;
 /// The share of a part's error that is taken from its neighbours. That damps noise, and cells are halved in groups: a
@@ -19,26 +20,28 @@ const POOLING: f32 = 0.5;
 /// Halving a cell does not pay below this relative error.
 const SMALL_ERROR: f32 = 0.02;
 
-/// Brings the cells down to the size of the level, wherever in the volume that lies. There will be at most `most_cells`.
-pub fn follow_walks(octree: &mut Octree, points: &[Vec3], volume: Bounds, most_cells: usize) {
+/// Ever finer octrees, which bring the cells down to the size of the level, wherever in the volume that lies.
+pub fn follow_walks(roots: &Octree, points: &[Vec3], volume: Bounds) -> Vec<Octree> {
+    let mut octrees: Vec<Octree> = Vec::new();
     let points: Vec<Vec3> = points.iter().copied().filter(|&point| volume.contains(point)).collect();
     loop {
+        let octree = octrees.last().unwrap_or(roots);
         let cells = octree.cells();
-        let Ok(index) = Index::new(&octree.roots, &cells) else { return };
+        let Ok(index) = Index::new(&octree.roots, &cells) else { return octrees };
         let mut counts = vec![0.0; cells.len()];
         for &point in &points {
             counts[index.find(octree.roots.world_to_cells(point))] += 1.0;
         }
         let mut finer = octree.clone();
         for (cell, count) in cells.into_iter().zip(counts) {
-            if count > (CROWDED * points.len() as f32).max(1.0) && octree.may_halve(cell) {
+            if count > (CROWDED * points.len() as f32).max(FEW_POINTS) && octree.may_halve(cell) {
                 finer.halve(cell);
             }
         }
-        if finer.count() == octree.count() || finer.count() > most_cells {
-            return;
+        if finer.count() == octree.count() {
+            return octrees;
         }
-        *octree = finer;
+        octrees.push(finer);
     }
 }
 
@@ -66,7 +69,7 @@ pub fn importance(stage: &Stage, findings: &[[Findings; 2]], volume: Bounds, sig
 
 /// Importance to the power of 5/8, so that a small room that is very wrong comes before a field that is a little so.
 /// Square roots are the same on every system, which other powers are not.
-fn tempered(importance: f32) -> f32 {
+pub fn tempered(importance: f32) -> f32 {
     importance.sqrt() * importance.sqrt().sqrt().sqrt()
 }
 

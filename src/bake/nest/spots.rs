@@ -18,6 +18,8 @@ const MOST_SEEDS: usize = 4;
 const STEPS_PER_SPOT: [u32; 2] = [4, 2];
 /// The walk stays within this many cell widths of its cell.
 const ROAM: f32 = 0.25;
+/// A spot on a surface needs this many times its normal bias of free space before it.
+const BIAS_MARGIN: f32 = 2.0;
 /// At first a cell's octant takes at most one in so many of the spots, which spreads them out.
 const OCTANT_SHARE: [u32; 2] = [4, 8];
 
@@ -72,6 +74,22 @@ impl<'a> Placer<'a> {
     pub fn sow(&mut self, part: usize, position: Vec3) {
         if self.seeds[part].len() < MOST_SEEDS {
             self.seeds[part].push(position);
+        }
+    }
+
+    /// Gives each part without a seed one, if it sees a neighbour's.
+    pub fn sow_through_portals(&mut self) {
+        for portal in &self.parts.portals {
+            for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
+                let (witness, surveyor) = (self.parts.witness(to), self.surveyor);
+                let sees = |&seed: &Vec3| surveyor.tracer.geometry.sees(seed, witness);
+                if !self.has_seed(to)
+                    && self.seeds[from].iter().any(sees)
+                    && !surveyor.outlook(witness, Vec3::ZERO).is_tight
+                {
+                    self.sow(to, witness);
+                }
+            }
         }
     }
 
@@ -130,12 +148,15 @@ impl<'a> Placer<'a> {
         let mut sampler = Sampler::new(subseed(subseed(self.seed, self.passes), part as u64), 0);
         let (geometry, mut offers) = (&self.surveyor.tracer.geometry, Vec::new());
         let mut offer = |spot: Spot, order: u64| {
-            let Place { leaf, local, .. } = spot.place(self.parts);
+            let Place { leaf, local, bias, .. } = spot.place(self.parts);
             // A surface beyond the volume gets the light of the nearest point in it, which must be on its side of walls.
             let nearest = spot.position.clamp(volume.min, volume.max);
             let is_served =
                 || nearest == spot.position || spot.kind == Kind::Surface && geometry.sees(spot.position, nearest);
-            if lacking[leaf][spot.kind as usize] > 0 && is_served() {
+            // In a sharp corner the normal bias carries a point through the other wall, and it would light that side.
+            let biased = || spot.position + BIAS_MARGIN * bias * self.parts.bounds(leaf).size() * spot.facing();
+            let stays = || bias == 0.0 || spot.kind == Kind::Air || geometry.sees(spot.position, biased());
+            if lacking[leaf][spot.kind as usize] > 0 && is_served() && stays() {
                 let octant = local.cmpgt(Vec3::splat(0.5)).bitmask() as u8;
                 offers.push(Offer { spot, part: leaf as u32, octant, order: order as u32 });
             }

@@ -8,12 +8,13 @@ use super::copies::{Role, make_nest};
 use super::octree::Octree;
 use super::outlook::{Outlook, Surveyor, is_lit};
 use super::parts::{KnownWalls, Parts};
-use super::pilot::Traced;
 use super::spots::{Placer, Spot};
 use super::statues::Statues;
+use super::traced::Traced;
 use super::walks::Walks;
 use crate::error::Result;
 use crate::lighting::tables::nest_bytes;
+use crate::math::bounds::Bounds;
 use crate::math::sampling::subseed;
 use crate::probes::nest::Nest;
 use crate::progress::Progress;
@@ -62,13 +63,20 @@ pub struct Stager {
     pub tracer: Tracer,
     pub statues: Statues,
     pub walks: Walks,
+    /// The box that is to be lit.
+    pub volume: Bounds,
     pub adaptive: bool,
     pub known: KnownWalls,
 }
 
 impl Stager {
     pub fn surveyor(&self) -> Surveyor<'_> {
-        Surveyor { tracer: &self.tracer, statues: &self.statues, sight_line: self.walks.sight_line }
+        Surveyor {
+            tracer: &self.tracer,
+            statues: &self.statues,
+            sight_line: self.walks.sight_line,
+            volume: self.volume,
+        }
     }
 
     /// A placer that starts from the walks' points, and from those of `samples` that have light and room.
@@ -98,7 +106,9 @@ impl Stager {
             (0..PASSES)
                 .try_for_each(|_| progress.advance(0).map(|()| fresh.extend(placer.spreading_pass(&mut lacking))))
         };
+        placer.sow_through_portals();
         spread(&mut placer)?;
+        placer.sow_through_portals();
 
         let role_alone = |part: usize| match parts.witness(part) {
             _ if placer.has_seed(part) => Role::Lit,
@@ -122,9 +132,9 @@ impl Stager {
 
 /// `alone` is what each part seemed to be from within.
 fn roles<'a>(parts: &Parts, spots: impl Iterator<Item = &'a Spot>, alone: &[Role]) -> Vec<Role> {
-    let mut sampled = vec![false; parts.count()];
+    let mut lit = vec![false; parts.count()];
     for place in spots.map(|spot| spot.place(parts)) {
-        sampled[place.leaf] |= place.certain;
+        lit[place.leaf] |= place.certain;
     }
     // A sliver that nothing joins would be a speck of another light.
     let mut is_joined = vec![false; parts.count()];
@@ -132,7 +142,6 @@ fn roles<'a>(parts: &Parts, spots: impl Iterator<Item = &'a Spot>, alone: &[Role
         (is_joined[portal.near], is_joined[portal.far]) = (true, true);
     }
     let is_speck = |part: usize| parts.is_sliver(part) && !is_joined[part];
-    let mut lit = sampled.clone();
     for _ in 0..REACH {
         let before = lit.clone();
         for portal in parts.portals.iter().filter(|portal| before[portal.near] || before[portal.far]) {
@@ -141,9 +150,6 @@ fn roles<'a>(parts: &Parts, spots: impl Iterator<Item = &'a Spot>, alone: &[Role
     }
     let role = |part: usize| match alone[part] {
         _ if is_speck(part) => Role::Solid,
-        _ if sampled[part] => Role::Lit,
-        // Rays would have come into a room that air really joins to a lit one.
-        Role::Dark if !parts.is_sliver(part) => Role::Dark,
         _ if lit[part] => Role::Lit,
         Role::Dark => Role::Dark,
         // One that seemed lit has had no room for a sample.

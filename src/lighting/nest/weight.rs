@@ -16,10 +16,12 @@ const DARKEST: f32 = 0.15;
 /// `shaded` is what the probes give the sample so far, and `ambient` the brightness around it.
 ///
 /// The expected light comes from the probes, since the sample's own noise would favour dark samples and lose energy.
-/// But a sample that is surely darker counts by its own light. That keeps the dark side of a doorway dark.
+/// But a sample that is surely darker counts by its own light. That keeps the dark side of a doorway dark. One
+/// with no light at all does not: it is unlucky, or lies outside the lit world, as behind a wall under a black sky.
 pub fn weigh(sample: &Sample, traced: Vec3A, shaded: Vec3A, ambient: f32) -> f32 {
     let expected = shaded.element_sum().max(0.0).lerp(ambient, AMBIENT_SHARE);
     let at_most = traced.element_sum().max(0.0) + (SURELY_DARKER.0 * sample.noise + SURELY_DARKER.1) * expected;
-    let scale = expected.min(at_most).max(DARKEST * ambient);
+    let scale =
+        if traced == Vec3A::ZERO { expected.max(ambient) } else { expected.min(at_most).max(DARKEST * ambient) };
     sample.weight / ((1.0 + (sample.noise / MODEL_ERROR).powi(2)) * scale * scale)
 }

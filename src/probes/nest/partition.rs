@@ -105,6 +105,8 @@ pub struct Place {
     pub local: Vec3,
     /// False within a plane's bias, unless the normal faces well away from that plane.
     pub certain: bool,
+    /// The largest bias of the planes that it lies within the bias of, or zero.
+    pub bias: f32,
 }
 
 impl Partition {
@@ -141,15 +143,18 @@ impl Partition {
         let point = ((position - self.roots.min) * self.roots.spacing().recip()).max(Vec3::ZERO).min(far_corner);
         let cell = self.index.find(point);
         let local = point * self.cells[cell].scale() - self.cells[cell].corner.as_vec3();
-        let (mut link, mut certain) = (self.trees[cell], true);
+        let (mut link, mut certain, mut largest_bias) = (self.trees[cell], true, 0.0_f32);
         loop {
             let split = match link.target() {
-                Target::Leaf(leaf) => return Place { cell, leaf, local, certain },
+                Target::Leaf(leaf) => return Place { cell, leaf, local, certain, bias: largest_bias },
                 Target::Split(split) => &self.splits[split],
             };
             let (plane, bias) = (split.divider.plane(), split.divider.bias());
             let (height, facing) = (plane.height(local - 0.5), plane.normal.dot(normal));
-            certain &= height.abs() > bias || facing.abs() > FACING_AWAY;
+            if height.abs() <= bias {
+                certain &= facing.abs() > FACING_AWAY;
+                largest_bias = largest_bias.max(bias);
+            }
             link = split.children[usize::from(height + bias * facing > 0.0)];
         }
     }

@@ -36,6 +36,8 @@ const MOST_OUTLINES: usize = 64;
 const NEAREST_PARTS: usize = 3;
 /// A part whose leaves all have less cross-section than this is a sliver.
 const SLIVER_AREA: f32 = 16.0 * CRACK * CRACK;
+/// A direction runs along a side if its cosine to the side's normal is below this.
+const PARALLEL_TO_SIDE: f32 = 1e-4;
 
 /// The greatest half thickness of a flat wall, and of a rough one.
 #[derive(Clone, Copy)]
@@ -53,9 +55,27 @@ enum Tree {
 
 #[derive(Clone, Copy)]
 struct Leaf {
-    /// A point on the border of its core, and the area of the side that this is the centre of.
+    /// A point in its core, and the area of a cross-section.
     witness: Vec3,
     area: f32,
+}
+
+impl Leaf {
+    /// Moves the witness from the last of the sides of `region` toward its middle, by halving chords.
+    fn centered(self, region: &[Plane]) -> Self {
+        let Self { mut witness, area } = self;
+        let mut shortest = f32::INFINITY;
+        for direction in region.iter().rev().map(|side| side.normal) {
+            let reach = |way: Vec3| {
+                let ahead = region.iter().filter(|side| side.normal.dot(way) < -PARALLEL_TO_SIDE);
+                ahead.map(|side| side.height(witness).max(0.0) / -side.normal.dot(way)).fold(f32::INFINITY, f32::min)
+            };
+            let (forward, back) = (reach(direction), reach(-direction));
+            witness += 0.5 * (forward - back) * direction;
+            shortest = shortest.min(forward + back);
+        }
+        Self { witness, area: area.max(shortest * shortest) }
+    }
 }
 
 pub struct Walls {
@@ -185,12 +205,12 @@ impl Builder<'_> {
         let may_cut = depth < MOST_PLANES;
         let Some(cut) = may_cut.then(|| cut::choose(fragments, &self.region, halvings, self.tolerances)).flatten()
         else {
-            return Tree::Leaf(self.add(leaf));
+            return Tree::Leaf(self.add(leaf.centered(&self.region)));
         };
         let sections = cut.sides().map(|side| section(side, &self.region));
         let is_thick = cut.half_thickness > LEAST_BIAS && !cut.halves;
         if sections.iter().all(Option::is_none) && !is_thick {
-            return Tree::Leaf(self.add(leaf));
+            return Tree::Leaf(self.add(leaf.centered(&self.region)));
         }
         let children = [0, 1].map(|side| {
             let Some(section) = &sections[side] else {
