@@ -153,6 +153,25 @@ fn refining_stops_where_the_light_is_even() {
 }
 
 #[test]
+fn a_faint_space_is_a_void_only_if_it_also_lies_behind_its_walls() {
+    let light_between_shells = |outward: f32, faint: f32| {
+        let lamp = |material, y: f32| rectangle(material, y * Vec3::Y, 0.5 * Vec3::X, 0.5 * Vec3::Z);
+        let shells = cuboid("wall", Vec3::ZERO, Vec3::splat(-1.5 * outward))
+            + &cuboid("wall", Vec3::ZERO, Vec3::splat(3.0 * outward));
+        let folder = Folder::with(&[
+            ("a.obj", &format!("mtllib a.mtl\n{shells}{}{}", lamp("lamp", 1.4), lamp("faint", 2.9))),
+            ("a.mtl", &format!("newmtl wall\nKd 0.5\nnewmtl lamp\nKd 0\nKe 10\nnewmtl faint\nKd 0\nKe {faint}")),
+        ]);
+        folder.run("bake a.obj -o a.probes --budget 400KiB --samples 128");
+        let light = folder.sample("a.probes", &[(Vec3::new(0.0, 2.2, 0.0), Vec3::Y), (Vec3::ZERO, Vec3::Y)]);
+        assert!(light[1].x > 1.0);
+        light[0].x / faint
+    };
+    assert_eq!(light_between_shells(1.0, 1e-3), 0.0);
+    assert!(light_between_shells(-1.0, 1e-3) > 0.5 && light_between_shells(1.0, 3.0) > 0.5);
+}
+
+#[test]
 fn a_limit_on_the_error_decides_how_far_to_refine() {
     let folder = Level::TIDY.folder("");
     let probes_within = |limit: f64| {

@@ -30,8 +30,8 @@ const AIR_PATHS: f32 = 2.0;
 /// A part's share of the paths follows its noise, and its importance to the power of 3/8, between these multiples of
 /// the mean.
 const SHARE: (f32, f32) = (0.1, 6.0);
-/// A part counts as having at least this relative variance for one path.
-const LEAST_NOISINESS: f32 = 0.05;
+/// One path's relative variance counts as within these. No number of paths would clean up what is noisier.
+const NOISINESS: (f32, f32) = (0.05, 30.0);
 /// What a sample of each kind takes in a file.
 const SAMPLE_BYTES: [usize; 2] = [size_of::<(Sample, Vec3)>(), size_of::<Sample>() + AIR_NORMALS * size_of::<Vec3>()];
 /// Spots are sought in so many passes.
@@ -51,7 +51,7 @@ pub struct Plan<'a> {
     pub paths: f64,
     pub check_paths: u32,
     /// The most that the new samples may take in a file.
-    pub file_bytes: u64,
+    pub file_bytes: f64,
     pub seed: u64,
 }
 
@@ -102,7 +102,7 @@ impl Plan<'_> {
         let need = |part: usize| {
             let [on_surfaces, in_air] = self.importance[part];
             let fourth_root = (on_surfaces + in_air).sqrt().sqrt();
-            fourth_root * fourth_root.sqrt() * self.pilot.noisiness[part].max(LEAST_NOISINESS).sqrt()
+            fourth_root * fourth_root.sqrt() * self.pilot.noisiness[part].clamp(NOISINESS.0, NOISINESS.1).sqrt()
         };
         let lit = || (0..self.stage.parts.count()).filter(|&part| is_lit(part));
         let mean = (lit().map(|part| f64::from(need(part))).sum::<f64>() / lit().count() as f64) as f32;
@@ -121,8 +121,7 @@ impl Plan<'_> {
         let bytes = |[surface, air]: [f32; 2]| {
             f64::from(surface.ceil()) * SAMPLE_BYTES[0] as f64 + f64::from(air.ceil()) * SAMPLE_BYTES[1] as f64
         };
-        let thinning =
-            (self.file_bytes as f64 / (0..parts.count()).map(wanted).map(bytes).sum::<f64>()).min(1.0) as f32;
+        let thinning = (self.file_bytes / (0..parts.count()).map(wanted).map(bytes).sum::<f64>()).min(1.0) as f32;
         let mut sampler = Sampler::new(self.seed, 0);
         let mut round = |count: f32| (thinning * count.ceil() + sampler.random()) as u32;
         let quotas: Vec<[u32; 2]> = (0..parts.count()).map(|part| wanted(part).map(&mut round)).collect();

@@ -26,6 +26,7 @@ mod statues;
 #[cfg(test)]
 mod tests;
 mod traced;
+mod voids;
 mod walks;
 mod walls;
 
@@ -62,14 +63,14 @@ const PILOT_PATHS: [f32; 2] = [0.09, 0.23];
 /// more, since early rounds are cheap and decide the most.
 const PILOT_SHARE: (f32, f32) = (0.4, 32_768.0);
 /// The last round's paths, as a share of the probes': in an adaptive nest, and in an even one.
-const LAST_SHARE: (f64, f64) = (0.75, 1.35);
+const LAST_SHARE: (f64, f64) = (1.0, 1.15);
 /// The checks of each kind, in an adaptive nest and in an even one. In that, a probe has so many times a check's paths.
 const CHECKS: (usize, usize) = (512, 288);
 const EVEN_PATHS_PER_CHECK_PATH: u32 = 4;
 /// A guess at a probe's bytes with all that it brings.
 const BYTES_PER_PROBE: u64 = 128;
 /// A file's samples take at most this many times the budget, or the default budget.
-const SAMPLE_BYTES_PER_BYTE: u64 = 6;
+const SAMPLE_BYTES_PER_BYTE: f64 = 5.5;
 
 /// The round whose jobs are to be traced.
 pub struct Round {
@@ -160,6 +161,9 @@ impl Rounds {
         for (fresh, job) in std::mem::take(&mut self.stage.fresh).into_iter().zip(&self.round.jobs.list) {
             self.samples.push(Traced::read(fresh, job.paths() as u32, &mut rest));
         }
+        if self.goal.is_some() {
+            voids::mark(&self.stage, &mut self.samples);
+        }
         self.pilot = Some(Pilot::fit(&self.stage, &self.samples, &self.frame)?);
         if !self
             .refine(self.goal.map_or(0.0, |goal| goal.enough(&self.stage, self.stager.walks.sight_line)), progress)?
@@ -194,7 +198,11 @@ impl Rounds {
     fn viewers(&self, pilot: &Pilot, importance: &[[f32; 2]]) -> Vec<(Vec3, f32)> {
         let (mut viewers, air) = (Vec::new(), Kind::Air as usize);
         let within = if self.goal.is_some() { self.stage.octree.roots.bounds() } else { self.frame.layout.bounds() };
-        for sample in self.samples.iter().filter(|sample| sample.spot.kind == Kind::Air && sample.brightness() > 0.0) {
+        for sample in self
+            .samples
+            .iter()
+            .filter(|sample| sample.spot.kind == Kind::Air && !sample.in_void && sample.brightness() > 0.0)
+        {
             let part = sample.spot.place(&self.stage.parts).leaf;
             let odds = refine::tempered(importance[part].iter().sum()) / pilot.findings[part][air].samples;
             if odds > 0.0 && within.contains(sample.spot.position) {
@@ -228,7 +236,7 @@ impl Rounds {
             settings: &self.settings,
             paths: probes * f64::from(samples),
             check_paths: in_pairs(check_paths as f32),
-            file_bytes: SAMPLE_BYTES_PER_BYTE * self.stage.bytes.max(BakeSettings::DEFAULT_BUDGET),
+            file_bytes: SAMPLE_BYTES_PER_BYTE * self.stage.bytes.max(BakeSettings::DEFAULT_BUDGET) as f64,
             seed: self.settings.seed_for(Stream::Spots, number as usize),
         };
         let (draft, list) = plan.draft();

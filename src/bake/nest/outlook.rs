@@ -28,6 +28,8 @@ const STATUE_RAYS: usize = 3;
 pub struct Outlook {
     pub is_tight: bool,
     pub in_statue: bool,
+    /// Most of what it sees are the backs of faces.
+    pub is_behind: bool,
     /// Up to 1 in a room. It is less in a crevice, in the open, and where no one can stand.
     pub weight: f32,
     /// Up to 1. A surface with long sight lines is seen from more places than one in a crevice.
@@ -96,6 +98,7 @@ impl Surveyor<'_> {
         };
         Outlook {
             is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
+            is_behind: rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2,
             in_statue: are_in_statue(self.statues, &rays),
             weight: exposure * IN_THE_OPEN.lerp(1.0, enclosure * enclosure) * reach,
             exposure,

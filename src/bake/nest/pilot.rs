@@ -66,8 +66,11 @@ pub struct Pilot {
 impl Pilot {
     /// `frame` gives the origin and the layout.
     pub fn fit(stage: &Stage, samples: &[Traced], frame: &Structure) -> Result<Self> {
-        let mut placed: Vec<(Place, &Traced)> =
-            samples.par_iter().map(|sample| (sample.spot.place(&stage.parts), sample)).collect();
+        let mut placed: Vec<(Place, &Traced)> = samples
+            .par_iter()
+            .filter(|sample| !sample.in_void)
+            .map(|sample| (sample.spot.place(&stage.parts), sample))
+            .collect();
         placed.par_sort_by_key(|(place, _)| place.leaf);
         let local_means = |value: &dyn Fn(&Traced) -> f32| {
             stage.local_means(placed.iter().map(|(place, sample)| (place.leaf, value(sample), 1.0)))

@@ -14,6 +14,8 @@ const CROWDED: f32 = 1.0 / 64.0;
 const FEW_POINTS: f32 = 8.0;
 /// More triangles than this many cell faces hide each other.
 const MOST_AREA: f32 = 1.5;
+/// A cube of air as wide as a sight line counts as this many squares of surface as wide.
+const AIR_IMPORTANCE: f32 = 1.7;
 /// The share of a part's error that is taken from its neighbours. That damps noise, and cells are halved in groups: a
 /// cell that is halved alone gains one probe and 18 hanging records.
 const POOLING: f32 = 0.5;
@@ -58,7 +60,7 @@ pub fn importance(stage: &Stage, findings: &[[Findings; 2]], volume: Bounds, sig
         let width = bounds.size().element_sum() / 3.0 / sight_line;
         let area = parts.walls[cell].area.min(MOST_AREA) * width * width;
         // Air that is deeper than a sight line hides itself.
-        let air = width * width * width.min(1.0) / siblings.len() as f32;
+        let air = AIR_IMPORTANCE * width * width * width.min(1.0) / siblings.len() as f32;
         for [on_surfaces, in_air] in siblings {
             importance
                 .push([inside * area * on_surfaces.weight / fullest(0), inside * air * in_air.weight / fullest(1)]);
@@ -67,10 +69,10 @@ pub fn importance(stage: &Stage, findings: &[[Findings; 2]], volume: Bounds, sig
     importance
 }
 
-/// Importance to the power of 5/8, so that a small room that is very wrong comes before a field that is a little so.
+/// Importance to the power of 3/4, so that a small room that is very wrong comes before a field that is a little so.
 /// Square roots are the same on every system, which other powers are not.
 pub fn tempered(importance: f32) -> f32 {
-    importance.sqrt() * importance.sqrt().sqrt().sqrt()
+    importance.sqrt() * importance.sqrt().sqrt()
 }
 
 pub struct Ranking {

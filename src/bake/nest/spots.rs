@@ -61,20 +61,34 @@ pub struct Placer<'a> {
     surveyor: Surveyor<'a>,
     /// For each part.
     seeds: Vec<Vec<Vec3>>,
+    barred: Vec<bool>,
     seed: u64,
     passes: u64,
 }
 
 impl<'a> Placer<'a> {
     pub fn new(parts: &'a Parts, surveyor: Surveyor<'a>, seed: u64) -> Self {
-        Self { parts, surveyor, seeds: vec![Vec::new(); parts.count()], seed, passes: 0 }
+        Self {
+            parts,
+            surveyor,
+            seeds: vec![Vec::new(); parts.count()],
+            barred: vec![false; parts.count()],
+            seed,
+            passes: 0,
+        }
     }
 
     /// Tells of a point in the light from which walks may start.
     pub fn sow(&mut self, part: usize, position: Vec3) {
-        if self.seeds[part].len() < MOST_SEEDS {
+        if self.seeds[part].len() < MOST_SEEDS && !self.barred[part] {
             self.seeds[part].push(position);
         }
+    }
+
+    /// No walk is to start in this part.
+    pub fn bar(&mut self, part: usize) {
+        self.seeds[part].clear();
+        self.barred[part] = true;
     }
 
     /// Gives each part without a seed one, if it sees a neighbour's.

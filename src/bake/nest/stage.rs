@@ -82,7 +82,10 @@ impl Stager {
     /// A placer that starts from the walks' points, and from those of `samples` that have light and room.
     pub fn placer<'a>(&'a self, parts: &'a Parts, samples: &[Traced], seed: u64) -> Placer<'a> {
         let volume = parts.partition.roots.bounds();
-        let fertile = samples.iter().rev().filter(|sample| !sample.outlook.is_tight && sample.brightness() > 0.0);
+        let fertile = samples
+            .iter()
+            .rev()
+            .filter(|sample| !sample.outlook.is_tight && !sample.in_void && sample.brightness() > 0.0);
         let points = fertile.map(|sample| (sample.spot.position, sample.spot.facing()));
         let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
         let mut placer = Placer::new(parts, self.surveyor(), seed);
@@ -97,11 +100,18 @@ impl Stager {
         let parts = Parts::find(&self.tracer, &self.statues, &octree, &mut self.known, progress)?;
         let wanted = |part: usize| [if parts.area(part) > 0.0 { QUOTA[0] } else { 0 }, QUOTA[1]];
         let mut lacking: Vec<[u32; 2]> = (0..parts.count()).map(wanted).collect();
+        let mut is_void: Vec<Option<bool>> = vec![None; parts.count()];
         for sample in samples {
-            let lacking = &mut lacking[sample.spot.place(&parts).leaf][sample.spot.kind as usize];
+            let part = sample.spot.place(&parts).leaf;
+            let lacking = &mut lacking[part][sample.spot.kind as usize];
             *lacking = lacking.saturating_sub(1);
+            is_void[part] = Some(sample.in_void && is_void[part] != Some(false));
         }
         let (mut placer, mut fresh) = (self.placer(&parts, samples, seed), Vec::new());
+        for part in (0..parts.count()).filter(|&part| is_void[part] == Some(true)) {
+            lacking[part] = [0; 2];
+            placer.bar(part);
+        }
         let mut spread = |placer: &mut Placer| {
             (0..PASSES)
                 .try_for_each(|_| progress.advance(0).map(|()| fresh.extend(placer.spreading_pass(&mut lacking))))
@@ -111,6 +121,7 @@ impl Stager {
         placer.sow_through_portals();
 
         let role_alone = |part: usize| match parts.witness(part) {
+            _ if is_void[part] == Some(true) => Role::Dark,
             _ if placer.has_seed(part) => Role::Lit,
             witness if self.surveyor().is_solid(witness) => Role::Solid,
             witness if is_lit(&self.tracer, &self.statues, witness, subseed(seed, part as u64)) => Role::Lit,
@@ -124,7 +135,11 @@ impl Stager {
         }
         spread(&mut placer)?;
 
-        let spots = samples.iter().map(|sample| &sample.spot).chain(fresh.iter().map(|(spot, _)| spot));
+        let spots = samples
+            .iter()
+            .filter(|sample| !sample.in_void)
+            .map(|sample| &sample.spot)
+            .chain(fresh.iter().map(|(spot, _)| spot));
         let (nest, leaves) = make_nest(&parts, &roles(&parts, spots, &alone), self.adaptive);
         Ok(Stage { octree, parts, bytes: nest_bytes(&nest), nest, leaves, fresh })
     }

@@ -15,6 +15,7 @@ pub struct Traced {
     /// The mean square of what nine coefficients cannot hold of that light.
     pub basis_error: f32,
     pub paths: u32,
+    pub in_void: bool,
 }
 
 impl Traced {
@@ -23,7 +24,15 @@ impl Traced {
         let (light, rest) = numbers.split_at(light_numbers(spot.kind));
         let (variance, basis_error) = (rest[0], rest[1]);
         *numbers = &rest[SAMPLE_EXTRAS..];
-        Self { spot, outlook, light: bytemuck::cast_slice(light).to_vec(), variance, basis_error, paths }
+        Self {
+            spot,
+            outlook,
+            light: bytemuck::cast_slice(light).to_vec(),
+            variance,
+            basis_error,
+            paths,
+            in_void: false,
+        }
     }
 
     pub fn brightness(&self) -> f32 {
