@@ -59,8 +59,8 @@ use traced::Traced;
 const WALKS: (usize, usize) = (8192, 256);
 /// The paths of a pilot's sample on a surface and in the air, as shares of the part's.
 const PILOT_PATHS: [f32; 2] = [0.09, 0.23];
-/// A part's paths in a pilot round are at least this share of a probe's. With fewer parts than the second number it is
-/// more, since early rounds are cheap and decide the most.
+/// A part's paths in a pilot round are this share of a probe's. In an adaptive nest with fewer parts than the second
+/// number it is more, since early rounds are cheap and decide the most.
 const PILOT_SHARE: (f32, f32) = (0.4, 32_768.0);
 /// The last round's paths, as a share of the probes': in an adaptive nest, and in an even one.
 const LAST_SHARE: (f64, f64) = (1.0, 1.15);
@@ -128,7 +128,7 @@ impl Rounds {
             None => stager.stage(Octree::ringing(&grid)?, &[], seed, progress)?,
         };
         let volume = goal.map_or(grid.bounds().grown(0.5 * grid.spacing()), |goal| goal.volume);
-        let round = pilot_round(0, &stage, &settings);
+        let round = pilot_round(0, &stage, &frame, &settings);
         let samples = Vec::new();
         Ok(Self { round, settings, goal, volume, frame, stager, stage, samples, pilot: None })
     }
@@ -184,7 +184,7 @@ impl Rounds {
         let seed = self.settings.seed_for(Stream::Spots, number as usize);
         let stage = |octree| self.stager.stage(octree, &self.samples, seed, progress);
         let Some(stage) = goal.next_stage(&self.stage, &ranking, stage)? else { return Ok(false) };
-        self.round = pilot_round(number, &stage, &self.settings);
+        self.round = pilot_round(number, &stage, &self.frame, &self.settings);
         self.stage = stage;
         Ok(true)
     }
@@ -253,10 +253,12 @@ impl Rounds {
     }
 }
 
-fn pilot_round(number: u32, stage: &Stage, settings: &BakeSettings) -> Round {
-    let boost =
-        if stage.nest.adaptive { (PILOT_SHARE.1 / stage.nest.leaves.len() as f32).sqrt().max(1.0) } else { 1.0 };
-    let paths = PILOT_SHARE.0 * boost * settings.samples as f32;
+fn pilot_round(number: u32, stage: &Stage, frame: &Structure, settings: &BakeSettings) -> Round {
+    let parts = stage.nest.leaves.len() as f32;
+    // An even grid's paths go by its own probes, however many copies they have.
+    let factor =
+        if stage.nest.adaptive { (PILOT_SHARE.1 / parts).sqrt().max(1.0) } else { frame.layout.count() as f32 / parts };
+    let paths = PILOT_SHARE.0 * factor * settings.samples as f32;
     let of_kind = |kind: Kind| in_pairs(paths * PILOT_PATHS[kind as usize]);
     let list = stage.fresh.iter().map(|&(spot, _)| Job::Sample(spot, of_kind(spot.kind))).collect();
     Round { number, jobs: Jobs { list, seed: settings.seed_for(Stream::Round, number as usize) }, draft: None }
