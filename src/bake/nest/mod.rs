@@ -86,6 +86,7 @@ pub struct Rounds {
     settings: BakeSettings,
     /// An even nest has none.
     goal: Option<Goal>,
+    /// The box in which cells matter. That of an even grid takes in half of its ring.
     volume: Bounds,
     /// The set's origin and its even grid.
     frame: Structure,
@@ -165,9 +166,8 @@ impl Rounds {
             voids::mark(&self.stage, &mut self.samples);
         }
         self.pilot = Some(Pilot::fit(&self.stage, &self.samples, &self.frame)?);
-        if !self
-            .refine(self.goal.map_or(0.0, |goal| goal.enough(&self.stage, self.stager.walks.sight_line)), progress)?
-        {
+        let enough = self.goal.map_or(0.0, |goal| goal.enough(&self.stage, self.stager.walks.sight_line));
+        if !self.refine(enough, progress)? {
             self.plan_last_round(progress);
         }
         Ok(())
@@ -198,11 +198,8 @@ impl Rounds {
     fn viewers(&self, pilot: &Pilot, importance: &[[f32; 2]]) -> Vec<(Vec3, f32)> {
         let (mut viewers, air) = (Vec::new(), Kind::Air as usize);
         let within = if self.goal.is_some() { self.stage.octree.roots.bounds() } else { self.frame.layout.bounds() };
-        for sample in self
-            .samples
-            .iter()
-            .filter(|sample| sample.spot.kind == Kind::Air && !sample.in_void && sample.brightness() > 0.0)
-        {
+        let is_lit = |sample: &&Traced| !sample.in_void && sample.brightness() > 0.0;
+        for sample in self.samples.iter().filter(is_lit).filter(|sample| sample.spot.kind == Kind::Air) {
             let part = sample.spot.place(&self.stage.parts).leaf;
             let odds = refine::tempered(importance[part].iter().sum()) / pilot.findings[part][air].samples;
             if odds > 0.0 && within.contains(sample.spot.position) {
