@@ -8,8 +8,8 @@ use crate::scene::Scene;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BakeSettings {
-    /// Paths for each probe. The irradiance cache and the fit's samples take paths of their own, in proportion. Where the
-    /// density is adaptive it is a mean over all probes, and [`Self::ADAPTIVE_SAMPLES`] is enough.
+    /// Paths for each probe. The irradiance cache and the fit's samples take paths of their own, in proportion. Where
+    /// the density is adaptive it is a mean over all probes, and [`Self::ADAPTIVE_SAMPLES`] is enough.
     pub samples: u32,
     /// The most bounces that light may take, or no limit.
     pub bounces: Option<u32>,

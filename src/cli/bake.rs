@@ -53,7 +53,8 @@ pub struct Args {
     /// Refine until the error is at most this. An even grid is made denser until the scene's camera sees no more
     #[arg(long, value_name = "PERCENT", value_parser = options::percent, conflicts_with = "grid")]
     max_error: Option<f32>,
-    /// The most probes that `--max-error` tries [default: 16384, or what the budget holds where the density is adaptive]
+    /// The most probes that `--max-error` tries [default: 16384, or what the budget holds where the density is
+    /// adaptive]
     #[arg(long, value_name = "N", requires = "max_error", value_parser = clap::value_parser!(u32).range(8..=limits::PROBES as i64))]
     max_probes: Option<u32>,
     /// Bake only part I of N, counted from 1, for `merge` to join

@@ -17,7 +17,8 @@ use crate::probes::structure::SamplePoint;
 const RELOCATION: f32 = 0.25;
 /// About the most samples that an even grid is fitted to.
 const MOST_SAMPLES: usize = 1 << 17;
-/// Lighter samples are left out. They lie in crevices or behind outer walls, and a plain grid would pay for them inside.
+/// Lighter samples are left out. They lie in crevices or behind outer walls, and a plain grid would pay for them
+/// inside.
 const LEAST_WEIGHT: f32 = 0.1;
 /// Each sample in the air gives this many of its normals.
 const NORMALS_TAKEN: usize = 4;

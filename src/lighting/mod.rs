@@ -56,9 +56,12 @@ impl Lighting {
             Some(nest) => {
                 // The file has the default mode's fit, so that a level is lit as soon as it is read.
                 let is_fitted = mode.with(unlit.space.walls) == Mode::TETRAHEDRAL || !finish.fit;
-                let light = &probes.light.nest;
-                let fitted =
-                    if is_fitted { light.probes.clone() } else { nest::fit(nest, light, &unlit, mode.face_center()) };
+                let (light, raw) = (&probes.light.nest, &probes.light.raw);
+                let fitted = if is_fitted {
+                    light.probes.clone()
+                } else {
+                    nest::fit(nest, light, unlit.layout(), raw, &unlit, mode.face_center())
+                };
                 nest.with_hanging(fitted, mode.face_center())
             }
             None => finish.apply(probes, &unlit)?,
@@ -72,9 +75,10 @@ impl Lighting {
     }
 
     /// The probes that a file keeps for a structure's nest. The fit starts from those of `light`, if it has any.
-    pub(crate) fn fit_nest(structure: &Arc<Structure>, light: &NestLight) -> Result<Vec<Sh>> {
+    pub(crate) fn fit_nest(structure: &Arc<Structure>, light: &NestLight, raw: &[Sh]) -> Result<Vec<Sh>> {
         let unlit = Self::unlit(structure.clone(), Mode::TETRAHEDRAL, Finish::FULL)?;
-        Ok(unlit.space.nest().map_or(Vec::new(), |nest| nest::fit(nest, light, &unlit, unlit.mode.face_center())))
+        let fit = |nest| nest::fit(nest, light, unlit.layout(), raw, &unlit, unlit.mode.face_center());
+        Ok(unlit.space.nest().map_or(Vec::new(), fit))
     }
 
     /// As [`Mode::caveat`], where walls were to be heeded.

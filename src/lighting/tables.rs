@@ -27,7 +27,8 @@ pub const TABLE_ROW_BITS: u32 = 12;
 const FILTERED_VOLUMES: usize = 7;
 
 shared_struct! {
-    /// The numbers of a grid, or of a nest's roots. Scattered probes have those of [`crate::blend::space::Space::frame`].
+    /// The numbers of a grid, or of a nest's roots. Scattered probes have those of
+    /// [`crate::blend::space::Space::frame`].
     pub struct VolumeHeader {
         /// Where the first probe stands.
         low: Vec3,

@@ -36,6 +36,12 @@ impl Bounds {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
 
+    /// Whether a ray is in the box anywhere before `length`.
+    pub fn is_met(self, origin: Vec3, direction: Vec3, length: f32) -> bool {
+        let (to_min, to_max) = ((self.min - origin) / direction, (self.max - origin) / direction);
+        to_min.min(to_max).max_element().max(0.0) <= to_min.max(to_max).min_element().min(length)
+    }
+
     pub fn size(self) -> Vec3 {
         self.max - self.min
     }

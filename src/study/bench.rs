@@ -89,7 +89,8 @@ impl HeadlessRenderer<'_> {
         })
     }
 
-    /// A row for each storage of each mode: raw, and with `finished` that way too. Row `i` is candidate `i` of the rounds.
+    /// A row for each storage of each mode: raw, and with `finished` that way too. Row `i` is candidate `i` of the
+    /// rounds.
     pub fn bench(
         &mut self,
         probes: &ProbeSet,

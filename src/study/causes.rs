@@ -74,7 +74,7 @@ fn with_half_of_the_samples(set: &ProbeSet, first: usize) -> Result<ProbeSet> {
         halve(&mut light.nest.air, first);
     }
     let structure = structure.into();
-    light.nest.probes = Lighting::fit_nest(&structure, &light.nest)?;
+    light.nest.probes = Lighting::fit_nest(&structure, &light.nest, &light.raw)?;
     Ok(ProbeSet { structure, light, recipe: None })
 }
 

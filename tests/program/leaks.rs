@@ -123,6 +123,34 @@ fn fitting_brings_an_object_at_the_grids_edge_close_to_the_truth() {
 }
 
 #[test]
+fn fitting_does_not_make_the_air_worse_around_an_object_that_casts_a_hard_shadow() {
+    let obj = rectangle("wall", -1.2 * Vec3::Y, 5.0 * Vec3::X, 5.0 * Vec3::Z)
+        + &cuboid("wall", Vec3::new(0.1, -0.7, 0.0), Vec3::new(0.4, 0.5, 0.3))
+        + &rectangle("lamp", Vec3::new(2.0, 4.0, 1.0), 0.5 * Vec3::X, 0.5 * Vec3::Z);
+    let sky = "environment.color = 0.05\n";
+    let folder = baked(&obj, &(grid(Vec3::ONE, [4, 4, 4]) + sky), 4096);
+    let mut points = Random(5).points(600, Vec3::splat(-1.15), Vec3::splat(1.15));
+    points.retain(|(p, _)| p.y > -0.15 || (p.x - 0.1).abs() > 0.45 || p.z.abs() > 0.35);
+    let positions: Vec<String> = points.iter().map(|(position, _)| position.to_string()).collect();
+    folder.write("b.toml", format!("mesh = [{{path = 'a.obj'}}]\n{sky}probes.positions = [{}]", positions.join(", ")));
+    let truth = folder.bake("b.toml --samples 4096 --bounces 1000");
+    let error = |options: &str| {
+        let mut sum = 0.0;
+        for ((got, sh), &(_, normal)) in
+            folder.sample(&format!("a.probes {options}"), &points).iter().zip(&truth).zip(&points)
+        {
+            let want = irradiance(bytemuck::cast_slice(sh), normal);
+            sum += got.distance(want) / want.length();
+        }
+        sum / points.len() as f32
+    };
+    for mode in ["--mode tetrahedral", "--mode trilinear"] {
+        let (fitted, raw) = (error(mode), error(&format!("{mode} --raw")));
+        assert!(fitted < raw, "{mode}: {fitted} against {raw}");
+    }
+}
+
+#[test]
 fn light_on_something_that_moves_through_a_doorway_does_not_pop() {
     let panel = |z: f32| rectangle("wall", Vec3::new(0.13, 0.0, z), 2.0 * Vec3::Y, 0.8 * Vec3::Z);
     let folder = baked(&(lit_room() + &panel(1.25) + &panel(-1.25)), &grid(ROOM - 0.3, [7, 4, 5]), 1024);
@@ -163,7 +191,8 @@ fn finished_shaders_agree_with_the_cpu() {
     for mode in tetraprobe::Mode::all() {
         let [cpu, gpu] = ["", "--gpu"]
             .map(|device| folder.sample(&format!("a.probes --mode {mode} --storage f16 {device}"), &points));
-        // The filter's halves are rounded under another scale than the CPU's, and that rounding stays where terms cancel.
+        // The filter's halves are rounded under another scale than the CPU's, and that rounding stays where terms
+        // cancel.
         let floor = if *mode == tetraprobe::Mode::HARDWARE { 0.1 } else { BAKED_FLOOR };
         let error = worst_error(&gpu, &cpu, floor);
         assert!(error < 5e-3, "{mode}: {error}");

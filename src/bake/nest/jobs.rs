@@ -22,8 +22,8 @@ pub type Block = Vec<f32>;
 
 #[derive(Clone, Copy)]
 pub enum Job {
-    /// Gives the irradiance for each of the spot's normals, the variance of one such value, and the mean square by which
-    /// a probe at that very spot would miss them.
+    /// Gives the irradiance for each of the spot's normals, the variance of one such value, and the mean square by
+    /// which a probe at that very spot would miss them.
     Sample(Spot, u32),
     /// Gives the irradiance by whole paths, and half the difference between the two halves of them.
     Check(Spot, u32),

@@ -163,6 +163,6 @@ pub fn finish(ProbeSet { structure, mut light, recipe }: ProbeSet, results: &[f3
     }
     (light.checks, light.nest.check_noise) =
         bytemuck::cast_slice(checks).iter().map(|&[irradiance, noise]: &[Vec3; 2]| (irradiance, noise)).unzip();
-    light.nest.probes = Lighting::fit_nest(&structure, &light.nest)?;
+    light.nest.probes = Lighting::fit_nest(&structure, &light.nest, &light.raw)?;
     ProbeSet::new(structure, light, recipe)
 }

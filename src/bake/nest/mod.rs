@@ -6,8 +6,8 @@
 //! ```
 //!
 //! An even grid has one pilot round. [`Rounds`] plans each round as a list of jobs, and leaves the tracing to its
-//! caller. A plan depends only on the scene, the settings and the earlier rounds' results, so those results are all that
-//! a checkpoint keeps, and all that shards hand each other.
+//! caller. A plan depends only on the scene, the settings and the earlier rounds' results, so those results are all
+//! that a checkpoint keeps, and all that shards hand each other.
 
 mod checks;
 mod copies;

@@ -19,7 +19,7 @@ const STEPS_TO_THE_MIDDLE: usize = 4;
 /// What is left of a place's weight under open sky, and with no floor below it.
 const IN_THE_OPEN: f32 = 0.05;
 const NO_FLOOR: f32 = 0.1;
-/// And outside the volume, behind a wall.
+/// And outside the volume, with no sight of it.
 const HIDDEN: f32 = 1e-4;
 /// A place is in a statue if so many rays meet the inside of one.
 const STATUE_RAYS: usize = 3;
@@ -76,6 +76,8 @@ pub struct Surveyor<'a> {
     pub sight_line: f32,
     /// The box that is to be lit.
     pub volume: Bounds,
+    /// An even grid stands where its user wants light, so there the open counts in full.
+    pub adaptive: bool,
 }
 
 impl Surveyor<'_> {
@@ -86,9 +88,14 @@ impl Surveyor<'_> {
         let hit_share = rays.iter().filter(|ray| ray.hit.is_some()).count() as f32 / RAYS as f32;
         // Half of all rays from the air meet the ground, however open it is.
         let enclosure = if normal == Vec3::ZERO { (2.0 * hit_share - 1.0).max(0.0) } else { hit_share };
+        let shelter = if self.adaptive { IN_THE_OPEN.lerp(1.0, enclosure * enclosure) } else { 1.0 };
         let has_floor = self.tracer.geometry.first_solid(&Ray::new(position, Vec3::NEG_Y)).is_some();
         let nearest = position.clamp(self.volume.min, self.volume.max);
-        let is_hidden = nearest != position && !self.tracer.geometry.sees(position, nearest);
+        // The nearest point may lie in an object that stands on the volume's edge.
+        let sees_the_volume =
+            |sighting: &Sighting| self.volume.is_met(position, sighting.ray.direction, sighting.length);
+        let is_hidden =
+            nearest != position && !rays.iter().any(sees_the_volume) && !self.tracer.geometry.sees(position, nearest);
         let reach = if is_hidden {
             HIDDEN
         } else if has_floor {
@@ -100,7 +107,7 @@ impl Surveyor<'_> {
             is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
             is_behind: rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2,
             in_statue: are_in_statue(self.statues, &rays),
-            weight: exposure * IN_THE_OPEN.lerp(1.0, enclosure * enclosure) * reach,
+            weight: exposure * shelter * reach,
             exposure,
         }
     }

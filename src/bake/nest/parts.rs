@@ -21,7 +21,8 @@ use crate::progress::Progress;
 use crate::trace::Tracer;
 use crate::trace::geometry::Geometry;
 
-/// Where portals are sought: in the face, and to each side of it by this share of a cell's margin. A wall may lie in one.
+/// Where portals are sought: in the face, and to each side of it by this share of a cell's margin. A wall may lie in
+/// one.
 const DEPTHS: [f32; 3] = [0.0, -0.8, 0.8];
 
 /// The walls of the cells that have been looked at. Refining meets most cells again.

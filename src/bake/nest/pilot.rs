@@ -94,7 +94,7 @@ impl Pilot {
             }
         }
         let structure = Arc::new(Structure { nest: Some(nest), ..frame.clone() });
-        light.probes = Lighting::fit_nest(&structure, &light)?;
+        light.probes = Lighting::fit_nest(&structure, &light, &[])?;
 
         let records = stage.nest.with_hanging(light.probes.clone(), FaceCenter::Diagonal);
         let mut field = BakedField { nest: stage.nest.clone(), records, trusted: Vec::new() };

@@ -163,7 +163,8 @@ impl<'a> Placer<'a> {
         let (geometry, mut offers) = (&self.surveyor.tracer.geometry, Vec::new());
         let mut offer = |spot: Spot, order: u64| {
             let Place { leaf, local, bias, .. } = spot.place(self.parts);
-            // A surface beyond the volume gets the light of the nearest point in it, which must be on its side of walls.
+            // A surface beyond the volume gets the light of the nearest point in it, which must be on its side of
+            // walls.
             let nearest = spot.position.clamp(volume.min, volume.max);
             let is_served =
                 || nearest == spot.position || spot.kind == Kind::Surface && geometry.sees(spot.position, nearest);

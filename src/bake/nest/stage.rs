@@ -11,6 +11,7 @@ use super::parts::{KnownWalls, Parts};
 use super::spots::{Placer, Spot};
 use super::statues::Statues;
 use super::traced::Traced;
+use super::voids;
 use super::walks::Walks;
 use crate::error::Result;
 use crate::lighting::tables::nest_bytes;
@@ -76,6 +77,7 @@ impl Stager {
             statues: &self.statues,
             sight_line: self.walks.sight_line,
             volume: self.volume,
+            adaptive: self.adaptive,
         }
     }
 
@@ -107,6 +109,7 @@ impl Stager {
             *lacking = lacking.saturating_sub(1);
             is_void[part] = Some(sample.in_void && is_void[part] != Some(false));
         }
+        voids::spread(&parts, &mut is_void);
         let (mut placer, mut fresh) = (self.placer(&parts, samples, seed), Vec::new());
         for part in (0..parts.count()).filter(|&part| is_void[part] == Some(true)) {
             lacking[part] = [0; 2];

@@ -7,6 +7,7 @@ use glam::{Quat, Vec3};
 
 use super::copies::{Role, make_nest};
 use super::octree::{Octree, face_steps};
+use super::outlook::Surveyor;
 use super::parts::{KnownWalls, Parts};
 use super::statues::Statues;
 use super::walls::Walls;
@@ -102,6 +103,24 @@ fn only_a_fine_closed_dark_object_is_a_statue() {
     assert!(is_statue(ball(64, 1.0)));
     assert!(!is_statue(ball(16, 1.0)) && !is_statue(ball(64, 0.5)));
     assert!(!is_statue(ball(64, 1.0).into_iter().map(|[a, b, c, d]| [d, c, b, a]).collect()));
+}
+
+#[test]
+fn a_place_outside_the_volume_counts_unless_all_of_the_volume_is_hidden_from_it() {
+    let weight_below_plate = |half: f32| {
+        let plate = |y: f32, half: f32| sheet(1, |u, v| Vec3::new(half * (2.0 * u - 1.0), y, half * (2.0 * v - 1.0)));
+        let tracer = tracer([plate(-0.55, half), plate(-1.0, 9.0)].concat());
+        let surveyor = Surveyor {
+            tracer: &tracer,
+            statues: &Statues::find(&tracer),
+            sight_line: 1.0,
+            volume: CELL,
+            adaptive: true,
+        };
+        surveyor.outlook(Vec3::new(0.0, -0.7, 0.0), Vec3::ZERO).weight
+    };
+    assert!(weight_below_plate(0.05) > 0.01);
+    assert!(weight_below_plate(9.0) < 1e-3);
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! Fits a nest's probes to its samples, under one mode's weights. No probe is traced at its own place.
 //!
-//! It minimises Σ wₛ |E(s) − Eₛ|² and the penalties of `smoothness`. The weights, from `weight`, make errors relative.
+//! It minimises Σ wₛ |E(s) − Eₛ|² and the penalties of `smoothness` and `anchors`. The weights, from `weight`, make
+//! errors relative.
 
+mod anchors;
 mod brightness;
 mod smoothness;
 mod solver;
@@ -12,13 +14,14 @@ use glam::{Vec3, Vec3A};
 use super::fit::Shading;
 use crate::math::sh::{Sh, irradiance_basis, irradiance_factor};
 use crate::math::sparse::Sparse;
+use crate::probes::layout::Layout;
 use crate::probes::nest::samples::{AIR_NORMALS, NestLight, Sample, air_normals};
 use crate::probes::nest::{FaceCenter, Nest};
 use solver::{Block, BothWays, NormalMatrix, Observation, Wide, ZERO};
 use weight::weigh;
 
 /// A sample in the air counts as this many on a surface.
-const AIR_WEIGHT: f32 = 4.0;
+const AIR_WEIGHT: f32 = 6.0;
 /// The brightness around a sample is at least this share of that of its brightest probe, so that a black space cannot
 /// outweigh the lit one that it shares probes with.
 const BRIGHTEST_SHARE: f32 = 0.7;
@@ -26,11 +29,21 @@ const BRIGHTEST_SHARE: f32 = 0.7;
 const FLOOR: f32 = 1e-4;
 /// The pull toward where a pass starts, in samples.
 const DAMPING: f32 = 0.001;
+/// An anchor pulls this many times as hard as all the samples in the air around it.
+const ANCHOR_WEIGHT: f32 = 1.0;
 /// The solver's steps in each pass. The weights are made anew before each.
 const STEPS: [usize; 3] = [8, 8, 12];
 
-/// The probes that best give the samples' light. It starts from the light's own probes, if it has any.
-pub fn fit(nest: &Nest, light: &NestLight, shading: &impl Shading, center: FaceCenter) -> Vec<Sh> {
+/// The probes that best give the samples' light. It starts from the light's own probes, if it has any. `raw` are the
+/// probes of `layout`, or none if they have not been traced yet.
+pub fn fit(
+    nest: &Nest,
+    light: &NestLight,
+    layout: &Layout,
+    raw: &[Sh],
+    shading: &impl Shading,
+    center: FaceCenter,
+) -> Vec<Sh> {
     let edges = nest.edges();
     let ambient = brightness::ambient_light(nest, light, &edges);
     let mean = (ambient.iter().map(|light| f64::from(light.element_sum())).sum::<f64>() / ambient.len() as f64) as f32;
@@ -39,10 +52,11 @@ pub fn fit(nest: &Nest, light: &NestLight, shading: &impl Shading, center: FaceC
     }
     // Light is divided by its mean from here on, which keeps its squares within `f32`.
     let brightness: Vec<f32> = ambient.iter().map(|light| light.element_sum().max(0.0) / mean + FLOOR).collect();
+    let widened = |sh: Sh| sh.0.map(|coefficient| Vec3A::from(coefficient / mean));
     let start = |probe: usize| {
         let mut even = Sh::ZERO;
         even.0[0] = ambient[probe] / irradiance_factor(0);
-        light.probes.get(probe).unwrap_or(&even).0.map(|coefficient| Vec3A::from(coefficient / mean))
+        widened(light.probes.get(probe).copied().unwrap_or(even))
     };
     let mut solution: Vec<Wide> = (0..nest.probes).map(start).collect();
 
@@ -50,6 +64,7 @@ pub fn fit(nest: &Nest, light: &NestLight, shading: &impl Shading, center: FaceC
         observation: observe(nest, shading, center),
         smoothness: smoothness::matrix(nest, &edges, center, &brightness),
         damping: brightness[..nest.probes].iter().map(|brightness| DAMPING / (brightness * brightness)).collect(),
+        anchors: anchors::find(nest, layout, raw, &ambient).into_iter().map(|anchor| anchor.map(widened)).collect(),
         nest,
         light,
         mean,
@@ -90,6 +105,7 @@ struct Problem<'a> {
     observation: Observation,
     smoothness: Sparse,
     damping: Vec<f32>,
+    anchors: Vec<Option<Wide>>,
 }
 
 impl Problem<'_> {
@@ -132,9 +148,15 @@ impl Problem<'_> {
         });
         let (surface_weights, surface_misses): (Vec<_>, Vec<_>) = on_surfaces.into_iter().unzip();
         let (air_weights, air_misses): (Vec<_>, Vec<_>) = in_air.into_iter().unzip();
-        let (smoothness, damping) = (&self.smoothness, &self.damping[..]);
-        let matrix = NormalMatrix { observation, surface_weights, air_weights, smoothness, damping };
+        let (smoothness, damping) = (&self.smoothness, self.damping.clone());
+        let mut matrix = NormalMatrix { observation, surface_weights, air_weights, smoothness, damping };
         let mut residual = observation.spread(&surface_misses, &air_misses);
+        for (probe, anchor) in self.anchors.iter().enumerate() {
+            if let Some(anchor) = anchor {
+                let miss = std::array::from_fn(|i| anchor[i] - solution[probe][i]);
+                matrix.add_pull(probe, ANCHOR_WEIGHT * matrix.air_weight(probe), &miss, &mut residual[probe]);
+            }
+        }
         matrix.add_smoothness(&mut residual, solution, -1.0);
         (matrix, residual)
     }

@@ -115,7 +115,7 @@ pub struct NormalMatrix<'a> {
     pub air_weights: Vec<Block>,
     /// S, and the diagonal D that keeps what no sample decides from drifting. Both weigh irradiance, not coefficients.
     pub smoothness: &'a Sparse,
-    pub damping: &'a [f32],
+    pub damping: Vec<f32>,
 }
 
 impl NormalMatrix<'_> {
@@ -127,6 +127,20 @@ impl NormalMatrix<'_> {
                 sum[i] += factor * BAND_POWER[BANDS[i]] * product[i];
             }
         });
+    }
+
+    /// How hard the samples in the air pull at a probe, in the units of D.
+    pub fn air_weight(&self, probe: usize) -> f32 {
+        let samples = self.observation.air.backward.row(probe).iter();
+        samples.map(|&(sample, share)| share * share * self.air_weights[sample as usize][0][0] / BAND_POWER[0]).sum()
+    }
+
+    /// Adds a pull toward a value that lies `miss` away from a probe, to D and to the probe's right-hand side.
+    pub fn add_pull(&mut self, probe: usize, weight: f32, miss: &Wide, residual: &mut Wide) {
+        self.damping[probe] += weight;
+        for i in 0..9 {
+            residual[i] += weight * BAND_POWER[BANDS[i]] * miss[i];
+        }
     }
 
     fn times(&self, x: &[Wide]) -> Vec<Wide> {

@@ -1,4 +1,5 @@
-//! Finds the cell around a point in a few steps: one in a grid over the whole volume, and then one for every two levels.
+//! Finds the cell around a point in a few steps: one in a grid over the whole volume, and then one for every two
+//! levels.
 
 use glam::{UVec3, Vec3};
 

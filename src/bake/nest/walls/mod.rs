@@ -2,7 +2,8 @@
 //!
 //! A tree of planes is grown until no triangle is left in any leaf. Each plane has a slab that holds its wall, and a
 //! leaf's *core* is what lies outside all slabs. Cores hold no geometry, so a ray from one core into another proves
-//! that air joins them, however rough or untidy the walls are. Planes with the same part on both sides are then dropped.
+//! that air joins them, however rough or untidy the walls are. Planes with the same part on both sides are then
+//! dropped.
 
 mod cut;
 mod fragment;
@@ -47,7 +48,8 @@ struct Tolerances {
 }
 
 enum Tree {
-    /// A side that is too thin to have a core. Where the slab is thick, surfaces still face that way, and it has a leaf.
+    /// A side that is too thin to have a core. Where the slab is thick, surfaces still face that way, and it has a
+    /// leaf.
     Coreless(Option<usize>),
     Leaf(usize),
     Split(Box<(Cut, [Tree; 2])>),
