@@ -88,6 +88,7 @@ fn a_probe_in_a_pillar_leaves_no_dark_patch_however_the_pillar_is_wound() {
             worst_error(&folder.sample(&format!("a.probes {options}"), &points), &[Vec3::splat(PI); 100], BAKED_FLOOR)
         };
         assert!(error("--raw") > 0.3);
+        assert!(brightest(&folder.sample("a.probes --raw", &[(Vec3::ZERO, Vec3::X)])) < 1e-4);
         assert!(error("") < 0.08 && error("--mode hardware") < 0.08, "{} and {}", error(""), error("--mode hardware"));
     }
 }

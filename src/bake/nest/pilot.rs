@@ -14,9 +14,9 @@ use crate::blend::tetrahedral::barycentric_weights;
 use crate::error::Result;
 use crate::lighting::Lighting;
 use crate::math::sh::Sh;
-use crate::probes::nest::partition::Place;
+use crate::probes::nest::partition::{Partition, Place};
 use crate::probes::nest::samples::{NestLight, Sample, air_normals};
-use crate::probes::nest::{DARK_LEAF, FaceCenter, Nest};
+use crate::probes::nest::{DARK_LEAF, FaceCenter};
 use crate::probes::structure::Structure;
 use crate::trace::Field;
 
@@ -97,13 +97,13 @@ impl Pilot {
         light.probes = Lighting::fit_nest(&structure, &light, &[])?;
 
         let records = stage.nest.with_hanging(light.probes.clone(), FaceCenter::Diagonal);
-        let mut field = BakedField { nest: stage.nest.clone(), records, trusted: Vec::new() };
-        let findings = review(stage, &placed, &field, &brightness, &noisiness);
-        field.trusted = vec![false; stage.nest.leaves.len()];
-        for (&leaf, [surface, _]) in stage.leaves.iter().zip(&findings) {
+        let findings = review(stage, &placed, &records, &brightness, &noisiness);
+        let trusted_leaf = |(&leaf, [surface, _]): (&usize, &[Findings; 2])| {
             let is_good = surface.squared_error < TRUSTED_ERROR.powi(2) * surface.samples;
-            field.trusted[leaf] = leaf != DARK_LEAF && surface.samples > 0.0 && is_good;
-        }
+            (leaf != DARK_LEAF && surface.samples > 0.0 && is_good).then_some(stage.nest.leaves[leaf])
+        };
+        let trusted = stage.leaves.iter().zip(&findings).map(trusted_leaf).collect();
+        let field = BakedField { parts: stage.parts.partition.clone(), trusted, records };
         Ok(Self { structure, light, noisiness, findings, field })
     }
 }
@@ -111,14 +111,15 @@ impl Pilot {
 fn review(
     stage: &Stage,
     placed: &[(Place, &Traced)],
-    field: &BakedField,
+    records: &[Sh],
     brightness: &[f32],
     noisiness: &[f32],
 ) -> Vec<[Findings; 2]> {
     let mean = placed.iter().map(|(_, sample)| f64::from(sample.brightness())).sum::<f64>() / placed.len() as f64;
     let dim = DIM * mean as f32 + f32::MIN_POSITIVE;
     let squared_error = |(place, sample): &(Place, &Traced)| {
-        let probe = field.probe(field.nest.partition.locate(sample.spot.position, sample.spot.facing()));
+        let in_nest = stage.nest.partition.locate(sample.spot.position, sample.spot.facing());
+        let probe = blend(records, stage.nest.leaves[in_nest.leaf], in_nest.local);
         let normals = match sample.spot.kind {
             Kind::Surface => &[sample.spot.normal][..],
             Kind::Air => &air_normals(sample.spot.normal),
@@ -146,27 +147,25 @@ fn review(
     findings
 }
 
-/// A pilot's light, as the tetrahedral mode blends it.
-pub struct BakedField {
-    nest: Nest,
-    records: Vec<Sh>,
-    /// For each leaf.
-    trusted: Vec<bool>,
+/// As the tetrahedral mode does.
+fn blend(records: &[Sh], leaf: [u32; 8], local: Vec3) -> Sh {
+    barycentric_weights(local).into_iter().map(|(corner, weight)| records[leaf[corner] as usize] * weight).sum()
 }
 
-impl BakedField {
-    fn probe(&self, place: Place) -> Sh {
-        let records = &self.nest.leaves[place.leaf];
-        let corner = |(corner, weight): (usize, f32)| self.records[records[corner] as usize] * weight;
-        barycentric_weights(place.local).into_iter().map(corner).sum()
-    }
+/// A pilot's light, where it is known well.
+pub struct BakedField {
+    /// Not the nest's partition, which would give the inside of a solid the light beside it.
+    parts: Partition,
+    /// For each part, the records at its corners.
+    trusted: Vec<Option<[u32; 8]>>,
+    records: Vec<Sh>,
 }
 
 impl Field for BakedField {
     fn irradiance(&self, position: Vec3, normal: Vec3) -> Option<Vec3> {
-        let place = self.nest.partition.locate(position, normal);
-        let is_known =
-            place.certain && self.trusted[place.leaf] && self.nest.partition.roots.bounds().contains(position);
-        is_known.then(|| self.probe(place).irradiance(normal).max(Vec3::ZERO))
+        let place = self.parts.locate(position, normal);
+        let leaf =
+            self.trusted[place.leaf].filter(|_| place.certain && self.parts.roots.bounds().contains(position))?;
+        Some(blend(&self.records, leaf, place.local).irradiance(normal).max(Vec3::ZERO))
     }
 }

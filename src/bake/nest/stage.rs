@@ -11,7 +11,6 @@ use super::parts::{KnownWalls, Parts};
 use super::spots::{Placer, Spot};
 use super::statues::Statues;
 use super::traced::Traced;
-use super::voids;
 use super::walks::Walks;
 use crate::error::Result;
 use crate::lighting::tables::nest_bytes;
@@ -109,7 +108,7 @@ impl Stager {
             *lacking = lacking.saturating_sub(1);
             is_void[part] = Some(sample.in_void && is_void[part] != Some(false));
         }
-        voids::spread(&parts, &mut is_void);
+        spread_voids(&parts, &mut is_void);
         let (mut placer, mut fresh) = (self.placer(&parts, samples, seed), Vec::new());
         for part in (0..parts.count()).filter(|&part| is_void[part] == Some(true)) {
             lacking[part] = [0; 2];
@@ -174,4 +173,22 @@ fn roles<'a>(parts: &Parts, spots: impl Iterator<Item = &'a Spot>, alone: &[Role
         Role::Lit | Role::Solid => Role::Solid,
     };
     (0..parts.count()).map(role).collect()
+}
+
+/// Halving a cell leaves some parts with no sample, of which nothing is known. Each becomes a void if the nearest parts
+/// that are known all are.
+fn spread_voids(parts: &Parts, is_void: &mut [Option<bool>]) {
+    loop {
+        let before = is_void.to_vec();
+        for portal in &parts.portals {
+            for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
+                if let (Some(from_void), None) = (before[from], before[to]) {
+                    is_void[to] = Some(from_void && is_void[to] != Some(false));
+                }
+            }
+        }
+        if is_void == before {
+            return;
+        }
+    }
 }

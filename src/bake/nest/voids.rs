@@ -4,7 +4,6 @@
 //! Winding alone proves nothing, and neither does dimness. A void is a whole space of dim parts that both has next to
 //! no light and is mostly bounded by the backs of faces.
 
-use super::parts::Parts;
 use super::sets::Sets;
 use super::stage::Stage;
 use super::traced::Traced;
@@ -47,23 +46,5 @@ pub fn mark(stage: &Stage, samples: &mut [Traced]) {
         let Tally { samples, behind, light } = tallies[spaces.find(part)];
         sample.in_void |=
             samples >= LEAST_SAMPLES && behind >= BEHIND * samples && light < NEXT_TO_NONE * mean * samples;
-    }
-}
-
-/// Halving a cell leaves some parts with no sample, of which nothing is known. Each becomes a void if the nearest parts
-/// that are known all are.
-pub fn spread(parts: &Parts, is_void: &mut [Option<bool>]) {
-    loop {
-        let before = is_void.to_vec();
-        for portal in &parts.portals {
-            for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
-                if let (Some(from_void), None) = (before[from], before[to]) {
-                    is_void[to] = Some(from_void && is_void[to] != Some(false));
-                }
-            }
-        }
-        if is_void == before {
-            return;
-        }
     }
 }
