@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::truth::{self, GroundTruth, Shot};
 use crate::bake::fit::{FitTarget, fit};
+use crate::bake::nest::Until;
 use crate::bake::place::layout;
 use crate::bake::{BakeSettings, Baker, bake_watched};
 use crate::blend::Mode;
@@ -120,7 +121,7 @@ pub fn nest_within(mut baker: Baker, limit: f32, most: Option<u32>, observer: &i
         }
         observer.note(&format!("{}: error {}", set.describe(), percent(error)));
         ensure!(
-            observer.watch("refining", |progress| rounds.refine(0.0, progress))?,
+            observer.watch("refining", |progress| rounds.refine(Until::Full, progress))?,
             "refining cannot meet {}; the best was {}. Raise --budget, --max-probes or --samples",
             percent(limit),
             percent(least_error)

@@ -113,6 +113,46 @@ fn an_untidy_level_is_lit_as_well() {
 }
 
 #[test]
+fn a_small_hut_among_wide_hills_is_lit_right_inside() {
+    const HALF: Vec3 = Vec3::new(2.5, 1.3, 2.0);
+    let ground = |i: i32, j: i32| {
+        let (x, z) = (5.0 * i as f32, 5.0 * j as f32);
+        let hilliness = ((x.hypot(z) - 12.0) / 30.0).clamp(0.0, 1.0);
+        Vec3::new(x, 4.0 * hilliness * ((x / 17.0).sin() + (z / 23.0).cos()) - HALF.y, z)
+    };
+    let mut obj = String::from("mtllib a.mtl\n");
+    for i in -30..30 {
+        for j in -30..30 {
+            obj += &polygon("wall", &[ground(i, j), ground(i, j + 1), ground(i + 1, j + 1), ground(i + 1, j)]);
+        }
+    }
+    let [x, y, z] = Vec3::AXES.map(|axis| axis * HALF);
+    // The gap in the last two is the door.
+    for (center, u, v) in
+        [(y, x, z), (x, y, z), (-x, y, z), (-z, x, y), (z - 0.6 * x, 0.4 * x, y), (z + 0.6 * x, 0.4 * x, y)]
+    {
+        obj += &rectangle("wall", center, u, v);
+    }
+    let points = Random(4).points(100, -0.9 * HALF, 0.9 * HALF);
+    let positions: Vec<String> = points.iter().map(|(position, _)| position.to_string()).collect();
+    let scene = "mesh = [{path = 'a.obj'}]\nenvironment.color = 1\n";
+    let folder = Folder::with(&[
+        ("a.obj", &obj),
+        ("a.mtl", "newmtl wall\nKd 0.6"),
+        ("a.toml", scene),
+        ("b.toml", &format!("{scene}probes.positions = [{}]", positions.join(", "))),
+    ]);
+    folder.run("bake a.toml -o a.probes --budget 4MiB --samples 512");
+    let (light, truth) = (folder.sample("a.probes", &points), folder.bake("b.toml --samples 32768 --bounces 1000"));
+    let mut error = 0.0;
+    for ((got, sh), &(_, normal)) in light.iter().zip(&truth).zip(&points) {
+        let want = irradiance(bytemuck::cast_slice(sh), normal);
+        error += got.distance(want) / want.length() / points.len() as f32;
+    }
+    assert!(error < 0.1, "{error}");
+}
+
+#[test]
 fn a_budget_that_is_too_small_is_told_one_that_works() {
     let folder = Level::TIDY.folder("probes.budget = '1KiB'");
     let refusal = String::from_utf8(folder.attempt("bake a.toml -o a.probes --samples 16", b"").stderr).unwrap();

@@ -37,10 +37,14 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// The error at which a stage is not refined.
-    pub(super) fn enough(&self, stage: &Stage, sight_line: f32) -> f32 {
+    /// Whether a stage needs no refining.
+    pub(super) fn is_met(&self, stage: &Stage, ranking: &Ranking, sight_line: f32) -> bool {
         let is_simple = stage.bytes <= SIMPLE_BYTES && self.volume.size().max_element() <= SIMPLE_WIDTH * sight_line;
-        self.error.unwrap_or(if is_simple { SIMPLE_ERROR } else { GOOD_ENOUGH })
+        match self.error {
+            Some(error) => ranking.error <= error,
+            None if is_simple => ranking.error <= SIMPLE_ERROR,
+            None => ranking.error.max(ranking.indoor_error) <= GOOD_ENOUGH,
+        }
     }
 
     /// The share of the limits that a stage takes.

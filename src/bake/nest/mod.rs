@@ -57,6 +57,7 @@ use traced::Traced;
 
 /// The walks for an adaptive nest. An even one has one for each probe, and at least the second number.
 const WALKS: (usize, usize) = (8192, 256);
+const WALKS_FROM_WALLS: usize = 1024;
 /// The paths of a pilot's sample on a surface and in the air, as shares of the part's.
 const PILOT_PATHS: [f32; 2] = [0.09, 0.23];
 /// A part's paths in a pilot round are this share of a probe's. In an adaptive nest with fewer parts than the second
@@ -79,6 +80,15 @@ pub struct Round {
     pub jobs: Jobs,
     /// Only the last round has it.
     pub draft: Option<ProbeSet>,
+}
+
+/// How long cells are halved, within the limits.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Until {
+    /// The pilot's error meets the goal.
+    GoodEnough,
+    /// Whatever the pilot's error is.
+    Full,
 }
 
 pub struct Rounds {
@@ -106,9 +116,10 @@ impl Rounds {
     ) -> Result<Self> {
         let probes = goal.map_or(3 * grid.count() as u64, |goal| goal.budget / BYTES_PER_PROBE);
         progress.expect_only(probes.saturating_mul(settings.samples.into()));
-        let count = if goal.is_some() { WALKS.0 } else { grid.count().clamp(WALKS.1, WALKS.0) };
+        let (count, from_walls) =
+            if goal.is_some() { (WALKS.0, WALKS_FROM_WALLS) } else { (grid.count().clamp(WALKS.1, WALKS.0), 0) };
         let statues = Statues::find(tracer);
-        let walks = walks::walk(tracer, &statues, count, settings.seed_for(Stream::Walks, 0));
+        let walks = walks::walk(tracer, &statues, count, from_walls, settings.seed_for(Stream::Walks, 0));
         let tracer = tracer.guided(&walks.points);
         let frame = Structure::raw(tracer.scene.origin, Layout::Grid(grid));
         let mut stager = Stager {
@@ -166,18 +177,17 @@ impl Rounds {
             voids::mark(&self.stage, &mut self.samples);
         }
         self.pilot = Some(Pilot::fit(&self.stage, &self.samples, &self.frame)?);
-        let enough = self.goal.map_or(0.0, |goal| goal.enough(&self.stage, self.stager.walks.sight_line));
-        if !self.refine(enough, progress)? {
+        if !self.refine(Until::GoodEnough, progress)? {
             self.plan_last_round(progress);
         }
         Ok(())
     }
 
-    /// Plans a pilot round with more cells, unless the error is within `enough` or no more fit or pay.
-    pub fn refine(&mut self, enough: f32, progress: &Progress) -> Result<bool> {
+    /// Plans a pilot round with more cells, unless no more fit or pay, or `until` is reached.
+    pub fn refine(&mut self, until: Until, progress: &Progress) -> Result<bool> {
         let (Some(goal), Some(pilot)) = (self.goal, &self.pilot) else { return Ok(false) };
         let ranking = Ranking::new(&self.stage, &pilot.findings, &self.importance(pilot));
-        if ranking.error <= enough {
+        if until == Until::GoodEnough && goal.is_met(&self.stage, &ranking, self.stager.walks.sight_line) {
             return Ok(false);
         }
         let number = self.round.number + 1;
@@ -190,7 +200,7 @@ impl Rounds {
     }
 
     fn importance(&self, pilot: &Pilot) -> Vec<[f32; 2]> {
-        refine::importance(&self.stage, &pilot.findings, self.volume, self.stager.walks.sight_line)
+        refine::importance(&self.stage, &pilot.findings, self.volume, self.stager.sight_line())
     }
 
     /// The pilot's lit samples in the air, each with its odds. They are those by which cells are halved, so small rooms

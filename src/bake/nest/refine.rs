@@ -80,6 +80,8 @@ pub struct Ranking {
     cells: Vec<Cell>,
     /// The relative error that finer cells could mend, on surfaces or in the air, whichever is greater.
     pub error: f32,
+    /// The same with open places all but left out, so that wide ground cannot hide one room.
+    pub indoor_error: f32,
 }
 
 impl Ranking {
@@ -90,10 +92,12 @@ impl Ranking {
             let around = stage.local_means(terms).into_iter().enumerate();
             around.map(|(part, around)| own(part).lerp(around, POOLING)).collect::<Vec<f32>>()
         });
-        let mean_error = |kind: usize| {
+        let mean_error = |kind: usize, indoors: bool| {
             let (mut sum, mut total) = (0.0, f64::MIN_POSITIVE);
-            for (importance, squared_error) in importance.iter().zip(&squared_errors[kind]) {
-                let weight = f64::from(tempered(importance[kind]));
+            for (part, squared_error) in squared_errors[kind].iter().enumerate() {
+                let found = findings[part][kind];
+                let shelter = if indoors { (found.weight / found.samples.max(1.0)).powi(2) } else { 1.0 };
+                let weight = f64::from(tempered(importance[part][kind]) * shelter);
                 sum += weight * f64::from(squared_error.max(0.0).sqrt());
                 total += weight;
             }
@@ -115,7 +119,8 @@ impl Ranking {
             }
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Self { cells: scored.into_iter().map(|(_, cell)| cell).collect(), error: mean_error(0).max(mean_error(1)) }
+        let [error, indoor_error] = [false, true].map(|indoors| mean_error(0, indoors).max(mean_error(1, indoors)));
+        Self { cells: scored.into_iter().map(|(_, cell)| cell).collect(), error, indoor_error }
     }
 
     /// `octree` with the best cells halved, until it has about `count`.

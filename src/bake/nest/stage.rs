@@ -70,11 +70,16 @@ pub struct Stager {
 }
 
 impl Stager {
+    /// The unit of length. An adaptive nest's is that of its rooms, which are where it needs fine cells.
+    pub fn sight_line(&self) -> f32 {
+        if self.adaptive { self.walks.indoor_sight_line } else { self.walks.sight_line }
+    }
+
     pub fn surveyor(&self) -> Surveyor<'_> {
         Surveyor {
             tracer: &self.tracer,
             statues: &self.statues,
-            sight_line: self.walks.sight_line,
+            sight_line: self.sight_line(),
             volume: self.volume,
             adaptive: self.adaptive,
         }
