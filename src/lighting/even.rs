@@ -36,9 +36,31 @@ pub fn probe_at(lighting: &Lighting, nest: &Nest, position: Vec3, spacing: Vec3)
     })
 }
 
-/// The same at each place of `layout`.
+/// Whether each leaf is seen from anywhere that counts, as the air under a level's ground is not.
+fn seen_leaves(nest: &Nest) -> Vec<bool> {
+    let mut surplus = vec![0.0; nest.leaves.len()];
+    for sample in &nest.samples.air {
+        surplus[nest.partition.locate(sample.position, Vec3::ZERO).leaf] += sample.weight - LEAST_WEIGHT;
+    }
+    surplus.into_iter().map(|surplus| surplus >= 0.0).collect()
+}
+
+/// The same at each place of `layout`. An adaptive nest has too few samples over open ground to correct the probes
+/// under it, so a probe that is not seen takes the light of the places beside it that are.
 pub fn probes_from(lighting: &Lighting, nest: &Nest, layout: &Layout) -> Vec<Sh> {
-    let probe = |position: Vec3| probe_at(lighting, nest, position, layout.spacing_at(position));
+    let seen = if nest.adaptive { seen_leaves(nest) } else { vec![true; nest.leaves.len()] };
+    let leaf_at = |position: Vec3| nest.partition.locate(position, Vec3::ZERO).leaf;
+    let probe = |position: Vec3| {
+        let (spacing, mut places) = (layout.spacing_at(position), Vec::new());
+        if !seen[leaf_at(position)] {
+            places.extend((0..8).map(|corner| position + spacing * (corner_offset(corner).as_vec3() - 0.5)));
+            places.retain(|&place| leaf_at(place) != DARK_LEAF && seen[leaf_at(place)]);
+        }
+        if places.is_empty() {
+            return probe_at(lighting, nest, position, spacing);
+        }
+        places.iter().map(|&place| probe_at(lighting, nest, place, spacing) * (1.0 / places.len() as f32)).sum()
+    };
     layout.positions().into_par_iter().map(probe).collect()
 }
 
