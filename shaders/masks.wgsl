@@ -1,11 +1,10 @@
 // Which corners of its cell a point can see, in a file of version 1. `src/probes/visibility.rs` describes the table.
 
-#include <access>
 #include "cell.wgsl"
 #include "storage/list.wgsl"
 #declare VolumeHeader, SPLITS, HIDDEN_WEIGHT, CELL_INSET
 
-@group(1) @binding(1) var visibility_table: Texels;
+@group(1) @binding(1) var visibility_table: texture_2d<u32>;
 
 struct Sight {
     // The step from the point's cell to the one whose corners are meant.

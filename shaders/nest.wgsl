@@ -1,12 +1,11 @@
 // The leaf around a point, in nested grids with a copy of each probe for each side of a wall.
 // `src/probes/nest/table.rs` describes the table.
 
-#include <access>
 #include "cell.wgsl"
 #include "storage/list.wgsl"
 #declare VolumeHeader, BRANCH, BRANCH_SIDE, SPLIT_LINK, ADDRESS_BITS, JUST_INSIDE, LEAST_BIAS
 
-@group(1) @binding(1) var nest_table: Texels;
+@group(1) @binding(1) var nest_table: texture_2d<u32>;
 
 const ADDRESS_MASK = (1u << ADDRESS_BITS) - 1u;
 

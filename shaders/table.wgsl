@@ -1,9 +1,8 @@
 // Whatever else a mode reads, as a list of texels.
 
-#include <access>
 #include "storage/list.wgsl"
 
-@group(1) @binding(2) var mode_table: Texels;
+@group(1) @binding(2) var mode_table: texture_2d<u32>;
 
 fn table_texel(index: u32) -> vec4u {
     return list_texel(mode_table, index);

@@ -5,10 +5,10 @@
 #include "irradiance.wgsl"
 #include "lookup.wgsl"
 
-@group(0) @binding(0) var surfaces: texture_storage_2d<rgba32uint, read>;
+@group(0) @binding(0) var surfaces: texture_2d<u32>;
 
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec2u {
-    let surface = textureLoad(surfaces, vec2i(pixel.xy));
+    let surface = textureLoad(surfaces, vec2i(pixel.xy), 0);
     return pack_irradiance(probe_irradiance(surface_position(surface), surface_normal(surface)));
 }

@@ -22,8 +22,6 @@ pub enum Binding<'a> {
     Storage(&'a wgpu::Buffer),
     /// Read texel by texel.
     Texels(&'a TextureView),
-    /// The same, with no mip levels to look for, which on a software renderer makes a fetch some three times quicker.
-    Image(&'a TextureView),
     Filtered(&'a TextureView),
     DepthArray(&'a TextureView),
     Sampler(&'a wgpu::Sampler),
@@ -54,14 +52,6 @@ impl<'a> Binding<'a> {
                 Some(TextureSampleType::Uint) => texture(TextureSampleType::Uint, view),
                 _ => texture(TextureSampleType::Float { filterable: false }, view),
             },
-            Self::Image(view) => (
-                BindingType::StorageTexture {
-                    access: wgpu::StorageTextureAccess::ReadOnly,
-                    format: view.texture().format(),
-                    view_dimension: TextureViewDimension::D2,
-                },
-                BindingResource::TextureView(view),
-            ),
             Self::Filtered(view) => texture(TextureSampleType::Float { filterable: true }, view),
             Self::DepthArray(view) => texture(TextureSampleType::Depth, view),
             Self::Sampler(filter) => sampler(wgpu::SamplerBindingType::Filtering, filter),
@@ -172,7 +162,7 @@ impl Gpu {
     }
 }
 
-/// Begins a pass that clears its targets to zero.
+/// Begins a pass that clears its targets to zero. To load them would cost a tiled GPU a read of every pixel.
 pub fn begin<'a, const N: usize>(
     encoder: &'a mut wgpu::CommandEncoder,
     colors: [&TextureView; N],
@@ -220,13 +210,7 @@ impl Fullscreen {
         target: &TextureView,
         stamps: Stamps,
     ) {
-        // Every pixel is written, and a clear would be counted in the pass's time.
-        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
-        let color =
-            Some(wgpu::RenderPassColorAttachment { view: target, depth_slice: None, resolve_target: None, ops });
-        let descriptor =
-            wgpu::RenderPassDescriptor { color_attachments: &[color], timestamp_writes: stamps, ..Default::default() };
-        let mut pass = encoder.begin_render_pass(&descriptor);
+        let mut pass = begin(encoder, [target], None, stamps);
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, first, &[]);
         (1..).zip(&self.groups[1..]).for_each(|(index, group)| pass.set_bind_group(index, group, &[]));

@@ -48,8 +48,6 @@ impl Gpu {
                 "{what} is too large for this adapter: it needs a texture {needed} texels long, and the most is {most}"
             )));
         }
-        let as_image =
-            if format == TextureFormat::Rgba32Uint { TextureUsages::STORAGE_BINDING } else { TextureUsages::empty() };
         let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let texture = self.device.create_texture(&wgpu::TextureDescriptor {
             label: Some(what),
@@ -58,7 +56,7 @@ impl Gpu {
             sample_count: 1,
             dimension,
             format,
-            usage: usage | TextureUsages::TEXTURE_BINDING | as_image,
+            usage: usage | TextureUsages::TEXTURE_BINDING,
             view_formats: &[],
         });
         match pollster::block_on(scope.pop()) {

@@ -12,7 +12,7 @@ use crate::gpu::timer::Stamps;
 use crate::lighting::Lighting;
 use crate::lighting::tables::{FilteredVolumes, LookupData};
 use crate::probes::storage::Storage;
-use crate::shader::lookup::{Access, Lookup};
+use crate::shader::lookup::Lookup;
 
 const GRID: &str = "the probe grid";
 
@@ -25,7 +25,7 @@ fn upload(gpu: &Gpu, data: LookupData) -> Result<Group> {
                 let (size, texels) = table.into_texture();
                 textures.push(gpu.upload(Shape::flat(GRID, size, TextureFormat::Rgba32Uint), &texels)?);
             }
-            Ok(gpu.bind(&textures.iter().map(Binding::Image).collect::<Vec<_>>()))
+            Ok(gpu.bind(&textures.iter().map(Binding::Texels).collect::<Vec<_>>()))
         }
         LookupData::Filtered(FilteredVolumes { header, volumes }) => {
             for volume in volumes {
@@ -56,8 +56,8 @@ impl ProbePass {
         let bytes_per_probe = data.bytes().div_ceil(lighting.probe_count());
         let group = upload(gpu, data)?;
         let lookup = Lookup::of(lighting, storage);
-        let shader = lookup.shader("pass/probes.wgsl", Access::StorageImage);
-        let surfaces = gpu.bind(&[Binding::Image(&gpu.target(UVec2::ONE, GEOMETRY_FORMAT)?)]);
+        let shader = lookup.shader("pass/probes.wgsl");
+        let surfaces = gpu.bind(&[Binding::Texels(&gpu.target(UVec2::ONE, GEOMETRY_FORMAT)?)]);
         let pass = Fullscreen::new(gpu, shader.source(), &[&surfaces, &group], IRRADIANCE_FORMAT);
         gpu.check()?;
         Ok(Self { lookup, bytes_per_probe, identity: group.group, pass })
@@ -83,7 +83,7 @@ impl ProbePass {
 pub fn sample(gpu: &Gpu, lighting: &Lighting, storage: Storage, points: &[(Vec3, Vec3)]) -> Result<Vec<Vec3>> {
     const WIDTH: usize = 256;
     let probes = upload(gpu, LookupData::new(lighting, storage, lighting.origin()))?;
-    let shader = Lookup::of(lighting, storage).shader("pass/sample.wgsl", Access::StorageImage);
+    let shader = Lookup::of(lighting, storage).shader("pass/sample.wgsl");
     let mut irradiance = Vec::new();
     for batch in points.chunks(WIDTH * 4096) {
         let upload = |texels: Vec<Vec4>| gpu.upload_rows("the list of points", LIGHT_FORMAT, WIDTH, texels);

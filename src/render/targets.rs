@@ -40,7 +40,7 @@ impl Targets {
             depth: gpu.target(size, DEPTH_FORMAT)?,
             direct: gpu.target(size, LIGHT_FORMAT)?,
             irradiance: [light()?, light()?, light()?],
-            surface_group: gpu.bind(&[Binding::Image(&surfaces)]),
+            surface_group: gpu.bind(&[Binding::Texels(&surfaces)]),
             surfaces,
         })
     }

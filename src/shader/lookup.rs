@@ -16,13 +16,6 @@ pub struct Lookup {
     pub clamp_at_zero: bool,
 }
 
-/// How the look-up's tables are bound.
-#[derive(Clone, Copy)]
-pub enum Access {
-    Texture,
-    StorageImage,
-}
-
 impl Lookup {
     pub fn of(lighting: &Lighting, storage: Storage) -> Self {
         Self { mode: lighting.mode, storage, walls: lighting.space.walls, clamp_at_zero: lighting.clamps() }
@@ -30,15 +23,11 @@ impl Lookup {
 
     /// The look-up for another program, with an example of its use.
     pub fn exported(self) -> String {
-        self.shader("exported.wgsl", Access::Texture).source()
+        self.shader("exported.wgsl").source()
     }
 
     /// A shader whose `entry` includes `lookup.wgsl`.
-    pub fn shader(self, entry: &'static str, access: Access) -> Shader {
-        let access = match access {
-            Access::Texture => "storage/texture.wgsl",
-            Access::StorageImage => "storage/image.wgsl",
-        };
+    pub fn shader(self, entry: &'static str) -> Shader {
         let mode = self.mode.with(self.walls);
         let locate = match self.walls {
             Walls::Ignored => "open_space.wgsl",
@@ -46,7 +35,6 @@ impl Lookup {
             Walls::Nest => "nest.wgsl",
         };
         let mut shader = Shader::new(entry)
-            .slot("access", access)
             .slot("storage", &format!("storage/{}.wgsl", self.storage.name()))
             .slot("volume", if mode.0.filtered { "volume/uniform.wgsl" } else { "volume/texture.wgsl" })
             .slot("locate", locate)

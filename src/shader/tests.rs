@@ -5,7 +5,7 @@ use std::path::Path;
 
 use glam::{UVec3, Vec3};
 
-use super::lookup::{Access, Lookup};
+use super::lookup::Lookup;
 use super::pieces::{self, PIECES};
 use super::{Assembly, Shader, validate, wgsl};
 use crate::blend::Mode;
@@ -34,9 +34,9 @@ fn every_look_up_is_valid_and_each_piece_names_its_includes() {
         for &storage in mode.storages() {
             for walls in [Walls::Ignored, Walls::Masks, Walls::Nest] {
                 let lookup = Lookup { mode, storage, walls, clamp_at_zero: walls != Walls::Ignored };
-                shaders.push(lookup.shader("exported.wgsl", Access::Texture));
-                shaders.push(lookup.shader("pass/probes.wgsl", Access::StorageImage));
-                shaders.push(lookup.shader("pass/sample.wgsl", Access::StorageImage));
+                shaders.push(lookup.shader("exported.wgsl"));
+                shaders.push(lookup.shader("pass/probes.wgsl"));
+                shaders.push(lookup.shader("pass/sample.wgsl"));
             }
         }
     }
