@@ -7,8 +7,6 @@
 //! ```
 //!
 //! The scale is the probe's own and not its constant term, since fitted probes and gradients can be lopsided or negative.
-//! A field is read by shifting it to the top of its word, so the fields below it stay on as a fraction. That saves the
-//! shader a mask for each, and costs no accuracy, because each field is rounded with its fraction known.
 
 use crate::math::largest;
 
@@ -19,7 +17,6 @@ pub const ZONAL_STRETCH: f32 = 3.0;
 pub const SECTORAL_STRETCH: f32 = 2.0;
 /// What the scalars of each polynomial are multiplied by, so that all fill their bytes about as well.
 const STRETCH: [f32; 9] = [1.0 / CONSTANT_RANGE, 1.0, 1.0, 1.0, 1.0, 1.0, ZONAL_STRETCH, 1.0, SECTORAL_STRETCH];
-const FULL: f64 = (1_u32 << 31) as f64;
 
 /// The word of scalar `k`, and the first bit and the width of its field.
 fn field(k: usize) -> (usize, usize, usize) {
@@ -27,9 +24,10 @@ fn field(k: usize) -> (usize, usize, usize) {
 }
 
 /// Scalar `k` as a share of the scale, from −1 to 1.
-fn share(words: &[u32], k: usize) -> f64 {
+fn share(words: &[u32], k: usize) -> f32 {
     let (word, first, width) = field(k);
-    f64::from((words[word] << (32 - first - width)).cast_signed()) / FULL
+    let steps = (words[word] << (32 - first - width)).cast_signed() >> (32 - width);
+    steps as f32 / (1 << (width - 1)) as f32
 }
 
 fn scale(words: &[u32]) -> f32 {
@@ -43,13 +41,13 @@ pub fn pack(factors: &[f32; 27], words: &mut [u32]) {
     words[1] = (1.02 * largest(&stretched)).max(1e-27).to_bits() & 0xffff_0000;
     for (k, value) in stretched.into_iter().enumerate() {
         let (word, first, width) = field(k);
-        let steps = (f64::from(value / scale(words)) - share(words, k)) * f64::from(1 << (width - 1));
+        let steps = value / scale(words) * (1 << (width - 1)) as f32;
         words[word] |= ((steps.round() as i32).cast_unsigned() & ((1 << width) - 1)) << first;
     }
 }
 
 pub fn factor(words: &[u32], k: usize) -> f32 {
-    scale(words) * share(words, k) as f32 / STRETCH[k / 3]
+    scale(words) * share(words, k) / STRETCH[k / 3]
 }
 
 #[cfg(test)]
@@ -71,5 +69,15 @@ mod tests {
                 assert!((factor(&words, k) - want).abs() <= half_step, "scalar {k} of round {round}");
             }
         }
+    }
+
+    /// Engines that hold an exported shader read new textures with it, so no field may move.
+    #[test]
+    fn each_field_is_a_signed_number_in_its_own_place() {
+        let mut factors = [0.0; 27];
+        (factors[0], factors[2], factors[3], factors[9], factors[25]) = (8.0, -4.0, 0.984_375, -0.5, 0.125);
+        let mut words = [0; 8];
+        pack(&factors, &mut words);
+        assert_eq!(words, [0x0000_4000, 0x3f80_e000, 0x7e, 0x00c0_0000, 0, 0, 0, 0x0020_0000]);
     }
 }
