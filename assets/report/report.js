@@ -6,7 +6,7 @@
  * @typedef {{grid: number[], mode: string, bytes: number, error: number}} Density
  * @typedef {{surfaces: number | null, air: number | null, points: number,
  *   worst: {position: number[], in_air: boolean, error: number}[]}} Accuracy
- * @typedef {{scene: string, probes: string, size: number[], adapter: string, timer: string, results: Row[],
+ * @typedef {{scene: string, probes: string, size: number[], results: Row[],
  *   reference: {points: number, paths: number, noise: number, picture: string}, grids: Density[],
  *   whole: Accuracy | null, notes: string[],
  *   chosen: {mode: string, storage: string, error: number, advice: string, causes: Record<string, number | null>}}} Report
@@ -15,8 +15,8 @@
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-/** @type {{report: Report, heat: {ramp: number[][], range: number}}} */
-const { report, heat } = JSON.parse(byId("data").textContent ?? "");
+/** @type {{report: Report, timing: string, heat: {ramp: number[][], range: number}}} */
+const { report, timing, heat } = JSON.parse(byId("data").textContent ?? "");
 const modes = [...new Set(report.results.map((row) => row.mode))];
 const COLORS = ["#9aa5b1", "#f2994a", "#bb86fc", "#4fc3f7", "#eb5757", "#f2c94c", "#6fcf97", "#ff8ac2", "#2d9cdb", "#c0ca33"];
 
@@ -160,8 +160,7 @@ function fillPlots() {
 function fillWords() {
   const { chosen, reference } = report;
   document.title = byId("title").textContent = `${report.scene}: probes against the path tracer`;
-  const timer = report.timer === "wall" ? "Wall time" : "GPU timestamps";
-  byId("facts").textContent = `${report.probes}, ${report.size.join("×")} pixels. ${timer} on ${report.adapter}.`;
+  byId("facts").textContent = `${report.probes}, ${report.size.join("×")} pixels. ${timing}`;
   byId("advice").textContent = `${chosen.mode} in ${chosen.storage} is ${percent(chosen.error)} wrong. ${chosen.advice}`;
   byId("noise").textContent =
     `Error is the RMS relative error of the probes' irradiance, at ${reference.points} pixels with ${reference.paths} ` +

@@ -6,18 +6,20 @@ use glam::UVec2;
 
 use super::console;
 use super::options::{self, ModeList, ProbeArgs, SceneArgs};
-use super::timing_report::Report;
-use crate::blend::Mode;
+use super::timing_report::{RATIO_NOTE, Report};
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::gpu::stopwatch::{Clock, Method};
 use crate::io::format::rounded;
 use crate::io::output;
-use crate::study::bench::{Row, made_up_probes};
+use crate::study::bench::{BASELINES, Row, made_up_probes};
 use crate::study::headless::HeadlessRenderer;
 use crate::study::timeline::Timeline;
 
 /// A pass takes as long with noisy probes as with clean ones.
 const QUICK_SAMPLES: u32 = 64;
+const FRAMES: u16 = 30;
+const PAPER_FRAMES: u16 = 7;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,7 +40,7 @@ pub struct Args {
     #[arg(long, value_name = "NxNxN,…", num_args = 0..=1, require_equals = true, value_delimiter = ',', value_parser = options::grid,
           default_missing_values = ["8", "16", "32", "64", "128"], conflicts_with_all = ["grid", "probes"])]
     grids: Vec<[u32; 3]>,
-    /// Write every timed pass to a trace that Perfetto opens
+    /// Write every timed frame to a trace that Perfetto opens
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// Time the root searches of Bán and Valasek's paper, in place of the probe pass
@@ -56,11 +58,11 @@ pub fn run(args: Args) -> Result<()> {
     args.trace.as_deref().map_or(Ok(()), output::check_writable)?;
     let (gpu, mut timeline) = (Gpu::headless()?, Timeline::default());
     if args.paper {
-        super::paper::run(&gpu, args.frames.unwrap_or(7), args.json, &mut timeline)?;
+        super::paper::run(&gpu, args.frames.unwrap_or(PAPER_FRAMES), args.json, &mut timeline)?;
     } else {
         probe_passes(&gpu, &args, &mut timeline)?;
     }
-    args.trace.map_or(Ok(()), |path| timeline.save(&path, &gpu.name()))
+    args.trace.map_or(Ok(()), |path| timeline.save(&path, &gpu.identity.to_string()))
 }
 
 fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
@@ -68,8 +70,8 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
     args.trace.iter().try_for_each(|path| output::check_not_input(path, &args.probes.inputs(&tracer)))?;
     let sizes = if args.sizes.is_empty() { &[args.size] } else { &args.sizes[..] };
     let mut headless = HeadlessRenderer::new(gpu, tracer.clone(), sizes[0], false)?;
-    let mut report = Report { adapter: gpu.name(), timer: "", frames: args.frames.unwrap_or(30), results: Vec::new() };
-    let mut tables = Vec::new();
+    let (frames, mut results, mut tables) = (args.frames.unwrap_or(FRAMES), Vec::new(), Vec::new());
+    let mut clock = Clock { timer: Method::Timestamp, dropped_stamps: 0 };
     for sweep in 0..args.grids.len().max(1) {
         let set = match args.grids.get(sweep) {
             Some(&grid) => made_up_probes(&tracer, grid)?,
@@ -80,14 +82,15 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
             console::note(format!("timing {case}"));
             headless.renderer.resize(gpu, size)?;
             let modes = args.modes.selection()?.modes(set.layout());
-            let (rows, rounds) = headless.bench(&set, &modes, args.grids.is_empty(), report.frames.into())?;
+            let (rows, rounds) = headless.bench(&set, &modes, args.grids.is_empty(), frames.into())?;
             timeline.add(&rounds, |i| format!("{} {} {}, {case}", rows[i].mode, rows[i].storage, lighting(&rows[i])));
             tables.push(format!("{case}\n{}", table(&rows)));
-            report.timer = rounds.method;
-            report.results.extend(rows);
+            clock = clock.and(rounds.clock);
+            results.extend(rows);
         }
     }
-    report.print(args.json, &tables.join("\n\n"))
+    tables.push(RATIO_NOTE.into());
+    Report::new(gpu, clock, frames, results).print(args.json, &tables.join("\n\n"))
 }
 
 fn lighting(row: &Row) -> &'static str {
@@ -96,22 +99,22 @@ fn lighting(row: &Row) -> &'static str {
 
 fn table(rows: &[Row]) -> String {
     let line = |row: &Row| {
-        let baseline = rows
-            .iter()
-            .find(|other| other.mode == Mode::TRILINEAR.name() && (other.storage, other.raw) == (row.storage, row.raw));
-        vec![
+        let mut cells = vec![
             row.mode.into(),
             row.storage.into(),
             lighting(row).into(),
             row.bytes_per_probe.to_string(),
             rounded(row.time.median_ms),
             rounded(row.time.p95_ms),
-            baseline.map_or(String::new(), |baseline| format!("{:.2}", row.time.median_ms / baseline.time.median_ms)),
-        ]
+        ];
+        for baseline in BASELINES {
+            let against = row.ratios.iter().find(|against| against.to == baseline.name());
+            cells.push(against.map_or(String::new(), |against| against.ratio.to_string()));
+        }
+        cells
     };
-    console::table(
-        3,
-        &["mode", "storage", "lighting", "bytes/probe", "median ms", "p95 ms", "/ trilinear"],
-        rows.iter().map(line),
-    )
+    let titles = BASELINES.map(|baseline| format!("/ {baseline}"));
+    let mut header = vec!["mode", "storage", "lighting", "bytes/probe", "median ms", "p95 ms"];
+    header.extend(titles.iter().map(String::as_str));
+    console::table(3, &header, rows.iter().map(line))
 }

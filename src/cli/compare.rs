@@ -10,6 +10,7 @@ use crate::blend::Mode;
 use crate::error::{Result, ensure};
 use crate::gpu::Gpu;
 use crate::io::format::{percent, rounded};
+use crate::io::text::printable;
 use crate::probes::grid::size_text;
 use crate::probes::storage::Storage;
 use crate::study::compare::{Request, Sweep, compare};
@@ -98,7 +99,7 @@ fn text(report: &Report) -> String {
     };
     let header = ["mode", "storage", "error", "RMSE", "PSNR dB", "median ms", "bytes/probe", ""];
     let mut parts = vec![
-        crate::io::text::printable(&format!("{}, {}, on {}", report.scene, report.probes, report.adapter)),
+        printable(&format!("{}, {}\n{}\n{}", report.scene, report.probes, report.identity, report.clock)),
         console::table(2, &header, report.results.iter().map(line)),
         format!(
             "* nothing beats it on error, time and bytes at once\nThe reference's own noise is {}.",

@@ -69,7 +69,7 @@ pub fn run(args: Args) -> Result<()> {
         pictures::tiles(&gpu, &renderer, modes)?.save(path)?;
         console::note("the tiles are in the order of the rows");
     }
-    let (results, timer) = fidelity::rows(&gpu, &renderer, (&shape, &sampled), modes, FRAMES.into())?;
+    let (results, clock) = fidelity::rows(&gpu, &renderer, (&shape, &sampled), modes, FRAMES.into())?;
     let line = |row: &Row| {
         vec![
             row.mode.into(),
@@ -86,5 +86,5 @@ pub fn run(args: Args) -> Result<()> {
         "{side}x{side}x{side} samples in a cube of side 2\n{}",
         console::table(1, &header, results.iter().map(line))
     );
-    Report { adapter: gpu.name(), timer, frames: FRAMES, results }.print(args.json, &table)
+    Report::new(&gpu, clock, FRAMES, results).print(args.json, &table)
 }

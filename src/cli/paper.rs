@@ -1,12 +1,15 @@
 //! `tetraprobe bench --paper`.
 
+use std::cmp::Ordering;
+
 use super::console;
-use super::timing_report::Report;
+use super::timing_report::{RATIO_NOTE, Report};
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::io::format::rounded;
 use crate::study::roots::{self, MODES, PUBLISHED, RAYS, Row, SCALARS};
+use crate::study::statistics::Ratio;
 use crate::study::timeline::Timeline;
 
 pub fn run(gpu: &Gpu, frames: u16, json: bool, timeline: &mut Timeline) -> Result<()> {
@@ -15,7 +18,7 @@ pub fn run(gpu: &Gpu, frames: u16, json: bool, timeline: &mut Timeline) -> Resul
     let timed: Vec<&Row> = results.iter().filter(|row| row.median_ms.is_some()).collect();
     timeline.add(&rounds, |index| format!("{}, {} scalars", timed[index].mode, timed[index].scalars));
     let text = tables(&results);
-    Report { adapter: gpu.name(), timer: rounds.method, frames, results }.print(json, &text)
+    Report::new(gpu, rounds.clock, frames, results).print(json, &text)
 }
 
 fn tables(rows: &[Row]) -> String {
@@ -27,25 +30,35 @@ fn tables(rows: &[Row]) -> String {
             .map(|mode| line(mode.name(), of(mode).map(|row| cell(row).unwrap_or("unavailable".into())).collect()))
             .into()
     };
-    let times = |mode: Mode| of(mode).map(|row| row.median_ms.unwrap_or(f64::NAN)).collect::<Vec<_>>();
-    let ratios = |name, slow: &[f64], fast: &[f64]| {
-        line(name, slow.iter().zip(fast).map(|(a, b)| format!("{:.2}", a / b)).collect())
+    let over_tetrahedral = |mode: Mode| {
+        let cell = |row: &Row| row.to_tetrahedral.map_or("unavailable".into(), |ratio| ratio.to_string());
+        line(&format!("{mode}, here"), of(mode).map(cell).collect())
     };
-    let (tetrahedral, hardware) = (times(Mode::TETRAHEDRAL), times(Mode::HARDWARE));
-    let ours = ratios("this adapter", &times(Mode::TRILINEAR), &tetrahedral);
-    let published = PUBLISHED.iter().map(|(name, [slow, fast])| ratios(name, slow, fast));
-
-    let verdict = match (0..4).rev().take_while(|&i| tetrahedral[i] < hardware[i]).last() {
-        _ if hardware[0].is_nan() => "This adapter cannot filter 32-bit floats".into(),
-        Some(0) => "Here, tetrahedral beats the hardware filter from 1 scalar on".into(),
-        Some(first) => format!("Here, tetrahedral beats the hardware filter from {} scalars on", SCALARS[first]),
-        None => "Here, tetrahedral does not beat the hardware filter at 20 scalars".into(),
-    };
+    let mut ratios = vec![over_tetrahedral(Mode::HARDWARE), over_tetrahedral(Mode::TRILINEAR)];
+    for (name, [slow, fast]) in PUBLISHED {
+        let cells = slow.iter().zip(fast).map(|(slow, fast)| format!("{:.2}", slow / fast));
+        ratios.push(line(&format!("trilinear, {name}"), cells.collect()));
+    }
+    let hardware: Option<Vec<Ratio>> = of(Mode::HARDWARE).map(|row| row.to_tetrahedral).collect();
+    let verdict = hardware.map_or("This adapter cannot filter 32-bit floats".into(), |ratios| verdict(&ratios));
     [
         table("median ms", by_mode(|row| row.median_ms.map(rounded))),
         table("mean distance from the surface", by_mode(|row| row.error.map(|error| format!("{error:.1e}")))),
-        table("trilinear / tetrahedral", std::iter::once(ours).chain(published).collect()),
-        format!("{verdict}. In the paper, tetrahedral wins from about 20."),
+        table("time / tetrahedral's", ratios),
+        format!("{RATIO_NOTE}\n{verdict}. In the paper, tetrahedral wins from about 20."),
     ]
     .join("\n\n")
+}
+
+/// `ratios` has the hardware filter's time over tetrahedral's, for each number of scalars.
+fn verdict(ratios: &[Ratio]) -> String {
+    let wins = |index: &usize| ratios[*index].order() == Ordering::Greater;
+    match (0..ratios.len()).rev().take_while(wins).last() {
+        Some(0) => "Here, tetrahedral beats the hardware filter from 1 scalar on".into(),
+        Some(first) => format!("Here, tetrahedral beats the hardware filter from {} scalars on", SCALARS[first]),
+        None if ratios.last().is_some_and(|ratio| ratio.clear) => {
+            "Here, the hardware filter beats tetrahedral at 20 scalars".into()
+        }
+        None => "Here, there is no clear difference between tetrahedral and the hardware filter at 20 scalars".into(),
+    }
 }

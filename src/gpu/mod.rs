@@ -1,23 +1,30 @@
 //! The device, its timers, and reading back from it. Shaders come here as text: this module knows none of them.
 
+pub mod adapter;
+mod buffer;
+pub mod health;
 pub mod pipeline;
+pub mod stamps;
+pub mod stopwatch;
+#[cfg(test)]
+pub mod tests;
 pub mod texture;
 pub mod timer;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
-
-use wgpu::util::DeviceExt;
+use std::sync::Mutex;
 
 use crate::error::{Error, Result};
+use adapter::Identity;
+use health::Health;
 use pipeline::PipelineKey;
 
 pub struct Gpu {
     pub adapter: wgpu::Adapter,
+    pub identity: Identity,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// The first thing that went wrong on the device. Nothing drawn after it can be trusted.
-    fault: Arc<OnceLock<String>>,
+    pub health: Health,
     pipelines: Mutex<HashMap<PipelineKey, wgpu::RenderPipeline>>,
 }
 
@@ -31,66 +38,72 @@ pub fn instance() -> wgpu::Instance {
     )
 }
 
+/// All that the adapter offers and we can use, unless the environment asks for less.
+fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
+    let is_set = |name, value| std::env::var(name).is_ok_and(|set| set == value);
+    let least = is_set("TETRAPROBE_LIMITS", "default");
+    let mut wanted = wgpu::Features::empty();
+    wanted.set(wgpu::Features::FLOAT32_FILTERABLE, !least);
+    wanted.set(wgpu::Features::TIMESTAMP_QUERY, !is_set("TETRAPROBE_TIMER", "wall"));
+    wgpu::DeviceDescriptor {
+        required_features: adapter.features() & wanted,
+        required_limits: if least { wgpu::Limits::default() } else { adapter.limits() },
+        ..Default::default()
+    }
+}
+
 impl Gpu {
     pub fn headless() -> Result<Self> {
         Self::new(&instance(), None)
     }
 
-    /// Takes the adapter whose name holds `WGPU_ADAPTER_NAME`, or else the fastest.
     pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self> {
-        let adapter = match std::env::var("WGPU_ADAPTER_NAME") {
-            Ok(name) => pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
-                .into_iter()
-                .find(|adapter| adapter.get_info().name.to_lowercase().contains(&name.to_lowercase()))
-                .ok_or_else(|| Error::Gpu(format!("no graphics adapter matches WGPU_ADAPTER_NAME={name}")))?,
-            Err(_) => pollster::block_on(instance.request_adapter(&wgpu::RequestAdapterOptions {
-                power_preference: wgpu::PowerPreference::HighPerformance,
-                compatible_surface: surface,
-                ..Default::default()
-            }))
-            .map_err(|_| {
-                Error::Gpu(
-                    "no graphics adapter was found; install a Vulkan, Metal or Direct3D 12 driver. Without a GPU, \
-                     Debian's mesa-vulkan-drivers has a software one"
-                        .into(),
-                )
-            })?,
-        };
-        let mut wanted = wgpu::Features::FLOAT32_FILTERABLE;
-        if std::env::var("TETRAPROBE_TIMER").as_deref() != Ok("wall") {
-            wanted |= wgpu::Features::TIMESTAMP_QUERY;
-        }
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wanted,
-            required_limits: adapter.limits(),
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::Gpu(format!("{} cannot be used: {error}", adapter.get_info().name)))?;
-
-        let fault = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (fault.clone(), fault.clone());
-        device.on_uncaptured_error(Arc::new(move |error| {
-            on_error.get_or_init(|| format!("the graphics device failed: {error}"));
-        }));
-        device.set_device_lost_callback(move |_, cause| {
-            on_loss.get_or_init(|| format!("the graphics device was lost: {cause}"));
-        });
-        Ok(Self { adapter, device, queue, fault, pipelines: Mutex::default() })
+        let adapter = adapter::choose(instance, surface)?;
+        let identity = Identity::of(&adapter);
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor(&adapter)))
+            .map_err(|error| Error::Gpu(format!("{} cannot be used: {error}", identity.adapter)))?;
+        Ok(Self { health: Health::watch(&device), adapter, identity, device, queue, pipelines: Mutex::default() })
     }
 
-    /// The adapter's name, and a warning if it is no GPU.
-    pub fn name(&self) -> String {
-        let info = self.adapter.get_info();
-        if info.device_type == wgpu::DeviceType::Cpu {
-            format!("{}, a software renderer", info.name)
-        } else {
-            info.name
-        }
+    /// Runs a call into wgpu or egui that panics on a lost device.
+    pub fn guard<T>(&self, call: impl FnOnce() -> T) -> Result<T> {
+        self.health.guard(call, || drop(self.device.poll(wgpu::PollType::wait_indefinitely())))
     }
 
+    /// Runs the callbacks of finished work. Fails if the device is lost.
+    pub fn poll(&self, how: wgpu::PollType) -> Result<()> {
+        let polled = self.guard(|| self.device.poll(how))?;
+        self.health.alive()?;
+        polled.map(drop).map_err(|error| Error::Gpu(format!("the graphics device does not answer: {error}")))
+    }
+
+    /// A destroyed device says that it is lost only once its queue is empty, so this waits. It is for after an error.
+    pub fn is_lost(&self) -> bool {
+        self.poll(wgpu::PollType::wait_indefinitely()).is_err()
+    }
+
+    /// Fails if the device is lost, or has rejected a call since the last check.
     pub fn check(&self) -> Result<()> {
-        self.fault.get().map_or(Ok(()), |fault| Err(Error::Gpu(fault.clone())))
+        self.poll(wgpu::PollType::Poll)?;
+        match self.health.take_rejection() {
+            Some(cause) => Err(self.blame(format!("the graphics device rejected a call: {cause}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// An error with `message`, or the device's loss, which makes other calls fail too.
+    fn blame(&self, message: String) -> Error {
+        self.poll(wgpu::PollType::wait_indefinitely()).err().unwrap_or(Error::Gpu(message))
+    }
+
+    /// Makes a resource that may not fit in the adapter's memory. `what` names it in the error.
+    fn allocate<T>(&self, what: &str, make: impl FnOnce() -> T) -> Result<T> {
+        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let made = make();
+        match pollster::block_on(scope.pop()) {
+            Some(_) => Err(self.blame(format!("{what} is too large for this adapter's memory"))),
+            None => Ok(made),
+        }
     }
 
     pub fn encoder(&self) -> wgpu::CommandEncoder {
@@ -106,39 +119,20 @@ impl Gpu {
 
     /// Waits until all that was submitted is done.
     pub fn wait(&self) -> Result<()> {
-        let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
-        self.check()?;
-        waited.map(drop).map_err(|error| Error::Gpu(format!("the graphics device does not answer: {error}")))
+        self.poll(wgpu::PollType::wait_indefinitely())?;
+        self.check()
     }
 
-    pub fn buffer<T: bytemuck::Pod>(&self, usage: wgpu::BufferUsages, items: &[T]) -> Result<wgpu::Buffer> {
-        let (bytes, most) = (size_of_val(items) as u64, self.device.limits().max_buffer_size);
-        if bytes > most {
-            return Err(Error::Gpu(format!(
-                "a buffer of {} MiB is too large for this adapter, which takes {} MiB",
-                bytes >> 20,
-                most >> 20
-            )));
-        }
-        let (contents, usage) = (bytemuck::cast_slice(items), usage | wgpu::BufferUsages::COPY_DST);
-        Ok(self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage }))
+    /// The same, and for the uploads that would otherwise go with the next submission.
+    pub fn flush(&self) -> Result<()> {
+        self.queue.submit([]);
+        self.wait()
     }
 
-    pub fn uniform<T: bytemuck::Pod>(&self, value: &T) -> wgpu::Buffer {
-        let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: None,
-            contents: bytemuck::bytes_of(value),
-            usage,
-        })
-    }
-
-    pub fn write<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, value: &T) {
-        self.queue.write_buffer(buffer, 0, bytemuck::bytes_of(value));
-    }
-
-    fn readable_buffer(&self, size: u64) -> wgpu::Buffer {
-        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-        self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+    /// Waits for one submission and those before it.
+    pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
+        let waited = self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
+        // A submission that failed cannot be waited for, and then its own error says more.
+        waited.or_else(|error| self.wait().and(Err(error)))
     }
 }

@@ -4,6 +4,7 @@ use wgpu::{BindingResource, BindingType, TextureSampleType, TextureView, Texture
 
 use super::Gpu;
 use super::timer::Stamps;
+use crate::error::Result;
 
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
@@ -107,16 +108,29 @@ impl Gpu {
         bindings: &[Binding],
         size: glam::UVec2,
         format: wgpu::TextureFormat,
-    ) -> crate::error::Result<(Fullscreen, TextureView)> {
-        Ok((Fullscreen::new(self, wgsl, &[&self.bind(bindings)], format), self.target(size, format)?))
+    ) -> Result<(Fullscreen, TextureView)> {
+        Ok((Fullscreen::new(self, wgsl, &[&self.bind(bindings)], format)?, self.target(size, format)?))
     }
 
     /// The pipeline for a shader with the entry points `vertex` and `fragment`, compiled the first time that it is asked
     /// for. The shader's first line labels it in errors. `groups` only lend their layouts.
-    pub fn pipeline(&self, wgsl: String, groups: &[&Group], raster: &Raster) -> wgpu::RenderPipeline {
+    pub fn pipeline(&self, wgsl: String, groups: &[&Group], raster: &Raster) -> Result<wgpu::RenderPipeline> {
         let key = PipelineKey { wgsl, targets: raster.targets.to_vec(), without_fragments: raster.without_fragments };
         let mut pipelines = self.pipelines.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        pipelines.entry(key).or_insert_with_key(|key| self.compile(&key.wgsl, groups, raster)).clone()
+        if let Some(known) = pipelines.get(&key) {
+            return Ok(known.clone());
+        }
+        // wgpu's own checks fail as validation errors, and the driver's compiler as internal ones.
+        let scopes = [wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::Validation];
+        let [outer, inner] = scopes.map(|filter| self.device.push_error_scope(filter));
+        let pipeline = self.compile(&key.wgsl, groups, raster);
+        let [invalid, internal] = [inner, outer].map(|scope| pollster::block_on(scope.pop()));
+        if let Some(error) = internal.or(invalid) {
+            let name = key.wgsl.lines().next().unwrap_or_default().trim_start_matches(['/', ' ']);
+            return Err(self.blame(format!("the shader {name} does not compile on {}: {error}", self.identity)));
+        }
+        pipelines.insert(key, pipeline.clone());
+        Ok(pipeline)
     }
 
     #[cfg(test)]
@@ -193,9 +207,9 @@ pub struct Fullscreen {
 }
 
 impl Fullscreen {
-    pub fn new(gpu: &Gpu, wgsl: String, groups: &[&Group], format: wgpu::TextureFormat) -> Self {
-        let pipeline = gpu.pipeline(wgsl, groups, &Raster { targets: &[format], ..Raster::default() });
-        Self { pipeline, groups: groups.iter().map(|group| group.group.clone()).collect() }
+    pub fn new(gpu: &Gpu, wgsl: String, groups: &[&Group], format: wgpu::TextureFormat) -> Result<Self> {
+        let pipeline = gpu.pipeline(wgsl, groups, &Raster { targets: &[format], ..Raster::default() })?;
+        Ok(Self { pipeline, groups: groups.iter().map(|group| group.group.clone()).collect() })
     }
 
     pub fn draw(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView, stamps: Stamps) {

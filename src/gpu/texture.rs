@@ -9,6 +9,9 @@ use crate::error::{Error, Result};
 use crate::io::picture::Picture;
 use crate::math::color::from_srgb_bytes;
 
+/// wgpu keeps a copy of each upload until the next submission is done. Copies of this size are not left to pile up.
+const LARGE_UPLOAD_BYTES: usize = 8 << 20;
+
 fn extent(size: UVec3) -> wgpu::Extent3d {
     wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z }
 }
@@ -48,8 +51,7 @@ impl Gpu {
                 "{what} is too large for this adapter: it needs a texture {needed} texels long, and the most is {most}"
             )));
         }
-        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+        let descriptor = wgpu::TextureDescriptor {
             label: Some(what),
             size: extent(size),
             mip_level_count: levels,
@@ -58,11 +60,9 @@ impl Gpu {
             format,
             usage: usage | TextureUsages::TEXTURE_BINDING,
             view_formats: &[],
-        });
-        match pollster::block_on(scope.pop()) {
-            Some(_) => Err(Error::Gpu(format!("{what} is too large for this adapter's memory"))),
-            None => Ok(texture.create_view(&Default::default())),
-        }
+        };
+        let texture = self.allocate(what, || self.device.create_texture(&descriptor))?;
+        Ok(texture.create_view(&Default::default()))
     }
 
     /// A texture to draw to, that can also be filled and read back.
@@ -78,6 +78,9 @@ impl Gpu {
     pub fn upload<T: Pod>(&self, shape: Shape, texels: &[T]) -> Result<TextureView> {
         let view = self.texture(shape, TextureUsages::COPY_DST)?;
         self.fill(&view, 0, texels);
+        if size_of_val(texels) > LARGE_UPLOAD_BYTES {
+            self.flush()?;
+        }
         Ok(view)
     }
 

@@ -1,19 +1,24 @@
-//! Times passes with timestamp queries, or by the clock on an adapter that has none.
+//! Timestamp queries, from a pass to its time.
+//!
+//! Queries are resolved only once the submission that writes them is done. Metal gives zeros and stale values to a
+//! resolve that is queued any sooner (<https://github.com/gfx-rs/wgpu/issues/9414>).
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::collections::VecDeque;
+use std::mem::replace;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use super::Gpu;
+use super::stamps::{Judge, Pair};
 use crate::error::Result;
 
 /// What a render pass needs in order to be timed.
 pub type Stamps<'a> = Option<wgpu::RenderPassTimestampWrites<'a>>;
 
 /// Passes that can be timed in one submission.
-const PASSES: u32 = 128;
+const PASSES: usize = 128;
 /// Submissions whose times can be under way at once.
-const SLOTS: usize = 4;
+pub const MOST_BATCHES: usize = 16;
 
 /// A pass's time, in milliseconds.
 #[derive(Clone, Copy, Debug)]
@@ -26,129 +31,164 @@ pub struct Timing<L> {
 
 /// Gives out stamps for passes named by an `L`, and returns their times once the device has them. It never waits.
 pub struct Timer<L> {
-    /// Empty without timestamp queries.
-    slots: Vec<Slot<L>>,
-    next: usize,
-    epoch: Instant,
-    by_clock: Vec<Timing<L>>,
+    /// The last is for the next submission. It is empty while every batch awaits the device, and in a timer that is off.
+    spare: Vec<Queries>,
+    /// The passes of the next submission.
+    labels: Vec<L>,
+    /// Oldest first.
+    submitted: VecDeque<Batch<L>>,
+    pub judge: Judge,
+    /// Stands in for a faulty driver.
+    #[cfg(test)]
+    pub tamper: Option<Box<dyn FnMut(Pair) -> [u64; 2]>>,
 }
 
-struct Slot<L> {
-    queries: wgpu::QuerySet,
+/// A query set, and the buffers that it is read through.
+struct Queries {
+    set: wgpu::QuerySet,
     resolved: wgpu::Buffer,
     readable: wgpu::Buffer,
+    last_read: Vec<[u64; 2]>,
+}
+
+impl Queries {
+    fn new(gpu: &Gpu) -> Self {
+        let count = 2 * PASSES as u32;
+        let descriptor = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count };
+        let size = u64::from(count * wgpu::QUERY_SIZE);
+        Self {
+            set: gpu.device.create_query_set(&descriptor),
+            resolved: gpu.empty_buffer(wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC, size),
+            readable: gpu.readable_buffer(size),
+            last_read: vec![[0; 2]; PASSES],
+        }
+    }
+}
+
+/// The timed passes of one submission.
+struct Batch<L> {
+    queries: Queries,
     labels: Vec<L>,
-    submitted: bool,
-    mapped: Arc<AtomicBool>,
+    sent: Instant,
+    /// When the passes were seen to be done.
+    done: Arc<OnceLock<Instant>>,
+    resolving: bool,
+    /// Set once the resolved stamps can be read.
+    mapped: Arc<OnceLock<()>>,
+}
+
+impl<L> Batch<L> {
+    fn resolve(&mut self, gpu: &Gpu) {
+        let Queries { set, resolved, readable, .. } = &self.queries;
+        let (mut resolve, mut copy, mapped) = (gpu.encoder(), gpu.encoder(), self.mapped.clone());
+        resolve.resolve_query_set(set, 0..2 * self.labels.len() as u32, resolved, 0);
+        // In the same encoder, Vulkan has been seen to copy zeros (https://github.com/gfx-rs/wgpu/issues/6406).
+        copy.copy_buffer_to_buffer(resolved, 0, readable, 0, None);
+        copy.map_buffer_on_submit(readable, wgpu::MapMode::Read, .., move |_| *mapped.get_or_init(|| ()));
+        gpu.queue.submit([resolve.finish(), copy.finish()]);
+        self.resolving = true;
+    }
+
+    /// One pair for each label. If the buffer could not be mapped, they are zeros.
+    fn read(&mut self) -> Vec<Pair> {
+        let Queries { readable, last_read, .. } = &mut self.queries;
+        let mut read = vec![[0; 2]; self.labels.len()];
+        if let Ok(bytes) = readable.get_mapped_range(..) {
+            let wanted: &mut [u8] = bytemuck::cast_slice_mut(&mut read);
+            wanted.copy_from_slice(&bytes[..wanted.len()]);
+            drop(bytes);
+            readable.unmap();
+        }
+        let most_ms = self.done.get().map_or(0.0, |done| 1e3 * done.duration_since(self.sent).as_secs_f64());
+        let pair = |(stamps, last): ([u64; 2], &mut [u64; 2])| Pair { stamps, before: replace(last, stamps), most_ms };
+        read.into_iter().zip(last_read).map(pair).collect()
+    }
 }
 
 impl<L: Copy> Timer<L> {
+    /// It is off if the device has no timestamp queries.
     pub fn new(gpu: &Gpu) -> Self {
-        let size = u64::from(2 * PASSES * wgpu::QUERY_SIZE);
-        let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-        let slot = |_| Slot {
-            queries: gpu.device.create_query_set(&wgpu::QuerySetDescriptor {
-                label: None,
-                ty: wgpu::QueryType::Timestamp,
-                count: 2 * PASSES,
-            }),
-            resolved: gpu.device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size,
-                usage,
-                mapped_at_creation: false,
-            }),
-            readable: gpu.readable_buffer(size),
-            labels: Vec::new(),
-            submitted: false,
-            mapped: Arc::default(),
-        };
-        let slots = if gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) { SLOTS } else { 0 };
-        Self { slots: (0..slots).map(slot).collect(), ..Self::off() }
+        let mut timer = Self::off();
+        if gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
+            timer.spare.push(Queries::new(gpu));
+        }
+        timer
     }
 
     /// A timer that gives out no stamps.
     pub fn off() -> Self {
-        Self { slots: Vec::new(), next: 0, epoch: Instant::now(), by_clock: Vec::new() }
+        Self {
+            spare: Vec::new(),
+            labels: Vec::new(),
+            submitted: VecDeque::new(),
+            judge: Judge::default(),
+            #[cfg(test)]
+            tamper: None,
+        }
     }
 
-    pub fn has_timestamps(&self) -> bool {
-        !self.slots.is_empty()
+    /// The times that are under way never arrive.
+    pub fn turn_off(&mut self) {
+        self.spare.clear();
+        self.submitted.clear();
     }
 
-    /// The method's name in JSON.
-    pub fn method(&self) -> &'static str {
-        if self.has_timestamps() { "timestamp" } else { "wall" }
+    pub fn is_on(&self) -> bool {
+        !self.spare.is_empty() || self.awaits_device()
     }
 
-    /// Stamps for a pass of the next submission. There are none while every slot awaits the device.
+    pub fn awaits_device(&self) -> bool {
+        !self.submitted.is_empty()
+    }
+
+    /// Stamps for a pass of the next submission. There are none while too many await the device.
     pub fn stamps(&mut self, label: L) -> Stamps<'_> {
-        let slot =
-            self.slots.get_mut(self.next).filter(|slot| !slot.submitted && slot.labels.len() < PASSES as usize)?;
-        let first = 2 * slot.labels.len() as u32;
-        slot.labels.push(label);
+        let queries = self.spare.last().filter(|_| self.labels.len() < PASSES)?;
+        let first = 2 * self.labels.len() as u32;
+        self.labels.push(label);
         Some(wgpu::RenderPassTimestampWrites {
-            query_set: &slot.queries,
+            query_set: &queries.set,
             beginning_of_pass_write_index: Some(first),
             end_of_pass_write_index: Some(first + 1),
         })
     }
 
-    pub fn submit(&mut self, gpu: &Gpu, mut encoder: wgpu::CommandEncoder) {
-        if let Some(slot) = self.slots.get_mut(self.next).filter(|slot| !slot.submitted && !slot.labels.is_empty()) {
-            encoder.resolve_query_set(&slot.queries, 0..2 * slot.labels.len() as u32, &slot.resolved, 0);
-            encoder.copy_buffer_to_buffer(&slot.resolved, 0, &slot.readable, 0, None);
-            let mapped = slot.mapped.clone();
-            encoder.map_buffer_on_submit(&slot.readable, wgpu::MapMode::Read, .., move |_| {
-                mapped.store(true, Ordering::Release)
-            });
-            slot.submitted = true;
-            self.next = (self.next + 1) % SLOTS;
-        }
-        gpu.queue.submit([encoder.finish()]);
-    }
-
-    /// Times one pass in a submission of its own. Without timestamps this must wait for the device, before and after.
-    pub fn time(&mut self, gpu: &Gpu, label: L, draw: impl FnOnce(&mut wgpu::CommandEncoder, Stamps)) -> Result<()> {
-        let mut encoder = gpu.encoder();
-        draw(&mut encoder, self.stamps(label));
-        if self.has_timestamps() {
-            self.submit(gpu, encoder);
-            return Ok(());
-        }
-        gpu.wait()?;
-        let start = self.epoch.elapsed().as_secs_f64() * 1e3;
-        self.submit(gpu, encoder);
-        gpu.wait()?;
-        self.by_clock.push(Timing { label, start, duration: self.epoch.elapsed().as_secs_f64() * 1e3 - start });
-        Ok(())
-    }
-
-    /// Hands over the times that have arrived, oldest first.
-    pub fn collect(&mut self, gpu: &Gpu, mut take: impl FnMut(Timing<L>)) {
-        self.by_clock.drain(..).for_each(&mut take);
-        // A lost device is reported through `Gpu::check`.
-        let _ = gpu.device.poll(wgpu::PollType::Poll);
-        let tick = f64::from(gpu.queue.get_timestamp_period()) * 1e-6;
-        for step in 0..self.slots.len() {
-            let slot = &mut self.slots[(self.next + step) % SLOTS];
-            if !slot.mapped.swap(false, Ordering::Acquire) {
-                continue;
+    pub fn submit(&mut self, gpu: &Gpu, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
+        let sent = Instant::now();
+        let submission = gpu.queue.submit([encoder.finish()]);
+        if let Some(queries) = self.spare.pop_if(|_| !self.labels.is_empty()) {
+            let (labels, done) = (std::mem::take(&mut self.labels), Arc::new(OnceLock::new()));
+            let on_done = done.clone();
+            gpu.queue.on_submitted_work_done(move || _ = on_done.set(Instant::now()));
+            self.submitted.push_back(Batch { queries, labels, sent, done, resolving: false, mapped: Arc::default() });
+            if self.spare.is_empty() && self.submitted.len() < MOST_BATCHES {
+                self.spare.push(Queries::new(gpu));
             }
-            if let Ok(bytes) = slot.readable.get_mapped_range(..) {
-                for (&label, pair) in slot.labels.iter().zip(bytes.chunks(16)) {
-                    let [begin, end]: [u64; 2] = bytemuck::pod_read_unaligned(pair);
-                    take(Timing {
-                        label,
-                        start: begin as f64 * tick,
-                        duration: end.saturating_sub(begin) as f64 * tick,
-                    });
+        }
+        submission
+    }
+
+    /// The sound times that have arrived, oldest first. Call it between submissions.
+    pub fn collect(&mut self, gpu: &Gpu) -> Result<Vec<Timing<L>>> {
+        gpu.check()?;
+        for batch in &mut self.submitted {
+            if !batch.resolving && batch.done.get().is_some() {
+                batch.resolve(gpu);
+            }
+        }
+        let ms_per_tick = f64::from(gpu.queue.get_timestamp_period()) * 1e-6;
+        let mut timings = Vec::new();
+        while let Some(mut batch) = self.submitted.pop_front_if(|batch| batch.mapped.get().is_some()) {
+            for (pair, &label) in batch.read().into_iter().zip(&batch.labels) {
+                #[cfg(test)]
+                let pair = Pair { stamps: self.tamper.as_mut().map_or(pair.stamps, |tamper| tamper(pair)), ..pair };
+                if let Ok(ticks) = self.judge.interval(pair, ms_per_tick) {
+                    let [start, duration] = [ticks.start, ticks.end - ticks.start].map(|t| t as f64 * ms_per_tick);
+                    timings.push(Timing { label, start, duration });
                 }
-                drop(bytes);
-                slot.readable.unmap();
             }
-            slot.labels.clear();
-            slot.submitted = false;
+            self.spare.push(batch.queries);
         }
+        Ok(timings)
     }
 }

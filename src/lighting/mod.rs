@@ -111,6 +111,12 @@ impl Lighting {
         self.space.layout()
     }
 
+    /// Whether the look-up's tables hold the raw probes and nothing else, and so suit any other such mode.
+    pub(crate) fn reads_raw_probes_alone(&self) -> bool {
+        let derives_nothing = self.derived().is_none() && self.blend.table().is_empty();
+        self.finish == Finish::RAW && !self.mode.0.filtered && derives_nothing
+    }
+
     /// Whether negative light becomes zero.
     pub(crate) fn clamps(&self) -> bool {
         self.finish.dering

@@ -121,9 +121,10 @@ pub fn nest_bytes(nest: &Nest) -> u64 {
 }
 
 fn tables(lighting: &Lighting, storage: Storage, origin: DVec3) -> [Table; 3] {
-    let mut records = VolumeHeader::new(lighting, origin).texels().to_vec();
-    records.resize(VolumeHeader::slots(storage) * storage.texels(), Texel::default());
-    records.extend(storage.pack(&lighting.records));
+    let first_record = VolumeHeader::slots(storage) * storage.texels();
+    let mut records = vec![Texel::default(); first_record + lighting.records.len() * storage.texels()];
+    records[..VolumeHeader::TEXELS].copy_from_slice(VolumeHeader::new(lighting, origin).texels());
+    storage.pack_into(&lighting.records, &mut records[first_record..]);
     let masks = || lighting.space.visibility().map(Visibility::texels);
     let visibility = lighting.space.nest().map(Nest::texels).or_else(masks).unwrap_or_default();
     [
@@ -144,15 +145,15 @@ impl FilteredVolumes {
     const LARGEST: f32 = 32_768.0;
 
     fn new(lighting: &Lighting, origin: DVec3) -> Self {
-        let factors: Vec<[f32; 27]> = lighting.records.iter().map(fold).collect();
-        let scale = largest(factors.as_flattened()) / Self::LARGEST;
-        let volume = |index: usize| {
-            let half = |probe: &[f32; 27], k: usize| f16::from_f32(probe.get(4 * index + k).unwrap_or(&0.0) / scale);
-            factors.iter().map(|probe| [0, 1, 2, 3].map(|k| half(probe, k))).collect()
-        };
-        Self {
-            header: VolumeHeader { scale, ..VolumeHeader::new(lighting, origin) },
-            volumes: std::array::from_fn(volume),
+        let most = lighting.records.iter().map(|probe| largest(&fold(probe))).fold(largest(&[]), f32::max);
+        let scale = most / Self::LARGEST;
+        let mut volumes = std::array::from_fn(|_| Vec::with_capacity(lighting.records.len()));
+        for factors in lighting.records.iter().map(fold) {
+            let half = |k: usize| f16::from_f32(factors.get(k).unwrap_or(&0.0) / scale);
+            for (index, volume) in volumes.iter_mut().enumerate() {
+                volume.push([0, 1, 2, 3].map(|channel| half(4 * index + channel)));
+            }
         }
+        Self { header: VolumeHeader { scale, ..VolumeHeader::new(lighting, origin) }, volumes }
     }
 }

@@ -61,11 +61,14 @@ impl Storage {
 
     pub fn pack(self, probes: &[Sh]) -> Vec<Texel> {
         let mut texels = vec![[0; 4]; probes.len() * self.texels()];
+        self.pack_into(probes, &mut texels);
         texels
-            .par_chunks_mut(self.texels())
-            .zip(probes)
-            .for_each(|(texels, sh)| self.pack_one(sh, texels.as_flattened_mut()));
-        texels
+    }
+
+    /// `texels` must be zero.
+    pub fn pack_into(self, probes: &[Sh], texels: &mut [Texel]) {
+        let records = texels.par_chunks_mut(self.texels());
+        records.zip(probes).for_each(|(texels, sh)| self.pack_one(sh, texels.as_flattened_mut()));
     }
 
     /// The probes as a shader gets them back from this storage.

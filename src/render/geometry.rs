@@ -39,7 +39,7 @@ impl GeometryPass {
             )
         };
         Ok(Self {
-            pipelines: meshes.materials.iter().map(pipeline).collect(),
+            pipelines: meshes.materials.iter().map(pipeline).collect::<Result<_>>()?,
             sky: Sky::new(gpu, &scene.environment)?,
             view,
         })

@@ -105,7 +105,7 @@ impl Lights {
             side,
             layers: (0..).zip(shadowed).map(layer).collect(),
             maps: view(wgpu::TextureViewDimension::D2Array, 0, None),
-            pipelines: meshes.materials.iter().map(pipeline).collect(),
+            pipelines: meshes.materials.iter().map(pipeline).collect::<Result<_>>()?,
         };
         lights.aim(gpu, meshes.bounds());
         Ok(lights)
@@ -190,7 +190,7 @@ impl Lights {
         }
     }
 
-    pub(super) fn direct_pass(&self, gpu: &Gpu, targets: &Targets) -> Fullscreen {
+    pub(super) fn direct_pass(&self, gpu: &Gpu, targets: &Targets) -> Result<Fullscreen> {
         let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
         let compare = Some(wgpu::CompareFunction::GreaterEqual);
         let nearer = gpu.device.create_sampler(&wgpu::SamplerDescriptor {

@@ -17,7 +17,7 @@ pub mod spheres;
 pub mod still;
 pub mod targets;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod view;
 
 use glam::{UVec2, Vec2, Vec3};
@@ -48,8 +48,6 @@ pub enum Pass {
     Probes,
     Composite,
     Antialias,
-    /// A probe pass that is drawn only to be timed, by its index in the caller's list.
-    Trial(usize),
 }
 
 /// One side of the picture, and where its indirect light comes from.
@@ -103,7 +101,7 @@ impl Renderer {
         let lights = Lights::new(gpu, &meshes, &scene.lights)?;
         let renderer = Self {
             geometry: GeometryPass::new(gpu, scene, &meshes)?,
-            direct: lights.direct_pass(gpu, &targets),
+            direct: lights.direct_pass(gpu, &targets)?,
             composite: Composite::new(gpu, &targets, for_display)?,
             drawn: Drawn::default(),
             meshes,
@@ -119,8 +117,8 @@ impl Renderer {
 
     pub fn resize(&mut self, gpu: &Gpu, size: UVec2) -> Result<()> {
         let targets = Targets::new(gpu, size)?;
-        self.composite = Composite::new(gpu, &targets, self.composite.is_for_display())?;
-        self.direct = self.lights.direct_pass(gpu, &targets);
+        let composite = Composite::new(gpu, &targets, self.composite.is_for_display())?;
+        (self.direct, self.composite) = (self.lights.direct_pass(gpu, &targets)?, composite);
         self.drawn = Drawn { shadows: self.drawn.shadows, ..Drawn::default() };
         self.targets = targets;
         Ok(())
@@ -130,7 +128,7 @@ impl Renderer {
     pub fn relight(&mut self, gpu: &Gpu, scene: &Scene) -> Result<()> {
         self.lights.replace(gpu, &self.meshes, &scene.lights)?;
         self.geometry.sky.replace(gpu, &scene.environment)?;
-        self.direct = self.lights.direct_pass(gpu, &self.targets);
+        self.direct = self.lights.direct_pass(gpu, &self.targets)?;
         self.invalidate();
         Ok(())
     }

@@ -16,27 +16,47 @@ use crate::shader::lookup::Lookup;
 
 const GRID: &str = "the probe grid";
 
-/// Puts what a look-up reads on the device, as its group 1.
-fn upload(gpu: &Gpu, data: LookupData) -> Result<Group> {
-    let mut textures = Vec::new();
-    match data {
-        LookupData::Tables(tables, _) => {
-            for table in tables {
-                let (size, texels) = table.into_texture();
-                textures.push(gpu.upload(Shape::flat(GRID, size, TextureFormat::Rgba32Uint), &texels)?);
+/// What a look-up reads, on the device.
+#[derive(Clone)]
+pub struct ProbeTables {
+    storage: Storage,
+    bytes: usize,
+    textures: Vec<TextureView>,
+    /// The sampler and the header of filtered volumes.
+    filter: Option<(wgpu::Sampler, wgpu::Buffer)>,
+}
+
+impl ProbeTables {
+    /// For positions that are measured from `origin`.
+    pub fn new(gpu: &Gpu, lighting: &Lighting, storage: Storage, origin: DVec3) -> Result<Self> {
+        let data = LookupData::new(lighting, storage, origin);
+        let (bytes, mut textures, mut filter) = (data.bytes(), Vec::new(), None);
+        match data {
+            LookupData::Tables(tables, _) => {
+                for table in tables {
+                    let (size, texels) = table.into_texture();
+                    textures.push(gpu.upload(Shape::flat(GRID, size, TextureFormat::Rgba32Uint), &texels)?);
+                }
             }
-            Ok(gpu.bind(&textures.iter().map(Binding::Texels).collect::<Vec<_>>()))
-        }
-        LookupData::Filtered(FilteredVolumes { header, volumes }) => {
-            for volume in volumes {
-                textures.push(gpu.upload(Shape::volume(GRID, header.size, TextureFormat::Rgba16Float), &volume)?);
+            LookupData::Filtered(FilteredVolumes { header, volumes }) => {
+                for volume in volumes {
+                    textures.push(gpu.upload(Shape::volume(GRID, header.size, TextureFormat::Rgba16Float), &volume)?);
+                }
+                filter = Some((gpu.linear_sampler(), gpu.uniform(&header)));
             }
-            let (sampler, header) = (gpu.linear_sampler(), gpu.uniform(&header));
-            let mut bindings = vec![Binding::Sampler(&sampler)];
-            bindings.extend(textures.iter().map(Binding::Filtered));
-            bindings.push(Binding::Uniform(&header));
-            Ok(gpu.bind(&bindings))
         }
+        Ok(Self { storage, bytes, textures, filter })
+    }
+
+    /// A new group 1 for the look-up.
+    fn bind(&self, gpu: &Gpu) -> Group {
+        let Some((sampler, header)) = &self.filter else {
+            return gpu.bind(&self.textures.iter().map(Binding::Texels).collect::<Vec<_>>());
+        };
+        let mut bindings = vec![Binding::Sampler(sampler)];
+        bindings.extend(self.textures.iter().map(Binding::Filtered));
+        bindings.push(Binding::Uniform(header));
+        gpu.bind(&bindings)
     }
 }
 
@@ -52,15 +72,17 @@ pub struct ProbePass {
 impl ProbePass {
     /// `origin` is the scene's.
     pub fn new(gpu: &Gpu, lighting: &Lighting, storage: Storage, origin: DVec3) -> Result<Self> {
-        let data = LookupData::new(lighting, storage, origin);
-        let bytes_per_probe = data.bytes().div_ceil(lighting.probe_count());
-        let group = upload(gpu, data)?;
-        let lookup = Lookup::of(lighting, storage);
+        Self::reading(gpu, lighting, &ProbeTables::new(gpu, lighting, storage, origin)?)
+    }
+
+    /// `tables` must hold what `lighting` would put there.
+    pub fn reading(gpu: &Gpu, lighting: &Lighting, tables: &ProbeTables) -> Result<Self> {
+        let (lookup, group) = (Lookup::of(lighting, tables.storage), tables.bind(gpu));
         let shader = lookup.shader("pass/probes.wgsl");
         let surfaces = gpu.bind(&[Binding::Texels(&gpu.target(UVec2::ONE, GEOMETRY_FORMAT)?)]);
-        let pass = Fullscreen::new(gpu, shader.source(), &[&surfaces, &group], IRRADIANCE_FORMAT);
+        let pass = Fullscreen::new(gpu, shader.source(), &[&surfaces, &group], IRRADIANCE_FORMAT)?;
         gpu.check()?;
-        Ok(Self { lookup, bytes_per_probe, identity: group.group, pass })
+        Ok(Self { lookup, bytes_per_probe: tables.bytes.div_ceil(lighting.probe_count()), identity: group.group, pass })
     }
 
     /// Equal for two passes only if they give the same light.
@@ -82,7 +104,7 @@ impl ProbePass {
 /// The irradiance at each pair of a position and a normal. Positions are measured from the probes' origin.
 pub fn sample(gpu: &Gpu, lighting: &Lighting, storage: Storage, points: &[(Vec3, Vec3)]) -> Result<Vec<Vec3>> {
     const WIDTH: usize = 256;
-    let probes = upload(gpu, LookupData::new(lighting, storage, lighting.origin()))?;
+    let probes = ProbeTables::new(gpu, lighting, storage, lighting.origin())?.bind(gpu);
     let shader = Lookup::of(lighting, storage).shader("pass/sample.wgsl");
     let mut irradiance = Vec::new();
     for batch in points.chunks(WIDTH * 4096) {
@@ -91,7 +113,7 @@ pub fn sample(gpu: &Gpu, lighting: &Lighting, storage: Storage, points: &[(Vec3,
             batch.iter().map(|(position, normal)| (position.extend(0.0), normal.extend(0.0))).unzip();
         let group = gpu.bind(&[Binding::Texels(&upload(positions)?), Binding::Texels(&upload(normals)?)]);
         let target = gpu.target(UVec2::new(WIDTH as u32, batch.len().div_ceil(WIDTH) as u32), LIGHT_FORMAT)?;
-        let pass = Fullscreen::new(gpu, shader.source(), &[&group, &probes], LIGHT_FORMAT);
+        let pass = Fullscreen::new(gpu, shader.source(), &[&group, &probes], LIGHT_FORMAT)?;
         gpu.run(|encoder| pass.draw(encoder, &target, None));
         irradiance.extend(gpu.read::<Vec4>(&target)?.iter().take(batch.len()).map(|texel| texel.truncate()));
     }

@@ -59,7 +59,7 @@ impl Sky {
         let texture = gpu.upload(shape, &(0..width * height).map(texel).collect::<Vec<_>>())?;
         let uniform = gpu.uniform(&SkyUniform::of(environment));
         let group = gpu.bind(&[Binding::Uniform(&uniform), Binding::Texels(&texture)]);
-        let pipeline = gpu.pipeline(shader().source(), &[&ViewSlot::new(gpu).group, &group], &geometry_raster(&[]));
+        let pipeline = gpu.pipeline(shader().source(), &[&ViewSlot::new(gpu).group, &group], &geometry_raster(&[]))?;
         Ok(Self { panorama, uniform, group, pipeline })
     }
 

@@ -75,7 +75,11 @@ impl Spheres {
             attributes: &attributes,
         };
         Ok(Self {
-            pipeline: gpu.pipeline(shader().source(), &[&ViewSlot::new(gpu).group], &geometry_raster(&[Some(layout)])),
+            pipeline: gpu.pipeline(
+                shader().source(),
+                &[&ViewSlot::new(gpu).group],
+                &geometry_raster(&[Some(layout)]),
+            )?,
             count: instances.len() as u32,
             instances: gpu.buffer(wgpu::BufferUsages::VERTEX, &instances)?,
         })

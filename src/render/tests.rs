@@ -1,4 +1,4 @@
-//! Every pass's shader is valid, and none depends on a bake.
+//! The passes' shaders, none of which depends on a bake.
 
 use glam::{DVec3, Vec3};
 
@@ -12,9 +12,10 @@ use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
+use crate::shader::Shader;
 
-#[test]
-fn every_shader_is_valid_and_each_piece_names_its_includes() {
+/// Those of the probe pass are look-ups, and are not among them.
+pub fn every_shader() -> Vec<Shader> {
     let mut shaders = vec![
         lights::shadow_shader(),
         lights::direct_shader(),
@@ -22,10 +23,9 @@ fn every_shader_is_valid_and_each_piece_names_its_includes() {
         spheres::shader(),
         composite::antialias_shader(),
     ];
-    for on in [false, true] {
-        shaders.extend([geometry::shader([on; 3]), composite::composite_shader(on)]);
-    }
-    crate::shader::tests::check(shaders);
+    shaders.extend([false, true].map(composite::composite_shader));
+    shaders.extend((0..8).map(|textures| geometry::shader([1, 2, 4].map(|bit| textures & bit != 0))));
+    shaders
 }
 
 #[test]

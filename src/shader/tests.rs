@@ -1,4 +1,4 @@
-//! The assembler, and the check that every module with shaders runs on them.
+//! The assembler, and the checks that other modules' shaders are put to.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -12,13 +12,22 @@ use crate::blend::Mode;
 use crate::blend::space::Walls;
 use crate::packed::{SharedStruct, shared_struct};
 
+/// The pieces that a shader is made of.
+pub fn pieces_of(shader: &Shader) -> Vec<&'static str> {
+    let mut assembly = Assembly::default();
+    shader.gather(pieces::text(shader.entry), &mut assembly);
+    assembly.pieces
+}
+
+pub fn every_piece() -> Vec<&'static str> {
+    PIECES.iter().map(|piece| piece.1).chain(Mode::all().iter().map(|mode| mode.0.wgsl)).collect()
+}
+
 /// Each shader must be valid, and so must each of its pieces with nothing but what that piece names.
 pub fn check(shaders: impl IntoIterator<Item = Shader>) {
     let mut checked = HashSet::new();
     for shader in shaders {
-        let mut assembly = Assembly::default();
-        shader.gather(pieces::text(shader.entry), &mut assembly);
-        for source in assembly.pieces.into_iter().map(|piece| shader.assemble(piece)) {
+        for source in pieces_of(&shader).into_iter().map(|piece| shader.assemble(piece)) {
             if checked.insert(source.clone()) {
                 validate(&source).unwrap_or_else(|error| panic!("in {}: {error}", shader.entry));
             }
@@ -27,26 +36,27 @@ pub fn check(shaders: impl IntoIterator<Item = Shader>) {
     assert!(!checked.is_empty());
 }
 
-#[test]
-fn every_look_up_is_valid_and_each_piece_names_its_includes() {
+pub fn every_look_up() -> Vec<Shader> {
     let mut shaders = Vec::new();
     for &mode in Mode::all() {
         for &storage in mode.storages() {
             for walls in [Walls::Ignored, Walls::Masks, Walls::Nest] {
                 let lookup = Lookup { mode, storage, walls, clamp_at_zero: walls != Walls::Ignored };
-                shaders.push(lookup.shader("exported.wgsl"));
-                shaders.push(lookup.shader("pass/probes.wgsl"));
-                shaders.push(lookup.shader("pass/sample.wgsl"));
+                shaders.extend(["exported.wgsl", "pass/probes.wgsl", "pass/sample.wgsl"].map(|at| lookup.shader(at)));
             }
         }
     }
-    check(shaders);
+    shaders
+}
+
+#[test]
+fn every_look_up_is_valid_and_each_piece_names_its_includes() {
+    check(every_look_up());
 }
 
 #[test]
 fn every_file_of_the_shaders_folder_is_compiled_in() {
-    let known: Vec<&str> =
-        PIECES.iter().map(|piece| piece.1).chain(Mode::all().iter().map(|mode| mode.0.wgsl)).collect();
+    let known = every_piece();
     let mut waiting = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")];
     while let Some(path) = waiting.pop() {
         match std::fs::read_dir(&path) {

@@ -1,71 +1,46 @@
 //! The time of each mode's probe pass.
 
-use glam::Vec3;
+use std::collections::HashMap;
+
+use glam::Vec2;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::headless::HeadlessRenderer;
-use super::statistics::Summary;
+use super::rounds::Rounds;
+use super::statistics::{Ratio, Summary};
 use crate::bake::place::layout;
 use crate::blend::Mode;
 use crate::error::Result;
-use crate::gpu::Gpu;
-use crate::gpu::timer::{Stamps, Timer, Timing};
+use crate::gpu::stopwatch::Method;
+use crate::gpu::timer::Timer;
 use crate::lighting::{Finish, Lighting};
+use crate::math::sampling::{Sampler, uniform_sphere};
 use crate::math::sh::Sh;
 use crate::probes::ProbeSet;
-use crate::render::probes::ProbePass;
+use crate::render::probes::{ProbePass, ProbeTables};
 use crate::render::{Frame, Side};
 use crate::trace::Tracer;
 
-/// Untimed rounds, in which drivers compile and clocks rise.
-const WARM_UP: usize = 2;
+/// The modes that each row is held against.
+pub const BASELINES: [Mode; 2] = [Mode::TRILINEAR, Mode::HARDWARE];
+/// The random lights in each made-up probe.
+const MADE_UP_LIGHTS: usize = 3;
 
-/// The timed passes of several candidates, each labelled by its index.
-pub struct Rounds {
-    pub method: &'static str,
-    pub timings: Vec<Timing<usize>>,
-}
-
-impl Rounds {
-    /// Runs every candidate once a round, so that a drifting clock or a busy moment hits all alike. The order turns,
-    /// so that none always follows the same other.
-    pub fn run(
-        gpu: &Gpu,
-        candidates: usize,
-        rounds: usize,
-        draw: impl Fn(usize, &mut wgpu::CommandEncoder, Stamps),
-    ) -> Result<Self> {
-        let (mut timer, mut timings) = (Timer::new(gpu), Vec::new());
-        for round in 0..WARM_UP + rounds {
-            for candidate in (0..candidates).map(|step| (step + round) % candidates) {
-                timer.time(gpu, candidate, |encoder, stamps| draw(candidate, encoder, stamps))?;
-                gpu.wait()?;
-                timer.collect(gpu, |timing| timings.extend((round >= WARM_UP).then_some(timing)));
-            }
-        }
-        Ok(Self { method: timer.method(), timings })
-    }
-
-    pub fn summary(&self, candidate: usize) -> Summary {
-        Summary::of(
-            &mut self
-                .timings
-                .iter()
-                .filter(|timing| timing.label == candidate)
-                .map(|timing| timing.duration)
-                .collect::<Vec<_>>(),
-        )
-    }
-}
-
-/// A grid with the same light in every probe. A pass takes as long with it as with a bake, which for millions of probes
-/// is not worth the wait.
+/// A grid of random light, in place of a bake of millions of probes. No two are alike, since a GPU compresses textures
+/// whose texels repeat.
 pub fn made_up_probes(tracer: &Tracer, size: [u32; 3]) -> Result<ProbeSet> {
     let layout = layout::planned(tracer, Some(size.into()))?;
-    let mut grey = Sh::ZERO;
-    grey.add_light(Vec3::ONE.normalize(), Vec3::ONE);
-    let raw = vec![grey; layout.count()];
+    let raw = (0..layout.count() as u32).into_par_iter().map(made_up_probe).collect();
     Ok(ProbeSet::unbaked(tracer.scene.origin, layout, raw))
+}
+
+fn made_up_probe(index: u32) -> Sh {
+    let (mut random, mut probe) = (Sampler::new(0, index), Sh::ZERO);
+    for _ in 0..MADE_UP_LIGHTS {
+        probe.add_light(uniform_sphere(Vec2::new(random.random(), random.random())), random.random_vector());
+    }
+    probe
 }
 
 #[derive(Serialize)]
@@ -76,8 +51,32 @@ pub struct Row {
     pub bytes_per_probe: usize,
     #[serde(flatten)]
     pub time: Summary,
+    /// Its time over that of each other baseline that was timed.
+    pub ratios: Vec<Against>,
+    pub timer: Method,
     pub probes: usize,
     pub size: [u32; 2],
+}
+
+#[derive(Serialize)]
+pub struct Against {
+    pub to: &'static str,
+    #[serde(flatten)]
+    pub ratio: Ratio,
+}
+
+struct Candidate {
+    raw: bool,
+    pass: ProbePass,
+}
+
+impl Candidate {
+    /// Whether this is `mode` under the same lighting as `other`, and in its storage as far as it has that.
+    fn is_baseline_of(&self, other: &Self, mode: Mode) -> bool {
+        let (own, others) = (self.pass.lookup, other.pass.lookup);
+        let is_alike = self.raw == other.raw && own.storage == mode.storage_near(others.storage);
+        own.mode == mode && others.mode != mode && is_alike
+    }
 }
 
 impl HeadlessRenderer<'_> {
@@ -98,25 +97,66 @@ impl HeadlessRenderer<'_> {
         finished: bool,
         frames: usize,
     ) -> Result<(Vec<Row>, Rounds)> {
-        let mut candidates = Vec::new();
-        for raw in [true, false].into_iter().filter(|&raw| raw || finished) {
-            for &mode in modes {
-                let lighting = Lighting::new(probes, mode, Finish::raw_if(raw))?;
-                for &storage in mode.storages() {
-                    candidates.push((raw, self.probe_pass(&lighting, storage)?));
+        let mut candidates = self.candidates(probes, modes, true)?;
+        if finished {
+            candidates.extend(self.candidates(probes, modes, false)?);
+        }
+        let rounds = self.time(&candidates.iter().map(|candidate| &candidate.pass).collect::<Vec<_>>(), frames)?;
+        let mut rows = Vec::new();
+        for (index, candidate) in candidates.iter().enumerate() {
+            let against = |mode: Mode| {
+                let baseline = candidates.iter().position(|other| other.is_baseline_of(candidate, mode))?;
+                Some(Against { to: mode.name(), ratio: rounds.ratio(index, baseline) })
+            };
+            rows.push(Row {
+                mode: candidate.pass.lookup.mode.name(),
+                storage: candidate.pass.lookup.storage.name(),
+                raw: candidate.raw,
+                bytes_per_probe: candidate.pass.bytes_per_probe,
+                time: rounds.summary(index),
+                ratios: BASELINES.into_iter().filter_map(against).collect(),
+                timer: rounds.clock.timer,
+                probes: probes.count(),
+                size: self.renderer.size().into(),
+            });
+        }
+        Ok((rows, rounds))
+    }
+
+    /// Modes that read nothing but the raw probes share one copy of them in each storage.
+    fn candidates(&self, probes: &ProbeSet, modes: &[Mode], raw: bool) -> Result<Vec<Candidate>> {
+        let (mut candidates, mut raw_tables) = (Vec::new(), HashMap::<_, ProbeTables>::new());
+        for &mode in modes {
+            let lighting = Lighting::new(probes, mode, Finish::raw_if(raw))?;
+            let is_shared = lighting.reads_raw_probes_alone();
+            for &storage in mode.storages() {
+                let tables = match raw_tables.get(&storage) {
+                    Some(tables) if is_shared => tables.clone(),
+                    _ => ProbeTables::new(self.gpu, &lighting, storage, self.tracer.scene.origin)?,
+                };
+                candidates.push(Candidate { raw, pass: ProbePass::reading(self.gpu, &lighting, &tables)? });
+                if is_shared {
+                    raw_tables.insert(storage, tables);
                 }
             }
         }
-        let rounds = self.time(&candidates.iter().map(|(_, pass)| pass).collect::<Vec<_>>(), frames)?;
-        let row = |(index, (raw, pass)): (usize, &(bool, ProbePass))| Row {
-            mode: pass.lookup.mode.name(),
-            storage: pass.lookup.storage.name(),
-            raw: *raw,
-            bytes_per_probe: pass.bytes_per_probe,
-            time: rounds.summary(index),
-            probes: probes.count(),
-            size: self.renderer.size().into(),
-        };
-        Ok((candidates.iter().enumerate().map(row).collect(), rounds))
+        Ok(candidates)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+    use crate::probes::storage::Storage;
+
+    #[test]
+    fn no_texel_of_made_up_probes_repeats_in_any_storage() {
+        let probes: Vec<Sh> = (0..4096).map(made_up_probe).collect();
+        for storage in Storage::ALL {
+            let texels = storage.pack(&probes);
+            assert_eq!(texels.iter().collect::<HashSet<_>>().len(), texels.len(), "{storage:?}");
+        }
     }
 }

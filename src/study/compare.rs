@@ -68,7 +68,7 @@ pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &im
     let mut comparison = observer.watch("tracing the reference", |progress| {
         Comparison::new(headless, &camera_tracer, request.folder, request.reference_paths, progress)
     })?;
-    let (results, timer) = comparison.rows(&set, &modes, target.finish)?;
+    let (results, clock) = comparison.rows(&set, &modes, target.finish)?;
     let truth = &comparison.truth;
     let causes =
         observer.watch("splitting the error", |progress| Causes::measure(tracer, truth, &set, target, progress))?;
@@ -76,8 +76,8 @@ pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &im
         scene: tracer.scene.name.clone(),
         probes: set.describe(),
         size: request.size.into(),
-        adapter: gpu.name(),
-        timer,
+        identity: gpu.identity.clone(),
+        clock,
         frames: FRAMES,
         reference: ReferenceFacts {
             points: truth.spots.len(),

@@ -20,6 +20,10 @@ pub mod report;
 #[cfg(feature = "gpu")]
 pub mod roots;
 #[cfg(feature = "gpu")]
+pub mod rounds;
+#[cfg(all(test, feature = "gpu"))]
+mod shader_tests;
+#[cfg(feature = "gpu")]
 pub mod statistics;
 #[cfg(feature = "gpu")]
 pub mod timeline;

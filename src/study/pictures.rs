@@ -9,10 +9,11 @@ use serde::Serialize;
 
 use super::headless::HeadlessRenderer;
 use super::reference::Reference;
-use super::statistics::Summary;
+use super::statistics::{Ratio, Summary};
 use super::truth::{GroundTruth, Shot};
 use crate::blend::Mode;
 use crate::error::Result;
+use crate::gpu::stopwatch::Clock;
 use crate::gpu::timer::Timer;
 use crate::io::picture::Picture;
 use crate::lighting::error::{error_floor, relative_error, rms_error};
@@ -52,11 +53,12 @@ pub struct Row {
 }
 
 impl Row {
-    /// Errors that differ by less than `noise` count as equal.
-    fn beats(&self, other: &Self, noise: f32) -> bool {
-        let (time, bytes) = ([self, other].map(|row| row.time.median_ms), [self, other].map(|row| row.bytes_per_probe));
-        let as_good = self.error <= other.error + noise && time[0] <= time[1] && bytes[0] <= bytes[1];
-        as_good && (self.error < other.error - noise || time[0] < time[1] || bytes[0] < bytes[1])
+    /// `time` is this row's over the other's. Errors that differ by less than `noise` count as equal, and so do times
+    /// with no clear difference.
+    fn beats(&self, other: &Self, time: Ratio, noise: f32) -> bool {
+        let (time, bytes) = (time.order(), self.bytes_per_probe.cmp(&other.bytes_per_probe));
+        let as_good = self.error <= other.error + noise && time.is_le() && bytes.is_le();
+        as_good && (self.error < other.error - noise || time.is_lt() || bytes.is_lt())
     }
 }
 
@@ -125,8 +127,8 @@ impl<'a> Comparison<'a> {
         (root_mean_square(&|radiance| radiance), -20.0 * shown.max(1e-5).log10())
     }
 
-    /// Measures each mode in each storage, and writes its picture and its error map. Also names the timer's method.
-    pub fn rows(&mut self, set: &ProbeSet, modes: &[Mode], finish: Finish) -> Result<(Vec<Row>, &'static str)> {
+    /// Measures each mode in each storage, and writes its picture and its error map. Also says how the times were taken.
+    pub fn rows(&mut self, set: &ProbeSet, modes: &[Mode], finish: Finish) -> Result<(Vec<Row>, Clock)> {
         let (mut rows, mut passes) = (Vec::new(), Vec::new());
         for &mode in modes {
             let mut lighting = Lighting::new(set, mode, finish)?;
@@ -160,8 +162,9 @@ impl<'a> Comparison<'a> {
         // Every row meets the same noise, so a difference between rows is far surer than the noise of one spot.
         let doubt = self.truth.noise / (self.truth.spots.len() as f32).sqrt();
         for index in 0..rows.len() {
-            rows[index].unbeaten = !rows.iter().any(|other| other.beats(&rows[index], doubt));
+            let beats = |other: usize| rows[other].beats(&rows[index], rounds.ratio(other, index), doubt);
+            rows[index].unbeaten = !(0..rows.len()).any(beats);
         }
-        Ok((rows, rounds.method))
+        Ok((rows, rounds.clock))
     }
 }

@@ -8,6 +8,8 @@ use super::causes::Causes;
 use super::density::Density;
 use super::pictures::Row;
 use crate::error::{Error, Result};
+use crate::gpu::adapter::Identity;
+use crate::gpu::stopwatch::Clock;
 use crate::io::output;
 use crate::lighting::accuracy::Accuracy;
 use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
@@ -21,8 +23,10 @@ pub struct Report {
     pub scene: String,
     pub probes: String,
     pub size: [u32; 2],
-    pub adapter: String,
-    pub timer: &'static str,
+    #[serde(flatten)]
+    pub identity: Identity,
+    #[serde(flatten)]
+    pub clock: Clock,
     pub frames: u16,
     pub reference: ReferenceFacts,
     pub results: Vec<Row>,
@@ -72,7 +76,9 @@ impl Report {
     }
 
     fn page(&self) -> String {
-        let data = serde_json::json!({"report": self, "heat": {"ramp": HEAT_RAMP, "range": HEAT_RANGE}});
+        let timing = format!("Timed by {}, on {}.", self.clock, self.identity);
+        let data =
+            serde_json::json!({"report": self, "timing": timing, "heat": {"ramp": HEAT_RAMP, "range": HEAT_RANGE}});
         // The data goes in last, so that no name in it is taken for a placeholder, and with no `<` to end its element.
         include_str!("../../assets/report/index.html")
             .replace("/* style */", include_str!("../../assets/report/report.css"))

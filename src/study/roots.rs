@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 use wgpu::{TextureFormat, TextureView};
 
-use super::bench::Rounds;
+use super::rounds::Rounds;
+use super::statistics::Ratio;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
@@ -36,6 +37,8 @@ pub struct Row {
     pub p95_ms: Option<f64>,
     /// The mean distance of the roots from the exact surface, in a cube whose side is 2.
     pub error: Option<f64>,
+    /// Its time over that of `tetrahedral` with as many scalars.
+    pub to_tetrahedral: Option<Ratio>,
 }
 
 fn shader(mode: Mode, scalars: usize, rays: UVec2) -> Shader {
@@ -100,7 +103,14 @@ fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<
     for scalars in SCALARS {
         let textures = upload(gpu, scalars)?;
         for mode in MODES {
-            rows.push(Row { mode: mode.name(), scalars, median_ms: None, p95_ms: None, error: None });
+            rows.push(Row {
+                mode: mode.name(),
+                scalars,
+                median_ms: None,
+                p95_ms: None,
+                error: None,
+                to_tetrahedral: None,
+            });
             if mode == Mode::HARDWARE && !filtering {
                 continue;
             }
@@ -108,8 +118,10 @@ fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<
             let bindings: Vec<_> =
                 [Binding::Sampler(&sampler)].into_iter().chain(textures.iter().cycle().take(5).map(kind)).collect();
             let shader = shader(mode, scalars, rays).source();
-            passes
-                .push((rows.len() - 1, Fullscreen::new(gpu, shader, &[&gpu.bind(&bindings)], TextureFormat::R32Float)));
+            passes.push((
+                rows.len() - 1,
+                Fullscreen::new(gpu, shader, &[&gpu.bind(&bindings)], TextureFormat::R32Float)?,
+            ));
         }
     }
     let rounds = Rounds::run(gpu, passes.len(), frames, |index, encoder, stamps| {
@@ -117,23 +129,24 @@ fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<
     })?;
     for (index, (row, pass)) in passes.iter().enumerate() {
         gpu.run(|encoder| pass.draw(encoder, &target, None));
+        let is_baseline = |other: &Row| other.mode == Mode::TETRAHEDRAL.name() && other.scalars == rows[*row].scalars;
+        let baseline = passes.iter().position(|(other, _)| other != row && is_baseline(&rows[*other]));
         let (row, time) = (&mut rows[*row], rounds.summary(index));
-        (row.median_ms, row.p95_ms, row.error) =
-            (Some(time.median_ms), Some(time.p95_ms), Some(mean_error(gpu, &target, rays)?));
+        (row.median_ms, row.p95_ms) = (Some(time.median_ms), Some(time.p95_ms));
+        row.error = Some(mean_error(gpu, &target, rays)?);
+        row.to_tetrahedral = baseline.map(|baseline| rounds.ratio(index, baseline));
     }
     Ok((rows, rounds))
 }
 
 #[cfg(test)]
+pub fn every_shader() -> Vec<Shader> {
+    MODES.into_iter().flat_map(|mode| SCALARS.map(|scalars| shader(mode, scalars, RAYS))).collect()
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_shader_is_valid_and_each_piece_names_its_includes() {
-        crate::shader::tests::check(
-            MODES.into_iter().flat_map(|mode| SCALARS.map(|scalars| shader(mode, scalars, RAYS))),
-        );
-    }
 
     #[test]
     fn roots_close_in_on_the_surface_as_the_degree_rises_and_a_missing_filter_empties_only_its_rows() {

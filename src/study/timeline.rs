@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::bench::Rounds;
+use super::rounds::Rounds;
 use crate::error::Result;
 use crate::io::output;
 
@@ -19,11 +19,19 @@ impl Timeline {
     /// `name` is given a candidate's index.
     pub fn add(&mut self, rounds: &Rounds, name: impl Fn(usize) -> String) {
         // Each set of rounds may have a clock of its own, so it is put after the last.
-        let (after, first) = (self.end, rounds.timings.first().map_or(0.0, |timing| timing.start));
-        for timing in &rounds.timings {
-            let (start, duration) = (after + 1e3 * (timing.start - first), 1e3 * timing.duration);
-            self.events
-                .push(json!({"name": name(timing.label), "ph": "X", "pid": 1, "tid": 1, "ts": start, "dur": duration}));
+        let samples = rounds.in_order();
+        let (after, first) = (self.end, samples.first().map_or(0.0, |sample| sample.start));
+        for sample in samples {
+            let (start, duration) = (after + 1e3 * (sample.start - first), 1e3 * sample.duration);
+            self.events.push(json!({
+                "name": name(sample.label.of.candidate),
+                "ph": "X",
+                "pid": 1,
+                "tid": 1,
+                "ts": start,
+                "dur": duration,
+                "args": {"repeats": sample.label.repeats},
+            }));
             self.end = self.end.max(start + duration);
         }
     }

@@ -142,7 +142,7 @@ impl Viewer {
                 Box::new(move || Ok(Outcome::Probes(Box::new(ProbeSet::load(path)?))))
             }
             (Action::Screenshot, _) => {
-                let picture = session.renderer.screenshot(gpu);
+                let picture = session.screenshot(gpu);
                 Box::new(move || picture?.save(&path).map(|()| saved(&path)))
             }
             (Action::SaveProbes, Some(probes)) => Box::new(move || probes.save(&path).map(|()| saved(&path))),

@@ -2,21 +2,20 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use egui::{Align2, Ui};
 use glam::UVec2;
 
 use super::job::{self, Job, Waker};
 use super::notices::{Level, Notices};
+use super::screen::Canvas;
 use super::split::{self, Split, View};
-use super::timings::Timings;
-use super::widgets::{PANEL_WIDTH, section, timer_note};
-use super::window::{self, App, Canvas};
+use super::trials::Trials;
+use super::widgets::{PANEL_WIDTH, section};
+use super::window::{self, App};
 use super::{camera, overlay, viewport};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::gpu::timer::Timer;
 use crate::io::format::rounded;
 use crate::io::{file_name, text::printable};
 use crate::scene::camera::Camera;
@@ -47,6 +46,7 @@ pub fn run(name: String, shape: Shape, side: u32, modes: &[Reconstruction], slic
             profiling: true,
             notices: Notices::default(),
             sampling: None,
+            waiting: None,
             shown: None,
         };
         app.sample(name, move || Ok(shape), Some(side));
@@ -77,8 +77,7 @@ struct Shown {
     subject: Subject,
     renderer: FieldRenderer,
     drawn: Option<Settings>,
-    timer: Timer<usize>,
-    timings: Timings,
+    trials: Trials,
     measuring: Option<Job<Vec<Fidelity>>>,
     fidelity: Vec<Fidelity>,
 }
@@ -91,14 +90,12 @@ impl Shown {
         let shape = subject.shape.clone();
         let measure =
             move || surfaces.iter().map(|surfaces| Fidelity::measure(&shape, surfaces, MEASURING_SIZE)).collect();
-        let mut timings = Timings::new(Reconstruction::ALL.map(Reconstruction::name));
-        timings
-            .series
-            .iter_mut()
-            .zip(Reconstruction::ALL)
-            .for_each(|(series, how)| series.bytes = subject.sampled.bytes(how));
+        let mut trials = Trials::new(Some(gpu), Reconstruction::ALL.map(Reconstruction::name));
+        for (series, how) in trials.timings.series.iter_mut().zip(Reconstruction::ALL) {
+            series.bytes = subject.sampled.bytes(how);
+        }
         let measuring = Some(Job::once(waker, measure));
-        Ok(Self { subject, renderer, drawn: None, timer: Timer::new(gpu), timings, measuring, fidelity: Vec::new() })
+        Ok(Self { subject, renderer, drawn: None, trials, measuring, fidelity: Vec::new() })
     }
 
     fn draw(&mut self, gpu: &Gpu, settings: Settings, size: UVec2) -> Result<()> {
@@ -107,7 +104,7 @@ impl Shown {
             self.drawn = None;
         }
         if self.drawn.is_none_or(|drawn| drawn.skip != settings.skip) {
-            self.timings.clear();
+            self.trials.timings.clear();
         }
         if self.drawn.replace(settings) != Some(settings) {
             self.renderer.aim(gpu, &settings.camera);
@@ -124,12 +121,10 @@ impl Shown {
         Ok(())
     }
 
-    /// Times one reconstruction a frame, each in its turn.
+    /// Times each reconstruction in its turn.
     fn measure(&mut self, gpu: &Gpu, ui: &Ui, skip: bool) -> Result<()> {
-        self.timer.collect(gpu, |timing| self.timings.record(timing.label, timing.duration));
-        ui.ctx().request_repaint_after(Duration::from_millis(if self.timer.has_timestamps() { 0 } else { 200 }));
-        let Some(index) = self.timings.next_turn(|_| true) else { return Ok(()) };
-        self.timer.time(gpu, index, |encoder, stamps| {
+        let Some(index) = self.trials.due(ui, |_| true) else { return Ok(()) };
+        self.trials.run(gpu, index, |encoder, stamps| {
             self.renderer.trace(encoder, 2, Reconstruction::ALL[index], skip, stamps)
         })
     }
@@ -155,6 +150,8 @@ struct FieldViewer {
     profiling: bool,
     notices: Notices,
     sampling: Option<Job<Result<Subject>>>,
+    /// What is to be shown next, until it is on a device.
+    waiting: Option<Subject>,
     shown: Option<Shown>,
 }
 
@@ -172,6 +169,16 @@ impl FieldViewer {
 
     fn open(&mut self, path: PathBuf) {
         self.sample(file_name(&path), move || Shape::open(&path), None);
+    }
+
+    fn take_subject(&mut self, gpu: &Gpu) {
+        let sampled = job::finished(&mut self.sampling).and_then(|subject| self.notices.report(subject));
+        let Some(subject) = sampled.or(self.waiting.take()) else { return };
+        match Shown::new(gpu, subject.clone(), &self.waker) {
+            Ok(shown) => (self.side, self.shown) = (subject.sampled.side, Some(shown)),
+            Err(_) if gpu.is_lost() => self.waiting = Some(subject),
+            Err(error) => self.notices.add(Level::Error, error),
+        }
     }
 
     fn shape_controls(&mut self, ui: &mut Ui) {
@@ -246,11 +253,7 @@ impl App for FieldViewer {
     }
 
     fn frame(&mut self, gpu: &Gpu, ui: &mut Ui, canvas: &mut Canvas) {
-        if let Some(subject) = job::finished(&mut self.sampling)
-            && let Some(shown) = self.notices.report(subject.and_then(|subject| Shown::new(gpu, subject, &self.waker)))
-        {
-            (self.side, self.shown) = (shown.subject.sampled.side, Some(shown));
-        }
+        self.take_subject(gpu);
         if let Some(shown) = &mut self.shown
             && let Some(fidelity) = job::finished(&mut shown.measuring)
         {
@@ -264,24 +267,26 @@ impl App for FieldViewer {
                 let Some(shown) = &self.shown else { return };
                 section(ui, "GPU time of the trace", true, |ui| {
                     ui.checkbox(&mut self.profiling, "Measure");
-                    shown.timings.show(ui, Reconstruction::Trilinear.name(), "bytes");
-                    timer_note(ui, gpu, shown.timer.has_timestamps());
+                    shown.trials.show(ui, gpu, Reconstruction::Trilinear.name(), "bytes");
                 });
                 section(ui, "Mean error, in a cube of side 2", true, |ui| shown.errors(ui));
                 section(ui, "Controls", false, |ui| drop(ui.label(camera::HELP)));
             });
         });
         let drawn = egui::CentralPanel::no_frame().show(ui, |ui| self.picture(gpu, ui, canvas)).inner;
-        self.notices.report(drawn);
+        self.notices.report_unless_lost(gpu, drawn);
     }
 
     fn dropped(&mut self, _: &Gpu, path: PathBuf) {
         self.open(path);
     }
 
-    fn replace_device(&mut self, gpu: &Gpu, cause: &str) -> Result<()> {
-        self.notices.add(Level::Warning, format!("{cause}; it has been started again"));
-        self.shown = self.shown.take().map(|shown| Shown::new(gpu, shown.subject, &self.waker)).transpose()?;
-        Ok(())
+    fn notices(&mut self) -> &mut Notices {
+        &mut self.notices
+    }
+
+    fn release_device(&mut self) {
+        let shown = self.shown.take().map(|shown| shown.subject);
+        self.waiting = self.waiting.take().or(shown);
     }
 }

@@ -17,10 +17,13 @@ mod pointer;
 mod prepared;
 mod profiler;
 mod reference;
+mod restarts;
+mod screen;
 mod session;
 mod settings;
 mod split;
 mod timings;
+mod trials;
 mod viewport;
 mod watch;
 mod widgets;
@@ -29,17 +32,19 @@ mod window;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::text::printable;
+use crate::probes::ProbeSet;
 use crate::scene::Up;
 use actions::{Action, Dialog};
 use job::{Job, Waker};
 use loaded::Loaded;
 use notices::{Level, Notices};
+use screen::Canvas;
 use session::Session;
 use settings::Settings;
-use window::{App, Canvas};
+use window::App;
 
 /// Opens the window, and returns when it is closed.
 pub fn run(scene: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<()> {
@@ -87,8 +92,13 @@ impl Viewer {
             self.reloading = true;
         }
         let Some(result) = job::finished(&mut self.loading) else { return };
-        if let Some(mut session) = self.notices.report(result.and_then(|loaded| Session::new(gpu, loaded, &self.waker)))
-        {
+        let opened = result.and_then(|loaded| {
+            let mut session = Session::new(loaded, &self.waker);
+            // The scene is not to blame for a lost device, and will be put on the next.
+            session.attach(gpu).or_else(|error| if gpu.is_lost() { Ok(()) } else { Err(error) })?;
+            Ok(session)
+        });
+        if let Some(mut session) = self.notices.report(opened) {
             self.notices.clear();
             session.scene().warnings.iter().for_each(|warning| self.notices.add(Level::Warning, warning));
             let fresh = session.first_settings(&self.settings);
@@ -129,7 +139,7 @@ impl App for Viewer {
                 return drop(ui.centered_and_justified(|ui| ui.heading(waiting)));
             };
             let lit = session.show(gpu, ui, canvas, &mut self.settings);
-            if self.notices.report(lit) == Some(true)
+            if self.notices.report_unless_lost(gpu, lit) == Some(true)
                 && let Some(started) = self.started.take().filter(|_| gpu.wait().is_ok())
             {
                 eprintln!("first lit picture after {:.2} s", started.elapsed().as_secs_f32());
@@ -148,8 +158,25 @@ impl App for Viewer {
         self.act(Action::Open, path, gpu);
     }
 
-    fn replace_device(&mut self, gpu: &Gpu, cause: &str) -> Result<()> {
-        self.notices.add(Level::Warning, format!("{cause}; it has been started again"));
-        self.session.as_mut().map_or(Ok(()), |session| session.replace_device(gpu))
+    fn notices(&mut self) -> &mut Notices {
+        &mut self.notices
     }
+
+    fn release_device(&mut self) {
+        self.session.iter_mut().for_each(Session::release_device);
+    }
+
+    fn rescue(&self) -> Option<String> {
+        let probes = self.session.as_ref()?.baking.probes()?;
+        Some(match save_in_temporary_folder(probes) {
+            Ok(path) => format!("The probes were saved, and --probes opens them: {}", path.display()),
+            Err(error) => format!("The probes could not be saved: {error}"),
+        })
+    }
+}
+
+fn save_in_temporary_folder(probes: &ProbeSet) -> Result<PathBuf> {
+    let folder = tempfile::Builder::new().prefix("tetraprobe-").tempdir();
+    let path = folder.map_err(|error| Error::file(&std::env::temp_dir(), error))?.keep().join("rescued.probes");
+    probes.save(&path).map(|()| path)
 }

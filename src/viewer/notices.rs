@@ -3,6 +3,7 @@
 use egui::{Color32, Ui};
 
 use crate::error::Result;
+use crate::gpu::Gpu;
 use crate::io::text::printable;
 
 /// Notices past this many are only counted.
@@ -29,8 +30,20 @@ impl Notices {
         }
     }
 
+    /// Adds a notice of something that has happened once more.
+    pub fn repeat(&mut self, level: Level, text: impl ToString) {
+        let text = printable(&text.to_string());
+        self.0.retain(|(_, known)| *known != text);
+        self.add(level, text);
+    }
+
     pub fn report<T>(&mut self, result: Result<T>) -> Option<T> {
         result.map_err(|error| self.add(Level::Error, error)).ok()
+    }
+
+    /// The window itself tells of a lost device, when it starts another.
+    pub fn report_unless_lost<T>(&mut self, gpu: &Gpu, result: Result<T>) -> Option<T> {
+        if result.is_err() && gpu.is_lost() { None } else { self.report(result) }
     }
 
     pub fn clear(&mut self) {

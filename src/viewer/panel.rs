@@ -7,12 +7,13 @@ use super::actions::Action;
 use super::session::Session;
 use super::settings::{Settings, Source};
 use super::split::View;
-use super::widgets::{section, timer_note};
+use super::widgets::section;
 use super::{Viewer, camera, inspect};
 use crate::bake::BakeSettings;
 use crate::blend::{Build, Mode};
 use crate::export::Target;
 use crate::gpu::Gpu;
+use crate::gpu::stopwatch::Method;
 use crate::math::color::luminance;
 use crate::probes::storage::Storage;
 use crate::probes::structure::Validity;
@@ -74,10 +75,10 @@ impl Viewer {
             section(ui, "Blend", true, |ui| blend(ui, session, settings));
             section(ui, "GPU time of the probe pass", true, |ui| times(ui, gpu, session, settings));
             section(ui, "GPU time of every pass", false, |ui| {
-                if session.profiler.timer.has_timestamps() {
-                    session.profiler.pass_times.show(ui)
+                if session.profiler.trials.clock().timer == Method::Timestamp {
+                    session.profiler.pass_times.show(ui, session.profiler.timer.judge.dropped)
                 } else {
-                    drop(ui.label("This needs timestamp queries."))
+                    drop(ui.label("This needs timestamps that can be trusted."))
                 }
             });
             section(ui, "Probes", true, |ui| probes(ui, session, settings));
@@ -135,8 +136,7 @@ fn times(ui: &mut Ui, gpu: &Gpu, session: &Session, settings: &mut Settings) {
             ui.weak("waits for the reference");
         }
     });
-    session.profiler.timings.show(ui, Mode::TRILINEAR.name(), "B/probe");
-    timer_note(ui, gpu, session.profiler.timer.has_timestamps());
+    session.profiler.trials.show(ui, gpu, Mode::TRILINEAR.name(), "B/probe");
 }
 
 fn probes(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {

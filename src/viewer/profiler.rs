@@ -1,4 +1,4 @@
-//! Times the picture's passes, and one mode's probe pass a frame, each mode in its turn.
+//! Times the picture's passes, and each mode's probe pass in its turn.
 
 use std::time::Duration;
 
@@ -7,7 +7,8 @@ use glam::UVec2;
 
 use super::prepared::Prepared;
 use super::settings::Settings;
-use super::timings::{PassTimes, Timings};
+use super::timings::PassTimes;
+use super::trials::Trials;
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::Gpu;
@@ -17,8 +18,8 @@ use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
 use crate::render::{Pass, Renderer};
 
-/// Timing by the clock holds the frame up, so it is done only this often.
-const CLOCK_PAUSE: Duration = Duration::from_millis(200);
+/// How soon the times of the picture's passes are looked for again.
+const STAMPS_DUE: Duration = Duration::from_millis(100);
 
 /// Times that were taken under other conditions cannot be set beside these.
 #[derive(PartialEq)]
@@ -33,11 +34,9 @@ struct Conditions {
 pub struct Profiler {
     pub timer: Timer<Pass>,
     /// One series for each of `Mode::all`.
-    pub timings: Timings,
+    pub trials: Trials,
     pub pass_times: PassTimes,
     conditions: Option<Conditions>,
-    /// When a mode was last timed, in egui's seconds.
-    last_trial: f64,
 }
 
 /// The modes that the user wants timed: the usual ones, and any other that is shown.
@@ -53,13 +52,12 @@ pub fn wanted_modes(settings: &Settings, layout: &Layout) -> Vec<Mode> {
 }
 
 impl Profiler {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: Option<&Gpu>) -> Self {
         Self {
-            timer: Timer::new(gpu),
-            timings: Timings::new(Mode::all().iter().map(|mode| mode.name())),
+            timer: gpu.map_or_else(Timer::off, Timer::new),
+            trials: Trials::new(gpu, Mode::all().iter().map(|mode| mode.name())),
             pass_times: PassTimes::default(),
             conditions: None,
-            last_trial: 0.0,
         }
     }
 
@@ -74,7 +72,7 @@ impl Profiler {
         });
         if self.conditions != conditions {
             self.conditions = conditions;
-            self.timings.clear();
+            self.trials.timings.clear();
         }
     }
 
@@ -87,24 +85,19 @@ impl Profiler {
         prepared: &Prepared,
         modes: &[Mode],
     ) -> Result<()> {
-        self.timer.collect(gpu, |timing| match timing.label {
-            Pass::Trial(index) => self.timings.record(index, timing.duration),
-            pass => self.pass_times.record(pass, timing.duration),
-        });
-        if prepared.is_busy() || modes.iter().all(|&mode| prepared.pass(mode).is_none()) {
-            return Ok(());
+        for timing in self.timer.collect(gpu)? {
+            self.pass_times.record(timing.label, timing.duration);
         }
-        let pause = if self.timer.has_timestamps() { Duration::ZERO } else { CLOCK_PAUSE };
-        ui.ctx().request_repaint_after(pause);
-        let now = ui.input(|input| input.time);
+        if self.timer.awaits_device() {
+            ui.ctx().request_repaint_after(STAMPS_DUE);
+        }
         let ready = |index: usize| prepared.pass(Mode::all()[index]).filter(|pass| modes.contains(&pass.lookup.mode));
-        if now - self.last_trial >= pause.as_secs_f64()
-            && let Some(index) = self.timings.next_turn(|index| ready(index).is_some())
+        if !prepared.is_busy()
+            && let Some(index) = self.trials.due(ui, |index| ready(index).is_some())
             && let Some(pass) = ready(index)
         {
-            self.last_trial = now;
-            self.timings.series[index].bytes = pass.bytes_per_probe;
-            self.timer.time(gpu, Pass::Trial(index), |encoder, stamps| renderer.draw_trial(encoder, pass, stamps))?;
+            self.trials.timings.series[index].bytes = pass.bytes_per_probe;
+            self.trials.run(gpu, index, |encoder, stamps| renderer.draw_trial(encoder, pass, stamps))?;
         }
         Ok(())
     }

@@ -61,6 +61,14 @@ impl LiveReference {
         self.uploaded[side]
     }
 
+    pub fn forget_uploads(&mut self) {
+        self.uploaded = [false; 2];
+        if self.job.is_none() && self.latest.is_none() {
+            // The geometry that tracing was to start from is gone too.
+            self.view = None;
+        }
+    }
+
     pub fn error_floor(&self) -> Option<f32> {
         self.latest.as_ref().map(|traced| traced.floor)
     }

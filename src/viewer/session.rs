@@ -14,14 +14,15 @@ use super::pointer::Pointer;
 use super::prepared::Prepared;
 use super::profiler::{self, Profiler};
 use super::reference::LiveReference;
+use super::screen::Canvas;
 use super::settings::{Settings, Source};
 use super::split::{self, View};
-use super::window::Canvas;
 use super::{overlay, viewport};
 use crate::bake::BakeSettings;
 use crate::blend::Mode;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gpu::Gpu;
+use crate::io::picture::Picture;
 use crate::probes::layout::Layout;
 use crate::render::{Frame, Look, Renderer, Side};
 use crate::scene::Scene;
@@ -32,7 +33,8 @@ const STATUS_MARGIN: f32 = 12.0;
 
 pub struct Session {
     pub loaded: Loaded,
-    pub renderer: Renderer,
+    /// Absent from the loss of one device until the first frame on the next.
+    renderer: Option<Renderer>,
     pub baking: Baking,
     pub reference: LiveReference,
     pub profiler: Profiler,
@@ -46,37 +48,53 @@ pub struct Session {
     drawn_offsets: Vec<Vec3>,
 }
 
-fn new_renderer(gpu: &Gpu, loaded: &Loaded) -> Result<Renderer> {
-    Renderer::new(gpu, loaded.scene(), &loaded.vertices, UVec2::ONE, true)
-}
-
 impl Session {
-    pub fn new(gpu: &Gpu, loaded: Loaded, waker: &Waker) -> Result<Self> {
-        Ok(Self {
-            renderer: new_renderer(gpu, &loaded)?,
+    /// It has nothing on a device yet.
+    pub fn new(loaded: Loaded, waker: &Waker) -> Self {
+        Self {
+            renderer: None,
             baking: Baking::default(),
             reference: LiveReference::default(),
-            profiler: Profiler::new(gpu),
+            profiler: Profiler::new(None),
             prepared: Prepared::default(),
             markers: Markers::default(),
             pointer: Pointer::default(),
             waker: waker.clone(),
-            drawn_lights: loaded.scene().lights.clone(),
+            drawn_lights: Vec::new(),
             drawn_offsets: Vec::new(),
             loaded,
-        })
+        }
     }
 
-    /// Makes anew all that was on the old device. The probes and their fits stay.
-    pub fn replace_device(&mut self, gpu: &Gpu) -> Result<()> {
-        self.renderer = new_renderer(gpu, &self.loaded)?;
+    /// Puts the scene on the device.
+    pub fn attach(&mut self, gpu: &Gpu) -> Result<()> {
+        self.renderer = Some(self.take_renderer(gpu)?);
+        Ok(())
+    }
+
+    /// The renderer, or a new one. The caller puts it back.
+    fn take_renderer(&mut self, gpu: &Gpu) -> Result<Renderer> {
+        if let Some(renderer) = self.renderer.take() {
+            return Ok(renderer);
+        }
+        let renderer = Renderer::new(gpu, self.scene(), &self.loaded.vertices, UVec2::ONE, true)?;
         self.drawn_lights = self.scene().lights.clone();
         self.drawn_offsets.clear();
+        self.profiler = Profiler::new(Some(gpu));
+        Ok(renderer)
+    }
+
+    /// Lets go of all that is on the device. The bake goes on, and the fits and the reference stay.
+    pub fn release_device(&mut self) {
+        self.renderer = None;
         self.prepared.forget_uploads();
-        self.profiler = Profiler::new(gpu);
-        self.reference = LiveReference::default();
+        self.reference.forget_uploads();
+        self.profiler = Profiler::new(None);
         self.markers = Markers::default();
-        Ok(())
+    }
+
+    pub fn screenshot(&self, gpu: &Gpu) -> Result<Picture> {
+        self.renderer.as_ref().ok_or_else(|| Error::Gpu("there is no picture to save".into()))?.screenshot(gpu)
     }
 
     /// The scene as its file has it.
@@ -116,20 +134,23 @@ impl Session {
 
     /// One frame. It fills the rest of `ui` with the picture, and returns whether probes light it yet.
     pub fn show(&mut self, gpu: &Gpu, ui: &mut Ui, canvas: &mut Canvas, settings: &mut Settings) -> Result<bool> {
+        let mut renderer = self.take_renderer(gpu)?;
         let (viewport, size) = viewport::allocate(ui);
         self.take_keys(ui, settings);
         self.pointer.follow(ui, &viewport, &self.loaded.camera_tracer, settings);
 
         // A step that fails is reported after the frame, so that the window still shows what it can.
-        let followed = self.follow_scene(gpu, settings, size).and_then(|()| self.follow_probes(gpu, settings));
-        let traced = self.reference.follow(gpu, ui, &mut self.renderer, &self.loaded, settings, &self.waker);
-        let lit = self.draw(gpu, settings);
-        let texture = canvas.texture(gpu, self.renderer.output());
+        let followed = self.follow_scene(gpu, &mut renderer, settings, size);
+        let followed = followed.and_then(|()| self.follow_probes(gpu, settings, size));
+        let traced = self.reference.follow(gpu, ui, &mut renderer, &self.loaded, settings, &self.waker);
+        let lit = self.draw(gpu, &mut renderer, settings);
+        let texture = canvas.texture(gpu, renderer.output());
         viewport::paint(ui, texture, viewport.rect);
         self.draw_overlays(ui, &viewport, texture, settings);
 
         let timed_modes = self.timed_modes(settings);
-        let measured = self.profiler.measure(gpu, ui, &self.renderer, &self.prepared, &timed_modes);
+        let measured = self.profiler.measure(gpu, ui, &renderer, &self.prepared, &timed_modes);
+        self.renderer = Some(renderer);
         followed.and(traced).and(measured).map(|()| lit)
     }
 
@@ -150,32 +171,27 @@ impl Session {
     }
 
     /// Gives the renderer the picture's size, the lights, and the meshes' places.
-    fn follow_scene(&mut self, gpu: &Gpu, settings: &Settings, size: UVec2) -> Result<()> {
-        if self.renderer.size() != size {
-            self.renderer.resize(gpu, size)?;
+    fn follow_scene(&mut self, gpu: &Gpu, renderer: &mut Renderer, settings: &Settings, size: UVec2) -> Result<()> {
+        if renderer.size() != size {
+            renderer.resize(gpu, size)?;
         }
         if self.drawn_lights != settings.lights {
             self.drawn_lights.clone_from(&settings.lights);
-            self.renderer.relight(gpu, &self.loaded.relit_scene(settings))?;
+            renderer.relight(gpu, &self.loaded.relit_scene(settings))?;
         }
         if self.drawn_offsets != settings.offsets {
             self.drawn_offsets.clone_from(&settings.offsets);
-            self.renderer.place(gpu, &settings.offsets);
+            renderer.place(gpu, &settings.offsets);
             self.loaded.camera_tracer.place(&settings.offsets);
         }
         Ok(())
     }
 
     /// Takes the newest probes through the fit to the device, for each mode that is shown or timed.
-    fn follow_probes(&mut self, gpu: &Gpu, settings: &mut Settings) -> Result<()> {
+    fn follow_probes(&mut self, gpu: &Gpu, settings: &mut Settings, size: UVec2) -> Result<()> {
         self.baking.follow(&self.loaded, settings, &self.waker)?;
         let layout = self.layout().clone();
-        self.profiler.follow(
-            settings,
-            self.renderer.size(),
-            &layout,
-            self.baking.probes().map_or(0, |probes| probes.count()),
-        );
+        self.profiler.follow(settings, size, &layout, self.baking.probes().map_or(0, |probes| probes.count()));
         for source in &mut settings.sources {
             if source.mode().is_some_and(|mode| !mode.suits(&layout)) {
                 *source = Source::Probes(Mode::default_for(&layout));
@@ -211,7 +227,7 @@ impl Session {
     }
 
     /// Returns whether probes light the first side.
-    fn draw(&mut self, gpu: &Gpu, settings: &Settings) -> bool {
+    fn draw(&mut self, gpu: &Gpu, renderer: &mut Renderer, settings: &Settings) -> bool {
         let sources = [0, 1].map(|side| settings.side(side).filter(|_| !self.reference.fills_side(side)));
         let modes = sources.map(|source| source.map(|source| self.mode_for(source)));
         let passes = modes.map(|mode| self.prepared.pass(mode?));
@@ -222,11 +238,11 @@ impl Session {
             look: Look {
                 exposure: self.loaded.exposure * settings.stops.exp2(),
                 error_floor: error_floor.unwrap_or(0.0),
-                ..settings.split.look(self.renderer.size().x)
+                ..settings.split.look(renderer.size().x)
             },
             ..Frame::of(settings.camera, Side::Kept)
         };
-        self.renderer.submit(gpu, &frame, &mut self.profiler.timer);
+        renderer.submit(gpu, &frame, &mut self.profiler.timer);
         passes[0].is_some()
     }
 

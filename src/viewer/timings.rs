@@ -8,7 +8,7 @@ use egui_plot::{Line, Plot, PlotPoints};
 
 use crate::io::format::rounded;
 use crate::render::Pass;
-use crate::study::statistics::Summary;
+use crate::study::statistics::{Ratio, Summary};
 
 /// Times that each figure is taken over.
 const KEPT: usize = 120;
@@ -28,6 +28,11 @@ pub struct Series {
 impl Series {
     pub fn new(name: &'static str) -> Self {
         Self { name, bytes: 0, points: VecDeque::with_capacity(KEPT), warm: false }
+    }
+
+    /// Newest first.
+    pub fn times(&self) -> impl Iterator<Item = f64> {
+        self.points.iter().rev().map(|point| point[1])
     }
 
     pub fn summary(&self) -> Option<Summary> {
@@ -77,19 +82,23 @@ impl Timings {
         };
         let timed =
             || self.series.iter().enumerate().filter_map(|(index, series)| Some((index, series, series.summary()?)));
-        let base = timed().find(|(_, series, _)| series.name == baseline).map(|(.., summary)| summary.median_ms);
+        let base = timed().find(|(_, series, _)| series.name == baseline).map(|(_, series, _)| series);
         egui::Grid::new("times").striped(true).min_col_width(36.0).show(ui, |ui| {
             ui.label("");
             ui.label("median");
             ui.label("95%");
-            ui.label("ratio").on_hover_text(format!("The median, divided by that of {baseline}"));
+            ui.label("ratio")
+                .on_hover_text(format!("The time over that of {baseline}, with its 95% confidence interval"));
             ui.label(bytes_title);
             ui.end_row();
             for (index, series, summary) in timed() {
                 ui.label(RichText::new(series.name).color(color(index)));
                 ui.strong(rounded(summary.median_ms));
                 ui.label(rounded(summary.p95_ms));
-                ui.label(base.map_or(String::new(), |base| format!("{:.2}", summary.median_ms / base)));
+                match base.filter(|base| base.name != series.name) {
+                    Some(base) => show_ratio(ui, Ratio::of(series.times(), base.times())),
+                    None => drop(ui.label("")),
+                }
                 ui.label(series.bytes.to_string());
                 ui.end_row();
             }
@@ -110,6 +119,17 @@ impl Timings {
             }
         });
     }
+}
+
+fn show_ratio(ui: &mut Ui, ratio: Ratio) {
+    let text = match ratio.interval {
+        Some([low, high]) if ratio.clear => {
+            RichText::new(format!("{:.2} ±{:.2}", ratio.median, (ratio.median - low).max(high - ratio.median)))
+        }
+        Some(_) => RichText::new("no clear\ndifference").small(),
+        None => RichText::new("…"),
+    };
+    ui.label(text).on_hover_text(ratio.to_string());
 }
 
 /// How long each pass of the picture took when it last ran.
@@ -138,7 +158,8 @@ impl PassTimes {
         }
     }
 
-    pub fn show(&self, ui: &mut Ui) {
+    /// `dropped` counts the passes whose timestamps were bad.
+    pub fn show(&self, ui: &mut Ui, dropped: usize) {
         egui::Grid::new("passes").striped(true).show(ui, |ui| {
             for (row, times) in PASSES.chunks(2).zip(self.milliseconds.chunks(2)) {
                 for ((_, name), time) in row.iter().zip(times) {
@@ -149,5 +170,8 @@ impl PassTimes {
             }
         });
         ui.label(RichText::new("A pass runs only when its input changes. These are the last runs.").small());
+        if dropped > 0 {
+            ui.label(RichText::new(format!("Bad pairs of timestamps dropped: {dropped}")).small());
+        }
     }
 }

@@ -1,48 +1,33 @@
-//! The window, its surface and egui. It draws only when something asks for a frame.
+//! The window and its events. It draws only when something asks for a frame, and outlives a lost device.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
 use winit::application::ApplicationHandler;
-use winit::event::{StartCause, WindowEvent};
+use winit::event::{KeyEvent, StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::keyboard::NamedKey;
 use winit::window::{Window, WindowId};
 
 use super::job::Waker;
+use super::notices::{Level, Notices};
+use super::restarts::Restarts;
+use super::screen::{Canvas, Screen, failed};
 use crate::error::{Error, Result};
-use crate::gpu::pipeline::begin;
-use crate::gpu::{self, Gpu};
-
-/// How often a failed device is replaced before the program gives up.
-const RESTARTS: u32 = 3;
+use crate::gpu::Gpu;
 
 /// What lives in the window.
 pub trait App {
     fn title(&self) -> String;
     fn frame(&mut self, gpu: &Gpu, ui: &mut egui::Ui, canvas: &mut Canvas);
-    fn dropped(&mut self, _gpu: &Gpu, _path: PathBuf) {}
-    /// Everything on the old device is gone, and must be made again on `gpu`.
-    fn replace_device(&mut self, gpu: &Gpu, cause: &str) -> Result<()>;
-}
-
-/// Lets egui show a texture that was drawn outside it.
-pub struct Canvas {
-    renderer: egui_wgpu::Renderer,
-    shown: Option<(wgpu::TextureView, egui::TextureId)>,
-}
-
-impl Canvas {
-    pub fn texture(&mut self, gpu: &Gpu, view: &wgpu::TextureView) -> egui::TextureId {
-        let filter = wgpu::FilterMode::Nearest;
-        let (shown, id) = self
-            .shown
-            .get_or_insert_with(|| (view.clone(), self.renderer.register_native_texture(&gpu.device, view, filter)));
-        if shown != view {
-            self.renderer.update_egui_texture_from_wgpu_texture(&gpu.device, view, filter, *id);
-            *shown = view.clone();
-        }
-        *id
+    fn dropped(&mut self, gpu: &Gpu, path: PathBuf);
+    fn notices(&mut self) -> &mut Notices;
+    /// Drops all that it has on the device, which would keep that alive. The next frame brings a new one.
+    fn release_device(&mut self);
+    /// The window is about to close for want of a device. Saves what the user would lose, and says where.
+    fn rescue(&self) -> Option<String> {
+        None
     }
 }
 
@@ -50,146 +35,105 @@ pub fn run<A: App>(make: impl FnOnce(Waker) -> A) -> Result<()> {
     let no_display =
         |_| Error::Gpu("there is no display to open a window on; `tetraprobe render` and `bench` need none".into());
     let event_loop = EventLoop::new().map_err(no_display)?;
-    let app = make(Waker(Some(event_loop.create_proxy())));
-    let mut handler = EventHandler { app, screen: None, title: String::new(), restarts: 0, outcome: Ok(()) };
+    let mut handler = EventHandler {
+        app: make(Waker(Some(event_loop.create_proxy()))),
+        window: None,
+        screen: None,
+        outage: None,
+        restarts: Restarts::default(),
+        title: String::new(),
+        outcome: Ok(()),
+    };
     event_loop.run_app(&mut handler).map_err(failed)?;
     handler.outcome
 }
 
-fn failed(error: impl std::fmt::Display) -> Error {
-    Error::Gpu(format!("the window failed: {error}"))
-}
-
-struct Screen {
-    window: Arc<Window>,
-    surface: wgpu::Surface<'static>,
-    config: wgpu::SurfaceConfiguration,
-    gpu: Gpu,
-    input: egui_winit::State,
-    canvas: Canvas,
-}
-
-impl Screen {
-    fn new(window: Arc<Window>) -> Result<Self> {
-        let instance = gpu::instance();
-        let surface = instance.create_surface(window.clone()).map_err(failed)?;
-        let gpu = Gpu::new(&instance, Some(&surface))?;
-        let mut config =
-            surface.get_default_config(&gpu.adapter, 0, 0).ok_or_else(|| failed("the adapter cannot draw to it"))?;
-        // egui writes sRGB values itself.
-        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        config.format = surface
-            .get_capabilities(&gpu.adapter)
-            .formats
-            .into_iter()
-            .find(|format| plain.contains(format))
-            .unwrap_or(config.format);
-        config.present_mode = wgpu::PresentMode::AutoVsync;
-
-        let context = egui::Context::default();
-        context.set_theme(egui::Theme::Dark);
-        let input = egui_winit::State::new(
-            context,
-            egui::ViewportId::ROOT,
-            &window,
-            Some(window.scale_factor() as f32),
-            None,
-            None,
-        );
-        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
-        let canvas = Canvas { renderer: egui_wgpu::Renderer::new(&gpu.device, config.format, options), shown: None };
-        Ok(Self { window, surface, config, gpu, input, canvas })
-    }
-
-    /// The texture to draw to, or nothing while the window is minimised or hidden.
-    fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
-        use wgpu::CurrentSurfaceTexture as Current;
-        let (size, most) = (self.window.inner_size(), self.gpu.device.limits().max_texture_dimension_2d);
-        let size = (size.width.min(most), size.height.min(most));
-        if size.0 == 0 || size.1 == 0 || self.window.is_minimized() == Some(true) {
-            return Ok(None);
-        }
-        if (self.config.width, self.config.height) != size {
-            (self.config.width, self.config.height) = size;
-            self.surface.configure(&self.gpu.device, &self.config);
-        }
-        match self.surface.get_current_texture() {
-            Current::Success(texture) | Current::Suboptimal(texture) => Ok(Some(texture)),
-            Current::Occluded => Ok(None),
-            Current::Timeout | Current::Outdated => {
-                self.config.width = 0;
-                self.window.request_redraw();
-                Ok(None)
-            }
-            Current::Lost | Current::Validation => self.gpu.check().and(Err(failed("its surface was lost"))),
-        }
-    }
-
-    /// Draws a frame, and returns when the next is due.
-    fn paint(&mut self, app: &mut impl App) -> Result<Option<Instant>> {
-        let Some(target) = self.acquire()? else { return Ok(None) };
-        let Self { window, gpu, input, canvas, .. } = self;
-        let context = input.egui_ctx().clone();
-        let mut output = context.run_ui(input.take_egui_input(window), |ui| app.frame(gpu, ui, canvas));
-        input.handle_platform_output(window, output.platform_output);
-
-        let (renderer, pixels_per_point) = (&mut canvas.renderer, output.pixels_per_point);
-        let shapes = context.tessellate(output.shapes, pixels_per_point);
-        let screen =
-            egui_wgpu::ScreenDescriptor { size_in_pixels: [self.config.width, self.config.height], pixels_per_point };
-        for (id, deltas) in output.textures_delta.set.drain() {
-            deltas.iter().for_each(|delta| renderer.update_texture(&gpu.device, &gpu.queue, id, delta));
-        }
-        let freed = std::mem::take(&mut output.textures_delta.free);
-        gpu.check()?;
-        let mut encoder = gpu.encoder();
-        let uploads = renderer.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
-        let view = target.texture.create_view(&Default::default());
-        renderer.render(&mut begin(&mut encoder, [&view], None, None).forget_lifetime(), &shapes, &screen);
-        gpu.queue.submit(uploads.into_iter().chain([encoder.finish()]));
-        window.pre_present_notify();
-        gpu.queue.present(target);
-        freed.iter().for_each(|id| renderer.free_texture(id));
-
-        let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
-        gpu.check().map(|()| delay.and_then(|delay| Instant::now().checked_add(delay)))
-    }
+/// The time between one screen and the next.
+struct Outage {
+    cause: Error,
+    memory: egui::Memory,
+    next_try: Instant,
 }
 
 struct EventHandler<A> {
     app: A,
+    window: Option<Arc<Window>>,
     screen: Option<Screen>,
+    outage: Option<Outage>,
+    restarts: Restarts,
     title: String,
-    restarts: u32,
     outcome: Result<()>,
 }
 
 impl<A: App> EventHandler<A> {
+    fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        let size = winit::dpi::LogicalSize::new(1360, 800);
+        let attributes = Window::default_attributes().with_title("tetraprobe").with_inner_size(size);
+        let window = self.window.insert(Arc::new(event_loop.create_window(attributes).map_err(failed)?));
+        self.screen = Some(Screen::new(window.clone(), egui::Memory::default())?);
+        window.request_redraw();
+        Ok(())
+    }
+
     fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let Some(screen) = &mut self.screen else { return Ok(()) };
-        match screen.paint(&mut self.app) {
-            Ok(due) => {
-                event_loop.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
-                let title = self.app.title();
-                if title != self.title {
-                    screen.window.set_title(&title);
-                    self.title = title;
-                }
+        let (Some(window), Some(screen)) = (&self.window, &mut self.screen) else { return Ok(()) };
+        let due = match screen.paint(|gpu, ui, canvas| self.app.frame(gpu, ui, canvas)) {
+            Ok(due) => due,
+            Err(cause) => return self.replace_screen(cause, event_loop),
+        };
+        // A call that the device rejected would fail on any other too, so it is only reported.
+        if let Err(error) = screen.gpu.check() {
+            if screen.gpu.is_lost() {
+                return self.replace_screen(error, event_loop);
             }
-            Err(error) if self.restarts == RESTARTS => return Err(error),
-            Err(error) => {
-                let window = screen.window.clone();
-                (self.screen, self.restarts) = (None, self.restarts + 1);
-                let screen = self.screen.insert(Screen::new(window)?);
-                self.app.replace_device(&screen.gpu, &error.to_string())?;
-                screen.window.request_redraw();
-            }
+            self.app.notices().add(Level::Error, error);
+        }
+        event_loop.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+        let title = self.app.title();
+        if title != self.title {
+            window.set_title(&title);
+            self.title = title;
         }
         Ok(())
     }
 
+    /// The old device goes first. Its memory may be needed, and Direct3D 12 hands a removed device out again for as long
+    /// as anything of it is held.
+    fn replace_screen(&mut self, cause: Error, event_loop: &ActiveEventLoop) -> Result<()> {
+        let memory = self.close_screen().unwrap_or_default();
+        self.wait_for_device(cause, memory, event_loop)
+    }
+
+    fn close_screen(&mut self) -> Option<egui::Memory> {
+        self.app.release_device();
+        self.screen.take().map(Screen::close)
+    }
+
+    fn wait_for_device(&mut self, cause: Error, memory: egui::Memory, event_loop: &ActiveEventLoop) -> Result<()> {
+        let Some(next_try) = self.restarts.after_failure(Instant::now()) else {
+            let rescue = self.app.rescue().map_or(String::new(), |rescue| format!(". {rescue}"));
+            return Err(Error::Gpu(format!("{cause}, and starting it again did not help{rescue}")));
+        };
+        self.outage = Some(Outage { cause, memory, next_try });
+        event_loop.set_control_flow(ControlFlow::WaitUntil(next_try));
+        Ok(())
+    }
+
+    /// Tries for a new screen, if it is time.
+    fn end_outage(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        let is_due = |outage: &mut Outage| Instant::now() >= outage.next_try;
+        let (Some(window), Some(outage)) = (&self.window, self.outage.take_if(is_due)) else { return Ok(()) };
+        match Screen::new(window.clone(), outage.memory.clone()) {
+            Ok(screen) => self.screen = Some(screen),
+            Err(cause) => return self.wait_for_device(cause, outage.memory, event_loop),
+        }
+        self.app.notices().repeat(Level::Warning, format!("{}; it has been started again", outage.cause));
+        // Wayland would hold a request back until the frame that failed has been shown.
+        self.redraw(event_loop)
+    }
+
     fn request_redraw(&self) {
-        self.screen.iter().for_each(|screen| screen.window.request_redraw());
+        self.window.iter().for_each(|window| window.request_redraw());
     }
 
     fn stop_on(&mut self, result: Result<()>, event_loop: &ActiveEventLoop) {
@@ -200,22 +144,25 @@ impl<A: App> EventHandler<A> {
     }
 }
 
+/// With this variable set, F12 does to the window what a driver's reset would.
+fn asks_for_device_loss(key: &KeyEvent) -> bool {
+    let is_pressed = key.state.is_pressed() && !key.repeat && key.logical_key == NamedKey::F12;
+    is_pressed && std::env::var_os("TETRAPROBE_DEBUG_KEYS").is_some()
+}
+
 impl<A: App> ApplicationHandler for EventHandler<A> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.screen.is_none() {
-            let attributes = Window::default_attributes()
-                .with_title("tetraprobe")
-                .with_inner_size(winit::dpi::LogicalSize::new(1360, 800));
-            let screen =
-                event_loop.create_window(attributes).map_err(failed).and_then(|window| Screen::new(Arc::new(window)));
-            let opened = screen.map(|screen| self.screen = Some(screen));
+        if self.window.is_none() {
+            let opened = self.open(event_loop);
             self.stop_on(opened, event_loop);
-            self.request_redraw();
         }
     }
 
     fn new_events(&mut self, event_loop: &ActiveEventLoop, cause: StartCause) {
-        if matches!(cause, StartCause::ResumeTimeReached { .. }) {
+        if self.outage.is_some() {
+            let ended = self.end_outage(event_loop);
+            self.stop_on(ended, event_loop);
+        } else if matches!(cause, StartCause::ResumeTimeReached { .. }) {
             event_loop.set_control_flow(ControlFlow::Wait);
             self.request_redraw();
         }
@@ -226,7 +173,6 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(screen) = &mut self.screen else { return };
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::RedrawRequested => {
@@ -234,11 +180,16 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
                 self.stop_on(drawn, event_loop);
             }
             event => {
-                if screen.input.on_window_event(&screen.window, &event).repaint {
-                    screen.window.request_redraw();
+                let (Some(window), Some(screen)) = (&self.window, &mut self.screen) else { return };
+                if screen.input.on_window_event(window, &event).repaint {
+                    window.request_redraw();
                 }
-                if let WindowEvent::DroppedFile(path) = event {
-                    self.app.dropped(&screen.gpu, path);
+                match event {
+                    WindowEvent::DroppedFile(path) => self.app.dropped(&screen.gpu, path),
+                    WindowEvent::KeyboardInput { event, .. } if asks_for_device_loss(&event) => {
+                        screen.gpu.device.destroy()
+                    }
+                    _ => {}
                 }
             }
         }
@@ -246,6 +197,7 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // The surface must go before the display does.
-        self.screen = None;
+        self.close_screen();
+        self.window = None;
     }
 }

@@ -18,8 +18,29 @@ fn bench_has_a_row_for_each_storage_raw_and_finished_with_either_timer() {
             (report["timer"].as_str(), &raw_bytes[..], rows.len()),
             (Some(timer), &[56, 112, 64, 32][..], 2 * raw_bytes.len())
         );
+        assert_eq!((report["fetch"].as_str(), report["dropped_stamps"].as_u64()), (Some("texture"), Some(0)));
+        assert!(["vulkan", "metal", "dx12"].contains(&report["backend"].as_str().unwrap()));
+        assert!(report["backend"] == "metal" || !report["driver"].as_str().unwrap().is_empty());
         assert!(rows.iter().all(|row| row["p95_ms"].as_f64() >= row["median_ms"].as_f64() && row["median_ms"].as_f64() > Some(0.0)));
     }
+}
+
+#[test]
+fn each_ratio_has_an_interval_unless_there_are_too_few_frames() {
+    let (folder, line) = (Folder::new(), "bench --grids=3 --size 64x64 --modes trilinear,hardware,tetrahedral");
+    let report = folder.json(&format!("{line} --frames 9"));
+    for row in report["results"].as_array().unwrap() {
+        let ratios = row["ratios"].as_array().unwrap();
+        let others: Vec<_> = ["trilinear", "hardware"].into_iter().filter(|&mode| row["mode"] != mode).collect();
+        assert_eq!(ratios.iter().map(|ratio| ratio["to"].as_str().unwrap()).collect::<Vec<_>>(), others);
+        for ratio in ratios {
+            let [low, high] = [0, 1].map(|end| ratio["interval"][end].as_f64().unwrap());
+            assert!(low > 0.0 && (low..=high).contains(&ratio["median"].as_f64().unwrap()));
+            assert_eq!(ratio["clear"], !(low..=high).contains(&1.0));
+        }
+    }
+    let text = folder.run(&format!("{line} --frames 2"));
+    assert!(text.contains("(too few frames)") && text.contains(report["driver"].as_str().unwrap()), "{text}");
 }
 
 #[test]
@@ -52,6 +73,32 @@ fn what_the_adapter_cannot_do_is_said_plainly() {
         assert_eq!(output.status.code(), Some(1));
         String::from_utf8(output.stderr).unwrap()
     };
+    let misnamed = folder.command("bench").env("WGPU_ADAPTER_NAME", "no such adapter").output().unwrap();
+    assert!(String::from_utf8_lossy(&misnamed.stderr).contains("matches WGPU_ADAPTER_NAME=no such adapter; try "));
     assert!(without("bench").contains("no graphics adapter"));
     assert!(!cfg!(target_os = "linux") || without("").contains("no display"));
+}
+
+#[test]
+fn every_picture_is_the_same_under_wgpus_default_limits() {
+    let folder = Folder::with_fixtures(&["varied.toml", "varied.obj", "varied.mtl", "v1.probes", "v2.probes"]);
+    folder.run("bake --grid 4x3x4 --samples 64 -o even.probes");
+    let mut lines = vec!["field torus --size 48x48".to_owned(), "field blobs --slice --size 48x48".to_owned()];
+    let modes = tetraprobe::Mode::all().iter().map(|mode| format!("--probes even.probes --mode {mode}"));
+    let others = [
+        "--probes even.probes --storage f32 --beside trilinear",
+        "--probes even.probes --storage compact --raw",
+        "varied.toml --probes v1.probes",
+        "varied.toml --probes v2.probes",
+    ];
+    lines.extend(modes.chain(others.map(String::from)).map(|options| format!("render {options} --size 96x54")));
+    let with_least = |line: &str| folder.command(line).env("TETRAPROBE_LIMITS", "default").output().unwrap();
+    for line in lines {
+        folder.run(&format!("{line} -o full.png"));
+        let output = with_least(&format!("{line} -o least.png"));
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(folder.read("full.png") == folder.read("least.png"), "{line}");
+    }
+    let too_wide = with_least("render --probes even.probes --size 8193x2 -o wide.png");
+    assert!(String::from_utf8_lossy(&too_wide.stderr).contains("the most is 8192"));
 }

@@ -52,6 +52,7 @@ impl Desktop {
         let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
         let mut program = folder.command(arguments);
         program.env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY").env("WINIT_X11_SCALE_FACTOR", "1");
+        program.env("TETRAPROBE_DEBUG_KEYS", "1").env("TMPDIR", folder.path(""));
         // With no desktop to ask for a file dialog, the window shows its own prompt.
         program
             .env("PATH", "")
@@ -119,6 +120,14 @@ impl Desktop {
         last
     }
 
+    /// Destroys the device, and waits until the window has said that it has another.
+    fn lose_device(&mut self) {
+        let restarts = |desktop: &Self| desktop.log().matches("it has been started again").count();
+        let before = restarts(self);
+        self.xdotool("key F12");
+        self.wait_for("a new device", |desktop| restarts(desktop) > before);
+    }
+
     fn wait_for_change(&mut self, before: &[u8]) {
         self.wait_for("the picture to change", |desktop| {
             changed_bytes(&desktop.picture(), before) > before.len() / 100
@@ -177,4 +186,55 @@ fn a_number_key_switches_a_fields_reconstruction() {
     desktop.xdotool("key 6");
     desktop.wait_for_title("sphere - hermite-adini");
     desktop.wait_for_change(&trilinear);
+}
+
+#[test]
+fn a_lost_device_costs_neither_the_bake_nor_the_settings() {
+    let mut desktop = Desktop::open(Folder::new(), "");
+    desktop.wait_for("the first lit picture", |desktop| desktop.log().contains("first lit picture"));
+    desktop.wait_for_title("bunny - tetrahedral");
+    desktop.lose_device();
+    desktop.wait_for("the bake", |desktop| desktop.log().contains("baked in"));
+    let first = desktop.settled_picture();
+    desktop.xdotool("key 1 mousemove 900 400 click 4 click 4");
+    desktop.wait_for_title("bunny - nearest");
+    desktop.wait_for_change(&first);
+    let chosen = desktop.settled_picture();
+
+    desktop.lose_device();
+    // The window keeps its last frame while it has no device, so the picture must be seen to change and return.
+    desktop.xdotool("key 4");
+    desktop.wait_for_change(&chosen);
+    desktop.xdotool("key 1");
+    desktop.wait_for("the same picture", |desktop| desktop.picture() == chosen);
+    let log = desktop.log();
+    assert!(log.matches("baked in").count() == 1 && !log.contains("panicked") && !log.contains("error: the"), "{log}");
+}
+
+#[test]
+fn a_device_that_is_lost_again_and_again_ends_the_window_with_the_probes_saved() {
+    let folder = Folder::new();
+    folder.run("bake --grid 3 --samples 64 -o a.probes");
+    let mut desktop = Desktop::open(folder, "--probes a.probes");
+    desktop.wait_for("the first lit picture", |desktop| desktop.log().contains("first lit picture"));
+    desktop.wait_for_title("bunny - tetrahedral");
+    (0..4).for_each(|_| desktop.lose_device());
+    desktop.xdotool("key F12");
+    desktop.wait_for("the last message", |desktop| desktop.log().contains("rescued.probes"));
+    assert_eq!(desktop.program.0.wait().unwrap().code(), Some(1));
+    let log = desktop.log();
+    let rescued = log.trim_end().rsplit_once("--probes opens them: ").unwrap().1;
+    assert!(std::fs::read(rescued).unwrap() == desktop.folder.read("a.probes") && !log.contains("panicked"), "{log}");
+}
+
+#[test]
+fn a_fields_window_outlives_its_device() {
+    let mut desktop = Desktop::open(Folder::new(), "field sphere --grid 4 --modes trilinear");
+    desktop.wait_for_title("sphere - trilinear");
+    let trilinear = desktop.settled_picture();
+    desktop.lose_device();
+    desktop.xdotool("key 6");
+    desktop.wait_for_change(&trilinear);
+    desktop.xdotool("key 2");
+    desktop.wait_for("the first picture to return", |desktop| desktop.picture() == trilinear);
 }

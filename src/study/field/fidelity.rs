@@ -10,7 +10,8 @@ use super::sampled::Sampled;
 use super::shape::Shape;
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::study::bench::Rounds;
+use crate::gpu::stopwatch::Clock;
+use crate::study::rounds::Rounds;
 use crate::study::statistics::Summary;
 
 /// The most pixels that errors are taken at.
@@ -53,14 +54,14 @@ pub struct Row {
     pub bytes: usize,
 }
 
-/// Also names the timer's method.
+/// Also says how the times were taken.
 pub fn rows(
     gpu: &Gpu,
     renderer: &FieldRenderer,
     (shape, sampled): (&Shape, &Sampled),
     modes: &[Reconstruction],
     frames: usize,
-) -> Result<(Vec<Row>, &'static str)> {
+) -> Result<(Vec<Row>, Clock)> {
     let rounds = Rounds::run(gpu, 2 * modes.len(), frames, |index, encoder, stamps| {
         renderer.trace(encoder, 2, modes[index / 2], index % 2 == 0, stamps)
     })?;
@@ -75,7 +76,7 @@ pub fn rows(
             bytes: sampled.bytes(how),
         })
     };
-    Ok((modes.iter().enumerate().map(row).collect::<Result<_>>()?, rounds.method))
+    Ok((modes.iter().enumerate().map(row).collect::<Result<_>>()?, rounds.clock))
 }
 
 #[cfg(test)]

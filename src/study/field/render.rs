@@ -123,8 +123,8 @@ impl FieldRenderer {
         let trace =
             |(how, samples)| Fullscreen::new(gpu, trace_shader(how).source(), &[&rays[0].1, samples], LIGHT_FORMAT);
         let renderer = Self {
-            traces: Reconstruction::ALL.into_iter().zip(&samples).map(trace).collect(),
-            slice: (slice.0, Fullscreen::new(gpu, slice_shader().source(), &[&slice.1, &samples[0]], DISPLAY_FORMAT)),
+            traces: Reconstruction::ALL.into_iter().zip(&samples).map(trace).collect::<Result<_>>()?,
+            slice: (slice.0, Fullscreen::new(gpu, slice_shader().source(), &[&slice.1, &samples[0]], DISPLAY_FORMAT)?),
             targets: Targets::new(gpu, size, &look)?,
             size,
             rays,
@@ -196,12 +196,6 @@ impl FieldRenderer {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_shader_is_valid_and_each_piece_names_its_includes() {
-        let traces = Reconstruction::ALL.map(trace_shader);
-        crate::shader::tests::check(traces.into_iter().chain([shade_shader(), slice_shader()]));
-    }
+pub fn every_shader() -> Vec<Shader> {
+    Reconstruction::ALL.map(trace_shader).into_iter().chain([shade_shader(), slice_shader()]).collect()
 }

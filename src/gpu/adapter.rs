@@ -1,0 +1,98 @@
+//! Choosing an adapter, and saying which it is.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+
+/// Takes the adapter whose name holds `WGPU_ADAPTER_NAME`, or else the fastest. It can draw to `surface`.
+pub fn choose(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter> {
+    if let Ok(wanted) = std::env::var("WGPU_ADAPTER_NAME") {
+        let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+        let offer = |adapter: &wgpu::Adapter| Offer {
+            name: adapter.get_info().name,
+            fits_window: surface.is_none_or(|surface| adapter.is_surface_supported(surface)),
+        };
+        let index = by_name(&wanted, &adapters.iter().map(offer).collect::<Vec<_>>())?;
+        return Ok(adapters.swap_remove(index));
+    }
+    let options = wgpu::RequestAdapterOptions {
+        power_preference: wgpu::PowerPreference::HighPerformance,
+        compatible_surface: surface,
+        ..Default::default()
+    };
+    pollster::block_on(instance.request_adapter(&options)).map_err(|_| {
+        Error::Gpu(
+            "no graphics adapter was found; install a Vulkan, Metal or Direct3D 12 driver. Without a GPU, \
+             Debian's mesa-vulkan-drivers has a software one"
+                .into(),
+        )
+    })
+}
+
+/// One GPU under one backend.
+struct Offer {
+    name: String,
+    fits_window: bool,
+}
+
+fn by_name(wanted: &str, offers: &[Offer]) -> Result<usize> {
+    let matches = |offer: &Offer| offer.name.to_lowercase().contains(&wanted.to_lowercase());
+    if let Some(index) = offers.iter().position(|offer| matches(offer) && offer.fits_window) {
+        return Ok(index);
+    }
+    let cause = match offers.iter().find(|offer| matches(offer)) {
+        Some(offer) => format!("{} matches WGPU_ADAPTER_NAME={wanted}, and cannot draw to this window", offer.name),
+        None => format!("no graphics adapter matches WGPU_ADAPTER_NAME={wanted}"),
+    };
+    let usable: Vec<&str> = offers.iter().filter(|offer| offer.fits_window).map(|offer| &offer.name[..]).collect();
+    let choices = if usable.is_empty() { String::new() } else { format!("; try {}", usable.join(" or ")) };
+    Err(Error::Gpu(cause + &choices))
+}
+
+/// What a time was measured on.
+#[derive(Clone, Serialize)]
+pub struct Identity {
+    /// Its name, and a warning if it is no GPU.
+    pub adapter: String,
+    pub backend: &'static str,
+    /// Its name and version. Metal tells neither.
+    pub driver: String,
+}
+
+impl Identity {
+    pub fn of(adapter: &wgpu::Adapter) -> Self {
+        let info = adapter.get_info();
+        let warning = if info.device_type == wgpu::DeviceType::Cpu { ", a software renderer" } else { "" };
+        Self {
+            adapter: info.name + warning,
+            backend: info.backend.to_str(),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+        }
+    }
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}; backend {}", self.adapter, self.backend)?;
+        if self.driver.is_empty() { Ok(()) } else { write!(formatter, ", driver {}", self.driver) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_picks_only_among_the_adapters_that_can_draw_to_the_window() {
+        let offers = [("Radeon RX", false), ("Iris Xe", true), ("Radeon RX", true), ("Tesla T4", false)]
+            .map(|(name, fits_window)| Offer { name: name.into(), fits_window });
+        assert_eq!(by_name("radeon", &offers).unwrap(), 2);
+        assert_eq!(
+            by_name("tesla", &offers).unwrap_err().to_string(),
+            "Tesla T4 matches WGPU_ADAPTER_NAME=tesla, and cannot draw to this window; try Iris Xe or Radeon RX"
+        );
+        assert_eq!(by_name("arc", &[]).unwrap_err().to_string(), "no graphics adapter matches WGPU_ADAPTER_NAME=arc");
+    }
+}

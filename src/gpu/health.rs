@@ -1,0 +1,108 @@
+//! What has gone wrong on a device. A lost one must be replaced. After a call that it rejected, such as a shader that
+//! does not compile, it goes on working, and a new one would only reject the same call again.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, Once, OnceLock, PoisonError};
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Default)]
+pub struct Health {
+    /// Why the device is of no more use.
+    loss: Arc<OnceLock<String>>,
+    /// The first call that it rejected since anyone asked.
+    rejection: Arc<Mutex<Option<String>>>,
+}
+
+impl Health {
+    pub fn watch(device: &wgpu::Device) -> Self {
+        let health = Self::default();
+        let (on_error, on_loss) = (health.clone(), health.clone());
+        device.on_uncaptured_error(Arc::new(move |error| on_error.record(error)));
+        device.set_device_lost_callback(move |reason, message| match reason {
+            wgpu::DeviceLostReason::Destroyed => on_loss.lose("it was destroyed"),
+            wgpu::DeviceLostReason::Unknown => on_loss.lose(&message),
+        });
+        health
+    }
+
+    fn record(&self, error: wgpu::Error) {
+        // Large resources are made in error scopes. A device with no room for a small one can draw nothing more.
+        if matches!(error, wgpu::Error::OutOfMemory { .. }) {
+            return self.lose("it ran out of memory");
+        }
+        self.rejection.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| error.to_string());
+    }
+
+    fn lose(&self, cause: &str) {
+        self.loss.get_or_init(|| format!("the graphics device was lost: {cause}"));
+    }
+
+    /// Fails once the device is lost.
+    pub fn alive(&self) -> Result<()> {
+        self.loss.get().map_or(Ok(()), |loss| Err(Error::Gpu(loss.clone())))
+    }
+
+    pub fn take_rejection(&self) -> Option<String> {
+        self.rejection.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    /// Runs `call`, in which wgpu or egui panics if the device is lost, and returns the loss as an error instead.
+    /// `settle` gives the device a last chance to report one. A panic with any other cause goes on.
+    pub fn guard<T>(&self, call: impl FnOnce() -> T, settle: impl FnOnce()) -> Result<T> {
+        catch_quietly(call).or_else(|report| {
+            // If this panics too, the device has reported its loss just before.
+            let _ = catch_quietly(settle);
+            self.alive()?;
+            panic!("{report}")
+        })
+    }
+}
+
+thread_local! {
+    static CATCHING: Cell<bool> = const { Cell::new(false) };
+    static CAUGHT: Cell<String> = const { Cell::new(String::new()) };
+}
+
+/// The error is the report that a panic in `call` would have printed.
+fn catch_quietly<T>(call: impl FnOnce() -> T) -> Result<T, String> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let print = panic::take_hook();
+        panic::set_hook(Box::new(move |info| if CATCHING.get() { CAUGHT.set(info.to_string()) } else { print(info) }));
+    });
+    let was_catching = CATCHING.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(call));
+    CATCHING.set(was_catching);
+    outcome.map_err(|_| CAUGHT.take())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_error_only_if_the_device_is_lost() {
+        let health = Health::default();
+        let bug = catch_quietly(|| health.guard(|| panic!("a bug of ours"), || ()));
+        assert!(bug.unwrap_err().contains("a bug of ours"));
+
+        // This is the order of events in `Device::poll` when a driver resets.
+        let poll = || {
+            health.lose("Parent device is lost");
+            panic!("Error in Device::poll")
+        };
+        let error = health.guard::<()>(poll, || ()).unwrap_err();
+        assert_eq!(error.to_string(), "the graphics device was lost: Parent device is lost");
+    }
+
+    #[test]
+    fn a_device_without_memory_is_lost_and_one_that_rejects_a_call_is_not() {
+        let (health, source) = (Health::default(), || Box::new(std::fmt::Error));
+        health.record(wgpu::Error::Validation { source: source(), description: "no such binding".into() });
+        assert!(health.alive().is_ok() && health.take_rejection().unwrap().contains("no such binding"));
+        health.record(wgpu::Error::OutOfMemory { source: source() });
+        assert!(health.alive().unwrap_err().to_string().contains("ran out of memory"));
+    }
+}

@@ -1,0 +1,182 @@
+//! Times passes that are drawn only to be timed: by timestamps while they can be trusted, and else by the wall clock.
+//!
+//! One *sample* is a pass that is repeated until it lasts long enough to measure. Each repeat is a render pass of its
+//! own, since a tiled GPU would shade only the last of several draws in one.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::Gpu;
+use super::timer::{MOST_BATCHES, Stamps, Timer, Timing};
+use crate::error::Result;
+
+/// A sample is to last a millisecond. The rest is for clocks that rise after its repeats were chosen.
+const STAMPED_SAMPLE_MS: f64 = 1.25;
+/// The wall clock also counts the way to the device and back, which a longer sample dwarfs.
+const WALL_SAMPLE_MS: f64 = 10.0;
+const MOST_REPEATS: u32 = 1000;
+/// Samples on the device at once. Twice as many must fit the timer, since each is resolved behind the others.
+const QUEUE_DEPTH: usize = MOST_BATCHES / 2 - 2;
+/// Timestamps are given up once this many pairs were bad, if they are more than this share of all.
+const TOO_MANY_BAD: (usize, f64) = (4, 0.25);
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    Timestamp,
+    Wall,
+}
+
+/// How times were taken.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Clock {
+    pub timer: Method,
+    /// Pairs of timestamps that could not be true.
+    pub dropped_stamps: usize,
+}
+
+impl Clock {
+    /// What can be said of both runs together.
+    pub fn and(self, other: Self) -> Self {
+        let timer = if other.timer == Method::Wall { other.timer } else { self.timer };
+        Self { timer, dropped_stamps: self.dropped_stamps + other.dropped_stamps }
+    }
+}
+
+impl fmt::Display for Clock {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match (self.timer, self.dropped_stamps) {
+            (Method::Timestamp, 0) => write!(formatter, "GPU timestamps"),
+            (Method::Timestamp, bad) => write!(formatter, "GPU timestamps (bad pairs dropped: {bad})"),
+            (Method::Wall, 0) => write!(formatter, "wall time, since there are no timestamp queries"),
+            (Method::Wall, bad) => write!(formatter, "wall time, since {bad} pairs of timestamps were bad"),
+        }
+    }
+}
+
+/// What a sample was of.
+#[derive(Clone, Copy, Debug)]
+pub struct Repeated<L> {
+    pub of: L,
+    pub repeats: u32,
+}
+
+pub type Sample<L> = Timing<Repeated<L>>;
+
+impl<L> Sample<L> {
+    /// The time of one repeat.
+    pub fn pass_ms(&self) -> f64 {
+        self.duration / f64::from(self.label.repeats)
+    }
+}
+
+pub struct Stopwatch<L> {
+    pub timer: Timer<Repeated<L>>,
+    /// The samples that may still be on the device.
+    queued: VecDeque<wgpu::SubmissionIndex>,
+    epoch: Instant,
+    by_wall: Vec<Sample<L>>,
+}
+
+impl<L: Copy> Stopwatch<L> {
+    pub fn new(timer: Timer<Repeated<L>>) -> Self {
+        Self { timer, queued: VecDeque::new(), epoch: Instant::now(), by_wall: Vec::new() }
+    }
+
+    /// It can change from timestamps to the wall clock in [`Self::collect`], and never changes back.
+    pub fn clock(&self) -> Clock {
+        let timer = if self.timer.is_on() { Method::Timestamp } else { Method::Wall };
+        Clock { timer, dropped_stamps: self.timer.judge.dropped }
+    }
+
+    /// The repeats that make a sample of a pass long enough. A pass that has not been timed yet is drawn once.
+    pub fn repeats_for(&self, pass_ms: Option<f64>) -> u32 {
+        let wanted = if self.timer.is_on() { STAMPED_SAMPLE_MS } else { WALL_SAMPLE_MS };
+        pass_ms.map_or(1, |pass_ms| ((wanted / pass_ms).ceil() as u32).clamp(1, MOST_REPEATS))
+    }
+
+    /// Queues a sample behind the last few, so that the GPU never idles and its clocks stay up. All must draw to one
+    /// target, which keeps their fragments from overlapping, and nothing else may be submitted between them.
+    pub fn sample_in_line(
+        &mut self,
+        gpu: &Gpu,
+        label: Repeated<L>,
+        draw: impl Fn(&mut wgpu::CommandEncoder, Stamps),
+    ) -> Result<()> {
+        if !self.timer.is_on() {
+            return self.sample_alone(gpu, label, draw);
+        }
+        let encoder = self.encode(gpu, label, draw);
+        self.queued.push_back(self.timer.submit(gpu, encoder));
+        let is_full = self.queued.len() >= QUEUE_DEPTH;
+        self.queued.pop_front_if(|_| is_full).map_or(Ok(()), |oldest| gpu.wait_for(oldest))
+    }
+
+    /// Takes a sample with nothing else on the device. A GPU overlaps passes that do not depend on each other, so this
+    /// waits before and after.
+    pub fn sample_alone(
+        &mut self,
+        gpu: &Gpu,
+        label: Repeated<L>,
+        draw: impl Fn(&mut wgpu::CommandEncoder, Stamps),
+    ) -> Result<()> {
+        let encoder = self.encode(gpu, label, draw);
+        gpu.flush()?;
+        if self.timer.is_on() {
+            self.timer.submit(gpu, encoder);
+            return gpu.wait();
+        }
+        let (commands, now) = (encoder.finish(), || 1e3 * self.epoch.elapsed().as_secs_f64());
+        let start = now();
+        gpu.queue.submit([commands]);
+        gpu.wait()?;
+        self.by_wall.push(Timing { label, start, duration: now() - start });
+        Ok(())
+    }
+
+    /// The first repeat writes the beginning, and the last the end.
+    fn encode(
+        &mut self,
+        gpu: &Gpu,
+        label: Repeated<L>,
+        draw: impl Fn(&mut wgpu::CommandEncoder, Stamps),
+    ) -> wgpu::CommandEncoder {
+        let (mut encoder, both) = (gpu.encoder(), self.timer.stamps(label));
+        for repeat in 1..=label.repeats {
+            let (is_first, is_last) = (repeat == 1, repeat == label.repeats);
+            let stamps = both.as_ref().filter(|_| is_first || is_last).map(|both| wgpu::RenderPassTimestampWrites {
+                query_set: both.query_set,
+                beginning_of_pass_write_index: both.beginning_of_pass_write_index.filter(|_| is_first),
+                end_of_pass_write_index: both.end_of_pass_write_index.filter(|_| is_last),
+            });
+            draw(&mut encoder, stamps);
+        }
+        encoder
+    }
+
+    /// The samples that have arrived, oldest first. One whose stamps are bad never does.
+    pub fn collect(&mut self, gpu: &Gpu) -> Result<Vec<Sample<L>>> {
+        let mut samples = self.timer.collect(gpu)?;
+        let ((least, share), judge) = (TOO_MANY_BAD, &self.timer.judge);
+        if judge.dropped >= least && judge.dropped as f64 > share * (judge.dropped + judge.kept) as f64 {
+            self.timer.turn_off();
+            samples.clear();
+        }
+        samples.append(&mut self.by_wall);
+        Ok(samples)
+    }
+
+    /// Waits for all samples that are under way.
+    pub fn drain(&mut self, gpu: &Gpu) -> Result<Vec<Sample<L>>> {
+        let mut samples = self.collect(gpu)?;
+        while self.timer.awaits_device() {
+            gpu.wait()?;
+            samples.extend(self.collect(gpu)?);
+        }
+        self.queued.clear();
+        Ok(samples)
+    }
+}

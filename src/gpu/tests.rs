@@ -1,0 +1,76 @@
+//! What a real device does when a call is bad, or when it is gone.
+
+use glam::UVec2;
+use wgpu::TextureFormat::R32Float;
+
+use super::Gpu;
+use super::pipeline::Fullscreen;
+use super::stopwatch::{Repeated, Stopwatch};
+use super::timer::Timer;
+use crate::error::Result;
+
+/// A pass that fills a target with what `body` returns.
+pub fn fill_pass(gpu: &Gpu, body: &str) -> Result<(Fullscreen, wgpu::TextureView)> {
+    let wgsl = format!(
+        "// test.wgsl
+        @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {{
+            return vec4f(f32(i & 1u) * 4.0 - 1.0, f32(i >> 1u) * 4.0 - 1.0, 0.0, 1.0);
+        }}
+        @fragment fn fragment() -> @location(0) f32 {{ {body} }}"
+    );
+    gpu.step(wgsl, &[], UVec2::splat(8), R32Float)
+}
+
+fn fills_with_three(gpu: &Gpu) -> Result<bool> {
+    let (pass, target) = fill_pass(gpu, "return 3.0;")?;
+    gpu.run(|encoder| pass.draw(encoder, &target, None));
+    Ok(gpu.read::<f32>(&target)? == [3.0; 64])
+}
+
+#[test]
+fn a_shader_error_names_the_shader_each_time_and_leaves_the_device_working() {
+    let gpu = Gpu::headless().unwrap();
+    for _ in 0..2 {
+        let message = fill_pass(&gpu, "return missing;").err().unwrap().to_string();
+        assert!(message.contains("test.wgsl") && message.contains("missing"), "{message}");
+    }
+    assert!(!gpu.is_lost() && fills_with_three(&gpu).unwrap());
+}
+
+#[test]
+fn a_rejected_call_is_reported_once_and_leaves_the_device_working() {
+    let gpu = Gpu::headless().unwrap();
+    gpu.write(&gpu.uniform(&0_u32), &[0_u32; 2]);
+    assert!(gpu.check().unwrap_err().to_string().contains("rejected a call"));
+    assert!(!gpu.is_lost() && fills_with_three(&gpu).unwrap());
+}
+
+#[test]
+fn on_a_destroyed_device_nothing_panics_and_every_error_is_the_loss() {
+    type Call = fn(&Gpu, &Fullscreen, &wgpu::TextureView) -> Result<()>;
+    const ONE_WORD: wgpu::util::BufferInitDescriptor =
+        wgpu::util::BufferInitDescriptor { label: None, contents: &[0; 4], usage: wgpu::BufferUsages::VERTEX };
+    let calls: [Call; 6] = [
+        |gpu, _, _| gpu.buffer(wgpu::BufferUsages::VERTEX, &[0_u32; 4]).and_then(|_| gpu.check()),
+        |gpu, _, _| {
+            gpu.uniform(&0_u32);
+            gpu.wait()
+        },
+        |gpu, _, _| fills_with_three(gpu).map(drop),
+        |gpu, _, target| gpu.read::<f32>(target).map(drop),
+        |gpu, _, _| gpu.guard(|| drop(wgpu::util::DeviceExt::create_buffer_init(&gpu.device, &ONE_WORD))),
+        |gpu, pass, target| {
+            let (mut stopwatch, label) = (Stopwatch::new(Timer::new(gpu)), Repeated { of: (), repeats: 2 });
+            stopwatch.sample_in_line(gpu, label, |encoder, stamps| pass.draw(encoder, target, stamps))?;
+            stopwatch.drain(gpu).map(drop)
+        },
+    ];
+    for (index, call) in calls.iter().enumerate() {
+        let gpu = Gpu::headless().unwrap();
+        let (pass, target) = fill_pass(&gpu, "return 1.0;").unwrap();
+        gpu.device.destroy();
+        let message = call(&gpu, &pass, &target).unwrap_err().to_string();
+        assert_eq!(message, "the graphics device was lost: it was destroyed", "call {index}");
+        assert!(gpu.is_lost());
+    }
+}
