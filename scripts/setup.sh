@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Shared by `run` and `test`.
+# Shared by the other scripts.
 
 # Installs those of the named Debian packages that are missing. Asks first, unless it runs as root or in CI.
 install_packages() {
@@ -33,4 +33,13 @@ install_runtime() {
     install_packages gcc libc6-dev libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1
     # Mesa complains without this folder.
     export XDG_RUNTIME_DIR="${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}"
+}
+
+# Installs a file of Python requirements in a virtual environment of the project's, and puts that first on the path.
+install_python() {
+    install_packages python3 python3-venv
+    local environment=${CARGO_TARGET_DIR:-$PWD/target}/python
+    [ -x "$environment/bin/pip" ] || python3 -m venv "$environment"
+    "$environment/bin/pip" install --quiet --disable-pip-version-check --requirement "$1" >&2
+    PATH=$environment/bin:$PATH
 }

@@ -1,0 +1,91 @@
+"""Prints what Mesa's compiler for AMD GPUs makes of the exported look-ups. It needs no GPU.
+
+Each look-up is exported as GLSL from a quick bake of the built-in scene, and compiled as the fragment shader that it is.
+The counts are static: a loop counts once, and the wait for a fetch not at all.
+"""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from radv import Compiler
+
+MODES = ["nearest", "trilinear", "tetrahedral"]
+STORAGES = ["f32", "f16", "compact"]
+# The driver's name for each statistic, and the column's title.
+COLUMNS = {"Instructions": "Instructions", "VGPRs": "Vector registers"}
+# The driver's names for the RX 580, the RX 5700, the RX 6800, the Steam Deck and the RX 7900.
+CHIPS = ["polaris10", "navi10", "navi21", "vangogh", "gfx1100"]
+HERE = Path(__file__).parent
+
+
+def run(*command: str | Path) -> None:
+    try:
+        subprocess.run(command, check=True, capture_output=True, text=True)
+    except FileNotFoundError:
+        sys.exit(f"error: {command[0]} is not installed")
+    except subprocess.CalledProcessError as failure:
+        sys.exit(f"error: {command[0]} failed:\n{failure.stdout}{failure.stderr}")
+
+
+def to_spirv(glsl: str, stage: str, folder: Path) -> bytes:
+    """The export leaves bindings and locations open, as WebGL does. Vulkan wants them, and a later version."""
+    source, spirv = folder / f"shader.{stage}", folder / "shader.spv"
+    source.write_text(glsl.replace("#version 300 es", "#version 310 es"))
+    run("glslangValidator", "-V", "--auto-map-bindings", "--auto-map-locations", "-o", spirv, source)
+    return spirv.read_bytes()
+
+
+def look_ups(program: str, folder: Path) -> Iterator[tuple[list[str], str]]:
+    """Each look-up's mode, storage and lighting, and its GLSL."""
+    yield ["hardware", "f16", "either"], (HERE / "filtered.frag").read_text()
+    probes, exported = folder / "room.probes", folder / "look-up.glsl"
+    run(program, "bake", "--samples", "16", "-o", probes)
+    for lighting, flags in [("raw", ["--raw"]), ("finished", [])]:
+        for mode in MODES:
+            for storage in STORAGES:
+                run(
+                    program,
+                    "export",
+                    probes,
+                    "--to",
+                    "glsl",
+                    "--mode",
+                    mode,
+                    "--storage",
+                    storage,
+                    *flags,
+                    "-o",
+                    exported,
+                )
+                yield [mode, storage, lighting], exported.read_text()
+
+
+def print_row(cells: list[str]) -> None:
+    print(f"| {' | '.join(cells)} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--program", default="tetraprobe", help="the tetraprobe to export with")
+    parser.add_argument("--chip", default="navi10", choices=CHIPS, help="navi10 is the RX 5700")
+    arguments = parser.parse_args()
+    compiler = Compiler(arguments.chip)
+    titles = ["Mode", "Storage", "Lighting", *COLUMNS.values()]
+    print_row(titles)
+    print_row(["---"] * len(titles))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        vertex = to_spirv((HERE / "surface.vert").read_text(), "vert", folder)
+        for labels, glsl in look_ups(arguments.program, folder):
+            textures = len(re.findall(r"^uniform highp u?sampler", glsl, flags=re.MULTILINE))
+            statistics = compiler.fragment_statistics(vertex, to_spirv(glsl, "frag", folder), textures)
+            print_row(labels + [str(statistics[statistic]) for statistic in COLUMNS])
+
+
+if __name__ == "__main__":
+    main()
