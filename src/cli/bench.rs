@@ -18,7 +18,7 @@ use crate::study::timeline::Timeline;
 
 /// A pass takes as long with noisy probes as with clean ones.
 const QUICK_SAMPLES: u32 = 64;
-const FRAMES: u16 = 30;
+const FRAMES: u16 = 50;
 const PAPER_FRAMES: u16 = 7;
 
 #[derive(clap::Args)]
@@ -46,7 +46,7 @@ pub struct Args {
     /// Time the root searches of Bán and Valasek's paper, in place of the probe pass
     #[arg(long, conflicts_with_all = ["scene", "probes", "grid", "scatter", "budget", "modes", "size", "sizes", "grids"])]
     paper: bool,
-    /// Timed frames for each result [default: 30, or 7 with --paper]
+    /// Timed frames for each result [default: 50, or 7 with --paper]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     frames: Option<u16>,
     /// Print JSON

@@ -6,6 +6,7 @@ use wgpu::TextureFormat::R32Float;
 use super::Gpu;
 use super::pipeline::Fullscreen;
 use super::stopwatch::{Repeated, Stopwatch};
+use super::texture::Shape;
 use super::timer::Timer;
 use crate::error::Result;
 
@@ -42,6 +43,16 @@ fn a_rejected_call_is_reported_once_and_leaves_the_device_working() {
     let gpu = Gpu::headless().unwrap();
     gpu.write(&gpu.uniform(&0_u32), &[0_u32; 2]);
     assert!(gpu.check().unwrap_err().to_string().contains("rejected a call"));
+    assert!(!gpu.is_lost() && fills_with_three(&gpu).unwrap());
+}
+
+#[test]
+fn a_texture_beyond_all_memory_is_refused_and_leaves_the_device_working() {
+    let gpu = Gpu::headless().unwrap();
+    let mut shape = Shape::flat("a terabyte", UVec2::splat(16_384), wgpu::TextureFormat::Rgba32Uint);
+    shape.size.z = 256;
+    let message = gpu.texture(shape, wgpu::TextureUsages::COPY_DST).unwrap_err().to_string();
+    assert!(message.starts_with("a terabyte is too large for this adapter"), "{message}");
     assert!(!gpu.is_lost() && fills_with_three(&gpu).unwrap());
 }
 

@@ -95,7 +95,8 @@ impl Timings {
                 ui.label(RichText::new(series.name).color(color(index)));
                 ui.strong(rounded(summary.median_ms));
                 ui.label(rounded(summary.p95_ms));
-                match base.filter(|base| base.name != series.name) {
+                match base {
+                    Some(base) if base.name == series.name => drop(ui.label("1")),
                     Some(base) => show_ratio(ui, Ratio::of(series.times(), base.times())),
                     None => drop(ui.label("")),
                 }
@@ -124,7 +125,8 @@ impl Timings {
 fn show_ratio(ui: &mut Ui, ratio: Ratio) {
     let text = match ratio.interval {
         Some([low, high]) if ratio.clear => {
-            RichText::new(format!("{:.2} ±{:.2}", ratio.median, (ratio.median - low).max(high - ratio.median)))
+            let reach = (ratio.median - low).max(high - ratio.median);
+            RichText::new(format!("{:.2} ±{:.2}", ratio.median, (100.0 * reach).ceil() / 100.0))
         }
         Some(_) => RichText::new("no clear\ndifference").small(),
         None => RichText::new("…"),

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use winit::application::ApplicationHandler;
-use winit::event::{KeyEvent, StartCause, WindowEvent};
+use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
-use winit::keyboard::NamedKey;
 use winit::window::{Window, WindowId};
 
 use super::job::Waker;
@@ -77,7 +76,11 @@ impl<A: App> EventHandler<A> {
 
     fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let (Some(window), Some(screen)) = (&self.window, &mut self.screen) else { return Ok(()) };
-        let due = match screen.paint(|gpu, ui, canvas| self.app.frame(gpu, ui, canvas)) {
+        let painted = screen.paint(|gpu, ui, canvas| {
+            take_debug_keys(gpu, ui);
+            self.app.frame(gpu, ui, canvas);
+        });
+        let due = match painted {
             Ok(due) => due,
             Err(cause) => return self.replace_screen(cause, event_loop),
         };
@@ -144,10 +147,11 @@ impl<A: App> EventHandler<A> {
     }
 }
 
-/// With this variable set, F12 does to the window what a driver's reset would.
-fn asks_for_device_loss(key: &KeyEvent) -> bool {
-    let is_pressed = key.state.is_pressed() && !key.repeat && key.logical_key == NamedKey::F12;
-    is_pressed && std::env::var_os("TETRAPROBE_DEBUG_KEYS").is_some()
+/// With this variable set, F12 loses the device as a driver's reset would: in the middle of a frame.
+fn take_debug_keys(gpu: &Gpu, ui: &egui::Ui) {
+    if ui.input(|input| input.key_pressed(egui::Key::F12)) && std::env::var_os("TETRAPROBE_DEBUG_KEYS").is_some() {
+        gpu.device.destroy();
+    }
 }
 
 impl<A: App> ApplicationHandler for EventHandler<A> {
@@ -184,12 +188,8 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
                 if screen.input.on_window_event(window, &event).repaint {
                     window.request_redraw();
                 }
-                match event {
-                    WindowEvent::DroppedFile(path) => self.app.dropped(&screen.gpu, path),
-                    WindowEvent::KeyboardInput { event, .. } if asks_for_device_loss(&event) => {
-                        screen.gpu.device.destroy()
-                    }
-                    _ => {}
+                if let WindowEvent::DroppedFile(path) = event {
+                    self.app.dropped(&screen.gpu, path);
                 }
             }
         }
