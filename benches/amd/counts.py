@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from radv import Compiler
+from radv import Compiler, Resource
 
 MODES = ["nearest", "trilinear", "tetrahedral"]
 STORAGES = ["f32", "f16", "compact"]
@@ -38,6 +38,12 @@ def to_spirv(glsl: str, stage: str, folder: Path) -> bytes:
     source.write_text(glsl.replace("#version 300 es", "#version 310 es"))
     run("glslangValidator", "-V", "--auto-map-bindings", "--auto-map-locations", "-o", spirv, source)
     return spirv.read_bytes()
+
+
+def resources(glsl: str) -> list[Resource]:
+    """In the order of their bindings, which glslang hands out as they are declared."""
+    uniforms = re.findall(r"^uniform .*", glsl, flags=re.MULTILINE)
+    return [Resource.TEXTURE if "sampler" in line else Resource.UNIFORM_BLOCK for line in uniforms]
 
 
 def look_ups(program: str, folder: Path) -> Iterator[tuple[list[str], str]]:
@@ -82,8 +88,7 @@ def main() -> None:
         folder = Path(name)
         vertex = to_spirv((HERE / "surface.vert").read_text(), "vert", folder)
         for labels, glsl in look_ups(arguments.program, folder):
-            textures = len(re.findall(r"^uniform highp u?sampler", glsl, flags=re.MULTILINE))
-            statistics = compiler.fragment_statistics(vertex, to_spirv(glsl, "frag", folder), textures)
+            statistics = compiler.fragment_statistics(vertex, to_spirv(glsl, "frag", folder), resources(glsl))
             print_row(labels + [str(statistics[statistic]) for statistic in COLUMNS])
 
 

@@ -2,12 +2,18 @@
 
 import os
 import sys
+from enum import Enum
 from typing import Any
 
 import vulkan as vk
 
 VULKAN_1_1 = vk.VK_MAKE_VERSION(1, 1, 0)
 AMD = 0x1002
+
+
+class Resource(Enum):
+    TEXTURE = vk.VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER
+    UNIFORM_BLOCK = vk.VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER
 
 
 class Compiler:
@@ -30,9 +36,9 @@ class Compiler:
         )
         self.device = vk.vkCreateDevice(adapter, description, None)
 
-    def fragment_statistics(self, vertex: bytes, fragment: bytes, textures: int) -> dict[str, int]:
-        """The shaders are SPIR-V. The fragment shader's bindings must all be combined image samplers."""
-        pipeline = self._pipeline(vertex, fragment, textures)
+    def fragment_statistics(self, vertex: bytes, fragment: bytes, resources: list[Resource]) -> dict[str, int]:
+        """The shaders are SPIR-V. `resources` are the fragment shader's, from binding 0 on."""
+        pipeline = self._pipeline(vertex, fragment, resources)
         executables = self._ask(
             "Properties", "VkPipelineExecutablePropertiesKHR", vk.VkPipelineInfoKHR(pipeline=pipeline)
         )
@@ -51,7 +57,7 @@ class Compiler:
         function(self.device, vk.ffi.addressof(subject), count, items)
         return items
 
-    def _pipeline(self, vertex: bytes, fragment: bytes, textures: int) -> Any:
+    def _pipeline(self, vertex: bytes, fragment: bytes, resources: list[Resource]) -> Any:
         stages = [
             self._stage(vk.VK_SHADER_STAGE_VERTEX_BIT, vertex),
             self._stage(vk.VK_SHADER_STAGE_FRAGMENT_BIT, fragment),
@@ -71,7 +77,7 @@ class Compiler:
             pDynamicState=vk.VkPipelineDynamicStateCreateInfo(
                 pDynamicStates=[vk.VK_DYNAMIC_STATE_VIEWPORT, vk.VK_DYNAMIC_STATE_SCISSOR]
             ),
-            layout=self._layout(textures),
+            layout=self._layout(resources),
             renderPass=self._render_pass(),
         )
         return vk.vkCreateGraphicsPipelines(self.device, None, 1, [description], None)[0]
@@ -82,15 +88,15 @@ class Compiler:
         )
         return vk.VkPipelineShaderStageCreateInfo(stage=stage, module=module, pName="main")
 
-    def _layout(self, textures: int) -> Any:
+    def _layout(self, resources: list[Resource]) -> Any:
         bindings = [
             vk.VkDescriptorSetLayoutBinding(
                 binding=binding,
-                descriptorType=vk.VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
+                descriptorType=resource.value,
                 descriptorCount=1,
                 stageFlags=vk.VK_SHADER_STAGE_FRAGMENT_BIT,
             )
-            for binding in range(textures)
+            for binding, resource in enumerate(resources)
         ]
         group = vk.vkCreateDescriptorSetLayout(
             self.device, vk.VkDescriptorSetLayoutCreateInfo(pBindings=bindings), None

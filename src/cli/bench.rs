@@ -10,7 +10,7 @@ use super::timing_report::{RATIO_NOTE, Report};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::{Clock, Method};
-use crate::io::format::rounded;
+use crate::io::format::{percent, rounded};
 use crate::io::output;
 use crate::study::bench::{BASELINES, Row, made_up_probes};
 use crate::study::headless::HeadlessRenderer;
@@ -20,6 +20,8 @@ use crate::study::timeline::Timeline;
 const QUICK_SAMPLES: u32 = 64;
 const FRAMES: u16 = 50;
 const PAPER_FRAMES: u16 = 7;
+/// Past this share, passes were quicker to draw than to record.
+const MOST_IDLE: f64 = 0.25;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -83,6 +85,12 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
             headless.renderer.resize(gpu, size)?;
             let modes = args.modes.selection()?.modes(set.layout());
             let (rows, rounds) = headless.bench(&set, &modes, args.grids.is_empty(), frames.into())?;
+            if rounds.idle_share() > MOST_IDLE {
+                let idle = percent(rounds.idle_share() as f32);
+                console::note(format!(
+                    "warning: the GPU idled {idle} of the time; a larger --size keeps its clocks up"
+                ));
+            }
             timeline.add(&rounds, |i| format!("{} {} {}, {case}", rows[i].mode, rows[i].storage, lighting(&rows[i])));
             tables.push(format!("{case}\n{}", table(&rows)));
             clock = clock.and(rounds.clock);

@@ -99,7 +99,7 @@ fn text(report: &Report) -> String {
     };
     let header = ["mode", "storage", "error", "RMSE", "PSNR dB", "median ms", "bytes/probe", ""];
     let mut parts = vec![
-        printable(&format!("{}, {}\n{}\n{}", report.scene, report.probes, report.identity, report.clock)),
+        printable(&format!("{}, {}\n{}", report.scene, report.probes, report.conditions)),
         console::table(2, &header, report.results.iter().map(line)),
         format!(
             "* nothing beats it on error, time and bytes at once\nThe reference's own noise is {}.",

@@ -5,9 +5,9 @@ use serde::Serialize;
 use super::console;
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::gpu::adapter::Identity;
 use crate::gpu::stopwatch::Clock;
 use crate::io::text::printable;
+use crate::study::conditions::Conditions;
 
 /// Explains the ratios in a table.
 pub const RATIO_NOTE: &str = "A ratio is the median over the frames, with its 95% confidence interval.";
@@ -15,18 +15,13 @@ pub const RATIO_NOTE: &str = "A ratio is the median over the frames, with its 95
 #[derive(Serialize)]
 pub struct Report<T> {
     #[serde(flatten)]
-    identity: Identity,
-    #[serde(flatten)]
-    clock: Clock,
-    /// How the timed shaders read their tables. Exported ones read them in the same way.
-    fetch: &'static str,
-    frames: u16,
+    conditions: Conditions,
     results: Vec<T>,
 }
 
 impl<T: Serialize> Report<T> {
     pub fn new(gpu: &Gpu, clock: Clock, frames: u16, results: Vec<T>) -> Self {
-        Self { identity: gpu.identity.clone(), clock, fetch: "texture", frames, results }
+        Self { conditions: Conditions::new(gpu, clock, frames), results }
     }
 
     /// Prints the report as JSON, or else its heading and `tables`.
@@ -34,7 +29,6 @@ impl<T: Serialize> Report<T> {
         if json {
             return console::print_json(self);
         }
-        let heading = printable(&format!("{}\n{}, {} frames each", self.identity, self.clock, self.frames));
-        console::print(format!("{heading}\n\n{tables}"))
+        console::print(format!("{}\n\n{tables}", printable(&self.conditions.to_string())))
     }
 }

@@ -1,4 +1,4 @@
-//! Making and filling buffers. None is mapped at its creation, as by `create_buffer_init`, which panics when the device
+//! Making buffers. None is mapped at its creation, as by `create_buffer_init`, which panics when the device
 //! is lost or out of memory.
 
 use bytemuck::Pod;
@@ -15,7 +15,7 @@ impl Gpu {
             return Err(Error::Gpu(format!("{what} is too large for this adapter, which takes {} MiB", most >> 20)));
         }
         let buffer = self.allocate(&what, || self.empty_buffer(usage | BufferUsages::COPY_DST, bytes))?;
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(items));
+        self.write_at(&buffer, 0, items);
         Ok(buffer)
     }
 
@@ -23,10 +23,6 @@ impl Gpu {
         let buffer = self.empty_buffer(BufferUsages::UNIFORM | BufferUsages::COPY_DST, size_of::<T>() as u64);
         self.write(&buffer, value);
         buffer
-    }
-
-    pub fn write<T: Pod>(&self, buffer: &Buffer, value: &T) {
-        self.queue.write_buffer(buffer, 0, bytemuck::bytes_of(value));
     }
 
     pub(super) fn readable_buffer(&self, size: u64) -> Buffer {

@@ -1,6 +1,7 @@
 //! What has gone wrong on a device. A lost one must be replaced. After a call that it rejected, such as a shader that
 //! does not compile, it goes on working, and a new one would only reject the same call again.
 
+use std::backtrace::Backtrace;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, Once, OnceLock, PoisonError};
@@ -70,7 +71,9 @@ fn catch_quietly<T>(call: impl FnOnce() -> T) -> Result<T, String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let print = panic::take_hook();
-        panic::set_hook(Box::new(move |info| if CATCHING.get() { CAUGHT.set(info.to_string()) } else { print(info) }));
+        panic::set_hook(Box::new(move |info| {
+            if CATCHING.get() { CAUGHT.set(format!("{info}\n{}", Backtrace::capture())) } else { print(info) }
+        }));
     });
     let was_catching = CATCHING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(call));

@@ -10,9 +10,11 @@ pub mod stopwatch;
 pub mod tests;
 pub mod texture;
 pub mod timer;
+mod upload;
 
 use std::collections::HashMap;
 use std::sync::Mutex;
+use std::sync::atomic::AtomicUsize;
 
 use crate::error::{Error, Result};
 use adapter::Identity;
@@ -25,6 +27,10 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub health: Health,
+    /// Of timestamps. It is asked for once, since on Direct3D 12 that panics if it fails.
+    ms_per_tick: f64,
+    /// Bytes that were uploaded since the queue was last emptied for that reason.
+    staged: AtomicUsize,
     pipelines: Mutex<HashMap<PipelineKey, wgpu::RenderPipeline>>,
 }
 
@@ -62,12 +68,28 @@ impl Gpu {
         let identity = Identity::of(&adapter);
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor(&adapter)))
             .map_err(|error| Error::Gpu(format!("{} cannot be used: {error}", identity.adapter)))?;
-        Ok(Self { health: Health::watch(&device), adapter, identity, device, queue, pipelines: Mutex::default() })
+        Ok(Self {
+            health: Health::watch(&device),
+            ms_per_tick: f64::from(queue.get_timestamp_period()) * 1e-6,
+            staged: AtomicUsize::new(0),
+            pipelines: Mutex::default(),
+            adapter,
+            identity,
+            device,
+            queue,
+        })
     }
 
     /// Runs a call into wgpu or egui that panics on a lost device.
     pub fn guard<T>(&self, call: impl FnOnce() -> T) -> Result<T> {
-        self.health.guard(call, || drop(self.device.poll(wgpu::PollType::wait_indefinitely())))
+        self.health.guard(call, || self.settle())
+    }
+
+    /// Makes a lost device say so. A removed one of Direct3D 12 does that only when it is given work, and a destroyed one
+    /// only once its queue is empty.
+    fn settle(&self) {
+        self.queue.submit([]);
+        let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
     }
 
     /// Runs the callbacks of finished work. Fails if the device is lost.
@@ -77,9 +99,13 @@ impl Gpu {
         polled.map(drop).map_err(|error| Error::Gpu(format!("the graphics device does not answer: {error}")))
     }
 
-    /// A destroyed device says that it is lost only once its queue is empty, so this waits. It is for after an error.
+    /// It waits for the device, so it is for after an error.
     pub fn is_lost(&self) -> bool {
-        self.poll(wgpu::PollType::wait_indefinitely()).is_err()
+        self.loss().is_some()
+    }
+
+    fn loss(&self) -> Option<Error> {
+        self.guard(|| self.settle()).and_then(|()| self.health.alive()).err()
     }
 
     /// Fails if the device is lost, or has rejected a call since the last check.
@@ -93,7 +119,7 @@ impl Gpu {
 
     /// An error with `message`, or the device's loss, which makes other calls fail too.
     fn blame(&self, message: String) -> Error {
-        self.poll(wgpu::PollType::wait_indefinitely()).err().unwrap_or(Error::Gpu(message))
+        self.loss().unwrap_or(Error::Gpu(message))
     }
 
     /// Makes a resource that may not fit in the adapter's memory. `what` names it in the error.
@@ -121,12 +147,6 @@ impl Gpu {
     pub fn wait(&self) -> Result<()> {
         self.poll(wgpu::PollType::wait_indefinitely())?;
         self.check()
-    }
-
-    /// The same, and for the uploads that would otherwise go with the next submission.
-    pub fn flush(&self) -> Result<()> {
-        self.queue.submit([]);
-        self.wait()
     }
 
     /// Waits for one submission and those before it.

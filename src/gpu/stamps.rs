@@ -18,6 +18,8 @@ pub enum Flaw {
     Reversed,
     /// The pass would have lasted longer than it was on the device.
     TooLong,
+    /// The pair is sound, but follows a bad one, so there is no telling how long the pass waited for that one to end.
+    AfterBad,
 }
 
 /// A pass's two stamps, in ticks, and what they can be held against.
@@ -34,19 +36,21 @@ pub struct Pair {
 #[derive(Default)]
 pub struct Judge {
     last_end: u64,
-    pub kept: usize,
-    pub dropped: usize,
+    last_was_bad: bool,
+    pub sound: usize,
+    pub bad: usize,
 }
 
 impl Judge {
     /// The ticks that belong to the pass.
     pub fn interval(&mut self, pair: Pair, ms_per_tick: f64) -> Result<Range<u64>, Flaw> {
         let verdict = self.examine(pair, ms_per_tick);
+        let follows_bad = std::mem::replace(&mut self.last_was_bad, verdict.is_err());
         match verdict {
-            Ok(_) => self.kept += 1,
-            Err(_) => self.dropped += 1,
+            Ok(_) => self.sound += 1,
+            Err(_) => self.bad += 1,
         }
-        verdict
+        verdict.and_then(|ticks| if follows_bad { Err(Flaw::AfterBad) } else { Ok(ticks) })
     }
 
     fn examine(&mut self, pair: Pair, ms_per_tick: f64) -> Result<Range<u64>, Flaw> {
@@ -81,8 +85,8 @@ mod tests {
     fn judge<const N: usize>(pairs: [[u64; 2]; N]) -> [Result<Range<u64>, Flaw>; N] {
         let mut judge = Judge::default();
         let verdicts = pairs.map(|stamps| judge.interval(Pair { stamps, before: [11, 12], most_ms: 10.0 }, 1e-3));
-        assert_eq!(judge.dropped, verdicts.iter().filter(|verdict| verdict.is_err()).count());
-        assert_eq!(judge.kept + judge.dropped, N);
+        let sound = verdicts.iter().filter(|verdict| matches!(verdict, Ok(_) | Err(Flaw::AfterBad))).count();
+        assert_eq!((judge.sound, judge.bad), (sound, N - sound));
         verdicts
     }
 
@@ -95,16 +99,13 @@ mod tests {
     #[test]
     fn stamps_of_an_earlier_pass_are_dropped() {
         assert_eq!(judge([[11, 12], [11, 900], [5, 12]]), [const { Err(Flaw::Stale) }; 3]);
-        assert_eq!(judge([[500, 900], [100, 300], [950, 990]]), [Ok(500..900), Err(Flaw::Stale), Ok(950..990)]);
-        assert_eq!(judge([[50, 90_000], [90_100, 90_200]]), [Err(Flaw::TooLong), Ok(90_100..90_200)]);
+        assert_eq!(judge([[500, 900], [100, 300]]), [Ok(500..900), Err(Flaw::Stale)]);
+        assert_eq!(judge([[50, 90_000]]), [Err(Flaw::TooLong)]);
     }
 
     #[test]
     fn an_end_that_is_not_after_its_beginning_is_dropped_and_not_taken_for_no_time() {
-        assert_eq!(
-            judge([[900, 500], [900, 900], [900, 901]]),
-            [Err(Flaw::Reversed), Err(Flaw::Reversed), Ok(900..901)]
-        );
+        assert_eq!(judge([[900, 500], [900, 900]]), [const { Err(Flaw::Reversed) }; 2]);
     }
 
     #[test]
@@ -112,13 +113,17 @@ mod tests {
         // wgpu takes Vulkan counters of 36 bits or more.
         let top = 1 << 36;
         assert_eq!(
-            judge([[top - 900, top - 500], [top - 400, 100], [200, 600], [700, 1100]]),
-            [Ok(top - 900..top - 500), Err(Flaw::Reversed), Err(Flaw::Stale), Ok(700..1100)]
+            judge([[top - 900, top - 500], [top - 400, 100], [200, 600], [700, 1100], [1200, 1600]]),
+            [Ok(top - 900..top - 500), Err(Flaw::Reversed), Err(Flaw::Stale), Err(Flaw::AfterBad), Ok(1200..1600)]
         );
     }
 
     #[test]
     fn a_pass_that_begins_before_the_last_has_ended_is_not_charged_for_the_wait() {
         assert_eq!(judge([[100, 1100], [150, 2100], [200, 3100]]), [Ok(100..1100), Ok(1100..2100), Ok(2100..3100)]);
+        assert_eq!(
+            judge([[100, 1100], [150, 0], [200, 3100], [250, 4100]]),
+            [Ok(100..1100), Err(Flaw::Missing), Err(Flaw::AfterBad), Ok(3100..4100)]
+        );
     }
 }

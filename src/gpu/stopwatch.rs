@@ -89,7 +89,7 @@ impl<L: Copy> Stopwatch<L> {
     /// It can change from timestamps to the wall clock in [`Self::collect`], and never changes back.
     pub fn clock(&self) -> Clock {
         let timer = if self.timer.is_on() { Method::Timestamp } else { Method::Wall };
-        Clock { timer, dropped_stamps: self.timer.judge.dropped }
+        Clock { timer, dropped_stamps: self.timer.judge.bad }
     }
 
     /// The repeats that make a sample of a pass long enough. A pass that has not been timed yet is drawn once.
@@ -124,7 +124,9 @@ impl<L: Copy> Stopwatch<L> {
         draw: impl Fn(&mut wgpu::CommandEncoder, Stamps),
     ) -> Result<()> {
         let encoder = self.encode(gpu, label, draw);
-        gpu.flush()?;
+        // Uploads go with the next submission, which must not be the sample's.
+        gpu.queue.submit([]);
+        gpu.wait()?;
         if self.timer.is_on() {
             self.timer.submit(gpu, encoder);
             return gpu.wait();
@@ -161,7 +163,7 @@ impl<L: Copy> Stopwatch<L> {
     pub fn collect(&mut self, gpu: &Gpu) -> Result<Vec<Sample<L>>> {
         let mut samples = self.timer.collect(gpu)?;
         let ((least, share), judge) = (TOO_MANY_BAD, &self.timer.judge);
-        if judge.dropped >= least && judge.dropped as f64 > share * (judge.dropped + judge.kept) as f64 {
+        if judge.bad >= least && judge.bad as f64 > share * (judge.bad + judge.sound) as f64 {
             self.timer.turn_off();
             samples.clear();
         }

@@ -1,4 +1,4 @@
-//! Making, filling and reading textures.
+//! Making and reading textures.
 
 use bytemuck::Pod;
 use glam::{UVec2, UVec3};
@@ -9,10 +9,7 @@ use crate::error::{Error, Result};
 use crate::io::picture::Picture;
 use crate::math::color::from_srgb_bytes;
 
-/// wgpu keeps a copy of each upload until the next submission is done. Copies of this size are not left to pile up.
-const LARGE_UPLOAD_BYTES: usize = 8 << 20;
-
-fn extent(size: UVec3) -> wgpu::Extent3d {
+pub(super) fn extent(size: UVec3) -> wgpu::Extent3d {
     wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z }
 }
 
@@ -78,9 +75,6 @@ impl Gpu {
     pub fn upload<T: Pod>(&self, shape: Shape, texels: &[T]) -> Result<TextureView> {
         let view = self.texture(shape, TextureUsages::COPY_DST)?;
         self.fill(&view, 0, texels);
-        if size_of_val(texels) > LARGE_UPLOAD_BYTES {
-            self.flush()?;
-        }
         Ok(view)
     }
 
@@ -95,24 +89,6 @@ impl Gpu {
         let rows = texels.len().div_ceil(width).max(1);
         texels.resize(rows * width, T::zeroed());
         self.upload(Shape::flat(what, UVec2::new(width as u32, rows as u32), format), &texels)
-    }
-
-    /// Replaces one whole mip level.
-    pub fn fill<T: Pod>(&self, view: &TextureView, level: u32, texels: &[T]) {
-        let (texture, bytes) = (view.texture(), bytemuck::cast_slice::<T, u8>(texels));
-        let size = texture.size().mip_level_size(level, texture.dimension());
-        let row = bytes.len() / (size.height * size.depth_or_array_layers) as usize;
-        let layout = wgpu::TexelCopyBufferLayout {
-            offset: 0,
-            bytes_per_row: Some(row as u32),
-            rows_per_image: Some(size.height),
-        };
-        self.queue.write_texture(
-            wgpu::TexelCopyTextureInfo { mip_level: level, ..texture.as_image_copy() },
-            bytes,
-            layout,
-            size,
-        );
     }
 
     /// Waits for the device, and returns a flat texture's texels row by row.

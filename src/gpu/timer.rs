@@ -176,8 +176,7 @@ impl<L: Copy> Timer<L> {
                 batch.resolve(gpu);
             }
         }
-        let ms_per_tick = f64::from(gpu.queue.get_timestamp_period()) * 1e-6;
-        let mut timings = Vec::new();
+        let (ms_per_tick, mut timings) = (gpu.ms_per_tick, Vec::new());
         while let Some(mut batch) = self.submitted.pop_front_if(|batch| batch.mapped.get().is_some()) {
             for (pair, &label) in batch.read().into_iter().zip(&batch.labels) {
                 #[cfg(test)]

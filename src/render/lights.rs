@@ -138,11 +138,7 @@ impl Lights {
                 },
             };
             uniform.layer = if views.is_empty() { -1 } else { index as i32 };
-            gpu.queue.write_buffer(
-                &self.buffer,
-                (index * size_of::<DirectLight>()) as u64,
-                bytemuck::bytes_of(&uniform),
-            );
+            gpu.write_at(&self.buffer, index, &[uniform]);
         }
     }
 

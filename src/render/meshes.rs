@@ -167,7 +167,7 @@ impl Meshes {
     }
 
     pub fn place(&mut self, gpu: &Gpu, offsets: &[Vec3]) {
-        gpu.queue.write_buffer(&self.offsets, 0, bytemuck::cast_slice(offsets));
+        gpu.write_at(&self.offsets, 0, offsets);
         self.bounds = Bounds::around(
             self.rest_bounds.iter().zip(offsets).flat_map(|(b, &offset)| [b.min + offset, b.max + offset]),
         )

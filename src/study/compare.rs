@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use super::causes::Causes;
+use super::conditions::Conditions;
 use super::density::{Density, ladder};
 use super::headless::HeadlessRenderer;
 use super::pictures::{Comparison, FRAMES, REFERENCE_PICTURE, Row, picture_names};
@@ -76,9 +77,7 @@ pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &im
         scene: tracer.scene.name.clone(),
         probes: set.describe(),
         size: request.size.into(),
-        identity: gpu.identity.clone(),
-        clock,
-        frames: FRAMES,
+        conditions: Conditions::new(gpu, clock, FRAMES),
         reference: ReferenceFacts {
             points: truth.spots.len(),
             paths: truth.paths,

@@ -6,6 +6,8 @@ pub mod bench;
 pub mod causes;
 #[cfg(feature = "gpu")]
 pub mod compare;
+#[cfg(feature = "gpu")]
+pub mod conditions;
 pub mod density;
 #[cfg(feature = "gpu")]
 pub mod field;

@@ -5,11 +5,10 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::causes::Causes;
+use super::conditions::Conditions;
 use super::density::Density;
 use super::pictures::Row;
 use crate::error::{Error, Result};
-use crate::gpu::adapter::Identity;
-use crate::gpu::stopwatch::Clock;
 use crate::io::output;
 use crate::lighting::accuracy::Accuracy;
 use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
@@ -24,10 +23,7 @@ pub struct Report {
     pub probes: String,
     pub size: [u32; 2],
     #[serde(flatten)]
-    pub identity: Identity,
-    #[serde(flatten)]
-    pub clock: Clock,
-    pub frames: u16,
+    pub conditions: Conditions,
     pub reference: ReferenceFacts,
     pub results: Vec<Row>,
     pub chosen: Chosen,
@@ -76,7 +72,7 @@ impl Report {
     }
 
     fn page(&self) -> String {
-        let timing = format!("Timed by {}, on {}.", self.clock, self.identity);
+        let timing = format!("Timed on {}.", self.conditions).replace('\n', ". ");
         let data =
             serde_json::json!({"report": self, "timing": timing, "heat": {"ramp": HEAT_RAMP, "range": HEAT_RANGE}});
         // The data goes in last, so that no name in it is taken for a placeholder, and with no `<` to end its element.

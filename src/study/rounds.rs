@@ -60,6 +60,16 @@ impl Rounds {
         samples
     }
 
+    /// The share of the time between samples in which the GPU had no work, and may have lowered its clocks.
+    pub fn idle_share(&self) -> f64 {
+        let (mut idle, mut all) = (0.0, 0.0);
+        for pair in self.in_order().windows(2) {
+            let period = pair[1].start - pair[0].start;
+            (idle, all) = (idle + period - pair[0].duration, all + period);
+        }
+        if all > 0.0 { idle / all } else { 0.0 }
+    }
+
     fn pass_times(&self, candidate: usize) -> Vec<f64> {
         self.samples[candidate].iter().map(Sample::pass_ms).collect()
     }
@@ -174,9 +184,10 @@ mod tests {
 
     #[test]
     fn a_short_pass_is_repeated_and_the_order_is_shuffled() {
-        // Every sample seems to take 10,000 ticks, which is far below a millisecond.
+        // Every sample seems to take 10,000 ticks, which is far below a millisecond, with as many between two.
         let rounds = rounds(|count, _| [20_000 * count + 1, 20_000 * count + 10_001]);
         assert_eq!(rounds.clock, Clock { timer: Method::Timestamp, dropped_stamps: 0 });
+        assert!((rounds.idle_share() - 0.5).abs() < 1e-6);
         let samples = rounds.in_order();
         assert!(samples.iter().all(|sample| sample.label.repeats > 1 && sample.pass_ms() < sample.duration));
         let order: Vec<usize> = samples.iter().map(|sample| sample.label.of.candidate).collect();

@@ -94,9 +94,11 @@ impl Viewer {
         let Some(result) = job::finished(&mut self.loading) else { return };
         let opened = result.and_then(|loaded| {
             let mut session = Session::new(loaded, &self.waker);
-            // The scene is not to blame for a lost device, and will be put on the next.
-            session.attach(gpu).or_else(|error| if gpu.is_lost() { Ok(()) } else { Err(error) })?;
-            Ok(session)
+            match session.attach(gpu) {
+                // With no other scene to keep, this one waits for the next device.
+                Err(_) if self.session.is_none() && gpu.is_lost() => Ok(session),
+                attached => attached.map(|()| session),
+            }
         });
         if let Some(mut session) = self.notices.report(opened) {
             self.notices.clear();

@@ -76,7 +76,7 @@ impl Viewer {
             section(ui, "GPU time of the probe pass", true, |ui| times(ui, gpu, session, settings));
             section(ui, "GPU time of every pass", false, |ui| {
                 if session.profiler.trials.clock().timer == Method::Timestamp {
-                    session.profiler.pass_times.show(ui, session.profiler.timer.judge.dropped)
+                    session.profiler.pass_times.show(ui, session.profiler.timer.judge.bad)
                 } else {
                     drop(ui.label("This needs timestamps that can be trusted."))
                 }

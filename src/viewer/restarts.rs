@@ -2,9 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-/// The wait after each failure in a row. A driver that resets can take some seconds to offer a device again. After the
-/// last, the program gives up, since a frame that hangs the GPU would go on resetting the whole desktop.
+/// The wait after each failure in a row. After the last, the program gives up, since a frame that hangs the GPU would go
+/// on resetting the whole desktop.
 const PAUSES: [Duration; 4] = [Duration::ZERO, Duration::from_secs(1), Duration::from_secs(2), Duration::from_secs(4)];
+/// A driver that resets offers no device for a while, or only another adapter's. That one is taken after the first of
+/// these times, and with none the program gives up after the second.
+const PATIENCE: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
+const RETRY: Duration = Duration::from_secs(1);
 /// Failures that lie this far apart are not in a row.
 const CALM: Duration = Duration::from_secs(60);
 
@@ -22,6 +26,13 @@ impl Restarts {
         }
         self.in_a_row += 1;
         PAUSES.get(self.in_a_row - 1).map(|&pause| now + pause)
+    }
+
+    /// When to look again, if at all, after a try that found no device, or one on another adapter.
+    pub fn after_miss(&self, found_another: bool, now: Instant) -> Option<Instant> {
+        let [for_the_same, for_any] = PATIENCE;
+        let patience = if found_another { for_the_same } else { for_any };
+        self.last_failure.filter(|&last| now - last < patience).map(|_| now + RETRY)
     }
 }
 
@@ -41,5 +52,14 @@ mod tests {
         assert_eq!(pauses([0, 1, 3, 6, 11]), [Some(0), Some(1), Some(2), Some(4), None]);
         assert_eq!(pauses([0, 1, 3, 6, 100, 101]), [0, 1, 2, 4, 0, 1].map(Some));
         assert_eq!(pauses([0, 100, 200, 300, 400, 500, 600]), [Some(0); 7]);
+    }
+
+    #[test]
+    fn the_same_adapter_is_waited_for_a_while_and_any_for_longer() {
+        let (mut restarts, start) = (Restarts::default(), Instant::now());
+        restarts.after_failure(start);
+        let waits = |found_another, second| restarts.after_miss(found_another, start + Duration::from_secs(second));
+        assert!(waits(true, 9).is_some() && waits(true, 11).is_none());
+        assert!(waits(false, 59).is_some() && waits(false, 61).is_none());
     }
 }

@@ -1,5 +1,6 @@
 //! A device, its surface, and egui on them. All three are replaced together.
 
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -39,7 +40,8 @@ pub struct Screen {
     config: wgpu::SurfaceConfiguration,
     /// Whether the surface must be configured before the next frame, even if its size is right.
     is_outdated: bool,
-    pub gpu: Gpu,
+    pub has_presented: bool,
+    pub gpu: Rc<Gpu>,
     pub input: egui_winit::State,
     canvas: Canvas,
 }
@@ -49,7 +51,7 @@ impl Screen {
     pub fn new(window: Arc<Window>, memory: egui::Memory) -> Result<Self> {
         let instance = gpu::instance();
         let surface = instance.create_surface(window.clone()).map_err(failed)?;
-        let gpu = Gpu::new(&instance, Some(&surface))?;
+        let gpu = Rc::new(Gpu::new(&instance, Some(&surface))?);
         let mut config =
             surface.get_default_config(&gpu.adapter, 0, 0).ok_or_else(|| failed("the adapter cannot draw to it"))?;
         // egui writes sRGB values itself.
@@ -65,7 +67,7 @@ impl Screen {
         let context = egui::Context::default();
         context.memory_mut(|own| *own = memory);
         context.set_theme(egui::Theme::Dark);
-        let input = egui_winit::State::new(
+        let mut input = egui_winit::State::new(
             context,
             egui::ViewportId::ROOT,
             &window,
@@ -73,9 +75,19 @@ impl Screen {
             None,
             None,
         );
+        input.egui_input_mut().focused = window.has_focus();
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let renderer = gpu.guard(|| egui_wgpu::Renderer::new(&gpu.device, config.format, options))?;
-        Ok(Self { window, surface, config, is_outdated: true, gpu, input, canvas: Canvas { renderer, shown: None } })
+        Ok(Self {
+            window,
+            surface,
+            config,
+            is_outdated: true,
+            has_presented: false,
+            gpu,
+            input,
+            canvas: Canvas { renderer, shown: None },
+        })
     }
 
     /// Drops the device and the surface, and returns what the next screen should remember.
@@ -96,10 +108,10 @@ impl Screen {
         }
         if std::mem::take(&mut self.is_outdated) || (self.config.width, self.config.height) != size {
             (self.config.width, self.config.height) = size;
-            self.gpu.guard(|| self.surface.configure(&self.gpu.device, &self.config))?;
+            self.surface.configure(&self.gpu.device, &self.config);
             self.gpu.check()?;
         }
-        match self.gpu.guard(|| self.surface.get_current_texture())? {
+        match self.surface.get_current_texture() {
             Current::Success(texture) => Ok(Some(texture)),
             // A surface cannot be configured while a texture of it is held, so this one is still shown.
             Current::Suboptimal(texture) => {
@@ -117,7 +129,12 @@ impl Screen {
     }
 
     /// Draws a frame, and returns when the next is due. An error means that this screen can draw no more.
-    pub fn paint(&mut self, mut frame: impl FnMut(&Gpu, &mut egui::Ui, &mut Canvas)) -> Result<Option<Instant>> {
+    pub fn paint(&mut self, frame: impl FnMut(&Gpu, &mut egui::Ui, &mut Canvas)) -> Result<Option<Instant>> {
+        let gpu = self.gpu.clone();
+        gpu.guard(|| self.paint_unguarded(frame))?
+    }
+
+    fn paint_unguarded(&mut self, mut frame: impl FnMut(&Gpu, &mut egui::Ui, &mut Canvas)) -> Result<Option<Instant>> {
         self.gpu.poll(wgpu::PollType::Poll)?;
         let Some(target) = self.acquire()? else { return Ok(None) };
         let Self { window, gpu, input, canvas, .. } = self;
@@ -134,13 +151,14 @@ impl Screen {
         }
         let freed = std::mem::take(&mut output.textures_delta.free);
         let mut encoder = gpu.encoder();
-        let uploads = gpu.guard(|| renderer.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen))?;
+        let uploads = renderer.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
         let view = target.texture.create_view(&Default::default());
         renderer.render(&mut begin(&mut encoder, [&view], None, None).forget_lifetime(), &shapes, &screen);
         gpu.queue.submit(uploads.into_iter().chain([encoder.finish()]));
         window.pre_present_notify();
         gpu.queue.present(target);
         freed.iter().for_each(|id| renderer.free_texture(id));
+        self.has_presented = true;
 
         let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
         Ok(delay.and_then(|delay| Instant::now().checked_add(delay)))

@@ -12,6 +12,8 @@ use crate::gpu::timer::{Stamps, Timer};
 
 /// A sample by the wall clock takes most of a frame, so there is this long between two.
 const WALL_PAUSE: Duration = Duration::from_millis(200);
+/// A turn of the camera can make a pass far slower than it last was, and the frame waits for every repeat.
+const MOST_REPEATS: u32 = 100;
 
 pub struct Trials {
     stopwatch: Stopwatch<()>,
@@ -41,7 +43,7 @@ impl Trials {
     /// Takes one sample for a series. The frame waits for it, so that none of its own passes can overlap it.
     pub fn run(&mut self, gpu: &Gpu, index: usize, draw: impl Fn(&mut wgpu::CommandEncoder, Stamps)) -> Result<()> {
         let method = self.clock().timer;
-        let repeats = self.stopwatch.repeats_for(self.timings.series[index].times().reduce(f64::min));
+        let repeats = self.stopwatch.repeats_for(self.timings.series[index].times().next()).min(MOST_REPEATS);
         self.stopwatch.sample_alone(gpu, Repeated { of: (), repeats }, draw)?;
         for sample in self.stopwatch.drain(gpu)? {
             self.timings.record(index, sample.pass_ms());

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
 use winit::event::{StartCause, WindowEvent};
@@ -15,6 +15,9 @@ use super::restarts::Restarts;
 use super::screen::{Canvas, Screen, failed};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
+
+/// How soon a screen that has shown nothing yet is drawn again.
+const FIRST_FRAME_RETRY: Duration = Duration::from_millis(100);
 
 /// What lives in the window.
 pub trait App {
@@ -50,7 +53,10 @@ pub fn run<A: App>(make: impl FnOnce(Waker) -> A) -> Result<()> {
 /// The time between one screen and the next.
 struct Outage {
     cause: Error,
+    /// The name of the one that was lost.
+    adapter: String,
     memory: egui::Memory,
+    dropped_files: Vec<PathBuf>,
     next_try: Instant,
 }
 
@@ -91,6 +97,7 @@ impl<A: App> EventHandler<A> {
             }
             self.app.notices().add(Level::Error, error);
         }
+        let due = if screen.has_presented { due } else { Some(Instant::now() + FIRST_FRAME_RETRY) };
         event_loop.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
         let title = self.app.title();
         if title != self.title {
@@ -103,35 +110,41 @@ impl<A: App> EventHandler<A> {
     /// The old device goes first. Its memory may be needed, and Direct3D 12 hands a removed device out again for as long
     /// as anything of it is held.
     fn replace_screen(&mut self, cause: Error, event_loop: &ActiveEventLoop) -> Result<()> {
-        let memory = self.close_screen().unwrap_or_default();
-        self.wait_for_device(cause, memory, event_loop)
-    }
-
-    fn close_screen(&mut self) -> Option<egui::Memory> {
         self.app.release_device();
-        self.screen.take().map(Screen::close)
+        let Some(screen) = self.screen.take() else { return Err(cause) };
+        let (adapter, memory) = (screen.gpu.identity.adapter.clone(), screen.close());
+        let next_try = self.restarts.after_failure(Instant::now()).ok_or_else(|| self.give_up(&cause))?;
+        self.wait(Outage { cause, adapter, memory, dropped_files: Vec::new(), next_try }, event_loop);
+        Ok(())
     }
 
-    fn wait_for_device(&mut self, cause: Error, memory: egui::Memory, event_loop: &ActiveEventLoop) -> Result<()> {
-        let Some(next_try) = self.restarts.after_failure(Instant::now()) else {
-            let rescue = self.app.rescue().map_or(String::new(), |rescue| format!(". {rescue}"));
-            return Err(Error::Gpu(format!("{cause}, and starting it again did not help{rescue}")));
-        };
-        self.outage = Some(Outage { cause, memory, next_try });
-        event_loop.set_control_flow(ControlFlow::WaitUntil(next_try));
-        Ok(())
+    fn wait(&mut self, outage: Outage, event_loop: &ActiveEventLoop) {
+        event_loop.set_control_flow(ControlFlow::WaitUntil(outage.next_try));
+        self.outage = Some(outage);
+    }
+
+    fn give_up(&self, cause: &Error) -> Error {
+        let rescue = self.app.rescue().map_or(String::new(), |rescue| format!(". {rescue}"));
+        Error::Gpu(format!("{cause}, and starting it again did not help{rescue}"))
     }
 
     /// Tries for a new screen, if it is time.
     fn end_outage(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let is_due = |outage: &mut Outage| Instant::now() >= outage.next_try;
         let (Some(window), Some(outage)) = (&self.window, self.outage.take_if(is_due)) else { return Ok(()) };
-        match Screen::new(window.clone(), outage.memory.clone()) {
-            Ok(screen) => self.screen = Some(screen),
-            Err(cause) => return self.wait_for_device(cause, outage.memory, event_loop),
+        let found = Screen::new(window.clone(), outage.memory.clone());
+        let is_the_same = found.as_ref().is_ok_and(|screen| screen.gpu.identity.adapter == outage.adapter);
+        if !is_the_same && let Some(next_try) = self.restarts.after_miss(found.is_ok(), Instant::now()) {
+            self.wait(Outage { next_try, ..outage }, event_loop);
+            return Ok(());
         }
-        self.app.notices().repeat(Level::Warning, format!("{}; it has been started again", outage.cause));
-        // Wayland would hold a request back until the frame that failed has been shown.
+        let screen = found.map_err(|_| self.give_up(&outage.cause))?;
+        let notice = format!("{}; it has been started again, on {}", outage.cause, screen.gpu.identity.adapter);
+        self.app.notices().repeat(Level::Warning, notice);
+        for path in outage.dropped_files {
+            self.app.dropped(&screen.gpu, path);
+        }
+        self.screen = Some(screen);
         self.redraw(event_loop)
     }
 
@@ -163,10 +176,15 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
     }
 
     fn new_events(&mut self, event_loop: &ActiveEventLoop, cause: StartCause) {
+        let is_time = matches!(cause, StartCause::ResumeTimeReached { .. });
         if self.outage.is_some() {
             let ended = self.end_outage(event_loop);
             self.stop_on(ended, event_loop);
-        } else if matches!(cause, StartCause::ResumeTimeReached { .. }) {
+        } else if is_time && self.screen.as_ref().is_some_and(|screen| !screen.has_presented) {
+            // Wayland would hold a request back until the frame that failed has been shown.
+            let drawn = self.redraw(event_loop);
+            self.stop_on(drawn, event_loop);
+        } else if is_time {
             event_loop.set_control_flow(ControlFlow::Wait);
             self.request_redraw();
         }
@@ -183,6 +201,7 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
                 let drawn = self.redraw(event_loop);
                 self.stop_on(drawn, event_loop);
             }
+            WindowEvent::DroppedFile(path) if let Some(outage) = &mut self.outage => outage.dropped_files.push(path),
             event => {
                 let (Some(window), Some(screen)) = (&self.window, &mut self.screen) else { return };
                 if screen.input.on_window_event(window, &event).repaint {
@@ -197,7 +216,8 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // The surface must go before the display does.
-        self.close_screen();
+        self.app.release_device();
+        self.screen.take().map(Screen::close);
         self.window = None;
     }
 }
