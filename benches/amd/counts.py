@@ -6,6 +6,7 @@ The counts are static: a loop counts once, and the wait for a fetch not at all.
 
 import argparse
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -93,4 +94,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # A reader that stops listening, as `head` does, is no error.
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     main()

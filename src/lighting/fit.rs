@@ -36,8 +36,11 @@ pub trait Shading: Sync {
 }
 
 /// The probes, and after them the records that `derived` makes of them.
-pub fn records(probes: &[Sh], derived: Option<&Sparse>) -> Vec<Sh> {
-    [probes, &derived.map_or(Vec::new(), |derived| derived.map(|_, row| weighted_sum(row, probes)))].concat()
+pub fn records(mut probes: Vec<Sh>, derived: Option<&Sparse>) -> Vec<Sh> {
+    if let Some(derived) = derived {
+        probes.extend(derived.map(|_, row| weighted_sum(row, &probes)));
+    }
+    probes
 }
 
 /// The linear map from probes to samples, and its transpose.
@@ -52,7 +55,7 @@ struct System<'a> {
 
 impl System<'_> {
     fn shade(&self, probes: &[Sh]) -> Vec<Vec3> {
-        let records = records(probes, self.derived);
+        let records = records(probes.to_vec(), self.derived);
         self.stencils.map(|sample, row| weighted_sum(row, &records).dot(&self.bases[sample]))
     }
 

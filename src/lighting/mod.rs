@@ -66,7 +66,7 @@ impl Lighting {
             }
             None => finish.apply(probes, &unlit)?,
         };
-        Ok(Self { records: fit::records(&before_derived, unlit.derived()), ..unlit })
+        Ok(Self { records: fit::records(before_derived, unlit.derived()), ..unlit })
     }
 
     fn unlit(structure: Arc<Structure>, mode: Mode, finish: Finish) -> Result<Self> {

@@ -83,7 +83,7 @@ impl Timings {
         let timed =
             || self.series.iter().enumerate().filter_map(|(index, series)| Some((index, series, series.summary()?)));
         let base = timed().find(|(_, series, _)| series.name == baseline).map(|(_, series, _)| series);
-        egui::Grid::new("times").striped(true).min_col_width(36.0).show(ui, |ui| {
+        egui::Grid::new("times").striped(true).min_col_width(36.0).spacing([4.0, 3.0]).show(ui, |ui| {
             ui.label("");
             ui.label("median");
             ui.label("95%");
