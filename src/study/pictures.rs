@@ -53,12 +53,12 @@ pub struct Row {
 }
 
 impl Row {
-    /// `time` is this row's over the other's. Errors that differ by less than `noise` count as equal, and so do times
-    /// with no clear difference.
+    /// `time` is this row's over the other's. Errors that differ by less than `noise` count as equal. A shorter time
+    /// is a lead only if the difference is clear, and a longer one is never as good, however noisy.
     fn beats(&self, other: &Self, time: Ratio, noise: f32) -> bool {
-        let (time, bytes) = (time.order(), self.bytes_per_probe.cmp(&other.bytes_per_probe));
-        let as_good = self.error <= other.error + noise && time.is_le() && bytes.is_le();
-        as_good && (self.error < other.error - noise || time.is_lt() || bytes.is_lt())
+        let bytes = self.bytes_per_probe.cmp(&other.bytes_per_probe);
+        let as_good = self.error <= other.error + noise && self.time.median_ms <= other.time.median_ms && bytes.is_le();
+        as_good && (self.error < other.error - noise || time.order().is_lt() || bytes.is_lt())
     }
 }
 
