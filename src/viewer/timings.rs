@@ -83,9 +83,9 @@ impl Timings {
         let timed =
             || self.series.iter().enumerate().filter_map(|(index, series)| Some((index, series, series.summary()?)));
         let base = timed().find(|(_, series, _)| series.name == baseline).map(|(_, series, _)| series);
-        egui::Grid::new("times").striped(true).min_col_width(36.0).spacing([4.0, 3.0]).show(ui, |ui| {
+        egui::Grid::new("times").striped(true).min_col_width(36.0).spacing([7.0, 3.0]).show(ui, |ui| {
             ui.label("");
-            ui.label("median");
+            ui.label("ms").on_hover_text("The median");
             ui.label("95%");
             ui.label("ratio")
                 .on_hover_text(format!("The time over that of {baseline}, with its 95% confidence interval"));
