@@ -17,6 +17,8 @@ struct Vertex {
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
     @location(3) color: vec3f,
+    // Near the eye it is more precise than the position.
+    @location(4) from_eye: vec3f,
 }
 
 @vertex
@@ -27,7 +29,13 @@ fn vertex(
     @location(3) color: vec3f,
     @location(4) offset: vec3f,
 ) -> Vertex {
-    return Vertex(to_clip(position + offset), position + offset, normal, uv, color);
+    let placed = position + offset;
+    return Vertex(to_clip(placed), placed, normal, uv, color, placed - view.eye.xyz);
+}
+
+// The triangle's own normal, toward either side.
+fn face_normal(in: Vertex) -> vec3f {
+    return normalize(cross(normalize(dpdx(in.from_eye)), normalize(dpdy(in.from_eye))));
 }
 
 fn map_uv(uv: vec2f, texture: u32) -> vec2f {

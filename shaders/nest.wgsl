@@ -20,10 +20,13 @@ fn link_scale(link: u32) -> f32 {
     return f32(1u << ((link >> ADDRESS_BITS) & 15u));
 }
 
-// `cells` is measured in the roots.
-fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
+fn within_roots(volume: VolumeHeader, cells: vec3f) -> vec3f {
+    return clamp(cells, vec3f(0.0), vec3f(volume.size - 1u) * JUST_INSIDE);
+}
+
+// The link to the top of the planes of the cell around a point. Its exponent is the cell's level.
+fn cell_link(volume: VolumeHeader, point: vec3f) -> u32 {
     let roots = volume.size - 1u;
-    let point = clamp(cells, vec3f(0.0), vec3f(roots) * JUST_INSIDE);
     var scaled = point * f32(1u << volume.index_level);
     let word = probe_index(roots << vec3u(volume.index_level), vec3u(scaled));
     var link = index_link(word >> 2u, word);
@@ -32,6 +35,13 @@ fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
         let within = vec3u(scaled) % BRANCH_SIDE;
         link = index_link((link & ADDRESS_MASK) + within.y + BRANCH_SIDE * within.z, within.x);
     }
+    return link;
+}
+
+// `cells` is measured in the roots.
+fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
+    let point = within_roots(volume, cells);
+    var link = cell_link(volume, point);
     let local = fract(point * link_scale(link));
     while link >= SPLIT_LINK {
         let split = list_texel(nest_table, link & ADDRESS_MASK);

@@ -19,8 +19,8 @@ pub const SAMPLES: u32 = 1 << 30;
 pub const MAGNITUDE: f32 = 1e12;
 /// The same for the numbers in a probe file, whose sums and squares must stay finite.
 pub const STORED: f32 = 1e18;
-/// Suns and point lights that cast shadows in the real-time picture. The bake has no such limit.
-pub const SHADOWED_LIGHTS: usize = 64;
+/// Suns, point lights and spot lights in the real-time picture. The bake has no such limit.
+pub const LIVE_LIGHTS: usize = 4096;
 /// Levels of a glTF file's tree of nodes.
 pub const NODE_DEPTH: usize = 1024;
 /// Elements of a glTF accessor that has no data but its sparse values.

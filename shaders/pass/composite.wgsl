@@ -12,6 +12,8 @@
 @group(0) @binding(3) var first: texture_2d<u32>;
 @group(0) @binding(4) var second: texture_2d<u32>;
 
+const PAINT_IN_SHADOW = 0.45;
+
 // Twin of `heat` in `src/math/color.rs`.
 fn heat(error: f32) -> vec3f {
     let place = saturate(error / HEAT_RANGE) * HEAT_STEPS;
@@ -26,7 +28,7 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let reflectance = material_albedo(material) / PI;
     let a = unpack_irradiance(textureLoad(first, at, 0).xy);
     let b = unpack_irradiance(textureLoad(second, at, 0).xy);
-    var radiance = bitcast<vec3f>(material.xyz) + reflectance * (select(b, a, is_first) + textureLoad(direct, at, 0).rgb);
+    var radiance = material_emission(material) + reflectance * (select(b, a, is_first) + textureLoad(direct, at, 0).rgb);
     if look.difference_gain != 0.0 {
         radiance = look.difference_gain * reflectance * abs(a - b);
     }
@@ -36,6 +38,9 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     var color = to_srgb(tone_map(look.exposure * radiance));
     if look.error_floor != 0.0 {
         color = select(vec3f(0.0), heat(distance(a, b) / (0.5 * (length(a) + length(b)) + look.error_floor)), material.w != 0u);
+    }
+    if look.paint != 0.0 {
+        color = mix(color, b * mix(PAINT_IN_SHADOW, 1.0, luminance(color)), select(0.0, look.paint, any(b != vec3f(0.0))));
     }
     // The anti-aliasing pass looks for edges in alpha.
     return vec4f(color, luminance(color));

@@ -1,53 +1,71 @@
-// The irradiance that comes straight from suns and point lights. `src/render/lights.rs` draws the shadow maps.
+// The irradiance that comes straight from suns, point lights and spot lights.
 
 #include "fullscreen.wgsl"
 #include "gbuffer.wgsl"
-#declare DirectLight
+#include "light/blocks.wgsl"
+#include "light/shadow.wgsl"
 
-@group(0) @binding(0) var surfaces: texture_2d<u32>;
-@group(0) @binding(1) var<storage> lights: array<DirectLight>;
-@group(0) @binding(2) var shadow_maps: texture_depth_2d_array;
-@group(0) @binding(3) var nearer: sampler_comparison;
+@group(0) @binding(5) var materials: texture_2d<u32>;
+@group(0) @binding(6) var reaching: texture_2d<u32>;
 
-// The six faces of a point light lie in three columns by axis, and two rows by sign.
-fn cube_coordinates(light: DirectLight, offset: vec3f) -> vec3f {
-    let size = abs(offset);
-    let axis = select(select(2.0, 1.0, size.y >= size.z), 0.0, size.x >= max(size.y, size.z));
-    let turned = select(select(offset, offset.zxy, axis == 1.0), offset.yzx, axis == 0.0);
-    let uv = 0.5 + vec2f(0.5, -0.5) * turned.xy / (abs(turned.z) * light.spread);
-    return vec3f((vec2f(axis, f32(turned.z < 0.0)) + uv) * light.tile, light.near / abs(turned.z));
+// Flatter light than this cosine cannot be told from light behind the surface.
+const GRAZING = 0.01;
+// A light that adds less than this share to those before it gets no filter. The strongest come first.
+const FAINT = 1.0 / 32.0;
+// How far the rasteriser may move an edge, in pixels.
+const SNAP = 1.0 / 64.0;
+
+struct Point {
+    position: vec3f,
+    normal: vec3f,
+    from_eye: f32,
+    receiver: Receiver,
 }
 
-fn lit_share(place: vec3f, layer: i32) -> f32 {
-    let reach = 0.5 / f32(textureDimensions(shadow_maps).x);
-    return 0.25 * (textureSampleCompareLevel(shadow_maps, nearer, place.xy + vec2f(-reach, -reach), layer, place.z)
-        + textureSampleCompareLevel(shadow_maps, nearer, place.xy + vec2f(reach, -reach), layer, place.z)
-        + textureSampleCompareLevel(shadow_maps, nearer, place.xy + vec2f(-reach, reach), layer, place.z)
-        + textureSampleCompareLevel(shadow_maps, nearer, place.xy + vec2f(reach, reach), layer, place.z));
+fn light_from(light: DirectLight, point: Point, so_far: vec3f) -> vec3f {
+    var toward = -light.forward;
+    var arriving = light.color;
+    if light.is_lamp != 0u {
+        let range = max(distance(light.origin, point.position), 1e-10);
+        toward = (light.origin - point.position) / range;
+        let fade = saturate(light.cone_offset - dot(light.cone_axis, toward)) / range;
+        arriving *= fade * fade;
+    }
+    arriving *= max(dot(point.normal, toward), 0.0);
+    let is_in_range = point.from_eye >= light.range.x && point.from_eye < light.range.y;
+    if !is_in_range || dot(point.receiver.face, toward) < GRAZING || all(arriving == vec3f(0.0)) {
+        return vec3f(0.0);
+    }
+    let map = find_in_map(light, point.position);
+    let receiver = in_map_space(point.receiver, map);
+    if is_blocker(light, map, receiver, vec2i(map.texel)) {
+        return vec3f(0.0);
+    }
+    if all(arriving <= FAINT * so_far) {
+        return arriving;
+    }
+    return arriving * lit_share(light, map, receiver);
 }
 
 @fragment
-fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    // Looking the shadow up this many texels off the surface keeps the surface from shadowing itself.
-    const SHADOW_NORMAL_BIAS = 2.0;
-    let surface = textureLoad(surfaces, vec2u(pixel.xy), 0);
+fn fragment(@builtin(position) place: vec4f) -> @location(0) vec4f {
+    let pixel = vec2u(place.xy);
+    let surface = textureLoad(surfaces, pixel, 0);
     let position = surface_position(surface);
-    let normal = surface_normal(surface);
+    let from_eye = distance(viewpoint.eye, position);
+    let slack = viewpoint.rounding + SNAP * viewpoint.pixel_width * from_eye;
+    let receiver = Receiver(material_face(textureLoad(materials, pixel, 0)), (viewpoint.eye - position) / from_eye, slack);
+    let point = Point(position, surface_normal(surface), from_eye, receiver);
+
     var irradiance = vec3f(0.0);
-    for (var i = 0u; i < arrayLength(&lights); i++) {
-        let light = lights[i];
-        var toward = light.place;
-        var arriving = light.color;
-        var place = (light.shadow_from_world * vec4f(position + SHADOW_NORMAL_BIAS * light.texel * normal, 1.0)).xyz;
-        if light.is_point != 0u {
-            let range = max(distance(light.place, position), 1e-10);
-            toward = (light.place - position) / range;
-            let fade = saturate(light.cone_offset - dot(light.cone_axis, toward)) / range;
-            arriving *= fade * fade;
-            place = cube_coordinates(light, position + SHADOW_NORMAL_BIAS * light.texel * range * normal - light.place);
+    for (var first = 0u; first < viewpoint.lights && surface.w != 0u; first += BATCH_LIGHTS) {
+        let corner = batch_corner(textureDimensions(surfaces), first / BATCH_LIGHTS);
+        var words = textureLoad(reaching, corner + pixel / BLOCK_SIDE, 0);
+        for (var word = 0u; word < 4u; word++) {
+            for (var bits = words[word]; bits != 0u; bits &= bits - 1u) {
+                irradiance += light_from(lights[first + 32u * word + firstTrailingBit(bits)], point, irradiance);
+            }
         }
-        let lit = select(lit_share(place, max(light.layer, 0)), 1.0, light.layer < 0);
-        irradiance += arriving * lit * max(dot(normal, toward), 0.0);
     }
-    return vec4f(select(irradiance, vec3f(0.0), surface.w == 0u), 1.0);
+    return vec4f(irradiance, 1.0);
 }

@@ -6,6 +6,7 @@
 
 @fragment
 fn fragment(in: Vertex, @builtin(front_facing) front: bool) -> GeometryTexels {
+    let face = face_normal(in);
     var albedo = material.albedo * in.color;
     var emission = select(vec3f(0.0), material.emission, front);
     if ALBEDO_TEXTURE {
@@ -20,5 +21,6 @@ fn fragment(in: Vertex, @builtin(front_facing) front: bool) -> GeometryTexels {
         }
     }
     // Vertex normals lie on the front side, and surfaces are lit on the side that is seen.
-    return GeometryTexels(pack_surface(in.position, select(-in.normal, in.normal, front)), pack_material(emission, albedo));
+    let surface = pack_surface(in.position, select(-in.normal, in.normal, front));
+    return GeometryTexels(surface, pack_material(emission, select(face, -face, dot(face, in.from_eye) > 0.0), albedo));
 }

@@ -31,5 +31,5 @@ fn fragment(in: Corner) -> GeometryTexels {
     let low = vec2i(floor(place));
     let t = fract(place);
     let radiance = mix(mix(texel(low), texel(low + vec2i(1, 0)), t.x), mix(texel(low + vec2i(0, 1)), texel(low + 1), t.x), t.y);
-    return GeometryTexels(vec4u(0u), pack_material(radiance * sky.intensity.rgb, vec3f(0.0)));
+    return only_emitting(radiance * sky.intensity.rgb);
 }

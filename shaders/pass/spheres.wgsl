@@ -50,5 +50,5 @@ fn fragment(in: Ball) -> GeometryTexels {
     let normal = facing(in.center) * vec3f(in.disc, sqrt(1.0 - from_center));
     let irradiance = evaluate(Scalars(in.a, in.b, in.c, in.d, in.e, in.f, in.g), basis_at(normal));
     let radiance = select(max(irradiance, vec3f(0.0)) * 0.28, in.rim.rgb, from_center > in.rim.w);
-    return GeometryTexels(vec4u(0u), pack_material(radiance, vec3f(0.0)));
+    return only_emitting(radiance);
 }

@@ -80,6 +80,11 @@ impl Gpu {
         })
     }
 
+    /// Whether it draws on the CPU's cores.
+    pub fn is_software(&self) -> bool {
+        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+    }
+
     /// Runs a call into wgpu or egui that panics on a lost device.
     pub fn guard<T>(&self, call: impl FnOnce() -> T) -> Result<T> {
         self.health.guard(call, || self.settle())

@@ -13,7 +13,6 @@ pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 pub(super) struct PipelineKey {
     wgsl: String,
     targets: Vec<wgpu::TextureFormat>,
-    without_fragments: bool,
 }
 
 /// A resource, and how a shader uses it. Its place in a list is its binding number.
@@ -24,9 +23,9 @@ pub enum Binding<'a> {
     /// Read texel by texel.
     Texels(&'a TextureView),
     Filtered(&'a TextureView),
-    DepthArray(&'a TextureView),
+    /// An array of flat textures, read texel by texel.
+    Layers(&'a TextureView),
     Sampler(&'a wgpu::Sampler),
-    Comparison(&'a wgpu::Sampler),
 }
 
 impl<'a> Binding<'a> {
@@ -35,8 +34,8 @@ impl<'a> Binding<'a> {
             (BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }, buffer.as_entire_binding())
         };
         let texture = |sample_type, view: &'a TextureView| {
-            let view_dimension = match (sample_type, view.texture().dimension()) {
-                (TextureSampleType::Depth, _) => TextureViewDimension::D2Array,
+            let view_dimension = match (self, view.texture().dimension()) {
+                (Self::Layers(_), _) => TextureViewDimension::D2Array,
                 (_, wgpu::TextureDimension::D3) => TextureViewDimension::D3,
                 _ => TextureViewDimension::D2,
             };
@@ -45,18 +44,18 @@ impl<'a> Binding<'a> {
                 BindingResource::TextureView(view),
             )
         };
-        let sampler = |ty, sampler| (BindingType::Sampler(ty), BindingResource::Sampler(sampler));
         match self {
             Self::Uniform(data) => buffer(wgpu::BufferBindingType::Uniform, data),
             Self::Storage(data) => buffer(wgpu::BufferBindingType::Storage { read_only: true }, data),
-            Self::Texels(view) => match view.texture().format().sample_type(None, None) {
+            Self::Texels(view) | Self::Layers(view) => match view.texture().format().sample_type(None, None) {
                 Some(TextureSampleType::Uint) => texture(TextureSampleType::Uint, view),
+                Some(TextureSampleType::Depth) => texture(TextureSampleType::Depth, view),
                 _ => texture(TextureSampleType::Float { filterable: false }, view),
             },
             Self::Filtered(view) => texture(TextureSampleType::Float { filterable: true }, view),
-            Self::DepthArray(view) => texture(TextureSampleType::Depth, view),
-            Self::Sampler(filter) => sampler(wgpu::SamplerBindingType::Filtering, filter),
-            Self::Comparison(filter) => sampler(wgpu::SamplerBindingType::Comparison, filter),
+            Self::Sampler(filter) => {
+                (BindingType::Sampler(wgpu::SamplerBindingType::Filtering), BindingResource::Sampler(filter))
+            }
         }
     }
 }
@@ -73,8 +72,7 @@ pub struct Raster<'a> {
     pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
     pub targets: &'a [wgpu::TextureFormat],
     /// If set, depth is tested and written. It is reversed: nearer is greater.
-    pub depth: Option<wgpu::DepthBiasState>,
-    pub without_fragments: bool,
+    pub depth: Option<wgpu::CompareFunction>,
 }
 
 impl Gpu {
@@ -115,7 +113,7 @@ impl Gpu {
     /// The pipeline for a shader with the entry points `vertex` and `fragment`, compiled the first time that it is asked
     /// for. The shader's first line labels it in errors. `groups` only lend their layouts.
     pub fn pipeline(&self, wgsl: String, groups: &[&Group], raster: &Raster) -> Result<wgpu::RenderPipeline> {
-        let key = PipelineKey { wgsl, targets: raster.targets.to_vec(), without_fragments: raster.without_fragments };
+        let key = PipelineKey { wgsl, targets: raster.targets.to_vec() };
         let mut pipelines = self.pipelines.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if let Some(known) = pipelines.get(&key) {
             return Ok(known.clone());
@@ -161,15 +159,15 @@ impl Gpu {
                 buffers: raster.buffers,
             },
             primitive: Default::default(),
-            depth_stencil: raster.depth.map(|bias| wgpu::DepthStencilState {
+            depth_stencil: raster.depth.map(|compare| wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
                 depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                depth_compare: Some(compare),
                 stencil: Default::default(),
-                bias,
+                bias: Default::default(),
             }),
             multisample: Default::default(),
-            fragment: (!raster.without_fragments).then_some(fragment),
+            fragment: Some(fragment),
             multiview_mask: None,
             cache: None,
         })
@@ -183,12 +181,36 @@ pub fn begin<'a, const N: usize>(
     depth: Option<&TextureView>,
     stamps: Stamps,
 ) -> wgpu::RenderPass<'a> {
+    start_pass(encoder, colors, depth, stamps, false)
+}
+
+/// Begins a pass that draws over what its targets hold.
+pub fn resume<'a, const N: usize>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    colors: [&TextureView; N],
+    depth: Option<&TextureView>,
+    stamps: Stamps,
+) -> wgpu::RenderPass<'a> {
+    start_pass(encoder, colors, depth, stamps, true)
+}
+
+fn operations<V: Default>(keeps: bool) -> wgpu::Operations<V> {
+    if keeps { wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store } } else { Default::default() }
+}
+
+fn start_pass<'a, const N: usize>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    colors: [&TextureView; N],
+    depth: Option<&TextureView>,
+    stamps: Stamps,
+    keeps: bool,
+) -> wgpu::RenderPass<'a> {
     let color = |view| {
-        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: Default::default() })
+        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: operations(keeps) })
     };
     let depth = depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
         view,
-        depth_ops: Some(Default::default()),
+        depth_ops: Some(operations(keeps)),
         stencil_ops: None,
     });
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {

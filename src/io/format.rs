@@ -6,6 +6,14 @@ pub fn rounded(value: f64) -> String {
     format!("{value:.*}", decimals as usize)
 }
 
+pub fn coordinates(position: glam::DVec3) -> String {
+    let part = |part: f64| {
+        let sign = if part < 0.0 { "-" } else { "" };
+        format!("{sign}{}", if part.abs() < 10.0 { rounded(part.abs()) } else { format!("{:.1}", part.abs()) })
+    };
+    position.to_array().map(part).join(" ")
+}
+
 pub fn percent(share: f32) -> String {
     format!("{:.*}%", if share < 0.01 { 2 } else { 1 }, 100.0 * share)
 }

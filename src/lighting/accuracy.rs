@@ -7,14 +7,15 @@ use serde::Serialize;
 use super::{Finish, Lighting};
 use crate::blend::Mode;
 use crate::error::Result;
-use crate::io::format::{percent, rounded};
+use crate::io::format::{coordinates, percent};
 use crate::math::bounds::Bounds;
 use crate::probes::ProbeSet;
+use crate::probes::storage::Storage;
 
 /// A check's error is relative to its own light, plus this share of the mean among so many checks around it.
 const FLOOR: f32 = 0.1;
 const NEIGHBOURS: usize = 16;
-/// The most places that are named.
+/// The most places that a report names.
 const WORST_PLACES: usize = 3;
 /// They lie at least this share of the checks' extent apart.
 const APART: f32 = 0.05;
@@ -51,8 +52,19 @@ impl Accuracy {
 
     /// Only a set with a nest knows where its checks lie and how noisy they are.
     pub fn measure(set: &ProbeSet, lighting: &Lighting) -> Option<Self> {
+        set.structure.nest.as_ref().and_then(|_| Self::as_stored(set, lighting, Storage::F32, WORST_PLACES))
+    }
+
+    /// With the records rounded as `storage` would, and up to `places` worst places. Without a nest, every check counts
+    /// as free of noise, and as lying on a surface.
+    pub fn as_stored(set: &ProbeSet, lighting: &Lighting, storage: Storage, places: usize) -> Option<Self> {
         let (checks, truth) = (&set.structure.checks, &set.light.checks);
-        let surface_checks = set.structure.nest.as_ref().filter(|_| !checks.is_empty())?.surface_checks;
+        if checks.is_empty() {
+            return None;
+        }
+        let surface_checks = set.structure.nest.as_ref().map_or(checks.len(), |nest| nest.surface_checks);
+        let rounded = (storage != Storage::F32).then(|| storage.round(&lighting.records));
+        let records = rounded.as_ref().unwrap_or(&lighting.records);
         let miss = |index: usize| {
             let check = checks[index];
             let mut around: Vec<(f32, f32)> = (0..checks.len())
@@ -62,8 +74,9 @@ impl Accuracy {
             around.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
             let floor = FLOOR * around[..count].iter().map(|(_, light)| light).sum::<f32>() / count as f32;
             let share = |light: Vec3| (light.length() / (truth[index].length() + floor + f32::MIN_POSITIVE)).min(1.0);
-            let shaded = lighting.local_irradiance(check.position, check.normal);
-            Miss { error: share(shaded - truth[index]), noise: share(set.light.nest.check_noise[index]) }
+            let shaded = lighting.irradiance_from(records, check.position, check.normal);
+            let noise = set.light.nest.check_noise.get(index).copied().unwrap_or_default();
+            Miss { error: share(shaded - truth[index]), noise: share(noise) }
         };
         let misses: Vec<Miss> = (0..checks.len()).into_par_iter().map(miss).collect();
 
@@ -76,7 +89,7 @@ impl Accuracy {
         for index in order {
             let position = set.structure.to_world(checks[index].position);
             let is_new = worst.iter().all(|other| other.position.distance(position) > f64::from(APART * extent));
-            if is_new && worst.len() < WORST_PLACES {
+            if is_new && worst.len() < places {
                 let (normal, error) = (checks[index].normal, misses[index].error);
                 worst.push(WorstPlace { position, normal, in_air: index >= surface_checks, error });
             }
@@ -100,13 +113,15 @@ impl std::fmt::Display for Accuracy {
         let [surfaces, air] = [self.surfaces, self.air].map(|error| error.map_or("not measured".into(), percent));
         write!(formatter, "error at {} fresh points: {surfaces} on surfaces, {air} in the air", self.points)?;
         for place in &self.worst {
-            let [x, y, z] = place.position.to_array().map(|part| {
-                let sign = if part < 0.0 { "-" } else { "" };
-                format!("{sign}{}", if part.abs() < 10.0 { rounded(part.abs()) } else { format!("{:.1}", part.abs()) })
-            });
-            let kind = if place.in_air { "in the air" } else { "on a surface" };
-            write!(formatter, "\n  among the worst: {} {kind} at {x} {y} {z}", percent(place.error))?;
+            write!(formatter, "\n  among the worst: {place}")?;
         }
         Ok(())
+    }
+}
+
+impl std::fmt::Display for WorstPlace {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let kind = if self.in_air { "in the air" } else { "on a surface" };
+        write!(formatter, "{} {kind} at {}", percent(self.error), coordinates(self.position))
     }
 }

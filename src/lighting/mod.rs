@@ -99,7 +99,12 @@ impl Lighting {
 
     /// As [`Self::irradiance`], with `position` measured from the probes' origin.
     pub(crate) fn local_irradiance(&self, position: Vec3, normal: Vec3) -> Vec3 {
-        let irradiance = weighted_sum(&self.weights(position, normal), &self.records).irradiance(normal);
+        self.irradiance_from(&self.records, position, normal)
+    }
+
+    /// The same, with `records` in place of its own.
+    fn irradiance_from(&self, records: &[Sh], position: Vec3, normal: Vec3) -> Vec3 {
+        let irradiance = weighted_sum(&self.weights(position, normal), records).irradiance(normal);
         if self.clamps() { irradiance.max(Vec3::ZERO) } else { irradiance }
     }
 

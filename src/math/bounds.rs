@@ -28,6 +28,10 @@ impl Bounds {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    pub fn moved(self, offset: Vec3) -> Self {
+        Self { min: self.min + offset, max: self.max + offset }
+    }
+
     pub fn contains(self, point: Vec3) -> bool {
         point.clamp(self.min, self.max) == point
     }

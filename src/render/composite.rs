@@ -24,13 +24,15 @@ shared_struct! {
         pub shift: f32,
         /// If not zero, the error of the first against the second is shown, with this floor under the second.
         pub error_floor: f32,
+        /// If not zero, the second side holds sRGB colours, and this share of them is painted over the first.
+        pub paint: f32,
     }
 }
 
 impl Look {
     /// The first side alone.
     pub const PLAIN: Self =
-        Self { divider: f32::MAX, exposure: 1.0, difference_gain: 0.0, shift: 0.0, error_floor: 0.0 };
+        Self { divider: f32::MAX, exposure: 1.0, difference_gain: 0.0, shift: 0.0, error_floor: 0.0, paint: 0.0 };
 
     /// The middle half of the picture twice: once for each side.
     pub fn pair(width: u32) -> Self {

@@ -1,9 +1,11 @@
 //! The geometry pass: position, normal, albedo and emission for each pixel. `shaders/gbuffer.wgsl` has the layout.
 
 use super::Frame;
-use super::meshes::{GpuMaterial, MaterialUniform, Meshes, VERTEX_LAYOUTS};
+use super::materials::{GpuMaterial, MaterialUniform};
+use super::meshes::Meshes;
 use super::sky::Sky;
 use super::targets::{Targets, geometry_raster};
+use super::vertices::VERTEX_LAYOUTS;
 use super::view::{View, ViewSlot};
 use crate::error::Result;
 use crate::gpu::Gpu;
@@ -54,10 +56,11 @@ impl GeometryPass {
         frame: &Frame,
         stamps: Stamps,
     ) {
-        self.view.set(gpu, &View::of(&frame.camera, targets.size, frame.jitter, meshes.bounds().radius()));
+        let view = View::of(&frame.camera, targets.size, frame.jitter, meshes.bounds().radius());
+        self.view.set(gpu, &view);
         let mut pass = begin(encoder, [&targets.surfaces, &targets.materials], Some(&targets.depth), stamps);
         pass.set_bind_group(0, &self.view.group.group, &[]);
-        meshes.draw(&mut pass, &self.pipelines);
+        meshes.draw(&mut pass, &self.pipelines, &meshes.select(&view.frustum()));
         if let Some(spheres) = frame.spheres {
             spheres.draw(&mut pass);
         }

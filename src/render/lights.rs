@@ -1,206 +1,117 @@
-//! Shadow maps, and the pass that sums the direct light. Twin of `shaders/pass/direct.wgsl`.
-//!
-//! Each light has one layer of an array. A sun's covers the whole scene. A point light's holds six faces of a cube.
+//! The passes that sum the direct light. The first finds the lights that may reach each block of pixels, and the second
+//! tests only those.
 
 use bytemuck::Zeroable;
-use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec3};
+use wgpu::{TextureFormat, TextureView};
 
 use super::Pass;
-use super::meshes::{GpuMaterial, MaterialUniform, Meshes, VERTEX_LAYOUTS};
+use super::shadows::Shadows;
+use super::shadows::aim::DirectLight;
+use super::shadows::layout::{BORDER, LAYER_SIDE};
 use super::targets::{LIGHT_FORMAT, Targets};
-use super::view::{View, ViewSlot};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::{Binding, DEPTH_FORMAT, Fullscreen, Raster, begin};
-use crate::gpu::texture::Shape;
+use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::timer::Timer;
-use crate::limits::SHADOWED_LIGHTS;
 use crate::math::bounds::Bounds;
 use crate::packed::shared_struct;
-use crate::scene::light::Light;
+use crate::scene::camera::Camera;
 use crate::shader::Shader;
 
-/// Lets the filter read a few texels past a cube face's edge.
-const SPREAD: f32 = 1.03;
+/// `shaders/light/blocks.wgsl` has the layout.
+const BLOCK_SIDE: u32 = 8;
+const BATCH_LIGHTS: u32 = 128;
+const BATCHES_IN_A_ROW: u32 = 8;
+const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
+/// Rounding moves a position by at most this share of the scene's largest coordinate.
+const ROUNDING: f32 = 4.0 * f32::EPSILON;
 
 shared_struct! {
-    struct DirectLight {
-        /// For a sun, the map from the world to its shadow map.
-        shadow_from_world: Mat4,
-        /// A point light's position, or the direction toward a sun.
-        place: Vec3,
-        is_point: u32,
-        color: Vec3,
-        /// Negative for a light without a shadow map.
-        layer: i32,
-        cone_axis: Vec3,
-        cone_offset: f32,
-        /// The width of a shadow texel: in the world for a sun, and at a distance of 1 for a point light.
-        texel: f32,
-        near: f32,
-        /// How much wider than a right angle each face of a point light sees.
-        spread: f32,
-        /// The side of one such face in the map.
-        tile: f32,
+    struct Viewpoint {
+        eye: Vec3,
+        /// How many of the list are in use.
+        lights: u32,
+        unused: glam::Vec2,
+        /// At a distance of 1.
+        pixel_width: f32,
+        /// How far rounding may move a position.
+        rounding: f32,
     }
 }
 
-pub fn shadow_shader() -> Shader {
-    Shader::new("pass/shadow.wgsl").with_struct::<View>().with_struct::<MaterialUniform>()
+fn shader(entry: &'static str) -> Shader {
+    Shader::new(entry)
+        .with_struct::<DirectLight>()
+        .with_struct::<Viewpoint>()
+        .constant("LAYER_SIDE", LAYER_SIDE)
+        .constant("BORDER", BORDER)
+        .constant("BLOCK_SIDE", BLOCK_SIDE)
+        .constant("BATCH_LIGHTS", BATCH_LIGHTS)
+        .constant("BATCHES_IN_A_ROW", BATCHES_IN_A_ROW)
+}
+
+pub fn culling_shader() -> Shader {
+    shader("pass/light_culling.wgsl")
 }
 
 pub fn direct_shader() -> Shader {
-    Shader::new("pass/direct.wgsl").with_struct::<DirectLight>()
+    shader("pass/direct.wgsl")
 }
 
-pub struct Lights {
-    lights: Vec<Light>,
-    buffer: wgpu::Buffer,
-    side: u32,
-    maps: wgpu::TextureView,
-    /// For each light with a shadow, its layer and the views that are drawn to it.
-    layers: Vec<(wgpu::TextureView, Vec<ViewSlot>)>,
-    pipelines: Vec<wgpu::RenderPipeline>,
+pub struct DirectPass {
+    /// What it was made for: the shadow maps, the geometry buffer, and the most lights.
+    made_for: (TextureView, TextureView, usize),
+    viewpoint: wgpu::Buffer,
+    lights: wgpu::Buffer,
+    culling: (Fullscreen, TextureView),
+    direct: Fullscreen,
 }
 
-fn faces(light: &Light) -> usize {
-    if matches!(light, Light::Sun { .. }) { 1 } else { 6 }
-}
-
-impl Lights {
-    pub fn new(gpu: &Gpu, meshes: &Meshes, lights: &[Light]) -> Result<Self> {
-        let shadowed = &lights[..lights.len().min(SHADOWED_LIGHTS)];
-        let side = match shadowed.len() {
-            0 => 1,
-            1..=8 => 2048,
-            _ => 1024,
-        };
-        let mut shape = Shape::flat("the shadow maps", UVec2::splat(side), DEPTH_FORMAT);
-        shape.size.z = shadowed.len().max(1) as u32;
-        let maps = gpu.texture(shape, wgpu::TextureUsages::RENDER_ATTACHMENT)?;
-        let view = |dimension, base_array_layer, array_layer_count| {
-            maps.texture().create_view(&wgpu::TextureViewDescriptor {
-                dimension: Some(dimension),
-                base_array_layer,
-                array_layer_count,
-                ..Default::default()
-            })
-        };
-        let layer = |(index, light)| {
-            (
-                view(wgpu::TextureViewDimension::D2, index, Some(1)),
-                (0..faces(light)).map(|_| ViewSlot::new(gpu)).collect(),
-            )
-        };
-        let any_view = ViewSlot::new(gpu);
-        let pipeline = |material: &GpuMaterial| {
-            let depth = Some(wgpu::DepthBiasState { constant: 0, slope_scale: -1.0, clamp: 0.0 });
-            let raster =
-                Raster { buffers: &VERTEX_LAYOUTS, targets: &[], depth, without_fragments: !material.textures[2] };
-            gpu.pipeline(shadow_shader().source(), &[&any_view.group, &material.group], &raster)
-        };
-        let lights = Self {
-            lights: lights.to_vec(),
-            buffer: gpu.buffer(wgpu::BufferUsages::STORAGE, &vec![DirectLight::zeroed(); lights.len().max(1)])?,
-            side,
-            layers: (0..).zip(shadowed).map(layer).collect(),
-            maps: view(wgpu::TextureViewDimension::D2Array, 0, None),
-            pipelines: meshes.materials.iter().map(pipeline).collect::<Result<_>>()?,
-        };
-        lights.aim(gpu, meshes.bounds());
-        Ok(lights)
-    }
-
-    /// Keeps the shadow maps' memory if the new lights are of the same kinds.
-    pub fn replace(&mut self, gpu: &Gpu, meshes: &Meshes, lights: &[Light]) -> Result<()> {
-        if self.lights.iter().map(faces).eq(lights.iter().map(faces)) {
-            self.lights.copy_from_slice(lights);
-            self.aim(gpu, meshes.bounds());
-        } else {
-            *self = Self::new(gpu, meshes, lights)?;
-        }
-        Ok(())
-    }
-
-    /// Fits the shadow maps to `bounds`.
-    pub fn aim(&self, gpu: &Gpu, bounds: Bounds) {
-        for (index, light) in self.lights.iter().enumerate() {
-            let views = self.layers.get(index).map_or(&[][..], |(_, views)| views);
-            let mut uniform = match *light {
-                Light::Sun { direction, irradiance } => {
-                    DirectLight { color: irradiance, ..self.aim_sun(gpu, direction, bounds, views) }
-                }
-                Light::Point { position, intensity, cone } => DirectLight {
-                    color: intensity,
-                    cone_axis: cone.map_or(Vec3::ZERO, |cone| cone.scale * cone.direction),
-                    cone_offset: cone.map_or(1.0, |cone| cone.offset),
-                    ..self.aim_point(gpu, position, 1e-4 * bounds.radius(), views)
-                },
-            };
-            uniform.layer = if views.is_empty() { -1 } else { index as i32 };
-            gpu.write_at(&self.buffer, index, &[uniform]);
-        }
-    }
-
-    fn aim_sun(&self, gpu: &Gpu, direction: Vec3, bounds: Bounds, views: &[ViewSlot]) -> DirectLight {
-        let [right, up, _] = crate::scene::camera::Camera { eye: Vec3::ZERO, target: direction, fov: 0.0 }.axes();
-        let reach = |axis: Vec3| 0.5 * bounds.size().dot(axis.abs()) + 0.01 * bounds.radius();
-        let depth = (-0.5 * direction / reach(direction)).extend(0.5);
-        let rows = [(right / reach(right)).extend(0.0), (up / reach(up)).extend(0.0), depth, Vec4::W];
-        views.iter().for_each(|view| view.set(gpu, &View::from_rows(bounds.center(), rows)));
-        let to_map = Mat4::from_cols(0.5 * (Vec4::W + rows[0]), 0.5 * (Vec4::W - rows[1]), depth, Vec4::W).transpose();
-        DirectLight {
-            shadow_from_world: to_map * Mat4::from_translation(-bounds.center()),
-            place: -direction,
-            texel: 2.0 * reach(right).max(reach(up)) / self.side as f32,
-            ..DirectLight::zeroed()
-        }
-    }
-
-    fn aim_point(&self, gpu: &Gpu, place: Vec3, near: f32, views: &[ViewSlot]) -> DirectLight {
-        for (face, view) in views.iter().enumerate() {
-            let [forward, right, up] = [0, 1, 2].map(|step| Vec3::AXES[(face + step) % 3]);
-            let axes = [right, up, if face < 3 { forward } else { -forward }];
-            view.set(gpu, &View::perspective(place, axes, Vec2::splat(SPREAD), near, Vec2::ZERO));
-        }
-        let (texel, tile) = (2.0 * SPREAD / self.tile(), self.tile() / self.side as f32);
-        DirectLight { place, is_point: 1, texel, near, spread: SPREAD, tile, ..DirectLight::zeroed() }
-    }
-
-    /// The side of a cube face, in texels.
-    fn tile(&self) -> f32 {
-        (self.side / 3) as f32
-    }
-
-    pub fn draw_shadows(&self, encoder: &mut wgpu::CommandEncoder, meshes: &Meshes, timer: &mut Timer<Pass>) {
-        for (layer, views) in &self.layers {
-            let mut pass = begin(encoder, [], Some(layer), timer.stamps(Pass::Shadows));
-            for (face, view) in views.iter().enumerate() {
-                if views.len() > 1 {
-                    let tile = self.tile();
-                    pass.set_viewport((face % 3) as f32 * tile, (face / 3) as f32 * tile, tile, tile, 0.0, 1.0);
-                }
-                pass.set_bind_group(0, &view.group.group, &[]);
-                meshes.draw(&mut pass, &self.pipelines);
-            }
-        }
-    }
-
-    pub(super) fn direct_pass(&self, gpu: &Gpu, targets: &Targets) -> Result<Fullscreen> {
-        let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
-        let compare = Some(wgpu::CompareFunction::GreaterEqual);
-        let nearer = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter,
-            min_filter,
-            compare,
-            ..Default::default()
-        });
-        let bindings = [
+impl DirectPass {
+    pub fn new(gpu: &Gpu, shadows: &Shadows, targets: &Targets) -> Result<Self> {
+        let capacity = shadows.most_lights().max(1);
+        let viewpoint = gpu.uniform(&Viewpoint::zeroed());
+        let lights = gpu.buffer(wgpu::BufferUsages::STORAGE, &vec![DirectLight::zeroed(); capacity])?;
+        let common = [
             Binding::Texels(&targets.surfaces),
-            Binding::Storage(&self.buffer),
-            Binding::DepthArray(&self.maps),
-            Binding::Comparison(&nearer),
+            Binding::Uniform(&viewpoint),
+            Binding::Storage(&lights),
+            Binding::Layers(&shadows.atlas.depths),
         ];
-        Fullscreen::new(gpu, direct_shader().source(), &[&gpu.bind(&bindings)], LIGHT_FORMAT)
+        let batches = (capacity as u32).div_ceil(BATCH_LIGHTS);
+        let blocks = targets.size.map(|pixels| pixels.div_ceil(BLOCK_SIDE));
+        let size = blocks * UVec2::new(batches.min(BATCHES_IN_A_ROW), batches.div_ceil(BATCHES_IN_A_ROW));
+        let culling = gpu.step(culling_shader().source(), &common, size, BITS_FORMAT)?;
+        let own =
+            [Binding::Layers(&shadows.atlas.normals), Binding::Texels(&targets.materials), Binding::Texels(&culling.1)];
+        let group = gpu.bind(&[&common[..], &own].concat());
+        let direct = Fullscreen::new(gpu, direct_shader().source(), &[&group], LIGHT_FORMAT)?;
+        Ok(Self { made_for: Self::needs(shadows, targets), viewpoint, lights, culling, direct })
+    }
+
+    fn needs(shadows: &Shadows, targets: &Targets) -> (TextureView, TextureView, usize) {
+        (shadows.atlas.depths.clone(), targets.surfaces.clone(), shadows.most_lights())
+    }
+
+    pub fn suits(&self, shadows: &Shadows, targets: &Targets) -> bool {
+        self.made_for == Self::needs(shadows, targets)
+    }
+
+    pub fn aim(&self, gpu: &Gpu, lights: &[DirectLight], camera: &Camera, height: u32, scene: Bounds) {
+        let viewpoint = Viewpoint {
+            eye: camera.eye,
+            lights: lights.len() as u32,
+            pixel_width: 2.0 * camera.half_extent(1.0).y / height as f32,
+            rounding: ROUNDING * scene.min.abs().max(scene.max.abs()).max_element(),
+            ..Viewpoint::zeroed()
+        };
+        gpu.write(&self.viewpoint, &viewpoint);
+        gpu.write_at(&self.lights, 0, lights);
+    }
+
+    pub fn draw(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView, timer: &mut Timer<Pass>) {
+        self.culling.0.draw(encoder, &self.culling.1, timer.stamps(Pass::Direct));
+        self.direct.draw(encoder, target, timer.stamps(Pass::Direct));
     }
 }

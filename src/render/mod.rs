@@ -1,7 +1,7 @@
 //! The real-time picture, one file for each pass.
 //!
 //! ```text
-//! shadow maps → geometry (with sky and probe spheres) → direct light → probe pass, once or twice → composite → edges
+//! geometry (with sky and probe spheres) → shadow maps → direct light → probe pass, once or twice → composite → edges
 //! ```
 //!
 //! A pass runs only when something that it reads has changed.
@@ -9,15 +9,18 @@
 pub mod composite;
 mod geometry;
 mod lights;
+mod materials;
 mod meshes;
 pub mod probes;
 mod readback;
+mod shadows;
 mod sky;
 pub mod spheres;
 pub mod still;
 pub mod targets;
 #[cfg(test)]
 pub mod tests;
+mod vertices;
 mod view;
 
 use glam::{UVec2, Vec2, Vec3};
@@ -25,19 +28,19 @@ use wgpu::TextureView;
 
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::Fullscreen;
 use crate::gpu::timer::{Stamps, Timer};
 use crate::scene::Scene;
 use crate::scene::camera::Camera;
 use composite::Composite;
 pub use composite::Look;
 use geometry::GeometryPass;
-use lights::Lights;
+use lights::DirectPass;
 use meshes::Meshes;
-pub use meshes::Vertices;
 use probes::ProbePass;
+use shadows::Shadows;
 use spheres::Spheres;
 use targets::Targets;
+pub use vertices::Vertices;
 
 /// The passes that a timer can tell apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,8 +81,8 @@ impl<'a> Frame<'a> {
 /// What the targets hold now. `None` means nothing that is still valid.
 #[derive(Default)]
 struct Drawn {
-    shadows: bool,
     geometry: Option<(Camera, Vec2, Option<wgpu::Buffer>)>,
+    direct: bool,
     sides: [Option<wgpu::BindGroup>; 2],
     look: Option<Look>,
 }
@@ -87,8 +90,8 @@ struct Drawn {
 pub struct Renderer {
     meshes: Meshes,
     geometry: GeometryPass,
-    lights: Lights,
-    direct: Fullscreen,
+    shadows: Shadows,
+    direct: DirectPass,
     targets: Targets,
     composite: Composite,
     drawn: Drawn,
@@ -98,14 +101,14 @@ impl Renderer {
     /// With `for_display`, the output is tone-mapped 8-bit sRGB with smoothed edges. Otherwise it is linear floats.
     pub fn new(gpu: &Gpu, scene: &Scene, vertices: &Vertices, size: UVec2, for_display: bool) -> Result<Self> {
         let (meshes, targets) = (Meshes::new(gpu, scene, vertices)?, Targets::new(gpu, size)?);
-        let lights = Lights::new(gpu, &meshes, &scene.lights)?;
+        let shadows = Shadows::new(gpu, &meshes, &scene.lights)?;
         let renderer = Self {
             geometry: GeometryPass::new(gpu, scene, &meshes)?,
-            direct: lights.direct_pass(gpu, &targets)?,
+            direct: DirectPass::new(gpu, &shadows, &targets)?,
             composite: Composite::new(gpu, &targets, for_display)?,
             drawn: Drawn::default(),
             meshes,
-            lights,
+            shadows,
             targets,
         };
         gpu.check().map(|()| renderer)
@@ -117,50 +120,72 @@ impl Renderer {
 
     pub fn resize(&mut self, gpu: &Gpu, size: UVec2) -> Result<()> {
         let targets = Targets::new(gpu, size)?;
-        let composite = Composite::new(gpu, &targets, self.composite.is_for_display())?;
-        (self.direct, self.composite) = (self.lights.direct_pass(gpu, &targets)?, composite);
-        self.drawn = Drawn { shadows: self.drawn.shadows, ..Drawn::default() };
-        self.targets = targets;
+        self.composite = Composite::new(gpu, &targets, self.composite.is_for_display())?;
+        (self.targets, self.drawn) = (targets, Drawn::default());
         Ok(())
     }
 
     /// Takes the lights and the environment anew from a scene with the same meshes.
     pub fn relight(&mut self, gpu: &Gpu, scene: &Scene) -> Result<()> {
-        self.lights.replace(gpu, &self.meshes, &scene.lights)?;
-        self.geometry.sky.replace(gpu, &scene.environment)?;
-        self.direct = self.lights.direct_pass(gpu, &self.targets)?;
-        self.invalidate();
-        Ok(())
+        self.shadows.set_lights(&scene.lights);
+        self.drawn = Drawn::default();
+        self.geometry.sky.replace(gpu, &scene.environment)
     }
 
     /// Moves each mesh by its entry in `offsets`, from where the scene put it.
     pub fn place(&mut self, gpu: &Gpu, offsets: &[Vec3]) {
-        self.meshes.place(gpu, offsets);
-        self.lights.aim(gpu, self.meshes.bounds());
-        self.invalidate();
+        for bounds in self.meshes.place(gpu, offsets) {
+            self.shadows.atlas.disturb(bounds);
+            self.drawn = Drawn::default();
+        }
     }
 
-    /// Makes the next frame run every pass.
-    pub fn invalidate(&mut self) {
-        self.drawn = Drawn::default();
+    /// Spreads the lamps' shadow maps over frames, with about so many triangles in each.
+    pub fn pace_shadows(&mut self, triangles: usize) {
+        self.shadows.budget = triangles;
+    }
+
+    /// The lamps whose shadow maps are left for the next frames.
+    pub fn waiting_lamps(&self) -> usize {
+        self.shadows.work.waiting_lamps
     }
 
     pub fn output(&self) -> &TextureView {
         self.composite.output()
     }
 
-    pub fn draw(&mut self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, frame: &Frame, timer: &mut Timer<Pass>) {
-        let Self { drawn, targets, .. } = self;
-        if !drawn.shadows {
-            self.lights.draw_shadows(encoder, &self.meshes, timer);
-            drawn.shadows = true;
+    fn draw_direct_light(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        camera: &Camera,
+        timer: &mut Timer<Pass>,
+    ) -> Result<()> {
+        let lights = self.shadows.update(gpu, encoder, &self.meshes, camera, timer)?;
+        if !self.direct.suits(&self.shadows, &self.targets) {
+            self.direct = DirectPass::new(gpu, &self.shadows, &self.targets)?;
         }
+        self.direct.aim(gpu, &lights, camera, self.size().y, self.meshes.bounds());
+        self.direct.draw(encoder, &self.targets.direct, timer);
+        (self.drawn.direct, self.drawn.look) = (self.waiting_lamps() == 0, None);
+        Ok(())
+    }
+
+    /// If there is no memory for the shadow maps, the rest is still drawn.
+    fn draw(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        frame: &Frame,
+        timer: &mut Timer<Pass>,
+    ) -> Result<()> {
         let geometry = Some((frame.camera, frame.jitter, frame.spheres.map(|spheres| spheres.instances.clone())));
-        if drawn.geometry != geometry {
-            self.geometry.draw(gpu, encoder, &self.meshes, targets, frame, timer.stamps(Pass::Geometry));
-            self.direct.draw(encoder, &targets.direct, timer.stamps(Pass::Direct));
-            *drawn = Drawn { shadows: true, geometry, ..Drawn::default() };
+        if self.drawn.geometry != geometry {
+            self.geometry.draw(gpu, encoder, &self.meshes, &self.targets, frame, timer.stamps(Pass::Geometry));
+            self.drawn = Drawn { geometry, ..Drawn::default() };
         }
+        let lit = if self.drawn.direct { Ok(()) } else { self.draw_direct_light(gpu, encoder, &frame.camera, timer) };
+        let Self { drawn, targets, .. } = self;
         for (index, side) in frame.sides.iter().enumerate() {
             if let Side::Probes(probes) = side
                 && drawn.sides[index].as_ref() != Some(probes.identity())
@@ -173,13 +198,15 @@ impl Renderer {
             self.composite.draw(gpu, encoder, frame.look, timer);
             drawn.look = Some(frame.look);
         }
+        lit
     }
 
     /// Draws a frame in a submission of its own.
-    pub fn submit(&mut self, gpu: &Gpu, frame: &Frame, timer: &mut Timer<Pass>) {
+    pub fn submit(&mut self, gpu: &Gpu, frame: &Frame, timer: &mut Timer<Pass>) -> Result<()> {
         let mut encoder = gpu.encoder();
-        self.draw(gpu, &mut encoder, frame, timer);
+        let drawn = self.draw(gpu, &mut encoder, frame, timer);
         timer.submit(gpu, encoder);
+        drawn
     }
 
     /// Runs a probe pass over the last frame's geometry, and leaves the picture as it is.

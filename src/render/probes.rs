@@ -12,9 +12,29 @@ use crate::gpu::timer::Stamps;
 use crate::lighting::Lighting;
 use crate::lighting::tables::{FilteredVolumes, LookupData};
 use crate::probes::storage::Storage;
+use crate::shader::Shader;
 use crate::shader::lookup::Lookup;
 
 const GRID: &str = "the probe grid";
+/// The sRGB colours of a nest's levels, from the roots. Deeper levels begin again.
+pub const LEVEL_COLORS: [[u8; 3]; 8] = [
+    [150, 150, 165],
+    [150, 110, 230],
+    [70, 130, 255],
+    [50, 205, 215],
+    [90, 215, 90],
+    [250, 225, 70],
+    [255, 145, 50],
+    [245, 70, 100],
+];
+
+/// `lookup` must read a nest.
+pub(super) fn nesting_shader(lookup: Lookup) -> Shader {
+    lookup
+        .shader("pass/nesting.wgsl")
+        .constant("LEVEL_COLORS", LEVEL_COLORS.map(|bytes| Vec3::from(bytes.map(f32::from))))
+        .constant("LEVEL_COLOR_COUNT", LEVEL_COLORS.len() as u32)
+}
 
 /// What a look-up reads, on the device.
 #[derive(Clone)]
@@ -63,7 +83,9 @@ impl ProbeTables {
 #[derive(Clone)]
 pub struct ProbePass {
     pub lookup: Lookup,
-    /// All that the look-up reads, divided by the number of probes and rounded up.
+    /// All that the look-up reads.
+    pub bytes: usize,
+    /// That, divided by the number of probes and rounded up.
     pub bytes_per_probe: usize,
     identity: wgpu::BindGroup,
     pass: Fullscreen,
@@ -77,12 +99,21 @@ impl ProbePass {
 
     /// `tables` must hold what `lighting` would put there.
     pub fn reading(gpu: &Gpu, lighting: &Lighting, tables: &ProbeTables) -> Result<Self> {
+        Self::with_shader(gpu, lighting, tables, |lookup| lookup.shader("pass/probes.wgsl"))
+    }
+
+    /// A pass that gives the colour of each pixel's nested grid in place of its light. `lighting` must have a nest.
+    pub fn of_nesting(gpu: &Gpu, lighting: &Lighting, origin: DVec3) -> Result<Self> {
+        Self::with_shader(gpu, lighting, &ProbeTables::new(gpu, lighting, Storage::F16, origin)?, nesting_shader)
+    }
+
+    fn with_shader(gpu: &Gpu, lighting: &Lighting, tables: &ProbeTables, shader: fn(Lookup) -> Shader) -> Result<Self> {
         let (lookup, group) = (Lookup::of(lighting, tables.storage), tables.bind(gpu));
-        let shader = lookup.shader("pass/probes.wgsl");
         let surfaces = gpu.bind(&[Binding::Texels(&gpu.target(UVec2::ONE, GEOMETRY_FORMAT)?)]);
-        let pass = Fullscreen::new(gpu, shader.source(), &[&surfaces, &group], IRRADIANCE_FORMAT)?;
+        let pass = Fullscreen::new(gpu, shader(lookup).source(), &[&surfaces, &group], IRRADIANCE_FORMAT)?;
         gpu.check()?;
-        Ok(Self { lookup, bytes_per_probe: tables.bytes.div_ceil(lighting.probe_count()), identity: group.group, pass })
+        let (bytes, bytes_per_probe) = (tables.bytes, tables.bytes.div_ceil(lighting.probe_count()));
+        Ok(Self { lookup, bytes, bytes_per_probe, identity: group.group, pass })
     }
 
     /// Equal for two passes only if they give the same light.

@@ -8,7 +8,7 @@ use crate::gpu::Gpu;
 use crate::io::picture::Picture;
 use crate::packed::{NORMAL_BITS, SPARE_BITS};
 
-/// Twin of `surface_normal` in `shaders/gbuffer.wgsl`.
+/// Twin of `unpack_normal` in `shaders/gbuffer.wgsl`.
 fn unpack_normal(bits: u32) -> Vec3 {
     let part = |axis: u32| {
         let on_top = bits << (32 - NORMAL_BITS * (axis + 1));

@@ -18,7 +18,7 @@ impl Renderer {
         let mut picture = Picture::black(self.size());
         for index in 0..FRAMES {
             let jitter = (Vec2::new(index as f32, (2 * index + 3) as f32 % FRAMES as f32) + 0.5) / FRAMES as f32 - 0.5;
-            self.submit(gpu, &Frame { jitter, ..*frame }, &mut Timer::off());
+            self.submit(gpu, &Frame { jitter, ..*frame }, &mut Timer::off())?;
             for (sum, radiance) in picture.pixels.iter_mut().zip(gpu.read::<Vec4>(self.output())?) {
                 *sum += develop.apply(radiance.truncate()) / FRAMES as f32;
             }

@@ -14,7 +14,7 @@ pub const GEOMETRY_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 
 /// The state of every pipeline that draws in the geometry pass.
 pub fn geometry_raster<'a>(buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>]) -> Raster<'a> {
-    Raster { buffers, targets: &[GEOMETRY_FORMAT; 2], depth: Some(Default::default()), without_fragments: false }
+    Raster { buffers, targets: &[GEOMETRY_FORMAT; 2], depth: Some(wgpu::CompareFunction::GreaterEqual) }
 }
 
 /// The textures whose size is the picture's.

@@ -2,9 +2,11 @@
 
 use glam::{DVec3, Vec3};
 
-use super::probes::ProbePass;
+use super::probes::{self, ProbePass};
+use super::shadows::atlas;
 use super::{composite, geometry, lights, sky, spheres};
 use crate::blend::Mode;
+use crate::blend::space::Walls;
 use crate::gpu::Gpu;
 use crate::lighting::{Finish, Lighting};
 use crate::math::sh::Sh;
@@ -13,16 +15,22 @@ use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
 use crate::shader::Shader;
+use crate::shader::lookup::Lookup;
 
 /// Those of the probe pass are look-ups, and are not among them.
 pub fn every_shader() -> Vec<Shader> {
     let mut shaders = vec![
-        lights::shadow_shader(),
+        atlas::shader(false),
+        atlas::shader(true),
+        atlas::clear_shader(),
+        lights::culling_shader(),
         lights::direct_shader(),
         sky::shader(),
         spheres::shader(),
         composite::antialias_shader(),
     ];
+    let nested = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Nest, clamp_at_zero: true };
+    shaders.push(probes::nesting_shader(nested));
     shaders.extend([false, true].map(composite::composite_shader));
     shaders.extend((0..8).map(|textures| geometry::shader([1, 2, 4].map(|bit| textures & bit != 0))));
     shaders

@@ -25,7 +25,7 @@ pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
     let mut model = read::model(path, &mut files)?;
     model.transform(up.to_y_up());
     let mut scene = Scene { origin: working_origin(model.used_positions()), up, ..Scene::default() };
-    add_model(&mut scene, model, false).map_err(|error| error.in_file(path))?;
+    add_model(&mut scene, model, path, false).map_err(|error| error.in_file(path))?;
     let emits =
         |mesh: &Arc<Mesh>| mesh.triangles.iter().any(|t| scene.materials[t.material as usize].emission != Vec3::ZERO);
     if scene.lights.is_empty() && !scene.meshes.iter().any(emits) {
@@ -59,7 +59,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     let origin = working_origin(models.iter().flat_map(Model::used_positions));
     let mut scene = Scene { origin, ..Scene::default() };
     for (model, table) in models.into_iter().zip(&description.mesh) {
-        description.check(path, table, |table| add_model(&mut scene, model, table.dynamic))?;
+        description.check(path, table, |table| add_model(&mut scene, model, table.path.as_ref(), table.dynamic))?;
     }
     for table in &description.light {
         scene.lights.push(description.check(path, table, |table| light(table, origin))?);
@@ -87,10 +87,13 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
 }
 
 fn finish(scene: Scene, path: &Path, mut files: Files) -> Scene {
-    if scene.lights.len() > limits::SHADOWED_LIGHTS {
+    if scene.lights.len() > limits::LIVE_LIGHTS {
         files.warn(
             path,
-            format!("only the first {} lights cast shadows in the real-time picture", limits::SHADOWED_LIGHTS),
+            format!(
+                "the real-time picture has the direct light of only {} lights; the bake has all",
+                limits::LIVE_LIGHTS
+            ),
         );
     }
     Scene {
@@ -102,7 +105,7 @@ fn finish(scene: Scene, path: &Path, mut files: Files) -> Scene {
     }
 }
 
-fn add_model(scene: &mut Scene, mut model: Model, dynamic: bool) -> Result<()> {
+fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) -> Result<()> {
     check_triangle_count(scene.triangle_count() + model.triangles.len())?;
     model.transform(DAffine3::from_translation(-scene.origin));
     let bounds = Bounds::around(model.used_positions().map(|position| position.as_vec3()));
@@ -128,6 +131,7 @@ fn add_model(scene: &mut Scene, mut model: Model, dynamic: bool) -> Result<()> {
     scene.materials.append(&mut model.materials);
     let positions = model.positions.iter().map(|position| position.as_vec3()).collect();
     scene.meshes.push(Arc::new(Mesh {
+        name: io::file_name(path),
         positions,
         attributes: model.attributes,
         triangles: model.triangles,

@@ -1,11 +1,16 @@
 //! The scenes that are compiled into the program. They are ordinary files in `assets/`.
 
 use std::path::Path;
+use std::sync::Arc;
+
+use glam::Vec3;
 
 use super::environment::{Environment, Panorama};
+use super::mesh::Mesh;
 use super::read::Files;
 use super::{Scene, assemble, description, figure};
 use crate::error::Result;
+use crate::math::bounds::Bounds;
 
 pub const PAPER: &str = "paper";
 
@@ -35,4 +40,23 @@ pub fn open(name: &str) -> Option<Result<Scene>> {
         let intensity = scene.environment.intensity;
         Scene { environment: Environment { intensity, ..Environment::new(Panorama::daylight()) }, ..scene }
     }))
+}
+
+impl Scene {
+    /// Adds the default scene's bunny as a dynamic mesh, as the last. It is `height` tall, around `center`.
+    pub(crate) fn add_bunny(&mut self, center: Vec3, height: f32) -> Result<()> {
+        let source = Self::open("bunny")?;
+        for bunny in source.meshes.iter().filter(|mesh| mesh.dynamic) {
+            let scale = height / bunny.bounds.size().y;
+            let mut mesh = Mesh::clone(bunny);
+            mesh.positions
+                .iter_mut()
+                .for_each(|position| *position = center + scale * (*position - bunny.bounds.center()));
+            mesh.bounds = Bounds::around(mesh.positions.iter().copied());
+            mesh.triangles.iter_mut().for_each(|triangle| triangle.material = self.materials.len() as u32);
+            self.materials.push(source.materials[bunny.triangles[0].material as usize].clone());
+            self.meshes.push(Arc::new(mesh));
+        }
+        Ok(())
+    }
 }

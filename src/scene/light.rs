@@ -25,6 +25,11 @@ impl Cone {
         let scale = 1.0 / (inner.cos() - outer.cos()).max(1e-4);
         Self { direction, scale, offset: -outer.cos() * scale }
     }
+
+    /// In radians.
+    pub fn outer_angle(self) -> f32 {
+        (-self.offset / self.scale).clamp(-1.0, 1.0).acos()
+    }
 }
 
 /// Light as it reaches a point, if nothing is in the way.

@@ -23,6 +23,8 @@ pub struct Attributes {
 
 #[derive(Clone, Debug)]
 pub struct Mesh {
+    /// That of its file.
+    pub name: String,
     pub positions: Vec<Vec3>,
     pub attributes: Attributes,
     pub triangles: Vec<Triangle>,

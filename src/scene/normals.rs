@@ -54,6 +54,7 @@ mod tests {
     fn roof(slope: f32) -> Mesh {
         let eave = |side: f32| Vec3::new(side, -slope, 0.5);
         Mesh {
+            name: "roof".into(),
             positions: vec![Vec3::ZERO, Vec3::Z, eave(1.0), Vec3::Z, Vec3::ZERO, eave(-1.0)],
             attributes: Default::default(),
             triangles: [[0, 1, 2], [3, 4, 5]].map(|vertices| Triangle { vertices, material: 0 }).to_vec(),

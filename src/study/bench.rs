@@ -82,7 +82,7 @@ impl Candidate {
 impl HeadlessRenderer<'_> {
     /// Times probe passes over one geometry buffer.
     pub fn time(&mut self, passes: &[&ProbePass], frames: usize) -> Result<Rounds> {
-        self.renderer.submit(self.gpu, &Frame::of(self.camera, Side::Kept), &mut Timer::off());
+        self.renderer.submit(self.gpu, &Frame::of(self.camera, Side::Kept), &mut Timer::off())?;
         Rounds::run(self.gpu, passes.len(), frames, |index, encoder, stamps| {
             self.renderer.draw_trial(encoder, passes[index], stamps)
         })

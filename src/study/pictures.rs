@@ -83,7 +83,7 @@ impl<'a> Comparison<'a> {
         progress: &Progress,
     ) -> Result<Self> {
         let (gpu, camera, size) = (headless.gpu, headless.camera, headless.renderer.size());
-        headless.renderer.submit(gpu, &Frame::of(camera, Side::Kept), &mut Timer::off());
+        headless.renderer.submit(gpu, &Frame::of(camera, Side::Kept), &mut Timer::off())?;
         let normals = headless.renderer.normals(gpu)?;
         let shot = Shot { camera_tracer, camera, size, normals: &normals };
         let (truth, mut reference) = (GroundTruth::trace(&shot, paths, progress)?, Reference::new(&shot));
@@ -101,7 +101,7 @@ impl<'a> Comparison<'a> {
     fn save_picture(&mut self, side: Side, name: &str) -> Result<()> {
         let HeadlessRenderer { gpu, camera, renderer, .. } = &mut self.headless;
         let frame = Frame { look: Look { exposure: self.exposure, ..Look::PLAIN }, ..Frame::of(*camera, side) };
-        renderer.submit(gpu, &frame, &mut Timer::off());
+        renderer.submit(gpu, &frame, &mut Timer::off())?;
         renderer.screenshot(gpu)?.save(&self.folder.join(name))
     }
 

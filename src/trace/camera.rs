@@ -9,14 +9,17 @@ use std::sync::Arc;
 use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
+use super::exposure::{self, Reading};
 use super::geometry::{Geometry, Surface};
 use super::{Depth, Ray, Tracer};
 use crate::error::Result;
 use crate::io::picture::{Develop, Picture};
-use crate::math::color::luminance;
 use crate::math::sampling::Sampler;
 use crate::progress::Progress;
 use crate::scene::camera::Camera;
+
+/// The size of the picture that exposure is fitted to.
+const METER: UVec2 = UVec2::new(48, 27);
 
 #[derive(Clone)]
 pub struct CameraTracer {
@@ -148,25 +151,37 @@ impl CameraTracer {
         (sum / f64::from(paths)).as_vec3()
     }
 
-    /// The factor that brings the lit surfaces in view to a middle grey, without burning out their brightest parts.
+    /// The exposure for the path-traced picture.
     pub fn fitting_exposure(&self, camera: &Camera) -> f32 {
-        const SIZE: UVec2 = UVec2::new(48, 27);
         const PATHS: u32 = 16;
-        if let Some(exposure) = self.tracer.scene.exposure {
-            return exposure;
-        }
-        let pixel = |pixel| {
-            let paths = (0..PATHS).map(|index| self.pixel_path(camera, SIZE, pixel, index));
-            paths
-                .fold((0.0, true), |(sum, all), (radiance, met)| (sum + luminance(radiance) / PATHS as f32, all && met))
+        let read = |pixel| {
+            let mut reading = Reading { radiance: Vec3::ZERO, is_sky: false };
+            for (radiance, met) in (0..PATHS).map(|index| self.pixel_path(camera, METER, pixel, index)) {
+                reading.radiance += radiance / PATHS as f32;
+                reading.is_sky |= !met;
+            }
+            reading
         };
-        let mut pixels: Vec<(f32, bool)> = (0..SIZE.element_product() as usize).into_par_iter().map(pixel).collect();
-        pixels.retain(|&(luminance, _)| luminance > 0.0);
-        if pixels.iter().filter(|(_, surface)| *surface).count() >= 16 {
-            pixels.retain(|&(_, surface)| surface);
-        }
-        pixels.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let quantile = |share: f32| pixels.get((share * pixels.len() as f32) as usize).map(|pixel| pixel.0);
-        quantile(0.5).zip(quantile(0.9)).map_or(1.0, |(middle, high)| (0.2 / middle).min(0.85 / high))
+        let fit = || exposure::fit((0..METER.element_product() as usize).into_par_iter().map(read).collect());
+        self.tracer.scene.exposure.or_else(fit).unwrap_or(1.0)
+    }
+
+    /// The exposure for a picture whose probes give `indirect` at a position and a normal. It takes about a millisecond.
+    pub fn metered_exposure(&self, camera: &Camera, aspect: f32, indirect: impl Fn(Vec3, Vec3) -> Vec3) -> Option<f32> {
+        const LIGHT_SAMPLES: u32 = 2;
+        let size = METER / 2;
+        let read = |pixel: u32| {
+            let uv = (UVec2::new(pixel % size.x, pixel / size.x).as_vec2() + 0.5) / size.as_vec2();
+            let ray = Ray::new(camera.eye, camera.direction(uv, aspect));
+            let Some(seen) = self.pick(ray) else {
+                return Reading { radiance: self.tracer.scene.environment.radiance(ray.direction), is_sky: true };
+            };
+            let Surface { position, normal, .. } = seen.surface;
+            let sample = |index| self.direct_irradiance(position, normal, &mut Sampler::new(pixel.into(), index));
+            let direct = (0..LIGHT_SAMPLES).map(sample).sum::<Vec3>() / LIGHT_SAMPLES as f32;
+            let reflected = seen.albedo() * FRAC_1_PI * (direct + indirect(position, normal));
+            Reading { radiance: seen.emission() + reflected, is_sky: false }
+        };
+        self.tracer.scene.exposure.or_else(|| exposure::fit((0..size.element_product()).map(read).collect()))
     }
 }

@@ -1,24 +1,40 @@
-//! A camera for scenes that name none. An object is seen from outside, and a building from inside.
+//! A camera for scenes that name none. An object is seen from outside, and a level or a building from inside.
 
 use glam::{Quat, Vec2, Vec3};
 
+use super::floors::Floors;
 use super::geometry::Geometry;
+use super::vantage::INSIDE_FOV;
 use super::{Ray, Tracer};
 use crate::math::bounds::Bounds;
 use crate::math::sampling::{Sampler, fibonacci_sphere};
 use crate::scene::camera::Camera;
 
-const INSIDE_FOV: f32 = 60.0;
+/// How a scene is first seen.
+#[derive(Clone, Copy)]
+pub struct Framing {
+    pub camera: Camera,
+    /// Whether it is a level or a building, and not an object.
+    pub is_place: bool,
+}
 
 impl Tracer {
     pub fn camera(&self) -> Camera {
-        self.scene.camera.unwrap_or_else(|| {
-            let (geometry, bounds) = (&*self.geometry, self.scene.bounds());
-            let inside = || best_view(geometry, bounds, inside_views(bounds));
-            let roomy = is_roomy(geometry, bounds);
-            let hidden = share_seen_from_outside(geometry) < 0.5 && roomy;
-            hidden.then(inside).unwrap_or_else(|| best_view(geometry, bounds, outside_views(bounds, roomy)))
-        })
+        self.scene.camera.unwrap_or_else(|| self.framing(&Floors::find(self)).camera)
+    }
+
+    pub fn framing(&self, floors: &Floors) -> Framing {
+        let (geometry, bounds) = (&*self.geometry, self.scene.bounds());
+        let is_place = floors.is_level || share_seen_from_outside(geometry) < 0.5 && is_roomy(geometry, bounds);
+        let inside = || floors.opening_view(self).unwrap_or_else(|| best_view(geometry, bounds, inside_views(bounds)));
+        let camera = self.scene.camera.unwrap_or_else(|| if is_place { inside() } else { self.overview() });
+        Framing { camera, is_place }
+    }
+
+    /// The whole scene, from outside.
+    pub fn overview(&self) -> Camera {
+        let (geometry, bounds) = (&*self.geometry, self.scene.bounds());
+        best_view(geometry, bounds, outside_views(bounds, is_roomy(geometry, bounds)))
     }
 }
 
@@ -68,7 +84,7 @@ fn outside_views(bounds: Bounds, roomy: bool) -> Vec<(Camera, f32)> {
     around.into_iter().chain([(view(0.0, 5.0), if roomy { 5.0 } else { 2.0 }), (view(20.0, 50.0), 1.0)]).collect()
 }
 
-/// Views at about eye height, along the axes.
+/// Views along the axes, for a building with no floor to stand on.
 fn inside_views(bounds: Bounds) -> Vec<(Camera, f32)> {
     let mut views = Vec::new();
     for height in [0.15, 0.3] {

@@ -88,6 +88,13 @@ impl Geometry {
         mesh.area_vector(triangle).length() as f32
     }
 
+    /// Its area, counted for far less the flatter it lies. The least weight keeps a scene with no wall from having none.
+    pub fn upright_area(&self, face: u32) -> f32 {
+        const UPRIGHTNESS: i32 = 4;
+        let normal = self.faces[face as usize].normal;
+        self.area(face) * (1.0 - normal.y * normal.y).max(0.01).powi(UPRIGHTNESS)
+    }
+
     pub fn point(&self, face: u32, barycentric: Vec2) -> Vec3 {
         let [a, b, c] = self.corners(face);
         a + barycentric.x * (b - a) + barycentric.y * (c - a)

@@ -3,6 +3,8 @@
 mod bvh;
 pub mod cache;
 pub mod camera;
+mod exposure;
+pub mod floors;
 pub mod framing;
 pub mod geometry;
 mod guide;
@@ -10,6 +12,7 @@ mod lights;
 mod path;
 mod sky;
 mod traverse;
+pub mod vantage;
 
 use std::sync::Arc;
 

@@ -242,7 +242,7 @@ impl Session {
             },
             ..Frame::of(settings.camera, Side::Kept)
         };
-        renderer.submit(gpu, &frame, &mut self.profiler.timer);
+        let _ = renderer.submit(gpu, &frame, &mut self.profiler.timer);
         passes[0].is_some()
     }
 

@@ -12,8 +12,6 @@ use crate::trace::{Ray, Tracer};
 const STEPS: usize = 32;
 /// A walk ends where this many rays in a row escape.
 const TRIES: usize = 8;
-/// A face counts as a wall by this power of the squared sine of its slope.
-const UPRIGHTNESS: i32 = 4;
 /// A step is indoors if no ray has escaped for so many steps.
 const INDOOR_RUN: usize = 6;
 /// It takes so many walks with such steps to tell of rooms.
@@ -48,17 +46,13 @@ pub fn walk(tracer: &Tracer, statues: &Statues, count: usize, from_walls: usize,
     let geometry = &*tracer.geometry;
     let faces = geometry.faces.len();
     let by_area = Distribution::new(&(0..faces as u32).map(|face| geometry.area(face)).collect::<Vec<_>>());
-    let upright_area = |face: usize| {
-        let normal = geometry.faces[face].normal;
-        // The least weight keeps a scene with no wall from having none at all.
-        geometry.area(face as u32) * (1.0 - normal.y * normal.y).max(0.01).powi(UPRIGHTNESS)
-    };
-    let by_upright_area = Distribution::new(&(0..faces).map(upright_area).collect::<Vec<_>>());
+    let by_upright_area = (from_walls > 0)
+        .then(|| Distribution::new(&(0..faces as u32).map(|face| geometry.upright_area(face)).collect::<Vec<_>>()));
     let one_walk = |number: usize| {
         let seed = subseed(seed, number as u64);
         let mut sampler = Sampler::new(seed, 0);
-        let face = match number {
-            _ if number >= count => by_upright_area.pick(sampler.random()).0,
+        let face = match &by_upright_area {
+            Some(by_upright_area) if number >= count => by_upright_area.pick(sampler.random()).0,
             _ if number.is_multiple_of(2) => by_area.pick(sampler.random()).0,
             _ => sampler.bits() as usize % faces,
         };

@@ -138,6 +138,19 @@ impl Partition {
 
     /// A point outside the roots is clamped to them. One in the air, which faces no way, has a zero `normal`.
     pub fn locate(&self, position: Vec3, normal: Vec3) -> Place {
+        self.descend(position, normal, |_| ())
+    }
+
+    /// The planes that choose a point's leaf, in their order. Each faces the side that was taken, in a cell that runs
+    /// from −½ to ½.
+    pub fn planes_to(&self, position: Vec3, normal: Vec3) -> Vec<Plane> {
+        let mut planes = Vec::new();
+        self.descend(position, normal, |plane| planes.push(plane));
+        planes
+    }
+
+    #[inline]
+    fn descend(&self, position: Vec3, normal: Vec3, mut pass: impl FnMut(Plane)) -> Place {
         const FACING_AWAY: f32 = 0.4;
         let far_corner = (self.roots.size - 1).as_vec3() * JUST_INSIDE;
         let point = ((position - self.roots.min) * self.roots.spacing().recip()).max(Vec3::ZERO).min(far_corner);
@@ -155,7 +168,9 @@ impl Partition {
                 certain &= facing.abs() > FACING_AWAY;
                 largest_bias = largest_bias.max(bias);
             }
-            link = split.children[usize::from(height + bias * facing > 0.0)];
+            let is_above = height + bias * facing > 0.0;
+            pass(if is_above { plane } else { plane.flipped() });
+            link = split.children[usize::from(is_above)];
         }
     }
 

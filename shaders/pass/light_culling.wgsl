@@ -1,0 +1,84 @@
+// Finds the lights that may reach each block of pixels. In a level, walls hide most lamps from most blocks.
+
+#include "fullscreen.wgsl"
+#include "gbuffer.wgsl"
+#include "light/blocks.wgsl"
+#include "light/map.wgsl"
+#declare BORDER
+
+// A surface hides a block if it lies this many texels before it.
+const HIDING_DEPTH = 4.0;
+// A ball at a corner of a lamp's map looks at most this many times as wide as in its middle.
+const MOST_STRETCH = 1.5;
+
+struct Ball {
+    center: vec3f,
+    // Negative for a block of sky.
+    radius: f32,
+}
+
+fn ball_around(block: vec2u) -> Ball {
+    let last = textureDimensions(surfaces) - 1u;
+    var low = vec3f(1e30);
+    var high = vec3f(-1e30);
+    for (var i = 0u; i < BLOCK_SIDE * BLOCK_SIDE; i++) {
+        let surface = textureLoad(surfaces, min(block * BLOCK_SIDE + vec2u(i % BLOCK_SIDE, i / BLOCK_SIDE), last), 0);
+        if surface.w != 0u {
+            low = min(low, surface_position(surface));
+            high = max(high, surface_position(surface));
+        }
+    }
+    if low.x > high.x {
+        return Ball(vec3f(0.0), -1.0);
+    }
+    return Ball(0.5 * (low + high), 0.5 * distance(low, high) + viewpoint.rounding);
+}
+
+fn is_hidden(lamp: DirectLight, ball: Ball) -> bool {
+    let map = find_in_map(lamp, ball.center);
+    let front = map.position.z - ball.radius;
+    let reach = 0.5 + MOST_STRETCH * ball.radius / texel_width(lamp, max(front, lamp.near));
+    if reach >= f32(BORDER) {
+        return false;
+    }
+    let first = vec2i(map.texel - reach);
+    let last = vec2i(map.texel + reach);
+    for (var y = first.y; y <= last.y; y++) {
+        for (var x = first.x; x <= last.x; x++) {
+            if first_surface(lamp, map, vec2i(x, y)).z > front - HIDING_DEPTH * map.width {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+fn may_reach(light: DirectLight, ball: Ball) -> bool {
+    if light.is_lamp == 0u {
+        let from_eye = distance(viewpoint.eye, ball.center);
+        return from_eye + ball.radius >= light.range.x && from_eye - ball.radius <= light.range.y;
+    }
+    let offset = ball.center - light.origin;
+    let range = length(offset);
+    if range <= 2.0 * ball.radius {
+        return true;
+    }
+    // Across the ball, the direction from the lamp changes by less than twice its radius over its range.
+    let most_fade = light.cone_offset + (dot(light.cone_axis, offset) + 2.0 * ball.radius * length(light.cone_axis)) / range;
+    return most_fade > 0.0 && !is_hidden(light, ball);
+}
+
+@fragment
+fn fragment(@builtin(position) texel: vec4f) -> @location(0) vec4u {
+    let blocks = block_count(textureDimensions(surfaces));
+    let batch = vec2u(texel.xy) / blocks;
+    let first = BATCH_LIGHTS * (batch.x + BATCHES_IN_A_ROW * batch.y);
+    let ball = ball_around(vec2u(texel.xy) % blocks);
+    var bits = vec4u(0u);
+    for (var i = 0u; ball.radius >= 0.0 && i < BATCH_LIGHTS && first + i < viewpoint.lights; i++) {
+        if may_reach(lights[first + i], ball) {
+            bits |= select(vec4u(0u), vec4u(1u << (i % 32u)), vec4u(i / 32u) == vec4u(0u, 1u, 2u, 3u));
+        }
+    }
+    return bits;
+}

@@ -1,0 +1,165 @@
+//! What each light's shadow maps look at. A lamp is a point or spot light, and has six, around a cube. A sun has
+//! cascades: squares of growing size around the eye, and one for the whole scene.
+
+use bytemuck::Zeroable;
+use glam::{Vec2, Vec3};
+
+use super::layout::{BORDER, CUBE_FACES, Tile};
+use crate::math::bounds::Bounds;
+use crate::packed::shared_struct;
+use crate::render::view::View;
+use crate::scene::camera::Camera;
+use crate::scene::light::Cone;
+
+/// A lamp's maps begin at this share of the scene's radius, and reach to its inverse.
+const LAMP_NEAR: f32 = 2e-6;
+/// From the middle of a cube's face to past its corner, in degrees.
+const FACE_ANGLE: f32 = 62.0;
+/// A cascade moves in steps of this share of its half side. That is a whole number of texels, so shadows keep still.
+const CASCADE_STEP: f32 = 0.25;
+/// It serves what lies within this share of its half side from the eye.
+const CASCADE_REACH: f32 = 0.85;
+/// The finest cascade's half side is at least this share of the distance to the camera's target.
+const FINEST_CASCADE: f32 = 0.5;
+/// It is also at least these shares of the eye's coordinates and of the scene's radius, or rounding would show.
+const ROUNDING_LIMITS: (f32, f32) = (1.0 / 64.0, 1.0 / 512.0);
+
+shared_struct! {
+    /// A lamp, or one cascade of a sun.
+    pub struct DirectLight {
+        /// Where the space of its maps begins.
+        origin: Vec3,
+        is_lamp: u32,
+        pub color: Vec3,
+        /// The width of a texel: in the world for a sun, and at a distance of 1 for a lamp.
+        texel: f32,
+        cone_axis: Vec3,
+        cone_offset: f32,
+        /// A sun's axes.
+        right: Vec3,
+        /// Where depth is 1, and where it is 0.
+        near: f32,
+        up: Vec3,
+        far: f32,
+        forward: Vec3,
+        side: u32,
+        /// It lights what lies between these distances from the eye.
+        range: Vec2,
+        first_tile: u32,
+        unused: u32,
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Map {
+    pub tile: Tile,
+    /// A face that lies outside a spot light's cone has none, and stays empty.
+    pub view: Option<View>,
+}
+
+/// A light, and the maps that it reads.
+pub struct Aimed {
+    pub light: DirectLight,
+    pub maps: Vec<Map>,
+}
+
+pub fn lamp(position: Vec3, intensity: Vec3, cone: Option<Cone>, scene: Bounds, first: Tile) -> Aimed {
+    let near = LAMP_NEAR * scene.radius();
+    let spread = first.side as f32 / (first.side - 2 * BORDER) as f32;
+    let face = |face: u32| {
+        let [axis, right, up] = [0, 1, 2].map(|step| Vec3::AXES[(face as usize + step) % 3]);
+        let forward = if face < 3 { axis } else { -axis };
+        let is_lit = cone
+            .is_none_or(|cone| cone.direction.angle_between(forward) < cone.outer_angle() + FACE_ANGLE.to_radians());
+        let view = View::perspective(position, [right, up, forward], Vec2::splat(spread), near, Vec2::ZERO);
+        Map { tile: first.after(face), view: is_lit.then_some(view) }
+    };
+    let light = DirectLight {
+        origin: position,
+        is_lamp: 1,
+        color: intensity,
+        texel: 2.0 * spread / first.side as f32,
+        cone_axis: cone.map_or(Vec3::ZERO, |cone| cone.scale * cone.direction),
+        cone_offset: cone.map_or(1.0, |cone| cone.offset),
+        near,
+        far: 2.0 * (position.distance(scene.center()) + scene.radius()),
+        side: first.side,
+        range: Vec2::new(0.0, f32::MAX),
+        first_tile: first.index,
+        ..DirectLight::zeroed()
+    };
+    Aimed { light, maps: (0..CUBE_FACES).map(face).collect() }
+}
+
+/// A sun's view of the scene.
+pub struct Sun {
+    axes: [Vec3; 3],
+    irradiance: Vec3,
+    scene: Bounds,
+}
+
+impl Sun {
+    pub fn new(direction: Vec3, irradiance: Vec3, scene: Bounds) -> Self {
+        Self { axes: Camera { eye: Vec3::ZERO, target: direction, fov: 0.0 }.axes(), irradiance, scene }
+    }
+
+    fn across(&self, point: Vec3) -> Vec2 {
+        Vec2::new(self.axes[0].dot(point), self.axes[1].dot(point))
+    }
+
+    /// How far the scene reaches from its centre along an axis, and a little more.
+    fn reach(&self, axis: usize) -> f32 {
+        0.5 * self.scene.size().dot(self.axes[axis].abs()) + 0.01 * self.scene.radius()
+    }
+
+    /// At most `most` cascades, in the tiles from `first`. That of the whole scene comes first, and keeps its tile.
+    pub fn cascades(&self, camera: &Camera, most: usize, first: Tile) -> Vec<Aimed> {
+        let whole = self.reach(0).max(self.reach(1)) * first.side as f32 / (first.side - 2 * BORDER) as f32;
+        let half_sides = self.half_sides(camera, whole, most - 1);
+        let start_of = |cascade: usize| half_sides.get(cascade).map_or(0.0, |finer| CASCADE_REACH * finer);
+        let everything = Vec2::new(start_of(0), f32::MAX);
+        let mut cascades = vec![self.cascade(self.across(self.scene.center()), whole, everything, first)];
+        for (index, &half_side) in half_sides.iter().enumerate() {
+            let step = CASCADE_STEP * half_side;
+            let center = (self.across(camera.eye) / step).round() * step;
+            let range = Vec2::new(start_of(index + 1), CASCADE_REACH * half_side);
+            cascades.push(self.cascade(center, half_side, range, first.after(index as u32 + 1)));
+        }
+        cascades
+    }
+
+    /// Powers of two below `whole`, from the largest. If there are more than `most`, some between are left out.
+    fn half_sides(&self, camera: &Camera, whole: f32, most: usize) -> Vec<f32> {
+        let to_scene = camera.eye.distance(camera.eye.clamp(self.scene.min, self.scene.max));
+        let least = (FINEST_CASCADE * camera.eye.distance(camera.target))
+            .max(to_scene / CASCADE_REACH)
+            .max(ROUNDING_LIMITS.0 * camera.eye.abs().max_element())
+            .max(ROUNDING_LIMITS.1 * self.scene.radius());
+        let finest = least.log2().ceil();
+        let octaves = ((CASCADE_REACH * whole).log2() - finest).ceil().max(0.0) as usize;
+        let count = octaves.min(most);
+        (0..count).rev().map(|cascade| (finest + (cascade * octaves / count) as f32).exp2()).collect()
+    }
+
+    fn cascade(&self, center: Vec2, half_side: f32, range: Vec2, tile: Tile) -> Aimed {
+        let [right, up, forward] = self.axes;
+        let (origin, middle) = (center.x * right + center.y * up, forward.dot(self.scene.center()));
+        let (near, far) = (middle - self.reach(2), middle + self.reach(2));
+        let light = DirectLight {
+            origin,
+            color: self.irradiance,
+            texel: 2.0 * half_side / tile.side as f32,
+            right,
+            up,
+            forward,
+            near,
+            far,
+            side: tile.side,
+            range,
+            first_tile: tile.index,
+            ..DirectLight::zeroed()
+        };
+        let view = View::orthographic(origin, self.axes, half_side, near..far);
+        Aimed { light, maps: vec![Map { tile, view: Some(view) }] }
+    }
+}
