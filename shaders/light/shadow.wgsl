@@ -12,21 +12,25 @@ const MOST_BEYOND = 2.0;
 const CLEARANCE = 0.1;
 // It is tested this far toward the eye, which is on its own side of any wall. So a lit corner gets no dark seam.
 const STEP_TO_EYE = 0.5;
+// A smooth-shaded receiver is not shadowed by its own facets: those within this cosine of it, and up to this high.
+const OWN_FACET_COSINE = 0.5;
+const OWN_FACET_RISE = 3.0;
 // The error of a stored normal, in radians.
 const NORMAL_ERROR = 0.004;
 // Blockers with this share of the filter's weight give full shadow. A right-angled corner has at least as much.
 const FULL_SHADOW = 0.045;
 
+// Its vectors are in the map's space.
 struct Receiver {
     // The normal of its triangle.
     face: vec3f,
     to_eye: vec3f,
     // How far rounding may have moved it.
     slack: f32,
-}
-
-fn in_map_space(receiver: Receiver, map: InMap) -> Receiver {
-    return Receiver(receiver.face * map.axes, receiver.to_eye * map.axes, receiver.slack);
+    // Whether its shading normal differs from its triangle's.
+    is_smooth: bool,
+    // Whether only its shading normal faces the light.
+    is_turned_away: bool,
 }
 
 // A surface blocks the light if it is above the receiver's plane, and the receiver is behind its plane. At an outer
@@ -34,10 +38,14 @@ fn in_map_space(receiver: Receiver, map: InMap) -> Receiver {
 fn is_blocker(light: DirectLight, map: InMap, receiver: Receiver, texel: vec2i) -> bool {
     let offset = first_surface(light, map, texel) - map.position;
     let doubt = receiver.slack + NORMAL_ERROR * length(offset);
-    if dot(offset, receiver.face) <= LEAST_RISE * map.width + doubt || offset.z > MOST_BEYOND * map.width {
+    let rise = dot(offset, receiver.face) - doubt;
+    if (rise <= LEAST_RISE * map.width && !receiver.is_turned_away) || offset.z > MOST_BEYOND * map.width {
         return false;
     }
     let normal = 2.0 * textureLoad(shadow_normals, map.corner + texel, map.layer, 0).xyz - 1.0;
+    if receiver.is_smooth && rise < OWN_FACET_RISE * map.width && dot(normal, receiver.face) > OWN_FACET_COSINE {
+        return false;
+    }
     let tested = (STEP_TO_EYE * map.width + 4.0 * receiver.slack) * receiver.to_eye;
     return dot(tested - offset, normal) < CLEARANCE * map.width + doubt;
 }

@@ -10,6 +10,8 @@
 
 // Flatter light than this cosine cannot be told from light behind the surface.
 const GRAZING = 0.01;
+// A shading normal this far from its triangle's is that of a curved surface.
+const SMOOTH = 0.02;
 // A light that adds less than this share to those before it gets no filter. The strongest come first.
 const FAINT = 1.0 / 32.0;
 // How far the rasteriser may move an edge, in pixels.
@@ -18,8 +20,10 @@ const SNAP = 1.0 / 64.0;
 struct Point {
     position: vec3f,
     normal: vec3f,
+    // The normal of its triangle.
+    face: vec3f,
+    to_eye: vec3f,
     from_eye: f32,
-    receiver: Receiver,
 }
 
 fn light_from(light: DirectLight, point: Point, so_far: vec3f) -> vec3f {
@@ -33,11 +37,14 @@ fn light_from(light: DirectLight, point: Point, so_far: vec3f) -> vec3f {
     }
     arriving *= max(dot(point.normal, toward), 0.0);
     let is_in_range = point.from_eye >= light.range.x && point.from_eye < light.range.y;
-    if !is_in_range || dot(point.receiver.face, toward) < GRAZING || all(arriving == vec3f(0.0)) {
+    let is_smooth = distance(point.normal, point.face) > SMOOTH;
+    let is_turned_away = dot(point.face, toward) < GRAZING;
+    if !is_in_range || (is_turned_away && !is_smooth) || all(arriving == vec3f(0.0)) {
         return vec3f(0.0);
     }
     let map = find_in_map(light, point.position);
-    let receiver = in_map_space(point.receiver, map);
+    let slack = viewpoint.rounding + SNAP * viewpoint.pixel_width * point.from_eye;
+    let receiver = Receiver(point.face * map.axes, point.to_eye * map.axes, slack, is_smooth, is_turned_away);
     if is_blocker(light, map, receiver, vec2i(map.texel)) {
         return vec3f(0.0);
     }
@@ -53,9 +60,8 @@ fn fragment(@builtin(position) place: vec4f) -> @location(0) vec4f {
     let surface = textureLoad(surfaces, pixel, 0);
     let position = surface_position(surface);
     let from_eye = distance(viewpoint.eye, position);
-    let slack = viewpoint.rounding + SNAP * viewpoint.pixel_width * from_eye;
-    let receiver = Receiver(material_face(textureLoad(materials, pixel, 0)), (viewpoint.eye - position) / from_eye, slack);
-    let point = Point(position, surface_normal(surface), from_eye, receiver);
+    let face = material_face(textureLoad(materials, pixel, 0));
+    let point = Point(position, surface_normal(surface), face, (viewpoint.eye - position) / from_eye, from_eye);
 
     var irradiance = vec3f(0.0);
     for (var first = 0u; first < viewpoint.lights && surface.w != 0u; first += BATCH_LIGHTS) {

@@ -59,6 +59,10 @@ impl Target {
         }
     }
 
+    pub fn is_shader(self) -> bool {
+        matches!(self, Self::Wgsl | Self::Glsl | Self::Hlsl)
+    }
+
     pub fn extension(self) -> &'static [&'static str] {
         match self {
             Self::Three | Self::Bevy => &["ktx2"],
@@ -92,7 +96,7 @@ pub struct Export {
 impl Export {
     pub fn new(set: &ProbeSet, target: Target, path: &Path, options: Options) -> Result<Self> {
         let (finish, mode) = (Finish::raw_if(options.raw), options.mode.unwrap_or(Mode::default_for(set.layout())));
-        let is_shader = matches!(target, Target::Wgsl | Target::Glsl | Target::Hlsl);
+        let is_shader = target.is_shader();
         let resamples = options.grid.is_some() || options.margin > 0;
         let misuse = match () {
             () if options.storage.is_some() && !is_shader => Some("--storage is for wgsl, glsl and hlsl"),

@@ -98,6 +98,11 @@ impl Accuracy {
         Some(Self { surfaces: mean_error(on_surfaces), air: mean_error(in_air), points: checks.len(), worst })
     }
 
+    pub fn means(&self) -> String {
+        let [surfaces, air] = [self.surfaces, self.air].map(|error| error.map_or("not measured".into(), percent));
+        format!("error at {} fresh points: {surfaces} on surfaces, {air} in the air", self.points)
+    }
+
     pub fn largest(&self) -> f32 {
         self.surfaces.into_iter().chain(self.air).fold(0.0, f32::max)
     }
@@ -110,8 +115,7 @@ fn mean_error(misses: &[Miss]) -> Option<f32> {
 
 impl std::fmt::Display for Accuracy {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let [surfaces, air] = [self.surfaces, self.air].map(|error| error.map_or("not measured".into(), percent));
-        write!(formatter, "error at {} fresh points: {surfaces} on surfaces, {air} in the air", self.points)?;
+        formatter.write_str(&self.means())?;
         for place in &self.worst {
             write!(formatter, "\n  among the worst: {place}")?;
         }

@@ -37,7 +37,7 @@ const LEAST_COVER: f32 = 0.4;
 /// Its height is at most this share of its width: with rooms, and with streets alone.
 const MOST_HEIGHT: (f32, f32) = (0.8, 0.25);
 
-/// A point on a floor that light reaches.
+/// A point on a floor.
 #[derive(Clone, Copy)]
 pub struct Footing {
     pub position: Vec3,
@@ -51,7 +51,7 @@ pub struct Floors {
     pub eye_height: f32,
     /// Whether the scene is a place to walk in, and not a thing to look at.
     pub is_level: bool,
-    /// Those with room to stand.
+    /// Those with light, and room to stand.
     pub footings: Vec<Footing>,
 }
 
@@ -69,6 +69,8 @@ impl Floors {
             columns(tracer).into_par_iter().map(|top| footings_under(tracer, top)).collect();
         let cover = columns.iter().take(COLUMNS).filter(|column| !column.is_empty()).count() as f32 / COLUMNS as f32;
         let mut footings = columns.concat();
+        // The inside of a solid has a floor too, and is dark.
+        footings.retain(|footing| footing.light > 0.0);
 
         let (width, room_height) = (size.x.max(size.z), room_height(geometry, &footings));
         let human = |height: f32| UNITS_PER_METRE.into_iter().find(|unit| ROOM_HEIGHTS.contains(&(height / unit)));
@@ -117,9 +119,7 @@ fn footings_under(tracer: &Tracer, top: Vec3) -> Vec<Footing> {
         let Some(floor) = tracer.geometry.first_solid(&Ray::new(from, Vec3::NEG_Y)) else { break };
         let (position, headroom) = (floor.position, ceiling - floor.position.y);
         if floor.normal.y >= FLOOR_COSINE && headroom > 0.0 {
-            // The inside of a solid has a floor too, and is dark.
-            let light = light_at(tracer, position.midpoint(from));
-            footings.extend((light > 0.0).then_some(Footing { position, headroom, light }));
+            footings.push(Footing { position, headroom, light: light_at(tracer, position.midpoint(from)) });
         }
         ceiling = from.y - floor.distance;
         from.y = ceiling - 8.0 * tracer.geometry.faces[floor.face as usize].clearance.max(f32::EPSILON * top.y.abs());

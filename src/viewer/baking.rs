@@ -1,7 +1,7 @@
 //! The probes that are shown, and the bake behind the window that replaces them.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
@@ -11,25 +11,14 @@ use crate::error::Result;
 use crate::probes::ProbeSet;
 use crate::scene::light::Light;
 
-/// What the user can change that calls for a new bake.
-#[derive(PartialEq)]
-struct Inputs {
-    settings: BakeSettings,
-    lights: Vec<Light>,
-}
-
-impl Inputs {
-    fn of(settings: &Settings) -> Self {
-        Self { settings: settings.bake, lights: settings.lights.clone() }
-    }
-}
-
 #[derive(Default)]
 pub struct Baking {
     probes: Option<Arc<ProbeSet>>,
     job: Option<Job<Result<ProbeSet>>>,
+    started: Option<Instant>,
     /// Those of the last bake that was started, whether or not it worked.
-    inputs: Option<Inputs>,
+    inputs: Option<(BakeSettings, Vec<Light>)>,
+    was_stopped: bool,
 }
 
 impl Baking {
@@ -42,39 +31,57 @@ impl Baking {
         self.job.is_some()
     }
 
-    /// From 0 to 1, while a bake runs.
-    pub fn progress(&self) -> Option<f32> {
-        self.job.as_ref().map(|job| job.progress.fraction())
+    pub fn was_stopped(&self) -> bool {
+        self.was_stopped
     }
 
-    /// Shows probes from a file, until an input of the bake changes.
+    /// While a bake runs: how far it is, from 0 to 1, and how long it has taken.
+    pub fn progress(&self) -> Option<(f32, Duration)> {
+        Some((self.job.as_ref()?.progress.fraction(), self.started?.elapsed()))
+    }
+
+    /// Whether the last bake had these settings.
+    pub fn had(&self, settings: &BakeSettings) -> bool {
+        self.inputs.as_ref().is_some_and(|(known, _)| known == settings)
+    }
+
+    /// Shows probes from a file, until the lights change or a bake is asked for.
     pub fn use_probes(&mut self, probes: Arc<ProbeSet>, settings: &Settings) {
-        *self = Self { probes: Some(probes), job: None, inputs: Some(Inputs::of(settings)) };
+        *self =
+            Self { probes: Some(probes), inputs: Some((settings.bake, settings.lights.clone())), ..Self::default() };
     }
 
-    /// Takes in the newest pass, and starts over if the inputs have changed.
+    /// Calls the bake off, and keeps its newest pass.
+    pub fn stop(&mut self) {
+        if let Some(job) = self.job.take() {
+            self.probes = job.latest().0.and_then(Result::ok).map(Arc::new).or(self.probes.take());
+            self.was_stopped = true;
+        }
+    }
+
+    /// Takes in the newest pass. New lights make all light that was baked wrong, so they start the bake over.
     pub fn follow(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) -> Result<()> {
         if let Some(probes) = job::finished(&mut self.job) {
             self.probes = Some(Arc::new(probes?));
         }
-        let inputs = Some(Inputs::of(settings));
-        if self.inputs != inputs {
-            self.inputs = inputs;
-            self.job = Some(start(loaded, settings, waker));
+        if self.inputs.as_ref().is_none_or(|(_, lights)| *lights != settings.lights) {
+            self.start(loaded, settings, waker);
         }
         Ok(())
     }
-}
 
-fn start(loaded: &Loaded, settings: &Settings, waker: &Waker) -> Job<Result<ProbeSet>> {
-    let (make_tracer, settings) = (loaded.relit_tracer(settings), settings.bake);
-    Job::heavy(waker, move |progress, send| {
-        let started = Instant::now();
-        let tracer = make_tracer();
-        let baked = Baker::new(&tracer, settings).and_then(|baker| baker.run_in_passes(progress, |set| send(Ok(set))));
-        match baked {
-            Ok(()) => eprintln!("baked in {:.1} s", started.elapsed().as_secs_f32()),
-            Err(error) => send(Err(error)),
-        }
-    })
+    pub fn start(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) {
+        let (make_tracer, started) = (loaded.relit_tracer(settings), Instant::now());
+        let budget = settings.bake.budget.filter(|_| settings.bake.are_adaptive_for(loaded.scene()));
+        let bake = BakeSettings { budget, ..settings.bake };
+        let job = Job::heavy(waker, move |progress, send| {
+            let tracer = make_tracer();
+            match Baker::new(&tracer, bake).and_then(|baker| baker.run_in_passes(progress, |set| send(Ok(set)))) {
+                Ok(()) => eprintln!("baked in {:.1} s", started.elapsed().as_secs_f32()),
+                Err(error) => send(Err(error)),
+            }
+        });
+        let inputs = Some((settings.bake, settings.lights.clone()));
+        *self = Self { probes: self.probes.take(), job: Some(job), started: Some(started), inputs, was_stopped: false };
+    }
 }

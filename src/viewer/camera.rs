@@ -1,57 +1,72 @@
-//! Orbiting, panning, zooming and flying.
+//! Turning and moving the camera through empty space.
 
-use egui::{Key, PointerButton, Response, Ui};
+use egui::{PointerButton, Response, Ui};
 use glam::{Quat, Vec2, Vec3};
 
 use crate::scene::camera::Camera;
 
-const RADIANS_PER_POINT: f32 = 0.006;
-pub const HELP: &str = "Drag: orbit.  Shift-drag or middle-drag: pan.  Wheel: zoom.\nRight-drag: look around.  W A S D Q E: fly, faster with Shift.";
+const ORBIT_RADIANS_PER_POINT: f32 = 0.006;
+const LOOK_RADIANS_PER_POINT: f32 = 0.0036;
+const STEEPEST_PITCH: f32 = 1.55;
+const ZOOM_PER_POINT: f32 = 0.002;
+/// The eye stays between so many of the scene's radii from its target.
+const ORBIT_RADII: (f32, f32) = (1e-3, 100.0);
+/// Around an object, the keys move this share of its radius in a second.
+pub const RADII_PER_SECOND: f32 = 0.35;
+pub const ORBIT_HELP: &str = "Drag: orbit   Shift-drag: pan   Wheel: zoom   W A S D Q E: fly";
 
-/// Turns `forward` by a drag, and stops it just short of the poles.
-fn turned(forward: Vec3, drag: Vec2) -> Vec3 {
+/// Turns `forward` by angles to the right and down, and stops it just short of the poles.
+fn turned(forward: Vec3, angles: Vec2) -> Vec3 {
     let (direction, length) = forward.normalize_and_length();
-    let pitch = (direction.y.clamp(-1.0, 1.0).asin() - RADIANS_PER_POINT * drag.y).clamp(-1.55, 1.55);
-    let yaw = (-direction.x).atan2(-direction.z) - RADIANS_PER_POINT * drag.x;
+    let pitch = (direction.y.clamp(-1.0, 1.0).asin() - angles.y).clamp(-STEEPEST_PITCH, STEEPEST_PITCH);
+    let yaw = (-direction.x).atan2(-direction.z) - angles.x;
     Quat::from_rotation_y(yaw) * Quat::from_rotation_x(pitch) * Vec3::NEG_Z * length
 }
 
-/// Moves the camera by this frame's input. `radius` is the scene's, and sets speeds and limits.
-pub fn steer(camera: &mut Camera, ui: &Ui, viewport: &Response, radius: f32) {
-    let drag = Vec2::new(viewport.drag_delta().x, viewport.drag_delta().y);
-    let ([right, up, forward], reach) = (camera.axes(), camera.target - camera.eye);
-    let (shift, seconds) = ui.input(|input| (input.modifiers.shift, input.stable_dt.min(0.2)));
-    let mut step = Vec3::ZERO;
-    if drag != Vec2::ZERO {
-        if viewport.dragged_by(PointerButton::Secondary) {
-            camera.target = camera.eye + turned(reach, 0.6 * drag);
-        } else if shift || viewport.dragged_by(PointerButton::Middle) {
-            step = (drag.y * up - drag.x * right) * 2.0 * camera.half_extent(1.0).y * reach.length()
-                / viewport.rect.height();
-        } else {
-            camera.eye = camera.target - turned(reach, drag);
-        }
-    }
-    let zoom = ui.input(|input| (-0.002 * input.smooth_scroll_delta.y).exp() / input.zoom_delta());
-    if viewport.hovered() && zoom != 1.0 {
-        camera.eye = camera.target - forward * (zoom * reach.length()).clamp(1e-3 * radius, 100.0 * radius);
-    }
-    if !ui.ctx().egui_wants_keyboard_input() {
-        let keys = [
-            (Key::W, forward),
-            (Key::S, -forward),
-            (Key::D, right),
-            (Key::A, -right),
-            (Key::E, Vec3::Y),
-            (Key::Q, Vec3::NEG_Y),
-        ];
-        let flight: Vec3 =
-            ui.input(|input| keys.iter().filter(|(key, _)| input.key_down(*key)).map(|(_, way)| *way).sum());
-        if flight != Vec3::ZERO {
-            step += flight * seconds * radius * if shift { 1.2 } else { 0.35 };
-            ui.ctx().request_repaint();
-        }
-    }
+fn drag(viewport: &Response) -> Option<Vec2> {
+    Some(Vec2::new(viewport.drag_delta().x, viewport.drag_delta().y)).filter(|&drag| drag != Vec2::ZERO)
+}
+
+/// The logarithm of how much nearer the wheel or a pinch brings things in this frame.
+pub fn zoom(ui: &Ui, viewport: &Response) -> f32 {
+    let zoom = ui.input(|input| ZOOM_PER_POINT * input.smooth_scroll_delta.y + input.zoom_delta().ln());
+    if viewport.hovered() { zoom } else { 0.0 }
+}
+
+pub fn shift(camera: &mut Camera, step: Vec3) {
     camera.eye += step;
     camera.target += step;
+}
+
+/// `movement` is to the camera's right, straight up, and the way that it looks.
+pub fn fly(camera: &mut Camera, movement: Vec3) {
+    let [right, _, forward] = camera.axes();
+    shift(camera, movement.x * right + movement.y * Vec3::Y + movement.z * forward);
+}
+
+/// Turns the head by this frame's drag.
+pub fn look_around(camera: &mut Camera, viewport: &Response) {
+    if let Some(drag) = drag(viewport) {
+        camera.target = camera.eye + turned(camera.target - camera.eye, LOOK_RADIANS_PER_POINT * drag);
+    }
+}
+
+/// Circles, pans and zooms by this frame's pointer. `radius` is the scene's.
+pub fn orbit(camera: &mut Camera, ui: &Ui, viewport: &Response, radius: f32) {
+    let ([right, up, forward], reach) = (camera.axes(), camera.target - camera.eye);
+    let pans = ui.input(|input| input.modifiers.shift) || viewport.dragged_by(PointerButton::Middle);
+    match drag(viewport) {
+        Some(_) if viewport.dragged_by(PointerButton::Secondary) => look_around(camera, viewport),
+        Some(drag) if pans => {
+            let units_per_point = 2.0 * camera.half_extent(1.0).y * reach.length() / viewport.rect.height();
+            shift(camera, units_per_point * (drag.y * up - drag.x * right));
+        }
+        Some(drag) => camera.eye = camera.target - turned(reach, ORBIT_RADIANS_PER_POINT * drag),
+        None => {}
+    }
+    let zoom = zoom(ui, viewport);
+    if zoom != 0.0 {
+        let distance = (reach.length() / zoom.exp()).clamp(ORBIT_RADII.0 * radius, ORBIT_RADII.1 * radius);
+        camera.eye = camera.target - distance * forward;
+    }
 }

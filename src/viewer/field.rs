@@ -6,17 +6,21 @@ use std::sync::Arc;
 use egui::{Align2, Ui};
 use glam::UVec2;
 
+use super::dialog::{Answer, Dialog, Question, pasted_path};
 use super::job::{self, Job, Waker};
+use super::keys::{self, HeldKeys};
 use super::notices::{Level, Notices};
 use super::screen::Canvas;
-use super::split::{self, Split, View};
+use super::split::{Split, View};
+use super::table::{Cell, Table};
+use super::timings::{self, RATIO_TIP};
 use super::trials::Trials;
-use super::widgets::{PANEL_WIDTH, section};
+use super::widgets::{PANEL_WIDTH, copy_button, note, pasted_text, section};
 use super::window::{self, App};
 use super::{camera, overlay, viewport};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::io::format::rounded;
+use crate::io::format::{byte_size, rounded};
 use crate::io::{file_name, text::printable};
 use crate::scene::camera::Camera;
 use crate::study::field::Reconstruction;
@@ -45,6 +49,8 @@ pub fn run(name: String, shape: Shape, side: u32, modes: &[Reconstruction], slic
             side,
             profiling: true,
             notices: Notices::default(),
+            keys: HeldKeys::default(),
+            dialog: None,
             sampling: None,
             waiting: None,
             shown: None,
@@ -90,10 +96,7 @@ impl Shown {
         let shape = subject.shape.clone();
         let measure =
             move || surfaces.iter().map(|surfaces| Fidelity::measure(&shape, surfaces, MEASURING_SIZE)).collect();
-        let mut trials = Trials::new(Some(gpu), Reconstruction::ALL.map(Reconstruction::name));
-        for (series, how) in trials.timings.series.iter_mut().zip(Reconstruction::ALL) {
-            series.bytes = subject.sampled.bytes(how);
-        }
+        let trials = Trials::new(Some(gpu), Reconstruction::ALL.map(Reconstruction::name));
         let measuring = Some(Job::once(waker, measure));
         Ok(Self { subject, renderer, drawn: None, trials, measuring, fidelity: Vec::new() })
     }
@@ -129,17 +132,46 @@ impl Shown {
         })
     }
 
-    fn errors(&self, ui: &mut Ui) {
-        egui::Grid::new("errors").striped(true).show(ui, |ui| {
-            let rows =
-                Reconstruction::ALL.iter().zip(&self.fidelity).map(|(how, Fidelity { distance, normal_degrees })| {
-                    [how.name().into(), rounded((*distance).into()), format!("{normal_degrees:.2}°")]
-                });
-            for row in std::iter::once(["", "distance", "normal"].map(String::from)).chain(rows) {
-                row.into_iter().for_each(|cell| drop(ui.label(cell)));
-                ui.end_row();
-            }
+    fn times(&self, ui: &mut Ui, gpu: &Gpu) {
+        let mut table = Table::new(&[
+            ("mode", "How the samples are interpolated"),
+            ("GPU ms", "The median time of the trace alone"),
+            ("ratio", RATIO_TIP),
+            ("bytes", "All the textures that it reads"),
+        ]);
+        let all = &self.trials.timings.series;
+        let baseline = all.iter().find(|series| series.name == Reconstruction::Trilinear.name()).unwrap_or(&all[0]);
+        for (index, (series, how)) in all.iter().zip(Reconstruction::ALL).enumerate() {
+            let bytes = Cell::new(byte_size(self.subject.sampled.bytes(how) as u64));
+            table.add([
+                Cell::new(series.name).color(timings::color(index)),
+                series.time_cell(),
+                series.ratio_cell(baseline),
+                bytes,
+            ]);
+        }
+        table.show(ui, "times");
+        if baseline.summary().is_none() {
+            ui.label("Times are taken while Measure is on, the surface is shown, and the cores are idle.");
+        }
+        let (method, size) = (self.trials.method(gpu), self.renderer.size);
+        note(ui, &method);
+        copy_button(ui, || {
+            table.markdown(&format!("Trace of {} at {}×{}. {method}", self.subject.name, size.x, size.y))
         });
+        self.trials.timings.plot(ui);
+    }
+
+    fn errors(&self, ui: &mut Ui) {
+        let mut table =
+            Table::new(&[("mode", ""), ("distance", "From the true surface"), ("normal", "From the true normal")]);
+        for (how, Fidelity { distance, normal_degrees }) in Reconstruction::ALL.iter().zip(&self.fidelity) {
+            table.add([how.name().into(), rounded((*distance).into()), format!("{normal_degrees:.2}°")].map(Cell::new));
+        }
+        table.show(ui, "errors");
+        if self.fidelity.is_empty() {
+            ui.label("Measuring…");
+        }
     }
 }
 
@@ -149,6 +181,8 @@ struct FieldViewer {
     side: u32,
     profiling: bool,
     notices: Notices,
+    keys: HeldKeys,
+    dialog: Option<Dialog>,
     sampling: Option<Job<Result<Subject>>>,
     /// What is to be shown next, until it is on a device.
     waiting: Option<Subject>,
@@ -168,7 +202,32 @@ impl FieldViewer {
     }
 
     fn open(&mut self, path: PathBuf) {
-        self.sample(file_name(&path), move || Shape::open(&path), None);
+        match self.sampling {
+            Some(_) => self
+                .notices
+                .add(Level::Warning, format!("{} was not opened: a shape is still being sampled", path.display())),
+            None => self.sample(file_name(&path), move || Shape::open(&path), None),
+        }
+    }
+
+    fn open_button(&mut self, ui: &mut Ui, canvas: &Canvas) {
+        if ui.button("Open…").on_hover_text("A mesh, to see its signed distance. You can also drop one here").clicked()
+        {
+            let extensions = &["obj", "gltf", "glb", "ply", "stl"];
+            let question = Question { title: "Open a mesh".into(), extensions, save_as: None };
+            self.dialog = Some(Dialog::open(question, canvas.window.as_deref(), &self.waker));
+        }
+    }
+
+    fn follow_dialog(&mut self, ui: &Ui) {
+        match self.dialog.as_mut().map(|dialog| dialog.follow(ui.ctx())) {
+            Some(Answer::NotYet) => return,
+            Some(Answer::Path(path)) => self.open(path),
+            Some(Answer::Cancelled) => {}
+            None => return pasted_text(ui).into_iter().for_each(|text| self.open(pasted_path(&text))),
+        }
+        self.dialog = None;
+        ui.ctx().request_repaint();
     }
 
     fn take_subject(&mut self, gpu: &Gpu) {
@@ -186,21 +245,30 @@ impl FieldViewer {
         ui.horizontal_wrapped(|ui| {
             BUILT_IN
                 .into_iter()
-                .filter(|&name| ui.selectable_label(subject.name == name, name).clicked())
+                .filter(|&name| {
+                    ui.selectable_label(subject.name == name, name).on_hover_text("A built-in shape").clicked()
+                })
                 .for_each(|name| self.open(name.into()));
         });
-        let slider =
-            ui.add(egui::Slider::new(&mut self.side, 3..=MOST_SAMPLES).logarithmic(true).text("samples a side"));
+        let slider = ui
+            .add(egui::Slider::new(&mut self.side, 3..=MOST_SAMPLES).logarithmic(true).text("samples a side"))
+            .on_hover_text("The size of the grid that is interpolated");
         if slider.drag_stopped() || slider.changed() && !slider.dragged() {
             self.sample(subject.name, move || Ok(subject.shape), Some(self.side));
         }
-        ui.weak(if self.sampling.is_some() { "Sampling…" } else { "Drop a mesh here to see its signed distance." });
+        if self.sampling.is_some() {
+            ui.label("Sampling…");
+        }
     }
 
     fn view_controls(&mut self, ui: &mut Ui) {
         let Settings { modes, split, slice, skip, .. } = &mut self.settings;
         let mut sliced = slice.is_some();
-        if ui.checkbox(&mut sliced, "Show a slice").changed() {
+        if ui
+            .checkbox(&mut sliced, "Show a slice")
+            .on_hover_text("One plane of the field, in place of its surface")
+            .changed()
+        {
             *slice = sliced.then_some(0.5);
         }
         if let Some(depth) = slice {
@@ -214,17 +282,18 @@ impl FieldViewer {
                     Reconstruction::ALL.into_iter().for_each(|how| drop(ui.selectable_value(mode, how, how.name())));
                 });
         }
-        ui.checkbox(skip, "Skip cells that are proven empty");
+        ui.checkbox(skip, "Skip cells that are proven empty").on_hover_text("The same picture, in less time");
     }
 
     fn picture(&mut self, gpu: &Gpu, ui: &mut Ui, canvas: &mut Canvas) -> Result<()> {
         let (Some(shown), settings) = (&mut self.shown, &mut self.settings) else { return Ok(()) };
         let (viewport, size) = viewport::allocate(ui);
-        if let Some((index, shift)) = split::number_key(ui).filter(|(index, _)| *index < Reconstruction::ALL.len()) {
+        if let Some((index, shift)) = keys::number(ui).filter(|(index, _)| *index < Reconstruction::ALL.len()) {
             settings.modes[usize::from(shift)] = Reconstruction::ALL[index];
             ui.ctx().request_repaint();
         }
-        camera::steer(&mut settings.camera, ui, &viewport, 1.0);
+        camera::orbit(&mut settings.camera, ui, &viewport, 1.0);
+        camera::fly(&mut settings.camera, camera::RADII_PER_SECOND * self.keys.movement(ui));
         shown.draw(gpu, *settings, size)?;
         let rect = viewport.rect;
         viewport::paint(ui, canvas.texture(gpu, shown.renderer.output()), rect);
@@ -260,21 +329,26 @@ impl App for FieldViewer {
             shown.fidelity = fidelity;
         }
         egui::Panel::left("panel").exact_size(PANEL_WIDTH).resizable(false).show(ui, |ui| {
+            let is_free = self.dialog.is_none() && self.sampling.is_none();
+            ui.add_space(6.0);
+            ui.add_enabled_ui(is_free, |ui| self.open_button(ui, canvas));
             self.notices.show(ui);
             egui::ScrollArea::vertical().show(ui, |ui| {
-                section(ui, "Shape", true, |ui| self.shape_controls(ui));
-                section(ui, "Reconstruction", true, |ui| self.view_controls(ui));
+                section(ui, "Shape", |ui| drop(ui.add_enabled_ui(is_free, |ui| self.shape_controls(ui))));
+                section(ui, "Reconstruction", |ui| self.view_controls(ui));
                 let Some(shown) = &self.shown else { return };
-                section(ui, "GPU time of the trace", true, |ui| {
-                    ui.checkbox(&mut self.profiling, "Measure");
-                    shown.trials.show(ui, gpu, Reconstruction::Trilinear.name(), "bytes");
+                section(ui, "GPU time of the trace", |ui| {
+                    ui.checkbox(&mut self.profiling, "Measure")
+                        .on_hover_text("While this is off, nothing is drawn until something changes");
+                    shown.times(ui, gpu);
                 });
-                section(ui, "Mean error, in a cube of side 2", true, |ui| shown.errors(ui));
-                section(ui, "Controls", false, |ui| drop(ui.label(camera::HELP)));
+                section(ui, "Mean error, in a cube of side 2", |ui| shown.errors(ui));
+                note(ui, camera::ORBIT_HELP);
             });
         });
         let drawn = egui::CentralPanel::no_frame().show(ui, |ui| self.picture(gpu, ui, canvas)).inner;
         self.notices.report_unless_lost(gpu, drawn);
+        self.follow_dialog(ui);
     }
 
     fn dropped(&mut self, _: &Gpu, path: PathBuf) {

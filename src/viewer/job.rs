@@ -1,7 +1,7 @@
 //! Work on other threads, so that the window goes on drawing.
 
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
-use std::sync::{Arc, LazyLock};
 
 use winit::event_loop::EventLoopProxy;
 
@@ -18,6 +18,15 @@ impl Waker {
     }
 }
 
+/// Lowers this thread's priority, where the system allows it.
+fn give_way() {
+    /// From 0 to 99. It is a niceness of about 7 on Linux, and "below normal" on Windows.
+    const BELOW_NORMAL: u8 = 32;
+    if let Ok(value) = BELOW_NORMAL.try_into() {
+        let _ = thread_priority::set_current_thread_priority(thread_priority::ThreadPriority::Crossplatform(value));
+    }
+}
+
 /// A thread that sends results. Dropping the job calls it off.
 pub struct Job<T> {
     results: Receiver<T>,
@@ -25,14 +34,14 @@ pub struct Job<T> {
 }
 
 impl<T: Send + 'static> Job<T> {
-    /// Runs long work that keeps every core busy. It gets a thread pool of its own, so that short work need not queue
-    /// behind it.
+    /// Runs long work that keeps every core busy. Its threads are its own, so that short work need not queue behind it,
+    /// and they give way to those that draw.
     pub fn heavy(waker: &Waker, work: impl FnOnce(&Progress, &(dyn Fn(T) + Sync)) + Send + 'static) -> Self {
-        static POOL: LazyLock<Option<rayon::ThreadPool>> =
-            LazyLock::new(|| rayon::ThreadPoolBuilder::new().build().ok());
-        Self::spawn(waker, |progress, send| match &*POOL {
-            Some(pool) => pool.install(|| work(progress, send)),
-            None => work(progress, send),
+        Self::spawn(waker, |progress, send| {
+            match rayon::ThreadPoolBuilder::new().start_handler(|_| give_way()).build() {
+                Ok(pool) => pool.install(|| work(progress, send)),
+                Err(_) => work(progress, send),
+            }
         })
     }
 

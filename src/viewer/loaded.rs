@@ -9,19 +9,25 @@ use crate::error::Result;
 use crate::probes::ProbeSet;
 use crate::probes::layout::Layout;
 use crate::render::Vertices;
-use crate::scene::camera::Camera;
 use crate::scene::environment::Environment;
 use crate::scene::light::Light;
 use crate::scene::{Scene, Up, sun};
 use crate::trace::Tracer;
 use crate::trace::camera::CameraTracer;
+use crate::trace::floors::Floors;
+use crate::trace::framing::Framing;
 
 pub struct Loaded {
     pub path: PathBuf,
     pub up: Up,
+    /// Of the scene as its file has it.
+    pub tracer: Arc<Tracer>,
+    /// Of the scene as it is shown: with the user's lights, and the bunny once that is added.
     pub camera_tracer: CameraTracer,
     pub vertices: Vertices,
-    pub camera: Camera,
+    pub floors: Floors,
+    pub framing: Framing,
+    /// That of the first view, path-traced.
     pub exposure: f32,
     /// The environment without its sun, and that sun, if it has one.
     pub extracted_sun: Option<(Environment, Light)>,
@@ -36,20 +42,44 @@ impl Loaded {
         let scene = Scene::open_upright(&path, up)?;
         let probes = probes.map(ProbeSet::load).transpose()?;
         let (tracer, vertices) = rayon::join(|| Arc::new(Tracer::new(&scene)), || Vertices::new(&scene));
-        let camera = tracer.camera();
+        let floors = Floors::find(&tracer);
+        let framing = tracer.framing(&floors);
         let layout = layout::planned(&tracer, None)?;
-        let camera_tracer = CameraTracer::new(tracer);
-        let exposure = camera_tracer.fitting_exposure(&camera);
+        let camera_tracer = CameraTracer::new(tracer.clone());
+        let exposure = camera_tracer.fitting_exposure(&framing.camera);
         let extracted_sun = sun::extract(&scene.environment);
-        Ok(Self { path, up, camera_tracer, vertices, camera, exposure, extracted_sun, layout, probes })
+        Ok(Self { path, up, tracer, camera_tracer, vertices, floors, framing, exposure, extracted_sun, layout, probes })
     }
 
     /// The scene as its file has it.
     pub fn scene(&self) -> &Scene {
+        &self.tracer.scene
+    }
+
+    pub fn shown_scene(&self) -> &Scene {
         &self.camera_tracer.tracer.scene
     }
 
-    /// The scene under the user's lights.
+    pub fn has_added_bunny(&self) -> bool {
+        self.shown_scene().meshes.len() > self.scene().meshes.len()
+    }
+
+    /// Adds it to the shown scene alone, so that no bake changes. Returns its number among the meshes.
+    pub fn add_bunny(&mut self, height: f32) -> Result<usize> {
+        let (mut tracer, mesh) = (Tracer::clone(&self.camera_tracer.tracer), self.shown_scene().meshes.len());
+        tracer.scene.add_bunny(self.scene().bounds().center(), height)?;
+        self.vertices.add(&tracer.scene, mesh);
+        self.camera_tracer = CameraTracer::new(Arc::new(tracer));
+        Ok(mesh)
+    }
+
+    pub fn show_lights(&mut self, lights: &[Light]) {
+        if self.shown_scene().lights != lights {
+            Arc::make_mut(&mut self.camera_tracer.tracer).scene.lights = lights.to_vec();
+        }
+    }
+
+    /// The file's scene under the user's lights.
     pub fn relit_scene(&self, settings: &Settings) -> Scene {
         let mut scene = Scene { lights: settings.lights.clone(), ..self.scene().clone() };
         if let Some((without_sun, _)) = &self.extracted_sun
@@ -62,7 +92,7 @@ impl Loaded {
 
     /// Makes a tracer for that scene. That may take a moment, so it is left to the thread that will use it.
     pub fn relit_tracer(&self, settings: &Settings) -> impl FnOnce() -> Tracer + use<> {
-        let (scene, geometry) = (self.relit_scene(settings), self.camera_tracer.tracer.geometry.clone());
+        let (scene, geometry) = (self.relit_scene(settings), self.tracer.geometry.clone());
         move || Tracer::with_geometry(&scene, geometry)
     }
 }

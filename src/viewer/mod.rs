@@ -6,25 +6,38 @@
 mod actions;
 mod baking;
 mod camera;
+mod carry;
+mod dialog;
+mod exposure;
 pub mod field;
-mod inspect;
+mod hud;
 mod job;
+mod keys;
 mod loaded;
+mod markers;
+mod navigation;
+mod nesting;
 mod notices;
 mod overlay;
 mod panel;
+mod pick;
 mod pointer;
 mod prepared;
 mod profiler;
+mod recent;
 mod reference;
 mod restarts;
+mod scores;
 mod screen;
 mod session;
 mod settings;
+mod sketch;
 mod split;
+mod table;
 mod timings;
 mod trials;
 mod viewport;
+mod walker;
 mod watch;
 mod widgets;
 mod window;
@@ -37,14 +50,19 @@ use crate::gpu::Gpu;
 use crate::io::text::printable;
 use crate::probes::ProbeSet;
 use crate::scene::Up;
-use actions::{Action, Dialog};
+use actions::Action;
+use dialog::Dialog;
 use job::{Job, Waker};
 use loaded::Loaded;
 use notices::{Level, Notices};
+use recent::Recent;
 use screen::Canvas;
 use session::Session;
 use settings::Settings;
 use window::App;
+
+/// How often a bake's progress is drawn.
+const PROGRESS_PAUSE: Duration = Duration::from_millis(400);
 
 /// Opens the window, and returns when it is closed.
 pub fn run(scene: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<()> {
@@ -53,7 +71,8 @@ pub fn run(scene: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<()> {
     names.into_iter().try_for_each(|path| crate::io::check_exists(path))?;
     let started = Instant::now();
     window::run(move |waker| {
-        let mut viewer = Viewer { waker, started: Some(started), ..Viewer::default() };
+        let mut viewer =
+            Viewer { waker, started: Some(started), recent: Recent::load(Recent::usual_file()), ..Viewer::default() };
         viewer.open_scene(scene, up, probes);
         viewer
     })
@@ -67,11 +86,12 @@ struct Viewer {
     loading: Option<Job<Result<Loaded>>>,
     /// Whether what is loading is the open scene, whose files have changed.
     reloading: bool,
-    /// Files that are being read or written.
-    file_jobs: Vec<Job<Result<actions::Outcome>>>,
+    /// A file that is being read or written.
+    file_job: Option<Job<Result<actions::Outcome>>>,
     /// Tells of changes to the open scene's files.
     watching: Option<Job<()>>,
-    dialog: Option<Dialog>,
+    dialog: Option<(Action, Dialog)>,
+    recent: Recent,
     notices: Notices,
     /// When the program started, until the first lit picture has been reported.
     started: Option<Instant>,
@@ -108,13 +128,46 @@ impl Viewer {
             if let Some(before) = self.session.as_ref().filter(|_| self.reloading) {
                 // The user's view stays, unless the file's own camera is what changed.
                 if before.scene().camera == session.scene().camera {
-                    self.settings.camera = old.camera;
+                    (self.settings.camera, self.settings.gait) = (old.camera, old.gait);
                 }
-                (self.settings.stops, self.settings.bake) = (old.stops, old.bake);
+                (self.settings.stops, self.settings.speed, self.settings.bake) = (old.stops, old.speed, old.bake);
+                if !old.auto_exposure {
+                    (self.settings.auto_exposure, session.exposure) = (false, before.exposure.clone());
+                }
                 self.notices.add(Level::Done, format!("reloaded {}", session.scene().name));
+            } else if !crate::scene::is_builtin(&session.loaded.path) {
+                self.recent.add(&session.loaded.path, session.loaded.up);
             }
             self.watching = Some(watch::watch(&self.waker, session.scene().files.clone()));
             self.session = Some(session);
+        }
+    }
+
+    /// The panel is drawn before the picture takes in finished work, so a change in this needs one more frame.
+    fn progress_of_work(&self) -> Option<([bool; 3], usize)> {
+        let Session { baking, prepared, reference, .. } = self.session.as_ref()?;
+        Some(([baking.is_busy(), prepared.is_busy(), reference.is_busy()], self.notices.count()))
+    }
+
+    fn picture(&mut self, gpu: &Gpu, ui: &mut egui::Ui, canvas: &mut Canvas) {
+        let Some(session) = &mut self.session else {
+            let waiting =
+                if self.loading.is_some() { "Loading…" } else { "Open a mesh or a scene, or drop one here" };
+            return drop(ui.centered_and_justified(|ui| ui.heading(waiting)));
+        };
+        let (viewport, size) = viewport::allocate(ui);
+        self.notices.report_unless_lost(gpu, session.advance(gpu, ui, &viewport, size, &mut self.settings));
+        if let Some(picture) = session.output().map(|output| canvas.texture(gpu, output)) {
+            viewport::paint(ui, picture, viewport.rect);
+            hud::draw(ui, &viewport, picture, session, &mut self.settings);
+        }
+        if session.is_lit(&self.settings)
+            && let Some(started) = self.started.take().filter(|_| gpu.wait().is_ok())
+        {
+            eprintln!("first lit picture after {:.2} s", started.elapsed().as_secs_f32());
+        }
+        if session.baking.is_busy() {
+            ui.ctx().request_repaint_after(PROGRESS_PAUSE);
         }
     }
 }
@@ -129,35 +182,24 @@ impl App for Viewer {
 
     fn frame(&mut self, gpu: &Gpu, ui: &mut egui::Ui, canvas: &mut Canvas) {
         self.take_scene(gpu);
-        self.take_outcomes();
-        let mut action = None;
+        self.take_outcome();
+        if let Some(text) = widgets::pasted_text(ui).filter(|_| self.dialog.is_none()) {
+            self.offer(dialog::pasted_path(&text), gpu);
+        }
         egui::Panel::left("panel")
             .exact_size(widgets::PANEL_WIDTH)
             .resizable(false)
-            .show(ui, |ui| action = self.panel(ui, gpu));
-        egui::CentralPanel::no_frame().show(ui, |ui| {
-            let Some(session) = &mut self.session else {
-                let waiting = if self.loading.is_some() { "Loading…" } else { "Drop a mesh or a scene here" };
-                return drop(ui.centered_and_justified(|ui| ui.heading(waiting)));
-            };
-            let lit = session.show(gpu, ui, canvas, &mut self.settings);
-            if self.notices.report_unless_lost(gpu, lit) == Some(true)
-                && let Some(started) = self.started.take().filter(|_| gpu.wait().is_ok())
-            {
-                eprintln!("first lit picture after {:.2} s", started.elapsed().as_secs_f32());
-            }
-            if session.baking.is_busy() {
-                ui.ctx().request_repaint_after(Duration::from_millis(400));
-            }
-        });
-        if let Some(action) = action {
-            self.begin(action);
+            .show(ui, |ui| self.panel(ui, gpu, canvas.window.as_deref()));
+        let shown_in_panel = self.progress_of_work();
+        egui::CentralPanel::no_frame().show(ui, |ui| self.picture(gpu, ui, canvas));
+        if self.progress_of_work() != shown_in_panel {
+            ui.ctx().request_repaint();
         }
         self.follow_dialog(ui.ctx(), gpu);
     }
 
     fn dropped(&mut self, gpu: &Gpu, path: PathBuf) {
-        self.act(Action::Open, path, gpu);
+        self.offer(path, gpu);
     }
 
     fn notices(&mut self) -> &mut Notices {
@@ -179,6 +221,9 @@ impl App for Viewer {
 
 fn save_in_temporary_folder(probes: &ProbeSet) -> Result<PathBuf> {
     let folder = tempfile::Builder::new().prefix("tetraprobe-").tempdir();
-    let path = folder.map_err(|error| Error::file(&std::env::temp_dir(), error))?.keep().join("rescued.probes");
+    let path = folder
+        .map_err(|error| Error::file(&std::env::temp_dir(), crate::io::describe(&error)))?
+        .keep()
+        .join("rescued.probes");
     probes.save(&path).map(|()| path)
 }

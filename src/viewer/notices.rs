@@ -8,6 +8,8 @@ use crate::io::text::printable;
 
 /// Notices past this many are only counted.
 const MOST_NOTICES: usize = 5;
+/// In points.
+const MOST_HEIGHT: f32 = 130.0;
 
 /// Messages that stay in the window until they are dismissed. They go to standard error too.
 #[derive(Default)]
@@ -46,11 +48,31 @@ impl Notices {
         if result.is_err() && gpu.is_lost() { None } else { self.report(result) }
     }
 
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }
 
+    /// They take the bottom of `ui`, and only so much of it that what is above stays in sight.
     pub fn show(&mut self, ui: &mut Ui) {
+        if !self.0.is_empty() {
+            let frame = egui::Frame::new().inner_margin(egui::Margin::symmetric(0, 6));
+            egui::Panel::bottom("notices").resizable(false).frame(frame).show(ui, |ui| {
+                egui::ScrollArea::vertical()
+                    .max_height(MOST_HEIGHT)
+                    .min_scrolled_height(MOST_HEIGHT)
+                    .show(ui, |ui| self.list(ui));
+                if ui.small_button("Dismiss").on_hover_text("They stay in the terminal").clicked() {
+                    self.0.clear();
+                }
+            });
+        }
+    }
+
+    fn list(&self, ui: &mut Ui) {
         for (level, text) in self.0.iter().rev().take(MOST_NOTICES) {
             ui.colored_label(
                 [Color32::LIGHT_GREEN, ui.visuals().warn_fg_color, Color32::LIGHT_RED][*level as usize],
@@ -59,9 +81,6 @@ impl Notices {
         }
         if self.0.len() > MOST_NOTICES {
             ui.label(format!("and {} more, in the terminal", self.0.len() - MOST_NOTICES));
-        }
-        if self.0.iter().any(|(level, _)| *level != Level::Done) && ui.button("Dismiss").clicked() {
-            self.0.clear();
         }
     }
 }

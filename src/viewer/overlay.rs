@@ -4,6 +4,23 @@ use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Response, StrokeKind, Text
 
 use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
 
+/// From the picture's edge to a label, in points.
+pub const MARGIN: f32 = 12.0;
+/// A card keeps clear of the line of text at the bottom.
+const BOTTOM_LINE: f32 = 32.0;
+
+/// A small panel in a corner of `rect`.
+pub fn card<T>(ui: &Ui, id: &str, rect: Rect, corner: Align2, contents: impl FnOnce(&mut Ui) -> T) -> T {
+    let within = rect.shrink(MARGIN).with_max_y(rect.bottom() - MARGIN - BOTTOM_LINE);
+    let area = egui::Area::new(egui::Id::unique(id)).pivot(corner).fixed_pos(corner.pos_in_rect(&within));
+    let frame = egui::Frame::popup(ui.style());
+    let shown = area.show(ui.ctx(), |ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        frame.show(ui, contents).inner
+    });
+    shown.inner
+}
+
 /// Text that can be read over any picture.
 pub fn tag(ui: &Ui, at: Pos2, anchor: Align2, text: &str) {
     let galley = ui.painter().layout_no_wrap(text.into(), FontId::proportional(14.0), Color32::WHITE);

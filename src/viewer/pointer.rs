@@ -1,11 +1,9 @@
-//! What the pointer does on the picture: it picks points, drags dynamic meshes, and steers the camera.
+//! What the pointer does on the picture: it picks points and drags dynamic meshes.
 
 use egui::{Pos2, Rect, Response, Ui};
 use glam::{Vec2, Vec3};
 
-use super::camera;
-use super::inspect::Pick;
-use super::settings::Settings;
+use super::settings::{Pick, Settings};
 use crate::trace::Ray;
 use crate::trace::camera::CameraTracer;
 
@@ -22,7 +20,6 @@ struct Grip {
 #[derive(Default)]
 pub struct Pointer {
     grip: Option<Grip>,
-    pub pick: Option<Pick>,
 }
 
 /// The camera's ray through a point of the window, and the side of the split that it lies on.
@@ -34,7 +31,14 @@ fn ray_at(at: Pos2, rect: Rect, settings: &Settings) -> (Ray, usize) {
 }
 
 impl Pointer {
-    pub fn follow(&mut self, ui: &Ui, viewport: &Response, camera_tracer: &CameraTracer, settings: &mut Settings) {
+    /// Returns whether the pointer is free to steer the camera.
+    pub fn follow(
+        &mut self,
+        ui: &Ui,
+        viewport: &Response,
+        camera_tracer: &CameraTracer,
+        settings: &mut Settings,
+    ) -> bool {
         let scene = &camera_tracer.tracer.scene;
         let pick_at = |at: Pos2| {
             let (ray, side) = ray_at(at, viewport.rect, settings);
@@ -43,15 +47,11 @@ impl Pointer {
         };
         let grip_at = |at: Pos2| {
             let seen = camera_tracer.pick(ray_at(at, viewport.rect, settings).0)?;
-            scene.meshes[seen.mesh()].dynamic.then(|| Grip { mesh: seen.mesh(), point: seen.surface.position })
+            let is_loose = scene.meshes[seen.mesh()].dynamic && settings.carried != Some(seen.mesh());
+            is_loose.then(|| Grip { mesh: seen.mesh(), point: seen.surface.position })
         };
 
-        if viewport.clicked() {
-            self.pick = viewport.interact_pointer_pos().and_then(pick_at);
-        }
-        if ui.input(|input| input.key_pressed(egui::Key::Escape)) {
-            self.pick = None;
-        }
+        let clicked = viewport.clicked().then(|| viewport.interact_pointer_pos().and_then(pick_at));
         if viewport.drag_started_by(egui::PointerButton::Primary) {
             self.grip = ui.input(|input| input.pointer.press_origin()).and_then(grip_at);
         }
@@ -61,10 +61,12 @@ impl Pointer {
                 ui.ctx().set_cursor_icon(egui::CursorIcon::Grab);
             }
         }
-        match &mut self.grip {
-            Some(grip) => grip.drag(ui, viewport, settings),
-            None => camera::steer(&mut settings.camera, ui, viewport, scene.bounds().radius()),
+        settings.pick =
+            clicked.unwrap_or(settings.pick).filter(|_| !ui.input(|input| input.key_pressed(egui::Key::Escape)));
+        if let Some(grip) = &mut self.grip {
+            grip.drag(ui, viewport, settings);
         }
+        self.grip.is_none()
     }
 }
 

@@ -12,6 +12,7 @@ use super::trials::Trials;
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::gpu::stopwatch::Method;
 use crate::gpu::timer::Timer;
 use crate::lighting::Finish;
 use crate::probes::layout::Layout;
@@ -39,12 +40,11 @@ pub struct Profiler {
     conditions: Option<Conditions>,
 }
 
-/// The modes that the user wants timed: the usual ones, and any other that is shown.
-pub fn wanted_modes(settings: &Settings, layout: &Layout) -> Vec<Mode> {
+/// The modes in the panel's table: the usual ones, and any other that is shown.
+pub fn listed_modes(settings: &Settings, layout: &Layout) -> Vec<Mode> {
     let mut modes = Vec::new();
     for (rank, mode) in Mode::suiting(layout).into_iter().enumerate() {
-        let is_shown = settings.shown().any(|source| source.mode() == Some(mode));
-        if settings.profiling && (settings.time_all_modes || rank < Mode::USUAL || is_shown) {
+        if settings.time_all_modes || rank < Mode::USUAL || settings.shown_modes().any(|shown| shown == mode) {
             modes.push(mode);
         }
     }
@@ -59,6 +59,11 @@ impl Profiler {
             pass_times: PassTimes::default(),
             conditions: None,
         }
+    }
+
+    /// Whether times would mean nothing while the cores trace or fit.
+    pub fn needs_idle_cores(&self, gpu: &Gpu) -> bool {
+        gpu.is_software() || self.trials.clock().timer == Method::Wall
     }
 
     /// Forgets the modes' times if the conditions have changed.
@@ -92,11 +97,9 @@ impl Profiler {
             ui.ctx().request_repaint_after(STAMPS_DUE);
         }
         let ready = |index: usize| prepared.pass(Mode::all()[index]).filter(|pass| modes.contains(&pass.lookup.mode));
-        if !prepared.is_busy()
-            && let Some(index) = self.trials.due(ui, |index| ready(index).is_some())
+        if let Some(index) = self.trials.due(ui, |index| ready(index).is_some())
             && let Some(pass) = ready(index)
         {
-            self.trials.timings.series[index].bytes = pass.bytes_per_probe;
             self.trials.run(gpu, index, |encoder, stamps| renderer.draw_trial(encoder, pass, stamps))?;
         }
         Ok(())

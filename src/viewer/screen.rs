@@ -14,13 +14,21 @@ pub fn failed(error: impl std::fmt::Display) -> Error {
     Error::Gpu(format!("the window failed: {error}"))
 }
 
-/// Lets egui show a texture that was drawn outside it.
+/// What an app draws in. It lets egui show a texture that was drawn outside it.
 pub struct Canvas {
+    /// The parent of dialogs. Tests draw without one.
+    pub window: Option<Arc<Window>>,
     renderer: egui_wgpu::Renderer,
     shown: Option<(wgpu::TextureView, egui::TextureId)>,
 }
 
 impl Canvas {
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat, window: Option<Arc<Window>>) -> Result<Self> {
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let renderer = gpu.guard(|| egui_wgpu::Renderer::new(&gpu.device, format, options))?;
+        Ok(Self { window, renderer, shown: None })
+    }
+
     pub fn texture(&mut self, gpu: &Gpu, view: &wgpu::TextureView) -> egui::TextureId {
         let filter = wgpu::FilterMode::Nearest;
         let (shown, id) = self
@@ -76,18 +84,8 @@ impl Screen {
             None,
         );
         input.egui_input_mut().focused = window.has_focus();
-        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
-        let renderer = gpu.guard(|| egui_wgpu::Renderer::new(&gpu.device, config.format, options))?;
-        Ok(Self {
-            window,
-            surface,
-            config,
-            is_outdated: true,
-            has_presented: false,
-            gpu,
-            input,
-            canvas: Canvas { renderer, shown: None },
-        })
+        let canvas = Canvas::new(&gpu, config.format, Some(window.clone()))?;
+        Ok(Self { window, surface, config, is_outdated: true, has_presented: false, gpu, input, canvas })
     }
 
     /// Drops the device and the surface, and returns what the next screen should remember.

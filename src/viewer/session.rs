@@ -3,21 +3,23 @@
 
 use std::sync::Arc;
 
-use egui::{Align2, Response, TextureId, Ui};
+use egui::{Key, Response, Ui};
 use glam::{UVec2, Vec3};
 
 use super::baking::Baking;
-use super::inspect::{self, Markers};
+use super::exposure::Exposure;
 use super::job::Waker;
 use super::loaded::Loaded;
+use super::markers::Markers;
+use super::navigation::{self, Navigation};
+use super::nesting::Nesting;
 use super::pointer::Pointer;
 use super::prepared::Prepared;
 use super::profiler::{self, Profiler};
 use super::reference::LiveReference;
-use super::screen::Canvas;
 use super::settings::{Settings, Source};
-use super::split::{self, View};
-use super::{overlay, viewport};
+use super::split::{Split, View};
+use super::{carry, keys};
 use crate::bake::BakeSettings;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
@@ -28,8 +30,10 @@ use crate::render::{Frame, Look, Renderer, Side};
 use crate::scene::Scene;
 use crate::scene::light::Light;
 
-/// From the picture's corner to the reference's status, in points.
-const STATUS_MARGIN: f32 = 12.0;
+/// The triangles that a frame may draw to the lamps' shadow maps: in software, and on a GPU.
+const SHADOW_PACE: (usize, usize) = (300_000, 6_000_000);
+/// The share of the nested grids' colours in their view.
+const NESTING_PAINT: f32 = 0.85;
 
 pub struct Session {
     pub loaded: Loaded,
@@ -38,12 +42,15 @@ pub struct Session {
     pub baking: Baking,
     pub reference: LiveReference,
     pub profiler: Profiler,
-    prepared: Prepared,
-    markers: Markers,
+    pub prepared: Prepared,
+    pub markers: Markers,
+    pub nesting: Nesting,
+    pub exposure: Exposure,
     pointer: Pointer,
+    navigation: Navigation,
     waker: Waker,
-    /// The lights that the renderer has.
-    drawn_lights: Vec<Light>,
+    /// The lights that the renderer has been given.
+    drawn_lights: Option<Vec<Light>>,
     /// How far the renderer has moved each mesh. It is empty until they are first placed.
     drawn_offsets: Vec<Vec3>,
 }
@@ -58,9 +65,12 @@ impl Session {
             profiler: Profiler::new(None),
             prepared: Prepared::default(),
             markers: Markers::default(),
+            nesting: Nesting::default(),
+            exposure: Exposure::new(loaded.exposure),
             pointer: Pointer::default(),
+            navigation: Navigation::default(),
             waker: waker.clone(),
-            drawn_lights: Vec::new(),
+            drawn_lights: None,
             drawn_offsets: Vec::new(),
             loaded,
         }
@@ -77,9 +87,9 @@ impl Session {
         if let Some(renderer) = self.renderer.take() {
             return Ok(renderer);
         }
-        let renderer = Renderer::new(gpu, self.scene(), &self.loaded.vertices, UVec2::ONE, true)?;
-        self.drawn_lights = self.scene().lights.clone();
-        self.drawn_offsets.clear();
+        let mut renderer = Renderer::new(gpu, self.loaded.shown_scene(), &self.loaded.vertices, UVec2::ONE, true)?;
+        renderer.pace_shadows(if gpu.is_software() { SHADOW_PACE.0 } else { SHADOW_PACE.1 });
+        (self.drawn_lights, self.drawn_offsets) = (None, Vec::new());
         self.profiler = Profiler::new(Some(gpu));
         Ok(renderer)
     }
@@ -90,7 +100,20 @@ impl Session {
         self.prepared.forget_uploads();
         self.reference.forget_uploads();
         self.profiler = Profiler::new(None);
-        self.markers = Markers::default();
+        (self.markers, self.nesting) = Default::default();
+    }
+
+    /// The picture of the last frame.
+    pub fn output(&self) -> Option<&wgpu::TextureView> {
+        self.renderer.as_ref().map(Renderer::output)
+    }
+
+    pub fn picture_size(&self) -> UVec2 {
+        self.renderer.as_ref().map_or(UVec2::ZERO, Renderer::size)
+    }
+
+    pub fn waiting_lamps(&self) -> usize {
+        self.renderer.as_ref().map_or(0, Renderer::waiting_lamps)
     }
 
     pub fn screenshot(&self, gpu: &Gpu) -> Result<Picture> {
@@ -107,23 +130,42 @@ impl Session {
     }
 
     pub fn describe_probes(&self) -> String {
-        self.baking.probes().map_or_else(|| self.layout().describe(), |probes| probes.describe())
+        self.baking.probes().map_or("no probes".into(), |probes| probes.describe())
+    }
+
+    /// Until its first paths arrive, the default mode stands in for the reference.
+    pub fn mode_for(&self, source: Source) -> Mode {
+        source.mode().unwrap_or(Mode::default_for(self.layout()))
+    }
+
+    /// Whether probes light the first side.
+    pub fn is_lit(&self, settings: &Settings) -> bool {
+        self.prepared.pass(self.mode_for(settings.sources[0])).is_some()
     }
 
     /// The settings to start with: the scene's own, and the user's ways of looking from `old`.
     pub fn first_settings(&mut self, old: &Settings) -> Settings {
+        let (gait, camera) = navigation::start(&self.loaded);
+        let bake = BakeSettings { grid: None, scatter: None, budget: None, ..old.bake };
         let mut settings = Settings {
-            camera: self.loaded.camera,
+            camera,
+            gait,
+            eye_height: self.loaded.floors.eye_height,
             offsets: vec![Vec3::ZERO; self.scene().meshes.len()],
             lights: self.scene().lights.clone(),
-            bake: BakeSettings { grid: None, scatter: None, ..old.bake }.with_samples(None, self.scene()),
-            stops: 0.0,
-            sun_extracted: false,
-            ..old.clone()
+            bake: bake.with_samples(None, self.scene()),
+            sources: old.sources,
+            split: old.split,
+            storage: old.storage,
+            finish: old.finish,
+            show_probes: old.show_probes,
+            profiling: old.profiling,
+            time_all_modes: old.time_all_modes,
+            ..Settings::default()
         };
         if self.scene().opens_as_pair {
             settings.sources = [Mode::TRILINEAR, Mode::TETRAHEDRAL].map(Source::Probes);
-            settings.split.view = View::Pair;
+            settings.split = Split { view: View::Pair, ..settings.split };
             settings.show_probes = true;
         }
         if let Some(probes) = self.loaded.probes.take() {
@@ -132,42 +174,79 @@ impl Session {
         settings
     }
 
-    /// One frame. It fills the rest of `ui` with the picture, and returns whether probes light it yet.
-    pub fn show(&mut self, gpu: &Gpu, ui: &mut Ui, canvas: &mut Canvas, settings: &mut Settings) -> Result<bool> {
-        let mut renderer = self.take_renderer(gpu)?;
-        let (viewport, size) = viewport::allocate(ui);
-        self.take_keys(ui, settings);
-        self.pointer.follow(ui, &viewport, &self.loaded.camera_tracer, settings);
+    pub fn bake(&mut self, settings: &Settings) {
+        self.baking.start(&self.loaded, settings, &self.waker);
+    }
 
-        // A step that fails is reported after the frame, so that the window still shows what it can.
+    /// Picks up a dynamic mesh, or with none named, a new bunny.
+    pub fn carry(&mut self, mesh: Option<usize>, settings: &mut Settings) -> Result<()> {
+        carry::put_down(&self.loaded, settings);
+        settings.carried = Some(match mesh {
+            Some(mesh) => mesh,
+            None => {
+                let bunny = self.loaded.add_bunny(carry::BUNNY_HEIGHT * settings.eye_height)?;
+                settings.offsets.push(Vec3::ZERO);
+                self.renderer = None;
+                self.reference = LiveReference::default();
+                bunny
+            }
+        });
+        Ok(())
+    }
+
+    /// Takes this frame's input, and draws a picture of `size`. A step that fails is reported after the others, so that
+    /// the window still shows what it can.
+    pub fn advance(
+        &mut self,
+        gpu: &Gpu,
+        ui: &Ui,
+        viewport: &Response,
+        size: UVec2,
+        settings: &mut Settings,
+    ) -> Result<()> {
+        let (camera_before, keyed) = (settings.camera, self.take_keys(ui, settings));
+        let pointer_is_free = self.pointer.follow(ui, viewport, &self.loaded.camera_tracer, settings);
+        self.navigation.follow(ui, viewport, pointer_is_free, &self.loaded, settings);
+        carry::hold(&self.loaded, settings);
+
+        let mut renderer = self.take_renderer(gpu)?;
         let followed = self.follow_scene(gpu, &mut renderer, settings, size);
         let followed = followed.and_then(|()| self.follow_probes(gpu, settings, size));
         let traced = self.reference.follow(gpu, ui, &mut renderer, &self.loaded, settings, &self.waker);
-        let lit = self.draw(gpu, &mut renderer, settings);
-        let texture = canvas.texture(gpu, renderer.output());
-        viewport::paint(ui, texture, viewport.rect);
-        self.draw_overlays(ui, &viewport, texture, settings);
+        let metered = self.prepared.lighting(Mode::default_for(self.layout()));
+        self.exposure.follow(ui, &self.loaded, settings, viewport.rect.aspect_ratio(), metered);
+        let drawn = self.draw(gpu, &mut renderer, settings);
 
-        let timed_modes = self.timed_modes(settings);
+        // A sample would hold up a moving picture, so it is left for the next frame.
+        let is_moving = settings.camera != camera_before || renderer.waiting_lamps() > 0;
+        let is_disturbed = is_moving || self.prepared.is_busy() && self.profiler.needs_idle_cores(gpu);
+        let timed_modes = if is_disturbed { Vec::new() } else { self.timed_modes(gpu, settings) };
+        if is_moving {
+            ui.ctx().request_repaint();
+        }
         let measured = self.profiler.measure(gpu, ui, &renderer, &self.prepared, &timed_modes);
         self.renderer = Some(renderer);
-        followed.and(traced).and(measured).map(|()| lit)
+        keyed.and(followed).and(traced).and(drawn).and(measured)
     }
 
-    /// With Shift, a key is for the right side.
-    fn take_keys(&self, ui: &Ui, settings: &mut Settings) {
-        if let Some((index, shift)) = split::number_key(ui)
+    /// With Shift, a mode's key is for the right side.
+    fn take_keys(&mut self, ui: &Ui, settings: &mut Settings) -> Result<()> {
+        if let Some((index, shift)) = keys::number(ui)
             && let Some(&mode) = Mode::all().get(index).filter(|mode| mode.suits(self.layout()))
         {
             settings.sources[usize::from(shift)] = Source::Probes(mode);
-            ui.ctx().request_repaint();
         }
-        if let Some(shift) = split::pressed(ui, egui::Key::R) {
+        if let Some(shift) = keys::pressed(ui, Key::R) {
             settings.sources[usize::from(shift)] = Source::Reference;
         }
-        if split::pressed(ui, egui::Key::M).is_some() {
-            settings.magnifier = !settings.magnifier;
+        settings.magnifier ^= keys::pressed(ui, Key::M).is_some();
+        settings.auto_exposure ^= keys::pressed(ui, Key::X).is_some();
+        match keys::pressed(ui, Key::C) {
+            Some(_) if settings.carried.is_some() => carry::put_down(&self.loaded, settings),
+            Some(_) => self.carry(carry::nearest(&self.loaded, settings), settings)?,
+            None => {}
         }
+        Ok(())
     }
 
     /// Gives the renderer the picture's size, the lights, and the meshes' places.
@@ -175,8 +254,9 @@ impl Session {
         if renderer.size() != size {
             renderer.resize(gpu, size)?;
         }
-        if self.drawn_lights != settings.lights {
-            self.drawn_lights.clone_from(&settings.lights);
+        if self.drawn_lights.as_ref() != Some(&settings.lights) {
+            self.drawn_lights = Some(settings.lights.clone());
+            self.loaded.show_lights(&settings.lights);
             renderer.relight(gpu, &self.loaded.relit_scene(settings))?;
         }
         if self.drawn_offsets != settings.offsets {
@@ -187,80 +267,67 @@ impl Session {
         Ok(())
     }
 
-    /// Takes the newest probes through the fit to the device, for each mode that is shown or timed.
+    /// Takes the newest probes through the fit to the device, for each mode that is shown or listed.
     fn follow_probes(&mut self, gpu: &Gpu, settings: &mut Settings, size: UVec2) -> Result<()> {
         self.baking.follow(&self.loaded, settings, &self.waker)?;
         let layout = self.layout().clone();
         self.profiler.follow(settings, size, &layout, self.baking.probes().map_or(0, |probes| probes.count()));
+        let default_mode = Mode::default_for(&layout);
         for source in &mut settings.sources {
             if source.mode().is_some_and(|mode| !mode.suits(&layout)) {
-                *source = Source::Probes(Mode::default_for(&layout));
+                *source = Source::Probes(default_mode);
             }
         }
 
         let Some(probes) = self.baking.probes() else { return Ok(()) };
         let origin = self.scene().origin;
-        let mut modes: Vec<Mode> = settings.shown().map(|source| self.mode_for(source)).collect();
-        modes.extend(self.timed_modes(settings));
+        let mut modes = vec![default_mode];
+        modes.extend(settings.shown_modes());
+        if !self.baking.is_busy() {
+            modes.extend(profiler::listed_modes(settings, &layout));
+        }
         self.prepared.update(probes, settings.finish, &modes, &self.waker)?;
         for mode in modes {
             self.prepared.upload(gpu, mode, settings.storage, origin)?;
         }
 
+        let nested = self.prepared.lighting(default_mode).filter(|_| settings.split.view == View::Nesting);
+        self.nesting.follow(gpu, nested, origin)?;
         let lightings = settings.sources.map(|source| self.prepared.lighting(source.mode()?));
         self.markers.set_edges(lightings[0].filter(|_| settings.show_tetrahedra));
         let either = lightings[0].or(lightings[1]);
         self.markers.set_spheres(gpu, either.filter(|_| settings.show_probes), origin, self.loaded.exposure)
     }
 
-    /// Until its first paths arrive, the default mode stands in for the reference.
-    fn mode_for(&self, source: Source) -> Mode {
-        source.mode().unwrap_or(Mode::default_for(self.layout()))
-    }
-
-    /// While the cores trace, a software renderer's times would mean nothing, so none is taken.
-    fn timed_modes(&self, settings: &Settings) -> Vec<Mode> {
-        if self.baking.is_busy() || self.reference.is_busy() {
-            return Vec::new();
+    fn timed_modes(&self, gpu: &Gpu, settings: &Settings) -> Vec<Mode> {
+        let cores_are_busy = self.baking.is_busy() || self.reference.is_busy();
+        if !settings.profiling || cores_are_busy && self.profiler.needs_idle_cores(gpu) {
+            Vec::new()
+        } else if self.baking.is_busy() {
+            settings.shown_modes().collect()
+        } else {
+            profiler::listed_modes(settings, self.layout())
         }
-        profiler::wanted_modes(settings, self.layout())
     }
 
-    /// Returns whether probes light the first side.
-    fn draw(&mut self, gpu: &Gpu, renderer: &mut Renderer, settings: &Settings) -> bool {
+    fn draw(&mut self, gpu: &Gpu, renderer: &mut Renderer, settings: &Settings) -> Result<()> {
         let sources = [0, 1].map(|side| settings.side(side).filter(|_| !self.reference.fills_side(side)));
         let modes = sources.map(|source| source.map(|source| self.mode_for(source)));
-        let passes = modes.map(|mode| self.prepared.pass(mode?));
+        let [first, second] = modes.map(|mode| self.prepared.pass(mode?));
+        // A side whose first fit is under way shows the other's light, and not darkness.
+        let second = second.or(first.filter(|_| sources[1].is_some()));
         let error_floor = self.reference.error_floor().filter(|_| settings.split.view == View::Error);
         let frame = Frame {
-            sides: passes.map(|pass| pass.map_or(Side::Kept, Side::Probes)),
+            sides: [first, self.nesting.pass().or(second)].map(|pass| pass.map_or(Side::Kept, Side::Probes)),
             spheres: self.markers.spheres(),
             look: Look {
-                exposure: self.loaded.exposure * settings.stops.exp2(),
+                exposure: self.exposure.factor(settings),
                 error_floor: error_floor.unwrap_or(0.0),
+                paint: self.nesting.pass().map_or(0.0, |_| NESTING_PAINT),
                 ..settings.split.look(renderer.size().x)
             },
             ..Frame::of(settings.camera, Side::Kept)
         };
-        let _ = renderer.submit(gpu, &frame, &mut self.profiler.timer);
-        passes[0].is_some()
-    }
-
-    fn draw_overlays(&self, ui: &Ui, viewport: &Response, picture: TextureId, settings: &mut Settings) {
-        let (rect, origin) = (viewport.rect, self.scene().origin);
-        self.markers.draw(ui, rect, settings, origin);
-        if let Some(pick) = &self.pointer.pick
-            && let Some(Source::Probes(mode)) = settings.side(pick.side)
-            && let Some(lighting) = self.prepared.lighting(mode)
-        {
-            inspect::draw_pick(ui, rect, settings, pick, lighting, origin);
-        }
-        settings.split.overlay(ui, rect, settings.sources.map(Source::name));
-        if let Some(status) = self.reference.status() {
-            overlay::tag(ui, rect.right_bottom() - egui::Vec2::splat(STATUS_MARGIN), Align2::RIGHT_BOTTOM, &status);
-        }
-        if settings.magnifier {
-            overlay::magnifier(ui, viewport, picture);
-        }
+        renderer.submit(gpu, &frame, &mut self.profiler.timer)
     }
 }

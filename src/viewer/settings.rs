@@ -34,6 +34,22 @@ impl Source {
     }
 }
 
+/// How the pointer and the keys move the camera.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gait {
+    Orbit,
+    Fly,
+    Walk,
+}
+
+/// A point whose light the user has asked about.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Pick {
+    pub position: Vec3,
+    pub normal: Vec3,
+    pub side: usize,
+}
+
 #[derive(Clone, PartialEq)]
 pub struct Settings {
     /// Left and right. A single view shows the first.
@@ -41,7 +57,8 @@ pub struct Settings {
     pub split: Split,
     pub storage: Storage,
     pub finish: Finish,
-    /// Added to the automatic exposure.
+    pub auto_exposure: bool,
+    /// Added to the exposure.
     pub stops: f32,
     pub show_probes: bool,
     pub show_tetrahedra: bool,
@@ -49,11 +66,19 @@ pub struct Settings {
     pub profiling: bool,
     pub time_all_modes: bool,
     pub camera: Camera,
-    /// How far each mesh has been dragged.
+    pub gait: Gait,
+    /// A factor on the speed that fits the scene.
+    pub speed: f32,
+    pub eye_height: f32,
+    pub pick: Option<Pick>,
+    /// How far each mesh has been moved.
     pub offsets: Vec<Vec3>,
+    /// The mesh that is held before the eye.
+    pub carried: Option<usize>,
     pub lights: Vec<Light>,
     /// Whether `lights` holds the environment's sun, and the environment is shown without it.
     pub sun_extracted: bool,
+    /// Those of the next bake.
     pub bake: BakeSettings,
 }
 
@@ -64,6 +89,7 @@ impl Default for Settings {
             split: Split::default(),
             storage: Storage::F16,
             finish: Finish::FULL,
+            auto_exposure: true,
             stops: 0.0,
             show_probes: false,
             show_tetrahedra: false,
@@ -71,7 +97,12 @@ impl Default for Settings {
             profiling: true,
             time_all_modes: false,
             camera: Camera { eye: Vec3::Z, target: Vec3::ZERO, fov: Camera::DEFAULT_FOV },
+            gait: Gait::Orbit,
+            speed: 1.0,
+            eye_height: 1.0,
+            pick: None,
             offsets: Vec::new(),
+            carried: None,
             lights: Vec::new(),
             sun_extracted: false,
             bake: BakeSettings::default(),
@@ -83,7 +114,7 @@ impl Settings {
     /// What the left or the right side shows, if it is in use.
     pub fn side(&self, index: usize) -> Option<Source> {
         match (self.split.view, index) {
-            (View::Single, 1) => None,
+            (View::Single | View::Nesting, 1) => None,
             (View::Error, 1) => Some(Source::Reference),
             _ => Some(self.sources[index]),
         }
@@ -91,6 +122,10 @@ impl Settings {
 
     pub fn shown(&self) -> impl Iterator<Item = Source> + Clone {
         (0..2).filter_map(|index| self.side(index))
+    }
+
+    pub fn shown_modes(&self) -> impl Iterator<Item = Mode> {
+        self.shown().filter_map(Source::mode)
     }
 
     pub fn caption(&self) -> String {

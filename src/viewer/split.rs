@@ -2,8 +2,13 @@
 
 use egui::{Align2, Color32, Pos2, Rect, Sense, Ui, pos2, vec2};
 
-use super::overlay::{heat_legend, tag};
+use super::overlay::{MARGIN, heat_legend, tag};
 use crate::render::Look;
+
+/// Only the handle moves the divider, so that a drag or a click beside it reaches the picture.
+const HANDLE_SIDE: f32 = 28.0;
+/// It lies this share of the way down, clear of what the camera looks at.
+const HANDLE_HEIGHT: f32 = 0.12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum View {
@@ -15,6 +20,24 @@ pub enum View {
     Difference,
     /// A heat map of the first side against the reference.
     Error,
+    /// The first side, in the colours of the nested grids.
+    Nesting,
+}
+
+impl View {
+    /// Its name and its tooltip.
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Single => ("Single", "One mode alone"),
+            Self::Wipe => ("Split", "Two modes side by side in one picture, with a divider to drag"),
+            Self::Pair => ("Pair", "The middle of the picture twice, once under each mode"),
+            Self::Difference => ("Difference", "Where two modes differ, magnified"),
+            Self::Error => {
+                ("Error", "Each pixel's error against the path tracer, which converges while the camera rests")
+            }
+            Self::Nesting => ("Nesting", "Which of the nested grids lights each surface"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +50,7 @@ pub struct Split {
 
 impl Default for Split {
     fn default() -> Self {
-        Self { view: View::Single, divider: 0.5, gain: 8.0 }
+        Self { view: View::Wipe, divider: 0.5, gain: 8.0 }
     }
 }
 
@@ -35,25 +58,20 @@ impl Split {
     pub fn controls(&mut self, ui: &mut Ui, views: &[View]) {
         ui.horizontal_wrapped(|ui| {
             for &view in views {
-                let name = match view {
-                    View::Single => "Single",
-                    View::Wipe => "Split",
-                    View::Pair => "Pair",
-                    View::Difference => "Difference",
-                    View::Error => "Error",
-                };
-                ui.selectable_value(&mut self.view, view, name);
+                let (name, tip) = view.words();
+                ui.selectable_value(&mut self.view, view, name).on_hover_text(tip);
             }
         });
         if self.view == View::Difference {
-            ui.add(egui::Slider::new(&mut self.gain, 1.0..=256.0).logarithmic(true).max_decimals(0).text("magnified"));
+            ui.add(egui::Slider::new(&mut self.gain, 1.0..=256.0).logarithmic(true).max_decimals(0).text("magnified"))
+                .on_hover_text("The difference is shown this many times stronger");
         }
     }
 
     /// The look for a picture that is `width` pixels wide.
     pub fn look(&self, width: u32) -> Look {
         match self.view {
-            View::Single | View::Error => Look::PLAIN,
+            View::Single | View::Error | View::Nesting => Look::PLAIN,
             View::Wipe => Look { divider: self.divider * width as f32, ..Look::PLAIN },
             View::Pair => Look::pair(width),
             View::Difference => Look { difference_gain: self.gain, ..Look::PLAIN },
@@ -72,9 +90,10 @@ impl Split {
 
     /// Draws the divider and the names over the picture, and lets the divider be dragged.
     pub fn overlay(&mut self, ui: &Ui, rect: Rect, [first, second]: [&str; 2]) {
-        let (left, right) = (rect.left_top() + vec2(12.0, 12.0), rect.right_top() + vec2(-12.0, 12.0));
+        let (left, right) = (rect.left_top() + vec2(MARGIN, MARGIN), rect.right_top() + vec2(-MARGIN, MARGIN));
         match self.view {
             View::Single => tag(ui, left, Align2::LEFT_TOP, first),
+            View::Nesting => tag(ui, left, Align2::LEFT_TOP, "nested grids"),
             View::Difference => tag(ui, left, Align2::LEFT_TOP, &format!("|{first} − {second}| × {:.0}", self.gain)),
             View::Error => {
                 tag(ui, left, Align2::LEFT_TOP, &format!("error of {first}"));
@@ -86,7 +105,7 @@ impl Split {
                 let x = rect.left() + rect.width() * if self.view == View::Wipe { self.divider } else { 0.5 };
                 ui.painter().vline(x, rect.y_range(), (2.0, Color32::WHITE));
                 if self.view == View::Wipe {
-                    self.handle(ui, rect, pos2(x, rect.center().y));
+                    self.handle(ui, rect, pos2(x, rect.top() + HANDLE_HEIGHT * rect.height()));
                 }
             }
         }
@@ -94,42 +113,16 @@ impl Split {
 
     fn handle(&mut self, ui: &Ui, rect: Rect, center: Pos2) {
         ui.painter().circle(center, 9.0, Color32::from_black_alpha(200), (2.0, Color32::WHITE));
-        let grip = ui.interact(
-            Rect::from_center_size(center, vec2(20.0, rect.height())),
-            ui.scope_id().with("divider"),
-            Sense::drag(),
-        );
+        let grip = ui
+            .interact(
+                Rect::from_center_size(center, egui::Vec2::splat(HANDLE_SIDE)),
+                ui.scope_id().with("divider"),
+                Sense::drag(),
+            )
+            .on_hover_text("Drag to move the divider");
         if let Some(pointer) = grip.on_hover_cursor(egui::CursorIcon::ResizeHorizontal).interact_pointer_pos() {
             self.divider = ((pointer.x - rect.left()) / rect.width()).clamp(0.01, 0.99);
             ui.ctx().request_repaint();
         }
     }
-}
-
-/// The index of a number key that was pressed, with 0 as the tenth, and whether Shift was down.
-pub fn number_key(ui: &Ui) -> Option<(usize, bool)> {
-    use egui::Key::{Num0, Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9};
-    let keys = [Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9, Num0];
-    let pressed = |event: &egui::Event| match *event {
-        // The key's place counts too, since Shift and some layouts put other signs there.
-        egui::Event::Key { key, physical_key, pressed: true, modifiers, .. } if !modifiers.command => {
-            Some((keys.iter().position(|&number| number == key || Some(number) == physical_key)?, modifiers.shift))
-        }
-        _ => None,
-    };
-    if ui.ctx().egui_wants_keyboard_input() {
-        None
-    } else {
-        ui.input(|input| input.events.iter().rev().find_map(pressed))
-    }
-}
-
-/// Whether Shift was down, if `wanted` was pressed for the picture and not typed into a field.
-pub fn pressed(ui: &Ui, wanted: egui::Key) -> Option<bool> {
-    let shift = |event: &egui::Event| match *event {
-        egui::Event::Key { key, pressed: true, modifiers, .. } if key == wanted => Some(modifiers.shift),
-        _ => None,
-    };
-    let found = ui.input(|input| input.events.iter().find_map(shift)).filter(|_| !ui.ctx().egui_wants_keyboard_input());
-    found.inspect(|_| ui.ctx().request_repaint())
 }

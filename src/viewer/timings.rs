@@ -1,11 +1,13 @@
-//! Recent GPU times, as a table and a plot.
+//! Recent GPU times, as cells of a table and as a plot.
 
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use egui::{Color32, RichText, Ui};
+use egui::{Color32, Ui};
 use egui_plot::{Line, Plot, PlotPoints};
 
+use super::table::Cell;
+use super::widgets::note;
 use crate::io::format::rounded;
 use crate::render::Pass;
 use crate::study::statistics::{Ratio, Summary};
@@ -15,10 +17,17 @@ const KEPT: usize = 120;
 const COLORS: [u32; 10] =
     [0x9aa5b1, 0xf2994a, 0xbb86fc, 0x4fc3f7, 0xeb5757, 0xf2c94c, 0x6fcf97, 0xff8ac2, 0x2d9cdb, 0xc0ca33];
 
+pub const RATIO_TIP: &str = "The time over that of trilinear, or of the default mode, with its 95% confidence interval";
+
+/// The colour of a series.
+pub fn color(index: usize) -> Color32 {
+    let [_, r, g, b] = COLORS[index % COLORS.len()].to_be_bytes();
+    Color32::from_rgb(r, g, b)
+}
+
 /// One thing that is timed.
 pub struct Series {
     pub name: &'static str,
-    pub bytes: usize,
     /// Seconds since the timings began, and milliseconds taken.
     points: VecDeque<[f64; 2]>,
     /// The first pass of a pipeline includes its compilation, and is not counted.
@@ -27,7 +36,7 @@ pub struct Series {
 
 impl Series {
     pub fn new(name: &'static str) -> Self {
-        Self { name, bytes: 0, points: VecDeque::with_capacity(KEPT), warm: false }
+        Self { name, points: VecDeque::with_capacity(KEPT), warm: false }
     }
 
     /// Newest first.
@@ -39,6 +48,29 @@ impl Series {
         let mut times = [0.0; KEPT];
         times.iter_mut().zip(&self.points).for_each(|(time, point)| *time = point[1]);
         (!self.points.is_empty()).then(|| Summary::of(&mut times[..self.points.len()]))
+    }
+
+    pub fn time_cell(&self) -> Cell {
+        self.summary().map_or(Cell::blank(), |Summary { median_ms, p95_ms }| {
+            let tip = format!("The median of {} samples. 95% took at most {} ms", self.points.len(), rounded(p95_ms));
+            Cell::new(rounded(median_ms)).tip(tip)
+        })
+    }
+
+    pub fn ratio_cell(&self, baseline: &Self) -> Cell {
+        if self.points.is_empty() || baseline.points.is_empty() {
+            return Cell::blank();
+        }
+        let ratio = Ratio::of(self.times(), baseline.times());
+        match ratio.interval {
+            _ if self.name == baseline.name => Cell::new(1),
+            Some([low, high]) if ratio.clear => {
+                let reach = (ratio.median - low).max(high - ratio.median);
+                Cell::new(format!("{:.2} ±{:.2}", ratio.median, (100.0 * reach).ceil() / 100.0)).tip(ratio)
+            }
+            Some(_) => Cell::new("unclear").tip(ratio),
+            None => Cell::new("…").tip(ratio),
+        }
     }
 }
 
@@ -74,37 +106,9 @@ impl Timings {
         }
     }
 
-    /// Shows the series that have times. `baseline` names the one that ratios are taken to.
-    pub fn show(&self, ui: &mut Ui, baseline: &str, bytes_title: &str) {
-        let color = |index: usize| {
-            let [_, r, g, b] = COLORS[index % COLORS.len()].to_be_bytes();
-            Color32::from_rgb(r, g, b)
-        };
-        let timed =
-            || self.series.iter().enumerate().filter_map(|(index, series)| Some((index, series, series.summary()?)));
-        let base = timed().find(|(_, series, _)| series.name == baseline).map(|(_, series, _)| series);
-        egui::Grid::new("times").striped(true).min_col_width(36.0).spacing([7.0, 3.0]).show(ui, |ui| {
-            ui.label("");
-            ui.label("ms").on_hover_text("The median");
-            ui.label("95%");
-            ui.label("ratio")
-                .on_hover_text(format!("The time over that of {baseline}, with its 95% confidence interval"));
-            ui.label(bytes_title);
-            ui.end_row();
-            for (index, series, summary) in timed() {
-                ui.label(RichText::new(series.name).color(color(index)));
-                ui.strong(rounded(summary.median_ms));
-                ui.label(rounded(summary.p95_ms));
-                match base {
-                    Some(base) if base.name == series.name => drop(ui.label("1")),
-                    Some(base) => show_ratio(ui, Ratio::of(series.times(), base.times())),
-                    None => drop(ui.label("")),
-                }
-                ui.label(series.bytes.to_string());
-                ui.end_row();
-            }
-        });
-        let now = timed().filter_map(|(_, series, _)| series.points.back()).fold(0.0, |now, point| point[0].max(now));
+    pub fn plot(&self, ui: &mut Ui) {
+        let now =
+            self.series.iter().filter_map(|series| series.points.back()).fold(0.0, |now, point| point[0].max(now));
         let plot = Plot::new("plot")
             .height(110.0)
             .include_y(0.0)
@@ -113,25 +117,13 @@ impl Timings {
             .allow_scroll(false)
             .allow_boxed_zoom(false);
         plot.x_axis_formatter(|mark, _| format!("{} s", mark.value as f32)).show(ui, |plot| {
-            for (index, series, _) in timed() {
+            for (index, series) in self.series.iter().enumerate() {
                 let points: PlotPoints =
                     series.points.iter().map(|&[seconds, milliseconds]| [seconds - now, milliseconds]).collect();
                 plot.line(Line::new(series.name, points).color(color(index)));
             }
         });
     }
-}
-
-fn show_ratio(ui: &mut Ui, ratio: Ratio) {
-    let text = match ratio.interval {
-        Some([low, high]) if ratio.clear => {
-            let reach = (ratio.median - low).max(high - ratio.median);
-            RichText::new(format!("{:.2} ±{:.2}", ratio.median, (100.0 * reach).ceil() / 100.0))
-        }
-        Some(_) => RichText::new("no clear\ndifference").small(),
-        None => RichText::new("…"),
-    };
-    ui.label(text).on_hover_text(ratio.to_string());
 }
 
 /// How long each pass of the picture took when it last ran.
@@ -142,8 +134,8 @@ pub struct PassTimes {
 }
 
 const PASSES: [(Pass, &str); 6] = [
-    (Pass::Shadows, "shadow maps"),
     (Pass::Geometry, "geometry"),
+    (Pass::Shadows, "shadow maps"),
     (Pass::Direct, "direct light"),
     (Pass::Probes, "probes"),
     (Pass::Composite, "composite"),
@@ -171,9 +163,9 @@ impl PassTimes {
                 ui.end_row();
             }
         });
-        ui.label(RichText::new("A pass runs only when its input changes. These are the last runs.").small());
+        note(ui, "Milliseconds. A pass runs only when its input changes, and these are the last runs.");
         if dropped > 0 {
-            ui.label(RichText::new(format!("Bad pairs of timestamps dropped: {dropped}")).small());
+            note(ui, &format!("Bad pairs of timestamps dropped: {dropped}"));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use egui::{RichText, Ui};
+use egui::Ui;
 
 use super::timings::Timings;
 use crate::error::Result;
@@ -55,9 +55,8 @@ impl Trials {
         Ok(())
     }
 
-    /// The arguments are those of [`Timings::show`].
-    pub fn show(&self, ui: &mut Ui, gpu: &Gpu, baseline: &str, bytes_title: &str) {
-        self.timings.show(ui, baseline, bytes_title);
-        ui.label(RichText::new(format!("Milliseconds, from {}, on {}", self.clock(), gpu.identity)).small());
+    /// Where the times come from, as a sentence.
+    pub fn method(&self, gpu: &Gpu) -> String {
+        format!("Times are from {}, on {}.", self.clock(), gpu.identity)
     }
 }

@@ -16,6 +16,8 @@ use super::screen::{Canvas, Screen, failed};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 
+/// In points. The first things to see fit in it.
+pub const SIZE: [f32; 2] = [1280.0, 720.0];
 /// How soon a screen that has shown nothing yet is drawn again.
 const FIRST_FRAME_RETRY: Duration = Duration::from_millis(100);
 
@@ -72,7 +74,7 @@ struct EventHandler<A> {
 
 impl<A: App> EventHandler<A> {
     fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let size = winit::dpi::LogicalSize::new(1360, 800);
+        let size = winit::dpi::LogicalSize::new(SIZE[0], SIZE[1]);
         let attributes = Window::default_attributes().with_title("tetraprobe").with_inner_size(size);
         let window = self.window.insert(Arc::new(event_loop.create_window(attributes).map_err(failed)?));
         self.screen = Some(Screen::new(window.clone(), egui::Memory::default())?);

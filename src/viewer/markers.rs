@@ -1,21 +1,20 @@
-//! Showing the probes themselves, and which of them light a point.
+//! Showing the probes themselves.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, vec2};
+use egui::{Color32, Rect, Stroke, Ui};
 use glam::{DVec3, Vec3};
 
-use super::overlay::tag;
 use super::settings::Settings;
+use super::sketch::{Sketch, TETRAHEDRON};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::lighting::{Lighting, even};
-use crate::math::bounds::Bounds;
 use crate::math::color::from_srgb_bytes;
 use crate::probes::layout::Layout;
 use crate::probes::nest::Nest;
-use crate::probes::structure::{SamplePoint, Validity};
+use crate::probes::structure::Validity;
 use crate::render::spheres::{Ball, Spheres};
 
 /// What the panel calls each validity, and the colour that marks it.
@@ -27,23 +26,12 @@ pub fn legend(validity: Validity) -> (&'static str, Color32) {
     }
 }
 
-const CELL: Color32 = Color32::from_rgb(235, 235, 235);
-const TETRAHEDRON: Color32 = Color32::from_rgb(255, 196, 40);
-/// Of a wide stencil, only the heaviest probes are labelled.
-const MOST_LABELS: usize = 8;
 /// Buried probes past this many get no mark.
 const MOST_MARKS: usize = 5000;
 /// A ball's radius, in cells.
 const BALL_RADIUS: f32 = 0.1;
 /// Its most, as a share of the radius of all probes' box.
 const LARGEST_BALL: f32 = 0.05;
-
-/// A point on a surface that the user clicked.
-pub struct Pick {
-    pub position: Vec3,
-    pub normal: Vec3,
-    pub side: usize,
-}
 
 /// The probes' balls and the mesh's edges, each kept for as long as the lighting that it was made from is shown.
 #[derive(Default)]
@@ -136,52 +124,6 @@ fn spheres(gpu: &Gpu, lighting: &Lighting, origin: DVec3, exposure: f32) -> Resu
     Spheres::new(gpu, (0..layout.count()).map(ball))
 }
 
-/// Draws in the scene's space over the picture.
-struct Sketch<'a> {
-    ui: &'a Ui,
-    rect: Rect,
-    settings: &'a Settings,
-    /// Added to every point.
-    offset: Vec3,
-    /// In widths of the viewport.
-    shift: f32,
-}
-
-impl<'a> Sketch<'a> {
-    fn new(ui: &'a Ui, rect: Rect, settings: &'a Settings, offset: DVec3, side: usize) -> Self {
-        Self { ui, rect, settings, offset: offset.as_vec3(), shift: settings.split.side_at(side as f32).1 }
-    }
-
-    fn to_view(&self, point: Vec3) -> Vec3 {
-        Vec3::from(self.settings.camera.axes().map(|axis| axis.dot(point + self.offset - self.settings.camera.eye)))
-    }
-
-    fn to_screen(&self, view: Vec3) -> Pos2 {
-        let clip = view.truncate() / (view.z * self.settings.camera.half_extent(self.rect.aspect_ratio()));
-        self.rect.center() + vec2(0.5 * clip.x - self.shift, -0.5 * clip.y) * self.rect.size()
-    }
-
-    fn point(&self, point: Vec3) -> Option<Pos2> {
-        Some(self.to_view(point)).filter(|view| view.z > 0.0).map(|view| self.to_screen(view))
-    }
-
-    fn line(&self, from: Vec3, to: Vec3, stroke: Stroke) {
-        let (a, b) = (self.to_view(from), self.to_view(to));
-        let near = 0.01 * a.z.max(b.z);
-        let cut = |end: Vec3, other: Vec3| {
-            if end.z < near { end.lerp(other, (near - end.z) / (other.z - end.z)) } else { end }
-        };
-        if near > 0.0 {
-            self.ui.painter().line_segment([self.to_screen(cut(a, b)), self.to_screen(cut(b, a))], stroke);
-        }
-    }
-
-    fn edge(&self, from: Vec3, to: Vec3, color: Color32) {
-        self.line(from, to, Stroke::new(3.5, Color32::from_black_alpha(120)));
-        self.line(from, to, Stroke::new(1.5, color));
-    }
-}
-
 /// Draws a mesh's edges around the camera's target, fading outward. All of a large mesh would be only a haze.
 fn draw_edges(sketch: &Sketch, layout: &Layout, edges: &[[u32; 2]]) {
     let center = sketch.settings.camera.target - sketch.offset;
@@ -192,61 +134,4 @@ fn draw_edges(sketch: &Sketch, layout: &Layout, edges: &[[u32; 2]]) {
             sketch.line(a, b, Stroke::new(1.0, TETRAHEDRON.gamma_multiply((1.5 * strength).min(1.0))));
         }
     }
-}
-
-/// The corners of the cell that lights a point, and their records. Scattered probes have none.
-fn cell_around(lighting: &Lighting, position: Vec3, normal: Vec3) -> Option<([Vec3; 8], [u32; 8])> {
-    if let Some(nest) = lighting.space.nest() {
-        let place = nest.partition.locate(position, normal);
-        return Some((
-            nest.partition.cells[place.cell].bounds(&nest.partition.roots).corners(),
-            nest.leaves[place.leaf],
-        ));
-    }
-    let grid = lighting.layout().grid()?;
-    let cell = lighting.space.cell(grid, SamplePoint { position: lighting.space.biased(position, normal), normal });
-    let min = grid.cells_to_world(cell.base.as_vec3());
-    Some((Bounds { min, max: min + grid.spacing() }.corners(), cell.records))
-}
-
-/// Draws the picked point's cell, its tetrahedron if the mode has one, and each probe's weight.
-pub fn draw_pick(ui: &Ui, rect: Rect, settings: &Settings, pick: &Pick, lighting: &Lighting, origin: DVec3) {
-    let sketch = Sketch::new(ui, rect, settings, lighting.origin() - origin, pick.side);
-    let position = pick.position - sketch.offset;
-    let cell = cell_around(lighting, position, pick.normal);
-    if let Some((corners, _)) = cell {
-        for (corner, axis) in
-            (0..8).flat_map(|corner| [1, 2, 4].map(|axis| (corner, axis))).filter(|(corner, axis)| corner & axis == 0)
-        {
-            sketch.edge(corners[corner], corners[corner | axis], CELL);
-        }
-    }
-
-    // Derived records have no place of their own.
-    let place_of = |record: u32| match cell.filter(|_| lighting.space.nest().is_some()) {
-        Some((corners, records)) => records.iter().position(|&own| own == record).map(|corner| corners[corner]),
-        None => ((record as usize) < lighting.layout().count()).then(|| lighting.layout().position(record as usize)),
-    };
-    let mut weights = BTreeMap::new();
-    for (record, weight) in lighting.weights(position, pick.normal) {
-        *weights.entry(record).or_insert(0.0) += weight;
-    }
-    let mut probes: Vec<(Vec3, f32)> =
-        weights.into_iter().filter_map(|(record, weight)| Some((place_of(record)?, weight))).collect();
-    if probes.len() == 4 {
-        (0..4).for_each(|a| (0..a).for_each(|b| sketch.edge(probes[a].0, probes[b].0, TETRAHEDRON)));
-    }
-    probes.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-    for (at, weight) in
-        probes.iter().take(MOST_LABELS).filter_map(|&(place, weight)| Some((sketch.point(place)?, weight)))
-    {
-        ui.painter().circle(at, 3.0 + 9.0 * weight.abs().sqrt(), TETRAHEDRON, (1.0, Color32::BLACK));
-        tag(ui, at + vec2(16.0, 0.0), Align2::LEFT_CENTER, &format!("{:.0}%", 100.0 * weight));
-    }
-    if let Some(at) = sketch.point(position) {
-        ui.painter().circle(at, 4.0, Color32::WHITE, (1.5, Color32::BLACK));
-    }
-    let Vec3 { x, y, z } = lighting.local_irradiance(position, pick.normal);
-    let text = format!("Irradiance here, {}: {x:.4}  {y:.4}  {z:.4}    (Esc clears)", lighting.mode);
-    tag(ui, rect.left_bottom() + vec2(12.0, -12.0), Align2::LEFT_BOTTOM, &text);
 }

@@ -1,0 +1,40 @@
+//! Carrying a dynamic mesh before the eye, to see what a moving object gets.
+
+use glam::Vec3;
+
+use super::loaded::Loaded;
+use super::settings::Settings;
+use crate::trace::Ray;
+
+/// It is held so many of its radii ahead, and this much lower for each.
+const REACH: f32 = 4.0;
+const DROP: f32 = 0.2;
+/// The bunny's height, in eye heights.
+pub const BUNNY_HEIGHT: f32 = 0.25;
+
+/// Moves the carried mesh to its place for this frame. It stays on the eye's side of any wall.
+pub fn hold(loaded: &Loaded, settings: &mut Settings) {
+    let Some(mesh) = settings.carried else { return };
+    let (bounds, camera) = (loaded.shown_scene().meshes[mesh].bounds, settings.camera);
+    let [_, up, forward] = camera.axes();
+    let ray = Ray::new(camera.eye, (forward - DROP * up).normalize());
+    let wall = loaded.tracer.geometry.first_solid(&ray).map_or(f32::INFINITY, |hit| hit.distance);
+    let distance = (REACH * bounds.radius()).min((wall - bounds.radius()).max(0.5 * wall));
+    settings.offsets[mesh] = ray.at(distance) - bounds.center();
+}
+
+/// Stands the carried mesh on what is under it.
+pub fn put_down(loaded: &Loaded, settings: &mut Settings) {
+    let Some(mesh) = settings.carried.take() else { return };
+    let bounds = loaded.shown_scene().meshes[mesh].bounds.moved(settings.offsets[mesh]);
+    if let Some(floor) = loaded.tracer.geometry.first_solid(&Ray::new(bounds.center(), Vec3::NEG_Y)) {
+        settings.offsets[mesh].y += floor.position.y - bounds.min.y;
+    }
+}
+
+/// The dynamic mesh that is nearest to the eye.
+pub fn nearest(loaded: &Loaded, settings: &Settings) -> Option<usize> {
+    let meshes = &loaded.shown_scene().meshes;
+    let distance = |mesh: usize| (meshes[mesh].bounds.center() + settings.offsets[mesh]).distance(settings.camera.eye);
+    (0..meshes.len()).filter(|&mesh| meshes[mesh].dynamic).min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+}

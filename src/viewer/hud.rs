@@ -1,0 +1,104 @@
+//! All that is drawn over a scene's picture.
+
+use egui::{Align2, Color32, Response, TextureId, Ui, vec2};
+
+use super::camera::ORBIT_HELP;
+use super::overlay::{self, MARGIN};
+use super::pick::Inspection;
+use super::scores::Scores;
+use super::session::Session;
+use super::settings::{Gait, Settings};
+use super::sketch::Sketch;
+use super::split::View;
+use super::table::{Cell, Table};
+use crate::io::format::{byte_size, percent, rounded};
+use crate::render::probes::LEVEL_COLORS;
+
+pub fn draw(ui: &Ui, viewport: &Response, picture: TextureId, session: &Session, settings: &mut Settings) {
+    let (rect, origin) = (viewport.rect, session.scene().origin);
+    session.markers.draw(ui, rect, settings, origin);
+    match settings.split.view {
+        View::Nesting => nesting_legend(ui, viewport, session),
+        View::Error => mark_worst_places(ui, viewport, session, settings),
+        _ => {}
+    }
+    if let Some(pick) = settings.pick
+        && let Some(lighting) =
+            session.prepared.lighting(session.mode_for(settings.side(pick.side).unwrap_or(settings.sources[0])))
+    {
+        let inspection = Inspection::new(pick, lighting, origin);
+        inspection.draw(ui, rect, settings);
+        if inspection.show_card(ui, rect, settings) {
+            settings.pick = None;
+        }
+    }
+    let scores = Scores { session, settings };
+    let labels = settings.sources.map(|source| match settings.split.view {
+        View::Single | View::Wipe | View::Pair => scores.label(source),
+        _ => source.name().into(),
+    });
+    settings.split.overlay(ui, rect, [&labels[0], &labels[1]]);
+
+    let waiting = Some(session.waiting_lamps()).filter(|&lamps| lamps > 0);
+    let status = session.reference.status().or(waiting.map(|lamps| format!("shadow maps: {lamps} lamps to go")));
+    let line = status.unwrap_or_else(|| hint(settings));
+    overlay::tag(ui, rect.center_bottom() - vec2(0.0, MARGIN), Align2::CENTER_BOTTOM, &line);
+    if settings.magnifier {
+        overlay::magnifier(ui, viewport, picture);
+    }
+}
+
+fn hint(settings: &Settings) -> String {
+    let moving = match settings.gait {
+        Gait::Orbit => ORBIT_HELP,
+        Gait::Fly => "Drag: look   W A S D: fly   Q E: down, up   Shift: faster   G: walk",
+        Gait::Walk => "Drag: look   W A S D: walk   Shift: run   G: fly",
+    };
+    let carrying = if settings.carried.is_some() { "put down" } else { "carry an object" };
+    format!("{moving}   C: {carrying}   Click: what lights it")
+}
+
+fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {
+    overlay::card(ui, "nesting", viewport.rect, Align2::RIGHT_TOP, |ui| {
+        let Some(levels) = session.nesting.levels() else {
+            let cause = match session.baking.probes() {
+                _ if session.baking.is_busy() => "The nested grids appear after the bake's first round.",
+                Some(probes) if probes.structure.nest.is_some() => {
+                    "Nested grids need visibility, which is off under Probes."
+                }
+                _ => "These probes have no nested grids.",
+            };
+            return drop(ui.label(cause));
+        };
+        let mut table = Table::new(&[
+            ("grid", "Each has cells half as wide as the one before"),
+            ("spacing", "The longest edge of its cells, in the scene's units"),
+            ("probes", "With each side of a wall counted apart"),
+            ("bytes", "Its records in f16, its leaves and its planes"),
+        ]);
+        for level in levels {
+            let [r, g, b] = LEVEL_COLORS[level.level as usize % LEVEL_COLORS.len()];
+            let name = Cell::new(format!("⏹ {}", level.level)).color(Color32::from_rgb(r, g, b));
+            let spacing = Cell::new(rounded(level.spacing.into()));
+            table.add([name, spacing, Cell::new(level.probes), Cell::new(byte_size(level.bytes as u64))]);
+        }
+        table.show(ui, "levels");
+    });
+}
+
+/// Those of the panel's list that the eye can see.
+fn mark_worst_places(ui: &Ui, viewport: &Response, session: &Session, settings: &Settings) {
+    let Some(accuracy) = session.prepared.accuracy(session.mode_for(settings.sources[0]), settings.storage) else {
+        return;
+    };
+    let sketch = Sketch::new(ui, viewport.rect, settings, glam::DVec3::ZERO, 0);
+    for (rank, place) in (1..).zip(&accuracy.worst) {
+        let position = (place.position - session.scene().origin).as_vec3();
+        if let Some(at) =
+            sketch.point(position).filter(|_| session.loaded.tracer.geometry.sees(settings.camera.eye, position))
+        {
+            ui.painter().circle_stroke(at, 9.0, (2.0, Color32::WHITE));
+            overlay::tag(ui, at + vec2(18.0, 0.0), Align2::LEFT_CENTER, &format!("{rank}: {}", percent(place.error)));
+        }
+    }
+}

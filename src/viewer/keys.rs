@@ -1,0 +1,89 @@
+//! The keyboard. Movement goes by where a key lies, so it is the same on every layout. Toggles go by their letter, and
+//! ignore a held key's repeats.
+
+use std::collections::HashSet;
+
+use egui::{Event, Key, Ui};
+use glam::Vec3;
+
+/// Each key's place on a US keyboard, and its way as right, up and forward.
+const MOVES: [(Key, Vec3); 10] = [
+    (Key::W, Vec3::Z),
+    (Key::S, Vec3::NEG_Z),
+    (Key::D, Vec3::X),
+    (Key::A, Vec3::NEG_X),
+    (Key::E, Vec3::Y),
+    (Key::Q, Vec3::NEG_Y),
+    (Key::ArrowUp, Vec3::Z),
+    (Key::ArrowDown, Vec3::NEG_Z),
+    (Key::ArrowRight, Vec3::X),
+    (Key::ArrowLeft, Vec3::NEG_X),
+];
+const WITH_SHIFT: f32 = 3.5;
+/// A slower frame moves only as far as one of so many seconds.
+const LONGEST_FRAME: f32 = 0.25;
+
+/// The places of the keys that are down. egui keeps only their letters.
+#[derive(Default)]
+pub struct HeldKeys(HashSet<Key>);
+
+impl HeldKeys {
+    /// How far the keys move in this frame at a speed of 1: to the right, up and forward.
+    pub fn movement(&mut self, ui: &Ui) -> Vec3 {
+        let mut tapped = HashSet::new();
+        ui.input(|input| {
+            for event in &input.events {
+                match *event {
+                    Event::Key { key, physical_key, pressed: true, modifiers, .. } if !modifiers.command => {
+                        self.0.insert(physical_key.unwrap_or(key));
+                        tapped.insert(physical_key.unwrap_or(key));
+                    }
+                    Event::Key { key, physical_key, pressed: false, .. } => {
+                        _ = self.0.remove(&physical_key.unwrap_or(key))
+                    }
+                    // The release would go to another window.
+                    Event::WindowFocused(false) => self.0.clear(),
+                    _ => {}
+                }
+            }
+        });
+        let is_down = |key: &Key| self.0.contains(key) || tapped.contains(key);
+        let way: Vec3 = MOVES.iter().filter(|(key, _)| is_down(key)).map(|(_, way)| *way).sum();
+        if way == Vec3::ZERO || ui.ctx().egui_wants_keyboard_input() {
+            return Vec3::ZERO;
+        }
+        ui.ctx().request_repaint();
+        way.normalize() * frame_seconds(ui) * if ui.input(|input| input.modifiers.shift) { WITH_SHIFT } else { 1.0 }
+    }
+}
+
+pub fn frame_seconds(ui: &Ui) -> f32 {
+    ui.input(|input| input.stable_dt.min(LONGEST_FRAME))
+}
+
+/// The last key of this frame that `choose` takes by its letter and its place, and whether Shift was down. Keys that
+/// are typed into a field do not count.
+fn find_press<T>(ui: &Ui, choose: impl Fn(Key, Option<Key>) -> Option<T>) -> Option<(T, bool)> {
+    let chosen = |event: &Event| match *event {
+        Event::Key { key, physical_key, pressed: true, repeat: false, modifiers } if !modifiers.command => {
+            Some((choose(key, physical_key)?, modifiers.shift))
+        }
+        _ => None,
+    };
+    let found = ui.input(|input| input.events.iter().rev().find_map(chosen));
+    found.filter(|_| !ui.ctx().egui_wants_keyboard_input()).inspect(|_| ui.ctx().request_repaint())
+}
+
+/// The index of a number key that was pressed, with 0 as the tenth, and whether Shift was down.
+pub fn number(ui: &Ui) -> Option<(usize, bool)> {
+    use Key::{Num0, Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9};
+    let numbers = [Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9, Num0];
+    // The key's place counts too, since Shift and some layouts put other signs there.
+    find_press(ui, |key, place| numbers.iter().position(|&number| number == key || Some(number) == place))
+}
+
+/// Whether Shift was down, if `wanted` was pressed. Where a layout puts it on a key that moves, moving wins.
+pub fn pressed(ui: &Ui, wanted: Key) -> Option<bool> {
+    let moves = |place: Option<Key>| MOVES.iter().any(|&(key, _)| Some(key) == place);
+    find_press(ui, |key, place| (key == wanted && !moves(place)).then_some(())).map(|((), shift)| shift)
+}

@@ -1,0 +1,64 @@
+//! Which blends are shown, and their figures.
+
+use egui::{ComboBox, Ui};
+
+use crate::blend::Mode;
+use crate::gpu::Gpu;
+use crate::probes::storage::Storage;
+use crate::viewer::scores::Scores;
+use crate::viewer::session::Session;
+use crate::viewer::settings::{Settings, Source};
+use crate::viewer::split::View;
+use crate::viewer::widgets::{copy_button, note};
+
+const VIEWS: [View; 6] = [View::Wipe, View::Pair, View::Single, View::Difference, View::Error, View::Nesting];
+const SIDES: [(&str, &str); 2] = [
+    ("Left", "The left side's blend, or the only one. The keys 1 to 9, 0 and R pick it too"),
+    ("Right", "The right side's blend. Shift and a mode's key picks it too"),
+];
+
+pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
+    settings.split.controls(ui, &VIEWS);
+    ui.horizontal(|ui| {
+        let sides = if matches!(settings.split.view, View::Wipe | View::Pair | View::Difference) { 2 } else { 1 };
+        for (source, (name, tip)) in settings.sources.iter_mut().zip(SIDES).take(sides) {
+            ui.label(if sides == 1 { "Mode" } else { name }).on_hover_text(tip);
+            let menu = ComboBox::from_id_salt(name).selected_text(source.name()).width(110.0).height(400.0).truncate();
+            menu.show_ui(ui, |ui| source_menu(ui, session, source)).response.on_hover_text(tip);
+        }
+    });
+    ui.horizontal(|ui| {
+        ui.label("Storage").on_hover_text("How a probe's 27 coefficients are packed on the GPU");
+        for &storage in Storage::ALL {
+            ui.selectable_value(&mut settings.storage, storage, storage.name())
+                .on_hover_text(format!("{} bytes for each probe's coefficients", storage.bytes()));
+        }
+    });
+    for mode in settings.shown_modes() {
+        if let Some(caveat) = session.baking.probes().and_then(|probes| mode.caveat(&probes.structure)) {
+            note(ui, &caveat);
+        }
+    }
+}
+
+fn source_menu(ui: &mut Ui, session: &Session, source: &mut Source) {
+    for mode in Mode::suiting(session.layout()) {
+        let label = format!("{}  {mode}", (mode.index() + 1) % 10);
+        ui.selectable_value(source, Source::Probes(mode), label).on_hover_text(mode.0.summary);
+    }
+    ui.selectable_value(source, Source::Reference, "R  reference")
+        .on_hover_text("The path tracer in place of the probes. It converges while the camera rests");
+}
+
+/// Returns whether the table was copied.
+pub fn figures(ui: &mut Ui, gpu: &Gpu, scores: &Scores) -> bool {
+    scores.table().show(ui, "scores");
+    if let Some(verdict) = scores.verdict() {
+        ui.strong(verdict);
+    }
+    if let Some(gaps) = scores.gaps(gpu) {
+        ui.label(gaps);
+    }
+    note(ui, &scores.session.profiler.trials.method(gpu));
+    copy_button(ui, || scores.markdown(gpu))
+}

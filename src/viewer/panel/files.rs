@@ -1,0 +1,125 @@
+//! The row of buttons that open and save.
+
+use std::path::PathBuf;
+
+use egui::{Button, Ui};
+use winit::window::Window;
+
+use crate::export::Target;
+use crate::io::{file_name, text::printable};
+use crate::scene::{self, Up};
+use crate::viewer::Viewer;
+use crate::viewer::actions::Action;
+use crate::viewer::recent::Recent;
+use crate::viewer::session::Session;
+use crate::viewer::settings::Settings;
+use crate::viewer::widgets::note;
+
+const BUILT_IN: [(&str, &str); 2] =
+    [("bunny", "The built-in room"), (scene::PAPER, "The tetrahedral paper's figure: random probes on a plane")];
+
+impl Viewer {
+    pub(super) fn file_buttons(&mut self, ui: &mut Ui, window: Option<&Window>) {
+        let (mut action, mut scene) = (None, None);
+        let row = ui.add_enabled_ui(self.occupation().is_none(), |ui| {
+            ui.horizontal(|ui| {
+                let tip = "A scene file, a mesh or a probe file. You can also drop one here, or paste its path";
+                if ui.button("Open…").on_hover_text(tip).clicked() {
+                    action = Some(Action::Open);
+                }
+                let recent = ui.menu_button("Recent", |ui| scene = recent_menu(ui, &self.recent));
+                recent.response.on_hover_text("The scenes that were opened last");
+                let Some(session) = &self.session else { return };
+                let save = ui.menu_button("Save", |ui| action = action.or(save_menu(ui, session)));
+                save.response.on_hover_text("The probes, or the picture");
+                let export =
+                    ui.menu_button("Export", |ui| action = action.or(export_menu(ui, session, &self.settings)));
+                export.response.on_hover_text("The probes, for an engine or a shader of your own");
+
+                let mut z_up = session.loaded.up == Up::Z;
+                if scene::is_bare_mesh(&session.loaded.path)
+                    && ui.checkbox(&mut z_up, "Z up").on_hover_text("For a mesh that lies on its side").changed()
+                {
+                    scene = Some((session.loaded.path.clone(), if z_up { Up::Z } else { Up::Y }));
+                }
+            })
+        });
+        if let Some(cause) = self.occupation().filter(|_| self.dialog.is_none()) {
+            row.response.on_disabled_hover_text(cause);
+            ui.horizontal(|ui| {
+                (ui.spinner(), ui.label(if self.loading.is_some() { "Loading…" } else { "Working on a file…" }))
+            });
+        }
+        if let Some((path, up)) = scene {
+            self.open_scene(path, up, None);
+        } else if let Some(action) = action {
+            self.ask(action, window);
+        }
+    }
+}
+
+fn recent_menu(ui: &mut Ui, recent: &Recent) -> Option<(PathBuf, Up)> {
+    let mut chosen = None;
+    for entry in &recent.entries {
+        let (name, whole) = (printable(&file_name(&entry.path)), printable(&entry.path.to_string_lossy()));
+        if ui.button(name).on_hover_text(whole).clicked() {
+            chosen = Some((entry.path.clone(), entry.up()));
+        }
+    }
+    note(ui, "Built in");
+    for (name, tip) in BUILT_IN {
+        if ui.button(name).on_hover_text(tip).clicked() {
+            chosen = Some((name.into(), Up::Y));
+        }
+    }
+    chosen
+}
+
+/// Why the probes cannot be written yet.
+fn obstacle(session: &Session) -> Option<&'static str> {
+    match session.baking.probes() {
+        _ if session.baking.is_busy() => Some("Wait for the bake, or stop it."),
+        None => Some("There are no probes yet."),
+        Some(_) => None,
+    }
+}
+
+fn save_menu(ui: &mut Ui, session: &Session) -> Option<Action> {
+    let obstacle = obstacle(session);
+    let probes = ui.add_enabled(obstacle.is_none(), Button::new("Probes…"));
+    let probes = probes
+        .on_hover_text("All that was baked. Open and --probes read it")
+        .on_disabled_hover_text(obstacle.unwrap_or_default());
+    let picture = ui.button("Screenshot…").on_hover_text("The picture, without the panel and the labels");
+    probes.clicked().then_some(Action::SaveProbes).or(picture.clicked().then_some(Action::Screenshot))
+}
+
+fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Action> {
+    if let Some(obstacle) = obstacle(session) {
+        ui.label(obstacle);
+        return None;
+    }
+    let mut chosen = None;
+    let mut modes: Vec<_> = settings.shown().map(|source| session.mode_for(source)).collect();
+    modes.dedup();
+    for mode in modes {
+        note(ui, &format!("The look-up of {mode} in {}", mode.storage_near(settings.storage).name()));
+        ui.horizontal(|ui| {
+            for &target in Target::ALL.iter().filter(|target| target.is_shader()) {
+                let button =
+                    ui.add_enabled(!mode.0.filtered, Button::new(target.name())).on_hover_text(target.summary());
+                if button.on_disabled_hover_text("The texture filter does this blend, so it has no shader").clicked() {
+                    chosen = Some(Action::Export(target, Some(mode)));
+                }
+            }
+        });
+    }
+    ui.separator();
+    note(ui, "For a program with a blend of its own");
+    for &target in Target::ALL.iter().filter(|target| !target.is_shader()) {
+        if ui.button(target.name()).on_hover_text(target.summary()).clicked() {
+            chosen = Some(Action::Export(target, None));
+        }
+    }
+    chosen
+}

@@ -1,0 +1,71 @@
+//! The side panel. What compares the blends is always there, and the rest is folded away.
+
+mod blends;
+mod files;
+mod light;
+mod probes;
+mod walking;
+
+use egui::Ui;
+
+use super::Viewer;
+use super::notices::Level;
+use super::scores::Scores;
+use super::session::Session;
+use super::settings::Settings;
+use super::widgets::{folded, note};
+use crate::gpu::Gpu;
+use crate::gpu::stopwatch::Method;
+use winit::window::Window;
+
+impl Viewer {
+    pub(super) fn panel(&mut self, ui: &mut Ui, gpu: &Gpu, window: Option<&Window>) {
+        ui.add_space(6.0);
+        self.file_buttons(ui, window);
+        self.notices.show(ui);
+        let (Some(session), settings) = (&mut self.session, &mut self.settings) else { return };
+        probes::progress(ui, session, settings);
+        let (mut carried, mut copied) = (Ok(()), false);
+        egui::ScrollArea::vertical().show(ui, |ui| {
+            ui.separator();
+            blends::controls(ui, session, settings);
+            ui.separator();
+            copied = blends::figures(ui, gpu, &Scores { session, settings });
+            folded(ui, "Moving about", "Walking, flying, and carrying an object", |ui| {
+                carried = walking::controls(ui, session, settings);
+            });
+            folded(ui, "Worst places", "Where the left side's error is largest", |ui| {
+                walking::worst_places(ui, session, settings);
+            });
+            folded(ui, "Probes and budget", "How many probes there are, and how they are baked", |ui| {
+                probes::controls(ui, session, settings);
+            });
+            folded(ui, "Exposure and sun", "The exposure, and the sun's place and strength", |ui| {
+                light::controls(ui, session, settings);
+            });
+            folded(ui, "Timing", "Times over the last seconds, and those of the other passes", |ui| {
+                timing(ui, session, settings);
+            });
+        });
+        self.notices.report(carried);
+        if copied {
+            self.notices.repeat(Level::Done, "copied the table as Markdown");
+        }
+    }
+}
+
+fn timing(ui: &mut Ui, session: &Session, settings: &mut Settings) {
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut settings.profiling, "Measure")
+            .on_hover_text("While this is off, nothing is drawn until something changes");
+        ui.checkbox(&mut settings.time_all_modes, "Every mode")
+            .on_hover_text("List all modes, and not only the first four and those that are shown");
+    });
+    let profiler = &session.profiler;
+    profiler.trials.timings.plot(ui);
+    if profiler.trials.clock().timer == Method::Timestamp {
+        profiler.pass_times.show(ui, profiler.timer.judge.bad);
+    } else {
+        note(ui, "The other passes' times need timestamps that can be trusted.");
+    }
+}

@@ -1,0 +1,164 @@
+//! The bake: its progress, its budget, and the rest of its settings. They take effect when a bake is started.
+
+use egui::{Button, ComboBox, DragValue, ProgressBar, Slider, Ui};
+
+use crate::bake::BakeSettings;
+use crate::blend::{Build, Mode};
+use crate::io::format::percent;
+use crate::io::text::printable;
+use crate::lighting::Finish;
+use crate::probes::structure::Validity;
+use crate::viewer::markers;
+use crate::viewer::scores::Scores;
+use crate::viewer::session::Session;
+use crate::viewer::settings::Settings;
+use crate::viewer::widgets::note;
+
+const MIB: f64 = (1 << 20) as f64;
+/// In MiB.
+const BUDGETS: std::ops::RangeInclusive<f64> = 0.25..=256.0;
+const BUTTON_ROOM: f32 = 50.0;
+
+pub fn progress(ui: &mut Ui, session: &mut Session, settings: &Settings) {
+    let scene = session.scene();
+    let contents =
+        format!("{}: {} triangles, {}", printable(&scene.name), scene.triangle_count(), session.describe_probes());
+    ui.add(egui::Label::new(contents).truncate());
+    if let Some((fraction, spent)) = session.baking.progress() {
+        ui.horizontal(|ui| {
+            let text = format!("Baking: {:.0}%, {} s", 100.0 * fraction, spent.as_secs());
+            ui.add(ProgressBar::new(fraction).text(text).desired_width(ui.available_width() - BUTTON_ROOM))
+                .on_hover_text("The light gets better with each round. You can move about meanwhile");
+            if ui.button("Stop").on_hover_text("Ends the bake, and keeps the light of its last whole round").clicked() {
+                session.baking.stop();
+            }
+        });
+    } else if session.baking.was_stopped() {
+        ui.horizontal(|ui| {
+            ui.label("The bake was stopped early.");
+            // It does not lie where Stop did, so that a double click does not start over.
+            if ui.button("Start over").on_hover_text("Bakes anew, from the first round").clicked() {
+                session.bake(settings);
+            }
+        });
+    }
+}
+
+pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
+    if settings.bake.are_adaptive_for(session.scene()) {
+        budget(ui, session, &mut settings.bake);
+    }
+    let (scores, mode) = (Scores { session, settings }, Mode::default_for(session.layout()));
+    if let Some(bytes) = scores.bytes(mode) {
+        let error = scores.error(mode).map_or("not known yet".into(), percent);
+        ui.strong(format!("Now {bytes}, error {error}")).on_hover_text(format!("Of these probes, under {mode}"));
+    }
+    ui.horizontal_wrapped(|ui| placement(ui, session, &mut settings.bake));
+    ui.horizontal(|ui| {
+        let samples = &mut settings.bake.samples;
+        let menu =
+            ComboBox::from_label("paths a probe").width(70.0).selected_text(samples.to_string()).show_ui(ui, |ui| {
+                for count in (3..=9).map(|power| 4_u32.pow(power)) {
+                    ui.selectable_value(samples, count, count.to_string());
+                }
+            });
+        menu.response.on_hover_text("Four times the paths give half the noise");
+        bake_button(ui, session, settings);
+    });
+    ui.horizontal_wrapped(|ui| finish(ui, &mut settings.finish));
+    showing(ui, session, settings);
+}
+
+fn budget(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
+    let mut budget = bake.budget.or(session.scene().budget).unwrap_or(BakeSettings::DEFAULT_BUDGET) as f64 / MIB;
+    let slider = Slider::new(&mut budget, BUDGETS).logarithmic(true).clamping(egui::SliderClamping::Edits);
+    let tip = "The most that the look-up may read on the GPU, in f16. A simple scene takes less";
+    if ui.add(slider.suffix(" MiB").text("budget")).on_hover_text(tip).changed() {
+        bake.budget = Some((budget * MIB) as u64);
+    }
+}
+
+fn placement(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
+    let (scene, own_size) = (session.scene(), session.loaded.layout.grid().map(|grid| grid.size.into()));
+    let (is_adaptive, is_scattered) =
+        (bake.are_adaptive_for(scene), bake.scatter.or(scene.scatter.filter(|_| bake.grid.is_none())));
+    let mut choose = |is_chosen: bool, name: &str, tip: &str, grid, scatter| {
+        if ui.selectable_label(is_chosen, name).on_hover_text(tip).clicked() && !is_chosen {
+            *bake = BakeSettings { grid, scatter, ..*bake }.with_samples(None, scene);
+        }
+    };
+    if scene.is_adaptive() {
+        choose(is_adaptive, "Nested", "Grids that are fine where the light needs it, within the budget", None, None);
+    }
+    let (name, tip) =
+        if own_size.is_some() { ("Grid", "One even grid") } else { ("Listed", "At the scene's own positions") };
+    choose(!is_adaptive && is_scattered.is_none(), name, tip, own_size, None);
+    let count = Some(session.loaded.layout.count() as u32);
+    choose(
+        is_scattered.is_some(),
+        "Scattered",
+        "Single probes where they are needed most, for the Delaunay modes",
+        None,
+        count,
+    );
+
+    if let Some(mut count) = is_scattered {
+        let field = DragValue::new(&mut count).range(1..=200_000).speed(5).suffix(" probes");
+        if ui.add(field).on_hover_text("How many to scatter").changed() {
+            bake.scatter = Some(count);
+        }
+    } else if let Some(mut size) = bake.grid.or(own_size).filter(|_| !is_adaptive) {
+        for (axis, name) in ["X", "Y", "Z"].into_iter().enumerate() {
+            let field = DragValue::new(&mut size[axis]).range(2..=256).clamp_existing_to_range(false).speed(0.1);
+            if ui.add(field).on_hover_text(format!("Probes along {name}")).changed() {
+                bake.grid = Some(size);
+            }
+        }
+    }
+}
+
+fn bake_button(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
+    let is_repeat = session.baking.had(&settings.bake);
+    let (name, tip) = if is_repeat {
+        ("Bake again", "With other noise")
+    } else {
+        ("Bake with these", "The changes above take effect")
+    };
+    let button = ui.add_enabled(!session.baking.is_busy(), Button::new(name).selected(!is_repeat));
+    if button.on_hover_text(tip).on_disabled_hover_text("A bake is running. Stop it first").clicked() {
+        settings.bake.seed += u64::from(is_repeat);
+        session.bake(settings);
+    }
+}
+
+fn finish(ui: &mut Ui, finish: &mut Finish) {
+    ui.checkbox(&mut finish.visibility, "visibility").on_hover_text("Each side of a wall has its own copy of a probe");
+    ui.checkbox(&mut finish.fit, "fit")
+        .on_hover_text("Fit the coefficients to path-traced light, under the mode's own weights");
+    ui.checkbox(&mut finish.relocation, "relocation")
+        .on_hover_text("Give probes that stand in solids the light beside them");
+    ui.checkbox(&mut finish.dering, "dering").on_hover_text("Window probes that would give negative light");
+}
+
+fn showing(ui: &mut Ui, session: &Session, settings: &mut Settings) {
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut settings.show_probes, "Show the probes")
+            .on_hover_text("As white balls, each in its own light");
+        if settings.sources[0].mode().is_some_and(|mode| matches!(mode.0.build, Build::Anywhere(_))) {
+            ui.checkbox(&mut settings.show_tetrahedra, "Show the tetrahedra")
+                .on_hover_text("Those around the camera's target");
+        }
+    });
+    let probes = session.baking.probes();
+    if let Some(probes) = probes.filter(|probes| settings.show_probes && !probes.structure.relocations.is_empty()) {
+        ui.horizontal(|ui| {
+            for validity in [Validity::Valid, Validity::Relocated, Validity::Buried] {
+                let (name, color) = markers::legend(validity);
+                ui.colored_label(color, format!("{} {name}", probes.structure.probes_with(validity).count()));
+            }
+        });
+    }
+    if settings.finish != Finish::FULL && settings.finish != Finish::RAW {
+        note(ui, "An export has all four of these on, unless all are off.");
+    }
+}

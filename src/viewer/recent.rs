@@ -1,0 +1,58 @@
+//! The scenes that were opened last, kept between runs.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::io::output;
+use crate::scene::Up;
+
+const MOST: usize = 10;
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub path: PathBuf,
+    z_is_up: bool,
+}
+
+impl Entry {
+    pub fn up(&self) -> Up {
+        if self.z_is_up { Up::Z } else { Up::Y }
+    }
+}
+
+#[derive(Default)]
+pub struct Recent {
+    file: Option<PathBuf>,
+    /// Newest first.
+    pub entries: Vec<Entry>,
+}
+
+impl Recent {
+    /// Where this user's system keeps such lists.
+    pub fn usual_file() -> Option<PathBuf> {
+        Some(dirs::state_dir().or_else(dirs::data_local_dir)?.join("tetraprobe").join("recent.json"))
+    }
+
+    /// A list that is missing or damaged is an empty one.
+    pub fn load(file: Option<PathBuf>) -> Self {
+        let read = |file: &PathBuf| serde_json::from_slice(&std::fs::read(file).ok()?).ok();
+        Self { entries: file.as_ref().and_then(read).unwrap_or_default(), file }
+    }
+
+    pub fn add(&mut self, path: &Path, up: Up) {
+        // JSON holds only names that are text.
+        let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
+        if self.file.is_some() {
+            // Another window may have added to it.
+            *self = Self::load(self.file.take());
+        }
+        self.entries.retain(|entry| entry.path != path);
+        self.entries.insert(0, Entry { path, z_is_up: up == Up::Z });
+        self.entries.truncate(MOST);
+        if let (Some(file), Ok(json)) = (&self.file, serde_json::to_vec_pretty(&self.entries)) {
+            // A home that cannot be written to is no reason to complain at every start.
+            let _ = file.parent().map_or(Ok(()), output::make_folder).and_then(|()| output::write(file, json));
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! What each mode costs, and how wrong it is: the panel's first table.
+
+use super::profiler;
+use super::session::Session;
+use super::settings::{Settings, Source};
+use super::table::{Cell, Table};
+use super::timings::{self, RATIO_TIP};
+use crate::blend::Mode;
+use crate::gpu::Gpu;
+use crate::io::format::{byte_size, percent, rounded};
+use crate::lighting::accuracy::Accuracy;
+use crate::study::statistics::Ratio;
+
+const HEADINGS: [(&str, &str); 5] = [
+    ("mode", "How the probes around a point are blended"),
+    ("GPU ms", "The median time of the probe pass alone, for the whole picture"),
+    ("ratio", RATIO_TIP),
+    ("error", "The mean relative error of the irradiance on surfaces, against the path tracer, over the whole scene"),
+    ("bytes", "All the textures that the look-up reads"),
+];
+
+pub struct Scores<'a> {
+    pub session: &'a Session,
+    pub settings: &'a Settings,
+}
+
+impl Scores<'_> {
+    /// The others are held against it.
+    fn baseline(&self) -> Mode {
+        let layout = self.session.layout();
+        if Mode::TRILINEAR.suits(layout) { Mode::TRILINEAR } else { Mode::default_for(layout) }
+    }
+
+    fn series(&self, mode: Mode) -> &timings::Series {
+        &self.session.profiler.trials.timings.series[mode.index()]
+    }
+
+    pub fn accuracy(&self, mode: Mode) -> Option<&Accuracy> {
+        self.session.prepared.accuracy(mode, self.settings.storage)
+    }
+
+    pub fn error(&self, mode: Mode) -> Option<f32> {
+        self.accuracy(mode).and_then(|accuracy| accuracy.surfaces.or(accuracy.air))
+    }
+
+    pub fn bytes(&self, mode: Mode) -> Option<String> {
+        self.session.prepared.pass(mode).map(|pass| byte_size(pass.bytes as u64))
+    }
+
+    pub fn table(&self) -> Table {
+        let mut table = Table::new(&HEADINGS);
+        for mode in profiler::listed_modes(self.settings, self.session.layout()) {
+            let (series, is_shown) = (self.series(mode), self.settings.shown_modes().any(|shown| shown == mode));
+            let error = self.accuracy(mode).zip(self.error(mode));
+            let bytes = self.session.prepared.pass(mode).zip(self.bytes(mode));
+            let cells = [
+                Cell::new(mode).color(timings::color(mode.index())).tip(mode.0.summary),
+                series.time_cell(),
+                series.ratio_cell(self.series(self.baseline())),
+                error.map_or(Cell::blank(), |(accuracy, error)| Cell::new(percent(error)).tip(accuracy.means())),
+                bytes.map_or(Cell::blank(), |(pass, bytes)| {
+                    Cell::new(bytes).tip(format!(
+                        "{} bytes a probe, in {}",
+                        pass.bytes_per_probe,
+                        pass.lookup.storage.name()
+                    ))
+                }),
+            ];
+            table.add(cells.map(|cell| cell.strong_if(is_shown)));
+        }
+        table
+    }
+
+    /// A side's name, with the figures that are known.
+    pub fn label(&self, source: Source) -> String {
+        let Some(mode) = source.mode() else { return source.name().into() };
+        let time = self.series(mode).summary().map(|summary| format!("{} ms", rounded(summary.median_ms)));
+        let error = self.error(mode).map(|error| format!("error {}", percent(error)));
+        let is_behind = self.session.prepared.is_fitting(mode).then(|| "fitting…".into());
+        [Some(mode.to_string()), time, error, is_behind].into_iter().flatten().collect::<Vec<_>>().join("   ")
+    }
+
+    /// The times of the two sides, in a sentence.
+    pub fn verdict(&self) -> Option<String> {
+        let mut sides: [Mode; 2] = self.settings.shown_modes().collect::<Vec<_>>().try_into().ok()?;
+        let ratio = |[a, b]: [Mode; 2]| Ratio::of(self.series(a).times(), self.series(b).times());
+        ratio(sides).interval.filter(|_| sides[0] != sides[1])?;
+        if ratio(sides).median < 1.0 {
+            sides.reverse();
+        }
+        let ([slower, quicker], ratio) = (sides, ratio(sides));
+        Some(if ratio.clear {
+            format!("{slower} takes {:.2}× as long as {quicker}.", ratio.median)
+        } else {
+            "No clear difference in time between the two.".into()
+        })
+    }
+
+    /// Why figures are missing from the table, if any are.
+    pub fn gaps(&self, gpu: &Gpu) -> Option<&'static str> {
+        let (session, modes) = (self.session, profiler::listed_modes(self.settings, self.session.layout()));
+        let lacks_time = modes.iter().any(|&mode| self.series(mode).summary().is_none());
+        let lacks_error = modes.iter().any(|&mode| self.error(mode).is_none());
+        Some(match () {
+            () if session.baking.is_busy() && session.profiler.needs_idle_cores(gpu) => {
+                "Times and errors come after the bake, which has all the cores. Stop it to time now."
+            }
+            () if session.baking.is_busy() => "Errors, and the other modes' times, come at the end of the bake.",
+            () if session.baking.probes().is_none() => "There are no probes to measure. Bake, or open a probe file.",
+            () if session.prepared.is_busy() => "Fitting the probes to each mode…",
+            () if lacks_time && !self.settings.profiling => "No times are taken, since Measure is off under Timing.",
+            () if lacks_time && session.reference.is_busy() => {
+                "Times wait for the path tracer, which has all the cores."
+            }
+            () if lacks_time => "Timing starts when the camera rests…",
+            () if lacks_error && session.baking.was_stopped() => "No error is known: a bake traces its checks last.",
+            () if lacks_error => "No error is known: these probes come with no path-traced checks.",
+            () => return None,
+        })
+    }
+
+    pub fn markdown(&self, gpu: &Gpu) -> String {
+        let (session, size) = (self.session, self.session.picture_size());
+        let caption = format!(
+            "Probe pass at {}×{} in {}, with {} of {}. Ratios are to {}. {}",
+            size.x,
+            size.y,
+            self.settings.storage.name(),
+            session.describe_probes(),
+            session.scene().name,
+            self.baseline(),
+            session.profiler.trials.method(gpu),
+        );
+        self.table().markdown(&caption)
+    }
+}
