@@ -7,6 +7,11 @@
 @group(0) @binding(1) var<uniform> viewpoint: Viewpoint;
 @group(0) @binding(2) var<storage> lights: array<DirectLight>;
 @group(0) @binding(3) var shadow_depths: texture_depth_2d_array;
+@group(0) @binding(4) var unfiltered: sampler;
+
+// From a corner to the centres of the texels that a gather there returns.
+const GATHERED_X = vec4f(-0.5, 0.5, 0.5, -0.5);
+const GATHERED_Y = vec4f(0.5, 0.5, -0.5, -0.5);
 
 // Where a point lies in the one of a light's maps that holds it.
 struct InMap {
@@ -46,10 +51,20 @@ fn find_in_map(light: DirectLight, position: vec3f) -> InMap {
     return InMap(axes, local, texel, width, vec2i(in_layer * light.side), tile >> (2u * row_bits));
 }
 
-// The surface that the light meets first at a texel. Where it meets none, that lies behind the whole scene.
+// The z of four depths. Where the light meets no surface, that lies behind the whole scene.
+fn distances_along(light: DirectLight, depths: vec4f) -> vec4f {
+    let from_lamp = light.near / max(depths, vec4f(light.near / light.far));
+    return select(light.far + depths * (light.near - light.far), from_lamp, light.is_lamp != 0u);
+}
+
+// The surface that the light meets first at a texel.
 fn first_surface(light: DirectLight, map: InMap, texel: vec2i) -> vec3f {
-    let depth = textureLoad(shadow_depths, map.corner + texel, map.layer, 0);
-    let z = select(light.far + depth * (light.near - light.far), light.near / max(depth, light.near / light.far), light.is_lamp != 0u);
+    let z = distances_along(light, vec4f(textureLoad(shadow_depths, map.corner + texel, map.layer, 0))).x;
     let across = (vec2f(texel) + 0.5 - 0.5 * f32(light.side)) * texel_width(light, z);
     return vec3f(across.x, -across.y, z);
+}
+
+// The z of the first surfaces at the four texels around a corner between texels, in the order of `GATHERED_X` and `_Y`.
+fn gather_distances(light: DirectLight, map: InMap, corner: vec2i) -> vec4f {
+    return distances_along(light, textureGather(shadow_depths, unfiltered, vec2f(map.corner + corner) / f32(LAYER_SIDE), map.layer));
 }

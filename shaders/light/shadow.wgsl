@@ -3,7 +3,7 @@
 
 #include "light/map.wgsl"
 
-@group(0) @binding(4) var shadow_normals: texture_2d_array<f32>;
+@group(0) @binding(5) var shadow_normals: texture_2d_array<f32>;
 
 // Lengths are in texels. A blocker rises this far above the receiver's plane, and lies at most this far beyond it.
 const LEAST_RISE = 0.15;
@@ -50,15 +50,36 @@ fn is_blocker(light: DirectLight, map: InMap, receiver: Receiver, texel: vec2i) 
     return dot(tested - offset, normal) < CLEARANCE * map.width + doubt;
 }
 
+// One bit for each of the four texels around a corner that may hold a blocker, in rows of four.
+fn suspects(light: DirectLight, map: InMap, receiver: Receiver, corner: vec2i) -> u32 {
+    let z = gather_distances(light, map, corner);
+    let widths = light.texel * select(vec4f(1.0), z, light.is_lamp != 0u);
+    let across = vec2f(corner) - 0.5 * f32(light.side);
+    let heights = ((across.x + GATHERED_X) * receiver.face.x - (across.y + GATHERED_Y) * receiver.face.y) * widths + z * receiver.face.z;
+    let least = dot(map.position, receiver.face) + LEAST_RISE * map.width;
+    let bits = select(vec4u(0u), vec4u(16u, 32u, 2u, 1u), (heights > vec4f(least)) | vec4(receiver.is_turned_away));
+    return bits.x | bits.y | bits.z | bits.w;
+}
+
 // A tent filter over 4 × 4 texels. Its soft edge lies wholly on the lit side, so a shadow is about a texel too wide.
 fn lit_share(light: DirectLight, map: InMap, receiver: Receiver) -> f32 {
     let first = vec2i(floor(map.texel - 1.5));
+    var taps = suspects(light, map, receiver, first + vec2i(1, 1))
+        | (suspects(light, map, receiver, first + vec2i(3, 1)) << 2u)
+        | (suspects(light, map, receiver, first + vec2i(1, 3)) << 8u)
+        | (suspects(light, map, receiver, first + vec2i(3, 3)) << 10u);
     var blocked = 0.0;
-    for (var tap = 0; tap < 16; tap++) {
-        let texel = first + vec2i(tap & 3, tap >> 2u);
-        if is_blocker(light, map, receiver, texel) {
+    // A software renderer runs a loop's body once more if the loop ends at its top.
+    if taps != 0u {
+        loop {
+            let tap = i32(firstTrailingBit(taps));
+            let texel = first + vec2i(tap & 3, tap >> 2u);
             let weights = 0.5 - 0.25 * abs(vec2f(texel) + 0.5 - map.texel);
-            blocked += weights.x * weights.y;
+            blocked += select(0.0, weights.x * weights.y, is_blocker(light, map, receiver, texel));
+            taps &= taps - 1u;
+            continuing {
+                break if taps == 0u || blocked >= FULL_SHADOW;
+            }
         }
     }
     return saturate(1.0 - blocked / FULL_SHADOW);

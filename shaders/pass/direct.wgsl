@@ -5,8 +5,8 @@
 #include "light/blocks.wgsl"
 #include "light/shadow.wgsl"
 
-@group(0) @binding(5) var materials: texture_2d<u32>;
-@group(0) @binding(6) var reaching: texture_2d<u32>;
+@group(0) @binding(6) var materials: texture_2d<u32>;
+@group(0) @binding(7) var reaching: texture_2d<u32>;
 
 // Flatter light than this cosine cannot be told from light behind the surface.
 const GRAZING = 0.01;
@@ -54,6 +54,24 @@ fn light_from(light: DirectLight, point: Point, so_far: vec3f) -> vec3f {
     return arriving * lit_share(light, map, receiver);
 }
 
+// Adds the lights of a batch whose bits are set.
+fn add_batch(first: u32, bits: vec4u, point: Point, so_far: vec3f) -> vec3f {
+    var irradiance = so_far;
+    var words = bits;
+    if any(words != vec4u(0u)) {
+        loop {
+            let places = select(firstTrailingBit(words) + vec4u(0u, 32u, 64u, 96u), vec4u(BATCH_LIGHTS), words == vec4u(0u));
+            let next = min(min(places.x, places.y), min(places.z, places.w));
+            irradiance += light_from(lights[first + next], point, irradiance);
+            words = select(words, words & (words - 1u), places == vec4u(next));
+            continuing {
+                break if all(words == vec4u(0u));
+            }
+        }
+    }
+    return irradiance;
+}
+
 @fragment
 fn fragment(@builtin(position) place: vec4f) -> @location(0) vec4f {
     let pixel = vec2u(place.xy);
@@ -64,13 +82,14 @@ fn fragment(@builtin(position) place: vec4f) -> @location(0) vec4f {
     let point = Point(position, surface_normal(surface), face, (viewpoint.eye - position) / from_eye, from_eye);
 
     var irradiance = vec3f(0.0);
-    for (var first = 0u; first < viewpoint.lights && surface.w != 0u; first += BATCH_LIGHTS) {
+    var first = 0u;
+    loop {
         let corner = batch_corner(textureDimensions(surfaces), first / BATCH_LIGHTS);
-        var words = textureLoad(reaching, corner + pixel / BLOCK_SIDE, 0);
-        for (var word = 0u; word < 4u; word++) {
-            for (var bits = words[word]; bits != 0u; bits &= bits - 1u) {
-                irradiance += light_from(lights[first + 32u * word + firstTrailingBit(bits)], point, irradiance);
-            }
+        let words = textureLoad(reaching, corner + pixel / BLOCK_SIDE, 0);
+        irradiance = add_batch(first, select(words, vec4u(0u), surface.w == 0u), point, irradiance);
+        first += BATCH_LIGHTS;
+        continuing {
+            break if first >= viewpoint.lights;
         }
     }
     return vec4f(irradiance, 1.0);

@@ -4,7 +4,6 @@
 #include "gbuffer.wgsl"
 #include "light/blocks.wgsl"
 #include "light/map.wgsl"
-#declare BORDER
 
 // A surface hides a block if it lies this many texels before it.
 const HIDING_DEPTH = 4.0;
@@ -37,20 +36,14 @@ fn ball_around(block: vec2u) -> Ball {
 fn is_hidden(lamp: DirectLight, ball: Ball) -> bool {
     let map = find_in_map(lamp, ball.center);
     let front = map.position.z - ball.radius;
-    let reach = 0.5 + MOST_STRETCH * ball.radius / texel_width(lamp, max(front, lamp.near));
-    if reach >= f32(BORDER) {
+    // Its image must lie among the centres of the 4 × 4 texels around its own.
+    if MOST_STRETCH * ball.radius > texel_width(lamp, front) {
         return false;
     }
-    let first = vec2i(map.texel - reach);
-    let last = vec2i(map.texel + reach);
-    for (var y = first.y; y <= last.y; y++) {
-        for (var x = first.x; x <= last.x; x++) {
-            if first_surface(lamp, map, vec2i(x, y)).z > front - HIDING_DEPTH * map.width {
-                return false;
-            }
-        }
-    }
-    return true;
+    let corner = vec2i(round(map.texel));
+    let upper = max(gather_distances(lamp, map, corner + vec2i(-1, -1)), gather_distances(lamp, map, corner + vec2i(1, -1)));
+    let lower = max(gather_distances(lamp, map, corner + vec2i(-1, 1)), gather_distances(lamp, map, corner + vec2i(1, 1)));
+    return all(max(upper, lower) < vec4f(front - HIDING_DEPTH * map.width));
 }
 
 fn may_reach(light: DirectLight, ball: Ball) -> bool {

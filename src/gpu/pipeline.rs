@@ -26,6 +26,8 @@ pub enum Binding<'a> {
     /// An array of flat textures, read texel by texel.
     Layers(&'a TextureView),
     Sampler(&'a wgpu::Sampler),
+    /// A sampler that only gathers.
+    Unfiltered(&'a wgpu::Sampler),
 }
 
 impl<'a> Binding<'a> {
@@ -44,6 +46,7 @@ impl<'a> Binding<'a> {
                 BindingResource::TextureView(view),
             )
         };
+        let sampler = |ty, sampler| (BindingType::Sampler(ty), BindingResource::Sampler(sampler));
         match self {
             Self::Uniform(data) => buffer(wgpu::BufferBindingType::Uniform, data),
             Self::Storage(data) => buffer(wgpu::BufferBindingType::Storage { read_only: true }, data),
@@ -53,9 +56,8 @@ impl<'a> Binding<'a> {
                 _ => texture(TextureSampleType::Float { filterable: false }, view),
             },
             Self::Filtered(view) => texture(TextureSampleType::Float { filterable: true }, view),
-            Self::Sampler(filter) => {
-                (BindingType::Sampler(wgpu::SamplerBindingType::Filtering), BindingResource::Sampler(filter))
-            }
+            Self::Sampler(filter) => sampler(wgpu::SamplerBindingType::Filtering, filter),
+            Self::Unfiltered(filter) => sampler(wgpu::SamplerBindingType::NonFiltering, filter),
         }
     }
 }

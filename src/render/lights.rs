@@ -8,7 +8,7 @@ use wgpu::{TextureFormat, TextureView};
 use super::Pass;
 use super::shadows::Shadows;
 use super::shadows::aim::DirectLight;
-use super::shadows::layout::{BORDER, LAYER_SIDE};
+use super::shadows::layout::LAYER_SIDE;
 use super::targets::{LIGHT_FORMAT, Targets};
 use crate::error::Result;
 use crate::gpu::Gpu;
@@ -45,7 +45,6 @@ fn shader(entry: &'static str) -> Shader {
         .with_struct::<DirectLight>()
         .with_struct::<Viewpoint>()
         .constant("LAYER_SIDE", LAYER_SIDE)
-        .constant("BORDER", BORDER)
         .constant("BLOCK_SIDE", BLOCK_SIDE)
         .constant("BATCH_LIGHTS", BATCH_LIGHTS)
         .constant("BATCHES_IN_A_ROW", BATCHES_IN_A_ROW)
@@ -73,11 +72,13 @@ impl DirectPass {
         let capacity = shadows.most_lights().max(1);
         let viewpoint = gpu.uniform(&Viewpoint::zeroed());
         let lights = gpu.buffer(wgpu::BufferUsages::STORAGE, &vec![DirectLight::zeroed(); capacity])?;
+        let unfiltered = gpu.device.create_sampler(&Default::default());
         let common = [
             Binding::Texels(&targets.surfaces),
             Binding::Uniform(&viewpoint),
             Binding::Storage(&lights),
             Binding::Layers(&shadows.atlas.depths),
+            Binding::Unfiltered(&unfiltered),
         ];
         let batches = (capacity as u32).div_ceil(BATCH_LIGHTS);
         let blocks = targets.size.map(|pixels| pixels.div_ceil(BLOCK_SIDE));

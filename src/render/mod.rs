@@ -140,14 +140,14 @@ impl Renderer {
         }
     }
 
-    /// Spreads the lamps' shadow maps over frames, with about so many triangles in each.
+    /// Spreads the shadow maps over frames, with about so many triangles in each.
     pub fn pace_shadows(&mut self, triangles: usize) {
         self.shadows.budget = triangles;
     }
 
-    /// The lamps whose shadow maps are left for the next frames.
-    pub fn waiting_lamps(&self) -> usize {
-        self.shadows.work.waiting_lamps
+    /// The lights whose shadow maps are left for the next frames.
+    pub fn waiting_lights(&self) -> usize {
+        self.shadows.work.waiting
     }
 
     pub fn output(&self) -> &TextureView {
@@ -167,7 +167,7 @@ impl Renderer {
         }
         self.direct.aim(gpu, &lights, camera, self.size().y, self.meshes.bounds());
         self.direct.draw(encoder, &self.targets.direct, timer);
-        (self.drawn.direct, self.drawn.look) = (self.waiting_lamps() == 0, None);
+        (self.drawn.direct, self.drawn.look) = (self.waiting_lights() == 0, None);
         Ok(())
     }
 

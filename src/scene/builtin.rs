@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 
 use super::environment::{Environment, Panorama};
 use super::mesh::Mesh;
@@ -43,15 +43,17 @@ pub fn open(name: &str) -> Option<Result<Scene>> {
 }
 
 impl Scene {
-    /// Adds the default scene's bunny as a dynamic mesh, as the last. It is `height` tall, around `center`.
-    pub(crate) fn add_bunny(&mut self, center: Vec3, height: f32) -> Result<()> {
-        let source = Self::open("bunny")?;
+    /// Adds the default scene's bunny as a dynamic mesh, as the last. It is `height` tall, around `center`, and is
+    /// seen from its side by a camera whose level `right` is given.
+    pub(crate) fn add_bunny(&mut self, center: Vec3, height: f32, right: Vec3) -> Result<()> {
+        let (source, turn) = (Self::open("bunny")?, Mat3::from_cols(right, Vec3::Y, right.cross(Vec3::Y)));
         for bunny in source.meshes.iter().filter(|mesh| mesh.dynamic) {
             let scale = height / bunny.bounds.size().y;
             let mut mesh = Mesh::clone(bunny);
             mesh.positions
                 .iter_mut()
-                .for_each(|position| *position = center + scale * (*position - bunny.bounds.center()));
+                .for_each(|position| *position = center + scale * turn * (*position - bunny.bounds.center()));
+            mesh.attributes.normals.iter_mut().for_each(|normal| *normal = turn * *normal);
             mesh.bounds = Bounds::around(mesh.positions.iter().copied());
             mesh.triangles.iter_mut().for_each(|triangle| triangle.material = self.materials.len() as u32);
             self.materials.push(source.materials[bunny.triangles[0].material as usize].clone());

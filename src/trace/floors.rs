@@ -25,7 +25,7 @@ const FROM_WALL: (f32, f32) = (1e-3, 0.1);
 const MOST_STOREYS: usize = 24;
 /// A floor's normal rises at least this much.
 pub const FLOOR_COSINE: f32 = 0.75;
-const LIGHT_PATHS: usize = 24;
+const LIGHT_PATHS: usize = 16;
 const HEADINGS: usize = 8;
 /// A place is walled in if so many of its headings meet something within so many times its height.
 const WALLED: (usize, f32) = (5, 24.0);

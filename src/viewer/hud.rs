@@ -39,8 +39,8 @@ pub fn draw(ui: &Ui, viewport: &Response, picture: TextureId, session: &Session,
     });
     settings.split.overlay(ui, rect, [&labels[0], &labels[1]]);
 
-    let waiting = Some(session.waiting_lamps()).filter(|&lamps| lamps > 0);
-    let status = session.reference.status().or(waiting.map(|lamps| format!("shadow maps: {lamps} lamps to go")));
+    let waiting = Some(session.waiting_lights()).filter(|&lights| lights > 1);
+    let status = session.reference.status().or(waiting.map(|lights| format!("shadow maps: {lights} lights to go")));
     let line = status.unwrap_or_else(|| hint(settings));
     overlay::tag(ui, rect.center_bottom() - vec2(0.0, MARGIN), Align2::CENTER_BOTTOM, &line);
     if settings.magnifier {
@@ -78,7 +78,7 @@ fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {
         ]);
         for level in levels {
             let [r, g, b] = LEVEL_COLORS[level.level as usize % LEVEL_COLORS.len()];
-            let name = Cell::new(format!("⏹ {}", level.level)).color(Color32::from_rgb(r, g, b));
+            let name = Cell::new(format!("   {}   ", level.level)).background(Color32::from_rgb(r, g, b));
             let spacing = Cell::new(rounded(level.spacing.into()));
             table.add([name, spacing, Cell::new(level.probes), Cell::new(byte_size(level.bytes as u64))]);
         }

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::settings::Settings;
 use crate::bake::place::layout;
 use crate::error::Result;
@@ -65,9 +67,9 @@ impl Loaded {
     }
 
     /// Adds it to the shown scene alone, so that no bake changes. Returns its number among the meshes.
-    pub fn add_bunny(&mut self, height: f32) -> Result<usize> {
+    pub fn add_bunny(&mut self, height: f32, right: Vec3) -> Result<usize> {
         let (mut tracer, mesh) = (Tracer::clone(&self.camera_tracer.tracer), self.shown_scene().meshes.len());
-        tracer.scene.add_bunny(self.scene().bounds().center(), height)?;
+        tracer.scene.add_bunny(self.scene().bounds().center(), height, right)?;
         self.vertices.add(&tracer.scene, mesh);
         self.camera_tracer = CameraTracer::new(Arc::new(tracer));
         Ok(mesh)

@@ -2,6 +2,7 @@
 //! session.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use egui::{Key, Response, Ui};
 use glam::{UVec2, Vec3};
@@ -30,8 +31,10 @@ use crate::render::{Frame, Look, Renderer, Side};
 use crate::scene::Scene;
 use crate::scene::light::Light;
 
-/// The triangles that a frame may draw to the lamps' shadow maps: in software, and on a GPU.
-const SHADOW_PACE: (usize, usize) = (300_000, 6_000_000);
+/// The triangles that a frame may draw to the shadow maps: in software, and on a GPU.
+const SHADOW_PACE: (usize, usize) = (130_000, 6_000_000);
+/// In software, the first picture waits this long for the first light, since drawing it unlit would take the cores.
+const FIRST_LIGHT: Duration = Duration::from_secs(1);
 /// The share of the nested grids' colours in their view.
 const NESTING_PAINT: f32 = 0.85;
 
@@ -112,8 +115,8 @@ impl Session {
         self.renderer.as_ref().map_or(UVec2::ZERO, Renderer::size)
     }
 
-    pub fn waiting_lamps(&self) -> usize {
-        self.renderer.as_ref().map_or(0, Renderer::waiting_lamps)
+    pub fn waiting_lights(&self) -> usize {
+        self.renderer.as_ref().map_or(0, Renderer::waiting_lights)
     }
 
     pub fn screenshot(&self, gpu: &Gpu) -> Result<Picture> {
@@ -184,7 +187,8 @@ impl Session {
         settings.carried = Some(match mesh {
             Some(mesh) => mesh,
             None => {
-                let bunny = self.loaded.add_bunny(carry::BUNNY_HEIGHT * settings.eye_height)?;
+                let bunny =
+                    self.loaded.add_bunny(carry::BUNNY_HEIGHT * settings.eye_height, settings.camera.axes()[0])?;
                 settings.offsets.push(Vec3::ZERO);
                 self.renderer = None;
                 self.reference = LiveReference::default();
@@ -215,10 +219,12 @@ impl Session {
         let traced = self.reference.follow(gpu, ui, &mut renderer, &self.loaded, settings, &self.waker);
         let metered = self.prepared.lighting(Mode::default_for(self.layout()));
         self.exposure.follow(ui, &self.loaded, settings, viewport.rect.aspect_ratio(), metered);
-        let drawn = self.draw(gpu, &mut renderer, settings);
+        let is_early = self.baking.progress().is_some_and(|(_, spent)| spent < FIRST_LIGHT);
+        let waits = is_early && metered.is_none() && gpu.is_software();
+        let drawn = if waits { Ok(()) } else { self.draw(gpu, &mut renderer, settings) };
 
         // A sample would hold up a moving picture, so it is left for the next frame.
-        let is_moving = settings.camera != camera_before || renderer.waiting_lamps() > 0;
+        let is_moving = settings.camera != camera_before || renderer.waiting_lights() > 0;
         let is_disturbed = is_moving || self.prepared.is_busy() && self.profiler.needs_idle_cores(gpu);
         let timed_modes = if is_disturbed { Vec::new() } else { self.timed_modes(gpu, settings) };
         if is_moving {

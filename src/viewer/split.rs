@@ -57,6 +57,8 @@ impl Default for Split {
 impl Split {
     pub fn controls(&mut self, ui: &mut Ui, views: &[View]) {
         ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            ui.spacing_mut().button_padding.x = 6.0;
             for &view in views {
                 let (name, tip) = view.words();
                 ui.selectable_value(&mut self.view, view, name).on_hover_text(tip);

@@ -7,6 +7,7 @@ pub struct Cell {
     text: String,
     tip: String,
     color: Option<Color32>,
+    background: Option<Color32>,
     is_strong: bool,
 }
 
@@ -28,12 +29,16 @@ impl Cell {
         Self { color: Some(color), ..self }
     }
 
+    pub fn background(self, color: Color32) -> Self {
+        Self { background: Some(color), ..self.color(Color32::BLACK) }
+    }
+
     pub fn strong_if(self, is_strong: bool) -> Self {
         Self { is_strong, ..self }
     }
 
     fn show(&self, ui: &mut Ui) {
-        let mut text = RichText::new(&self.text);
+        let mut text = RichText::new(&self.text).background_color(self.background.unwrap_or(Color32::TRANSPARENT));
         if let Some(color) = self.color.or(self.is_strong.then(|| ui.visuals().strong_text_color())) {
             text = text.color(color);
         }

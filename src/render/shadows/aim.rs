@@ -20,7 +20,7 @@ const CASCADE_STEP: f32 = 0.25;
 /// It serves what lies within this share of its half side from the eye.
 const CASCADE_REACH: f32 = 0.85;
 /// The finest cascade's half side is at least this share of the distance to the camera's target.
-const FINEST_CASCADE: f32 = 0.5;
+const FINEST_CASCADE: f32 = 0.7;
 /// It is also at least these shares of the eye's coordinates and of the scene's radius, or rounding would show.
 const ROUNDING_LIMITS: (f32, f32) = (1.0 / 64.0, 1.0 / 512.0);
 
@@ -44,7 +44,7 @@ shared_struct! {
         forward: Vec3,
         side: u32,
         /// It lights what lies between these distances from the eye.
-        range: Vec2,
+        pub range: Vec2,
         first_tile: u32,
         unused: u32,
     }

@@ -30,8 +30,8 @@ const DETAIL_LOYALTY: f32 = 1.5;
 pub struct Work {
     pub maps: usize,
     pub triangles: usize,
-    /// Lamps whose maps are missing or stale, for want of time. Without maps a lamp is dark.
-    pub waiting_lamps: usize,
+    /// Lights whose maps are missing or stale, for want of time. Without maps a lamp is dark.
+    pub waiting: usize,
 }
 
 /// The maps that a frame is to draw.
@@ -55,10 +55,12 @@ pub struct Shadows {
     pub atlas: Atlas,
     suns: Vec<Light>,
     lamps: Vec<Light>,
+    /// From a change of the lights until all cascades have been drawn once.
+    suns_are_new: bool,
     layout: Layout,
     /// The lamp in each set of detailed maps.
     detailed: Vec<usize>,
-    /// Once a frame's lamps have cost this much, the rest wait for the next.
+    /// Once a frame's maps have cost this much, the rest wait for the next.
     pub budget: usize,
     pub work: Work,
 }
@@ -69,6 +71,7 @@ impl Shadows {
             atlas: Atlas::new(gpu, meshes)?,
             suns: Vec::new(),
             lamps: Vec::new(),
+            suns_are_new: true,
             layout: Layout::new(0, 0),
             detailed: Vec::new(),
             budget: usize::MAX,
@@ -81,6 +84,7 @@ impl Shadows {
     /// The maps of lights that stay where they are stay too.
     pub fn set_lights(&mut self, lights: &[Light]) {
         (self.suns, self.lamps) = lights.iter().partition(|light| matches!(light, Light::Sun { .. }));
+        self.suns_are_new = true;
         self.suns.truncate(LIVE_LIGHTS);
         self.lamps.truncate(LIVE_LIGHTS - self.suns.len());
         let layout = Layout::new(self.lamps.len() as u32, self.suns.len() as u32);
@@ -104,17 +108,17 @@ impl Shadows {
         camera: &Camera,
         timer: &mut Timer<Pass>,
     ) -> Result<Vec<DirectLight>> {
-        let cascades = self.aim_suns(camera, meshes.bounds());
-        let last_sun_layer = cascades.last().map(|cascade| cascade.maps[0].tile.layer());
+        let suns = self.aim_suns(camera, meshes.bounds());
+        let last_sun_layer = suns.iter().flatten().last().map(|cascade| cascade.maps[0].tile.layer());
         self.atlas.reserve(gpu, last_sun_layer.map_or(self.layout.suns.layer(), |last| last + 1))?;
-        let mut queue = Queue::default();
-        for cascade in &cascades {
-            queue.add(cascade, &self.atlas, meshes);
+        let (mut queue, mut lights, mut waiting) = (Queue::default(), Vec::new(), 0);
+        for cascades in &suns {
+            waiting += usize::from(!self.take_cascades(cascades, meshes, &mut queue, &mut lights));
         }
-        let mut lights: Vec<DirectLight> = cascades.iter().map(|cascade| cascade.light).collect();
-
-        queue.cost = 0;
-        let mut waiting_lamps = 0;
+        self.suns_are_new &= waiting > 0;
+        if waiting == 0 {
+            queue.cost = 0;
+        }
         for lamp in self.rank_lamps(camera) {
             let (mut best, mut waits) = (None, false);
             for aimed in self.aim_lamp(lamp, meshes.rest_bounds()) {
@@ -129,23 +133,48 @@ impl Shadows {
                 }
             }
             lights.extend(best);
-            waiting_lamps += usize::from(waits);
+            waiting += usize::from(waits);
         }
         let triangles = queue.maps.iter().map(|(_, seen)| seen.triangles()).sum();
-        self.work = Work { maps: queue.maps.len(), triangles, waiting_lamps };
+        self.work = Work { maps: queue.maps.len(), triangles, waiting };
         self.atlas.draw(gpu, encoder, meshes, queue.maps, timer);
         Ok(lights)
     }
 
-    fn aim_suns(&self, camera: &Camera, scene: Bounds) -> Vec<Aimed> {
-        let mut cascades = Vec::new();
+    /// Each sun's cascades, from the coarsest.
+    fn aim_suns(&self, camera: &Camera, scene: Bounds) -> Vec<Vec<Aimed>> {
+        let (mut suns, mut first) = (Vec::new(), self.layout.suns);
         for sun in &self.suns {
             if let Light::Sun { direction, irradiance } = *sun {
-                let first = self.layout.suns.after(cascades.len() as u32);
-                cascades.extend(Sun::new(direction, irradiance, scene).cascades(camera, self.layout.cascades, first));
+                let cascades = Sun::new(direction, irradiance, scene).cascades(camera, self.layout.cascades, first);
+                first = first.after(cascades.len() as u32);
+                suns.push(cascades);
             }
         }
-        cascades
+        suns
+    }
+
+    /// Returns whether all were taken. Only those of a new sun may wait, and then a coarser one stands in for them.
+    fn take_cascades(
+        &self,
+        cascades: &[Aimed],
+        meshes: &Meshes,
+        queue: &mut Queue,
+        lights: &mut Vec<DirectLight>,
+    ) -> bool {
+        for (index, cascade) in cascades.iter().enumerate() {
+            queue.add(cascade, &self.atlas, meshes);
+            let mut light = cascade.light;
+            let is_last = self.suns_are_new && queue.cost >= self.budget && index + 1 < cascades.len();
+            if is_last {
+                light.range.x = 0.0;
+            }
+            lights.push(light);
+            if is_last {
+                return false;
+            }
+        }
+        true
     }
 
     /// Its own maps, and then its detailed ones if it has any.

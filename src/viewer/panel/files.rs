@@ -13,7 +13,6 @@ use crate::viewer::actions::Action;
 use crate::viewer::recent::Recent;
 use crate::viewer::session::Session;
 use crate::viewer::settings::Settings;
-use crate::viewer::widgets::note;
 
 const BUILT_IN: [(&str, &str); 2] =
     [("bunny", "The built-in room"), (scene::PAPER, "The tetrahedral paper's figure: random probes on a plane")];
@@ -46,9 +45,7 @@ impl Viewer {
         });
         if let Some(cause) = self.occupation().filter(|_| self.dialog.is_none()) {
             row.response.on_disabled_hover_text(cause);
-            ui.horizontal(|ui| {
-                (ui.spinner(), ui.label(if self.loading.is_some() { "Loading…" } else { "Working on a file…" }))
-            });
+            ui.label(if self.loading.is_some() { "Loading…" } else { "Reading or writing a file…" });
         }
         if let Some((path, up)) = scene {
             self.open_scene(path, up, None);
@@ -66,7 +63,7 @@ fn recent_menu(ui: &mut Ui, recent: &Recent) -> Option<(PathBuf, Up)> {
             chosen = Some((entry.path.clone(), entry.up()));
         }
     }
-    note(ui, "Built in");
+    ui.label("Built in");
     for (name, tip) in BUILT_IN {
         if ui.button(name).on_hover_text(tip).clicked() {
             chosen = Some((name.into(), Up::Y));
@@ -103,7 +100,7 @@ fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Ac
     let mut modes: Vec<_> = settings.shown().map(|source| session.mode_for(source)).collect();
     modes.dedup();
     for mode in modes {
-        note(ui, &format!("The look-up of {mode} in {}", mode.storage_near(settings.storage).name()));
+        ui.label(format!("The look-up of {mode} in {}", mode.storage_near(settings.storage).name()));
         ui.horizontal(|ui| {
             for &target in Target::ALL.iter().filter(|target| target.is_shader()) {
                 let button =
@@ -115,7 +112,7 @@ fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Ac
         });
     }
     ui.separator();
-    note(ui, "For a program with a blend of its own");
+    ui.label("For an engine, which has its own blend");
     for &target in Target::ALL.iter().filter(|target| !target.is_shader()) {
         if ui.button(target.name()).on_hover_text(target.summary()).clicked() {
             chosen = Some(Action::Export(target, None));
