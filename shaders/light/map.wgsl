@@ -1,11 +1,12 @@
 // The lights of a frame, and the space of their shadow maps: x to the right, y up, and z along the light.
 // `src/render/shadows/` lays the maps out and draws them.
 
-#declare DirectLight, Viewpoint, LAYER_SIDE
+#declare DirectLight, unpack_light, Viewpoint, LAYER_SIDE
 
 @group(0) @binding(0) var surfaces: texture_2d<u32>;
 @group(0) @binding(1) var<uniform> viewpoint: Viewpoint;
-@group(0) @binding(2) var<storage> lights: array<DirectLight>;
+// A row for each light. A software renderer reads a texture far sooner than a buffer.
+@group(0) @binding(2) var lights: texture_2d<u32>;
 @group(0) @binding(3) var shadow_depths: texture_depth_2d_array;
 @group(0) @binding(4) var unfiltered: sampler;
 
@@ -24,6 +25,14 @@ struct InMap {
     width: f32,
     corner: vec2i,
     layer: u32,
+}
+
+fn light_texel(light: u32, texel: u32) -> vec4u {
+    return textureLoad(lights, vec2u(texel, light), 0);
+}
+
+fn load_light(i: u32) -> DirectLight {
+    return unpack_light(light_texel(i, 0u), light_texel(i, 1u), light_texel(i, 2u), light_texel(i, 3u), light_texel(i, 4u), light_texel(i, 5u), light_texel(i, 6u));
 }
 
 fn texel_width(light: DirectLight, z: f32) -> f32 {

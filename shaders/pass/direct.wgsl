@@ -62,7 +62,7 @@ fn add_batch(first: u32, bits: vec4u, point: Point, so_far: vec3f) -> vec3f {
         loop {
             let places = select(firstTrailingBit(words) + vec4u(0u, 32u, 64u, 96u), vec4u(BATCH_LIGHTS), words == vec4u(0u));
             let next = min(min(places.x, places.y), min(places.z, places.w));
-            irradiance += light_from(lights[first + next], point, irradiance);
+            irradiance += light_from(load_light(first + next), point, irradiance);
             words = select(words, words & (words - 1u), places == vec4u(next));
             continuing {
                 break if all(words == vec4u(0u));

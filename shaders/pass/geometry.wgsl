@@ -4,6 +4,10 @@
 #include "mesh.wgsl"
 #declare ALBEDO_TEXTURE, EMISSION_TEXTURE, OPACITY_TEXTURE
 
+// A position is moved this share of the way to the eye. In a corner, rounding could else put it beyond the other wall,
+// where it would get the probes of the far side.
+const TOWARD_EYE = 1.0 / 8192.0;
+
 @fragment
 fn fragment(in: Vertex, @builtin(front_facing) front: bool) -> GeometryTexels {
     let face = face_normal(in);
@@ -21,6 +25,6 @@ fn fragment(in: Vertex, @builtin(front_facing) front: bool) -> GeometryTexels {
         }
     }
     // Vertex normals lie on the front side, and surfaces are lit on the side that is seen.
-    let surface = pack_surface(in.position, select(-in.normal, in.normal, front));
+    let surface = pack_surface(in.position - TOWARD_EYE * in.from_eye, select(-in.normal, in.normal, front));
     return GeometryTexels(surface, pack_material(emission, select(face, -face, dot(face, in.from_eye) > 0.0), albedo));
 }

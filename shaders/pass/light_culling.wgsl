@@ -69,7 +69,7 @@ fn fragment(@builtin(position) texel: vec4f) -> @location(0) vec4u {
     let ball = ball_around(vec2u(texel.xy) % blocks);
     var bits = vec4u(0u);
     for (var i = 0u; ball.radius >= 0.0 && i < BATCH_LIGHTS && first + i < viewpoint.lights; i++) {
-        if may_reach(lights[first + i], ball) {
+        if may_reach(load_light(first + i), ball) {
             bits |= select(vec4u(0u), vec4u(1u << (i % 32u)), vec4u(i / 32u) == vec4u(0u, 1u, 2u, 3u));
         }
     }

@@ -19,7 +19,6 @@ pub(super) struct PipelineKey {
 #[derive(Clone, Copy)]
 pub enum Binding<'a> {
     Uniform(&'a wgpu::Buffer),
-    Storage(&'a wgpu::Buffer),
     /// Read texel by texel.
     Texels(&'a TextureView),
     Filtered(&'a TextureView),
@@ -32,9 +31,6 @@ pub enum Binding<'a> {
 
 impl<'a> Binding<'a> {
     fn split(self) -> (BindingType, BindingResource<'a>) {
-        let buffer = |ty, buffer: &'a wgpu::Buffer| {
-            (BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }, buffer.as_entire_binding())
-        };
         let texture = |sample_type, view: &'a TextureView| {
             let view_dimension = match (self, view.texture().dimension()) {
                 (Self::Layers(_), _) => TextureViewDimension::D2Array,
@@ -48,8 +44,13 @@ impl<'a> Binding<'a> {
         };
         let sampler = |ty, sampler| (BindingType::Sampler(ty), BindingResource::Sampler(sampler));
         match self {
-            Self::Uniform(data) => buffer(wgpu::BufferBindingType::Uniform, data),
-            Self::Storage(data) => buffer(wgpu::BufferBindingType::Storage { read_only: true }, data),
+            Self::Uniform(data) => {
+                let ty = wgpu::BufferBindingType::Uniform;
+                (
+                    BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+                    data.as_entire_binding(),
+                )
+            }
             Self::Texels(view) | Self::Layers(view) => match view.texture().format().sample_type(None, None) {
                 Some(TextureSampleType::Uint) => texture(TextureSampleType::Uint, view),
                 Some(TextureSampleType::Depth) => texture(TextureSampleType::Depth, view),

@@ -13,9 +13,10 @@ use super::targets::{LIGHT_FORMAT, Targets};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
+use crate::gpu::texture::Shape;
 use crate::gpu::timer::Timer;
 use crate::math::bounds::Bounds;
-use crate::packed::shared_struct;
+use crate::packed::{SharedStruct, shared_struct};
 use crate::scene::camera::Camera;
 use crate::shader::Shader;
 
@@ -23,7 +24,7 @@ use crate::shader::Shader;
 const BLOCK_SIDE: u32 = 8;
 const BATCH_LIGHTS: u32 = 128;
 const BATCHES_IN_A_ROW: u32 = 8;
-const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
+const WORDS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 /// Rounding moves a position by at most this share of the scene's largest coordinate.
 const ROUNDING: f32 = 4.0 * f32::EPSILON;
 
@@ -43,6 +44,7 @@ shared_struct! {
 fn shader(entry: &'static str) -> Shader {
     Shader::new(entry)
         .with_struct::<DirectLight>()
+        .with_unpacker::<DirectLight>("unpack_light")
         .with_struct::<Viewpoint>()
         .constant("LAYER_SIDE", LAYER_SIDE)
         .constant("BLOCK_SIDE", BLOCK_SIDE)
@@ -62,7 +64,7 @@ pub struct DirectPass {
     /// What it was made for: the shadow maps, the geometry buffer, and the most lights.
     made_for: (TextureView, TextureView, usize),
     viewpoint: wgpu::Buffer,
-    lights: wgpu::Buffer,
+    lights: TextureView,
     culling: (Fullscreen, TextureView),
     direct: Fullscreen,
 }
@@ -71,19 +73,22 @@ impl DirectPass {
     pub fn new(gpu: &Gpu, shadows: &Shadows, targets: &Targets) -> Result<Self> {
         let capacity = shadows.most_lights().max(1);
         let viewpoint = gpu.uniform(&Viewpoint::zeroed());
-        let lights = gpu.buffer(wgpu::BufferUsages::STORAGE, &vec![DirectLight::zeroed(); capacity])?;
+        let lights = gpu.texture(
+            Shape::flat("the list of lights", UVec2::new(DirectLight::TEXELS as u32, capacity as u32), WORDS_FORMAT),
+            wgpu::TextureUsages::COPY_DST,
+        )?;
         let unfiltered = gpu.device.create_sampler(&Default::default());
         let common = [
             Binding::Texels(&targets.surfaces),
             Binding::Uniform(&viewpoint),
-            Binding::Storage(&lights),
+            Binding::Texels(&lights),
             Binding::Layers(&shadows.atlas.depths),
             Binding::Unfiltered(&unfiltered),
         ];
         let batches = (capacity as u32).div_ceil(BATCH_LIGHTS);
         let blocks = targets.size.map(|pixels| pixels.div_ceil(BLOCK_SIDE));
         let size = blocks * UVec2::new(batches.min(BATCHES_IN_A_ROW), batches.div_ceil(BATCHES_IN_A_ROW));
-        let culling = gpu.step(culling_shader().source(), &common, size, BITS_FORMAT)?;
+        let culling = gpu.step(culling_shader().source(), &common, size, WORDS_FORMAT)?;
         let own =
             [Binding::Layers(&shadows.atlas.normals), Binding::Texels(&targets.materials), Binding::Texels(&culling.1)];
         let group = gpu.bind(&[&common[..], &own].concat());
@@ -99,7 +104,7 @@ impl DirectPass {
         self.made_for == Self::needs(shadows, targets)
     }
 
-    pub fn aim(&self, gpu: &Gpu, lights: &[DirectLight], camera: &Camera, height: u32, scene: Bounds) {
+    pub fn aim(&self, gpu: &Gpu, mut lights: Vec<DirectLight>, camera: &Camera, height: u32, scene: Bounds) {
         let viewpoint = Viewpoint {
             eye: camera.eye,
             lights: lights.len() as u32,
@@ -108,7 +113,8 @@ impl DirectPass {
             ..Viewpoint::zeroed()
         };
         gpu.write(&self.viewpoint, &viewpoint);
-        gpu.write_at(&self.lights, 0, lights);
+        lights.resize(self.lights.texture().height() as usize, DirectLight::zeroed());
+        gpu.fill(&self.lights, 0, &lights);
     }
 
     pub fn draw(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView, timer: &mut Timer<Pass>) {

@@ -165,7 +165,7 @@ impl Renderer {
         if !self.direct.suits(&self.shadows, &self.targets) {
             self.direct = DirectPass::new(gpu, &self.shadows, &self.targets)?;
         }
-        self.direct.aim(gpu, &lights, camera, self.size().y, self.meshes.bounds());
+        self.direct.aim(gpu, lights, camera, self.size().y, self.meshes.bounds());
         self.direct.draw(encoder, &self.targets.direct, timer);
         (self.drawn.direct, self.drawn.look) = (self.waiting_lights() == 0, None);
         Ok(())

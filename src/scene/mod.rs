@@ -6,6 +6,8 @@ pub mod camera;
 mod description;
 pub mod environment;
 mod figure;
+#[cfg(test)]
+pub mod house;
 pub mod light;
 pub mod material;
 pub mod mesh;

@@ -91,6 +91,12 @@ impl Shader {
         self
     }
 
+    /// A function called `name` that makes a `T` of its texels.
+    pub fn with_unpacker<T: SharedStruct>(mut self, name: &str) -> Self {
+        self.declarations.push((name.into(), wgsl::unpacker::<T>(name)));
+        self
+    }
+
     /// The whole text. Its first line is a comment that names the entry.
     pub fn source(&self) -> String {
         format!("// {}\n\n{}", self.entry, self.assemble(pieces::text(self.entry)))

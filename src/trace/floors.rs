@@ -51,8 +51,11 @@ pub struct Floors {
     pub eye_height: f32,
     /// Whether the scene is a place to walk in, and not a thing to look at.
     pub is_level: bool,
-    /// Those with light, and room to stand.
-    pub footings: Vec<Footing>,
+    /// Whether it is a level, or open ground of a size for people.
+    pub is_walkable: bool,
+    /// Those with light and room to stand: under a roof and within walls, and the others.
+    pub indoors: Vec<Footing>,
+    pub outdoors: Vec<Footing>,
 }
 
 /// Level directions, evenly around.
@@ -82,14 +85,20 @@ impl Floors {
             None if footings.iter().filter(is_street).count() >= ENOUGH_PLACES => MOST_HEIGHT.1,
             None => 0.0,
         };
-        let is_level = cover >= LEAST_COVER && width >= LEAST_WIDTH * standing && size.y < most_height * width;
-        let eye_height = if is_level || unit.is_some() {
+        let is_wide = cover >= LEAST_COVER && width >= LEAST_WIDTH * standing;
+        let is_level = is_wide && size.y < most_height * width;
+        let is_landscape = is_wide && room_height.is_none() && size.y < MOST_HEIGHT.1 * width;
+        let is_walkable = is_level || is_landscape;
+        let eye_height = if is_walkable || unit.is_some() {
             standing
         } else {
             EYE_SHARE * room_height.unwrap_or(size.y.max(0.1 * width))
         };
         footings.retain(|footing| footing.headroom > 1.1 * eye_height);
-        Self { eye_height, is_level, footings }
+        let (indoors, outdoors) = footings
+            .into_iter()
+            .partition(|footing| footing.headroom.is_finite() && is_walled(geometry, footing, eye_height));
+        Self { eye_height, is_level, is_walkable, indoors, outdoors }
     }
 }
 

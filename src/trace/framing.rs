@@ -116,3 +116,28 @@ fn best_view(geometry: &Geometry, bounds: Bounds, views: Vec<(Camera, f32)>) -> 
     let scored = views.iter().rev().map(|(camera, bonus)| (bonus * score(camera), *camera));
     scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(views[0].0, |(_, camera)| camera)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::{Scene, house};
+
+    #[test]
+    fn a_level_in_metres_or_centimetres_is_first_seen_from_eye_height_in_its_house() {
+        for units_per_metre in [1.0, 100.0] {
+            let camera = Tracer::new(&house::open(units_per_metre)).camera();
+            let eye = camera.eye / units_per_metre;
+            assert!(house::is_inside(eye) && (eye.y - 1.65).abs() < 0.01, "{camera:?}");
+        }
+    }
+
+    #[test]
+    fn an_object_of_any_size_is_first_seen_from_outside() {
+        for height in [0.1, 2.0, 30.0, 500.0] {
+            let mut scene = Scene { meshes: Vec::new(), ..house::open(1.0) };
+            scene.add_bunny(Vec3::ZERO, height, Vec3::X).unwrap();
+            std::sync::Arc::make_mut(&mut scene.meshes[0]).dynamic = false;
+            assert!(!scene.bounds().contains(Tracer::new(&scene).camera().eye), "{height}");
+        }
+    }
+}

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::floors::{Floors, Footing, headings};
+use super::floors::{Floors, headings};
 use super::geometry::Geometry;
 use super::{Ray, Tracer};
 use crate::math::sampling::fibonacci_sphere;
@@ -16,7 +16,8 @@ pub const INSIDE_FOV: f32 = 60.0;
 pub const FOCUS: f32 = 2.0;
 const DIP: f32 = 0.06;
 
-const MOST_FOOTINGS: usize = 96;
+/// Indoors, and as many outdoors.
+const MOST_FOOTINGS: usize = 48;
 const HEADINGS: usize = 12;
 const RAYS: UVec2 = UVec2::new(16, 10);
 const ASPECT: f32 = 1.3;
@@ -26,32 +27,24 @@ const CROWDING: f32 = 1.6;
 const NORMAL_STEPS: f32 = 1.5;
 const DISTANCE_STEPS: f32 = 2.0;
 /// Probes have less to show under the open sky.
-const OUTDOOR_WORTH: f32 = 0.7;
+const OUTDOOR_WORTH: f32 = 0.4;
 /// A place with less than this share of the median light counts for less.
 const DIM: f32 = 0.25;
 
 impl Floors {
     /// The view at eye height that shows the most, if there is anywhere to stand.
     pub fn opening_view(&self, tracer: &Tracer) -> Option<Camera> {
-        let mut lights: Vec<f32> = self.footings.iter().map(|footing| footing.light).collect();
+        let mut lights: Vec<f32> = self.indoors.iter().chain(&self.outdoors).map(|footing| footing.light).collect();
         lights.sort_by(f32::total_cmp);
         let dim = DIM * *lights.get(lights.len() / 2)?;
-        let (indoors, outdoors): (Vec<Footing>, Vec<Footing>) =
-            self.footings.iter().partition(|footing| footing.headroom.is_finite());
-        let some = |all: Vec<Footing>| {
-            let step = all.len().div_ceil(MOST_FOOTINGS / 2).max(1);
-            all.into_iter().step_by(step)
-        };
         let mut views = Vec::new();
-        for footing in some(indoors).chain(some(outdoors)) {
-            let shelter = if footing.headroom.is_finite() { 1.0 } else { OUTDOOR_WORTH };
-            let eye = footing.position + self.eye_height * Vec3::Y;
-            for heading in headings(HEADINGS) {
-                let target = eye + FOCUS * self.eye_height * (heading - DIP * Vec3::Y);
-                views.push((
-                    Camera { eye, target, fov: INSIDE_FOV },
-                    shelter * (footing.light / dim).min(1.0).powf(0.25),
-                ));
+        for (footings, worth) in [(&self.indoors, 1.0), (&self.outdoors, OUTDOOR_WORTH)] {
+            for footing in footings.iter().step_by(footings.len().div_ceil(MOST_FOOTINGS).max(1)) {
+                let (eye, brightness) = (footing.position + self.eye_height * Vec3::Y, (footing.light / dim).min(1.0));
+                for heading in headings(HEADINGS) {
+                    let target = eye + FOCUS * self.eye_height * (heading - DIP * Vec3::Y);
+                    views.push((Camera { eye, target, fov: INSIDE_FOV }, worth * brightness.powf(0.25)));
+                }
             }
         }
         let worth = |&(camera, bonus): &(Camera, f32)| (bonus * self.worth(&tracer.geometry, &camera), camera);

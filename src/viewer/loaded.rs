@@ -62,6 +62,11 @@ impl Loaded {
         &self.camera_tracer.tracer.scene
     }
 
+    /// Whether it is for moving about in, and not for circling.
+    pub fn is_place(&self) -> bool {
+        self.framing.is_place || self.floors.is_walkable
+    }
+
     pub fn has_added_bunny(&self) -> bool {
         self.shown_scene().meshes.len() > self.scene().meshes.len()
     }

@@ -34,6 +34,8 @@ mod settings;
 mod sketch;
 mod split;
 mod table;
+#[cfg(test)]
+mod tests;
 mod timings;
 mod trials;
 mod viewport;

@@ -34,7 +34,7 @@ pub struct Navigation {
 pub fn start(loaded: &Loaded) -> (Gait, Camera) {
     let (mut camera, eye_height) = (loaded.framing.camera, loaded.floors.eye_height);
     let bounds = loaded.scene().bounds();
-    if !loaded.framing.is_place || !bounds.grown(STANDING * eye_height * Vec3::Y).contains(camera.eye) {
+    if !loaded.is_place() || !bounds.grown(STANDING * eye_height * Vec3::Y).contains(camera.eye) {
         return (Gait::Orbit, camera);
     }
     focus(&mut camera, FOCUS * eye_height);
@@ -119,7 +119,7 @@ fn speed(loaded: &Loaded, walker: &Walker, gait: Gait, camera: &Camera) -> f32 {
     if gait == Gait::Walk {
         return walking;
     }
-    let slowest = if loaded.framing.is_place { walking } else { camera::RADII_PER_SECOND * bounds.radius() };
+    let slowest = if loaded.is_place() { walking } else { camera::RADII_PER_SECOND * bounds.radius() };
     let to_scene = || camera.eye.distance(camera.eye.clamp(bounds.min, bounds.max));
     slowest.max(FLYING_SPEED * walker.floor_under(camera.eye).map_or_else(to_scene, |floor| floor.distance))
 }

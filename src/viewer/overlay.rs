@@ -25,7 +25,7 @@ pub fn card<T>(ui: &Ui, id: &str, rect: Rect, corner: Align2, contents: impl FnO
 pub fn tag(ui: &Ui, at: Pos2, anchor: Align2, text: &str) {
     let galley = ui.painter().layout_no_wrap(text.into(), FontId::proportional(14.0), Color32::WHITE);
     let rect = anchor.anchor_size(at, galley.size());
-    ui.painter().rect_filled(rect.expand(4.0), 4.0, Color32::from_black_alpha(170));
+    ui.painter().rect_filled(rect.expand(4.0), 4.0, Color32::from_black_alpha(200));
     ui.painter().galley(rect.min, galley, Color32::WHITE);
 }
 

@@ -32,7 +32,7 @@ use crate::scene::Scene;
 use crate::scene::light::Light;
 
 /// The triangles that a frame may draw to the shadow maps: in software, and on a GPU.
-const SHADOW_PACE: (usize, usize) = (130_000, 6_000_000);
+const SHADOW_PACE: (usize, usize) = (500_000, 10_000_000);
 /// In software, the first picture waits this long for the first light, since drawing it unlit would take the cores.
 const FIRST_LIGHT: Duration = Duration::from_secs(1);
 /// The share of the nested grids' colours in their view.

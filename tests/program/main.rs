@@ -22,6 +22,8 @@ mod levels;
 mod picture;
 mod round_trip;
 mod scattered;
+#[cfg(feature = "gpu")]
+mod shadows;
 mod support;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod window;

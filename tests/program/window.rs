@@ -4,10 +4,11 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::Folder;
+use crate::support::{Folder, HUT, closed_hut_on_wide_ground, cuboid};
 
-const WIDTH: usize = 1360;
-const HEIGHT: usize = 800;
+const WIDTH: usize = 1280;
+const HEIGHT: usize = 720;
+const MIDDLE: [usize; 2] = [WIDTH / 2, HEIGHT / 2];
 
 fn changed_bytes(now: &[u8], before: &[u8]) -> usize {
     now.iter().zip(before).filter(|(a, b)| a.abs_diff(**b) > 8).count()
@@ -52,7 +53,10 @@ impl Desktop {
         let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
         let mut program = folder.command(arguments);
         program.env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY").env("WINIT_X11_SCALE_FACTOR", "1");
-        program.env("TETRAPROBE_DEBUG_KEYS", "1").env("TMPDIR", folder.path(""));
+        program
+            .env("TETRAPROBE_DEBUG_KEYS", "1")
+            .env("TMPDIR", folder.path(""))
+            .env("XDG_STATE_HOME", folder.path("state"));
         // With no desktop to ask for a file dialog, the window shows its own prompt.
         program
             .env("PATH", "")
@@ -97,7 +101,7 @@ impl Desktop {
     /// The colour bytes of the picture, clear of the panel and the labels. Xvfb's file ends with the pixels.
     fn picture(&self) -> Vec<u8> {
         let screen = self.folder.read("Xvfb_screen0");
-        let rows = screen[screen.len() - 4 * WIDTH * HEIGHT..].chunks(4 * WIDTH).skip(100).take(600);
+        let rows = screen[screen.len() - 4 * WIDTH * HEIGHT..].chunks(4 * WIDTH).skip(100).take(560);
         rows.flat_map(|row| row[4 * 400..].chunks(4).flat_map(|pixel| &pixel[..3])).copied().collect()
     }
 
@@ -128,6 +132,20 @@ impl Desktop {
         self.wait_for("a new device", |desktop| restarts(desktop) > before);
     }
 
+    /// Clicks a button or an entry of a menu, and waits for what it opens: a menu, or a prompt.
+    fn open_by_click(&mut self, x: u32, y: u32, opens_at: [usize; 2]) {
+        let before = self.patch(opens_at);
+        self.xdotool(&format!("mousemove {x} {y} click 1"));
+        self.wait_for("a menu or a prompt", |desktop| desktop.patch(opens_at) != before);
+        self.settled_picture();
+    }
+
+    /// A short row of the screen's pixels.
+    fn patch(&self, [x, y]: [usize; 2]) -> Vec<u8> {
+        let screen = self.folder.read("Xvfb_screen0");
+        screen[screen.len() - 4 * WIDTH * (HEIGHT - y) + 4 * x..][..4 * 60].to_vec()
+    }
+
     fn wait_for_change(&mut self, before: &[u8]) {
         self.wait_for("the picture to change", |desktop| {
             changed_bytes(&desktop.picture(), before) > before.len() / 100
@@ -140,12 +158,12 @@ fn a_number_key_switches_the_mode_and_a_bad_file_leaves_the_scene_open() {
     let folder = Folder::with(&[("bad.obj", "v 0 0 0\nf 1 2 3\n")]);
     folder.run("bake --grid 4x3x4 --samples 256 -o a.probes");
     let mut desktop = Desktop::open(folder, "--probes a.probes");
-    desktop.wait_for_title("bunny - tetrahedral");
+    desktop.wait_for_title("bunny - tetrahedral | trilinear");
     desktop.wait_for("the first lit picture", |desktop| desktop.log().contains("first lit picture"));
     let tetrahedral = desktop.settled_picture();
 
     desktop.xdotool("key 1");
-    desktop.wait_for_title("bunny - nearest");
+    desktop.wait_for_title("bunny - nearest | trilinear");
     desktop.wait_for_change(&tetrahedral);
     desktop.xdotool("key 4");
     desktop.wait_for("the first picture to return", |desktop| desktop.picture() == tetrahedral);
@@ -161,7 +179,7 @@ fn a_number_key_switches_the_mode_and_a_bad_file_leaves_the_scene_open() {
 
 #[test]
 fn a_scene_is_reloaded_when_its_files_change_and_stays_when_they_break() {
-    let block = |size: f32| crate::support::cuboid("a", glam::Vec3::ZERO, glam::Vec3::splat(size));
+    let block = |size: f32| cuboid("a", glam::Vec3::ZERO, glam::Vec3::splat(size));
     let toml =
         "mesh = [{path = 'a.obj'}]\nenvironment.color = [1, 0.2, 0.2]\nprobes.size = [2, 2, 2]\ncamera.eye = [2, 2, 4]";
     let mut desktop = Desktop::open(Folder::with(&[("a.obj", &block(1.0)), ("a.toml", toml)]), "a.toml");
@@ -192,13 +210,23 @@ fn a_number_key_switches_a_fields_reconstruction() {
 fn a_lost_device_costs_neither_the_bake_nor_the_settings() {
     let mut desktop = Desktop::open(Folder::new(), "");
     desktop.wait_for("the first lit picture", |desktop| desktop.log().contains("first lit picture"));
-    desktop.wait_for_title("bunny - tetrahedral");
+    desktop.wait_for_title("bunny - tetrahedral | trilinear");
     desktop.lose_device();
     desktop.wait_for("the bake", |desktop| desktop.log().contains("baked in"));
     let first = desktop.settled_picture();
-    desktop.xdotool("key 1 mousemove 900 400 click 4 click 4");
-    desktop.wait_for_title("bunny - nearest");
+    // With the exposure fixed, the picture is final as soon as the camera is.
+    desktop.xdotool("key x mousemove 900 400 click 4 sleep 2 key 1");
+    desktop.wait_for_title("bunny - nearest | trilinear");
     desktop.wait_for_change(&first);
+    // By the time that another mode has come and gone, the step has ended and every fit is in.
+    let stepped = desktop.settled_picture();
+    desktop.xdotool("key 3");
+    desktop.wait_for_title("bunny - hardware | trilinear");
+    desktop.wait_for_change(&stepped);
+    let filtered = desktop.settled_picture();
+    desktop.xdotool("key 1");
+    desktop.wait_for_title("bunny - nearest | trilinear");
+    desktop.wait_for_change(&filtered);
     let chosen = desktop.settled_picture();
 
     desktop.lose_device();
@@ -217,7 +245,7 @@ fn a_device_that_is_lost_again_and_again_ends_the_window_with_the_probes_saved()
     folder.run("bake --grid 3 --samples 64 -o a.probes");
     let mut desktop = Desktop::open(folder, "--probes a.probes");
     desktop.wait_for("the first lit picture", |desktop| desktop.log().contains("first lit picture"));
-    desktop.wait_for_title("bunny - tetrahedral");
+    desktop.wait_for_title("bunny - tetrahedral | trilinear");
     (0..4).for_each(|_| desktop.lose_device());
     desktop.xdotool("key F12");
     desktop.wait_for("the last message", |desktop| desktop.log().contains("rescued.probes"));
@@ -237,4 +265,64 @@ fn a_fields_window_outlives_its_device() {
     desktop.wait_for_change(&trilinear);
     desktop.xdotool("key 2");
     desktop.wait_for("the first picture to return", |desktop| desktop.picture() == trilinear);
+}
+
+#[test]
+fn a_closed_hut_is_black_inside_and_the_wall_holds_a_walker_but_not_a_flier() {
+    let (eye, target) = (HUT + glam::Vec3::new(1.0, 1.6, 1.0), HUT + glam::Vec3::new(-2.0, 0.8, -1.0));
+    let sun = "light = [{kind = 'sun', direction = [0.35, -0.6, -0.7], irradiance = [9, 9, 9]}]";
+    let toml = format!("mesh = [{{path = 'a.obj'}}]\n{sun}\ncamera = {{eye = {eye}, target = {target}, fov = 90}}");
+    let folder = Folder::with(&[("a.obj", &closed_hut_on_wide_ground()), ("a.toml", &toml)]);
+    folder.run("bake a.toml --samples 64 --budget 512KiB -o a.probes");
+    let mut desktop = Desktop::open(folder, "a.toml --probes a.probes");
+    desktop.wait_for("the first lit picture", |desktop| desktop.log().contains("first lit picture"));
+    desktop.wait_for_title("a.toml - tetrahedral | trilinear");
+    // All that is lit is the divider and its handle.
+    let is_black = |desktop: &Desktop| {
+        let (picture, width) = (desktop.picture(), 3 * (WIDTH - 400));
+        picture.chunks(width).all(|row| row[..width / 3].iter().chain(&row[2 * width / 3..]).all(|&byte| byte == 0))
+    };
+    desktop.wait_for("a black picture", is_black);
+    desktop.xdotool("keydown w sleep 4 keyup w key 1");
+    desktop.wait_for_title("a.toml - nearest | trilinear");
+    assert!(is_black(&desktop));
+    desktop.xdotool("key g keydown e");
+    desktop.wait_for("the sunlit ground", |desktop| !is_black(desktop));
+}
+
+#[test]
+fn a_click_on_export_writes_the_shown_mode_and_the_clipboard_reaches_a_prompt() {
+    let folder = Folder::new();
+    folder.run("bake --grid 4x3x4 --samples 256 -o a.probes");
+    folder.run("export a.probes --to wgsl --mode nearest -o wanted.wgsl");
+    let mut desktop = Desktop::open(folder, "--probes a.probes");
+    desktop.wait_for("the first lit picture", |desktop| desktop.log().contains("first lit picture"));
+    desktop.wait_for_title("bunny - tetrahedral | trilinear");
+    desktop.xdotool("key 1");
+    desktop.wait_for_title("bunny - nearest | trilinear");
+    desktop.settled_picture();
+
+    desktop.open_by_click(222, 18, [260, 72]);
+    desktop.open_by_click(216, 64, MIDDLE);
+    desktop.xdotool("key Return");
+    desktop.wait_for("the export", |desktop| desktop.log().contains("saved bunny.wgsl"));
+    assert!(desktop.folder.read("bunny.wgsl") == desktop.folder.read("wanted.wgsl"));
+
+    desktop.xdotool("key ctrl+c");
+    desktop.wait_for("the copy", |desktop| desktop.log().contains("copied the table"));
+    desktop.open_by_click(30, 16, MIDDLE);
+    desktop.xdotool("key ctrl+v Return");
+    desktop.wait_for("the table as a file's name", |desktop| desktop.log().contains("error: | mode | GPU ms |"));
+}
+
+#[test]
+fn a_fields_window_has_open_too() {
+    let folder = Folder::with(&[("box.obj", &cuboid("a", glam::Vec3::ZERO, glam::Vec3::ONE))]);
+    let mut desktop = Desktop::open(folder, "field sphere --grid 4 --modes trilinear");
+    desktop.wait_for_title("sphere - trilinear");
+    desktop.settled_picture();
+    desktop.open_by_click(30, 16, MIDDLE);
+    desktop.xdotool("type box.obj");
+    desktop.xdotool("key Return");
+    desktop.wait_for_title("box.obj - trilinear");
 }

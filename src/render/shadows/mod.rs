@@ -4,6 +4,8 @@
 pub mod aim;
 pub mod atlas;
 pub mod layout;
+#[cfg(test)]
+mod tests;
 
 use super::Pass;
 use super::meshes::{Meshes, Selection};
@@ -20,7 +22,7 @@ use atlas::{Atlas, State};
 use layout::{CUBE_FACES, Layout};
 
 /// A map's cost is counted in triangles. So many of its texels count as one, and the map itself as the second number.
-const TEXELS_PER_TRIANGLE: usize = 32;
+const TEXELS_PER_TRIANGLE: usize = 8;
 const MAP_COST: usize = 500;
 /// A lamp keeps its detailed maps until another is this many times as strong at the eye.
 const DETAIL_LOYALTY: f32 = 1.5;

@@ -25,6 +25,18 @@ pub fn cuboid(material: &str, center: Vec3, half: Vec3) -> String {
     (0..3).flat_map(|axis| [face(axis, 1.0), face(axis, -1.0)]).collect()
 }
 
+/// The middle of the hut's floor.
+pub const HUT: Vec3 = Vec3::new(100.0, 0.0, 80.0);
+
+/// Four walls and a roof of no thickness, 4 wide and 2.5 high, on ground that is 300 wide.
+pub fn closed_hut_on_wide_ground() -> String {
+    let wall = |out: Vec3| rectangle("a", HUT + 2.0 * out + 1.25 * Vec3::Y, 2.0 * Vec3::Y.cross(out), 1.25 * Vec3::Y);
+    let level = |center: Vec3, half: f32| rectangle("a", center, half * Vec3::Z, half * Vec3::X);
+    [Vec3::X, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z].map(wall).concat()
+        + &level(HUT + 2.5 * Vec3::Y, 2.0)
+        + &level(Vec3::ZERO, 150.0)
+}
+
 pub fn png(pixels: &[[u8; 4]]) -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
     image::RgbaImage::from_raw(pixels.len() as u32, 1, pixels.concat())

@@ -1,0 +1,88 @@
+//! What a newcomer sees.
+
+use egui::{Event, Key};
+use glam::Vec3;
+
+use super::User;
+use crate::probes::ProbeSet;
+use crate::scene::camera::Camera;
+use crate::scene::{Up, house};
+use crate::viewer::settings::Gait;
+use crate::viewer::widgets::PANEL_WIDTH;
+
+#[test]
+fn both_blends_show_their_figures_with_no_click_and_every_control_has_a_tooltip() {
+    let mut user = User::new();
+    user.pixels_per_point = 1.0;
+    user.viewer.open_scene(user.path("house.obj"), Up::Y, Some(user.path("house.probes")));
+    user.wait_until(|user| user.sees("as long as") || user.sees("No clear difference"));
+    for mode in ["trilinear", "tetrahedral"] {
+        let all = user.all_text();
+        let row = &all[all.iter().position(|&text| text == "bytes").unwrap()..];
+        let [_, time, _ratio, error, bytes, ..] = row[row.iter().position(|&text| text == mode).unwrap()..] else {
+            panic!()
+        };
+        assert!(time.parse::<f32>().unwrap() > 0.0 && error.ends_with('%') && bytes.ends_with("KiB"), "{row:?}");
+        assert!(user.place_of(&format!("{mode}   ")).x > PANEL_WIDTH, "each side is labelled");
+    }
+    assert!(!user.sees("–") && !user.sees("paths a probe") && !user.sees("compensation"), "{:?}", user.all_text());
+
+    user.viewer.settings.profiling = false;
+    let buttons =
+        ["Open…", "Recent", "Save", "Export", "Z up", "Split", "Pair", "Single", "Difference", "Error", "Nesting"];
+    let others =
+        ["Left", "f32", "compact", "GPU ms", "ratio", "error", "bytes", "Copy the table", "Moving about", "Timing"];
+    for control in buttons.into_iter().chain(others) {
+        user.frame(vec![Event::PointerGone]);
+        let before = user.texts.len();
+        user.frame(vec![Event::PointerMoved(user.place_of(control))]);
+        user.rest(10);
+        assert!(user.texts.len() > before, "{control} has no tooltip");
+    }
+}
+
+#[test]
+fn a_bake_shows_coarse_light_and_its_progress_and_keeps_its_light_when_stopped() {
+    let mut user = User::new();
+    user.viewer.open_scene(user.path("house.obj"), Up::Y, None);
+    user.wait_until(|user| user.viewer.session.as_ref().is_some_and(|session| session.is_lit(&user.viewer.settings)));
+    assert!(user.sees("Baking: ") && user.sees("the bake"), "the table says why it is empty: {:?}", user.all_text());
+
+    user.click("Probes and budget");
+    user.click("Bake again");
+    assert_eq!(user.viewer.settings.bake.seed, 0, "a running bake is not replaced");
+    user.wait_to_see("nested grids");
+    let stop = user.place_of("Stop");
+    user.click_at(stop);
+    user.click_at(stop);
+    assert!(!user.session().baking.is_busy() && user.sees("stopped early"));
+    user.wait_to_see("No error is known");
+
+    let kept = user.session().baking.probes().unwrap().clone();
+    kept.save(user.path("kept.probes")).unwrap();
+    assert!(kept.structure.adaptive_nest().is_some() && ProbeSet::load(user.path("kept.probes")).unwrap() == *kept);
+}
+
+#[test]
+fn a_level_opens_at_eye_height_and_one_exposure_follows_the_eye_until_it_is_fixed() {
+    let mut user = User::in_the_house();
+    let indoors = user.viewer.settings.camera;
+    assert!(house::is_inside(indoors.eye) && (indoors.eye.y - 1.65).abs() < 0.01, "{indoors:?}");
+    assert_eq!(user.viewer.settings.gait, Gait::Walk);
+
+    let stops_at = |user: &mut User, eye: Vec3, target: Vec3| {
+        user.viewer.settings.camera = Camera { eye, target, ..indoors };
+        user.rest(25);
+        user.session().exposure.factor(&user.viewer.settings).log2()
+    };
+    let street = |user: &mut User| stops_at(user, Vec3::new(0.0, 1.65, 9.0), Vec3::new(0.0, 0.5, 12.0));
+    let cellar = |user: &mut User| stops_at(user, Vec3::new(2.0, 1.65, -2.0), Vec3::new(2.5, 1.65, -5.0));
+    let (bright, dark) = (street(&mut user), cellar(&mut user));
+    assert!(dark > bright + 4.0, "{dark} and {bright}");
+    user.tap(Key::Num1);
+    assert_eq!(cellar(&mut user), dark, "a mode has no exposure of its own");
+    user.tap(Key::X);
+    assert_eq!(street(&mut user), dark);
+    user.tap(Key::X);
+    assert_eq!(street(&mut user), bright);
+}
