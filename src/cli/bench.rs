@@ -85,8 +85,9 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
             headless.renderer.resize(gpu, size)?;
             let modes = args.modes.selection()?.modes(set.layout());
             let (rows, rounds) = headless.bench(&set, &modes, args.grids.is_empty(), frames.into())?;
-            if rounds.idle_share() > MOST_IDLE {
-                let idle = percent(rounds.idle_share() as f32);
+            let idle = rounds.idle_share();
+            if idle > MOST_IDLE {
+                let idle = percent(idle as f32);
                 console::note(format!(
                     "warning: the GPU idled {idle} of the time; a larger --size keeps its clocks up"
                 ));

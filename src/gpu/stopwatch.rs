@@ -74,7 +74,7 @@ impl<L> Sample<L> {
 }
 
 pub struct Stopwatch<L> {
-    pub timer: Timer<Repeated<L>>,
+    timer: Timer<Repeated<L>>,
     /// The samples that may still be on the device.
     queued: VecDeque<wgpu::SubmissionIndex>,
     epoch: Instant,
