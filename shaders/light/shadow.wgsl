@@ -12,9 +12,8 @@ const MOST_BEYOND = 2.0;
 const CLEARANCE = 0.1;
 // It is tested this far toward the eye, which is on its own side of any wall. So a lit corner gets no dark seam.
 const STEP_TO_EYE = 0.5;
-// A smooth-shaded receiver is not shadowed by its own facets: those within this cosine of it, and up to this high.
+// A smooth-shaded receiver is not shadowed by its own facets, which are within this cosine of it.
 const OWN_FACET_COSINE = 0.5;
-const OWN_FACET_RISE = 3.0;
 // The error of a stored normal, in radians.
 const NORMAL_ERROR = 0.004;
 // Blockers with this share of the filter's weight give full shadow. A right-angled corner has at least as much.
@@ -27,8 +26,8 @@ struct Receiver {
     to_eye: vec3f,
     // How far rounding may have moved it.
     slack: f32,
-    // Whether its shading normal differs from its triangle's.
-    is_smooth: bool,
+    // How high its own facets can be. It is zero unless it is smooth-shaded.
+    facet_rise: f32,
     // Whether only its shading normal faces the light.
     is_turned_away: bool,
 }
@@ -43,7 +42,7 @@ fn is_blocker(light: DirectLight, map: InMap, receiver: Receiver, texel: vec2i) 
         return false;
     }
     let normal = 2.0 * textureLoad(shadow_normals, map.corner + texel, map.layer, 0).xyz - 1.0;
-    if receiver.is_smooth && rise < OWN_FACET_RISE * map.width && dot(normal, receiver.face) > OWN_FACET_COSINE {
+    if rise < receiver.facet_rise && dot(normal, receiver.face) > OWN_FACET_COSINE {
         return false;
     }
     let tested = (STEP_TO_EYE * map.width + 4.0 * receiver.slack) * receiver.to_eye;

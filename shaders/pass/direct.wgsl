@@ -12,8 +12,9 @@
 const GRAZING = 0.01;
 // A shading normal this far from its triangle's is that of a curved surface.
 const SMOOTH = 0.02;
-// A light that adds less than this share to those before it gets no filter. The strongest come first.
-const FAINT = 1.0 / 32.0;
+// Its own facets rise above it by at most so many texels. Where those are coarse, pixels limit it.
+const FACET_TEXELS = 3.0;
+const FACET_PIXELS = 12.0;
 // How far the rasteriser may move an edge, in pixels.
 const SNAP = 1.0 / 64.0;
 
@@ -26,7 +27,7 @@ struct Point {
     from_eye: f32,
 }
 
-fn light_from(light: DirectLight, point: Point, so_far: vec3f) -> vec3f {
+fn light_from(light: DirectLight, point: Point) -> vec3f {
     var toward = -light.forward;
     var arriving = light.color;
     if light.is_lamp != 0u {
@@ -43,26 +44,24 @@ fn light_from(light: DirectLight, point: Point, so_far: vec3f) -> vec3f {
         return vec3f(0.0);
     }
     let map = find_in_map(light, point.position);
-    let slack = viewpoint.rounding + SNAP * viewpoint.pixel_width * point.from_eye;
-    let receiver = Receiver(point.face * map.axes, point.to_eye * map.axes, slack, is_smooth, is_turned_away);
+    let pixel = viewpoint.pixel_width * point.from_eye;
+    let facet_rise = select(0.0, min(FACET_TEXELS * map.width, FACET_PIXELS * pixel), is_smooth);
+    let receiver = Receiver(point.face * map.axes, point.to_eye * map.axes, viewpoint.rounding + SNAP * pixel, facet_rise, is_turned_away);
     if is_blocker(light, map, receiver, vec2i(map.texel)) {
         return vec3f(0.0);
-    }
-    if all(arriving <= FAINT * so_far) {
-        return arriving;
     }
     return arriving * lit_share(light, map, receiver);
 }
 
-// Adds the lights of a batch whose bits are set.
-fn add_batch(first: u32, bits: vec4u, point: Point, so_far: vec3f) -> vec3f {
-    var irradiance = so_far;
+// Sums the lights of a batch whose bits are set.
+fn sum_batch(first: u32, bits: vec4u, point: Point) -> vec3f {
+    var irradiance = vec3f(0.0);
     var words = bits;
     if any(words != vec4u(0u)) {
         loop {
             let places = select(firstTrailingBit(words) + vec4u(0u, 32u, 64u, 96u), vec4u(BATCH_LIGHTS), words == vec4u(0u));
             let next = min(min(places.x, places.y), min(places.z, places.w));
-            irradiance += light_from(load_light(first + next), point, irradiance);
+            irradiance += light_from(load_light(first + next), point);
             words = select(words, words & (words - 1u), places == vec4u(next));
             continuing {
                 break if all(words == vec4u(0u));
@@ -86,7 +85,7 @@ fn fragment(@builtin(position) place: vec4f) -> @location(0) vec4f {
     loop {
         let corner = batch_corner(textureDimensions(surfaces), first / BATCH_LIGHTS);
         let words = textureLoad(reaching, corner + pixel / BLOCK_SIDE, 0);
-        irradiance = add_batch(first, select(words, vec4u(0u), surface.w == 0u), point, irradiance);
+        irradiance += sum_batch(first, select(words, vec4u(0u), surface.w == 0u), point);
         first += BATCH_LIGHTS;
         continuing {
             break if first >= viewpoint.lights;

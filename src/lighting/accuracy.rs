@@ -28,6 +28,9 @@ pub struct Accuracy {
     pub air: Option<f32>,
     pub points: usize,
     pub worst: Vec<WorstPlace>,
+    /// Without a nest, the two kinds of checks cannot be told apart, and `surfaces` is over both.
+    #[serde(skip)]
+    pub is_mixed: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -56,7 +59,7 @@ impl Accuracy {
     }
 
     /// With the records rounded as `storage` would, and up to `places` worst places. Without a nest, every check counts
-    /// as free of noise, and as lying on a surface.
+    /// as free of noise.
     pub fn as_stored(set: &ProbeSet, lighting: &Lighting, storage: Storage, places: usize) -> Option<Self> {
         let (checks, truth) = (&set.structure.checks, &set.light.checks);
         if checks.is_empty() {
@@ -95,12 +98,19 @@ impl Accuracy {
             }
         }
         let (on_surfaces, in_air) = misses.split_at(surface_checks);
-        Some(Self { surfaces: mean_error(on_surfaces), air: mean_error(in_air), points: checks.len(), worst })
+        Some(Self {
+            surfaces: mean_error(on_surfaces),
+            air: mean_error(in_air),
+            points: checks.len(),
+            worst,
+            is_mixed: set.structure.nest.is_none(),
+        })
     }
 
     pub fn means(&self) -> String {
         let [surfaces, air] = [self.surfaces, self.air].map(|error| error.map_or("not measured".into(), percent));
-        format!("error at {} fresh points: {surfaces} on surfaces, {air} in the air", self.points)
+        let air = if self.is_mixed { " and".into() } else { format!(", {air}") };
+        format!("error at {} fresh points: {surfaces} on surfaces{air} in the air", self.points)
     }
 
     pub fn largest(&self) -> f32 {

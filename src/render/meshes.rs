@@ -13,6 +13,9 @@ use crate::gpu::Gpu;
 use crate::math::bounds::Bounds;
 use crate::scene::Scene;
 
+/// As a share of the scene's radius.
+const LEAST_MARGIN: f32 = 1.0 / 16.0;
+
 /// Clusters in a row that a view sees.
 struct Draw {
     chunk: usize,
@@ -58,9 +61,14 @@ impl Meshes {
         self.rest_bounds
     }
 
-    /// It grows past [`Self::rest_bounds`] only while a mesh is outside those.
+    /// A box around all meshes. While one is outside [`Self::rest_bounds`] it grows in a few large steps, so that the
+    /// sun's maps need not follow each move.
     pub fn bounds(&self) -> Bounds {
-        self.places.iter().fold(self.rest_bounds, |all, &(bounds, offset)| all.union(bounds.moved(offset)))
+        let rest = self.rest_bounds;
+        let all = self.places.iter().fold(rest, |all, &(bounds, offset)| all.union(bounds.moved(offset)));
+        let beyond = (rest.min - all.min).max(all.max - rest.max).max_element();
+        let margin = beyond.max(LEAST_MARGIN * rest.radius()).log2().ceil().exp2();
+        if beyond > 0.0 { rest.grown(Vec3::splat(margin)) } else { rest }
     }
 
     /// Returns the boxes that a mesh has left or entered.

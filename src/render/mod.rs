@@ -28,6 +28,7 @@ use wgpu::TextureView;
 
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::gpu::pipeline::begin;
 use crate::gpu::timer::{Stamps, Timer};
 use crate::scene::Scene;
 use crate::scene::camera::Camera;
@@ -171,7 +172,7 @@ impl Renderer {
         Ok(())
     }
 
-    /// If there is no memory for the shadow maps, the rest is still drawn.
+    /// If there is no memory for the shadow maps, the rest is drawn without direct light.
     fn draw(
         &mut self,
         gpu: &Gpu,
@@ -185,6 +186,10 @@ impl Renderer {
             self.drawn = Drawn { geometry, ..Drawn::default() };
         }
         let lit = if self.drawn.direct { Ok(()) } else { self.draw_direct_light(gpu, encoder, &frame.camera, timer) };
+        if lit.is_err() {
+            drop(begin(encoder, [&self.targets.direct], None, None));
+            (self.drawn.direct, self.drawn.look) = (true, None);
+        }
         let Self { drawn, targets, .. } = self;
         for (index, side) in frame.sides.iter().enumerate() {
             if let Side::Probes(probes) = side

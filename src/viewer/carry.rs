@@ -9,6 +9,8 @@ use crate::trace::Ray;
 /// It is held so many of its radii ahead, and this much lower for each.
 const REACH: f32 = 4.0;
 const DROP: f32 = 0.2;
+/// Where a wall leaves no room, it is lowered to stay so many of its radii from the eye.
+const NEAREST: f32 = 1.5;
 /// The bunny's height, in eye heights.
 pub const BUNNY_HEIGHT: f32 = 0.25;
 
@@ -19,8 +21,9 @@ pub fn hold(loaded: &Loaded, settings: &mut Settings) {
     let [_, up, forward] = camera.axes();
     let ray = Ray::new(camera.eye, (forward - DROP * up).normalize());
     let wall = loaded.tracer.geometry.first_solid(&ray).map_or(f32::INFINITY, |hit| hit.distance);
-    let distance = (REACH * bounds.radius()).min((wall - bounds.radius()).max(0.5 * wall));
-    settings.offsets[mesh] = ray.at(distance) - bounds.center();
+    let distance = (REACH * bounds.radius()).min(wall - bounds.radius());
+    let lowered = ((NEAREST * bounds.radius()).powi(2) - distance.powi(2)).max(0.0).sqrt();
+    settings.offsets[mesh] = ray.at(distance) - lowered * up - bounds.center();
 }
 
 /// Stands the carried mesh on what is under it.

@@ -362,5 +362,6 @@ impl App for FieldViewer {
     fn release_device(&mut self) {
         let shown = self.shown.take().map(|shown| shown.subject);
         self.waiting = self.waiting.take().or(shown);
+        self.keys = HeldKeys::default();
     }
 }

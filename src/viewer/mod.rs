@@ -130,7 +130,8 @@ impl Viewer {
             if let Some(before) = self.session.as_ref().filter(|_| self.reloading) {
                 // The user's view stays, unless the file's own camera is what changed.
                 if before.scene().camera == session.scene().camera {
-                    (self.settings.camera, self.settings.gait) = (old.camera, old.gait);
+                    (self.settings.camera, self.settings.gait, self.settings.eye_height) =
+                        (old.camera, old.gait, old.eye_height);
                 }
                 (self.settings.stops, self.settings.speed, self.settings.bake) = (old.stops, old.speed, old.bake);
                 if !old.auto_exposure {

@@ -103,7 +103,8 @@ impl Session {
         self.prepared.forget_uploads();
         self.reference.forget_uploads();
         self.profiler = Profiler::new(None);
-        (self.markers, self.nesting) = Default::default();
+        // A key that is released while there is no screen would stay down.
+        (self.markers, self.nesting, self.navigation) = Default::default();
     }
 
     /// The picture of the last frame.
@@ -319,9 +320,9 @@ impl Session {
     fn draw(&mut self, gpu: &Gpu, renderer: &mut Renderer, settings: &Settings) -> Result<()> {
         let sources = [0, 1].map(|side| settings.side(side).filter(|_| !self.reference.fills_side(side)));
         let modes = sources.map(|source| source.map(|source| self.mode_for(source)));
-        let [first, second] = modes.map(|mode| self.prepared.pass(mode?));
-        // A side whose first fit is under way shows the other's light, and not darkness.
-        let second = second.or(first.filter(|_| sources[1].is_some()));
+        // A side whose first fit is under way shows the default mode's light.
+        let stand_in = self.prepared.pass(Mode::default_for(self.layout()));
+        let [first, second] = modes.map(|mode| self.prepared.pass(mode?).or(stand_in));
         let error_floor = self.reference.error_floor().filter(|_| settings.split.view == View::Error);
         let frame = Frame {
             sides: [first, self.nesting.pass().or(second)].map(|pass| pass.map_or(Side::Kept, Side::Probes)),

@@ -100,6 +100,12 @@ fn hundreds_of_lamps_light_what_they_see_and_nothing_behind_a_wall() {
         assert_eq!(lit_pixels(&direct_light(&folder, &lamps, view, 110.0, "96x64")), 0);
     }
 
+    // In a room that has light of its own, each of them is faint.
+    let own = format!("[[light]]\nkind = 'point'\nposition = {}\nintensity = [50, 50, 50]\n", HUT + 2.0 * Vec3::Y);
+    let [alone, among] =
+        [own.clone(), own + &lamps].map(|lights| direct_light(&folder, &lights, views_in(HUT)[0], 110.0, "96x64"));
+    assert!(alone.iter().zip(among).all(|(alone, among)| among <= *alone) && lit_pixels(&alone) == alone.len());
+
     let outside = [HUT + Vec3::new(7.0, 1.6, 6.0), HUT];
     let drawn: f32 = direct_light(&folder, &lamps, outside, 30.0, "48x32").iter().sum();
     // At a hundredth of the albedo, next to no light bounces.

@@ -48,7 +48,7 @@ impl Tile {
     }
 
     /// The first layer that no earlier tile lies in.
-    fn next_free_layer(self) -> u32 {
+    pub fn next_free_layer(self) -> u32 {
         self.index.div_ceil(tiles_in_a_layer(self.side))
     }
 }

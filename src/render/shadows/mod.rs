@@ -4,11 +4,12 @@
 pub mod aim;
 pub mod atlas;
 pub mod layout;
+mod queue;
 #[cfg(test)]
 mod tests;
 
 use super::Pass;
-use super::meshes::{Meshes, Selection};
+use super::meshes::Meshes;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::timer::Timer;
@@ -17,13 +18,11 @@ use crate::math::bounds::Bounds;
 use crate::math::color::luminance;
 use crate::scene::camera::Camera;
 use crate::scene::light::Light;
-use aim::{Aimed, DirectLight, Map, Sun};
+use aim::{Aimed, DirectLight, Sun};
 use atlas::{Atlas, State};
 use layout::{CUBE_FACES, Layout};
+use queue::Queue;
 
-/// A map's cost is counted in triangles. So many of its texels count as one, and the map itself as the second number.
-const TEXELS_PER_TRIANGLE: usize = 8;
-const MAP_COST: usize = 500;
 /// A lamp keeps its detailed maps until another is this many times as strong at the eye.
 const DETAIL_LOYALTY: f32 = 1.5;
 
@@ -34,23 +33,6 @@ pub struct Work {
     pub triangles: usize,
     /// Lights whose maps are missing or stale, for want of time. Without maps a lamp is dark.
     pub waiting: usize,
-}
-
-/// The maps that a frame is to draw.
-#[derive(Default)]
-struct Queue {
-    maps: Vec<(Map, Selection)>,
-    cost: usize,
-}
-
-impl Queue {
-    fn add(&mut self, aimed: &Aimed, atlas: &Atlas, meshes: &Meshes) {
-        for map in aimed.maps.iter().filter(|map| atlas.state(map) != State::Fresh) {
-            let seen = map.view.map_or_else(Selection::default, |view| meshes.select(&view.frustum()));
-            self.cost += MAP_COST + map.tile.side.pow(2) as usize / TEXELS_PER_TRIANGLE + seen.triangles();
-            self.maps.push((*map, seen));
-        }
-    }
 }
 
 pub struct Shadows {
@@ -101,7 +83,7 @@ impl Shadows {
         self.lamps.len() + self.suns.len() * self.layout.cascades
     }
 
-    /// Draws the maps that are due, and returns the lights that have maps: the suns, and then the strongest lamps first.
+    /// Draws the maps that are due, and returns the lights that have maps.
     pub fn update(
         &mut self,
         gpu: &Gpu,
@@ -110,36 +92,41 @@ impl Shadows {
         camera: &Camera,
         timer: &mut Timer<Pass>,
     ) -> Result<Vec<DirectLight>> {
+        self.work = Work::default();
         let suns = self.aim_suns(camera, meshes.bounds());
-        let last_sun_layer = suns.iter().flatten().last().map(|cascade| cascade.maps[0].tile.layer());
-        self.atlas.reserve(gpu, last_sun_layer.map_or(self.layout.suns.layer(), |last| last + 1))?;
-        let (mut queue, mut lights, mut waiting) = (Queue::default(), Vec::new(), 0);
+        let ranked = self.rank_lamps(camera);
+        let lamps: Vec<Vec<Aimed>> = ranked.into_iter().map(|lamp| self.aim_lamp(lamp, meshes.rest_bounds())).collect();
+        // More layers cost all maps. Those of a sun are soon drawn again, so it takes layers only as it needs them.
+        let cascades =
+            if lamps.is_empty() { suns.iter().map(Vec::len).sum() } else { suns.len() * self.layout.cascades };
+        self.atlas.reserve(gpu, self.layout.suns.after(cascades as u32).next_free_layer())?;
+
+        let (mut queue, mut lights) = (Queue::new(&self.atlas, meshes, self.budget), Vec::new());
+        let mut waiting = 0;
         for cascades in &suns {
-            waiting += usize::from(!self.take_cascades(cascades, meshes, &mut queue, &mut lights));
+            waiting += usize::from(!take_cascades(cascades, self.suns_are_new, &mut queue, &mut lights));
         }
-        self.suns_are_new &= waiting > 0;
         if waiting == 0 {
-            queue.cost = 0;
+            self.suns_are_new = false;
+            queue.renew_budget();
         }
-        for lamp in self.rank_lamps(camera) {
-            let (mut best, mut waits) = (None, false);
-            for aimed in self.aim_lamp(lamp, meshes.rest_bounds()) {
-                let any_is = |state| aimed.maps.iter().any(|map| self.atlas.state(map) == state);
-                let is_in_time = queue.cost < self.budget;
-                if is_in_time {
-                    queue.add(&aimed, &self.atlas, meshes);
-                }
-                waits |= !is_in_time && (any_is(State::Missing) || any_is(State::Stale));
-                if is_in_time || !any_is(State::Missing) {
-                    best = Some(aimed.light);
-                }
+        for sets in &lamps {
+            let ready = sets.iter().take_while(|set| queue.offer(set, State::Missing)).count();
+            lights.extend(sets[..ready].last().map(|set| set.light));
+            waiting += usize::from(ready < sets.len());
+        }
+        // A stale map is only a little wrong, so it comes last. Suns and lamps each get a budget, from the finest map.
+        for kind in [&suns, &lamps] {
+            queue.renew_budget();
+            for sets in kind {
+                let late = sets.iter().rev().filter(|set| !queue.offer(set, State::Stale)).count();
+                waiting += usize::from(late > 0);
             }
-            lights.extend(best);
-            waiting += usize::from(waits);
         }
-        let triangles = queue.maps.iter().map(|(_, seen)| seen.triangles()).sum();
-        self.work = Work { maps: queue.maps.len(), triangles, waiting };
-        self.atlas.draw(gpu, encoder, meshes, queue.maps, timer);
+
+        let maps = queue.maps;
+        self.work = Work { maps: maps.len(), triangles: maps.iter().map(|(_, seen)| seen.triangles()).sum(), waiting };
+        self.atlas.draw(gpu, encoder, meshes, maps, timer);
         Ok(lights)
     }
 
@@ -154,29 +141,6 @@ impl Shadows {
             }
         }
         suns
-    }
-
-    /// Returns whether all were taken. Only those of a new sun may wait, and then a coarser one stands in for them.
-    fn take_cascades(
-        &self,
-        cascades: &[Aimed],
-        meshes: &Meshes,
-        queue: &mut Queue,
-        lights: &mut Vec<DirectLight>,
-    ) -> bool {
-        for (index, cascade) in cascades.iter().enumerate() {
-            queue.add(cascade, &self.atlas, meshes);
-            let mut light = cascade.light;
-            let is_last = self.suns_are_new && queue.cost >= self.budget && index + 1 < cascades.len();
-            if is_last {
-                light.range.x = 0.0;
-            }
-            lights.push(light);
-            if is_last {
-                return false;
-            }
-        }
-        true
     }
 
     /// Its own maps, and then its detailed ones if it has any.
@@ -212,4 +176,19 @@ impl Shadows {
         }
         order
     }
+}
+
+/// Adds a sun's missing cascades to the queue, and returns whether none is left. If they may wait, the last that was
+/// taken stands in for the finer ones.
+fn take_cascades(cascades: &[Aimed], may_wait: bool, queue: &mut Queue, lights: &mut Vec<DirectLight>) -> bool {
+    for (index, cascade) in cascades.iter().enumerate() {
+        if index == 0 || !may_wait {
+            queue.force(cascade, State::Missing);
+        } else if !queue.offer(cascade, State::Missing) {
+            lights.last_mut().into_iter().for_each(|coarser| coarser.range.x = 0.0);
+            return false;
+        }
+        lights.push(cascade.light);
+    }
+    true
 }

@@ -97,3 +97,23 @@ fn hundreds_of_lamps_come_on_over_frames_and_end_as_if_drawn_at_once() {
     assert_eq!(frames.iter().map(|work| work.maps).sum::<usize>(), all);
     assert!(paced.picture() == at_once.picture());
 }
+
+#[test]
+fn neither_a_mesh_that_keeps_moving_nor_one_more_cascade_keeps_a_lamp_dark() {
+    let mut scene = house::open(1.0);
+    scene.add_bunny(STREET.target, 0.4, Vec3::X).unwrap();
+    scene.lights.extend((0..4).map(|index| lamp(Vec3::new(index as f32, 2.0, 4.0), None)));
+    let mut stage = Stage::new(&scene);
+    stage.renderer.pace_shadows(100_000);
+    let from_afar = Camera { target: STREET.eye + 9.0 * (STREET.target - STREET.eye), ..STREET };
+    for frame in 0..8 {
+        stage.renderer.place(&stage.gpu, &[Vec3::ZERO, 0.01 * frame as f32 * Vec3::X]);
+        stage.draw(from_afar);
+    }
+    stage.draw(STREET);
+    let shadows = &stage.renderer.shadows;
+    for lamp in 0..4 {
+        let maps = &shadows.aim_lamp(lamp, scene.bounds())[0].maps;
+        assert!(maps.iter().all(|map| shadows.atlas.state(map) != super::atlas::State::Missing), "lamp {lamp}");
+    }
+}

@@ -4,6 +4,7 @@ use egui::{DragValue, Slider, Ui};
 use glam::Vec3;
 
 use crate::error::Result;
+use crate::io::format::{coordinates, percent};
 use crate::io::text::printable;
 use crate::viewer::session::Session;
 use crate::viewer::settings::{Gait, Pick, Settings};
@@ -86,7 +87,12 @@ pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     for (rank, place) in (1..).zip(&accuracy.worst) {
         let (position, normal) = ((place.position - session.scene().origin).as_vec3(), place.normal);
         let is_picked = settings.pick.is_some_and(|pick| pick.position == position);
-        let button = egui::Button::new(format!("{rank}.  {place}")).selected(is_picked);
+        let words = if accuracy.is_mixed {
+            format!("{} at {}", percent(place.error), coordinates(place.position))
+        } else {
+            place.to_string()
+        };
+        let button = egui::Button::new(format!("{rank}.  {words}")).selected(is_picked);
         if ui.add(button).on_hover_text("Go there, and see what lights it").clicked() {
             let loaded = &session.loaded;
             settings.camera = loaded.floors.view_of(&loaded.tracer.geometry, position, normal, settings.camera.fov);

@@ -78,7 +78,8 @@ fn the_bunny_is_carried_and_put_down_with_no_new_bake() {
     assert!(changed > before.pixels.len() / 100 && bunny(&user).center().z > 2.0);
 
     user.hold(Key::W, Key::W, 40);
-    assert!(house::is_inside(bunny(&user).center()), "it is not held through the far wall");
+    assert!(bunny(&user).corners().into_iter().all(house::is_inside), "it is not held through the far wall");
+    assert!(!bunny(&user).contains(user.viewer.settings.camera.eye));
     user.tap(Key::C);
     let standing = bunny(&user);
     user.hold(Key::S, Key::S, 3);
