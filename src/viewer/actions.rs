@@ -13,7 +13,7 @@ use crate::blend::Mode;
 use crate::error::Result;
 use crate::export::{Export, Options, Target};
 use crate::gpu::Gpu;
-use crate::io::output;
+use crate::io::{file_name, output};
 use crate::lighting::Finish;
 use crate::probes::ProbeSet;
 use crate::probes::file::is_probe_file;
@@ -49,8 +49,12 @@ pub enum Outcome {
     Done(String),
 }
 
-fn saved(path: &Path) -> Outcome {
-    Outcome::Done(format!("saved {}", path.display()))
+/// Names each of `files`, of which `path` is the one that was asked for, and their folder.
+fn saved<'a>(path: &Path, files: impl IntoIterator<Item = &'a PathBuf>) -> String {
+    let whole = std::path::absolute(path).unwrap_or(path.into());
+    let others: Vec<String> = files.into_iter().filter(|file| *file != path).map(|file| file_name(file)).collect();
+    let beside = if others.is_empty() { String::new() } else { format!(", and beside it {}", others.join(", ")) };
+    format!("saved {}{beside}", whole.display())
 }
 
 impl Viewer {
@@ -101,9 +105,11 @@ impl Viewer {
             (Action::Open, _) => Box::new(move || Ok(Outcome::Probes(Box::new(ProbeSet::load(path)?)))),
             (Action::Screenshot, _) => {
                 let picture = session.screenshot(gpu);
-                Box::new(move || picture?.save(&path).map(|()| saved(&path)))
+                Box::new(move || picture?.save(&path).map(|()| Outcome::Done(saved(&path, []))))
             }
-            (Action::SaveProbes, Some(probes)) => Box::new(move || probes.save(&path).map(|()| saved(&path))),
+            (Action::SaveProbes, Some(probes)) => {
+                Box::new(move || probes.save(&path).map(|()| Outcome::Done(saved(&path, []))))
+            }
             (Action::Export(target, mode), Some(probes)) => {
                 let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
                 let options = Options { raw: self.settings.finish == Finish::RAW, mode, storage, ..Options::default() };
@@ -111,11 +117,18 @@ impl Viewer {
                 Box::new(move || {
                     let export = Export::new(&probes, target, &path, options)?;
                     output::write_all(&export.files, &inputs)?;
-                    Ok(Outcome::Done([vec![format!("saved {}", path.display())], export.notes].concat().join("\n")))
+                    Ok(Outcome::Done(
+                        [vec![saved(&path, export.files.iter().map(|(file, _)| file))], export.notes]
+                            .concat()
+                            .join("\n"),
+                    ))
                 })
             }
             (_, None) => return self.notices.add(Level::Error, "there are no probes yet"),
         };
+        if matches!(action, Action::SaveProbes | Action::Export(..)) && session.baking.was_stopped() {
+            self.notices.repeat(Level::Warning, "the bake was stopped early, so this light is rough");
+        }
         self.file_job = Some(Job::once(&self.waker, job));
     }
 

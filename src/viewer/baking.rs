@@ -1,4 +1,4 @@
-//! The probes that are shown, and the bake behind the window that replaces them.
+//! The probes that are shown, the bake behind the window that replaces them, and the last whole bake before that.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -9,19 +9,70 @@ use super::settings::Settings;
 use crate::bake::{BakeSettings, Baker};
 use crate::error::Result;
 use crate::probes::ProbeSet;
+use crate::scene::ProbePlan;
 use crate::scene::light::Light;
 
-#[derive(Default)]
+/// All that the user can set for a bake.
+#[derive(Clone)]
+struct Inputs {
+    bake: BakeSettings,
+    nested: bool,
+    lights: Vec<Light>,
+    sun_extracted: bool,
+}
+
+impl Inputs {
+    fn of(settings: &Settings) -> Self {
+        let Settings { bake, nested, sun_extracted, .. } = *settings;
+        Self { bake, nested, lights: settings.lights.clone(), sun_extracted }
+    }
+}
+
+/// Where the shown probes come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    File,
+    Baked(Duration),
+    /// A bake that is running, or was stopped, or failed.
+    Unfinished,
+}
+
+/// Whole probes that others have replaced.
+struct Earlier {
+    probes: Arc<ProbeSet>,
+    inputs: Inputs,
+    origin: Origin,
+    /// Their bytes and their error, if those were known.
+    figures: Option<String>,
+}
+
 pub struct Baking {
     probes: Option<Arc<ProbeSet>>,
+    pub origin: Origin,
+    /// Those of the shown probes, once they are whole and measured.
+    pub figures: Option<String>,
     job: Option<Job<Result<ProbeSet>>>,
-    started: Option<Instant>,
+    started: Instant,
+    has_failed: bool,
     /// Those of the last bake that was started, whether or not it worked.
-    inputs: Option<(BakeSettings, Vec<Light>)>,
-    was_stopped: bool,
+    inputs: Option<Inputs>,
+    earlier: Option<Earlier>,
 }
 
 impl Baking {
+    pub fn new() -> Self {
+        Self {
+            probes: None,
+            origin: Origin::Unfinished,
+            figures: None,
+            job: None,
+            started: Instant::now(),
+            has_failed: false,
+            inputs: None,
+            earlier: None,
+        }
+    }
+
     /// The newest pass of the bake, or the probes of a file.
     pub fn probes(&self) -> Option<&Arc<ProbeSet>> {
         self.probes.as_ref()
@@ -31,57 +82,87 @@ impl Baking {
         self.job.is_some()
     }
 
+    /// Whether the bake has ended early, by the user's wish or by an error.
     pub fn was_stopped(&self) -> bool {
-        self.was_stopped
+        self.origin == Origin::Unfinished && self.inputs.is_some() && !self.is_busy()
     }
 
     /// While a bake runs: how far it is, from 0 to 1, and how long it has taken.
     pub fn progress(&self) -> Option<(f32, Duration)> {
-        Some((self.job.as_ref()?.progress.fraction(), self.started?.elapsed()))
+        Some((self.job.as_ref()?.progress.fraction(), self.started.elapsed()))
     }
 
-    /// Whether the last bake had these settings.
-    pub fn had(&self, settings: &BakeSettings) -> bool {
-        self.inputs.as_ref().is_some_and(|(known, _)| known == settings)
+    /// Whether the last bake had these settings, whatever the lights.
+    pub fn had(&self, settings: &Settings) -> bool {
+        self.inputs.as_ref().is_some_and(|known| (known.bake, known.nested) == (settings.bake, settings.nested))
+    }
+
+    /// If there are earlier probes to go back to, what is known of them.
+    pub fn earlier(&self) -> Option<&str> {
+        self.earlier.as_ref().map(|earlier| earlier.figures.as_deref().unwrap_or("not measured"))
+    }
+
+    /// Ends any bake, and puts the shown probes aside if they are whole.
+    fn set_aside(&mut self, settings: &Settings) {
+        let (inputs, figures) = (self.inputs.replace(Inputs::of(settings)), self.figures.take());
+        let origin = std::mem::replace(&mut self.origin, Origin::Unfinished);
+        if let Some((probes, inputs)) = self.probes.clone().zip(inputs).filter(|_| origin != Origin::Unfinished) {
+            self.earlier = Some(Earlier { probes, inputs, origin, figures });
+        }
+        (self.job, self.has_failed) = (None, false);
+    }
+
+    /// Shows the earlier probes again, under the lights and the settings that they had.
+    pub fn go_back(&mut self, settings: &mut Settings) {
+        let Some(Earlier { probes, inputs, origin, figures }) = self.earlier.take() else { return };
+        (settings.bake, settings.nested) = (inputs.bake, inputs.nested);
+        (settings.lights, settings.sun_extracted) = (inputs.lights, inputs.sun_extracted);
+        self.set_aside(settings);
+        (self.probes, self.origin, self.figures) = (Some(probes), origin, figures);
     }
 
     /// Shows probes from a file, until the lights change or a bake is asked for.
     pub fn use_probes(&mut self, probes: Arc<ProbeSet>, settings: &Settings) {
-        *self =
-            Self { probes: Some(probes), inputs: Some((settings.bake, settings.lights.clone())), ..Self::default() };
+        self.set_aside(settings);
+        (self.probes, self.origin) = (Some(probes), Origin::File);
     }
 
     /// Calls the bake off, and keeps its newest pass.
     pub fn stop(&mut self) {
-        if let Some(job) = self.job.take() {
-            self.probes = job.latest().0.and_then(Result::ok).map(Arc::new).or(self.probes.take());
-            self.was_stopped = true;
+        if let Some(Ok(probes)) = self.job.take().and_then(|job| job.latest().0) {
+            self.probes = Some(Arc::new(probes));
         }
     }
 
     /// Takes in the newest pass. New lights make all light that was baked wrong, so they start the bake over.
     pub fn follow(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) -> Result<()> {
+        let was_busy = self.is_busy();
         if let Some(probes) = job::finished(&mut self.job) {
+            self.has_failed = probes.is_err();
             self.probes = Some(Arc::new(probes?));
         }
-        if self.inputs.as_ref().is_none_or(|(_, lights)| *lights != settings.lights) {
+        if was_busy && !self.is_busy() && !self.has_failed {
+            self.origin = Origin::Baked(self.started.elapsed());
+            eprintln!("baked in {:.1} s", self.started.elapsed().as_secs_f32());
+        }
+        if self.inputs.as_ref().is_none_or(|inputs| inputs.lights != settings.lights) {
             self.start(loaded, settings, waker);
         }
         Ok(())
     }
 
     pub fn start(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) {
-        let (make_tracer, started) = (loaded.relit_tracer(settings), Instant::now());
-        let budget = settings.bake.budget.filter(|_| settings.bake.are_adaptive_for(loaded.scene()));
-        let bake = BakeSettings { budget, ..settings.bake };
-        let job = Job::heavy(waker, move |progress, send| {
-            let tracer = make_tracer();
-            match Baker::new(&tracer, bake).and_then(|baker| baker.run_in_passes(progress, |set| send(Ok(set)))) {
-                Ok(()) => eprintln!("baked in {:.1} s", started.elapsed().as_secs_f32()),
-                Err(error) => send(Err(error)),
+        self.set_aside(settings);
+        let (make_tracer, nested) = (loaded.relit_tracer(settings), settings.nested);
+        let bake = BakeSettings { budget: settings.bake.budget.filter(|_| nested), ..settings.bake };
+        self.started = Instant::now();
+        self.job = Some(Job::heavy(waker, move |progress, send| {
+            let mut tracer = make_tracer();
+            if nested && !tracer.scene.is_adaptive() {
+                (tracer.scene.probes, tracer.scene.scatter) = (ProbePlan::default(), None);
             }
-        });
-        let inputs = Some((settings.bake, settings.lights.clone()));
-        *self = Self { probes: self.probes.take(), job: Some(job), started: Some(started), inputs, was_stopped: false };
+            let baked = Baker::new(&tracer, bake).and_then(|baker| baker.run_in_passes(progress, |set| send(Ok(set))));
+            baked.unwrap_or_else(|error| send(Err(error)));
+        }));
     }
 }

@@ -310,6 +310,7 @@ impl FieldViewer {
             return Ok(());
         }
         settings.split.overlay(ui, rect, settings.modes.map(Reconstruction::name));
+        overlay::hint(ui, rect, camera::ORBIT_HELP);
         let idle = self.sampling.is_none() && shown.measuring.is_none();
         if self.profiling && idle { shown.measure(gpu, ui, settings.skip) } else { Ok(()) }
     }
@@ -322,6 +323,7 @@ impl App for FieldViewer {
     }
 
     fn frame(&mut self, gpu: &Gpu, ui: &mut Ui, canvas: &mut Canvas) {
+        keys::begin_frame(ui);
         self.take_subject(gpu);
         if let Some(shown) = &mut self.shown
             && let Some(fidelity) = job::finished(&mut shown.measuring)
@@ -343,7 +345,6 @@ impl App for FieldViewer {
                     shown.times(ui, gpu);
                 });
                 section(ui, "Mean error, in a cube of side 2", |ui| shown.errors(ui));
-                note(ui, camera::ORBIT_HELP);
             });
         });
         let drawn = egui::CentralPanel::no_frame().show(ui, |ui| self.picture(gpu, ui, canvas)).inner;

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, Response, TextureId, Ui, vec2};
 
 use super::camera::ORBIT_HELP;
-use super::overlay::{self, MARGIN};
+use super::overlay;
 use super::pick::Inspection;
 use super::scores::Scores;
 use super::session::Session;
@@ -28,7 +28,7 @@ pub fn draw(ui: &Ui, viewport: &Response, picture: TextureId, session: &Session,
     {
         let inspection = Inspection::new(pick, lighting, origin);
         inspection.draw(ui, rect, settings);
-        if inspection.show_card(ui, rect, settings) {
+        if inspection.show_card(ui, rect, settings, session.truth.traced) {
             settings.pick = None;
         }
     }
@@ -41,8 +41,7 @@ pub fn draw(ui: &Ui, viewport: &Response, picture: TextureId, session: &Session,
 
     let waiting = Some(session.waiting_lights()).filter(|&lights| lights > 1);
     let status = session.reference.status().or(waiting.map(|lights| format!("shadow maps: {lights} lights to go")));
-    let line = status.unwrap_or_else(|| hint(settings));
-    overlay::tag(ui, rect.center_bottom() - vec2(0.0, MARGIN), Align2::CENTER_BOTTOM, &line);
+    overlay::hint(ui, rect, &status.unwrap_or_else(|| hint(settings)));
     if settings.magnifier {
         overlay::magnifier(ui, viewport, picture);
     }
@@ -88,11 +87,8 @@ fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {
 
 /// Those of the panel's list that the eye can see.
 fn mark_worst_places(ui: &Ui, viewport: &Response, session: &Session, settings: &Settings) {
-    let Some(accuracy) = session.prepared.accuracy(session.mode_for(settings.sources[0]), settings.storage) else {
-        return;
-    };
     let sketch = Sketch::new(ui, viewport.rect, settings, glam::DVec3::ZERO, 0);
-    for (rank, place) in (1..).zip(&accuracy.worst) {
+    for (rank, place) in (1..).zip(Scores { session, settings }.worst_places()) {
         let position = (place.position - session.scene().origin).as_vec3();
         if let Some(at) =
             sketch.point(position).filter(|_| session.loaded.tracer.geometry.sees(settings.camera.eye, position))

@@ -23,6 +23,21 @@ const WITH_SHIFT: f32 = 3.5;
 /// A slower frame moves only as far as one of so many seconds.
 const LONGEST_FRAME: f32 = 0.25;
 
+fn typing_id() -> egui::Id {
+    egui::Id::unique("was typing")
+}
+
+/// Call it before any widget. A field that takes its last keys and Enter in one frame has lost the focus by its end.
+pub fn begin_frame(ui: &Ui) {
+    let was_typing = ui.ctx().egui_wants_keyboard_input();
+    ui.data_mut(|data| data.insert_temp(typing_id(), was_typing));
+}
+
+/// Whether this frame's keys were meant for a widget.
+pub fn is_typing(ui: &Ui) -> bool {
+    ui.ctx().egui_wants_keyboard_input() || ui.data(|data| data.get_temp(typing_id())).unwrap_or(false)
+}
+
 /// The places of the keys that are down. egui keeps only their letters.
 #[derive(Default)]
 pub struct HeldKeys(HashSet<Key>);
@@ -49,7 +64,7 @@ impl HeldKeys {
         });
         let is_down = |key: &Key| self.0.contains(key) || tapped.contains(key);
         let way: Vec3 = MOVES.iter().filter(|(key, _)| is_down(key)).map(|(_, way)| *way).sum();
-        if way == Vec3::ZERO || ui.ctx().egui_wants_keyboard_input() {
+        if way == Vec3::ZERO || is_typing(ui) {
             return Vec3::ZERO;
         }
         ui.ctx().request_repaint();
@@ -71,7 +86,7 @@ fn find_press<T>(ui: &Ui, choose: impl Fn(Key, Option<Key>) -> Option<T>) -> Opt
         _ => None,
     };
     let found = ui.input(|input| input.events.iter().rev().find_map(chosen));
-    found.filter(|_| !ui.ctx().egui_wants_keyboard_input()).inspect(|_| ui.ctx().request_repaint())
+    found.filter(|_| !is_typing(ui)).inspect(|_| ui.ctx().request_repaint())
 }
 
 /// The index of a number key that was pressed, with 0 as the tenth, and whether Shift was down.

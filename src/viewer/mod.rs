@@ -38,6 +38,7 @@ mod table;
 mod tests;
 mod timings;
 mod trials;
+mod truth;
 mod viewport;
 mod walker;
 mod watch;
@@ -128,14 +129,9 @@ impl Viewer {
             let fresh = session.first_settings(&self.settings);
             let old = std::mem::replace(&mut self.settings, fresh);
             if let Some(before) = self.session.as_ref().filter(|_| self.reloading) {
-                // The user's view stays, unless the file's own camera is what changed.
-                if before.scene().camera == session.scene().camera {
-                    (self.settings.camera, self.settings.gait, self.settings.eye_height) =
-                        (old.camera, old.gait, old.eye_height);
-                }
-                (self.settings.stops, self.settings.speed, self.settings.bake) = (old.stops, old.speed, old.bake);
-                if !old.auto_exposure {
-                    (self.settings.auto_exposure, session.exposure) = (false, before.exposure.clone());
+                self.settings.keep_after_reload(old, before.scene(), session.scene());
+                if !self.settings.auto_exposure {
+                    session.exposure = before.exposure.clone();
                 }
                 self.notices.add(Level::Done, format!("reloaded {}", session.scene().name));
             } else if !crate::scene::is_builtin(&session.loaded.path) {
@@ -184,6 +180,7 @@ impl App for Viewer {
     }
 
     fn frame(&mut self, gpu: &Gpu, ui: &mut egui::Ui, canvas: &mut Canvas) {
+        keys::begin_frame(ui);
         self.take_scene(gpu);
         self.take_outcome();
         if let Some(text) = widgets::pasted_text(ui).filter(|_| self.dialog.is_none()) {

@@ -29,6 +29,11 @@ pub fn tag(ui: &Ui, at: Pos2, anchor: Align2, text: &str) {
     ui.painter().galley(rect.min, galley, Color32::WHITE);
 }
 
+/// The line of text at the bottom of `rect`.
+pub fn hint(ui: &Ui, rect: Rect, text: &str) {
+    tag(ui, rect.center_bottom() - vec2(0.0, MARGIN), Align2::CENTER_BOTTOM, text);
+}
+
 /// The scale of the error map, in the top right corner of `rect`.
 pub fn heat_legend(ui: &Ui, rect: Rect) {
     let bar = Rect::from_min_size(rect.right_top() + vec2(-272.0, 12.0), vec2(240.0, 14.0));

@@ -9,7 +9,8 @@ use super::overlay::{self, tag};
 use super::settings::{Pick, Settings};
 use super::sketch::{Sketch, TETRAHEDRON};
 use super::table::{Cell, Table};
-use crate::io::format::{coordinates, rounded};
+use super::truth::Traced;
+use crate::io::format::{coordinates, percent, rounded};
 use crate::lighting::Lighting;
 use crate::math::bounds::Bounds;
 use crate::math::polygon::{Plane, Polygon};
@@ -147,15 +148,30 @@ impl<'a> Inspection<'a> {
         format!("Irradiance at {} under {}:  {}", coordinates(place), self.lighting.mode, light(irradiance))
     }
 
+    fn against(&self, Traced { irradiance, noise }: Traced) -> String {
+        let shaded = self.lighting.local_irradiance(self.point.position, self.point.normal);
+        let verdict = match shaded.length() / irradiance.length() - 1.0 {
+            excess if !excess.is_finite() => "No light gets here".into(),
+            excess if excess.abs() <= 2.0 * noise => "The probes are as bright".into(),
+            excess => {
+                format!("The probes are {} too {}", percent(excess.abs()), if excess > 0.0 { "bright" } else { "dark" })
+            }
+        };
+        format!("Path-traced:  {}  ±{}.  {verdict}.", light(irradiance), percent(noise))
+    }
+
     fn record_table(&self) -> Table {
         let mut table = Table::new(&[
-            ("record", "Its number in the records' texture. Each side of a wall has records of its own"),
+            ("record", "A stored probe, by its number in the texture. Each side of a wall has records of its own"),
             (
                 "kind",
                 "A hanging record lies on the side of a coarser cell, and is that cell's blend. A derived one is a gradient or a twist",
             ),
             ("weight", "Its share of the blend"),
-            ("irradiance", "What it alone would give this surface, as red, green and blue"),
+            (
+                "irradiance",
+                "What it alone would give this surface, as red, green and blue. Only the blend is fitted, so one record can be negative",
+            ),
         ]);
         let nest = self.lighting.space.nest();
         for record in self.records.iter().take(MOST_RECORDS) {
@@ -193,18 +209,20 @@ impl<'a> Inspection<'a> {
     }
 
     /// The figures, in the bottom corner that is farther from the point. Returns whether the user has closed them.
-    pub fn show_card(&self, ui: &Ui, rect: Rect, settings: &Settings) -> bool {
+    pub fn show_card(&self, ui: &Ui, rect: Rect, settings: &Settings, traced: Option<Traced>) -> bool {
         let at = Sketch::new(ui, rect, settings, self.offset, self.side).point(self.point.position);
         let is_left = at.is_none_or(|at| at.x > rect.center().x - 1.0);
         overlay::card(ui, "pick", rect, if is_left { Align2::LEFT_BOTTOM } else { Align2::RIGHT_BOTTOM }, |ui| {
             ui.strong(self.summary());
+            ui.label(traced.map_or("Path tracing…".into(), |traced| self.against(traced)))
+                .on_hover_text("What the probes should give here. Light straight from suns and lamps is in neither");
             self.record_table().show(ui, "records");
             let width = self.cell.map_or(String::new(), |cell| rounded(cell.size().max_element().into()));
             match (self.lighting.space.nest(), self.dividers.len()) {
                 (None, _) => drop(ui.label("These probes are blended with no planes between them.")),
-                (_, 0) => drop(ui.label(format!("The cell is {width} wide, and no plane divides it."))),
+                (_, 0) => drop(ui.label(format!("The cell is {width} wide, and no wall divides it."))),
                 _ => {
-                    ui.label(format!("The cell is {width} wide. These planes chose the records:"));
+                    ui.label(format!("The cell is {width} wide. These planes of its walls chose the records:"));
                     self.plane_table().show(ui, "planes");
                 }
             }

@@ -14,7 +14,8 @@ use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
 use crate::render::probes::ProbePass;
 
-const WORST_PLACES: usize = 8;
+/// More than are listed, since some cannot be reached.
+const WORST_PLACES: usize = 48;
 
 /// What a mode's lighting was made from.
 #[derive(Clone)]

@@ -8,8 +8,9 @@ use super::timings::{self, RATIO_TIP};
 use crate::blend::Mode;
 use crate::gpu::Gpu;
 use crate::io::format::{byte_size, percent, rounded};
-use crate::lighting::accuracy::Accuracy;
+use crate::lighting::accuracy::{Accuracy, WorstPlace};
 use crate::study::statistics::Ratio;
+use crate::trace::Ray;
 
 const HEADINGS: [(&str, &str); 5] = [
     ("mode", "How the probes around a point are blended"),
@@ -18,6 +19,8 @@ const HEADINGS: [(&str, &str); 5] = [
     ("error", "The mean relative error of the irradiance on surfaces, against the path tracer, over the whole scene"),
     ("bytes", "All the textures that the look-up reads"),
 ];
+
+const WORST_PLACES: usize = 8;
 
 pub struct Scores<'a> {
     pub session: &'a Session,
@@ -47,14 +50,34 @@ impl Scores<'_> {
         self.session.prepared.pass(mode).map(|pass| byte_size(pass.bytes as u64))
     }
 
+    /// Those of the left side. In a level, places with no floor under them are left out, such as the ground's underside.
+    pub fn worst_places(&self) -> Vec<&WorstPlace> {
+        let (loaded, mode) = (&self.session.loaded, self.session.mode_for(self.settings.sources[0]));
+        let is_reached = |place: &&WorstPlace| {
+            let down = Ray::new((place.position - loaded.scene().origin).as_vec3(), glam::Vec3::NEG_Y);
+            !loaded.is_place() || loaded.tracer.geometry.first_solid(&down).is_some()
+        };
+        let all = self.accuracy(mode).map_or(&[][..], |accuracy| &accuracy.worst);
+        all.iter().filter(is_reached).take(WORST_PLACES).collect()
+    }
+
+    /// The bytes and the error of the default mode, once both are known.
+    pub fn figures(&self) -> Option<String> {
+        let mode = Mode::default_for(self.session.layout());
+        Some(format!("{}, error {}", self.bytes(mode)?, percent(self.error(mode)?)))
+    }
+
     pub fn table(&self) -> Table {
         let mut table = Table::new(&HEADINGS);
         for mode in profiler::listed_modes(self.settings, self.session.layout()) {
             let (series, is_shown) = (self.series(mode), self.settings.shown_modes().any(|shown| shown == mode));
             let error = self.accuracy(mode).zip(self.error(mode));
             let bytes = self.session.prepared.pass(mode).zip(self.bytes(mode));
+            let caveat = self.session.baking.probes().and_then(|probes| mode.caveat(&probes.structure));
+            let name = format!("{mode}{}", if caveat.is_some() { " ¹" } else { "" });
+            let tip = format!("{}\n{}", mode.0.summary, caveat.unwrap_or_default());
             let cells = [
-                Cell::new(mode).color(timings::color(mode.index())).tip(mode.0.summary),
+                Cell::new(name).color(timings::color(mode.index())).tip(tip.trim_end()),
                 series.time_cell(),
                 series.ratio_cell(self.series(self.baseline())),
                 error.map_or(Cell::blank(), |(accuracy, error)| Cell::new(percent(error)).tip(accuracy.means())),
@@ -80,7 +103,17 @@ impl Scores<'_> {
         [Some(mode.to_string()), time, error, is_behind].into_iter().flatten().collect::<Vec<_>>().join("   ")
     }
 
-    /// The times of the two sides, in a sentence.
+    /// The footnote of the modes that cannot read these probes' nested grids.
+    pub fn footnote(&self) -> Option<&'static str> {
+        let (structure, modes) =
+            (&self.session.baking.probes()?.structure, profiler::listed_modes(self.settings, self.session.layout()));
+        modes
+            .iter()
+            .any(|mode| mode.caveat(structure).is_some())
+            .then_some("¹ Reads one coarse even grid, and not the nested ones.")
+    }
+
+    /// How the two sides stand to each other, in words.
     pub fn verdict(&self) -> Option<String> {
         let mut sides: [Mode; 2] = self.settings.shown_modes().collect::<Vec<_>>().try_into().ok()?;
         let ratio = |[a, b]: [Mode; 2]| Ratio::of(self.series(a).times(), self.series(b).times());
@@ -89,11 +122,14 @@ impl Scores<'_> {
             sides.reverse();
         }
         let ([slower, quicker], ratio) = (sides, ratio(sides));
-        Some(if ratio.clear {
-            format!("{slower} takes {:.2}× as long as {quicker}.", ratio.median)
-        } else {
-            "No clear difference in time between the two.".into()
-        })
+        let time = match ratio.clear {
+            true => format!("{slower} takes {:.2}× as long as {quicker}", ratio.median),
+            false => format!("No clear difference in time between {slower} and {quicker}"),
+        };
+        let errors = self.error(slower).zip(self.error(quicker));
+        let errors =
+            errors.map(|(own, other)| format!(", for an error of {} against {}", percent(own), percent(other)));
+        Some(format!("{time}{}.", errors.unwrap_or_default()))
     }
 
     /// Why figures are missing from the table, if any are.
@@ -113,8 +149,10 @@ impl Scores<'_> {
                 "Times wait for the path tracer, which has all the cores."
             }
             () if lacks_time => "Timing starts when the camera rests…",
-            () if lacks_error && session.baking.was_stopped() => "No error is known: a bake traces its checks last.",
-            () if lacks_error => "No error is known: these probes come with no path-traced checks.",
+            () if lacks_error && session.baking.was_stopped() => {
+                "No error is known, since a bake measures it at its end."
+            }
+            () if lacks_error => "No error is known: these probes come with no path-traced light to hold them against.",
             () => return None,
         })
     }
@@ -122,7 +160,7 @@ impl Scores<'_> {
     pub fn markdown(&self, gpu: &Gpu) -> String {
         let (session, size) = (self.session, self.session.picture_size());
         let caption = format!(
-            "Probe pass at {}×{} in {}, with {} of {}. Ratios are to {}. {}",
+            "Probe pass at {}×{} in {}, with {} of {}. Ratios are to {}. {} {}",
             size.x,
             size.y,
             self.settings.storage.name(),
@@ -130,7 +168,8 @@ impl Scores<'_> {
             session.scene().name,
             self.baseline(),
             session.profiler.trials.method(gpu),
+            self.footnote().unwrap_or_default(),
         );
-        self.table().markdown(&caption)
+        self.table().markdown(caption.trim_end())
     }
 }

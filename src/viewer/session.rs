@@ -20,6 +20,7 @@ use super::profiler::{self, Profiler};
 use super::reference::LiveReference;
 use super::settings::{Settings, Source};
 use super::split::{Split, View};
+use super::truth::Truth;
 use super::{carry, keys};
 use crate::bake::BakeSettings;
 use crate::blend::Mode;
@@ -49,6 +50,7 @@ pub struct Session {
     pub markers: Markers,
     pub nesting: Nesting,
     pub exposure: Exposure,
+    pub truth: Truth,
     pointer: Pointer,
     navigation: Navigation,
     waker: Waker,
@@ -63,13 +65,14 @@ impl Session {
     pub fn new(loaded: Loaded, waker: &Waker) -> Self {
         Self {
             renderer: None,
-            baking: Baking::default(),
+            baking: Baking::new(),
             reference: LiveReference::default(),
             profiler: Profiler::new(None),
             prepared: Prepared::default(),
             markers: Markers::default(),
             nesting: Nesting::default(),
             exposure: Exposure::new(loaded.exposure),
+            truth: Truth::default(),
             pointer: Pointer::default(),
             navigation: Navigation::default(),
             waker: waker.clone(),
@@ -162,7 +165,7 @@ impl Session {
             split: old.split,
             storage: old.storage,
             finish: old.finish,
-            show_probes: old.show_probes,
+            nested: self.scene().is_adaptive(),
             profiling: old.profiling,
             time_all_modes: old.time_all_modes,
             ..Settings::default()
@@ -218,6 +221,7 @@ impl Session {
         let followed = self.follow_scene(gpu, &mut renderer, settings, size);
         let followed = followed.and_then(|()| self.follow_probes(gpu, settings, size));
         let traced = self.reference.follow(gpu, ui, &mut renderer, &self.loaded, settings, &self.waker);
+        self.truth.follow(&self.loaded, settings, &self.waker);
         let metered = self.prepared.lighting(Mode::default_for(self.layout()));
         self.exposure.follow(ui, &self.loaded, settings, viewport.rect.aspect_ratio(), metered);
         let is_early = self.baking.progress().is_some_and(|(_, spent)| spent < FIRST_LIGHT);

@@ -7,6 +7,7 @@ use crate::bake::BakeSettings;
 use crate::blend::Mode;
 use crate::lighting::Finish;
 use crate::probes::storage::Storage;
+use crate::scene::Scene;
 use crate::scene::camera::Camera;
 use crate::scene::light::Light;
 
@@ -80,6 +81,8 @@ pub struct Settings {
     pub sun_extracted: bool,
     /// Those of the next bake.
     pub bake: BakeSettings,
+    /// Whether it is to have nested grids, even if the scene fixes its probes.
+    pub nested: bool,
 }
 
 impl Default for Settings {
@@ -106,11 +109,25 @@ impl Default for Settings {
             lights: Vec::new(),
             sun_extracted: false,
             bake: BakeSettings::default(),
+            nested: false,
         }
     }
 }
 
 impl Settings {
+    /// Takes the user's choices from `old`, but for those that the change from `before` to `now` overrules.
+    pub fn keep_after_reload(&mut self, old: Self, before: &Scene, now: &Scene) {
+        if before.camera == now.camera {
+            (self.camera, self.gait, self.eye_height) = (old.camera, old.gait, old.eye_height);
+        }
+        if (&before.probes, before.scatter, before.budget) == (&now.probes, now.scatter, now.budget) {
+            (self.bake, self.nested) = (old.bake, old.nested);
+        }
+        (self.auto_exposure, self.stops, self.speed) = (old.auto_exposure, old.stops, old.speed);
+        (self.show_probes, self.show_tetrahedra, self.magnifier) =
+            (old.show_probes, old.show_tetrahedra, old.magnifier);
+    }
+
     /// What the left or the right side shows, if it is in use.
     pub fn side(&self, index: usize) -> Option<Source> {
         match (self.split.view, index) {

@@ -2,6 +2,8 @@
 
 use egui::{CollapsingHeader, Event, RichText, Ui};
 
+use super::keys::is_typing;
+
 pub const PANEL_WIDTH: f32 = 350.0;
 
 pub fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
@@ -20,12 +22,19 @@ pub fn note(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text).small());
 }
 
+/// Takes at least `height`, so that what is below stays in its place as the contents come and go.
+pub fn steady(ui: &mut Ui, height: f32, contents: impl FnOnce(&mut Ui)) {
+    ui.vertical(|ui| {
+        ui.set_min_height(height);
+        contents(ui);
+    });
+}
+
 /// Copies a table when it is clicked, or at Ctrl+C while no text is selected. Returns whether it did.
 pub fn copy_button(ui: &mut Ui, markdown: impl FnOnce() -> String) -> bool {
     let button = ui.button("Copy the table").on_hover_text("As Markdown, with the adapter. Ctrl+C does it too");
     let is_selected = ui.ctx().plugin::<egui::text_selection::LabelSelectionState>().lock().has_selection();
-    let is_keyed =
-        !is_selected && !ui.ctx().egui_wants_keyboard_input() && ui.input(|input| input.events.contains(&Event::Copy));
+    let is_keyed = !is_selected && !is_typing(ui) && ui.input(|input| input.events.contains(&Event::Copy));
     let copies = button.clicked() || is_keyed;
     if copies {
         ui.ctx().copy_text(markdown());
@@ -36,5 +45,5 @@ pub fn copy_button(ui: &mut Ui, markdown: impl FnOnce() -> String) -> bool {
 /// Text that was pasted into the window, and not into a field.
 pub fn pasted_text(ui: &Ui) -> Option<String> {
     let text = |event: &Event| if let Event::Paste(text) = event { Some(text.clone()) } else { None };
-    ui.input(|input| input.events.iter().find_map(text)).filter(|_| !ui.ctx().egui_wants_keyboard_input())
+    ui.input(|input| input.events.iter().find_map(text)).filter(|_| !is_typing(ui))
 }

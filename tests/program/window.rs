@@ -305,7 +305,7 @@ fn a_click_on_export_writes_the_shown_mode_and_the_clipboard_reaches_a_prompt() 
     desktop.open_by_click(222, 18, [260, 72]);
     desktop.open_by_click(216, 64, MIDDLE);
     desktop.xdotool("key Return");
-    desktop.wait_for("the export", |desktop| desktop.log().contains("saved bunny.wgsl"));
+    desktop.wait_for("the export", |desktop| desktop.log().contains("bunny.wgsl, and beside it"));
     assert!(desktop.folder.read("bunny.wgsl") == desktop.folder.read("wanted.wgsl"));
 
     desktop.xdotool("key ctrl+c");

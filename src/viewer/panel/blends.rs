@@ -9,15 +9,18 @@ use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
 use crate::viewer::settings::{Settings, Source};
 use crate::viewer::split::View;
-use crate::viewer::widgets::{copy_button, note};
+use crate::viewer::widgets::{copy_button, note, steady};
 
 const VIEWS: [View; 6] = [View::Wipe, View::Pair, View::Single, View::Difference, View::Error, View::Nesting];
+/// Two lines of text, in points.
+const REMARK_HEIGHT: f32 = 34.0;
 const SIDES: [(&str, &str); 2] = [
     ("Left", "The left side's blend, or the only one. The keys 1 to 9, 0 and R pick it too"),
     ("Right", "The right side's blend. Shift and a mode's key picks it too"),
 ];
 
 pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
+    ui.label("Bounced light, from baked probes. Which blend pays?");
     settings.split.controls(ui, &VIEWS);
     ui.horizontal(|ui| {
         let sides = if matches!(settings.split.view, View::Wipe | View::Pair | View::Difference) { 2 } else { 1 };
@@ -34,11 +37,6 @@ pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
                 .on_hover_text(format!("{} bytes for each probe's coefficients", storage.bytes()));
         }
     });
-    for mode in settings.shown_modes() {
-        if let Some(caveat) = session.baking.probes().and_then(|probes| mode.caveat(&probes.structure)) {
-            note(ui, &caveat);
-        }
-    }
 }
 
 fn source_menu(ui: &mut Ui, session: &Session, source: &mut Source) {
@@ -53,12 +51,14 @@ fn source_menu(ui: &mut Ui, session: &Session, source: &mut Source) {
 /// Returns whether the table was copied.
 pub fn figures(ui: &mut Ui, gpu: &Gpu, scores: &Scores) -> bool {
     scores.table().show(ui, "scores");
-    if let Some(verdict) = scores.verdict() {
-        ui.strong(verdict);
-    }
-    if let Some(gaps) = scores.gaps(gpu) {
-        ui.label(gaps);
-    }
-    note(ui, &scores.session.profiler.trials.method(gpu));
+    steady(ui, REMARK_HEIGHT, |ui| {
+        if let Some(verdict) = scores.verdict() {
+            ui.strong(verdict);
+        }
+        if let Some(gaps) = scores.gaps(gpu) {
+            ui.label(gaps);
+        }
+    });
+    note(ui, &format!("{} {}", scores.session.profiler.trials.method(gpu), scores.footnote().unwrap_or_default()));
     copy_button(ui, || scores.markdown(gpu))
 }

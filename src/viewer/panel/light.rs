@@ -38,7 +38,11 @@ pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
 fn sun(ui: &mut Ui, direction: &mut Vec3, irradiance: &mut Vec3) {
     let mut slide = |value: &mut f32, range, text: &str, unit: &str| {
         let slider = Slider::new(value, range).clamping(egui::SliderClamping::Never).text(text);
-        ui.add(slider).on_hover_text(format!("{unit}. A change bakes the probes anew")).changed()
+        ui.add(slider)
+            .on_hover_text(format!(
+                "{unit}. A change bakes the probes anew. Go back, under Probes and budget, undoes it"
+            ))
+            .changed()
     };
     let (mut azimuth, mut elevation) =
         ((-direction.z).atan2(-direction.x).to_degrees(), -direction.y.clamp(-1.0, 1.0).asin().to_degrees());

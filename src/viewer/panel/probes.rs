@@ -4,10 +4,11 @@ use egui::{Button, ComboBox, DragValue, ProgressBar, Slider, Ui};
 
 use crate::bake::BakeSettings;
 use crate::blend::{Build, Mode};
-use crate::io::format::percent;
 use crate::io::text::printable;
 use crate::lighting::Finish;
+use crate::lighting::tables::nest_bytes;
 use crate::probes::structure::Validity;
+use crate::viewer::baking::Origin;
 use crate::viewer::markers;
 use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
@@ -19,41 +20,48 @@ const MIB: f64 = (1 << 20) as f64;
 const BUDGETS: std::ops::RangeInclusive<f64> = 0.25..=256.0;
 const BUTTON_ROOM: f32 = 50.0;
 
-pub fn progress(ui: &mut Ui, session: &mut Session, settings: &Settings) {
+pub fn progress(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     let scene = session.scene();
     let contents =
         format!("{}: {} triangles, {}", printable(&scene.name), scene.triangle_count(), session.describe_probes());
     ui.add(egui::Label::new(contents).truncate());
-    if let Some((fraction, spent)) = session.baking.progress() {
-        ui.horizontal(|ui| {
+    ui.horizontal(|ui| match (session.baking.progress(), session.baking.origin) {
+        (Some((fraction, spent)), _) => {
             let text = format!("Baking: {:.0}%, {} s", 100.0 * fraction, spent.as_secs());
             ui.add(ProgressBar::new(fraction).text(text).desired_width(ui.available_width() - BUTTON_ROOM))
                 .on_hover_text("The light gets better with each round. You can move about meanwhile");
             if ui.button("Stop").on_hover_text("Ends the bake, and keeps the light of its last whole round").clicked() {
                 session.baking.stop();
             }
-        });
-    } else if session.baking.was_stopped() {
-        ui.horizontal(|ui| {
-            ui.label("The bake was stopped early.");
-            // It does not lie where Stop did, so that a double click does not start over.
+        }
+        (None, Origin::File) => drop(ui.label("The probes are from a file.")),
+        (None, Origin::Baked(took)) => drop(ui.label(format!("Baked in {:.0} s.", took.as_secs_f32().ceil()))),
+        (None, Origin::Unfinished) if session.baking.was_stopped() => {
+            // No button lies where Stop did, so that a double click does no more.
+            ui.label("Stopped early.");
             if ui.button("Start over").on_hover_text("Bakes anew, from the first round").clicked() {
                 session.bake(settings);
             }
-        });
+            go_back(ui, session, settings);
+        }
+        (None, Origin::Unfinished) => {}
+    });
+    if let Some(figures) = (Scores { session, settings }).figures().filter(|_| !session.baking.is_busy()) {
+        session.baking.figures = Some(figures);
+    }
+}
+
+fn go_back(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
+    let tip = "Shows the last whole bake again, with its sun and its settings";
+    if session.baking.earlier().is_some() && ui.button("Go back").on_hover_text(tip).clicked() {
+        session.baking.go_back(settings);
     }
 }
 
 pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
-    if settings.bake.are_adaptive_for(session.scene()) {
-        budget(ui, session, &mut settings.bake);
-    }
-    let (scores, mode) = (Scores { session, settings }, Mode::default_for(session.layout()));
-    if let Some(bytes) = scores.bytes(mode) {
-        let error = scores.error(mode).map_or("not known yet".into(), percent);
-        ui.strong(format!("Now {bytes}, error {error}")).on_hover_text(format!("Of these probes, under {mode}"));
-    }
-    ui.horizontal_wrapped(|ui| placement(ui, session, &mut settings.bake));
+    results(ui, session, settings);
+    ui.horizontal_wrapped(|ui| placement(ui, session, settings));
+    ui.add_enabled_ui(settings.nested, |ui| budget(ui, session, &mut settings.bake));
     ui.horizontal(|ui| {
         let samples = &mut settings.bake.samples;
         let menu =
@@ -69,40 +77,70 @@ pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     showing(ui, session, settings);
 }
 
+/// The bytes and the error of these probes, and of the earlier ones.
+fn results(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
+    let (scores, mode) = (Scores { session, settings }, Mode::default_for(session.layout()));
+    let now = scores.figures().or(scores.bytes(mode).map(|bytes| format!("{bytes}, error not known yet")));
+    ui.strong(format!("Now: {}", now.as_deref().unwrap_or("no probes"))).on_hover_text(format!("Under {mode}"));
+    if let Some(earlier) = session.baking.earlier().map(|figures| format!("Before: {figures}")) {
+        ui.horizontal(|ui| {
+            ui.label(earlier);
+            ui.add_enabled_ui(!session.baking.is_busy(), |ui| go_back(ui, session, settings));
+        });
+    }
+    let nest = session.baking.probes().and_then(|probes| probes.structure.adaptive_nest());
+    let is_fresh = matches!(session.baking.origin, Origin::Baked(_)) && session.baking.had(settings);
+    if is_fresh && nest.is_some_and(|nest| 2 * nest_bytes(nest) < budget_of(session, &settings.bake)) {
+        ui.label("Finer cells would gain little here, so the bake left most of the budget unused.");
+    }
+}
+
+fn budget_of(session: &Session, bake: &BakeSettings) -> u64 {
+    bake.budget.or(session.scene().budget).unwrap_or(BakeSettings::DEFAULT_BUDGET)
+}
+
 fn budget(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
-    let mut budget = bake.budget.or(session.scene().budget).unwrap_or(BakeSettings::DEFAULT_BUDGET) as f64 / MIB;
+    let mut budget = budget_of(session, bake) as f64 / MIB;
     let slider = Slider::new(&mut budget, BUDGETS).logarithmic(true).clamping(egui::SliderClamping::Edits);
     let tip = "The most that the look-up may read on the GPU, in f16. A simple scene takes less";
-    if ui.add(slider.suffix(" MiB").text("budget")).on_hover_text(tip).changed() {
+    if ui
+        .add(slider.suffix(" MiB").text("budget"))
+        .on_hover_text(tip)
+        .on_disabled_hover_text("A budget is for nested grids. Choose Nested above")
+        .changed()
+    {
         bake.budget = Some((budget * MIB) as u64);
     }
 }
 
-fn placement(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
+fn placement(ui: &mut Ui, session: &Session, Settings { bake, nested, .. }: &mut Settings) {
     let (scene, own_size) = (session.scene(), session.loaded.layout.grid().map(|grid| grid.size.into()));
-    let (is_adaptive, is_scattered) =
-        (bake.are_adaptive_for(scene), bake.scatter.or(scene.scatter.filter(|_| bake.grid.is_none())));
-    let mut choose = |is_chosen: bool, name: &str, tip: &str, grid, scatter| {
-        if ui.selectable_label(is_chosen, name).on_hover_text(tip).clicked() && !is_chosen {
-            *bake = BakeSettings { grid, scatter, ..*bake }.with_samples(None, scene);
-        }
+    let is_adaptive = *nested;
+    let scattered = bake.scatter.or(scene.scatter.filter(|_| bake.grid.is_none() && !is_adaptive));
+    let mut choose = |is_chosen: bool, name: &str, tip: &str| {
+        ui.selectable_label(is_chosen, name).on_hover_text(tip).clicked() && !is_chosen
     };
-    if scene.is_adaptive() {
-        choose(is_adaptive, "Nested", "Grids that are fine where the light needs it, within the budget", None, None);
+    let even =
+        |grid, scatter| (BakeSettings { grid, scatter, samples: BakeSettings::default().samples, ..*bake }, false);
+    let mut chosen = None;
+    if scene.painted.is_none()
+        && choose(is_adaptive, "Nested", "Grids that are fine where the light needs it, within the budget")
+    {
+        chosen = Some((BakeSettings { samples: BakeSettings::ADAPTIVE_SAMPLES, ..even(None, None).0 }, true));
     }
     let (name, tip) =
         if own_size.is_some() { ("Grid", "One even grid") } else { ("Listed", "At the scene's own positions") };
-    choose(!is_adaptive && is_scattered.is_none(), name, tip, own_size, None);
-    let count = Some(session.loaded.layout.count() as u32);
-    choose(
-        is_scattered.is_some(),
-        "Scattered",
-        "Single probes where they are needed most, for the Delaunay modes",
-        None,
-        count,
-    );
+    if choose(!is_adaptive && scattered.is_none(), name, tip) {
+        chosen = Some(even(own_size, None));
+    }
+    if choose(scattered.is_some(), "Scattered", "Single probes where they are needed most, for the Delaunay modes") {
+        chosen = Some(even(None, Some(session.loaded.layout.count() as u32)));
+    }
+    if let Some(chosen) = chosen {
+        return (*bake, *nested) = chosen;
+    }
 
-    if let Some(mut count) = is_scattered {
+    if let Some(mut count) = scattered {
         let field = DragValue::new(&mut count).range(1..=200_000).speed(5).suffix(" probes");
         if ui.add(field).on_hover_text("How many to scatter").changed() {
             bake.scatter = Some(count);
@@ -118,7 +156,7 @@ fn placement(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
 }
 
 fn bake_button(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
-    let is_repeat = session.baking.had(&settings.bake);
+    let is_repeat = session.baking.had(settings);
     let (name, tip) = if is_repeat {
         ("Bake again", "With other noise")
     } else {

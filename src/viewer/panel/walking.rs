@@ -6,6 +6,7 @@ use glam::Vec3;
 use crate::error::Result;
 use crate::io::format::{coordinates, percent};
 use crate::io::text::printable;
+use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
 use crate::viewer::settings::{Gait, Pick, Settings};
 use crate::viewer::widgets::note;
@@ -79,12 +80,14 @@ fn carrying(ui: &mut Ui, session: &mut Session, settings: &mut Settings) -> Resu
 pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     let mode = session.mode_for(settings.sources[0]);
     let Some(accuracy) = session.prepared.accuracy(mode, settings.storage) else {
-        return drop(ui.label("They are found at the path-traced checks, which a bake traces last."));
+        return drop(ui.label("They are known at the end of a bake, once the mode is fitted."));
     };
-    if accuracy.worst.is_empty() {
-        ui.label(format!("Under {mode}, no check is wrong by more than its own noise."));
+    let (scores, mut chosen) = (Scores { session, settings }, None);
+    let places = scores.worst_places();
+    if places.is_empty() {
+        ui.label(format!("Under {mode}, no place is wrong by more than the noise."));
     }
-    for (rank, place) in (1..).zip(&accuracy.worst) {
+    for (rank, place) in (1..).zip(places) {
         let (position, normal) = ((place.position - session.scene().origin).as_vec3(), place.normal);
         let is_picked = settings.pick.is_some_and(|pick| pick.position == position);
         let words = if accuracy.is_mixed {
@@ -94,10 +97,19 @@ pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
         };
         let button = egui::Button::new(format!("{rank}.  {words}")).selected(is_picked);
         if ui.add(button).on_hover_text("Go there, and see what lights it").clicked() {
-            let loaded = &session.loaded;
-            settings.camera = loaded.floors.view_of(&loaded.tracer.geometry, position, normal, settings.camera.fov);
-            (settings.gait, settings.pick) = (Gait::Fly, Some(Pick { position, normal, side: 0 }));
+            chosen = Some(Pick { position, normal, side: 0 });
         }
     }
-    note(ui, &format!("Under {mode}, among {} checks. The Error view has every pixel's error.", accuracy.points));
+    if let Some(Pick { position, normal, .. }) = chosen {
+        let loaded = &session.loaded;
+        settings.camera = loaded.floors.view_of(&loaded.tracer.geometry, position, normal, settings.camera.fov);
+        (settings.gait, settings.pick) = (Gait::Fly, chosen);
+    }
+    note(
+        ui,
+        &format!(
+            "Under {mode}, among {} path-traced points. Those in the air are what a moving object would get. The Error view has every pixel's error.",
+            accuracy.points
+        ),
+    );
 }

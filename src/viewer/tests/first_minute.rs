@@ -55,7 +55,7 @@ fn a_bake_shows_coarse_light_and_its_progress_and_keeps_its_light_when_stopped()
     let stop = user.place_of("Stop");
     user.click_at(stop);
     user.click_at(stop);
-    assert!(!user.session().baking.is_busy() && user.sees("stopped early"));
+    assert!(!user.session().baking.is_busy() && user.sees("Stopped early"));
     user.wait_to_see("No error is known");
 
     let kept = user.session().baking.probes().unwrap().clone();

@@ -22,6 +22,7 @@ fn export_writes_the_mode_and_the_storage_that_are_shown() {
         user.enter(path.with_extension("").to_str().unwrap());
         user.wait_to_see(&format!("saved {}", path.display()));
 
+        assert!(user.sees(&format!("{mode}.records.ktx2")), "the side files are named");
         let options = Options { mode: Some(mode), storage: Some(Storage::Compact), ..Options::default() };
         let wanted = Export::new(&super::HOUSE_PROBES, Target::Glsl, &path, options).unwrap().files;
         assert!(wanted.iter().all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes));

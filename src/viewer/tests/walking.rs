@@ -7,6 +7,8 @@ use super::{User, key_event};
 use crate::blend::Mode;
 use crate::scene::camera::Camera;
 use crate::scene::house;
+use crate::scene::light::Light;
+use crate::viewer::scores::Scores;
 use crate::viewer::settings::Gait;
 
 impl User {
@@ -100,6 +102,7 @@ fn the_views_show_the_nesting_and_the_error_and_a_click_shows_records_and_planes
         .collect();
     assert!(records.len() == 8 && (records.iter().sum::<f32>() - 100.0).abs() < 5.0, "{all:?}");
     assert!(user.sees("under trilinear") && user.sees("0.00  0.00  1.00"), "the front wall is a plane: {all:?}");
+    user.wait_to_see("Path-traced:");
     user.tap(Key::Escape);
     assert!(!user.sees("Irradiance at"));
 
@@ -120,9 +123,9 @@ fn the_views_show_the_nesting_and_the_error_and_a_click_shows_records_and_planes
 fn each_of_the_worst_places_is_a_click_away() {
     let mut user = User::in_the_house();
     user.click("Worst places");
-    let accuracy = user.session().prepared.accuracy(Mode::TETRAHEDRAL, user.viewer.settings.storage);
-    let worst = accuracy.unwrap().worst.clone();
-    assert!(worst.len() >= 2);
+    let scores = Scores { session: user.session(), settings: &user.viewer.settings };
+    let worst: Vec<_> = scores.worst_places().into_iter().cloned().collect();
+    assert!(worst.len() >= 2 && worst.iter().all(|place| place.position.y > -1e-6), "none is under the ground");
     for (rank, place) in (1..=4).zip(worst) {
         user.click(&format!("{rank}.  "));
         let camera = user.viewer.settings.camera;
@@ -140,10 +143,29 @@ fn a_larger_budget_is_baked_on_request_and_shows_its_bytes_and_error() {
     assert!(bytes(&user) <= 256 << 10 && user.sees("KiB, error "));
 
     user.click_at(user.place_of("budget") - vec2(55.0, 0.0));
-    user.enter("0.6");
+    let digit = |pressed| key_event(Key::Num6, Key::Num6, pressed);
+    user.frame(vec![Event::Text("0.6".into()), digit(true), digit(false), key_event(Key::Enter, Key::Enter, true)]);
+    user.rest(2);
+    assert_eq!(user.viewer.settings.caption(), "tetrahedral | trilinear", "a digit in a field picks no mode");
     assert!(user.viewer.settings.bake.budget == Some(629_145) && !user.session().baking.is_busy());
     user.click("Bake with these");
     assert!(user.session().baking.is_busy());
     user.wait_to_see("No times are taken");
     assert!((256 << 10..629_145).contains(&bytes(&user)) && user.sees("KiB, error ") && !user.sees("not known yet"));
+    assert!(user.sees("Before: "));
+}
+
+#[test]
+fn a_whole_bake_comes_back_after_the_sun_was_moved() {
+    let mut user = User::in_the_house();
+    let (probes, lights) = (user.session().baking.probes().unwrap().clone(), user.viewer.settings.lights.clone());
+    for height in [-0.5, -0.6] {
+        user.viewer.settings.lights[0] =
+            Light::Sun { direction: Vec3::new(0.5, height, 0.5).normalize(), irradiance: Vec3::ONE };
+        user.rest(2);
+    }
+    user.click("Stop");
+    user.click("Go back");
+    assert!(user.viewer.settings.lights == lights && !user.session().baking.is_busy());
+    assert!(std::sync::Arc::ptr_eq(&probes, user.session().baking.probes().unwrap()));
 }
