@@ -25,7 +25,7 @@ impl<'a> HeadlessRenderer<'a> {
     /// `for_display` is as in [`Renderer::new`].
     pub fn new(gpu: &'a Gpu, tracer: Arc<Tracer>, size: UVec2, for_display: bool) -> Result<Self> {
         let renderer = Renderer::new(gpu, &tracer.scene, &Vertices::new(&tracer.scene), size, for_display)?;
-        Ok(Self { gpu, camera: tracer.camera(), tracer, renderer })
+        Ok(Self { gpu, camera: tracer.focused_near(tracer.camera()), tracer, renderer })
     }
 
     pub fn probe_pass(&self, lighting: &Lighting, storage: Storage) -> Result<ProbePass> {

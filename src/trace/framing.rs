@@ -31,6 +31,17 @@ impl Tracer {
         Framing { camera, is_place }
     }
 
+    /// The same view, with its target drawn in to the nearest things in it. That is where a sun's shadows are finest.
+    pub fn focused_near(&self, camera: Camera) -> Camera {
+        const SIDE: usize = 8;
+        let uv = |ray: usize| (Vec2::new((ray % SIDE) as f32, (ray / SIDE) as f32) + 0.5) / SIDE as f32;
+        let hit = |ray| self.geometry.first_solid(&Ray::new(camera.eye, camera.direction(uv(ray), 1.5)));
+        let nearest = (0..SIDE * SIDE).filter_map(hit).map(|hit| hit.distance).fold(f32::INFINITY, f32::min);
+        let reach = camera.eye.distance(camera.target);
+        // A target that is very near the eye would turn the view by its rounding.
+        Camera { target: camera.eye.lerp(camera.target, (nearest / reach).clamp(1.0 / 32.0, 1.0)), ..camera }
+    }
+
     /// The whole scene, from outside.
     pub fn overview(&self) -> Camera {
         let (geometry, bounds) = (&*self.geometry, self.scene.bounds());

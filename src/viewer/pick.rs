@@ -99,8 +99,10 @@ fn triple(vector: Vec3, decimals: usize) -> String {
     vector.to_array().map(|part| format!("{:.decimals$}", part + 0.0)).join("  ")
 }
 
+/// With three digits for its largest part.
 fn light(irradiance: Vec3) -> String {
-    triple(irradiance, (2.0 - irradiance.abs().max_element().log10().floor()).clamp(0.0, 6.0) as usize)
+    let largest = irradiance.abs().max_element();
+    triple(irradiance, if largest > 0.0 { (2.0 - largest.log10().floor()).clamp(0.0, 6.0) as usize } else { 0 })
 }
 
 impl<'a> Inspection<'a> {

@@ -302,7 +302,7 @@ fn a_click_on_export_writes_the_shown_mode_and_the_clipboard_reaches_a_prompt() 
     desktop.wait_for_title("bunny - nearest | trilinear");
     desktop.settled_picture();
 
-    desktop.open_by_click(222, 18, [260, 72]);
+    desktop.open_by_click(222, 18, [210, 42]);
     desktop.open_by_click(216, 64, MIDDLE);
     desktop.xdotool("key Return");
     desktop.wait_for("the export", |desktop| desktop.log().contains("bunny.wgsl, and beside it"));

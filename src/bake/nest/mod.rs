@@ -14,6 +14,7 @@ mod copies;
 mod goal;
 pub mod jobs;
 mod last_round;
+mod masonry;
 mod octree;
 mod outlook;
 mod parts;
