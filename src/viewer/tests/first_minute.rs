@@ -86,3 +86,17 @@ fn a_level_opens_at_eye_height_and_one_exposure_follows_the_eye_until_it_is_fixe
     user.tap(Key::X);
     assert_eq!(street(&mut user), bright);
 }
+
+#[test]
+fn the_built_in_scene_takes_a_budget_though_its_file_fixes_a_grid() {
+    let mut user = User::new();
+    user.viewer.open_scene("bunny".into(), Up::Y, Some(user.path("house.probes")));
+    user.wait_to_see("from a file");
+    user.click("Probes and budget");
+    user.click("Nested");
+    (user.viewer.settings.bake.samples, user.viewer.settings.bake.budget) = (64, Some(256 << 10));
+    user.click("Bake with these");
+    user.wait_to_see("Baked in");
+    let probes = user.session().baking.probes().unwrap();
+    assert!(probes.structure.adaptive_nest().is_some() && **probes != *super::HOUSE_PROBES);
+}
