@@ -14,7 +14,6 @@ mod copies;
 mod goal;
 pub mod jobs;
 mod last_round;
-mod masonry;
 mod octree;
 mod outlook;
 mod parts;

@@ -5,7 +5,6 @@ use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 
 use super::copies::{Role, make_nest};
-use super::masonry;
 use super::octree::Octree;
 use super::outlook::{Outlook, Surveyor, is_lit};
 use super::parts::{KnownWalls, Parts};
@@ -148,9 +147,7 @@ impl Stager {
             .filter(|sample| !sample.in_void)
             .map(|sample| &sample.spot)
             .chain(fresh.iter().map(|(spot, _)| spot));
-        let mut roles = roles(&parts, spots, &alone);
-        masonry::fill_what_shows(&parts, self.surveyor(), &mut roles);
-        let (nest, leaves) = make_nest(&parts, &roles, self.adaptive);
+        let (nest, leaves) = make_nest(&parts, &roles(&parts, spots, &alone), self.adaptive);
         Ok(Stage { octree, parts, bytes: nest_bytes(&nest), nest, leaves, fresh })
     }
 }

@@ -16,7 +16,7 @@ const CANDIDATES: usize = 6;
 /// A plane with this much wall in it is taken whatever else is in the region.
 const LARGE_AREA: f32 = 0.08;
 /// So few fragments get a plane each.
-pub const FEW_FRAGMENTS: usize = 10;
+const FEW_FRAGMENTS: usize = 10;
 /// A region is halved at most this often. After that, if no sheet will do, up to so many fragments get a plane each,
 /// and more count as air.
 const MOST_HALVINGS: usize = 8;

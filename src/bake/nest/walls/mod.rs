@@ -91,8 +91,6 @@ pub struct Walls {
     pub margin: f32,
     /// That of the triangles in the cell, in cell faces.
     pub area: f32,
-    /// Whether it has so many triangles that planes may only roughly follow them.
-    pub is_intricate: bool,
 }
 
 impl Walls {
@@ -132,15 +130,7 @@ impl Walls {
         }
         let witnesses = largest.iter().flatten().map(|leaf| sight.to_world(leaf.witness)).collect();
         let slivers = largest.iter().flatten().map(|leaf| leaf.area < SLIVER_AREA).collect();
-        Self {
-            tree,
-            part_of_leaf,
-            witnesses,
-            slivers,
-            margin,
-            area,
-            is_intricate: fragments.len() > cut::FEW_FRAGMENTS,
-        }
+        Self { tree, part_of_leaf, witnesses, slivers, margin, area }
     }
 
     pub fn parts(&self) -> usize {
