@@ -26,9 +26,11 @@ pub fn cuboid(material: &str, center: Vec3, half: Vec3) -> String {
 }
 
 /// The middle of the hut's floor.
+#[cfg(feature = "gpu")]
 pub const HUT: Vec3 = Vec3::new(100.0, 0.0, 80.0);
 
 /// Four walls and a roof of no thickness, 4 wide and 2.5 high, on ground that is 300 wide.
+#[cfg(feature = "gpu")]
 pub fn closed_hut_on_wide_ground() -> String {
     let wall = |out: Vec3| rectangle("a", HUT + 2.0 * out + 1.25 * Vec3::Y, 2.0 * Vec3::Y.cross(out), 1.25 * Vec3::Y);
     let level = |center: Vec3, half: f32| rectangle("a", center, half * Vec3::Z, half * Vec3::X);
