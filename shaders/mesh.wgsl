@@ -19,6 +19,8 @@ struct Vertex {
     @location(3) color: vec3f,
     // Near the eye it is more precise than the position.
     @location(4) from_eye: vec3f,
+    // 1 in a mirror image, whose front sides are wound the other way.
+    @location(5) @interpolate(flat) mirrored: u32,
 }
 
 @vertex
@@ -27,10 +29,19 @@ fn vertex(
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
     @location(3) color: vec3f,
-    @location(4) offset: vec3f,
+    @location(4) x_axis: vec3f,
+    @location(5) y_axis: vec3f,
+    @location(6) z_axis: vec3f,
+    @location(7) translation: vec3f,
+    @location(8) offset: vec3f,
 ) -> Vertex {
-    let placed = position + offset;
-    return Vertex(to_clip(placed), placed, normal, uv, color, placed - view.eye.xyz);
+    let placed = mat3x3f(x_axis, y_axis, z_axis) * position + translation + offset;
+    // Normals go by the cofactors. The scale is taken out first, since its powers could overflow.
+    let axes = mat3x3f(x_axis, y_axis, z_axis) * inverseSqrt(dot(x_axis, x_axis));
+    let cofactors = mat3x3f(cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1]));
+    let mirrored = dot(axes[0], cofactors[0]) < 0.0;
+    let turned = normalize(cofactors * select(normal, -normal, mirrored));
+    return Vertex(to_clip(placed), placed, turned, uv, color, placed - view.eye.xyz, u32(mirrored));
 }
 
 // The triangle's own normal, toward either side.

@@ -1,7 +1,10 @@
 //! Sizes past which input is refused before anything is allocated for it. `docs/scenes.md` lists them.
 
 pub const FILE_BYTES: u64 = 8 << 30;
+/// Triangles that are stored, and those that appear, with every instance.
 pub const TRIANGLES: usize = 100_000_000;
+pub const PLACED_TRIANGLES: usize = 1_000_000_000;
+pub const INSTANCES: usize = 1 << 24;
 /// Pixels along one side of an image that is read.
 pub const IMAGE_SIDE: u32 = 32_768;
 /// Bytes of one decoded image. A 16K environment in 32-bit RGBA takes half of this.

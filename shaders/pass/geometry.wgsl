@@ -9,7 +9,8 @@
 const TOWARD_EYE = 1.0 / 8192.0;
 
 @fragment
-fn fragment(in: Vertex, @builtin(front_facing) front: bool) -> GeometryTexels {
+fn fragment(in: Vertex, @builtin(front_facing) counter_clockwise: bool) -> GeometryTexels {
+    let front = counter_clockwise != (in.mirrored == 1u);
     let face = face_normal(in);
     var albedo = material.albedo * in.color;
     var emission = select(vec3f(0.0), material.emission, front);

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::light::{cache_groups, probe_work, trace_light};
+use super::light::{probe_work, trace_light};
 use super::nest::{Goal, Rounds};
 use super::part::Part;
 use super::place::{PLACE_WORK, Places, layout, place};
+use super::prepare::Prepared;
 use super::settings::BakeSettings;
 use super::share::{Shard, steps};
 use crate::error::{Error, Result, ensure};
@@ -116,14 +117,14 @@ impl<'a> Baker<'a> {
             take(probes.clone(), ProbeLight::raw(probes.map(|probe| paint(settings.seed, probe)).collect()));
             return Ok(());
         }
-        let mut next = probes.start;
-        while next < probes.end {
-            let group = cache_groups::group_of(next, layout.count());
-            let cache = cache_groups::cache_for(tracer, layout, group.clone(), settings, progress)?;
-            for step in steps(next..group.end.min(probes.end), probe_work(settings)) {
-                take(step.clone(), trace_light(tracer, places, step, settings, cache.as_ref(), progress)?);
-            }
-            next = group.end;
+        if probes.is_empty() {
+            return Ok(());
+        }
+        let count = layout.count() as u64;
+        progress.expect(Prepared::work(count, settings));
+        let prepared = Prepared::new(tracer, &layout.positions(), count, settings, progress)?;
+        for step in steps(probes, probe_work(settings)) {
+            take(step.clone(), trace_light(&prepared, places, step, settings, progress)?);
         }
         Ok(())
     }

@@ -21,6 +21,7 @@ pub mod merge;
 pub mod nest;
 mod part;
 pub mod place;
+mod prepare;
 mod progressive;
 mod settings;
 pub mod share;

@@ -6,9 +6,10 @@ use std::fmt::Write;
 use glam::{UVec3, Vec3};
 
 use super::fit::{FitTarget, fit};
-use super::light::{cache_groups, trace_light};
+use super::light::trace_light;
 use super::part::Part;
 use super::place::{Places, place};
+use super::prepare::Prepared;
 use super::share::Shard;
 use super::{BakeSettings, Baker};
 use crate::blend::Mode;
@@ -98,7 +99,9 @@ fn one_set_of_places_takes_any_light() {
     let places = placed(&furnace(1.0));
     for radiance in [0.01, 7.0] {
         let (tracer, probes) = (furnace(radiance), 0..GRID.count());
-        let light = trace_light(&tracer, &places, probes, &settings(2048), None, &Progress::default()).unwrap();
+        let (settings, progress) = (settings(2048), Progress::default());
+        let prepared = Prepared::new(&tracer, &Layout::Grid(GRID).positions(), 90, &settings, &progress).unwrap();
+        let light = trace_light(&prepared, &places, probes, &settings, &progress).unwrap();
         let is_right = |irradiance: Vec3| (irradiance / (PI * radiance)).abs_diff_eq(Vec3::ONE, 0.2);
         let mean = light.samples.iter().sum::<Vec3>() / light.samples.len() as f32;
         assert!((mean.x / (PI * radiance) - 1.0).abs() < 0.01, "{mean}");
@@ -164,8 +167,10 @@ fn any_number_of_shards_joins_to_one_bake() {
 #[test]
 fn a_bake_goes_on_from_any_of_its_checkpoints_to_the_same_end() {
     let (tracer, folder) = (furnace(1.0), tempfile::tempdir().unwrap());
-    // Two groups of probes, so that one checkpoint has the light of some and not of all.
-    let baker = scattering_baker(&tracer, Grid { size: UVec3::new(7, 5, 8), ..GRID });
+    // Paths enough for a cache, and for two steps on one thread, so that one checkpoint has some probes and not all.
+    let mut baker = scattering_baker(&tracer, GRID);
+    baker.settings.samples = 8192;
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let mut checkpoints = Vec::new();
     let mut first = baker.start(Shard::WHOLE);
     let save = |part: &Part| {
@@ -173,7 +178,7 @@ fn a_bake_goes_on_from_any_of_its_checkpoints_to_the_same_end() {
         part.save(&path).unwrap();
         checkpoints.push(path);
     };
-    baker.complete(&mut first, &Progress::default(), save).unwrap();
+    one_thread.install(|| baker.complete(&mut first, &Progress::default(), save)).unwrap();
     let whole = first.into_set().unwrap();
     let mut lit = Vec::new();
     for path in checkpoints {
@@ -182,19 +187,7 @@ fn a_bake_goes_on_from_any_of_its_checkpoints_to_the_same_end() {
         baker.complete(&mut part, &Progress::default(), |_| ()).unwrap();
         assert!(part.into_set().unwrap() == whole);
     }
-    assert_eq!(lit, [140, 280]);
-}
-
-#[test]
-fn cache_groups_cover_every_probe_once_and_differ_by_one_at_most() {
-    for count in [1, 256, 257, 1000, 4099] {
-        let mut groups: Vec<_> = (0..count).map(|probe| cache_groups::group_of(probe, count)).collect();
-        assert!(groups.iter().enumerate().all(|(probe, group)| group.contains(&probe)));
-        groups.dedup();
-        let sizes = || groups.iter().map(|group| group.len());
-        assert_eq!(sizes().sum::<usize>(), count);
-        assert!(sizes().max() <= Some(256) && sizes().max() <= sizes().min().map(|least| least + 1));
-    }
+    assert_eq!(lit, [85, 90]);
 }
 
 #[test]

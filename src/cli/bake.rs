@@ -38,7 +38,7 @@ pub struct Args {
     /// Paths for each probe [default: 4096, or 1024 on average where the density is adaptive]
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
-    /// The most bounces that light may take [default: no limit]
+    /// The most bounces that light may take. Any limit turns the irradiance cache off [default: no limit]
     #[arg(long, value_name = "N")]
     bounces: Option<u32>,
     /// Another seed gives other noise

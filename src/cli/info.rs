@@ -91,10 +91,10 @@ fn triple(vector: DVec3) -> String {
 impl SceneFacts {
     fn of(scene: &Scene) -> Self {
         let (mut area, mut counts) = (0.0, vec![0; scene.materials.len()]);
-        for mesh in &scene.meshes {
-            for triangle in &mesh.triangles {
-                area += mesh.area_vector(triangle).length();
-                counts[triangle.material as usize] += 1;
+        for shape in scene.meshes.iter().flat_map(|mesh| &mesh.shapes) {
+            area += shape.area();
+            for triangle in &shape.triangles {
+                counts[triangle.material as usize] += shape.appearances();
             }
         }
         let materials =

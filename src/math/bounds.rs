@@ -1,6 +1,6 @@
 //! Boxes along the axes.
 
-use glam::{BVec3, Vec3};
+use glam::{Affine3A, BVec3, Vec3};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -30,6 +30,12 @@ impl Bounds {
 
     pub fn moved(self, offset: Vec3) -> Self {
         Self { min: self.min + offset, max: self.max + offset }
+    }
+
+    /// The box around what `transform` makes of this one.
+    pub fn transformed(self, transform: &Affine3A) -> Self {
+        let (center, half) = (transform.transform_point3(self.center()), transform.matrix3.abs() * (0.5 * self.size()));
+        Self { min: center - half, max: center + half }
     }
 
     pub fn contains(self, point: Vec3) -> bool {

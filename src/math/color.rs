@@ -26,7 +26,8 @@ pub fn linear_to_srgb(linear: f32) -> f32 {
 
 pub fn from_srgb_bytes(bytes: [u8; 3]) -> Vec3 {
     static TABLE: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|i| srgb_to_linear(i as f32 / 255.0)));
-    Vec3::from(bytes.map(|byte| TABLE[usize::from(byte)]))
+    let (table, [r, g, b]) = (&*TABLE, bytes);
+    Vec3::new(table[usize::from(r)], table[usize::from(g)], table[usize::from(b)])
 }
 
 pub fn to_srgb_bytes(color: Vec3) -> [u8; 3] {

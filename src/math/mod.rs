@@ -1,5 +1,6 @@
 //! Mathematics that knows nothing of scenes or probes.
 
+pub mod beam_sums;
 pub mod bounds;
 pub mod cloud;
 pub mod color;
@@ -12,6 +13,7 @@ pub mod lattice;
 pub mod polygon;
 pub mod sampling;
 pub mod sh;
+mod sobol;
 pub mod sparse;
 pub mod trig;
 

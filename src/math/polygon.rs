@@ -1,6 +1,7 @@
 //! Planes, and convex polygons that are cut by them.
 
 use glam::Vec3;
+use smallvec::SmallVec;
 
 use super::bounds::Bounds;
 
@@ -38,33 +39,53 @@ impl Plane {
 }
 
 #[derive(Clone, Debug)]
-pub struct Polygon(pub Vec<Vec3>);
+pub struct Polygon(pub SmallVec<[Vec3; 8]>);
 
 impl Polygon {
+    pub fn new(corners: &[Vec3]) -> Self {
+        Self(SmallVec::from_slice(corners))
+    }
+
     /// A square in `plane`, around the point that is nearest to `center`.
     pub fn square(plane: Plane, center: Vec3, half_side: f32) -> Self {
         let ((u, v), center) = (plane.normal.any_orthonormal_pair(), center - plane.height(center) * plane.normal);
-        Self([-u - v, u - v, u + v, v - u].map(|corner| center + half_side * corner).to_vec())
+        Self::new(&[-u - v, u - v, u + v, v - u].map(|corner| center + half_side * corner))
     }
 
     /// The part that lies above all of `planes`, if there is any.
     pub fn clipped(&self, planes: &[Plane]) -> Option<Self> {
-        if planes.iter().any(|plane| self.0.iter().all(|&corner| plane.height(corner) <= 0.0)) {
-            return None;
-        }
-        let mut corners = self.0.clone();
-        for plane in planes {
-            if corners.iter().all(|&corner| plane.height(corner) >= 0.0) {
-                continue;
+        let mut cut: Option<Self> = None;
+        for &plane in planes {
+            let corners = &cut.as_ref().unwrap_or(self).0[..];
+            let (mut lowest, mut highest) = (f32::INFINITY, f32::NEG_INFINITY);
+            for height in corners.iter().map(|&corner| plane.height(corner)) {
+                lowest = if height < lowest { height } else { lowest };
+                highest = if height > highest { height } else { highest };
             }
-            let old = std::mem::take(&mut corners);
-            for (&a, &b) in old.iter().zip(old.iter().cycle().skip(1)) {
-                let (from, to) = (plane.height(a), plane.height(b));
-                corners.extend((from >= 0.0).then_some(a));
-                corners.extend(((from >= 0.0) != (to >= 0.0)).then(|| a.lerp(b, from / (from - to))));
+            if highest <= 0.0 {
+                return None;
+            }
+            if lowest < 0.0 {
+                cut = Some(Self::above(corners, plane));
             }
         }
-        (corners.len() >= 3).then_some(Self(corners))
+        Some(cut.unwrap_or_else(|| Self::new(&self.0)))
+    }
+
+    /// `plane` passes between the corners.
+    fn above(corners: &[Vec3], plane: Plane) -> Self {
+        let (mut kept, mut a, mut from) = (SmallVec::new(), corners[0], plane.height(corners[0]));
+        for &b in corners[1..].iter().chain(&corners[..1]) {
+            let to = plane.height(b);
+            if from >= 0.0 {
+                kept.push(a);
+            }
+            if (from >= 0.0) != (to >= 0.0) {
+                kept.push(a.lerp(b, from / (from - to)));
+            }
+            (a, from) = (b, to);
+        }
+        Self(kept)
     }
 
     /// The mean of the corners.

@@ -4,10 +4,11 @@ use std::f32::consts::PI;
 
 use glam::{Vec2, Vec3};
 
+use super::sobol;
 use super::trig::circle;
 
 pub const UNIFORM_SPHERE_DENSITY: f32 = 0.25 / PI;
-const BELOW_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
+pub const BELOW_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood, 2014).
 fn mix(mut bits: u64) -> u64 {
@@ -24,13 +25,14 @@ pub fn subseed(seed: u64, index: u64) -> u64 {
 
 /// The top 24 bits as a number in [0, 1).
 pub fn unit_float(bits: u64) -> f32 {
-    (bits >> 40) as f32 / (1 << 24) as f32
+    (bits >> 40) as i32 as f32 / (1 << 24) as f32
 }
 
 /// The numbers for one path: point `index` of an Owen-scrambled Sobol sequence, shuffled anew for each set of four
-/// dimensions (Burley, *Practical Hash-based Owen Scrambling*, 2020), and plain random numbers beside it.
+/// dimensions, and plain random numbers beside it.
+#[derive(Clone, Copy, Default)]
 pub struct Sampler {
-    index: u32,
+    index: u16,
     sequence: u64,
     sets_taken: u32,
     state: u64,
@@ -40,20 +42,22 @@ impl Sampler {
     /// Deeper in a path than this, stratification gains less than it costs.
     const STRATIFIED_SETS: u32 = 3;
 
+    #[inline]
     pub fn new(seed: u64, index: u32) -> Self {
         // A sequence has 2¹⁶ points. Longer runs go on in a new one.
         let sequence = subseed(seed, u64::from(index >> 16));
-        Self { index: index & 0xffff, sequence, sets_taken: 0, state: subseed(sequence, u64::from(index)) }
+        Self { index: index as u16, sequence, sets_taken: 0, state: subseed(sequence, u64::from(index)) }
     }
 
     /// Two points of the unit square.
+    #[inline]
     pub fn stratified(&mut self) -> [Vec2; 2] {
         self.sets_taken += 1;
         let [a, b, c, d] = if self.sets_taken <= Self::STRATIFIED_SETS {
-            sobol_burley::sample_4d(self.index, 0, mix(self.sequence.wrapping_add(self.sets_taken.into())) as u32)
+            sobol::point(self.index, mix(self.sequence.wrapping_add(self.sets_taken.into())))
         } else {
             let (first, second) = (self.bits(), self.bits());
-            [first, first << 24, second, second << 24].map(unit_float)
+            [unit_float(first), unit_float(first << 24), unit_float(second), unit_float(second << 24)]
         };
         [Vec2::new(a, b), Vec2::new(c, d)]
     }
@@ -72,6 +76,7 @@ impl Sampler {
     }
 }
 
+#[inline]
 pub fn uniform_sphere(u: Vec2) -> Vec3 {
     let y = 1.0 - 2.0 * u.x;
     let [cos, sin] = circle(u.y).to_array();
@@ -80,6 +85,7 @@ pub fn uniform_sphere(u: Vec2) -> Vec3 {
 }
 
 /// A direction about `normal` with the density cos θ / π.
+#[inline]
 pub fn cosine_hemisphere(normal: Vec3, u: Vec2) -> Vec3 {
     let (tangent, bitangent) = normal.any_orthonormal_pair();
     let [cos, sin] = circle(u.y).to_array();
@@ -128,6 +134,7 @@ impl Distribution {
     }
 
     /// The item for `u`, and what is left of `u` as a new number in [0, 1).
+    #[inline]
     pub fn pick(&self, u: f32) -> (usize, f32) {
         let stretch = ((u * (self.guide.len() - 1) as f32) as usize).min(self.guide.len() - 2);
         let (first, last) = (self.guide[stretch] as usize, self.guide[stretch + 1] as usize);

@@ -5,11 +5,13 @@ use std::f32::consts::TAU;
 
 use glam::Vec2;
 
+#[inline]
 fn polynomial<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
 /// The cosine and the sine, for an angle from 0 to 1.
+#[inline]
 pub fn circle(turns: f32) -> Vec2 {
     // Taylor's series, within a quarter turn of the nearest half turn.
     let halves = (2.0 * turns + 0.5) as i32;
@@ -20,6 +22,7 @@ pub fn circle(turns: f32) -> Vec2 {
 }
 
 /// The angle of the point (x, y), from −½ to ½.
+#[inline]
 pub fn angle(x: f32, y: f32) -> f32 {
     // The series of the arc tangent, about the middle of the octant.
     const TAN_EIGHTH: f32 = std::f32::consts::SQRT_2 - 1.0;

@@ -16,11 +16,12 @@ use crate::scene::Scene;
 /// As a share of the scene's radius.
 const LEAST_MARGIN: f32 = 1.0 / 16.0;
 
-/// Clusters in a row that a view sees.
+/// Clusters in a row that a view sees, in instances in a row.
 struct Draw {
     chunk: usize,
     material: usize,
     indices: Range<u32>,
+    placements: Range<u32>,
 }
 
 #[derive(Default)]
@@ -28,13 +29,14 @@ pub struct Selection(Vec<Draw>);
 
 impl Selection {
     pub fn triangles(&self) -> usize {
-        self.0.iter().map(|draw| draw.indices.len() / 3).sum()
+        self.0.iter().map(|draw| draw.indices.len() / 3 * draw.placements.len()).sum()
     }
 }
 
 pub struct Meshes {
     chunks: Vec<Chunk<wgpu::Buffer, wgpu::Buffer>>,
     pub materials: Vec<GpuMaterial>,
+    placements: wgpu::Buffer,
     offset_buffer: wgpu::Buffer,
     /// Each mesh's box where the scene put it, and how far it has been moved.
     places: Vec<(Bounds, Vec3)>,
@@ -46,11 +48,18 @@ impl Meshes {
         let upload = |chunk: &Chunk<Vec<Vertex>, Vec<u32>>| {
             let (vertices, indices) =
                 (gpu.buffer(BufferUsages::VERTEX, &chunk.vertices)?, gpu.buffer(BufferUsages::INDEX, &chunk.indices)?);
-            Ok(Chunk { mesh: chunk.mesh, vertices, indices, clusters: chunk.clusters.clone() })
+            Ok(Chunk {
+                mesh: chunk.mesh,
+                vertices,
+                indices,
+                clusters: chunk.clusters.clone(),
+                groups: chunk.groups.clone(),
+            })
         };
         Ok(Self {
             chunks: source.chunks.iter().map(upload).collect::<Result<_>>()?,
             materials: materials::upload(gpu, scene, source)?,
+            placements: gpu.buffer(BufferUsages::VERTEX, &source.placements)?,
             offset_buffer: gpu.buffer(BufferUsages::VERTEX, &vec![Vec3::ZERO; scene.meshes.len() + 1])?,
             places: scene.meshes.iter().map(|mesh| (mesh.bounds, Vec3::ZERO)).collect(),
             rest_bounds: scene.bounds(),
@@ -88,15 +97,20 @@ impl Meshes {
         let mut draws: Vec<Draw> = Vec::new();
         for (index, chunk) in self.chunks.iter().enumerate() {
             let (_, offset) = self.places[chunk.mesh as usize];
-            for cluster in chunk.clusters.iter().filter(|cluster| frustum.meets(cluster.bounds.moved(offset))) {
-                let start = (index, cluster.material, cluster.indices.start);
-                match draws.last_mut() {
-                    Some(last) if (last.chunk, last.material, last.indices.end) == start => {
-                        last.indices.end = cluster.indices.end;
-                    }
-                    _ => {
-                        draws.push(Draw { chunk: index, material: cluster.material, indices: cluster.indices.clone() })
-                    }
+            let is_seen = |bounds: Bounds| frustum.meets(bounds.moved(offset));
+            let is_instanced = !chunk.groups.is_empty();
+            let groups =
+                chunk.groups.iter().filter(|group| is_seen(group.bounds)).map(|group| ((), group.placements.clone()));
+            let placements = if is_instanced { joined(groups) } else { vec![((), 0..1)] };
+            let clusters = chunk.clusters.iter().filter(|cluster| is_instanced || is_seen(cluster.bounds));
+            for (material, indices) in joined(clusters.map(|cluster| (cluster.material, cluster.indices.clone()))) {
+                for (_, placements) in &placements {
+                    draws.push(Draw {
+                        chunk: index,
+                        material,
+                        indices: indices.clone(),
+                        placements: placements.clone(),
+                    });
                 }
             }
         }
@@ -105,16 +119,29 @@ impl Meshes {
 
     /// `pipelines` has one entry for each material.
     pub fn draw(&self, pass: &mut wgpu::RenderPass, pipelines: &[wgpu::RenderPipeline], selection: &Selection) {
-        pass.set_vertex_buffer(1, self.offset_buffer.slice(..));
+        pass.set_vertex_buffer(1, self.placements.slice(..));
         for draws in selection.0.chunk_by(|a, b| a.chunk == b.chunk) {
             let chunk = &self.chunks[draws[0].chunk];
             pass.set_vertex_buffer(0, chunk.vertices.slice(..));
+            pass.set_vertex_buffer(2, self.offset_buffer.slice(u64::from(chunk.mesh) * size_of::<Vec3>() as u64..));
             pass.set_index_buffer(chunk.indices.slice(..), wgpu::IndexFormat::Uint32);
             for draw in draws {
                 pass.set_pipeline(&pipelines[draw.material]);
                 pass.set_bind_group(1, &self.materials[draw.material].group.group, &[]);
-                pass.draw_indexed(draw.indices.clone(), 0, chunk.mesh..chunk.mesh + 1);
+                pass.draw_indexed(draw.indices.clone(), 0, draw.placements.clone());
             }
         }
     }
+}
+
+/// Makes one of ranges that follow each other and have the same key.
+fn joined<K: PartialEq>(ranges: impl Iterator<Item = (K, Range<u32>)>) -> Vec<(K, Range<u32>)> {
+    let mut joined: Vec<(K, Range<u32>)> = Vec::new();
+    for (key, range) in ranges {
+        match joined.last_mut() {
+            Some((last_key, last)) if *last_key == key && last.end == range.start => last.end = range.end,
+            _ => joined.push((key, range)),
+        }
+    }
+    joined
 }

@@ -4,20 +4,22 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
 use image::RgbaImage;
 use rayon::prelude::*;
 
 use crate::math::bounds::Bounds;
 use crate::scene::Scene;
 use crate::scene::material::Material;
-use crate::scene::mesh::Mesh;
+use crate::scene::mesh::Shape;
 use crate::scene::normals::corner_normals;
 
 /// Triangles in one pair of buffers, which keeps each below the least size that adapters must allow.
 const CHUNK: usize = 1 << 20;
 /// The most triangles in a cluster.
 const CLUSTER: usize = 256;
+/// Instances are culled in groups of about so many triangles.
+const GROUP: usize = 4096;
 const MORTON_BITS: u32 = 10;
 
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
@@ -29,21 +31,32 @@ pub struct Vertex {
     color: Vec3,
 }
 
-pub const VERTEX_LAYOUTS: [Option<wgpu::VertexBufferLayout>; 2] = [
+/// The columns of an instance's transform.
+pub type Placement = [f32; 12];
+
+/// The vertices, the instances' [`Placement`]s, and one offset for all of them.
+pub const VERTEX_LAYOUTS: [Option<wgpu::VertexBufferLayout>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
         attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x3],
     }),
     Some(wgpu::VertexBufferLayout {
-        array_stride: size_of::<Vec3>() as u64,
+        array_stride: size_of::<Placement>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![4 => Float32x3],
+        attributes: &wgpu::vertex_attr_array![4 => Float32x3, 5 => Float32x3, 6 => Float32x3, 7 => Float32x3],
+    }),
+    Some(wgpu::VertexBufferLayout {
+        array_stride: 0,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![8 => Float32x3],
     }),
 ];
 
 pub struct Vertices {
     pub(super) chunks: Vec<Chunk<Vec<Vertex>, Vec<u32>>>,
+    /// The first leaves a shape as it is.
+    pub(super) placements: Vec<Placement>,
     /// Each image, and its halvings down to one texel.
     pub(super) images: Vec<(Arc<RgbaImage>, Vec<RgbaImage>)>,
 }
@@ -54,6 +67,14 @@ pub struct Chunk<V, I> {
     pub indices: I,
     /// In the order of `indices`.
     pub clusters: Vec<Cluster>,
+    /// None for a shape that appears once.
+    pub groups: Arc<[Group]>,
+}
+
+/// Instances that lie near each other. A view draws all of them or none.
+pub struct Group {
+    pub placements: Range<u32>,
+    pub bounds: Bounds,
 }
 
 /// Triangles of one material that lie near each other. A view draws all of them or none.
@@ -70,15 +91,31 @@ impl Vertices {
             scene.materials.iter().flat_map(Material::textures).flatten().map(|t| t.image.clone()).collect();
         images.sort_by_key(Arc::as_ptr);
         images.dedup_by_key(|image| Arc::as_ptr(image));
-        Self {
-            chunks: (0..).zip(&scene.meshes).flat_map(|(index, mesh)| chunks(index, mesh, &scene.materials)).collect(),
-            images: images.into_par_iter().map(|image| (image.clone(), halvings(&image))).collect(),
+        let images = images.into_par_iter().map(|image| (image.clone(), halvings(&image))).collect();
+        let mut vertices = Self { chunks: Vec::new(), placements: vec![Affine3A::IDENTITY.to_cols_array()], images };
+        (0..scene.meshes.len()).for_each(|mesh| vertices.add(scene, mesh));
+        vertices
+    }
+
+    /// Takes in one of the scene's meshes. One that has been added to the scene since must have no textures.
+    pub fn add(&mut self, scene: &Scene, mesh: usize) {
+        for shape in &scene.meshes[mesh].shapes {
+            let groups = self.add_instances(shape, scene.meshes[mesh].bounds);
+            self.chunks.extend(chunks(mesh as u32, shape, groups, &scene.materials));
         }
     }
 
-    /// Takes in a mesh without textures that has been added to the scene.
-    pub fn add(&mut self, scene: &Scene, mesh: usize) {
-        self.chunks.extend(chunks(mesh as u32, &scene.meshes[mesh], &scene.materials));
+    /// All of them lie in `bounds`.
+    fn add_instances(&mut self, shape: &Shape, bounds: Bounds) -> Arc<[Group]> {
+        let (mut instances, own_bounds) = (shape.instances.clone(), shape.bounds());
+        instances.sort_by_cached_key(|instance| morton_code(instance.translation.into(), bounds));
+        let add_group = |members: &[Affine3A]| {
+            let first = self.placements.len() as u32;
+            self.placements.extend(members.iter().map(Affine3A::to_cols_array));
+            let bounds = members.iter().fold(Bounds::EMPTY, |all, member| all.union(own_bounds.transformed(member)));
+            Group { placements: first..self.placements.len() as u32, bounds }
+        };
+        instances.chunks(GROUP.div_ceil(shape.triangles.len())).map(add_group).collect()
     }
 }
 
@@ -90,30 +127,42 @@ fn halvings(image: &RgbaImage) -> Vec<RgbaImage> {
     std::iter::successors(halve(image), halve).collect()
 }
 
-fn chunks(index: u32, mesh: &Mesh, materials: &[Material]) -> Vec<Chunk<Vec<Vertex>, Vec<u32>>> {
-    let normals = corner_normals(mesh);
-    let material = |triangle: &usize| mesh.triangles[*triangle].material as usize;
+fn chunks(
+    index: u32,
+    shape: &Shape,
+    groups: Arc<[Group]>,
+    materials: &[Material],
+) -> Vec<Chunk<Vec<Vertex>, Vec<u32>>> {
+    let normals = corner_normals(shape);
+    let bounds = shape.bounds();
+    let material = |triangle: &usize| shape.triangles[*triangle].material as usize;
     let shown = |m: &Material| m.opacity_texture.is_some() || m.opacity_at(Vec2::ZERO) >= Material::SOLID;
-    let mut order: Vec<usize> = (0..mesh.triangles.len()).filter(|t| shown(&materials[material(t)])).collect();
-    let center = |triangle: &usize| Bounds::around(mesh.corners(&mesh.triangles[*triangle])).center();
-    order.par_sort_by_cached_key(|triangle| (material(triangle) as u32, morton_code(center(triangle), mesh.bounds)));
+    let mut order: Vec<usize> = (0..shape.triangles.len()).filter(|t| shown(&materials[material(t)])).collect();
+    let center = |triangle: &usize| Bounds::around(shape.corners(&shape.triangles[*triangle])).center();
+    order.par_sort_by_cached_key(|triangle| (material(triangle) as u32, morton_code(center(triangle), bounds)));
 
     let chunk = |triangles: &[usize]| {
-        let mut chunk = Chunk { mesh: index, vertices: Vec::new(), indices: Vec::new(), clusters: Vec::new() };
+        let mut chunk = Chunk {
+            mesh: index,
+            vertices: Vec::new(),
+            indices: Vec::new(),
+            clusters: Vec::new(),
+            groups: groups.clone(),
+        };
         // A vertex is shared for as long as its normal stays the same.
-        let mut latest = vec![u32::MAX; mesh.positions.len()];
+        let mut latest = vec![u32::MAX; shape.positions.len()];
         for run in triangles.chunk_by(|a, b| material(a) == material(b)).flat_map(|run| run.chunks(CLUSTER)) {
             let start = chunk.indices.len() as u32;
             for &triangle in run {
-                let front = mesh.area_vector(&mesh.triangles[triangle]).normalize_or_zero().as_vec3();
+                let front = shape.area_vector(&shape.triangles[triangle]).normalize_or_zero().as_vec3();
                 for (source, normal) in
-                    mesh.triangles[triangle].vertices.map(|v| v as usize).into_iter().zip(normals[triangle])
+                    shape.triangles[triangle].vertices.map(|v| v as usize).into_iter().zip(normals[triangle])
                 {
                     let vertex = Vertex {
-                        position: mesh.positions[source],
+                        position: shape.positions[source],
                         normal: if normal.dot(front) < 0.0 { -normal } else { normal },
-                        uv: mesh.attributes.uvs.get(source).copied().unwrap_or_default(),
-                        color: mesh.attributes.colors.get(source).copied().unwrap_or(Vec3::ONE),
+                        uv: shape.attributes.uvs.get(source).copied().unwrap_or_default(),
+                        color: shape.attributes.colors.get(source).copied().unwrap_or(Vec3::ONE),
                     };
                     if chunk.vertices.get(latest[source] as usize) != Some(&vertex) {
                         latest[source] = chunk.vertices.len() as u32;
@@ -125,7 +174,7 @@ fn chunks(index: u32, mesh: &Mesh, materials: &[Material]) -> Vec<Chunk<Vec<Vert
             chunk.clusters.push(Cluster {
                 material: material(&run[0]),
                 indices: start..chunk.indices.len() as u32,
-                bounds: Bounds::around(run.iter().flat_map(|&triangle| mesh.corners(&mesh.triangles[triangle]))),
+                bounds: Bounds::around(run.iter().flat_map(|&triangle| shape.corners(&shape.triangles[triangle]))),
             });
         }
         chunk

@@ -1,5 +1,6 @@
 //! Turns a scene file's tables, or a bare mesh, into a scene.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -7,12 +8,13 @@ use glam::{DAffine3, DVec3, Mat3, Vec3};
 
 use super::camera::Camera;
 use super::description::{
-    Budget, CameraTable, Description, EnvironmentTable, LightKind, LightTable, Positions, ProbesTable,
+    Budget, CameraTable, Description, EnvironmentTable, LightKind, LightTable, MeshTable, Positions, ProbesTable,
 };
 use super::environment::{Environment, Panorama};
+use super::instances::check_placed_count;
 use super::light::{Cone, Light};
-use super::mesh::Mesh;
-use super::model::{Model, check_triangle_count};
+use super::mesh::{Mesh, Shape};
+use super::model::{Instanced, Model, check_triangle_count};
 use super::read::{self, Files};
 use super::{ProbePlan, Scene, Up};
 use crate::error::{Error, Result, ensure};
@@ -24,11 +26,11 @@ use crate::{io, limits};
 pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
     let mut model = read::model(path, &mut files)?;
     model.transform(up.to_y_up());
-    let mut scene = Scene { origin: working_origin(model.used_positions()), up, ..Scene::default() };
+    let mut scene = Scene { origin: working_origin(model.extremes()), up, ..Scene::default() };
     add_model(&mut scene, model, path, false).map_err(|error| error.in_file(path))?;
-    let emits =
-        |mesh: &Arc<Mesh>| mesh.triangles.iter().any(|t| scene.materials[t.material as usize].emission != Vec3::ZERO);
-    if scene.lights.is_empty() && !scene.meshes.iter().any(emits) {
+    let mut triangles = scene.meshes.iter().flat_map(|mesh| &mesh.shapes).flat_map(|shape| &shape.triangles);
+    let emits = triangles.any(|triangle| scene.materials[triangle.material as usize].emission != Vec3::ZERO);
+    if scene.lights.is_empty() && !emits {
         scene.environment = Environment::new(Panorama::daylight());
         // High enough to reach the floor of a courtyard.
         let direction = Vec3::new(0.35, -1.0, -0.22).normalize();
@@ -40,14 +42,26 @@ pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
 pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<Scene> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut models = Vec::new();
-    for table in &description.mesh {
+    let (mut tables, mut places) = (Vec::new(), Vec::<Vec<DAffine3>>::new());
+    // Static tables with the same file and colour are instances of the first.
+    let mut first_of_kind = HashMap::new();
+    for (number, table) in description.mesh.iter().enumerate() {
+        let MeshTable { path: file, albedo, dynamic, .. } = table.get_ref();
+        let kind = (file, albedo.map(|albedo| albedo.0.to_array().map(f32::to_bits)), dynamic.then_some(number));
+        let first = *first_of_kind.entry(kind).or_insert(tables.len());
+        if first == tables.len() {
+            tables.push(table);
+            places.push(Vec::new());
+        }
+        places[first].push(description.check(path, table, MeshTable::transform)?);
+    }
+    for (table, transforms) in tables.iter().zip(&places) {
         models.push(description.check(path, table, |table| {
-            let transform = table.transform()?;
-            let mut model = read::model(&files.require(folder, &table.path)?, &mut files)?;
-            model.transform(transform);
+            let mut model = read::model(&files.require(folder, &table.path)?, &mut files)?.repeated(transforms)?;
             if let Some(albedo) = table.albedo {
                 ensure!(albedo.0.max_element() <= 1.0, "`albedo` runs from 0 to 1");
                 model.attributes.colors.clear();
+                model.instanced.iter_mut().for_each(|instanced| instanced.part.attributes.colors.clear());
                 for material in &mut model.materials {
                     (material.albedo, material.albedo_texture) = (albedo.0, None);
                 }
@@ -56,9 +70,9 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
         })?);
     }
 
-    let origin = working_origin(models.iter().flat_map(Model::used_positions));
+    let origin = working_origin(models.iter().flat_map(Model::extremes));
     let mut scene = Scene { origin, ..Scene::default() };
-    for (model, table) in models.into_iter().zip(&description.mesh) {
+    for (model, table) in models.into_iter().zip(tables) {
         description.check(path, table, |table| add_model(&mut scene, model, table.path.as_ref(), table.dynamic))?;
     }
     for table in &description.light {
@@ -106,9 +120,12 @@ fn finish(scene: Scene, path: &Path, mut files: Files) -> Scene {
 }
 
 fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) -> Result<()> {
-    check_triangle_count(scene.triangle_count() + model.triangles.len())?;
+    let stored: usize = scene.meshes.iter().flat_map(|mesh| &mesh.shapes).map(|shape| shape.triangles.len()).sum();
+    let in_parts: usize = model.instanced.iter().map(|instanced| instanced.part.triangles.len()).sum();
+    check_triangle_count(stored + in_parts + model.triangles.len())?;
+    check_placed_count(scene.triangle_count() + model.triangle_count())?;
     model.transform(DAffine3::from_translation(-scene.origin));
-    let bounds = Bounds::around(model.used_positions().map(|position| position.as_vec3()));
+    let bounds = Bounds::around(model.extremes().map(|position| position.as_vec3()));
     let reach = bounds.min.abs().max(bounds.max.abs()).max_element();
     ensure!(reach <= limits::MAGNITUDE, "the mesh reaches past ±{:e}", limits::MAGNITUDE);
 
@@ -127,17 +144,17 @@ fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) ->
         scene.camera = Some(Camera { eye, target: eye + distance * forward, fov });
     }
 
-    model.triangles.iter_mut().for_each(|triangle| triangle.material += scene.materials.len() as u32);
-    scene.materials.append(&mut model.materials);
     let positions = model.positions.iter().map(|position| position.as_vec3()).collect();
-    scene.meshes.push(Arc::new(Mesh {
-        name: io::file_name(path),
-        positions,
-        attributes: model.attributes,
-        triangles: model.triangles,
-        bounds,
-        dynamic,
-    }));
+    let own = Shape { positions, attributes: model.attributes, triangles: model.triangles, instances: Vec::new() };
+    let mut shapes = Vec::new();
+    for mut shape in std::iter::once(own).chain(model.instanced.into_iter().map(Instanced::into_shape)) {
+        shape.triangles.iter_mut().for_each(|triangle| triangle.material += scene.materials.len() as u32);
+        if !shape.triangles.is_empty() {
+            shapes.push(Arc::new(shape));
+        }
+    }
+    scene.materials.append(&mut model.materials);
+    scene.meshes.push(Arc::new(Mesh { name: io::file_name(path), shapes, bounds, dynamic }));
     Ok(())
 }
 

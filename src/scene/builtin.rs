@@ -6,11 +6,10 @@ use std::sync::Arc;
 use glam::{Mat3, Vec3};
 
 use super::environment::{Environment, Panorama};
-use super::mesh::Mesh;
+use super::mesh::{Mesh, Shape};
 use super::read::Files;
 use super::{Scene, assemble, description, figure};
 use crate::error::Result;
-use crate::math::bounds::Bounds;
 
 pub const PAPER: &str = "paper";
 
@@ -49,15 +48,16 @@ impl Scene {
         let (source, turn) = (Self::open("bunny")?, Mat3::from_cols(right, Vec3::Y, right.cross(Vec3::Y)));
         for bunny in source.meshes.iter().filter(|mesh| mesh.dynamic) {
             let scale = height / bunny.bounds.size().y;
-            let mut mesh = Mesh::clone(bunny);
-            mesh.positions
-                .iter_mut()
-                .for_each(|position| *position = center + scale * turn * (*position - bunny.bounds.center()));
-            mesh.attributes.normals.iter_mut().for_each(|normal| *normal = turn * *normal);
-            mesh.bounds = Bounds::around(mesh.positions.iter().copied());
-            mesh.triangles.iter_mut().for_each(|triangle| triangle.material = self.materials.len() as u32);
-            self.materials.push(source.materials[bunny.triangles[0].material as usize].clone());
-            self.meshes.push(Arc::new(mesh));
+            let mut shape = Shape::clone(&bunny.shapes[0]);
+            for position in &mut shape.positions {
+                *position = center + scale * turn * (*position - bunny.bounds.center());
+            }
+            shape.attributes.normals.iter_mut().for_each(|normal| *normal = turn * *normal);
+            let material = source.materials[shape.triangles[0].material as usize].clone();
+            shape.triangles.iter_mut().for_each(|triangle| triangle.material = self.materials.len() as u32);
+            self.materials.push(material);
+            let bounds = shape.bounds();
+            self.meshes.push(Arc::new(Mesh { shapes: vec![Arc::new(shape)], bounds, ..Mesh::clone(bunny) }));
         }
         Ok(())
     }

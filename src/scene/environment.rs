@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Mat3, Vec2, Vec3};
+use glam::{Mat3, Vec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::math::trig::{angle, circle};
@@ -48,18 +48,22 @@ impl Panorama {
     }
 
     /// Wraps around the horizon, and stops at the poles.
+    #[inline]
     pub fn texel(&self, x: isize, y: isize) -> Vec3 {
         let (width, height) = (self.width as isize, self.height as isize);
         let x = if (0..width).contains(&x) { x } else { x.rem_euclid(width) };
         self.texels[(x + width * y.clamp(0, height - 1)) as usize]
     }
 
-    pub fn bilinear(&self, uv: Vec2) -> Vec3 {
-        let place = uv * self.size() - 0.5;
-        let low = place.floor();
-        let (x, y, t) = (low.x as isize, low.y as isize, place - low);
-        let row = |y| self.texel(x, y).lerp(self.texel(x + 1, y), t.x);
-        row(y).lerp(row(y + 1), t.y)
+    /// Each texel is first cut off at `ceiling`.
+    pub fn bilinear(&self, uv: Vec2, ceiling: f32) -> Vec3 {
+        // Counted from the texel before the first, it is never negative.
+        let place = uv * self.size() + 0.5;
+        let high = place.as_ivec2();
+        let (x, y, t) = (high.x as isize, high.y as isize, place - high.as_vec2());
+        let texel = |x, y| self.texel(x, y).to_vec3a().min(Vec3A::splat(ceiling));
+        let row = |y| texel(x - 1, y).lerp(texel(x, y), t.x);
+        row(y - 1).lerp(row(y), t.y).into()
     }
 }
 
@@ -100,7 +104,7 @@ impl Environment {
         self.intensity
             * match self.panorama.texels[..] {
                 [uniform] => uniform,
-                _ => self.panorama.bilinear(self.uv(direction)),
+                _ => self.panorama.bilinear(self.uv(direction), f32::INFINITY),
             }
     }
 }

@@ -89,7 +89,8 @@ impl Texture {
         let uv = self.transform.transform_point2(uv);
         let index = |t: f32, wrap: Wrap, size: u32| {
             let t = match wrap {
-                Wrap::Repeat => t - t.floor(),
+                // Without SSE 4.1, `floor` is a call into the system's library.
+                Wrap::Repeat => t - (t as i64) as f32 + f32::from(t < 0.0),
                 Wrap::Clamp => t,
                 Wrap::Mirror => 1.0 - (t.rem_euclid(2.0) - 1.0).abs(),
             };

@@ -1,6 +1,9 @@
 //! Triangles, placed in the scene.
 
-use glam::{Vec2, Vec3};
+use std::sync::Arc;
+
+use glam::{Affine3A, DMat3, DVec3, Vec2, Vec3};
+use rayon::prelude::*;
 
 use crate::math::bounds::Bounds;
 
@@ -21,25 +24,61 @@ pub struct Attributes {
     pub colors: Vec<Vec3>,
 }
 
+/// All that one file brings to the scene.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     /// That of its file.
     pub name: String,
-    pub positions: Vec<Vec3>,
-    pub attributes: Attributes,
-    pub triangles: Vec<Triangle>,
+    pub shapes: Vec<Arc<Shape>>,
     pub bounds: Bounds,
     /// Lit by the probes, but left out of the bake.
     pub dynamic: bool,
 }
 
+/// Triangles that are stored once, however often they appear.
+#[derive(Clone, Debug, Default)]
+pub struct Shape {
+    pub positions: Vec<Vec3>,
+    pub attributes: Attributes,
+    pub triangles: Vec<Triangle>,
+    /// From the shape to the scene. With none it appears once, as it is. A mirror image keeps its front sides in front.
+    pub instances: Vec<Affine3A>,
+}
+
 impl Mesh {
+    pub fn triangle_count(&self) -> usize {
+        self.shapes.iter().map(|shape| shape.triangles.len() * shape.appearances()).sum()
+    }
+}
+
+impl Shape {
+    pub fn appearances(&self) -> usize {
+        self.instances.len().max(1)
+    }
+
+    /// In the shape's own space.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.triangles.iter().flat_map(|triangle| self.corners(triangle)))
+    }
+
+    /// That of all its appearances together.
+    pub fn area(&self) -> f64 {
+        let vectors: Vec<DVec3> = self.triangles.iter().map(|triangle| self.area_vector(triangle)).collect();
+        let under = |map: DMat3| vectors.iter().map(|&vector| (map * vector).length()).sum::<f64>();
+        if self.instances.is_empty() {
+            return under(DMat3::IDENTITY);
+        }
+        let of_instance = |instance: &Affine3A| under(cofactors(instance.as_daffine3().matrix3));
+        self.instances.par_iter().map(of_instance).collect::<Vec<f64>>().iter().sum()
+    }
+
+    #[inline]
     pub fn corners(&self, triangle: &Triangle) -> [Vec3; 3] {
-        triangle.vertices.map(|vertex| self.positions[vertex as usize])
+        at_corners(&self.positions, triangle)
     }
 
     /// The triangle's normal times its area.
-    pub fn area_vector(&self, triangle: &Triangle) -> glam::DVec3 {
+    pub fn area_vector(&self, triangle: &Triangle) -> DVec3 {
         let [a, b, c] = self.corners(triangle).map(|corner| corner.as_dvec3());
         0.5 * (b - a).cross(c - a)
     }
@@ -53,13 +92,25 @@ impl Mesh {
     }
 }
 
+/// What a linear map does to a triangle's normal times its area, with the front kept in front.
+pub fn cofactors(map: DMat3) -> DMat3 {
+    let DMat3 { x_axis: x, y_axis: y, z_axis: z } = map;
+    DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y)) * map.determinant().signum()
+}
+
+#[inline]
+fn at_corners<T: Copy>(values: &[T], triangle: &Triangle) -> [T; 3] {
+    let [a, b, c] = triangle.vertices;
+    [values[a as usize], values[b as usize], values[c as usize]]
+}
+
 /// `barycentric` holds the weights of the second and the third corner.
 fn interpolate<T>(values: &[T], triangle: &Triangle, barycentric: Vec2) -> Option<T>
 where
     T: Copy + std::ops::Add<Output = T> + std::ops::Mul<f32, Output = T>,
 {
     (!values.is_empty()).then(|| {
-        let [a, b, c] = triangle.vertices.map(|vertex| values[vertex as usize]);
+        let [a, b, c] = at_corners(values, triangle);
         a * (1.0 - barycentric.x - barycentric.y) + b * barycentric.x + c * barycentric.y
     })
 }

@@ -8,6 +8,7 @@ pub mod environment;
 mod figure;
 #[cfg(test)]
 pub mod house;
+mod instances;
 pub mod light;
 pub mod material;
 pub mod mesh;
@@ -133,6 +134,6 @@ impl Scene {
     }
 
     pub(crate) fn triangle_count(&self) -> usize {
-        self.meshes.iter().map(|mesh| mesh.triangles.len()).sum()
+        self.meshes.iter().map(|mesh| mesh.triangle_count()).sum()
     }
 }

@@ -1,6 +1,7 @@
 //! What a mesh reader returns, before it is placed in a scene.
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
+use rayon::prelude::*;
 
 use super::light::Light;
 use super::material::Material;
@@ -9,16 +10,50 @@ use crate::error::{Result, ensure};
 use crate::limits;
 
 /// Positions stay in `f64` until the scene's working origin is known.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Model {
     pub positions: Vec<DVec3>,
     pub attributes: Attributes,
     pub triangles: Vec<Triangle>,
+    /// What appears several times, beside those triangles.
+    pub instanced: Vec<Instanced>,
     pub materials: Vec<Material>,
     /// Each light stands at the origin of its own frame.
     pub lights: Vec<(DAffine3, Light)>,
     /// A frame that looks along its −Z, and the vertical field of view in degrees.
     pub camera: Option<(DAffine3, f32)>,
+}
+
+/// A part of a model that appears several times.
+#[derive(Clone, Debug)]
+pub struct Instanced {
+    /// Only its triangles count. Their materials are those of the model that it is part of.
+    pub part: Model,
+    pub transforms: Vec<DAffine3>,
+}
+
+/// The corners of the box around `points`.
+pub fn span(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
+    points.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[min, max], point| [min.min(point), max.max(point)])
+}
+
+impl Instanced {
+    pub fn triangle_count(&self) -> usize {
+        self.part.triangles.len().saturating_mul(self.transforms.len())
+    }
+
+    /// The corners of the box around all instances.
+    pub fn extremes(&self) -> [DVec3; 2] {
+        let mut is_used = vec![false; self.part.positions.len()];
+        for vertex in self.part.triangles.iter().flat_map(|triangle| triangle.vertices) {
+            is_used[vertex as usize] = true;
+        }
+        let used: Vec<DVec3> =
+            self.part.positions.iter().zip(is_used).filter_map(|(&at, used)| used.then_some(at)).collect();
+        let of_instance =
+            |transform: &DAffine3| span(used.iter().map(|&position| transform.transform_point3(position)));
+        span(self.transforms.par_iter().map(of_instance).collect::<Vec<_>>().into_iter().flatten())
+    }
 }
 
 pub fn check_triangle_count(count: usize) -> Result<()> {
@@ -47,6 +82,13 @@ impl Model {
         append(&mut all.uvs, attributes.uvs.into_iter().map(uv), range, Vec2::ZERO);
         append(&mut all.colors, attributes.colors.into_iter().map(color), range, Vec3::ONE);
         first as u32
+    }
+
+    /// Adds the triangles of a part that uses this model's materials.
+    pub fn add_part(&mut self, part: Model) {
+        let first = self.add_vertices(part.positions, part.attributes);
+        let moved = |triangle: Triangle| Triangle { vertices: triangle.vertices.map(|v| first + v), ..triangle };
+        self.triangles.extend(part.triangles.into_iter().map(moved));
     }
 
     /// Adds a polygon of vertices that exist. A convex one becomes a fan, and any other is cut by its ears.
@@ -79,10 +121,22 @@ impl Model {
             let (u, v) = (b - a, c - a);
             u.cross(v).length_squared() > 1e-24 * u.length_squared() * v.length_squared()
         });
-        before - self.triangles.len()
+        let in_parts: usize = self.instanced.iter_mut().map(|instanced| instanced.part.drop_degenerate()).sum();
+        self.instanced.retain(|instanced| !instanced.part.triangles.is_empty());
+        before - self.triangles.len() + in_parts
     }
 
-    /// The positions that triangles use.
+    /// With those of every instance.
+    pub fn triangle_count(&self) -> usize {
+        self.instanced.iter().map(Instanced::triangle_count).fold(self.triangles.len(), usize::saturating_add)
+    }
+
+    /// Points whose box is that of all triangles.
+    pub fn extremes(&self) -> impl Iterator<Item = DVec3> {
+        self.used_positions().chain(self.instanced.iter().flat_map(Instanced::extremes))
+    }
+
+    /// The positions that its own triangles use.
     pub fn used_positions(&self) -> impl Iterator<Item = DVec3> {
         self.triangles.iter().flat_map(|triangle| triangle.vertices).map(|vertex| self.positions[vertex as usize])
     }
@@ -96,6 +150,9 @@ impl Model {
         }
         if transform.matrix3.determinant() < 0.0 {
             self.triangles.iter_mut().for_each(|triangle| triangle.vertices.swap(1, 2));
+        }
+        for placed in self.instanced.iter_mut().flat_map(|instanced| &mut instanced.transforms) {
+            *placed = transform * *placed;
         }
         let frames = self.lights.iter_mut().map(|(frame, _)| frame).chain(self.camera.as_mut().map(|(frame, _)| frame));
         frames.for_each(|frame| *frame = transform * *frame);

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::mesh::Mesh;
+use super::mesh::Shape;
 
 /// Faces that meet at more than about 50° keep a sharp edge.
 const CREASE_COSINE: f32 = 0.64;
@@ -12,12 +12,12 @@ const MOST_NEIGHBOURS: usize = 256;
 
 /// The normal at each corner of each triangle: the file's, or else the mean of the faces that meet there without a
 /// crease. Vertices at one position count as one, since files split them at texture seams, and STL everywhere.
-pub fn corner_normals(mesh: &Mesh) -> Vec<[Vec3; 3]> {
+pub fn corner_normals(shape: &Shape) -> Vec<[Vec3; 3]> {
     let faces: Vec<Vec3> =
-        mesh.triangles.par_iter().map(|t| mesh.area_vector(t).normalize_or_zero().as_vec3()).collect();
-    let vertex = |corner: u32| mesh.triangles[corner as usize / 3].vertices[corner as usize % 3] as usize;
+        shape.triangles.par_iter().map(|t| shape.area_vector(t).normalize_or_zero().as_vec3()).collect();
+    let vertex = |corner: u32| shape.triangles[corner as usize / 3].vertices[corner as usize % 3] as usize;
     let angle = |corner: u32| {
-        let (points, k) = (mesh.corners(&mesh.triangles[corner as usize / 3]), corner as usize % 3);
+        let (points, k) = (shape.corners(&shape.triangles[corner as usize / 3]), corner as usize % 3);
         let [a, b] = [1, 2].map(|step| (points[(k + step) % 3] - points[k]).normalize_or_zero());
         a.dot(b).clamp(-1.0, 1.0).acos()
     };
@@ -25,9 +25,9 @@ pub fn corner_normals(mesh: &Mesh) -> Vec<[Vec3; 3]> {
     let mut normals = vec![[Vec3::ZERO; 3]; faces.len()];
     let mut missing = Vec::new();
     for (corner, normal) in (0..).zip(normals.as_flattened_mut()) {
-        *normal = mesh.attributes.normals.get(vertex(corner)).copied().unwrap_or(Vec3::ZERO);
+        *normal = shape.attributes.normals.get(vertex(corner)).copied().unwrap_or(Vec3::ZERO);
         if *normal == Vec3::ZERO {
-            missing.push(((mesh.positions[vertex(corner)] + 0.0).to_array().map(f32::to_bits), corner));
+            missing.push(((shape.positions[vertex(corner)] + 0.0).to_array().map(f32::to_bits), corner));
         }
     }
     missing.par_sort_unstable();
@@ -47,19 +47,16 @@ pub fn corner_normals(mesh: &Mesh) -> Vec<[Vec3; 3]> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::bounds::Bounds;
     use crate::scene::mesh::Triangle;
 
     /// Two triangles without shared vertices that meet along the z axis, each sloping down by `slope`.
-    fn roof(slope: f32) -> Mesh {
+    fn roof(slope: f32) -> Shape {
         let eave = |side: f32| Vec3::new(side, -slope, 0.5);
-        Mesh {
-            name: "roof".into(),
+        Shape {
             positions: vec![Vec3::ZERO, Vec3::Z, eave(1.0), Vec3::Z, Vec3::ZERO, eave(-1.0)],
             attributes: Default::default(),
             triangles: [[0, 1, 2], [3, 4, 5]].map(|vertices| Triangle { vertices, material: 0 }).to_vec(),
-            bounds: Bounds::EMPTY,
-            dynamic: false,
+            instances: Vec::new(),
         }
     }
 

@@ -11,8 +11,10 @@ use obvhs::{BvhBuildParams, bvh2::builder::build_bvh2};
 use crate::math::bounds::Bounds;
 
 pub const WIDTH: usize = 8;
-/// Marks a child that is an index into `leaves`.
+/// Marks a child that is a leaf.
 pub const LEAF: u32 = 1 << 31;
+/// Up to so many boxes get a build that takes nearly twice as long, and makes rays in a building a tenth quicker.
+const CAREFUL_BOXES: usize = 200_000;
 
 #[derive(Clone)]
 #[repr(C, align(32))]
@@ -30,13 +32,17 @@ pub struct Leaf {
     pub triangles: [u32; WIDTH],
 }
 
-pub struct Bvh {
+/// The boxes of a hierarchy. What its leaves are is up to its owner.
+pub struct Tree {
     /// The root is the first.
     pub nodes: Vec<Node>,
-    pub leaves: Vec<Leaf>,
     pub level: fearless_simd::Level,
-    /// The most entries that a traversal's stack can need.
-    pub stack_size: usize,
+}
+
+/// A hierarchy of triangles.
+pub struct Bvh {
+    pub tree: Tree,
+    pub leaves: Vec<Leaf>,
 }
 
 impl Node {
@@ -46,74 +52,98 @@ impl Node {
     };
 }
 
-impl Bvh {
-    pub fn new(triangles: &[[Vec3; 3]]) -> Self {
-        let mut bvh =
-            Self { nodes: vec![Node::EMPTY], leaves: Vec::new(), level: fearless_simd::Level::new(), stack_size: 1 };
-        if triangles.is_empty() {
-            return bvh;
+impl Tree {
+    /// `add_leaf` gets up to `leaf_size` indices into `boxes`, and returns the number of their leaf.
+    pub fn new(boxes: impl Iterator<Item = Bounds>, leaf_size: usize, mut add_leaf: impl FnMut(&[u32]) -> u32) -> Self {
+        let mut tree = Self { nodes: vec![Node::EMPTY], level: fearless_simd::Level::new() };
+        let boxes: Vec<Aabb> = boxes.map(|it| Aabb::new(it.min.to_array().into(), it.max.to_array().into())).collect();
+        if boxes.is_empty() {
+            return tree;
         }
-        let aabb =
-            |&[a, b, c]: &[Vec3; 3]| Aabb::new(a.min(b).min(c).to_array().into(), a.max(b).max(c).to_array().into());
-        let params = BvhBuildParams { max_prims_per_leaf: 1, ..BvhBuildParams::fast_build() };
-        let binary =
-            Binary::new(build_bvh2(&triangles.iter().map(aabb).collect::<Vec<_>>(), params, &mut Duration::default()));
+        let effort =
+            if boxes.len() <= CAREFUL_BOXES { BvhBuildParams::medium_build() } else { BvhBuildParams::fast_build() };
+        let params = BvhBuildParams { max_prims_per_leaf: 1, ..effort };
+        let binary = Binary::new(build_bvh2(&boxes, params, &mut Duration::default()), leaf_size);
 
-        let mut waiting = vec![(0, 0, 1)];
-        while let Some((node, source, depth)) = waiting.pop() {
-            bvh.stack_size = bvh.stack_size.max(depth * WIDTH);
+        let (mut waiting, mut members) = (vec![(0, 0)], Vec::new());
+        while let Some((node, source)) = waiting.pop() {
             for (slot, child) in binary.widen(source).into_iter().enumerate() {
                 let aabb = binary.tree.nodes[child].aabb();
                 for axis in 0..3 {
-                    bvh.nodes[node].bounds[axis][slot] = aabb.min[axis];
-                    bvh.nodes[node].bounds[axis + 3][slot] = aabb.max[axis];
+                    tree.nodes[node].bounds[axis][slot] = aabb.min[axis];
+                    tree.nodes[node].bounds[axis + 3][slot] = aabb.max[axis];
                 }
-                bvh.nodes[node].children[slot] = if binary.fits_a_leaf(child) {
-                    bvh.leaves.push(binary.leaf(child, triangles));
-                    LEAF | (bvh.leaves.len() as u32 - 1)
+                tree.nodes[node].children[slot] = if binary.fits_a_leaf(child) {
+                    members.clear();
+                    binary.list_members(child, &mut members);
+                    LEAF | add_leaf(&members)
                 } else {
-                    waiting.push((bvh.nodes.len(), child, depth + 1));
-                    bvh.nodes.push(Node::EMPTY);
-                    bvh.nodes.len() as u32 - 1
+                    waiting.push((tree.nodes.len(), child));
+                    tree.nodes.push(Node::EMPTY);
+                    tree.nodes.len() as u32 - 1
                 };
             }
         }
-        bvh
+        tree
+    }
+
+    /// Whether `accepts` takes any leaf whose box meets `bounds`.
+    pub fn any_near(&self, bounds: Bounds, mut accepts: impl FnMut(usize) -> bool) -> bool {
+        let mut waiting = vec![0];
+        while let Some(current) = waiting.pop() {
+            if current & LEAF == 0 {
+                let node = &self.nodes[current as usize];
+                let corner = |first: usize, slot: usize| {
+                    Vec3::new(node.bounds[first][slot], node.bounds[first + 1][slot], node.bounds[first + 2][slot])
+                };
+                let meets = |&slot: &usize| bounds.overlaps(Bounds { min: corner(0, slot), max: corner(3, slot) });
+                waiting.extend((0..WIDTH).filter(meets).map(|slot| node.children[slot]));
+            } else if accepts((current & !LEAF) as usize) {
+                return true;
+            }
+        }
+        false
     }
 }
 
 impl Bvh {
-    /// The triangles of every leaf whose box meets `bounds`.
-    pub fn near(&self, bounds: Bounds) -> Vec<u32> {
-        let (mut waiting, mut found) = (vec![0], Vec::new());
-        while let Some(current) = waiting.pop() {
-            if current & LEAF == 0 {
-                let node = &self.nodes[current as usize];
-                let corner =
-                    |first: usize, slot: usize| Vec3::from([0, 1, 2].map(|axis| node.bounds[first + axis][slot]));
-                let meets = |&slot: &usize| bounds.overlaps(Bounds { min: corner(0, slot), max: corner(3, slot) });
-                waiting.extend((0..WIDTH).filter(meets).map(|slot| node.children[slot]));
-            } else {
-                let leaf = &self.leaves[(current & !LEAF) as usize];
-                found.extend(
-                    (0..WIDTH).filter(|&slot| !leaf.corners[0][0][slot].is_nan()).map(|slot| leaf.triangles[slot]),
-                );
+    pub fn new(triangles: &[[Vec3; 3]]) -> Self {
+        let mut leaves = Vec::new();
+        let add_leaf = |members: &[u32]| {
+            let mut leaf = Leaf { corners: [[[f32::NAN; WIDTH]; 3]; 3], triangles: [0; WIDTH] };
+            for (slot, &triangle) in members.iter().enumerate() {
+                leaf.triangles[slot] = triangle;
+                for (lanes, corner) in leaf.corners.iter_mut().zip(triangles[triangle as usize]) {
+                    (0..3).for_each(|axis| lanes[axis][slot] = corner[axis]);
+                }
             }
-        }
-        found
+            leaves.push(leaf);
+            leaves.len() as u32 - 1
+        };
+        let tree = Tree::new(triangles.iter().map(|&corners| Bounds::around(corners)), WIDTH, add_leaf);
+        Self { tree, leaves }
+    }
+
+    /// Whether `accepts` takes any triangle of a leaf whose box meets `bounds`.
+    pub fn any_near(&self, bounds: Bounds, mut accepts: impl FnMut(u32) -> bool) -> bool {
+        self.tree.any_near(bounds, |leaf| {
+            let leaf = &self.leaves[leaf];
+            (0..WIDTH).any(|slot| !leaf.corners[0][0][slot].is_nan() && accepts(leaf.triangles[slot]))
+        })
     }
 }
 
 struct Binary {
     tree: Bvh2,
-    /// Triangles below each node.
+    /// Boxes below each node.
     counts: Vec<u32>,
+    leaf_size: usize,
 }
 
 impl Binary {
-    fn new(tree: Bvh2) -> Self {
-        let mut binary = Self { counts: tree.nodes.iter().map(|node| node.prim_count).collect(), tree };
-        for node in binary.subtree(0).into_iter().rev() {
+    fn new(tree: Bvh2, leaf_size: usize) -> Self {
+        let mut binary = Self { counts: tree.nodes.iter().map(|node| node.prim_count).collect(), tree, leaf_size };
+        for node in binary.parents_first().into_iter().rev() {
             if let Some([left, right]) = binary.children(node) {
                 binary.counts[node] = binary.counts[left] + binary.counts[right];
             }
@@ -123,12 +153,11 @@ impl Binary {
 
     fn children(&self, node: usize) -> Option<[usize; 2]> {
         let node = &self.tree.nodes[node];
-        (!node.is_leaf()).then(|| [0, 1].map(|side| node.first_index as usize + side))
+        (!node.is_leaf()).then_some([node.first_index as usize, node.first_index as usize + 1])
     }
 
-    /// Parents before their children.
-    fn subtree(&self, root: usize) -> Vec<usize> {
-        let (mut nodes, mut next) = (vec![root], 0);
+    fn parents_first(&self) -> Vec<usize> {
+        let (mut nodes, mut next) = (vec![0], 0);
         while let Some(&node) = nodes.get(next) {
             nodes.extend(self.children(node).into_iter().flatten());
             next += 1;
@@ -137,7 +166,7 @@ impl Binary {
     }
 
     fn fits_a_leaf(&self, node: usize) -> bool {
-        self.counts[node] as usize <= WIDTH
+        self.counts[node] as usize <= self.leaf_size
     }
 
     /// Opens the largest descendant of `node` until there are eight, or all are leaves.
@@ -153,15 +182,10 @@ impl Binary {
         children
     }
 
-    fn leaf(&self, node: usize, triangles: &[[Vec3; 3]]) -> Leaf {
-        let mut leaf = Leaf { corners: [[[f32::NAN; WIDTH]; 3]; 3], triangles: [0; WIDTH] };
-        let ranges = self.subtree(node).into_iter().map(|node| &self.tree.nodes[node]);
-        for (slot, place) in ranges.flat_map(|node| node.first_index..node.first_index + node.prim_count).enumerate() {
-            leaf.triangles[slot] = self.tree.primitive_indices[place as usize];
-            for (lanes, corner) in leaf.corners.iter_mut().zip(triangles[leaf.triangles[slot] as usize]) {
-                (0..3).for_each(|axis| lanes[axis][slot] = corner[axis]);
-            }
+    fn list_members(&self, node: usize, members: &mut Vec<u32>) {
+        match self.children(node) {
+            Some(children) => children.into_iter().for_each(|child| self.list_members(child, members)),
+            None => members.push(self.tree.primitive_indices[self.tree.nodes[node].first_index as usize]),
         }
-        leaf
     }
 }

@@ -36,7 +36,7 @@ pub struct Seen<'a> {
 
 impl Seen<'_> {
     pub fn mesh(&self) -> usize {
-        self.geometry.faces[self.surface.face as usize].mesh as usize
+        self.geometry.face(self.surface.face).mesh()
     }
 
     pub fn albedo(&self) -> Vec3 {
@@ -44,11 +44,7 @@ impl Seen<'_> {
     }
 
     fn emission(&self) -> Vec3 {
-        if self.surface.front {
-            self.geometry.emission(self.surface.face, self.surface.barycentric)
-        } else {
-            Vec3::ZERO
-        }
+        self.geometry.emitted(&self.surface)
     }
 }
 
@@ -64,7 +60,7 @@ impl CameraTracer {
     /// Moves the dynamic meshes. `offsets` has an entry for every mesh of the scene.
     pub fn place(&mut self, offsets: &[Vec3]) {
         for (geometry, offset) in &mut self.movers {
-            *offset = geometry.faces.first().map_or(Vec3::ZERO, |face| offsets[face.mesh as usize]);
+            *offset = offsets[geometry.face(0).mesh()];
         }
     }
 
@@ -97,15 +93,23 @@ impl CameraTracer {
 
     /// One sample of the light straight from suns and point lights.
     fn direct_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Vec3 {
-        let Some(incident) = self.tracer.pick_light(position, normal, sampler) else { return Vec3::ZERO };
-        let through = |(geometry, offset): &(Arc<Geometry>, Vec3)| {
-            geometry.transmittance(&Ray {
-                origin: position - *offset,
-                direction: incident.direction,
-                length: incident.distance,
-            })
-        };
-        self.tracer.unshadowed(position, &incident) * self.movers.iter().map(through).product::<f32>()
+        let receiver = self.tracer.receiver(position, normal);
+        let (lights, mut irradiance) = (&self.tracer.lights, Vec3::ZERO);
+        let lamp = lights
+            .lamp(&receiver.region.lamps, receiver.point(), sampler.random(), sampler)
+            .map(|(_, incident)| incident);
+        for incident in lights.sun(normal, sampler).into_iter().chain(lamp) {
+            let through = |(geometry, offset): &(Arc<Geometry>, Vec3)| {
+                geometry.transmittance(&Ray {
+                    origin: position - *offset,
+                    direction: incident.direction,
+                    length: incident.distance,
+                })
+            };
+            let past_movers: f32 = self.movers.iter().map(through).product();
+            irradiance += incident.direction.dot(normal) * past_movers * self.tracer.unshadowed(position, &incident);
+        }
+        irradiance
     }
 
     /// The part of the radiance from `point` to `eye` that probes have no say in: emission and direct light.

@@ -5,10 +5,11 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
+use super::face_odds::FaceOdds;
 use super::geometry::Geometry;
 use super::{Depth, Ray, Tracer};
 use crate::math::color::luminance;
-use crate::math::sampling::{Distribution, Sampler, fibonacci_sphere, uniform_triangle};
+use crate::math::sampling::{Sampler, fibonacci_sphere, uniform_triangle};
 
 /// In metres.
 const EYE_HEIGHT: f32 = 1.65;
@@ -105,19 +106,17 @@ impl Floors {
 /// The points above the scene from which floors are looked for.
 fn columns(tracer: &Tracer) -> Vec<Vec3> {
     let (geometry, bounds) = (&*tracer.geometry, tracer.scene.bounds());
-    if geometry.faces.is_empty() {
+    if geometry.face_count() == 0 {
         return Vec::new();
     }
-    let walls = Distribution::new(
-        &(0..geometry.faces.len() as u32).map(|face| geometry.upright_area(face)).collect::<Vec<_>>(),
-    );
+    let walls = FaceOdds::new(geometry, |face| face.upright_area());
     let mut random = Sampler::new(0, 0);
     let mut points: Vec<Vec3> = (0..COLUMNS).map(|_| bounds.at(random.random_vector())).collect();
     for _ in 0..COLUMNS {
-        let (face, u) = (walls.pick(random.random()).0, random.random_vector());
+        let (face, u) = (walls.pick(random.random()), random.random_vector());
         let away = bounds.radius() * FROM_WALL.0 * (FROM_WALL.1 / FROM_WALL.0).powf(u.z);
         let side = if random.random() < 0.5 { away } else { -away };
-        points.push(geometry.point(face as u32, uniform_triangle(u.truncate())) + side * geometry.faces[face].normal);
+        points.push(face.point(uniform_triangle(u.truncate())) + side * face.normal());
     }
     points.into_iter().map(|point| point.with_y(bounds.max.y + 0.01 * bounds.radius())).collect()
 }
@@ -131,7 +130,7 @@ fn footings_under(tracer: &Tracer, top: Vec3) -> Vec<Footing> {
             footings.push(Footing { position, headroom, light: light_at(tracer, position.midpoint(from)) });
         }
         ceiling = from.y - floor.distance;
-        from.y = ceiling - 8.0 * tracer.geometry.faces[floor.face as usize].clearance.max(f32::EPSILON * top.y.abs());
+        from.y = ceiling - 8.0 * tracer.geometry.face(floor.face).clearance().max(f32::EPSILON * top.y.abs());
     }
     footings
 }

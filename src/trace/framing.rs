@@ -64,11 +64,11 @@ pub fn is_roomy(geometry: &Geometry, bounds: Bounds) -> bool {
 
 /// The share of triangles that a good part of the space around the scene can see.
 fn share_seen_from_outside(geometry: &Geometry) -> f32 {
-    let count = geometry.faces.len().min(256);
+    let faces = geometry.face_count() as usize;
+    let count = faces.min(256);
     let seen = |&i: &usize| {
-        let face = (i * geometry.faces.len() / count) as u32;
-        let (center, clearance) =
-            (geometry.point(face, Vec2::splat(1.0 / 3.0)), geometry.faces[face as usize].clearance);
+        let face = geometry.face((i * faces / count) as u32);
+        let (center, clearance) = (face.center(), face.clearance());
         let escapes = |direction: &Vec3| {
             geometry.first_solid(&Ray::new(center + 8.0 * clearance * *direction, *direction)).is_none()
         };

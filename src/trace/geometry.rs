@@ -1,39 +1,56 @@
 //! The scene's triangles as rays meet them: with sides, materials and opacity.
+//!
+//! A *face* is one appearance of a triangle. Faces are numbered: first those that appear once, and then each instance's.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::Ray;
 use super::bvh::Bvh;
+use super::instances::{Instance, Instances};
 use super::traverse::Hit;
 use crate::math::bounds::Bounds;
 use crate::math::sampling::{subseed, unit_float};
 use crate::scene::Scene;
 use crate::scene::material::Material;
-use crate::scene::mesh::{Mesh, Triangle};
+use crate::scene::mesh::{Mesh, Shape, Triangle};
+
+/// A ray starts this share of the largest coordinate from a face, so that rounding cannot put it on the wrong side.
+pub const CLEARANCE: f32 = 32.0 * f32::EPSILON;
 
 pub struct Geometry {
-    pub faces: Vec<Face>,
-    meshes: Vec<Arc<Mesh>>,
+    stored: Vec<Stored>,
+    /// Each with the index of its mesh in the scene. Those with instances come last.
+    shapes: Vec<(usize, Arc<Shape>)>,
     materials: Vec<Material>,
+    /// Of the faces that appear once, and how many they are.
     bvh: Bvh,
+    single_faces: u32,
+    instances: Instances,
 }
 
-/// What shading a hit needs, in one place in memory.
-pub struct Face {
-    /// Toward the front.
-    pub normal: Vec3,
-    /// How far a ray must start from the triangle for rounding not to put it on the wrong side.
-    pub clearance: f32,
-    /// The index of its mesh in the scene.
-    pub mesh: u32,
+/// What shading a hit needs of a triangle, in one place in memory.
+struct Stored {
+    /// Toward the front, in the shape's space.
+    normal: Vec3,
+    clearance: f32,
+    shape: u32,
     triangle: u32,
     material: u32,
     opaque: bool,
     /// Whether the material alone gives its colours.
     plain: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Face<'a> {
+    pub number: u32,
+    geometry: &'a Geometry,
+    stored: &'a Stored,
+    instance: Option<&'a Instance>,
 }
 
 /// Where a ray met a face.
@@ -47,140 +64,282 @@ pub struct Surface {
     pub distance: f32,
     pub face: u32,
     pub barycentric: Vec2,
+    pub(super) stored: u32,
+}
+
+/// The faces of one shape. Each appearance has `triangles` of them in a row.
+#[derive(Clone, Copy)]
+pub struct FaceRuns {
+    pub first: u32,
+    pub triangles: u32,
+    pub appearances: u32,
+}
+
+impl FaceRuns {
+    pub fn run(self, appearance: u32) -> Range<u32> {
+        self.first + appearance * self.triangles..self.first + (appearance + 1) * self.triangles
+    }
+}
+
+impl<'a> Face<'a> {
+    /// Toward the front.
+    pub fn normal(self) -> Vec3 {
+        self.instance.map_or(self.stored.normal, |instance| instance.normal_in_world(self.stored.normal))
+    }
+
+    /// How far from it a ray must start.
+    pub fn clearance(self) -> f32 {
+        self.instance.map_or(self.stored.clearance, |instance| CLEARANCE * instance.reach())
+    }
+
+    /// The index of its mesh in the scene.
+    pub fn mesh(self) -> usize {
+        self.geometry.shapes[self.stored.shape as usize].0
+    }
+
+    pub fn corners(self) -> [Vec3; 3] {
+        let (shape, triangle) = self.geometry.source(self.stored);
+        let corners = shape.corners(triangle);
+        self.instance.map_or(corners, |instance| corners.map(|corner| instance.to_world.transform_point3(corner)))
+    }
+
+    pub fn area(self) -> f32 {
+        let [a, b, c] = self.corners().map(|corner| corner.as_dvec3());
+        (0.5 * (b - a).cross(c - a)).length() as f32
+    }
+
+    /// Its area, counted for far less the flatter it lies. The least weight keeps a scene with no wall from having none.
+    pub fn upright_area(self) -> f32 {
+        const UPRIGHTNESS: i32 = 4;
+        let up = self.normal().y;
+        self.area() * (1.0 - up * up).max(0.01).powi(UPRIGHTNESS)
+    }
+
+    pub fn point(self, barycentric: Vec2) -> Vec3 {
+        let [a, b, c] = self.corners();
+        a + barycentric.x * (b - a) + barycentric.y * (c - a)
+    }
+
+    pub fn center(self) -> Vec3 {
+        self.point(Vec2::splat(1.0 / 3.0))
+    }
+
+    pub fn material(self) -> &'a Material {
+        self.geometry.material(self.stored)
+    }
+
+    /// Radiance from its front.
+    pub fn emission(self, barycentric: Vec2) -> Vec3 {
+        self.geometry.emission(self.stored, barycentric)
+    }
+
+    #[inline]
+    pub fn opacity(self, barycentric: Vec2) -> f32 {
+        if self.stored.opaque { 1.0 } else { self.geometry.opacity(self.stored, barycentric) }
+    }
+
+    #[inline]
+    pub fn is_solid(self, barycentric: Vec2) -> bool {
+        self.opacity(barycentric) >= Material::SOLID
+    }
 }
 
 impl Geometry {
     pub fn new(scene: &Scene, include: impl Fn(&Mesh) -> bool) -> Self {
-        let (mut faces, mut corners) = (Vec::new(), Vec::new());
+        let mut shapes = Vec::new();
         for (index, mesh) in scene.meshes.iter().enumerate().filter(|(_, mesh)| include(mesh)) {
-            corners.par_extend(mesh.triangles.par_iter().map(|triangle| mesh.corners(triangle)));
-            faces.par_extend(mesh.triangles.par_iter().enumerate().map(|(place, triangle)| {
+            shapes.extend(mesh.shapes.iter().map(|shape| (index, shape.clone())));
+        }
+        shapes.sort_by_key(|(_, shape)| !shape.instances.is_empty());
+        let (mut stored, mut corners, mut instanced) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, (_, shape)) in shapes.iter().enumerate() {
+            if shape.instances.is_empty() {
+                corners.par_extend(shape.triangles.par_iter().map(|triangle| shape.corners(triangle)));
+            } else {
+                instanced.push(&**shape);
+            }
+            stored.par_extend(shape.triangles.par_iter().enumerate().map(|(place, triangle)| {
                 let material = &scene.materials[triangle.material as usize];
                 let reach =
-                    mesh.corners(triangle).into_iter().fold(Vec3::ZERO, |reach, corner| reach.max(corner.abs()));
-                Face {
-                    normal: mesh.area_vector(triangle).normalize_or(glam::DVec3::Y).as_vec3(),
-                    clearance: 32.0 * f32::EPSILON * reach.max_element(),
-                    mesh: index as u32,
+                    shape.corners(triangle).into_iter().fold(Vec3::ZERO, |reach, corner| reach.max(corner.abs()));
+                Stored {
+                    normal: shape.area_vector(triangle).normalize_or(DVec3::Y).as_vec3(),
+                    clearance: CLEARANCE * reach.max_element(),
+                    shape: index as u32,
                     triangle: place as u32,
                     material: triangle.material,
                     opaque: material.is_opaque(),
-                    plain: !material.is_textured() && mesh.attributes.colors.is_empty(),
+                    plain: !material.is_textured() && shape.attributes.colors.is_empty(),
                 }
             }));
         }
-        Self { faces, meshes: scene.meshes.clone(), materials: scene.materials.clone(), bvh: Bvh::new(&corners) }
+        let single_faces = corners.len() as u32;
+        let (bvh, instances) = rayon::join(|| Bvh::new(&corners), || Instances::new(&instanced, single_faces));
+        Self { stored, shapes, materials: scene.materials.clone(), bvh, single_faces, instances }
     }
 
-    fn source(&self, face: u32) -> (&Mesh, &Triangle) {
-        let face = &self.faces[face as usize];
-        let mesh = &self.meshes[face.mesh as usize];
-        (mesh, &mesh.triangles[face.triangle as usize])
-    }
-
-    pub fn corners(&self, face: u32) -> [Vec3; 3] {
-        let (mesh, triangle) = self.source(face);
-        mesh.corners(triangle)
-    }
-
-    pub fn area(&self, face: u32) -> f32 {
-        let (mesh, triangle) = self.source(face);
-        mesh.area_vector(triangle).length() as f32
-    }
-
-    /// Its area, counted for far less the flatter it lies. The least weight keeps a scene with no wall from having none.
-    pub fn upright_area(&self, face: u32) -> f32 {
-        const UPRIGHTNESS: i32 = 4;
-        let normal = self.faces[face as usize].normal;
-        self.area(face) * (1.0 - normal.y * normal.y).max(0.01).powi(UPRIGHTNESS)
-    }
-
-    pub fn point(&self, face: u32, barycentric: Vec2) -> Vec3 {
-        let [a, b, c] = self.corners(face);
-        a + barycentric.x * (b - a) + barycentric.y * (c - a)
-    }
-
-    pub fn material(&self, face: u32) -> &Material {
-        &self.materials[self.faces[face as usize].material as usize]
-    }
-
-    fn uv(&self, face: u32, barycentric: Vec2) -> Vec2 {
-        let (mesh, triangle) = self.source(face);
-        mesh.uv(triangle, barycentric)
-    }
-
-    pub fn albedo(&self, surface: &Surface) -> Vec3 {
-        let material = self.material(surface.face);
-        if self.faces[surface.face as usize].plain {
-            return material.albedo;
+    /// The faces that appear once, as if of one shape, and then those of each shape that has instances.
+    pub fn runs(&self) -> Vec<FaceRuns> {
+        let mut all = vec![FaceRuns { first: 0, triangles: self.single_faces, appearances: 1 }];
+        let mut first = self.single_faces;
+        for (_, shape) in self.shapes.iter().filter(|(_, shape)| !shape.instances.is_empty()) {
+            let (triangles, appearances) = (shape.triangles.len() as u32, shape.instances.len() as u32);
+            all.push(FaceRuns { first, triangles, appearances });
+            first += triangles * appearances;
         }
-        let (mesh, triangle) = self.source(surface.face);
-        material.albedo_at(mesh.uv(triangle, surface.barycentric)) * mesh.color(triangle, surface.barycentric)
+        all
     }
 
-    /// Radiance from the front of a face.
-    pub fn emission(&self, face: u32, barycentric: Vec2) -> Vec3 {
-        let material = self.material(face);
+    pub fn face_count(&self) -> u32 {
+        self.single_faces + self.instances.faces
+    }
+
+    /// Those that appear once.
+    pub fn single_faces(&self) -> u32 {
+        self.single_faces
+    }
+
+    pub fn face(&self, number: u32) -> Face<'_> {
+        let instance = if number < self.single_faces { None } else { self.instances.of_face(number) };
+        self.face_in(instance, number - instance.map_or(0, |instance| instance.first_face))
+    }
+
+    #[inline]
+    fn face_in<'a>(&'a self, instance: Option<&'a Instance>, triangle: u32) -> Face<'a> {
+        let (first_face, first_stored) = instance.map_or((0, 0), |it| (it.first_face, it.first_stored));
+        let stored = &self.stored[(first_stored + triangle) as usize];
+        Face { number: first_face + triangle, geometry: self, stored, instance }
+    }
+
+    /// A face's place among the stored triangles, which the faces of instances have in common.
+    pub fn stored_index(&self, face: u32) -> usize {
+        let instance = self.face(face).instance;
+        instance.map_or(face, |instance| face - instance.first_face + instance.first_stored) as usize
+    }
+
+    fn source(&self, stored: &Stored) -> (&Shape, &Triangle) {
+        let (_, shape) = &self.shapes[stored.shape as usize];
+        (shape, &shape.triangles[stored.triangle as usize])
+    }
+
+    fn material(&self, stored: &Stored) -> &Material {
+        &self.materials[stored.material as usize]
+    }
+
+    fn uv(&self, stored: &Stored, barycentric: Vec2) -> Vec2 {
+        let (shape, triangle) = self.source(stored);
+        shape.uv(triangle, barycentric)
+    }
+
+    #[inline]
+    fn emission(&self, stored: &Stored, barycentric: Vec2) -> Vec3 {
+        let material = self.material(stored);
         match material.emission_texture {
-            Some(_) => material.emission_at(self.uv(face, barycentric)),
+            Some(_) => material.emission_at(self.uv(stored, barycentric)),
             None => material.emission,
         }
     }
 
-    pub fn opacity(&self, face: u32, barycentric: Vec2) -> f32 {
-        if self.faces[face as usize].opaque { 1.0 } else { self.material(face).opacity_at(self.uv(face, barycentric)) }
+    fn opacity(&self, stored: &Stored, barycentric: Vec2) -> f32 {
+        self.material(stored).opacity_at(self.uv(stored, barycentric))
+    }
+
+    #[inline]
+    pub fn albedo(&self, surface: &Surface) -> Vec3 {
+        let stored = &self.stored[surface.stored as usize];
+        if stored.plain { self.material(stored).albedo } else { self.painted_albedo(stored, surface.barycentric) }
+    }
+
+    fn painted_albedo(&self, stored: &Stored, barycentric: Vec2) -> Vec3 {
+        let (shape, triangle) = self.source(stored);
+        self.material(stored).albedo_at(shape.uv(triangle, barycentric)) * shape.color(triangle, barycentric)
+    }
+
+    /// The radiance that a surface sends back along its ray.
+    #[inline]
+    pub fn emitted(&self, surface: &Surface) -> Vec3 {
+        let stored = &self.stored[surface.stored as usize];
+        if surface.front { self.emission(stored, surface.barycentric) } else { Vec3::ZERO }
+    }
+
+    #[inline]
+    fn nearest(&self, ray: &Ray, stops: impl Fn(Face, Vec2) -> bool) -> Option<Surface> {
+        let single = self.bvh.nearest(ray, |hit| stops(self.face_in(None, hit.triangle), hit.barycentric));
+        if !self.instances.list.is_empty() {
+            let shortened = Ray { length: single.map_or(ray.length, |hit| hit.distance), ..*ray };
+            let stops =
+                |instance: &Instance, hit: &Hit| stops(self.face_in(Some(instance), hit.triangle), hit.barycentric);
+            if let Some((instance, hit)) = self.instances.nearest(&shortened, stops) {
+                return Some(self.surface(ray, Some(instance), &hit));
+            }
+        }
+        single.map(|hit| self.surface(ray, None, &hit))
+    }
+
+    #[inline]
+    fn any(&self, ray: &Ray, mut stops: impl FnMut(Face, Vec2) -> bool) -> bool {
+        self.bvh.any(ray, |hit| stops(self.face_in(None, hit.triangle), hit.barycentric))
+            || !self.instances.list.is_empty()
+                && self
+                    .instances
+                    .any(ray, |instance, hit| stops(self.face_in(Some(instance), hit.triangle), hit.barycentric))
     }
 
     /// The first surface that stops the ray, where each stops it with the chance of its opacity. `dice` decides.
     pub fn trace(&self, ray: &Ray, dice: u64) -> Option<Surface> {
-        let stops = |hit: &Hit| {
-            let opacity = self.opacity(hit.triangle, hit.barycentric);
-            opacity >= 1.0 || unit_float(subseed(dice, hit.triangle.into())) < opacity
-        };
-        self.bvh.nearest(ray, stops).map(|hit| self.surface(ray, &hit))
-    }
-
-    fn is_solid(&self, hit: &Hit) -> bool {
-        self.opacity(hit.triangle, hit.barycentric) >= Material::SOLID
+        self.nearest(ray, |face, barycentric| {
+            face.stored.opaque || unit_float(subseed(dice, face.number.into())) < face.opacity(barycentric)
+        })
     }
 
     /// The first surface that the real-time picture would show.
     pub fn first_solid(&self, ray: &Ray) -> Option<Surface> {
-        self.bvh.nearest(ray, |hit| self.is_solid(hit)).map(|hit| self.surface(ray, &hit))
+        self.nearest(ray, |face, barycentric| face.is_solid(barycentric))
     }
 
     /// Whether no solid surface lies between two points.
     pub fn sees(&self, from: Vec3, to: Vec3) -> bool {
-        !self.bvh.any(&Ray::between(from, to), |hit| self.is_solid(hit))
-    }
-
-    /// The solid faces whose boxes meet `bounds`.
-    pub fn solid_faces(&self, bounds: Bounds) -> impl Iterator<Item = u32> {
-        let is_solid = |face: u32| self.opacity(face, Vec2::splat(1.0 / 3.0)) >= Material::SOLID;
-        self.bvh
-            .near(bounds)
-            .into_iter()
-            .filter(move |&face| is_solid(face) && bounds.overlaps(Bounds::around(self.corners(face))))
+        !self.any(&Ray::between(from, to), |face, barycentric| face.is_solid(barycentric))
     }
 
     /// The share of light that gets along the ray.
     pub fn transmittance(&self, ray: &Ray) -> f32 {
         let mut through = 1.0;
-        self.bvh.any(ray, |hit| {
-            through *= 1.0 - self.opacity(hit.triangle, hit.barycentric);
+        self.any(ray, |face, barycentric| {
+            through *= 1.0 - face.opacity(barycentric);
             through <= 0.0
         });
         through
     }
 
-    fn surface(&self, ray: &Ray, hit: &Hit) -> Surface {
-        let face = &self.faces[hit.triangle as usize];
-        let front = face.normal.dot(ray.direction) < 0.0;
-        let normal = if front { face.normal } else { -face.normal };
-        let clearance = face.clearance.max(32.0 * f32::EPSILON * ray.origin.abs().max_element());
+    /// Whether `accepts` takes any face whose box meets `bounds`.
+    pub fn any_face(&self, bounds: Bounds, mut accepts: impl FnMut(Face) -> bool) -> bool {
+        let mut offer = |instance: Option<&Instance>, triangle: u32| {
+            let face = self.face_in(instance, triangle);
+            bounds.overlaps(Bounds::around(face.corners())) && accepts(face)
+        };
+        self.bvh.any_near(bounds, |triangle| offer(None, triangle))
+            || self.instances.any_near(bounds, |instance| {
+                self.instances.any_triangle_near(instance, bounds, |triangle| offer(Some(instance), triangle))
+            })
+    }
+
+    #[inline]
+    fn surface(&self, ray: &Ray, instance: Option<&Instance>, hit: &Hit) -> Surface {
+        let face = self.face_in(instance, hit.triangle);
+        let facing = face.normal().dot(ray.direction);
+        let normal = face.normal() * 1.0_f32.copysign(-facing);
+        let clearance = face.clearance().max(CLEARANCE * ray.origin.to_vec3a().abs().max_element());
         // Stepping back along the ray, too, keeps a hit in a corner from landing beyond the other wall.
-        let back = (2.0 * clearance / ray.direction.abs().max_element()).min(0.5 * hit.distance);
-        let position = ray.at(hit.distance - back) + clearance * normal;
-        Surface { position, normal, front, distance: hit.distance, face: hit.triangle, barycentric: hit.barycentric }
+        let back = (2.0 * clearance / ray.direction.to_vec3a().abs().max_element()).min(0.5 * hit.distance);
+        Surface {
+            position: ray.at(hit.distance - back) + clearance * normal,
+            normal,
+            front: facing.is_sign_negative(),
+            distance: hit.distance,
+            face: face.number,
+            barycentric: hit.barycentric,
+            stored: instance.map_or(0, |instance| instance.first_stored) + hit.triangle,
+        }
     }
 }

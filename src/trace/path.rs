@@ -1,28 +1,31 @@
 //! Paths of light. Emitters and the sky are both sampled and hit, and the two are weighed by the power heuristic
-//! (Veach and Guibas, 1995).
+//! (Veach and Guibas, 1995). Those weights go by the density of an unguided bounce, so guidance learns only what the
+//! samples of lights leave over.
 
-use std::f32::consts::{FRAC_1_PI, PI};
+use std::f32::consts::FRAC_1_PI;
 use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::cache::IrradianceCache;
+use super::cache::{Candidates, IrradianceCache};
+use super::cells::BATCH;
 use super::geometry::Surface;
+use super::guide::{Kind, Receiver};
 use super::lights::LightSample;
 use super::{Ray, Tracer};
-use crate::math::color::luminance;
-use crate::math::sampling::{Sampler, UNIFORM_SPHERE_DENSITY, cosine_hemisphere, uniform_sphere};
-use crate::math::sh::Sh;
+use crate::math::beam_sums::BeamSums;
+use crate::math::sampling::Sampler;
 use crate::scene::light::Incident;
 
-/// A path goes on for certain while its throughput is above this, and after that by Russian roulette.
+/// A path goes on for certain while the product of its albedos is above this, and after that by Russian roulette.
 const ROULETTE_THRESHOLD: f32 = 0.35;
-/// From this bounce on a path may end whatever its throughput, so that none is endless in a closed white room.
+/// From this bounce on a path may end whatever its albedos, so that none is endless in a closed white room.
 const DEEP: u32 = 64;
-/// The cache holds irradiance, but its paths play roulette as if they had met a surface of this albedo.
-const CACHE_ALBEDO: f32 = 0.7;
-/// At most this many suns and point lights are weighed against each other at one point.
-const LIGHT_CANDIDATES: usize = 16;
+/// A guided bounce that misses what it aims for gains weight. A path that has gained this much is guided no further, or
+/// the variance of long paths would have no bound.
+const MOST_INFLATION: f32 = 1.5;
+/// The chance of a shadow ray toward a kind of light that a region has never seen.
+const UNSEEN_CHANCE: f32 = 0.125;
 
 fn power_heuristic(own: f32, other: f32) -> f32 {
     1.0 / (1.0 + (other / own).powi(2))
@@ -35,188 +38,289 @@ pub enum Depth<'a> {
     Bounces(u32),
     /// At the first surface whose light is in the cache.
     Cached(&'a IrradianceCache),
-    /// At the first surface whose light a field knows.
-    Field(&'a dyn Field),
-}
-
-/// Light that has been baked already.
-pub trait Field: Sync {
-    /// The irradiance without what comes straight from suns and point lights, where it is known well.
-    fn irradiance(&self, position: Vec3, normal: Vec3) -> Option<Vec3>;
 }
 
 impl Depth<'_> {
     pub const ENDLESS: Self = Self::Bounces(u32::MAX);
+
+    fn candidates(self, hit: &Surface) -> Candidates {
+        if let Self::Cached(cache) = self { cache.candidates(hit) } else { Candidates::default() }
+    }
 }
 
-/// The surface that a path has come to.
-struct Vertex {
-    position: Vec3,
-    normal: Vec3,
-    /// The path's so far, with this surface's albedo.
-    throughput: Vec3,
-    /// Whether suns and point lights count here.
-    direct: bool,
+/// Which light counts where a path starts. What comes straight from a sun never does.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// Without what comes straight from lamps, which the picture draws.
+    Probe,
+    /// Without the sky's glare, which is added where the record is used.
+    Record,
+}
+
+/// A path in its first steps.
+#[derive(Clone, Copy, Default)]
+struct Start {
+    sampler: Sampler,
+    /// For its bounce, and for the lights.
+    numbers: [Vec2; 2],
+    /// A direction and its density.
+    bounce: Option<(Vec3, f32)>,
+}
+
+/// A part of one path's estimate of the light at a point.
+#[derive(Clone, Copy)]
+pub struct Beam {
+    pub direction: Vec3,
+    /// The irradiance on a surface that faces it.
+    pub light: Vec3,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+pub enum Origin {
+    /// A shadow ray. A lamp or an emitter comes with its place in its tree.
+    Light(Kind, u32),
+    /// The path itself, which was picked with `density`.
+    Bounce { density: f32, end: Option<Link> },
+}
+
+/// The record of the cache at which a path ended, and what that record's irradiance counted for.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub record: u32,
+    pub weight: Vec3,
 }
 
 impl Tracer {
-    /// Adds one path's estimate of the radiance around `position`, without direct light from suns and point lights.
-    pub fn add_probe_path(&self, sum: &mut Sh, position: Vec3, sampler: &mut Sampler, depth: Depth) {
-        self.probe_path(position, sampler, depth, |direction, light| sum.add_light(direction, light));
+    /// `normal` is zero in the air.
+    pub fn receiver(&self, position: Vec3, normal: Vec3) -> Receiver<'_> {
+        self.guide.receiver(position, normal)
     }
 
-    /// The same estimate, as a few beams. `add` gets the direction that each comes from, and its irradiance.
-    pub fn probe_path(&self, position: Vec3, sampler: &mut Sampler, depth: Depth, mut add: impl FnMut(Vec3, Vec3)) {
-        let [toward, for_lights] = sampler.stratified();
-        for LightSample { incident, density } in self.light_samples(position, for_lights) {
-            let weight = power_heuristic(density, UNIFORM_SPHERE_DENSITY) / density;
-            add(incident.direction, weight * self.unshadowed(position, &incident));
-        }
-        let ray = Ray::new(position, uniform_sphere(toward));
-        let (mut radiance, surface) = self.follow(&ray, UNIFORM_SPHERE_DENSITY, sampler);
-        if let Some(surface) = surface {
-            let vertex = Vertex {
-                position: surface.position,
-                normal: surface.normal,
-                throughput: self.geometry.albedo(&surface),
-                direct: true,
-            };
-            radiance += match (self.cached(&surface, sampler, depth), depth) {
-                (Some(irradiance), _) => vertex.throughput * irradiance * FRAC_1_PI,
-                (_, Depth::Bounces(0)) => Vec3::ZERO,
-                (_, Depth::Bounces(bounces)) => self.gather(vertex, sampler, Depth::Bounces(bounces - 1)),
-                _ => self.gather(vertex, sampler, depth),
-            };
-        }
-        add(ray.direction, radiance / UNIFORM_SPHERE_DENSITY);
-    }
-
-    /// One path's estimate of the irradiance that probes stand for, at a point that is clear of any surface.
-    pub fn probe_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler, depth: Depth) -> Vec3 {
-        PI * self.gather(Vertex { position, normal, throughput: Vec3::ONE, direct: false }, sampler, depth)
-    }
-
-    /// One path's estimate of all the light that reaches a surface.
-    pub(super) fn surface_irradiance(&self, surface: &Surface, sampler: &mut Sampler) -> Vec3 {
-        let vertex = Vertex {
-            position: surface.position,
-            normal: surface.normal,
-            throughput: Vec3::splat(CACHE_ALBEDO),
-            direct: true,
-        };
-        PI / CACHE_ALBEDO * self.gather(vertex, sampler, Depth::ENDLESS)
-    }
-
-    /// All the light that reaches a surface, if the path may end there.
-    fn cached(&self, surface: &Surface, sampler: &mut Sampler, depth: Depth) -> Option<Vec3> {
-        match depth {
-            Depth::Bounces(_) => None,
-            Depth::Cached(cache) => cache.irradiance(&self.geometry, surface),
-            Depth::Field(field) => {
-                let baked = field.irradiance(surface.position, surface.normal)?;
-                let direct = self.pick_light(surface.position, surface.normal, sampler);
-                Some(baked + direct.map_or(Vec3::ZERO, |incident| self.unshadowed(surface.position, &incident)))
+    /// Estimates of the light at a point, as a few beams for each of `paths`, which are of the sequence that `seed`
+    /// names. `at` gives each path's point, and `add` gets a path and one of its beams.
+    ///
+    /// Paths are taken in batches, step by step. One path is a chain of waits, and the processor overlaps several.
+    #[inline]
+    pub fn beams<'a>(
+        &self,
+        at: impl Fn(u32) -> Receiver<'a>,
+        seed: u64,
+        paths: Range<u32>,
+        purpose: Purpose,
+        depth: Depth,
+        mut add: impl FnMut(u32, Beam),
+    ) {
+        let (mut starts, mut hits) = ([Start::default(); BATCH], [None; BATCH]);
+        let mut candidates: [Candidates; BATCH] = Default::default();
+        for first in paths.clone().step_by(BATCH) {
+            let count = BATCH.min((paths.end - first) as usize);
+            let (starts, hits) = (&mut starts[..count], &mut hits[..count]);
+            for (path, start) in (first..).zip(starts.iter_mut()) {
+                start.sampler = Sampler::new(seed, path);
+                start.numbers = start.sampler.stratified();
             }
-        }
-    }
-
-    /// The mean of [`Self::probe_irradiance`] over some paths of the sequence that `seed` names.
-    pub fn mean_irradiance(&self, position: Vec3, normal: Vec3, seed: u64, paths: Range<u32>, depth: Depth) -> Vec3 {
-        let path = |index| self.probe_irradiance(position, normal, &mut Sampler::new(seed, index), depth).as_dvec3();
-        (paths.clone().map(path).sum::<DVec3>() / paths.len() as f64).as_vec3()
-    }
-
-    /// The radiance that a vertex reflects. A limit on bounces counts those before it.
-    fn gather(&self, vertex: Vertex, sampler: &mut Sampler, depth: Depth) -> Vec3 {
-        let Vertex { mut position, mut normal, mut throughput, direct } = vertex;
-        let bounces = if let Depth::Bounces(bounces) = depth { bounces } else { u32::MAX };
-        let mut radiance = Vec3::ZERO;
-        for bounce in 0..=bounces {
-            if throughput == Vec3::ZERO {
-                break;
+            for (path, start) in (first..).zip(starts.iter_mut()) {
+                start.bounce = at(path).scatter(start.numbers[0]);
             }
-            let [toward, for_lights] = sampler.stratified();
-            let mut irradiance = Vec3::ZERO;
-            for LightSample { incident, density } in self.light_samples(position, for_lights) {
-                let cosine = incident.direction.dot(normal);
-                if cosine > 0.0 {
-                    let weight = cosine * power_heuristic(density, cosine * FRAC_1_PI) / density;
-                    irradiance += weight * self.unshadowed(position, &incident);
+            for (path, start) in (first..).zip(starts.iter_mut()) {
+                self.sample_lights(&at(path), purpose, start.numbers[1], &mut start.sampler, &mut |beam| {
+                    add(path, beam)
+                });
+            }
+            for ((path, start), hit) in (first..).zip(starts.iter_mut()).zip(hits.iter_mut()) {
+                let ray = start.bounce.map(|(direction, _)| Ray::new(at(path).position, direction));
+                *hit = ray.and_then(|ray| self.geometry.trace(&ray, start.sampler.bits()));
+            }
+            if let Depth::Cached(cache) = depth {
+                cache.candidates_of_all(hits, &mut candidates);
+            }
+            for (((path, start), hit), candidates) in (first..).zip(starts).zip(hits).zip(&candidates) {
+                if let Some(bounce) = start.bounce {
+                    add(
+                        path,
+                        self.bounced(&at(path), bounce, hit.as_ref(), candidates.clone(), &mut start.sampler, depth),
+                    );
                 }
             }
-            if (direct || bounce > 0)
-                && let Some(incident) = self.pick_light(position, normal, sampler)
-            {
-                irradiance += self.unshadowed(position, &incident);
-            }
-            radiance += throughput * irradiance * FRAC_1_PI;
+        }
+    }
 
-            let survival = (throughput.max_element() / ROULETTE_THRESHOLD).min(if bounce < DEEP { 1.0 } else { 0.99 });
+    /// Adds some paths' estimates of the radiance around a point in the air, as a probe holds it.
+    pub fn add_probe_paths(&self, sums: &mut BeamSums, position: Vec3, seed: u64, paths: Range<u32>, depth: Depth) {
+        let at = self.receiver(position, Vec3::ZERO);
+        self.beams(|_| at, seed, paths, Purpose::Probe, depth, |_, beam| sums.add_to_probe(beam.direction, beam.light));
+    }
+
+    /// The irradiance that probes stand for, at a point that is clear of any surface.
+    pub fn mean_irradiance(&self, position: Vec3, normal: Vec3, seed: u64, paths: Range<u32>, depth: Depth) -> Vec3 {
+        let (at, count, mut sum) = (self.receiver(position, normal), paths.len() as f64, DVec3::ZERO);
+        let add = |_, beam: Beam| sum += (beam.direction.dot(normal) * beam.light).as_dvec3();
+        self.beams(|_| at, seed, paths, Purpose::Probe, depth, add);
+        (sum / count).as_vec3()
+    }
+
+    /// One path's estimate of the same, for a path that has begun elsewhere.
+    pub fn probe_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler, depth: Depth) -> Vec3 {
+        let (at, [toward, for_lights], mut sum) = (self.receiver(position, normal), sampler.stratified(), Vec3::ZERO);
+        let mut add = |beam: Beam| sum += beam.direction.dot(normal) * beam.light;
+        self.sample_lights(&at, Purpose::Probe, for_lights, sampler, &mut add);
+        if let Some((direction, density)) = at.scatter(toward) {
+            sum += direction.dot(normal) / density * self.arriving(&at, direction, sampler, depth).0;
+        }
+        sum
+    }
+
+    /// The radiance that a bounce in `direction` finds, and the distance to its surface.
+    pub(super) fn arriving(&self, at: &Receiver, direction: Vec3, sampler: &mut Sampler, depth: Depth) -> (Vec3, f32) {
+        let hit = self.geometry.trace(&Ray::new(at.position, direction), sampler.bits());
+        let candidates = hit.as_ref().map(|hit| depth.candidates(hit)).unwrap_or_default();
+        let beam = self.bounced(at, (direction, 1.0), hit.as_ref(), candidates, sampler, depth);
+        (beam.light, hit.map_or(f32::INFINITY, |hit| hit.distance))
+    }
+
+    /// The light that a path's first bounce brings.
+    #[inline]
+    fn bounced(
+        &self,
+        at: &Receiver,
+        (direction, density): (Vec3, f32),
+        hit: Option<&Surface>,
+        candidates: Candidates,
+        sampler: &mut Sampler,
+        depth: Depth,
+    ) -> Beam {
+        let (reflected, end) = hit.map_or((Vec3::ZERO, None), |&hit| self.reflected(hit, candidates, sampler, depth));
+        let scale = 1.0 / density;
+        let end = end.map(|link| Link { weight: scale * link.weight, ..link });
+        let light = scale * (self.emitted(at, direction, hit) + reflected);
+        Beam { direction, light, origin: Origin::Bounce { density, end } }
+    }
+
+    /// The radiance that a surface reflects, and where in the cache the path ended.
+    #[inline]
+    fn reflected(
+        &self,
+        mut surface: Surface,
+        mut candidates: Candidates,
+        sampler: &mut Sampler,
+        depth: Depth,
+    ) -> (Vec3, Option<Link>) {
+        let (bounces, cache) = match depth {
+            Depth::Bounces(bounces) => (bounces, None),
+            Depth::Cached(cache) => (u32::MAX, Some(cache)),
+        };
+        // Roulette goes by the albedos alone. A guided path has a low weight just because it leads to much light.
+        let (mut radiance, mut weight, mut albedos) = (Vec3::ZERO, Vec3::ONE, Vec3::ONE);
+        let mut inflation = 1.0;
+        for bounce in 0..bounces {
+            let albedo = self.geometry.albedo(&surface);
+            weight *= albedo * FRAC_1_PI;
+            albedos *= albedo;
+            if albedos == Vec3::ZERO {
+                break;
+            }
+            let Surface { position, normal, .. } = surface;
+            if let Some((index, record)) = cache.and_then(|cache| cache.find(&self.geometry, &surface, candidates)) {
+                let at = Receiver { position, normal, region: &self.guide.regions[record.region as usize] };
+                radiance += weight * (record.irradiance + self.sunlight(&at, sampler));
+                return (radiance, Some(Link { record: index, weight }));
+            }
+            let (at, [toward, for_lights]) = (self.receiver(position, normal), sampler.stratified());
+            let mut irradiance = self.sunlight(&at, sampler);
+            let mut add = |beam: Beam| irradiance += beam.direction.dot(normal) * beam.light;
+            self.sample_lights(&at, Purpose::Record, for_lights, sampler, &mut add);
+            radiance += weight * irradiance;
+
+            let survival = (albedos.max_element() / ROULETTE_THRESHOLD).min(if bounce < DEEP { 1.0 } else { 0.99 });
             if survival < 1.0 && sampler.random() >= survival {
                 break;
             }
-            throughput /= survival;
-            let ray = Ray::new(position, cosine_hemisphere(normal, toward));
-            let (emitted, surface) = self.follow(&ray, ray.direction.dot(normal).max(1e-6) * FRAC_1_PI, sampler);
-            radiance += throughput * emitted;
-            let Some(surface) = surface else { break };
-            throughput *= self.geometry.albedo(&surface);
-            if let Some(irradiance) = self.cached(&surface, sampler, depth) {
-                return radiance + throughput * irradiance * FRAC_1_PI;
+            let bounce = if inflation < MOST_INFLATION { at.scatter(toward) } else { Some(at.scatter_plainly(toward)) };
+            let Some((direction, density)) = bounce else { break };
+            inflation *= at.plain_density(direction) / density;
+            weight *= direction.dot(normal) / (density * survival);
+            albedos /= survival;
+            let next = self.geometry.trace(&Ray::new(position, direction), sampler.bits());
+            radiance += weight * self.emitted(&at, direction, next.as_ref());
+            let Some(next) = next else { break };
+            (surface, candidates) = (next, depth.candidates(&next));
+        }
+        (radiance, None)
+    }
+
+    /// A bounce's share of the light that is emitted where it ends: at `hit`, or in the sky.
+    #[inline]
+    fn emitted(&self, at: &Receiver, direction: Vec3, hit: Option<&Surface>) -> Vec3 {
+        let (light, sampled) = match hit.map(|hit| (hit, self.geometry.emitted(hit))) {
+            None => self.lights.sky.toward(direction),
+            Some((_, Vec3::ZERO)) => return Vec3::ZERO,
+            Some((hit, light)) => {
+                (light, self.lights.emitters.density(&self.geometry, &at.region.emitters, at.point(), direction, hit))
             }
-            (position, normal) = (surface.position, surface.normal);
-        }
-        radiance
-    }
-
-    /// Follows a ray that was picked with `density`. Returns its share of the light emitted at its end, and that end.
-    fn follow(&self, ray: &Ray, density: f32, sampler: &mut Sampler) -> (Vec3, Option<Surface>) {
-        let environment = &self.scene.environment;
-        let Some(surface) = self.geometry.trace(ray, sampler.bits()) else {
-            let Some(sky) = &self.sky else { return (environment.radiance(ray.direction), None) };
-            let uv = environment.uv(ray.direction);
-            let weight = power_heuristic(density, sky.density(uv, ray.direction));
-            return (weight * environment.intensity * environment.panorama.bilinear(uv), None);
         };
-        let mut emitted =
-            if surface.front { self.geometry.emission(surface.face, surface.barycentric) } else { Vec3::ZERO };
-        if emitted != Vec3::ZERO {
-            emitted *= power_heuristic(density, self.emitters.density(&surface, ray));
-        }
-        (emitted, Some(surface))
+        light * power_heuristic(at.plain_density(direction), sampled)
     }
 
-    /// One sample of the emitters and one of the sky, where the scene has them.
-    fn light_samples(&self, position: Vec3, u: Vec2) -> impl Iterator<Item = LightSample> {
-        let sky = self.sky.as_ref().map(|sky| sky.sample(&self.scene.environment, u));
-        self.emitters.sample(&self.geometry, position, u).into_iter().chain(sky).filter(|sample| sample.density > 0.0)
-    }
-
-    /// Picks a sun or a point light by the irradiance that it would give. The result's light stands for all of them.
-    pub(super) fn pick_light(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Option<Incident> {
-        let lights = &self.scene.lights;
-        if let Some(guide) = &self.light_guide {
-            let (light, probability, _) = guide.pick(position, sampler.random());
-            let incident = lights[light].reaching(position);
-            let cosine = incident.direction.dot(normal);
-            return (cosine > 0.0).then(|| Incident { light: incident.light * (cosine / probability), ..incident });
-        }
-        let stride = lights.len().div_ceil(LIGHT_CANDIDATES).max(1);
-        let first = if stride > 1 { sampler.bits() as usize % stride } else { 0 };
-        let (mut chosen, mut total) = (None, 0.0);
-        for light in lights.iter().skip(first).step_by(stride) {
-            let mut incident = light.reaching(position);
-            incident.light *= incident.direction.dot(normal);
-            let weight = luminance(incident.light);
-            if weight > 0.0 {
-                total += weight;
-                if chosen.is_none() || sampler.random() * total < weight {
-                    chosen = Some((incident, weight));
+    /// One sample of each kind of light that the scene has, and that counts for `purpose`.
+    #[inline]
+    fn sample_lights(
+        &self,
+        at: &Receiver,
+        purpose: Purpose,
+        u: Vec2,
+        sampler: &mut Sampler,
+        add: &mut impl FnMut(Beam),
+    ) {
+        let lights = &*self.lights;
+        let weighted = |LightSample { incident, density }| {
+            let weight = power_heuristic(density, at.plain_density(incident.direction)) / density;
+            (density > 0.0).then_some(Incident { light: weight * incident.light, ..incident })
+        };
+        let mut cast = |kind: Kind, place: u32, incident: Option<Incident>, boost: f32| {
+            if let Some(incident) = incident.filter(|it| at.cosine(it.direction) > 0.0 && it.light != Vec3::ZERO) {
+                let light = boost * self.unshadowed(at.position, &incident);
+                if light != Vec3::ZERO {
+                    add(Beam { direction: incident.direction, light, origin: Origin::Light(kind, place) });
                 }
             }
+        };
+        if lights.emitters.tree.count() > 0
+            && let Some(boost) = bother(at, Kind::Emitter, sampler)
+            && let Some((place, sample)) =
+                lights.emitters.sample(&self.geometry, &at.region.emitters, at.point(), u, sampler)
+        {
+            cast(Kind::Emitter, place, weighted(sample), boost);
         }
-        chosen
-            .map(|(incident, weight)| Incident { light: incident.light * (stride as f32 * total / weight), ..incident })
+        if lights.sky.is_sampled()
+            && let Some(boost) = bother(at, Kind::Sky, sampler)
+        {
+            cast(Kind::Sky, 0, lights.sky.sample(u).and_then(weighted), boost);
+        }
+        if let (Purpose::Probe, Some(glare)) = (purpose, &lights.glare) {
+            cast(Kind::Sun, 0, Some(glare.sample(u)), 1.0);
+        }
+        if purpose == Purpose::Record
+            && lights.lamp_tree.count() > 0
+            && let Some(boost) = bother(at, Kind::Lamp, sampler)
+            && let Some((place, incident)) = lights.lamp(&at.region.lamps, at.point(), u.x, sampler)
+        {
+            cast(Kind::Lamp, place, Some(incident), boost);
+        }
+    }
+
+    /// One sample of the irradiance that a record leaves out: that straight from suns, and from the sky's glare.
+    #[inline]
+    pub(super) fn sunlight(&self, at: &Receiver, sampler: &mut Sampler) -> Vec3 {
+        let Some(boost) = self.lights.has_sunlight().then(|| bother(at, Kind::Sun, sampler)).flatten() else {
+            return Vec3::ZERO;
+        };
+        let arriving = |incident: Incident| match incident.direction.dot(at.normal) {
+            cosine if cosine > 0.0 => boost * cosine * self.unshadowed(at.position, &incident),
+            _ => Vec3::ZERO,
+        };
+        let glare = self.lights.glare.as_ref().map(|glare| glare.sample(Vec2::new(sampler.random(), sampler.random())));
+        self.lights.sun(at.normal, sampler).map_or(Vec3::ZERO, arriving) + glare.map_or(Vec3::ZERO, arriving)
     }
 
     /// What is left of `incident` after the surfaces in its way.
@@ -224,4 +328,10 @@ impl Tracer {
         let ray = Ray { origin: position, direction: incident.direction, length: incident.distance };
         incident.light * self.geometry.transmittance(&ray)
     }
+}
+
+/// Whether to sample a kind of light this time, and if so, how many times its light counts.
+#[inline]
+fn bother(at: &Receiver, kind: Kind, sampler: &mut Sampler) -> Option<f32> {
+    if at.has_unseen(kind) { (sampler.random() < UNSEEN_CHANCE).then_some(1.0 / UNSEEN_CHANCE) } else { Some(1.0) }
 }

@@ -5,10 +5,10 @@
 //! with opposite signs, for the edge that they share.
 
 use fearless_simd::{dispatch, f32x8, prelude::*};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3A};
 
 use super::Ray;
-use super::bvh::{Bvh, LEAF, Leaf, Node, WIDTH};
+use super::bvh::{Bvh, LEAF, Leaf, Node, Tree, WIDTH};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
@@ -18,40 +18,68 @@ pub struct Hit {
     pub barycentric: Vec2,
 }
 
-/// Enough for all but contrived trees, which get a stack on the heap.
-const STACK: usize = 96;
+/// A walk that needs more goes on with a new stack.
+const STACK: usize = 40;
 
 impl Bvh {
     /// The nearest hit that `stops` accepts.
     pub fn nearest(&self, ray: &Ray, stops: impl FnMut(&Hit) -> bool) -> Option<Hit> {
-        dispatch!(self.level, simd => self.walk::<_, true>(simd, ray, stops))
+        dispatch!(self.tree.level, simd => self.search::<_, true>(simd, ray, stops))
     }
 
     /// Whether `stops` accepts any hit. It is offered each at most once, in no order.
     pub fn any(&self, ray: &Ray, stops: impl FnMut(&Hit) -> bool) -> bool {
-        dispatch!(self.level, simd => self.walk::<_, false>(simd, ray, stops)).is_some()
+        dispatch!(self.tree.level, simd => self.search::<_, false>(simd, ray, stops)).is_some()
     }
 
     #[inline(always)]
-    fn walk<S: Simd, const NEAREST: bool>(
+    fn search<S: Simd, const NEAREST: bool>(&self, simd: S, ray: &Ray, stops: impl FnMut(&Hit) -> bool) -> Option<Hit> {
+        let slabs = Slabs::new(simd, ray);
+        let mut triangles =
+            Triangles::<_, _, NEAREST> { leaves: &self.leaves, shear: Shear::new(simd, ray), stops, found: None };
+        self.tree.walk::<_, NEAREST>(&slabs, 0, ray.length, &mut triangles);
+        triangles.found
+    }
+}
+
+/// What a walk does at a leaf.
+trait Visitor {
+    /// Returns the length of ray that is still of interest. A negative one ends the walk.
+    fn visit(&mut self, leaf: usize, limit: f32) -> f32;
+}
+
+pub const DONE: f32 = -1.0;
+
+impl<F: FnMut(usize, f32) -> f32> Visitor for F {
+    fn visit(&mut self, leaf: usize, limit: f32) -> f32 {
+        self(leaf, limit)
+    }
+}
+
+impl Tree {
+    /// Shows `visit` the leaves along a ray, about from near to far, with the length of ray that is still of interest.
+    /// It returns that length anew, or [`DONE`].
+    pub fn along(&self, ray: &Ray, mut visit: impl FnMut(usize, f32) -> f32) {
+        dispatch!(self.level, simd => self.walk::<_, true>(&Slabs::new(simd, ray), 0, ray.length, &mut visit));
+    }
+
+    #[inline(always)]
+    fn walk<S: Simd, const ORDERED: bool>(
         &self,
-        simd: S,
-        ray: &Ray,
-        mut stops: impl FnMut(&Hit) -> bool,
-    ) -> Option<Hit> {
-        let lanes = Lanes::new(simd, ray);
-        let (mut small, mut large) = ([(0_u32, 0.0_f32); STACK], Vec::new());
-        let stack = if self.stack_size <= STACK {
-            &mut small[..]
-        } else {
-            large.resize(self.stack_size, (0, 0.0));
-            &mut large[..]
-        };
-        let (mut current, mut top, mut limit, mut nearest) = (0, 0, ray.length, None);
+        slabs: &Slabs<S>,
+        mut current: u32,
+        mut limit: f32,
+        visitor: &mut impl Visitor,
+    ) -> f32 {
+        let (mut stack, mut top) = ([(0_u32, 0.0_f32); STACK], 0);
         loop {
-            if current & LEAF == 0 {
+            if current & LEAF != 0 {
+                limit = visitor.visit((current & !LEAF) as usize, limit);
+            } else if top + WIDTH > STACK {
+                limit = self.walk_apart::<S, ORDERED>(slabs, current, limit, visitor);
+            } else {
                 let node = &self.nodes[current as usize];
-                let (mut mask, entries) = lanes.boxes(node, limit);
+                let (mut mask, entries) = slabs.boxes(node, limit);
                 if mask != 0 {
                     // Go on with the nearest child, and stack the others from far to near.
                     let (bottom, first) = (top, take_lowest(&mut mask));
@@ -60,7 +88,7 @@ impl Bvh {
                         let slot = take_lowest(&mut mask);
                         let mut other = (node.children[slot], entries[slot]);
                         let mut place = top;
-                        if NEAREST {
+                        if ORDERED {
                             if other.1 < next.1 {
                                 std::mem::swap(&mut other, &mut next);
                             }
@@ -75,31 +103,32 @@ impl Bvh {
                     current = next.0;
                     continue;
                 }
-            } else {
-                let leaf = &self.leaves[(current & !LEAF) as usize];
-                let (mut mask, [distances, second, third]) = lanes.triangles(leaf, limit);
-                while mask != 0 {
-                    let slot = take_lowest(&mut mask);
-                    let barycentric = Vec2::new(second[slot], third[slot]);
-                    let hit = Hit { distance: distances[slot], triangle: leaf.triangles[slot], barycentric };
-                    if hit.distance < limit && stops(&hit) {
-                        if !NEAREST {
-                            return Some(hit);
-                        }
-                        (limit, nearest) = (hit.distance, Some(hit));
-                    }
-                }
             }
             current = loop {
-                if top == 0 {
-                    return nearest;
+                if top == 0 || limit < 0.0 {
+                    return limit;
                 }
                 top -= 1;
-                if !NEAREST || stack[top].1 <= limit {
+                if !ORDERED || stack[top].1 <= limit {
                     break stack[top].0;
                 }
             };
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn walk_apart<S: Simd, const ORDERED: bool>(
+        &self,
+        slabs: &Slabs<S>,
+        node: u32,
+        limit: f32,
+        visitor: &mut impl Visitor,
+    ) -> f32 {
+        slabs.simd.vectorize(
+            #[inline(always)]
+            || self.walk::<S, ORDERED>(slabs, node, limit, visitor),
+        )
     }
 }
 
@@ -110,47 +139,41 @@ fn take_lowest(mask: &mut u64) -> usize {
     slot
 }
 
-/// One ray in every lane.
-struct Lanes<S: Simd> {
+// Closures would be compiled without the processor's features, so the code below repeats itself instead.
+
+#[inline(always)]
+fn splat<S: Simd>(simd: S, vector: Vec3) -> [f32x8<S>; 3] {
+    [f32x8::splat(simd, vector.x), f32x8::splat(simd, vector.y), f32x8::splat(simd, vector.z)]
+}
+
+#[inline(always)]
+fn inverse(direction: Vec3) -> Vec3 {
+    let direction = direction.to_vec3a();
+    direction.abs().max(Vec3A::splat(1e-24)).copysign(direction).recip().into()
+}
+
+/// One ray in every lane, as the test of boxes needs it.
+struct Slabs<S: Simd> {
     simd: S,
     origin: [f32x8<S>; 3],
     inverse: [f32x8<S>; 3],
     /// Rows of `Node::bounds` where the ray enters, then where it leaves.
     sides: [usize; 6],
-    /// The axes in an order that puts the ray's longest last, and the origin and the shear in that order.
-    axes: [usize; 3],
-    turned_origin: [f32x8<S>; 3],
-    shear: [f32x8<S>; 3],
 }
 
-// Closures would be compiled without the processor's features, so the code below repeats itself instead.
-impl<S: Simd> Lanes<S> {
+impl<S: Simd> Slabs<S> {
     #[inline(always)]
     fn new(simd: S, ray: &Ray) -> Self {
-        let (origin, direction) = (ray.origin, ray.direction);
-        let inverse = direction.abs().max(Vec3::splat(1e-24)).copysign(direction).recip();
-        let [x, y, z] = [0, 1, 2].map(|axis| axis + 3 * usize::from(inverse[axis] < 0.0));
-        let longest = direction.abs().max_position();
-        let [a, b, c] = [(longest + 1) % 3, (longest + 2) % 3, longest];
-        Self {
-            simd,
-            origin: Self::splat(simd, origin),
-            inverse: Self::splat(simd, inverse),
-            sides: [x, y, z, (x + 3) % 6, (y + 3) % 6, (z + 3) % 6],
-            axes: [a, b, c],
-            turned_origin: Self::splat(simd, Vec3::new(origin[a], origin[b], origin[c])),
-            shear: Self::splat(simd, Vec3::new(direction[a], direction[b], 1.0) * inverse[c]),
-        }
-    }
-
-    #[inline(always)]
-    fn splat(simd: S, vector: Vec3) -> [f32x8<S>; 3] {
-        [f32x8::splat(simd, vector.x), f32x8::splat(simd, vector.y), f32x8::splat(simd, vector.z)]
+        let inverse = inverse(ray.direction);
+        let (x, y, z) =
+            (3 * usize::from(inverse.x < 0.0), 3 * usize::from(inverse.y < 0.0), 3 * usize::from(inverse.z < 0.0));
+        let sides = [x, 1 + y, 2 + z, 3 - x, 4 - y, 5 - z];
+        Self { simd, origin: splat(simd, ray.origin), inverse: splat(simd, inverse), sides }
     }
 
     #[inline(always)]
     fn slab(&self, node: &Node, side: usize) -> f32x8<S> {
-        (f32x8::load_array_ref(self.simd, &node.bounds[self.sides[side]]) - self.origin[side % 3])
+        (f32x8::load_array_ref(self.simd, &node.bounds[self.sides[side].min(5)]) - self.origin[side % 3])
             * self.inverse[side % 3]
     }
 
@@ -162,31 +185,75 @@ impl<S: Simd> Lanes<S> {
         // The factor covers rounding, so that no box is missed (Ize, *Robust BVH Ray Traversal*, 2013).
         (entry.simd_le(exit * (1.0 + 8.0 * f32::EPSILON)).to_bitmask(), entry.to_array())
     }
+}
+
+/// One ray in every lane, as the test of triangles needs it.
+struct Shear<S: Simd> {
+    simd: S,
+    /// The axes in an order that puts the ray's longest last, and the origin and the shear in that order.
+    axes: [usize; 3],
+    origin: [f32x8<S>; 3],
+    shear: [f32x8<S>; 3],
+}
+
+impl<S: Simd> Shear<S> {
+    #[inline(always)]
+    fn new(simd: S, ray: &Ray) -> Self {
+        const ORDERS: [[usize; 3]; 4] = [[1, 2, 0], [2, 0, 1], [0, 1, 2], [0, 1, 2]];
+        // A branch here would be a guess for the processor.
+        let size = ray.direction.abs();
+        let [a, b, c] = ORDERS[usize::from(size.y > size.x) + 2 * usize::from(size.z > size.x.max(size.y))];
+        let (origin, direction) = (ray.origin.to_array(), ray.direction.to_array());
+        let shear = Vec3::new(direction[a], direction[b], 1.0) * inverse(ray.direction).to_array()[c];
+        let origin = splat(simd, Vec3::new(origin[a], origin[b], origin[c]));
+        Self { simd, axes: [a, b, c], origin, shear: splat(simd, shear) }
+    }
 
     /// A corner in the space where the ray runs from the origin along +z.
     #[inline(always)]
     fn sheared(&self, corner: &[[f32; WIDTH]; 3]) -> [f32x8<S>; 3] {
-        let x = f32x8::load_array_ref(self.simd, &corner[self.axes[0]]) - self.turned_origin[0];
-        let y = f32x8::load_array_ref(self.simd, &corner[self.axes[1]]) - self.turned_origin[1];
-        let z = f32x8::load_array_ref(self.simd, &corner[self.axes[2]]) - self.turned_origin[2];
+        let x = f32x8::load_array_ref(self.simd, &corner[self.axes[0].min(2)]) - self.origin[0];
+        let y = f32x8::load_array_ref(self.simd, &corner[self.axes[1].min(2)]) - self.origin[1];
+        let z = f32x8::load_array_ref(self.simd, &corner[self.axes[2].min(2)]) - self.origin[2];
         [x - self.shear[0] * z, y - self.shear[1] * z, z]
     }
+}
 
-    /// The triangles that the ray hits, as bits, with the distance and the two barycentric weights of each.
+/// Tests the triangles of the leaves that a walk comes to.
+struct Triangles<'a, S: Simd, F, const NEAREST: bool> {
+    leaves: &'a [Leaf],
+    shear: Shear<S>,
+    stops: F,
+    found: Option<Hit>,
+}
+
+impl<S: Simd, F: FnMut(&Hit) -> bool, const NEAREST: bool> Visitor for Triangles<'_, S, F, NEAREST> {
     #[inline(always)]
-    fn triangles(&self, leaf: &Leaf, limit: f32) -> (u64, [[f32; WIDTH]; 3]) {
-        let (a, b, c) =
-            (self.sheared(&leaf.corners[0]), self.sheared(&leaf.corners[1]), self.sheared(&leaf.corners[2]));
+    fn visit(&mut self, leaf: usize, mut limit: f32) -> f32 {
+        let (leaf, ray) = (&self.leaves[leaf], &self.shear);
+        let (a, b, c) = (ray.sheared(&leaf.corners[0]), ray.sheared(&leaf.corners[1]), ray.sheared(&leaf.corners[2]));
         let (u, v, w) = (c[0] * b[1] - c[1] * b[0], a[0] * c[1] - a[1] * c[0], b[0] * a[1] - b[1] * a[0]);
         let inside = u.min(v).min(w).simd_ge(0.0) | u.max(v).max(w).simd_le(0.0);
         if !inside.any_true() {
-            return (0, [[0.0; WIDTH]; 3]);
+            return limit;
         }
-        let scale = f32x8::splat(self.simd, 1.0) / (u + v + w);
+        let scale = f32x8::splat(ray.simd, 1.0) / (u + v + w);
         let (u, v, w) = (u * scale, v * scale, w * scale);
-        let distance = (u * a[2] + v * b[2] + w * c[2]) * self.shear[2];
-        let hits = inside & distance.simd_gt(0.0) & distance.simd_lt(limit);
-        (hits.to_bitmask(), [distance.to_array(), v.to_array(), w.to_array()])
+        let distance = (u * a[2] + v * b[2] + w * c[2]) * ray.shear[2];
+        let mut mask = (inside & distance.simd_gt(0.0) & distance.simd_lt(limit)).to_bitmask();
+        while mask != 0 {
+            let slot = take_lowest(&mut mask);
+            let barycentric = Vec2::new(v.to_array()[slot], w.to_array()[slot]);
+            let hit = Hit { distance: distance.to_array()[slot], triangle: leaf.triangles[slot], barycentric };
+            if hit.distance < limit && (self.stops)(&hit) {
+                self.found = Some(hit);
+                if !NEAREST {
+                    return DONE;
+                }
+                limit = hit.distance;
+            }
+        }
+        limit
     }
 }
 
@@ -212,7 +279,7 @@ mod tests {
         };
         let triangles: Vec<_> = (0..2000).map(&mut triangle).collect();
         let (best, mut plain) = (Bvh::new(&triangles), Bvh::new(&triangles));
-        plain.level = fearless_simd::Level::baseline();
+        plain.tree.level = fearless_simd::Level::baseline();
         for i in 0..500 {
             let ray = Ray::new(random.random_vector(), fibonacci_sphere(i, 500));
             let want = triangles.iter().filter_map(|triangle| distance_to(&ray, triangle)).reduce(f64::min);
@@ -221,6 +288,20 @@ mod tests {
             assert_eq!(plain.nearest(&ray, |_| true).map(|hit| hit.distance), got);
             assert_eq!(best.any(&ray, |_| true), want.is_some());
         }
+    }
+
+    #[test]
+    fn a_ray_through_more_boxes_than_the_stack_holds_meets_each_triangle_once() {
+        let sheet = |z: f32| [Vec3::new(-1.0, -1.0, z), Vec3::new(2.0, -1.0, z), Vec3::new(-1.0, 2.0, z)];
+        let mut random = Sampler::new(4, 0);
+        let bvh = Bvh::new(&(1..=400_000).map(|z| sheet(z as f32 + 0.9 * random.random())).collect::<Vec<_>>());
+        let (ray, mut met) = (Ray::new(Vec3::ZERO, Vec3::Z), vec![0; 400_000]);
+        assert!(!bvh.any(&ray, |hit| {
+            met[hit.triangle as usize] += 1;
+            false
+        }));
+        assert!(met.iter().all(|&times| times == 1));
+        assert_eq!(bvh.nearest(&ray, |hit| hit.triangle >= 300_000).map(|hit| hit.triangle), Some(300_000));
     }
 
     #[test]

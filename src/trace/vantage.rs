@@ -65,7 +65,7 @@ impl Floors {
             let distance = hit.distance / self.eye_height;
             filled += (distance / CROWDING).min(1.0) * if hit.front { 1.0 } else { 0.7 };
             kinds.insert((
-                std::ptr::from_ref(geometry.material(hit.face)),
+                std::ptr::from_ref(geometry.face(hit.face).material()),
                 (NORMAL_STEPS * hit.normal).round().as_ivec3(),
                 (DISTANCE_STEPS * distance.log2()).round() as i32,
             ));

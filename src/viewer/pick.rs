@@ -85,7 +85,8 @@ fn dividers(planes: &[Plane], cell: Bounds, position: Vec3) -> Vec<Divider> {
     let mut limits = Plane::around(Bounds { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) }).to_vec();
     let mut dividers = Vec::new();
     for (number, &plane) in (1..).zip(planes) {
-        let section = Polygon::square(plane, Vec3::ZERO, 1.0).clipped(&limits).map_or(Vec::new(), |polygon| polygon.0);
+        let section =
+            Polygon::square(plane, Vec3::ZERO, 1.0).clipped(&limits).map_or(Vec::new(), |polygon| polygon.0.to_vec());
         let (normal, stretch) = (plane.normal / cell.size()).normalize_and_length();
         let distance = plane.height((position - cell.center()) / cell.size()).abs() / stretch;
         let outline = section.into_iter().map(|corner| cell.at(corner + 0.5)).collect();

@@ -56,7 +56,7 @@ fn a_missing_repeated_or_foreign_shard_is_refused_by_name() {
 
 #[test]
 fn a_killed_bake_resumes_and_ends_with_the_same_bytes() {
-    for bake in ["bake --grid 10x8x10 --samples 1024 --raw", "bake a.toml --budget 1MiB --samples 128"] {
+    for bake in ["bake --grid 10x8x10 --samples 8192 --raw", "bake a.toml --budget 1MiB --samples 128"] {
         kill_and_resume(bake);
     }
 }

@@ -15,6 +15,7 @@ mod formats;
 mod fuzz;
 mod gltf;
 mod inputs;
+mod instances;
 mod layers;
 mod leaks;
 mod levels;

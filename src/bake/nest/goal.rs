@@ -12,7 +12,7 @@ use crate::math::bounds::Bounds;
 /// A round has at most about this many times the bytes of the one before.
 const GROWTH: f64 = 2.0;
 /// No round adds less than this share of cells.
-const LEAST_GROWTH: f64 = 0.1;
+const LEAST_GROWTH: f64 = 0.06;
 /// The last refinement aims at this share of the budget.
 const AIM: f64 = 0.98;
 /// The first round takes at most this share of the limits, unless its roots alone take more.
@@ -21,6 +21,8 @@ const FIRST_LOAD: f64 = 0.6;
 const SIMPLE_WIDTH: f32 = 8.0;
 const SIMPLE_ERROR: f32 = 0.04;
 const SIMPLE_BYTES: u64 = 2200 << 10;
+/// About a probe's bytes with all that it brings.
+const BYTES_PER_PROBE: u64 = 192;
 /// A level's worst rooms lie well above its mean, so it goes on to this error.
 const GOOD_ENOUGH: f32 = 0.02;
 
@@ -37,9 +39,19 @@ pub struct Goal {
 }
 
 impl Goal {
+    fn is_small(&self, sight_line: f32) -> bool {
+        self.volume.size().max_element() <= SIMPLE_WIDTH * sight_line
+    }
+
+    /// A guess at the probes that the bake will end with.
+    pub(super) fn likely_probes(&self, sight_line: f32) -> u64 {
+        let bytes = if self.is_small(sight_line) { self.budget.min(SIMPLE_BYTES) } else { self.budget };
+        (bytes / BYTES_PER_PROBE).min(self.most_probes as u64)
+    }
+
     /// Whether a stage needs no refining.
     pub(super) fn is_met(&self, stage: &Stage, ranking: &Ranking, sight_line: f32) -> bool {
-        let is_simple = stage.bytes <= SIMPLE_BYTES && self.volume.size().max_element() <= SIMPLE_WIDTH * sight_line;
+        let is_simple = stage.bytes <= SIMPLE_BYTES && self.is_small(sight_line);
         match self.error {
             Some(error) => ranking.error <= error,
             None if is_simple => ranking.error <= SIMPLE_ERROR,

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
-use glam::{DVec3, Vec3};
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::spots::{Kind, Spot};
 use crate::bake::light::probe_radiance;
 use crate::error::Result;
-use crate::math::sampling::{Sampler, subseed};
+use crate::math::beam_sums::BeamSums;
+use crate::math::sampling::subseed;
 use crate::math::sh::Sh;
-use crate::probes::nest::samples::{AIR_NORMALS, air_normals};
+use crate::probes::nest::samples::{AIR_NORMALS, NestLight, air_normals};
 use crate::progress::Progress;
-use crate::trace::{Depth, Tracer};
+use crate::trace::{Beam, Depth, Purpose, Tracer};
 
 /// Jobs are shared out, and saved, in blocks of so many.
 const BLOCK: usize = 64;
@@ -25,6 +26,8 @@ pub enum Job {
     /// Gives the irradiance for each of the spot's normals, the variance of one such value, and the mean square by
     /// which a probe at that very spot would miss them.
     Sample(Spot, u32),
+    /// Gives the same of one of the pilot's samples, by its index among those of its kind. It traces nothing.
+    Known(Kind, usize),
     /// Gives the irradiance by whole paths, and half the difference between the two halves of them.
     Check(Spot, u32),
     /// Gives the 27 coefficients at a point.
@@ -33,13 +36,15 @@ pub enum Job {
 
 impl Job {
     pub fn paths(&self) -> u64 {
-        let (Self::Sample(_, paths) | Self::Check(_, paths) | Self::Probe(_, paths)) = *self;
-        paths.into()
+        match *self {
+            Self::Sample(_, paths) | Self::Check(_, paths) | Self::Probe(_, paths) => paths.into(),
+            Self::Known(..) => 0,
+        }
     }
 
     fn numbers(&self) -> usize {
         match self {
-            Self::Sample(spot, _) => light_numbers(spot.kind) + SAMPLE_EXTRAS,
+            Self::Sample(Spot { kind, .. }, _) | Self::Known(kind, _) => light_numbers(*kind) + SAMPLE_EXTRAS,
             Self::Check(..) => CHECK_NUMBERS,
             Self::Probe(..) => size_of::<Sh>() / size_of::<f32>(),
         }
@@ -65,6 +70,7 @@ pub struct Tracing<'a> {
     /// For checks, which must not depend on what they check.
     pub whole: Depth<'a>,
     pub cached: Depth<'a>,
+    pub pilot: &'a NestLight,
 }
 
 impl Jobs {
@@ -88,6 +94,7 @@ impl Jobs {
                 Job::Sample(spot, _) => (spot.kind as u64, spot.position, spot.normal),
                 Job::Check(spot, _) => (2, spot.position, spot.normal),
                 Job::Probe(position, _) => (3, position, Vec3::ZERO),
+                Job::Known(kind, _) => (4 + kind as u64, Vec3::ZERO, Vec3::ZERO),
             };
             hasher.update(bytemuck::bytes_of(&[position, normal]));
             hasher.update(bytemuck::bytes_of(&[kind, job.paths()]));
@@ -111,8 +118,12 @@ impl Jobs {
 
 impl Tracing<'_> {
     fn run(self, job: Job, seed: u64, progress: &Progress) -> Result<Vec<f32>> {
-        let Self { tracer, whole, cached } = self;
+        let Self { tracer, whole, cached, pilot } = self;
         match job {
+            Job::Known(kind, index) => {
+                let light = if kind == Kind::Air { &pilot.air[index] } else { &pilot.surface[index..=index] };
+                Ok([bytemuck::cast_slice(light), &[0.0; SAMPLE_EXTRAS]].concat())
+            }
             Job::Probe(position, paths) => {
                 Ok(probe_radiance(tracer, position, seed, paths, cached, progress)?.scalars().to_vec())
             }
@@ -128,7 +139,7 @@ impl Tracing<'_> {
     }
 
     fn sample(self, spot: Spot, seed: u64, paths: u32) -> Vec<f32> {
-        let (normals, mut probe) = (air_normals(spot.normal), Sh::ZERO);
+        let (normals, mut probe) = (air_normals(spot.normal), BeamSums::default());
         let [first, second] = [0..paths / 2, paths / 2..paths].map(|half| match spot.kind {
             Kind::Surface => vec![self.tracer.mean_irradiance(spot.position, spot.normal, seed, half, self.cached)],
             Kind::Air => self.in_air(spot.position, &normals, seed, half, &mut probe),
@@ -137,8 +148,8 @@ impl Tracing<'_> {
         let mean_square = |other: &[Vec3]| {
             light.iter().zip(other).map(|(a, b)| a.distance_squared(*b)).sum::<f32>() / light.len() as f32
         };
-        let from_probe = || normals.map(|normal| probe.irradiance(normal) / paths as f32);
-        let basis_error = if spot.kind == Kind::Air { mean_square(&from_probe()) } else { 0.0 };
+        let from_probe = |probe: Sh| normals.map(|normal| probe.irradiance(normal));
+        let basis_error = if spot.kind == Kind::Air { mean_square(&from_probe(probe.probe(paths))) } else { 0.0 };
         [bytemuck::cast_slice(&light), &[mean_square(&first), basis_error]].concat()
     }
 
@@ -149,19 +160,26 @@ impl Tracing<'_> {
         normals: &[Vec3; AIR_NORMALS],
         seed: u64,
         paths: Range<u32>,
-        probe: &mut Sh,
+        probe: &mut BeamSums,
     ) -> Vec<Vec3> {
-        let (mut sums, count) = ([DVec3::ZERO; AIR_NORMALS], paths.len() as f64);
-        for path in paths {
-            self.tracer.probe_path(position, &mut Sampler::new(seed, path), self.cached, |direction, light| {
-                if light != Vec3::ZERO {
-                    probe.add_light(direction, light);
-                    for (sum, normal) in sums.iter_mut().zip(normals) {
-                        *sum += f64::from(normal.dot(direction).max(0.0)) * light.as_dvec3();
-                    }
-                }
-            });
-        }
-        sums.iter().map(|sum| (sum / count).as_vec3()).collect()
+        let (at, count) = (self.tracer.receiver(position, Vec3::ZERO), paths.len() as f64);
+        // By fours of normals, and then by axis.
+        let lanes: [[Vec4; 3]; 3] =
+            [0, 4, 8].map(|first| [0, 1, 2].map(|axis| Vec4::from([0, 1, 2, 3].map(|k| normals[first + k][axis]))));
+        let mut sums = BeamSums::default();
+        self.tracer.beams(
+            |_| at,
+            seed,
+            paths,
+            Purpose::Probe,
+            self.cached,
+            |_, Beam { direction, light, .. }| {
+                let cosines =
+                    |[x, y, z]: [Vec4; 3]| (x * direction.x + y * direction.y + z * direction.z).max(Vec4::ZERO);
+                sums.add([cosines(lanes[0]), cosines(lanes[1]), cosines(lanes[2])], light);
+                probe.add_to_probe(direction, light);
+            },
+        );
+        sums.totals().iter().map(|sum| (sum / count).as_vec3()).collect()
     }
 }

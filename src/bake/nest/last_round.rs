@@ -1,4 +1,4 @@
-//! The last round, which has most of the paths. It traces new samples where they matter and are noisy, the checks, and
+//! The last round, which has the most paths. It adds samples to the pilot's where they matter and are noisy, and traces the checks, and
 //! the even grid's raw probes. Its *draft* is the finished set but for that light, so finishing needs no scene.
 
 use glam::Vec3;
@@ -24,16 +24,18 @@ use crate::probes::structure::{SamplePoint, Structure};
 const QUOTA: [f32; 2] = [12.0, 3.0];
 const QUOTA_PATHS: f32 = 896.0;
 /// With more or fewer paths a part has more or fewer samples, between these multiples.
-const DENSITY: (f32, f32) = (0.35, 32.0);
+const DENSITY: (f32, f32) = (0.1, 32.0);
 /// A sample in the air takes this many times the paths of one on a surface.
 const AIR_PATHS: f32 = 2.0;
 /// A part's share of the paths follows its noise, and its importance to the power of 3/8, between these multiples of
 /// the mean.
-const SHARE: (f32, f32) = (0.1, 6.0);
+const SHARE: (f32, f32) = (0.1, 4.0);
 /// One path's relative variance counts as within these. No number of paths would clean up what is noisier.
 const NOISINESS: (f32, f32) = (0.05, 30.0);
 /// What a sample of each kind takes in a file.
 const SAMPLE_BYTES: [usize; 2] = [size_of::<(Sample, Vec3)>(), size_of::<Sample>() + AIR_NORMALS * size_of::<Vec3>()];
+/// The new samples get at least this share of the file, whatever the pilot's take.
+const LEAST_ROOM: f64 = 0.55;
 /// Spots are sought in so many passes.
 const PASSES: usize = 3;
 
@@ -47,10 +49,10 @@ pub struct Plan<'a> {
     /// On surfaces and in the air.
     pub checks: [Vec<Spot>; 2],
     pub settings: &'a BakeSettings,
-    /// For all the new samples together, and for one check.
+    /// For all samples together, and for one check.
     pub paths: f64,
     pub check_paths: u32,
-    /// The most that the new samples may take in a file.
+    /// About the most that the samples may take in a file.
     pub file_bytes: f64,
     pub seed: u64,
 }
@@ -58,11 +60,13 @@ pub struct Plan<'a> {
 impl Plan<'_> {
     /// The jobs come in the order in which [`finish`] reads their results.
     pub fn draft(&self) -> (ProbeSet, Vec<Job>) {
-        let (mut nest, mut jobs) = (self.stage.nest.clone(), Vec::new());
+        let (mut nest, mut jobs) =
+            (self.pilot.structure.nest.clone().unwrap_or_else(|| self.stage.nest.clone()), Vec::new());
         let (spots, surveyor) = (self.spots(), self.stager.surveyor());
         let outlooks: Vec<_> =
             spots.par_iter().map(|(_, spot, _)| surveyor.outlook(spot.position, spot.facing())).collect();
         for (kind, samples) in [(Kind::Surface, &mut nest.samples.surface), (Kind::Air, &mut nest.samples.air)] {
+            jobs.extend((0..samples.len()).map(|index| Job::Known(kind, index)));
             for (&(part, spot, paths), &outlook) in
                 spots.iter().zip(&outlooks).filter(|((_, spot, _), _)| spot.kind == kind)
             {
@@ -96,7 +100,7 @@ impl Plan<'_> {
         (ProbeSet { structure: structure.into(), light, recipe: Some(self.settings.recipe()) }, jobs)
     }
 
-    /// Each part's paths.
+    /// The paths that each part lacks.
     fn paths_of_parts(&self) -> Vec<f32> {
         let is_lit = |part: usize| self.stage.leaves[part] != DARK_LEAF;
         let need = |part: usize| {
@@ -108,7 +112,8 @@ impl Plan<'_> {
         let mean = (lit().map(|part| f64::from(need(part))).sum::<f64>() / lit().count() as f64) as f32;
         let share = |part: usize| if mean > 0.0 { (need(part) / mean).clamp(SHARE.0, SHARE.1) } else { 1.0 };
         let per_share = (self.paths / lit().map(|part| f64::from(share(part))).sum::<f64>()) as f32;
-        (0..self.stage.parts.count()).map(|part| if is_lit(part) { per_share * share(part) } else { 0.0 }).collect()
+        let lacking = |part: usize| (per_share * share(part) - self.pilot.paths[part]).max(0.0);
+        (0..self.stage.parts.count()).map(|part| if is_lit(part) { lacking(part) } else { 0.0 }).collect()
     }
 
     /// Each with its part and its paths.
@@ -121,7 +126,10 @@ impl Plan<'_> {
         let bytes = |[surface, air]: [f32; 2]| {
             f64::from(surface.ceil()) * SAMPLE_BYTES[0] as f64 + f64::from(air.ceil()) * SAMPLE_BYTES[1] as f64
         };
-        let thinning = (self.file_bytes / (0..parts.count()).map(wanted).map(bytes).sum::<f64>()).min(1.0) as f32;
+        let light = &self.pilot.light;
+        let taken = bytes([light.surface.len() as f32, light.air.len() as f32]);
+        let room = (self.file_bytes - taken).max(LEAST_ROOM * self.file_bytes);
+        let thinning = (room / (0..parts.count()).map(wanted).map(bytes).sum::<f64>()).min(1.0) as f32;
         let mut sampler = Sampler::new(self.seed, 0);
         let mut round = |count: f32| (thinning * count.ceil() + sampler.random()) as u32;
         let quotas: Vec<[u32; 2]> = (0..parts.count()).map(|part| wanted(part).map(&mut round)).collect();

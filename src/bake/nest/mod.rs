@@ -1,8 +1,9 @@
 //! Bakes a nest, in rounds. `probes::nest` says what that is.
 //!
 //! ```text
+//! first         walks → the irradiance cache and the guide
 //! pilot round   octree → parts and portals → spots → records → trace → fit → where is it wrong? → halve those cells
-//! last round    new samples where they pay → trace, ending paths in the pilot's light → fit
+//! last round    more samples where they pay → trace → fit
 //! ```
 //!
 //! An even grid has one pilot round. [`Rounds`] plans each round as a list of jobs, and leaves the tracing to its
@@ -32,6 +33,7 @@ mod walls;
 
 use glam::Vec3;
 
+use super::prepare::Prepared;
 use super::settings::{BakeSettings, Stream};
 use crate::error::Result;
 use crate::math::bounds::Bounds;
@@ -40,9 +42,10 @@ use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
 use crate::probes::light::ProbeLight;
+use crate::probes::nest::samples::NestLight;
 use crate::probes::structure::Structure;
 use crate::progress::Progress;
-use crate::trace::{Depth, Tracer};
+use crate::trace::Tracer;
 pub use goal::Goal;
 use jobs::{Block, Job, Jobs, Tracing};
 pub use last_round::finish;
@@ -54,6 +57,7 @@ use spots::Kind;
 use stage::{Stage, Stager};
 use statues::Statues;
 use traced::Traced;
+use walks::Walks;
 
 /// The walks for an adaptive nest. An even one has one for each probe, and at least the second number.
 const WALKS: (usize, usize) = (8192, 256);
@@ -62,14 +66,15 @@ const WALKS_FROM_WALLS: usize = 1024;
 const PILOT_PATHS: [f32; 2] = [0.09, 0.23];
 /// A part's paths in a pilot round are this share of a probe's. In an adaptive nest with fewer parts than the second
 /// number it is more, since early rounds are cheap and decide the most.
-const PILOT_SHARE: (f32, f32) = (0.4, 32_768.0);
-/// The last round's paths, as a share of the probes': in an adaptive nest, and in an even one.
-const LAST_SHARE: (f64, f64) = (1.0, 1.15);
+const PILOT_SHARE: (f32, f32) = (0.35, 32_768.0);
+/// The paths that the last round brings the samples up to, as a share of the probes': in an adaptive nest, and in an
+/// even one.
+const LAST_SHARE: (f64, f64) = (1.0, 1.4);
 /// The checks of each kind, in an adaptive nest and in an even one. In that, a probe has so many times a check's paths.
 const CHECKS: (usize, usize) = (512, 288);
 const EVEN_PATHS_PER_CHECK_PATH: u32 = 4;
-/// A guess at a probe's bytes with all that it brings.
-const BYTES_PER_PROBE: u64 = 128;
+/// All of a bake's paths are about this many times those of its probes: in an adaptive nest, and in an even one.
+const ALL_SHARE: (f64, f64) = (1.25, 3.0);
 /// A file's samples take at most this many times the budget, or the default budget.
 const SAMPLE_BYTES_PER_BYTE: f64 = 5.5;
 
@@ -100,6 +105,7 @@ pub struct Rounds {
     volume: Bounds,
     /// The set's origin and its even grid.
     frame: Structure,
+    prepared: Prepared,
     stager: Stager,
     stage: Stage,
     samples: Vec<Traced>,
@@ -114,16 +120,17 @@ impl Rounds {
         settings: BakeSettings,
         progress: &Progress,
     ) -> Result<Self> {
-        let probes = goal.map_or(3 * grid.count() as u64, |goal| goal.budget / BYTES_PER_PROBE);
-        progress.expect_only(probes.saturating_mul(settings.samples.into()));
         let (count, from_walls) =
             if goal.is_some() { (WALKS.0, WALKS_FROM_WALLS) } else { (grid.count().clamp(WALKS.1, WALKS.0), 0) };
         let statues = Statues::find(tracer);
         let walks = walks::walk(tracer, &statues, count, from_walls, settings.seed_for(Stream::Walks, 0));
-        let tracer = tracer.guided(&walks.points);
+        let probes = goal.map_or(grid.count() as u64, |goal| goal.likely_probes(walks.sight_line));
+        let all_share = if goal.is_some() { ALL_SHARE.0 } else { ALL_SHARE.1 };
+        progress.expect_only((all_share * probes as f64 * f64::from(settings.samples)) as u64);
+        let prepared = Prepared::new(tracer, &origins(&walks, &grid, goal), probes, &settings, progress)?;
         let frame = Structure::raw(tracer.scene.origin, Layout::Grid(grid));
         let mut stager = Stager {
-            tracer,
+            tracer: prepared.tracer.clone(),
             statues,
             walks,
             volume: goal.map_or(grid.bounds(), |goal| goal.volume),
@@ -142,16 +149,16 @@ impl Rounds {
         let volume = goal.map_or(grid.bounds().grown(0.5 * grid.spacing()), |goal| goal.volume);
         let round = pilot_round(0, &stage, &frame, &settings);
         let samples = Vec::new();
-        Ok(Self { round, settings, goal, volume, frame, stager, stage, samples, pilot: None })
+        Ok(Self { round, settings, goal, volume, frame, prepared, stager, stage, samples, pilot: None })
     }
 
     /// Traces some blocks of the present round.
     pub fn trace(&self, blocks: &[usize], progress: &Progress) -> Result<Vec<Block>> {
-        let whole = Depth::Bounces(self.settings.bounces.unwrap_or(u32::MAX));
-        // A field could not keep a limit on bounces.
-        let has_field = self.round.draft.is_some() && self.settings.bounces.is_none();
-        let cached = self.pilot.as_ref().filter(|_| has_field).map_or(whole, |pilot| Depth::Field(&pilot.field));
-        self.round.jobs.trace(Tracing { tracer: &self.stager.tracer, whole, cached }, blocks, progress)
+        let prepared = &self.prepared;
+        let none = NestLight::default();
+        let pilot = self.pilot.as_ref().map_or(&none, |pilot| &pilot.light);
+        let tracing = Tracing { tracer: &prepared.tracer, whole: prepared.whole(), cached: prepared.cached(), pilot };
+        self.round.jobs.trace(tracing, blocks, progress)
     }
 
     /// Traces all that is left, and shows itself to `watch` after each pilot round.
@@ -258,6 +265,14 @@ impl Rounds {
         let light = ProbeLight { nest: pilot.light.clone(), ..ProbeLight::raw(raw.to_vec()) };
         Some(ProbeSet { structure: pilot.structure.clone(), light, recipe: None })
     }
+}
+
+/// Points like those from which a nest's paths will start.
+fn origins(walks: &Walks, grid: &Grid, goal: Option<Goal>) -> Vec<Vec3> {
+    let volume = goal.map_or(grid.bounds().grown(grid.spacing()), |goal| goal.volume);
+    let inside: Vec<Vec3> = walks.points.iter().copied().filter(|&point| volume.contains(point)).collect();
+    let even = Layout::Grid(*grid).positions();
+    [inside, even].concat()
 }
 
 fn pilot_round(number: u32, stage: &Stage, frame: &Structure, settings: &BakeSettings) -> Round {

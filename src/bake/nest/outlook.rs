@@ -4,9 +4,9 @@ use glam::{FloatExt, Vec3};
 
 use super::statues::Statues;
 use crate::math::bounds::Bounds;
-use crate::math::sampling::{Sampler, fibonacci_sphere};
+use crate::math::sampling::fibonacci_sphere;
 use crate::trace::geometry::Surface;
-use crate::trace::{Depth, Ray, Tracer};
+use crate::trace::{Depth, Purpose, Ray, Tracer};
 
 const RAYS: usize = 12;
 /// The paths that must all find nothing for a place to count as dark.
@@ -60,9 +60,10 @@ fn are_in_statue(statues: &Statues, rays: &[Sighting]) -> bool {
 
 /// Whether any light reaches a point that is not inside a statue.
 pub fn is_lit(tracer: &Tracer, statues: &Statues, position: Vec3, seed: u64) -> bool {
-    let finds_light = |path| {
+    let at = tracer.receiver(position, Vec3::ZERO);
+    let finds_light = |path: u32| {
         let mut light = Vec3::ZERO;
-        tracer.probe_path(position, &mut Sampler::new(seed, path), Depth::ENDLESS, |_, beam| light += beam);
+        tracer.beams(|_| at, seed, path..path + 1, Purpose::Probe, Depth::ENDLESS, |_, beam| light += beam.light);
         light != Vec3::ZERO
     };
     !are_in_statue(statues, &look_around(tracer, position, Vec3::ZERO)) && (0..DARKNESS_PATHS).any(finds_light)

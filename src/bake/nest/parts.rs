@@ -27,7 +27,13 @@ const DEPTHS: [f32; 3] = [0.0, -0.8, 0.8];
 
 /// The walls of the cells that have been looked at. Refining meets most cells again.
 #[derive(Default)]
-pub struct KnownWalls(HashMap<Cell, Arc<Walls>, FixedState>);
+pub struct KnownWalls {
+    walls: HashMap<Cell, Arc<Walls>, FixedState>,
+    /// For a cell and a neighbour, the pairs of their parts that air joins.
+    joined: HashMap<[Cell; 2], Joined, FixedState>,
+}
+
+type Joined = Vec<(usize, usize)>;
 
 /// Air joins two parts. The cell of `far` is as large as that of `near`, or twice as large.
 #[derive(Clone, Copy)]
@@ -64,10 +70,10 @@ impl Parts {
         let walls_of = |cell: &Cell| {
             progress.advance(0)?;
             let find = || Arc::new(Walls::find(geometry, statues, cell.bounds(&octree.roots), octree.precision()));
-            Ok(known.0.get(cell).cloned().unwrap_or_else(find))
+            Ok(known.walls.get(cell).cloned().unwrap_or_else(find))
         };
         let walls: Vec<Arc<Walls>> = cells.par_iter().map(walls_of).collect::<Result<_>>()?;
-        known.0.extend(cells.iter().copied().zip(walls.iter().cloned()));
+        known.walls.extend(cells.iter().copied().zip(walls.iter().cloned()));
 
         let (mut starts, mut owners, mut trees, mut splits) = (vec![0], Vec::new(), Vec::new(), Vec::new());
         for (cell, walls) in walls.iter().enumerate() {
@@ -78,7 +84,7 @@ impl Parts {
         }
         let partition = Partition::new(octree.roots, cells, trees, splits)?;
         let parts = Self { partition, walls, starts, owners, portals: Vec::new(), scene: tracer.scene.bounds() };
-        Ok(Self { portals: parts.find_portals(geometry), ..parts })
+        Ok(Self { portals: parts.find_portals(geometry, known), ..parts })
     }
 
     pub fn count(&self) -> usize {
@@ -120,11 +126,11 @@ impl Parts {
         self.walls[cell].slivers[part - self.starts[cell]]
     }
 
-    fn find_portals(&self, geometry: &Geometry) -> Vec<Portal> {
+    fn find_portals(&self, geometry: &Geometry, known: &mut KnownWalls) -> Vec<Portal> {
         let Partition { cells, roots, .. } = &self.partition;
         let numbers: HashMap<Cell, usize, FixedState> = cells.iter().copied().zip(0..).collect();
         let of_cell = |near: usize| {
-            let mut portals = Vec::new();
+            let (mut portals, mut new) = (Vec::new(), Vec::new());
             for (axis, step) in face_steps() {
                 let (Some(beside), upper) = (cells[near].neighbour(roots, step), step[axis] > 0) else { continue };
                 // Each face is taken once: from the finer cell, or else from the lower.
@@ -133,22 +139,34 @@ impl Parts {
                     None => beside.parent().and_then(|coarser| numbers.get(&coarser)),
                 };
                 let Some(&far) = far else { continue };
-                for (own, other) in self.joined_through_face(geometry, near, far, step) {
-                    portals.push(Portal { near: self.starts[near] + own, far: self.starts[far] + other, axis, upper });
+                let portal = |&(own, other): &(usize, usize)| Portal {
+                    near: self.starts[near] + own,
+                    far: self.starts[far] + other,
+                    axis,
+                    upper,
+                };
+                let pair = [cells[near], cells[far]];
+                // A wall in the face would lie in both cells' margins, and give each a second part.
+                if self.walls[near].parts() == 1 && self.walls[far].parts() == 1 {
+                    portals.push(portal(&(0, 0)));
+                } else if let Some(joined) = known.joined.get(&pair) {
+                    portals.extend(joined.iter().map(portal));
+                } else {
+                    let joined = self.joined_through_face(geometry, near, far, step);
+                    portals.extend(joined.iter().map(portal));
+                    new.push((pair, joined));
                 }
             }
-            portals
+            (portals, new)
         };
-        (0..cells.len()).into_par_iter().flat_map_iter(of_cell).collect()
+        let (portals, new): (Vec<_>, Vec<_>) = (0..cells.len()).into_par_iter().map(of_cell).unzip();
+        known.joined.extend(new.into_iter().flatten());
+        portals.concat()
     }
 
     /// The pairs of parts, of the cells `near` and `far`, that air joins in the face of `near` that lies toward `step`.
-    fn joined_through_face(&self, geometry: &Geometry, near: usize, far: usize, step: IVec3) -> Vec<(usize, usize)> {
+    fn joined_through_face(&self, geometry: &Geometry, near: usize, far: usize, step: IVec3) -> Joined {
         let (own, other) = (&self.walls[near], &self.walls[far]);
-        // A wall in the face would lie in both cells' margins, and give each a second part.
-        if own.parts() == 1 && other.parts() == 1 {
-            return vec![(0, 0)];
-        }
         let [near, far] = [near, far].map(|cell| self.partition.cells[cell]);
         let [near_sight, far_sight] =
             [near, far].map(|cell| Sight { geometry, cell: cell.bounds(&self.partition.roots) });
@@ -156,7 +174,7 @@ impl Parts {
         let offset = (near.corner.as_vec3() + 0.5) * ratio - (far.corner.as_vec3() + 0.5);
         let outward = step.as_vec3();
         let (u, v) = (outward.abs().yzx(), outward.abs().zxy());
-        let face = Polygon([-u - v, u - v, u + v, v - u].map(|corner| 0.5 * (outward + corner)).to_vec());
+        let face = Polygon::new(&[-u - v, u - v, u + v, v - u].map(|corner| 0.5 * (outward + corner)));
 
         let mut pairs = Vec::new();
         for depth in DEPTHS {

@@ -1,5 +1,4 @@
-//! The samples of the early rounds. They are noisy, and serve only to find out where cells and paths are needed, and to
-//! give the last round a field in which to end its paths.
+//! The samples of the early rounds. They tell where cells and paths are needed, and the last round adds to them.
 
 use std::sync::Arc;
 
@@ -14,11 +13,10 @@ use crate::blend::tetrahedral::barycentric_weights;
 use crate::error::Result;
 use crate::lighting::Lighting;
 use crate::math::sh::Sh;
-use crate::probes::nest::partition::{Partition, Place};
+use crate::probes::nest::FaceCenter;
+use crate::probes::nest::partition::Place;
 use crate::probes::nest::samples::{NestLight, Sample, air_normals};
-use crate::probes::nest::{DARK_LEAF, FaceCenter};
 use crate::probes::structure::Structure;
-use crate::trace::Field;
 
 /// A path from the air brings this many times the variance to each normal that one from a surface brings to its own.
 const AIR_VARIANCE: f32 = 2.5;
@@ -29,8 +27,6 @@ const GLOBAL_FLOOR: f32 = 1e-3;
 const TELLING_NOISE: f32 = 0.35;
 /// A place with this share of the mean light matters half as much. Far darker ones are voids that cracks light.
 const DIM: f32 = 0.06;
-/// Paths end in the field where its relative error is below this. A coarse field would spread its leaks.
-const TRUSTED_ERROR: f32 = 0.2;
 
 fn variance_factor(kind: Kind) -> f32 {
     if kind == Kind::Air { AIR_VARIANCE } else { 1.0 }
@@ -60,7 +56,8 @@ pub struct Pilot {
     /// These are for each part.
     pub noisiness: Vec<f32>,
     pub findings: Vec<[Findings; 2]>,
-    pub field: BakedField,
+    /// Those of the samples in the fit.
+    pub paths: Vec<f32>,
 }
 
 impl Pilot {
@@ -83,8 +80,10 @@ impl Pilot {
         let noisiness: Vec<f32> = local_means(&path_variance).into_iter().zip(&brightness).map(relative).collect();
 
         let (mut nest, mut light) = (stage.nest.clone(), NestLight::default());
+        let mut paths = vec![0.0; stage.parts.count()];
         for (place, sample) in placed.iter().filter(|(place, _)| place.certain) {
             let fitted = weighted(sample.spot, sample.paths, noisiness[place.leaf], sample.outlook);
+            paths[place.leaf] += sample.paths as f32;
             if let Ok(for_each_normal) = sample.light[..].try_into() {
                 nest.samples.air.push(fitted);
                 light.air.push(for_each_normal);
@@ -98,13 +97,7 @@ impl Pilot {
 
         let records = stage.nest.with_hanging(light.probes.clone(), FaceCenter::Diagonal);
         let findings = review(stage, &placed, &records, &brightness, &noisiness);
-        let trusted_leaf = |(&leaf, [surface, _]): (&usize, &[Findings; 2])| {
-            let is_good = surface.squared_error < TRUSTED_ERROR.powi(2) * surface.samples;
-            (leaf != DARK_LEAF && surface.samples > 0.0 && is_good).then_some(stage.nest.leaves[leaf])
-        };
-        let trusted = stage.leaves.iter().zip(&findings).map(trusted_leaf).collect();
-        let field = BakedField { parts: stage.parts.partition.clone(), trusted, records };
-        Ok(Self { structure, light, noisiness, findings, field })
+        Ok(Self { structure, light, noisiness, findings, paths })
     }
 }
 
@@ -150,22 +143,4 @@ fn review(
 /// As the tetrahedral mode does.
 fn blend(records: &[Sh], leaf: [u32; 8], local: Vec3) -> Sh {
     barycentric_weights(local).into_iter().map(|(corner, weight)| records[leaf[corner] as usize] * weight).sum()
-}
-
-/// A pilot's light, where it is known well.
-pub struct BakedField {
-    /// Not the nest's partition, which would give the inside of a solid the light beside it.
-    parts: Partition,
-    /// For each part, the records at its corners.
-    trusted: Vec<Option<[u32; 8]>>,
-    records: Vec<Sh>,
-}
-
-impl Field for BakedField {
-    fn irradiance(&self, position: Vec3, normal: Vec3) -> Option<Vec3> {
-        let place = self.parts.locate(position, normal);
-        let leaf =
-            self.trusted[place.leaf].filter(|_| place.certain && self.parts.roots.bounds().contains(position))?;
-        Some(blend(&self.records, leaf, place.local).irradiance(normal).max(Vec3::ZERO))
-    }
 }

@@ -59,7 +59,7 @@ impl Stage {
 
 /// What all of a bake's stages are made from.
 pub struct Stager {
-    /// It chooses lamps by place.
+    /// It has learned the scene.
     pub tracer: Tracer,
     pub statues: Statues,
     pub walks: Walks,

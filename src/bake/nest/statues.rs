@@ -5,9 +5,11 @@
 //! seen are the backs of its own faces, those are tiny beside the space, and it is far darker there than outside.
 
 use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
 
 use foldhash::fast::FixedState;
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::sets::Sets;
@@ -30,24 +32,29 @@ const DIM: f32 = 0.1;
 const FLAT: (f32, f32) = (0.9999, 0.1);
 
 pub struct Statues {
-    /// For each face.
+    geometry: Arc<Geometry>,
+    /// For each stored triangle. The first instance of a shape speaks for all.
     members: Vec<bool>,
 }
 
 impl Statues {
     pub fn find(tracer: &Tracer) -> Self {
-        let (piece_of_face, count) = connected_pieces(&tracer.geometry);
-        let mut pieces = vec![Vec::new(); count];
-        for (face, &piece) in (0..).zip(&piece_of_face) {
-            pieces[piece].push(face);
+        let mut members = Vec::new();
+        for faces in tracer.geometry.runs().into_iter().map(|runs| runs.run(0)) {
+            let (piece_of_face, count) = connected_pieces(&tracer.geometry, faces.clone());
+            let mut pieces = vec![Vec::new(); count];
+            for (face, &piece) in faces.zip(&piece_of_face) {
+                pieces[piece].push(face);
+            }
+            let verdicts: Vec<bool> =
+                pieces.par_iter().map(|faces| faces.len() >= LEAST_FACES && is_statue(tracer, faces)).collect();
+            members.extend(piece_of_face.into_iter().map(|piece| verdicts[piece]));
         }
-        let verdicts: Vec<bool> =
-            pieces.par_iter().map(|faces| faces.len() >= LEAST_FACES && is_statue(tracer, faces)).collect();
-        Self { members: piece_of_face.into_iter().map(|piece| verdicts[piece]).collect() }
+        Self { geometry: tracer.geometry.clone(), members }
     }
 
     pub fn has(&self, face: u32) -> bool {
-        self.members[face as usize]
+        self.members[self.geometry.stored_index(face)]
     }
 
     pub fn is_inside_of_one(&self, hit: &Surface) -> bool {
@@ -56,13 +63,13 @@ impl Statues {
 }
 
 /// Each face's piece, and how many there are. Faces that have a corner in the same place are of one piece.
-fn connected_pieces(geometry: &Geometry) -> (Vec<usize>, usize) {
-    let mut pieces = Sets::new(geometry.faces.len());
+fn connected_pieces(geometry: &Geometry, faces: Range<u32>) -> (Vec<usize>, usize) {
+    let mut pieces = Sets::new(faces.len());
     let mut first_at: HashMap<[u32; 3], u32, FixedState> = HashMap::default();
-    for face in 0..geometry.faces.len() as u32 {
-        for corner in geometry.corners(face) {
-            let first = *first_at.entry(corner.to_array().map(f32::to_bits)).or_insert(face);
-            pieces.join(first as usize, face as usize);
+    for (place, face) in (0..).zip(faces) {
+        for corner in geometry.face(face).corners() {
+            let first = *first_at.entry(corner.to_array().map(f32::to_bits)).or_insert(place);
+            pieces.join(first as usize, place as usize);
         }
     }
     pieces.numbered()
@@ -74,18 +81,19 @@ fn is_statue(tracer: &Tracer, faces: &[u32]) -> bool {
     let tested: Vec<u32> = (0..TESTS).map(|test| faces[test * faces.len() / TESTS]).collect();
     let (mut depths, mut inside, mut outside) = (Vec::new(), 0.0, 0.0);
     for (test, &face) in (0..).zip(&tested) {
-        let (facts, center) = (&geometry.faces[face as usize], geometry.point(face, Vec2::splat(1.0 / 3.0)));
-        let (mut sampler, beside) = (Sampler::new(0, test), |normal: Vec3| center + 2.0 * facts.clearance * normal);
-        let inward = Ray::new(beside(-facts.normal), cosine_hemisphere(-facts.normal, sampler.stratified()[0]));
+        let face = geometry.face(face);
+        let (center, front) = (face.center(), face.normal());
+        let (mut sampler, beside) = (Sampler::new(0, test), |normal: Vec3| center + 2.0 * face.clearance() * normal);
+        let inward = Ray::new(beside(-front), cosine_hemisphere(-front, sampler.stratified()[0]));
         let own_back = geometry.first_solid(&inward).filter(|hit| !hit.front && faces.binary_search(&hit.face).is_ok());
-        depths.extend(own_back.map(|hit| hit.distance / geometry.area(face).sqrt()));
+        depths.extend(own_back.map(|hit| hit.distance / face.area().sqrt()));
         let mut light =
             |normal| luminance(tracer.probe_irradiance(beside(normal), normal, &mut sampler, Depth::ENDLESS));
-        inside += light(-facts.normal);
-        outside += light(facts.normal);
+        inside += light(-front);
+        outside += light(front);
     }
     depths.sort_by(f32::total_cmp);
-    let normals = || tested.iter().map(|&face| geometry.faces[face as usize].normal);
+    let normals = || tested.iter().map(|&face| geometry.face(face).normal());
     let flattest = normals().map(|normal| normals().filter(|other| other.dot(normal) > FLAT.0).count()).max();
     depths.len() as f32 >= CLOSED * TESTS as f32
         && depths[depths.len() / 2] >= FINENESS

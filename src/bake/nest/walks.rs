@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::outlook::is_lit;
 use super::statues::Statues;
-use crate::math::sampling::{Distribution, Sampler, cosine_hemisphere, subseed, uniform_triangle};
+use crate::math::sampling::{Sampler, cosine_hemisphere, subseed, uniform_triangle};
+use crate::trace::face_odds::FaceOdds;
 use crate::trace::{Ray, Tracer};
 
 const STEPS: usize = 32;
@@ -44,22 +45,20 @@ fn median_length<'a>(steps: impl Iterator<Item = &'a Step>) -> Option<f32> {
 /// nearly all of the area and of the triangles. A walk that would start in the dark is not taken.
 pub fn walk(tracer: &Tracer, statues: &Statues, count: usize, from_walls: usize, seed: u64) -> Walks {
     let geometry = &*tracer.geometry;
-    let faces = geometry.faces.len();
-    let by_area = Distribution::new(&(0..faces as u32).map(|face| geometry.area(face)).collect::<Vec<_>>());
-    let by_upright_area = (from_walls > 0)
-        .then(|| Distribution::new(&(0..faces as u32).map(|face| geometry.upright_area(face)).collect::<Vec<_>>()));
+    let faces = geometry.face_count();
+    let by_area = FaceOdds::new(geometry, |face| face.area());
+    let by_upright_area = (from_walls > 0).then(|| FaceOdds::new(geometry, |face| face.upright_area()));
     let one_walk = |number: usize| {
         let seed = subseed(seed, number as u64);
         let mut sampler = Sampler::new(seed, 0);
         let face = match &by_upright_area {
-            Some(by_upright_area) if number >= count => by_upright_area.pick(sampler.random()).0,
-            _ if number.is_multiple_of(2) => by_area.pick(sampler.random()).0,
-            _ => sampler.bits() as usize % faces,
+            Some(by_upright_area) if number >= count => by_upright_area.pick(sampler.random()),
+            _ if number.is_multiple_of(2) => by_area.pick(sampler.random()),
+            _ => geometry.face((sampler.bits() % u64::from(faces)) as u32),
         };
-        let facts = &geometry.faces[face];
-        let mut normal = if sampler.random() < 0.5 { facts.normal } else { -facts.normal };
-        let on_face = geometry.point(face as u32, uniform_triangle(Vec2::new(sampler.random(), sampler.random())));
-        let mut position = on_face + 2.0 * facts.clearance * normal;
+        let mut normal = if sampler.random() < 0.5 { face.normal() } else { -face.normal() };
+        let on_face = face.point(uniform_triangle(Vec2::new(sampler.random(), sampler.random())));
+        let mut position = on_face + 2.0 * face.clearance() * normal;
         let mut steps = Vec::new();
         if !is_lit(tracer, statues, position, seed) {
             return steps;

@@ -6,11 +6,11 @@
 use glam::{UVec3, Vec3};
 use rayon::prelude::*;
 
+use crate::math::beam_sums::BeamSums;
 use crate::math::bounds::Bounds;
 use crate::math::color::luminance;
 use crate::math::lattice::corner_offset;
 use crate::math::sampling::{Sampler, fibonacci_sphere};
-use crate::math::sh::Sh;
 use crate::probes::grid::Grid;
 use crate::trace::{Depth, Ray, Tracer};
 
@@ -23,10 +23,9 @@ const PILOT: (usize, u32) = (2000, 256);
 fn changes(tracer: &Tracer, pilot: &Grid) -> Vec<f32> {
     // All probes take the same paths, so that they differ by their places and not by their noise.
     let brightness = |probe: usize| {
-        let (mut sum, position) = (Sh::ZERO, pilot.cells_to_world(pilot.node(probe).as_vec3()));
-        (0..PILOT.1)
-            .for_each(|path| tracer.add_probe_path(&mut sum, position, &mut Sampler::new(0, path), Depth::Bounces(4)));
-        luminance(sum.0[0])
+        let (mut sums, position) = (BeamSums::default(), pilot.cells_to_world(pilot.node(probe).as_vec3()));
+        tracer.add_probe_paths(&mut sums, position, 0, 0..PILOT.1, Depth::Bounces(4));
+        luminance(sums.probe(PILOT.1).0[0])
     };
     let light: Vec<f32> = (0..pilot.count()).into_par_iter().map(brightness).collect();
     let floor = (0.2 * light.iter().sum::<f32>() / light.len() as f32).max(f32::MIN_POSITIVE);

@@ -71,7 +71,7 @@ fn a_moved_mesh_redraws_only_the_maps_that_see_it_with_only_what_they_see() {
     scene.add_bunny(Vec3::new(12.0, 1.0, 10.0), 0.4, Vec3::X).unwrap();
     let upward = Cone::new(Vec3::Y, 0.0, 0.3);
     scene.lights = vec![lamp(Vec3::new(10.0, 1.0, 10.0), None), lamp(Vec3::new(-10.0, 1.0, 10.0), Some(upward))];
-    let (mut stage, bunny) = (Stage::new(&scene), scene.meshes[1].triangles.len());
+    let (mut stage, bunny) = (Stage::new(&scene), scene.meshes[1].triangle_count());
     let first = stage.draw(STREET);
     assert!(first.maps == 12 && (bunny..bunny + 500).contains(&first.triangles), "{first:?}");
     assert_eq!(stage.draw(Camera { eye: Vec3::splat(9.0), ..STREET }).maps, 0);

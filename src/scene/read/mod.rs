@@ -33,7 +33,7 @@ pub fn model(path: &Path, files: &mut Files) -> Result<Model> {
     .map_err(|error| error.in_file(path))?;
 
     let dropped = model.drop_degenerate();
-    if model.triangles.is_empty() {
+    if model.triangle_count() == 0 {
         let cause = if dropped > 0 { "none of its triangles has any area" } else { "it holds no triangles" };
         return Err(Error::file(path, cause));
     }

@@ -131,9 +131,10 @@ pub struct MeshDistance {
 impl MeshDistance {
     fn new(scene: &Scene) -> Option<Self> {
         let (geometry, bounds) = (Geometry::new(scene, |_| true), scene.bounds());
-        let faces = 0..geometry.faces.len() as u32;
-        let hierarchy = (!faces.is_empty())
-            .then(|| HullHierarchy::new(faces.map(|face| (Bounds::around(geometry.corners(face)), face)).collect()))?;
+        let faces = 0..geometry.face_count();
+        let hierarchy = (!faces.is_empty()).then(|| {
+            HullHierarchy::new(faces.map(|face| (Bounds::around(geometry.face(face).corners()), face)).collect())
+        })?;
         Some(Self {
             geometry,
             hierarchy,
@@ -146,8 +147,9 @@ impl MeshDistance {
     /// The step from the mesh's nearest point, in the mesh's units, and the normal there.
     fn nearest(&self, point: Vec3) -> (Vec3, Vec3) {
         let point = self.center + self.scale * point;
-        let (face, weights) = self.hierarchy.nearest(0, point, |face| self.geometry.corners(face));
-        (point - self.geometry.point(face, Vec2::new(weights.y, weights.z)), self.geometry.faces[face as usize].normal)
+        let (face, weights) = self.hierarchy.nearest(0, point, |face| self.geometry.face(face).corners());
+        let face = self.geometry.face(face);
+        (point - face.point(Vec2::new(weights.y, weights.z)), face.normal())
     }
 
     /// A point is inside if few of its rays get away. That holds up to holes, and to faces that are wound either way.

@@ -1,112 +1,112 @@
-//! The irradiance cache: the light on surfaces, traced once for a group of probes.
+//! The irradiance cache: the light on surfaces, traced once for a whole bake.
 //!
-//! Probes near each other see the same surfaces, and would each trace those surfaces' light anew. The cache divides the
-//! surfaces by a hash grid, and keeps a *record* of the mean irradiance in each bucket. A ray that lands in a bucket
-//! takes its record and stops. The `fill` module traces the records.
+//! Probes near each other see the same surfaces, and would each trace those surfaces' light anew. The cache keeps a
+//! *record* of the mean irradiance on each small patch, and a path that lands there takes it and stops. Suns are not in
+//! it: their shadows are sharp, and one ray finds them. `trace::learn` fills the records.
 //!
-//! The result is biased: bounced light is blurred over one bucket. Three rules keep that small:
-//! - A record serves only rays that come from several times its bucket's size away.
-//! - It serves only points that see its anchor, so no light crosses a wall.
-//! - It serves only if several probes have found it. Otherwise it would add noise.
+//! The result is biased, since bounced light is blurred over a patch. Two rules keep that small:
+//! - A record serves only points that air joins to its *anchor*, so no light crosses a wall.
+//! - It serves a probe only if the ray came from further away than its radius. A shorter path goes on.
 
-pub mod fill;
+mod patches;
+pub mod spread;
+pub mod survey;
 
-use std::collections::HashMap;
+use std::ops::Range;
 
-use foldhash::fast::FixedState;
-use glam::{IVec3, Vec3};
+use glam::{Vec3, Vec3A};
 
+use super::cells::Cells;
 use super::geometry::{Geometry, Surface};
-use crate::math::bounds::Bounds;
 
-/// A shorter ray than this, in sizes of the bucket that it lands in, is traced on.
-const LEAST_RAY_LENGTH: f32 = 3.0;
-/// Each part of a normal is rounded to a multiple of 1 over this, which tells normals apart by about 25°.
-const NORMAL_STEPS: f32 = 2.0;
+/// A record serves surfaces whose normals have at least this cosine to its own.
+const ALIKE: f32 = 0.8;
+/// And points that lie within so many radii of its anchor.
+const REACH: f32 = 2.0;
+/// A ray that is shorter than so many of its radii is traced on.
+pub const LEAST_RAY: f32 = 1.0;
 
-/// A cube of space, and the surfaces in it that face about one way.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Bucket {
-    cube: IVec3,
-    /// The cube is 2 to this power times as large as the smallest.
-    level: u8,
-    normal: [u8; 3],
-}
-
-/// Buckets that double in size as they lie twice as far from the probes.
-struct HashGrid {
-    /// The probes' box.
-    bounds: Bounds,
-    /// The median length of the probes' rays. The smallest buckets reach twice this far beyond their box.
-    ray_length: f32,
-    smallest_size: f32,
-}
-
-impl HashGrid {
-    fn size(&self, level: u8) -> f32 {
-        self.smallest_size * (1_u32 << level) as f32
-    }
-
-    fn cube(&self, bucket: Bucket) -> Bounds {
-        let size = self.size(bucket.level);
-        let min = self.bounds.min + size * bucket.cube.as_vec3();
-        Bounds { min, max: min + size }
-    }
-
-    /// The bucket that a ray landed in, unless the ray was too short for it.
-    fn bucket(&self, hit: &Surface) -> Option<Bucket> {
-        let beyond_probes = hit.position.clamp(self.bounds.min, self.bounds.max).distance(hit.position);
-        let level = ((beyond_probes / self.ray_length) as u32).max(1).ilog2() as u8;
-        let size = self.size(level);
-        let bucket = Bucket {
-            cube: ((hit.position - self.bounds.min) / size).floor().as_ivec3(),
-            level,
-            normal: (NORMAL_STEPS * hit.normal + (NORMAL_STEPS + 0.5)).to_array().map(|part| part as u8),
-        };
-        (hit.distance > LEAST_RAY_LENGTH * size).then_some(bucket)
-    }
-}
-
-/// A thin layer around a plane.
-#[derive(Clone, Copy)]
-struct Slab {
-    point: Vec3,
+#[derive(Clone)]
+pub struct Record {
+    /// A box in which nothing stands before the plane of the patch. A point of that plane there needs no ray.
+    clear: [Vec3A; 2],
     normal: Vec3,
-    half_thickness: f32,
-}
-
-impl Slab {
-    fn contains(self, point: Vec3) -> bool {
-        (point - self.point).dot(self.normal).abs() < self.half_thickness
-    }
-}
-
-struct Record {
-    /// A point in the air before the surface.
+    /// The least and the greatest height along the normal of a point in that plane.
+    heights: [f32; 2],
+    /// A point in the air before the patch.
     anchor: Vec3,
-    /// The surface's plane, if nothing in the cube stands before it. A point there needs no ray to the anchor.
-    unobstructed: Option<Slab>,
-    irradiance: Vec3,
+    radius: f32,
+    /// In the guide.
+    pub region: u32,
+    pub irradiance: Vec3,
+}
+
+impl Record {
+    pub fn point(&self) -> [Vec3; 2] {
+        [self.anchor, self.normal]
+    }
+
+    /// No point is served by it from now on.
+    pub fn retire(&mut self) {
+        self.normal = Vec3::ZERO;
+    }
+
+    #[inline]
+    fn serves(&self, geometry: &Geometry, position: Vec3, normal: Vec3) -> bool {
+        let (wide, height) = (position.to_vec3a(), position.dot(self.normal));
+        let is_clear = (wide.cmpge(self.clear[0]) & wide.cmple(self.clear[1])).all();
+        normal.dot(self.normal) >= ALIKE
+            && (is_clear && (self.heights[0]..=self.heights[1]).contains(&height)
+                || position.distance_squared(self.anchor) <= (REACH * self.radius).powi(2)
+                    && geometry.sees(position, self.anchor))
+    }
 }
 
 pub struct IrradianceCache {
-    grid: HashGrid,
-    /// Each bucket's place in `records`.
-    index: HashMap<Bucket, u32, FixedState>,
-    records: Vec<Record>,
+    cells: Cells,
+    /// Walls and corners divide a cell among several records.
+    records_of_cell: Vec<Range<u32>>,
+    pub records: Vec<Record>,
+    /// In radii. It is zero while the cache is filled, where a blur is averaged over the patch anyway.
+    pub least_ray: f32,
+}
+
+/// The records that may serve a point.
+#[derive(Clone, Default)]
+pub struct Candidates {
+    records: Range<u32>,
+    least_distance: f32,
 }
 
 impl IrradianceCache {
-    /// The record that serves the point where a ray landed.
-    fn find(&self, geometry: &Geometry, hit: &Surface) -> Option<usize> {
-        let index = *self.index.get(&self.grid.bucket(hit)?)? as usize;
-        let record = &self.records[index];
-        let in_the_open = record.unobstructed.is_some_and(|slab| slab.contains(hit.position));
-        (in_the_open || geometry.sees(hit.position, record.anchor)).then_some(index)
+    #[inline]
+    fn candidates_in(&self, cell: Option<usize>) -> Candidates {
+        let records = cell.map_or(0..0, |cell| self.records_of_cell[cell].clone());
+        let radius = self.records.get(records.start as usize).map_or(0.0, |record| record.radius);
+        Candidates { records, least_distance: self.least_ray * radius }
     }
 
-    /// All the light that reaches the point where a ray landed, if a record serves it.
-    pub fn irradiance(&self, geometry: &Geometry, hit: &Surface) -> Option<Vec3> {
-        self.find(geometry, hit).map(|index| self.records[index].irradiance)
+    #[inline]
+    pub fn candidates(&self, hit: &Surface) -> Candidates {
+        self.candidates_in(self.cells.find(hit.position, hit.normal))
+    }
+
+    /// For several hits at once, which is quicker.
+    #[inline]
+    pub fn candidates_of_all(&self, hits: &[Option<Surface>], all: &mut [Candidates]) {
+        let cells = self.cells.find_all(hits.iter().map(|hit| hit.as_ref().map(|hit| [hit.position, hit.normal])));
+        for (candidates, cell) in all.iter_mut().zip(cells) {
+            *candidates = self.candidates_in(cell);
+        }
+    }
+
+    /// The record that serves the point where a ray landed, and its index.
+    #[inline]
+    pub fn find(&self, geometry: &Geometry, hit: &Surface, candidates: Candidates) -> Option<(u32, &Record)> {
+        if hit.distance < candidates.least_distance {
+            return None;
+        }
+        let mut records = candidates.records.map(|index| (index, &self.records[index as usize]));
+        records.find(|(_, record)| record.serves(geometry, hit.position, hit.normal))
     }
 }

@@ -22,7 +22,7 @@ impl Fragment {
         let [a, b, c] = corners.map(|corner| corner.as_dvec3());
         let normal = (b - a).cross(c - a).try_normalize()?;
         let plane = Plane { normal: normal.as_vec3(), offset: normal.dot(a) as f32 };
-        let mut polygon = Polygon(corners.to_vec()).clipped(region)?;
+        let mut polygon = Polygon::new(&corners).clipped(region)?;
         // Cutting so large a triangle leaves corners off its plane.
         for corner in &mut polygon.0 {
             *corner -= plane.height(*corner) * plane.normal;
@@ -51,5 +51,7 @@ pub fn clip(fragments: &[Fragment], plane: Plane) -> Vec<Fragment> {
         let area = polygon.area();
         (area > NO_AREA).then_some(Fragment { polygon, area, ..*fragment })
     };
-    fragments.iter().filter_map(clipped).collect()
+    let mut above = Vec::with_capacity(fragments.len());
+    above.extend(fragments.iter().filter_map(clipped));
+    above
 }

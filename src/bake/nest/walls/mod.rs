@@ -5,9 +5,13 @@
 //! that air joins them, however rough or untidy the walls are. Planes with the same part on both sides are then
 //! dropped.
 
+mod clutter;
 mod cut;
 mod fragment;
 pub mod openings;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use glam::Vec3;
 
@@ -101,11 +105,13 @@ impl Walls {
         let fragments_within = |margin: f32| {
             let region = Plane::around(Bounds::around([Vec3::ZERO]).grown(Vec3::splat(0.5 + margin)));
             let (mut fragments, mut area) = (Vec::new(), 0.0);
-            for face in geometry.solid_faces(cell.grown(margin * size)) {
-                let fragment = Fragment::new(geometry.corners(face).map(|at| (at - center) / size), size, &region);
+            let (faces, clutter_area) = clutter::faces_that_count(geometry, cell.grown(margin * size));
+            for face in faces.into_iter().map(|face| geometry.face(face)) {
+                let fragment = Fragment::new(face.corners().map(|at| (at - center) / size), size, &region);
                 area += fragment.as_ref().map_or(0.0, |fragment| fragment.area);
-                fragments.extend(fragment.filter(|_| !statues.has(face)));
+                fragments.extend(fragment.filter(|_| !statues.has(face.number)));
             }
+            area += clutter_area;
             (fragments, region.to_vec(), area)
         };
         let mut margin = (2.0 * CRACK).max(MARGIN_PER_THICKNESS * flat);
@@ -282,14 +288,15 @@ impl Builder<'_> {
     /// Joins what the slabs have hidden from each other: leaves that see each other, but share no piece of a plane.
     fn join_in_sight(&mut self) {
         let Self { sight, leaves, joined, .. } = self;
+        // Few are ever taken, so they are not sorted. The bits of a distance are in its own order.
         let nearest_others = |own: usize, joined: &mut Sets| {
-            let mut others: Vec<usize> = (0..leaves.len()).filter(|&other| !joined.are_joined(own, other)).collect();
-            let distance = |other: &usize| leaves[*other].witness.distance_squared(leaves[own].witness);
-            others.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-            others
+            let distance = |other: usize| leaves[other].witness.distance_squared(leaves[own].witness).to_bits();
+            let others = (0..leaves.len()).filter(|&other| !joined.are_joined(own, other));
+            let mut heap: BinaryHeap<_> = others.map(|other| Reverse((distance(other), other))).collect();
+            std::iter::from_fn(move || heap.pop().map(|Reverse((_, other))| other))
         };
         for own in 0..leaves.len() {
-            for other in nearest_others(own, joined).into_iter().take(NEAREST_PARTS) {
+            for other in nearest_others(own, joined).take(NEAREST_PARTS) {
                 if sight.passes(leaves[own].witness, leaves[other].witness) {
                     joined.join(own, other);
                 }
@@ -299,7 +306,7 @@ impl Builder<'_> {
         for own in 0..leaves.len() {
             if (0..leaves.len()).all(|other| leaves[other].area < SLIVER_AREA || !joined.are_joined(own, other)) {
                 let in_sight = |other: &usize| sight.sees(leaves[own].witness, leaves[*other].witness);
-                if let Some(other) = nearest_others(own, joined).into_iter().find(in_sight) {
+                if let Some(other) = nearest_others(own, joined).find(in_sight) {
                     joined.join(own, other);
                 }
             }

@@ -7,12 +7,14 @@ mod primitives;
 
 use std::path::Path;
 
+use glam::DAffine3;
 use gltf::json::{Index, Root, root::Get, validation::Checked};
 
 use super::Files;
 use crate::error::{Error, Result, ensure};
 use crate::io::text;
-use crate::scene::model::{Model, check_triangle_count};
+use crate::scene::instances::check_placed_count;
+use crate::scene::model::{Instanced, Model, check_triangle_count};
 use data::Data;
 
 /// Extensions that are read, or that change nothing for a Lambertian surface. So does every `KHR_materials_` one.
@@ -34,25 +36,54 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     let (materials, uv_sets) = materials::read(&data, files)?;
     let mut model = Model { materials, ..Model::default() };
     let nodes = nodes::Nodes::new(&root)?;
-    // Instancing can ask for any number of triangles from a small file, so they are counted before any is made.
-    let mut triangles = 0_usize;
-    for (node, _) in nodes.shown() {
-        triangles = triangles
-            .saturating_add(node.mesh.map_or(Ok(0), |mesh| primitives::triangle_count(&root, get(&root, mesh)?))?);
-    }
-    check_triangle_count(triangles)?;
+    let mut places = places_of_meshes(&root, &nodes)?;
     for (node, transform) in nodes.shown() {
         nodes.add_light_and_camera(node, transform, &mut model)?;
-        let Some(mesh) = node.mesh.map(|mesh| get(&root, mesh)).transpose()? else { continue };
+        let Some(index) = node.mesh else { continue };
+        let mesh = get(&root, index)?;
         if node.weights.iter().chain(&mesh.weights).flatten().any(|&weight| weight != 0.0) {
             files.warn(path, "morph targets are not applied");
         }
         let joints = node.skin.map(|skin| nodes.joints(&data, get(&root, skin)?)).transpose()?;
-        for primitive in &mesh.primitives {
-            primitives::add(&data, primitive, transform, joints.as_deref(), &uv_sets, &mut model)?;
+        let add_to = |model: &mut Model, transform| {
+            let add = |primitive| primitives::add(&data, primitive, transform, joints.as_deref(), &uv_sets, model);
+            mesh.primitives.iter().try_for_each(add)
+        };
+        let transforms = if joints.is_some() { vec![transform] } else { std::mem::take(&mut places[index.value()]) };
+        match transforms[..] {
+            // An earlier node has brought all of this mesh's instances.
+            [] => {}
+            [once] => add_to(&mut model, once)?,
+            _ => {
+                let mut part = Model::default();
+                add_to(&mut part, DAffine3::IDENTITY)?;
+                model.instanced.push(Instanced { part, transforms });
+            }
         }
     }
+    model.copy_cheap_instances()?;
     Ok(model)
+}
+
+/// Where each mesh appears without a skin. A small file can ask for any number of triangles, so they are counted here,
+/// before any is made.
+fn places_of_meshes(root: &Root, nodes: &nodes::Nodes) -> Result<Vec<Vec<DAffine3>>> {
+    let mut places = vec![Vec::new(); root.meshes.len()];
+    let (mut stored, mut placed) = (0_usize, 0_usize);
+    for (node, transform) in nodes.shown() {
+        let Some(mesh) = node.mesh else { continue };
+        let triangles = primitives::triangle_count(root, get(root, mesh)?)?;
+        placed = placed.saturating_add(triangles);
+        if node.skin.is_some() || places[mesh.value()].is_empty() {
+            stored = stored.saturating_add(triangles);
+        }
+        if node.skin.is_none() {
+            places[mesh.value()].push(transform);
+        }
+    }
+    check_triangle_count(stored)?;
+    check_placed_count(placed)?;
+    Ok(places)
 }
 
 /// The JSON chunk, and the binary one if there is one.

@@ -96,12 +96,7 @@ pub fn add(
         Some(joints) => pose(data, primitive, joints, &mut part)?,
         None => part.transform(transform),
     }
-    let first = model.add_vertices(part.positions, part.attributes);
-    model.triangles.extend(
-        part.triangles
-            .into_iter()
-            .map(|triangle| Triangle { vertices: triangle.vertices.map(|v| first + v), ..triangle }),
-    );
+    model.add_part(part);
     Ok(())
 }
 

@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::math::color::srgb_to_linear;
 use crate::scene::mesh::Attributes;
 use crate::scene::model::Model;
-use input::Input;
+use input::{Input, Lines};
 
 /// If any part of any vertex colour is above this, the file's colours run to 255.
 const BRIGHTEST_UNIT_COLOR: f64 = 2.0;
@@ -26,25 +26,29 @@ const BRIGHTEST_UNIT_COLOR: f64 = 2.0;
 pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     let text = files.text(path)?;
     let Input { lines, counts, material_names, libraries } = Input::sort(path, &text, files)?;
-    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-    let parsed = tobj::load_obj_buf(&mut lines.into_reader(), &options, |_| Err(tobj::LoadError::OpenFileFailed));
-    let is_finite = |object: &tobj::Model| object.mesh.positions.iter().all(|value| value.is_finite());
-    let objects = match parsed {
-        Ok((objects, _)) if objects.iter().all(is_finite) => objects,
-        _ => {
-            mend::check_file(path, &text, counts)?;
-            return Err(Error::file(path, "its geometry cannot be read"));
-        }
+    // Decoding the textures takes about as long as parsing the geometry.
+    let (geometry, materials) =
+        rayon::join(|| parse(lines), || mtl::materials(path, &libraries, &material_names, files));
+    let Some(objects) = geometry else {
+        mend::check_file(path, &text, counts)?;
+        return Err(Error::file(path, "its geometry cannot be read"));
     };
     drop(text);
 
     let mut colors = objects.iter().flat_map(|object| &object.mesh.vertex_color);
     let white = if colors.any(|&value| value.is_finite() && value > BRIGHTEST_UNIT_COLOR) { 255.0 } else { 1.0 };
-    let mut model = Model { materials: mtl::materials(path, &libraries, &material_names, files)?, ..Model::default() };
+    let mut model = Model { materials: materials?, ..Model::default() };
     for object in objects {
         add_object(&mut model, &object.mesh, object.name.parse().unwrap_or(0), white);
     }
     Ok(model)
+}
+
+fn parse(lines: Lines) -> Option<Vec<tobj::Model>> {
+    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
+    let parsed = tobj::load_obj_buf(&mut lines.into_reader(), &options, |_| Err(tobj::LoadError::OpenFileFailed));
+    let is_finite = |object: &tobj::Model| object.mesh.positions.iter().all(|value| value.is_finite());
+    parsed.ok().map(|(objects, _)| objects).filter(|objects| objects.iter().all(is_finite))
 }
 
 fn add_object(model: &mut Model, mesh: &tobj::Mesh, material: u32, white: f32) {

@@ -1,7 +1,5 @@
 //! The light of raw and scattered probes: the radiance at each, and the irradiance at each of the fit's samples.
 
-pub mod cache_groups;
-
 use std::ops::Range;
 
 use glam::Vec3;
@@ -9,21 +7,21 @@ use rayon::prelude::*;
 
 use super::place::Places;
 use super::place::samples::PlacedSample;
+use super::prepare::Prepared;
 use super::settings::{BakeSettings, Stream};
 use crate::error::Result;
-use crate::math::sampling::Sampler;
+use crate::math::beam_sums::BeamSums;
 use crate::math::sh::Sh;
 use crate::probes::light::ProbeLight;
 use crate::probes::structure::Validity;
 use crate::progress::Progress;
-use crate::trace::cache::IrradianceCache;
 use crate::trace::{Depth, Tracer};
 
 /// The samples of one probe share this many times the probe's own paths.
 const SAMPLE_EFFORT: u32 = 2;
 /// A probe takes this many times the paths of one check.
 const PATHS_PER_CHECK_PATH: u32 = 4;
-/// Paths that are summed in one go. Short runs keep `f32` sums exact enough, and let one probe use every core.
+/// Paths that are summed in one go. Short runs let one probe use every core.
 const RUN: u32 = 1024;
 /// Runs that are traced before they are added up, so that memory does not grow with the paths.
 const BATCH: u32 = 4096;
@@ -33,18 +31,17 @@ pub fn probe_work(settings: &BakeSettings) -> u64 {
     u64::from(settings.samples) * if settings.raw { 1 } else { 1 + u64::from(SAMPLE_EFFORT) }
 }
 
-/// The light of some of the probes in `places`. With a cache, they must all be of its group.
+/// The light of some of the probes in `places`.
 pub fn trace_light(
-    tracer: &Tracer,
+    prepared: &Prepared,
     places: &Places,
     probes: Range<usize>,
     settings: &BakeSettings,
-    cache: Option<&IrradianceCache>,
     progress: &Progress,
 ) -> Result<ProbeLight> {
-    let depth = cache.map_or(Depth::Bounces(settings.bounces.unwrap_or(u32::MAX)), Depth::Cached);
+    let (tracer, depth) = (&prepared.tracer, prepared.cached());
     let radiance = |position, seed| probe_radiance(tracer, position, seed, settings.samples, depth, progress);
-    let irradiance = |samples: &[PlacedSample], paths: u32| {
+    let irradiance = |samples: &[PlacedSample], paths: u32, depth: Depth| {
         let at = |PlacedSample { point, seed }: &PlacedSample| {
             tracer.mean_irradiance(point.position, point.normal, *seed, 0..paths, depth)
         };
@@ -62,8 +59,8 @@ pub fn trace_light(
             light.relocated.push(radiance(placed.placement.position, settings.seed_for(Stream::Relocated, probe))?);
         }
         let sample_paths = SAMPLE_EFFORT * settings.samples;
-        light.samples = irradiance(&placed.samples, sample_paths.div_ceil(places.samples_per_probe));
-        light.checks = irradiance(&placed.checks, settings.samples.div_ceil(PATHS_PER_CHECK_PATH));
+        light.samples = irradiance(&placed.samples, sample_paths.div_ceil(places.samples_per_probe), depth);
+        light.checks = irradiance(&placed.checks, settings.samples.div_ceil(PATHS_PER_CHECK_PATH), prepared.whole());
         progress.advance(sample_paths.into())?;
         Ok(light)
     };
@@ -84,23 +81,15 @@ pub fn probe_radiance(
     progress: &Progress,
 ) -> Result<Sh> {
     let trace_run = |run: u32| {
-        let numbers = run * RUN..paths.min((run + 1) * RUN);
+        let (numbers, mut sums) = (run * RUN..paths.min((run + 1) * RUN), BeamSums::default());
         progress.advance(numbers.len() as u64)?;
-        let mut sum = Sh::ZERO;
-        for number in numbers {
-            tracer.add_probe_path(&mut sum, position, &mut Sampler::new(seed, number), depth);
-        }
-        Ok(sum)
+        tracer.add_probe_paths(&mut sums, position, seed, numbers, depth);
+        Ok(sums)
     };
-    let runs = paths.div_ceil(RUN);
-    let mut sums = [0.0; 27];
+    let (runs, mut sums) = (paths.div_ceil(RUN), BeamSums::default());
     for first in (0..runs).step_by(BATCH as usize) {
-        let batch = (first..runs.min(first + BATCH)).into_par_iter().map(trace_run).collect::<Result<Vec<Sh>>>()?;
-        for run in batch {
-            for (sum, &scalar) in sums.iter_mut().zip(run.scalars()) {
-                *sum += f64::from(scalar);
-            }
-        }
+        let batch = (first..runs.min(first + BATCH)).into_par_iter().map(trace_run).collect::<Result<Vec<_>>>()?;
+        batch.iter().for_each(|run| sums.append(run));
     }
-    Ok(Sh::from_scalars(sums.map(|sum| (sum / f64::from(paths)) as f32)))
+    Ok(sums.probe(paths))
 }
