@@ -25,12 +25,12 @@ pub fn point(index: u16, scramble: u64) -> [f32; 4] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::sampling::subseed;
 
     #[test]
     fn any_256_points_in_a_row_have_one_in_each_stratum() {
         for (seed, first) in [(1, 0), (2, 256), (3, 65_280)] {
-            let points: Vec<[f32; 4]> = (first..=first + 255).map(|index| point(index, subseed(seed, 0))).collect();
+            let points: Vec<[f32; 4]> =
+                (first..=first + 255).map(|index| point(index, 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(seed))).collect();
             let is_even = |stratum: &dyn Fn(&[f32; 4]) -> usize| {
                 let mut strata: Vec<usize> = points.iter().map(stratum).collect();
                 strata.sort_unstable();

@@ -7,10 +7,11 @@ use crate::trace::geometry::Geometry;
 
 /// Instances with fewer faces than this in all count just as their copies would.
 const FEW_IN_SCENE: u32 = 1 << 19;
-/// Otherwise a cell with more of their faces than this keeps only the largest, of those that are large.
-const FEW_IN_CELL: usize = 256;
+/// Otherwise a cell with more of their faces than this keeps only large ones, and at most so many of those.
+const FEW_IN_CELL: usize = 24;
+const MOST_KEPT: usize = 128;
 /// In cell faces.
-const LARGE: f32 = 1.0 / 256.0;
+const LARGE: f32 = 1.0 / 48.0;
 
 /// The solid faces that may be walls in `cell`, and the area of the others, in cell faces.
 pub fn faces_that_count(geometry: &Geometry, cell: Bounds) -> (Vec<u32>, f32) {
@@ -22,7 +23,7 @@ pub fn faces_that_count(geometry: &Geometry, cell: Bounds) -> (Vec<u32>, f32) {
         let all: f32 = instanced.iter().map(|&(area, _)| area).sum();
         instanced.retain(|&(area, _)| area >= LARGE);
         instanced.sort_by(|a, b| b.0.total_cmp(&a.0));
-        instanced.truncate(FEW_IN_CELL);
+        instanced.truncate(MOST_KEPT);
         left_out += all - instanced.iter().map(|&(area, _)| area).sum::<f32>();
     };
     let mut met = 0;
@@ -33,7 +34,7 @@ pub fn faces_that_count(geometry: &Geometry, cell: Bounds) -> (Vec<u32>, f32) {
         if is_crowded && face.number >= single_faces {
             instanced.push((face.area() / cell_face, face.number));
             met += 1;
-            if instanced.len() > 2 * FEW_IN_CELL {
+            if instanced.len() > 2 * MOST_KEPT {
                 thin_out(&mut instanced);
             }
         } else {
