@@ -1,5 +1,5 @@
-//! Four dimensions of an Owen-scrambled Sobol sequence (Burley, *Practical Hash-based Owen Scrambling*, 2020). It is put
-//! together from sobol_burley's parts, with tables in place of a loop over the index's bits.
+//! Four dimensions of an Owen-scrambled Sobol sequence (Burley, *Practical Hash-based Owen Scrambling*, 2020). It is
+//! put together from sobol_burley's parts, with tables in place of a loop over the index's bits.
 
 use std::sync::LazyLock;
 

@@ -1,6 +1,7 @@
 //! The scene's triangles as rays meet them: with sides, materials and opacity.
 //!
-//! A *face* is one appearance of a triangle. Faces are numbered: first those that appear once, and then each instance's.
+//! A *face* is one appearance of a triangle. Faces are numbered: first those that appear once, and then each
+//! instance's.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -108,7 +109,8 @@ impl<'a> Face<'a> {
         (0.5 * (b - a).cross(c - a)).length() as f32
     }
 
-    /// Its area, counted for far less the flatter it lies. The least weight keeps a scene with no wall from having none.
+    /// Its area, counted for far less the flatter it lies. The least weight keeps a scene with no wall from having
+    /// none.
     pub fn upright_area(self) -> f32 {
         const UPRIGHTNESS: i32 = 4;
         let up = self.normal().y;

@@ -39,8 +39,8 @@ fn brackets(transforms: &[Mat4], cuts: usize, are_instances: bool) -> String {
     .to_string()
 }
 
-/// `instances.toml` and `copies.toml`: turned, stretched, mirrored, sheared and flattened brackets, of too many triangles
-/// to be copied.
+/// `instances.toml` and `copies.toml`: turned, stretched, mirrored, sheared and flattened brackets, of too many
+/// triangles to be copied.
 fn both_ways() -> Folder {
     let shear = Mat4::from_cols(Vec4::X, Vec4::new(0.7, 1.0, 0.4, 0.0), Vec4::Z, Vec4::W);
     let mirror = Mat4::from_scale(Vec3::new(-1.0, 1.0, 1.0));

@@ -63,7 +63,8 @@ impl Embree {
     pub fn new(triangles: &[[Vec3; 3]], is_robust: bool) -> Self {
         let vertices = triangles.as_flattened();
         let indices: Vec<u32> = (0..vertices.len() as u32).collect();
-        // SAFETY: each buffer is made for, and filled with, so many items of 12 bytes. The scene holds on to the device.
+        // SAFETY: each buffer is made for, and filled with, so many items of 12 bytes. The scene holds on to the
+        // device.
         unsafe {
             let device = rtcNewDevice(null());
             assert!(!device.is_null(), "Embree did not start");

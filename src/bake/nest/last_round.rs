@@ -1,5 +1,6 @@
-//! The last round, which has the most paths. It adds samples to the pilot's where they matter and are noisy, and traces the checks, and
-//! the even grid's raw probes. Its *draft* is the finished set but for that light, so finishing needs no scene.
+//! The last round, which has the most paths. It adds samples to the pilot's where they matter and are noisy, and traces
+//! the checks, and the even grid's raw probes. Its *draft* is the finished set but for that light, so finishing needs
+//! no scene.
 
 use glam::Vec3;
 use rayon::prelude::*;

@@ -105,7 +105,8 @@ impl Default for Tally {
 }
 
 impl Tally {
-    /// A path that was picked with `density` gave the estimate `value`. Unguided, it would have had the density `plain`.
+    /// A path that was picked with `density` gave the estimate `value`. Unguided, it would have had the density
+    /// `plain`.
     pub fn add(&mut self, half: usize, direction: Vec3, value: f32, density: f32, plain: f32) {
         let (bin, if_certain) = bin_of(direction);
         self.halves[half % 2][bin] += value * value * density / if_certain * Vec2::new(1.0, plain / if_certain);

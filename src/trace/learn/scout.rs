@@ -1,7 +1,7 @@
 //! Finds foci, and tells which of them light a region.
 //!
-//! A path that has found far more light than usual may have passed a window, or met a patch of sun. Rays fan out from it
-//! until the light falls off. Either way they then land on a ring around the place, and the ring gives its ball.
+//! A path that has found far more light than usual may have passed a window, or met a patch of sun. Rays fan out from
+//! it until the light falls off. Either way they then land on a ring around the place, and the ring gives its ball.
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;

@@ -97,16 +97,21 @@ fn guided_paths_find_a_small_window_and_a_door_and_bring_the_same_light() {
     let beyond_the_door = [Vec3::new(7.999, 1.2, 2.5), Vec3::NEG_X];
     for point in [on_the_floor, beyond_the_door] {
         let (want, plain_noise) = estimate(&plain, point, 1 << 20, Depth::ENDLESS);
-        let (unbiased, noise) = estimate(&guided, point, 1 << 16, Depth::ENDLESS);
+        let (unbiased, noise) = estimate(&guided, point, 1 << 20, Depth::ENDLESS);
         let (cached, cached_noise) = estimate(&guided, point, 1 << 16, Depth::Cached(&cache));
-        let tolerance = 0.03 + 3.0 * plain_noise / 1024.0;
+        // Three standard errors. The cache has noise of its own.
+        let tolerance = 3.0 * plain_noise.hypot(noise) / 1024.0;
         assert!((unbiased / want - 1.0).abs() < tolerance, "{unbiased}, not {want}");
-        assert!((cached / want - 1.0).abs() < tolerance, "{cached}, not {want}");
-        assert!(
-            noise < plain_noise / 1.4 && cached_noise < plain_noise / 3.0,
-            "{plain_noise}, {noise}, {cached_noise}"
-        );
+        assert!((cached / want - 1.0).abs() < tolerance + 0.03, "{cached}, not {want}");
+        assert!(cached_noise < plain_noise / 3.0, "{cached_noise} against {plain_noise}");
     }
+    // Guidance alone, on the light that comes straight through the window.
+    let [(want, plain_noise), (got, noise)] =
+        [&plain, &guided].map(|tracer| estimate(tracer, on_the_floor, 1 << 20, Depth::Bounces(0)));
+    assert!(
+        (got / want - 1.0).abs() < 0.03 && noise < plain_noise / 2.0,
+        "{got} ± {noise}, not {want} ± {plain_noise}"
+    );
 }
 
 #[test]

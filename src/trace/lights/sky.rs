@@ -24,7 +24,8 @@ pub struct Sky {
     odds: Option<Odds>,
 }
 
-/// They cover only the light above the mean, since bounces find the rest well (Karlík et al., *MIS Compensation*, 2019).
+/// They cover only the light above the mean, since bounces find the rest well (Karlík et al., *MIS Compensation*,
+/// 2019).
 struct Odds {
     rows: Distribution,
     columns: Vec<Distribution>,

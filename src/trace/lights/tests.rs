@@ -121,10 +121,11 @@ fn points_on_emitters_cover_their_solid_angle_with_the_density_that_a_hit_is_giv
         for mut sampler in (0..samples).map(|index| Sampler::new(3, index)) {
             let u = sampler.stratified()[0];
             let (_, sample) = lights.emitters.sample(&geometry, &shortlist, point, u, &mut sampler).unwrap();
-            let hit = geometry.trace(&Ray::new(Vec3::ZERO, sample.incident.direction), 0).unwrap();
-            let density = lights.emitters.density(&geometry, &shortlist, point, sample.incident.direction, &hit);
-            // Beside an edge, the ray may meet the next strip.
-            mismatches += u32::from(!hit.front || (density / sample.density - 1.0).abs() > 1e-3);
+            let direction = sample.incident.direction;
+            let hit = geometry.trace(&Ray::new(Vec3::ZERO, direction), 0).filter(|hit| hit.front);
+            let density = hit.map_or(0.0, |hit| lights.emitters.density(&geometry, &shortlist, point, direction, &hit));
+            // Beside an edge, the ray may meet the next strip, or pass the last.
+            mismatches += u32::from((density / sample.density - 1.0).abs() > 1e-3);
             solid_angle += 1.0 / sample.density / samples as f32;
         }
         assert!(lights.emitters.tree.count() <= 1 << 17);

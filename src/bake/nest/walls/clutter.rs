@@ -1,4 +1,5 @@
-//! Leaves a forest's leaves out of the search for walls. Instances can bring far more faces than could be cut by planes.
+//! Leaves a forest's leaves out of the search for walls. Instances can bring far more faces than could be cut by
+//! planes.
 
 use glam::Vec2;
 
