@@ -44,6 +44,9 @@ trait Tracer {
     fn is_blocked(&self, ray: &Ray) -> bool;
 }
 
+/// A tracer, and the seconds that building it took.
+type Built = (f64, Box<dyn Tracer>);
+
 impl Tracer for Bvh {
     fn nearest(&self, ray: &Ray) -> Option<f32> {
         self.nearest(ray, |_| true).map(|hit| hit.distance)
@@ -127,7 +130,7 @@ fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
 fn compare(path: &str) -> Result<(), String> {
     let triangles = read(path)?;
     let [bounces, shadows] = rays(&triangles);
-    let tracers: [(&str, (f64, Box<dyn Tracer>)); 4] = [
+    let tracers: [(&str, Built); 4] = [
         ("tetraprobe", seconds(|| Box::new(Bvh::new(&triangles)) as _)),
         ("Embree, robust", seconds(|| Box::new(embree::Embree::new(&triangles, true)) as _)),
         ("Embree", seconds(|| Box::new(embree::Embree::new(&triangles, false)) as _)),
