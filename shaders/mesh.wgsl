@@ -16,7 +16,7 @@ struct Vertex {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
-    @location(3) color: vec3f,
+    @location(3) color: vec4f,
     // Near the eye it is more precise than the position.
     @location(4) from_eye: vec3f,
     // 1 in a mirror image, whose front sides are wound the other way.
@@ -28,7 +28,7 @@ fn vertex(
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
-    @location(3) color: vec3f,
+    @location(3) color: vec4f,
     @location(4) x_axis: vec3f,
     @location(5) y_axis: vec3f,
     @location(6) z_axis: vec3f,
@@ -53,6 +53,6 @@ fn map_uv(uv: vec2f, texture: u32) -> vec2f {
     return vec2f(dot(material.uv_rows[2u * texture].xyz, vec3f(uv, 1.0)), dot(material.uv_rows[2u * texture + 1u].xyz, vec3f(uv, 1.0)));
 }
 
-fn is_cut_out(uv: vec2f) -> bool {
-    return material.opacity * textureSample(opacity_texture, opacity_sampler, map_uv(uv, 2u)).a < material.cutoff;
+fn is_cut_out(in: Vertex) -> bool {
+    return material.opacity * in.color.a * textureSample(opacity_texture, opacity_sampler, map_uv(in.uv, 2u)).a < material.cutoff;
 }

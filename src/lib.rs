@@ -35,7 +35,10 @@ mod io;
 mod lighting;
 mod limits;
 mod math;
+mod memory;
+mod open;
 mod packed;
+mod panics;
 mod probes;
 mod progress;
 #[cfg(feature = "gpu")]

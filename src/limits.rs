@@ -1,10 +1,14 @@
-//! Sizes past which input is refused before anything is allocated for it. `docs/scenes.md` lists them.
+//! Sizes past which input is refused before anything is allocated for it. `docs/formats.md` lists them.
 
 pub const FILE_BYTES: u64 = 8 << 30;
 /// Triangles that are stored, and those that appear, with every instance.
 pub const TRIANGLES: usize = 100_000_000;
 pub const PLACED_TRIANGLES: usize = 1_000_000_000;
 pub const INSTANCES: usize = 1 << 24;
+/// Bytes that one Draco or meshopt stream unpacks to.
+pub const UNPACKED_GEOMETRY: u64 = 4 << 30;
+/// Bytes of an FBX file's arrays and objects, once they are unpacked.
+pub const FBX_BYTES: u64 = 16 << 30;
 /// Pixels along one side of an image that is read.
 pub const IMAGE_SIDE: u32 = 32_768;
 /// Bytes of one decoded image. A 16K environment in 32-bit RGBA takes half of this.
@@ -27,4 +31,4 @@ pub const LIVE_LIGHTS: usize = 4096;
 /// Levels of a glTF file's tree of nodes.
 pub const NODE_DEPTH: usize = 1024;
 /// Elements of a glTF accessor that has no data but its sparse values.
-pub const SPARSE_ELEMENTS: u64 = 1 << 24;
+pub const SPARSE_ELEMENTS: usize = 1 << 24;

@@ -34,7 +34,8 @@ fn light_from(light: DirectLight, point: Point) -> vec3f {
         let range = max(distance(light.origin, point.position), 1e-10);
         toward = (light.origin - point.position) / range;
         let fade = saturate(light.cone_offset - dot(light.cone_axis, toward)) / range;
-        arriving *= fade * fade;
+        let share = range * light.inverse_reach;
+        arriving *= fade * fade * saturate(1.0 - share * share * share * share);
     }
     arriving *= max(dot(point.normal, toward), 0.0);
     let is_in_range = point.from_eye >= light.range.x && point.from_eye < light.range.y;

@@ -58,7 +58,7 @@ fn may_reach(light: DirectLight, ball: Ball) -> bool {
     }
     // Across the ball, the direction from the lamp changes by less than twice its radius over its range.
     let most_fade = light.cone_offset + (dot(light.cone_axis, offset) + 2.0 * ball.radius * length(light.cone_axis)) / range;
-    return most_fade > 0.0 && !is_hidden(light, ball);
+    return most_fade > 0.0 && (range - ball.radius) * light.inverse_reach < 1.0 && !is_hidden(light, ball);
 }
 
 @fragment

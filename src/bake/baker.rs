@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::light::{probe_work, trace_light};
+use super::needs::{self, Growth};
 use super::nest::{Goal, Rounds};
 use super::part::Part;
 use super::place::{PLACE_WORK, Places, layout, place};
@@ -20,6 +21,10 @@ use crate::progress::Progress;
 use crate::scene::Up;
 use crate::trace::Tracer;
 
+/// Raise it whenever the same files and settings come to give other light, so that no shard or checkpoint of an earlier
+/// build is mixed with a later one's.
+const LIGHT_REVISION: u32 = 2;
+
 #[derive(Clone)]
 pub struct Baker<'a> {
     tracer: &'a Tracer,
@@ -33,6 +38,7 @@ impl<'a> Baker<'a> {
     pub fn new(tracer: &'a Tracer, settings: BakeSettings) -> Result<Self> {
         ensure!((1..=limits::SAMPLES).contains(&settings.samples), "samples must be from 1 to {}", limits::SAMPLES);
         let goal = layout::goal(&tracer.scene, &settings)?;
+        needs::check_scattering(&tracer.scene, &settings)?;
         Ok(Self { goal, ..Self::on_layout(tracer, layout::choose(tracer, &settings)?, settings) })
     }
 
@@ -53,22 +59,55 @@ impl<'a> Baker<'a> {
         Rounds::new(self.tracer, *grid, self.goal, self.settings, progress)
     }
 
+    /// Refuses a shard of this bake that the machine has no room for. An adaptive nest is checked as it grows.
+    pub(super) fn check_memory(&self, shard: Shard) -> Result<()> {
+        if self.goal.is_some() { Ok(()) } else { needs::check_bake(&self.layout, &self.settings, shard) }
+    }
+
+    /// Bakes a nest, and shows its rounds to `watch` after each pilot.
+    pub(super) fn run_rounds(&self, progress: &Progress, watch: impl FnMut(&Rounds)) -> Result<ProbeSet> {
+        self.finish_rounds(&mut self.rounds(progress)?, progress, watch)
+    }
+
+    /// The same, from wherever `rounds` stand.
+    pub fn finish_rounds(
+        &self,
+        rounds: &mut Rounds,
+        progress: &Progress,
+        mut watch: impl FnMut(&Rounds),
+    ) -> Result<ProbeSet> {
+        let (mut growth, mut room) = (Growth::default(), Ok(()));
+        let set = rounds.complete(progress, |rounds| {
+            watch(rounds);
+            if let Err(error) = growth.check(self.goal, &rounds.round) {
+                room = Err(error);
+                progress.cancel();
+            }
+        });
+        room.and(set)
+    }
+
     pub fn run(&self, progress: &Progress) -> Result<ProbeSet> {
+        self.check_memory(Shard::WHOLE)?;
         if self.bakes_a_nest() {
-            return self.rounds(progress)?.complete(progress, |_| ());
+            return self.run_rounds(progress, |_| ());
         }
         let mut part = self.start(Shard::WHOLE);
         self.complete(&mut part, progress, |_| ())?;
         part.into_set()
     }
 
-    /// Covers all that the light depends on, but not where the scene's files lie.
+    /// Covers all that the light depends on, but not where the scene's files lie. Whatever shapes a scene and is said
+    /// in none of its files must be named here.
     pub(super) fn fingerprint(&self) -> u64 {
-        let scene = &self.tracer.scene;
+        let Self { tracer, settings, layout, goal } = self;
+        let scene = &tracer.scene;
+        let program = (env!("CARGO_PKG_VERSION"), LIGHT_REVISION);
         let builtin = if scene.files.is_empty() { scene.name.as_str() } else { "" };
-        let up = if scene.up == Up::Z { "z up" } else { "" };
-        let facts = format!("{} {builtin}{up} {:?} {:?}", env!("CARGO_PKG_VERSION"), scene.bounds(), self.settings);
-        let own = [facts.as_bytes(), bytemuck::cast_slice(&self.layout.positions())].map(crc32fast::hash);
+        let meshes = (builtin, scene.up == Up::Z, scene.origin, scene.bounds(), scene.triangle_count());
+        let facts = format!("{program:?} {meshes:?} {settings:?} {goal:?} {:?}", layout.grid());
+        let scattered = if layout.grid().is_some() { Vec::new() } else { layout.positions() };
+        let own = [facts.as_bytes(), bytemuck::cast_slice(&scattered)].map(crc32fast::hash);
         own.iter().chain(&scene.checksums).fold(0, |all, &checksum| subseed(all, checksum.into()))
     }
 
@@ -90,31 +129,27 @@ impl<'a> Baker<'a> {
         (probe_work(&self.settings) + if self.settings.raw { 0 } else { PLACE_WORK }) * probes as u64
     }
 
-    /// Bakes what is left of `part`, and shows it to `pause` after each step. Places are quick to find again, so a part
-    /// keeps only those of the probes that have their light.
+    /// Bakes what is left of `part`, and shows it to `pause` after each step.
     pub(super) fn complete(&self, part: &mut Part, progress: &Progress, mut pause: impl FnMut(&Part)) -> Result<()> {
-        let left = part.probes_left();
-        progress.expect(self.work(left.len()));
-        let places = place(self.tracer, &self.layout, &self.settings, left.clone(), progress)?;
-        self.light_in_steps(&places, left, progress, |probes, light| {
-            places.add_to(&mut part.structure, probes);
-            part.light.append(light);
+        self.light_in_steps(part.probes_left(), progress, |places, probes, light| {
+            part.add(places, probes, light);
             pause(part);
         })
     }
 
-    /// Hands over the light of `probes` in order, a few probes at a time.
-    fn light_in_steps(
+    /// Places `probes`, and hands over their light in order, a few probes at a time.
+    pub(super) fn light_in_steps(
         &self,
-        places: &Places,
         probes: Range<usize>,
         progress: &Progress,
-        mut take: impl FnMut(Range<usize>, ProbeLight),
+        mut take: impl FnMut(&Places, Range<usize>, ProbeLight),
     ) -> Result<()> {
         let Self { tracer, settings, layout, .. } = self;
+        progress.expect(self.work(probes.len()));
+        let places = &place(tracer, layout, settings, probes.clone(), progress)?;
         if let Some(paint) = tracer.scene.painted {
             progress.advance(self.work(probes.len()))?;
-            take(probes.clone(), ProbeLight::raw(probes.map(|probe| paint(settings.seed, probe)).collect()));
+            take(places, probes.clone(), ProbeLight::raw(probes.map(|probe| paint(settings.seed, probe)).collect()));
             return Ok(());
         }
         if probes.is_empty() {
@@ -124,7 +159,7 @@ impl<'a> Baker<'a> {
         progress.expect(Prepared::work(count, settings));
         let prepared = Prepared::new(tracer, &layout.positions(), count, settings, progress)?;
         for step in steps(probes, probe_work(settings)) {
-            take(step.clone(), trace_light(&prepared, places, step, settings, progress)?);
+            take(places, step.clone(), trace_light(&prepared, places, step, settings, progress)?);
         }
         Ok(())
     }

@@ -1,51 +1,110 @@
-//! The file in which a bake keeps what it has done.
+//! What a bake has done, and the file in which it keeps that.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::share::Shard;
 use crate::error::Result;
+use crate::io::kind::Kind;
 
 /// A bake works at least this many times as long as it takes to save a checkpoint.
 const WORK_PER_SAVE: u32 = 20;
 
+/// The light that a bake has traced so far.
+pub trait Work: Sized + Send + 'static {
+    fn load(path: &Path) -> Result<Self>;
+    fn save(&self, path: &Path) -> Result<()>;
+    /// Its bake's fingerprint, and its shard.
+    fn owner(&self) -> (u64, Shard);
+    fn is_empty(&self) -> bool;
+}
+
+/// Saves a running bake from any thread, whatever the bake is doing.
+pub type Rescue = Box<dyn FnOnce() -> Result<Rescued> + Send>;
+
+#[derive(Debug, PartialEq)]
+pub enum Rescued {
+    Saved(PathBuf),
+    NothingYet,
+    /// The bake has written its result.
+    Ended,
+}
+
+struct State<T> {
+    work: T,
+    has_ended: bool,
+}
+
 /// Its name holds the bake's fingerprint, so a bake with other settings neither takes it nor writes over it.
-pub struct Checkpoint<'a> {
+pub struct Checkpoint<'a, T> {
     path: &'a Path,
     interval: Duration,
     due: Instant,
     note: &'a dyn Fn(&str),
+    state: Arc<Mutex<State<T>>>,
 }
 
-impl<'a> Checkpoint<'a> {
-    /// `note` tells the user of a checkpoint that is taken up, or that fails.
-    pub fn new(path: &'a Path, interval: Duration, note: &'a dyn Fn(&str)) -> Self {
-        Self { path, interval, due: Instant::now() + interval, note }
+fn lock<T>(state: &Mutex<State<T>>) -> MutexGuard<'_, State<T>> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a, T: Work> Checkpoint<'a, T> {
+    /// Goes on from what an earlier run of the same bake has done, or else from `blank`. `note` tells the user of a
+    /// checkpoint that is taken up, or that fails.
+    pub fn open(path: &'a Path, blank: T, interval: Duration, note: &'a dyn Fn(&str)) -> Self {
+        let work = match path.exists().then(|| T::load(path)) {
+            Some(Ok(saved)) if saved.owner() == blank.owner() => {
+                note(&format!("going on from {}", path.display()));
+                saved
+            }
+            Some(Err(error)) => {
+                note(&format!("warning: {error}; starting over"));
+                // What is damaged past recognition would not be written over.
+                if matches!(Kind::of(path), Ok(None)) {
+                    let _ = std::fs::remove_file(path);
+                }
+                blank
+            }
+            _ => blank,
+        };
+        let state = Arc::new(Mutex::new(State { work, has_ended: false }));
+        Self { path, interval, due: Instant::now() + interval, note, state }
     }
 
-    /// What an earlier run has done, if it `is_own`.
-    pub fn resume<T>(&self, load: impl Fn(&Path) -> Result<T>, is_own: impl Fn(&T) -> bool) -> Option<T> {
-        match self.path.exists().then(|| load(self.path))? {
-            Ok(saved) if is_own(&saved) => {
-                (self.note)(&format!("going on from {}", self.path.display()));
-                Some(saved)
-            }
-            Ok(_) => None,
-            Err(error) => {
-                (self.note)(&format!("warning: {error}; starting over"));
-                None
-            }
-        }
+    /// A rescue waits for `change`, so that must be brief.
+    pub fn with<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
+        change(&mut lock(&self.state).work)
     }
 
     /// A bake goes on even if that fails.
-    pub fn save_if_due(&mut self, save: impl FnOnce(&Path) -> Result<()>) {
+    pub fn save_if_due(&mut self) {
         let start = Instant::now();
         if start < self.due {
             return;
         }
-        if let Err(error) = save(self.path) {
+        if let Err(error) = self.with(|work| work.save(self.path)) {
             (self.note)(&format!("warning: {error}"));
         }
         self.due = Instant::now() + self.interval.max(WORK_PER_SAVE * start.elapsed());
+    }
+
+    pub fn rescue(&self) -> Rescue {
+        let (state, path) = (self.state.clone(), self.path.to_owned());
+        Box::new(move || match &*lock(&state) {
+            State { has_ended: true, .. } => Ok(Rescued::Ended),
+            State { work, .. } if work.is_empty() => Ok(Rescued::NothingYet),
+            State { work, .. } => work.save(&path).map(|()| Rescued::Saved(path)),
+        })
+    }
+
+    /// Lets `write` write the bake's result, and then removes the checkpoint. A rescue waits for both.
+    pub fn end<R>(&self, write: impl FnOnce(&mut T) -> Result<R>) -> Result<R> {
+        let mut state = lock(&self.state);
+        let result = write(&mut state.work)?;
+        state.has_ended = true;
+        // A short bake never wrote it, and one that is left behind does no harm.
+        let _ = std::fs::remove_file(self.path);
+        Ok(result)
     }
 }

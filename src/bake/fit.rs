@@ -1,5 +1,6 @@
 //! The coefficients that one look-up blends. The `lighting` module has the methods.
 
+use super::needs;
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::lighting::{Finish, Lighting};
@@ -14,7 +15,13 @@ pub struct FitTarget {
     pub finish: Finish,
 }
 
+/// As [`Lighting::new`], unless the machine has no room for that.
+pub fn lighting(probes: &ProbeSet, mode: Mode, finish: Finish) -> Result<Lighting> {
+    needs::check_lighting(probes, mode, finish)?;
+    Lighting::new(probes, mode, finish)
+}
+
 /// The light that a shader would give: fitted under the mode's own weights, and rounded as the storage rounds.
 pub fn fit(probes: &ProbeSet, target: FitTarget) -> Result<Lighting> {
-    Ok(Lighting::new(probes, target.mode, target.finish)?.stored_as(target.storage))
+    Ok(lighting(probes, target.mode, target.finish)?.stored_as(target.storage))
 }

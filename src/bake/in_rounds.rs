@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use super::Outcome;
 use super::baker::Baker;
-use super::checkpoint::Checkpoint;
+use super::checkpoint::{Checkpoint, Work};
 use super::journal::{Entry, Journal, join};
+use super::needs::Growth;
 use super::nest::{self, Rounds};
 use super::share::{STEP_WORK, Shard};
 use crate::error::{Error, Result, ensure};
@@ -19,22 +20,27 @@ pub struct Run<'a> {
     /// The folder in which shards hand each other their rounds.
     pub exchange: Option<&'a Path>,
     pub output: &'a Path,
-    pub journal: Journal,
-    pub checkpoint: Checkpoint<'a>,
+    pub fingerprint: u64,
+    pub checkpoint: Checkpoint<'a, Journal>,
 }
 
 impl Run<'_> {
     pub fn complete(&mut self, baker: &Baker, progress: &Progress) -> Result<Outcome> {
         let mut rounds = baker.rounds(progress)?;
+        let mut growth = Growth::default();
         while rounds.round.draft.is_none() {
+            growth.check(baker.goal, &rounds.round)?;
             let results = match self.exchange.zip(self.shard) {
                 Some((folder, shard)) => self.exchange_round(&rounds, folder, shard, progress)?,
                 None => Some(join(&[&self.trace(&rounds, Shard::WHOLE, progress)?])?),
             };
-            let Some(results) = results else { return Ok(Outcome::Waiting { round: rounds.round.number + 1 }) };
+            let Some(results) = results else {
+                return self.checkpoint.end(|_| Ok(Outcome::Waiting { round: rounds.round.number + 1 }));
+            };
             ensure!(results.len() == rounds.round.jobs.numbers(), "the saved light is of another bake");
             rounds.advance(&results, progress)?;
         }
+        growth.check(baker.goal, &rounds.round)?;
         let shard = self.shard.unwrap_or(Shard::WHOLE);
         let paths = |block| rounds.round.jobs.paths(block);
         progress.expect_only(shard.blocks(rounds.round.jobs.blocks()).map(paths).sum());
@@ -42,31 +48,34 @@ impl Run<'_> {
         match (self.shard, rounds.round.draft) {
             (None, Some(draft)) => {
                 let set = nest::finish(draft, &join(&[&entry])?)?;
-                set.save(self.output)?;
+                self.checkpoint.end(|_| set.save(self.output))?;
                 Ok(Outcome::Whole(set.into()))
             }
             (_, draft) => {
                 let draft = draft.filter(|_| shard.number == 1);
-                Journal { entries: vec![entry], draft, is_finished: true, ..self.blank(shard) }.save(self.output)?;
+                let finished = Journal { entries: vec![entry], draft, is_finished: true, ..self.blank(shard) };
+                self.checkpoint.end(|_| finished.save(self.output))?;
                 Ok(Outcome::Shard)
             }
         }
     }
 
     fn blank(&self, shard: Shard) -> Journal {
-        Journal::new(self.journal.fingerprint, shard)
+        Journal::new(self.fingerprint, shard)
     }
 
     /// Traces what the journal lacks of a shard's share of the present round.
     fn trace(&mut self, rounds: &Rounds, shard: Shard, progress: &Progress) -> Result<Entry> {
         let (jobs, checksum) = (&rounds.round.jobs, rounds.round.jobs.checksum());
-        let (entries, all_blocks) = (&mut self.journal.entries, jobs.blocks() as u32);
-        let place = entries.iter().position(|entry| entry.checksum == checksum).unwrap_or_else(|| {
-            entries.push(Entry { checksum, all_blocks, blocks: Vec::new() });
-            entries.len() - 1
+        let (place, blocks_done) = self.checkpoint.with(|Journal { entries, .. }| {
+            let place = entries.iter().position(|entry| entry.checksum == checksum).unwrap_or_else(|| {
+                entries.push(Entry { checksum, all_blocks: jobs.blocks() as u32, blocks: Vec::new() });
+                entries.len() - 1
+            });
+            (place, entries[place].blocks.len())
         });
         let own: Vec<usize> = shard.blocks(jobs.blocks()).collect();
-        let (done, mut left) = own.split_at(entries[place].blocks.len().min(own.len()));
+        let (done, mut left) = own.split_at(blocks_done.min(own.len()));
         progress.advance(done.iter().map(|&block| jobs.paths(block)).sum())?;
         while !left.is_empty() {
             let mut work = 0;
@@ -76,10 +85,11 @@ impl Run<'_> {
             });
             let step;
             (step, left) = left.split_at(within_step.count().max(1));
-            self.journal.entries[place].blocks.extend(rounds.trace(step, progress)?);
-            self.checkpoint.save_if_due(|path| self.journal.save(path));
+            let blocks = rounds.trace(step, progress)?;
+            self.checkpoint.with(|journal| journal.entries[place].blocks.extend(blocks));
+            self.checkpoint.save_if_due();
         }
-        Ok(self.journal.entries[place].clone())
+        Ok(self.checkpoint.with(|journal| journal.entries[place].clone()))
     }
 
     /// Leaves this shard's share of the round in the folder, and returns the whole round if all shares are there.
@@ -90,7 +100,7 @@ impl Run<'_> {
         shard: Shard,
         progress: &Progress,
     ) -> Result<Option<Vec<f32>>> {
-        let (fingerprint, round) = (self.journal.fingerprint, rounds.round.number + 1);
+        let (fingerprint, round) = (self.fingerprint, rounds.round.number + 1);
         let path_of = |number: u32| folder.join(format!("{fingerprint:016x}-round{round}-{number}of{}", shard.count));
         if !path_of(shard.number).exists() {
             let entries = vec![self.trace(rounds, shard, progress)?];

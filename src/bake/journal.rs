@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use super::checkpoint::Work;
 use super::nest::jobs::Block;
 use super::share::Shard;
 use crate::error::{Result, ensure};
@@ -42,28 +43,6 @@ impl Journal {
         sections.has(ROUNDS)
     }
 
-    pub fn save(&self, path: &Path) -> Result<()> {
-        io::output::write_with(path, |out| {
-            let mut file = Writer::new(out, NEST_VERSION)?;
-            let Shard { number, count } = self.shard;
-            file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.is_finished.into()])?;
-            let head = |entry: &Entry| [entry.checksum, entry.all_blocks, entry.blocks.len() as u32];
-            file.section_from(ROUNDS, self.entries.iter().map(head))?;
-            let blocks = || self.entries.iter().flat_map(|entry| &entry.blocks);
-            file.section(*b"JLEN", &blocks().map(|block| block.len() as u32).collect::<Vec<_>>())?;
-            file.section(*b"JNUM", &blocks().flatten().copied().collect::<Vec<_>>())?;
-            if let Some(draft) = &self.draft {
-                native::write_set(&mut file, draft)?;
-            }
-            file.finish()
-        })
-    }
-
-    pub fn load(path: &Path) -> Result<Self> {
-        let bytes = io::read(path)?;
-        Sections::read(&bytes).and_then(|sections| Self::read(&sections)).map_err(|error| error.in_file(path))
-    }
-
     pub fn read(sections: &Sections) -> Result<Self> {
         let (shard, fingerprint, is_finished) = Shard::read(sections)?;
         let heads: Vec<[u32; 3]> = sections.list(ROUNDS)?;
@@ -82,6 +61,38 @@ impl Journal {
         }
         let draft = sections.has(native::COEFFICIENTS).then(|| native::read_set(sections)).transpose()?;
         Ok(Self { fingerprint, shard, entries, draft, is_finished })
+    }
+}
+
+impl Work for Journal {
+    fn owner(&self) -> (u64, Shard) {
+        (self.fingerprint, self.shard)
+    }
+
+    fn is_empty(&self) -> bool {
+        self.entries.iter().all(|entry| entry.blocks.is_empty())
+    }
+
+    fn save(&self, path: &Path) -> Result<()> {
+        io::output::write_with(path, |out| {
+            let mut file = Writer::new(out, NEST_VERSION)?;
+            let Shard { number, count } = self.shard;
+            file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.is_finished.into()])?;
+            let head = |entry: &Entry| [entry.checksum, entry.all_blocks, entry.blocks.len() as u32];
+            file.section_from(ROUNDS, self.entries.iter().map(head))?;
+            let blocks = || self.entries.iter().flat_map(|entry| &entry.blocks);
+            file.section(*b"JLEN", &blocks().map(|block| block.len() as u32).collect::<Vec<_>>())?;
+            file.section(*b"JNUM", &blocks().flatten().copied().collect::<Vec<_>>())?;
+            if let Some(draft) = &self.draft {
+                native::write_set(&mut file, draft)?;
+            }
+            file.finish()
+        })
+    }
+
+    fn load(path: &Path) -> Result<Self> {
+        let bytes = io::read_back(path)?;
+        Sections::read(&bytes).and_then(|sections| Self::read(&sections)).map_err(|error| error.in_file(path))
     }
 }
 

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::journal::{Journal, join};
-use super::nest;
 use super::part::Part;
 use super::share::Shard;
+use super::{needs, nest};
 use crate::error::{Error, Result};
 use crate::io;
 use crate::probes::ProbeSet;
@@ -44,6 +44,7 @@ fn load(path: &Path) -> Result<Loaded> {
 }
 
 pub fn merge(paths: &[PathBuf]) -> Result<ProbeSet> {
+    needs::check_merge(paths)?;
     let mut parts = paths.iter().map(|path| Ok((path, load(path)?))).collect::<Result<Vec<_>>>()?;
     // The bake that most shards are of is the one that was meant.
     let (bake, mut votes) = (|part: &Loaded| (part.fingerprint, part.shard.count), HashMap::new());
@@ -98,6 +99,7 @@ fn put_together(contents: impl Iterator<Item = Content>) -> Result<ProbeSet> {
     match (whole, journals.first_mut().and_then(|first| first.draft.take())) {
         (Some(whole), None) => whole.into_set(),
         (None, Some(draft)) => {
+            needs::check_finishing(&draft)?;
             nest::finish(draft, &join(&journals.iter().flat_map(|journal| &journal.entries).collect::<Vec<_>>())?)
         }
         _ => Err(damaged("the shards do not fit each other")),

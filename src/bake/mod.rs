@@ -12,12 +12,13 @@
 //! bytes are the same for any number of threads, and however the work is shared out.
 
 mod baker;
-mod checkpoint;
+pub mod checkpoint;
 pub mod fit;
 mod in_rounds;
 mod journal;
 pub mod light;
 pub mod merge;
+pub mod needs;
 pub mod nest;
 mod part;
 pub mod place;
@@ -51,6 +52,7 @@ pub(crate) enum Outcome {
 
 /// Bakes the scene's probes on all the threads of the current rayon pool.
 pub fn bake(scene: &Scene, settings: &BakeSettings) -> Result<ProbeSet> {
+    needs::check_tracer(scene)?;
     Baker::new(&Tracer::new(scene), *settings)?.run(&Progress::default())
 }
 

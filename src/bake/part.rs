@@ -4,6 +4,8 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::checkpoint::Work;
+use super::place::Places;
 use super::share::Shard;
 use crate::error::Result;
 use crate::io;
@@ -40,6 +42,15 @@ impl Part {
         left.start == left.end && self.bricks.len() == self.shard.share(cells).len()
     }
 
+    /// Adds the light of the next `probes`. Places are quick to find again, so a part keeps only those of the probes
+    /// that have their light.
+    pub fn add(&mut self, places: &Places, probes: Range<usize>, light: ProbeLight) {
+        // A list that grew by doubling could take twice the room.
+        self.light.raw.reserve_exact(self.probes_left().len());
+        places.add_to(&mut self.structure, probes);
+        self.light.append(light);
+    }
+
     /// Adds the shard that follows this one.
     pub fn append(&mut self, next: Self) {
         self.structure.relocations.extend(next.structure.relocations);
@@ -59,7 +70,30 @@ impl Part {
         ProbeSet::new(structure.into(), self.light, self.recipe)
     }
 
-    pub fn save(&self, path: &Path) -> Result<()> {
+    pub fn read(sections: &Sections) -> Result<Self> {
+        let (shard, fingerprint, raw) = Shard::read(sections)?;
+        let lengths: Vec<usize> = sections.list::<u32>(*b"BLEN")?.into_iter().map(|length| length as usize).collect();
+        let mut nodes = sections.list::<Texel>(*b"BNOD")?.into_iter();
+        if lengths.iter().sum::<usize>() != nodes.len() {
+            return Err(damaged("its sections do not fit each other"));
+        }
+        let bricks = lengths.into_iter().map(|length| nodes.by_ref().take(length).collect()).collect();
+        let (mut structure, mut light, recipe) = native::read_raw(sections)?;
+        native::read_finishing(sections, &mut structure, &mut light)?;
+        Ok(Self { structure, bricks, light, recipe, raw, fingerprint, shard })
+    }
+}
+
+impl Work for Part {
+    fn owner(&self) -> (u64, Shard) {
+        (self.fingerprint, self.shard)
+    }
+
+    fn is_empty(&self) -> bool {
+        self.light.raw.is_empty()
+    }
+
+    fn save(&self, path: &Path) -> Result<()> {
         io::output::write_with(path, |out| {
             let mut file = Writer::new(out, FIRST_VERSION)?;
             let Shard { number, count } = self.shard;
@@ -72,21 +106,8 @@ impl Part {
         })
     }
 
-    pub fn load(path: &Path) -> Result<Self> {
-        let bytes = io::read(path)?;
+    fn load(path: &Path) -> Result<Self> {
+        let bytes = io::read_back(path)?;
         Sections::read(&bytes).and_then(|sections| Self::read(&sections)).map_err(|error| error.in_file(path))
-    }
-
-    pub fn read(sections: &Sections) -> Result<Self> {
-        let (shard, fingerprint, raw) = Shard::read(sections)?;
-        let lengths: Vec<usize> = sections.list::<u32>(*b"BLEN")?.into_iter().map(|length| length as usize).collect();
-        let mut nodes = sections.list::<Texel>(*b"BNOD")?.into_iter();
-        if lengths.iter().sum::<usize>() != nodes.len() {
-            return Err(damaged("its sections do not fit each other"));
-        }
-        let bricks = lengths.into_iter().map(|length| nodes.by_ref().take(length).collect()).collect();
-        let (mut structure, mut light, recipe) = native::read_raw(sections)?;
-        native::read_finishing(sections, &mut structure, &mut light)?;
-        Ok(Self { structure, bricks, light, recipe, raw, fingerprint, shard })
     }
 }

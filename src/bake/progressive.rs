@@ -1,6 +1,7 @@
 //! A bake that can be watched as it goes.
 
 use super::baker::Baker;
+use super::share::Shard;
 use crate::error::Result;
 use crate::probes::ProbeSet;
 use crate::progress::Progress;
@@ -13,6 +14,7 @@ const EARLY_PASS: (u32, u32) = (8, 256);
 impl Baker<'_> {
     /// Shows ever better light: a raw preview, and then each round of a nest. The last is what [`Self::run`] gives.
     pub fn run_in_passes(&self, progress: &Progress, mut show: impl FnMut(ProbeSet)) -> Result<()> {
+        self.check_memory(Shard::WHOLE)?;
         let pass = |samples: u32, raw: bool| {
             let mut pass = self.clone();
             (pass.settings.samples, pass.settings.raw) = (samples, raw);
@@ -24,7 +26,7 @@ impl Baker<'_> {
         let raw = preview.light.raw.clone();
         show(preview);
         let last = if self.bakes_a_nest() {
-            self.rounds(progress)?.complete(progress, |rounds| rounds.preview(&raw).into_iter().for_each(&mut show))?
+            self.run_rounds(progress, |rounds| rounds.preview(&raw).into_iter().for_each(&mut show))?
         } else {
             let early = self.settings.samples / EARLY_PASS.0;
             if early >= EARLY_PASS.1 {

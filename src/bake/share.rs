@@ -8,6 +8,8 @@ use crate::probes::file::native;
 
 /// The work between two chances to save a checkpoint, in paths for each thread.
 pub const STEP_WORK: u64 = 1 << 21;
+/// A step's results lie apart until it ends, which takes several times their room. So it has at most so many items.
+const STEP_ITEMS: usize = 1 << 15;
 
 /// One of several equal shares of a bake.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +54,6 @@ impl std::fmt::Display for Shard {
 
 /// Cuts `items` into steps that keep every thread busy for a moment. `work` is that of one item, in paths.
 pub fn steps(items: Range<usize>, work: u64) -> impl Iterator<Item = Range<usize>> {
-    let length = rayon::current_num_threads() * (STEP_WORK / work).max(1) as usize;
+    let length = (rayon::current_num_threads() * (STEP_WORK / work).max(1) as usize).min(STEP_ITEMS);
     items.clone().step_by(length).map(move |first| first..items.end.min(first + length))
 }

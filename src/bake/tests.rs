@@ -2,9 +2,11 @@
 
 use std::f32::consts::PI;
 use std::fmt::Write;
+use std::time::Duration;
 
 use glam::{UVec3, Vec3};
 
+use super::checkpoint::{Checkpoint, Rescued, Work};
 use super::fit::{FitTarget, fit};
 use super::light::trace_light;
 use super::part::Part;
@@ -195,4 +197,24 @@ fn a_bake_that_is_called_off_ends_with_no_result() {
     let progress = Progress::default();
     progress.cancel();
     assert!(matches!(baker(&furnace(1.0), 1 << 30).run(&progress), Err(Error::Cancelled)));
+}
+
+#[test]
+fn a_rescue_saves_what_there_is_and_says_when_there_is_nothing_to_save() {
+    let (tracer, folder) = (furnace(1.0), tempfile::tempdir().unwrap());
+    let (baker, path) = (scattering_baker(&tracer, GRID), folder.path().join("checkpoint"));
+    // A power cut may leave a file of zeros.
+    std::fs::write(&path, [0; 64]).unwrap();
+    let open = || Checkpoint::open(&path, baker.start(Shard::WHOLE), Duration::from_secs(3600), &|_| ());
+    let first = open();
+    assert!(first.rescue()().unwrap() == Rescued::NothingYet && !path.exists());
+
+    let keep = |places: &Places, probes, light| first.with(|part| part.add(places, probes, light));
+    baker.light_in_steps(0..10, &Progress::default(), keep).unwrap();
+    assert_eq!(first.rescue()().unwrap(), Rescued::Saved(path.clone()));
+
+    let second = open();
+    assert_eq!(second.with(|part| part.probes_left()), 10..GRID.count());
+    second.end(|_| Ok(())).unwrap();
+    assert!(second.rescue()().unwrap() == Rescued::Ended && !path.exists());
 }

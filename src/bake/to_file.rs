@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use super::Outcome;
 use super::baker::Baker;
-use super::checkpoint::Checkpoint;
+use super::checkpoint::{Checkpoint, Rescue, Work};
 use super::in_rounds::Run;
 use super::journal::Journal;
-use super::part::Part;
 use super::share::Shard;
 use crate::error::Result;
 use crate::math::sampling::subseed;
@@ -24,36 +23,41 @@ pub struct Destination<'a> {
     pub interval: Duration,
 }
 
-pub fn bake_to_file(baker: &Baker, destination: &Destination, observer: &impl Observer) -> Result<Outcome> {
+/// `keep` is given the means to save the bake from another thread, before any light is traced.
+pub fn bake_to_file(
+    baker: &Baker,
+    destination: &Destination,
+    observer: &impl Observer,
+    keep: impl FnOnce(Rescue),
+) -> Result<Outcome> {
     let &Destination { output, shard, exchange, interval } = destination;
     let (fingerprint, own) = (baker.fingerprint(), shard.unwrap_or(Shard::WHOLE));
     // A shard that shares its pilot rounds keeps other blocks of them than one that does not.
     let name = if exchange.is_some() { subseed(fingerprint, 0) } else { fingerprint };
     let mut path = output.as_os_str().to_owned();
     path.push(format!(".{:08x}-{}-{}.checkpoint", name as u32, own.number, own.count));
-    let note = |message: &str| observer.note(message);
-    let mut checkpoint = Checkpoint::new(Path::new(&path), interval, &note);
+    let (path, note) = (Path::new(&path), |message: &str| observer.note(message));
+    baker.check_memory(own)?;
 
-    let outcome = if baker.bakes_a_nest() {
-        let saved = checkpoint.resume(Journal::load, |saved| (saved.fingerprint, saved.shard) == (fingerprint, own));
-        let journal = saved.unwrap_or_else(|| Journal::new(fingerprint, own));
-        let mut run = Run { shard, exchange, output, journal, checkpoint };
-        observer.watch("baking", |progress| run.complete(baker, progress))?
-    } else {
-        let saved = checkpoint.resume(Part::load, |saved| (saved.fingerprint, saved.shard) == (fingerprint, own));
-        let mut part = saved.unwrap_or_else(|| baker.start(own));
-        let pause = |part: &Part| checkpoint.save_if_due(|path| part.save(path));
-        observer.watch("baking", |progress| baker.complete(&mut part, progress, pause))?;
+    if baker.bakes_a_nest() {
+        let checkpoint = Checkpoint::open(path, Journal::new(fingerprint, own), interval, &note);
+        keep(checkpoint.rescue());
+        let mut run = Run { shard, exchange, output, fingerprint, checkpoint };
+        return observer.watch("baking", |progress| run.complete(baker, progress));
+    }
+    let mut checkpoint = Checkpoint::open(path, baker.start(own), interval, &note);
+    keep(checkpoint.rescue());
+    observer.watch("baking", |progress| {
+        baker.light_in_steps(checkpoint.with(|part| part.probes_left()), progress, |places, probes, light| {
+            checkpoint.with(|part| part.add(places, probes, light));
+            checkpoint.save_if_due();
+        })
+    })?;
+    checkpoint.end(|part| {
         if shard.is_some() {
-            part.save(output)?;
-            Outcome::Shard
-        } else {
-            let set = part.into_set()?;
-            set.save(output)?;
-            Outcome::Whole(set.into())
+            return part.save(output).map(|()| Outcome::Shard);
         }
-    };
-    // A short bake never wrote it, and one that is left behind does no harm.
-    let _ = std::fs::remove_file(&path);
-    Ok(outcome)
+        let set = std::mem::replace(part, baker.start(own)).into_set()?;
+        set.save(output).map(|()| Outcome::Whole(set.into()))
+    })
 }

@@ -4,11 +4,14 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::console::{self, Console};
+use super::interrupt;
 use super::options::{self, SceneArgs};
+use crate::bake::checkpoint::Rescued;
 use crate::bake::share::Shard;
 use crate::bake::to_file::{Destination, bake_to_file};
 use crate::bake::{BakeSettings, Baker, Outcome};
 use crate::error::{Error, Result};
+use crate::io::kind::Kind;
 use crate::io::{output, text};
 use crate::lighting::accuracy::Accuracy;
 use crate::limits;
@@ -83,12 +86,13 @@ pub fn run(args: Args) -> Result<()> {
         return Err(Error::Usage("a shard cannot be JSON; give `merge` the name that ends in .json".into()));
     }
     output::check_writable(&args.output)?;
+    interrupt::before_exit(|| last_words(Ok(Rescued::NothingYet)));
     if let Some(threads) = args.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
         pool.build_global().map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
     }
     let tracer = args.scene.tracer()?;
-    output::check_not_input(&args.output, &tracer.scene.files)?;
+    output::check(&args.output, if args.shard.is_some() { Kind::Shard } else { Kind::Probes })?;
     if !args.raw && crate::scene::sun::extract(&tracer.scene.environment).is_some() {
         console::note(
             "note: the environment has a strong sun; `lift_sun = true` under [environment] makes it a light with shadows",
@@ -106,6 +110,7 @@ pub fn run(args: Args) -> Result<()> {
     let settings = settings.with_samples(args.samples, &tracer.scene);
     let (baker, output) = (Baker::new(&tracer, settings)?, &args.output);
     let outcome = if let Some(limit) = args.max_error {
+        interrupt::before_exit(|| "interrupted; `--max-error` keeps no checkpoint, so nothing was saved".into());
         let set = match baker.goal {
             Some(_) => nest_within(baker.clone(), limit, args.max_probes, &Console)?,
             None => {
@@ -114,12 +119,13 @@ pub fn run(args: Args) -> Result<()> {
             }
         };
         set.save(output)?;
+        interrupt::before_exit(|| last_words(Ok(Rescued::Ended)));
         Outcome::Whole(set.into())
     } else {
         args.exchange.as_deref().map_or(Ok(()), output::make_folder)?;
         let interval = Duration::from_secs(args.checkpoint_every.into());
         let destination = Destination { output, shard: args.shard, exchange: args.exchange.as_deref(), interval };
-        bake_to_file(&baker, &destination, &Console)?
+        bake_to_file(&baker, &destination, &Console, |rescue| interrupt::before_exit(|| last_words(rescue())))?
     };
 
     let shard = args.shard.unwrap_or(Shard::WHOLE);
@@ -136,6 +142,19 @@ pub fn run(args: Args) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn last_words(rescued: Result<Rescued>) -> String {
+    match rescued {
+        Ok(Rescued::Saved(path)) => {
+            format!("interrupted; saved {}; run the same command again to go on", path.display())
+        }
+        Ok(Rescued::NothingYet) => "interrupted before any probe's light was traced, so nothing was saved".into(),
+        Ok(Rescued::Ended) => "interrupted after the result was written, so nothing is lost".into(),
+        Err(error) => {
+            format!("interrupted, and no checkpoint was saved: {error}; the same command goes on from any earlier one")
+        }
+    }
 }
 
 /// Prints a nest's error in the default mode.

@@ -5,13 +5,16 @@ use std::path::PathBuf;
 use glam::UVec2;
 
 use super::console;
-use super::options::{self, ModeList, ProbeArgs, SceneArgs};
+use super::options::{self, DRAWN_PIXEL_BYTES, ModeList, ProbeArgs, SceneArgs};
 use super::timing_report::{RATIO_NOTE, Report};
+use crate::bake::needs;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::{Clock, Method};
 use crate::io::format::{percent, rounded};
-use crate::io::output;
+use crate::io::kind::Kind;
+use crate::io::{inputs, output, picture};
+use crate::lighting::Finish;
 use crate::study::bench::{BASELINES, Row, made_up_probes};
 use crate::study::headless::HeadlessRenderer;
 use crate::study::timeline::Timeline;
@@ -57,7 +60,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    args.trace.as_deref().map_or(Ok(()), output::check_writable)?;
+    inputs::protect(&args.probes.probes);
+    args.trace.iter().try_for_each(|path| output::check(path, Kind::Trace))?;
     let (gpu, mut timeline) = (Gpu::headless()?, Timeline::default());
     if args.paper {
         super::paper::run(&gpu, args.frames.unwrap_or(PAPER_FRAMES), args.json, &mut timeline)?;
@@ -69,14 +73,14 @@ pub fn run(args: Args) -> Result<()> {
 
 fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
     let tracer = args.scene.tracer()?;
-    args.trace.iter().try_for_each(|path| output::check_not_input(path, &args.probes.inputs(&tracer)))?;
     let sizes = if args.sizes.is_empty() { &[args.size] } else { &args.sizes[..] };
     let mut headless = HeadlessRenderer::new(gpu, tracer.clone(), sizes[0], false)?;
+    sizes.iter().try_for_each(|&size| picture::check_memory(size, DRAWN_PIXEL_BYTES))?;
     let (frames, mut results, mut tables) = (args.frames.unwrap_or(FRAMES), Vec::new(), Vec::new());
     let mut clock = Clock { timer: Method::Timestamp, dropped_stamps: 0 };
     for sweep in 0..args.grids.len().max(1) {
         let set = match args.grids.get(sweep) {
-            Some(&grid) => made_up_probes(&tracer, grid)?,
+            Some(&grid) => needs::check_raw_grid(grid.into()).and_then(|()| made_up_probes(&tracer, grid))?,
             None => args.probes.get(&tracer, Some(QUICK_SAMPLES), false)?,
         };
         for &size in sizes {
@@ -84,6 +88,7 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
             console::note(format!("timing {case}"));
             headless.renderer.resize(gpu, size)?;
             let modes = args.modes.selection()?.modes(set.layout());
+            needs::check_all_passes(&set, &modes, Finish::raw_if(!args.grids.is_empty()))?;
             let (rows, rounds) = headless.bench(&set, &modes, args.grids.is_empty(), frames.into())?;
             let idle = rounds.idle_share();
             if idle > MOST_IDLE {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
@@ -11,6 +12,16 @@ use crate::error::{Error, Result};
 use crate::io::{describe, text};
 use crate::lighting::Lighting;
 use crate::progress::{Observer, Progress};
+
+static PROGRESS_HAS_ENDED: AtomicBool = AtomicBool::new(false);
+
+/// Shows no more progress, and leaves the line that a terminal's bar is on.
+pub fn end_progress() {
+    PROGRESS_HAS_ENDED.store(true, Relaxed);
+    if std::io::stderr().is_terminal() {
+        note("");
+    }
+}
 
 pub fn note(message: impl Display) {
     // With standard error gone, there is no one left to tell.
@@ -73,6 +84,9 @@ impl Observer for Console {
                 let (start, terminal) = (Instant::now(), std::io::stderr().is_terminal());
                 let pause = if terminal { Duration::from_millis(200) } else { Duration::from_secs(10) };
                 while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                    if PROGRESS_HAS_ENDED.load(Relaxed) {
+                        continue;
+                    }
                     let fraction = progress.fraction();
                     let left = progress
                         .time_left(start.elapsed())

@@ -6,7 +6,8 @@ use super::{console, options};
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::export::{Export, Options, Target};
-use crate::io::output;
+use crate::io::{inputs, output};
+use crate::memory;
 use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
 
@@ -38,10 +39,12 @@ pub struct Args {
 }
 
 pub fn run(Args { probes, to, output, raw, grid, margin, mode, storage }: Args) -> Result<()> {
-    output::check_writable(&output)?;
+    inputs::protect([&probes]);
+    output::check(&output, to.kind())?;
+    memory::start_threads();
     let export = Export::new(&ProbeSet::load(&probes)?, to, &output, Options { raw, grid, margin, mode, storage });
     let export = export.map_err(|error| error.in_file(&probes))?;
-    output::write_all(&export.files, &[probes])?;
+    output::write_all(&export.files)?;
     export.files.iter().for_each(|(path, _)| console::note(format!("wrote {}", path.display())));
     export.notes.iter().try_for_each(console::print)
 }

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use glam::UVec2;
 
+use super::options::DRAWN_PIXEL_BYTES;
 use super::timing_report::Report;
 use super::{console, options};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::format::rounded;
-use crate::io::{self, output};
+use crate::io::{self, inputs, output, picture};
 use crate::study::field::fidelity::{self, Row};
 use crate::study::field::render::FieldRenderer;
 use crate::study::field::sampled::Sampled;
@@ -17,6 +18,9 @@ use crate::study::field::shape::Shape;
 use crate::study::field::{Reconstruction, pictures};
 
 const FRAMES: u16 = 7;
+const SLICE_TILES: u64 = 3;
+/// The memory for a pixel of a tile: on its own, in the whole picture, and in the file.
+const TILE_PIXEL_BYTES: u64 = 48;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -51,12 +55,16 @@ pub fn run(args: Args) -> Result<()> {
         output::check_writable(path)?;
     }
     let shape = Shape::open(&args.shape)?;
-    args.output.iter().try_for_each(|path| output::check_not_input(path, shape.files()))?;
+    inputs::protect(shape.files());
+    args.output.as_deref().map_or(Ok(()), picture::check_output)?;
     let side = args.grid.unwrap_or(shape.usual_side());
     if args.output.is_none() && !args.json {
         return crate::viewer::field::run(io::file_name(&args.shape), shape, side, &args.modes, args.slice);
     }
     let (gpu, sampled) = (Gpu::headless()?, Sampled::new(&shape, side));
+    let modes = if args.modes.is_empty() { &Reconstruction::ALL } else { &args.modes[..] };
+    let tiles = if args.slice { SLICE_TILES } else { modes.len() as u64 };
+    picture::check_memory(args.size, DRAWN_PIXEL_BYTES + tiles * TILE_PIXEL_BYTES)?;
     if let Some(path) = args.output.as_ref().filter(|_| args.slice) {
         let picture = pictures::slice(&gpu, &sampled, args.size)?;
         console::note("from the left: bilinear, triangles, bicubic");
@@ -64,7 +72,6 @@ pub fn run(args: Args) -> Result<()> {
     }
 
     let renderer = FieldRenderer::new(&gpu, &sampled, args.size)?;
-    let modes = if args.modes.is_empty() { &Reconstruction::ALL } else { &args.modes[..] };
     if let Some(path) = &args.output {
         pictures::tiles(&gpu, &renderer, modes)?.save(path)?;
         console::note("the tiles are in the order of the rows");

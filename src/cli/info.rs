@@ -19,6 +19,7 @@ use crate::probes::structure::Validity;
 use crate::probes::visibility::Visibility;
 use crate::probes::{ProbeSet, Recipe};
 use crate::scene::Scene;
+use crate::scene::material::Paint;
 
 #[derive(clap::Args)]
 #[command(mut_arg("scene", |arg| arg.value_name("FILE").help("A mesh, a scene or a probe file")))]
@@ -38,6 +39,7 @@ struct SceneFacts {
     max: DVec3,
     lights: usize,
     warnings: Vec<String>,
+    assumptions: Vec<String>,
     materials: Vec<MaterialFacts>,
     files: Vec<PathBuf>,
 }
@@ -78,8 +80,7 @@ pub fn run(args: Args) -> Result<()> {
         let facts = ProbeFacts::of(&set)?;
         if args.json { console::print_json(&facts) } else { console::print(facts.text(&set)) }
     } else {
-        let facts = SceneFacts::of(&args.file.open()?);
-        facts.warnings.iter().for_each(|warning| console::note(format!("warning: {warning}")));
+        let facts = SceneFacts::of(&args.file.open_aloud()?);
         if args.json { console::print_json(&facts) } else { console::print(facts.text()) }
     }
 }
@@ -104,7 +105,7 @@ impl SceneFacts {
                     triangles,
                     albedo: material.albedo,
                     emission: material.emission,
-                    opacity: material.opacity,
+                    opacity: material.opacity * material.density_at(Paint::PLAIN),
                     textured: material.is_textured(),
                 }
             });
@@ -116,6 +117,7 @@ impl SceneFacts {
             max: world(scene.bounds().max),
             lights: scene.lights.len(),
             warnings: scene.warnings.clone(),
+            assumptions: scene.assumptions.clone(),
             materials: materials.collect(),
             files: scene.files.iter().map(|path| path.to_string_lossy().into_owned().into()).collect(),
         }

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use super::console;
 use crate::bake::merge::merge;
 use crate::error::Result;
-use crate::io::output;
+use crate::io::kind::Kind;
+use crate::io::{inputs, output};
+use crate::memory;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,8 +20,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    output::check_writable(&args.output)?;
-    output::check_not_input(&args.output, &args.parts)?;
+    inputs::protect(&args.parts);
+    output::check(&args.output, Kind::Probes)?;
+    memory::start_threads();
     let set = merge(&args.parts)?;
     set.save(&args.output)?;
     console::note(format!("merged {} to {}", set.describe(), args.output.display()));

@@ -10,6 +10,7 @@ mod export;
 #[cfg(feature = "gpu")]
 mod field;
 mod info;
+mod interrupt;
 mod merge;
 mod options;
 #[cfg(feature = "gpu")]
@@ -94,7 +95,12 @@ fn run(cli: Cli) -> Result<()> {
 
 /// Runs the program on the process's arguments. It is public only for the binary's sake.
 pub fn main() -> ExitCode {
-    match run(Cli::parse()) {
+    let cli = Cli::parse();
+    interrupt::listen();
+    crate::io::inputs::protect_all_reads();
+    let result = run(cli);
+    interrupt::give_way();
+    match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::note(format!("error: {error}"));

@@ -7,14 +7,18 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::UVec2;
 
 use super::console::{self, Console};
-use crate::bake::{BakeSettings, load_or_bake};
+use crate::bake::{BakeSettings, load_or_bake, needs};
 use crate::blend::{Mode, Selection};
 use crate::error::Result;
+use crate::io::inputs;
 use crate::limits;
 use crate::probes::ProbeSet;
 use crate::probes::grid::check_grid_size;
 use crate::scene::{Scene, Up};
 use crate::trace::Tracer;
+
+/// The memory for a pixel that the GPU draws, as measured with a software driver, whose textures take most of it.
+pub const DRAWN_PIXEL_BYTES: u64 = 140;
 
 #[derive(clap::Args)]
 pub struct SceneArgs {
@@ -28,13 +32,21 @@ pub struct SceneArgs {
 
 impl SceneArgs {
     pub fn open(&self) -> Result<Scene> {
-        Scene::open_upright(&self.scene, self.up)
+        Scene::open_upright(&self.scene, self.up).inspect(|scene| inputs::protect(&scene.files))
     }
 
-    /// Opens the scene, prints its warnings, and makes it ready for rays.
-    pub fn tracer(&self) -> Result<Arc<Tracer>> {
+    /// Opens the scene, and prints its warnings and what was assumed.
+    pub fn open_aloud(&self) -> Result<Scene> {
         let scene = self.open()?;
         scene.warnings.iter().for_each(|warning| console::note(format!("warning: {warning}")));
+        scene.assumptions.iter().for_each(|assumption| console::note(format!("note: {assumption}")));
+        Ok(scene)
+    }
+
+    /// The same, made ready for rays.
+    pub fn tracer(&self) -> Result<Arc<Tracer>> {
+        let scene = self.open_aloud()?;
+        needs::check_tracer(&scene).map_err(|error| error.in_file(&self.scene))?;
         Ok(Arc::new(Tracer::new(&scene)))
     }
 }
@@ -57,11 +69,6 @@ pub struct ProbeArgs {
 }
 
 impl ProbeArgs {
-    /// Every file that the scene and the probes are read from.
-    pub fn inputs(&self, tracer: &Tracer) -> Vec<PathBuf> {
-        tracer.scene.files.iter().chain(&self.probes).cloned().collect()
-    }
-
     pub fn settings(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> BakeSettings {
         let Self { grid, scatter, budget, .. } = *self;
         BakeSettings { raw, grid, scatter, budget, ..BakeSettings::default() }.with_samples(samples, &tracer.scene)

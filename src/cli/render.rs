@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use glam::UVec2;
 
 use super::console::{self, Console};
-use super::options::{self, ProbeArgs, SceneArgs};
+use super::options::{self, DRAWN_PIXEL_BYTES, ProbeArgs, SceneArgs};
+use crate::bake::{fit, needs};
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
-use crate::io::output;
 use crate::io::picture::{self, Develop};
-use crate::lighting::{Finish, Lighting};
+use crate::io::{inputs, output};
+use crate::lighting::Finish;
 use crate::probes::storage::Storage;
 use crate::progress::{Observer, Progress};
 use crate::study::headless::HeadlessRenderer;
@@ -19,6 +20,8 @@ use crate::trace::camera::CameraTracer;
 
 const REFERENCE: &str = "reference";
 const REFERENCE_PATHS: u32 = 64;
+/// The memory for a pixel of the reference, until it is in its file.
+const TRACED_PIXEL_BYTES: u64 = 72;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -56,20 +59,28 @@ pub fn run(args: Args) -> Result<()> {
     picture::format(&args.output)?;
     output::check_writable(&args.output)?;
     let tracer = args.scene.tracer()?;
-    output::check_not_input(&args.output, &args.probes.inputs(&tracer))?;
+    inputs::protect(&args.probes.probes);
+    picture::check_output(&args.output)?;
     let (camera_tracer, camera) = (CameraTracer::new(tracer.clone()), tracer.camera());
     let develop = Develop::for_file(&args.output, || camera_tracer.fitting_exposure(&camera) * args.exposure.exp2())?;
+    let is_reference = args.mode.as_deref() == Some(REFERENCE);
+    // Probes from a file bring light of their own.
+    if let Some(why) = camera_tracer.why_blank(&camera, is_reference).filter(|_| args.probes.probes.is_none()) {
+        console::note(format!("warning: {}: {why}", tracer.scene.name));
+    }
 
-    if args.mode.as_deref() == Some(REFERENCE) {
+    if is_reference {
         if args.beside.is_some() {
             return Err(Error::Usage("the reference takes no `--beside`; `compare` sets it beside every mode".into()));
         }
+        picture::check_memory(args.size, TRACED_PIXEL_BYTES)?;
         let paths = args.samples.unwrap_or(REFERENCE_PATHS);
         let trace = |progress: &Progress| camera_tracer.picture(&camera, args.size, paths, develop, progress);
         return Console.watch("tracing", trace)?.save(&args.output);
     }
     let gpu = Gpu::headless()?;
     let mut headless = HeadlessRenderer::new(&gpu, tracer.clone(), args.size, false)?;
+    picture::check_memory(args.size, DRAWN_PIXEL_BYTES)?;
     let set = args.probes.get(&tracer, args.samples, args.raw)?;
     let (left, right) = match &args.mode {
         Some(name) => (name.parse()?, args.beside),
@@ -77,9 +88,11 @@ pub fn run(args: Args) -> Result<()> {
         None => (Mode::default_for(set.layout()), args.beside),
     };
     let pass = |mode: Mode| {
-        let lighting = Lighting::new(&set, mode, Finish::raw_if(args.raw))?;
+        let lighting = fit::lighting(&set, mode, Finish::raw_if(args.raw))?;
         console::caveat(&lighting);
-        headless.probe_pass(&lighting, mode.storage(args.storage, Storage::F16)?)
+        let storage = mode.storage(args.storage, Storage::F16)?;
+        needs::check_tables(&lighting, storage)?;
+        headless.probe_pass(&lighting, storage)
     };
     let (left, right) = (pass(left)?, right.map(pass).transpose()?);
     headless.still(&left, right.as_ref(), develop)?.save(&args.output)

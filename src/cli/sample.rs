@@ -7,13 +7,17 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::{console, options};
+use crate::bake::{fit, needs};
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::io::{describe, text};
 use crate::lighting::{Finish, Lighting};
-use crate::limits;
 use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
+use crate::{limits, memory};
+
+/// For a point, its light, and its line of the result.
+const BYTES_PER_POINT: u64 = 256;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,16 +38,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    memory::start_threads();
     let set = ProbeSet::load(&args.probes)?;
     let mode = args.mode.unwrap_or(Mode::default_for(set.layout()));
     let storage = mode.storage(args.storage, if args.gpu { Storage::F16 } else { Storage::F32 })?;
-    let lighting = Lighting::new(&set, mode, Finish::raw_if(args.raw)).map_err(|error| error.in_file(&args.probes))?;
+    let lighting = fit::lighting(&set, mode, Finish::raw_if(args.raw)).map_err(|error| error.in_file(&args.probes))?;
     console::caveat(&lighting);
     let points = read_points(set.structure.origin)?;
     if points.is_empty() {
         return Ok(());
     }
     let irradiance = if args.gpu {
+        needs::check_tables(&lighting, storage)?;
         on_gpu(&lighting, storage, &points)?
     } else {
         let lighting = lighting.stored_as(storage);
@@ -68,6 +74,8 @@ fn on_gpu(_: &Lighting, _: Storage, _: &[(Vec3, Vec3)]) -> Result<Vec<Vec3>> {
 fn read_points(origin: DVec3) -> Result<Vec<(Vec3, Vec3)>> {
     let (name, mut bytes) = (Path::new("standard input"), Vec::new());
     std::io::stdin().read_to_end(&mut bytes).map_err(|error| Error::file(name, describe(&error)))?;
+    let lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
+    memory::check_or(lines as u64 * BYTES_PER_POINT, format_args!("sampling {lines} points"), "give fewer at a time")?;
     let source = text::decode(bytes).map_err(|error| error.in_file(name))?;
     let lines = source.lines().map(|line| line.split('#').next().unwrap_or_default().trim()).zip(1..);
     lines

@@ -6,12 +6,13 @@ use glam::{UVec3, Vec3};
 use half::f16;
 
 use super::{Export, ktx, to_json};
+use crate::bake::fit::lighting;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::io::format::percent;
+use crate::lighting::Finish;
 use crate::lighting::error::rms_error;
 use crate::lighting::fit::{self, Shading};
-use crate::lighting::{Finish, Lighting};
 use crate::math::largest;
 use crate::math::lattice::{corner_offset, corner_weights, unflatten};
 use crate::math::sh::Sh;
@@ -79,7 +80,7 @@ fn error_notes(
     };
     let in_engine = |checks: &[_], probes: &[Sh]| error(checks, &|point| irradiance(engine, probes, point));
     let mode = Mode::default_for(original.layout());
-    let own = Lighting::new(original, mode, finish)?;
+    let own = lighting(original, mode, finish)?;
     let mut notes = vec![format!(
         "error at {} path-traced points: {} in the engine ({} with --raw), {} in tetraprobe's {mode}",
         checks.len(),

@@ -6,6 +6,7 @@
 mod bevy;
 mod engine;
 mod ktx;
+mod needs;
 mod resample;
 mod shader;
 mod three;
@@ -13,9 +14,11 @@ mod unity;
 
 use std::path::{Path, PathBuf};
 
+use crate::bake::fit::lighting;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
-use crate::lighting::{Finish, Lighting};
+use crate::io::kind::Kind;
+use crate::lighting::Finish;
 use crate::probes::ProbeSet;
 use crate::probes::file::{is_json, json};
 use crate::probes::storage::Storage;
@@ -61,6 +64,18 @@ impl Target {
 
     pub fn is_shader(self) -> bool {
         matches!(self, Self::Wgsl | Self::Glsl | Self::Hlsl)
+    }
+
+    /// That of its main file.
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Three | Self::Bevy => Kind::Volume,
+            Self::Unity => Kind::Unity,
+            Self::Json => Kind::Probes,
+            Self::Wgsl => Kind::Wgsl,
+            Self::Glsl => Kind::Glsl,
+            Self::Hlsl => Kind::Hlsl,
+        }
     }
 
     pub fn extension(self) -> &'static [&'static str] {
@@ -110,6 +125,7 @@ impl Export {
             () => None,
         };
         misuse.map_or(Ok(()), |cause| Err(Error::Usage(cause.into())))?;
+        needs::check(set, target, options)?;
 
         let resampled = resamples.then(|| resample(set, mode, finish, options.grid, options.margin)).transpose()?;
         let source = resampled.as_ref().unwrap_or(set);
@@ -125,7 +141,7 @@ impl Export {
                 Ok(Self { files: vec![(path.into(), bytes)], notes: Vec::new() })
             }
             _ => shader::export(
-                &Lighting::new(set, mode, finish)?,
+                &lighting(set, mode, finish)?,
                 mode.storage(options.storage, Storage::F16)?,
                 target,
                 path,

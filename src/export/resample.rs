@@ -3,9 +3,10 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
+use crate::bake::fit::lighting;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
-use crate::lighting::{Finish, Lighting, even};
+use crate::lighting::{Finish, even};
 use crate::math::sparse::weighted_sum;
 use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
@@ -24,7 +25,7 @@ pub fn resample(set: &ProbeSet, mode: Mode, finish: Finish, size: Option<[u32; 3
     let inner = Grid::new(bounds.grown(Vec3::select(bounds.size().cmpgt(Vec3::ZERO), Vec3::ZERO, half_cell)), size)?;
     let layout = Layout::Grid(Grid::new(inner.bounds().grown(margin as f32 * inner.spacing()), size + 2 * margin)?);
 
-    let lighting = Lighting::new(set, mode, finish)?;
+    let lighting = lighting(set, mode, finish)?;
     let light_at = |probe: usize| match (lighting.space.nest(), layout.position(probe)) {
         // A nest reaches past the grid, to the far side of the walls that a margin is meant for.
         (Some(nest), at) => even::probe_at(&lighting, nest, at.clamp(bounds.min, bounds.max), layout.spacing_at(at)),

@@ -8,6 +8,7 @@ use naga::back::{glsl, hlsl};
 use naga::valid::ModuleInfo;
 
 use super::{Export, Target, ktx, to_json};
+use crate::bake::needs::check_tables;
 use crate::error::{Error, Result};
 use crate::io::file_name;
 use crate::lighting::Lighting;
@@ -53,6 +54,7 @@ fn needs_binding(module: &Module, info: &ModuleInfo, binding: u32) -> bool {
 }
 
 pub fn export(lighting: &Lighting, storage: Storage, target: Target, path: &Path) -> Result<Export> {
+    check_tables(lighting, storage)?;
     let LookupData::Tables(tables, _) = LookupData::new(lighting, storage, DVec3::ZERO) else {
         return Err(Error::Usage("the hardware mode needs no shader; `--to three` writes its texture".into()));
     };

@@ -1,12 +1,10 @@
 //! What has gone wrong on a device. A lost one must be replaced. After a call that it rejected, such as a shader that
 //! does not compile, it goes on working, and a new one would only reject the same call again.
 
-use std::backtrace::Backtrace;
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, Once, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::error::{Error, Result};
+use crate::panics::{Caught, catch_quietly};
 
 #[derive(Clone, Default)]
 pub struct Health {
@@ -52,33 +50,13 @@ impl Health {
     /// Runs `call`, in which wgpu or egui panics if the device is lost, and returns the loss as an error instead.
     /// `settle` gives the device a last chance to report one. A panic with any other cause goes on.
     pub fn guard<T>(&self, call: impl FnOnce() -> T, settle: impl FnOnce()) -> Result<T> {
-        catch_quietly(call).or_else(|report| {
+        catch_quietly(call).or_else(|Caught { report, .. }| {
             // If this panics too, the device has reported its loss just before.
             let _ = catch_quietly(settle);
             self.alive()?;
             panic!("{report}")
         })
     }
-}
-
-thread_local! {
-    static CATCHING: Cell<bool> = const { Cell::new(false) };
-    static CAUGHT: Cell<String> = const { Cell::new(String::new()) };
-}
-
-/// The error is the report that a panic in `call` would have printed.
-fn catch_quietly<T>(call: impl FnOnce() -> T) -> Result<T, String> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let print = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if CATCHING.get() { CAUGHT.set(format!("{info}\n{}", Backtrace::capture())) } else { print(info) }
-        }));
-    });
-    let was_catching = CATCHING.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(call));
-    CATCHING.set(was_catching);
-    outcome.map_err(|_| CAUGHT.take())
 }
 
 #[cfg(test)]
@@ -89,7 +67,7 @@ mod tests {
     fn a_panic_is_an_error_only_if_the_device_is_lost() {
         let health = Health::default();
         let bug = catch_quietly(|| health.guard(|| panic!("a bug of ours"), || ()));
-        assert!(bug.unwrap_err().contains("a bug of ours"));
+        assert!(bug.unwrap_err().report.contains("a bug of ours"));
 
         // This is the order of events in `Device::poll` when a driver resets.
         let poll = || {

@@ -1,15 +1,20 @@
 //! Reading and writing files: the one place where text is decoded and where old files are replaced.
 
 pub mod format;
+pub mod inputs;
+pub mod kind;
 pub mod output;
 pub mod picture;
+pub mod staged;
 pub mod table;
 pub mod text;
 
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::limits;
+use crate::{limits, memory};
+
+const LFS_POINTER: &[u8] = b"version https://git-lfs";
 
 fn metadata(path: &Path) -> Result<std::fs::Metadata> {
     std::fs::metadata(path).map_err(|error| Error::file(path, describe(&error)))
@@ -19,8 +24,14 @@ pub fn check_exists(path: &Path) -> Result<()> {
     metadata(path).map(drop)
 }
 
-/// Reads a whole file, and refuses the things that often stand where a model should be.
+/// Reads a whole input, and refuses the things that often stand where a model should be.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
+    inputs::note_read(path);
+    read_back(path)
+}
+
+/// The same for a file that this program keeps for itself, and will write again.
+pub fn read_back(path: &Path) -> Result<Vec<u8>> {
     let metadata = metadata(path)?;
     if metadata.is_dir() {
         return Err(Error::file(path, "this is a folder, not a file"));
@@ -28,6 +39,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     if metadata.len() > limits::FILE_BYTES {
         return Err(Error::file(path, format!("the file is past the limit of {} GiB", limits::FILE_BYTES >> 30)));
     }
+    memory::check(metadata.len(), "reading the file").map_err(|error| error.in_file(path))?;
     let bytes = std::fs::read(path).map_err(|error| Error::file(path, describe(&error)))?;
     match impostor(&bytes) {
         Some(cause) => Err(Error::file(path, cause)),
@@ -40,7 +52,7 @@ fn impostor(bytes: &[u8]) -> Option<&'static str> {
     let head = head[..head.len().min(64)].to_ascii_lowercase();
     if bytes.is_empty() {
         Some("the file is empty")
-    } else if head.starts_with(b"version https://git-lfs") {
+    } else if head.starts_with(LFS_POINTER) {
         Some("this is a Git LFS pointer, not the file itself; run `git lfs pull`")
     } else if head.starts_with(b"<!doctype html") || head.starts_with(b"<html") {
         Some("this is a web page; download the raw file instead")

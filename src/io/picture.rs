@@ -6,8 +6,10 @@ use std::path::Path;
 use glam::{UVec2, Vec3};
 use image::{DynamicImage, ImageFormat, Rgb32FImage, RgbImage};
 
+use super::kind::Kind;
 use crate::error::{Error, Result};
 use crate::math::color::{to_srgb_bytes, tone_map};
+use crate::memory;
 
 /// How radiance becomes a file's values.
 #[derive(Clone, Copy)]
@@ -39,6 +41,22 @@ pub fn format(path: &Path) -> Result<ImageFormat> {
     }
 }
 
+/// Fails now if a picture could not be saved to `path` later.
+pub fn check_output(path: &Path) -> Result<()> {
+    let kind = match format(path)? {
+        ImageFormat::Png => Kind::Png,
+        ImageFormat::Hdr => Kind::Hdr,
+        _ => Kind::Exr,
+    };
+    super::output::check(path, kind)
+}
+
+/// Refuses to make a picture of this size at `bytes` a pixel, if there is no room for that.
+pub fn check_memory(size: UVec2, bytes: u64) -> Result<()> {
+    let what = format_args!("a picture of {}x{}", size.x, size.y);
+    memory::check_or(size.as_u64vec2().element_product() * bytes, what, "choose a smaller --size")
+}
+
 /// Linear values, row by row from the top.
 #[derive(Clone)]
 pub struct Picture {
@@ -65,8 +83,12 @@ impl Picture {
         Self { size, pixels: (0..size.y).flat_map(|y| (0..size.x).map(move |x| UVec2::new(x, y))).map(pixel).collect() }
     }
 
-    /// Writes the format that the name asks for. PNG gets the sRGB curve, and nothing else.
     pub fn save(&self, path: &Path) -> Result<()> {
+        super::output::write(path, self.encode(path)?)
+    }
+
+    /// In the format that the name asks for. PNG gets the sRGB curve, and nothing else.
+    pub fn encode(&self, path: &Path) -> Result<Vec<u8>> {
         let format = format(path)?;
         let at = |x: u32, y: u32| self.pixels[(x + y * self.size.x) as usize];
         let image: DynamicImage = match format {
@@ -80,6 +102,6 @@ impl Picture {
         };
         let mut bytes = Cursor::new(Vec::new());
         image.write_to(&mut bytes, format).map_err(|error| Error::file(path, error))?;
-        super::output::write(path, bytes.into_inner())
+        Ok(bytes.into_inner())
     }
 }

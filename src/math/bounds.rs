@@ -46,6 +46,14 @@ impl Bounds {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
 
+    /// Whether a surface is level, and lies at about the bottom of the box.
+    pub fn has_as_ground(self, point: Vec3, normal: Vec3) -> bool {
+        const LEVEL: f32 = 0.99;
+        /// As a share of the radius.
+        const BOTTOM: f32 = 0.02;
+        normal.y.abs() > LEVEL && point.y < self.min.y + BOTTOM * self.radius()
+    }
+
     /// Whether a ray is in the box anywhere before `length`.
     pub fn is_met(self, origin: Vec3, direction: Vec3, length: f32) -> bool {
         let (to_min, to_max) = ((self.min - origin) / direction, (self.max - origin) / direction);

@@ -14,14 +14,14 @@ use crate::gpu::timer::Stamps;
 use crate::scene::Scene;
 use crate::shader::Shader;
 
-/// For a material that has, or lacks, each of its three textures.
-pub fn shader([albedo, emission, opacity]: [bool; 3]) -> Shader {
+/// For a material that has, or lacks, an albedo texture, an emission texture and holes.
+pub fn shader([albedo, emission, cut_out]: [bool; 3]) -> Shader {
     Shader::new("pass/geometry.wgsl")
         .with_struct::<View>()
         .with_struct::<MaterialUniform>()
         .constant("ALBEDO_TEXTURE", albedo)
         .constant("EMISSION_TEXTURE", emission)
-        .constant("OPACITY_TEXTURE", opacity)
+        .constant("CUT_OUT", cut_out)
 }
 
 pub struct GeometryPass {
@@ -35,7 +35,7 @@ impl GeometryPass {
         let view = ViewSlot::new(gpu);
         let pipeline = |material: &GpuMaterial| {
             gpu.pipeline(
-                shader(material.textures).source(),
+                shader(material.features).source(),
                 &[&view.group, &material.group],
                 &geometry_raster(&VERTEX_LAYOUTS),
             )

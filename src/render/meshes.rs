@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::math::bounds::Bounds;
 use crate::scene::Scene;
+use crate::scene::material::Shadows;
 
 /// As a share of the scene's radius.
 const LEAST_MARGIN: f32 = 1.0 / 16.0;
@@ -91,6 +92,13 @@ impl Meshes {
             }
         }
         changed
+    }
+
+    /// What a light's shadow map sees.
+    pub fn select_casters(&self, frustum: &Frustum) -> Selection {
+        let Selection(mut draws) = self.select(frustum);
+        draws.retain(|draw| self.materials[draw.material].shadows != Shadows::None);
+        Selection(draws)
     }
 
     pub fn select(&self, frustum: &Frustum) -> Selection {

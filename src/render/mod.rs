@@ -20,6 +20,7 @@ pub mod still;
 pub mod targets;
 #[cfg(test)]
 pub mod tests;
+mod textures;
 mod vertices;
 mod view;
 

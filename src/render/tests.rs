@@ -20,8 +20,8 @@ use crate::shader::lookup::Lookup;
 /// Those of the probe pass are look-ups, and are not among them.
 pub fn every_shader() -> Vec<Shader> {
     let mut shaders = vec![
-        atlas::shader(false),
-        atlas::shader(true),
+        atlas::shader(false, false),
+        atlas::shader(true, true),
         atlas::clear_shader(),
         lights::culling_shader(),
         lights::direct_shader(),

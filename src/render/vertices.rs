@@ -1,16 +1,16 @@
 //! A scene's meshes and mip maps, ready to upload. Making them is the slow part, and needs no device.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec2, Vec3};
-use image::RgbaImage;
 use rayon::prelude::*;
 
+use super::textures::Textures;
 use crate::math::bounds::Bounds;
 use crate::scene::Scene;
-use crate::scene::material::Material;
 use crate::scene::mesh::Shape;
 use crate::scene::normals::corner_normals;
 
@@ -29,6 +29,7 @@ pub struct Vertex {
     normal: Vec3,
     uv: Vec2,
     color: Vec3,
+    alpha: f32,
 }
 
 /// The columns of an instance's transform.
@@ -39,7 +40,7 @@ pub const VERTEX_LAYOUTS: [Option<wgpu::VertexBufferLayout>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x3],
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x4],
     }),
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Placement>() as u64,
@@ -57,8 +58,9 @@ pub struct Vertices {
     pub(super) chunks: Vec<Chunk<Vec<Vertex>, Vec<u32>>>,
     /// The first leaves a shape as it is.
     pub(super) placements: Vec<Placement>,
-    /// Each image, and its halvings down to one texel.
-    pub(super) images: Vec<(Arc<RgbaImage>, Vec<RgbaImage>)>,
+    pub(super) textures: Textures,
+    /// The materials of triangles whose vertices have alpha.
+    pub(super) faded: BTreeSet<usize>,
 }
 
 pub struct Chunk<V, I> {
@@ -87,21 +89,25 @@ pub struct Cluster {
 
 impl Vertices {
     pub fn new(scene: &Scene) -> Self {
-        let mut images: Vec<_> =
-            scene.materials.iter().flat_map(Material::textures).flatten().map(|t| t.image.clone()).collect();
-        images.sort_by_key(Arc::as_ptr);
-        images.dedup_by_key(|image| Arc::as_ptr(image));
-        let images = images.into_par_iter().map(|image| (image.clone(), halvings(&image))).collect();
-        let mut vertices = Self { chunks: Vec::new(), placements: vec![Affine3A::IDENTITY.to_cols_array()], images };
+        let mut vertices = Self {
+            chunks: Vec::new(),
+            placements: vec![Affine3A::IDENTITY.to_cols_array()],
+            textures: Textures::new(&scene.materials),
+            faded: BTreeSet::new(),
+        };
         (0..scene.meshes.len()).for_each(|mesh| vertices.add(scene, mesh));
         vertices
     }
 
     /// Takes in one of the scene's meshes. One that has been added to the scene since must have no textures.
     pub fn add(&mut self, scene: &Scene, mesh: usize) {
+        let cutouts = scene.materials.iter().enumerate().map(|(index, material)| self.textures.cutout(index, material));
+        let shown: Vec<bool> = cutouts.map(|cutout| cutout.opacity >= cutout.cutoff).collect();
         for shape in &scene.meshes[mesh].shapes {
+            let faded = shape.triangles.iter().filter(|triangle| shape.attributes.fades(triangle));
+            self.faded.extend(faded.map(|triangle| triangle.material as usize));
             let groups = self.add_instances(shape, scene.meshes[mesh].bounds);
-            self.chunks.extend(chunks(mesh as u32, shape, groups, &scene.materials));
+            self.chunks.extend(chunks(mesh as u32, shape, groups, &shown));
         }
     }
 
@@ -119,25 +125,12 @@ impl Vertices {
     }
 }
 
-fn halvings(image: &RgbaImage) -> Vec<RgbaImage> {
-    let halve = |image: &RgbaImage| {
-        let (width, height) = image.dimensions();
-        (width.max(height) > 1).then(|| image::imageops::thumbnail(image, (width / 2).max(1), (height / 2).max(1)))
-    };
-    std::iter::successors(halve(image), halve).collect()
-}
-
-fn chunks(
-    index: u32,
-    shape: &Shape,
-    groups: Arc<[Group]>,
-    materials: &[Material],
-) -> Vec<Chunk<Vec<Vertex>, Vec<u32>>> {
+/// `shown` says of each material whether any of it is drawn.
+fn chunks(index: u32, shape: &Shape, groups: Arc<[Group]>, shown: &[bool]) -> Vec<Chunk<Vec<Vertex>, Vec<u32>>> {
     let normals = corner_normals(shape);
     let bounds = shape.bounds();
     let material = |triangle: &usize| shape.triangles[*triangle].material as usize;
-    let shown = |m: &Material| m.opacity_texture.is_some() || m.opacity_at(Vec2::ZERO) >= Material::SOLID;
-    let mut order: Vec<usize> = (0..shape.triangles.len()).filter(|t| shown(&materials[material(t)])).collect();
+    let mut order: Vec<usize> = (0..shape.triangles.len()).filter(|t| shown[material(t)]).collect();
     let center = |triangle: &usize| Bounds::around(shape.corners(&shape.triangles[*triangle])).center();
     order.par_sort_by_cached_key(|triangle| (material(triangle) as u32, morton_code(center(triangle), bounds)));
 
@@ -163,6 +156,7 @@ fn chunks(
                         normal: if normal.dot(front) < 0.0 { -normal } else { normal },
                         uv: shape.attributes.uvs.get(source).copied().unwrap_or_default(),
                         color: shape.attributes.colors.get(source).copied().unwrap_or(Vec3::ONE),
+                        alpha: shape.attributes.alphas.get(source).copied().unwrap_or(1.0),
                     };
                     if chunk.vertices.get(latest[source] as usize) != Some(&vertex) {
                         latest[source] = chunk.vertices.len() as u32;

@@ -37,6 +37,10 @@ pub struct MeshTable {
     pub albedo: Option<Color>,
     #[serde(default)]
     pub dynamic: bool,
+    /// Whether suns and lamps are stopped by all of it, or by none. Without it, they are by all but their bulbs.
+    pub shadows: Option<bool>,
+    /// Whether it is or holds the sky. Without it, a sky dome is looked for.
+    pub sky: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
@@ -59,6 +63,9 @@ pub struct EnvironmentTable {
     pub rotate: Option<Number>,
     #[serde(default)]
     pub lift_sun: bool,
+    /// The sky and the sun that a bare mesh gets.
+    #[serde(default)]
+    pub daylight: bool,
 }
 
 #[derive(Deserialize)]
@@ -69,6 +76,7 @@ pub struct LightTable {
     pub irradiance: Option<Color>,
     pub position: Option<Point>,
     pub intensity: Option<Color>,
+    pub range: Option<Number>,
     pub inner_angle: Option<Number>,
     pub outer_angle: Option<Number>,
 }
@@ -206,7 +214,17 @@ impl Up {
     }
 }
 
+impl EnvironmentTable {
+    pub fn names_a_sky(&self) -> bool {
+        self.path.is_some() || self.color.is_some() || self.samples.is_some() || self.daylight
+    }
+}
+
 impl MeshTable {
+    pub fn is_sky(&self) -> Option<bool> {
+        self.sky.or(self.dynamic.then_some(false))
+    }
+
     pub fn transform(&self) -> Result<DAffine3> {
         let scale = self.scale.map_or(DVec3::ONE, Triple::vector);
         ensure!(scale.abs().min_element() > 0.0, "`scale` cannot be zero");

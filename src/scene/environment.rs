@@ -96,6 +96,10 @@ impl Environment {
         Self { panorama: Arc::new(panorama), intensity: 1.0, rotation: Mat3::IDENTITY }
     }
 
+    pub fn shines(&self) -> bool {
+        self.intensity > 0.0 && self.panorama.texels.iter().any(|&texel| texel != Vec3::ZERO)
+    }
+
     pub fn uv(&self, direction: Vec3) -> Vec2 {
         direction_to_uv(self.rotation.transpose() * direction)
     }

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::mesh::Shape;
-use super::model::{Instanced, Model, check_triangle_count, span};
+use super::model::{Instanced, Model, check_triangle_count, moved_light, span};
 use crate::error::{Result, ensure};
 use crate::limits;
 
@@ -60,7 +60,7 @@ impl Model {
             all.instanced.push(Instanced { part, transforms: products.collect() });
         }
         for &transform in transforms {
-            all.lights.extend(lights.iter().map(|&(frame, light)| (transform * frame, light)));
+            all.lights.extend(lights.iter().map(|&light| moved_light(transform, light)));
             all.camera = all.camera.or(camera.map(|(frame, fov)| (transform * frame, fov)));
         }
         all.copy_cheap_instances()?;
@@ -91,7 +91,7 @@ impl Model {
     }
 }
 
-fn check_instance_count(count: usize) -> Result<()> {
+pub fn check_instance_count(count: usize) -> Result<()> {
     ensure!(count <= limits::INSTANCES, "{count} instances of one mesh are past the limit of {}", limits::INSTANCES);
     Ok(())
 }

@@ -6,8 +6,8 @@ use glam::Vec3;
 pub enum Light {
     /// `direction` is the unit vector along which the light travels.
     Sun { direction: Vec3, irradiance: Vec3 },
-    /// `intensity` is the irradiance at a distance of 1.
-    Point { position: Vec3, intensity: Vec3, cone: Option<Cone> },
+    /// `intensity` is the irradiance at a distance of 1. It fades to nothing at `range`, which may be infinite.
+    Point { position: Vec3, intensity: Vec3, cone: Option<Cone>, range: f32 },
 }
 
 /// What makes a point light a spot light. It fades as glTF's `KHR_lights_punctual` suggests.
@@ -43,17 +43,29 @@ pub struct Incident {
 }
 
 impl Light {
+    /// The sun of a clear day. It is high enough to reach the floor of a courtyard.
+    pub fn daylight() -> Self {
+        Self::Sun { direction: Vec3::new(0.35, -1.0, -0.22).normalize(), irradiance: Vec3::new(5.0, 4.6, 4.0) }
+    }
+
+    pub fn shines(&self) -> bool {
+        let (Self::Sun { irradiance: light, .. } | Self::Point { intensity: light, .. }) = *self;
+        light != Vec3::ZERO
+    }
+
     pub fn reaching(&self, point: Vec3) -> Incident {
         match *self {
             Self::Sun { direction, irradiance } => {
                 Incident { direction: -direction, distance: f32::INFINITY, light: irradiance }
             }
-            Self::Point { position, intensity, cone } => {
+            Self::Point { position, intensity, cone, range } => {
                 let distance = point.distance(position).max(1e-10);
                 let direction = (position - point) / distance;
                 let fade =
                     cone.map_or(1.0, |cone| (cone.offset - cone.scale * cone.direction.dot(direction)).clamp(0.0, 1.0));
-                Incident { direction, distance, light: intensity * (fade / distance).powi(2) }
+                // The window that `KHR_lights_punctual` suggests.
+                let window = (1.0 - (distance / range).powi(4)).max(0.0);
+                Incident { direction, distance, light: intensity * window * (fade / distance).powi(2) }
             }
         }
     }

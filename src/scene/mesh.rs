@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Affine3A, DMat3, DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
+use super::material::Paint;
 use crate::math::bounds::Bounds;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +23,8 @@ pub struct Attributes {
     pub uvs: Vec<Vec2>,
     /// Linear. They multiply the albedo.
     pub colors: Vec<Vec3>,
+    /// They multiply the opacity.
+    pub alphas: Vec<f32>,
 }
 
 /// All that one file brings to the scene.
@@ -82,13 +85,25 @@ impl Shape {
         let [a, b, c] = self.corners(triangle).map(|corner| corner.as_dvec3());
         0.5 * (b - a).cross(c - a)
     }
+}
 
-    pub fn uv(&self, triangle: &Triangle, barycentric: Vec2) -> Vec2 {
-        interpolate(&self.attributes.uvs, triangle, barycentric).unwrap_or(Vec2::ZERO)
+impl Attributes {
+    pub fn paint(&self, triangle: &Triangle, barycentric: Vec2) -> Paint {
+        Paint {
+            uv: interpolate(&self.uvs, triangle, barycentric).unwrap_or(Vec2::ZERO),
+            color: interpolate(&self.colors, triangle, barycentric).unwrap_or(Vec3::ONE),
+            alpha: interpolate(&self.alphas, triangle, barycentric).unwrap_or(1.0),
+        }
     }
 
-    pub fn color(&self, triangle: &Triangle, barycentric: Vec2) -> Vec3 {
-        interpolate(&self.attributes.colors, triangle, barycentric).unwrap_or(Vec3::ONE)
+    /// Whether there are colours or alphas.
+    pub fn is_painted(&self) -> bool {
+        !self.colors.is_empty() || !self.alphas.is_empty()
+    }
+
+    /// Whether the alpha of a corner is below 1.
+    pub fn fades(&self, triangle: &Triangle) -> bool {
+        !self.alphas.is_empty() && at_corners(&self.alphas, triangle).iter().any(|&alpha| alpha < 1.0)
     }
 }
 

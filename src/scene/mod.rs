@@ -1,6 +1,7 @@
 //! The scene model, and one reader for each format.
 
 mod assemble;
+mod assume;
 mod builtin;
 pub mod camera;
 mod description;
@@ -17,6 +18,8 @@ mod model;
 pub mod normals;
 mod read;
 pub mod sun;
+mod tables;
+pub mod texture;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -62,6 +65,8 @@ pub struct Scene {
     /// Whether it is first shown twice, with trilinear blending beside tetrahedral.
     pub(crate) opens_as_pair: bool,
     pub(crate) warnings: Vec<String>,
+    /// What was taken to be meant, and how to say otherwise.
+    pub(crate) assumptions: Vec<String>,
     /// Every file that was read.
     pub(crate) files: Vec<PathBuf>,
     /// The CRC-32 of each of those as it was read, or 0 if it could not be.
@@ -94,31 +99,26 @@ pub fn is_builtin(path: &Path) -> bool {
     path.to_str().and_then(builtin::find).is_some()
 }
 
+/// The scene as its files have it. [`Scene::open`] adds a bare mesh's daylight.
+pub fn load(path: &Path, up: Up) -> Result<Scene> {
+    if up != Up::Y && !is_bare_mesh(path) {
+        return Err(crate::error::Error::Usage(
+            "--up is for bare meshes; in a scene file, give each [[mesh]] its own `up`".into(),
+        ));
+    }
+    if let Some(scene) = path.to_str().and_then(builtin::open) {
+        return scene;
+    }
+    let mut files = read::Files::default();
+    if io::extension(path) == "toml" {
+        let text = files.text(path)?;
+        assemble::scene(path, description::parse(path, &text)?, files)
+    } else {
+        assemble::bare_mesh(path, up, files)
+    }
+}
+
 impl Scene {
-    /// Opens a scene file (`.toml`), a bare mesh, or a built-in scene by its name: `bunny` or `paper`.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_upright(path.as_ref(), Up::Y)
-    }
-
-    /// `up` is the axis that points up in a bare mesh.
-    pub(crate) fn open_upright(path: &Path, up: Up) -> Result<Self> {
-        if up != Up::Y && !is_bare_mesh(path) {
-            return Err(crate::error::Error::Usage(
-                "--up is for bare meshes; in a scene file, give each [[mesh]] its own `up`".into(),
-            ));
-        }
-        if let Some(scene) = path.to_str().and_then(builtin::open) {
-            return scene;
-        }
-        let mut files = read::Files::default();
-        if io::extension(path) == "toml" {
-            let text = files.text(path)?;
-            assemble::scene(path, description::parse(path, &text)?, files)
-        } else {
-            assemble::bare_mesh(path, up, files)
-        }
-    }
-
     /// What was missing or had to be mended in the scene's files.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -131,6 +131,14 @@ impl Scene {
     /// Whether it leaves the density of its probes to the baker.
     pub(crate) fn is_adaptive(&self) -> bool {
         matches!(self.probes, ProbePlan::Grid { size: None, .. }) && self.scatter.is_none() && self.painted.is_none()
+    }
+
+    /// Whether it has a light, an environment or a triangle that is not black.
+    pub(crate) fn has_light(&self) -> bool {
+        let mut triangles = self.meshes.iter().flat_map(|mesh| &mesh.shapes).flat_map(|shape| &shape.triangles);
+        self.lights.iter().any(Light::shines)
+            || self.environment.shines()
+            || triangles.any(|triangle| self.materials[triangle.material as usize].emission != glam::Vec3::ZERO)
     }
 
     pub(crate) fn triangle_count(&self) -> usize {

@@ -56,6 +56,14 @@ impl Instanced {
     }
 }
 
+/// Its range goes with the size of its model.
+pub fn moved_light(transform: DAffine3, (frame, mut light): (DAffine3, Light)) -> (DAffine3, Light) {
+    if let Light::Point { range, .. } = &mut light {
+        *range *= transform.matrix3.determinant().abs().cbrt() as f32;
+    }
+    (transform * frame, light)
+}
+
 pub fn check_triangle_count(count: usize) -> Result<()> {
     ensure!(count <= limits::TRIANGLES, "{count} triangles are past the limit of {}", limits::TRIANGLES);
     Ok(())
@@ -81,6 +89,8 @@ impl Model {
         append(&mut all.normals, attributes.normals.into_iter().map(Vec3::normalize_or_zero), range, Vec3::ZERO);
         append(&mut all.uvs, attributes.uvs.into_iter().map(uv), range, Vec2::ZERO);
         append(&mut all.colors, attributes.colors.into_iter().map(color), range, Vec3::ONE);
+        let alpha = |alpha: f32| if alpha.is_finite() { alpha.clamp(0.0, 1.0) } else { 1.0 };
+        append(&mut all.alphas, attributes.alphas.into_iter().map(alpha), range, 1.0);
         first as u32
     }
 
@@ -154,7 +164,7 @@ impl Model {
         for placed in self.instanced.iter_mut().flat_map(|instanced| &mut instanced.transforms) {
             *placed = transform * *placed;
         }
-        let frames = self.lights.iter_mut().map(|(frame, _)| frame).chain(self.camera.as_mut().map(|(frame, _)| frame));
-        frames.for_each(|frame| *frame = transform * *frame);
+        self.lights.iter_mut().for_each(|light| *light = moved_light(transform, *light));
+        self.camera.iter_mut().for_each(|(frame, _)| *frame = transform * *frame);
     }
 }

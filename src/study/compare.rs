@@ -1,6 +1,6 @@
 //! A whole comparison: probes, the ground truth, every mode's figures and pictures, and the report.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::UVec2;
@@ -17,7 +17,8 @@ use crate::bake::{BakeSettings, bake_watched, load_or_bake};
 use crate::blend::{Mode, Selection};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
-use crate::io::output;
+use crate::io::kind::Kind;
+use crate::io::{output, picture};
 use crate::lighting::Finish;
 use crate::lighting::accuracy::Accuracy;
 use crate::probes::ProbeSet;
@@ -30,6 +31,9 @@ use crate::trace::camera::CameraTracer;
 
 /// Another mode is advised only if it has at most this share of the chosen one's error.
 const CLEARLY_BETTER: f32 = 0.85;
+/// The memory for the reference and the renderer, as measured with a software driver, and for each picture's file.
+const BYTES_PER_PIXEL: u64 = 300;
+const PNG_BYTES_PER_PIXEL: u64 = 2;
 
 pub struct Request<'a> {
     /// Where the page, the pictures and the tables go.
@@ -59,12 +63,18 @@ pub enum Sweep {
 /// Measures, and writes all files of the report.
 pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &impl Observer) -> Result<Report> {
     output::make_folder(request.folder)?;
-    output::check_writable(&request.folder.join(report::PAGE))?;
+    for (name, kind) in
+        [(report::PAGE, Kind::ReportPage), (report::JSON, Kind::ReportJson), (report::CSV, Kind::ReportCsv)]
+    {
+        output::check(&request.folder.join(name), kind)?;
+    }
     let camera_tracer = CameraTracer::new(tracer.clone());
     let headless = HeadlessRenderer::new(gpu, tracer.clone(), request.size, true)?;
+    // The modes may depend on the probes, and most slips show without them.
+    request.check_pictures(&[])?;
     let set = load_or_bake(request.probe_file, tracer, request.settings, observer)?;
     let (modes, target) = request.choose_modes(set.layout())?;
-    request.check_inputs_are_safe(tracer, &modes)?;
+    request.check_pictures(&modes)?;
 
     let mut comparison = observer.watch("tracing the reference", |progress| {
         Comparison::new(headless, &camera_tracer, request.folder, request.reference_paths, progress)
@@ -90,7 +100,7 @@ pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &im
         grids: request.sweep_grids(tracer, truth, &set, &modes, observer)?,
         results,
     };
-    report.save(request.folder)?;
+    report.save(request.folder, comparison.pictures)?;
     Ok(report)
 }
 
@@ -113,16 +123,16 @@ impl Request<'_> {
         Ok((modes, FitTarget { mode, storage: mode.storage(self.storage, Storage::F16)?, finish: self.finish() }))
     }
 
-    fn check_inputs_are_safe(&self, tracer: &Tracer, modes: &[Mode]) -> Result<()> {
-        let mut inputs: Vec<PathBuf> = tracer.scene.files.clone();
-        inputs.extend(self.probe_file.map(Path::to_owned));
-        let mut written = [REFERENCE_PICTURE, report::JSON, report::CSV].map(String::from).to_vec();
+    /// Fails now if the pictures of `modes` could not be kept, or written later.
+    fn check_pictures(&self, modes: &[Mode]) -> Result<()> {
+        let mut names = vec![REFERENCE_PICTURE.to_owned()];
         for &mode in modes {
             for &storage in mode.storages() {
-                written.extend(picture_names(mode, storage));
+                names.extend(picture_names(mode, storage));
             }
         }
-        written.iter().try_for_each(|name| output::check_not_input(&self.folder.join(name), &inputs))
+        picture::check_memory(self.size, BYTES_PER_PIXEL + PNG_BYTES_PER_PIXEL * names.len() as u64)?;
+        names.iter().try_for_each(|name| output::check(&self.folder.join(name), Kind::Png))
     }
 
     fn sweep_grids(

@@ -111,7 +111,7 @@ pub fn nest_within(mut baker: Baker, limit: f32, most: Option<u32>, observer: &i
     let mut least_error = f32::INFINITY;
     loop {
         // A pilot round can only guess at the error, so each guess that is within the limit is finished and measured.
-        let set = observer.watch("baking", |progress| rounds.complete(progress, |_| ()))?;
+        let set = observer.watch("baking", |progress| baker.finish_rounds(&mut rounds, progress, |_| ()))?;
         let unlit =
             || Error::Invalid("no light was found within the probes' box, so there is no error to measure".into());
         let error = Accuracy::of_default_mode(&set)?.ok_or_else(unlit)?.largest();

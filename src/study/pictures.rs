@@ -1,7 +1,7 @@
 //! Every chosen mode in every storage, against the path tracer: figures, pictures and error maps.
 
 use std::f32::consts::FRAC_1_PI;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -11,6 +11,8 @@ use super::headless::HeadlessRenderer;
 use super::reference::Reference;
 use super::statistics::{Ratio, Summary};
 use super::truth::{GroundTruth, Shot};
+use crate::bake::fit::lighting;
+use crate::bake::needs::check_tables;
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::stopwatch::Clock;
@@ -71,10 +73,12 @@ pub struct Comparison<'a> {
     unbaked: Vec<Vec3>,
     reference: Reference<'a>,
     reference_light: Vec<Vec3>,
+    /// Their files, which are not written until the whole report is.
+    pub pictures: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl<'a> Comparison<'a> {
-    /// Traces the truth, and writes the reference picture to `folder`. The renderer must be for display.
+    /// Traces the truth, and draws the reference picture for `folder`. The renderer must be for display.
     pub fn new(
         mut headless: HeadlessRenderer<'a>,
         camera_tracer: &'a CameraTracer,
@@ -94,15 +98,24 @@ impl<'a> Comparison<'a> {
         let unbaked =
             truth.spots.iter().map(|spot| camera_tracer.unbaked_radiance(camera.eye, spot.position)).collect();
         let exposure = camera_tracer.fitting_exposure(&camera);
-        let mut comparison = Self { headless, folder, exposure, truth, unbaked, reference, reference_light };
-        comparison.save_picture(Side::Kept, REFERENCE_PICTURE).map(|()| comparison)
+        let mut comparison =
+            Self { headless, folder, exposure, truth, unbaked, reference, reference_light, pictures: Vec::new() };
+        comparison.draw(Side::Kept, REFERENCE_PICTURE).map(|()| comparison)
     }
 
-    fn save_picture(&mut self, side: Side, name: &str) -> Result<()> {
+    fn draw(&mut self, side: Side, name: &str) -> Result<()> {
         let HeadlessRenderer { gpu, camera, renderer, .. } = &mut self.headless;
         let frame = Frame { look: Look { exposure: self.exposure, ..Look::PLAIN }, ..Frame::of(*camera, side) };
         renderer.submit(gpu, &frame, &mut Timer::off())?;
-        renderer.screenshot(gpu)?.save(&self.folder.join(name))
+        let picture = renderer.screenshot(gpu)?;
+        self.keep(&picture, name)
+    }
+
+    fn keep(&mut self, picture: &Picture, name: &str) -> Result<()> {
+        let path = self.folder.join(name);
+        let bytes = picture.encode(&path)?;
+        self.pictures.push((path, bytes));
+        Ok(())
     }
 
     fn error_map(&self, lighting: &Lighting) -> Picture {
@@ -127,18 +140,19 @@ impl<'a> Comparison<'a> {
         (root_mean_square(&|radiance| radiance), -20.0 * shown.max(1e-5).log10())
     }
 
-    /// Measures each mode in each storage, and writes its picture and its error map. Also says how the times were taken.
+    /// Measures each mode in each storage, and draws its picture and its error map. Also says how the times were taken.
     pub fn rows(&mut self, set: &ProbeSet, modes: &[Mode], finish: Finish) -> Result<(Vec<Row>, Clock)> {
         let (mut rows, mut passes) = (Vec::new(), Vec::new());
         for &mode in modes {
-            let mut lighting = Lighting::new(set, mode, finish)?;
+            let mut lighting = lighting(set, mode, finish)?;
             let exact = lighting.records.clone();
             for &storage in mode.storages() {
+                check_tables(&lighting, storage)?;
                 let pass = self.headless.probe_pass(&lighting, storage)?;
                 lighting = lighting.stored_as(storage);
                 let [picture, error_map] = picture_names(mode, storage);
-                self.save_picture(Side::Probes(&pass), &picture)?;
-                self.error_map(&lighting).save(&self.folder.join(&error_map))?;
+                self.draw(Side::Probes(&pass), &picture)?;
+                self.keep(&self.error_map(&lighting), &error_map)?;
                 let irradiance = self.truth.shade(&lighting);
                 let (rmse, psnr) = self.picture_errors(&irradiance);
                 rows.push(Row {

@@ -1,6 +1,6 @@
 //! What `compare` found, and the files that hold it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -53,12 +53,12 @@ pub struct Chosen {
 }
 
 impl Report {
-    /// Writes the page, and the figures as JSON and CSV.
-    pub fn save(&self, folder: &Path) -> Result<()> {
+    /// Writes the page, the figures as JSON and CSV, and the pictures: all of them, or none.
+    pub fn save(&self, folder: &Path, pictures: Vec<(PathBuf, Vec<u8>)>) -> Result<()> {
         let json = serde_json::to_string_pretty(self).map_err(|error| Error::Invalid(error.to_string()))?;
-        output::write(&folder.join(JSON), json + "\n")?;
-        output::write(&folder.join(CSV), self.csv())?;
-        output::write(&folder.join(PAGE), self.page())
+        let texts = [(JSON, json + "\n"), (CSV, self.csv()), (PAGE, self.page())];
+        let texts = texts.map(|(name, text)| (folder.join(name), text.into_bytes()));
+        output::write_all(&pictures.into_iter().chain(texts).collect::<Vec<_>>())
     }
 
     /// No cell holds a user's text, so none needs quoting, and none can be taken for a formula.

@@ -10,16 +10,17 @@ use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::exposure::{self, Reading};
-use super::geometry::{Geometry, Surface};
+use super::geometry::{Geometry, Sender, Surface};
 use super::{Depth, Ray, Tracer};
 use crate::error::Result;
 use crate::io::picture::{Develop, Picture};
 use crate::math::sampling::Sampler;
 use crate::progress::Progress;
 use crate::scene::camera::Camera;
+use crate::scene::material::Material;
 
 /// The size of the picture that exposure is fitted to.
-const METER: UVec2 = UVec2::new(48, 27);
+pub(super) const METER: UVec2 = UVec2::new(48, 27);
 
 #[derive(Clone)]
 pub struct CameraTracer {
@@ -34,7 +35,11 @@ pub struct Seen<'a> {
     geometry: &'a Geometry,
 }
 
-impl Seen<'_> {
+impl<'a> Seen<'a> {
+    pub(super) fn material(&self) -> &'a Material {
+        self.geometry.face(self.surface.face).material()
+    }
+
     pub fn mesh(&self) -> usize {
         self.geometry.face(self.surface.face).mesh()
     }
@@ -43,8 +48,8 @@ impl Seen<'_> {
         self.geometry.albedo(&self.surface)
     }
 
-    fn emission(&self) -> Vec3 {
-        self.geometry.emitted(&self.surface)
+    pub(super) fn emission(&self) -> Vec3 {
+        self.geometry.shown_emission(&self.surface)
     }
 }
 
@@ -64,10 +69,15 @@ impl CameraTracer {
         }
     }
 
-    fn nearest(&self, mut ray: Ray, find: impl Fn(&Geometry, &Ray) -> Option<Surface>) -> Option<Seen<'_>> {
+    /// The static meshes and each dynamic one, with how far they have been moved.
+    fn geometries(&self) -> impl Iterator<Item = (&Geometry, Vec3)> {
         let movers = self.movers.iter().map(|(geometry, offset)| (&**geometry, *offset));
+        std::iter::once((&*self.tracer.geometry, Vec3::ZERO)).chain(movers)
+    }
+
+    fn nearest(&self, mut ray: Ray, find: impl Fn(&Geometry, &Ray) -> Option<Surface>) -> Option<Seen<'_>> {
         let mut nearest = None;
-        for (geometry, offset) in std::iter::once((&*self.tracer.geometry, Vec3::ZERO)).chain(movers) {
+        for (geometry, offset) in self.geometries() {
             if let Some(surface) = find(geometry, &Ray { origin: ray.origin - offset, ..ray }) {
                 ray.length = surface.distance;
                 nearest = Some(Seen { surface: Surface { position: surface.position + offset, ..surface }, geometry });
@@ -81,33 +91,43 @@ impl CameraTracer {
         self.nearest(ray, Geometry::first_solid)
     }
 
-    /// One path's estimate of the radiance along `ray`, or nothing where the ray meets only the sky.
-    fn surface_radiance(&self, ray: Ray, sampler: &mut Sampler) -> Option<Vec3> {
+    /// Whether anything along `ray` takes from its light.
+    pub(super) fn is_dimmed(&self, ray: Ray) -> bool {
+        self.geometries().any(|(geometry, offset)| {
+            geometry.transmittance(&Ray { origin: ray.origin - offset, ..ray }, Sender::Area) != Vec3::ONE
+        })
+    }
+
+    /// One path's estimate of the radiance along `ray`, and whether it met a surface.
+    fn radiance(&self, ray: Ray, sampler: &mut Sampler) -> (Vec3, bool) {
         let dice = sampler.bits();
-        let seen = self.nearest(ray, |geometry, ray| geometry.trace(ray, dice))?;
+        let seen = self.nearest(ray, |geometry, ray| geometry.trace(ray, dice));
+        let (distance, mut tint) = (seen.as_ref().map_or(ray.length, |seen| seen.surface.distance), Vec3::ONE);
+        for (geometry, offset) in self.geometries().filter(|(geometry, _)| geometry.has_glass) {
+            let own = seen.as_ref().filter(|seen| std::ptr::eq(seen.geometry, geometry)).map(|seen| &seen.surface);
+            tint *= geometry.tint_before(&Ray { origin: ray.origin - offset, length: distance, ..ray }, own);
+        }
+        let Some(seen) = seen else { return (tint * self.tracer.scene.environment.radiance(ray.direction), false) };
         let Surface { position, normal, .. } = seen.surface;
         let irradiance = self.tracer.probe_irradiance(position, normal, sampler, Depth::ENDLESS)
             + self.direct_irradiance(position, normal, sampler);
-        Some(seen.emission() + seen.albedo() * FRAC_1_PI * irradiance)
+        (tint * (seen.geometry.emitted(&seen.surface) + seen.albedo() * FRAC_1_PI * irradiance), true)
     }
 
     /// One sample of the light straight from suns and point lights.
-    fn direct_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Vec3 {
+    pub(super) fn direct_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Vec3 {
         let receiver = self.tracer.receiver(position, normal);
         let (lights, mut irradiance) = (&self.tracer.lights, Vec3::ZERO);
         let lamp = lights
             .lamp(&receiver.region.lamps, receiver.point(), sampler.random(), sampler)
             .map(|(_, incident)| incident);
         for incident in lights.sun(normal, sampler).into_iter().chain(lamp) {
-            let through = |(geometry, offset): &(Arc<Geometry>, Vec3)| {
-                geometry.transmittance(&Ray {
-                    origin: position - *offset,
-                    direction: incident.direction,
-                    length: incident.distance,
-                })
+            let through = |(geometry, offset): (&Geometry, Vec3)| {
+                let ray = Ray { origin: position - offset, direction: incident.direction, length: incident.distance };
+                geometry.transmittance(&ray, Sender::Punctual)
             };
-            let past_movers: f32 = self.movers.iter().map(through).product();
-            irradiance += incident.direction.dot(normal) * past_movers * self.tracer.unshadowed(position, &incident);
+            let transmittance: Vec3 = self.geometries().map(through).product();
+            irradiance += incident.direction.dot(normal) * transmittance * incident.light;
         }
         irradiance
     }
@@ -128,10 +148,7 @@ impl CameraTracer {
         let corner = Vec2::new((pixel % size.x as usize) as f32, (pixel / size.x as usize) as f32);
         let uv = (corner + sampler.stratified()[0]) / size.as_vec2();
         let ray = Ray::new(camera.eye, camera.direction(uv, size.x as f32 / size.y as f32));
-        match self.surface_radiance(ray, &mut sampler) {
-            Some(radiance) => (radiance, true),
-            None => (self.tracer.scene.environment.radiance(ray.direction), false),
-        }
+        self.radiance(ray, &mut sampler)
     }
 
     /// The path-traced picture, with `paths` for each pixel.

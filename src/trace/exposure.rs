@@ -11,6 +11,7 @@ const HIGHLIGHT: f32 = 0.85;
 const ENOUGH_SURFACES: usize = 16;
 
 /// The radiance at one of many points, evenly over a picture.
+#[derive(Clone, Copy)]
 pub struct Reading {
     pub radiance: Vec3,
     pub is_sky: bool,

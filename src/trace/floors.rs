@@ -46,6 +46,8 @@ pub struct Footing {
     pub headroom: f32,
     /// The mean luminance of the irradiance above it.
     pub light: f32,
+    /// False on the inside of a hollow thing, whose faces look outward.
+    pub is_front: bool,
 }
 
 pub struct Floors {
@@ -54,6 +56,9 @@ pub struct Floors {
     pub is_level: bool,
     /// Whether it is a level, or open ground of a size for people.
     pub is_walkable: bool,
+    /// Whether it has rooms of a height for people, and whether those spread far and flat, as corridors do.
+    pub has_rooms: bool,
+    pub sprawls: bool,
     /// Those with light and room to stand: under a roof and within walls, and the others.
     pub indoors: Vec<Footing>,
     pub outdoors: Vec<Footing>,
@@ -99,7 +104,9 @@ impl Floors {
         let (indoors, outdoors) = footings
             .into_iter()
             .partition(|footing| footing.headroom.is_finite() && is_walled(geometry, footing, eye_height));
-        Self { eye_height, is_level, is_walkable, indoors, outdoors }
+        let has_rooms = unit.is_some();
+        let sprawls = has_rooms && width >= LEAST_WIDTH * standing && size.y < MOST_HEIGHT.1 * width;
+        Self { eye_height, is_level, is_walkable, has_rooms, sprawls, indoors, outdoors }
     }
 }
 
@@ -127,7 +134,12 @@ fn footings_under(tracer: &Tracer, top: Vec3) -> Vec<Footing> {
         let Some(floor) = tracer.geometry.first_solid(&Ray::new(from, Vec3::NEG_Y)) else { break };
         let (position, headroom) = (floor.position, ceiling - floor.position.y);
         if floor.normal.y >= FLOOR_COSINE && headroom > 0.0 {
-            footings.push(Footing { position, headroom, light: light_at(tracer, position.midpoint(from)) });
+            footings.push(Footing {
+                position,
+                headroom,
+                light: light_at(tracer, position.midpoint(from)),
+                is_front: floor.front,
+            });
         }
         ceiling = from.y - floor.distance;
         from.y = ceiling - 8.0 * tracer.geometry.face(floor.face).clearance().max(f32::EPSILON * top.y.abs());

@@ -2,13 +2,26 @@
 
 use glam::{Quat, Vec2, Vec3};
 
+use super::exterior::Exterior;
 use super::floors::Floors;
-use super::geometry::Geometry;
-use super::vantage::INSIDE_FOV;
+use super::geometry::{Face, Geometry};
+use super::vantage::{APPROACH, INSIDE_FOV};
 use super::{Ray, Tracer};
 use crate::math::bounds::Bounds;
 use crate::math::sampling::{Sampler, fibonacci_sphere};
 use crate::scene::camera::Camera;
+
+/// An object shows its fronts over this share of its outside, and at least the second share of its triangles.
+const OBJECT_FRONTS: f32 = 0.7;
+const OBJECT_SEEN: f32 = 0.15;
+/// At least this share of a building's outside is level or plumb.
+const BUILDING_SQUARE: f32 = 2.0 / 3.0;
+/// The faces that are looked at to find what stands on the ground.
+const SAMPLED_FACES: u32 = 1 << 16;
+/// What stands on the ground is framed alone if it is less than this share of the scene's size.
+const SMALL_SUBJECT: f32 = 0.5;
+/// A box around the middle of the faces leaves out this share of them on each side.
+const OUTLIERS: f32 = 0.1;
 
 /// How a scene is first seen.
 #[derive(Clone, Copy)]
@@ -25,10 +38,71 @@ impl Tracer {
 
     pub fn framing(&self, floors: &Floors) -> Framing {
         let (geometry, bounds) = (&*self.geometry, self.scene.bounds());
-        let is_place = floors.is_level || share_seen_from_outside(geometry) < 0.5 && is_roomy(geometry, bounds);
-        let inside = || floors.opening_view(self).unwrap_or_else(|| best_view(geometry, bounds, inside_views(bounds)));
-        let camera = self.scene.camera.unwrap_or_else(|| if is_place { inside() } else { self.overview() });
+        let exterior = Exterior::of(geometry, bounds);
+        let has_an_inside =
+            exterior.seen < 0.5 && is_roomy(geometry, bounds) || floors.sprawls && exterior.fronts < 0.5;
+        let is_place = (floors.is_level || has_an_inside) && !self.is_hollow_object(floors, &exterior);
+        let inside = || {
+            let in_a_dome = (!floors.is_level && exterior.square < BUILDING_SQUARE && exterior.seen < 0.5)
+                .then(|| self.view_within_shell())
+                .flatten();
+            in_a_dome
+                .or_else(|| floors.opening_view(self))
+                .unwrap_or_else(|| best_view(geometry, bounds, inside_views(bounds)))
+        };
+        let camera = self.scene.camera.unwrap_or_else(|| if is_place { inside() } else { self.view_of_subject() });
         Framing { camera, is_place }
+    }
+
+    /// A car has room inside, but it is lit and finished outside, and is round, or has no floor that is meant to be seen.
+    fn is_hollow_object(&self, floors: &Floors, exterior: &Exterior) -> bool {
+        let backs = floors.indoors.iter().filter(|footing| !footing.is_front).count();
+        let is_for_people = (floors.is_level || floors.has_rooms) && 2 * backs <= floors.indoors.len();
+        let is_finished = exterior.fronts >= OBJECT_FRONTS && exterior.seen >= OBJECT_SEEN;
+        let is_lit_outside = self.lights.has_sunlight() || self.scene.environment.shines();
+        is_finished && is_lit_outside && (exterior.square < BUILDING_SQUARE || !is_for_people)
+    }
+
+    fn sampled_faces(&self) -> impl Iterator<Item = Face<'_>> {
+        let count = self.geometry.face_count();
+        (0..count).step_by(count.div_ceil(SAMPLED_FACES).max(1) as usize).map(|face| self.geometry.face(face))
+    }
+
+    /// From outside. Wide, bare ground is left to run out of the picture.
+    fn view_of_subject(&self) -> Camera {
+        let whole = self.scene.bounds();
+        let is_ground = |face: &Face| whole.has_as_ground(face.center(), face.normal());
+        let standing = Bounds::around(self.sampled_faces().filter(|face| !is_ground(face)).flat_map(Face::corners));
+        let movers = self.scene.meshes.iter().filter(|mesh| mesh.dynamic);
+        let subject = movers.fold(standing, |all, mesh| all.union(mesh.bounds));
+        if subject.size().max_element() > 0.0 && subject.radius() < SMALL_SUBJECT * whole.radius() {
+            let framed = subject.grown(Vec3::splat(0.2 * subject.radius()));
+            best_view(&self.geometry, framed, outside_views(framed, false))
+        } else {
+            self.overview()
+        }
+    }
+
+    /// A view of what a round backdrop holds, from within it.
+    fn view_within_shell(&self) -> Option<Camera> {
+        let centers: Vec<Vec3> = self.sampled_faces().map(Face::center).collect();
+        let quantile = |share: f32| {
+            Vec3::from([0, 1, 2].map(|axis| {
+                let mut values: Vec<f32> = centers.iter().map(|center| center[axis]).collect();
+                *values.select_nth_unstable_by((share * centers.len() as f32) as usize, f32::total_cmp).1
+            }))
+        };
+        let core = (!centers.is_empty()).then(|| Bounds { min: quantile(OUTLIERS), max: quantile(1.0 - OUTLIERS) })?;
+        let framed = core.grown(Vec3::splat(0.3 * core.radius()));
+        let drawn_in = |(camera, bonus): (Camera, f32)| {
+            let edge = camera.target.move_towards(camera.eye, core.radius());
+            let shell = self.geometry.first_solid(&Ray::between(edge, camera.eye));
+            let eye = shell.map_or(camera.eye, |shell| edge.lerp(shell.position, APPROACH));
+            let fov = if shell.is_some() { INSIDE_FOV } else { camera.fov };
+            self.scene.bounds().contains(eye).then_some((Camera { eye, fov, ..camera }, bonus))
+        };
+        let views: Vec<_> = outside_views(framed, false).into_iter().filter_map(drawn_in).collect();
+        (core.radius() > 0.0 && !views.is_empty()).then(|| best_view(&self.geometry, framed, views))
     }
 
     /// The same view, with its target drawn in to the nearest things in it. That is where a sun's shadows are finest.
@@ -60,21 +134,6 @@ pub fn is_roomy(geometry: &Geometry, bounds: Bounds) -> bool {
         10 * all > 6 * RAYS && 10 * front > all
     };
     (0..128).filter(|_| in_a_room()).count() > 48
-}
-
-/// The share of triangles that a good part of the space around the scene can see.
-fn share_seen_from_outside(geometry: &Geometry) -> f32 {
-    let faces = geometry.face_count() as usize;
-    let count = faces.min(256);
-    let seen = |&i: &usize| {
-        let face = geometry.face((i * faces / count) as u32);
-        let (center, clearance) = (face.center(), face.clearance());
-        let escapes = |direction: &Vec3| {
-            geometry.first_solid(&Ray::new(center + 8.0 * clearance * *direction, *direction)).is_none()
-        };
-        (0..64).map(|k| fibonacci_sphere(k, 64)).filter(escapes).count() >= 3
-    };
-    if count == 0 { 1.0 } else { (0..count).filter(seen).count() as f32 / count as f32 }
 }
 
 /// Views from around the box that just hold it, each with a bonus. Most models face +Z. An open room is
@@ -140,6 +199,33 @@ mod tests {
             let eye = camera.eye / units_per_metre;
             assert!(house::is_inside(eye) && (eye.y - 1.65).abs() < 0.01, "{camera:?}");
         }
+    }
+
+    /// A scene of boxes, each from its least to its greatest corner, with faces that look outward.
+    fn boxes(list: &[[Vec3; 2]]) -> Scene {
+        let mut obj = String::new();
+        for &[min, max] in list {
+            Bounds { min, max }.corners().iter().for_each(|at| obj += &format!("v {} {} {}\n", at.x, at.y, at.z));
+            obj += "f -8 -4 -2 -6\nf -7 -5 -1 -3\nf -8 -7 -3 -4\nf -6 -2 -1 -5\nf -8 -6 -5 -7\nf -4 -3 -1 -2\n";
+        }
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("a.obj"), obj).unwrap();
+        Scene::open(folder.path().join("a.obj")).unwrap()
+    }
+
+    #[test]
+    fn a_van_with_a_load_that_is_most_of_its_triangles_is_first_seen_from_outside() {
+        let crates = (0..3).map(|k| Vec3::new(0.2, 0.1, 0.3 + k as f32)).map(|min| [min, min + 0.2]);
+        let scene = boxes(&crates.chain([[Vec3::ZERO, Vec3::new(1.8, 1.5, 4.0)]]).collect::<Vec<_>>());
+        assert!(!scene.bounds().contains(Tracer::new(&scene).camera().eye));
+    }
+
+    #[test]
+    fn a_small_thing_on_wide_ground_fills_the_first_view() {
+        let thing = [Vec3::new(3.0, 0.0, 3.0), Vec3::new(3.5, 0.5, 3.5)];
+        let scene = boxes(&[thing, [Vec3::new(-5.0, 0.0, -5.0), Vec3::new(5.0, 0.0, 5.0)]]);
+        let camera = Tracer::new(&scene).camera();
+        assert!(camera.target.distance(Vec3::new(3.25, 0.25, 3.25)) < 0.01 && camera.eye.distance(camera.target) < 3.0);
     }
 
     #[test]

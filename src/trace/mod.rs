@@ -4,7 +4,9 @@ mod bvh;
 pub mod cache;
 pub mod camera;
 mod cells;
+mod darkness;
 mod exposure;
+mod exterior;
 pub mod face_odds;
 #[cfg(test)]
 mod fixtures;
@@ -15,6 +17,7 @@ mod guide;
 mod instances;
 mod learn;
 mod lights;
+mod own_light;
 mod path;
 mod ray;
 mod traverse;

@@ -9,7 +9,7 @@ use glam::{DVec3, Vec2, Vec3};
 
 use super::cache::{Candidates, IrradianceCache};
 use super::cells::BATCH;
-use super::geometry::Surface;
+use super::geometry::{Sender, Surface};
 use super::guide::{Kind, Receiver};
 use super::lights::LightSample;
 use super::{Ray, Tracer};
@@ -65,6 +65,8 @@ struct Start {
     numbers: [Vec2; 2],
     /// A direction and its density.
     bounce: Option<(Vec3, f32)>,
+    /// That of the glass along the bounce.
+    tint: Vec3,
 }
 
 /// A part of one path's estimate of the light at a point.
@@ -130,17 +132,16 @@ impl Tracer {
             }
             for ((path, start), hit) in (first..).zip(starts.iter_mut()).zip(hits.iter_mut()) {
                 let ray = start.bounce.map(|(direction, _)| Ray::new(at(path).position, direction));
-                *hit = ray.and_then(|ray| self.geometry.trace(&ray, start.sampler.bits()));
+                (*hit, start.tint) =
+                    ray.map(|ray| self.geometry.trace_light(&ray, start.sampler.bits())).unwrap_or_default();
             }
             if let Depth::Cached(cache) = depth {
                 cache.candidates_of_all(hits, &mut candidates);
             }
             for (((path, start), hit), candidates) in (first..).zip(starts).zip(hits).zip(&candidates) {
                 if let Some(bounce) = start.bounce {
-                    add(
-                        path,
-                        self.bounced(&at(path), bounce, hit.as_ref(), candidates.clone(), &mut start.sampler, depth),
-                    );
+                    let end = (hit.as_ref(), start.tint);
+                    add(path, self.bounced(&at(path), bounce, end, candidates.clone(), &mut start.sampler, depth));
                 }
             }
         }
@@ -173,9 +174,9 @@ impl Tracer {
 
     /// The radiance that a bounce in `direction` finds, and the distance to its surface.
     pub(super) fn arriving(&self, at: &Receiver, direction: Vec3, sampler: &mut Sampler, depth: Depth) -> (Vec3, f32) {
-        let hit = self.geometry.trace(&Ray::new(at.position, direction), sampler.bits());
+        let (hit, tint) = self.geometry.trace_light(&Ray::new(at.position, direction), sampler.bits());
         let candidates = hit.as_ref().map(|hit| depth.candidates(hit)).unwrap_or_default();
-        let beam = self.bounced(at, (direction, 1.0), hit.as_ref(), candidates, sampler, depth);
+        let beam = self.bounced(at, (direction, 1.0), (hit.as_ref(), tint), candidates, sampler, depth);
         (beam.light, hit.map_or(f32::INFINITY, |hit| hit.distance))
     }
 
@@ -185,13 +186,13 @@ impl Tracer {
         &self,
         at: &Receiver,
         (direction, density): (Vec3, f32),
-        hit: Option<&Surface>,
+        (hit, tint): (Option<&Surface>, Vec3),
         candidates: Candidates,
         sampler: &mut Sampler,
         depth: Depth,
     ) -> Beam {
         let (reflected, end) = hit.map_or((Vec3::ZERO, None), |&hit| self.reflected(hit, candidates, sampler, depth));
-        let scale = 1.0 / density;
+        let scale = tint / density;
         let end = end.map(|link| Link { weight: scale * link.weight, ..link });
         let light = scale * (self.emitted(at, direction, hit) + reflected);
         Beam { direction, light, origin: Origin::Bounce { density, end } }
@@ -241,7 +242,9 @@ impl Tracer {
             inflation *= at.plain_density(direction) / density;
             weight *= direction.dot(normal) / (density * survival);
             albedos /= survival;
-            let next = self.geometry.trace(&Ray::new(position, direction), sampler.bits());
+            let (next, tint) = self.geometry.trace_light(&Ray::new(position, direction), sampler.bits());
+            weight *= tint;
+            albedos *= tint;
             radiance += weight * self.emitted(&at, direction, next.as_ref());
             let Some(next) = next else { break };
             (surface, candidates) = (next, depth.candidates(&next));
@@ -279,7 +282,8 @@ impl Tracer {
         };
         let mut cast = |kind: Kind, place: u32, incident: Option<Incident>, boost: f32| {
             if let Some(incident) = incident.filter(|it| at.cosine(it.direction) > 0.0 && it.light != Vec3::ZERO) {
-                let light = boost * self.unshadowed(at.position, &incident);
+                let sender = if matches!(kind, Kind::Lamp) { Sender::Punctual } else { Sender::Area };
+                let light = boost * self.unshadowed(at.position, &incident, sender);
                 if light != Vec3::ZERO {
                     add(Beam { direction: incident.direction, light, origin: Origin::Light(kind, place) });
                 }
@@ -315,18 +319,19 @@ impl Tracer {
         let Some(boost) = self.lights.has_sunlight().then(|| bother(at, Kind::Sun, sampler)).flatten() else {
             return Vec3::ZERO;
         };
-        let arriving = |incident: Incident| match incident.direction.dot(at.normal) {
-            cosine if cosine > 0.0 => boost * cosine * self.unshadowed(at.position, &incident),
+        let arriving = |incident: Incident, sender| match incident.direction.dot(at.normal) {
+            cosine if cosine > 0.0 => boost * cosine * self.unshadowed(at.position, &incident, sender),
             _ => Vec3::ZERO,
         };
         let glare = self.lights.glare.as_ref().map(|glare| glare.sample(Vec2::new(sampler.random(), sampler.random())));
-        self.lights.sun(at.normal, sampler).map_or(Vec3::ZERO, arriving) + glare.map_or(Vec3::ZERO, arriving)
+        self.lights.sun(at.normal, sampler).map_or(Vec3::ZERO, |sun| arriving(sun, Sender::Punctual))
+            + glare.map_or(Vec3::ZERO, |glare| arriving(glare, Sender::Area))
     }
 
     /// What is left of `incident` after the surfaces in its way.
-    pub(super) fn unshadowed(&self, position: Vec3, incident: &Incident) -> Vec3 {
+    pub(super) fn unshadowed(&self, position: Vec3, incident: &Incident, sender: Sender) -> Vec3 {
         let ray = Ray { origin: position, direction: incident.direction, length: incident.distance };
-        incident.light * self.geometry.transmittance(&ray)
+        incident.light * self.geometry.transmittance(&ray, sender)
     }
 }
 

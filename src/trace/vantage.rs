@@ -15,6 +15,8 @@ pub const INSIDE_FOV: f32 = 60.0;
 /// The target lies so many eye heights ahead, and this much lower for each.
 pub const FOCUS: f32 = 2.0;
 const DIP: f32 = 0.06;
+/// An eye that backs away from something goes this share of the way to what is behind it.
+pub const APPROACH: f32 = 0.8;
 
 /// Indoors, and as many outdoors.
 const MOST_FOOTINGS: usize = 48;
@@ -28,6 +30,9 @@ const NORMAL_STEPS: f32 = 1.5;
 const DISTANCE_STEPS: f32 = 2.0;
 /// Probes have less to show under the open sky.
 const OUTDOOR_WORTH: f32 = 0.4;
+/// Fewer places than this under a roof are nooks, and worth less still.
+const LEAST_INDOORS: usize = 8;
+const NOOK_WORTH: f32 = 0.1;
 /// A place with less than this share of the median light counts for less.
 const DIM: f32 = 0.25;
 
@@ -38,7 +43,8 @@ impl Floors {
         lights.sort_by(f32::total_cmp);
         let dim = DIM * *lights.get(lights.len() / 2)?;
         let mut views = Vec::new();
-        for (footings, worth) in [(&self.indoors, 1.0), (&self.outdoors, OUTDOOR_WORTH)] {
+        let indoor_worth = if self.indoors.len() < LEAST_INDOORS { NOOK_WORTH } else { 1.0 };
+        for (footings, worth) in [(&self.indoors, indoor_worth), (&self.outdoors, OUTDOOR_WORTH)] {
             for footing in footings.iter().step_by(footings.len().div_ceil(MOST_FOOTINGS).max(1)) {
                 let (eye, brightness) = (footing.position + self.eye_height * Vec3::Y, (footing.light / dim).min(1.0));
                 for heading in headings(HEADINGS) {
@@ -76,8 +82,6 @@ impl Floors {
     /// A view of a point that faces along `normal`, from up to [`FOCUS`] eye heights away and with nothing between.
     pub fn view_of(&self, geometry: &Geometry, point: Vec3, normal: Vec3, fov: f32) -> Camera {
         const WAYS: usize = 128;
-        /// The eye keeps this share of the way to what is behind it.
-        const APPROACH: f32 = 0.8;
         let farthest = FOCUS * self.eye_height;
         let (mut best, mut eye) = (0.0, point + 0.1 * farthest * normal);
         for way in (0..WAYS).map(|index| fibonacci_sphere(index, WAYS)) {

@@ -13,7 +13,7 @@ use crate::blend::Mode;
 use crate::error::Result;
 use crate::export::{Export, Options, Target};
 use crate::gpu::Gpu;
-use crate::io::{file_name, output};
+use crate::io::{file_name, inputs, output};
 use crate::lighting::Finish;
 use crate::probes::ProbeSet;
 use crate::probes::file::is_probe_file;
@@ -34,7 +34,7 @@ impl Action {
         let (title, extensions): (String, &[&str]) = match self {
             Self::Open => (
                 "Open a scene, a mesh or probes".into(),
-                &["toml", "obj", "gltf", "glb", "ply", "stl", "probes", "json"],
+                &["toml", "obj", "gltf", "glb", "fbx", "ply", "stl", "probes", "json"],
             ),
             Self::SaveProbes => ("Save the probes".into(), &["probes", "json"]),
             Self::Screenshot => ("Save the picture".into(), &["png"]),
@@ -96,11 +96,7 @@ impl Viewer {
             return self.open_scene(path, Up::Y, None);
         }
         let Some(session) = &self.session else { return self.notices.add(Level::Error, "open a scene first") };
-        if action != Action::Open
-            && self.notices.report(output::check_not_input(&path, &session.scene().files)).is_none()
-        {
-            return;
-        }
+        inputs::protect(&session.scene().files);
         let job: Box<dyn FnOnce() -> Result<Outcome> + Send> = match (action, session.baking.probes().cloned()) {
             (Action::Open, _) => Box::new(move || Ok(Outcome::Probes(Box::new(ProbeSet::load(path)?)))),
             (Action::Screenshot, _) => {
@@ -113,10 +109,9 @@ impl Viewer {
             (Action::Export(target, mode), Some(probes)) => {
                 let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
                 let options = Options { raw: self.settings.finish == Finish::RAW, mode, storage, ..Options::default() };
-                let inputs = session.scene().files.clone();
                 Box::new(move || {
                     let export = Export::new(&probes, target, &path, options)?;
-                    output::write_all(&export.files, &inputs)?;
+                    output::write_all(&export.files)?;
                     Ok(Outcome::Done(
                         [vec![saved(&path, export.files.iter().map(|(file, _)| file))], export.notes]
                             .concat()

@@ -213,7 +213,7 @@ impl FieldViewer {
     fn open_button(&mut self, ui: &mut Ui, canvas: &Canvas) {
         if ui.button("Open…").on_hover_text("A mesh, to see its signed distance. You can also drop one here").clicked()
         {
-            let extensions = &["obj", "gltf", "glb", "ply", "stl"];
+            let extensions = &["obj", "gltf", "glb", "fbx", "ply", "stl"];
             let question = Question { title: "Open a mesh".into(), extensions, save_as: None };
             self.dialog = Some(Dialog::open(question, canvas.window.as_deref(), &self.waker));
         }

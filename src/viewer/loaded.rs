@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::settings::Settings;
+use crate::bake::needs;
 use crate::bake::place::layout;
 use crate::error::Result;
 use crate::probes::ProbeSet;
@@ -31,6 +32,8 @@ pub struct Loaded {
     pub framing: Framing,
     /// That of the first view, path-traced.
     pub exposure: f32,
+    /// Why that view shows next to nothing, if it does.
+    pub why_blank: Option<String>,
     /// The environment without its sun, and that sun, if it has one.
     pub extracted_sun: Option<(Environment, Light)>,
     /// What the scene asks for. It stands in for the probes' own until there are any.
@@ -42,6 +45,7 @@ pub struct Loaded {
 impl Loaded {
     pub fn open(path: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<Self> {
         let scene = Scene::open_upright(&path, up)?;
+        needs::check_tracer(&scene)?;
         let probes = probes.map(ProbeSet::load).transpose()?;
         let (tracer, vertices) = rayon::join(|| Arc::new(Tracer::new(&scene)), || Vertices::new(&scene));
         let floors = Floors::find(&tracer);
@@ -49,8 +53,22 @@ impl Loaded {
         let layout = layout::planned(&tracer, None)?;
         let camera_tracer = CameraTracer::new(tracer.clone());
         let exposure = camera_tracer.fitting_exposure(&framing.camera);
+        let why_blank = camera_tracer.why_blank(&framing.camera, false).filter(|_| probes.is_none());
         let extracted_sun = sun::extract(&scene.environment);
-        Ok(Self { path, up, tracer, camera_tracer, vertices, floors, framing, exposure, extracted_sun, layout, probes })
+        Ok(Self {
+            path,
+            up,
+            tracer,
+            camera_tracer,
+            vertices,
+            floors,
+            framing,
+            exposure,
+            why_blank,
+            extracted_sun,
+            layout,
+            probes,
+        })
     }
 
     /// The scene as its file has it.

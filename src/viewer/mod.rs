@@ -126,6 +126,8 @@ impl Viewer {
         if let Some(mut session) = self.notices.report(opened) {
             self.notices.clear();
             session.scene().warnings.iter().for_each(|warning| self.notices.add(Level::Warning, warning));
+            session.scene().assumptions.iter().for_each(|assumption| self.notices.add(Level::Note, assumption));
+            session.loaded.why_blank.iter().for_each(|why| self.notices.add(Level::Warning, why));
             let fresh = session.first_settings(&self.settings);
             let old = std::mem::replace(&mut self.settings, fresh);
             if let Some(before) = self.session.as_ref().filter(|_| self.reloading) {

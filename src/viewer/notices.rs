@@ -18,6 +18,7 @@ pub struct Notices(Vec<(Level, String)>);
 #[derive(Clone, Copy, PartialEq)]
 pub enum Level {
     Done,
+    Note,
     Warning,
     Error,
 }
@@ -26,7 +27,7 @@ impl Notices {
     pub fn add(&mut self, level: Level, text: impl ToString) {
         let text = printable(&text.to_string());
         if !self.0.iter().any(|(known, same)| *known == level && *same == text) {
-            eprintln!("{}{text}", ["", "warning: ", "error: "][level as usize]);
+            eprintln!("{}{text}", ["", "note: ", "warning: ", "error: "][level as usize]);
             self.0.retain(|(level, _)| *level != Level::Done);
             self.0.push((level, text));
         }
@@ -75,7 +76,8 @@ impl Notices {
     fn list(&self, ui: &mut Ui) {
         for (level, text) in self.0.iter().rev().take(MOST_NOTICES) {
             ui.colored_label(
-                [Color32::LIGHT_GREEN, ui.visuals().warn_fg_color, Color32::LIGHT_RED][*level as usize],
+                [Color32::LIGHT_GREEN, Color32::LIGHT_BLUE, ui.visuals().warn_fg_color, Color32::LIGHT_RED]
+                    [*level as usize],
                 text,
             );
         }

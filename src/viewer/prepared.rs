@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::job::{self, Job, Waker};
+use crate::bake::fit;
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::gpu::Gpu;
@@ -38,7 +39,7 @@ struct Fitted {
 
 impl Fitted {
     fn new(Source { probes, finish }: &Source, mode: Mode) -> Result<Self> {
-        let lighting = Lighting::new(probes, mode, *finish)?;
+        let lighting = fit::lighting(probes, mode, *finish)?;
         let measure =
             |&storage: &Storage| Some((storage, Accuracy::as_stored(probes, &lighting, storage, WORST_PLACES)?));
         Ok(Self { accuracy: mode.storages().iter().filter_map(measure).collect(), lighting: Arc::new(lighting) })

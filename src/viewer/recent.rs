@@ -52,7 +52,7 @@ impl Recent {
         self.entries.truncate(MOST);
         if let (Some(file), Ok(json)) = (&self.file, serde_json::to_vec_pretty(&self.entries)) {
             // A home that cannot be written to is no reason to complain at every start.
-            let _ = file.parent().map_or(Ok(()), output::make_folder).and_then(|()| output::write(file, json));
+            let _ = file.parent().map_or(Ok(()), output::make_folder).and_then(|()| output::write_record(file, json));
         }
     }
 }

@@ -82,7 +82,7 @@ fn fitting_for_an_engine_beats_the_raw_coefficients_there() {
     let folder = Folder::new();
     folder.run("bake -o a.probes --grid 6x4x6 --samples 2048");
     for target in ["three", "bevy", "unity"] {
-        let note = folder.run(&format!("export a.probes --to {target} -o out"));
+        let note = folder.run(&format!("export a.probes --to {target} -o {target}"));
         let [mut fitted, mut raw, own] = percentages(note.lines().next().unwrap())[..] else { panic!("{note}") };
         // No fit can help a point that the engine leaves black.
         if let Some(inside) = note.lines().find(|line| line.starts_with("error inside")) {

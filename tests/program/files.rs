@@ -8,6 +8,8 @@ use crate::support::*;
 
 /// Raw, it has enough probes for two groups with an irradiance cache each, so that shards cut through them.
 const BAKE: &str = "--grid 8x5x8 --samples 256";
+/// Enough of a probe file to be written over.
+const OLD: &str = "TETRAPRB, old";
 
 #[test]
 fn shards_merge_to_the_bytes_of_one_bake_in_any_order() {
@@ -29,7 +31,7 @@ fn shards_merge_to_the_bytes_of_one_bake_in_any_order() {
 
 #[test]
 fn a_missing_repeated_or_foreign_shard_is_refused_by_name() {
-    let folder = Folder::with(&[("a.obj", &cuboid("a", Vec3::ZERO, Vec3::ONE)), ("kept.probes", "old")]);
+    let folder = Folder::with(&[("a.obj", &cuboid("a", Vec3::ZERO, Vec3::ONE)), ("kept.probes", OLD)]);
     let shard =
         |name: &str, options: &str| folder.run(&format!("bake a.obj --grid 2 --samples 8 -o {name} --shard {options}"));
     ["1", "2", "3"].iter().for_each(|number| drop(shard(number, &format!("{number}/3"))));
@@ -49,7 +51,7 @@ fn a_missing_repeated_or_foreign_shard_is_refused_by_name() {
     ] {
         folder.refuses(&format!("merge {parts} -o kept.probes"), 1, &words);
     }
-    assert_eq!(folder.read("kept.probes"), b"old");
+    assert_eq!(folder.read("kept.probes"), OLD.as_bytes());
     folder.refuses("sample 2", 1, &["shard 2/3", "merge"]);
     folder.refuses("bake --shard 0/3 -o a.probes", 2, &["from 1"]);
 }
@@ -63,7 +65,7 @@ fn a_killed_bake_resumes_and_ends_with_the_same_bytes() {
 
 fn kill_and_resume(whole: &str) {
     let (folder, line) = (Level::TIDY.folder(""), &format!("{whole} --checkpoint-every 0 -o a.probes"));
-    folder.write("a.probes", "old");
+    folder.write("a.probes", OLD);
     let checkpoints = || {
         let names = std::fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().file_name());
         names.filter(|name| name.to_string_lossy().ends_with(".checkpoint")).count()
@@ -75,7 +77,7 @@ fn kill_and_resume(whole: &str) {
     }
     bake.kill().unwrap();
     bake.wait().unwrap();
-    assert_eq!(folder.read("a.probes"), b"old");
+    assert_eq!(folder.read("a.probes"), OLD.as_bytes());
 
     assert!(String::from_utf8(folder.attempt(line, b"").stderr).unwrap().contains("going on from"));
     folder.run(&format!("{whole} -o whole.probes"));

@@ -71,7 +71,7 @@ fn every_form_of_mtl_reads_like_the_clean_file() {
         ("Ke 8 8 8", "ke 8"),
         ("Kd 0.5 0.5 0.5", "  KD 0,5\nillum 2.0\nKs 1\nNs"),
         ("d 0.75", "Tr 0.25"),
-        ("d 0.75", "d -halo 0.75\nTr 1"),
+        ("d 0.75", "d 0.75\nTr 1"),
     ];
     for (from, to) in forms {
         assert_eq!(shelf(OBJ, &MTL.replace(from, to)), shelf(OBJ, MTL), "{to:?}");
@@ -111,6 +111,9 @@ fn what_is_missing_or_dropped_is_a_warning_and_the_mesh_still_opens() {
         ),
         (shelf(&OBJ.replace("usemtl lamp", "usemtl lump"), MTL), "`lump`"),
         (shelf(&format!("{OBJ}f 1 2 2\nv 0 0 9\nf 1 2 8\n"), MTL), "dropped 2 triangles"),
+        (shelf(&format!("{OBJ}cstype bezier\ndeg 1 1\nsurf 0 1 0 1 1 2 3 4\nend\n"), MTL), "line 13: free-form"),
+        (shelf(&OBJ.replace("v 3 0 2", "v 3 0 2 1 1 1 0.5"), MTL), "line 4: the alpha"),
+        (shelf(&format!("{OBJ}#MRGB ffff0000\n"), MTL), "#MRGB"),
     ];
     for (facts, word) in cases {
         assert_eq!(shape(&facts), shape(&shelf(OBJ, MTL)));
@@ -149,12 +152,12 @@ fn vertex_colours_tint_the_albedo() {
             "a.toml",
             format!("mesh = [{{path = '{name}'}}]\nenvironment.color = 1\nprobes.positions = [[0, 0, 0]]"),
         );
-        assert_near(mean_radiance(&folder.bake("a.toml")[0]), 0.5 + 0.5 * 0.8 * Vec3::new(1.0, 0.503, 0.0), 0.005);
+        assert_near(mean_radiance(&folder.bake("a.toml")[0]), 0.5 + 0.5 * Vec3::new(1.0, 0.503, 0.0), 0.005);
     }
 }
 
 #[test]
-fn a_vertex_without_a_colour_is_white_among_coloured_ones() {
+fn a_vertex_without_a_colour_keeps_the_default_among_coloured_ones() {
     let ground = "v -9e3 -1 -9e3\nv 0 -1 9e3\nv 9e3 -1 -9e3\nf 1 2 3\n";
     let speck = "v 0 -2 0 1 0 0\nv 0 -2 1 1 0 0\nv 1 -2 0 1 0 0\nf 4 5 6\n";
     let toml = "mesh = [{path = 'a.obj'}]\nenvironment.color = 1\nprobes.positions = [[0, 0, 0]]";
@@ -173,6 +176,7 @@ fn faults_are_refused_with_the_file_the_line_and_the_cause() {
         ("a.obj", "\n<!DOCTYPE html><html>", "a.obj: this is a web page"),
         ("a.obj", "404: Not Found", "a.obj, line 1: `404:` is not OBJ"),
         ("a.obj", "v 0 0 0\nl 1 1\n", "a.obj: it holds no faces"),
+        ("a.obj", "v 0 0 0\ncstype bezier\nsurf 0 1 0 1 1\n", "a.obj, line 2: there are no faces, and free-form"),
         ("a.obj", "v 0 0 0\nv 1 NaN 0\n", "a.obj, line 2: `NaN` is not a finite number"),
         ("a.obj", "v 0 0 0\n\nv 1 0\n", "a.obj, line 3: a vertex is x y z"),
         ("a.obj", "v 0 0 0\nf 1 \\\n1 1\nf 1 1 2\n", "a.obj, line 4: a face uses vertex 2, but there are 1"),
@@ -186,7 +190,7 @@ fn faults_are_refused_with_the_file_the_line_and_the_cause() {
         ("a.obj", "v 0 0 0\nf 0 1 1\n", "a.obj, line 2: a face uses vertex 0"),
         ("a.obj", "v 0 0 0\nv 1e30 0 0\nv 0 1e30 0\nf 1 2 3", "a.obj: the mesh reaches past"),
         ("a.glb", "version https://git-lfs.github.com/spec/v1", "a.glb: this is a Git LFS pointer"),
-        ("a.fbx", "Kaydara", "a.fbx: not a scene"),
+        ("a.3ds", "Kaydara", "a.3ds: not a scene"),
         ("a.ply", &ply("end_header\n0 0 0\n"), "a point cloud must be meshed"),
         ("a.ply", &ply(&format!("{faces}0 1 0\n3 0 1 3\n")), "a.ply, line 13: face 0: it uses vertex 3"),
         ("a.ply", &ply(&format!("{faces}0 nan 0\n3 0 1 2\n")), "a.ply, line 12: vertex 2: its position is not finite"),

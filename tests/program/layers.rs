@@ -117,7 +117,11 @@ fn gpu_knows_nothing_of_ours_and_each_outside_crate_stays_in_its_layers() {
         let (layer, name) = (module[0].as_str(), module.join("::"));
         if layer == "gpu" {
             for path in paths_in(&module, &code) {
-                assert!(["gpu", "error", "io", "math"].contains(&path[0].as_str()), "{name} uses {}", path.join("::"));
+                assert!(
+                    ["gpu", "error", "io", "math", "panics"].contains(&path[0].as_str()),
+                    "{name} uses {}",
+                    path.join("::")
+                );
             }
         }
         for (outside, users) in [

@@ -1,5 +1,6 @@
 //! Tests that run the built program as a user would. Those that draw need an adapter, and fail without one.
 
+mod assumptions;
 mod bake;
 #[cfg(feature = "gpu")]
 mod bench;
@@ -8,6 +9,7 @@ mod browser;
 #[cfg(feature = "gpu")]
 mod compare;
 mod export;
+mod fbx;
 #[cfg(feature = "gpu")]
 mod field;
 mod files;
@@ -22,9 +24,12 @@ mod levels;
 #[cfg(feature = "gpu")]
 mod picture;
 mod round_trip;
+mod safety;
 mod scattered;
 #[cfg(feature = "gpu")]
 mod shadows;
 mod support;
+mod surfaces;
+mod tables;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod window;

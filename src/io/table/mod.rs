@@ -1,8 +1,11 @@
-//! Tables of numbers as spreadsheets save them: with any separator, decimal commas, titles above the header, and
-//! columns in any order.
+//! Tables of numbers as spreadsheets save them: with any separator, decimal commas, titles above the header, rows of
+//! totals, and columns in any order.
 
 mod headings;
+mod labels;
+mod marks;
 mod records;
+mod totals;
 
 use std::path::Path;
 
@@ -10,6 +13,7 @@ use super::text;
 use crate::error::{Error, Result};
 pub use headings::Column;
 use records::{RECORDS_SEARCHED, Record};
+use totals::Candidate;
 
 /// A set of columns that a table may have.
 pub type Form = &'static [Column];
@@ -22,6 +26,7 @@ pub struct Table {
     /// The heading and the unit of each of the form's columns, in lower case. They are empty if the file has none.
     pub headings: Vec<String>,
     pub rows: Vec<Row>,
+    pub warnings: Vec<Error>,
 }
 
 pub struct Row {
@@ -48,7 +53,8 @@ struct Placement {
 
 /// Reads a table that has the columns of one of `forms`. Without a header, the number of columns picks the form.
 pub fn read(path: &Path, source: &str, forms: &[Form]) -> Result<Table> {
-    let sections = Sections::find(records::split(source), forms);
+    let (records, separator) = records::split(source);
+    let sections = Sections::find(records, forms);
     let Some(first) = sections.data.first() else {
         return Err(Error::file(path, format!("there are no rows of numbers; the columns are {}", describe(forms))));
     };
@@ -62,15 +68,18 @@ pub fn read(path: &Path, source: &str, forms: &[Form]) -> Result<Table> {
             Error::line(path, first.line, cause)
         })?,
     };
-    check_decimal_marks(path, &sections.data, &placement.places)?;
+    let candidates = sections.data.iter().map(|record| Candidate { record, values: placement.values(record) });
+    let mut warnings = Vec::new();
+    let data = totals::remove(path, candidates.collect(), &placement.places, &mut warnings)?;
+    let records: Vec<&Record> = data.iter().map(|row| row.record).collect();
+    warnings.extend(marks::check(path, &records, &placement.places, separator)?);
 
     let mut rows = Vec::new();
-    for record in &sections.data {
-        let values = placement.values(record).map_err(|cause| Error::line(path, record.line, cause))?;
-        rows.push(Row { line: record.line, values });
+    for Candidate { record, values } in data {
+        rows.push(Row { line: record.line, values: values.map_err(|cause| Error::line(path, record.line, cause))? });
     }
     let headings = placement.places.iter().map(|&place| sections.heading(place)).collect();
-    Ok(Table { form: placement.form, headings, rows })
+    Ok(Table { form: placement.form, headings, rows, warnings })
 }
 
 /// The forms in words: `x,y,z or azimuth,elevation`.
@@ -133,18 +142,4 @@ impl Placement {
         }
         Ok(values)
     }
-}
-
-/// A comma alone is a decimal mark. Beside numbers with a point, it may as well part thousands.
-fn check_decimal_marks(path: &Path, data: &[Record], places: &[usize]) -> Result<()> {
-    let first_with = |mark: char| {
-        data.iter().find_map(|record| {
-            let mut cells = places.iter().filter_map(|&place| record.cells.get(place));
-            cells.find(|cell| cell.contains(mark)).map(|cell| (record.line, cell))
-        })
-    };
-    let (Some((line, cell)), Some(_)) = (first_with(','), first_with('.')) else { return Ok(()) };
-    let cell = text::quoted(cell);
-    let cause = format!("{cell} has a comma, and other numbers have a point; save without thousands separators");
-    Err(Error::line(path, line, cause))
 }

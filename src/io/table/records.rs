@@ -35,14 +35,16 @@ impl Record {
     }
 }
 
-/// Splits the text at the separator that gives the most rows of three numbers, and among equals, of two.
-pub fn split(source: &str) -> Vec<Record> {
+/// Splits the text at the separator that gives the most rows of three numbers, and among equals, of two. Returns that
+/// separator too.
+pub fn split(source: &str) -> (Vec<Record>, u8) {
     let score = |&separator: &u8| {
         let numbers: Vec<usize> = records(source, separator).take(RECORDS_SEARCHED).map(|row| row.numbers()).collect();
         let rows_with = |least: usize| numbers.iter().filter(|&&count| count >= least).count();
         (rows_with(3), rows_with(2))
     };
-    records(source, SEPARATORS.into_iter().max_by_key(score).unwrap_or(b',')).collect()
+    let separator = SEPARATORS.into_iter().max_by_key(score).unwrap_or(b',');
+    (records(source, separator).collect(), separator)
 }
 
 /// Each line is split on its own, so that a stray quote cannot swallow the rest of the file.

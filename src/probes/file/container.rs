@@ -10,9 +10,13 @@ use bytemuck::Pod;
 
 use super::check_version;
 use crate::error::{Error, Result, ensure};
+use crate::io::kind::PROBE_MAGIC;
+use crate::memory;
 
-pub const MAGIC: [u8; 8] = *b"TETRAPRB";
+pub const MAGIC: [u8; 8] = PROBE_MAGIC;
 pub type Tag = [u8; 4];
+/// What is made of a file's sections takes at most this, in percent of their length.
+const UNPACKED_PERCENT: u64 = 150;
 
 const _: () = assert!(cfg!(target_endian = "little"), "sections are copied to and from memory as they are");
 
@@ -73,6 +77,7 @@ impl<'a> Sections<'a> {
         if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
             return Err(damaged("its checksum is wrong, so it was cut short or changed"));
         }
+        memory::check(bytes.len() as u64 * UNPACKED_PERCENT / 100, "unpacking the probes")?;
         let mut sections = Vec::new();
         while !rest.is_empty() {
             let (tag, after) = rest.split_first_chunk().ok_or_else(cut)?;

@@ -1,8 +1,10 @@
 //! Probe sets as JSON.
 
+use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, UVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::io::text;
 use crate::math::bounds::Bounds;
 use crate::math::sh::Sh;
+use crate::memory;
 use crate::probes::grid::Grid;
 use crate::probes::layout::{Layout, working_origin};
 use crate::probes::light::ProbeLight;
@@ -19,8 +22,11 @@ use crate::probes::structure::{Structure, sites_do_not_fit};
 use crate::probes::visibility::Visibility;
 use crate::probes::{ProbeSet, Recipe};
 
+/// While a file is read, a number lies in a list that may be half empty, and again in the set.
+const BYTES_PER_NUMBER: u64 = 3 * size_of::<f32>() as u64;
+
 #[derive(Serialize, Deserialize)]
-struct File {
+struct File<'a> {
     version: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     grid: Option<GridKeys>,
@@ -30,7 +36,7 @@ struct File {
     origin: Option<DVec3>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bake: Option<Recipe>,
-    sh: Vec<Row>,
+    sh: Cow<'a, [Row]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     finishing: Option<FinishingKeys>,
 }
@@ -61,8 +67,9 @@ struct GridKeys {
     size: UVec3,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Pod, Zeroable, Serialize, Deserialize)]
 #[serde(try_from = "Vec<f32>")]
+#[repr(transparent)]
 struct Row([f32; 27]);
 
 impl TryFrom<Vec<f32>> for Row {
@@ -96,7 +103,7 @@ pub fn write(set: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
         positions,
         origin: Some(structure.origin),
         bake: *recipe,
-        sh: to_rows(&light.raw),
+        sh: Cow::Borrowed(bytemuck::cast_slice(&light.raw)),
         finishing: (!structure.is_raw()).then(finishing),
     };
     serde_json::to_writer(&mut *out, &file)?;
@@ -104,6 +111,8 @@ pub fn write(set: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
 }
 
 pub fn read(path: &Path, bytes: Vec<u8>) -> Result<ProbeSet> {
+    let numbers = bytes.iter().filter(|&&byte| byte == b',').count();
+    memory::check(numbers as u64 * BYTES_PER_NUMBER, "unpacking the probes")?;
     let source = text::decode(bytes)?;
     let file: File = serde_json::from_str(&source).map_err(|error| explain(path, &source, &error))?;
     check_version(file.version)?;

@@ -6,7 +6,7 @@ pub mod native;
 mod nest;
 mod rows;
 
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use super::ProbeSet;
@@ -43,6 +43,25 @@ pub fn load(path: &Path) -> Result<ProbeSet> {
 
 pub fn save(set: &ProbeSet, path: &Path) -> Result<()> {
     io::output::write_with(path, |out| if is_json(path) { json::write(set, out) } else { native::write(set, out) })
+}
+
+/// The length of a set's native file, which is about what the set takes in memory.
+pub fn native_length(set: &ProbeSet) -> u64 {
+    struct Counter(u64);
+    impl Write for Counter {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            self.0 += bytes.len() as u64;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut counter = Counter(0);
+    // Counting cannot fail.
+    let _ = native::write(set, &mut counter);
+    counter.0
 }
 
 fn check_version(version: u64) -> Result<()> {

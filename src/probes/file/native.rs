@@ -7,6 +7,7 @@ use glam::{DVec3, Vec3};
 use super::container::{Sections, Tag, Writer};
 use super::{nest, rows, version_for};
 use crate::error::{Error, Result};
+use crate::io::kind::SHARD_TAG;
 use crate::math::bounds::Bounds;
 use crate::probes::grid::Grid;
 use crate::probes::layout::Layout;
@@ -15,8 +16,8 @@ use crate::probes::structure::{Structure, sites_do_not_fit};
 use crate::probes::visibility::Visibility;
 use crate::probes::{ProbeSet, Recipe};
 
-/// Marks a part of a bake. It starts with the shard's number and the number of shards.
-pub const SHARD: Tag = *b"SHRD";
+/// Marks a part of a bake, whose first section it is. It starts with the shard's number and the number of shards.
+pub const SHARD: Tag = SHARD_TAG;
 pub const COEFFICIENTS: Tag = *b"COEF";
 /// Stands for no limit on bounces.
 const UNLIMITED: u64 = u64::MAX;

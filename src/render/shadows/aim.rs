@@ -46,7 +46,8 @@ shared_struct! {
         /// It lights what lies between these distances from the eye.
         pub range: Vec2,
         first_tile: u32,
-        unused: u32,
+        /// The inverse of the distance at which a lamp has faded to nothing.
+        inverse_reach: f32,
     }
 }
 
@@ -63,7 +64,7 @@ pub struct Aimed {
     pub maps: Vec<Map>,
 }
 
-pub fn lamp(position: Vec3, intensity: Vec3, cone: Option<Cone>, scene: Bounds, first: Tile) -> Aimed {
+pub fn lamp(position: Vec3, intensity: Vec3, cone: Option<Cone>, range: f32, scene: Bounds, first: Tile) -> Aimed {
     let near = LAMP_NEAR * scene.radius();
     let spread = first.side as f32 / (first.side - 2 * BORDER) as f32;
     let face = |face: u32| {
@@ -86,6 +87,7 @@ pub fn lamp(position: Vec3, intensity: Vec3, cone: Option<Cone>, scene: Bounds, 
         side: first.side,
         range: Vec2::new(0.0, f32::MAX),
         first_tile: first.index,
+        inverse_reach: range.recip().min(f32::MAX),
         ..DirectLight::zeroed()
     };
     Aimed { light, maps: (0..CUBE_FACES).map(face).collect() }

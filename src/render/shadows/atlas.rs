@@ -18,15 +18,17 @@ use crate::render::materials::{GpuMaterial, MaterialUniform};
 use crate::render::meshes::{Meshes, Selection};
 use crate::render::vertices::VERTEX_LAYOUTS;
 use crate::render::view::{View, ViewSlot};
+use crate::scene::material::Shadows;
 use crate::shader::Shader;
 
 const NORMAL_FORMAT: TextureFormat = TextureFormat::Rgb10a2Unorm;
 
-pub fn shader(opacity_texture: bool) -> Shader {
+pub fn shader(cut_out: bool, bulb: bool) -> Shader {
     Shader::new("pass/shadow.wgsl")
         .with_struct::<View>()
         .with_struct::<MaterialUniform>()
-        .constant("OPACITY_TEXTURE", opacity_texture)
+        .constant("CUT_OUT", cut_out)
+        .constant("BULB", bulb)
 }
 
 pub fn clear_shader() -> Shader {
@@ -76,7 +78,8 @@ impl Atlas {
         let raster = |buffers, depth| Raster { buffers, targets: &[NORMAL_FORMAT], depth: Some(depth) };
         let pipeline = |material: &GpuMaterial| {
             let raster = raster(&VERTEX_LAYOUTS, CompareFunction::GreaterEqual);
-            gpu.pipeline(shader(material.textures[2]).source(), &[&slot.group, &material.group], &raster)
+            let shader = shader(material.features[2], matches!(material.shadows, Shadows::Bulb { .. }));
+            gpu.pipeline(shader.source(), &[&slot.group, &material.group], &raster)
         };
         Ok(Self {
             depths: array(gpu, DEPTH_FORMAT, 0)?,

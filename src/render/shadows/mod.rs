@@ -145,11 +145,11 @@ impl Shadows {
 
     /// Its own maps, and then its detailed ones if it has any.
     fn aim_lamp(&self, lamp: usize, scene: Bounds) -> Vec<Aimed> {
-        let Light::Point { position, intensity, cone } = self.lamps[lamp] else { return Vec::new() };
+        let Light::Point { position, intensity, cone, range } = self.lamps[lamp] else { return Vec::new() };
         let set = self.detailed.iter().position(|&known| known == lamp);
         let detail = set.map(|set| self.layout.detail.after(CUBE_FACES * set as u32));
         let own = self.layout.lamps.after(CUBE_FACES * lamp as u32);
-        [own].into_iter().chain(detail).map(|first| aim::lamp(position, intensity, cone, scene, first)).collect()
+        [own].into_iter().chain(detail).map(|first| aim::lamp(position, intensity, cone, range, scene, first)).collect()
     }
 
     /// Orders the lamps by their strength at the eye, whatever their cones, and gives the first the detailed maps.

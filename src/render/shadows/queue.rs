@@ -32,7 +32,7 @@ impl<'a> Queue<'a> {
     /// Adds those of a light's maps that are in `state`, whatever they cost.
     pub fn force(&mut self, aimed: &Aimed, state: State) {
         for map in aimed.maps.iter().filter(|map| self.atlas.state(map) == state) {
-            let seen = map.view.map_or_else(Selection::default, |view| self.meshes.select(&view.frustum()));
+            let seen = map.view.map_or_else(Selection::default, |view| self.meshes.select_casters(&view.frustum()));
             self.cost += MAP_COST + map.tile.side.pow(2) as usize / TEXELS_PER_TRIANGLE + seen.triangles();
             self.maps.push((*map, seen));
         }

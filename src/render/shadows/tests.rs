@@ -35,7 +35,7 @@ impl Stage {
 }
 
 fn lamp(position: Vec3, cone: Option<Cone>) -> Light {
-    Light::Point { position, intensity: Vec3::ONE, cone }
+    Light::Point { position, intensity: Vec3::ONE, cone, range: f32::INFINITY }
 }
 
 #[test]

@@ -7,9 +7,9 @@ use glam::DVec3;
 use super::Files;
 use crate::error::{Error, Result};
 use crate::interpolate::Sphere;
-use crate::io::table::{self, Column, Form, Row};
-use crate::limits;
+use crate::io::table::{self, Column, Form, Row, Table};
 use crate::scene::environment::Panorama;
+use crate::{limits, memory};
 
 const X: Column = Column { name: "x", headings: &["x", "px", "dx", "nx"] };
 const Y: Column = Column { name: "y", headings: &["y", "py", "dy", "ny"] };
@@ -26,8 +26,19 @@ const LUMINANCE: Column = Column {
     headings: &["luminance", "lum", "l", "lv", "radiance", "value", "intensity", "brightness"],
 };
 
+/// A table takes about this many times its text, once each cell is a string of its own.
+const TABLE_GROWTH: u64 = 16;
+
+fn read(path: &Path, forms: &[Form], files: &mut Files) -> Result<Table> {
+    let text = files.text(path)?;
+    memory::check(TABLE_GROWTH * text.len() as u64, "the table").map_err(|error| error.in_file(path))?;
+    let table = table::read(path, &text, forms)?;
+    table.warnings.iter().for_each(|warning| files.note(warning));
+    Ok(table)
+}
+
 pub fn positions(path: &Path, files: &mut Files) -> Result<Vec<DVec3>> {
-    let table = table::read(path, &files.text(path)?, &[&[X, Y, Z]])?;
+    let table = read(path, &[&[X, Y, Z]], files)?;
     Ok(table.rows.iter().map(|row| DVec3::from_slice(&row.values)).collect())
 }
 
@@ -41,7 +52,7 @@ pub fn sky(path: &Path, files: &mut Files) -> Result<Panorama> {
         &[AZIMUTH, ELEVATION, LUMINANCE],
         &[AZIMUTH, ZENITH, LUMINANCE],
     ];
-    let table = table::read(path, &files.text(path)?, &FORMS)?;
+    let table = read(path, &FORMS, files)?;
     let second = table.form[1];
     let sample = |Row { line, values }: &Row| {
         let (way, light) = values.split_at(if second == Y { 3 } else { 2 });

@@ -1,6 +1,8 @@
 //! One reader for each format.
 
+mod colors;
 pub mod csv;
+mod fbx;
 mod files;
 mod gltf;
 pub mod image;
@@ -16,16 +18,17 @@ use super::model::{Model, check_triangle_count};
 use crate::error::{Error, Result};
 use crate::io;
 
-/// Reads a mesh file of any format. What it returns has at least one triangle, and only sound ones.
+/// Reads a mesh file of any format. What it returns has only sound triangles.
 pub fn model(path: &Path, files: &mut Files) -> Result<Model> {
     let mut model = match io::extension(path).as_str() {
         "obj" => obj::read(path, files),
         "gltf" | "glb" => gltf::read(path, files),
+        "fbx" => fbx::read(path, files),
         "ply" => ply::read(path, files),
         "stl" => stl::read(path, files),
         _ => files.bytes(path).and_then(|_| {
             Err(Error::Invalid(
-                "not a scene (.toml) or a mesh (.obj, .gltf, .glb, .ply, .stl); export it as GLB".into(),
+                "not a scene (.toml) or a mesh (.obj, .gltf, .glb, .fbx, .ply, .stl); export it as GLB".into(),
             ))
         }),
     }
@@ -33,11 +36,14 @@ pub fn model(path: &Path, files: &mut Files) -> Result<Model> {
     .map_err(|error| error.in_file(path))?;
 
     let dropped = model.drop_degenerate();
-    if model.triangle_count() == 0 {
+    if model.triangle_count() == 0 && model.lights.is_empty() {
         let cause = if dropped > 0 { "none of its triangles has any area" } else { "it holds no triangles" };
-        return Err(Error::file(path, cause));
-    }
-    if dropped > 0 {
+        // These formats hold scenes, which may be empty, or be only an animation.
+        if !matches!(io::extension(path).as_str(), "gltf" | "glb" | "fbx") {
+            return Err(Error::file(path, cause));
+        }
+        files.warn(path, cause);
+    } else if dropped > 0 {
         files.warn(path, format!("dropped {dropped} triangle{} without area", if dropped == 1 { "" } else { "s" }));
     }
     for material in &mut model.materials {

@@ -2,17 +2,24 @@
 
 use std::path::Path;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
-use super::Files;
+use super::{Files, colors};
 use crate::error::{Error, Result, ensure};
 use crate::io::text::{self, finite, quoted};
+use crate::memory;
 use crate::scene::material::Material;
-use crate::scene::mesh::Attributes;
+use crate::scene::mesh::{Attributes, Triangle};
 use crate::scene::model::{Model, check_triangle_count};
 
 const HEADER: usize = 84;
 const FACET: usize = 50;
+/// What a facet takes in the model, with its colour.
+const FACET_IN_MEMORY: usize = 3 * (size_of::<DVec3>() + size_of::<Vec3>()) + size_of::<Triangle>();
+/// In a facet's last two bytes, above three channels of five bits.
+const COLOR_FLAG: u16 = 1 << 15;
+/// What writers leave in those bytes when they mean nothing by them.
+const FILLERS: [u16; 6] = [0, 0x2020, COLOR_FLAG, 0xcccc, 0xcdcd, 0xffff];
 
 pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     let bytes = files.bytes(path)?;
@@ -20,9 +27,14 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     let held = bytes.len().saturating_sub(HEADER) / FACET;
     // Binary files may start with "solid" too, so the length decides first.
     let exact = claimed.is_some_and(|count| HEADER + FACET * count == bytes.len());
-    let source = if exact { None } else { text::decode(bytes.clone()).ok() };
+    let mut source = None;
+    if !exact {
+        // This covers a copy of the text and its facets, which take less room than their words.
+        memory::check(2 * bytes.len() as u64, "the mesh")?;
+        source = text::decode(bytes.clone()).ok();
+    }
     match (source, claimed) {
-        (Some(source), _) => from_text(path, &source),
+        (Some(source), _) => from_text(path, &source, files),
         (None, None) => Err(Error::Invalid("it is too short to be an STL file".into())),
         (None, Some(claimed)) => {
             ensure!(
@@ -37,7 +49,7 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
                     format!("its header claims {count} triangles, and the room for {} more was skipped", held - count),
                 );
             }
-            from_binary(&bytes[HEADER..HEADER + FACET * count])
+            from_binary(&bytes[..HEADER - 4], bytes[HEADER..HEADER + FACET * count].as_chunks().0)
         }
     }
 }
@@ -47,18 +59,45 @@ fn add_facet(model: &mut Model, corners: impl IntoIterator<Item = DVec3>) {
     model.add_polygon(&(first..model.positions.len() as u32).collect::<Vec<_>>(), 0);
 }
 
-fn from_binary(facets: &[u8]) -> Result<Model> {
-    check_triangle_count(facets.len() / FACET)?;
+fn from_binary(title: &[u8], facets: &[[u8; FACET]]) -> Result<Model> {
+    check_triangle_count(facets.len())?;
+    memory::check((facets.len() * FACET_IN_MEMORY) as u64, "the mesh")?;
     let mut model = Model { materials: vec![Material::default()], ..Model::default() };
-    for (facet, number) in facets.chunks(FACET).zip(1..) {
-        let corners: [glam::Vec3; 3] = bytemuck::pod_read_unaligned(&facet[12..48]);
+    model.positions.reserve_exact(3 * facets.len());
+    model.triangles.reserve_exact(facets.len());
+    for (facet, number) in facets.iter().zip(1..) {
+        let corners: [Vec3; 3] = bytemuck::pod_read_unaligned(&facet[12..48]);
         ensure!(corners.iter().all(|corner| corner.is_finite()), "triangle {number} has a position that is not finite");
         add_facet(&mut model, corners.map(|corner| corner.as_dvec3()));
     }
+    paint(&mut model, title, facets);
     Ok(model)
 }
 
-fn from_text(path: &Path, source: &str) -> Result<Model> {
+/// There are two conventions. Materialise's has the whole object's colour in the title, and a facet's own where the
+/// flag is clear, with red in the low bits. VisCAM's has a colour where the flag is set, with blue in the low bits.
+fn paint(model: &mut Model, title: &[u8], facets: &[[u8; FACET]]) {
+    let object = title.windows(9).find_map(|window| window.strip_prefix(b"COLOR="));
+    let object = object.map(|rgb| colors::linear(Vec3::from([0, 1, 2].map(|k| f32::from(rgb[k]))), colors::BYTE));
+    let words = || facets.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]));
+    let own = |word: u16| {
+        let shifts = if object.is_some() { [0, 5, 10] } else { [10, 5, 0] };
+        let color = || colors::linear(Vec3::from(shifts.map(|shift| f32::from((word >> shift) & 31))), 31.0);
+        ((word & COLOR_FLAG == 0) == object.is_some()).then(color)
+    };
+    let plain = object.unwrap_or(Material::default().albedo);
+    let first = words().next().unwrap_or_default();
+    if words().all(|word| word == first) {
+        model.materials[0].albedo = own(first).filter(|_| !FILLERS.contains(&first)).unwrap_or(plain);
+    } else if words().all(|word| own(word).is_none()) {
+        model.materials[0].albedo = plain;
+    } else {
+        model.materials[0] = Material::white();
+        model.attributes.colors = words().flat_map(|word| [own(word).unwrap_or(plain); 3]).collect();
+    }
+}
+
+fn from_text(path: &Path, source: &str, files: &mut Files) -> Result<Model> {
     let mut model = Model { materials: vec![Material::default()], ..Model::default() };
     let (mut corners, mut ended) = (Vec::new(), false);
     for (text, line) in source.lines().zip(1..) {
@@ -69,14 +108,17 @@ fn from_text(path: &Path, source: &str) -> Result<Model> {
             if is("vertex") {
                 let mut value = || finite(words.next().ok_or("a vertex needs three numbers")?);
                 corners.push(DVec3::new(value().map_err(fault)?, value().map_err(fault)?, value().map_err(fault)?));
-            } else if is("endloop") {
+            } else if is("endloop") || is("endfacet") && !corners.is_empty() {
                 if corners.len() < 3 {
                     return Err(fault(format!("a facet needs three vertices, and this has {}", corners.len())));
                 }
                 add_facet(&mut model, corners.drain(..));
             } else if is("normal") {
                 words.nth(2);
-            } else if ["solid", "endsolid", "end", "color"].into_iter().any(is) || word.starts_with('#') {
+            } else if is("color") {
+                files.warn(path, "`color` is ignored in a text file");
+                break;
+            } else if ["solid", "endsolid", "end"].into_iter().any(is) || word.starts_with('#') {
                 ended = word.starts_with(['e', 'E']) || ended && !is("solid");
                 break;
             } else if !["facet", "outer", "loop", "endfacet"].into_iter().any(is) {

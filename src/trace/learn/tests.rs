@@ -79,7 +79,12 @@ fn the_cache_carries_no_light_through_a_wall_of_no_thickness_however_it_is_turne
         let walls = panels(room(Vec3::ZERO, SIZE).into_iter().chain([wall]), 0);
         let mut scene =
             scene(vec![Shape { instances: vec![Affine3A::from_quat(turn)], ..walls }], vec![material(0.8, 0.0)]);
-        scene.lights.push(Light::Point { position: turn * Vec3::new(4.0, 0.5, 2.0), intensity: Vec3::ONE, cone: None });
+        scene.lights.push(Light::Point {
+            position: turn * Vec3::new(4.0, 0.5, 2.0),
+            intensity: Vec3::ONE,
+            cone: None,
+            range: f32::INFINITY,
+        });
         let points = origins();
         let (tracer, cache) = learned(&Tracer::new(&scene), &points.iter().map(|&it| turn * it).collect::<Vec<_>>());
         for point in points {

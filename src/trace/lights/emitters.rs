@@ -44,24 +44,22 @@ struct Facet {
     normal: Vec3,
     area: f32,
     clearance: f32,
-    /// Unless it has a texture.
+    double_sided: bool,
+    /// Unless it varies.
     light: Option<Vec3>,
-}
-
-fn light_of(face: Face, barycentric: Vec2) -> Vec3 {
-    face.emission(barycentric) * face.opacity(barycentric)
 }
 
 impl Facet {
     fn new(face: Face) -> Self {
         let [a, b, c] = face.corners();
-        let light = (!face.material().is_textured()).then(|| light_of(face, Vec2::ZERO));
+        let light = face.is_plain().then(|| face.emission(Vec2::ZERO));
         Self {
             corner: a,
             edges: [b - a, c - a],
             normal: face.normal(),
             area: face.area(),
             clearance: face.clearance(),
+            double_sided: face.material().double_sided,
             light,
         }
     }
@@ -74,7 +72,10 @@ pub struct Emitters {
 }
 
 fn mean_radiance(face: Face) -> f32 {
-    let points = if face.material().emission_texture.is_some() { TEXTURE_POINTS } else { 1 };
+    if face.material().emission == Vec3::ZERO {
+        return 0.0;
+    }
+    let points = if face.is_plain() { 1 } else { TEXTURE_POINTS };
     let at = |i| uniform_triangle(0.5 + 0.5 * fibonacci_sphere(i, points).truncate());
     (0..points).map(|i| luminance(face.emission(at(i)))).sum::<f32>() / points as f32
 }
@@ -103,7 +104,12 @@ impl Emitters {
                 let first = runs.run(appearance).start;
                 let source = |&(triangle, radiance): &(u32, f32)| {
                     let face = geometry.face(first + triangle);
-                    Source::triangle(face.corners(), face.normal(), radiance * face.area())
+                    Source::triangle(
+                        face.corners(),
+                        face.normal(),
+                        radiance * face.area(),
+                        face.material().double_sided,
+                    )
                 };
                 for (members, bundle) in emissive.chunks(length).zip(&bundles) {
                     sources.push(Source::merged(members.iter().map(source).collect::<Vec<_>>().iter()));
@@ -141,10 +147,12 @@ impl Emitters {
         let barycentric = uniform_triangle(Vec2::new(pick.u, u.y));
         let clearance = facet.clearance.max(CLEARANCE * from.to_vec3a().abs().max_element());
         let point = facet.corner + barycentric.x * facet.edges[0] + barycentric.y * facet.edges[1];
-        let (direction, distance) = (point + clearance * facet.normal - from).normalize_and_length();
-        let cosine = -direction.dot(facet.normal);
+        let is_behind = facet.double_sided && facet.normal.dot(from - point) < 0.0;
+        let facing = if is_behind { -facet.normal } else { facet.normal };
+        let (direction, distance) = (point + clearance * facing - from).normalize_and_length();
+        let cosine = -direction.dot(facing);
         (cosine > 1e-6 && distance > 0.0).then(|| {
-            let light = facet.light.unwrap_or_else(|| light_of(geometry.face(face), barycentric));
+            let light = facet.light.unwrap_or_else(|| geometry.face(face).emission(barycentric));
             let density = pick.probability * chance * distance * distance / (facet.area * cosine);
             (place, LightSample { incident: Incident { direction, distance, light }, density })
         })

@@ -44,7 +44,7 @@ impl Lights {
         for &light in &scene.lights {
             match light {
                 Light::Sun { .. } => suns.push(light.reaching(Vec3::ZERO)),
-                Light::Point { position, intensity, cone } if luminance(intensity) > 0.0 => {
+                Light::Point { position, intensity, cone, .. } if luminance(intensity) > 0.0 => {
                     lamps.push(light);
                     sources.push(Source::lamp(position, intensity, cone));
                 }

@@ -26,8 +26,9 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn triangle(corners: [Vec3; 3], normal: Vec3, intensity: f32) -> Self {
-        Self { bounds: Bounds::around(corners), axis: normal, spread: 0.0, flux: intensity }
+    pub fn triangle(corners: [Vec3; 3], normal: Vec3, intensity: f32, double_sided: bool) -> Self {
+        let spread = if double_sided { ALL_AROUND } else { 0.0 };
+        Self { bounds: Bounds::around(corners), axis: normal, spread, flux: intensity }
     }
 
     pub fn lamp(position: Vec3, intensity: Vec3, cone: Option<Cone>) -> Self {

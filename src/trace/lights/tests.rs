@@ -25,6 +25,7 @@ fn direction(random: &mut Sampler) -> Vec3 {
 fn lamps(count: usize) -> Vec<Light> {
     let mut random = Sampler::new(1, 0);
     let lamp = |index: usize| Light::Point {
+        range: f32::INFINITY,
         position: random.random_vector() - 0.5,
         intensity: Vec3::splat(0.01 + random.random()),
         cone: (!index.is_multiple_of(3)).then(|| Cone::new(direction(&mut random), 0.0, 0.05 + 3.0 * random.random())),
@@ -34,7 +35,7 @@ fn lamps(count: usize) -> Vec<Light> {
 
 fn tree_of(lamps: &[Light]) -> LightTree {
     let source = |lamp: &Light| match *lamp {
-        Light::Point { position, intensity, cone } => Source::lamp(position, intensity, cone),
+        Light::Point { position, intensity, cone, .. } => Source::lamp(position, intensity, cone),
         Light::Sun { .. } => unreachable!(),
     };
     LightTree::new(&lamps.iter().map(source).collect::<Vec<_>>())

@@ -10,9 +10,6 @@ mod cut;
 mod fragment;
 pub mod openings;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use glam::Vec3;
 
 use super::sets::Sets;
@@ -39,6 +36,10 @@ const MARGIN_PER_THICKNESS: f32 = 3.0;
 const MOST_OUTLINES: usize = 64;
 /// A leaf looks for so many of the nearest other parts.
 const NEAREST_PARTS: usize = 3;
+/// A sliver looks further, but not everywhere: an intricate mesh has thousands in a cell, and most of them see no other.
+const NEAREST_TO_SLIVER: usize = 48;
+/// Both look among so many leaves before and after their own in the tree, which in most cells is all of them.
+const NEARBY_LEAVES: usize = 384;
 /// A part whose leaves all have less cross-section than this is a sliver.
 const SLIVER_AREA: f32 = 16.0 * CRACK * CRACK;
 /// A direction runs along a side if its cosine to the side's normal is below this.
@@ -288,27 +289,41 @@ impl Builder<'_> {
     /// Joins what the slabs have hidden from each other: leaves that see each other, but share no piece of a plane.
     fn join_in_sight(&mut self) {
         let Self { sight, leaves, joined, .. } = self;
-        // Few are ever taken, so they are not sorted. The bits of a distance are in its own order.
-        let nearest_others = |own: usize, joined: &mut Sets| {
-            let distance = |other: usize| leaves[other].witness.distance_squared(leaves[own].witness).to_bits();
-            let others = (0..leaves.len()).filter(|&other| !joined.are_joined(own, other));
-            let mut heap: BinaryHeap<_> = others.map(|other| Reverse((distance(other), other))).collect();
-            std::iter::from_fn(move || heap.pop().map(|Reverse((_, other))| other))
+        // The bits of a distance are in its own order.
+        let nearest_others = |own: usize, joined: &mut Sets, most: usize| {
+            let (witness, set) = (leaves[own].witness, joined.find(own));
+            let nearby = own.saturating_sub(NEARBY_LEAVES)..leaves.len().min(own + NEARBY_LEAVES);
+            let others = nearby.filter(|&other| joined.find(other) != set);
+            let mut others: Vec<_> =
+                others.map(|it| (leaves[it].witness.distance_squared(witness).to_bits(), it)).collect();
+            if others.len() > most {
+                others.select_nth_unstable(most);
+                others.truncate(most);
+            }
+            others.sort_unstable();
+            others.into_iter().map(|(_, other)| other)
         };
         for own in 0..leaves.len() {
-            for other in nearest_others(own, joined).take(NEAREST_PARTS) {
+            for other in nearest_others(own, joined, NEAREST_PARTS) {
                 if sight.passes(leaves[own].witness, leaves[other].witness) {
                     joined.join(own, other);
                 }
             }
         }
         // A sliver is as narrow as a crack. It may join one other part, and so cannot bridge two.
+        let mut is_wide = vec![false; leaves.len()];
+        for (leaf, _) in leaves.iter().enumerate().filter(|(_, leaf)| leaf.area >= SLIVER_AREA) {
+            is_wide[joined.find(leaf)] = true;
+        }
         for own in 0..leaves.len() {
-            if (0..leaves.len()).all(|other| leaves[other].area < SLIVER_AREA || !joined.are_joined(own, other)) {
-                let in_sight = |other: &usize| sight.sees(leaves[own].witness, leaves[*other].witness);
-                if let Some(other) = nearest_others(own, joined).find(in_sight) {
-                    joined.join(own, other);
-                }
+            if is_wide[joined.find(own)] {
+                continue;
+            }
+            let in_sight = |other: &usize| sight.sees(leaves[own].witness, leaves[*other].witness);
+            if let Some(other) = nearest_others(own, joined, NEAREST_TO_SLIVER).find(in_sight) {
+                let was_wide = is_wide[joined.find(other)];
+                joined.join(own, other);
+                is_wide[joined.find(own)] = was_wide;
             }
         }
     }

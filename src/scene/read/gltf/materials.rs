@@ -1,132 +1,220 @@
-//! glTF's materials, reduced to albedo, opacity and emission.
+//! glTF's materials, reduced to albedo, opacity, glass and emission.
 
-use std::collections::{BTreeSet, HashMap};
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
 
-use glam::{Affine2, Vec3, Vec4};
-use gltf::json::material::AlphaMode;
-use gltf::json::texture::{Info, WrappingMode};
-use gltf::json::{self, Index};
-use image::RgbaImage;
-use rayon::prelude::*;
+use glam::Vec3;
 
-use super::data::{Data, load_uri};
-use super::{Files, get, valid};
+use super::data::Data;
+use super::list::Whole;
+use super::schema::{self, Color, Primitive, TextureInfo};
+use super::textures::Textures;
 use crate::error::{Error, Result};
 use crate::io::text::quoted;
 use crate::limits;
-use crate::scene::material::{Material, Texture, Wrap};
-use crate::scene::read::image as images;
+use crate::scene::material::{Glass, Material, Share};
+use crate::scene::read::Files;
+use crate::scene::texture::{Channel, Mask};
 
-type Images = HashMap<Index<json::Image>, Arc<RgbaImage>>;
+const WHITE: Color = Color { rgb: Vec3::ONE, alpha: 1.0 };
+const DEFAULT_CUTOFF: f32 = 0.5;
 
-/// The base colour with its alpha, and its texture.
-fn base_color(material: &json::Material) -> (Vec4, Option<&Info>) {
-    let metallic = &material.pbr_metallic_roughness;
-    match material.extensions.as_ref().and_then(|extensions| extensions.pbr_specular_glossiness.as_ref()) {
-        Some(older) => (older.diffuse_factor.0.into(), older.diffuse_texture.as_ref()),
-        None => (metallic.base_color_factor.0.into(), metallic.base_color_texture.as_ref()),
+/// What a primitive's material needs of its vertices.
+pub struct Usage {
+    /// Its place in the model.
+    pub material: u32,
+    pub uv_set: Option<Whole>,
+    pub alpha: bool,
+}
+
+/// A primitive's material. If it has none, whether its vertices have colours.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+pub enum Choice {
+    Own(Whole),
+    Default { colored: bool },
+}
+
+impl Choice {
+    pub fn of(primitive: &Primitive) -> Self {
+        primitive.material.map_or(Self::Default { colored: primitive.attributes.contains_key("COLOR_0") }, Self::Own)
     }
 }
 
-fn textures(material: &json::Material) -> impl Iterator<Item = &Info> {
-    base_color(material).1.into_iter().chain(&material.emissive_texture)
+/// A value, and the texture that multiplies it.
+#[derive(Clone, Copy)]
+struct Input<'a, T>(T, Option<&'a TextureInfo>);
+
+/// The values of a material that are read.
+struct Inputs<'a> {
+    base: Input<'a, Color>,
+    emission: Input<'a, Vec3>,
+    glass: Option<GlassInputs<'a>>,
 }
 
-fn uv_set(info: &Info) -> u32 {
-    info.extensions
-        .as_ref()
-        .and_then(|extensions| extensions.texture_transform.as_ref()?.tex_coord)
-        .unwrap_or(info.tex_coord)
+struct GlassInputs<'a> {
+    share: Input<'a, f32>,
+    share_channel: Channel,
+    metal: Input<'a, f32>,
+    tint: Input<'a, Color>,
 }
 
-/// The file's materials and a default one after them, and the set of texture coordinates that each uses.
-pub fn read(data: &Data, files: &mut Files) -> Result<(Vec<Material>, Vec<u32>)> {
-    let images = load_images(data, files)?;
-    let (mut materials, mut uv_sets) = (Vec::new(), Vec::new());
-    for (index, source) in data.root.materials.iter().enumerate() {
-        let material = convert(data, source, index, &images)?;
-        let set = textures(source).next().map_or(0, uv_set);
-        if textures(source).any(|info| uv_set(info) != set) {
-            files.warn(
-                data.path,
-                format!(
-                    "the emission of {} is mapped like its base colour, not by its own coordinates",
-                    quoted(&material.name)
-                ),
-            );
+impl<'a> Inputs<'a> {
+    fn of(source: &'a schema::Material) -> Self {
+        let strength = source.extensions.emissive_strength.as_ref().and_then(|it| it.emissive_strength).unwrap_or(1.0);
+        let emission = source.emissive_factor.map_or(Vec3::ZERO, |color| color.rgb * strength).max(Vec3::ZERO);
+        let emission = emission.min(Vec3::splat(limits::MAGNITUDE));
+        let (base, is_lit) = (base_color(source), source.extensions.unlit.is_none());
+        Self {
+            base,
+            emission: Input(emission, source.emissive_texture.as_ref().filter(|_| is_lit && emission != Vec3::ZERO)),
+            glass: GlassInputs::of(source, base).filter(|_| is_lit),
         }
-        materials.push(material);
-        uv_sets.push(set);
     }
-    materials.push(Material::default());
-    uv_sets.push(0);
-    Ok((materials, uv_sets))
+
+    /// The first gives the texture coordinates for all.
+    fn textures(&self) -> impl Iterator<Item = &'a TextureInfo> + use<'a> {
+        let glass = self.glass.as_ref().map_or([None; 3], |glass| [glass.share.1, glass.metal.1, glass.tint.1]);
+        [self.base.1, self.emission.1].into_iter().chain(glass).flatten()
+    }
 }
 
-fn convert(data: &Data, source: &json::Material, index: usize, images: &Images) -> Result<Material> {
-    let load = |info: Option<&Info>| info.map_or(Ok(None), |info| texture(data, info, images));
-    let ((color, info), extensions) = (base_color(source), source.extensions.as_ref());
-    let (albedo_texture, mode) = (load(info)?, valid(&source.alpha_mode, "alpha mode")?);
-    let strength =
-        extensions.and_then(|extensions| extensions.emissive_strength.as_ref()).map_or(1.0, |e| e.emissive_strength.0);
-    // Clear glass lets light through. Where a texture says which parts are clear, the surface is taken as solid.
-    let glass = extensions
-        .and_then(|extensions| extensions.transmission.as_ref())
-        .filter(|glass| glass.transmission_texture.is_none());
-    let stopped = 1.0 - 0.9 * glass.map_or(0.0, |glass| glass.transmission_factor.0.clamp(0.0, 1.0));
-    Ok(Material {
-        name: source.name.clone().unwrap_or_else(|| format!("material {index}")),
-        albedo: color.truncate().max(Vec3::ZERO),
-        emission: (Vec3::from(source.emissive_factor.0) * strength).max(Vec3::ZERO).min(Vec3::splat(limits::MAGNITUDE)),
-        opacity: stopped * if mode == AlphaMode::Opaque { 1.0 } else { color.w.clamp(0.0, 1.0) },
-        cutoff: (mode == AlphaMode::Mask).then(|| source.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0)),
-        opacity_texture: albedo_texture.clone().filter(|_| mode != AlphaMode::Opaque),
-        emission_texture: load(source.emissive_texture.as_ref())?,
-        albedo_texture,
-    })
-}
-
-fn texture(data: &Data, info: &Info, images: &Images) -> Result<Option<Texture>> {
-    let texture = get(data.root, info.index)?;
-    let sampler = texture.sampler.map(|sampler| get(data.root, sampler)).transpose()?;
-    let wrap = |mode| match valid(mode, "wrapping mode") {
-        Ok(WrappingMode::ClampToEdge) => Wrap::Clamp,
-        Ok(WrappingMode::MirroredRepeat) => Wrap::Mirror,
-        _ => Wrap::Repeat,
+fn base_color(source: &schema::Material) -> Input<'_, Color> {
+    let Some(older) = &source.extensions.specular_glossiness else {
+        let metallic = &source.pbr_metallic_roughness;
+        return Input(metallic.base_color_factor.unwrap_or(WHITE), metallic.base_color_texture.as_ref());
     };
-    let transform = info.extensions.as_ref().and_then(|extensions| extensions.texture_transform.as_ref());
-    Ok(images.get(&texture.source).map(|image| Texture {
-        image: image.clone(),
-        transform: transform.map_or(Affine2::IDENTITY, |t| {
-            Affine2::from_scale_angle_translation(t.scale.0.into(), -t.rotation.0, t.offset.0.into())
-        }),
-        wrap: sampler.map_or([Wrap::Repeat; 2], |sampler| [wrap(&sampler.wrap_s), wrap(&sampler.wrap_t)]),
-    }))
+    let is_opaque = matches!(source.alpha_mode.as_deref(), None | Some("OPAQUE"));
+    match older.diffuse_factor.unwrap_or(WHITE) {
+        // This is how that model writes a metal.
+        Color { rgb: Vec3::ZERO, alpha: 1.0 } if older.diffuse_texture.is_none() && is_opaque => {
+            Input(older.specular_factor.unwrap_or(WHITE), older.specular_glossiness_texture.as_ref())
+        }
+        diffuse => Input(diffuse, older.diffuse_texture.as_ref()),
+    }
 }
 
-/// Decodes the images that materials use. One that is missing or broken is a warning.
-fn load_images(data: &Data, files: &mut Files) -> Result<Images> {
-    let used = data.root.materials.iter().flat_map(textures).map(|info| Ok(get(data.root, info.index)?.source));
-    let mut encoded = Vec::new();
-    for index in used.collect::<Result<BTreeSet<_>>>()? {
-        let image = data.root.get(index);
-        let uri = image.and_then(|image| image.uri.as_deref());
-        let bytes = match (image.and_then(|image| image.buffer_view), uri) {
-            (Some(view), _) => data.view(view).map(<[u8]>::to_vec),
-            (None, Some(uri)) => load_uri(data.path, uri, "texture", files),
-            (None, None) => Err(Error::Invalid("a texture has no PNG or JPEG image".into())),
+impl<'a> GlassInputs<'a> {
+    fn of(source: &'a schema::Material, base: Input<'a, Color>) -> Option<Self> {
+        let (extensions, metallic) = (&source.extensions, &source.pbr_metallic_roughness);
+        let metal = match metallic.metallic_factor.unwrap_or(1.0).min(1.0) {
+            factor if factor > 0.0 && extensions.specular_glossiness.is_none() => {
+                Input(factor, metallic.metallic_roughness_texture.as_ref())
+            }
+            _ => Input(0.0, None),
         };
-        let inside = || format!("{} (image {index})", data.path.display());
-        let name: PathBuf = uri.filter(|uri| !uri.starts_with("data:")).map_or_else(inside, str::to_owned).into();
-        encoded.extend(
-            bytes.map_err(|error| files.note(&error.in_file(data.path))).ok().map(|bytes| (index, name, bytes)),
-        );
+        let clear = extensions.transmission.as_ref().map(|clear| Self {
+            share: Input(clear.transmission_factor.clamp(0.0, 1.0), clear.transmission_texture.as_ref()),
+            share_channel: Channel::Red,
+            metal,
+            tint: base,
+        });
+        let milky = extensions.diffuse_transmission.as_ref().map(|milky| Self {
+            share: Input(
+                milky.diffuse_transmission_factor.clamp(0.0, 1.0),
+                milky.diffuse_transmission_texture.as_ref(),
+            ),
+            share_channel: Channel::Alpha,
+            metal,
+            tint: match (milky.diffuse_transmission_color_factor, &milky.diffuse_transmission_color_texture) {
+                (None, None) => base,
+                (color, texture) => Input(color.unwrap_or(WHITE), texture.as_ref()),
+            },
+        });
+        // Diffuse transmission takes its share of what the clear kind leaves. The stronger gives the textures.
+        let left: f32 = clear.iter().chain(&milky).map(|glass| 1.0 - glass.share.0).product();
+        let mut glass = milky.into_iter().chain(clear).max_by(|a, b| a.share.0.total_cmp(&b.share.0))?;
+        glass.share.0 = 1.0 - left;
+        let is_all_metal = matches!(metal, Input(1.0, None));
+        (left < 1.0 && !is_all_metal).then_some(glass)
     }
-    let decode = |(index, name, bytes): (_, PathBuf, Vec<u8>)| {
-        Ok((index, Arc::new(images::into_srgb(images::decode(&name, &bytes)?))))
+
+    fn convert(&self, textures: &Textures) -> Glass {
+        // Where a texture that would say how much there is cannot be had, there is none.
+        let share = |Input(factor, info): Input<f32>, channel| match info.map(|info| textures.get(info)) {
+            None => Share::uniform(factor),
+            Some(None) => Share::default(),
+            Some(Some(texture)) => Share { factor, mask: Some(Mask { texture, channel }) },
+        };
+        Glass {
+            share: share(self.share, self.share_channel),
+            metal: share(self.metal, Channel::Blue),
+            tint: self.tint.0.rgb.min(Vec3::ONE),
+            tint_texture: self.tint.1.and_then(|info| textures.get(info)),
+        }
+    }
+}
+
+/// The materials that are `chosen`, in the file's order, and what each needs.
+pub fn read(
+    data: &Data,
+    chosen: &BTreeSet<Choice>,
+    files: &mut Files,
+) -> Result<(Vec<Material>, BTreeMap<Choice, Usage>)> {
+    let own = chosen.iter().filter_map(|&choice| if let Choice::Own(index) = choice { Some(index) } else { None });
+    let sources = own.map(|index| data.root.materials.get(index)).collect::<Result<Vec<_>>>()?;
+    let textures = Textures::load(data, sources.iter().flat_map(|source| Inputs::of(source).textures()), files);
+
+    let (mut materials, mut usages) = (Vec::new(), BTreeMap::new());
+    for (place, &choice) in (0..).zip(chosen) {
+        let mut usage = Usage { material: place, uv_set: None, alpha: false };
+        materials.push(match choice {
+            Choice::Default { colored: true } => Material::white(),
+            Choice::Default { colored: false } => Material::default(),
+            Choice::Own(index) => {
+                let source = data.root.materials.get(index)?;
+                let name = source.name.clone().unwrap_or_else(|| format!("material {index}"));
+                let mut warn = |cause: &str| files.warn(data.path, format!("the material {} {cause}", quoted(&name)));
+                Material { name: name.clone(), ..convert(source, &textures, &mut usage, &mut warn)? }
+            }
+        });
+        usages.insert(choice, usage);
+    }
+    let tinted = |volume: &schema::Volume| volume.attenuation_color.is_some_and(|color| color.rgb != Vec3::ONE);
+    if sources.iter().any(|source| source.extensions.volume.as_ref().is_some_and(tinted)) {
+        files.warn(data.path, "the attenuation of `KHR_materials_volume` is ignored; glass has only its base colour");
+    }
+    Ok((materials, usages))
+}
+
+/// `warn` gets the rest of a sentence about the material.
+fn convert(
+    source: &schema::Material,
+    textures: &Textures,
+    usage: &mut Usage,
+    warn: &mut impl FnMut(&str),
+) -> Result<Material> {
+    let inputs = Inputs::of(source);
+    usage.uv_set = inputs.textures().next().map(TextureInfo::uv_set);
+    if inputs.textures().any(|info| Some(info.uv_set()) != usage.uv_set) {
+        warn("has several sets of texture coordinates, and all its textures are mapped by the first");
+    }
+    let cutoff;
+    (usage.alpha, cutoff) = match source.alpha_mode.as_deref() {
+        None | Some("OPAQUE") => (false, None),
+        Some("BLEND") => (true, None),
+        Some("MASK") => (true, Some(source.alpha_cutoff.unwrap_or(DEFAULT_CUTOFF))),
+        Some(other) => return Err(Error::Invalid(format!("it has the unknown alpha mode {}", quoted(other)))),
     };
-    let decoded: Vec<Result<_>> = encoded.into_par_iter().map(decode).collect();
-    Ok(decoded.into_iter().filter_map(|image| image.map_err(|error| files.note(&error)).ok()).collect())
+    let (Input(base, base_info), Input(emission, emission_info)) = (inputs.base, inputs.emission);
+    let albedo_texture = base_info.and_then(|info| textures.get(info));
+    let alpha = albedo_texture.clone().filter(|texture| usage.alpha && textures.has_transparency(&texture.image));
+    let material = Material {
+        albedo: base.rgb,
+        emission,
+        double_sided: source.double_sided,
+        opacity: if usage.alpha { base.alpha } else { 1.0 },
+        cutoff,
+        albedo_texture,
+        emission_texture: emission_info.and_then(|info| textures.get(info)),
+        opacity_mask: alpha.map(|texture| Mask { texture, channel: Channel::Alpha }),
+        glass: inputs.glass.map(|glass| Box::new(glass.convert(textures))),
+        ..Material::default()
+    };
+    let is_unlit = source.extensions.unlit.is_some();
+    let (wanted, found) =
+        if is_unlit { (base_info, &material.albedo_texture) } else { (emission_info, &material.emission_texture) };
+    if wanted.is_some() && found.is_none() {
+        warn("emits nothing, since its texture is missing");
+        return Ok(Material { emission: Vec3::ZERO, ..material });
+    }
+    Ok(if is_unlit { material.into_unlit() } else { material })
 }

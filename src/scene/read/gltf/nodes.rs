@@ -1,52 +1,69 @@
-//! The tree of nodes, and the lights, cameras and skeletons on it.
+//! The tree of nodes, and the instances, lights, cameras and skeletons on it.
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, Vec3};
-use gltf::json::extensions::scene::khr_lights_punctual::Type as LightType;
-use gltf::json::{Index, Node, Root, Skin};
+use std::collections::HashSet;
+use std::f32::consts::FRAC_PI_4;
+
+use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4, Vec3};
 
 use super::data::Data;
-use super::{get, valid};
+use super::list::Whole;
+use super::schema::{Node, Root, Skin};
 use crate::error::{Result, ensure};
-use crate::limits;
+use crate::io::text::quoted;
 use crate::scene::light::{Cone, Light};
-use crate::scene::model::Model;
+use crate::scene::read::Files;
+use crate::{limits, memory};
 
 pub struct Nodes<'a> {
     root: &'a Root,
-    /// The nodes of the default scene, parents first.
-    order: Vec<usize>,
-    /// From each of those to the world.
+    /// The nodes of the scene that is read, parents first.
+    order: Vec<Placed<'a>>,
+    /// From each of those to the world, by its index.
     transforms: Vec<Option<DAffine3>>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Placed<'a> {
+    pub node: &'a Node,
+    pub transform: DAffine3,
+    /// False if it or a node above it is hidden.
+    visible: bool,
+}
+
+fn compose(scale: DVec3, rotation: DVec4, translation: DVec3) -> DAffine3 {
+    DAffine3::from_scale_rotation_translation(scale, DQuat::from_vec4(rotation.normalize_or(DVec4::W)), translation)
+}
+
 fn local_transform(node: &Node) -> DAffine3 {
-    let wide = |vector: [f32; 3]| Vec3::from(vector).as_dvec3();
-    match node.matrix {
-        Some(matrix) => DAffine3::from_mat4(DMat4::from_cols_array(&matrix.map(f64::from))),
-        None => DAffine3::from_scale_rotation_translation(
-            node.scale.map_or(DVec3::ONE, wide),
-            node.rotation.map_or(DQuat::IDENTITY, |rotation| DQuat::from_array(rotation.0.map(f64::from)).normalize()),
-            node.translation.map_or(DVec3::ZERO, wide),
+    match &node.matrix {
+        Some(matrix) => DAffine3::from_mat4(DMat4::from_cols_array(matrix)),
+        None => compose(
+            node.scale.unwrap_or(DVec3::ONE),
+            node.rotation.map_or(DVec4::W, DVec4::from),
+            node.translation.unwrap_or_default(),
         ),
     }
 }
 
-/// The default scene's top nodes. In a file without scenes, all nodes that have no parent.
-fn roots(root: &Root) -> Result<Vec<Index<Node>>> {
-    if let Some(scene) = root.scene.map(|scene| get(root, scene)).transpose()?.or(root.scenes.first()) {
-        return Ok(scene.nodes.clone());
+/// The top nodes of the default scene, or else of the first that has any. Failing that, all nodes without a parent.
+fn roots(root: &Root) -> Result<Vec<Whole>> {
+    let (default, others) = (root.scene.filter(|_| root.scenes.count() > 0), root.scenes.indices());
+    for index in default.into_iter().chain(others) {
+        if let Some(nodes) = root.scenes.get(index)?.nodes.as_ref().filter(|nodes| !nodes.is_empty()) {
+            return Ok(nodes.clone());
+        }
     }
-    let children: std::collections::HashSet<_> =
-        root.nodes.iter().flat_map(|node| node.children.iter().flatten()).collect();
-    Ok((0..root.nodes.len() as u32).map(Index::new).filter(|node| !children.contains(node)).collect())
+    let children: HashSet<_> = root.nodes.sound().flat_map(|node| node.children.iter().flatten()).collect();
+    Ok(root.nodes.indices().filter(|node| !children.contains(node)).collect())
 }
 
 impl<'a> Nodes<'a> {
     pub fn new(root: &'a Root) -> Result<Self> {
-        let mut nodes = Self { root, order: Vec::new(), transforms: vec![None; root.nodes.len()] };
-        let mut waiting: Vec<_> = roots(root)?.into_iter().rev().map(|node| (node, DAffine3::IDENTITY, 1)).collect();
-        while let Some((index, parent, depth)) = waiting.pop() {
-            let node = get(root, index)?;
+        let mut nodes = Self { root, order: Vec::new(), transforms: vec![None; root.nodes.count()] };
+        let at_top = |index| (index, DAffine3::IDENTITY, true, 1);
+        let mut waiting: Vec<_> = roots(root)?.into_iter().rev().map(at_top).collect();
+        while let Some((index, parent, is_parent_visible, depth)) = waiting.pop() {
+            let node = root.nodes.get(index)?;
             let transform = parent * local_transform(node);
             ensure!(
                 depth <= limits::NODE_DEPTH,
@@ -55,62 +72,97 @@ impl<'a> Nodes<'a> {
             );
             ensure!(transform.is_finite(), "node {index} has a transform that is not finite");
             ensure!(
-                nodes.transforms[index.value()].replace(transform).is_none(),
+                nodes.transforms[index.0].replace(transform).is_none(),
                 "node {index} is in a cycle, or has two parents"
             );
-            nodes.order.push(index.value());
-            waiting.extend(node.children.iter().flatten().rev().map(|&child| (child, transform, depth + 1)));
+            let is_hidden = node.extensions.visibility.as_ref().is_some_and(|it| it.visible == Some(false));
+            let visible = is_parent_visible && !is_hidden;
+            nodes.order.push(Placed { node, transform, visible });
+            waiting.extend(node.children.iter().flatten().rev().map(|&child| (child, transform, visible, depth + 1)));
         }
         Ok(nodes)
     }
 
-    pub fn shown(&self) -> impl Iterator<Item = (&'a Node, DAffine3)> {
-        self.order.iter().filter_map(|&index| Some((&self.root.nodes[index], self.transforms[index]?)))
+    pub fn shown(&self) -> impl Iterator<Item = Placed<'a>> {
+        self.order.iter().copied().filter(|placed| placed.visible)
     }
 
     /// For each joint, the map from the mesh to the world.
     pub fn joints(&self, data: &Data, skin: &Skin) -> Result<Vec<DMat4>> {
         let inverse_binds =
             skin.inverse_bind_matrices.map(|matrices| data.read::<16>(matrices)).transpose()?.unwrap_or_default();
-        let joint = |(k, node): (usize, &Index<Node>)| {
-            let placed = self
-                .transforms
-                .get(node.value())
-                .copied()
-                .flatten()
-                .zip(inverse_binds.get(k).or(Some(&DMat4::IDENTITY.to_cols_array())).copied());
-            placed
-                .map_or(DMat4::IDENTITY, |(transform, inverse_bind)| transform * DMat4::from_cols_array(&inverse_bind))
+        let joint = |(k, node): (usize, &Whole)| {
+            let inverse_bind = inverse_binds.get(k).map_or(DMat4::IDENTITY, DMat4::from_cols_array);
+            let transform = self.transforms.get(node.0).copied().flatten();
+            transform.map_or(DMat4::IDENTITY, |transform| transform * inverse_bind)
         };
         Ok(skin.joints.iter().enumerate().map(joint).collect())
     }
 
+    /// The frame and the field of view of the first perspective camera that is sound.
+    pub fn camera(&self) -> Option<(DAffine3, f32)> {
+        self.order.iter().find_map(|placed| {
+            let fov = self.root.cameras.get(placed.node.camera?).ok()?.perspective.as_ref()?.yfov.to_degrees();
+            (fov > 0.0 && fov < 180.0).then_some((placed.transform, fov))
+        })
+    }
+
     /// Lux and candela are taken as they are, for irradiance and intensity.
-    pub fn add_light_and_camera(&self, node: &Node, transform: DAffine3, model: &mut Model) -> Result<()> {
-        if let Some(camera) = node.camera.map(|camera| get(self.root, camera)).transpose()?
-            && let Some(fov) = camera.perspective.as_ref().map(|perspective| perspective.yfov.to_degrees())
-        {
-            model.camera = model.camera.or((fov > 0.0 && fov < 180.0).then_some((transform, fov)));
+    pub fn lights(&self, data: &Data, files: &mut Files) -> Result<Vec<(DAffine3, Light)>> {
+        let mut lights = Vec::new();
+        for Placed { node, transform, .. } in self.shown() {
+            let Some(reference) = &node.extensions.punctual else { continue };
+            let light = self.root.extensions.punctual.lights.get(reference.light)?;
+            let color = light.color.map_or(Vec3::ONE, |color| color.rgb) * light.intensity.unwrap_or(1.0);
+            let color = color.max(Vec3::ZERO).min(Vec3::splat(limits::MAGNITUDE));
+            let range = light.range.filter(|&range| range > 0.0).unwrap_or(f32::INFINITY);
+            let lamp = |cone| Light::Point { position: Vec3::ZERO, intensity: color, cone, range };
+            let (inner, outer) = (light.spot.inner_cone_angle, light.spot.outer_cone_angle);
+            let light = match light.kind.as_str() {
+                "directional" => Light::Sun { direction: Vec3::NEG_Z, irradiance: color },
+                "point" => lamp(None),
+                "spot" => lamp(Some(Cone::new(Vec3::NEG_Z, inner.unwrap_or(0.0), outer.unwrap_or(FRAC_PI_4)))),
+                other => {
+                    files.warn(data.path, format!("lights of the type {} are ignored", quoted(other)));
+                    continue;
+                }
+            };
+            lights.push((transform, light));
         }
-        let Some(reference) = node.extensions.as_ref().and_then(|extensions| extensions.khr_lights_punctual.as_ref())
-        else {
-            return Ok(());
+        Ok(lights)
+    }
+}
+
+impl Placed<'_> {
+    /// Where its mesh appears: at the node, or at each instance of `EXT_mesh_gpu_instancing`.
+    pub fn appearances(&self, data: &Data, files: &mut Files) -> Result<Vec<DAffine3>> {
+        let attributes = self.node.extensions.instancing.iter().flat_map(|instancing| &instancing.attributes);
+        let Some((_, &first)) = attributes.clone().next() else { return Ok(vec![self.transform]) };
+        let count = data.root.accessors.get(first)?.count.0;
+        crate::scene::instances::check_instance_count(count)?;
+        memory::check(4 * (count * size_of::<DAffine3>()) as u64, "placing its instances")?;
+
+        let (mut scales, mut rotations, mut translations) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, &index) in attributes {
+            let own = data.root.accessors.get(index)?.count;
+            ensure!(own.0 == count, "accessor {index} has {own} elements for {count} instances");
+            match name.as_str() {
+                "SCALE" => scales = data.read(index)?,
+                "ROTATION" => rotations = data.read(index)?,
+                "TRANSLATION" => translations = data.read(index)?,
+                name if name.contains("COLOR") => files.warn(data.path, "the colours of instances are ignored"),
+                _ => {}
+            }
+        }
+        let instance = |k: usize| {
+            let own = compose(
+                scales.get(k).map_or(DVec3::ONE, |&scale| scale.into()),
+                rotations.get(k).map_or(DVec4::W, |&rotation| rotation.into()),
+                translations.get(k).map_or(DVec3::ZERO, |&translation| translation.into()),
+            );
+            ensure!(own.is_finite(), "instance {k} has a transform that is not finite");
+            Ok(self.transform * own)
         };
-        let light = get(self.root, reference.light)?;
-        let color = (Vec3::from(light.color) * light.intensity).max(Vec3::ZERO).min(Vec3::splat(limits::MAGNITUDE));
-        let angles = light
-            .spot
-            .as_ref()
-            .map_or((0.0, std::f32::consts::FRAC_PI_4), |spot| (spot.inner_cone_angle, spot.outer_cone_angle));
-        let light = match valid(&light.type_, "type of light")? {
-            LightType::Directional => Light::Sun { direction: Vec3::NEG_Z, irradiance: color },
-            kind => Light::Point {
-                position: Vec3::ZERO,
-                intensity: color,
-                cone: (kind == LightType::Spot).then(|| Cone::new(Vec3::NEG_Z, angles.0, angles.1)),
-            },
-        };
-        model.lights.push((transform, light));
-        Ok(())
+        (0..count).map(instance).collect()
     }
 }

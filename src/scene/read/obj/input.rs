@@ -18,23 +18,13 @@ const FACES_PER_OBJECT: usize = 16_384;
 /// An index with more digits than this could overflow in tobj.
 const MOST_DIGITS: usize = 9;
 /// Statements of the format that mean nothing for a Lambertian triangle mesh.
-const IGNORED: [&str; 15] = [
-    "o",
-    "g",
-    "s",
-    "l",
-    "p",
-    "vp",
-    "mg",
-    "usemap",
-    "maplib",
-    "bevel",
-    "c_interp",
-    "d_interp",
-    "lod",
-    "shadow_obj",
-    "trace_obj",
+const IGNORED: [&str; 14] =
+    ["o", "g", "s", "l", "p", "vp", "mg", "maplib", "bevel", "c_interp", "d_interp", "lod", "shadow_obj", "trace_obj"];
+const FREE_FORM: [&str; 16] = [
+    "cstype", "deg", "bmat", "step", "curv", "curv2", "surf", "parm", "trim", "hole", "scrv", "sp", "end", "con",
+    "ctech", "stech",
 ];
+const FREE_FORM_CAVEAT: &str = "free-form curves and surfaces are not read; export them as polygons";
 
 pub struct Input<'a> {
     pub lines: Lines<'a>,
@@ -71,6 +61,8 @@ struct Sorter<'a> {
     object: Option<(usize, [bool; 3])>,
     faces_in_object: usize,
     first_unknown: Option<(usize, String)>,
+    /// What was skipped and would change the light, each with its first line.
+    caveats: Vec<(usize, &'static str)>,
 }
 
 impl<'a> Input<'a> {
@@ -86,6 +78,15 @@ impl<'a> Input<'a> {
         }
         if sorter.triangles == 0 || mend::check_range(sorter.largest_mended, sorter.counts).is_err() {
             mend::check_file(path, text, sorter.counts)?;
+        }
+        for &(line, cause) in &sorter.caveats {
+            if sorter.triangles == 0 && cause == FREE_FORM_CAVEAT {
+                return Err(Error::line(path, line, format!("there are no faces, and {cause}")));
+            }
+            files.note(&Error::line(path, line, cause));
+        }
+        if text.contains("\n#MRGB ") {
+            files.warn(path, "ZBrush's vertex colours (`#MRGB`) are ignored");
         }
         match (&sorter.first_unknown, sorter.triangles) {
             (Some((line, key)), 0) => {
@@ -114,10 +115,19 @@ impl<'a> Sorter<'a> {
             "f" | "fo" => return self.add_face(statement),
             "usemtl" => (self.current_name, self.current_material) = (statements::name(rest).into(), None),
             "mtllib" => self.libraries.push(statements::name(rest).into()),
+            "usemap" if rest == "off" => {}
+            "usemap" => self.caveat(statement.line, "`usemap` is ignored; name the texture in a material"),
+            key if FREE_FORM.contains(&key) => self.caveat(statement.line, FREE_FORM_CAVEAT),
             key if IGNORED.contains(&key) || self.first_unknown.is_some() => {}
             key => self.first_unknown = Some((statement.line, quoted(key))),
         }
         Ok(())
+    }
+
+    fn caveat(&mut self, line: usize, cause: &'static str) {
+        if self.caveats.iter().all(|&(_, known)| known != cause) {
+            self.caveats.push((line, cause));
+        }
     }
 
     fn add_data(&mut self, data: Data, statement: Statement<'a>) -> Result<(), String> {
@@ -127,6 +137,9 @@ impl<'a> Sorter<'a> {
             Some(count) => (statement.into_text(), count),
             None => {
                 let values = mend::values(data, rest)?;
+                if data == Data::Position && mend::fades(rest) {
+                    self.caveat(statement.line, "the alpha of vertex colours is ignored");
+                }
                 (mend::data_line(data, &values).into(), values.len())
             }
         };

@@ -78,6 +78,11 @@ fn position(rest: &str) -> Result<Vec<f64>, String> {
     words[..3].iter().map(|word| finite(word)).chain(color.iter().map(|word| number_or_zero(word))).collect()
 }
 
+/// Whether a vertex has an alpha that is neither whole nor left at zero.
+pub fn fades(rest: &str) -> bool {
+    statements::values(rest).nth(6).and_then(number).is_some_and(|alpha| ![0.0, 1.0, 255.0].contains(&alpha))
+}
+
 pub fn data_line(data: Data, values: &[f64]) -> String {
     let mut line = data.key().to_owned();
     for value in values {

@@ -11,23 +11,26 @@ mod statements;
 
 use std::path::Path;
 
-use glam::{DVec3, Vec2};
+use glam::{DVec3, Vec2, Vec3};
 
-use super::Files;
+use super::{Files, colors};
 use crate::error::{Error, Result};
-use crate::math::color::srgb_to_linear;
+use crate::memory;
 use crate::scene::mesh::Attributes;
 use crate::scene::model::Model;
 use input::{Input, Lines};
+use mtl::Surface;
 
-/// If any part of any vertex colour is above this, the file's colours run to 255.
-const BRIGHTEST_UNIT_COLOR: f64 = 2.0;
+/// What reading takes at its peak, for a line of the file: the line's place in a list, and its numbers in tobj's lists
+/// and in the model's.
+const BYTES_PER_LINE: u64 = 100;
 
 pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     let text = files.text(path)?;
+    memory::check(BYTES_PER_LINE * text.lines().count() as u64, "the mesh")?;
     let Input { lines, counts, material_names, libraries } = Input::sort(path, &text, files)?;
     // Decoding the textures takes about as long as parsing the geometry.
-    let (geometry, materials) =
+    let (geometry, surfaces) =
         rayon::join(|| parse(lines), || mtl::materials(path, &libraries, &material_names, files));
     let Some(objects) = geometry else {
         mend::check_file(path, &text, counts)?;
@@ -35,11 +38,26 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     };
     drop(text);
 
-    let mut colors = objects.iter().flat_map(|object| &object.mesh.vertex_color);
-    let white = if colors.any(|&value| value.is_finite() && value > BRIGHTEST_UNIT_COLOR) { 255.0 } else { 1.0 };
-    let mut model = Model { materials: materials?, ..Model::default() };
+    let surfaces = surfaces?;
+    let material = |object: &tobj::Model| object.name.parse().unwrap_or(0_usize);
+    let white = colors::white(objects.iter().flat_map(|object| &object.mesh.vertex_color).map(|&value| value as f32));
+    let mut model = Model::default();
+    // The colour of a vertex that has none, among others that have one, for each material.
+    let mut unpainted = vec![Vec3::ONE; surfaces.len()];
+    for object in objects.iter().filter(|object| object.mesh.vertex_color.iter().any(|value| !value.is_nan())) {
+        let Surface { material: default, has_color } = &surfaces[material(object)];
+        if !has_color {
+            unpainted[material(object)] = default.albedo;
+        }
+    }
+    for (Surface { mut material, .. }, &unpainted) in surfaces.into_iter().zip(&unpainted) {
+        material.albedo /= unpainted;
+        model.materials.push(material);
+    }
     for object in objects {
-        add_object(&mut model, &object.mesh, object.name.parse().unwrap_or(0), white);
+        let material = material(&object);
+        let color = |color: Vec3| if color.is_nan() { unpainted[material] } else { colors::linear(color, white) };
+        add_object(&mut model, &object.mesh, material as u32, color);
     }
     Ok(model)
 }
@@ -51,18 +69,13 @@ fn parse(lines: Lines) -> Option<Vec<tobj::Model>> {
     parsed.ok().map(|(objects, _)| objects).filter(|objects| objects.iter().all(is_finite))
 }
 
-fn add_object(model: &mut Model, mesh: &tobj::Mesh, material: u32, white: f32) {
+fn add_object(model: &mut Model, mesh: &tobj::Mesh, material: u32, color: impl Fn(Vec3) -> Vec3) {
     let triples = |values: &[f64]| values.as_chunks().0.iter().map(|&v| DVec3::from(v).as_vec3()).collect::<Vec<_>>();
-    let linear = |value: f32| match value {
-        // This marks a vertex without a colour, among others that have one.
-        _ if value.is_nan() => 1.0,
-        0.0..f32::INFINITY => srgb_to_linear(value / white),
-        _ => 0.0,
-    };
     let attributes = Attributes {
+        alphas: Vec::new(),
         normals: triples(&mesh.normals),
         uvs: mesh.texcoords.as_chunks().0.iter().map(|&[u, v]| Vec2::new(u as f32, 1.0 - v as f32)).collect(),
-        colors: triples(&mesh.vertex_color).into_iter().map(|color| color.map(linear)).collect(),
+        colors: triples(&mesh.vertex_color).into_iter().map(color).collect(),
     };
     let first = model.add_vertices(mesh.positions.as_chunks().0.iter().map(|&v| DVec3::from(v)), attributes);
     let indices: Vec<u32> = mesh.indices.iter().map(|index| first + index).collect();

@@ -3,6 +3,8 @@
 //! A *face* is one appearance of a triangle. Faces are numbered: first those that appear once, and then each
 //! instance's.
 
+mod optics;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,9 +16,8 @@ use super::bvh::Bvh;
 use super::instances::{Instance, Instances};
 use super::traverse::Hit;
 use crate::math::bounds::Bounds;
-use crate::math::sampling::{subseed, unit_float};
 use crate::scene::Scene;
-use crate::scene::material::Material;
+use crate::scene::material::{Material, Shadows};
 use crate::scene::mesh::{Mesh, Shape, Triangle};
 
 /// A ray starts this share of the largest coordinate from a face, so that rounding cannot put it on the wrong side.
@@ -31,6 +32,7 @@ pub struct Geometry {
     bvh: Bvh,
     single_faces: u32,
     instances: Instances,
+    pub(super) has_glass: bool,
 }
 
 /// What shading a hit needs of a triangle, in one place in memory.
@@ -42,8 +44,10 @@ struct Stored {
     triangle: u32,
     material: u32,
     opaque: bool,
-    /// Whether the material alone gives its colours.
+    /// Whether it has one albedo and one emission, which are its material's.
     plain: bool,
+    /// Whether it casts every shadow.
+    casts: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -66,6 +70,15 @@ pub struct Surface {
     pub face: u32,
     pub barycentric: Vec2,
     pub(super) stored: u32,
+}
+
+/// What a shadow ray leads to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sender {
+    /// A sun or a lamp, which shines through what casts no shadow.
+    Punctual,
+    /// An emissive surface or the sky.
+    Area,
 }
 
 /// The faces of one shape. Each appearance has `triangles` of them in a row.
@@ -130,16 +143,6 @@ impl<'a> Face<'a> {
         self.geometry.material(self.stored)
     }
 
-    /// Radiance from its front.
-    pub fn emission(self, barycentric: Vec2) -> Vec3 {
-        self.geometry.emission(self.stored, barycentric)
-    }
-
-    #[inline]
-    pub fn opacity(self, barycentric: Vec2) -> f32 {
-        if self.stored.opaque { 1.0 } else { self.geometry.opacity(self.stored, barycentric) }
-    }
-
     #[inline]
     pub fn is_solid(self, barycentric: Vec2) -> bool {
         self.opacity(barycentric) >= Material::SOLID
@@ -170,14 +173,16 @@ impl Geometry {
                     shape: index as u32,
                     triangle: place as u32,
                     material: triangle.material,
-                    opaque: material.is_opaque(),
-                    plain: !material.is_textured() && shape.attributes.colors.is_empty(),
+                    opaque: material.is_opaque() && !shape.attributes.fades(triangle),
+                    plain: !material.is_textured() && material.glass.is_none() && !shape.attributes.is_painted(),
+                    casts: material.shadows == Shadows::All,
                 }
             }));
         }
         let single_faces = corners.len() as u32;
         let (bvh, instances) = rayon::join(|| Bvh::new(&corners), || Instances::new(&instanced, single_faces));
-        Self { stored, shapes, materials: scene.materials.clone(), bvh, single_faces, instances }
+        let has_glass = scene.materials.iter().any(|material| material.glass.is_some());
+        Self { stored, shapes, materials: scene.materials.clone(), bvh, single_faces, instances, has_glass }
     }
 
     /// The faces that appear once, as if of one shape, and then those of each shape that has instances.
@@ -228,42 +233,6 @@ impl Geometry {
         &self.materials[stored.material as usize]
     }
 
-    fn uv(&self, stored: &Stored, barycentric: Vec2) -> Vec2 {
-        let (shape, triangle) = self.source(stored);
-        shape.uv(triangle, barycentric)
-    }
-
-    #[inline]
-    fn emission(&self, stored: &Stored, barycentric: Vec2) -> Vec3 {
-        let material = self.material(stored);
-        match material.emission_texture {
-            Some(_) => material.emission_at(self.uv(stored, barycentric)),
-            None => material.emission,
-        }
-    }
-
-    fn opacity(&self, stored: &Stored, barycentric: Vec2) -> f32 {
-        self.material(stored).opacity_at(self.uv(stored, barycentric))
-    }
-
-    #[inline]
-    pub fn albedo(&self, surface: &Surface) -> Vec3 {
-        let stored = &self.stored[surface.stored as usize];
-        if stored.plain { self.material(stored).albedo } else { self.painted_albedo(stored, surface.barycentric) }
-    }
-
-    fn painted_albedo(&self, stored: &Stored, barycentric: Vec2) -> Vec3 {
-        let (shape, triangle) = self.source(stored);
-        self.material(stored).albedo_at(shape.uv(triangle, barycentric)) * shape.color(triangle, barycentric)
-    }
-
-    /// The radiance that a surface sends back along its ray.
-    #[inline]
-    pub fn emitted(&self, surface: &Surface) -> Vec3 {
-        let stored = &self.stored[surface.stored as usize];
-        if surface.front { self.emission(stored, surface.barycentric) } else { Vec3::ZERO }
-    }
-
     #[inline]
     fn nearest(&self, ray: &Ray, stops: impl Fn(Face, Vec2) -> bool) -> Option<Surface> {
         let single = self.bvh.nearest(ray, |hit| stops(self.face_in(None, hit.triangle), hit.barycentric));
@@ -287,13 +256,6 @@ impl Geometry {
                     .any(ray, |instance, hit| stops(self.face_in(Some(instance), hit.triangle), hit.barycentric))
     }
 
-    /// The first surface that stops the ray, where each stops it with the chance of its opacity. `dice` decides.
-    pub fn trace(&self, ray: &Ray, dice: u64) -> Option<Surface> {
-        self.nearest(ray, |face, barycentric| {
-            face.stored.opaque || unit_float(subseed(dice, face.number.into())) < face.opacity(barycentric)
-        })
-    }
-
     /// The first surface that the real-time picture would show.
     pub fn first_solid(&self, ray: &Ray) -> Option<Surface> {
         self.nearest(ray, |face, barycentric| face.is_solid(barycentric))
@@ -302,16 +264,6 @@ impl Geometry {
     /// Whether no solid surface lies between two points.
     pub fn sees(&self, from: Vec3, to: Vec3) -> bool {
         !self.any(&Ray::between(from, to), |face, barycentric| face.is_solid(barycentric))
-    }
-
-    /// The share of light that gets along the ray.
-    pub fn transmittance(&self, ray: &Ray) -> f32 {
-        let mut through = 1.0;
-        self.any(ray, |face, barycentric| {
-            through *= 1.0 - face.opacity(barycentric);
-            through <= 0.0
-        });
-        through
     }
 
     /// Whether `accepts` takes any face whose box meets `bounds`.

@@ -1,5 +1,9 @@
 //! glTF and GLB files of the tests' own making.
 
+mod materials;
+mod nodes;
+mod packed;
+
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use base64::Engine;
@@ -41,6 +45,25 @@ pub fn lamp() -> Value {
         "bufferViews": [{"buffer": 0, "byteLength": 96}],
         "buffers": [{"byteLength": 96, "uri": data_uri(&buffer())}],
     })
+}
+
+/// Adds a view of a buffer of its own, and returns its index.
+fn add_view(file: &mut Value, bytes: &[u8]) -> usize {
+    let buffer = append(file, "buffers", json!({"byteLength": bytes.len(), "uri": data_uri(bytes)}));
+    append(file, "bufferViews", json!({"buffer": buffer, "byteLength": bytes.len()}))
+}
+
+fn add_accessor<const N: usize>(file: &mut Value, vectors: &[[f32; N]]) -> usize {
+    let view = add_view(file, bytemuck::cast_slice(vectors.as_flattened()));
+    let accessor =
+        json!({"bufferView": view, "componentType": 5126, "count": vectors.len(), "type": format!("VEC{N}")});
+    append(file, "accessors", accessor)
+}
+
+fn append(file: &mut Value, list: &str, item: Value) -> usize {
+    let list = file[list].as_array_mut().unwrap();
+    list.push(item);
+    list.len() - 1
 }
 
 fn edited(edit: impl FnOnce(&mut Value)) -> Folder {
@@ -151,17 +174,6 @@ fn a_skinned_vertex_follows_its_joints_by_their_weights() {
 }
 
 #[test]
-fn clear_glass_stops_a_tenth_of_the_light_and_glass_with_a_texture_all_of_it() {
-    let opacity = |transmission: Value| {
-        let folder = edited(|file| file["materials"][0]["extensions"]["KHR_materials_transmission"] = transmission);
-        folder.json("info a.gltf")["materials"][0]["opacity"].as_f64().unwrap()
-    };
-    assert!((opacity(json!({"transmissionFactor": 1})) - 0.1).abs() < 1e-6);
-    assert!((opacity(json!({"transmissionFactor": 0.5})) - 0.55).abs() < 1e-6);
-    assert_eq!(opacity(json!({"transmissionFactor": 1, "transmissionTexture": {"index": 0}})), 1.0);
-}
-
-#[test]
 fn buffers_may_be_embedded_external_or_in_a_glb() {
     let folder = edited(|file| file["buffers"][0]["uri"] = "My%20Data.bin".into());
     folder.refuses("info a.gltf", 1, &["a.gltf: cannot find the buffer `My%20Data.bin`"]);
@@ -226,8 +238,8 @@ fn faults_are_refused_by_name() {
     let cases = [
         (
             "/extensionsRequired",
-            json!(["KHR_draco_mesh_compression"]),
-            "KHR_draco_mesh_compression, which is not supported; export it again without Draco",
+            json!(["ACME_mesh_compression"]),
+            "`ACME_mesh_compression`, which is not supported; export it again",
         ),
         ("/asset/version", json!("1.0"), "export it as glTF 2.0"),
         ("/nodes/1", json!({"children": [0]}), "node 0 is in a cycle"),
@@ -240,6 +252,7 @@ fn faults_are_refused_by_name() {
     for (pointer, value, message) in cases {
         let folder = edited(|file| {
             file["extensionsRequired"] = json!([]);
+            file["materials"][0]["emissiveTexture"] = json!({"index": 0});
             *file.pointer_mut(pointer).unwrap() = value;
         });
         folder.refuses("info a.gltf", 1, &["a.gltf", message]);

@@ -1,0 +1,192 @@
+//! The kinds of file that tetraprobe writes, told by their content. Every release has written these marks.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::Path;
+
+use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
+
+pub const PROBE_MAGIC: [u8; 8] = *b"TETRAPRB";
+/// The tag of the section that comes first in a part of a bake, after the magic word and the version.
+pub const SHARD_TAG: [u8; 4] = *b"SHRD";
+/// So much of a file is searched for its marks. It holds the longest shader several times.
+const HEAD: u64 = 256 << 10;
+const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// Native, or JSON.
+    Probes,
+    /// Also a checkpoint, and a shard's share of a round.
+    Shard,
+    /// For three.js or Bevy.
+    Volume,
+    /// A texture that an exported shader reads.
+    Table,
+    SideFile,
+    Unity,
+    Wgsl,
+    Glsl,
+    Hlsl,
+    Png,
+    Hdr,
+    Exr,
+    ReportPage,
+    ReportJson,
+    ReportCsv,
+    Trace,
+}
+
+/// The keys that the outermost object has, at least.
+const JSON_KEYS: [(Kind, &[&str]); 6] = [
+    (Kind::Probes, &["version", "grid", "sh"]),
+    (Kind::Probes, &["version", "positions", "sh"]),
+    (Kind::SideFile, &["center", "size", "resolution", "scale"]),
+    (Kind::SideFile, &["mode", "storage", "min", "max", "textures"]),
+    (Kind::ReportJson, &["scene", "reference", "results", "chosen"]),
+    (Kind::Trace, &["traceEvents", "displayTimeUnit"]),
+];
+
+impl Kind {
+    /// That of a file's content, or none if tetraprobe writes no such file.
+    pub fn of(path: &Path) -> io::Result<Option<Self>> {
+        let (mut file, mut head) = (File::open(path)?, Vec::new());
+        file.by_ref().take(HEAD).read_to_end(&mut head)?;
+        let head = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&head);
+        Ok(binary(head).or_else(|| json(head, file)).or_else(|| text(&String::from_utf8_lossy(head))))
+    }
+
+    /// As a sentence names it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Probes => "a probe file",
+            Self::Shard => "a shard",
+            Self::Volume => "an exported volume texture",
+            Self::Table => "an exported shader's texture",
+            Self::SideFile => "an export's side file",
+            Self::Unity => "an export for Unity",
+            Self::Wgsl => "an exported WGSL shader",
+            Self::Glsl => "an exported GLSL shader",
+            Self::Hlsl => "an exported HLSL shader",
+            Self::Png => "a PNG picture",
+            Self::Hdr => "a Radiance picture",
+            Self::Exr => "an EXR picture",
+            Self::ReportPage => "a report's page",
+            Self::ReportJson => "a report's JSON",
+            Self::ReportCsv => "a report's table",
+            Self::Trace => "a timing trace",
+        }
+    }
+}
+
+fn binary(head: &[u8]) -> Option<Kind> {
+    if let Some(rest) = head.strip_prefix(&PROBE_MAGIC) {
+        let first_tag = rest.get(size_of::<u32>()..).and_then(<[u8]>::first_chunk);
+        return Some(if first_tag == Some(&SHARD_TAG) { Kind::Shard } else { Kind::Probes });
+    }
+    let pictures: [(&[u8], Kind); 4] =
+        [(b"\x89PNG", Kind::Png), (b"#?RADIANCE", Kind::Hdr), (b"#?RGBE", Kind::Hdr), (b"v/1\x01", Kind::Exr)];
+    pictures.into_iter().find(|(magic, _)| head.starts_with(magic)).map(|(_, kind)| kind).or_else(|| texture(head))
+}
+
+/// Other tools sign their KTX2 files in the key-value data, and tetraprobe writes none.
+fn texture(head: &[u8]) -> Option<Kind> {
+    let header = ktx2::Header::from_bytes(head.first_chunk()?).ok()?;
+    let is_plain = header.index.kvd_byte_length == 0 && header.supercompression_scheme.is_none();
+    let is_one_image = (header.level_count, header.face_count, header.layer_count) == (1, 1, 0);
+    match (header.format.filter(|_| is_plain && is_one_image)?, header.pixel_depth) {
+        (ktx2::Format::R16G16B16A16_SFLOAT, 1..) => Some(Kind::Volume),
+        (ktx2::Format::R32G32B32A32_UINT, 0) => Some(Kind::Table),
+        _ => None,
+    }
+}
+
+fn text(head: &str) -> Option<Kind> {
+    if head.starts_with("mode,storage,error,") {
+        return Some(Kind::ReportCsv);
+    }
+    if head.starts_with("<!doctype html>") && head.contains("<title>tetraprobe</title>") {
+        return Some(Kind::ReportPage);
+    }
+    // Once the example is gone from a shader, a user's own code stands in its place.
+    head.lines().find(|line| line.contains("probe_irradiance(position") && line.contains(", normalize(normal"))?;
+    let definitions = [("fn", Kind::Wgsl), ("vec3", Kind::Glsl), ("float3", Kind::Hlsl)];
+    let is_defined = |start: &str| head.contains(&format!("\n{start} probe_irradiance("));
+    definitions.into_iter().find(|(start, _)| is_defined(start)).map(|(_, kind)| kind)
+}
+
+/// `rest` is what follows `head`. It is read only until the kind is known.
+fn json(head: &[u8], rest: File) -> Option<Kind> {
+    const FIRST_PROBE: usize = 200;
+    let start: String = head
+        .iter()
+        .filter(|byte| !byte.is_ascii_whitespace())
+        .take(FIRST_PROBE)
+        .map(|&byte| char::from(byte))
+        .collect();
+    if start.starts_with(r#"{"probes":[{"x":"#) && start.contains(r#","sh":["#) {
+        return Some(Kind::Unity);
+    }
+    let mut kind = None;
+    if start.starts_with('{') {
+        let mut reader = serde_json::Deserializer::from_reader(BufReader::new(head.chain(rest)));
+        // A file that is cut short after its telling keys is still of their kind.
+        let _ = reader.deserialize_map(KeySearch(&mut kind));
+    }
+    kind
+}
+
+struct KeySearch<'a>(&'a mut Option<Kind>);
+
+impl<'de> Visitor<'de> for KeySearch<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        let mut lacking = JSON_KEYS.map(|(kind, keys)| (kind, keys.to_vec()));
+        while let Some(key) = map.next_key::<String>()? {
+            for (kind, keys) in &mut lacking {
+                keys.retain(|wanted| *wanted != key);
+                if keys.is_empty() {
+                    *self.0 = Some(*kind);
+                    return Err(A::Error::custom("the rest need not be read"));
+                }
+            }
+            map.next_value::<IgnoredAny>()?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn kind_of(content: &str) -> Option<Kind> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, content).unwrap();
+        Kind::of(file.path()).unwrap()
+    }
+
+    #[test]
+    fn json_is_told_by_its_outermost_keys_in_any_order_and_at_any_distance() {
+        let rows = "[0],".repeat(HEAD as usize / 2);
+        assert_eq!(kind_of(&format!(r#"{{"sh": [{rows}[0]], "grid": {{}}, "version": 1}}"#)), Some(Kind::Probes));
+        assert_eq!(kind_of("\u{feff} {\"version\": 1, \"positions\": [], \"sh\": [[0.5,"), Some(Kind::Probes));
+        for other in [r#"{"version": 1, "grid": {"sh": 0}}"#, r#"["version", "grid", "sh"]"#, r#"{"probes": []}"#, "{"]
+        {
+            assert_eq!(kind_of(other), None, "{other}");
+        }
+    }
+
+    #[test]
+    fn a_shader_that_only_calls_the_look_up_or_has_lost_the_example_is_a_users_own() {
+        let (definition, example) =
+            ("\nvec3 probe_irradiance(vec3 p", "\nx = probe_irradiance(position, normalize(normal));");
+        assert_eq!(kind_of(&format!("{definition}{example}")), Some(Kind::Glsl));
+        assert_eq!([kind_of(definition), kind_of(example)], [None; 2]);
+    }
+}

@@ -1,0 +1,69 @@
+//! Whether the machine has room for a piece of work. An allocation that fails aborts the program, and one that the
+//! system cannot back gets it killed, so large needs are worked out and checked first.
+
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+use crate::error::{Error, Result, ensure};
+
+/// Smaller needs are not worth the system calls.
+const NEGLIGIBLE: u64 = 32 << 20;
+
+/// Refuses work that would take `bytes` more than are in use now. `what` is the subject of the error's sentence.
+pub fn check(bytes: u64, what: impl std::fmt::Display) -> Result<()> {
+    if bytes < NEGLIGIBLE {
+        return Ok(());
+    }
+    let need = size(bytes);
+    if let Some(free) = free() {
+        ensure!(bytes <= free, "{what} needs about {need} of memory, and only {} are free", size(free));
+    }
+    ensure!(can_reserve(bytes), "{what} needs about {need} of memory, which is more than this program may have");
+    Ok(())
+}
+
+/// As [`check`], for work whose size the user chooses. `advice` says how to make it smaller.
+pub fn check_or(bytes: u64, what: impl std::fmt::Display, advice: &str) -> Result<()> {
+    check(bytes, what).map_err(|error| Error::Invalid(format!("{error}; {advice}")))
+}
+
+/// Starts the pool of threads. Each takes some of the address space, which a later check should count as taken.
+pub fn start_threads() {
+    rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0))));
+}
+
+/// An estimate deserves no more digits.
+fn size(bytes: u64) -> String {
+    const GIB: u64 = 1 << 30;
+    if bytes < GIB { format!("{}MiB", bytes >> 20) } else { format!("{:.1}GiB", bytes as f64 / GIB as f64) }
+}
+
+/// Memory and swap, within a container's limit. Some systems do not say.
+fn free() -> Option<u64> {
+    let system =
+        System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::everything())).ok()?;
+    // A container's use counts cached files, which the system would drop, so only the resident memory is taken off.
+    let in_container = system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
+    let free = system.available_memory().min(in_container.unwrap_or(u64::MAX));
+    // macOS makes swap as it needs it.
+    (free > 0 && !cfg!(target_os = "macos")).then(|| free + system.free_swap())
+}
+
+/// This meets limits on the address space. No page is touched, so it costs nothing.
+fn can_reserve(bytes: u64) -> bool {
+    let mut room = Vec::<u8>::new();
+    let reserved = usize::try_from(bytes).is_ok_and(|bytes| room.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(&room);
+    reserved
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_need_that_no_machine_meets_is_refused_with_its_size() {
+        check(NEGLIGIBLE, "a small image").unwrap();
+        let error = check(1 << 50, "the image").unwrap_err().to_string();
+        assert!(error.starts_with("the image needs about 1048576.0GiB of memory"), "{error}");
+    }
+}

@@ -1,0 +1,87 @@
+//! The connected pieces of a mesh, and rays against a few triangles.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, DVec3};
+
+use crate::scene::material::Material;
+use crate::scene::mesh::Triangle;
+use crate::scene::model::Model;
+
+/// A ray this far beyond an edge, in barycentric terms, still meets the triangle. So none slips between two.
+const EDGE_MARGIN: f64 = 1e-9;
+
+/// A model's place in a list, and a triangle's in that model.
+pub type Member = (usize, usize);
+
+pub fn corners(models: &[Model], (model, triangle): Member) -> [DVec3; 3] {
+    models[model].triangles[triangle].vertices.map(|vertex| models[model].positions[vertex as usize])
+}
+
+pub fn material_of(models: &[Model], (model, triangle): Member) -> &Material {
+    &models[model].materials[models[model].triangles[triangle].material as usize]
+}
+
+/// Groups `members`, which are places in `triangles`, by the corners that they share. Files split vertices at seams and
+/// creases, so those at one position count as one. Triangles for which `kind` differs stay apart.
+pub fn pieces(
+    triangles: &[Triangle],
+    members: impl Iterator<Item = usize>,
+    position: impl Fn(u32) -> DVec3,
+    kind: impl Fn(&Triangle) -> u32,
+) -> Vec<Vec<usize>> {
+    let members: Vec<usize> = members.collect();
+    let mut parents: Vec<usize> = (0..members.len()).collect();
+    let mut first_at = HashMap::with_hasher(foldhash::fast::FixedState::default());
+    for (place, &member) in members.iter().enumerate() {
+        for vertex in triangles[member].vertices {
+            // Adding zero makes −0 into 0.
+            let key = ((position(vertex) + 0.0).to_array().map(f64::to_bits), kind(&triangles[member]));
+            let other = *first_at.entry(key).or_insert(place);
+            let (a, b) = (root(&mut parents, place), root(&mut parents, other));
+            parents[a.max(b)] = a.min(b);
+        }
+    }
+    let (mut pieces, mut piece_of) = (Vec::<Vec<usize>>::new(), vec![0; members.len()]);
+    for (place, &member) in members.iter().enumerate() {
+        let first = root(&mut parents, place);
+        if first == place {
+            piece_of[first] = pieces.len();
+            pieces.push(Vec::new());
+        }
+        pieces[piece_of[first]].push(member);
+    }
+    pieces
+}
+
+fn root(parents: &mut [usize], mut place: usize) -> usize {
+    while parents[place] != place {
+        parents[place] = parents[parents[place]];
+        place = parents[place];
+    }
+    place
+}
+
+#[derive(Clone, Copy)]
+pub struct Crossing {
+    pub distance: f64,
+    pub barycentric: DVec2,
+    pub front: bool,
+}
+
+/// Where a ray from the origin meets a triangle, by Möller and Trumbore's method.
+pub fn crossing([a, b, c]: [DVec3; 3], direction: DVec3) -> Option<Crossing> {
+    let (first, second) = (b - a, c - a);
+    let (p, q) = (direction.cross(second), first.cross(a));
+    let determinant = first.dot(p);
+    let barycentric = DVec2::new(-a.dot(p), direction.dot(q)) / determinant;
+    let distance = second.dot(q) / determinant;
+    let is_inside = barycentric.min_element() >= -EDGE_MARGIN && barycentric.element_sum() <= 1.0 + EDGE_MARGIN;
+    (is_inside && distance > 0.0).then_some(Crossing { distance, barycentric, front: determinant > 0.0 })
+}
+
+/// The nearest crossing, and its triangle's place.
+pub fn nearest(triangles: &[[DVec3; 3]], direction: DVec3) -> Option<(usize, Crossing)> {
+    let crossings = triangles.iter().enumerate().filter_map(|(place, &it)| Some((place, crossing(it, direction)?)));
+    crossings.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))
+}

@@ -1,0 +1,210 @@
+//! A glowing shell around all else, and far larger, is the sky. It is taken out of the meshes and drawn into a panorama,
+//! so suns shine through it, and neither probes nor the camera are fitted to it.
+
+use glam::{DVec3, Vec3};
+
+use super::pieces::{Member, corners, material_of, nearest, pieces};
+use super::sky_image;
+use crate::math::sampling::fibonacci_sphere;
+use crate::scene::environment::Panorama;
+use crate::scene::light::Light;
+use crate::scene::model::{Model, span};
+
+/// A shell is so many times as far from the middle of all else as that reaches. One that reflects light could be a
+/// room, and must be farther. That also holds for the probes that a scene file asks for.
+const FAR: f64 = 2.0;
+const FAR_IF_REFLECTING: f64 = 3.0;
+/// If all else stands on the shell's own floor, it must be this far.
+const FAR_WITH_A_FLOOR: f64 = 6.0;
+/// The ground may reach to a round shell, if that is this far from what stands on the ground.
+const FAR_OVER_GROUND: f64 = 8.0;
+/// How many times as far as its nearest part above the horizon the farthest may be: of any shell, and of a round one.
+const UNEVEN: f64 = 8.0;
+const ROUND: f64 = 1.35;
+/// A piece of the shell spans this share of all that glows, and rises to the second share of its height.
+const LEAST_PIECE: f64 = 0.25;
+const RISE: f64 = 0.7;
+/// What is within this share of a box's radius from one of its sides lies at that side.
+const FLAT: f64 = 0.02;
+/// The directions in which the shell is looked for, and how many of the upper half may miss it.
+const DIRECTIONS: usize = 256;
+const MOST_GAPS: usize = 20;
+/// A point of it glows if it emits more than this times its albedo.
+const GLOW: f32 = 0.1;
+
+/// What was found, with the name of its first material.
+pub enum Shell {
+    /// `model` is the place of the model that had it.
+    Sky { panorama: Panorama, model: usize, material: String },
+    /// It glows and is all around, but it stays a mesh.
+    TooNear { material: String },
+}
+
+/// The least and the greatest corner of a box.
+type Span = [DVec3; 2];
+
+struct Piece {
+    members: Vec<Member>,
+    span: Span,
+}
+
+/// The models' triangles, sorted into what may be a sky and what is not.
+struct Parts {
+    shell: Vec<Member>,
+    /// Around all else, and around that without the ground.
+    inner: Span,
+    standing: Span,
+}
+
+/// Takes the sky out of `models`. `is_sky` has each model's word on whether it holds one, if it has any. `probes` are
+/// points that the scene wants lit.
+pub fn extract(models: &mut [Model], is_sky: &[Option<bool>], probes: &[DVec3]) -> Option<Shell> {
+    let is_declared = is_sky.contains(&Some(true));
+    let candidates: Vec<usize> = (0..models.len()).filter(|&it| is_sky[it] == is_declared.then_some(true)).collect();
+    let mut parts = Parts::of(models, &candidates);
+    // A file that is declared a sky, and is not a scene under a dome, is all sky.
+    let glows = |member: &Member| material_of(models, *member).emission != Vec3::ZERO;
+    let all = || candidates.iter().flat_map(|&model| members_of(models, model));
+    if is_declared && (parts.is_none() || all().all(|member| glows(&member))) {
+        parts = Some(Parts::around(models, all().collect()));
+    }
+    let parts = parts?;
+    let material = material_of(models, *parts.shell.first()?).name.clone();
+    let [min, max] = span_of(models, &parts.shell);
+    // A sky box is often a small one, which an engine moves with the camera.
+    let center = Some(middle(parts.inner)).filter(|&at| at == at.clamp(min, max)).unwrap_or(min.midpoint(max));
+    if !is_declared && !parts.is_far(models, probes)? {
+        return Some(Shell::TooNear { material });
+    }
+    let sky = Shell::Sky { panorama: sky_image::draw(models, &parts.shell, center), model: parts.shell[0].0, material };
+    for (model, taken) in marks(models, &parts.shell).into_iter().enumerate() {
+        let mut taken = taken.into_iter();
+        models[model].triangles.retain(|_| taken.next() == Some(false));
+    }
+    Some(sky)
+}
+
+fn members_of(models: &[Model], model: usize) -> impl Iterator<Item = Member> + use<> {
+    (0..models[model].triangles.len()).map(move |triangle| (model, triangle))
+}
+
+/// For each triangle of each model, whether it is among `members`.
+fn marks(models: &[Model], members: &[Member]) -> Vec<Vec<bool>> {
+    let mut marks: Vec<Vec<bool>> = models.iter().map(|model| vec![false; model.triangles.len()]).collect();
+    members.iter().for_each(|&(model, triangle)| marks[model][triangle] = true);
+    marks
+}
+
+fn span_of(models: &[Model], members: &[Member]) -> Span {
+    span(members.iter().flat_map(|&member| corners(models, member)))
+}
+
+fn middle([min, max]: Span) -> DVec3 {
+    min.midpoint(max)
+}
+
+/// It is zero for a box around nothing.
+fn radius([min, max]: Span) -> f64 {
+    0.5 * (max - min).max(DVec3::ZERO).length()
+}
+
+impl Parts {
+    /// The shell is the large glowing pieces that are outermost and rise high, with those that are far from all else, such as a moon.
+    fn of(models: &[Model], candidates: &[usize]) -> Option<Self> {
+        let glows = |member: &Member| material_of(models, *member).emission != Vec3::ZERO;
+        let glowing: Vec<Member> = candidates.iter().flat_map(|&it| members_of(models, it)).filter(glows).collect();
+        let whole = span_of(models, &glowing);
+        let plain = (!glowing.is_empty()).then(|| Self::around(models, glowing.clone()))?.inner;
+        if radius(plain) > radius(whole) {
+            return None;
+        }
+        let mut all = Vec::new();
+        for members in glowing.chunk_by(|a, b| a.0 == b.0) {
+            let (index, model) = (members[0].0, &models[members[0].0]);
+            let position = |vertex: u32| model.positions[vertex as usize];
+            for triangles in pieces(&model.triangles, members.iter().map(|member| member.1), position, |_| 0) {
+                let members: Vec<Member> = triangles.into_iter().map(|triangle| (index, triangle)).collect();
+                all.push(Piece { span: span_of(models, &members), members });
+            }
+        }
+        let top = whole[0].y + RISE * (whole[1].y - whole[0].y);
+        let is_outer = |Piece { span, .. }: &Piece| {
+            let gap = (span[0] - whole[0]).min(whole[1] - span[1]).min_element();
+            radius(*span) >= LEAST_PIECE * radius(whole) && gap <= FLAT * radius(whole)
+        };
+        let (mut shell, mut others): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|it| is_outer(it) && it.span[1].y >= top);
+        // Where everything glows, nothing tells a moon from furniture, so all that is not outermost stays.
+        let inner = span(others.iter().filter(|piece| !is_outer(piece)).flat_map(|piece| piece.span));
+        let core = [plain, inner].into_iter().chain(others.first().map(|it| it.span)).find(|&it| radius(it) > 0.0)?;
+        let least_distance = (FAR * radius(core)).max(LEAST_PIECE * radius(whole));
+        let is_far = |piece: &mut Piece| {
+            let distance = |member: &Member| {
+                let [min, max] = span(corners(models, *member).into_iter());
+                middle(core).distance(middle(core).clamp(min, max))
+            };
+            piece.members.iter().all(|member| distance(member) >= least_distance)
+        };
+        if shell.is_empty() {
+            return None;
+        }
+        shell.extend(others.extract_if(.., is_far));
+        Some(Self::around(models, shell.into_iter().flat_map(|piece| piece.members).collect()))
+    }
+
+    fn around(models: &[Model], shell: Vec<Member>) -> Self {
+        let marks = marks(models, &shell);
+        let others = || {
+            let members = (0..models.len()).flat_map(|model| members_of(models, model));
+            members.filter(|&(model, triangle)| !marks[model][triangle]).map(|member| corners(models, member))
+        };
+        let instanced: Vec<DVec3> =
+            models.iter().flat_map(|model| &model.instanced).flat_map(|instanced| instanced.extremes()).collect();
+        let inner = span(others().flatten().chain(instanced.iter().copied()));
+        let ground = inner[0].y + FLAT * radius(inner);
+        let standing = others().filter(|corners| corners.iter().any(|corner| corner.y > ground));
+        Self { inner, standing: span(standing.flatten().chain(instanced)), shell }
+    }
+
+    /// Whether the shell is far enough to be a sky. It is none if the shell does not glow all around the rest.
+    fn is_far(&self, models: &[Model], probes: &[DVec3]) -> Option<bool> {
+        let center = Some(middle(self.inner)).filter(|_| radius(self.inner) > 0.0)?;
+        let triangles: Vec<_> =
+            self.shell.iter().map(|&it| corners(models, it).map(|corner| corner - center)).collect();
+        let (upper, lower): (Vec<_>, Vec<_>) =
+            (0..DIRECTIONS).map(|k| fibonacci_sphere(k, DIRECTIONS).as_dvec3()).partition(|way| way.y > 0.0);
+        let (mut gaps, mut glowing, mut reflects) = (0, 0, false);
+        let (mut closest, mut farthest) = (f64::INFINITY, 0.0_f64);
+        for &direction in &upper {
+            let Some((place, crossing)) = nearest(&triangles, direction) else {
+                gaps = Some(gaps + 1).filter(|&gaps| gaps <= MOST_GAPS)?;
+                continue;
+            };
+            let (model, triangle) = (&models[self.shell[place].0], self.shell[place].1);
+            let paint = model.attributes.paint(&model.triangles[triangle], crossing.barycentric.as_vec2());
+            let material = material_of(models, self.shell[place]);
+            let albedo = material.albedo_at(paint).max_element();
+            glowing += usize::from(material.emission_at(paint).max_element() >= GLOW * albedo);
+            reflects |= albedo > 0.0;
+            (closest, farthest) = (closest.min(crossing.distance), farthest.max(crossing.distance));
+        }
+        if 2 * glowing < upper.len() {
+            return None;
+        }
+        let lamps = models
+            .iter()
+            .flat_map(|model| &model.lights)
+            .filter(|(_, it)| reflects && matches!(it, Light::Point { .. }));
+        let wanted = probes.iter().copied().chain(lamps.map(|(frame, _)| frame.translation));
+        let is_clear = wanted.map(|point| point.distance(center)).all(|reach| FAR_IF_REFLECTING * reach <= closest);
+
+        let (reach, far) = (radius(self.inner), if reflects { FAR_IF_REFLECTING } else { FAR });
+        let mut below = lower.into_iter().filter_map(|direction| nearest(&triangles, direction));
+        let has_floor = below.any(|(_, crossing)| crossing.distance < far * reach);
+        let is_far = closest >= reach * if has_floor { FAR_WITH_A_FLOOR } else { far };
+        let is_over_ground = radius(self.standing) > 0.0
+            && farthest <= ROUND * closest
+            && closest >= FAR_OVER_GROUND * (radius(self.standing) + middle(self.standing).distance(center));
+        Some(is_clear && farthest <= UNEVEN * closest && (is_far || is_over_ground))
+    }
+}

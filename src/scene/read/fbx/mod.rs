@@ -1,0 +1,122 @@
+//! FBX, binary and text, as the ufbx crate parses it.
+
+mod images;
+mod layers;
+mod lights;
+mod maps;
+mod materials;
+mod meshes;
+mod nodes;
+mod notes;
+mod opacity;
+mod parse;
+mod source;
+mod textures;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use glam::DAffine3;
+use ufbx::{ElementType, Mesh, SubdivisionDisplayMode};
+
+use super::Files;
+use crate::error::Result;
+use crate::scene::instances::{check_instance_count, check_placed_count};
+use crate::scene::model::{Instanced, Model, check_triangle_count};
+use materials::Palette;
+use nodes::Shown;
+use notes::Notes;
+use source::Source;
+
+/// A mesh with one list of materials, and where it appears. Each node that holds a mesh has a list of its own.
+struct Part<'a> {
+    mesh: &'a Mesh,
+    materials: &'a [ufbx::Ref<ufbx::Material>],
+    transforms: Vec<DAffine3>,
+}
+
+pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
+    let scene = parse::scene(&files.bytes(path)?)?;
+    let source = Source::new(path, &scene)?;
+    let mut notes = Notes::default();
+    parse::note_repairs(&scene, &mut notes);
+    let shown = nodes::shown(&source, &mut notes)?;
+    let parts = parts(&source, &shown, &mut notes);
+    check_size(&parts)?;
+
+    let (mut model, mut palette) = (Model::default(), Palette::default());
+    for Part { mesh, materials, transforms } in parts {
+        let mut part = meshes::convert(&source, mesh, materials, &mut palette, &mut notes)?;
+        if let [once] = transforms[..] {
+            part.transform(once);
+            model.add_part(part);
+        } else if !part.triangles.is_empty() {
+            model.instanced.push(Instanced { part, transforms });
+        }
+    }
+    model.materials = palette.into_materials(&source, files, &mut notes);
+    model.copy_cheap_instances()?;
+    lights::add(&source, &shown, &mut model, &mut notes);
+    model.camera = shown.iter().find_map(|shown| lights::camera(&source, shown));
+
+    let has_faces = scene.meshes.iter().any(|mesh| mesh.num_triangles > 0 && !mesh.element.instances.is_empty());
+    if has_faces && model.triangle_count() == 0 {
+        files.warn(path, "all of its meshes are hidden, or are collision hulls");
+    }
+    notes.report(path, files);
+    Ok(model)
+}
+
+fn parts<'a>(source: &Source, shown: &[Shown<'a>], notes: &mut Notes) -> Vec<Part<'a>> {
+    let mut parts: Vec<Part> = Vec::new();
+    let mut numbers = HashMap::new();
+    for &Shown { node, .. } in shown {
+        for attribute in &node.all_attribs {
+            if let Some(warning) = ignored(attribute) {
+                notes.add(warning, &node.element);
+            }
+            let Some(mesh) = ufbx::as_mesh(attribute).filter(|mesh| mesh.num_triangles > 0) else { continue };
+            let materials: Vec<u32> = node.materials.iter().map(|material| material.element.typed_id).collect();
+            let number = *numbers.entry((mesh.element.typed_id, materials)).or_insert(parts.len());
+            if number == parts.len() {
+                parts.push(Part { mesh, materials: &node.materials, transforms: Vec::new() });
+            }
+            parts[number].transforms.push(source.in_world(&node.geometry_to_world));
+        }
+    }
+    parts
+}
+
+/// The warning for a shape that is not read, or not in full.
+fn ignored(attribute: &ufbx::Element) -> Option<&'static str> {
+    match attribute.type_ {
+        ElementType::NurbsSurface | ElementType::NurbsTrimSurface => {
+            return Some("NURBS surfaces are left out; export them as polygons");
+        }
+        ElementType::ProceduralGeometry => return Some("procedural shapes are left out; export them as polygons"),
+        _ => {}
+    }
+    let mesh = ufbx::as_mesh(attribute)?;
+    let is_smoothed = mesh.subdivision_display_mode != SubdivisionDisplayMode::Disabled
+        && mesh.subdivision_display_mode != SubdivisionDisplayMode::Hull
+        && mesh.subdivision_preview_levels > 0;
+    if !mesh.cache_deformers.is_empty() {
+        Some("geometry caches are not applied")
+    } else {
+        is_smoothed.then_some("subdivision surfaces are read as their control meshes")
+    }
+}
+
+/// A small file can ask for any number of triangles, so they are counted before any is made.
+fn check_size(parts: &[Part]) -> Result<()> {
+    let (mut stored, mut placed, mut bytes) = (0_usize, 0_usize, 0_u64);
+    for Part { mesh, transforms, .. } in parts {
+        check_instance_count(transforms.len())?;
+        stored = stored.saturating_add(mesh.num_triangles);
+        placed = placed.saturating_add(mesh.num_triangles.saturating_mul(transforms.len()));
+        bytes = bytes.saturating_add(meshes::bytes_needed(mesh));
+    }
+    check_triangle_count(stored)?;
+    check_placed_count(placed)?;
+    crate::memory::check(bytes, "its geometry")
+}

@@ -1,0 +1,392 @@
+//! The parts of glTF's JSON that have a say in the light. All else is skipped unread, so it cannot stop a load.
+
+use std::collections::BTreeMap;
+
+use glam::{DQuat, DVec3, Vec2, Vec3};
+use serde::Deserialize;
+
+use super::list::{List, Whole};
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Root {
+    pub scene: Option<Whole>,
+    pub scenes: List<Scene>,
+    pub nodes: List<Node>,
+    pub meshes: List<Mesh>,
+    pub skins: List<Skin>,
+    pub cameras: List<Camera>,
+    pub accessors: List<Accessor>,
+    pub buffer_views: List<View>,
+    pub buffers: List<Buffer>,
+    pub materials: List<Material>,
+    pub textures: List<Texture>,
+    pub samplers: List<Sampler>,
+    pub images: List<Image>,
+    pub extensions: RootExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub struct RootExtensions {
+    #[serde(default, rename = "KHR_lights_punctual")]
+    pub punctual: Lights,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Lights {
+    #[serde(default)]
+    pub lights: List<Light>,
+}
+
+#[derive(Deserialize)]
+pub struct Light {
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub color: Option<Color>,
+    pub intensity: Option<f32>,
+    pub range: Option<f32>,
+    #[serde(default)]
+    pub spot: Spot,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Spot {
+    pub inner_cone_angle: Option<f32>,
+    pub outer_cone_angle: Option<f32>,
+}
+
+/// Exporters write three numbers where four belong, and four where three do.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Vec<f32>")]
+pub struct Color {
+    pub rgb: Vec3,
+    pub alpha: f32,
+}
+
+impl TryFrom<Vec<f32>> for Color {
+    type Error = String;
+    fn try_from(values: Vec<f32>) -> Result<Self, String> {
+        match values[..] {
+            [r, g, b] | [r, g, b, _] => Ok(Self {
+                rgb: Vec3::new(r, g, b).max(Vec3::ZERO),
+                alpha: values.get(3).map_or(1.0, |alpha| alpha.clamp(0.0, 1.0)),
+            }),
+            _ => Err(format!("a colour has {} numbers", values.len())),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Scene {
+    pub nodes: Option<Vec<Whole>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Node {
+    pub children: Option<Vec<Whole>>,
+    pub matrix: Option<[f64; 16]>,
+    pub translation: Option<DVec3>,
+    pub rotation: Option<DQuat>,
+    pub scale: Option<DVec3>,
+    pub mesh: Option<Whole>,
+    pub skin: Option<Whole>,
+    pub camera: Option<Whole>,
+    pub weights: Option<Vec<f64>>,
+    pub extensions: NodeExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub struct NodeExtensions {
+    #[serde(rename = "KHR_lights_punctual")]
+    pub punctual: Option<LightReference>,
+    #[serde(rename = "KHR_node_visibility")]
+    pub visibility: Option<Visibility>,
+    #[serde(rename = "EXT_mesh_gpu_instancing")]
+    pub instancing: Option<Instancing>,
+}
+
+#[derive(Deserialize)]
+pub struct LightReference {
+    pub light: Whole,
+}
+
+#[derive(Deserialize)]
+pub struct Visibility {
+    pub visible: Option<bool>,
+}
+
+/// Accessors by the names of what they hold.
+pub type Semantics = BTreeMap<String, Whole>;
+
+#[derive(Deserialize)]
+pub struct Instancing {
+    #[serde(default)]
+    pub attributes: Semantics,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Skin {
+    pub joints: Vec<Whole>,
+    pub inverse_bind_matrices: Option<Whole>,
+}
+
+#[derive(Deserialize)]
+pub struct Camera {
+    pub perspective: Option<Perspective>,
+}
+
+#[derive(Deserialize)]
+pub struct Perspective {
+    pub yfov: f32,
+}
+
+#[derive(Deserialize)]
+pub struct Mesh {
+    #[serde(default)]
+    pub primitives: Vec<Primitive>,
+    pub weights: Option<Vec<f64>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Primitive {
+    pub attributes: Semantics,
+    pub indices: Option<Whole>,
+    pub material: Option<Whole>,
+    pub mode: Option<Whole>,
+    pub targets: Option<Vec<Semantics>>,
+    pub extensions: PrimitiveExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub struct PrimitiveExtensions {
+    #[serde(rename = "KHR_draco_mesh_compression")]
+    pub draco: Option<Draco>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Draco {
+    pub buffer_view: Whole,
+    /// These are ids within the stream, and no accessors.
+    pub attributes: Semantics,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Accessor {
+    pub buffer_view: Option<Whole>,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    pub component_type: Whole,
+    #[serde(default)]
+    pub normalized: bool,
+    pub count: Whole,
+    #[serde(rename = "type")]
+    pub shape: String,
+    pub sparse: Option<Sparse>,
+}
+
+#[derive(Deserialize)]
+pub struct Sparse {
+    pub count: Whole,
+    pub indices: SparsePart,
+    pub values: SparsePart,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SparsePart {
+    pub buffer_view: Whole,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    /// Only the indices have one.
+    #[serde(default)]
+    pub component_type: Whole,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct View {
+    pub buffer: Whole,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    pub byte_length: Whole,
+    pub byte_stride: Option<Whole>,
+    #[serde(default)]
+    pub extensions: MeshoptExtensions<Meshopt>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct MeshoptExtensions<T> {
+    #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")]
+    pub meshopt: Option<T>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Meshopt {
+    pub buffer: Whole,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    pub byte_length: Whole,
+    pub byte_stride: Whole,
+    pub count: Whole,
+    pub mode: String,
+    pub filter: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Buffer {
+    pub uri: Option<String>,
+    #[serde(default)]
+    pub extensions: MeshoptExtensions<Fallback>,
+}
+
+/// It marks a buffer that only readers without meshopt need.
+#[derive(Default, Deserialize)]
+pub struct Fallback {
+    #[serde(default)]
+    pub fallback: bool,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Material {
+    pub name: Option<String>,
+    pub pbr_metallic_roughness: MetallicRoughness,
+    pub emissive_factor: Option<Color>,
+    pub emissive_texture: Option<TextureInfo>,
+    pub alpha_mode: Option<String>,
+    pub alpha_cutoff: Option<f32>,
+    pub double_sided: bool,
+    pub extensions: MaterialExtensions,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct MetallicRoughness {
+    pub base_color_factor: Option<Color>,
+    pub base_color_texture: Option<TextureInfo>,
+    pub metallic_factor: Option<f32>,
+    pub metallic_roughness_texture: Option<TextureInfo>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct MaterialExtensions {
+    #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
+    pub specular_glossiness: Option<SpecularGlossiness>,
+    #[serde(rename = "KHR_materials_emissive_strength")]
+    pub emissive_strength: Option<EmissiveStrength>,
+    #[serde(rename = "KHR_materials_transmission")]
+    pub transmission: Option<Transmission>,
+    #[serde(rename = "KHR_materials_diffuse_transmission")]
+    pub diffuse_transmission: Option<DiffuseTransmission>,
+    #[serde(rename = "KHR_materials_volume")]
+    pub volume: Option<Volume>,
+    #[serde(rename = "KHR_materials_unlit")]
+    pub unlit: Option<serde::de::IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SpecularGlossiness {
+    pub diffuse_factor: Option<Color>,
+    pub diffuse_texture: Option<TextureInfo>,
+    pub specular_factor: Option<Color>,
+    pub specular_glossiness_texture: Option<TextureInfo>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct EmissiveStrength {
+    pub emissive_strength: Option<f32>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Transmission {
+    pub transmission_factor: f32,
+    pub transmission_texture: Option<TextureInfo>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct DiffuseTransmission {
+    pub diffuse_transmission_factor: f32,
+    pub diffuse_transmission_texture: Option<TextureInfo>,
+    pub diffuse_transmission_color_factor: Option<Color>,
+    pub diffuse_transmission_color_texture: Option<TextureInfo>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Volume {
+    pub attenuation_color: Option<Color>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct TextureInfo {
+    pub index: Whole,
+    #[serde(default)]
+    pub tex_coord: Whole,
+    #[serde(default)]
+    pub extensions: TextureInfoExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub struct TextureInfoExtensions {
+    #[serde(default, rename = "KHR_texture_transform")]
+    pub transform: TextureTransform,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct TextureTransform {
+    pub offset: Vec2,
+    pub rotation: f32,
+    pub scale: Option<Vec2>,
+    pub tex_coord: Option<Whole>,
+}
+
+#[derive(Deserialize)]
+pub struct Texture {
+    pub source: Option<Whole>,
+    pub sampler: Option<Whole>,
+    #[serde(default)]
+    pub extensions: TextureExtensions,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct TextureExtensions {
+    #[serde(rename = "EXT_texture_webp")]
+    pub webp: Source,
+    #[serde(rename = "KHR_texture_basisu")]
+    pub basis: Source,
+    #[serde(rename = "MSFT_texture_dds")]
+    pub dds: Source,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Source {
+    pub source: Option<Whole>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Sampler {
+    pub wrap_s: Option<Whole>,
+    pub wrap_t: Option<Whole>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Image {
+    pub uri: Option<String>,
+    pub buffer_view: Option<Whole>,
+}

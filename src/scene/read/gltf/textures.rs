@@ -1,0 +1,105 @@
+//! The images that a file's materials use. One that is missing or broken is a warning.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2};
+use rayon::prelude::*;
+
+use super::data::{Data, load_uri};
+use super::list::Whole;
+use super::schema::{self, Root, TextureInfo};
+use crate::error::{Error, Result};
+use crate::scene::read::{Files, image};
+use crate::scene::texture::{Image, Texture, Wrap};
+
+/// OpenGL's codes.
+const CLAMP_TO_EDGE: Whole = Whole(33_071);
+const MIRRORED_REPEAT: Whole = Whole(33_648);
+
+pub struct Textures<'a> {
+    root: &'a Root,
+    /// Each image that was tried.
+    images: BTreeMap<Whole, Option<Arc<Image>>>,
+    /// Those that are known to have alpha below 1, or not to.
+    transparency: RefCell<HashMap<*const Image, bool>>,
+}
+
+/// The images that a texture offers, from the best. Beside an extension's, the plain one may be a mere stand-in.
+fn sources(texture: &schema::Texture) -> impl Iterator<Item = Whole> {
+    let extensions = &texture.extensions;
+    [extensions.webp.source, extensions.basis.source, extensions.dds.source, texture.source].into_iter().flatten()
+}
+
+impl TextureInfo {
+    pub fn uv_set(&self) -> Whole {
+        self.extensions.transform.tex_coord.unwrap_or(self.tex_coord)
+    }
+}
+
+impl<'a> Textures<'a> {
+    pub fn load<'b>(data: &Data<'a>, used: impl Iterator<Item = &'b TextureInfo>, files: &mut Files) -> Self {
+        let mut wanted = Vec::new();
+        for index in used.map(|info| info.index).collect::<BTreeSet<_>>() {
+            match data.root.textures.get(index) {
+                Ok(texture) if sources(texture).next().is_some() => wanted.push(texture),
+                Ok(_) => files.warn(data.path, "a texture has no PNG, JPEG, WebP, KTX2 or DDS image, and is left out"),
+                Err(error) => files.warn(data.path, error),
+            }
+        }
+        let mut textures = Self { root: data.root, images: BTreeMap::new(), transparency: RefCell::default() };
+        loop {
+            let untried = |texture| sources(texture).find(|source| !textures.images.contains_key(source));
+            let lacking = wanted.iter().copied().filter(|texture| textures.image(texture).is_none());
+            let next: BTreeSet<Whole> = lacking.filter_map(untried).collect();
+            if next.is_empty() {
+                return textures;
+            }
+            let encoded: Vec<_> = next.iter().map(|&index| encoded(data, index, files)).collect();
+            let decode = |(name, bytes): (PathBuf, Vec<u8>)| Ok(Arc::new(image::decode(&name, &bytes)?.into()));
+            let decoded: Vec<_> = encoded.into_par_iter().map(|encoded| encoded.and_then(decode)).collect();
+            for (index, image) in next.into_iter().zip(decoded) {
+                textures.images.insert(index, image.map_err(|error| files.note(&error.in_file(data.path))).ok());
+            }
+        }
+    }
+
+    fn image(&self, texture: &schema::Texture) -> Option<Arc<Image>> {
+        sources(texture).find_map(|source| self.images.get(&source)?.clone())
+    }
+
+    /// Hundreds of materials may share one atlas, so each image is searched once.
+    pub fn has_transparency(&self, image: &Arc<Image>) -> bool {
+        *self.transparency.borrow_mut().entry(Arc::as_ptr(image)).or_insert_with(|| image.has_transparency())
+    }
+
+    pub fn get(&self, info: &TextureInfo) -> Option<Texture> {
+        let texture = self.root.textures.get(info.index).ok()?;
+        let sampler = texture.sampler.and_then(|sampler| self.root.samplers.get(sampler).ok());
+        let wrap = |code| match code {
+            Some(CLAMP_TO_EDGE) => Wrap::Clamp,
+            Some(MIRRORED_REPEAT) => Wrap::Mirror,
+            _ => Wrap::Repeat,
+        };
+        let schema::TextureTransform { offset, rotation, scale, .. } = info.extensions.transform;
+        Some(Texture {
+            image: self.image(texture)?,
+            transform: Affine2::from_scale_angle_translation(scale.unwrap_or(Vec2::ONE), -rotation, offset),
+            wrap: sampler.map_or([Wrap::Repeat; 2], |sampler| [sampler.wrap_s, sampler.wrap_t].map(wrap)),
+        })
+    }
+}
+
+/// An image's name for messages, and its bytes.
+fn encoded(data: &Data, index: Whole, files: &mut Files) -> Result<(PathBuf, Vec<u8>)> {
+    let image = data.root.images.get(index)?;
+    let bytes = match (image.buffer_view, &image.uri) {
+        (Some(view), _) => data.view(view)?.to_vec(),
+        (None, Some(uri)) => load_uri(data.path, uri, "texture", files)?,
+        (None, None) => return Err(Error::Invalid(format!("image {index} has no data"))),
+    };
+    let file = image.uri.clone().filter(|uri| !uri.starts_with("data:"));
+    Ok((file.unwrap_or_else(|| format!("{} (image {index})", data.path.display())).into(), bytes))
+}

@@ -1,0 +1,129 @@
+//! Images on surfaces.
+
+use std::sync::Arc;
+
+use glam::{Affine2, UVec2, Vec2, Vec3, Vec4};
+use image::{ColorType, DynamicImage, Rgba32FImage, RgbaImage};
+
+use crate::limits;
+use crate::math::color::from_srgb_bytes;
+
+#[derive(Debug)]
+pub enum Image {
+    /// sRGB where it is read as a colour.
+    Bytes(RgbaImage),
+    /// Linear, finite and not negative. It may be above 1.
+    Floats(Rgba32FImage),
+}
+
+impl From<DynamicImage> for Image {
+    fn from(image: DynamicImage) -> Self {
+        if !matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F) {
+            return Self::Bytes(image.into_rgba8());
+        }
+        let mut image = image.into_rgba32f();
+        for value in image.iter_mut() {
+            *value = if value.is_finite() { value.clamp(0.0, limits::MAGNITUDE) } else { 0.0 };
+        }
+        Self::Floats(image)
+    }
+}
+
+impl Image {
+    pub fn size(&self) -> UVec2 {
+        match self {
+            Self::Bytes(image) => image.dimensions().into(),
+            Self::Floats(image) => image.dimensions().into(),
+        }
+    }
+
+    /// Linear.
+    pub fn color(&self, UVec2 { x, y }: UVec2) -> Vec3 {
+        match self {
+            Self::Bytes(image) => {
+                let [r, g, b, _] = image.get_pixel(x, y).0;
+                from_srgb_bytes([r, g, b])
+            }
+            Self::Floats(image) => Vec4::from(image.get_pixel(x, y).0).truncate(),
+        }
+    }
+
+    /// From 0 to 1, without the sRGB curve.
+    pub fn value(&self, UVec2 { x, y }: UVec2, channel: Channel) -> f32 {
+        match self {
+            Self::Bytes(image) => f32::from(image.get_pixel(x, y)[channel as usize]) / 255.0,
+            Self::Floats(image) => image.get_pixel(x, y)[channel as usize].min(1.0),
+        }
+    }
+
+    /// Whether its alpha is anywhere below 1.
+    pub fn has_transparency(&self) -> bool {
+        match self {
+            Self::Bytes(image) => image.pixels().any(|pixel| pixel[Channel::Alpha as usize] < u8::MAX),
+            Self::Floats(image) => image.pixels().any(|pixel| pixel[Channel::Alpha as usize] < 1.0),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Channel {
+    Red,
+    Green,
+    Blue,
+    Alpha,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wrap {
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+/// (0, 0) is the image's top left corner.
+#[derive(Clone, Debug)]
+pub struct Texture {
+    pub image: Arc<Image>,
+    pub transform: Affine2,
+    pub wrap: [Wrap; 2],
+}
+
+impl Texture {
+    /// It repeats, and has no transform.
+    pub fn new(image: Arc<Image>) -> Self {
+        Self { image, transform: Affine2::IDENTITY, wrap: [Wrap::Repeat; 2] }
+    }
+
+    /// The nearest texel. A tracer averages over many rays, so filtering would only add cost.
+    fn texel(&self, uv: Vec2) -> UVec2 {
+        let uv = self.transform.transform_point2(uv);
+        let index = |t: f32, wrap: Wrap, size: u32| {
+            let t = match wrap {
+                // Without SSE 4.1, `floor` is a call into the system's library.
+                Wrap::Repeat => t - (t as i64) as f32 + f32::from(t < 0.0),
+                Wrap::Clamp => t,
+                Wrap::Mirror => 1.0 - (t.rem_euclid(2.0) - 1.0).abs(),
+            };
+            ((t * size as f32) as u32).min(size - 1)
+        };
+        let size = self.image.size();
+        UVec2::new(index(uv.x, self.wrap[0], size.x), index(uv.y, self.wrap[1], size.y))
+    }
+
+    pub fn color(&self, uv: Vec2) -> Vec3 {
+        self.image.color(self.texel(uv))
+    }
+}
+
+/// One channel of a texture, as a share from 0 to 1.
+#[derive(Clone, Debug)]
+pub struct Mask {
+    pub texture: Texture,
+    pub channel: Channel,
+}
+
+impl Mask {
+    pub fn value(&self, uv: Vec2) -> f32 {
+        self.texture.image.value(self.texture.texel(uv), self.channel)
+    }
+}
