@@ -1,6 +1,12 @@
 //! Boxes along the axes.
 
-use glam::{Affine3A, BVec3, Vec3};
+use glam::{Affine3A, BVec3, DVec3, Vec3};
+
+/// The least and the greatest corner of the box around `points`, in double precision.
+pub fn span(points: impl IntoIterator<Item = DVec3>) -> [DVec3; 2] {
+    let extend = |[min, max]: [DVec3; 2], point| [min.min(point), max.max(point)];
+    points.into_iter().fold([DVec3::INFINITY, DVec3::NEG_INFINITY], extend)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {

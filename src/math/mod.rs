@@ -12,6 +12,7 @@ pub mod hull_hierarchy;
 pub mod lattice;
 pub mod polygon;
 pub mod sampling;
+pub mod sets;
 pub mod sh;
 mod sobol;
 pub mod sparse;

@@ -7,7 +7,7 @@ use glam::{DVec3, Vec3};
 use super::grid::{Grid, in_range, size_text};
 use crate::error::{Result, ensure};
 use crate::limits;
-use crate::math::bounds::Bounds;
+use crate::math::bounds::{Bounds, span};
 
 /// Cloning one is cheap.
 #[derive(Clone, Debug, PartialEq)]
@@ -97,8 +97,7 @@ pub fn check_scatter_count(count: u32) -> Result<()> {
 /// The point that coordinates are measured from, so that `f32` resolves things far from the origin. It is zero unless
 /// the points lie more than a hundred times their own extent away.
 pub fn working_origin(points: impl IntoIterator<Item = DVec3>) -> DVec3 {
-    let extend = |(min, max): (DVec3, DVec3), point| (min.min(point), max.max(point));
-    let (min, max) = points.into_iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), extend);
+    let [min, max] = span(points);
     let (center, extent) = (0.5 * (min + max), (max - min).max_element());
     if extent > 0.0 && center.abs().max_element() > 100.0 * extent {
         let step = extent.log2().ceil().exp2();

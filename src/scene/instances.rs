@@ -3,9 +3,10 @@
 use glam::{DAffine3, DVec3};
 
 use super::mesh::Shape;
-use super::model::{Instanced, Model, check_triangle_count, moved_light, span};
+use super::model::{Instanced, Model, check_triangle_count, moved_light};
 use crate::error::{Result, ensure};
 use crate::limits;
+use crate::math::bounds::span;
 
 /// Rays are quicker among copies, so the parts that cost the least are copied, up to this many triangles at a time.
 const COPIED_TRIANGLES: usize = 1 << 17;

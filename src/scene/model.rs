@@ -8,6 +8,7 @@ use super::material::Material;
 use super::mesh::{Attributes, Triangle};
 use crate::error::{Result, ensure};
 use crate::limits;
+use crate::math::bounds::span;
 
 /// Positions stay in `f64` until the scene's working origin is known.
 #[derive(Clone, Debug, Default)]
@@ -30,11 +31,6 @@ pub struct Instanced {
     /// Only its triangles count. Their materials are those of the model that it is part of.
     pub part: Model,
     pub transforms: Vec<DAffine3>,
-}
-
-/// The corners of the box around `points`.
-pub fn span(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
-    points.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[min, max], point| [min.min(point), max.max(point)])
 }
 
 impl Instanced {

@@ -3,8 +3,8 @@
 use glam::UVec3;
 
 use super::parts::{Parts, Portal};
-use super::sets::Sets;
 use crate::math::lattice::corner_offset;
+use crate::math::sets::Sets;
 use crate::probes::nest::partition::{Link, Partition};
 use crate::probes::nest::samples::Samples;
 use crate::probes::nest::{DARK_LEAF, Nest};

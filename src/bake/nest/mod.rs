@@ -20,7 +20,6 @@ mod outlook;
 mod parts;
 mod pilot;
 mod refine;
-mod sets;
 mod spots;
 mod stage;
 mod statues;

@@ -4,17 +4,14 @@
 //! Winding alone proves nothing. A piece of mesh is a statue only if, from behind most of its faces, nearly all that is
 //! seen are the backs of its own faces, those are tiny beside the space, and it is far darker there than outside.
 
-use std::collections::HashMap;
-use std::ops::Range;
 use std::sync::Arc;
 
-use foldhash::fast::FixedState;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::sets::Sets;
 use crate::math::color::luminance;
 use crate::math::sampling::{Sampler, cosine_hemisphere};
+use crate::math::sets::Sets;
 use crate::trace::geometry::{Geometry, Surface};
 use crate::trace::{Depth, Ray, Tracer};
 
@@ -41,7 +38,8 @@ impl Statues {
     pub fn find(tracer: &Tracer) -> Self {
         let mut members = Vec::new();
         for faces in tracer.geometry.runs().into_iter().map(|runs| runs.run(0)) {
-            let (piece_of_face, count) = connected_pieces(&tracer.geometry, faces.clone());
+            let corners = |face| tracer.geometry.face(face).corners().map(|corner| corner.to_array().map(f32::to_bits));
+            let (piece_of_face, count) = Sets::of_connected(faces.clone().map(corners)).numbered();
             let mut pieces = vec![Vec::new(); count];
             for (face, &piece) in faces.zip(&piece_of_face) {
                 pieces[piece].push(face);
@@ -60,19 +58,6 @@ impl Statues {
     pub fn is_inside_of_one(&self, hit: &Surface) -> bool {
         !hit.front && self.has(hit.face)
     }
-}
-
-/// Each face's piece, and how many there are. Faces that have a corner in the same place are of one piece.
-fn connected_pieces(geometry: &Geometry, faces: Range<u32>) -> (Vec<usize>, usize) {
-    let mut pieces = Sets::new(faces.len());
-    let mut first_at: HashMap<[u32; 3], u32, FixedState> = HashMap::default();
-    for (place, face) in (0..).zip(faces) {
-        for corner in geometry.face(face).corners() {
-            let first = *first_at.entry(corner.to_array().map(f32::to_bits)).or_insert(place);
-            pieces.join(first as usize, place as usize);
-        }
-    }
-    pieces.numbered()
 }
 
 /// `faces` are in rising order.

@@ -4,9 +4,9 @@
 //! Winding alone proves nothing, and neither does dimness. A void is a whole space of dim parts that both has next to
 //! no light and is mostly bounded by the backs of faces.
 
-use super::sets::Sets;
 use super::stage::Stage;
 use super::traced::Traced;
+use crate::math::sets::Sets;
 
 /// A part is dim, and a void has next to no light, below these shares of the mean.
 const DIM: f32 = 0.03;

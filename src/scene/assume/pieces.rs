@@ -1,9 +1,8 @@
 //! The connected pieces of a mesh, and rays against a few triangles.
 
-use std::collections::HashMap;
-
 use glam::{DVec2, DVec3};
 
+use crate::math::sets::Sets;
 use crate::scene::material::Material;
 use crate::scene::mesh::Triangle;
 use crate::scene::model::Model;
@@ -31,35 +30,17 @@ pub fn pieces(
     kind: impl Fn(&Triangle) -> u32,
 ) -> Vec<Vec<usize>> {
     let members: Vec<usize> = members.collect();
-    let mut parents: Vec<usize> = (0..members.len()).collect();
-    let mut first_at = HashMap::with_hasher(foldhash::fast::FixedState::default());
-    for (place, &member) in members.iter().enumerate() {
-        for vertex in triangles[member].vertices {
-            // Adding zero makes −0 into 0.
-            let key = ((position(vertex) + 0.0).to_array().map(f64::to_bits), kind(&triangles[member]));
-            let other = *first_at.entry(key).or_insert(place);
-            let (a, b) = (root(&mut parents, place), root(&mut parents, other));
-            parents[a.max(b)] = a.min(b);
-        }
-    }
-    let (mut pieces, mut piece_of) = (Vec::<Vec<usize>>::new(), vec![0; members.len()]);
-    for (place, &member) in members.iter().enumerate() {
-        let first = root(&mut parents, place);
-        if first == place {
-            piece_of[first] = pieces.len();
-            pieces.push(Vec::new());
-        }
-        pieces[piece_of[first]].push(member);
+    let corners = |&member: &usize| {
+        let triangle = &triangles[member];
+        // Adding zero makes −0 into 0.
+        triangle.vertices.map(|vertex| ((position(vertex) + 0.0).to_array().map(f64::to_bits), kind(triangle)))
+    };
+    let (piece_of_member, count) = Sets::of_connected(members.iter().map(corners)).numbered();
+    let mut pieces = vec![Vec::new(); count];
+    for (member, piece) in members.into_iter().zip(piece_of_member) {
+        pieces[piece].push(member);
     }
     pieces
-}
-
-fn root(parents: &mut [usize], mut place: usize) -> usize {
-    while parents[place] != place {
-        parents[place] = parents[parents[place]];
-        place = parents[place];
-    }
-    place
 }
 
 #[derive(Clone, Copy)]

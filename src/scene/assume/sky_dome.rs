@@ -5,10 +5,11 @@ use glam::{DVec3, Vec3};
 
 use super::pieces::{Member, corners, material_of, nearest, pieces};
 use super::sky_image;
+use crate::math::bounds::span;
 use crate::math::sampling::fibonacci_sphere;
 use crate::scene::environment::Panorama;
 use crate::scene::light::Light;
-use crate::scene::model::{Model, span};
+use crate::scene::model::Model;
 
 /// A shell is so many times as far from the middle of all else as that reaches. One that reflects light could be a
 /// room, and must be farther. That also holds for the probes that a scene file asks for.
@@ -140,7 +141,7 @@ impl Parts {
         let least_distance = (FAR * radius(core)).max(LEAST_PIECE * radius(whole));
         let is_far = |piece: &mut Piece| {
             let distance = |member: &Member| {
-                let [min, max] = span(corners(models, *member).into_iter());
+                let [min, max] = span(corners(models, *member));
                 middle(core).distance(middle(core).clamp(min, max))
             };
             piece.members.iter().all(|member| distance(member) >= least_distance)

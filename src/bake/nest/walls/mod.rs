@@ -12,10 +12,10 @@ pub mod openings;
 
 use glam::Vec3;
 
-use super::sets::Sets;
 use super::statues::Statues;
 use crate::math::bounds::Bounds;
 use crate::math::polygon::{Plane, Polygon};
+use crate::math::sets::Sets;
 use crate::probes::nest::partition::{LEAST_BIAS, Link, MOST_PLANES, Split};
 use crate::trace::geometry::Geometry;
 use cut::{Cut, section};

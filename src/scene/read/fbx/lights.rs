@@ -13,8 +13,9 @@ use super::nodes::Shown;
 use super::notes::Notes;
 use super::source::{Author, Source, flag, number, vector};
 use crate::limits;
+use crate::math::bounds::span;
 use crate::scene::light::{Cone, Light};
-use crate::scene::model::{Model, span};
+use crate::scene::model::Model;
 
 const LUMENS_PER_WATT: f64 = 683.0;
 /// From edge to edge, in degrees.

@@ -1,5 +1,10 @@
 //! Disjoint sets (union-find). A set is known by its lowest member, so no result depends on the order of the joins.
 
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use foldhash::fast::FixedState;
+
 #[derive(Default)]
 pub struct Sets {
     parents: Vec<u32>,
@@ -8,6 +13,19 @@ pub struct Sets {
 impl Sets {
     pub fn new(members: usize) -> Self {
         Self { parents: (0..members as u32).collect() }
+    }
+
+    /// A member for each triangle. Those that have a corner in common are joined.
+    pub fn of_connected<Corner: Eq + Hash>(triangles: impl Iterator<Item = [Corner; 3]>) -> Self {
+        let (mut sets, mut first_at) = (Self::default(), HashMap::<Corner, u32, FixedState>::default());
+        for corners in triangles {
+            let member = sets.add();
+            for corner in corners {
+                let first = *first_at.entry(corner).or_insert(member as u32);
+                sets.join(first as usize, member);
+            }
+        }
+        sets
     }
 
     /// Adds a member in a set of its own, and returns its number.
