@@ -51,6 +51,11 @@ impl<'a> Seen<'a> {
     pub(super) fn emission(&self) -> Vec3 {
         self.geometry.shown_emission(&self.surface)
     }
+
+    /// What the real-time picture shows of it under `irradiance`.
+    fn radiance(&self, irradiance: Vec3) -> Vec3 {
+        self.emission() + self.albedo() * FRAC_1_PI * irradiance
+    }
 }
 
 impl CameraTracer {
@@ -116,12 +121,9 @@ impl CameraTracer {
 
     /// One sample of the light straight from suns and point lights.
     pub(super) fn direct_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Vec3 {
-        let receiver = self.tracer.receiver(position, normal);
-        let (lights, mut irradiance) = (&self.tracer.lights, Vec3::ZERO);
-        let lamp = lights
-            .lamp(&receiver.region.lamps, receiver.point(), sampler.random(), sampler)
-            .map(|(_, incident)| incident);
-        for incident in lights.sun(normal, sampler).into_iter().chain(lamp) {
+        let lamp = self.tracer.sample_lamp(position, normal, sampler);
+        let mut irradiance = Vec3::ZERO;
+        for incident in self.tracer.lights.sun(normal, sampler).into_iter().chain(lamp) {
             let through = |(geometry, offset): (&Geometry, Vec3)| {
                 let ray = Ray { origin: position - offset, direction: incident.direction, length: incident.distance };
                 geometry.transmittance(&ray, Sender::Punctual)
@@ -138,7 +140,7 @@ impl CameraTracer {
         self.pick(Ray::new(eye, point - eye)).map_or(Vec3::ZERO, |seen| {
             let sample =
                 |i| self.direct_irradiance(seen.surface.position, seen.surface.normal, &mut Sampler::new(0, i));
-            seen.emission() + seen.albedo() * FRAC_1_PI * (0..SAMPLES).map(sample).sum::<Vec3>() / SAMPLES as f32
+            seen.radiance((0..SAMPLES).map(sample).sum::<Vec3>() / SAMPLES as f32)
         })
     }
 
@@ -192,17 +194,27 @@ impl CameraTracer {
         const LIGHT_SAMPLES: u32 = 2;
         let size = METER / 2;
         let read = |pixel: u32| {
-            let uv = (UVec2::new(pixel % size.x, pixel / size.x).as_vec2() + 0.5) / size.as_vec2();
-            let ray = Ray::new(camera.eye, camera.direction(uv, aspect));
-            let Some(seen) = self.pick(ray) else {
-                return Reading { radiance: self.tracer.scene.environment.radiance(ray.direction), is_sky: true };
-            };
-            let Surface { position, normal, .. } = seen.surface;
-            let sample = |index| self.direct_irradiance(position, normal, &mut Sampler::new(pixel.into(), index));
-            let direct = (0..LIGHT_SAMPLES).map(sample).sum::<Vec3>() / LIGHT_SAMPLES as f32;
-            let reflected = seen.albedo() * FRAC_1_PI * (direct + indirect(position, normal));
-            Reading { radiance: seen.emission() + reflected, is_sky: false }
+            let ray = meter_ray(camera, size, aspect, pixel);
+            self.reading(ray, self.pick(ray).as_ref(), |position, normal| {
+                let sample = |index| self.direct_irradiance(position, normal, &mut Sampler::new(pixel.into(), index));
+                (0..LIGHT_SAMPLES).map(sample).sum::<Vec3>() / LIGHT_SAMPLES as f32 + indirect(position, normal)
+            })
         };
         self.tracer.scene.exposure.or_else(|| exposure::fit((0..size.element_product()).map(read).collect()))
     }
+
+    /// What the real-time picture has along `ray`, which met `seen`. `irradiance` is that at a position and a normal.
+    pub(super) fn reading(&self, ray: Ray, seen: Option<&Seen>, irradiance: impl Fn(Vec3, Vec3) -> Vec3) -> Reading {
+        let radiance = match seen {
+            Some(seen) => seen.radiance(irradiance(seen.surface.position, seen.surface.normal)),
+            None => self.tracer.scene.environment.radiance(ray.direction),
+        };
+        Reading { radiance, is_sky: seen.is_none() }
+    }
+}
+
+/// The ray through the middle of one of `size` pixels, which are spread over a view of the given `aspect`.
+pub(super) fn meter_ray(camera: &Camera, size: UVec2, aspect: f32, pixel: u32) -> Ray {
+    let uv = (UVec2::new(pixel % size.x, pixel / size.x).as_vec2() + 0.5) / size.as_vec2();
+    Ray::new(camera.eye, camera.direction(uv, aspect))
 }

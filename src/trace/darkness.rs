@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::camera::{CameraTracer, METER};
+use super::Depth;
+use super::camera::{CameraTracer, METER, meter_ray};
 use super::exposure::{self, Reading};
-use super::{Depth, Ray};
 use crate::io::text::quoted;
 use crate::math::color::luminance;
 use crate::math::sampling::Sampler;
@@ -79,29 +79,21 @@ impl CameraTracer {
     }
 
     fn spot(&self, camera: &Camera, pixel: u32) -> Spot<'_> {
-        let size = METER.as_vec2();
-        let uv = (glam::UVec2::new(pixel % METER.x, pixel / METER.x).as_vec2() + 0.5) / size;
-        let ray = Ray::new(camera.eye, camera.direction(uv, size.x / size.y));
-        let Some(seen) = self.pick(ray) else {
-            let reading = Reading { radiance: self.tracer.scene.environment.radiance(ray.direction), is_sky: true };
+        let ray = meter_ray(camera, METER, METER.x as f32 / METER.y as f32, pixel);
+        let seen = self.pick(ray);
+        let reading = self.reading(ray, seen.as_ref(), |position, normal| {
+            let path = |index| {
+                let sampler = &mut Sampler::new(pixel.into(), index);
+                self.tracer.probe_irradiance(position, normal, sampler, Depth::ENDLESS)
+                    + self.direct_irradiance(position, normal, sampler)
+            };
+            (0..PATHS).map(path).sum::<Vec3>() / PATHS as f32
+        });
+        let Some(seen) = seen else {
             return Spot { reading, black: None, is_back: false, passed_glass: self.is_dimmed(ray) };
         };
-        let (surface, albedo) = (seen.surface, seen.albedo());
-        let path = |index| {
-            let sampler = &mut Sampler::new(pixel.into(), index);
-            self.tracer.probe_irradiance(surface.position, surface.normal, sampler, Depth::ENDLESS)
-                + self.direct_irradiance(surface.position, surface.normal, sampler)
-        };
-        let irradiance = (0..PATHS).map(path).sum::<Vec3>() / PATHS as f32;
-        let is_black = albedo.max_element() < BLACK && seen.emission() == Vec3::ZERO;
-        Spot {
-            reading: Reading {
-                radiance: seen.emission() + albedo * std::f32::consts::FRAC_1_PI * irradiance,
-                is_sky: false,
-            },
-            black: is_black.then(|| seen.material().name.as_str()),
-            is_back: !surface.front,
-            passed_glass: false,
-        }
+        let is_black = seen.albedo().max_element() < BLACK && seen.emission() == Vec3::ZERO;
+        let black = is_black.then(|| seen.material().name.as_str());
+        Spot { reading, black, is_back: !seen.surface.front, passed_glass: false }
     }
 }

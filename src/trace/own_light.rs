@@ -61,7 +61,9 @@ impl Tracer {
                 let ray = Ray::new(position, cosine_hemisphere(normal, sampler.stratified()[0]));
                 sees_sky = sees_sky || self.geometry.first_solid(&ray).is_none();
                 irradiance += self.probe_irradiance(position, normal, sampler, Depth::Bounces(2));
-                irradiance += self.lamplight(position, normal, sampler);
+                if let Some(lamp) = self.sample_lamp(position, normal, sampler) {
+                    irradiance += lamp.direction.dot(normal) * self.unshadowed(position, &lamp, Sender::Punctual);
+                }
             }
             let is_lit = luminance(irradiance) / PATHS as f32 >= if sees_sky { ENOUGH.1 } else { ENOUGH.0 };
             if is_lit && (is_front || sees_sky) {
@@ -72,14 +74,5 @@ impl Tracer {
             }
         }
         verdict
-    }
-
-    /// One sample of the irradiance straight from lamps.
-    fn lamplight(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Vec3 {
-        let receiver = self.receiver(position, normal);
-        let lamp = self.lights.lamp(&receiver.region.lamps, receiver.point(), sampler.random(), sampler);
-        lamp.map_or(Vec3::ZERO, |(_, incident)| {
-            incident.direction.dot(normal) * self.unshadowed(position, &incident, Sender::Punctual)
-        })
     }
 }

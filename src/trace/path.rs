@@ -328,6 +328,13 @@ impl Tracer {
             + glare.map_or(Vec3::ZERO, |glare| arriving(glare, Sender::Area))
     }
 
+    /// One lamp's light on a surface, which stands for that of all, before any shadow.
+    pub(super) fn sample_lamp(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Option<Incident> {
+        let receiver = self.receiver(position, normal);
+        let (_, incident) = self.lights.lamp(&receiver.region.lamps, receiver.point(), sampler.random(), sampler)?;
+        Some(incident)
+    }
+
     /// What is left of `incident` after the surfaces in its way.
     pub(super) fn unshadowed(&self, position: Vec3, incident: &Incident, sender: Sender) -> Vec3 {
         let ray = Ray { origin: position, direction: incident.direction, length: incident.distance };
