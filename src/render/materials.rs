@@ -13,7 +13,7 @@ use crate::gpu::pipeline::{Binding, Group};
 use crate::packed::shared_struct;
 use crate::scene::Scene;
 use crate::scene::material::{Material, Paint, Shadows};
-use crate::scene::texture::{Image, Texture, Wrap};
+use crate::scene::texture::{Image, Texels, Texture, Wrap};
 
 shared_struct! {
     pub struct MaterialUniform {
@@ -41,7 +41,8 @@ pub struct GpuMaterial {
 
 pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMaterial>> {
     let views = source.textures.upload(gpu)?;
-    let white = textures::upload(gpu, &Image::Bytes(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4]))), &[])?;
+    let white =
+        textures::upload(gpu, &Image::new(Texels::Bytes(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])))), &[])?;
     let modes = [wgpu::AddressMode::Repeat, wgpu::AddressMode::ClampToEdge, wgpu::AddressMode::MirrorRepeat];
     let sampler = |address_mode_u, address_mode_v| {
         let (mag_filter, min_filter, mipmap_filter) =

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::texture::Shape;
 use crate::scene::material::{Material, Paint};
-use crate::scene::texture::{Channel, Image, Texture};
+use crate::scene::texture::{Channel, Image, Texels, Texture};
 
 /// The most texels along a side of an opacity image that is made from several textures.
 const MADE_SIDE: u32 = 1024;
@@ -82,22 +82,24 @@ fn opacity_texture(material: &Material) -> Option<Texture> {
         let uv = to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2());
         Rgba([0, 0, 0, (255.0 * material.opacity_at(Paint { uv, ..Paint::PLAIN })).round() as u8])
     };
-    Some(Texture { image: Arc::new(Image::Bytes(RgbaImage::from_fn(size.x, size.y, texel))), ..finest.clone() })
+    let image = Image::new(Texels::Bytes(RgbaImage::from_fn(size.x, size.y, texel)));
+    Some(Texture { image: Arc::new(image), ..finest.clone() })
 }
 
 fn halve(image: &Image) -> Option<Image> {
     let size = image.size();
     let half = (size / 2).max(UVec2::ONE);
-    (size.max_element() > 1).then(|| match image {
-        Image::Bytes(image) => Image::Bytes(image::imageops::thumbnail(image, half.x, half.y)),
+    let texels = (size.max_element() > 1).then(|| match image.texels() {
+        Texels::Bytes(image) => Texels::Bytes(image::imageops::thumbnail(image, half.x, half.y)),
         // The image crate's filters cut floats off at 1.
-        Image::Floats(image) => Image::Floats(image::ImageBuffer::from_fn(half.x, half.y, |x, y| {
+        Texels::Floats(image) => Texels::Floats(image::ImageBuffer::from_fn(half.x, half.y, |x, y| {
             let texel = |[right, down]: [u32; 2]| {
                 Vec4::from(image.get_pixel((2 * x + right).min(size.x - 1), (2 * y + down).min(size.y - 1)).0)
             };
             Rgba((0.25 * [[0, 0], [1, 0], [0, 1], [1, 1]].map(texel).iter().sum::<Vec4>()).to_array())
         })),
-    })
+    });
+    texels.map(Image::new)
 }
 
 /// Levels that are too large for the device are left out.
@@ -105,16 +107,16 @@ pub fn upload(gpu: &Gpu, image: &Image, halvings: &[Image]) -> Result<wgpu::Text
     let most = gpu.device.limits().max_texture_dimension_2d;
     let levels: Vec<_> =
         std::iter::once(image).chain(halvings).filter(|level| level.size().max_element() <= most).collect();
-    let format = match image {
-        Image::Bytes(_) => wgpu::TextureFormat::Rgba8UnormSrgb,
-        Image::Floats(_) => wgpu::TextureFormat::Rgba16Float,
+    let format = match image.texels() {
+        Texels::Bytes(_) => wgpu::TextureFormat::Rgba8UnormSrgb,
+        Texels::Floats(_) => wgpu::TextureFormat::Rgba16Float,
     };
     let shape = Shape { levels: levels.len() as u32, ..Shape::flat("a texture", levels[0].size(), format) };
     let view = gpu.texture(shape, wgpu::TextureUsages::COPY_DST)?;
     for (index, level) in (0..).zip(levels) {
-        match level {
-            Image::Bytes(level) => gpu.fill(&view, index, level.as_raw()),
-            Image::Floats(level) => {
+        match level.texels() {
+            Texels::Bytes(level) => gpu.fill(&view, index, level.as_raw()),
+            Texels::Floats(level) => {
                 let halves: Vec<f16> = level.iter().map(|&value| f16::from_f32(value).min(f16::MAX)).collect();
                 gpu.fill(&view, index, &halves);
             }

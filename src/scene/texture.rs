@@ -1,6 +1,6 @@
 //! Images on surfaces.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Affine2, UVec2, Vec2, Vec3, Vec4};
 use image::{ColorType, DynamicImage, Rgba32FImage, RgbaImage};
@@ -9,7 +9,14 @@ use crate::limits;
 use crate::math::color::from_srgb_bytes;
 
 #[derive(Debug)]
-pub enum Image {
+pub struct Image {
+    texels: Texels,
+    /// Hundreds of materials may share one atlas, so it is searched once.
+    has_transparency: OnceLock<bool>,
+}
+
+#[derive(Debug)]
+pub enum Texels {
     /// sRGB where it is read as a colour.
     Bytes(RgbaImage),
     /// Linear, finite and not negative. It may be above 1.
@@ -19,49 +26,57 @@ pub enum Image {
 impl From<DynamicImage> for Image {
     fn from(image: DynamicImage) -> Self {
         if !matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F) {
-            return Self::Bytes(image.into_rgba8());
+            return Self::new(Texels::Bytes(image.into_rgba8()));
         }
         let mut image = image.into_rgba32f();
         for value in image.iter_mut() {
             *value = if value.is_finite() { value.clamp(0.0, limits::MAGNITUDE) } else { 0.0 };
         }
-        Self::Floats(image)
+        Self::new(Texels::Floats(image))
     }
 }
 
 impl Image {
+    pub fn new(texels: Texels) -> Self {
+        Self { texels, has_transparency: OnceLock::new() }
+    }
+
+    pub fn texels(&self) -> &Texels {
+        &self.texels
+    }
+
     pub fn size(&self) -> UVec2 {
-        match self {
-            Self::Bytes(image) => image.dimensions().into(),
-            Self::Floats(image) => image.dimensions().into(),
+        match &self.texels {
+            Texels::Bytes(image) => image.dimensions().into(),
+            Texels::Floats(image) => image.dimensions().into(),
         }
     }
 
     /// Linear.
     pub fn color(&self, UVec2 { x, y }: UVec2) -> Vec3 {
-        match self {
-            Self::Bytes(image) => {
+        match &self.texels {
+            Texels::Bytes(image) => {
                 let [r, g, b, _] = image.get_pixel(x, y).0;
                 from_srgb_bytes([r, g, b])
             }
-            Self::Floats(image) => Vec4::from(image.get_pixel(x, y).0).truncate(),
+            Texels::Floats(image) => Vec4::from(image.get_pixel(x, y).0).truncate(),
         }
     }
 
     /// From 0 to 1, without the sRGB curve.
     pub fn value(&self, UVec2 { x, y }: UVec2, channel: Channel) -> f32 {
-        match self {
-            Self::Bytes(image) => f32::from(image.get_pixel(x, y)[channel as usize]) / 255.0,
-            Self::Floats(image) => image.get_pixel(x, y)[channel as usize].min(1.0),
+        match &self.texels {
+            Texels::Bytes(image) => f32::from(image.get_pixel(x, y)[channel as usize]) / 255.0,
+            Texels::Floats(image) => image.get_pixel(x, y)[channel as usize].min(1.0),
         }
     }
 
     /// Whether its alpha is anywhere below 1.
     pub fn has_transparency(&self) -> bool {
-        match self {
-            Self::Bytes(image) => image.pixels().any(|pixel| pixel[Channel::Alpha as usize] < u8::MAX),
-            Self::Floats(image) => image.pixels().any(|pixel| pixel[Channel::Alpha as usize] < 1.0),
-        }
+        *self.has_transparency.get_or_init(|| match &self.texels {
+            Texels::Bytes(image) => image.pixels().any(|pixel| pixel[Channel::Alpha as usize] < u8::MAX),
+            Texels::Floats(image) => image.pixels().any(|pixel| pixel[Channel::Alpha as usize] < 1.0),
+        })
     }
 }
 

@@ -10,7 +10,7 @@ use ufbx::BlendMode;
 use crate::error::Result;
 use crate::math::color::to_srgb_bytes;
 use crate::memory;
-use crate::scene::texture::{Channel, Image};
+use crate::scene::texture::{Channel, Image, Texels};
 
 /// A layer above the lowest.
 pub struct Layer<'a> {
@@ -63,5 +63,5 @@ pub fn flatten(bottom: &Arc<Image>, layers: &[Layer]) -> Result<Arc<Image>> {
             *pixel = [r, g, b, (255.0 * alpha).round() as u8];
         }
     });
-    Ok(Arc::new(Image::Bytes(flat)))
+    Ok(Arc::new(Image::new(Texels::Bytes(flat))))
 }

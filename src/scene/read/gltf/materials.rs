@@ -196,7 +196,7 @@ fn convert(
     };
     let (Input(base, base_info), Input(emission, emission_info)) = (inputs.base, inputs.emission);
     let albedo_texture = base_info.and_then(|info| textures.get(info));
-    let alpha = albedo_texture.clone().filter(|texture| usage.alpha && textures.has_transparency(&texture.image));
+    let alpha = albedo_texture.clone().filter(|texture| usage.alpha && texture.image.has_transparency());
     let material = Material {
         albedo: base.rgb,
         emission,

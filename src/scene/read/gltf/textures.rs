@@ -1,7 +1,6 @@
 //! The images that a file's materials use. One that is missing or broken is a warning.
 
-use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -23,8 +22,6 @@ pub struct Textures<'a> {
     root: &'a Root,
     /// Each image that was tried.
     images: BTreeMap<Whole, Option<Arc<Image>>>,
-    /// Those that are known to have alpha below 1, or not to.
-    transparency: RefCell<HashMap<*const Image, bool>>,
 }
 
 /// The images that a texture offers, from the best. Beside an extension's, the plain one may be a mere stand-in.
@@ -49,7 +46,7 @@ impl<'a> Textures<'a> {
                 Err(error) => files.warn(data.path, error),
             }
         }
-        let mut textures = Self { root: data.root, images: BTreeMap::new(), transparency: RefCell::default() };
+        let mut textures = Self { root: data.root, images: BTreeMap::new() };
         loop {
             let untried = |texture| sources(texture).find(|source| !textures.images.contains_key(source));
             let lacking = wanted.iter().copied().filter(|texture| textures.image(texture).is_none());
@@ -68,11 +65,6 @@ impl<'a> Textures<'a> {
 
     fn image(&self, texture: &schema::Texture) -> Option<Arc<Image>> {
         sources(texture).find_map(|source| self.images.get(&source)?.clone())
-    }
-
-    /// Hundreds of materials may share one atlas, so each image is searched once.
-    pub fn has_transparency(&self, image: &Arc<Image>) -> bool {
-        *self.transparency.borrow_mut().entry(Arc::as_ptr(image)).or_insert_with(|| image.has_transparency())
     }
 
     pub fn get(&self, info: &TextureInfo) -> Option<Texture> {

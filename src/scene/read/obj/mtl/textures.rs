@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::math::color::luminance;
 use crate::scene::read::files::checksum;
 use crate::scene::read::{Files, image as images};
-use crate::scene::texture::{Channel, Image, Mask, Texture};
+use crate::scene::texture::{Channel, Image, Mask, Texels, Texture};
 use crate::{io, limits, memory};
 
 /// Those of a material's maps that could be loaded.
@@ -111,7 +111,7 @@ fn placed(image: Arc<Image>, map: &Map) -> Texture {
 
 impl Source {
     fn texture(&mut self, map: &Map) -> Result<Texture> {
-        let (range, is_linear) = (map.range, map.is_linear && matches!(*self.image, Image::Bytes(_)));
+        let (range, is_linear) = (map.range, map.is_linear && matches!(self.image.texels(), Texels::Bytes(_)));
         let is_plain = range == Range::PLAIN && !is_linear;
         Ok(placed(if is_plain { self.image.clone() } else { self.copy(Reading::Color { range, is_linear })? }, map))
     }
@@ -143,7 +143,7 @@ impl Source {
 }
 
 fn is_grey(image: &Image) -> bool {
-    matches!(image, Image::Bytes(bytes) if bytes.pixels().all(|&Rgba([r, g, b, _])| r == g && g == b))
+    matches!(image.texels(), Texels::Bytes(bytes) if bytes.pixels().all(|&Rgba([r, g, b, _])| r == g && g == b))
 }
 
 impl Reading {
@@ -151,10 +151,10 @@ impl Reading {
         let UVec2 { x: width, y: height } = image.size();
         let check = |texel: usize| memory::check(u64::from(width) * u64::from(height) * texel as u64, "the texture");
         let stored = |at| Vec3::from([Channel::Red, Channel::Green, Channel::Blue].map(|part| image.value(at, part)));
-        Ok(match self {
+        Ok(Image::new(match self {
             Self::Color { range, is_linear } => {
                 check(size_of::<Rgba<f32>>())?;
-                Image::Floats(Rgba32FImage::from_fn(width, height, |x, y| {
+                Texels::Floats(Rgba32FImage::from_fn(width, height, |x, y| {
                     let color = if is_linear { stored(UVec2::new(x, y)) } else { image.color(UVec2::new(x, y)) };
                     let color = (range.base + range.gain * color).clamp(Vec3::ZERO, Vec3::splat(limits::MAGNITUDE));
                     Rgba(color.extend(1.0).into())
@@ -162,7 +162,7 @@ impl Reading {
             }
             Self::Scalar { range, scalar } => {
                 check(size_of::<Rgba<u8>>())?;
-                Image::Bytes(RgbaImage::from_fn(width, height, |x, y| {
+                Texels::Bytes(RgbaImage::from_fn(width, height, |x, y| {
                     let value = match scalar {
                         Scalar::Channel(channel) => image.value(UVec2::new(x, y), channel),
                         Scalar::Luminance => luminance(stored(UVec2::new(x, y))),
@@ -170,6 +170,6 @@ impl Reading {
                     Rgba([(255.0 * (range.base + range.gain * value)).round() as u8; 4])
                 }))
             }
-        })
+        }))
     }
 }
