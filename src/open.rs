@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::bake::needs;
 use crate::error::Result;
-use crate::io::text::printable;
+use crate::io::text::remark;
 use crate::scene::environment::{Environment, Panorama};
 use crate::scene::light::Light;
 use crate::scene::{self, Scene, Up};
@@ -20,8 +20,8 @@ impl Scene {
     pub(crate) fn open_upright(path: &Path, up: Up) -> Result<Self> {
         let mut scene = scene::load(path, up)?;
         let is_sun = |light: &Light| matches!(light, Light::Sun { .. }) && light.shines();
-        let has_day = scene.environment.shines() || scene.lights.iter().any(is_sun);
-        if !scene::is_bare_mesh(path) || has_day || scene.meshes.is_empty() {
+        let has_day = || scene.environment.shines() || scene.lights.iter().any(is_sun);
+        if !scene::is_bare_mesh(path) || scene.meshes.is_empty() || has_day() {
             return Ok(scene);
         }
         if scene.has_light() {
@@ -30,7 +30,7 @@ impl Scene {
                 return Ok(scene);
             }
             let why = "its own lights leave most of it dark, so it gets a sky and a sun; in a scene file it would not";
-            scene.assumptions.push(printable(&format!("{}: {why}", path.display())));
+            scene.assumptions.push(remark(path, why));
         }
         scene.environment = Environment::new(Panorama::daylight());
         scene.lights.insert(0, Light::daylight());

@@ -1,6 +1,7 @@
 //! Text as editors and exporters save it, turned into UTF-8 with `\n` line ends.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -113,6 +114,11 @@ pub fn quoted(text: &str) -> String {
 /// Replaces control characters, which a terminal would obey.
 pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+/// What is said to the user of a file, after its path.
+pub fn remark(path: &Path, text: &str) -> String {
+    printable(&format!("{}: {text}", path.display()))
 }
 
 /// The line, counted from 1, that holds the byte at `offset`.

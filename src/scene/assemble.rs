@@ -20,7 +20,7 @@ use super::model::{Instanced, Model, check_triangle_count};
 use super::read::{self, Files};
 use super::{Scene, Up, tables};
 use crate::error::{Result, ensure};
-use crate::io::text::{printable, quoted};
+use crate::io::text::{quoted, remark};
 use crate::math::bounds::Bounds;
 use crate::probes::layout::working_origin;
 use crate::{io, limits};
@@ -48,14 +48,12 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     let mut scene = Scene::default();
     let is_sky: Vec<_> = meshes.iter().map(|table| table.get_ref().is_sky()).collect();
     let environment = description.environment.as_ref();
-    let probes = description.probes.iter().flat_map(|table| tables::probe_points(table.get_ref(), folder));
-    let near_shell = take_sky(
-        &mut scene,
-        &mut models,
-        &is_sky,
-        &probes.collect::<Vec<_>>(),
-        environment.is_some_and(|table| table.get_ref().names_a_sky()),
-    );
+    let probe_points = match &description.probes {
+        Some(table) => description.check(path, table, |table| tables::probe_points(table, folder, &mut files))?,
+        None => Vec::new(),
+    };
+    let names_a_sky = environment.is_some_and(|table| table.get_ref().names_a_sky());
+    let near_shell = take_sky(&mut scene, &mut models, &is_sky, &probe_points, names_a_sky);
 
     let origin = working_origin(models.iter().flat_map(Model::extremes));
     scene.origin = origin;
@@ -77,7 +75,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     }
     note_near_shell(&mut scene, near_shell);
     if let Some(table) = &description.probes {
-        scene.probes = description.check(path, table, |table| tables::probes(table, origin, folder, &mut files))?;
+        scene.probes = description.check(path, table, |table| tables::probes(table, &probe_points, origin))?;
         scene.scatter = table.get_ref().count;
         scene.budget = description.check(path, table, |table| table.budget.as_ref().map(Budget::bytes).transpose())?;
     }
@@ -187,9 +185,8 @@ fn finish(scene: Scene, path: &Path, mut files: Files) -> Scene {
             ),
         );
     }
-    let in_file = |assumption| printable(&format!("{}: {assumption}", path.display()));
     Scene {
-        assumptions: scene.assumptions.iter().map(in_file).collect(),
+        assumptions: scene.assumptions.iter().map(|assumption| remark(path, assumption)).collect(),
         name: io::file_name(path),
         warnings: files.warnings,
         files: files.read,

@@ -84,7 +84,8 @@ pub fn environment(
     Ok(Environment { panorama, intensity, rotation })
 }
 
-pub fn probes(table: &ProbesTable, origin: DVec3, folder: &Path, files: &mut Files) -> Result<ProbePlan> {
+/// `points` are the table's [`probe_points`].
+pub fn probes(table: &ProbesTable, points: &[DVec3], origin: DVec3) -> Result<ProbePlan> {
     let local = |point: DVec3| (point - origin).as_vec3();
     let size = table.size.map(|size| size.0);
     let bounds = match (table.min, table.max) {
@@ -102,26 +103,19 @@ pub fn probes(table: &ProbesTable, origin: DVec3, folder: &Path, files: &mut Fil
         ensure!(size.is_none() && table.positions.is_none(), "`count` cannot be combined with `size` or `positions`");
         check_scatter_count(count)?;
     }
-    let Some(positions) = &table.positions else { return Ok(ProbePlan::Grid { bounds, size }) };
+    if table.positions.is_none() {
+        return Ok(ProbePlan::Grid { bounds, size });
+    }
     ensure!(bounds.is_none() && size.is_none(), "`positions` cannot be combined with a grid's keys");
-    let positions = match positions {
-        Positions::List(points) => points.iter().map(|point| local(point.0)).collect(),
-        Positions::File(path) => {
-            read::csv::positions(&files.require(folder, path)?, files)?.into_iter().map(local).collect()
-        }
-    };
-    Layout::scattered(positions).map(ProbePlan::Listed)
+    Layout::scattered(points.iter().copied().map(local).collect()).map(ProbePlan::Listed)
 }
 
-/// The corners of the table's box, or its positions. Its faults are left for [`probes`] to report.
-pub fn probe_points(table: &ProbesTable, folder: &Path) -> Vec<DVec3> {
+/// The table's positions, or else the corners of its box.
+pub fn probe_points(table: &ProbesTable, folder: &Path, files: &mut Files) -> Result<Vec<DVec3>> {
     match &table.positions {
-        None => table.min.iter().chain(&table.max).map(|corner| corner.0).collect(),
-        Some(Positions::List(points)) => points.iter().map(|point| point.0).collect(),
-        Some(Positions::File(path)) => {
-            let mut files = Files::default();
-            files.require(folder, path).and_then(|path| read::csv::positions(&path, &mut files)).unwrap_or_default()
-        }
+        None => Ok(table.min.iter().chain(&table.max).map(|corner| corner.0).collect()),
+        Some(Positions::List(points)) => Ok(points.iter().map(|point| point.0).collect()),
+        Some(Positions::File(path)) => read::csv::positions(&files.require(folder, path)?, files),
     }
 }
 
