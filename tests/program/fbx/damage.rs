@@ -26,6 +26,13 @@ fn a_text_may_end_its_lines_in_carriage_returns() {
 }
 
 #[test]
+fn a_nul_within_a_text_is_refused_and_one_after_it_is_padding() {
+    let text = String::from_utf8(lamp().text()).unwrap();
+    assert_refused(text.replacen('\n', "\n; note\0\n", 1).into(), "line 2 has a NUL");
+    assert_eq!(Folder::with(&[("a.fbx", &(text + "\0\0"))]).json("info a.fbx")["triangles"], 2);
+}
+
+#[test]
 fn a_file_that_is_cut_anywhere_is_refused() {
     let folder = Folder::new();
     // A text's last newline, and the record that ends a binary file, hold nothing.

@@ -21,6 +21,7 @@ const CUT_SHORT: &str = "the file ends too early; it may be cut short";
 
 pub fn scene(bytes: &[u8]) -> Result<SceneRoot> {
     let bytes = &*with_line_feeds(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
+    check_no_nul(bytes)?;
     let room = room();
     let allocator = || AllocatorOpts { memory_limit: room.try_into().unwrap_or(usize::MAX), ..Default::default() };
     let options = LoadOpts {
@@ -48,6 +49,23 @@ fn with_line_feeds(bytes: &[u8]) -> Cow<'_, [u8]> {
         return bytes.into();
     }
     bytes.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
+}
+
+/// A text starts with a comment, or with its header's name.
+fn is_text(bytes: &[u8]) -> bool {
+    let start = bytes.trim_ascii_start();
+    start.starts_with(b";") || start.starts_with(b"FBX")
+}
+
+/// ufbx takes a NUL for the end of a text, and would leave out all that follows.
+fn check_no_nul(bytes: &[u8]) -> Result<()> {
+    if is_text(bytes)
+        && let Some(at) = bytes.iter().position(|&byte| byte == 0)
+    {
+        let line = 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
+        ensure!(!bytes[at..].contains(&b'}'), "line {line} has a NUL, which is no text; the file may be damaged");
+    }
+    Ok(())
 }
 
 /// What each of ufbx's two allocators may take. Arrays are compressed, so the size of a file says little of its need.
