@@ -97,6 +97,24 @@ fn textures_are_found_from_other_machines_paths() {
 }
 
 #[test]
+fn a_texture_that_was_converted_after_the_export_is_found_with_a_warning() {
+    let image = png(&[[255; 4]]);
+    for (named, other_file, is_replaced) in
+        [("oak.tga", "oak.txt", true), ("oak.psd", "oak.psd", true), ("oak.jpg", "oak.jpg", false)]
+    {
+        let mtl = format!("{MTL}map_Kd C:\\art\\{named}");
+        let facts = facts(&[
+            ("a.obj", OBJ.as_bytes()),
+            ("a.mtl", mtl.as_bytes()),
+            ("Materials/Oak.PNG", &image),
+            (other_file, &image),
+        ]);
+        assert_eq!(facts["materials"][1]["textured"], true, "{named}");
+        assert_eq!(facts["warnings"].to_string().contains("`Oak.PNG` is read in place of"), is_replaced, "{facts}");
+    }
+}
+
+#[test]
 fn what_is_missing_or_dropped_is_a_warning_and_the_mesh_still_opens() {
     let cases = [
         (facts(&[("a.obj", OBJ.as_bytes())]), "a.mtl"),
@@ -205,6 +223,7 @@ fn faults_are_refused_with_the_file_the_line_and_the_cause() {
         ("a.toml", "[[light]]\nkind = 'sun'\ndirection = [0, -1]", "a.toml, line 3: expected three numbers"),
         ("a.toml", "\n[[light]]\nkind = 'sun'\nintensity = 1", "a.toml, line 2: a sun light has no `intensity`"),
         ("a.toml", "[[mesh]]\npath = 'gone.obj'", "a.toml, line 1: cannot find gone.obj"),
+        ("a.toml", "[[mesh]]\npath = ''", "a.toml, line 1: a file's path is empty"),
         ("a.toml", "[camera]\neye = [0, nan, 0]", "a.toml, line 2: numbers must be finite"),
         ("a.toml", "probes.size = [9000, 9000, 9000]", "past the limit of 16777216 probes"),
         (

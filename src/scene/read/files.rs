@@ -1,12 +1,28 @@
 //! Finds the files that other files name, and keeps the list of what was read and what was amiss.
 
+use std::ffi::{OsStr, OsString};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::io::{self, text};
+
+/// Those of images that are read. Of several images with one stem, the first in this order is taken.
+const IMAGE_EXTENSIONS: [&str; 12] =
+    ["exr", "hdr", "png", "tga", "tif", "tiff", "bmp", "dds", "ktx2", "webp", "jpg", "jpeg"];
+/// Those of paint programs' own files, which are not read.
+const PAINTING_EXTENSIONS: [&str; 4] = ["psd", "psb", "xcf", "kra"];
+const TEXTURE_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "images", "materials"];
+
+/// What the last part of a path has to share with a file's name.
+#[derive(Clone, Copy, PartialEq)]
+enum Likeness {
+    Name,
+    /// The stem, where the file is an image that is read.
+    ImageStem,
+}
 
 #[derive(Default)]
 pub struct Files {
@@ -57,35 +73,65 @@ impl Files {
     /// Finds a file that a scene file names. Separators and letter case may be another system's, but the folders
     /// must be right: a namesake elsewhere would be a silent misread.
     pub fn require(&self, folder: &Path, name: &str) -> Result<PathBuf> {
+        ensure!(!name.trim().is_empty(), "a file's path is empty");
         let exact = folder.join(name);
         if exact.exists() || !self.embedded.is_empty() {
             return Ok(exact);
         }
-        descend(folder, &components(name)).ok_or_else(|| Error::Invalid(format!("cannot find {}", exact.display())))
+        let found = descend(folder, &components(name), Likeness::Name);
+        found.ok_or_else(|| Error::Invalid(format!("cannot find {}", exact.display())))
     }
 
     /// As [`Self::find`], from the folder of the file `model`. `what` names the kind of file in the error.
     pub fn beside(&self, model: &Path, name: &str, what: &str) -> Result<PathBuf> {
-        let found = self.find(model.parent().unwrap_or(Path::new("")), name);
-        found.ok_or_else(|| Error::file(model, format!("cannot find the {what} `{name}`")))
+        self.find(folder_of(model), name).ok_or_else(|| Error::file(model, format!("cannot find the {what} `{name}`")))
     }
 
-    /// Finds a file that a model names as it lay on its author's machine. Ever shorter ends of the path are tried
-    /// beside the model, and then the bare name in the usual folders for textures.
+    /// The image that `model` calls `name`, or else by one of its `aliases`. It lies near `library`, if a library names
+    /// it, or near the model. Images are often converted after the export, so one of another format will do.
+    pub fn texture(&mut self, model: &Path, library: Option<&Path>, name: &str, aliases: &[String]) -> Result<PathBuf> {
+        let names = || std::iter::once(name).chain(aliases.iter().map(String::as_str));
+        let places = || library.into_iter().chain([model]).flat_map(|near| names().map(|name| (folder_of(near), name)));
+        let named = places().find_map(|(folder, name)| self.find(folder, name));
+        let is_painting = |path: &PathBuf| PAINTING_EXTENSIONS.contains(&io::extension(path).as_str());
+        if named.as_ref().is_none_or(is_painting)
+            && let Some(other) = places().find_map(|(folder, name)| search(folder, name, Likeness::ImageStem))
+        {
+            self.warn(model, format!("`{}` is read in place of the texture `{name}`", io::file_name(&other)));
+            return Ok(other);
+        }
+        named.ok_or_else(|| Error::file(model, format!("cannot find the texture `{name}`")))
+    }
+
+    /// Finds a file that a model names as it lay on its author's machine.
     pub fn find(&self, folder: &Path, name: &str) -> Option<PathBuf> {
-        let name = name.trim().trim_matches(['"', '\'']);
+        let name = unquoted(name);
         if folder.join(name).is_file() || self.embedded.iter().any(|(file, _)| *file == name) {
             return Some(folder.join(name));
         }
-        spellings(name).iter().find_map(|name| {
-            let parts = components(name);
-            let file = *parts.last()?;
-            let usual = |place| descend(folder, &[place, file]).or_else(|| descend(folder, &["..", place, file]));
-            (0..parts.len())
-                .find_map(|skipped| descend(folder, &parts[skipped..]))
-                .or_else(|| ["textures", "texture", "tex", "maps", "images"].into_iter().find_map(usual))
-        })
+        search(folder, name, Likeness::Name)
     }
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
+}
+
+fn unquoted(name: &str) -> &str {
+    name.trim().trim_matches(['"', '\''])
+}
+
+/// Ever shorter ends of the path are tried in `folder`, and then the bare name in the usual folders for textures.
+fn search(folder: &Path, name: &str, likeness: Likeness) -> Option<PathBuf> {
+    let follow = |parts: &[&str]| descend(folder, parts, likeness);
+    spellings(unquoted(name)).iter().find_map(|name| {
+        let parts = components(name);
+        let file = *parts.last()?;
+        let usual = |place| follow(&[place, file]).or_else(|| follow(&["..", place, file]));
+        (0..parts.len())
+            .find_map(|skipped| follow(&parts[skipped..]))
+            .or_else(|| TEXTURE_FOLDERS.into_iter().find_map(usual))
+    })
 }
 
 pub fn checksum(bytes: &Result<Vec<u8>>) -> u32 {
@@ -108,17 +154,40 @@ fn components(name: &str) -> Vec<&str> {
     name.split(['/', '\\']).filter(|part| !part.is_empty()).collect()
 }
 
-/// Follows `parts` from `folder` to a file, ignoring letter case, and taking spaces and underscores as the same.
-fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
-    let folded = |name: &str| name.to_lowercase().replace(' ', "_");
+/// Follows `parts` from `folder` to a file.
+fn descend(folder: &Path, parts: &[&str], likeness: Likeness) -> Option<PathBuf> {
+    let (file, folders) = parts.split_last()?;
     let mut path = folder.to_owned();
-    for part in parts {
-        if path.join(part).exists() {
-            path.push(part);
-        } else {
-            let entries = std::fs::read_dir(path.join(".")).ok()?.flatten().map(|entry| entry.file_name());
-            path.push(entries.filter(|entry| folded(&entry.to_string_lossy()) == folded(part)).min()?);
-        }
+    for name in folders {
+        path = entry_called(&path, name)?;
     }
-    path.is_file().then_some(path)
+    let found = if likeness == Likeness::Name { entry_called(&path, file) } else { image_like(&path, file) };
+    found.filter(|path| path.is_file())
+}
+
+/// Names are compared without letter case, and with spaces and underscores as the same.
+fn folded(name: &OsStr) -> String {
+    name.to_string_lossy().to_lowercase().replace(' ', "_")
+}
+
+fn entries(folder: &Path) -> impl Iterator<Item = OsString> + use<> {
+    std::fs::read_dir(folder.join(".")).into_iter().flatten().flatten().map(|entry| entry.file_name())
+}
+
+fn entry_called(folder: &Path, name: &str) -> Option<PathBuf> {
+    if folder.join(name).exists() {
+        return Some(folder.join(name));
+    }
+    let name = folded(name.as_ref());
+    Some(folder.join(entries(folder).filter(|entry| folded(entry) == name).min()?))
+}
+
+fn image_like(folder: &Path, name: &str) -> Option<PathBuf> {
+    let stem = |name: &Path| name.file_stem().map(folded);
+    let wanted = stem(name.as_ref());
+    let ranked = entries(folder).filter(|entry| stem(entry.as_ref()) == wanted).filter_map(|entry| {
+        let extension = io::extension(entry.as_ref());
+        Some((IMAGE_EXTENSIONS.iter().position(|&known| known == extension)?, entry))
+    });
+    Some(folder.join(ranked.min()?.1))
 }

@@ -31,6 +31,16 @@ fn a_texture_replaces_its_colour_and_keeps_its_factor() {
 }
 
 #[test]
+fn a_missing_texture_leaves_the_colour_behind_it_unless_that_is_about_black() {
+    for (behind, albedo) in [(0.0, 0.8), (0.008, 0.8), (0.3, 0.3)] {
+        let mut file = Fbx::new();
+        let material = square(&mut file, &[], &[("DiffuseColor", &[behind; 3])]);
+        file.texture(material, "DiffuseColor", "gone.png", &[]);
+        assert_near(vector(&info(&file)["materials"][0]["albedo"]), Vec3::splat(albedo), 1e-6);
+    }
+}
+
+#[test]
 fn embedded_images_shine_and_a_missing_one_emits_nothing() {
     let mut file = Fbx::new();
     let material = square(&mut file, &[], GLOW);

@@ -80,7 +80,7 @@ fn content<'a>(source: &Source<'a>, texture: &'a Texture) -> &'a [u8] {
     }
 }
 
-fn locate(source: &Source, texture: &Texture, files: &Files) -> Result<Place> {
+fn locate(source: &Source, texture: &Texture, files: &mut Files) -> Result<Place> {
     if let bytes @ [_, ..] = content(source, texture) {
         return Ok(Place::Embedded(bytes.as_ptr()));
     }
@@ -90,8 +90,5 @@ fn locate(source: &Source, texture: &Texture, files: &Files) -> Result<Place> {
     };
     // Autodesk's programs unpack a file's images into a folder of its name.
     let unpacked = format!("{}.fbm/{}", source.path.file_stem().unwrap_or_default().display(), bare(first));
-    let beside = |name: &String| files.beside(source.path, name, "texture");
-    let found = beside(first)
-        .or_else(|error| names[1..].iter().chain([&unpacked]).find_map(|name| beside(name).ok()).ok_or(error));
-    found.map(Place::Loose)
+    files.texture(source.path, None, first, &[&names[1..], &[unpacked]].concat()).map(Place::Loose)
 }

@@ -21,6 +21,7 @@ const MAX_NIT: f32 = PI / 1500.0;
 /// The base colours that programs write where nobody chose one: Blender's and FBX's own, and Maya's and ZBrush's.
 const LIGHT_GREY: Vec3 = Vec3::splat(0.8);
 const MID_GREY: Vec3 = Vec3::splat(0.5);
+const NEARLY_BLACK: f32 = 0.05;
 
 /// The materials that faces use, in the order in which they were first asked for.
 #[derive(Default)]
@@ -101,8 +102,8 @@ fn convert(source: &Source, from: &ufbx::Material, textures: &Textures, notes: &
     let plain = color(&from.pbr.base_color).or(color(&from.fbx.diffuse_color));
     let base = match plain {
         _ if albedo_texture.is_some() => Vec3::ONE,
-        // The colour behind a texture is often black, which would hide all that lacks its texture.
-        Some(color) if maps.base.is_none() || color != Vec3::ZERO => color,
+        // The colour behind a texture is often about black, which would hide all that lacks its texture.
+        Some(color) if maps.base.is_none() || color.max_element() > NEARLY_BLACK => color,
         _ => Material::default().albedo,
     };
     let emission_map = maps.emission.or(maps.emission_factor);

@@ -24,15 +24,12 @@ pub struct Data<'a> {
     unpacked: Vec<OnceLock<Result<Vec<u8>, String>>>,
 }
 
-/// The bytes of a `data:` URI, or of the file that any other URI names. Nothing is fetched from a network.
-pub fn load_uri(model: &Path, uri: &str, what: &str, files: &mut Files) -> Result<Vec<u8>> {
-    let Some(inline) = uri.strip_prefix("data:") else {
-        return files.beside(model, uri, what).and_then(|file| files.bytes(&file));
-    };
+/// The bytes of a `data:` URI. Any other URI names a file, and nothing is fetched from a network.
+pub fn inline(model: &Path, uri: &str, what: &str) -> Option<Result<Vec<u8>>> {
+    let inline = uri.strip_prefix("data:")?;
     let text = inline.split_once(";base64,").map_or("!", |(_, text)| text.trim_end_matches('='));
-    base64::engine::general_purpose::STANDARD_NO_PAD
-        .decode(text)
-        .map_err(|_| Error::file(model, format!("an embedded {what} is not base64")))
+    let bytes = base64::engine::general_purpose::STANDARD_NO_PAD.decode(text);
+    Some(bytes.map_err(|_| Error::file(model, format!("an embedded {what} is not base64"))))
 }
 
 fn slice(bytes: &[u8], start: usize, length: usize) -> Result<&[u8]> {
@@ -47,7 +44,10 @@ impl<'a> Data<'a> {
             let is_spare = buffer.extensions.meshopt.as_ref().is_some_and(|meshopt| meshopt.fallback);
             ensure!(!is_spare, "it uses buffer {index}, which only stands in for compressed data");
             match (&buffer.uri, binary) {
-                (Some(uri), _) => load_uri(path, uri, "buffer", files).map(Cow::Owned),
+                (Some(uri), _) => {
+                    let loose = || files.beside(path, uri, "buffer").and_then(|file| files.bytes(&file));
+                    inline(path, uri, "buffer").unwrap_or_else(loose).map(Cow::Owned)
+                }
                 (None, Some(binary)) => Ok(Cow::Borrowed(binary)),
                 (None, None) => Err(Error::Invalid("a buffer has no data; the file may be cut short".into())),
             }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::{Affine2, Vec2};
 use rayon::prelude::*;
 
-use super::data::{Data, load_uri};
+use super::data::{Data, inline};
 use super::list::Whole;
 use super::schema::{self, Root, TextureInfo};
 use crate::error::{Error, Result};
@@ -87,11 +87,16 @@ impl<'a> Textures<'a> {
 /// An image's name for messages, and its bytes.
 fn encoded(data: &Data, index: Whole, files: &mut Files) -> Result<(PathBuf, Vec<u8>)> {
     let image = data.root.images.get(index)?;
-    let bytes = match (image.buffer_view, &image.uri) {
-        (Some(view), _) => data.view(view)?.to_vec(),
-        (None, Some(uri)) => load_uri(data.path, uri, "texture", files)?,
-        (None, None) => return Err(Error::Invalid(format!("image {index} has no data"))),
-    };
-    let file = image.uri.clone().filter(|uri| !uri.starts_with("data:"));
-    Ok((file.unwrap_or_else(|| format!("{} (image {index})", data.path.display())).into(), bytes))
+    let embedded = |bytes| (format!("{} (image {index})", data.path.display()).into(), bytes);
+    match (image.buffer_view, &image.uri) {
+        (Some(view), _) => Ok(embedded(data.view(view)?.to_vec())),
+        (None, Some(uri)) => match inline(data.path, uri, "texture") {
+            Some(bytes) => bytes.map(embedded),
+            None => {
+                let file = files.texture(data.path, None, uri, &[])?;
+                files.bytes(&file).map(|bytes| (file, bytes))
+            }
+        },
+        (None, None) => Err(Error::Invalid(format!("image {index} has no data"))),
+    }
 }

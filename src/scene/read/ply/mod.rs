@@ -116,7 +116,7 @@ fn textures(path: &Path, header: &Header, files: &mut Files) -> Vec<Option<Textu
         names.truncate(1);
     }
     let load = |name: &str| {
-        let image = files.beside(path, name, "texture").and_then(|file| image::decode(&file, &files.bytes(&file)?));
+        let image = files.texture(path, None, name, &[]).and_then(|file| image::decode(&file, &files.bytes(&file)?));
         image.map(|image| Texture::new(Arc::new(image.into()))).map_err(|error| files.note(&error)).ok()
     };
     names.into_iter().map(load).collect()

@@ -46,8 +46,7 @@ pub fn load(entries: &[Option<&Entry>], obj: &Path, files: &mut Files) -> Vec<Te
         let Some(entry) = entry else { continue };
         for role in Role::ALL {
             let Some(map) = entry.map(role).filter(|_| matters(entry, role)) else { continue };
-            let beside = |model: &Path| files.beside(model, &map.file, "texture");
-            match beside(&entry.library).or_else(|_| beside(obj)) {
+            match files.texture(obj, Some(&entry.library), &map.file, &[]) {
                 Ok(path) => wanted.push((material, role, map, path)),
                 Err(error) => files.note(&error),
             }
