@@ -178,7 +178,8 @@ impl CameraTracer {
     pub fn fitting_exposure(&self, camera: &Camera) -> f32 {
         const PATHS: u32 = 16;
         let read = |pixel| {
-            let mut reading = Reading { radiance: Vec3::ZERO, is_sky: false };
+            let seen = self.pick(meter_ray(camera, METER, METER.x as f32 / METER.y as f32, pixel as u32));
+            let mut reading = Reading { radiance: Vec3::ZERO, is_sky: false, tone: tone_of(seen.as_ref()) };
             for (radiance, met) in (0..PATHS).map(|index| self.pixel_path(camera, METER, pixel, index)) {
                 reading.radiance += radiance / PATHS as f32;
                 reading.is_sky |= !met;
@@ -209,8 +210,13 @@ impl CameraTracer {
             Some(seen) => seen.radiance(irradiance(seen.surface.position, seen.surface.normal)),
             None => self.tracer.scene.environment.radiance(ray.direction),
         };
-        Reading { radiance, is_sky: seen.is_none() }
+        Reading { radiance, is_sky: seen.is_none(), tone: tone_of(seen) }
     }
+}
+
+fn tone_of(seen: Option<&Seen>) -> f32 {
+    let (albedo, emission) = seen.map(|seen| (seen.albedo(), seen.emission())).unwrap_or_default();
+    exposure::tone(albedo, emission)
 }
 
 /// The ray through the middle of one of `size` pixels, which are spread over a view of the given `aspect`.
