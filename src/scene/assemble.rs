@@ -7,8 +7,8 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec3};
 use toml::Spanned;
 
-use super::assume::bulbs;
 use super::assume::sky_dome::{self, Shell};
+use super::assume::{bulbs, outlines};
 use super::camera::Camera;
 use super::description::{Budget, Description, EnvironmentTable, MeshTable};
 use super::environment::Environment;
@@ -29,7 +29,9 @@ pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
     let mut models = [read::model(path, &mut files)?];
     models[0].transform(up.to_y_up());
     let mut scene = Scene { up, ..Scene::default() };
-    let near_shell = take_sky(&mut scene, &mut models, &[None], &[], false);
+    drop_outlines(&mut scene, &mut models[0]);
+    let shell = sky_dome::extract(&mut models, &[None], &[]).or_else(|| sky_dome::extract_painted(&mut models));
+    let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &[None], false));
     let [model] = models;
     scene.origin = working_origin(model.extremes());
     add_model(&mut scene, model, path, false).map_err(|error| error.in_file(path))?;
@@ -40,12 +42,12 @@ pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
 
 pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<Scene> {
     let folder = path.parent().unwrap_or(Path::new(""));
-    let (mut models, mut meshes) = (Vec::new(), Vec::new());
+    let (mut scene, mut models, mut meshes) = (Scene::default(), Vec::new(), Vec::new());
     for (table, transforms) in grouped(path, &description)? {
-        models.push(description.check(path, table, |table| load(table, &transforms, folder, &mut files))?);
+        let place = |table: &MeshTable| load(&mut scene, table, folder, &mut files)?.repeated(&transforms);
+        models.push(description.check(path, table, place)?);
         meshes.push(table);
     }
-    let mut scene = Scene::default();
     let is_sky: Vec<_> = meshes.iter().map(|table| table.get_ref().is_sky()).collect();
     let environment = description.environment.as_ref();
     let probe_points = match &description.probes {
@@ -53,7 +55,8 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
         None => Vec::new(),
     };
     let names_a_sky = environment.is_some_and(|table| table.get_ref().names_a_sky());
-    let near_shell = take_sky(&mut scene, &mut models, &is_sky, &probe_points, names_a_sky);
+    let shell = sky_dome::extract(&mut models, &is_sky, &probe_points);
+    let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &is_sky, names_a_sky));
 
     let origin = working_origin(models.iter().flat_map(Model::extremes));
     scene.origin = origin;
@@ -89,10 +92,10 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
 fn grouped<'a>(path: &Path, description: &'a Description) -> Result<Vec<(&'a Spanned<MeshTable>, Vec<DAffine3>)>> {
     let (mut groups, mut first_of_kind) = (Vec::new(), HashMap::new());
     for (number, table) in description.mesh.iter().enumerate() {
-        let MeshTable { path: file, albedo, dynamic, shadows, sky, .. } = table.get_ref();
+        let MeshTable { path: file, albedo, dynamic, shadows, sky, outlines, .. } = table.get_ref();
         let albedo = albedo.map(|albedo| albedo.0.to_array().map(f32::to_bits));
-        let first =
-            *first_of_kind.entry((file, albedo, shadows, sky, dynamic.then_some(number))).or_insert(groups.len());
+        let kind = (file, albedo, shadows, sky, outlines, dynamic.then_some(number));
+        let first = *first_of_kind.entry(kind).or_insert(groups.len());
         if first == groups.len() {
             groups.push((table, Vec::new()));
         }
@@ -101,9 +104,23 @@ fn grouped<'a>(path: &Path, description: &'a Description) -> Result<Vec<(&'a Spa
     Ok(groups)
 }
 
-fn load(table: &MeshTable, transforms: &[DAffine3], folder: &Path, files: &mut Files) -> Result<Model> {
+fn load(scene: &mut Scene, table: &MeshTable, folder: &Path, files: &mut Files) -> Result<Model> {
     ensure!(!(table.dynamic && table.sky == Some(true)), "a sky cannot be `dynamic`");
-    read::model(&files.require(folder, &table.path)?, files)?.repeated(transforms)
+    let mut model = read::model(&files.require(folder, &table.path)?, files)?;
+    if !table.outlines {
+        drop_outlines(scene, &mut model);
+    }
+    Ok(model)
+}
+
+fn drop_outlines(scene: &mut Scene, model: &mut Model) {
+    let names: Vec<String> = outlines::remove(model).iter().map(|name| quoted(name)).collect();
+    if !names.is_empty() {
+        scene.assumptions.push(format!(
+            "the inside-out hull of {} is taken for a toon outline, and left out; `outlines = true` in a scene file keeps it",
+            names.join(", ")
+        ));
+    }
 }
 
 /// Gives a model the colour and the shadows that its table asks for.
@@ -120,16 +137,10 @@ fn overrule(mut model: Model, table: &MeshTable) -> Result<Model> {
     Ok(model)
 }
 
-/// Makes a sky dome among the models the scene's environment. `is_replaced` says that the scene names another. Returns
-/// the material of a glowing shell that is too near to be one.
-fn take_sky(
-    scene: &mut Scene,
-    models: &mut [Model],
-    is_sky: &[Option<bool>],
-    probes: &[DVec3],
-    is_replaced: bool,
-) -> Option<String> {
-    let (panorama, model, material) = match sky_dome::extract(models, is_sky, probes)? {
+/// Makes a sky dome the scene's environment. `is_replaced` says that the scene names another. Returns the material of a
+/// glowing shell that is too near to be one.
+fn take_sky(scene: &mut Scene, shell: Shell, is_sky: &[Option<bool>], is_replaced: bool) -> Option<String> {
+    let (panorama, model, material) = match shell {
         Shell::Sky { panorama, model, material } => (panorama, model, quoted(&material)),
         Shell::TooNear { material } => return Some(material),
     };
@@ -217,11 +228,11 @@ fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) ->
             cone: cone.map(|cone| Cone { direction: turn(frame, cone.direction), ..cone }),
         },
     }));
-    if let (None, Some((frame, fov))) = (scene.camera, model.camera) {
+    if let (None, Some((frame, fov))) = (scene.mesh_camera, model.camera) {
         let (eye, forward) = (frame.translation.as_vec3(), turn(&frame, Vec3::NEG_Z));
         let around = bounds.or_unit();
         let distance = (around.center() - eye).dot(forward).max(0.2 * around.radius());
-        scene.camera = Some(Camera { eye, target: eye + distance * forward, fov });
+        scene.mesh_camera = Some(Camera { eye, target: eye + distance * forward, fov });
     }
 
     let positions = model.positions.iter().map(|position| position.as_vec3()).collect();

@@ -41,6 +41,9 @@ pub struct MeshTable {
     pub shadows: Option<bool>,
     /// Whether it is or holds the sky. Without it, a sky dome is looked for.
     pub sky: Option<bool>,
+    /// Whether hulls that look like toon outlines stay surfaces.
+    #[serde(default)]
+    pub outlines: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]

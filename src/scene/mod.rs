@@ -60,6 +60,8 @@ pub struct Scene {
     /// If set, the probes get this light, and no path is traced for them.
     pub(crate) painted: Option<Paint>,
     pub(crate) camera: Option<Camera>,
+    /// The first that a mesh brings. It may be one that its artist never looked through.
+    pub(crate) mesh_camera: Option<Camera>,
     /// If set, it takes the place of the exposure that is fitted to the view.
     pub(crate) exposure: Option<f32>,
     /// Whether it is first shown twice, with trilinear blending beside tetrahedral.

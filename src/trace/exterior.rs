@@ -7,7 +7,7 @@ use crate::math::sampling::{Sampler, fibonacci_sphere};
 
 const RAYS: usize = 1024;
 /// A face is level or plumb if the sine of its tilt is below this.
-const TILT: f32 = 0.03;
+pub const TILT: f32 = 0.03;
 const FACES: usize = 256;
 /// A face is seen from outside if so many of so many rays from it get away.
 const ESCAPES: (usize, usize) = (3, 64);

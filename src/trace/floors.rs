@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
+use super::exterior::TILT;
 use super::face_odds::FaceOdds;
 use super::geometry::Geometry;
 use super::{Depth, Ray, Tracer};
@@ -30,6 +31,8 @@ const LIGHT_PATHS: usize = 16;
 const HEADINGS: usize = 8;
 /// A place is walled in if so many of its headings meet something within so many times its height.
 const WALLED: (usize, f32) = (5, 24.0);
+/// In a street, so many of them meet something plumb.
+const PLUMB_WALLS: usize = 4;
 /// It takes so many places to tell of rooms or streets.
 const ENOUGH_PLACES: usize = 4;
 /// A level is at least so many eye heights wide, and has floors under this share of its plan.
@@ -59,6 +62,8 @@ pub struct Floors {
     /// Whether it has rooms of a height for people, and whether those spread far and flat, as corridors do.
     pub has_rooms: bool,
     pub sprawls: bool,
+    /// Whether most of its walled places lie between plumb walls.
+    pub is_built: bool,
     /// Those with light and room to stand: under a roof and within walls, and the others.
     pub indoors: Vec<Footing>,
     pub outdoors: Vec<Footing>,
@@ -86,9 +91,12 @@ impl Floors {
         let unit = room_height.and_then(human);
         let standing = EYE_HEIGHT * unit.unwrap_or(1.0);
         let is_street = |footing: &&Footing| footing.headroom > standing && is_walled(geometry, footing, standing);
+        let streets: Vec<&Footing> = footings.iter().filter(is_street).collect();
+        let built_up = streets.iter().filter(|footing| is_built_up(geometry, footing, standing)).count();
+        let is_built = 2 * built_up > streets.len();
         let most_height = match unit {
             Some(_) => MOST_HEIGHT.0,
-            None if footings.iter().filter(is_street).count() >= ENOUGH_PLACES => MOST_HEIGHT.1,
+            None if streets.len() >= ENOUGH_PLACES => MOST_HEIGHT.1,
             None => 0.0,
         };
         let is_wide = cover >= LEAST_COVER && width >= LEAST_WIDTH * standing;
@@ -106,7 +114,7 @@ impl Floors {
             .partition(|footing| footing.headroom.is_finite() && is_walled(geometry, footing, eye_height));
         let has_rooms = unit.is_some();
         let sprawls = has_rooms && width >= LEAST_WIDTH * standing && size.y < MOST_HEIGHT.1 * width;
-        Self { eye_height, is_level, is_walkable, has_rooms, sprawls, indoors, outdoors }
+        Self { eye_height, is_level, is_walkable, has_rooms, sprawls, is_built, indoors, outdoors }
     }
 }
 
@@ -163,6 +171,13 @@ fn is_walled(geometry: &Geometry, footing: &Footing, height: f32) -> bool {
     let mut reaches: Vec<f32> = headings(HEADINGS).map(reach).collect();
     reaches.sort_by(f32::total_cmp);
     reaches[WALLED.0 - 1] < WALLED.1 * height && reaches[HEADINGS / 2] > height
+}
+
+/// Whether much of what stands around a footing at `height` is plumb, as houses are and the things on a table are not.
+fn is_built_up(geometry: &Geometry, footing: &Footing, height: f32) -> bool {
+    let eye = footing.position + height * Vec3::Y;
+    let walls = headings(HEADINGS).filter_map(|heading| geometry.first_solid(&Ray::new(eye, heading)));
+    walls.filter(|wall| wall.normal.y.abs() < TILT).count() >= PLUMB_WALLS
 }
 
 /// The median by volume, so that the space under a table counts for little.

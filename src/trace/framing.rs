@@ -1,11 +1,12 @@
 //! A camera for scenes that name none. An object is seen from outside, and a level or a building from inside.
 
-use glam::{Quat, Vec2, Vec3};
+use glam::{Quat, UVec2, Vec2, Vec3};
 
+use super::camera::meter_ray;
 use super::exterior::Exterior;
 use super::floors::Floors;
-use super::geometry::{Face, Geometry};
-use super::vantage::{APPROACH, INSIDE_FOV};
+use super::geometry::{Face, Geometry, Surface};
+use super::vantage::{APPROACH, INSIDE_FOV, LEAST_INDOORS};
 use super::{Ray, Tracer};
 use crate::math::bounds::Bounds;
 use crate::math::sampling::{Sampler, fibonacci_sphere};
@@ -22,6 +23,11 @@ const SAMPLED_FACES: u32 = 1 << 16;
 const SMALL_SUBJECT: f32 = 0.5;
 /// A box around the middle of the faces leaves out this share of them on each side.
 const OUTLIERS: f32 = 0.1;
+/// The rays that judge a view, across and down.
+const VIEW_RAYS: UVec2 = UVec2::new(24, 16);
+/// A camera is boxed in if this share of its view is back faces, within the second share of the scene's radius.
+const BOXED_SHARE: f32 = 0.9;
+const BOXED_REACH: f32 = 0.005;
 
 /// How a scene is first seen.
 #[derive(Clone, Copy)]
@@ -33,7 +39,23 @@ pub struct Framing {
 
 impl Tracer {
     pub fn camera(&self) -> Camera {
-        self.scene.camera.unwrap_or_else(|| self.framing(&Floors::find(self)).camera)
+        self.own_camera().unwrap_or_else(|| self.framing(&Floors::find(self)).camera)
+    }
+
+    /// The scene file's, or else a mesh's if that shows anything.
+    fn own_camera(&self) -> Option<Camera> {
+        self.scene.camera.or_else(|| self.scene.mesh_camera.filter(|camera| !self.is_blind(camera)))
+    }
+
+    /// A modelling program's default camera often looks past the model. An animated one often sits in a small box,
+    /// which engines cull or clip away.
+    fn is_blind(&self, camera: &Camera) -> bool {
+        let hits = sights(&self.geometry, camera);
+        let near = BOXED_REACH * self.scene.bounds().radius();
+        let boxed = hits.iter().filter(|hit| !hit.front && hit.distance < near).count();
+        let has_moving_meshes = self.scene.meshes.iter().any(|mesh| mesh.dynamic);
+        hits.is_empty() && self.geometry.face_count() > 0 && !has_moving_meshes
+            || boxed as f32 > BOXED_SHARE * VIEW_RAYS.element_product() as f32
     }
 
     pub fn framing(&self, floors: &Floors) -> Framing {
@@ -50,14 +72,16 @@ impl Tracer {
                 .or_else(|| floors.opening_view(self))
                 .unwrap_or_else(|| best_view(geometry, bounds, inside_views(bounds)))
         };
-        let camera = self.scene.camera.unwrap_or_else(|| if is_place { inside() } else { self.view_of_subject() });
+        let camera = self.own_camera().unwrap_or_else(|| if is_place { inside() } else { self.view_of_subject() });
         Framing { camera, is_place }
     }
 
     /// A car has room inside, but it is lit and finished outside, and is round, or has no floor that is meant to be seen.
+    /// A chess set has nooks and lanes, but no walls.
     fn is_hollow_object(&self, floors: &Floors, exterior: &Exterior) -> bool {
         let backs = floors.indoors.iter().filter(|footing| !footing.is_front).count();
-        let is_for_people = (floors.is_level || floors.has_rooms) && 2 * backs <= floors.indoors.len();
+        let has_places = floors.is_built || floors.indoors.len() >= LEAST_INDOORS;
+        let is_for_people = (floors.is_level || floors.has_rooms) && has_places && 2 * backs <= floors.indoors.len();
         let is_finished = exterior.fronts >= OBJECT_FRONTS && exterior.seen >= OBJECT_SEEN;
         let is_lit_outside = self.lights.has_sunlight() || self.scene.environment.shines();
         is_finished && is_lit_outside && (exterior.square < BUILDING_SQUARE || !is_for_people)
@@ -171,12 +195,17 @@ fn inside_views(bounds: Bounds) -> Vec<(Camera, f32)> {
     views
 }
 
+/// What a camera's rays meet.
+fn sights(geometry: &Geometry, camera: &Camera) -> Vec<Surface> {
+    let aspect = VIEW_RAYS.x as f32 / VIEW_RAYS.y as f32;
+    let rays = (0..VIEW_RAYS.element_product()).map(|pixel| meter_ray(camera, VIEW_RAYS, aspect, pixel));
+    rays.filter_map(|ray| geometry.first_solid(&ray)).collect()
+}
+
 /// The view that shows the most: many different faces, from their fronts, and few of them close to the eye.
 fn best_view(geometry: &Geometry, bounds: Bounds, views: Vec<(Camera, f32)>) -> Camera {
     let score = |camera: &Camera| {
-        let uv = |i: usize| Vec2::new((i % 24) as f32 + 0.5, (i / 24) as f32 + 0.5) / Vec2::new(24.0, 16.0);
-        let ray = |i| Ray::new(camera.eye, camera.direction(uv(i), 1.5));
-        let mut hits: Vec<_> = (0..24 * 16).filter_map(|i| geometry.first_solid(&ray(i))).collect();
+        let mut hits = sights(geometry, camera);
         let near = 0.5 * bounds.radius();
         let openness = hits.iter().map(|hit| (hit.distance / near).min(1.0)).sum::<f32>() / hits.len().max(1) as f32;
         hits.sort_by_key(|hit| hit.face);
@@ -189,6 +218,8 @@ fn best_view(geometry: &Geometry, bounds: Bounds, views: Vec<(Camera, f32)>) -> 
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
     use crate::scene::{Scene, house};
 
@@ -221,6 +252,19 @@ mod tests {
     }
 
     #[test]
+    fn a_meshs_camera_is_used_unless_it_looks_past_everything_or_is_boxed_in() {
+        let (hall, case) = ([Vec3::ZERO, Vec3::splat(50.0)], [Vec3::splat(59.9), Vec3::splat(60.1)]);
+        let from = |eye: f32, target: f32| Camera { eye: Vec3::splat(eye), target: Vec3::splat(target), fov: 40.0 };
+        for (camera, is_used) in
+            [(from(70.0, 0.0), true), (from(25.0, 0.0), true), (from(70.0, 99.0), false), (from(60.0, 0.0), false)]
+        {
+            let scene = Scene { mesh_camera: Some(camera), ..boxes(&[hall, case]) };
+            assert_eq!(Tracer::new(&scene).camera() == camera, is_used, "{camera:?}");
+            assert_eq!(Tracer::new(&Scene { camera: Some(camera), ..scene }).camera(), camera);
+        }
+    }
+
+    #[test]
     fn a_small_thing_on_wide_ground_fills_the_first_view() {
         let thing = [Vec3::new(3.0, 0.0, 3.0), Vec3::new(3.5, 0.5, 3.5)];
         let scene = boxes(&[thing, [Vec3::new(-5.0, 0.0, -5.0), Vec3::new(5.0, 0.0, 5.0)]]);
@@ -229,11 +273,31 @@ mod tests {
     }
 
     #[test]
+    fn a_crowd_of_figures_on_a_board_is_first_seen_from_outside_and_as_many_houses_from_a_street() {
+        let places = || (0..64).map(|k| 12.0 * Vec3::new(0.5 + (k % 8) as f32, 0.0, 0.5 + (k / 8) as f32));
+        let board = [Vec3::NEG_Y, Vec3::new(96.0, 0.0, 96.0)];
+        let houses = places().map(|at| [at - Vec3::new(4.0, 0.0, 4.0), at + Vec3::new(4.0, 6.0, 4.0)]);
+        let town = boxes(&houses.chain([board]).collect::<Vec<_>>());
+        let mut crowd = town.clone();
+        // Each figure is narrower at its top.
+        let shape = Arc::make_mut(&mut Arc::make_mut(&mut crowd.meshes[0]).shapes[0]);
+        for position in shape.positions.iter_mut().filter(|position| position.y > 0.0) {
+            let axis = (12.0 * ((*position / 12.0).floor() + 0.5)).with_y(position.y);
+            *position = position.lerp(axis, 0.1);
+        }
+        let is_place = |scene: &Scene| {
+            let tracer = Tracer::new(scene);
+            tracer.framing(&Floors::find(&tracer)).is_place
+        };
+        assert!(is_place(&town) && !is_place(&crowd));
+    }
+
+    #[test]
     fn an_object_of_any_size_is_first_seen_from_outside() {
         for height in [0.1, 2.0, 30.0, 500.0] {
             let mut scene = Scene { meshes: Vec::new(), ..house::open(1.0) };
             scene.add_bunny(Vec3::ZERO, height, Vec3::X).unwrap();
-            std::sync::Arc::make_mut(&mut scene.meshes[0]).dynamic = false;
+            Arc::make_mut(&mut scene.meshes[0]).dynamic = false;
             assert!(!scene.bounds().contains(Tracer::new(&scene).camera().eye), "{height}");
         }
     }

@@ -29,9 +29,11 @@ const CROWDING: f32 = 1.6;
 const NORMAL_STEPS: f32 = 1.5;
 const DISTANCE_STEPS: f32 = 2.0;
 /// Probes have less to show under the open sky.
-const OUTDOOR_WORTH: f32 = 0.4;
+const OUTDOOR_WORTH: f32 = 0.25;
+/// What the sky counts for in a view: indoors, and outdoors, where the view with the least of it is from a ditch.
+const SKY_WORTH: (f32, f32) = (0.5, 0.85);
 /// Fewer places than this under a roof are nooks, and worth less still.
-const LEAST_INDOORS: usize = 8;
+pub const LEAST_INDOORS: usize = 8;
 const NOOK_WORTH: f32 = 0.1;
 /// A place with less than this share of the median light counts for less.
 const DIM: f32 = 0.25;
@@ -44,28 +46,30 @@ impl Floors {
         let dim = DIM * *lights.get(lights.len() / 2)?;
         let mut views = Vec::new();
         let indoor_worth = if self.indoors.len() < LEAST_INDOORS { NOOK_WORTH } else { 1.0 };
-        for (footings, worth) in [(&self.indoors, indoor_worth), (&self.outdoors, OUTDOOR_WORTH)] {
+        let kinds = [(&self.indoors, indoor_worth, SKY_WORTH.0), (&self.outdoors, OUTDOOR_WORTH, SKY_WORTH.1)];
+        for (footings, worth, sky) in kinds {
             for footing in footings.iter().step_by(footings.len().div_ceil(MOST_FOOTINGS).max(1)) {
                 let (eye, brightness) = (footing.position + self.eye_height * Vec3::Y, (footing.light / dim).min(1.0));
                 for heading in headings(HEADINGS) {
                     let target = eye + FOCUS * self.eye_height * (heading - DIP * Vec3::Y);
-                    views.push((Camera { eye, target, fov: INSIDE_FOV }, worth * brightness.powf(0.25)));
+                    views.push((Camera { eye, target, fov: INSIDE_FOV }, worth * brightness.powf(0.25), sky));
                 }
             }
         }
-        let worth = |&(camera, bonus): &(Camera, f32)| (bonus * self.worth(&tracer.geometry, &camera), camera);
+        let worth =
+            |&(camera, bonus, sky): &(Camera, f32, f32)| (bonus * self.worth(&tracer.geometry, &camera, sky), camera);
         let scored: Vec<(f32, Camera)> = views.par_iter().map(worth).collect();
         scored.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, camera)| camera)
     }
 
     /// Many different surfaces, seen from their fronts, with little sky and nothing in one's face.
-    fn worth(&self, geometry: &Geometry, camera: &Camera) -> f32 {
+    fn worth(&self, geometry: &Geometry, camera: &Camera, sky: f32) -> f32 {
         let count = RAYS.element_product();
         let (mut kinds, mut filled) = (HashSet::new(), 0.0);
         for ray in 0..count {
             let uv = (Vec2::new((ray % RAYS.x) as f32, (ray / RAYS.x) as f32) + 0.5) / RAYS.as_vec2();
             let Some(hit) = geometry.first_solid(&Ray::new(camera.eye, camera.direction(uv, ASPECT))) else {
-                filled += 0.5;
+                filled += sky;
                 continue;
             };
             let distance = hit.distance / self.eye_height;

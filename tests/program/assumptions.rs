@@ -1,11 +1,13 @@
-//! Sky domes, bulbs and daylight: what is assumed, that it is said, and that a scene file overrules it.
+//! Sky domes, bulbs, outlines and daylight: what is assumed, that it is said, and that a scene file overrules it.
+
+use std::f32::consts::PI;
 
 use glam::Vec3;
 
 use crate::support::*;
 
 const MATERIALS: &str = "newmtl grey\nKd 0.5\nnewmtl blue\nKd 0\nKe 0.2 0.4 1\nnewmtl red\nKd 0\nKe 20 0 0\n\
-                         newmtl faint\nKd 0.7\nKe 0.01\n";
+                         newmtl faint\nKd 0.7\nKe 0.01\nnewmtl sky\nKd 0\nKe 0 0 1\nnewmtl ink\nKd 0.01\nnewmtl painted\nmap_Kd paint.png\n";
 const SUN: &str = "[[light]]\nkind = 'sun'\ndirection = [0, -1, 0]\nirradiance = 3\n";
 const PROBE: &str = "[probes]\npositions = [[0.5, 0.5, 0.5]]\n";
 
@@ -16,7 +18,9 @@ fn floor() -> String {
 /// A folder with `a.obj`, and `a.toml`, whose mesh has `keys` and is followed by `tables`.
 fn staged(obj: &str, keys: &str, tables: &str) -> Folder {
     let scene = format!("[[mesh]]\npath = 'a.obj'\n{keys}\n{tables}");
-    Folder::with(&[("a.obj", &format!("mtllib a.mtl\n{obj}")), ("a.mtl", MATERIALS), ("a.toml", &scene)])
+    let folder = Folder::with(&[("a.obj", &format!("mtllib a.mtl\n{obj}")), ("a.mtl", MATERIALS), ("a.toml", &scene)]);
+    folder.write("paint.png", png(&[[0, 0, 255, 255]]));
+    folder
 }
 
 fn probe(obj: &str, keys: &str, tables: &str) -> [Vec3; 9] {
@@ -91,6 +95,71 @@ fn a_moon_belongs_to_the_sky_and_glowing_ground_does_not() {
     }
 }
 
+/// Half of a sphere, over the origin.
+fn dome(material: &str, radius: f32) -> String {
+    let point = |ring: u8, side: u8| {
+        let (up, around) = (f32::from(ring) * PI / 8.0, f32::from(side % 16) * PI / 8.0);
+        radius * Vec3::new(up.cos() * around.cos(), up.sin(), up.cos() * around.sin())
+    };
+    let mut obj = String::new();
+    for ring in 0..4 {
+        for side in 0..16 {
+            let corners = [point(ring, side), point(ring, side + 1), point(ring + 1, side + 1), point(ring + 1, side)];
+            obj += &polygon(material, &corners);
+        }
+    }
+    obj
+}
+
+#[test]
+fn a_painted_shell_is_the_sky_of_a_bare_mesh_that_it_would_leave_black() {
+    let house = cuboid("grey", 0.5 * Vec3::Y, Vec3::splat(0.5));
+    let sky_box = |material| cuboid(material, Vec3::ZERO, Vec3::splat(-100.0));
+    let mean = |folder: &Folder, arguments: &str| mean_radiance(&folder.bake(arguments)[7]);
+    for (painted, glowing) in [(sky_box("painted"), sky_box("sky")), (dome("painted", 3.0), dome("sky", 300.0))] {
+        let open = mean(&staged(&(floor() + &house + &glowing), "", ""), "a.obj --grid 2");
+        let folder = staged(&(floor() + &house + &painted), "sky = true", "");
+        assert!(assumptions(&folder, "a.obj").contains("`painted` is taken for the sky"));
+        for file in ["a.obj", "a.toml"] {
+            assert_eq!(folder.json(&format!("info {file}"))["triangles"], 14, "{file}");
+            assert_near(mean(&folder, &format!("{file} --grid 2")), open, 0.03);
+        }
+    }
+}
+
+#[test]
+fn a_painted_room_is_no_sky_and_nor_is_a_dome_that_is_open_or_lit_within() {
+    let table = floor() + &cuboid("grey", 0.5 * Vec3::Y, Vec3::splat(0.5));
+    let with_a_door: String =
+        dome("painted", 3.0).split("usemtl").skip(3).map(|face| format!("usemtl{face}")).collect();
+    let room = cuboid("painted", 1.5 * Vec3::Y, -Vec3::new(3.0, 1.5, 3.0));
+    for shell in [room, with_a_door, dome("painted", 3.0) + &cuboid("red", 2.0 * Vec3::Y, Vec3::splat(0.1))] {
+        assert!(!assumptions(&staged(&(table.clone() + &shell), "", ""), "a.obj").contains("taken for the sky"));
+    }
+    assert_eq!(assumptions(&staged(&(table + &dome("painted", 3.0)), "", ""), "a.toml"), "[]");
+}
+
+#[test]
+fn a_toon_outline_is_left_out_and_a_dark_room_or_case_is_not() {
+    let body = cuboid("grey", Vec3::NEG_ONE, Vec3::ONE);
+    let around = |material: &str, half: f32| body.clone() + &cuboid(material, Vec3::NEG_ONE, Vec3::splat(half));
+    let sky = "[environment]\ncolor = 1\n";
+    let outlined = around("ink", -1.02);
+    assert_eq!(probe(&outlined, "", sky), probe(&body, "", sky));
+    for file in ["a.obj", "a.toml"] {
+        assert!(assumptions(&staged(&outlined, "", ""), file).contains("`ink` is taken for a toon outline"));
+    }
+    let kept = [
+        (outlined, "outlines = true"),
+        (around("ink", 1.02), ""),
+        (around("ink", -2.0), ""),
+        (around("faint", -1.02), ""),
+    ];
+    for (obj, keys) in kept {
+        assert_eq!(staged(&obj, keys, "").json("info a.toml")["triangles"], 24, "{keys} {obj}");
+    }
+}
+
 fn lamp(keys: &str) -> String {
     format!("[[light]]\nkind = 'point'\nposition = [0, 2, 0]\nintensity = 5\n{keys}\n")
 }
@@ -148,7 +217,7 @@ fn the_picture_has_the_direct_light_of_the_tracer_with_bulbs_ranges_and_no_shado
     let screen = rectangle("blue", 1.5 * Vec3::Y, Vec3::Z, Vec3::X);
     let high_lamp = lamp("").replace("[0, 2, 0]", "[0, 8, 0]");
     // A lamp 2 above an albedo of a half.
-    let lit = 0.5 / std::f32::consts::PI * 5.0 / 4.0;
+    let lit = 0.5 / PI * 5.0 / 4.0;
     let cases = [
         (bulb(), "", lamp(""), lit),
         (bulb(), "", lamp("range = 2.378414"), 0.5 * lit),

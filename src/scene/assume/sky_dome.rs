@@ -1,5 +1,10 @@
 //! A glowing shell around all else, and far larger, is the sky. It is taken out of the meshes and drawn into a panorama,
 //! so suns shine through it, and neither probes nor the camera are fitted to it.
+//!
+//! OBJ and FBX have no word for an unlit material, so a sky in those is often merely *painted*: it has a texture, and
+//! does not glow.
+
+use std::collections::BTreeMap;
 
 use glam::{DVec3, Vec3};
 
@@ -22,6 +27,8 @@ const FAR_OVER_GROUND: f64 = 8.0;
 /// How many times as far as its nearest part above the horizon the farthest may be: of any shell, and of a round one.
 const UNEVEN: f64 = 8.0;
 const ROUND: f64 = 1.35;
+/// The same for a painted dome, which is often coarse. From the floor of a box it is at least √3.
+const ROUND_IF_PAINTED: f64 = 1.5;
 /// A piece of the shell spans this share of all that glows, and rises to the second share of its height.
 const LEAST_PIECE: f64 = 0.25;
 const RISE: f64 = 0.7;
@@ -32,6 +39,8 @@ const DIRECTIONS: usize = 256;
 const MOST_GAPS: usize = 20;
 /// A point of it glows if it emits more than this times its albedo.
 const GLOW: f32 = 0.1;
+/// A painted shell has at most so many triangles, and no gap: a room's windows would let the day in.
+const MOST_PAINTED: usize = 1 << 16;
 
 /// What was found, with the name of its first material.
 pub enum Shell {
@@ -49,9 +58,28 @@ struct Piece {
     span: Span,
 }
 
+impl Piece {
+    fn of(models: &[Model], members: Vec<Member>) -> Self {
+        Self { span: span_of(models, &members), members }
+    }
+
+    /// Whether it is large, and lies at a side of `whole`.
+    fn is_outer(&self, whole: Span) -> bool {
+        let gap = (self.span[0] - whole[0]).min(whole[1] - self.span[1]).min_element();
+        radius(self.span) >= LEAST_PIECE * radius(whole) && gap <= FLAT * radius(whole)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Skin {
+    Glowing,
+    Painted,
+}
+
 /// The models' triangles, sorted into what may be a sky and what is not.
 struct Parts {
     shell: Vec<Member>,
+    skin: Skin,
     /// Around all else, and around that without the ground.
     inner: Span,
     standing: Span,
@@ -62,7 +90,10 @@ struct Parts {
 pub fn extract(models: &mut [Model], is_sky: &[Option<bool>], probes: &[DVec3]) -> Option<Shell> {
     let is_declared = is_sky.contains(&Some(true));
     let candidates: Vec<usize> = (0..models.len()).filter(|&it| is_sky[it] == is_declared.then_some(true)).collect();
-    let mut parts = Parts::of(models, &candidates);
+    let mut parts = Parts::glowing(models, &candidates);
+    if is_declared && parts.is_none() {
+        parts = Parts::painted(models, &candidates);
+    }
     // A file that is declared a sky, and is not a scene under a dome, is all sky.
     let glows = |member: &Member| material_of(models, *member).emission != Vec3::ZERO;
     let all = || candidates.iter().flat_map(|&model| members_of(models, model));
@@ -70,13 +101,30 @@ pub fn extract(models: &mut [Model], is_sky: &[Option<bool>], probes: &[DVec3]) 
         parts = Some(Parts::around(models, all().collect()));
     }
     let parts = parts?;
+    if !is_declared && !parts.is_far(models, probes)? {
+        return Some(Shell::TooNear { material: material_of(models, *parts.shell.first()?).name.clone() });
+    }
+    take(models, parts)
+}
+
+/// Takes a painted sky out of `models`, if they have no light that could shine within it.
+pub fn extract_painted(models: &mut [Model]) -> Option<Shell> {
+    let has_own_light = |model: &Model| {
+        model.lights.iter().any(|(_, light)| matches!(light, Light::Point { .. }))
+            || model.materials.iter().any(|material| material.emission != Vec3::ZERO)
+    };
+    if models.iter().any(has_own_light) {
+        return None;
+    }
+    let parts = Parts::painted(models, &(0..models.len()).collect::<Vec<_>>())?;
+    take(models, parts)
+}
+
+fn take(models: &mut [Model], parts: Parts) -> Option<Shell> {
     let material = material_of(models, *parts.shell.first()?).name.clone();
     let [min, max] = span_of(models, &parts.shell);
     // A sky box is often a small one, which an engine moves with the camera.
-    let center = Some(middle(parts.inner)).filter(|&at| at == at.clamp(min, max)).unwrap_or(min.midpoint(max));
-    if !is_declared && !parts.is_far(models, probes)? {
-        return Some(Shell::TooNear { material });
-    }
+    let center = Some(parts.viewpoint()).filter(|&at| at == at.clamp(min, max)).unwrap_or(min.midpoint(max));
     let sky = Shell::Sky { panorama: sky_image::draw(models, &parts.shell, center), model: parts.shell[0].0, material };
     for (model, taken) in marks(models, &parts.shell).into_iter().enumerate() {
         let mut taken = taken.into_iter();
@@ -110,8 +158,7 @@ fn radius([min, max]: Span) -> f64 {
 }
 
 impl Parts {
-    /// The shell is the large glowing pieces that are outermost and rise high, with those that are far from all else, such as a moon.
-    fn of(models: &[Model], candidates: &[usize]) -> Option<Self> {
+    fn glowing(models: &[Model], candidates: &[usize]) -> Option<Self> {
         let glows = |member: &Member| material_of(models, *member).emission != Vec3::ZERO;
         let glowing: Vec<Member> = candidates.iter().flat_map(|&it| members_of(models, it)).filter(glows).collect();
         let whole = span_of(models, &glowing);
@@ -125,14 +172,36 @@ impl Parts {
             let position = |vertex: u32| model.positions[vertex as usize];
             for triangles in pieces(&model.triangles, members.iter().map(|member| member.1), position, |_| 0) {
                 let members: Vec<Member> = triangles.into_iter().map(|triangle| (index, triangle)).collect();
-                all.push(Piece { span: span_of(models, &members), members });
+                all.push(Piece::of(models, members));
             }
         }
+        Self::among(models, all, whole, plain)
+    }
+
+    /// Nearly everything may have a texture, so each material is one piece, and only the outermost are looked at.
+    fn painted(models: &[Model], candidates: &[usize]) -> Option<Self> {
+        let mut by_material: BTreeMap<_, Vec<Member>> = BTreeMap::new();
+        for (model, triangle) in candidates.iter().flat_map(|&model| members_of(models, model)) {
+            if material_of(models, (model, triangle)).albedo_texture.is_some() {
+                let material = models[model].triangles[triangle].material;
+                by_material.entry((model, material)).or_default().push((model, triangle));
+            }
+        }
+        by_material.retain(|_, members| members.len() <= MOST_PAINTED);
+        let whole = (!by_material.is_empty()).then(|| span(models.iter().flat_map(Model::extremes)))?;
+        let pieces = by_material.into_values().map(|members| Piece::of(models, members));
+        let outer: Vec<Piece> = pieces.filter(|piece| piece.is_outer(whole)).collect();
+        let members = outer.iter().flat_map(|piece| piece.members.iter().copied()).collect();
+        let plain = (!outer.is_empty()).then(|| Self::around(models, members))?.inner;
+        let parts = Self { skin: Skin::Painted, ..Self::among(models, outer, whole, plain)? };
+        (parts.shell.len() <= MOST_PAINTED && parts.is_far(models, &[])?).then_some(parts)
+    }
+
+    /// The shell is the large pieces that are outermost in `whole` and rise high, with those that are far from all
+    /// else, such as a moon. `plain` is around what is in no piece.
+    fn among(models: &[Model], all: Vec<Piece>, whole: Span, plain: Span) -> Option<Self> {
         let top = whole[0].y + RISE * (whole[1].y - whole[0].y);
-        let is_outer = |Piece { span, .. }: &Piece| {
-            let gap = (span[0] - whole[0]).min(whole[1] - span[1]).min_element();
-            radius(*span) >= LEAST_PIECE * radius(whole) && gap <= FLAT * radius(whole)
-        };
+        let is_outer = |piece: &Piece| piece.is_outer(whole);
         let (mut shell, mut others): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|it| is_outer(it) && it.span[1].y >= top);
         // Where everything glows, nothing tells a moon from furniture, so all that is not outermost stays.
@@ -164,12 +233,20 @@ impl Parts {
         let inner = span(others().flatten().chain(instanced.iter().copied()));
         let ground = inner[0].y + FLAT * radius(inner);
         let standing = others().filter(|corners| corners.iter().any(|corner| corner.y > ground));
-        Self { inner, standing: span(standing.flatten().chain(instanced)), shell }
+        Self { inner, standing: span(standing.flatten().chain(instanced)), shell, skin: Skin::Glowing }
     }
 
-    /// Whether the shell is far enough to be a sky. It is none if the shell does not glow all around the rest.
+    /// Where the shell is seen from. A painted dome may be near, and its horizon is then right only from the ground.
+    fn viewpoint(&self) -> DVec3 {
+        match self.skin {
+            Skin::Glowing => middle(self.inner),
+            Skin::Painted => middle(self.inner).with_y(self.inner[0].y),
+        }
+    }
+
+    /// Whether the shell is far enough to be a sky. It is none if the shell is not all around the rest, or fails to glow.
     fn is_far(&self, models: &[Model], probes: &[DVec3]) -> Option<bool> {
-        let center = Some(middle(self.inner)).filter(|_| radius(self.inner) > 0.0)?;
+        let center = Some(self.viewpoint()).filter(|_| radius(self.inner) > 0.0)?;
         let triangles: Vec<_> =
             self.shell.iter().map(|&it| corners(models, it).map(|corner| corner - center)).collect();
         let (upper, lower): (Vec<_>, Vec<_>) =
@@ -178,7 +255,7 @@ impl Parts {
         let (mut closest, mut farthest) = (f64::INFINITY, 0.0_f64);
         for &direction in &upper {
             let Some((place, crossing)) = nearest(&triangles, direction) else {
-                gaps = Some(gaps + 1).filter(|&gaps| gaps <= MOST_GAPS)?;
+                gaps = Some(gaps + 1).filter(|&gaps| self.skin == Skin::Glowing && gaps <= MOST_GAPS)?;
                 continue;
             };
             let (model, triangle) = (&models[self.shell[place].0], self.shell[place].1);
@@ -189,7 +266,7 @@ impl Parts {
             reflects |= albedo > 0.0;
             (closest, farthest) = (closest.min(crossing.distance), farthest.max(crossing.distance));
         }
-        if 2 * glowing < upper.len() {
+        if self.skin == Skin::Glowing && 2 * glowing < upper.len() {
             return None;
         }
         let lamps = models
@@ -203,9 +280,13 @@ impl Parts {
         let mut below = lower.into_iter().filter_map(|direction| nearest(&triangles, direction));
         let has_floor = below.any(|(_, crossing)| crossing.distance < far * reach);
         let is_far = closest >= reach * if has_floor { FAR_WITH_A_FLOOR } else { far };
+        let standing_reach = radius(self.standing) + middle(self.standing).distance(center);
         let is_over_ground = radius(self.standing) > 0.0
-            && farthest <= ROUND * closest
-            && closest >= FAR_OVER_GROUND * (radius(self.standing) + middle(self.standing).distance(center));
+            && match self.skin {
+                Skin::Glowing => farthest <= ROUND * closest && closest >= FAR_OVER_GROUND * standing_reach,
+                // As a room it would be black, so it may be near.
+                Skin::Painted => farthest <= ROUND_IF_PAINTED * closest,
+            };
         Some(is_clear && farthest <= UNEVEN * closest && (is_far || is_over_ground))
     }
 }
