@@ -33,7 +33,7 @@ struct Spot<'a> {
 }
 
 impl CameraTracer {
-    /// A sentence for the user, if the view is nearly black or has nothing but glass in it and `draws_glass` is false.
+    /// A sentence for the user, if the view is nearly black or has mostly glass in it and `draws_glass` is false.
     pub fn why_blank(&self, camera: &Camera, draws_glass: bool) -> Option<String> {
         if self.tracer.scene.painted.is_some() {
             return None;
@@ -43,8 +43,8 @@ impl CameraTracer {
         let share =
             |test: &dyn Fn(&Spot) -> bool| spots.iter().filter(|spot| test(spot)).count() as f32 / spots.len() as f32;
         let (surfaces, glass) = (share(&|spot| !spot.reading.is_sky), share(&|spot| spot.passed_glass));
-        if surfaces < FEW * glass {
-            let why = "what is in view is glass or less than half opaque, which only `--mode reference` draws";
+        if surfaces < glass * if draws_glass { FEW } else { 1.0 } {
+            let why = "most of what is in view is glass or less than half opaque, which only `--mode reference` draws";
             return (!draws_glass).then(|| why.into());
         }
         let black = share(&|spot| spot.black.is_some());

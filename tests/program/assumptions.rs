@@ -7,7 +7,7 @@ use glam::Vec3;
 use crate::support::*;
 
 const MATERIALS: &str = "newmtl grey\nKd 0.5\nnewmtl blue\nKd 0\nKe 0.2 0.4 1\nnewmtl red\nKd 0\nKe 20 0 0\n\
-                         newmtl faint\nKd 0.7\nKe 0.01\nnewmtl sky\nKd 0\nKe 0 0 1\nnewmtl ink\nKd 0.01\nnewmtl painted\nmap_Kd paint.png\n";
+                         newmtl faint\nKd 0.7\nKe 0.01\nnewmtl sky\nKd 0\nKe 0 0 1\nnewmtl pane\nd 0.2\nnewmtl ink\nKd 0.01\nnewmtl painted\nmap_Kd paint.png\n";
 const SUN: &str = "[[light]]\nkind = 'sun'\ndirection = [0, -1, 0]\nirradiance = 3\n";
 const PROBE: &str = "[probes]\npositions = [[0.5, 0.5, 0.5]]\n";
 
@@ -275,5 +275,19 @@ fn a_picture_that_is_nearly_black_says_why() {
             staged(&obj, keys, &tables).attempt("render a.toml -o a.png --size 8x8 --mode reference", b"").stderr;
         let said = String::from_utf8(said).unwrap();
         assert!(said.contains(why) && said.contains("nearly black") != why.is_empty(), "{why}: {said}");
+    }
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn a_picture_that_leaves_out_most_of_a_model_as_glass_says_so() {
+    let camera = "[camera]\neye = [0, 4, 0]\ntarget = [0, 0, 0]\n[environment]\ncolor = 1\n";
+    for (pane, how, is_said) in [(1.0, "", true), (0.6, "", false), (1.0, "--mode reference", false)] {
+        let square =
+            |material, half: f32, height: f32| rectangle(material, height * Vec3::Y, half * Vec3::Z, half * Vec3::X);
+        let obj = square("grey", 0.5, 0.0) + &square("pane", pane, 0.01);
+        let folder = staged(&obj, "", &format!("{camera}[probes]\nsize = [2, 2, 2]\n"));
+        let said = folder.attempt(&format!("render a.toml -o a.png --size 8x8 --samples 4 {how}"), b"").stderr;
+        assert_eq!(String::from_utf8(said).unwrap().contains("is glass"), is_said, "{pane} {how}");
     }
 }
