@@ -23,7 +23,7 @@ use crate::trace::Tracer;
 
 /// Raise it whenever the same files and settings come to give other light, so that no shard or checkpoint of an earlier
 /// build is mixed with a later one's.
-const LIGHT_REVISION: u32 = 2;
+const LIGHT_REVISION: u32 = 3;
 
 #[derive(Clone)]
 pub struct Baker<'a> {

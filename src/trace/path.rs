@@ -21,6 +21,13 @@ use crate::scene::light::Incident;
 const ROULETTE_THRESHOLD: f32 = 0.35;
 /// From this bounce on a path may end whatever its albedos, so that none is endless in a closed white room.
 const DEEP: u32 = 64;
+/// Artists give solids an albedo of 1, in one channel or all, and every path within one would go that deep. A path is
+/// *trapped* if, up to this bounce, it has met only backs, each within a share of the scene's radius from the last, and
+/// has kept nearly all its light. Few of those go on, and they count for the others.
+const TRAPPED: u32 = 4;
+const TRAP_WIDTH: f32 = 0.05;
+const LOSSLESS: f32 = 0.95;
+const TRAPPED_SURVIVAL: f32 = 1.0 / 32.0;
 /// A guided bounce that misses what it aims for gains weight. A path that has gained this much is guided no further, or
 /// the variance of long paths would have no bound.
 const MOST_INFLATION: f32 = 1.5;
@@ -213,7 +220,7 @@ impl Tracer {
         };
         // Roulette goes by the albedos alone. A guided path has a low weight just because it leads to much light.
         let (mut radiance, mut weight, mut albedos) = (Vec3::ZERO, Vec3::ONE, Vec3::ONE);
-        let mut inflation = 1.0;
+        let (mut inflation, mut met_only_backs, mut longest_step) = (1.0, true, 0.0_f32);
         for bounce in 0..bounces {
             let albedo = self.geometry.albedo(&surface);
             weight *= albedo * FRAC_1_PI;
@@ -233,6 +240,18 @@ impl Tracer {
             self.sample_lights(&at, Purpose::Record, for_lights, sampler, &mut add);
             radiance += weight * irradiance;
 
+            met_only_backs &= !surface.front;
+            longest_step = longest_step.max(surface.distance);
+            if bounce == TRAPPED
+                && met_only_backs
+                && albedos.max_element() >= LOSSLESS
+                && longest_step < TRAP_WIDTH * self.scene.bounds().radius()
+            {
+                if sampler.random() >= TRAPPED_SURVIVAL {
+                    break;
+                }
+                weight /= TRAPPED_SURVIVAL;
+            }
             let survival = (albedos.max_element() / ROULETTE_THRESHOLD).min(if bounce < DEEP { 1.0 } else { 0.99 });
             if survival < 1.0 && sampler.random() >= survival {
                 break;
@@ -346,4 +365,23 @@ impl Tracer {
 #[inline]
 fn bother(at: &Receiver, kind: Kind, sampler: &mut Sampler) -> Option<f32> {
     if at.has_unseen(kind) { (sampler.random() < UNSEEN_CHANCE).then_some(1.0 / UNSEEN_CHANCE) } else { Some(1.0) }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::PI;
+
+    use super::*;
+    use crate::scene::material::Material;
+    use crate::trace::fixtures::{material, panels, room, scene};
+
+    #[test]
+    fn the_few_paths_that_go_on_in_a_small_white_solid_bring_all_its_light() {
+        let solid = room(Vec3::ZERO, Vec3::ONE).into_iter().map(|[corner, u, v]| [corner, v, u]);
+        let far_away = [Vec3::splat(200.0), Vec3::X, Vec3::Z];
+        let glowing = Material { double_sided: true, ..material(0.992, 1.0) };
+        let tracer = Tracer::new(&scene(vec![panels(solid.chain([far_away]), 0)], vec![glowing]));
+        let light = tracer.mean_irradiance(Vec3::splat(0.5), Vec3::Y, 0, 0..1 << 18, Depth::ENDLESS).x;
+        assert!((light * 0.008 / PI - 1.0).abs() < 0.05, "{light}");
+    }
 }
