@@ -18,6 +18,8 @@
 //! # Ok::<(), tetraprobe::Error>(())
 //! ```
 //!
+//! A scene with light layers is baked once, and [`ProbeSet::mixed`] then gives its light under any [`Mix`].
+//!
 //! Space is right-handed with Y up, and colour is linear Rec. 709.
 
 // The drawing code is the only user of some helpers, and the build with it still finds any that are truly dead.
@@ -36,6 +38,7 @@ mod lighting;
 mod limits;
 mod math;
 mod memory;
+mod mix;
 mod open;
 mod packed;
 mod panics;
@@ -59,5 +62,6 @@ pub use error::{Error, Result};
 pub use glam;
 pub use lighting::{Finish, Lighting};
 pub use math::sh::Sh;
+pub use mix::Mix;
 pub use probes::ProbeSet;
 pub use scene::Scene;

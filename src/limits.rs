@@ -28,6 +28,10 @@ pub const MAGNITUDE: f32 = 1e12;
 pub const STORED: f32 = 1e18;
 /// Suns, point lights and spot lights in the real-time picture. The bake has no such limit.
 pub const LIVE_LIGHTS: usize = 4096;
+/// The layers of one bake, where each direction of a moving sun counts as one.
+pub const TRACKS: usize = 256;
+/// What a mix may multiply a layer by.
+pub const MIX_FACTOR: f32 = 1e6;
 /// Levels of a glTF file's tree of nodes.
 pub const NODE_DEPTH: usize = 1024;
 /// Elements of a glTF accessor that has no data but its sparse values.

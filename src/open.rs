@@ -5,10 +5,20 @@ use std::path::Path;
 use crate::bake::needs;
 use crate::error::Result;
 use crate::io::text::remark;
+use crate::probes::ProbeSet;
 use crate::scene::environment::{Environment, Panorama};
 use crate::scene::light::Light;
 use crate::scene::{self, Scene, Up};
 use crate::trace::Tracer;
+
+/// What a user may say of a scene that none of its files says.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Opening {
+    /// The axis that points up in a bare mesh.
+    pub up: Up,
+    /// Whether it is split into layers.
+    pub split: bool,
+}
 
 impl Scene {
     /// Opens a scene file (`.toml`), a bare mesh, or a built-in scene by its name: `bunny` or `paper`.
@@ -16,8 +26,21 @@ impl Scene {
         Self::open_upright(path.as_ref(), Up::Y)
     }
 
-    /// `up` is the axis that points up in a bare mesh.
-    pub(crate) fn open_upright(path: &Path, up: Up) -> Result<Self> {
+    pub(crate) fn open_as(path: &Path, Opening { up, split }: Opening) -> Result<Self> {
+        let scene = Self::open_upright(path, up)?;
+        if split { scene.split_into_layers().map_err(|error| error.in_file(path)) } else { Ok(scene) }
+    }
+
+    /// The scene split into layers, if that is how `probes` were baked.
+    pub(crate) fn split_like(self, probes: Option<&ProbeSet>) -> Self {
+        let Some(tracks) = probes.map(ProbeSet::tracks).filter(|tracks| !tracks.is_empty() && *tracks != self.tracks)
+        else {
+            return self;
+        };
+        self.clone().split_into_layers().ok().filter(|split| split.tracks == tracks).unwrap_or(self)
+    }
+
+    fn open_upright(path: &Path, up: Up) -> Result<Self> {
         let mut scene = scene::load(path, up)?;
         let is_sun = |light: &Light| matches!(light, Light::Sun { .. }) && light.shines();
         let has_day = || scene.environment.shines() || scene.lights.iter().any(is_sun);
@@ -33,7 +56,8 @@ impl Scene {
             scene.assumptions.push(remark(path, why));
         }
         scene.environment = Environment::new(Panorama::daylight());
-        scene.lights.insert(0, Light::daylight());
+        scene.rig.insert(0, Light::daylight().into());
+        scene.settle_lights()?;
         Ok(scene)
     }
 }

@@ -2,11 +2,8 @@
 
 #include "harmonics.wgsl"
 #include "storage/records.wgsl"
+#include "storage/halves.wgsl"
 #declare F16_SCALE_WORD
-
-fn halves(words: vec2u) -> vec4f {
-    return vec4f(unpack2x16float(words.x), unpack2x16float(words.y));
-}
 
 fn record_irradiance(record: u32, basis: Basis) -> vec3f {
     let a = record_texel(record, 0u);

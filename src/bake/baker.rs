@@ -37,6 +37,7 @@ pub struct Baker<'a> {
 impl<'a> Baker<'a> {
     pub fn new(tracer: &'a Tracer, settings: BakeSettings) -> Result<Self> {
         ensure!((1..=limits::SAMPLES).contains(&settings.samples), "samples must be from 1 to {}", limits::SAMPLES);
+        crate::mix::check_tracks(&tracer.scene.tracks)?;
         let goal = layout::goal(&tracer.scene, &settings)?;
         needs::check_scattering(&tracer.scene, &settings)?;
         Ok(Self { goal, ..Self::on_layout(tracer, layout::choose(tracer, &settings)?, settings) })
@@ -61,7 +62,11 @@ impl<'a> Baker<'a> {
 
     /// Refuses a shard of this bake that the machine has no room for. An adaptive nest is checked as it grows.
     pub(super) fn check_memory(&self, shard: Shard) -> Result<()> {
-        if self.goal.is_some() { Ok(()) } else { needs::check_bake(&self.layout, &self.settings, shard) }
+        if self.goal.is_some() {
+            Ok(())
+        } else {
+            needs::check_bake(&self.layout, &self.settings, self.tracer.scene.tracks.len(), shard)
+        }
     }
 
     /// Bakes a nest, and shows its rounds to `watch` after each pilot.
@@ -105,7 +110,8 @@ impl<'a> Baker<'a> {
         let program = (env!("CARGO_PKG_VERSION"), LIGHT_REVISION);
         let builtin = if scene.files.is_empty() { scene.name.as_str() } else { "" };
         let meshes = (builtin, scene.up == Up::Z, scene.origin, scene.bounds(), scene.triangle_count());
-        let facts = format!("{program:?} {meshes:?} {settings:?} {goal:?} {:?}", layout.grid());
+        let layers = if scene.tracks.is_empty() { String::new() } else { format!(" {:?}", scene.tracks) };
+        let facts = format!("{program:?} {meshes:?} {settings:?} {goal:?} {:?}{layers}", layout.grid());
         let scattered = if layout.grid().is_some() { Vec::new() } else { layout.positions() };
         let own = [facts.as_bytes(), bytemuck::cast_slice(&scattered)].map(crc32fast::hash);
         own.iter().chain(&scene.checksums).fold(0, |all, &checksum| subseed(all, checksum.into()))

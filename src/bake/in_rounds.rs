@@ -12,7 +12,7 @@ use super::journal::{Entry, Journal, join};
 use super::needs::Growth;
 use super::nest::{self, Rounds};
 use super::share::{STEP_WORK, Shard};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::progress::Progress;
 
 pub struct Run<'a> {
@@ -37,7 +37,6 @@ impl Run<'_> {
             let Some(results) = results else {
                 return self.checkpoint.end(|_| Ok(Outcome::Waiting { round: rounds.round.number + 1 }));
             };
-            ensure!(results.len() == rounds.round.jobs.numbers(), "the saved light is of another bake");
             rounds.advance(&results, progress)?;
         }
         growth.check(baker.goal, &rounds.round)?;
@@ -47,7 +46,7 @@ impl Run<'_> {
         let entry = self.trace(&rounds, shard, progress)?;
         match (self.shard, rounds.round.draft) {
             (None, Some(draft)) => {
-                let set = nest::finish(draft, &join(&[&entry])?)?;
+                let set = nest::finish(draft, &join(&[&entry])?, progress)?;
                 self.checkpoint.end(|_| set.save(self.output))?;
                 Ok(Outcome::Whole(set.into()))
             }

@@ -10,7 +10,7 @@ use crate::error::{Result, ensure};
 use crate::io;
 use crate::probes::ProbeSet;
 use crate::probes::file::container::{Sections, Tag, Writer, damaged};
-use crate::probes::file::{NEST_VERSION, native};
+use crate::probes::file::{NEST_VERSION, native, version_for};
 
 /// For each round, its checksum, its blocks in all, and how many of them are here.
 const ROUNDS: Tag = *b"JRND";
@@ -75,7 +75,7 @@ impl Work for Journal {
 
     fn save(&self, path: &Path) -> Result<()> {
         io::output::write_with(path, |out| {
-            let mut file = Writer::new(out, NEST_VERSION)?;
+            let mut file = Writer::new(out, self.draft.as_ref().map_or(NEST_VERSION, version_for))?;
             let Shard { number, count } = self.shard;
             file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.is_finished.into()])?;
             let head = |entry: &Entry| [entry.checksum, entry.all_blocks, entry.blocks.len() as u32];

@@ -5,13 +5,16 @@ use std::ops::Range;
 use glam::Vec3;
 use rayon::prelude::*;
 
+use super::apart::Apart;
 use super::place::Places;
 use super::place::samples::PlacedSample;
 use super::prepare::Prepared;
+use super::runs::in_runs;
 use super::settings::{BakeSettings, Stream};
 use crate::error::Result;
 use crate::math::beam_sums::BeamSums;
 use crate::math::sh::Sh;
+use crate::probes::layers::{Layers, List, TrackLight};
 use crate::probes::light::ProbeLight;
 use crate::probes::structure::Validity;
 use crate::progress::Progress;
@@ -21,10 +24,6 @@ use crate::trace::{Depth, Tracer};
 const SAMPLE_EFFORT: u32 = 2;
 /// A probe takes this many times the paths of one check.
 const PATHS_PER_CHECK_PATH: u32 = 4;
-/// Paths that are summed in one go. Short runs let one probe use every core.
-const RUN: u32 = 1024;
-/// Runs that are traced before they are added up, so that memory does not grow with the paths.
-const BATCH: u32 = 4096;
 
 /// The amount by which one probe advances the progress, unless it was relocated.
 pub fn probe_work(settings: &BakeSettings) -> u64 {
@@ -39,36 +38,90 @@ pub fn trace_light(
     settings: &BakeSettings,
     progress: &Progress,
 ) -> Result<ProbeLight> {
-    let (tracer, depth) = (&prepared.tracer, prepared.cached());
-    let radiance = |position, seed| probe_radiance(tracer, position, seed, settings.samples, depth, progress);
-    let irradiance = |samples: &[PlacedSample], paths: u32, depth: Depth| {
-        let at = |PlacedSample { point, seed }: &PlacedSample| {
-            tracer.mean_irradiance(point.position, point.normal, *seed, 0..paths, depth)
-        };
-        samples.iter().map(at).collect()
-    };
+    let (tracer, cached) = (&prepared.tracer, prepared.cached());
     let trace_probe = |probe: usize| {
-        let raw = radiance(places.layout.position(probe), settings.seed_for(Stream::Probe, probe))?;
-        let mut light = ProbeLight::raw(vec![raw]);
+        let mut light = Tally {
+            tracer,
+            light: ProbeLight::default(),
+            tracks: vec![TrackLight::default(); tracer.scene.tracks.len()],
+        };
+        let mut radiance = |list: List, position: Vec3, stream: Stream| {
+            light.add_probe(list, position, (settings.seed_for(stream, probe), settings.samples), cached, progress)
+        };
+        radiance(List::Sh, places.layout.position(probe), Stream::Probe)?;
         if places.is_raw() {
-            return Ok(light);
+            return Ok(light.finish());
         }
         let placed = places.probe(probe);
         if placed.placement.validity == Validity::Relocated {
             progress.expect(settings.samples.into());
-            light.relocated.push(radiance(placed.placement.position, settings.seed_for(Stream::Relocated, probe))?);
+            radiance(List::Moved, placed.placement.position, Stream::Relocated)?;
         }
         let sample_paths = SAMPLE_EFFORT * settings.samples;
-        light.samples = irradiance(&placed.samples, sample_paths.div_ceil(places.samples_per_probe), depth);
-        light.checks = irradiance(&placed.checks, settings.samples.div_ceil(PATHS_PER_CHECK_PATH), prepared.whole());
+        light.add_samples(List::Samples, &placed.samples, sample_paths.div_ceil(places.samples_per_probe), cached);
+        light.add_samples(
+            List::Checks,
+            &placed.checks,
+            settings.samples.div_ceil(PATHS_PER_CHECK_PATH),
+            prepared.whole(),
+        );
         progress.advance(sample_paths.into())?;
-        Ok(light)
+        Ok(light.finish())
     };
-    let mut light = ProbeLight::default();
-    for of_one_probe in probes.into_par_iter().map(trace_probe).collect::<Result<Vec<_>>>()? {
-        light.append(of_one_probe);
+    // Appending is exact, so the order in which threads join their probes does not show.
+    probes.into_par_iter().map(trace_probe).try_reduce(ProbeLight::default, |mut light, next| {
+        light.append(next);
+        Ok(light)
+    })
+}
+
+/// The light of one probe while it is traced. Where there are layers, it goes to `tracks`.
+struct Tally<'a> {
+    tracer: &'a Tracer,
+    light: ProbeLight,
+    tracks: Vec<TrackLight>,
+}
+
+impl Tally<'_> {
+    fn add_probe(
+        &mut self,
+        list: List,
+        position: Vec3,
+        (seed, paths): (u64, u32),
+        depth: Depth,
+        progress: &Progress,
+    ) -> Result<()> {
+        let mut whole = Sh::ZERO;
+        if let Some(apart) = Apart::of(self.tracer) {
+            for (track, sh) in apart.probe(position, seed, paths, depth, progress)? {
+                self.tracks[track as usize].push(list, 0, &sh.0);
+            }
+        } else {
+            whole = probe_radiance(self.tracer, position, seed, paths, depth, progress)?;
+        }
+        if list == List::Sh { &mut self.light.raw } else { &mut self.light.relocated }.push(whole);
+        Ok(())
     }
-    Ok(light)
+
+    fn add_samples(&mut self, list: List, samples: &[PlacedSample], paths: u32, depth: Depth) {
+        for (item, PlacedSample { point, seed }) in samples.iter().enumerate() {
+            let mut whole = Vec3::ZERO;
+            if let Some(apart) = Apart::of(self.tracer) {
+                let mut tracks = apart.irradiance([point.position, point.normal], *seed, paths, depth);
+                apart
+                    .balance
+                    .drop_faint(&mut tracks, |&(track, light)| (track, light.max_element() / apart.scale(track)));
+                tracks.into_iter().for_each(|(track, light)| self.tracks[track as usize].push(list, item, &[light]));
+            } else {
+                whole = self.tracer.mean_irradiance(point.position, point.normal, *seed, 0..paths, depth);
+            }
+            if list == List::Samples { &mut self.light.samples } else { &mut self.light.checks }.push(whole);
+        }
+    }
+
+    fn finish(self) -> ProbeLight {
+        self.light.with_layers(Layers::new(&self.tracer.scene.tracks, self.tracks))
+    }
 }
 
 /// A probe at `position`. It advances `progress` by one for each path.
@@ -80,16 +133,12 @@ pub fn probe_radiance(
     depth: Depth,
     progress: &Progress,
 ) -> Result<Sh> {
-    let trace_run = |run: u32| {
-        let (numbers, mut sums) = (run * RUN..paths.min((run + 1) * RUN), BeamSums::default());
-        progress.advance(numbers.len() as u64)?;
+    let trace = |numbers| {
+        let mut sums = BeamSums::default();
         tracer.add_probe_paths(&mut sums, position, seed, numbers, depth);
-        Ok(sums)
+        sums
     };
-    let (runs, mut sums) = (paths.div_ceil(RUN), BeamSums::default());
-    for first in (0..runs).step_by(BATCH as usize) {
-        let batch = (first..runs.min(first + BATCH)).into_par_iter().map(trace_run).collect::<Result<Vec<_>>>()?;
-        batch.iter().for_each(|run| sums.append(run));
-    }
+    let mut sums = BeamSums::default();
+    in_runs(paths, progress, trace, |run| sums.append(run))?;
     Ok(sums.probe(paths))
 }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::io;
 use crate::probes::ProbeSet;
 use crate::probes::file::container::{Sections, damaged};
+use crate::progress::Progress;
 
 /// Missing shards past this many are only counted.
 const MOST_NAMED: usize = 10;
@@ -100,7 +101,8 @@ fn put_together(contents: impl Iterator<Item = Content>) -> Result<ProbeSet> {
         (Some(whole), None) => whole.into_set(),
         (None, Some(draft)) => {
             needs::check_finishing(&draft)?;
-            nest::finish(draft, &join(&journals.iter().flat_map(|journal| &journal.entries).collect::<Vec<_>>())?)
+            let results = join(&journals.iter().flat_map(|journal| &journal.entries).collect::<Vec<_>>())?;
+            nest::finish(draft, &results, &Progress::default())
         }
         _ => Err(damaged("the shards do not fit each other")),
     }

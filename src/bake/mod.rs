@@ -11,6 +11,7 @@
 //! Each result depends only on the scene, the settings and its own index, and sums are taken in a fixed order. So the
 //! bytes are the same for any number of threads, and however the work is shared out.
 
+mod apart;
 mod baker;
 pub mod checkpoint;
 pub mod fit;
@@ -24,6 +25,7 @@ mod part;
 pub mod place;
 mod prepare;
 mod progressive;
+mod runs;
 mod settings;
 pub mod share;
 #[cfg(test)]

@@ -3,7 +3,7 @@
 
 use std::path::PathBuf;
 
-use glam::UVec3;
+use glam::{UVec3, Vec3};
 
 use super::nest::{Goal, Round};
 use super::place::samples::samples_per_probe;
@@ -18,6 +18,7 @@ use crate::memory::check_or;
 use crate::probes::ProbeSet;
 use crate::probes::file::native_length;
 use crate::probes::grid::size_text;
+use crate::probes::layers::List;
 use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
 use crate::scene::Scene;
@@ -42,6 +43,9 @@ const PILOT_SAMPLE: u64 = 2000;
 const FITTED_PROBE: u64 = 1200;
 const NESTED_PROBE: u64 = 750;
 const AIR_SAMPLE: u64 = 800;
+/// A point is taken to be reached by at most so many tracks, each of whose light is held so many times.
+const TRACKS_AT_A_POINT: usize = 16;
+const TRACK_COPIES: u64 = 3;
 /// What a mode's own table holds for each probe, at most.
 const TABLE_OF_PROBE: u64 = 500;
 
@@ -65,7 +69,7 @@ pub(super) fn check_scattering(scene: &Scene, settings: &BakeSettings) -> Result
 }
 
 /// For a layout whose density is not adaptive.
-pub(super) fn check_bake(layout: &Layout, settings: &BakeSettings, shard: Shard) -> Result<()> {
+pub(super) fn check_bake(layout: &Layout, settings: &BakeSettings, tracks: usize, shard: Shard) -> Result<()> {
     let (all, own) = (layout.count() as u64, shard.share(layout.count()).len() as u64);
     let (bytes, advice) = match layout.grid() {
         Some(_) if settings.raw => (own * PROBE, "choose a smaller --grid"),
@@ -76,7 +80,8 @@ pub(super) fn check_bake(layout: &Layout, settings: &BakeSettings, shard: Shard)
             (own * (PLACED_PROBE + samples * PLACED_SAMPLE), "scatter fewer probes, or choose --raw")
         }
     };
-    check_or(bytes + all * ORIGIN, format_args!("a bake of {}", layout.describe()), advice)
+    let of_tracks = own * PROBE * tracks.min(TRACKS_AT_A_POINT) as u64 * TRACK_COPIES;
+    check_or(bytes + of_tracks + all * ORIGIN, format_args!("a bake of {}", layout.describe()), advice)
 }
 
 /// For a grid of coefficients that are not baked.
@@ -108,7 +113,12 @@ impl Growth {
 
 /// For the last round's results, in their blocks and joined, and for the fit.
 fn finishing(draft: &ProbeSet) -> u64 {
-    2 * native_length(draft) + fitting_nest(draft, Mode::TETRAHEDRAL)
+    let colors: usize =
+        List::ALL.into_iter().zip(draft.light.lengths()).map(|(list, items)| items * list.width()).sum();
+    let tracks = draft.tracks().len().min(TRACKS_AT_A_POINT) as u64;
+    let fits = if tracks > 1 { 2 } else { 1 };
+    let of_tracks = tracks * TRACK_COPIES * (colors * size_of::<Vec3>()) as u64;
+    2 * native_length(draft) + of_tracks + fits * fitting_nest(draft, Mode::TETRAHEDRAL)
 }
 
 pub(super) fn check_finishing(draft: &ProbeSet) -> Result<()> {

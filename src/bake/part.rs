@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::io;
 use crate::packed::Texel;
 use crate::probes::file::container::{Sections, Writer, damaged};
-use crate::probes::file::{FIRST_VERSION, native};
+use crate::probes::file::{FIRST_VERSION, LAYERS_VERSION, native};
 use crate::probes::light::ProbeLight;
 use crate::probes::structure::Structure;
 use crate::probes::visibility::{Brick, Visibility};
@@ -80,6 +80,7 @@ impl Part {
         let bricks = lengths.into_iter().map(|length| nodes.by_ref().take(length).collect()).collect();
         let (mut structure, mut light, recipe) = native::read_raw(sections)?;
         native::read_finishing(sections, &mut structure, &mut light)?;
+        light.layers.check(light.lengths())?;
         Ok(Self { structure, bricks, light, recipe, raw, fingerprint, shard })
     }
 }
@@ -95,7 +96,7 @@ impl Work for Part {
 
     fn save(&self, path: &Path) -> Result<()> {
         io::output::write_with(path, |out| {
-            let mut file = Writer::new(out, FIRST_VERSION)?;
+            let mut file = Writer::new(out, if self.light.layers.is_empty() { FIRST_VERSION } else { LAYERS_VERSION })?;
             let Shard { number, count } = self.shard;
             file.section(native::SHARD, &[number.into(), count.into(), self.fingerprint, self.raw.into()])?;
             native::write_raw(&mut file, &self.structure, &self.light, self.recipe)?;

@@ -34,8 +34,22 @@ impl Prepared {
         if paths < PATHS.0 { 0 } else { paths.min(PATHS.1) }
     }
 
-    /// For about so many `probes`, whose paths start at points like `origins`.
+    /// For about so many `probes`, whose paths start at points like `origins`. If the scene has layers, its tracer keeps
+    /// them apart.
     pub fn new(
+        tracer: &Tracer,
+        origins: &[Vec3],
+        probes: u64,
+        settings: &BakeSettings,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let balanced = || tracer.balanced(|_| true, origins, settings.seed_for(Stream::Gauge, 0));
+        let tracer = if tracer.scene.tracks.is_empty() { tracer } else { &balanced() };
+        Self::as_it_is(tracer, origins, probes, settings, progress)
+    }
+
+    /// The same for a tracer that needs no balancing.
+    pub fn as_it_is(
         tracer: &Tracer,
         origins: &[Vec3],
         probes: u64,

@@ -23,10 +23,10 @@ impl Baker<'_> {
         // The bar is not to fill up before the real work has begun.
         progress.expect(u64::from(self.settings.samples) * self.layout.count() as u64);
         let preview = pass(PREVIEW_SAMPLES, true)?;
-        let raw = preview.light.raw.clone();
+        let raw = preview.light.clone();
         show(preview);
         let last = if self.bakes_a_nest() {
-            self.run_rounds(progress, |rounds| rounds.preview(&raw).into_iter().for_each(&mut show))?
+            self.run_rounds(progress, |rounds| rounds.preview(&raw, progress).into_iter().for_each(&mut show))?
         } else {
             let early = self.settings.samples / EARLY_PASS.0;
             if early >= EARLY_PASS.1 {

@@ -42,6 +42,7 @@ pub enum Stream {
     Walks,
     Spots,
     Round,
+    Gauge,
 }
 
 impl BakeSettings {

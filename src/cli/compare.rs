@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use glam::UVec2;
 
 use super::console::{self, Console};
+use super::mixing::MixArgs;
 use super::options::{self, ModeList, ProbeArgs, SceneArgs};
 use crate::blend::Mode;
 use crate::error::{Result, ensure};
@@ -28,6 +29,8 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     probes: ProbeArgs,
+    #[command(flatten)]
+    mix: MixArgs,
     #[command(flatten)]
     modes: ModeList,
     /// The mode whose error is split into causes, and held to `--fail-above` [default: tetrahedral if it is compared,
@@ -61,10 +64,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let tracer = args.scene.tracer()?;
+    let probes = args.probes.load()?;
+    let tracer = args.scene.tracer_for(probes.as_ref())?;
+    let mix =
+        args.mix.of_both((&tracer.scene, &args.scene.scene), probes.as_ref().zip(args.probes.probes.as_deref()))?;
     let request = Request {
         folder: &args.output,
-        probe_file: args.probes.probes.as_deref(),
+        probes,
+        mix,
         settings: args.probes.settings(&tracer, args.samples, args.raw),
         modes: args.modes.selection()?,
         chosen_mode: args.mode,
@@ -76,7 +83,7 @@ pub fn run(args: Args) -> Result<()> {
             sizes => Sweep::Grids(sizes.unwrap_or_default()),
         },
     };
-    let report = compare(&Gpu::headless()?, &tracer, &request, &Console)?;
+    let report = compare(&Gpu::headless()?, tracer, request, &Console)?;
     if args.json { console::print_json(&report) } else { console::print(text(&report)) }?;
     console::note(format!("wrote {}", args.output.join(PAGE).display()));
     let (Chosen { mode, error, .. }, limit) = (report.chosen, args.fail_above.unwrap_or(f32::INFINITY));

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::mixing::MixArgs;
 use super::{console, options};
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::export::{Export, Options, Target};
 use crate::io::{inputs, output};
 use crate::memory;
-use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
 
 #[derive(clap::Args)]
@@ -36,13 +36,15 @@ pub struct Args {
     /// How a shader's probes are packed [default: f16]
     #[arg(long)]
     storage: Option<Storage>,
+    #[command(flatten)]
+    mix: MixArgs,
 }
 
-pub fn run(Args { probes, to, output, raw, grid, margin, mode, storage }: Args) -> Result<()> {
+pub fn run(Args { probes, to, output, raw, grid, margin, mode, storage, mix }: Args) -> Result<()> {
     inputs::protect([&probes]);
     output::check(&output, to.kind())?;
     memory::start_threads();
-    let export = Export::new(&ProbeSet::load(&probes)?, to, &output, Options { raw, grid, margin, mode, storage });
+    let export = Export::new(&mix.load(&probes)?, to, &output, Options { raw, grid, margin, mode, storage });
     let export = export.map_err(|error| error.in_file(&probes))?;
     output::write_all(&export.files)?;
     export.files.iter().for_each(|(path, _)| console::note(format!("wrote {}", path.display())));

@@ -12,6 +12,7 @@ mod field;
 mod info;
 mod interrupt;
 mod merge;
+mod mixing;
 mod options;
 #[cfg(feature = "gpu")]
 mod paper;

@@ -12,6 +12,7 @@ use crate::blend::{Mode, Selection};
 use crate::error::Result;
 use crate::io::inputs;
 use crate::limits;
+use crate::open::Opening;
 use crate::probes::ProbeSet;
 use crate::probes::grid::check_grid_size;
 use crate::scene::{Scene, Up};
@@ -28,11 +29,18 @@ pub struct SceneArgs {
     /// The axis that points up in a bare mesh
     #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true)]
     pub up: Up,
+    /// Split the light into layers: the sky, the sun along its day, and each named lamp or emissive material
+    #[arg(long)]
+    pub layers: bool,
 }
 
 impl SceneArgs {
+    pub fn opening(&self) -> Opening {
+        Opening { up: self.up, split: self.layers }
+    }
+
     pub fn open(&self) -> Result<Scene> {
-        Scene::open_upright(&self.scene, self.up).inspect(|scene| inputs::protect(&scene.files))
+        Scene::open_as(&self.scene, self.opening()).inspect(|scene| inputs::protect(&scene.files))
     }
 
     /// Opens the scene, and prints its warnings and what was assumed.
@@ -45,7 +53,12 @@ impl SceneArgs {
 
     /// The same, made ready for rays.
     pub fn tracer(&self) -> Result<Arc<Tracer>> {
-        let scene = self.open_aloud()?;
+        self.tracer_for(None)
+    }
+
+    /// The same, with the layers that `probes` were baked with.
+    pub fn tracer_for(&self, probes: Option<&ProbeSet>) -> Result<Arc<Tracer>> {
+        let scene = self.open_aloud()?.split_like(probes);
         needs::check_tracer(&scene).map_err(|error| error.in_file(&self.scene))?;
         Ok(Arc::new(Tracer::new(&scene)))
     }
@@ -72,6 +85,11 @@ impl ProbeArgs {
     pub fn settings(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> BakeSettings {
         let Self { grid, scatter, budget, .. } = *self;
         BakeSettings { raw, grid, scatter, budget, ..BakeSettings::default() }.with_samples(samples, &tracer.scene)
+    }
+
+    pub fn load(&self) -> Result<Option<ProbeSet>> {
+        inputs::protect(&self.probes);
+        self.probes.as_ref().map(ProbeSet::load).transpose()
     }
 
     pub fn get(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> Result<ProbeSet> {

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use glam::UVec2;
 
 use super::console::{self, Console};
+use super::mixing::MixArgs;
 use super::options::{self, DRAWN_PIXEL_BYTES, ProbeArgs, SceneArgs};
 use crate::bake::{fit, needs};
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
+use crate::io::output;
 use crate::io::picture::{self, Develop};
-use crate::io::{inputs, output};
 use crate::lighting::Finish;
 use crate::probes::storage::Storage;
 use crate::progress::{Observer, Progress};
@@ -32,6 +33,8 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     probes: ProbeArgs,
+    #[command(flatten)]
+    mix: MixArgs,
     /// How to blend [default: tetrahedral, or delaunay for scattered probes]
     #[arg(long, value_parser = options::mode_names(&[(REFERENCE, "no probes: the path tracer itself, which needs no GPU")]))]
     mode: Option<String>,
@@ -58,8 +61,12 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     picture::format(&args.output)?;
     output::check_writable(&args.output)?;
-    let tracer = args.scene.tracer()?;
-    inputs::protect(&args.probes.probes);
+    let from_file = args.probes.load()?;
+    let tracer = args.scene.tracer_for(from_file.as_ref())?;
+    let probes = from_file.as_ref().zip(args.probes.probes.as_deref());
+    let mix = args.mix.of_both((&tracer.scene, &args.scene.scene), probes)?;
+    // A bake for one picture needs no layers.
+    let tracer = tracer.mixed(mix.as_ref())?;
     picture::check_output(&args.output)?;
     let (camera_tracer, camera) = (CameraTracer::new(tracer.clone()), tracer.camera());
     let develop = Develop::for_file(&args.output, || camera_tracer.fitting_exposure(&camera) * args.exposure.exp2())?;
@@ -81,7 +88,11 @@ pub fn run(args: Args) -> Result<()> {
     let gpu = Gpu::headless()?;
     let mut headless = HeadlessRenderer::new(&gpu, tracer.clone(), args.size, false)?;
     picture::check_memory(args.size, DRAWN_PIXEL_BYTES)?;
-    let set = args.probes.get(&tracer, args.samples, args.raw)?;
+    let set = match (from_file, &mix) {
+        (Some(set), Some(mix)) => set.mixed(mix)?,
+        (Some(set), None) => set,
+        (None, _) => args.probes.get(&tracer, args.samples, args.raw)?,
+    };
     let (left, right) = match &args.mode {
         Some(name) => (name.parse()?, args.beside),
         None if tracer.scene.opens_as_pair && args.beside.is_none() => (Mode::TRILINEAR, Some(Mode::TETRAHEDRAL)),

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::mixing::MixArgs;
 use super::{console, options};
 use crate::bake::{fit, needs};
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::io::{describe, text};
 use crate::lighting::{Finish, Lighting};
-use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
 use crate::{limits, memory};
 
@@ -35,11 +35,13 @@ pub struct Args {
     /// The plain blend of the raw coefficients: no visibility, no fit, and no clamp at zero
     #[arg(long)]
     raw: bool,
+    #[command(flatten)]
+    mix: MixArgs,
 }
 
 pub fn run(args: Args) -> Result<()> {
     memory::start_threads();
-    let set = ProbeSet::load(&args.probes)?;
+    let set = args.mix.load(&args.probes)?;
     let mode = args.mode.unwrap_or(Mode::default_for(set.layout()));
     let storage = mode.storage(args.storage, if args.gpu { Storage::F16 } else { Storage::F32 })?;
     let lighting = fit::lighting(&set, mode, Finish::raw_if(args.raw)).map_err(|error| error.in_file(&args.probes))?;

@@ -29,7 +29,7 @@ pub fn run(args: Args) -> Result<()> {
             path.display()
         )));
     }
-    crate::viewer::run(args.scene.scene, args.scene.up, args.probes)
+    crate::viewer::run(args.scene.scene.clone(), args.scene.opening(), args.probes)
 }
 
 #[cfg(not(feature = "gpu"))]

@@ -9,6 +9,7 @@ mod finish;
 pub mod fit;
 mod nest;
 pub mod tables;
+pub mod tracks;
 
 use std::sync::Arc;
 
@@ -52,21 +53,26 @@ impl Lighting {
     /// the probes are scattered.
     pub fn new(probes: &ProbeSet, mode: Mode, finish: Finish) -> Result<Self> {
         let unlit = Self::unlit(probes.structure.clone(), mode, finish)?;
-        let before_derived = match unlit.space.nest() {
+        Ok(Self { records: unlit.records_for(probes, finish)?, ..unlit })
+    }
+
+    /// The records that its blend reads for `probes`, which have its structure.
+    fn records_for(&self, probes: &ProbeSet, finish: Finish) -> Result<Vec<Sh>> {
+        let before_derived = match self.space.nest() {
             Some(nest) => {
                 // The file has the default mode's fit, so that a level is lit as soon as it is read.
-                let is_fitted = mode.with(unlit.space.walls) == Mode::TETRAHEDRAL || !finish.fit;
-                let (light, raw) = (&probes.light.nest, &probes.light.raw);
+                let is_fitted = self.mode.with(self.space.walls) == Mode::TETRAHEDRAL || !finish.fit;
+                let (light, raw, center) = (&probes.light.nest, &probes.light.raw, self.mode.face_center());
                 let fitted = if is_fitted {
                     light.probes.clone()
                 } else {
-                    nest::fit(nest, light, unlit.layout(), raw, &unlit, mode.face_center())
+                    nest::fit(nest, light, self.layout(), raw, self, center)
                 };
-                nest.with_hanging(fitted, mode.face_center())
+                nest.with_hanging(fitted, center)
             }
-            None => finish.apply(probes, &unlit)?,
+            None => finish.apply(probes, self)?,
         };
-        Ok(Self { records: fit::records(before_derived, unlit.derived()), ..unlit })
+        Ok(fit::records(before_derived, self.derived()))
     }
 
     fn unlit(structure: Arc<Structure>, mode: Mode, finish: Finish) -> Result<Self> {

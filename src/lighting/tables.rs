@@ -45,7 +45,7 @@ shared_struct! {
 
 impl VolumeHeader {
     /// For positions that are measured from `origin`.
-    fn new(lighting: &Lighting, origin: DVec3) -> Self {
+    pub fn new(lighting: &Lighting, origin: DVec3) -> Self {
         let grid = lighting.space.frame();
         Self {
             low: (lighting.origin() - origin + grid.min.as_dvec3()).as_vec3(),

@@ -32,9 +32,14 @@ impl BeamSums {
 
     /// Adds light under the weights that [`Self::probe`] needs.
     #[inline]
-    pub fn add_to_probe(&mut self, Vec3 { x, y, z }: Vec3, light: Vec3) {
+    pub fn add_to_probe(&mut self, direction: Vec3, light: Vec3) {
+        self.add(Self::probe_weights(direction), light);
+    }
+
+    #[inline]
+    pub fn probe_weights(Vec3 { x, y, z }: Vec3) -> [Vec4; 3] {
         let second = Vec4::new(x * y, y * z, 3.0 * z * z - 1.0, x * z);
-        self.add([Vec4::new(1.0, y, z, x), second, Vec4::splat(x * x - y * y)], light);
+        [Vec4::new(1.0, y, z, x), second, Vec4::splat(x * x - y * y)]
     }
 
     pub fn totals(&self) -> [DVec3; WEIGHTS] {

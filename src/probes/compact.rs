@@ -15,6 +15,8 @@ pub const CONSTANT_RANGE: f32 = 16.0;
 /// The factors of 3z² − 1 and of x² − y² are about this much smaller than the other polynomials'.
 pub const ZONAL_STRETCH: f32 = 3.0;
 pub const SECTORAL_STRETCH: f32 = 2.0;
+/// It leaves room for cutting the scale short, and for the top step of a byte, which has no positive twin.
+pub const SCALE_MARGIN: f32 = 1.02;
 /// What the scalars of each polynomial are multiplied by, so that all fill their bytes about as well.
 const STRETCH: [f32; 9] = [1.0 / CONSTANT_RANGE, 1.0, 1.0, 1.0, 1.0, 1.0, ZONAL_STRETCH, 1.0, SECTORAL_STRETCH];
 
@@ -37,8 +39,7 @@ fn scale(words: &[u32]) -> f32 {
 /// `words` must be zero.
 pub fn pack(factors: &[f32; 27], words: &mut [u32]) {
     let stretched: [f32; 27] = std::array::from_fn(|k| factors[k] * STRETCH[k / 3]);
-    // The margin leaves room for cutting the scale short, and for the top step of a byte, which has no positive twin.
-    words[1] = (1.02 * largest(&stretched)).max(1e-27).to_bits() & 0xffff_0000;
+    words[1] = (SCALE_MARGIN * largest(&stretched)).max(1e-27).to_bits() & 0xffff_0000;
     for (k, value) in stretched.into_iter().enumerate() {
         let (word, first, width) = field(k);
         let steps = value / scale(words) * (1 << (width - 1)) as f32;

@@ -5,6 +5,7 @@
 pub mod compact;
 pub mod file;
 pub mod grid;
+pub mod layers;
 pub mod layout;
 pub mod light;
 pub mod nest;
@@ -19,6 +20,8 @@ use glam::DVec3;
 
 use crate::error::Result;
 use crate::math::sh::Sh;
+use crate::mix::{self, Mix, Track};
+use layers::{Layers, List, TrackLight};
 use layout::Layout;
 use light::ProbeLight;
 use structure::Structure;
@@ -64,9 +67,28 @@ impl ProbeSet {
     }
 
     /// The raw coefficients of each probe. In a grid, x runs fastest, then y, then z. Where the density is adaptive,
-    /// these are the probes of an even grid over the whole volume.
+    /// these are the probes of an even grid over the whole volume. Where there are layers, this is their default mix.
     pub fn coefficients(&self) -> &[Sh] {
         &self.light.raw
+    }
+
+    /// The names of its light layers. Light that names no layer is in `base`.
+    pub fn layers(&self) -> Vec<&str> {
+        mix::layers_of(self.tracks())
+    }
+
+    /// The probes with each layer set as `mix` says, as if the scene had been baked that way. They have no layers.
+    ///
+    /// It fails if `mix` names a layer that is not there.
+    pub fn mixed(&self, mix: &Mix) -> Result<Self> {
+        mix.check(self.tracks())?;
+        let light = self.light.mixed(mix);
+        light.check(&self.structure)?;
+        Ok(Self { structure: self.structure.clone(), light, recipe: self.recipe })
+    }
+
+    pub(crate) fn tracks(&self) -> &[Track] {
+        &self.light.layers.tracks
     }
 
     /// Where each probe stands.
@@ -94,7 +116,13 @@ impl ProbeSet {
 
     /// The same set without what finished lighting needs.
     pub(crate) fn to_raw(&self) -> Self {
-        let raw = Self::unbaked(self.structure.origin, self.layout().clone(), self.light.raw.clone());
+        let mut raw = Self::unbaked(self.structure.origin, self.layout().clone(), self.light.raw.clone());
+        let of_track = |light: &Arc<TrackLight>| {
+            let mut raw = TrackLight::default();
+            raw.0[List::Sh as usize] = light.patch(List::Sh).clone();
+            raw
+        };
+        raw.light.layers = Layers::new(self.tracks(), self.light.layers.lights.iter().map(of_track).collect());
         Self { recipe: self.recipe, ..raw }
     }
 }

@@ -73,7 +73,11 @@ impl Storage {
 
     /// The probes as a shader gets them back from this storage.
     pub fn round(self, probes: &[Sh]) -> Vec<Sh> {
-        self.pack(probes).par_chunks(self.texels()).map(|texels| self.unpack_one(texels.as_flattened())).collect()
+        self.unpack(&self.pack(probes))
+    }
+
+    pub fn unpack(self, texels: &[Texel]) -> Vec<Sh> {
+        texels.par_chunks(self.texels()).map(|texels| self.unpack_one(texels.as_flattened())).collect()
     }
 
     fn pack_one(self, sh: &Sh, words: &mut [u32]) {

@@ -37,6 +37,16 @@ pub struct GpuMaterial {
     /// Whether it has an albedo texture, an emission texture, and holes.
     pub features: [bool; 3],
     pub shadows: Shadows,
+    values: MaterialUniform,
+    uniform: wgpu::Buffer,
+}
+
+impl GpuMaterial {
+    pub fn set_emission(&mut self, gpu: &Gpu, emission: Vec3) {
+        if std::mem::replace(&mut self.values.emission, emission) != emission {
+            gpu.write(&self.uniform, &self.values);
+        }
+    }
 }
 
 pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMaterial>> {
@@ -66,7 +76,7 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
         let (textures, cutout) = (source.textures.of(index, material), source.textures.cutout(index, material));
         // Where a texture says what is glass, the parts that are drawn are taken to have none.
         let is_even = material.glass.as_ref().is_none_or(|glass| glass.textures().next().is_none());
-        let uniform = gpu.uniform(&MaterialUniform {
+        let values = MaterialUniform {
             albedo: material.albedo * if is_even { material.reflected_share_at(Paint::PLAIN) } else { 1.0 },
             opacity: cutout.opacity,
             emission: material.emission,
@@ -76,7 +86,8 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
             unlit: material.unlit.into(),
             bulb_reach: if let Shadows::Bulb { reach } = material.shadows { reach } else { 0.0 },
             unused: 0,
-        });
+        };
+        let uniform = gpu.uniform(&values);
         let mut bindings = vec![Binding::Uniform(&uniform)];
         for texture in textures {
             let [u, v] = texture.map_or([Wrap::Repeat; 2], |texture| texture.wrap);
@@ -85,7 +96,7 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
         }
         let [albedo, emission, opacity] = textures.map(|texture| texture.is_some());
         let features = [albedo, emission, opacity || source.faded.contains(&index)];
-        GpuMaterial { group: gpu.bind(&bindings), features, shadows: material.shadows }
+        GpuMaterial { group: gpu.bind(&bindings), features, shadows: material.shadows, values, uniform }
     };
     Ok(scene.materials.iter().enumerate().map(convert).collect())
 }

@@ -11,6 +11,7 @@ mod geometry;
 mod lights;
 mod materials;
 mod meshes;
+pub mod mixer;
 pub mod probes;
 mod readback;
 mod shadows;
@@ -50,6 +51,7 @@ pub enum Pass {
     Shadows,
     Geometry,
     Direct,
+    Mix,
     Probes,
     Composite,
     Antialias,
@@ -85,7 +87,7 @@ impl<'a> Frame<'a> {
 struct Drawn {
     geometry: Option<(Camera, Vec2, Option<wgpu::Buffer>)>,
     direct: bool,
-    sides: [Option<wgpu::BindGroup>; 2],
+    sides: [Option<probes::Identity>; 2],
     look: Option<Look>,
 }
 
@@ -127,9 +129,12 @@ impl Renderer {
         Ok(())
     }
 
-    /// Takes the lights and the environment anew from a scene with the same meshes.
+    /// Takes the lights, the emission and the environment anew from a scene with the same meshes.
     pub fn relight(&mut self, gpu: &Gpu, scene: &Scene) -> Result<()> {
         self.shadows.set_lights(&scene.lights);
+        for (material, source) in self.meshes.materials.iter_mut().zip(&scene.materials) {
+            material.set_emission(gpu, source.emission);
+        }
         self.drawn = Drawn::default();
         self.geometry.sky.replace(gpu, &scene.environment)
     }

@@ -68,6 +68,13 @@ impl ProbeTables {
         Ok(Self { storage, bytes, textures, filter })
     }
 
+    /// Puts a texture that a pass can fill in place of the records, and returns it.
+    pub(super) fn records_to_draw_to(&mut self, gpu: &Gpu) -> Result<TextureView> {
+        let known = self.textures[0].texture();
+        self.textures[0] = gpu.target(UVec2::new(known.width(), known.height()), known.format())?;
+        Ok(self.textures[0].clone())
+    }
+
     /// A new group 1 for the look-up.
     fn bind(&self, gpu: &Gpu) -> Group {
         let Some((sampler, header)) = &self.filter else {
@@ -80,6 +87,9 @@ impl ProbeTables {
     }
 }
 
+/// A look-up's tables, and how often they have been written again.
+pub(super) type Identity = (wgpu::BindGroup, u64);
+
 #[derive(Clone)]
 pub struct ProbePass {
     pub lookup: Lookup,
@@ -87,7 +97,7 @@ pub struct ProbePass {
     pub bytes: usize,
     /// That, divided by the number of probes and rounded up.
     pub bytes_per_probe: usize,
-    identity: wgpu::BindGroup,
+    identity: Identity,
     pass: Fullscreen,
 }
 
@@ -113,12 +123,16 @@ impl ProbePass {
         let pass = Fullscreen::new(gpu, shader(lookup).source(), &[&surfaces, &group], IRRADIANCE_FORMAT)?;
         gpu.check()?;
         let (bytes, bytes_per_probe) = (tables.bytes, tables.bytes.div_ceil(lighting.probe_count()));
-        Ok(Self { lookup, bytes, bytes_per_probe, identity: group.group, pass })
+        Ok(Self { lookup, bytes, bytes_per_probe, identity: (group.group, 0), pass })
     }
 
     /// Equal for two passes only if they give the same light.
-    pub(super) fn identity(&self) -> &wgpu::BindGroup {
+    pub(super) fn identity(&self) -> &Identity {
         &self.identity
+    }
+
+    pub(super) fn mark_as_changed(&mut self) {
+        self.identity.1 += 1;
     }
 
     pub(super) fn draw(

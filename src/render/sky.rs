@@ -28,7 +28,7 @@ impl SkyUniform {
     fn of(environment: &Environment) -> Self {
         Self {
             panorama_from_world: Mat4::from_mat3(environment.rotation.transpose()),
-            intensity: Vec4::splat(environment.intensity),
+            intensity: environment.intensity.extend(0.0),
         }
     }
 }

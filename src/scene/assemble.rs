@@ -13,7 +13,7 @@ use super::camera::Camera;
 use super::description::{Budget, Description, EnvironmentTable, MeshTable};
 use super::environment::Environment;
 use super::instances::check_placed_count;
-use super::light::{Cone, Light};
+use super::light::{Cone, Light, SceneLight};
 use super::material::Shadows;
 use super::mesh::{Mesh, Shape};
 use super::model::{Instanced, Model, check_triangle_count};
@@ -37,7 +37,7 @@ pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
     add_model(&mut scene, model, path, false).map_err(|error| error.in_file(path))?;
     mark_bulbs(&mut scene, &[true]);
     note_near_shell(&mut scene, near_shell);
-    Ok(finish(scene, path, files))
+    finish(scene, path, files)
 }
 
 pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<Scene> {
@@ -56,7 +56,12 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     };
     let names_a_sky = environment.is_some_and(|table| table.get_ref().names_a_sky());
     let shell = sky_dome::extract(&mut models, &is_sky, &probe_points);
+    let dome_layer = match &shell {
+        Some(Shell::Sky { model, .. }) => meshes[*model].get_ref().layer.clone().map(String::from),
+        _ => None,
+    };
     let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &is_sky, names_a_sky));
+    scene.environment.layer = dome_layer;
 
     let origin = working_origin(models.iter().flat_map(Model::extremes));
     scene.origin = origin;
@@ -68,7 +73,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
         may_have_bulbs.resize(scene.meshes.len(), table.get_ref().shadows.is_none());
     }
     for table in &description.light {
-        scene.lights.push(description.check(path, table, |table| tables::light(table, origin))?);
+        scene.rig.push(description.check(path, table, |table| tables::light(table, origin))?);
     }
     mark_bulbs(&mut scene, &may_have_bulbs);
     if let Some(table) = environment {
@@ -85,16 +90,23 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     if let Some(table) = &description.camera {
         scene.camera = Some(description.check(path, table, |table| tables::camera(table, &scene))?);
     }
-    Ok(finish(scene, path, files))
+    let mut scene = finish(scene, path, files)?;
+    for layer in description.mesh.iter().filter_map(|table| table.get_ref().layer.clone().map(String::from)) {
+        let warning = remark(path, &format!("the layer {} has no light: its mesh emits none", quoted(&layer)));
+        if !scene.layers().contains(&layer.as_str()) && !scene.warnings.contains(&warning) {
+            scene.warnings.push(warning);
+        }
+    }
+    Ok(scene)
 }
 
 /// Static `[[mesh]]` tables that differ only in their places are instances of the first.
 fn grouped<'a>(path: &Path, description: &'a Description) -> Result<Vec<(&'a Spanned<MeshTable>, Vec<DAffine3>)>> {
     let (mut groups, mut first_of_kind) = (Vec::new(), HashMap::new());
     for (number, table) in description.mesh.iter().enumerate() {
-        let MeshTable { path: file, albedo, dynamic, shadows, sky, outlines, .. } = table.get_ref();
+        let MeshTable { path: file, albedo, dynamic, shadows, sky, outlines, layer, .. } = table.get_ref();
         let albedo = albedo.map(|albedo| albedo.0.to_array().map(f32::to_bits));
-        let kind = (file, albedo, shadows, sky, outlines, dynamic.then_some(number));
+        let kind = (file, albedo, shadows, sky, outlines, layer, dynamic.then_some(number));
         let first = *first_of_kind.entry(kind).or_insert(groups.len());
         if first == groups.len() {
             groups.push((table, Vec::new()));
@@ -123,7 +135,7 @@ fn drop_outlines(scene: &mut Scene, model: &mut Model) {
     }
 }
 
-/// Gives a model the colour and the shadows that its table asks for.
+/// Gives a model the colour, the shadows and the layer that its table asks for.
 fn overrule(mut model: Model, table: &MeshTable) -> Result<Model> {
     if let Some(albedo) = table.albedo {
         ensure!(albedo.0.max_element() <= 1.0, "`albedo` runs from 0 to 1");
@@ -134,6 +146,9 @@ fn overrule(mut model: Model, table: &MeshTable) -> Result<Model> {
     if table.shadows == Some(false) {
         model.materials.iter_mut().for_each(|material| material.shadows = Shadows::None);
     }
+    let layer = table.layer.clone().map(String::from);
+    model.materials.iter_mut().for_each(|material| material.layer.clone_from(&layer));
+    model.lights.iter_mut().for_each(|(_, light)| light.layer.clone_from(&layer));
     Ok(model)
 }
 
@@ -155,7 +170,7 @@ fn take_sky(scene: &mut Scene, shell: Shell, is_sky: &[Option<bool>], is_replace
 }
 
 fn note_near_shell(scene: &mut Scene, material: Option<String>) {
-    let has_sun = scene.lights.iter().any(|light| matches!(light, Light::Sun { .. }));
+    let has_sun = scene.rig.iter().any(|it| matches!(it.light, Light::Sun { .. }));
     scene.assumptions.extend(material.filter(|_| has_sun).map(|material| {
         let material = quoted(&material);
         format!("the shell of the material {material} is too near to be the sky, and stops the sun; `sky = true` in a scene file makes it one")
@@ -172,21 +187,26 @@ fn mark_bulbs(scene: &mut Scene, searched: &[bool]) {
 }
 
 fn add_suns(scene: &mut Scene, table: &EnvironmentTable, path: &Path, files: &mut Files) {
+    let layer = scene.environment.layer.clone();
+    let of_the_sky = |sun: Light| SceneLight { layer: layer.clone(), ..sun.into() };
     if let (true, Light::Sun { direction, irradiance }) = (table.daylight, Light::daylight()) {
         let Environment { intensity, rotation, .. } = scene.environment;
-        scene.lights.insert(0, Light::Sun { direction: rotation * direction, irradiance: intensity * irradiance });
+        scene
+            .rig
+            .insert(0, of_the_sky(Light::Sun { direction: rotation * direction, irradiance: intensity * irradiance }));
     }
     match table.lift_sun.then(|| super::sun::extract(&scene.environment)) {
         Some(Some((rest, sun))) => {
             scene.environment = rest;
-            scene.lights.insert(0, sun);
+            scene.rig.insert(0, of_the_sky(sun));
         }
         Some(None) => files.warn(path, "`lift_sun` finds no sun in the environment"),
         None => {}
     }
 }
 
-fn finish(scene: Scene, path: &Path, mut files: Files) -> Scene {
+fn finish(mut scene: Scene, path: &Path, mut files: Files) -> Result<Scene> {
+    scene.settle_lights().map_err(|error| error.in_file(path))?;
     if scene.lights.len() > limits::LIVE_LIGHTS {
         files.warn(
             path,
@@ -196,14 +216,14 @@ fn finish(scene: Scene, path: &Path, mut files: Files) -> Scene {
             ),
         );
     }
-    Scene {
+    Ok(Scene {
         assumptions: scene.assumptions.iter().map(|assumption| remark(path, assumption)).collect(),
         name: io::file_name(path),
         warnings: files.warnings,
         files: files.read,
         checksums: files.checksums,
         ..scene
-    }
+    })
 }
 
 fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) -> Result<()> {
@@ -219,7 +239,7 @@ fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) ->
     ensure!(reach <= limits::MAGNITUDE, "the mesh reaches past ±{:e}", limits::MAGNITUDE);
 
     let turn = |frame: &DAffine3, v: Vec3| frame.transform_vector3(v.as_dvec3()).normalize_or(DVec3::NEG_Y).as_vec3();
-    scene.lights.extend(model.lights.iter().map(|(frame, light)| match *light {
+    let placed = |frame: &DAffine3, light: Light| match light {
         Light::Sun { direction, irradiance } => Light::Sun { direction: turn(frame, direction), irradiance },
         Light::Point { intensity, cone, range, .. } => Light::Point {
             range,
@@ -227,7 +247,10 @@ fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) ->
             intensity,
             cone: cone.map(|cone| Cone { direction: turn(frame, cone.direction), ..cone }),
         },
-    }));
+    };
+    scene
+        .rig
+        .extend(model.lights.iter().map(|(frame, it)| SceneLight { light: placed(frame, it.light), ..it.clone() }));
     if let (None, Some((frame, fov))) = (scene.mesh_camera, model.camera) {
         let (eye, forward) = (frame.translation.as_vec3(), turn(&frame, Vec3::NEG_Z));
         let around = bounds.or_unit();

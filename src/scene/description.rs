@@ -44,6 +44,8 @@ pub struct MeshTable {
     /// Whether hulls that look like toon outlines stay surfaces.
     #[serde(default)]
     pub outlines: bool,
+    /// That of its emission, its lights and its sky dome.
+    pub layer: Option<LayerName>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
@@ -69,6 +71,7 @@ pub struct EnvironmentTable {
     /// The sky and the sun that a bare mesh gets.
     #[serde(default)]
     pub daylight: bool,
+    pub layer: Option<LayerName>,
 }
 
 #[derive(Deserialize)]
@@ -76,12 +79,31 @@ pub struct EnvironmentTable {
 pub struct LightTable {
     pub kind: LightKind,
     pub direction: Option<Point>,
+    pub directions: Option<Vec<Point>>,
     pub irradiance: Option<Color>,
     pub position: Option<Point>,
     pub intensity: Option<Color>,
     pub range: Option<Number>,
     pub inner_angle: Option<Number>,
     pub outer_angle: Option<Number>,
+    pub layer: Option<LayerName>,
+}
+
+#[derive(Clone, Deserialize, PartialEq, Eq, Hash)]
+#[serde(try_from = "String")]
+pub struct LayerName(String);
+
+impl TryFrom<String> for LayerName {
+    type Error = Error;
+    fn try_from(name: String) -> Result<Self> {
+        crate::mix::check_name(&name).map(|()| Self(name))
+    }
+}
+
+impl From<LayerName> for String {
+    fn from(name: LayerName) -> Self {
+        name.0
+    }
 }
 
 #[derive(Clone, Copy, Deserialize, PartialEq)]

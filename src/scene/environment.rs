@@ -6,6 +6,7 @@ use glam::{Mat3, Vec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::math::trig::{angle, circle};
+use crate::mix::TrackId;
 
 /// Radiance by direction, as an equirectangular image: +X at its centre, +Z at three quarters of its width, +Y at the
 /// top. One texel stands for a sky of one colour.
@@ -80,9 +81,11 @@ pub fn uv_to_direction(uv: Vec2) -> Vec3 {
 #[derive(Clone, Debug)]
 pub struct Environment {
     pub panorama: Arc<Panorama>,
-    pub intensity: f32,
+    pub intensity: Vec3,
     /// From the panorama's directions to the world's.
     pub rotation: Mat3,
+    pub layer: Option<String>,
+    pub track: TrackId,
 }
 
 impl Default for Environment {
@@ -93,11 +96,11 @@ impl Default for Environment {
 
 impl Environment {
     pub fn new(panorama: Panorama) -> Self {
-        Self { panorama: Arc::new(panorama), intensity: 1.0, rotation: Mat3::IDENTITY }
+        Self { panorama: Arc::new(panorama), intensity: Vec3::ONE, rotation: Mat3::IDENTITY, layer: None, track: 0 }
     }
 
     pub fn shines(&self) -> bool {
-        self.intensity > 0.0 && self.panorama.texels.iter().any(|&texel| texel != Vec3::ZERO)
+        self.intensity != Vec3::ZERO && self.panorama.texels.iter().any(|&texel| texel != Vec3::ZERO)
     }
 
     pub fn uv(&self, direction: Vec3) -> Vec2 {

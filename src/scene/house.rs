@@ -49,3 +49,22 @@ pub fn open(units_per_metre: f32) -> Scene {
 pub fn is_inside(point: Vec3) -> bool {
     point.x.abs() < 3.0 && (-6.0..0.0).contains(&point.z) && (0.0..3.0).contains(&point.y)
 }
+
+/// The house with the layers `sky`, `sun`, which has three directions, and `lamp`, which is dim and stands inside.
+pub const LAYERED: &str = r#"
+mesh = [{ path = "house.obj" }]
+environment = { color = [0.4, 0.6, 1.0], layer = "sky" }
+light = [
+    { kind = "sun", directions = [[1, -0.5, -0.4], [0.1, -1, -0.6], [-1, -0.5, -0.4]], irradiance = 5, layer = "sun" },
+    { kind = "point", position = [-1.5, 1.8, -4.5], intensity = 0.01, layer = "lamp" },
+]
+probes.budget = "256KiB"
+camera = { eye = [0, 1.6, -0.5], target = [-0.5, 1.6, -5] }
+"#;
+
+pub fn with_layers() -> Scene {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("house.obj"), obj(1.0)).unwrap();
+    std::fs::write(folder.path().join("house.toml"), LAYERED).unwrap();
+    Scene::open(folder.path().join("house.toml")).unwrap()
+}

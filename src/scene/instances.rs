@@ -61,7 +61,7 @@ impl Model {
             all.instanced.push(Instanced { part, transforms: products.collect() });
         }
         for &transform in transforms {
-            all.lights.extend(lights.iter().map(|&light| moved_light(transform, light)));
+            all.lights.extend(lights.iter().map(|light| moved_light(transform, light.clone())));
             all.camera = all.camera.or(camera.map(|(frame, fov)| (transform * frame, fov)));
         }
         all.copy_cheap_instances()?;

@@ -2,12 +2,33 @@
 
 use glam::Vec3;
 
+use crate::mix::TrackId;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Light {
     /// `direction` is the unit vector along which the light travels.
     Sun { direction: Vec3, irradiance: Vec3 },
     /// `intensity` is the irradiance at a distance of 1. It fades to nothing at `range`, which may be infinite.
     Point { position: Vec3, intensity: Vec3, cone: Option<Cone>, range: f32 },
+}
+
+/// A light as a scene's files have it, before any mix.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SceneLight {
+    pub light: Light,
+    /// Empty if its file gives it none.
+    pub name: String,
+    pub layer: Option<String>,
+    /// The directions of a sun that moves, in place of its one.
+    pub day: Vec<Vec3>,
+    /// A day has one for each direction, from this one on.
+    pub track: TrackId,
+}
+
+impl From<Light> for SceneLight {
+    fn from(light: Light) -> Self {
+        Self { light, name: String::new(), layer: None, day: Vec::new(), track: 0 }
+    }
 }
 
 /// What makes a point light a spot light. It fades as glTF's `KHR_lights_punctual` suggests.
@@ -48,9 +69,19 @@ impl Light {
         Self::Sun { direction: Vec3::new(0.35, -1.0, -0.22).normalize(), irradiance: Vec3::new(5.0, 4.6, 4.0) }
     }
 
+    pub fn color(&self) -> Vec3 {
+        let (Self::Sun { irradiance: color, .. } | Self::Point { intensity: color, .. }) = *self;
+        color
+    }
+
     pub fn shines(&self) -> bool {
-        let (Self::Sun { irradiance: light, .. } | Self::Point { intensity: light, .. }) = *self;
-        light != Vec3::ZERO
+        self.color() != Vec3::ZERO
+    }
+
+    pub fn with_color(mut self, change: impl FnOnce(Vec3) -> Vec3) -> Self {
+        let (Self::Sun { irradiance: color, .. } | Self::Point { intensity: color, .. }) = &mut self;
+        *color = change(*color);
+        self
     }
 
     pub fn reaching(&self, point: Vec3) -> Incident {

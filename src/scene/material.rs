@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use super::texture::{Mask, Texture};
+use crate::mix::TrackId;
 
 /// The share of light that the clearest glass lets through. The rest is reflected.
 const CLEAREST: f32 = 0.9;
@@ -27,6 +28,9 @@ pub struct Material {
     pub opacity_mask: Option<Mask>,
     pub glass: Option<Box<Glass>>,
     pub shadows: Shadows,
+    /// These two are of its emission.
+    pub layer: Option<String>,
+    pub track: TrackId,
 }
 
 /// Lets light straight through.
@@ -85,6 +89,8 @@ impl Default for Material {
             opacity_mask: None,
             glass: None,
             shadows: Shadows::All,
+            layer: None,
+            track: 0,
         }
     }
 }

@@ -10,13 +10,16 @@ mod figure;
 #[cfg(test)]
 pub mod house;
 mod instances;
+pub mod layers;
 pub mod light;
 pub mod material;
 pub mod mesh;
 mod model;
 #[cfg(feature = "gpu")]
 pub mod normals;
+mod power;
 mod read;
+mod split;
 pub mod sun;
 mod tables;
 pub mod texture;
@@ -30,13 +33,14 @@ use crate::error::Result;
 use crate::io;
 use crate::math::bounds::Bounds;
 use crate::math::sh::Sh;
+use crate::mix::{Track, TrackId};
 use crate::probes::layout::Layout;
 #[cfg(feature = "gpu")]
 pub use builtin::PAPER;
 use camera::Camera;
 pub use description::Up;
 use environment::Environment;
-use light::Light;
+use light::{Light, SceneLight};
 use material::Material;
 use mesh::Mesh;
 
@@ -51,7 +55,13 @@ pub struct Scene {
     pub(crate) meshes: Vec<Arc<Mesh>>,
     pub(crate) materials: Vec<Material>,
     pub(crate) environment: Environment,
+    /// The suns and lamps that shine. They are those of `rig` under the default mix.
     pub(crate) lights: Vec<Light>,
+    pub(crate) rig: Vec<SceneLight>,
+    /// Empty if it has no layers.
+    pub(crate) tracks: Vec<Track>,
+    /// That of each of `lights`, in a scene that [`Self::weighted`] has made.
+    pub(crate) light_tracks: Vec<TrackId>,
     pub(crate) probes: ProbePlan,
     /// How many probes the baker is to place itself, in the box of `probes`.
     pub(crate) scatter: Option<u32>,

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::light::Light;
+use super::light::{Light, SceneLight};
 use super::material::Material;
 use super::mesh::{Attributes, Triangle};
 use crate::error::{Result, ensure};
@@ -20,7 +20,7 @@ pub struct Model {
     pub instanced: Vec<Instanced>,
     pub materials: Vec<Material>,
     /// Each light stands at the origin of its own frame.
-    pub lights: Vec<(DAffine3, Light)>,
+    pub lights: Vec<(DAffine3, SceneLight)>,
     /// A frame that looks along its −Z, and the vertical field of view in degrees.
     pub camera: Option<(DAffine3, f32)>,
 }
@@ -53,8 +53,8 @@ impl Instanced {
 }
 
 /// Its range goes with the size of its model.
-pub fn moved_light(transform: DAffine3, (frame, mut light): (DAffine3, Light)) -> (DAffine3, Light) {
-    if let Light::Point { range, .. } = &mut light {
+pub fn moved_light(transform: DAffine3, (frame, mut light): (DAffine3, SceneLight)) -> (DAffine3, SceneLight) {
+    if let Light::Point { range, .. } = &mut light.light {
         *range *= transform.matrix3.determinant().abs().cbrt() as f32;
     }
     (transform * frame, light)
@@ -160,7 +160,7 @@ impl Model {
         for placed in self.instanced.iter_mut().flat_map(|instanced| &mut instanced.transforms) {
             *placed = transform * *placed;
         }
-        self.lights.iter_mut().for_each(|light| *light = moved_light(transform, *light));
+        self.lights.iter_mut().for_each(|light| *light = moved_light(transform, light.clone()));
         self.camera.iter_mut().for_each(|(frame, _)| *frame = transform * *frame);
     }
 }

@@ -2,27 +2,45 @@
 
 use std::path::Path;
 
-use glam::{DVec3, Mat3};
+use glam::{DVec3, Mat3, Vec3};
 
 use super::camera::Camera;
-use super::description::{CameraTable, EnvironmentTable, LightKind, LightTable, Positions, ProbesTable};
+use super::description::{CameraTable, EnvironmentTable, LightKind, LightTable, Point, Positions, ProbesTable};
 use super::environment::{Environment, Panorama};
-use super::light::{Cone, Light};
+use super::light::{Cone, Light, SceneLight};
 use super::read::{self, Files};
 use super::{ProbePlan, Scene};
 use crate::error::{Error, Result, ensure};
+use crate::limits;
 use crate::math::bounds::Bounds;
 use crate::probes::grid::Grid;
 use crate::probes::layout::{Layout, check_scatter_count};
 
-pub fn light(table: &LightTable, origin: DVec3) -> Result<Light> {
+pub fn light(table: &LightTable, origin: DVec3) -> Result<SceneLight> {
+    let light = SceneLight::from(still_light(table, origin)?);
+    let day = table.directions.iter().flatten().copied().map(unit_direction).collect::<Result<Vec<_>>>()?;
+    Ok(SceneLight {
+        layer: table.layer.clone().map(String::from),
+        day: if day.len() > 1 { day } else { Vec::new() },
+        ..light
+    })
+}
+
+fn unit_direction(direction: Point) -> Result<Vec3> {
+    let unit = direction.0.try_normalize().map(|unit| unit.as_vec3());
+    unit.ok_or_else(|| Error::Invalid("a light's `direction` cannot be zero".into()))
+}
+
+/// A sun that moves is at the first of its directions.
+fn still_light(table: &LightTable, origin: DVec3) -> Result<Light> {
     let (kind, keys): (_, &[&str]) = match table.kind {
-        LightKind::Sun => ("sun", &["direction", "irradiance"]),
+        LightKind::Sun => ("sun", &["direction", "directions", "irradiance"]),
         LightKind::Point => ("point", &["position", "intensity", "range"]),
         LightKind::Spot => ("spot", &["position", "intensity", "range", "direction", "inner_angle", "outer_angle"]),
     };
     let given = [
         ("direction", table.direction.is_some()),
+        ("directions", table.directions.is_some()),
         ("irradiance", table.irradiance.is_some()),
         ("position", table.position.is_some()),
         ("intensity", table.intensity.is_some()),
@@ -34,10 +52,16 @@ pub fn light(table: &LightTable, origin: DVec3) -> Result<Light> {
         ensure!(!present || keys.contains(&key), "a {kind} light has no `{key}`; its keys are {}", keys.join(", "));
     }
     let needs = |key: &str| Error::Invalid(format!("a {kind} light needs `{key}`"));
-    let direction = || {
-        let unit = table.direction.ok_or_else(|| needs("direction"))?.0.try_normalize();
-        unit.map(|unit| unit.as_vec3()).ok_or_else(|| Error::Invalid("a light's `direction` cannot be zero".into()))
-    };
+    if let Some(directions) = &table.directions {
+        ensure!(table.direction.is_none(), "a sun takes `direction` or `directions`, and not both");
+        ensure!(
+            (1..=limits::TRACKS).contains(&directions.len()),
+            "`directions` must list from 1 to {} directions",
+            limits::TRACKS
+        );
+    }
+    let first = table.direction.or_else(|| table.directions.as_ref()?.first().copied());
+    let direction = || unit_direction(first.ok_or_else(|| needs("direction"))?);
     if table.kind == LightKind::Sun {
         return Ok(Light::Sun {
             direction: direction()?,
@@ -81,7 +105,8 @@ pub fn environment(
     let intensity = table.intensity.map_or(1.0, |number| number.0 as f32);
     ensure!(intensity >= 0.0, "`intensity` cannot be negative");
     let rotation = Mat3::from_rotation_y(table.rotate.map_or(0.0, |degrees| degrees.0.to_radians() as f32));
-    Ok(Environment { panorama, intensity, rotation })
+    let layer = table.layer.clone().map(String::from).or_else(|| dome.layer.clone().filter(|_| !table.names_a_sky()));
+    Ok(Environment { panorama, intensity: Vec3::splat(intensity), rotation, layer, track: 0 })
 }
 
 /// `points` are the table's [`probe_points`].

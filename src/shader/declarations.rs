@@ -6,6 +6,7 @@ use super::wgsl::{constant, structure, unpacker};
 use crate::blend::delaunay::{self, CloudHeader, HullNode};
 use crate::blend::{hermite, space};
 use crate::lighting::tables::{self, VolumeHeader};
+use crate::lighting::tracks;
 use crate::math::{self, cloud, color};
 use crate::packed::{self, SharedStruct};
 use crate::probes::nest::{index, partition, table};
@@ -25,6 +26,9 @@ pub fn common(name: &str) -> Option<String> {
         "CONSTANT_RANGE" => constant(name, compact::CONSTANT_RANGE),
         "ZONAL_STRETCH" => constant(name, compact::ZONAL_STRETCH),
         "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
+        "SCALE_MARGIN" => constant(name, compact::SCALE_MARGIN),
+        "TRACK_WORD" => constant(name, tracks::TRACK_WORD as u32),
+        "HEADER_TEXELS" => constant(name, VolumeHeader::TEXELS as u32),
         "SLOPES" => constant(name, hermite::SLOPES as u32),
 
         "BRANCH" => constant(name, index::BRANCH),

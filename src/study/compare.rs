@@ -13,7 +13,7 @@ use super::pictures::{Comparison, FRAMES, REFERENCE_PICTURE, Row, picture_names}
 use super::report::{self, Chosen, ReferenceFacts, Report};
 use super::truth::GroundTruth;
 use crate::bake::fit::{FitTarget, fit};
-use crate::bake::{BakeSettings, bake_watched, load_or_bake};
+use crate::bake::{BakeSettings, bake_watched};
 use crate::blend::{Mode, Selection};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
@@ -21,6 +21,7 @@ use crate::io::kind::Kind;
 use crate::io::{output, picture};
 use crate::lighting::Finish;
 use crate::lighting::accuracy::Accuracy;
+use crate::mix::Mix;
 use crate::probes::ProbeSet;
 use crate::probes::layout::Layout;
 use crate::probes::storage::Storage;
@@ -39,7 +40,9 @@ pub struct Request<'a> {
     /// Where the page, the pictures and the tables go.
     pub folder: &'a Path,
     /// Probes to compare, in place of a bake.
-    pub probe_file: Option<&'a Path>,
+    pub probes: Option<ProbeSet>,
+    /// For the probes, and for the light that they are held against.
+    pub mix: Option<Mix>,
     /// For every bake. With `raw`, the plain blends are compared.
     pub settings: BakeSettings,
     pub modes: Selection,
@@ -61,18 +64,22 @@ pub enum Sweep {
 }
 
 /// Measures, and writes all files of the report.
-pub fn compare(gpu: &Gpu, tracer: &Arc<Tracer>, request: &Request, observer: &impl Observer) -> Result<Report> {
+pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: &impl Observer) -> Result<Report> {
     output::make_folder(request.folder)?;
     for (name, kind) in
         [(report::PAGE, Kind::ReportPage), (report::JSON, Kind::ReportJson), (report::CSV, Kind::ReportCsv)]
     {
         output::check(&request.folder.join(name), kind)?;
     }
+    let tracer = &layered.clone().mixed(request.mix.as_ref())?;
     let camera_tracer = CameraTracer::new(tracer.clone());
     let headless = HeadlessRenderer::new(gpu, tracer.clone(), request.size, true)?;
     // The modes may depend on the probes, and most slips show without them.
     request.check_pictures(&[])?;
-    let set = load_or_bake(request.probe_file, tracer, request.settings, observer)?;
+    let mut set = request.probes.take().map_or_else(|| bake_watched(&layered, request.settings, observer), Ok)?;
+    if let Some(mix) = &request.mix {
+        set = set.mixed(mix)?;
+    }
     let (modes, target) = request.choose_modes(set.layout())?;
     request.check_pictures(&modes)?;
 

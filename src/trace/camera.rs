@@ -11,11 +11,13 @@ use rayon::prelude::*;
 
 use super::exposure::{self, Reading};
 use super::geometry::{Geometry, Sender, Surface};
+use super::lights::Lights;
 use super::{Depth, Ray, Tracer};
 use crate::error::Result;
 use crate::io::picture::{Develop, Picture};
 use crate::math::sampling::Sampler;
 use crate::progress::Progress;
+use crate::scene::Scene;
 use crate::scene::camera::Camera;
 use crate::scene::material::Material;
 
@@ -65,6 +67,14 @@ impl CameraTracer {
         let movers =
             dynamic.map(|mover| (Arc::new(Geometry::new(scene, |mesh| std::ptr::eq(mesh, &**mover))), Vec3::ZERO));
         Self { movers: movers.collect(), tracer }
+    }
+
+    /// Takes the light of `lit`, which has the same static meshes. That is quick, and enough to meter a view, but paths need
+    /// a new tracer.
+    pub fn show_light_of(&mut self, lit: &Scene) {
+        let tracer = Arc::make_mut(&mut self.tracer);
+        (tracer.scene.lights, tracer.scene.environment) = (lit.lights.clone(), lit.environment.clone());
+        (tracer.geometry, tracer.lights) = (tracer.geometry.with_emission_of(lit).into(), Lights::punctual(lit).into());
     }
 
     /// Moves the dynamic meshes. `offsets` has an entry for every mesh of the scene.

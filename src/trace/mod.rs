@@ -1,10 +1,14 @@
 //! Rays against the scene, light sampling, and paths.
 
+pub mod apart;
+pub mod balance;
+mod beam;
 mod bvh;
 pub mod cache;
 pub mod camera;
 mod cells;
 mod darkness;
+mod direct;
 mod exposure;
 mod exterior;
 pub mod face_odds;
@@ -12,6 +16,7 @@ pub mod face_odds;
 mod fixtures;
 pub mod floors;
 pub mod framing;
+mod gauge;
 pub mod geometry;
 mod guide;
 mod instances;
@@ -25,11 +30,15 @@ pub mod vantage;
 
 use std::sync::Arc;
 
+use crate::error::Result;
+use crate::mix::Mix;
 use crate::scene::Scene;
+use balance::Balance;
+pub use beam::{Beam, Purpose, TermList};
 use geometry::Geometry;
 use guide::Guide;
 use lights::Lights;
-pub use path::{Beam, Depth, Purpose};
+pub use path::{Depth, Paths};
 pub use ray::Ray;
 
 /// A scene made ready for rays. Light travels among its static meshes only.
@@ -40,6 +49,8 @@ pub struct Tracer {
     lights: Arc<Lights>,
     /// Empty until [`Self::learn`] has filled it.
     guide: Arc<Guide>,
+    /// Only a tracer that keeps its scene's tracks apart has one.
+    pub balance: Option<Arc<Balance>>,
 }
 
 impl Tracer {
@@ -49,6 +60,21 @@ impl Tracer {
 
     /// A tracer for a scene whose lights have changed since `geometry` was made from it.
     pub fn with_geometry(scene: &Scene, geometry: Arc<Geometry>) -> Self {
-        Self { lights: Arc::new(Lights::new(scene, &geometry)), guide: Arc::default(), scene: scene.clone(), geometry }
+        let lights = Arc::new(Lights::new(scene, &geometry));
+        Self { lights, guide: Arc::default(), balance: None, scene: scene.clone(), geometry }
+    }
+
+    /// The scene under `mix`, or the default one, without layers. Its camera stays where it is under any.
+    pub fn mixed(self: Arc<Self>, mix: Option<&Mix>) -> Result<Arc<Self>> {
+        if mix.is_none() && self.scene.tracks.is_empty() {
+            return Ok(self);
+        }
+        let scene = self.scene.mixed(mix.unwrap_or(&Mix::default()))?;
+        Ok(self.relit(&Scene { camera: Some(self.camera()), ..scene }).into())
+    }
+
+    /// A tracer for this one's meshes, under the lights and the emission of `scene`.
+    pub fn relit(&self, scene: &Scene) -> Self {
+        Self::with_geometry(scene, Arc::new(self.geometry.with_emission_of(scene)))
     }
 }

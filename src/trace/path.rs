@@ -1,21 +1,18 @@
-//! Paths of light. Emitters and the sky are both sampled and hit, and the two are weighed by the power heuristic
-//! (Veach and Guibas, 1995). Those weights go by the density of an unguided bounce, so guidance learns only what the
-//! samples of lights leave over.
+//! Paths of light, bounce by bounce. `direct` finds the light that comes straight to each of their points.
 
 use std::f32::consts::FRAC_1_PI;
 use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3};
 
+use super::beam::{Beam, Link, Origin, Purpose, Terms};
 use super::cache::{Candidates, IrradianceCache};
 use super::cells::BATCH;
-use super::geometry::{Sender, Surface};
-use super::guide::{Kind, Receiver};
-use super::lights::LightSample;
+use super::geometry::Surface;
+use super::guide::Receiver;
 use super::{Ray, Tracer};
 use crate::math::beam_sums::BeamSums;
 use crate::math::sampling::Sampler;
-use crate::scene::light::Incident;
 
 /// A path goes on for certain while the product of its albedos is above this, and after that by Russian roulette.
 const ROULETTE_THRESHOLD: f32 = 0.35;
@@ -31,12 +28,6 @@ const TRAPPED_SURVIVAL: f32 = 1.0 / 32.0;
 /// A guided bounce that misses what it aims for gains weight. A path that has gained this much is guided no further, or
 /// the variance of long paths would have no bound.
 const MOST_INFLATION: f32 = 1.5;
-/// The chance of a shadow ray toward a kind of light that a region has never seen.
-const UNSEEN_CHANCE: f32 = 0.125;
-
-fn power_heuristic(own: f32, other: f32) -> f32 {
-    1.0 / (1.0 + (other / own).powi(2))
-}
 
 /// Where a path ends, other than by roulette.
 #[derive(Clone, Copy)]
@@ -55,13 +46,14 @@ impl Depth<'_> {
     }
 }
 
-/// Which light counts where a path starts. What comes straight from a sun never does.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    /// Without what comes straight from lamps, which the picture draws.
-    Probe,
-    /// Without the sky's glare, which is added where the record is used.
-    Record,
+/// The paths of one estimate.
+#[derive(Clone)]
+pub struct Paths<'a> {
+    /// Names their sequence, of which they are `numbers`.
+    pub seed: u64,
+    pub numbers: Range<u32>,
+    pub purpose: Purpose,
+    pub depth: Depth<'a>,
 }
 
 /// A path in its first steps.
@@ -76,30 +68,6 @@ struct Start {
     tint: Vec3,
 }
 
-/// A part of one path's estimate of the light at a point.
-#[derive(Clone, Copy)]
-pub struct Beam {
-    pub direction: Vec3,
-    /// The irradiance on a surface that faces it.
-    pub light: Vec3,
-    pub origin: Origin,
-}
-
-#[derive(Clone, Copy)]
-pub enum Origin {
-    /// A shadow ray. A lamp or an emitter comes with its place in its tree.
-    Light(Kind, u32),
-    /// The path itself, which was picked with `density`.
-    Bounce { density: f32, end: Option<Link> },
-}
-
-/// The record of the cache at which a path ended, and what that record's irradiance counted for.
-#[derive(Clone, Copy)]
-pub struct Link {
-    pub record: u32,
-    pub weight: Vec3,
-}
-
 impl Tracer {
     /// `normal` is zero in the air.
     pub fn receiver(&self, position: Vec3, normal: Vec3) -> Receiver<'_> {
@@ -108,8 +76,6 @@ impl Tracer {
 
     /// Estimates of the light at a point, as a few beams for each of `paths`, which are of the sequence that `seed`
     /// names. `at` gives each path's point, and `add` gets a path and one of its beams.
-    ///
-    /// Paths are taken in batches, step by step. One path is a chain of waits, and the processor overlaps several.
     #[inline]
     pub fn beams<'a>(
         &self,
@@ -119,6 +85,20 @@ impl Tracer {
         purpose: Purpose,
         depth: Depth,
         mut add: impl FnMut(u32, Beam),
+    ) {
+        self.noted_beams(at, Paths { seed, numbers: paths, purpose, depth }, &mut (), |path, beam, ()| add(path, beam));
+    }
+
+    /// The same, where each beam comes with its terms.
+    ///
+    /// Paths are taken in batches, step by step. One path is a chain of waits, and the processor overlaps several.
+    #[inline]
+    pub fn noted_beams<'a, T: Terms>(
+        &self,
+        at: impl Fn(u32) -> Receiver<'a>,
+        Paths { seed, numbers: paths, purpose, depth }: Paths,
+        terms: &mut T,
+        mut add: impl FnMut(u32, Beam, &T),
     ) {
         let (mut starts, mut hits) = ([Start::default(); BATCH], [None; BATCH]);
         let mut candidates: [Candidates; BATCH] = Default::default();
@@ -133,8 +113,10 @@ impl Tracer {
                 start.bounce = at(path).scatter(start.numbers[0]);
             }
             for (path, start) in (first..).zip(starts.iter_mut()) {
-                self.sample_lights(&at(path), purpose, start.numbers[1], &mut start.sampler, &mut |beam| {
-                    add(path, beam)
+                self.sample_lights(&at(path), purpose, start.numbers[1], &mut start.sampler, &mut |beam, track| {
+                    terms.restart(Vec3::ONE);
+                    terms.add(track, beam.light);
+                    add(path, beam, terms);
                 });
             }
             for ((path, start), hit) in (first..).zip(starts.iter_mut()).zip(hits.iter_mut()) {
@@ -147,8 +129,9 @@ impl Tracer {
             }
             for (((path, start), hit), candidates) in (first..).zip(starts).zip(hits).zip(&candidates) {
                 if let Some(bounce) = start.bounce {
-                    let end = (hit.as_ref(), start.tint);
-                    add(path, self.bounced(&at(path), bounce, end, candidates.clone(), &mut start.sampler, depth));
+                    let end = (hit.as_ref(), start.tint, candidates.clone());
+                    let beam = self.bounced(&at(path), bounce, end, &mut start.sampler, depth, terms);
+                    add(path, beam, terms);
                 }
             }
         }
@@ -171,7 +154,7 @@ impl Tracer {
     /// One path's estimate of the same, for a path that has begun elsewhere.
     pub fn probe_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler, depth: Depth) -> Vec3 {
         let (at, [toward, for_lights], mut sum) = (self.receiver(position, normal), sampler.stratified(), Vec3::ZERO);
-        let mut add = |beam: Beam| sum += beam.direction.dot(normal) * beam.light;
+        let mut add = |beam: Beam, _| sum += beam.direction.dot(normal) * beam.light;
         self.sample_lights(&at, Purpose::Probe, for_lights, sampler, &mut add);
         if let Some((direction, density)) = at.scatter(toward) {
             sum += direction.dot(normal) / density * self.arriving(&at, direction, sampler, depth).0;
@@ -183,36 +166,43 @@ impl Tracer {
     pub(super) fn arriving(&self, at: &Receiver, direction: Vec3, sampler: &mut Sampler, depth: Depth) -> (Vec3, f32) {
         let (hit, tint) = self.geometry.trace_light(&Ray::new(at.position, direction), sampler.bits());
         let candidates = hit.as_ref().map(|hit| depth.candidates(hit)).unwrap_or_default();
-        let beam = self.bounced(at, (direction, 1.0), (hit.as_ref(), tint), candidates, sampler, depth);
+        let beam = self.bounced(at, (direction, 1.0), (hit.as_ref(), tint, candidates), sampler, depth, &mut ());
         (beam.light, hit.map_or(f32::INFINITY, |hit| hit.distance))
     }
 
     /// The light that a path's first bounce brings.
     #[inline]
-    fn bounced(
+    fn bounced<T: Terms>(
         &self,
         at: &Receiver,
         (direction, density): (Vec3, f32),
-        (hit, tint): (Option<&Surface>, Vec3),
-        candidates: Candidates,
+        (hit, tint, candidates): (Option<&Surface>, Vec3, Candidates),
         sampler: &mut Sampler,
         depth: Depth,
+        terms: &mut T,
     ) -> Beam {
-        let (reflected, end) = hit.map_or((Vec3::ZERO, None), |&hit| self.reflected(hit, candidates, sampler, depth));
         let scale = tint / density;
+        terms.restart(scale);
+        let (reflected, end) =
+            hit.map_or((Vec3::ZERO, None), |&hit| self.reflected(hit, candidates, sampler, depth, terms));
         let end = end.map(|link| Link { weight: scale * link.weight, ..link });
-        let light = scale * (self.emitted(at, direction, hit) + reflected);
+        let emitted = self.emitted(at, direction, hit);
+        if T::ARE_KEPT && emitted != Vec3::ZERO {
+            terms.add(self.track_at(hit), emitted);
+        }
+        let light = scale * (emitted + reflected);
         Beam { direction, light, origin: Origin::Bounce { density, end } }
     }
 
     /// The radiance that a surface reflects, and where in the cache the path ended.
     #[inline]
-    fn reflected(
+    fn reflected<T: Terms>(
         &self,
         mut surface: Surface,
         mut candidates: Candidates,
         sampler: &mut Sampler,
         depth: Depth,
+        terms: &mut T,
     ) -> (Vec3, Option<Link>) {
         let (bounces, cache) = match depth {
             Depth::Bounces(bounces) => (bounces, None),
@@ -231,12 +221,19 @@ impl Tracer {
             let Surface { position, normal, .. } = surface;
             if let Some((index, record)) = cache.and_then(|cache| cache.find(&self.geometry, &surface, candidates)) {
                 let at = Receiver { position, normal, region: &self.guide.regions[record.region as usize] };
-                radiance += weight * (record.irradiance + self.sunlight(&at, sampler));
+                radiance += weight * (record.irradiance + self.noted_sunlight(&at, sampler, terms, weight));
+                if let Some(cache) = cache.filter(|_| T::ARE_KEPT) {
+                    terms.add_all(cache.terms.of(index), weight);
+                }
                 return (radiance, Some(Link { record: index, weight }));
             }
             let (at, [toward, for_lights]) = (self.receiver(position, normal), sampler.stratified());
-            let mut irradiance = self.sunlight(&at, sampler);
-            let mut add = |beam: Beam| irradiance += beam.direction.dot(normal) * beam.light;
+            let mut irradiance = self.noted_sunlight(&at, sampler, terms, weight);
+            let mut add = |beam: Beam, track| {
+                let light = beam.direction.dot(normal) * beam.light;
+                terms.add(track, weight * light);
+                irradiance += light;
+            };
             self.sample_lights(&at, Purpose::Record, for_lights, sampler, &mut add);
             radiance += weight * irradiance;
 
@@ -264,107 +261,16 @@ impl Tracer {
             let (next, tint) = self.geometry.trace_light(&Ray::new(position, direction), sampler.bits());
             weight *= tint;
             albedos *= tint;
-            radiance += weight * self.emitted(&at, direction, next.as_ref());
+            let emitted = weight * self.emitted(&at, direction, next.as_ref());
+            if T::ARE_KEPT && emitted != Vec3::ZERO {
+                terms.add(self.track_at(next.as_ref()), emitted);
+            }
+            radiance += emitted;
             let Some(next) = next else { break };
             (surface, candidates) = (next, depth.candidates(&next));
         }
         (radiance, None)
     }
-
-    /// A bounce's share of the light that is emitted where it ends: at `hit`, or in the sky.
-    #[inline]
-    fn emitted(&self, at: &Receiver, direction: Vec3, hit: Option<&Surface>) -> Vec3 {
-        let (light, sampled) = match hit.map(|hit| (hit, self.geometry.emitted(hit))) {
-            None => self.lights.sky.toward(direction),
-            Some((_, Vec3::ZERO)) => return Vec3::ZERO,
-            Some((hit, light)) => {
-                (light, self.lights.emitters.density(&self.geometry, &at.region.emitters, at.point(), direction, hit))
-            }
-        };
-        light * power_heuristic(at.plain_density(direction), sampled)
-    }
-
-    /// One sample of each kind of light that the scene has, and that counts for `purpose`.
-    #[inline]
-    fn sample_lights(
-        &self,
-        at: &Receiver,
-        purpose: Purpose,
-        u: Vec2,
-        sampler: &mut Sampler,
-        add: &mut impl FnMut(Beam),
-    ) {
-        let lights = &*self.lights;
-        let weighted = |LightSample { incident, density }| {
-            let weight = power_heuristic(density, at.plain_density(incident.direction)) / density;
-            (density > 0.0).then_some(Incident { light: weight * incident.light, ..incident })
-        };
-        let mut cast = |kind: Kind, place: u32, incident: Option<Incident>, boost: f32| {
-            if let Some(incident) = incident.filter(|it| at.cosine(it.direction) > 0.0 && it.light != Vec3::ZERO) {
-                let sender = if matches!(kind, Kind::Lamp) { Sender::Punctual } else { Sender::Area };
-                let light = boost * self.unshadowed(at.position, &incident, sender);
-                if light != Vec3::ZERO {
-                    add(Beam { direction: incident.direction, light, origin: Origin::Light(kind, place) });
-                }
-            }
-        };
-        if lights.emitters.tree.count() > 0
-            && let Some(boost) = bother(at, Kind::Emitter, sampler)
-            && let Some((place, sample)) =
-                lights.emitters.sample(&self.geometry, &at.region.emitters, at.point(), u, sampler)
-        {
-            cast(Kind::Emitter, place, weighted(sample), boost);
-        }
-        if lights.sky.is_sampled()
-            && let Some(boost) = bother(at, Kind::Sky, sampler)
-        {
-            cast(Kind::Sky, 0, lights.sky.sample(u).and_then(weighted), boost);
-        }
-        if let (Purpose::Probe, Some(glare)) = (purpose, &lights.glare) {
-            cast(Kind::Sun, 0, Some(glare.sample(u)), 1.0);
-        }
-        if purpose == Purpose::Record
-            && lights.lamp_tree.count() > 0
-            && let Some(boost) = bother(at, Kind::Lamp, sampler)
-            && let Some((place, incident)) = lights.lamp(&at.region.lamps, at.point(), u.x, sampler)
-        {
-            cast(Kind::Lamp, place, Some(incident), boost);
-        }
-    }
-
-    /// One sample of the irradiance that a record leaves out: that straight from suns, and from the sky's glare.
-    #[inline]
-    pub(super) fn sunlight(&self, at: &Receiver, sampler: &mut Sampler) -> Vec3 {
-        let Some(boost) = self.lights.has_sunlight().then(|| bother(at, Kind::Sun, sampler)).flatten() else {
-            return Vec3::ZERO;
-        };
-        let arriving = |incident: Incident, sender| match incident.direction.dot(at.normal) {
-            cosine if cosine > 0.0 => boost * cosine * self.unshadowed(at.position, &incident, sender),
-            _ => Vec3::ZERO,
-        };
-        let glare = self.lights.glare.as_ref().map(|glare| glare.sample(Vec2::new(sampler.random(), sampler.random())));
-        self.lights.sun(at.normal, sampler).map_or(Vec3::ZERO, |sun| arriving(sun, Sender::Punctual))
-            + glare.map_or(Vec3::ZERO, |glare| arriving(glare, Sender::Area))
-    }
-
-    /// One lamp's light on a surface, which stands for that of all, before any shadow.
-    pub(super) fn sample_lamp(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Option<Incident> {
-        let receiver = self.receiver(position, normal);
-        let (_, incident) = self.lights.lamp(&receiver.region.lamps, receiver.point(), sampler.random(), sampler)?;
-        Some(incident)
-    }
-
-    /// What is left of `incident` after the surfaces in its way.
-    pub(super) fn unshadowed(&self, position: Vec3, incident: &Incident, sender: Sender) -> Vec3 {
-        let ray = Ray { origin: position, direction: incident.direction, length: incident.distance };
-        incident.light * self.geometry.transmittance(&ray, sender)
-    }
-}
-
-/// Whether to sample a kind of light this time, and if so, how many times its light counts.
-#[inline]
-fn bother(at: &Receiver, kind: Kind, sampler: &mut Sampler) -> Option<f32> {
-    if at.has_unseen(kind) { (sampler.random() < UNSEEN_CHANCE).then_some(1.0 / UNSEEN_CHANCE) } else { Some(1.0) }
 }
 
 #[cfg(test)]

@@ -15,9 +15,10 @@ use crate::export::{Export, Options, Target};
 use crate::gpu::Gpu;
 use crate::io::{file_name, inputs, output};
 use crate::lighting::Finish;
+use crate::mix::Mix;
+use crate::open::Opening;
 use crate::probes::ProbeSet;
 use crate::probes::file::is_probe_file;
-use crate::scene::Up;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
@@ -93,7 +94,7 @@ impl Viewer {
 
     fn act(&mut self, action: Action, path: PathBuf, gpu: &Gpu) {
         if action == Action::Open && !is_probe_file(&path) {
-            return self.open_scene(path, Up::Y, None);
+            return self.open_scene(path, Opening::default(), None);
         }
         let Some(session) = &self.session else { return self.notices.add(Level::Error, "open a scene first") };
         inputs::protect(&session.scene().files);
@@ -109,7 +110,10 @@ impl Viewer {
             (Action::Export(target, mode), Some(probes)) => {
                 let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
                 let options = Options { raw: self.settings.finish == Finish::RAW, mode, storage, ..Options::default() };
+                let mix =
+                    Some(self.settings.desk.mix()).filter(|mix| *mix != Mix::default() && !probes.tracks().is_empty());
                 Box::new(move || {
+                    let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;
                     let export = Export::new(&probes, target, &path, options)?;
                     output::write_all(&export.files)?;
                     Ok(Outcome::Done(

@@ -5,19 +5,21 @@ use std::time::{Duration, Instant};
 
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
+use super::retracing::Retracing;
 use super::settings::Settings;
 use crate::bake::{BakeSettings, Baker};
 use crate::error::Result;
 use crate::probes::ProbeSet;
+use crate::probes::layers::Layers;
 use crate::scene::ProbePlan;
-use crate::scene::light::Light;
+use crate::scene::light::SceneLight;
 
 /// All that the user can set for a bake.
 #[derive(Clone)]
 struct Inputs {
     bake: BakeSettings,
     nested: bool,
-    lights: Vec<Light>,
+    lights: Vec<SceneLight>,
     sun_extracted: bool,
 }
 
@@ -57,6 +59,7 @@ pub struct Baking {
     /// Those of the last bake that was started, whether or not it worked.
     inputs: Option<Inputs>,
     earlier: Option<Earlier>,
+    pub retracing: Retracing,
 }
 
 impl Baking {
@@ -70,6 +73,7 @@ impl Baking {
             has_failed: false,
             inputs: None,
             earlier: None,
+            retracing: Retracing::default(),
         }
     }
 
@@ -78,8 +82,13 @@ impl Baking {
         self.probes.as_ref()
     }
 
+    /// The newest light of those probes' layers.
+    pub fn layers(&self) -> Option<&Layers> {
+        self.retracing.coarse.as_ref().or(self.probes.as_ref().map(|probes| &probes.light.layers))
+    }
+
     pub fn is_busy(&self) -> bool {
-        self.job.is_some()
+        self.job.is_some() || self.retracing.fraction().is_some()
     }
 
     /// Whether the bake has ended early, by the user's wish or by an error.
@@ -110,6 +119,7 @@ impl Baking {
             self.earlier = Some(Earlier { probes, inputs, origin, figures });
         }
         (self.job, self.has_failed) = (None, false);
+        self.retracing.stop();
     }
 
     /// Shows the earlier probes again, under the lights and the settings that they had.
@@ -134,30 +144,41 @@ impl Baking {
         }
     }
 
-    /// Takes in the newest pass. New lights make all light that was baked wrong, so they start the bake over.
+    /// Takes in the newest pass. A light that has moved has its layer traced again. Without layers, the bake starts over.
     pub fn follow(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) -> Result<()> {
-        let was_busy = self.is_busy();
+        let was_busy = self.job.is_some();
         if let Some(probes) = job::finished(&mut self.job) {
             self.has_failed = probes.is_err();
             self.probes = Some(Arc::new(probes?));
         }
-        if was_busy && !self.is_busy() && !self.has_failed {
+        if was_busy && self.job.is_none() && !self.has_failed {
             self.origin = Origin::Baked(self.started.elapsed());
             eprintln!("baked in {:.1} s", self.started.elapsed().as_secs_f32());
         }
-        if self.inputs.as_ref().is_none_or(|inputs| inputs.lights != settings.lights) {
-            self.start(loaded, settings, waker);
+        if let Some((probes, lights)) = self.retracing.finished()? {
+            let (origin, inputs) = (self.origin, self.inputs.clone().map(|inputs| Inputs { lights, ..inputs }));
+            self.set_aside(settings);
+            (self.probes, self.origin, self.inputs) = (Some(probes.into()), origin, inputs);
+        }
+        let whole = self.probes.as_ref().filter(|_| self.origin != Origin::Unfinished);
+        match (&self.inputs, whole) {
+            (Some(inputs), _) if inputs.lights == settings.lights => self.retracing.stop(),
+            (Some(_), Some(_)) if !self.retracing.is_due(&settings.lights) => {}
+            (Some(inputs), Some(probes)) if Retracing::can_follow(probes, &inputs.lights, loaded, settings) => {
+                self.retracing.start(probes.clone(), &inputs.lights, loaded, settings, waker);
+            }
+            _ => self.start(loaded, settings, waker),
         }
         Ok(())
     }
 
     pub fn start(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) {
         self.set_aside(settings);
-        let (make_tracer, nested) = (loaded.relit_tracer(settings), settings.nested);
+        let (unlit, scene, nested) = (loaded.tracer.clone(), loaded.rigged_scene(settings), settings.nested);
         let bake = BakeSettings { budget: settings.bake.budget.filter(|_| nested), ..settings.bake };
         self.started = Instant::now();
         self.job = Some(Job::heavy(waker, move |progress, send| {
-            let mut tracer = make_tracer();
+            let mut tracer = unlit.relit(&scene);
             if nested && !tracer.scene.is_adaptive() {
                 (tracer.scene.probes, tracer.scene.scatter) = (ProbePlan::default(), None);
             }

@@ -3,7 +3,6 @@
 use egui::{Align2, Color32, Response, TextureId, Ui, vec2};
 
 use super::camera::ORBIT_HELP;
-use super::overlay;
 use super::pick::Inspection;
 use super::scores::Scores;
 use super::session::Session;
@@ -11,6 +10,7 @@ use super::settings::{Gait, Settings};
 use super::sketch::Sketch;
 use super::split::View;
 use super::table::{Cell, Table};
+use super::{handles, overlay};
 use crate::io::format::{byte_size, percent, rounded};
 use crate::render::probes::LEVEL_COLORS;
 
@@ -39,6 +39,10 @@ pub fn draw(ui: &Ui, viewport: &Response, picture: TextureId, session: &Session,
     });
     settings.split.overlay(ui, rect, [&labels[0], &labels[1]]);
 
+    if settings.show_lights {
+        handles::follow(ui, viewport, &session.loaded, settings);
+    }
+
     let waiting = Some(session.waiting_lights()).filter(|&lights| lights > 1);
     let status = session.reference.status().or(waiting.map(|lights| format!("shadow maps: {lights} lights to go")));
     overlay::hint(ui, rect, &status.unwrap_or_else(|| hint(settings)));
@@ -54,7 +58,7 @@ fn hint(settings: &Settings) -> String {
         Gait::Walk => "Drag: look   W A S D: walk   Shift: run   G: fly",
     };
     let carrying = if settings.carried.is_some() { "put down" } else { "carry an object" };
-    format!("{moving}   C: {carrying}   Click: what lights it")
+    format!("{moving}   C: {carrying}   L: lights   Click: what lights it")
 }
 
 fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {

@@ -9,12 +9,13 @@ use super::settings::Settings;
 use crate::bake::needs;
 use crate::bake::place::layout;
 use crate::error::Result;
+use crate::open::Opening;
 use crate::probes::ProbeSet;
 use crate::probes::layout::Layout;
 use crate::render::Vertices;
 use crate::scene::environment::Environment;
 use crate::scene::light::Light;
-use crate::scene::{Scene, Up, sun};
+use crate::scene::{Scene, sun};
 use crate::trace::Tracer;
 use crate::trace::camera::CameraTracer;
 use crate::trace::floors::Floors;
@@ -22,7 +23,7 @@ use crate::trace::framing::Framing;
 
 pub struct Loaded {
     pub path: PathBuf,
-    pub up: Up,
+    pub opening: Opening,
     /// Of the scene as its file has it.
     pub tracer: Arc<Tracer>,
     /// Of the scene as it is shown: with the user's lights, and the bunny once that is added.
@@ -43,10 +44,13 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn open(path: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<Self> {
-        let scene = Scene::open_upright(&path, up)?;
+    pub fn open(path: PathBuf, opening: Opening, probes: Option<PathBuf>) -> Result<Self> {
+        let scene = Scene::open_as(&path, opening)?;
         needs::check_tracer(&scene)?;
         let probes = probes.map(ProbeSet::load).transpose()?;
+        let own_tracks = scene.tracks.clone();
+        let scene = scene.split_like(probes.as_ref());
+        let opening = Opening { split: opening.split || scene.tracks != own_tracks, ..opening };
         let (tracer, vertices) = rayon::join(|| Arc::new(Tracer::new(&scene)), || Vertices::new(&scene));
         let floors = Floors::find(&tracer);
         let framing = tracer.framing(&floors);
@@ -57,7 +61,7 @@ impl Loaded {
         let extracted_sun = sun::extract(&scene.environment);
         Ok(Self {
             path,
-            up,
+            opening,
             tracer,
             camera_tracer,
             vertices,
@@ -98,26 +102,32 @@ impl Loaded {
         Ok(mesh)
     }
 
-    pub fn show_lights(&mut self, lights: &[Light]) {
-        if self.shown_scene().lights != lights {
-            Arc::make_mut(&mut self.camera_tracer.tracer).scene.lights = lights.to_vec();
-        }
-    }
-
-    /// The file's scene under the user's lights.
-    pub fn relit_scene(&self, settings: &Settings) -> Scene {
-        let mut scene = Scene { lights: settings.lights.clone(), ..self.scene().clone() };
+    /// The file's scene with the user's lights, and with its layers.
+    pub fn rigged_scene(&self, settings: &Settings) -> Scene {
+        let mut scene = self.scene().clone();
         if let Some((without_sun, _)) = &self.extracted_sun
             && settings.sun_extracted
         {
             scene.environment = without_sun.clone();
         }
+        scene.rig.clone_from(&settings.lights);
+        // A sun that the user has added needs a track.
+        if scene.rig.len() == self.scene().rig.len() {
+            scene.mix_by_default()
+        } else {
+            scene.assign_tracks()
+        }
         scene
+    }
+
+    /// The same under the user's mix.
+    pub fn relit_scene(&self, settings: &Settings) -> Scene {
+        self.rigged_scene(settings).under(&settings.desk.mix(), settings.desk.between)
     }
 
     /// Makes a tracer for that scene. That may take a moment, so it is left to the thread that will use it.
     pub fn relit_tracer(&self, settings: &Settings) -> impl FnOnce() -> Tracer + use<> {
-        let (scene, geometry) = (self.relit_scene(settings), self.tracer.geometry.clone());
-        move || Tracer::with_geometry(&scene, geometry)
+        let (scene, tracer) = (self.relit_scene(settings), self.tracer.clone());
+        move || tracer.relit(&scene)
     }
 }

@@ -7,14 +7,17 @@ mod actions;
 mod baking;
 mod camera;
 mod carry;
+mod desk;
 mod dialog;
 mod exposure;
 pub mod field;
+mod handles;
 mod hud;
 mod job;
 mod keys;
 mod loaded;
 mod markers;
+mod mixing;
 mod navigation;
 mod nesting;
 mod notices;
@@ -27,6 +30,7 @@ mod profiler;
 mod recent;
 mod reference;
 mod restarts;
+mod retracing;
 mod scores;
 mod screen;
 mod session;
@@ -51,8 +55,8 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::text::printable;
+use crate::open::Opening;
 use crate::probes::ProbeSet;
-use crate::scene::Up;
 use actions::Action;
 use dialog::Dialog;
 use job::{Job, Waker};
@@ -68,7 +72,7 @@ use window::App;
 const PROGRESS_PAUSE: Duration = Duration::from_millis(400);
 
 /// Opens the window, and returns when it is closed.
-pub fn run(scene: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<()> {
+pub fn run(scene: PathBuf, opening: Opening, probes: Option<PathBuf>) -> Result<()> {
     // A mistyped name should fail in the terminal where it was typed.
     let names = std::iter::once(&scene).filter(|scene| !crate::scene::is_builtin(scene)).chain(&probes);
     names.into_iter().try_for_each(|path| crate::io::check_exists(path))?;
@@ -76,7 +80,7 @@ pub fn run(scene: PathBuf, up: Up, probes: Option<PathBuf>) -> Result<()> {
     window::run(move |waker| {
         let mut viewer =
             Viewer { waker, started: Some(started), recent: Recent::load(Recent::usual_file()), ..Viewer::default() };
-        viewer.open_scene(scene, up, probes);
+        viewer.open_scene(scene, opening, probes);
         viewer
     })
 }
@@ -101,9 +105,9 @@ struct Viewer {
 }
 
 impl Viewer {
-    fn open_scene(&mut self, scene: PathBuf, up: Up, probes: Option<PathBuf>) {
+    fn open_scene(&mut self, scene: PathBuf, opening: Opening, probes: Option<PathBuf>) {
         self.reloading = false;
-        self.loading = Some(Job::once(&self.waker, move || Loaded::open(scene, up, probes)));
+        self.loading = Some(Job::once(&self.waker, move || Loaded::open(scene, opening, probes)));
     }
 
     /// Swaps in a scene that has finished loading. If it failed, the old one stays.
@@ -111,7 +115,7 @@ impl Viewer {
         if let (Some(()), Some(session)) = (job::finished(&mut self.watching), &self.session)
             && self.loading.as_ref().is_none_or(|_| self.reloading)
         {
-            self.open_scene(session.loaded.path.clone(), session.loaded.up, None);
+            self.open_scene(session.loaded.path.clone(), session.loaded.opening, None);
             self.reloading = true;
         }
         let Some(result) = job::finished(&mut self.loading) else { return };
@@ -137,7 +141,7 @@ impl Viewer {
                 }
                 self.notices.add(Level::Done, format!("reloaded {}", session.scene().name));
             } else if !crate::scene::is_builtin(&session.loaded.path) {
-                self.recent.add(&session.loaded.path, session.loaded.up);
+                self.recent.add(&session.loaded.path, session.loaded.opening);
             }
             self.watching = Some(watch::watch(&self.waker, session.scene().files.clone()));
             self.session = Some(session);

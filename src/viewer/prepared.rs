@@ -123,6 +123,11 @@ impl Prepared {
         self.is_busy() && !self.entries[mode.index()].is_current
     }
 
+    /// Whether the mode's lighting is of the newest probes and finish.
+    pub fn is_current(&self, mode: Mode) -> bool {
+        self.entries[mode.index()].is_current
+    }
+
     /// That of the newest probes alone.
     pub fn accuracy(&self, mode: Mode, storage: Storage) -> Option<&Accuracy> {
         let entry = &self.entries[mode.index()];

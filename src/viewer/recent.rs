@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::io::output;
+use crate::open::Opening;
 use crate::scene::Up;
 
 const MOST: usize = 10;
@@ -13,11 +14,13 @@ const MOST: usize = 10;
 pub struct Entry {
     pub path: PathBuf,
     z_is_up: bool,
+    #[serde(default)]
+    is_split: bool,
 }
 
 impl Entry {
-    pub fn up(&self) -> Up {
-        if self.z_is_up { Up::Z } else { Up::Y }
+    pub fn opening(&self) -> Opening {
+        Opening { up: if self.z_is_up { Up::Z } else { Up::Y }, split: self.is_split }
     }
 }
 
@@ -40,7 +43,7 @@ impl Recent {
         Self { entries: file.as_ref().and_then(read).unwrap_or_default(), file }
     }
 
-    pub fn add(&mut self, path: &Path, up: Up) {
+    pub fn add(&mut self, path: &Path, opening: Opening) {
         // JSON holds only names that are text.
         let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
         if self.file.is_some() {
@@ -48,7 +51,7 @@ impl Recent {
             *self = Self::load(self.file.take());
         }
         self.entries.retain(|entry| entry.path != path);
-        self.entries.insert(0, Entry { path, z_is_up: up == Up::Z });
+        self.entries.insert(0, Entry { path, z_is_up: opening.up == Up::Z, is_split: opening.split });
         self.entries.truncate(MOST);
         if let (Some(file), Ok(json)) = (&self.file, serde_json::to_vec_pretty(&self.entries)) {
             // A home that cannot be written to is no reason to complain at every start.

@@ -7,7 +7,7 @@ use glam::{UVec2, Vec3};
 
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
-use super::settings::{Settings, Source};
+use super::settings::{Lit, Settings, Source};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::io::format::percent;
@@ -15,7 +15,6 @@ use crate::lighting::error::error_floor;
 use crate::progress::Progress;
 use crate::render::Renderer;
 use crate::scene::camera::Camera;
-use crate::scene::light::Light;
 use crate::study::reference::Reference;
 use crate::study::truth::Shot;
 
@@ -30,7 +29,7 @@ struct View {
     camera: Camera,
     size: UVec2,
     offsets: Vec<Vec3>,
-    lights: Vec<Light>,
+    lit: Lit,
 }
 
 struct Traced {
@@ -92,7 +91,7 @@ impl LiveReference {
     ) -> Result<()> {
         let (camera, size) = (settings.camera, renderer.size());
         let wanted = [0, 1].map(|side| settings.side(side) == Some(Source::Reference));
-        let view = || View { camera, size, offsets: settings.offsets.clone(), lights: settings.lights.clone() };
+        let view = || View { camera, size, offsets: settings.offsets.clone(), lit: settings.lit() };
         let view = wanted.contains(&true).then(view);
         if self.view != view {
             *self = Self { changed: view.as_ref().map(|_| Instant::now()), view, ..Self::default() };

@@ -12,13 +12,14 @@ use super::exposure::Exposure;
 use super::job::Waker;
 use super::loaded::Loaded;
 use super::markers::Markers;
+use super::mixing::{Mixers, Settling};
 use super::navigation::{self, Navigation};
 use super::nesting::Nesting;
 use super::pointer::Pointer;
 use super::prepared::Prepared;
 use super::profiler::{self, Profiler};
 use super::reference::LiveReference;
-use super::settings::{Settings, Source};
+use super::settings::{Lit, Settings, Source};
 use super::split::{Split, View};
 use super::truth::Truth;
 use super::{carry, keys};
@@ -27,10 +28,11 @@ use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::picture::Picture;
+use crate::mix::Track;
 use crate::probes::layout::Layout;
+use crate::render::probes::ProbePass;
 use crate::render::{Frame, Look, Renderer, Side};
 use crate::scene::Scene;
-use crate::scene::light::Light;
 
 /// The triangles that a frame may draw to the shadow maps: in software, and on a GPU.
 const SHADOW_PACE: (usize, usize) = (500_000, 10_000_000);
@@ -46,7 +48,11 @@ pub struct Session {
     pub baking: Baking,
     pub reference: LiveReference,
     pub profiler: Profiler,
+    pub settling: Settling,
     pub prepared: Prepared,
+    pub mixers: Mixers,
+    /// Those of the scene with the user's lights.
+    pub tracks: Vec<Track>,
     pub markers: Markers,
     pub nesting: Nesting,
     pub exposure: Exposure,
@@ -54,8 +60,8 @@ pub struct Session {
     pointer: Pointer,
     navigation: Navigation,
     waker: Waker,
-    /// The lights that the renderer has been given.
-    drawn_lights: Option<Vec<Light>>,
+    /// The light that the renderer has been given.
+    drawn_lights: Option<Lit>,
     /// How far the renderer has moved each mesh. It is empty until they are first placed.
     drawn_offsets: Vec<Vec3>,
 }
@@ -68,7 +74,10 @@ impl Session {
             baking: Baking::new(),
             reference: LiveReference::default(),
             profiler: Profiler::new(None),
+            settling: Settling::default(),
             prepared: Prepared::default(),
+            mixers: Mixers::default(),
+            tracks: loaded.scene().tracks.clone(),
             markers: Markers::default(),
             nesting: Nesting::default(),
             exposure: Exposure::new(loaded.exposure),
@@ -104,6 +113,7 @@ impl Session {
     pub fn release_device(&mut self) {
         self.renderer = None;
         self.prepared.forget_uploads();
+        self.mixers.forget_uploads();
         self.reference.forget_uploads();
         self.profiler = Profiler::new(None);
         // A key that is released while there is no screen would stay down.
@@ -159,7 +169,8 @@ impl Session {
             gait,
             eye_height: self.loaded.floors.eye_height,
             offsets: vec![Vec3::ZERO; self.scene().meshes.len()],
-            lights: self.scene().lights.clone(),
+            lights: self.scene().rig.clone(),
+            show_lights: !self.tracks.is_empty(),
             bake: bake.with_samples(None, self.scene()),
             sources: old.sources,
             split: old.split,
@@ -216,10 +227,11 @@ impl Session {
         let pointer_is_free = self.pointer.follow(ui, viewport, &self.loaded.camera_tracer, settings);
         self.navigation.follow(ui, viewport, pointer_is_free, &self.loaded, settings);
         carry::hold(&self.loaded, settings);
+        settings.desk.play(ui);
 
         let mut renderer = self.take_renderer(gpu)?;
         let followed = self.follow_scene(gpu, &mut renderer, settings, size);
-        let followed = followed.and_then(|()| self.follow_probes(gpu, settings, size));
+        let followed = followed.and_then(|()| self.follow_probes(gpu, ui, settings, size));
         let traced = self.reference.follow(gpu, ui, &mut renderer, &self.loaded, settings, &self.waker);
         self.truth.follow(&self.loaded, settings, &self.waker);
         let metered = self.prepared.lighting(Mode::default_for(self.layout()));
@@ -229,7 +241,7 @@ impl Session {
         let drawn = if waits { Ok(()) } else { self.draw(gpu, &mut renderer, settings) };
 
         // A sample would hold up a moving picture, so it is left for the next frame.
-        let is_moving = settings.camera != camera_before || renderer.waiting_lights() > 0;
+        let is_moving = settings.camera != camera_before || renderer.waiting_lights() > 0 || settings.desk.is_playing;
         let is_disturbed = is_moving || self.prepared.is_busy() && self.profiler.needs_idle_cores(gpu);
         let timed_modes = if is_disturbed { Vec::new() } else { self.timed_modes(gpu, settings) };
         if is_moving {
@@ -251,6 +263,7 @@ impl Session {
             settings.sources[usize::from(shift)] = Source::Reference;
         }
         settings.magnifier ^= keys::pressed(ui, Key::M).is_some();
+        settings.show_lights ^= keys::pressed(ui, Key::L).is_some();
         settings.auto_exposure ^= keys::pressed(ui, Key::X).is_some();
         match keys::pressed(ui, Key::C) {
             Some(_) if settings.carried.is_some() => carry::put_down(&self.loaded, settings),
@@ -265,10 +278,13 @@ impl Session {
         if renderer.size() != size {
             renderer.resize(gpu, size)?;
         }
-        if self.drawn_lights.as_ref() != Some(&settings.lights) {
-            self.drawn_lights = Some(settings.lights.clone());
-            self.loaded.show_lights(&settings.lights);
-            renderer.relight(gpu, &self.loaded.relit_scene(settings))?;
+        let lit = Some(settings.lit());
+        if self.drawn_lights != lit {
+            let rigged = self.loaded.rigged_scene(settings);
+            let scene = rigged.under(&settings.desk.mix(), settings.desk.between);
+            (self.drawn_lights, self.tracks) = (lit, rigged.tracks);
+            self.loaded.camera_tracer.show_light_of(&scene);
+            renderer.relight(gpu, &scene)?;
         }
         if self.drawn_offsets != settings.offsets {
             self.drawn_offsets.clone_from(&settings.offsets);
@@ -279,7 +295,7 @@ impl Session {
     }
 
     /// Takes the newest probes through the fit to the device, for each mode that is shown or listed.
-    fn follow_probes(&mut self, gpu: &Gpu, settings: &mut Settings, size: UVec2) -> Result<()> {
+    fn follow_probes(&mut self, gpu: &Gpu, ui: &Ui, settings: &mut Settings, size: UVec2) -> Result<()> {
         self.baking.follow(&self.loaded, settings, &self.waker)?;
         let layout = self.layout().clone();
         self.profiler.follow(settings, size, &layout, self.baking.probes().map_or(0, |probes| probes.count()));
@@ -290,10 +306,15 @@ impl Session {
             }
         }
 
-        let Some(probes) = self.baking.probes() else { return Ok(()) };
-        let origin = self.scene().origin;
-        let mut modes = vec![default_mode];
-        modes.extend(settings.shown_modes());
+        let Some((layered, layers)) = self.baking.probes().zip(self.baking.layers()) else { return Ok(()) };
+        let (origin, mix) = (self.scene().origin, settings.desk.mix());
+        let mut modes: Vec<Mode> = settings.shown().map(|source| self.mode_for(source)).collect();
+        self.mixers.prepare(layered, layers, settings.finish, &modes, &self.waker)?;
+        self.mixers.mix(gpu, &mix.weights(&layers.tracks), settings.storage, origin, &mut self.profiler.timer)?;
+        self.settling.follow(ui, layered, mix, &self.waker);
+
+        let Some(probes) = self.settling.probes() else { return Ok(()) };
+        modes.insert(0, default_mode);
         if !self.baking.is_busy() {
             modes.extend(profiler::listed_modes(settings, &layout));
         }
@@ -321,15 +342,23 @@ impl Session {
         }
     }
 
+    /// The mode's own fit to the mix, or until that is ready, the GPU's mix of its layers.
+    fn pass_for(&self, mode: Mode) -> Option<ProbePass> {
+        let is_settled =
+            !self.settling.is_busy() && self.baking.retracing.coarse.is_none() && self.prepared.is_current(mode);
+        self.mixers.pass(mode).filter(|_| !is_settled).or(self.prepared.pass(mode)).cloned()
+    }
+
     fn draw(&mut self, gpu: &Gpu, renderer: &mut Renderer, settings: &Settings) -> Result<()> {
         let sources = [0, 1].map(|side| settings.side(side).filter(|_| !self.reference.fills_side(side)));
         let modes = sources.map(|source| source.map(|source| self.mode_for(source)));
         // A side whose first fit is under way shows the default mode's light.
-        let stand_in = self.prepared.pass(Mode::default_for(self.layout()));
-        let [first, second] = modes.map(|mode| self.prepared.pass(mode?).or(stand_in));
+        let stand_in = self.pass_for(Mode::default_for(self.layout()));
+        let [first, second] = modes.map(|mode| self.pass_for(mode?).or(stand_in.clone()));
         let error_floor = self.reference.error_floor().filter(|_| settings.split.view == View::Error);
         let frame = Frame {
-            sides: [first, self.nesting.pass().or(second)].map(|pass| pass.map_or(Side::Kept, Side::Probes)),
+            sides: [first.as_ref(), self.nesting.pass().or(second.as_ref())]
+                .map(|pass| pass.map_or(Side::Kept, Side::Probes)),
             spheres: self.markers.spheres(),
             look: Look {
                 exposure: self.exposure.factor(settings),

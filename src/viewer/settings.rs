@@ -2,14 +2,17 @@
 
 use glam::Vec3;
 
+use super::desk::Desk;
 use super::split::{Split, View};
 use crate::bake::BakeSettings;
 use crate::blend::Mode;
 use crate::lighting::Finish;
+use crate::mix::Mix;
 use crate::probes::storage::Storage;
 use crate::scene::Scene;
 use crate::scene::camera::Camera;
-use crate::scene::light::Light;
+use crate::scene::layers::Between;
+use crate::scene::light::SceneLight;
 
 /// Where one side of the picture gets its indirect light.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +79,10 @@ pub struct Settings {
     pub offsets: Vec<Vec3>,
     /// The mesh that is held before the eye.
     pub carried: Option<usize>,
-    pub lights: Vec<Light>,
+    pub lights: Vec<SceneLight>,
+    pub desk: Desk,
+    /// Whether suns and lamps have handles to drag them by.
+    pub show_lights: bool,
     /// Whether `lights` holds the environment's sun, and the environment is shown without it.
     pub sun_extracted: bool,
     /// Those of the next bake.
@@ -107,6 +113,8 @@ impl Default for Settings {
             offsets: Vec::new(),
             carried: None,
             lights: Vec::new(),
+            desk: Desk::default(),
+            show_lights: false,
             sun_extracted: false,
             bake: BakeSettings::default(),
             nested: false,
@@ -114,11 +122,29 @@ impl Default for Settings {
     }
 }
 
+/// All that the scene's light depends on.
+pub type Lit = (Vec<SceneLight>, Mix, Between);
+
 impl Settings {
+    pub fn lit(&self) -> Lit {
+        (self.lights.clone(), self.desk.mix(), self.desk.between)
+    }
+
     /// Takes the user's choices from `old`, but for those that the change from `before` to `now` overrules.
     pub fn keep_after_reload(&mut self, old: Self, before: &Scene, now: &Scene) {
-        if before.camera == now.camera {
-            (self.camera, self.gait, self.eye_height) = (old.camera, old.gait, old.eye_height);
+        // Far from the world's origin, an edit can move the scene's own.
+        let shift = (before.origin - now.origin).as_vec3();
+        let shifted = |camera: Camera| Camera { eye: camera.eye + shift, target: camera.target + shift, ..camera };
+        let is_same = |(a, b): (Camera, Camera)| {
+            a == b || shift != Vec3::ZERO && shifted(a).eye.abs_diff_eq(b.eye, 1e-4 * shift.length())
+        };
+        if before.camera.zip(now.camera).map_or(now.camera.is_none(), is_same) {
+            (self.camera, self.gait, self.eye_height) = (shifted(old.camera), old.gait, old.eye_height);
+        }
+        if before.tracks.is_empty() == now.tracks.is_empty() {
+            (self.desk, self.show_lights) = (old.desk, old.show_lights);
+            self.desk.faders.retain(|layer, _| now.layers().contains(&layer.as_str()));
+            self.desk.is_playing &= crate::mix::has_day(&now.tracks);
         }
         if (&before.probes, before.scatter, before.budget) == (&now.probes, now.scatter, now.budget) {
             (self.bake, self.nested) = (old.bake, old.nested);

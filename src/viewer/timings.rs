@@ -133,10 +133,11 @@ pub struct PassTimes {
     last: Option<Pass>,
 }
 
-const PASSES: [(Pass, &str); 6] = [
+const PASSES: [(Pass, &str); 7] = [
     (Pass::Geometry, "geometry"),
     (Pass::Shadows, "shadow maps"),
     (Pass::Direct, "direct light"),
+    (Pass::Mix, "mixing layers"),
     (Pass::Probes, "probes"),
     (Pass::Composite, "composite"),
     (Pass::Antialias, "edges"),

@@ -5,9 +5,8 @@ use rayon::prelude::*;
 
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
-use super::settings::{Pick, Settings};
+use super::settings::{Lit, Pick, Settings};
 use crate::math::sampling::Sampler;
-use crate::scene::light::Light;
 use crate::trace::Depth;
 
 const BATCHES: u32 = 16;
@@ -22,14 +21,14 @@ pub struct Traced {
 
 #[derive(Default)]
 pub struct Truth {
-    asked: Option<(Pick, Vec<Light>)>,
+    asked: Option<(Pick, Lit)>,
     job: Option<Job<Traced>>,
     pub traced: Option<Traced>,
 }
 
 impl Truth {
     pub fn follow(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) {
-        let asked = settings.pick.map(|pick| (pick, settings.lights.clone()));
+        let asked = settings.pick.map(|pick| (pick, settings.lit()));
         if self.asked != asked {
             *self = Self { job: settings.pick.map(|pick| trace(pick, loaded, settings, waker)), asked, traced: None };
         }

@@ -1,17 +1,21 @@
-//! The tracing of one round, as a list of jobs that any thread or machine can take. Results are plain numbers.
+//! The tracing of one round, as a list of jobs that any thread or machine can take. `results` has what they give.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 use rayon::prelude::*;
 
+use super::air::AirNormals;
+use super::results::{Reading, SAMPLE_EXTRAS, mean_square_difference, misfit, write_tracks};
 use super::spots::{Kind, Spot};
+use crate::bake::apart::Apart;
 use crate::bake::light::probe_radiance;
+use crate::bake::prepare::Prepared;
 use crate::error::Result;
 use crate::math::beam_sums::BeamSums;
 use crate::math::sampling::subseed;
-use crate::math::sh::Sh;
-use crate::probes::nest::samples::{AIR_NORMALS, NestLight, air_normals};
+use crate::probes::nest::samples::NestLight;
 use crate::progress::Progress;
 use crate::trace::{Beam, Depth, Purpose, Tracer};
 
@@ -41,21 +45,6 @@ impl Job {
             Self::Known(..) => 0,
         }
     }
-
-    fn numbers(&self) -> usize {
-        match self {
-            Self::Sample(Spot { kind, .. }, _) | Self::Known(kind, _) => light_numbers(*kind) + SAMPLE_EXTRAS,
-            Self::Check(..) => CHECK_NUMBERS,
-            Self::Probe(..) => size_of::<Sh>() / size_of::<f32>(),
-        }
-    }
-}
-
-/// The lengths of jobs' results. A sample's has its light, and then some extras.
-pub const CHECK_NUMBERS: usize = 6;
-pub const SAMPLE_EXTRAS: usize = 2;
-pub fn light_numbers(kind: Kind) -> usize {
-    3 * if kind == Kind::Air { AIR_NORMALS } else { 1 }
 }
 
 pub struct Jobs {
@@ -63,14 +52,22 @@ pub struct Jobs {
     pub seed: u64,
 }
 
+/// The pilot's samples: their light, and where there are layers, their tracks.
+#[derive(Clone, Copy)]
+pub struct Known<'a> {
+    pub light: &'a NestLight,
+    pub tracks: &'a [Vec<Arc<[f32]>>; 2],
+}
+
 /// What jobs are traced with.
 #[derive(Clone, Copy)]
 pub struct Tracing<'a> {
-    pub tracer: &'a Tracer,
+    tracer: &'a Tracer,
     /// For checks, which must not depend on what they check.
-    pub whole: Depth<'a>,
-    pub cached: Depth<'a>,
-    pub pilot: &'a NestLight,
+    whole: Depth<'a>,
+    cached: Depth<'a>,
+    known: Option<Known<'a>>,
+    is_last_round: bool,
 }
 
 impl Jobs {
@@ -102,11 +99,6 @@ impl Jobs {
         hasher.finalize()
     }
 
-    /// The length of all their results together.
-    pub fn numbers(&self) -> usize {
-        self.list.iter().map(Job::numbers).sum()
-    }
-
     /// It advances `progress` by one for each path.
     pub fn trace(&self, tracing: Tracing, blocks: &[usize], progress: &Progress) -> Result<Vec<Block>> {
         let one_job = |number: usize| tracing.run(self.list[number], subseed(self.seed, number as u64), progress);
@@ -116,11 +108,19 @@ impl Jobs {
     }
 }
 
-impl Tracing<'_> {
+impl<'a> Tracing<'a> {
+    pub fn new(prepared: &'a Prepared, known: Option<Known<'a>>, is_last_round: bool) -> Self {
+        Self { tracer: &prepared.tracer, whole: prepared.whole(), cached: prepared.cached(), known, is_last_round }
+    }
+
     fn run(self, job: Job, seed: u64, progress: &Progress) -> Result<Vec<f32>> {
-        let Self { tracer, whole, cached, pilot } = self;
+        let Self { tracer, whole, cached, .. } = self;
+        if let Some(apart) = Apart::of(tracer) {
+            return self.run_apart(apart, job, seed, progress);
+        }
         match job {
             Job::Known(kind, index) => {
+                let pilot = self.known.ok_or_else(misfit)?.light;
                 let light = if kind == Kind::Air { &pilot.air[index] } else { &pilot.surface[index..=index] };
                 Ok([bytemuck::cast_slice(light), &[0.0; SAMPLE_EXTRAS]].concat())
             }
@@ -138,34 +138,48 @@ impl Tracing<'_> {
         }
     }
 
+    fn run_apart(self, apart: Apart, job: Job, seed: u64, progress: &Progress) -> Result<Vec<f32>> {
+        match job {
+            Job::Known(kind, index) => Ok(self.known.ok_or_else(misfit)?.tracks[kind as usize][index].to_vec()),
+            Job::Probe(position, paths) => {
+                let (probes, mut results) = (apart.probe(position, seed, paths, self.cached, progress)?, Vec::new());
+                write_tracks(&mut results, probes.iter().map(|(track, sh)| (*track, *sh.scalars())));
+                Ok(results)
+            }
+            Job::Check(spot, paths) => {
+                progress.advance(paths.into()).map(|()| apart.check(spot, seed, paths, self.whole))
+            }
+            Job::Sample(spot, paths) => {
+                progress.advance(paths.into())?;
+                Ok(apart.sample(spot, seed, paths, self.cached, !self.is_last_round))
+            }
+        }
+    }
+
     fn sample(self, spot: Spot, seed: u64, paths: u32) -> Vec<f32> {
-        let (normals, mut probe) = (air_normals(spot.normal), BeamSums::default());
-        let [first, second] = [0..paths / 2, paths / 2..paths].map(|half| match spot.kind {
-            Kind::Surface => vec![self.tracer.mean_irradiance(spot.position, spot.normal, seed, half, self.cached)],
-            Kind::Air => self.in_air(spot.position, &normals, seed, half, &mut probe),
+        let (normals, mut probe) =
+            ((spot.kind == Kind::Air).then(|| AirNormals::around(spot.normal)), BeamSums::default());
+        let [first, second] = [0..paths / 2, paths / 2..paths].map(|half| match &normals {
+            None => vec![self.tracer.mean_irradiance(spot.position, spot.normal, seed, half, self.cached)],
+            Some(normals) => self.in_air(spot.position, normals, seed, half, &mut probe),
         });
-        let light: Vec<Vec3> = first.iter().zip(&second).map(|(a, b)| a.midpoint(*b)).collect();
-        let mean_square = |other: &[Vec3]| {
-            light.iter().zip(other).map(|(a, b)| a.distance_squared(*b)).sum::<f32>() / light.len() as f32
-        };
-        let from_probe = |probe: Sh| normals.map(|normal| probe.irradiance(normal));
-        let basis_error = if spot.kind == Kind::Air { mean_square(&from_probe(probe.probe(paths))) } else { 0.0 };
-        [bytemuck::cast_slice(&light), &[mean_square(&first), basis_error]].concat()
+        let mut reading = Reading::of_halves(&first, &second);
+        if let Some(normals) = normals {
+            reading.basis_error = mean_square_difference(&reading.light, &normals.irradiance(probe.probe(paths)));
+        }
+        reading.numbers()
     }
 
     /// The irradiance for each of `normals`, which share their paths. The same paths are added to `probe`.
     fn in_air(
         self,
         position: Vec3,
-        normals: &[Vec3; AIR_NORMALS],
+        normals: &AirNormals,
         seed: u64,
         paths: Range<u32>,
         probe: &mut BeamSums,
     ) -> Vec<Vec3> {
         let (at, count) = (self.tracer.receiver(position, Vec3::ZERO), paths.len() as f64);
-        // By fours of normals, and then by axis.
-        let lanes: [[Vec4; 3]; 3] =
-            [0, 4, 8].map(|first| [0, 1, 2].map(|axis| Vec4::from([0, 1, 2, 3].map(|k| normals[first + k][axis]))));
         let mut sums = BeamSums::default();
         self.tracer.beams(
             |_| at,
@@ -174,9 +188,7 @@ impl Tracing<'_> {
             Purpose::Probe,
             self.cached,
             |_, Beam { direction, light, .. }| {
-                let cosines =
-                    |[x, y, z]: [Vec4; 3]| (x * direction.x + y * direction.y + z * direction.z).max(Vec4::ZERO);
-                sums.add([cosines(lanes[0]), cosines(lanes[1]), cosines(lanes[2])], light);
+                sums.add(normals.cosines(direction), light);
                 probe.add_to_probe(direction, light);
             },
         );

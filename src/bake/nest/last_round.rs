@@ -5,21 +5,25 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::jobs::{CHECK_NUMBERS, Job, SAMPLE_EXTRAS, light_numbers};
+use super::harvest::Harvest;
+use super::jobs::Job;
 use super::pilot::{Pilot, weighted};
+use super::results::{CHECK_NUMBERS, PROBE_NUMBERS, Results, SAMPLE_EXTRAS, light_numbers};
 use super::spots::{Kind, Spot};
 use super::stage::{Stage, Stager};
 use super::traced::Traced;
 use crate::bake::settings::BakeSettings;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::lighting::Lighting;
 use crate::math::sampling::Sampler;
 use crate::math::sh::Sh;
 use crate::probes::ProbeSet;
+use crate::probes::layers::{Layers, List};
 use crate::probes::light::ProbeLight;
 use crate::probes::nest::DARK_LEAF;
 use crate::probes::nest::samples::{AIR_NORMALS, NestLight, Sample};
 use crate::probes::structure::{SamplePoint, Structure};
+use crate::progress::Progress;
 
 /// The samples of a part with the mean share of the paths, on surfaces and in the air, if it has so many paths.
 const QUOTA: [f32; 2] = [12.0, 3.0];
@@ -27,7 +31,7 @@ const QUOTA_PATHS: f32 = 896.0;
 /// With more or fewer paths a part has more or fewer samples, between these multiples.
 const DENSITY: (f32, f32) = (0.1, 32.0);
 /// A sample in the air takes this many times the paths of one on a surface.
-const AIR_PATHS: f32 = 2.0;
+pub const AIR_PATHS: f32 = 2.0;
 /// A part's share of the paths follows its noise, and its importance to the power of 3/8, between these multiples of
 /// the mean.
 const SHARE: (f32, f32) = (0.1, 4.0);
@@ -94,6 +98,7 @@ impl Plan<'_> {
         let light = ProbeLight {
             checks: vec![Vec3::ZERO; checks.len()],
             nest: nest_light,
+            layers: Layers::unlit(&self.stager.tracer.scene.tracks),
             ..ProbeLight::raw(vec![Sh::ZERO; layout.count()])
         };
         let checks = checks.iter().map(|spot| SamplePoint { position: spot.position, normal: spot.normal }).collect();
@@ -154,16 +159,38 @@ pub fn in_pairs(paths: f32) -> u32 {
 }
 
 /// Puts the last round's results into its draft, and fits the probes to them.
-pub fn finish(ProbeSet { structure, mut light, recipe }: ProbeSet, results: &[f32]) -> Result<ProbeSet> {
+pub fn finish(draft: ProbeSet, results: &[f32], progress: &Progress) -> Result<ProbeSet> {
+    if draft.light.layers.is_empty() {
+        finish_plain(draft, Results(results))
+    } else {
+        finish_layers(draft, Results(results), progress)
+    }
+}
+
+fn finish_layers(
+    ProbeSet { structure, light, recipe }: ProbeSet,
+    mut results: Results,
+    progress: &Progress,
+) -> Result<ProbeSet> {
+    let (tracks, mut harvest) = (light.layers.tracks.clone(), Harvest::new(light.layers.tracks.len()));
+    if let Some(nest) = &structure.nest {
+        harvest.read_samples(&nest.placed_samples(), &mut results)?;
+    }
+    harvest.read_checks(light.checks.len(), List::Checks, Some(List::CheckNoise), &mut results)?;
+    harvest.read_probes(light.raw.len(), List::Sh, &mut results)?;
+    results.end()?;
+    let layers = Layers::new(&tracks, harvest.fit(&structure, progress)?);
+    layers.check(light.lengths())?;
+    ProbeSet::new(structure, light.with_layers(layers), recipe)
+}
+
+fn finish_plain(ProbeSet { structure, mut light, recipe }: ProbeSet, mut results: Results) -> Result<ProbeSet> {
     let [surface, air] = [Kind::Surface, Kind::Air].map(|kind| light_numbers(kind) + SAMPLE_EXTRAS);
-    let lengths = [surface * light.nest.surface.len(), air * light.nest.air.len(), CHECK_NUMBERS * light.checks.len()];
-    ensure!(
-        results.len() == lengths.iter().sum::<usize>() + 27 * light.raw.len(),
-        "the traced light does not fit its points"
-    );
-    let mut rest = results;
-    let [on_surfaces, in_air, checks] = lengths.map(|length| rest.split_off(..length).unwrap_or_default());
-    light.raw = bytemuck::cast_slice(rest).to_vec();
+    let (on_surfaces, in_air) =
+        (results.take(surface * light.nest.surface.len())?, results.take(air * light.nest.air.len())?);
+    let checks = results.take(CHECK_NUMBERS * light.checks.len())?;
+    light.raw = bytemuck::cast_slice(results.take(PROBE_NUMBERS * light.raw.len())?).to_vec();
+    results.end()?;
     for (irradiance, numbers) in light.nest.surface.iter_mut().zip(on_surfaces.chunks(surface)) {
         *irradiance = Vec3::from_slice(numbers);
     }

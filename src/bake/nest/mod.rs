@@ -10,16 +10,21 @@
 //! caller. A plan depends only on the scene, the settings and the earlier rounds' results, so those results are all
 //! that a checkpoint keeps, and all that shards hand each other.
 
+mod air;
 mod checks;
 mod copies;
 mod goal;
+mod harvest;
 pub mod jobs;
+mod jobs_apart;
 mod last_round;
 mod octree;
 mod outlook;
 mod parts;
 mod pilot;
 mod refine;
+mod results;
+pub mod retrace;
 mod spots;
 mod stage;
 mod statues;
@@ -36,22 +41,23 @@ use super::prepare::Prepared;
 use super::settings::{BakeSettings, Stream};
 use crate::error::Result;
 use crate::math::bounds::Bounds;
-use crate::math::sh::Sh;
 use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
+use crate::probes::layers::{Layers, List};
 use crate::probes::layout::Layout;
 use crate::probes::light::ProbeLight;
-use crate::probes::nest::samples::NestLight;
 use crate::probes::structure::Structure;
 use crate::progress::Progress;
 use crate::trace::Tracer;
 pub use goal::Goal;
-use jobs::{Block, Job, Jobs, Tracing};
+use harvest::Harvest;
+use jobs::{Block, Job, Jobs, Known, Tracing};
 pub use last_round::finish;
 use last_round::{Plan, in_pairs};
 use octree::Octree;
 use pilot::Pilot;
 use refine::Ranking;
+use results::Results;
 use spots::Kind;
 use stage::{Stage, Stager};
 use statues::Statues;
@@ -153,10 +159,8 @@ impl Rounds {
 
     /// Traces some blocks of the present round.
     pub fn trace(&self, blocks: &[usize], progress: &Progress) -> Result<Vec<Block>> {
-        let prepared = &self.prepared;
-        let none = NestLight::default();
-        let pilot = self.pilot.as_ref().map_or(&none, |pilot| &pilot.light);
-        let tracing = Tracing { tracer: &prepared.tracer, whole: prepared.whole(), cached: prepared.cached(), pilot };
+        let known = self.pilot.as_ref().map(|pilot| Known { light: &pilot.light, tracks: &pilot.tracks });
+        let tracing = Tracing::new(&self.prepared, known, self.round.draft.is_some());
         self.round.jobs.trace(tracing, blocks, progress)
     }
 
@@ -166,7 +170,7 @@ impl Rounds {
             let all: Vec<usize> = (0..self.round.jobs.blocks()).collect();
             let results = self.trace(&all, progress)?.concat();
             if let Some(draft) = self.round.draft.take() {
-                return finish(draft, &results);
+                return finish(draft, &results, progress);
             }
             self.advance(&results, progress)?;
             watch(self);
@@ -175,10 +179,11 @@ impl Rounds {
 
     /// Takes all the results of a pilot round, and plans the next round.
     pub fn advance(&mut self, results: &[f32], progress: &Progress) -> Result<()> {
-        let mut rest = results;
+        let (mut results, has_layers) = (Results(results), self.prepared.tracer.balance.is_some());
         for (fresh, job) in std::mem::take(&mut self.stage.fresh).into_iter().zip(&self.round.jobs.list) {
-            self.samples.push(Traced::read(fresh, job.paths() as u32, &mut rest));
+            self.samples.push(Traced::read(fresh, job.paths() as u32, has_layers, &mut results)?);
         }
+        results.end()?;
         if self.goal.is_some() {
             voids::mark(&self.stage, &mut self.samples);
         }
@@ -214,7 +219,7 @@ impl Rounds {
     fn viewers(&self, pilot: &Pilot, importance: &[[f32; 2]]) -> Vec<(Vec3, f32)> {
         let (mut viewers, air) = (Vec::new(), Kind::Air as usize);
         let within = if self.goal.is_some() { self.stage.octree.roots.bounds() } else { self.frame.layout.bounds() };
-        let is_lit = |sample: &&Traced| !sample.in_void && sample.brightness() > 0.0;
+        let is_lit = |sample: &&Traced| !sample.in_void && sample.is_lit();
         for sample in self.samples.iter().filter(is_lit).filter(|sample| sample.spot.kind == Kind::Air) {
             let part = sample.spot.place(&self.stage.parts).leaf;
             let odds = refine::tempered(importance[part].iter().sum()) / pilot.findings[part][air].samples;
@@ -258,10 +263,19 @@ impl Rounds {
         self.round = Round { number, jobs, draft: Some(draft) };
     }
 
-    /// The newest pilot's light as a set, with these coefficients for its even grid.
-    pub fn preview(&self, raw: &[Sh]) -> Option<ProbeSet> {
+    /// The newest pilot's light as a set, with `raw` for the light of its even grid.
+    pub fn preview(&self, raw: &ProbeLight, progress: &Progress) -> Option<ProbeSet> {
         let pilot = self.pilot.as_ref()?;
-        let light = ProbeLight { nest: pilot.light.clone(), ..ProbeLight::raw(raw.to_vec()) };
+        let mut light = ProbeLight { nest: pilot.light.clone(), ..ProbeLight::raw(raw.raw.clone()) };
+        if !raw.layers.is_empty() {
+            let (mut harvest, numbers) = (Harvest::new(raw.layers.tracks.len()), pilot.tracks.concat().concat());
+            harvest.read_samples(&pilot.structure.nest.as_ref()?.placed_samples(), &mut Results(&numbers)).ok()?;
+            let mut tracks = harvest.fit(&pilot.structure, progress).ok()?;
+            for (track, raw) in tracks.iter_mut().zip(&raw.layers.lights) {
+                track.0[List::Sh as usize] = raw.patch(List::Sh).clone();
+            }
+            light = light.with_layers(Layers::new(&raw.layers.tracks, tracks));
+        }
         Some(ProbeSet { structure: pilot.structure.clone(), light, recipe: None })
     }
 }

@@ -1,7 +1,7 @@
 //! One round's structure: the parts of an octree's cells, spots for new samples in them, and the nest that serves those
 //! which are lit.
 
-use glam::{DVec2, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::copies::{Role, make_nest};
@@ -39,21 +39,10 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// For each part, the weighted mean over the parts that share a record with it. Each term is a part, a value and a
-    /// weight. A neighbour counts once for each record that it shares.
+    /// As [`Nest::local_means`], with parts in place of leaves.
     pub fn local_means(&self, terms: impl Iterator<Item = (usize, f32, f32)>) -> Vec<f32> {
-        let records_of = |part: usize| self.nest.leaves[self.leaves[part]].map(|record| record as usize);
-        let mut sums = vec![DVec2::ZERO; self.nest.records()];
-        for (part, value, weight) in terms {
-            for record in records_of(part) {
-                sums[record] += f64::from(weight) * DVec2::new(value.into(), 1.0);
-            }
-        }
-        let mean = |part: usize| {
-            let sum: DVec2 = records_of(part).iter().map(|&record| sums[record]).sum();
-            if sum.y > 0.0 { (sum.x / sum.y) as f32 } else { 0.0 }
-        };
-        (0..self.parts.count()).map(mean).collect()
+        let means = self.nest.local_means(terms.map(|(part, value, weight)| (self.leaves[part], value, weight)));
+        self.leaves.iter().map(|&leaf| means[leaf]).collect()
     }
 }
 
@@ -88,10 +77,8 @@ impl Stager {
     /// A placer that starts from the walks' points, and from those of `samples` that have light and room.
     pub fn placer<'a>(&'a self, parts: &'a Parts, samples: &[Traced], seed: u64) -> Placer<'a> {
         let volume = parts.partition.roots.bounds();
-        let fertile = samples
-            .iter()
-            .rev()
-            .filter(|sample| !sample.outlook.is_tight && !sample.in_void && sample.brightness() > 0.0);
+        let fertile =
+            samples.iter().rev().filter(|sample| !sample.outlook.is_tight && !sample.in_void && sample.is_lit());
         let points = fertile.map(|sample| (sample.spot.position, sample.spot.facing()));
         let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
         let mut placer = Placer::new(parts, self.surveyor(), seed);

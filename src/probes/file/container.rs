@@ -55,6 +55,17 @@ impl<'a> Writer<'a> {
         items.try_for_each(|item| self.write(bytemuck::bytes_of(&item)))
     }
 
+    /// A section of so many items, which come in several lists.
+    pub fn section_of_parts<T: Pod>(
+        &mut self,
+        tag: Tag,
+        count: usize,
+        mut parts: impl Iterator<Item = impl AsRef<[T]>>,
+    ) -> io::Result<()> {
+        self.begin_section(tag, count * size_of::<T>())?;
+        parts.try_for_each(|part| self.write(bytemuck::cast_slice(part.as_ref())))
+    }
+
     pub fn finish(self) -> io::Result<()> {
         self.out.write_all(&self.checksum.finalize().to_le_bytes())
     }

@@ -8,6 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, UVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
+use super::layers::{self, TrackKeys};
 use super::rows::{self, Sample, Site};
 use super::{check_version, nest, version_for};
 use crate::error::{Error, Result};
@@ -39,6 +40,8 @@ struct File<'a> {
     sh: Cow<'a, [Row]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     finishing: Option<FinishingKeys>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tracks: Vec<TrackKeys<'a>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -105,6 +108,7 @@ pub fn write(set: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
         bake: *recipe,
         sh: Cow::Borrowed(bytemuck::cast_slice(&light.raw)),
         finishing: (!structure.is_raw()).then(finishing),
+        tracks: layers::to_keys(&light.layers),
     };
     serde_json::to_writer(&mut *out, &file)?;
     writeln!(out)
@@ -133,7 +137,7 @@ pub fn read(path: &Path, bytes: Vec<u8>) -> Result<ProbeSet> {
         }
     };
     let mut structure = Structure::raw(origin, layout);
-    let mut light = ProbeLight::raw(from_rows(&file.sh));
+    let mut light = ProbeLight { layers: layers::from_keys(file.tracks), ..ProbeLight::raw(from_rows(&file.sh)) };
     if let Some(FinishingKeys { sites, moved, visibility, samples, checks, nest }) = file.finishing {
         if let Some(lists) = nest {
             let (nest, nest_light) = lists.into_nest()?;

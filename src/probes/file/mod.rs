@@ -2,6 +2,7 @@
 
 pub mod container;
 pub mod json;
+mod layers;
 pub mod native;
 mod nest;
 mod rows;
@@ -15,12 +16,18 @@ use crate::io;
 
 /// The version of the native and the JSON format that holds raw and scattered probes.
 pub const FIRST_VERSION: u32 = 1;
-/// The one that adds nests, and the newest that this program reads.
+/// The one that adds nests.
 pub const NEST_VERSION: u32 = 2;
+/// The one that adds light layers, and the newest that this program reads.
+pub const LAYERS_VERSION: u32 = 3;
 
 /// A set is written in the oldest version that can hold it.
 pub fn version_for(set: &ProbeSet) -> u32 {
-    if set.structure.nest.is_some() { NEST_VERSION } else { FIRST_VERSION }
+    match () {
+        () if !set.light.layers.is_empty() => LAYERS_VERSION,
+        () if set.structure.nest.is_some() => NEST_VERSION,
+        () => FIRST_VERSION,
+    }
 }
 
 pub fn is_json(path: &Path) -> bool {
@@ -65,7 +72,7 @@ pub fn native_length(set: &ProbeSet) -> u64 {
 }
 
 fn check_version(version: u64) -> Result<()> {
-    let newest = u64::from(NEST_VERSION);
+    let newest = u64::from(LAYERS_VERSION);
     ensure!(
         version <= newest,
         "this is format version {version}, and this program reads up to {newest}; update tetraprobe"

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use glam::{DVec3, Vec3};
 
 use super::container::{Sections, Tag, Writer};
-use super::{nest, rows, version_for};
+use super::{layers, nest, rows, version_for};
 use crate::error::{Error, Result};
 use crate::io::kind::SHARD_TAG;
 use crate::math::bounds::Bounds;
@@ -37,7 +37,8 @@ pub fn write_raw(
     if let Some(recipe) = recipe {
         file.section(*b"BAKE", &[recipe.samples.into(), recipe.seed, recipe.bounces.map_or(UNLIMITED, u64::from)])?;
     }
-    file.section(COEFFICIENTS, &light.raw)
+    file.section(COEFFICIENTS, &light.raw)?;
+    layers::write(file, &light.layers)
 }
 
 pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Recipe>)> {
@@ -48,7 +49,8 @@ pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Re
     let recipe =
         |[samples, seed, bounces]: [u64; 3]| Recipe { samples: samples as u32, seed, bounces: bounces.try_into().ok() };
     let structure = Structure::raw(sections.one(*b"ORIG")?.unwrap_or(DVec3::ZERO), layout);
-    Ok((structure, ProbeLight::raw(sections.list(COEFFICIENTS)?), sections.one(*b"BAKE")?.map(recipe)))
+    let light = ProbeLight { layers: layers::read(sections)?, ..ProbeLight::raw(sections.list(COEFFICIENTS)?) };
+    Ok((structure, light, sections.one(*b"BAKE")?.map(recipe)))
 }
 
 /// The sections for finished lighting, but for the visibility table, which a shard keeps in another form.

@@ -18,12 +18,13 @@ pub mod cell;
 pub mod census;
 pub mod index;
 pub mod partition;
+pub mod reach;
 pub mod samples;
 pub mod table;
 
 use std::ops::{Add, Mul};
 
-use glam::Vec3;
+use glam::{DVec2, Vec3};
 
 use crate::error::{Result, ensure};
 use crate::limits;
@@ -128,7 +129,8 @@ impl Nest {
     /// In rising order, each once.
     pub fn edges(&self) -> Vec<Edge> {
         let mut edges = Vec::new();
-        for (cell, leaf) in self.lit_leaves() {
+        // Most leaves of a reach are black.
+        for (cell, leaf) in self.lit_leaves().filter(|&(_, leaf)| self.leaves[leaf] != self.leaves[DARK_LEAF]) {
             let (records, level) = (self.leaves[leaf], self.partition.cells[cell].level as u8);
             for axis in 0..3 {
                 for corner in (0..8).filter(|corner| corner >> axis & 1 == 0) {
@@ -139,6 +141,22 @@ impl Nest {
         edges.sort_unstable();
         edges.dedup();
         edges
+    }
+
+    /// For each leaf, the weighted mean over the leaves that share a record with it. Each term is a leaf, a value and a
+    /// weight. A neighbour counts once for each record that it shares.
+    pub fn local_means(&self, terms: impl Iterator<Item = (usize, f32, f32)>) -> Vec<f32> {
+        let mut sums = vec![DVec2::ZERO; self.records()];
+        for (leaf, value, weight) in terms {
+            for record in self.leaves[leaf] {
+                sums[record as usize] += f64::from(weight) * DVec2::new(value.into(), 1.0);
+            }
+        }
+        let mean = |records: &[u32; 8]| {
+            let sum: DVec2 = records.iter().map(|&record| sums[record as usize]).sum();
+            if sum.y > 0.0 { (sum.x / sum.y) as f32 } else { 0.0 }
+        };
+        self.leaves.iter().map(mean).collect()
     }
 
     /// One for each record. The black one has none.

@@ -15,6 +15,8 @@ use crate::scene::light::Light;
 use crate::scene::material::{Material, Shadows};
 use crate::scene::mesh::{Shape, Triangle};
 
+/// Ends the name of the copy of a material that bulbs get.
+pub const SUFFIX: &str = " (bulb)";
 /// A piece's width is the middle one of its three extents, so that a tube is narrow. Up to so many units it is a bulb by
 /// that alone, unless it is more than the first share of the scene's diagonal, or the second if it faces inward.
 const SMALL: f32 = 1.0;
@@ -56,7 +58,7 @@ struct Bulb {
 /// Gives the bulbs in the meshes that are `searched` materials of their own, and returns how many lamps have one.
 pub fn mark(scene: &mut Scene, searched: &[bool]) -> usize {
     let position = |light: &Light| if let Light::Point { position, .. } = *light { Some(position) } else { None };
-    let mut lamps: Vec<Vec3> = scene.lights.iter().filter_map(position).collect();
+    let mut lamps: Vec<Vec3> = scene.rig.iter().map(|it| &it.light).filter_map(position).collect();
     if lamps.is_empty() {
         return 0;
     }
@@ -78,7 +80,7 @@ pub fn mark(scene: &mut Scene, searched: &[bool]) -> usize {
             if scene.materials[*index as usize].shadows == Shadows::All {
                 *index = *copies.entry(*index).or_insert_with(|| {
                     let plain = &scene.materials[*index as usize];
-                    let name = format!("{} (bulb)", plain.name);
+                    let name = format!("{}{SUFFIX}", plain.name);
                     scene.materials.push(Material { name, shadows: Shadows::Bulb { reach }, ..plain.clone() });
                     scene.materials.len() as u32 - 1
                 });

@@ -110,7 +110,7 @@ pub fn extract(models: &mut [Model], is_sky: &[Option<bool>], probes: &[DVec3]) 
 /// Takes a painted sky out of `models`, if they have no light that could shine within it.
 pub fn extract_painted(models: &mut [Model]) -> Option<Shell> {
     let has_own_light = |model: &Model| {
-        model.lights.iter().any(|(_, light)| matches!(light, Light::Point { .. }))
+        model.lights.iter().any(|(_, it)| matches!(it.light, Light::Point { .. }))
             || model.materials.iter().any(|material| material.emission != Vec3::ZERO)
     };
     if models.iter().any(has_own_light) {
@@ -272,7 +272,7 @@ impl Parts {
         let lamps = models
             .iter()
             .flat_map(|model| &model.lights)
-            .filter(|(_, it)| reflects && matches!(it, Light::Point { .. }));
+            .filter(|(_, it)| reflects && matches!(it.light, Light::Point { .. }));
         let wanted = probes.iter().copied().chain(lamps.map(|(frame, _)| frame.translation));
         let is_clear = wanted.map(|point| point.distance(center)).all(|reach| FAR_IF_REFLECTING * reach <= closest);
 

@@ -11,6 +11,7 @@
 mod patches;
 pub mod spread;
 pub mod survey;
+pub mod terms;
 
 use std::ops::Range;
 
@@ -18,6 +19,7 @@ use glam::{Vec3, Vec3A};
 
 use super::cells::Cells;
 use super::geometry::{Geometry, Surface};
+use terms::RecordTerms;
 
 /// A record serves surfaces whose normals have at least this cosine to its own.
 const ALIKE: f32 = 0.8;
@@ -67,6 +69,8 @@ pub struct IrradianceCache {
     /// Walls and corners divide a cell among several records.
     records_of_cell: Vec<Range<u32>>,
     pub records: Vec<Record>,
+    /// Empty unless tracks are kept apart.
+    pub terms: RecordTerms,
     /// In radii. It is zero while the cache is filled, where a blur is averaged over the patch anyway.
     pub least_ray: f32,
 }

@@ -29,7 +29,8 @@ impl IrradianceCache {
         let (cells, members) = Cells::new(sites.iter().map(|site| [site.position, site.normal]), SITES_PER_CELL);
         let in_cell =
             |members: &Vec<u32>| patches(geometry, members.iter().map(|&site| sites[site as usize]).collect());
-        let mut cache = Self { cells, records_of_cell: Vec::new(), records: Vec::new(), least_ray: 0.0 };
+        let mut cache =
+            Self { cells, records_of_cell: Vec::new(), records: Vec::new(), terms: Default::default(), least_ray: 0.0 };
         let mut sites_of_record = Vec::new();
         for patches in members.par_iter().map(in_cell).collect::<Vec<_>>() {
             let first = cache.records.len() as u32;

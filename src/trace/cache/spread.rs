@@ -6,7 +6,7 @@
 
 use glam::Vec3A;
 
-use crate::trace::path::Link;
+use crate::trace::beam::Link;
 
 const MOST_SWEEPS: usize = 100;
 /// Sweeps end when the last moved less than this share of what the first did.

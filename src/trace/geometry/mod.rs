@@ -23,15 +23,16 @@ use crate::scene::mesh::{Mesh, Shape, Triangle};
 /// A ray starts this share of the largest coordinate from a face, so that rounding cannot put it on the wrong side.
 pub const CLEARANCE: f32 = 32.0 * f32::EPSILON;
 
+#[derive(Clone)]
 pub struct Geometry {
-    stored: Vec<Stored>,
+    stored: Arc<Vec<Stored>>,
     /// Each with the index of its mesh in the scene. Those with instances come last.
     shapes: Vec<(usize, Arc<Shape>)>,
     materials: Vec<Material>,
     /// Of the faces that appear once, and how many they are.
-    bvh: Bvh,
+    bvh: Arc<Bvh>,
     single_faces: u32,
-    instances: Instances,
+    instances: Arc<Instances>,
     pub(super) has_glass: bool,
 }
 
@@ -182,7 +183,18 @@ impl Geometry {
         let single_faces = corners.len() as u32;
         let (bvh, instances) = rayon::join(|| Bvh::new(&corners), || Instances::new(&instanced, single_faces));
         let has_glass = scene.materials.iter().any(|material| material.glass.is_some());
+        let (stored, bvh, instances) = (stored.into(), bvh.into(), instances.into());
         Self { stored, shapes, materials: scene.materials.clone(), bvh, single_faces, instances, has_glass }
+    }
+
+    /// The same faces, for a scene that differs from theirs only in its light.
+    pub fn with_emission_of(&self, scene: &Scene) -> Self {
+        Self { materials: scene.materials.clone(), ..self.clone() }
+    }
+
+    #[inline]
+    pub fn material_at(&self, surface: &Surface) -> &Material {
+        self.material(&self.stored[surface.stored as usize])
     }
 
     /// The faces that appear once, as if of one shape, and then those of each shape that has instances.

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::directions::Tally;
 use super::foci::Foci;
-use super::{Kind, Region};
+use super::{Kind, Region, sun_bit};
 use crate::trace::lights::Lights;
 use crate::trace::lights::shortlist::{Shortlist, Vote};
 
@@ -18,6 +18,7 @@ pub struct Lesson {
     pub paths: usize,
     /// For each kind.
     seen: [bool; 4],
+    seen_suns: u64,
     lamp_votes: Vec<Vote>,
     emitter_votes: Vec<Vote>,
     pub directions: Tally,
@@ -26,6 +27,15 @@ pub struct Lesson {
 impl Lesson {
     pub fn has_seen(&self, kind: Kind) -> bool {
         self.seen[kind as usize]
+    }
+
+    pub fn has_seen_sun(&self, number: usize) -> bool {
+        self.seen_suns & sun_bit(number) != 0
+    }
+
+    pub fn reach_sun(&mut self, number: usize) {
+        self.seen_suns |= sun_bit(number);
+        self.reach(Kind::Sun, Vote::default());
     }
 
     /// A shadow ray has reached a light. For a lamp or an emitter, `vote` tells which.
@@ -55,6 +65,7 @@ impl Lesson {
             foci: foci.map(Box::new),
             directions: self.directions.directions().map(Box::new),
             unseen: self.seen.map(|seen| !seen && self.paths >= TELLING_PATHS),
+            unseen_suns: if self.paths >= TELLING_PATHS { !self.seen_suns } else { 0 },
         }
     }
 }

@@ -37,6 +37,13 @@ pub struct Region {
     directions: Option<Box<Directions>>,
     /// For each kind, whether none of many shadow rays has reached it.
     unseen: [bool; 4],
+    /// The same for each sun, where tracks are kept apart.
+    unseen_suns: u64,
+}
+
+/// Suns past the 64th share their bits with earlier ones.
+fn sun_bit(number: usize) -> u64 {
+    1 << (number % u64::BITS as usize)
 }
 
 #[derive(Default)]
@@ -83,6 +90,11 @@ impl Receiver<'_> {
     #[inline]
     pub fn has_unseen(&self, kind: Kind) -> bool {
         self.region.unseen[kind as usize]
+    }
+
+    #[inline]
+    pub fn has_unseen_sun(&self, number: usize) -> bool {
+        self.region.unseen_suns & sun_bit(number) != 0
     }
 
     /// What light from `direction` counts for: its cosine on a surface, and 1 in the air.

@@ -17,6 +17,7 @@ use rayon::prelude::*;
 
 use super::cache::spread::Transport;
 use super::cache::survey::survey;
+use super::cache::terms::RecordTerms;
 use super::cache::{IrradianceCache, LEAST_RAY};
 use super::{Depth, Tracer};
 use crate::error::Result;
@@ -71,12 +72,18 @@ impl Tracer {
         let mut tracer = Self { guide: Arc::new(guide), ..self.clone() };
 
         let (mut transport, mut foci) = (None, Vec::new());
+        let tracks = self.balance.as_ref().map_or(0, |balance| balance.gains.len());
+        let mut of_tracks = vec![vec![Vec3A::ZERO; cache.records.len()]; tracks];
         for (number, plan) in PLANS.iter().enumerate() {
             let seed = subseed(seed, 1 + number as u64);
             let pass = Pass { tracer: &tracer, cache: &cache, number, seed };
             let findings = pass.trace(&mut pupils, plan.share * paths as f32, plan.air_share * air_paths, progress)?;
             let transport = transport.get_or_insert_with(|| Transport::new(findings.iter().map(|it| &it.links[..])));
             update(&mut cache, transport, &findings, plan.step);
+            if let Some(balance) = &self.balance {
+                update_tracks(&mut of_tracks, transport, &findings, plan.step);
+                cache.terms = RecordTerms::new(&of_tracks, balance);
+            }
 
             let scout = Scout { tracer: &tracer, depth: Depth::Cached(&cache), seed };
             if number < SCOUTED_PASSES {
@@ -105,6 +112,22 @@ fn update(cache: &mut IrradianceCache, transport: &Transport, findings: &[Findin
     for (record, change) in cache.records.iter_mut().zip(spread) {
         record.irradiance = (record.irradiance + step * Vec3::from(change)).max(Vec3::ZERO);
     }
+}
+
+/// The same for the records' light in each track. All tracks' light bounces alike, so they share one transport.
+fn update_tracks(of_tracks: &mut [Vec<Vec3A>], transport: &Transport, findings: &[Finding], step: f32) {
+    let mut found = vec![vec![Vec3A::ZERO; findings.len()]; of_tracks.len()];
+    for (record, finding) in findings.iter().enumerate() {
+        for &(track, light) in &finding.tracks {
+            found[track as usize][record] = light.into();
+        }
+    }
+    of_tracks.par_iter_mut().zip(found).for_each(|(records, found)| {
+        let changes: Vec<Vec3A> = found.iter().zip(&*records).map(|(found, known)| found - known).collect();
+        for (known, change) in records.iter_mut().zip(transport.spread(&changes)) {
+            *known = (*known + step * change).max(Vec3A::ZERO);
+        }
+    });
 }
 
 /// Leaves pure white rooms to whole paths.

@@ -8,14 +8,16 @@ use super::pupil::{Glimpse, Members, Pupil};
 use crate::error::Result;
 use crate::math::color::luminance;
 use crate::math::sampling::{Sampler, subseed};
+use crate::mix::TrackId;
 use crate::progress::Progress;
+use crate::trace::apart::PerTrack;
+use crate::trace::beam::{Link, Origin};
 use crate::trace::cache::IrradianceCache;
 use crate::trace::cache::survey::Site;
 use crate::trace::guide::lesson::Lesson;
 use crate::trace::guide::{Kind, Receiver, Region};
 use crate::trace::lights::shortlist::Vote;
-use crate::trace::path::{Link, Origin};
-use crate::trace::{Beam, Depth, Purpose, Tracer};
+use crate::trace::{Beam, Depth, Paths, Purpose, TermList, Tracer};
 
 /// A record has at least so many paths in a pass, and a multiple of the second number, which stratifies well.
 const LEAST_PATHS: (u32, u32) = (8, 4);
@@ -34,6 +36,8 @@ const STRIKING: f32 = 8.0;
 pub struct Finding {
     record: usize,
     pub irradiance: Vec3,
+    /// The same for each track, where they are kept apart.
+    pub tracks: Vec<(TrackId, Vec3)>,
     /// Only the first pass keeps them.
     pub links: Vec<Link>,
 }
@@ -108,10 +112,9 @@ impl Pass<'_> {
                 Receiver { position, normal, region }
             };
             beams.clear();
-            let add = |path, beam| beams.push((at(path), beam));
-            self.tracer.beams(at, seed, 0..paths, Purpose::Record, Depth::Cached(self.cache), add);
+            let tracks = self.trace_record(at, seed, paths, &mut beams);
 
-            let mut found = Finding { record, irradiance: Vec3::ZERO, links: Vec::new() };
+            let mut found = Finding { record, irradiance: Vec3::ZERO, tracks, links: Vec::new() };
             for (at, beam) in &beams {
                 let weight = at.cosine(beam.direction) / paths as f32;
                 found.irradiance += weight * beam.light;
@@ -126,13 +129,56 @@ impl Pass<'_> {
             notes.lesson.paths += paths as usize;
             findings.push(found);
 
-            let mut sampler = Sampler::new(seed, paths);
-            let is_sunlit = |site: u32| self.tracer.sunlight(&at(site), &mut sampler) != Vec3::ZERO;
-            if self.number == 0 && !notes.lesson.has_seen(Kind::Sun) && (0..sites.len() as u32).any(is_sunlit) {
-                notes.lesson.reach(Kind::Sun, Vote::default());
+            if self.number == 0 {
+                self.look_for_suns((0..sites.len() as u32).map(at), Sampler::new(seed, paths), notes.lesson);
             }
         }
         if squared_means > 0.0 { (squares / squared_means - STEADY).max(0.0).sqrt() as f32 } else { 0.0 }
+    }
+
+    /// Adds the paths' beams to `beams`. Where tracks are kept apart, it returns the irradiance of each.
+    fn trace_record<'a>(
+        self,
+        at: impl Fn(u32) -> Receiver<'a> + Copy,
+        seed: u64,
+        count: u32,
+        beams: &mut Vec<(Receiver<'a>, Beam)>,
+    ) -> Vec<(TrackId, Vec3)> {
+        let paths = Paths { seed, numbers: 0..count, purpose: Purpose::Record, depth: Depth::Cached(self.cache) };
+        if self.tracer.balance.is_none() {
+            self.tracer.noted_beams(at, paths, &mut (), |path, beam, ()| beams.push((at(path), beam)));
+            return Vec::new();
+        }
+        let mut tracks: PerTrack<Vec3> = self.tracer.per_track();
+        self.tracer.noted_beams(at, paths, &mut TermList::default(), |path, beam, list| {
+            let weight = at(path).cosine(beam.direction) / count as f32;
+            for term in &list.terms {
+                *tracks.at(term.track) += weight * term.light;
+            }
+            beams.push((at(path), beam));
+        });
+        tracks.entries
+    }
+
+    fn look_for_suns<'a>(
+        self,
+        sites: impl Iterator<Item = Receiver<'a>> + Clone,
+        mut sampler: Sampler,
+        lesson: &mut Lesson,
+    ) {
+        let tracer = self.tracer;
+        if tracer.balance.is_none() {
+            if !lesson.has_seen(Kind::Sun) && sites.clone().any(|at| tracer.sunlight(&at, &mut sampler) != Vec3::ZERO) {
+                lesson.reach(Kind::Sun, Vote::default());
+            }
+            return;
+        }
+        for number in 0..tracer.lights.sun_count() {
+            let is_sunlit = |at: Receiver| tracer.light_of_sun(number, &at, &mut sampler, 1.0).1 != Vec3::ZERO;
+            if !lesson.has_seen_sun(number) && sites.clone().any(is_sunlit) {
+                lesson.reach_sun(number);
+            }
+        }
     }
 
     /// Returns one path's mean, if there was any.

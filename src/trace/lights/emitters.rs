@@ -11,6 +11,7 @@ use super::source::Source;
 use super::tree::{LightTree, Viewpoint};
 use crate::math::color::luminance;
 use crate::math::sampling::{Distribution, Sampler, fibonacci_sphere, uniform_triangle};
+use crate::mix::TrackId;
 use crate::scene::light::Incident;
 use crate::trace::geometry::{CLEARANCE, Face, Geometry, Surface};
 
@@ -45,6 +46,7 @@ struct Facet {
     area: f32,
     clearance: f32,
     double_sided: bool,
+    track: TrackId,
     /// Unless it varies.
     light: Option<Vec3>,
 }
@@ -60,11 +62,13 @@ impl Facet {
             area: face.area(),
             clearance: face.clearance(),
             double_sided: face.material().double_sided,
+            track: face.material().track,
             light,
         }
     }
 }
 
+#[derive(Default)]
 pub struct Emitters {
     /// In the order of their faces.
     list: Vec<Emitter>,
@@ -124,7 +128,7 @@ impl Emitters {
         Self { list, tree: LightTree::new(&sources) }
     }
 
-    /// A point on an emitter, and that emitter's place in the tree. `normal` is zero in the air.
+    /// A point on an emitter, and that emitter's place in the tree and its track. `normal` is zero in the air.
     #[inline]
     pub fn sample(
         &self,
@@ -133,7 +137,7 @@ impl Emitters {
         [from, normal]: [Vec3; 2],
         u: Vec2,
         sampler: &mut Sampler,
-    ) -> Option<(u32, LightSample)> {
+    ) -> Option<((u32, TrackId), LightSample)> {
         let (place, pick) = shortlist.pick(&self.tree, &Viewpoint::new(from, normal), u.x, sampler)?;
         let emitter = &self.list[self.tree.source_at(place)];
         let (face, facet, chance) = match &emitter.faces {
@@ -154,7 +158,7 @@ impl Emitters {
         (cosine > 1e-6 && distance > 0.0).then(|| {
             let light = facet.light.unwrap_or_else(|| geometry.face(face).emission(barycentric));
             let density = pick.probability * chance * distance * distance / (facet.area * cosine);
-            (place, LightSample { incident: Incident { direction, distance, light }, density })
+            ((place, facet.track), LightSample { incident: Incident { direction, distance, light }, density })
         })
     }
 

@@ -50,7 +50,7 @@ impl Glare {
         let texels: Vec<(Vec2, Vec3)> = rows().flat_map_iter(above).collect();
         let powers: Vec<f32> = texels.iter().map(|&(uv, light)| solid_angle(uv.y) * luminance(light)).collect();
         let power: f32 = powers.iter().sum();
-        (power > LEAST_SHARE * environment.intensity * total && texels.len() <= MOST_TEXELS).then(|| Self {
+        (power > LEAST_SHARE * luminance(environment.intensity) * total && texels.len() <= MOST_TEXELS).then(|| Self {
             ceiling,
             texels,
             by_power: Distribution::new(&powers),

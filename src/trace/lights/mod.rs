@@ -9,12 +9,16 @@ mod source;
 mod tests;
 mod tree;
 
+use std::collections::BTreeSet;
+
 use glam::Vec3;
 
 use super::geometry::Geometry;
 use crate::math::color::luminance;
 use crate::math::sampling::Sampler;
+use crate::mix::TrackId;
 use crate::scene::Scene;
+use crate::scene::environment::Environment;
 use crate::scene::light::{Incident, Light};
 use emitters::Emitters;
 use glare::Glare;
@@ -23,6 +27,9 @@ use sky::Sky;
 use source::Source;
 use tree::{LightTree, Viewpoint};
 
+/// The most samples that a point takes of lamps, and of emitters.
+const MOST_DRAWS: u32 = 3;
+
 /// A direction toward a light that has size, and the density of having picked it, per solid angle.
 pub struct LightSample {
     pub incident: Incident,
@@ -30,41 +37,82 @@ pub struct LightSample {
 }
 
 pub struct Lights {
-    suns: Vec<Incident>,
-    lamps: Vec<Light>,
+    pub suns: Vec<(TrackId, Incident)>,
+    lamps: Vec<(TrackId, Light)>,
+    /// The samples that a point takes of lamps, and of emitters.
+    pub lamp_draws: u32,
+    pub emitter_draws: u32,
     pub lamp_tree: LightTree,
     pub emitters: Emitters,
     pub glare: Option<Glare>,
     pub sky: Sky,
 }
 
+/// A sample serves one track only, so a kind of light that has more tracks gets more samples.
+fn draws_for(tracks: impl Iterator<Item = TrackId>) -> u32 {
+    (tracks.collect::<BTreeSet<_>>().len() as u32 + 1).isqrt().min(MOST_DRAWS)
+}
+
 impl Lights {
     pub fn new(scene: &Scene, geometry: &Geometry) -> Self {
+        let glare = Glare::new(&scene.environment);
+        let sky = Sky::new(&scene.environment, glare.as_ref().map_or(f32::INFINITY, |glare| glare.ceiling));
+        Self { emitters: Emitters::new(geometry), glare, sky, ..Self::punctual(scene) }
+    }
+
+    /// The suns and the lamps alone, which are made ready at once.
+    pub fn punctual(scene: &Scene) -> Self {
         let (mut suns, mut lamps, mut sources) = (Vec::new(), Vec::new(), Vec::new());
-        for &light in &scene.lights {
+        for (number, &light) in scene.lights.iter().enumerate() {
+            let track = scene.light_tracks.get(number).copied().unwrap_or(0);
             match light {
-                Light::Sun { .. } => suns.push(light.reaching(Vec3::ZERO)),
+                Light::Sun { .. } => suns.push((track, light.reaching(Vec3::ZERO))),
                 Light::Point { position, intensity, cone, .. } if luminance(intensity) > 0.0 => {
-                    lamps.push(light);
+                    lamps.push((track, light));
                     sources.push(Source::lamp(position, intensity, cone));
                 }
                 Light::Point { .. } => {}
             }
         }
-        let glare = Glare::new(&scene.environment);
-        let sky = Sky::new(&scene.environment, glare.as_ref().map_or(f32::INFINITY, |glare| glare.ceiling));
-        Self { suns, lamps, lamp_tree: LightTree::new(&sources), emitters: Emitters::new(geometry), glare, sky }
+        let (lamp_tree, sky) = (LightTree::new(&sources), Sky::new(&Environment::default(), f32::INFINITY));
+        Self {
+            suns,
+            lamps,
+            lamp_draws: 1,
+            emitter_draws: 1,
+            lamp_tree,
+            emitters: Emitters::default(),
+            glare: None,
+            sky,
+        }
+    }
+
+    /// For paths that keep the tracks of `scene` apart.
+    pub fn apart(scene: &Scene, geometry: &Geometry) -> Self {
+        let lights = Self::new(scene, geometry);
+        let glowing = scene.materials.iter().filter(|material| material.emission != Vec3::ZERO);
+        Self {
+            lamp_draws: draws_for(lights.lamps.iter().map(|&(track, _)| track)),
+            emitter_draws: draws_for(glowing.map(|material| material.track)),
+            ..lights
+        }
+    }
+
+    /// With the sky's glare.
+    #[inline]
+    pub fn sun_count(&self) -> usize {
+        self.suns.len() + usize::from(self.glare.is_some())
     }
 
     pub fn has_sunlight(&self) -> bool {
-        !self.suns.is_empty() || self.glare.is_some()
+        self.sun_count() > 0
     }
 
     /// Picks a sun by the irradiance that it would give. The result's light stands for all of them.
     #[inline]
     pub fn sun(&self, normal: Vec3, sampler: &mut Sampler) -> Option<Incident> {
         let (mut chosen, mut total) = (None, 0.0);
-        for sun in &self.suns {
+        for (_, sun) in &self.suns {
             let weight = luminance(sun.light) * sun.direction.dot(normal);
             if weight > 0.0 {
                 total += weight;
@@ -76,7 +124,7 @@ impl Lights {
         chosen.map(|(sun, weight)| Incident { light: sun.light * (total / weight), ..*sun })
     }
 
-    /// Picks a lamp that a surface faces, and gives its place in the tree. The result's light stands for all of them.
+    /// Picks a lamp that a surface faces, and gives its place in the tree and its track. The result's light stands for all of them.
     #[inline]
     pub fn lamp(
         &self,
@@ -84,10 +132,11 @@ impl Lights {
         [position, normal]: [Vec3; 2],
         u: f32,
         sampler: &mut Sampler,
-    ) -> Option<(u32, Incident)> {
+    ) -> Option<((u32, TrackId), Incident)> {
         let (place, pick) = shortlist.pick(&self.lamp_tree, &Viewpoint::new(position, normal), u, sampler)?;
-        let incident = self.lamps[self.lamp_tree.source_at(place)].reaching(position);
+        let (track, lamp) = &self.lamps[self.lamp_tree.source_at(place)];
+        let incident = lamp.reaching(position);
         (incident.direction.dot(normal) > 0.0)
-            .then(|| (place, Incident { light: incident.light / pick.probability, ..incident }))
+            .then(|| ((place, *track), Incident { light: incident.light / pick.probability, ..incident }))
     }
 }

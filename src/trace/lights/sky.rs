@@ -34,7 +34,7 @@ struct Odds {
 
 impl Sky {
     pub fn new(environment: &Environment, ceiling: f32) -> Self {
-        let odds = (environment.intensity > 0.0).then(|| Odds::new(&environment.panorama, ceiling)).flatten();
+        let odds = (environment.intensity != Vec3::ZERO).then(|| Odds::new(&environment.panorama, ceiling)).flatten();
         Self { environment: environment.clone(), ceiling, odds }
     }
 

@@ -7,6 +7,7 @@ use winit::window::Window;
 
 use crate::export::Target;
 use crate::io::{file_name, text::printable};
+use crate::open::Opening;
 use crate::scene::{self, Up};
 use crate::viewer::Viewer;
 use crate::viewer::actions::Action;
@@ -35,11 +36,12 @@ impl Viewer {
                     ui.menu_button("Export", |ui| action = action.or(export_menu(ui, session, &self.settings)));
                 export.response.on_hover_text("The probes, for an engine or a shader of your own");
 
-                let mut z_up = session.loaded.up == Up::Z;
+                let mut z_up = session.loaded.opening.up == Up::Z;
                 if scene::is_bare_mesh(&session.loaded.path)
                     && ui.checkbox(&mut z_up, "Z up").on_hover_text("For a mesh that lies on its side").changed()
                 {
-                    scene = Some((session.loaded.path.clone(), if z_up { Up::Z } else { Up::Y }));
+                    let opening = Opening { up: if z_up { Up::Z } else { Up::Y }, ..session.loaded.opening };
+                    scene = Some((session.loaded.path.clone(), opening));
                 }
             })
         });
@@ -47,26 +49,26 @@ impl Viewer {
             row.response.on_disabled_hover_text(cause);
             ui.label(if self.loading.is_some() { "Loading…" } else { "Reading or writing a file…" });
         }
-        if let Some((path, up)) = scene {
-            self.open_scene(path, up, None);
+        if let Some((path, opening)) = scene {
+            self.open_scene(path, opening, None);
         } else if let Some(action) = action {
             self.ask(action, window);
         }
     }
 }
 
-fn recent_menu(ui: &mut Ui, recent: &Recent) -> Option<(PathBuf, Up)> {
+fn recent_menu(ui: &mut Ui, recent: &Recent) -> Option<(PathBuf, Opening)> {
     let mut chosen = None;
     for entry in &recent.entries {
         let (name, whole) = (printable(&file_name(&entry.path)), printable(&entry.path.to_string_lossy()));
         if ui.button(name).on_hover_text(whole).clicked() {
-            chosen = Some((entry.path.clone(), entry.up()));
+            chosen = Some((entry.path.clone(), entry.opening()));
         }
     }
     ui.label("Built in");
     for (name, tip) in BUILT_IN {
         if ui.button(name).on_hover_text(tip).clicked() {
-            chosen = Some((name.into(), Up::Y));
+            chosen = Some((name.into(), Opening::default()));
         }
     }
     chosen
@@ -75,7 +77,11 @@ fn recent_menu(ui: &mut Ui, recent: &Recent) -> Option<(PathBuf, Up)> {
 /// Why the probes cannot be written yet.
 fn obstacle(session: &Session) -> Option<&'static str> {
     match session.baking.probes() {
-        _ if session.baking.is_busy() => Some("Wait for the bake, or stop it."),
+        _ if session.baking.is_busy() => Some(if session.baking.progress().is_some() {
+            "Wait for the bake, or stop it."
+        } else {
+            "Wait for the moved light."
+        }),
         None => Some("There are no probes yet."),
         Some(_) => None,
     }

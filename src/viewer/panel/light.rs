@@ -4,7 +4,7 @@ use egui::{Slider, Ui};
 use glam::Vec3;
 
 use crate::math::color::luminance;
-use crate::scene::light::Light;
+use crate::scene::light::{Light, SceneLight};
 use crate::viewer::session::Session;
 use crate::viewer::settings::Settings;
 
@@ -22,25 +22,28 @@ pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     if let Some((_, sun)) = session.loaded.extracted_sun {
         let switch = ui.checkbox(&mut settings.sun_extracted, "Extract the sun from the sky");
         if switch.on_hover_text("It becomes a light with shadows. The probes are baked anew").changed() {
-            let own = session.scene().lights.iter().copied();
-            settings.lights = settings.sun_extracted.then_some(sun).into_iter().chain(own).collect();
+            let sun = SceneLight { layer: session.scene().environment.layer.clone(), ..sun.into() };
+            settings.lights =
+                settings.sun_extracted.then_some(sun).into_iter().chain(session.scene().rig.clone()).collect();
         }
     }
-    if let Some(Light::Sun { direction, irradiance }) =
-        settings.lights.iter_mut().find(|light| matches!(light, Light::Sun { .. }))
-    {
-        sun(ui, direction, irradiance);
+    ui.checkbox(&mut settings.show_lights, "Handles on the lights")
+        .on_hover_text("Drag the sun and the lamps in the picture. Its key is L");
+    if let Some(light) = settings.lights.iter_mut().find(|it| matches!(it.light, Light::Sun { .. })) {
+        sun(ui, light, settings.desk.time);
     } else if ui.button("Add a sun").on_hover_text("The probes are baked anew").clicked() {
-        settings.lights.push(NEW_SUN);
+        let layer = (!session.tracks.is_empty()).then(|| "sun".into());
+        settings.lights.push(SceneLight { layer, ..NEW_SUN.into() });
     }
 }
 
-fn sun(ui: &mut Ui, direction: &mut Vec3, irradiance: &mut Vec3) {
+fn sun(ui: &mut Ui, sun: &mut SceneLight, time: f32) {
+    let Light::Sun { direction, irradiance } = sun.at(time) else { return };
     let mut slide = |value: &mut f32, range, text: &str, unit: &str| {
         let slider = Slider::new(value, range).clamping(egui::SliderClamping::Never).text(text);
         ui.add(slider)
             .on_hover_text(format!(
-                "{unit}. A change bakes the probes anew. Go back, under Probes and budget, undoes it"
+                "{unit}. A change traces its light anew. Go back, under Probes and budget, undoes it"
             ))
             .changed()
     };
@@ -50,10 +53,10 @@ fn sun(ui: &mut Ui, direction: &mut Vec3, irradiance: &mut Vec3) {
         | slide(&mut elevation, 0.0..=89.0, "sun elevation", "Degrees above the horizon")
     {
         let ((sin, cos), (up, out)) = (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
-        *direction = -Vec3::new(out * cos, up, out * sin);
+        sun.turn_sun(time, -Vec3::new(out * cos, up, out * sin));
     }
-    let mut strength = luminance(*irradiance);
+    let mut strength = luminance(irradiance);
     if slide(&mut strength, 0.1..=30.0, "sun irradiance", "On a surface that faces it") {
-        *irradiance = (*irradiance + 1e-9) * (strength.max(0.0) / luminance(*irradiance + 1e-9));
+        sun.light = sun.light.with_color(|color| (color + 1e-9) * (strength.max(0.0) / luminance(color + 1e-9)));
     }
 }

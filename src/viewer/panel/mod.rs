@@ -2,6 +2,7 @@
 
 mod blends;
 mod files;
+mod layers;
 mod light;
 mod probes;
 mod walking;
@@ -13,9 +14,10 @@ use super::notices::Level;
 use super::scores::Scores;
 use super::session::Session;
 use super::settings::Settings;
-use super::widgets::{folded, note};
+use super::widgets::{folded, note, section};
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Method;
+use crate::open::Opening;
 use winit::window::Window;
 
 impl Viewer {
@@ -25,12 +27,21 @@ impl Viewer {
         self.notices.show(ui);
         let (Some(session), settings) = (&mut self.session, &mut self.settings) else { return };
         probes::progress(ui, session, settings);
-        let (mut carried, mut copied) = (Ok(()), false);
+        let (mut carried, mut copied, mut is_split_anew) = (Ok(()), false, false);
         egui::ScrollArea::vertical().show(ui, |ui| {
+            let has_layers = !session.tracks.is_empty();
+            if has_layers {
+                section(ui, "Light layers", |ui| is_split_anew = layers::controls(ui, session, &mut settings.desk));
+            }
             ui.separator();
             blends::controls(ui, session, settings);
             ui.separator();
             copied = blends::figures(ui, gpu, &Scores { session, settings });
+            if !has_layers {
+                folded(ui, "Light layers", "Switch lamps and move the sun without a new bake", |ui| {
+                    is_split_anew = layers::controls(ui, session, &mut settings.desk);
+                });
+            }
             folded(ui, "Moving about", "Walking, flying, and carrying an object", |ui| {
                 carried = walking::controls(ui, session, settings);
             });
@@ -47,6 +58,11 @@ impl Viewer {
                 timing(ui, session, settings);
             });
         });
+        let (path, opening) = (session.loaded.path.clone(), session.loaded.opening);
+        if is_split_anew && self.occupation().is_none() {
+            self.open_scene(path, Opening { split: !opening.split, ..opening }, None);
+            self.reloading = true;
+        }
         self.notices.report(carried);
         if copied {
             self.notices.repeat(Level::Done, "copied the table as Markdown");

@@ -34,6 +34,14 @@ pub fn progress(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
                 session.baking.stop();
             }
         }
+        (None, _) if session.baking.is_busy() => {
+            let (names, first_light) =
+                (session.baking.retracing.names.join(", "), session.baking.retracing.first_light);
+            let text = format!("Tracing {} again", printable(&names));
+            let bar = ui.add(ProgressBar::new(session.baking.retracing.fraction().unwrap_or(0.0)).text(text));
+            let took = first_light.map(|took| format!(" The first came after {:.2} s.", took.as_secs_f32()));
+            bar.on_hover_text(format!("Coarse light comes first.{}", took.unwrap_or_default()));
+        }
         (None, Origin::File) => drop(ui.label("The probes are from a file.")),
         (None, Origin::Baked(took)) => drop(ui.label(format!("Baked in {:.0} s.", took.as_secs_f32().ceil()))),
         (None, Origin::Unfinished) if session.baking.was_stopped() => {

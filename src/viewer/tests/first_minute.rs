@@ -4,9 +4,10 @@ use egui::{Event, Key};
 use glam::Vec3;
 
 use super::User;
+use crate::open::Opening;
 use crate::probes::ProbeSet;
 use crate::scene::camera::Camera;
-use crate::scene::{Up, house};
+use crate::scene::house;
 use crate::viewer::settings::Gait;
 use crate::viewer::widgets::PANEL_WIDTH;
 
@@ -14,7 +15,7 @@ use crate::viewer::widgets::PANEL_WIDTH;
 fn both_blends_show_their_figures_with_no_click_and_every_control_has_a_tooltip() {
     let mut user = User::new();
     user.pixels_per_point = 1.0;
-    user.viewer.open_scene(user.path("house.obj"), Up::Y, Some(user.path("house.probes")));
+    user.viewer.open_scene(user.path("house.obj"), Opening::default(), Some(user.path("house.probes")));
     user.wait_until(|user| user.sees("as long as") || user.sees("No clear difference"));
     for mode in ["trilinear", "tetrahedral"] {
         let all = user.all_text();
@@ -44,7 +45,7 @@ fn both_blends_show_their_figures_with_no_click_and_every_control_has_a_tooltip(
 #[test]
 fn a_bake_shows_coarse_light_and_its_progress_and_keeps_its_light_when_stopped() {
     let mut user = User::new();
-    user.viewer.open_scene(user.path("house.obj"), Up::Y, None);
+    user.viewer.open_scene(user.path("house.obj"), Opening::default(), None);
     user.wait_until(|user| user.viewer.session.as_ref().is_some_and(|session| session.is_lit(&user.viewer.settings)));
     assert!(user.sees("Baking: ") && user.sees("the bake"), "the table says why it is empty: {:?}", user.all_text());
 
@@ -90,7 +91,7 @@ fn a_level_opens_at_eye_height_and_one_exposure_follows_the_eye_until_it_is_fixe
 #[test]
 fn the_built_in_scene_takes_a_budget_though_its_file_fixes_a_grid() {
     let mut user = User::new();
-    user.viewer.open_scene("bunny".into(), Up::Y, Some(user.path("house.probes")));
+    user.viewer.open_scene("bunny".into(), Opening::default(), Some(user.path("house.probes")));
     user.wait_to_see("from a file");
     user.click("Probes and budget");
     user.click("Nested");

@@ -5,6 +5,7 @@ use egui::{Event, Key};
 use super::User;
 use crate::blend::Mode;
 use crate::export::{Export, Options, Target};
+use crate::open::Opening;
 use crate::probes::storage::Storage;
 use crate::scene::Up;
 use crate::viewer::recent::Recent;
@@ -63,14 +64,16 @@ fn nothing_replaces_an_open_dialog_or_a_load() {
 
     let (release, held) = std::sync::mpsc::channel();
     let path = user.path("house.obj");
-    let load = move || held.recv().map(|()| crate::viewer::Loaded::open(path, Up::Z, None)).unwrap();
+    let load = move || {
+        held.recv().map(|()| crate::viewer::Loaded::open(path, Opening { up: Up::Z, split: false }, None)).unwrap()
+    };
     user.viewer.loading = Some(crate::viewer::Job::once(&user.viewer.waker, load));
     user.click_at(open);
     user.frame(vec![Event::Paste("bunny".into())]);
     user.rest(2);
     assert!(user.viewer.dialog.is_none() && user.sees("a scene is still loading"));
     release.send(()).unwrap();
-    user.wait_until(|user| user.session().loaded.up == Up::Z);
+    user.wait_until(|user| user.session().loaded.opening.up == Up::Z);
 }
 
 #[test]

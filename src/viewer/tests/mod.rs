@@ -16,8 +16,9 @@ use super::session::Session;
 use super::window::{App, SIZE};
 use crate::bake::BakeSettings;
 use crate::gpu::Gpu;
+use crate::open::Opening;
 use crate::probes::ProbeSet;
-use crate::scene::{Up, house};
+use crate::scene::house;
 
 const FRAME_SECONDS: f32 = 0.1;
 /// Pixels for each point, where a test does not look at the layout. A small picture is soon drawn.
@@ -64,7 +65,7 @@ impl User {
     fn in_the_house() -> Self {
         let mut user = Self::new();
         user.viewer.settings.profiling = false;
-        user.viewer.open_scene(user.path("house.obj"), Up::Y, Some(user.path("house.probes")));
+        user.viewer.open_scene(user.path("house.obj"), Opening::default(), Some(user.path("house.probes")));
         user.wait_to_see("No times are taken");
         user
     }

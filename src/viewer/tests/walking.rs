@@ -160,7 +160,7 @@ fn a_whole_bake_comes_back_after_the_sun_was_moved() {
     let mut user = User::in_the_house();
     let (probes, lights) = (user.session().baking.probes().unwrap().clone(), user.viewer.settings.lights.clone());
     for height in [-0.5, -0.6] {
-        user.viewer.settings.lights[0] =
+        user.viewer.settings.lights[0].light =
             Light::Sun { direction: Vec3::new(0.5, height, 0.5).normalize(), irradiance: Vec3::ONE };
         user.rest(2);
     }

@@ -14,7 +14,7 @@ use super::notes::Notes;
 use super::source::{Author, Source, flag, number, vector};
 use crate::limits;
 use crate::math::bounds::span;
-use crate::scene::light::{Cone, Light};
+use crate::scene::light::{Cone, Light, SceneLight};
 use crate::scene::model::Model;
 
 const LUMENS_PER_WATT: f64 = 683.0;
@@ -68,7 +68,10 @@ pub fn add(source: &Source, shown: &[Shown], model: &mut Model, notes: &mut Note
             }
             LightType::Point | LightType::Volume => lamp(None),
         };
-        model.lights.push((DAffine3::from_translation(position), light));
+        model.lights.push((
+            DAffine3::from_translation(position),
+            SceneLight { name: element.name.to_string(), ..light.into() },
+        ));
     }
 }
 

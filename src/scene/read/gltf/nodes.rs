@@ -10,7 +10,7 @@ use super::list::Whole;
 use super::schema::{Node, Root, Skin};
 use crate::error::{Result, ensure};
 use crate::io::text::quoted;
-use crate::scene::light::{Cone, Light};
+use crate::scene::light::{Cone, Light, SceneLight};
 use crate::scene::read::Files;
 use crate::{limits, memory};
 
@@ -108,7 +108,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// Lux and candela are taken as they are, for irradiance and intensity.
-    pub fn lights(&self, data: &Data, files: &mut Files) -> Result<Vec<(DAffine3, Light)>> {
+    pub fn lights(&self, data: &Data, files: &mut Files) -> Result<Vec<(DAffine3, SceneLight)>> {
         let mut lights = Vec::new();
         for Placed { node, transform, .. } in self.shown() {
             let Some(reference) = &node.extensions.punctual else { continue };
@@ -118,6 +118,7 @@ impl<'a> Nodes<'a> {
             let range = light.range.filter(|&range| range > 0.0).unwrap_or(f32::INFINITY);
             let lamp = |cone| Light::Point { position: Vec3::ZERO, intensity: color, cone, range };
             let (inner, outer) = (light.spot.inner_cone_angle, light.spot.outer_cone_angle);
+            let name = node.name.as_str().or(light.name.as_str()).unwrap_or_default().into();
             let light = match light.kind.as_str() {
                 "directional" => Light::Sun { direction: Vec3::NEG_Z, irradiance: color },
                 "point" => lamp(None),
@@ -127,7 +128,7 @@ impl<'a> Nodes<'a> {
                     continue;
                 }
             };
-            lights.push((transform, light));
+            lights.push((transform, SceneLight { name, ..light.into() }));
         }
         Ok(lights)
     }

@@ -40,6 +40,9 @@ pub struct Lights {
 
 #[derive(Deserialize)]
 pub struct Light {
+    /// A name that is no text is no reason to refuse a file.
+    #[serde(default)]
+    pub name: serde_json::Value,
     #[serde(rename = "type")]
     pub kind: String,
     pub color: Option<Color>,
@@ -85,6 +88,7 @@ pub struct Scene {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Node {
+    pub name: serde_json::Value,
     pub children: Option<Vec<Whole>>,
     pub matrix: Option<[f64; 16]>,
     pub translation: Option<DVec3>,

@@ -1,0 +1,169 @@
+//! Traces some tracks of a set again, on the same structure, after their lights have moved.
+//!
+//! Coarse passes come first. They take a few of the nest's samples, with few paths. The last pass takes all samples
+//! where the coarse ones have found light, and all other lists.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::harvest::Harvest;
+use super::jobs::{Job, Jobs, Tracing};
+use super::last_round::{AIR_PATHS, in_pairs};
+use super::results::Results;
+use super::spots::{Kind, Spot};
+use crate::bake::prepare::Prepared;
+use crate::bake::settings::{BakeSettings, Stream};
+use crate::error::{Result, ensure};
+use crate::probes::ProbeSet;
+use crate::probes::layers::{Layers, List, TrackLight};
+use crate::probes::nest::Nest;
+use crate::probes::nest::reach::Placed;
+use crate::probes::structure::{SamplePoint, Validity};
+use crate::progress::Progress;
+use crate::trace::Tracer;
+
+/// The paths of each coarse pass, in all.
+const COARSE_PATHS: [u64; 2] = [120_000, 2_000_000];
+/// A sample on a surface has at least so many paths.
+const LEAST_PATHS: f32 = 8.0;
+/// The most points from which the light is learned.
+const ORIGINS: usize = 8192;
+/// A probe has this many times the paths of a scattered probe's sample, and of a check.
+const PATHS_PER_SAMPLE_PATH: f32 = 16.0;
+const PATHS_PER_CHECK_PATH: f32 = 4.0;
+
+struct Pass<'a> {
+    set: &'a ProbeSet,
+    /// It has been balanced, with the other tracks off.
+    tracer: &'a Tracer,
+    /// Its samples are the paths for each probe.
+    settings: BakeSettings,
+    is_last: bool,
+}
+
+/// Traces the tracks that `is_moved` names under the lights of `tracer`, and returns the set with them. Before that it
+/// shows coarse layers, which have probes but too few samples for any other fit.
+pub fn retrace(
+    set: &ProbeSet,
+    tracer: &Tracer,
+    is_moved: &[bool],
+    progress: &Progress,
+    mut show: impl FnMut(Layers),
+) -> Result<ProbeSet> {
+    ensure!(tracer.scene.tracks == set.tracks(), "the probes have other layers than the scene");
+    let usual = BakeSettings::default().with_samples(None, &tracer.scene);
+    let settings = set.recipe.map_or(usual, |it| BakeSettings {
+        samples: it.samples,
+        seed: it.seed,
+        bounces: it.bounces,
+        ..usual
+    });
+    let nest = set.structure.nest.as_ref();
+    let mut samples = nest.map(Nest::placed_samples).unwrap_or_default();
+    let tracer =
+        &tracer.balanced(|track| is_moved[track], &origins(set, &samples), settings.seed_for(Stream::Gauge, 0));
+    let with = |lights: Vec<TrackLight>| {
+        let mut layers = set.light.layers.clone();
+        for (track, light) in lights.into_iter().enumerate().filter(|&(track, _)| is_moved[track]) {
+            layers.lights[track] = Arc::new(light);
+        }
+        layers
+    };
+
+    let probes = nest.map_or(set.layout().count(), |nest| nest.probes) as u64;
+    let mut coarse = None;
+    for paths in
+        COARSE_PATHS.map(|all| all.div_ceil(probes) as u32).into_iter().filter(|&paths| paths < settings.samples)
+    {
+        let pass = Pass { set, tracer, settings: BakeSettings { samples: paths, ..settings }, is_last: false };
+        show(coarse.insert(with(pass.trace(&samples, progress)?)).clone());
+    }
+    if let (Some(nest), Some(coarse)) = (nest, coarse) {
+        let mut is_lit = vec![false; nest.probes];
+        for (light, _) in coarse.lights.iter().zip(is_moved).filter(|(_, is_moved)| **is_moved) {
+            light.patch(List::Probes).items().for_each(|probe| is_lit[probe] = true);
+        }
+        let is_near = nest.leaves_touching(&is_lit);
+        samples.iter_mut().for_each(|samples| samples.retain(|sample| is_near[sample.leaf as usize]));
+    }
+    let layers = with(Pass { set, tracer, settings, is_last: true }.trace(&samples, progress)?);
+    ProbeSet::new(set.structure.clone(), set.light.clone().with_layers(layers), set.recipe)
+}
+
+/// Points like those from which the paths for `samples` will start.
+fn origins(set: &ProbeSet, [_, in_air]: &[Vec<Placed>; 2]) -> Vec<Vec3> {
+    let Some(nest) = set.structure.nest.as_ref().filter(|_| !in_air.is_empty()) else {
+        return set.layout().positions();
+    };
+    let some = in_air.iter().step_by(in_air.len().div_ceil(ORIGINS));
+    some.map(|sample| nest.samples.air[sample.index as usize].position).collect()
+}
+
+impl Pass<'_> {
+    fn trace(&self, samples: &[Vec<Placed>; 2], progress: &Progress) -> Result<Vec<TrackLight>> {
+        let (structure, paths) = (&*self.set.structure, self.settings.samples);
+        let (samples, mut list, share) = self.sample_jobs(samples);
+        let has_all_lists = self.is_last || structure.nest.is_none();
+        if has_all_lists {
+            list.extend(self.other_jobs());
+        }
+        let probes =
+            structure.nest.as_ref().map_or(structure.layout.count() as f32, |nest| share * nest.probes as f32) as u64;
+        progress.expect_only(list.iter().map(Job::paths).sum::<u64>() + Prepared::work(probes, &self.settings));
+        let prepared = Prepared::as_it_is(self.tracer, &origins(self.set, &samples), probes, &self.settings, progress)?;
+        let jobs = Jobs { list, seed: self.settings.seed_for(Stream::Round, paths as usize) };
+        let blocks: Vec<usize> = (0..jobs.blocks()).collect();
+        let numbers = jobs.trace(Tracing::new(&prepared, None, true), &blocks, progress)?.concat();
+
+        let (mut harvest, mut results) = (Harvest::new(self.set.tracks().len()), Results(&numbers));
+        harvest.read_samples(&samples, &mut results)?;
+        if has_all_lists {
+            let noise = structure.nest.is_some().then_some(List::CheckNoise);
+            harvest.read_checks(structure.checks.len(), List::Checks, noise, &mut results)?;
+            harvest.read_checks(structure.samples.len(), List::Samples, None, &mut results)?;
+            harvest.read_probes(structure.layout.count(), List::Sh, &mut results)?;
+            harvest.read_probes(self.set.light.relocated.len(), List::Moved, &mut results)?;
+        }
+        results.end()?;
+        harvest.fit(structure, progress)
+    }
+
+    /// As many of `samples` as can have the least paths, their jobs, and the share of the nest that `samples` cover.
+    fn sample_jobs(&self, samples: &[Vec<Placed>; 2]) -> ([Vec<Placed>; 2], Vec<Job>, f32) {
+        let Some(nest) = &self.set.structure.nest else { return Default::default() };
+        let (on_surfaces, in_air) = (&nest.samples.surface, &nest.samples.air);
+        let effort = |surface: usize, air: usize| (surface as f32 + AIR_PATHS * air as f32).max(1.0);
+        let all = effort(on_surfaces.len(), in_air.len());
+        let each = self.settings.samples as f32 * nest.probes as f32 / all;
+        let stride = if self.is_last { 1 } else { (LEAST_PATHS / each).ceil() as usize };
+        let each = (each * stride as f32).max(LEAST_PATHS);
+
+        let taken = samples.each_ref().map(|samples| samples.iter().copied().step_by(stride).collect::<Vec<_>>());
+        let mut jobs = Vec::new();
+        for (kind, points, paths) in [(Kind::Surface, on_surfaces, each), (Kind::Air, in_air, AIR_PATHS * each)] {
+            for sample in taken[kind as usize].iter().map(|sample| points[sample.index as usize]) {
+                jobs.push(Job::Sample(
+                    Spot { position: sample.position, normal: sample.normal, kind },
+                    in_pairs(paths),
+                ));
+            }
+        }
+        (taken, jobs, effort(samples[0].len(), samples[1].len()) / all)
+    }
+
+    /// Those of the checks, of scattered probes' samples, of the raw probes, and of those that were relocated.
+    fn other_jobs(&self) -> Vec<Job> {
+        let (structure, paths) = (&*self.set.structure, self.settings.samples);
+        let check = |&SamplePoint { position, normal }: &SamplePoint, share: f32| {
+            Job::Check(Spot { position, normal, kind: Kind::Surface }, in_pairs(paths as f32 / share))
+        };
+        let mut jobs: Vec<Job> = structure.checks.iter().map(|point| check(point, PATHS_PER_CHECK_PATH)).collect();
+        jobs.extend(structure.samples.iter().map(|point| check(point, PATHS_PER_SAMPLE_PATH)));
+        let moved = |probe: usize| structure.layout.position(probe) + structure.relocations[probe].offset;
+        let positions =
+            structure.layout.positions().into_iter().chain(structure.probes_with(Validity::Relocated).map(moved));
+        jobs.extend(positions.map(|position| Job::Probe(position, paths)));
+        jobs
+    }
+}

@@ -1,0 +1,73 @@
+//! `--mix` and `--time`.
+
+use std::path::Path;
+
+use super::{console, options};
+use crate::error::{Error, Result};
+use crate::io::text::quoted;
+use crate::mix::{Mix, Track, has_day};
+use crate::probes::ProbeSet;
+use crate::scene::Scene;
+
+#[derive(clap::Args)]
+pub struct MixArgs {
+    /// A factor for light layers, or one for each of R, G and B: `sky=0.1,lamps=1:0.5:0.2`. The others keep 1, or take
+    /// that of `*`
+    #[arg(long, value_name = "LAYER=FACTOR,…")]
+    mix: Vec<String>,
+    /// The time of day, from 0 at a moving sun's first direction to 1 at its last [default: 0.5]
+    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = time)]
+    time: Option<f32>,
+}
+
+fn time(text: &str) -> Result<f32, String> {
+    Some(options::finite(text)?)
+        .filter(|time| (0.0..=1.0).contains(time))
+        .ok_or_else(|| "the time runs from 0 to 1".into())
+}
+
+impl MixArgs {
+    pub fn is_given(&self) -> bool {
+        !self.mix.is_empty() || self.time.is_some()
+    }
+
+    /// The mix that was asked for, if any, held against the `tracks` of `file`.
+    pub fn of(&self, tracks: &[Track], file: &Path) -> Result<Option<Mix>> {
+        let mut mix: Mix = self.mix.join(",").parse().map_err(|error| Error::Usage(format!("--mix: {error}")))?;
+        mix.check(tracks).map_err(|error| error.in_file(file))?;
+        if let Some(time) = self.time {
+            mix = mix.with_time(time);
+            if !has_day(tracks) {
+                console::note(format!(
+                    "warning: {}: no sun has `directions`, so --time changes nothing",
+                    file.display()
+                ));
+            }
+        }
+        Ok(self.is_given().then_some(mix))
+    }
+
+    /// The probes of a file, under the mix if there is one.
+    pub fn load(&self, file: &Path) -> Result<ProbeSet> {
+        let set = ProbeSet::load(file)?;
+        match self.of(set.tracks(), file)? {
+            Some(mix) => set.mixed(&mix).map_err(|error| error.in_file(file)),
+            None => Ok(set),
+        }
+    }
+
+    /// The mix for a scene and the probes of a file, which must then have the same layers.
+    pub fn of_both(&self, (scene, path): (&Scene, &Path), probes: Option<(&ProbeSet, &Path)>) -> Result<Option<Mix>> {
+        if let Some((set, file)) = probes.filter(|(set, _)| self.is_given() && set.tracks() != scene.tracks) {
+            let listed = |layers: Vec<&str>| layers.into_iter().map(quoted).collect::<Vec<_>>().join(", ");
+            let (own, wanted) = (listed(set.layers()), listed(scene.layers()));
+            let cause = if own == wanted {
+                "its sun has other directions than".into()
+            } else {
+                format!("it has the layers {own}, and not {wanted} as")
+            };
+            return Err(Error::file(file, format!("{cause} {}; bake it again", path.display())));
+        }
+        self.of(&scene.tracks, path)
+    }
+}

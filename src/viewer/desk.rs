@@ -1,0 +1,73 @@
+//! The mixing desk: what the user has set for each light layer, and the time of day.
+
+use std::collections::BTreeMap;
+
+use egui::Ui;
+use glam::Vec3;
+
+use super::keys::frame_seconds;
+use crate::mix::Mix;
+use crate::scene::layers::Between;
+
+/// A day that plays takes so many seconds.
+const DAY_SECONDS: f32 = 12.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Fader {
+    pub is_on: bool,
+    pub brightness: f32,
+    /// Linear.
+    pub color: [f32; 3],
+}
+
+impl Default for Fader {
+    fn default() -> Self {
+        Self { is_on: true, brightness: 1.0, color: [1.0; 3] }
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Desk {
+    /// By layer. One that is missing is as it was baked.
+    pub faders: BTreeMap<String, Fader>,
+    pub time: f32,
+    pub is_playing: bool,
+    pub between: Between,
+}
+
+impl Default for Desk {
+    fn default() -> Self {
+        Self { faders: BTreeMap::new(), time: Mix::default().time(), is_playing: false, between: Between::OneSun }
+    }
+}
+
+impl Desk {
+    /// Each layer that is not as it was baked, and its factor.
+    fn factors(&self) -> impl Iterator<Item = (&str, Vec3)> {
+        let factor = |fader: &Fader| f32::from(fader.is_on) * fader.brightness * Vec3::from(fader.color);
+        self.faders
+            .iter()
+            .map(move |(layer, fader)| (layer.as_str(), factor(fader)))
+            .filter(|(_, factor)| *factor != Vec3::ONE)
+    }
+
+    pub fn mix(&self) -> Mix {
+        self.factors().fold(Mix::default().with_time(self.time), |mix, (layer, factor)| mix.with_layer(layer, factor))
+    }
+
+    /// What `--mix` takes for it.
+    pub fn text(&self) -> String {
+        let term = |(layer, Vec3 { x, y, z }): (&str, Vec3)| {
+            if x == y && y == z { format!("{layer}={x}") } else { format!("{layer}={x}:{y}:{z}") }
+        };
+        self.factors().map(term).collect::<Vec<_>>().join(",")
+    }
+
+    /// Moves the time on, if the day plays.
+    pub fn play(&mut self, ui: &Ui) {
+        if self.is_playing {
+            self.time = (self.time + frame_seconds(ui) / DAY_SECONDS).fract();
+            ui.ctx().request_repaint();
+        }
+    }
+}

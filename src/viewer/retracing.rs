@@ -1,0 +1,105 @@
+//! Traces the layers of lights that have moved again, behind the window.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::job::{self, Job, Waker};
+use super::loaded::Loaded;
+use super::settings::Settings;
+use crate::bake::nest::retrace::retrace;
+use crate::error::Result;
+use crate::probes::ProbeSet;
+use crate::probes::layers::Layers;
+use crate::scene::light::SceneLight;
+
+enum Pass {
+    Coarse(Layers),
+    Last(Result<Box<ProbeSet>>),
+}
+
+#[derive(Default)]
+pub struct Retracing {
+    /// Those that were last asked for, whether or not that worked.
+    lights: Option<Vec<SceneLight>>,
+    job: Option<Job<Pass>>,
+    /// When the job started, until its first pass has come.
+    started: Option<Instant>,
+    /// The newest coarse pass, of these lights or of earlier ones.
+    pub coarse: Option<Layers>,
+    /// The layers that are traced.
+    pub names: Vec<String>,
+    /// How long the last job took to its first pass.
+    pub first_light: Option<Duration>,
+}
+
+impl Retracing {
+    /// Whether `probes`, which were baked under `baked`, can follow the user's lights without a new bake.
+    pub fn can_follow(probes: &ProbeSet, baked: &[SceneLight], loaded: &Loaded, settings: &Settings) -> bool {
+        let is_same_light = |(a, b): (&SceneLight, &SceneLight)| (&a.layer, a.day.len()) == (&b.layer, b.day.len());
+        !probes.tracks().is_empty()
+            && probes.structure.origin == loaded.scene().origin
+            && baked.len() == settings.lights.len()
+            && baked.iter().zip(&settings.lights).all(is_same_light)
+            && loaded.rigged_scene(settings).tracks == probes.tracks()
+    }
+
+    pub fn fraction(&self) -> Option<f32> {
+        Some(self.job.as_ref()?.progress.fraction())
+    }
+
+    /// Returns the whole probes once they are done, with the lights that they are of.
+    pub fn finished(&mut self) -> Result<Option<(ProbeSet, Vec<SceneLight>)>> {
+        let Some(pass) = job::finished(&mut self.job) else { return Ok(None) };
+        self.first_light = self.started.take().map(|started| started.elapsed()).or(self.first_light);
+        match pass {
+            Pass::Coarse(layers) => self.coarse = Some(layers),
+            Pass::Last(probes) => {
+                (self.coarse, self.job) = (None, None);
+                return Ok(Some((*probes?, self.lights.clone().unwrap_or_default())));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether it has yet to start on `lights`, and may. A first pass is let finish, so that bounced light follows a drag.
+    pub fn is_due(&self, lights: &[SceneLight]) -> bool {
+        self.lights.as_deref() != Some(lights) && (self.job.is_none() || self.started.is_none())
+    }
+
+    pub fn start(
+        &mut self,
+        probes: Arc<ProbeSet>,
+        baked: &[SceneLight],
+        loaded: &Loaded,
+        settings: &Settings,
+        waker: &Waker,
+    ) {
+        let scene = loaded.rigged_scene(settings);
+        let mut is_moved = vec![false; scene.tracks.len()];
+        for ((light, _), _) in
+            scene.rig.iter().zip(&settings.lights).zip(baked).filter(|((_, now), before)| now != before)
+        {
+            light.tracks().for_each(|track| is_moved[track as usize] = true);
+        }
+        self.names = scene
+            .tracks
+            .iter()
+            .zip(&is_moved)
+            .filter(|(_, is_moved)| **is_moved)
+            .map(|(it, _)| it.layer.clone())
+            .collect();
+        self.names.dedup();
+        (self.lights, self.started) = (Some(settings.lights.clone()), Some(Instant::now()));
+        let tracer = loaded.tracer.clone();
+        self.job = Some(Job::heavy(waker, move |progress, send| {
+            let done =
+                retrace(&probes, &tracer.relit(&scene), &is_moved, progress, |layers| send(Pass::Coarse(layers)));
+            send(Pass::Last(done.map(Box::new)));
+        }));
+    }
+
+    /// Calls it off, and forgets its light.
+    pub fn stop(&mut self) {
+        *self = Self { first_light: self.first_light, ..Self::default() };
+    }
+}
