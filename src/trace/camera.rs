@@ -11,7 +11,6 @@ use rayon::prelude::*;
 
 use super::exposure::{self, Reading};
 use super::geometry::{Geometry, Sender, Surface};
-use super::lights::Lights;
 use super::{Depth, Ray, Tracer};
 use crate::error::Result;
 use crate::io::picture::{Develop, Picture};
@@ -69,12 +68,11 @@ impl CameraTracer {
         Self { movers: movers.collect(), tracer }
     }
 
-    /// Takes the light of `lit`, which has the same static meshes. That is quick, and enough to meter a view, but paths need
-    /// a new tracer.
+    /// Takes the light of `lit`, which has the same static meshes, to meter views by.
     pub fn show_light_of(&mut self, lit: &Scene) {
-        let tracer = Arc::make_mut(&mut self.tracer);
-        (tracer.scene.lights, tracer.scene.environment) = (lit.lights.clone(), lit.environment.clone());
-        (tracer.geometry, tracer.lights) = (tracer.geometry.with_emission_of(lit).into(), Lights::punctual(lit).into());
+        let (lights, environment) = (lit.lights.clone(), lit.environment.clone());
+        let scene = Scene { lights, environment, ..self.tracer.scene.clone() };
+        self.tracer = Arc::new(Tracer { scene, ..self.tracer.roughly_relit(lit) });
     }
 
     /// Moves the dynamic meshes. `offsets` has an entry for every mesh of the scene.

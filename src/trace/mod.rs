@@ -77,4 +77,11 @@ impl Tracer {
     pub fn relit(&self, scene: &Scene) -> Self {
         Self::with_geometry(scene, Arc::new(self.geometry.with_emission_of(scene)))
     }
+
+    /// As [`Self::relit`], but it samples only suns and lamps, and so is ready at once. It is enough to meter a view with,
+    /// or to be [balanced](Self::balanced).
+    pub fn roughly_relit(&self, scene: &Scene) -> Self {
+        let (geometry, lights) = (self.geometry.with_emission_of(scene).into(), Lights::punctual(scene).into());
+        Self { scene: scene.clone(), geometry, lights, guide: Arc::default(), balance: None }
+    }
 }

@@ -168,6 +168,10 @@ impl Mixers {
         Some(&self.0.iter().find(|live| live.mode == mode)?.uploaded.as_ref()?.1.as_ref()?.probes)
     }
 
+    pub fn is_busy(&self) -> bool {
+        self.0.iter().any(|live| live.job.is_some())
+    }
+
     pub fn forget_uploads(&mut self) {
         self.0.iter_mut().for_each(|live| live.uploaded = None);
     }

@@ -28,7 +28,9 @@ pub struct Retracing {
     pub coarse: Option<Layers>,
     /// The layers that are traced.
     pub names: Vec<String>,
-    /// How long the last job took to its first pass.
+    /// When the job whose first pass is not on the screen yet had started.
+    unseen: Option<Instant>,
+    /// How long it last took from a job's start until its light was on the screen.
     pub first_light: Option<Duration>,
 }
 
@@ -50,7 +52,7 @@ impl Retracing {
     /// Returns the whole probes once they are done, with the lights that they are of.
     pub fn finished(&mut self) -> Result<Option<(ProbeSet, Vec<SceneLight>)>> {
         let Some(pass) = job::finished(&mut self.job) else { return Ok(None) };
-        self.first_light = self.started.take().map(|started| started.elapsed()).or(self.first_light);
+        self.unseen = self.started.take().or(self.unseen);
         match pass {
             Pass::Coarse(layers) => self.coarse = Some(layers),
             Pass::Last(probes) => {
@@ -92,10 +94,19 @@ impl Retracing {
         (self.lights, self.started) = (Some(settings.lights.clone()), Some(Instant::now()));
         let tracer = loaded.tracer.clone();
         self.job = Some(Job::heavy(waker, move |progress, send| {
-            let done =
-                retrace(&probes, &tracer.relit(&scene), &is_moved, progress, |layers| send(Pass::Coarse(layers)));
+            let done = retrace(&probes, &tracer.roughly_relit(&scene), &is_moved, progress, |layers| {
+                send(Pass::Coarse(layers))
+            });
             send(Pass::Last(done.map(Box::new)));
         }));
+    }
+
+    /// The newest pass is on the screen.
+    pub fn mark_as_seen(&mut self) {
+        if let Some(took) = self.unseen.take().map(|started| started.elapsed()) {
+            eprintln!("first bounced light of a moved light after {:.2} s", took.as_secs_f32());
+            self.first_light = Some(took);
+        }
     }
 
     /// Calls it off, and forgets its light.

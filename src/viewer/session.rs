@@ -312,6 +312,9 @@ impl Session {
         self.mixers.prepare(layered, layers, settings.finish, &modes, &self.waker)?;
         self.mixers.mix(gpu, &mix.weights(&layers.tracks), settings.storage, origin, &mut self.profiler.timer)?;
         self.settling.follow(ui, layered, mix, &self.waker);
+        if !self.mixers.is_busy() {
+            self.baking.retracing.mark_as_seen();
+        }
 
         let Some(probes) = self.settling.probes() else { return Ok(()) };
         modes.insert(0, default_mode);

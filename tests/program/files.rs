@@ -58,7 +58,12 @@ fn a_missing_repeated_or_foreign_shard_is_refused_by_name() {
 
 #[test]
 fn a_killed_bake_resumes_and_ends_with_the_same_bytes() {
-    for bake in ["bake --grid 10x8x10 --samples 8192 --raw", "bake a.toml --budget 1MiB --samples 128"] {
+    for bake in [
+        "bake --grid 10x8x10 --samples 8192 --raw",
+        "bake a.toml --budget 1MiB --samples 128",
+        "bake a.toml --layers --budget 400KiB --samples 128",
+        "bake --layers --grid 8 --samples 8192 --raw",
+    ] {
         kill_and_resume(bake);
     }
 }
@@ -113,10 +118,10 @@ fn either_form_converts_to_the_other_without_loss() {
 #[test]
 fn damage_is_refused_by_name() {
     let (folder, whole) = (Folder::new(), fixture("v1.probes"));
-    let newer = [&whole[..8], &[3, 0, 0, 0], &whole[12..]].concat();
+    let newer = [&whole[..8], &[4, 0, 0, 0], &whole[12..]].concat();
     let flipped = [&whole[..999], &[whole[999] ^ 1], &whole[1000..]].concat();
     for (bytes, cause) in
-        [(&newer[..], "version 3"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
+        [(&newer[..], "version 4"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
     {
         folder.write("bad.probes", bytes);
         folder.refuses("info bad.probes", 1, &["bad.probes", cause]);

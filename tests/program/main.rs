@@ -21,6 +21,7 @@ mod instances;
 mod layers;
 mod leaks;
 mod levels;
+mod mixes;
 #[cfg(feature = "gpu")]
 mod picture;
 mod round_trip;

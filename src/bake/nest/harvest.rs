@@ -10,10 +10,11 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::pilot::{noise_of, noisiness_of, variance_factor};
-use super::results::{CHECK_NUMBERS, PROBE_NUMBERS, Results, brightness, misfit};
+use super::results::{CHECK_NUMBERS, PROBE_NUMBERS, Results, misfit};
 use super::spots::Kind;
 use crate::error::Result;
 use crate::lighting::Lighting;
+use crate::math::largest;
 use crate::math::sh::Sh;
 use crate::probes::layers::{List, TrackLight};
 use crate::probes::nest::Nest;
@@ -50,7 +51,7 @@ impl Harvest {
     }
 
     /// Samples must come in rising order.
-    pub fn read_sample(&mut self, kind: Kind, sample: Placed, results: &mut Results) -> Result<()> {
+    fn read_sample(&mut self, kind: Kind, sample: Placed, results: &mut Results) -> Result<()> {
         let (paths, tracks) = results.sample_tracks(kind)?;
         let (place, list) = (self.traced[kind as usize].len() as u32, KINDS[kind as usize].1);
         for numbers in tracks {
@@ -119,7 +120,8 @@ impl Harvest {
         let leaves =
             |kind: usize| crop.samples[kind].iter().map(move |&(place, _)| self.traced[kind][place as usize].leaf);
         let mut reach = Reach::new(whole, &self.traced, leaves(0).chain(leaves(1)));
-        let light = self.light_within(crop, &mut reach);
+        let [surface, air] = KINDS.map(|kind| self.light_within(crop, &mut reach, kind));
+        let light = NestLight { surface, air: cast_slice(&air).to_vec(), ..NestLight::default() };
         let mut raw = vec![Sh::ZERO; structure.layout.count()];
         crop.light.add_to(List::Sh, Vec3::ONE, bytemuck::cast_slice_mut(&mut raw));
 
@@ -132,51 +134,45 @@ impl Harvest {
         Ok(())
     }
 
-    /// A track's light at each sample of its reach. It gives those samples the noise that they have in this track.
-    fn light_within(&self, crop: &Crop, reach: &mut Reach) -> NestLight {
+    /// A track's light at each sample of one kind in its reach. It gives those samples the noise that they have in this
+    /// track. A sun may light the air above a roof and not the roof, so the kinds are not pooled.
+    fn light_within(&self, crop: &Crop, reach: &mut Reach, (kind, list): (Kind, List)) -> Vec<Vec3> {
+        let (samples, traced) = (&reach.samples[kind as usize], &self.traced[kind as usize]);
         // Light is divided by its largest value, which keeps its squares within `f32`.
-        let all = KINDS.iter().flat_map(|&(_, list)| &crop.light.patch(list).colors);
-        let largest = all.fold(f32::MIN_POSITIVE, |largest, color| largest.max(color.max_element()));
-        let mut colors = KINDS.map(|(kind, list)| vec![Vec3::ZERO; reach.samples[kind as usize].len() * list.width()]);
-        let mut notes = Vec::new();
-        for (kind, list) in KINDS {
-            let (traced, mut place) = (&self.traced[kind as usize], 0);
-            let mut lit = crop.light.entries(list).zip(&crop.samples[kind as usize]).peekable();
-            for (sample, slot) in
-                reach.samples[kind as usize].iter().zip(colors[kind as usize].chunks_mut(list.width()))
-            {
-                while traced[place].index < sample.index {
-                    place += 1;
-                }
-                // One in the dark leaf is in no reach.
-                while lit.next_if(|((item, _), _)| *item < sample.index as usize).is_some() {}
-                let (paths, mut mean, mut variance) = (self.paths[kind as usize][place], 0.0, 0.0);
-                if let Some(((_, light), &(_, deviation))) =
-                    lit.next_if(|((item, _), _)| *item == sample.index as usize)
-                {
-                    slot.iter_mut().zip(light).for_each(|(slot, light)| *slot = light / largest);
-                    (mean, variance) =
-                        (brightness(slot), (deviation / largest).powi(2) * paths / variance_factor(kind));
-                    slot.copy_from_slice(light);
-                }
-                notes.push(Note { kind, leaf: sample.leaf as usize, paths, brightness: mean, path_variance: variance });
+        let largest = largest(cast_slice(&crop.light.patch(list).colors));
+        let (mut colors, mut notes) = (vec![Vec3::ZERO; samples.len() * list.width()], Vec::new());
+        let (mut lit, mut place) = (crop.light.entries(list).zip(&crop.samples[kind as usize]).peekable(), 0);
+        for (sample, slot) in samples.iter().zip(colors.chunks_mut(list.width())) {
+            while traced[place].index < sample.index {
+                place += 1;
             }
+            // One in the dark leaf is in no reach.
+            while lit.next_if(|((item, _), _)| *item < sample.index as usize).is_some() {}
+            let mut note =
+                Note { leaf: sample.leaf as usize, paths: self.paths[kind as usize][place], ..Note::default() };
+            if let Some(((_, light), &(_, deviation))) = lit.next_if(|((item, _), _)| *item == sample.index as usize) {
+                slot.copy_from_slice(light);
+                note.brightness =
+                    light.iter().map(|light| (light / largest).length()).sum::<f32>() / light.len() as f32;
+                note.path_variance = (deviation / largest).powi(2) * note.paths / variance_factor(kind);
+            }
+            notes.push(note);
         }
         let nest = &mut reach.nest;
         let local_means =
             |value: fn(&Note) -> f32| nest.local_means(notes.iter().map(|note| (note.leaf, value(note), 1.0)));
         let (brightness, variance) = (local_means(|note| note.brightness), local_means(|note| note.path_variance));
-        for (sample, note) in nest.samples.surface.iter_mut().chain(&mut nest.samples.air).zip(&notes) {
-            sample.noise = noise_of(note.kind, note.paths, noisiness_of((variance[note.leaf], &brightness[note.leaf])));
+        let samples = if kind == Kind::Air { &mut nest.samples.air } else { &mut nest.samples.surface };
+        for (sample, note) in samples.iter_mut().zip(&notes) {
+            sample.noise = noise_of(kind, note.paths, noisiness_of((variance[note.leaf], &brightness[note.leaf])));
         }
-        let [surface, air] = colors;
-        NestLight { surface, air: cast_slice(&air).to_vec(), ..NestLight::default() }
+        colors
     }
 }
 
 /// What a sample tells of a track's noise.
+#[derive(Default)]
 struct Note {
-    kind: Kind,
     leaf: usize,
     paths: f32,
     brightness: f32,

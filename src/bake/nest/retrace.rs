@@ -167,3 +167,51 @@ impl Pass<'_> {
         jobs
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::blend::Mode;
+    use crate::lighting::{Finish, Lighting};
+    use crate::math::sampling::fibonacci_sphere;
+    use crate::mix::Mix;
+    use crate::scene::house;
+    use crate::scene::light::Light;
+
+    /// The lamp's light at points all over the house.
+    fn lamplight(set: &ProbeSet) -> Vec<f32> {
+        let lamp = set.mixed(&"*=0,lamp=1".parse::<Mix>().unwrap()).unwrap();
+        let lighting = Lighting::new(&lamp, Mode::default_for(set.layout()), Finish::FULL).unwrap();
+        let point = |i: usize| Vec3::new(0.0, 1.5, -3.0) + Vec3::new(2.5, 1.1, 2.5) * fibonacci_sphere(i, 200);
+        (0..200).map(|i| lighting.local_irradiance(point(i), fibonacci_sphere(i * 77 % 200, 200)).y).collect()
+    }
+
+    fn difference(got: &[f32], want: &[f32]) -> f32 {
+        got.iter().zip(want).map(|(a, b)| (a - b).abs()).sum::<f32>() / want.iter().sum::<f32>()
+    }
+
+    #[test]
+    fn a_moved_lamp_gets_the_light_of_its_new_place_coarse_first_and_no_other_layer_changes() {
+        let (before, mut after) = (house::with_layers(), house::with_layers());
+        after.rig[1].light = Light::Point {
+            position: Vec3::new(2.0, 0.8, -1.5),
+            intensity: Vec3::splat(0.01),
+            cone: None,
+            range: f32::INFINITY,
+        };
+        after.mix_by_default();
+        let nested = BakeSettings { samples: 1024, ..BakeSettings::default() };
+        for settings in [nested, BakeSettings { grid: Some([21, 3, 21]), raw: true, ..nested }] {
+            let [old, fresh] = [&before, &after].map(|scene| crate::bake::bake(scene, &settings).unwrap());
+            let (is_moved, mut passes) = ([false, false, false, false, true], Vec::new());
+            let new =
+                retrace(&old, &Tracer::new(&after), &is_moved, &Progress::default(), |it| passes.push(it)).unwrap();
+            assert!(Arc::ptr_eq(&old.structure, &new.structure));
+            assert!((0..4).all(|track| Arc::ptr_eq(&old.light.layers.lights[track], &new.light.layers.lights[track])));
+
+            let first = ProbeSet { light: old.light.clone().with_layers(passes.remove(0)), ..old.clone() };
+            let [old, first, new] = [&old, &first, &new].map(|set| difference(&lamplight(set), &lamplight(&fresh)));
+            assert!(old > 0.4 && first < 0.25 && new < 0.1, "{old} {first} {new}");
+        }
+    }
+}

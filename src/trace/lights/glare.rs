@@ -34,7 +34,7 @@ fn tent(u: f32) -> f32 {
 
 impl Glare {
     pub fn new(environment: &Environment) -> Option<Self> {
-        let panorama = &*environment.panorama;
+        let panorama = Some(&*environment.panorama).filter(|_| environment.intensity != Vec3::ZERO)?;
         let texel_size = panorama.size().recip();
         let center = |x: usize, y: usize| (Vec2::new(x as f32, y as f32) + 0.5) * texel_size;
         let solid_angle = |v: f32| 2.0 * PI * PI * texel_size.element_product() * (PI * v).sin();

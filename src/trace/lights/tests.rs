@@ -142,8 +142,11 @@ fn the_glare_and_the_rest_of_a_sky_add_up_to_its_image() {
     // One sun lies on the seam of the image, and one on its pole.
     let is_sun = |direction: Vec3| direction.x < -0.995 || direction.y > 0.998;
     let panorama = Panorama::from_fn(128, |it| Vec3::splat(if is_sun(it) { 900.0 * (2.0 + it.z) } else { 1.0 + it.y }));
-    let environment =
-        Environment { intensity: 2.0, rotation: glam::Mat3::from_rotation_y(1.0), ..Environment::new(panorama) };
+    let environment = Environment {
+        intensity: Vec3::splat(2.0),
+        rotation: glam::Mat3::from_rotation_y(1.0),
+        ..Environment::new(panorama)
+    };
     let scene = Scene { environment: environment.clone(), ..Scene::default() };
     let Lights { glare: Some(glare), sky, .. } = &*Tracer::new(&scene).lights else { panic!("no glare") };
 

@@ -4,17 +4,17 @@ use egui::{Button, Label, ScrollArea, Slider, SliderClamping, Ui};
 
 use crate::io::text::printable;
 use crate::limits;
-use crate::mix::{has_day, layers_of};
+use crate::mix::{BASE, has_day, layers_of};
 use crate::scene::layers::Between;
-use crate::viewer::desk::{Desk, Fader};
+use crate::viewer::desk::Desk;
 use crate::viewer::session::Session;
 use crate::viewer::widgets::note;
 
 /// A slider's range. A larger number can be typed.
 const BRIGHTNESS: (f32, f32) = (0.01, 100.0);
 /// In points.
-const NAME_WIDTH: f32 = 92.0;
-const SLIDER_WIDTH: f32 = 86.0;
+const NAME_WIDTH: f32 = 88.0;
+const SLIDER_WIDTH: f32 = 72.0;
 const LIST_HEIGHT: f32 = 190.0;
 
 /// Returns whether the scene is to be opened again, split into layers or no longer so.
@@ -37,14 +37,16 @@ pub fn controls(ui: &mut Ui, session: &Session, desk: &mut Desk) -> bool {
     }
     let tip = "The sky, the sun along its day, and each named lamp or emissive material. The probes are baked anew";
     let mut is_split = session.loaded.opening.split;
-    session.scene().painted.is_none() && ui.checkbox(&mut is_split, "Split into layers").on_hover_text(tip).changed()
+    let can_split = session.scene().painted.is_none() && layers_of(&session.tracks).contains(&BASE);
+    (is_split || can_split) && ui.checkbox(&mut is_split, "Split into layers").on_hover_text(tip).changed()
 }
 
 fn day(ui: &mut Ui, desk: &mut Desk) {
-    if ui.add(Button::new(if desk.is_playing { "Pause" } else { "Play" }).min_size([48.0, 0.0].into())).clicked() {
+    let button = Button::new(if desk.is_playing { "Pause" } else { "Play" }).min_size([48.0, 0.0].into());
+    if ui.add(button).on_hover_text("Runs through the day, over and over").clicked() {
         desk.is_playing ^= true;
     }
-    ui.spacing_mut().slider_width = 1.5 * SLIDER_WIDTH;
+    ui.spacing_mut().slider_width = 1.6 * SLIDER_WIDTH;
     // The slider rounds what it is given, so it gets a copy.
     let mut time = desk.time;
     let slider =
@@ -85,8 +87,8 @@ fn row(ui: &mut Ui, layer: &str, layers: &[&str], desk: &mut Desk) {
 }
 
 fn buttons(ui: &mut Ui, desk: &mut Desk) {
-    if ui.button("All on").clicked() {
-        desk.faders.values_mut().for_each(|fader: &mut Fader| fader.is_on = true);
+    if ui.button("All on").on_hover_text("With the brightness and the colour that each has").clicked() {
+        desk.faders.values_mut().for_each(|fader| fader.is_on = true);
     }
     if ui.button("As baked").on_hover_text("Every layer at 1 and white, in the middle of the day").clicked() {
         *desk = Desk { between: desk.between, ..Desk::default() };

@@ -2,6 +2,7 @@
 
 mod first_minute;
 mod habits;
+mod relighting;
 mod walking;
 
 use std::path::PathBuf;
