@@ -55,6 +55,11 @@ pub fn layers_of(tracks: &[Track]) -> Vec<&str> {
     if layers.is_empty() { vec![BASE] } else { layers }
 }
 
+/// Whether both have the same tracks, in whatever order, so that a mix means the same for both.
+pub fn are_alike(a: &[Track], b: &[Track]) -> bool {
+    a.len() == b.len() && a.iter().all(|track| b.contains(track))
+}
+
 pub fn has_day(tracks: &[Track]) -> bool {
     tracks.iter().any(|track| track.moment.is_some())
 }
@@ -170,7 +175,11 @@ fn check_factor(name: &str, factor: Vec3) -> Result<()> {
 }
 
 fn unknown_layer(name: &str, layers: &[&str]) -> Error {
-    let distance = |layer: &&&str| strsim::damerau_levenshtein(&name.to_lowercase(), &layer.to_lowercase());
+    // A layer that has the name in it comes before any that is only like it.
+    let distance = |layer: &&&str| {
+        let (name, layer) = (name.to_lowercase(), layer.to_lowercase());
+        (!layer.contains(&name), strsim::damerau_levenshtein(&name, &layer))
+    };
     let advice = match layers {
         [BASE] => "all light is in `base`; name layers in the scene file, or bake with `--layers`".into(),
         _ => {

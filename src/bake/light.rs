@@ -14,6 +14,7 @@ use super::settings::{BakeSettings, Stream};
 use crate::error::Result;
 use crate::math::beam_sums::BeamSums;
 use crate::math::sh::Sh;
+use crate::mix::TrackId;
 use crate::probes::layers::{Layers, List, TrackLight};
 use crate::probes::light::ProbeLight;
 use crate::probes::structure::Validity;
@@ -59,12 +60,8 @@ pub fn trace_light(
         }
         let sample_paths = SAMPLE_EFFORT * settings.samples;
         light.add_samples(List::Samples, &placed.samples, sample_paths.div_ceil(places.samples_per_probe), cached);
-        light.add_samples(
-            List::Checks,
-            &placed.checks,
-            settings.samples.div_ceil(PATHS_PER_CHECK_PATH),
-            prepared.whole(),
-        );
+        let check_paths = settings.samples.div_ceil(PATHS_PER_CHECK_PATH);
+        light.add_samples(List::Checks, &placed.checks, check_paths, prepared.whole());
         progress.advance(sample_paths.into())?;
         Ok(light.finish())
     };
@@ -108,9 +105,8 @@ impl Tally<'_> {
             let mut whole = Vec3::ZERO;
             if let Some(apart) = Apart::of(self.tracer) {
                 let mut tracks = apart.irradiance([point.position, point.normal], *seed, paths, depth);
-                apart
-                    .balance
-                    .drop_faint(&mut tracks, |&(track, light)| (track, light.max_element() / apart.scale(track)));
+                let balanced = |&(track, light): &(TrackId, Vec3)| (track, light.max_element() / apart.scale(track));
+                apart.balance.drop_faint(&mut tracks, balanced);
                 tracks.into_iter().for_each(|(track, light)| self.tracks[track as usize].push(list, item, &[light]));
             } else {
                 whole = self.tracer.mean_irradiance(point.position, point.normal, *seed, 0..paths, depth);

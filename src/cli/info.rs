@@ -6,15 +6,15 @@ use glam::{DVec3, Vec3};
 use serde::Serialize;
 
 use super::console;
+use super::layer_sizes::LayerSize;
 use super::options::SceneArgs;
 use crate::error::Result;
-use crate::io::format::{byte_size, percent, rounded};
+use crate::io::format::{byte_size, rounded};
 use crate::lighting::accuracy::Accuracy;
 use crate::lighting::tables::nest_bytes;
 use crate::mix::BASE;
 use crate::packed::Texel;
 use crate::probes::file::{is_probe_file, version_for};
-use crate::probes::layers::List;
 use crate::probes::nest::Nest;
 use crate::probes::nest::census::Level;
 use crate::probes::structure::Validity;
@@ -78,44 +78,6 @@ struct ProbeFacts {
     layers: Vec<String>,
     /// Empty if it has no layers.
     layer_sizes: Vec<LayerSize>,
-}
-
-#[derive(Serialize)]
-struct LayerSize {
-    name: String,
-    /// Those of its moving suns.
-    directions: usize,
-    /// The share of the probes that it reaches, at the moment at which it reaches the most.
-    reach: f32,
-    /// In a native file: its probes, and all else, which only other fits need.
-    probe_bytes: usize,
-    sample_bytes: usize,
-}
-
-impl LayerSize {
-    fn of(set: &ProbeSet, name: &str) -> Self {
-        let (mut size, layers) =
-            (Self { name: name.into(), directions: 0, reach: 0.0, probe_bytes: 0, sample_bytes: 0 }, &set.light.layers);
-        let probes = if set.structure.nest.is_some() { List::Probes } else { List::Sh };
-        let count = set.light.lengths()[probes as usize];
-        for (track, light) in layers.tracks.iter().zip(&layers.lights).filter(|(track, _)| track.layer == name) {
-            size.directions += usize::from(track.moment.is_some());
-            size.reach = size.reach.max(light.entries(probes).count() as f32 / count as f32);
-            size.probe_bytes += light.bytes(probes);
-            size.sample_bytes +=
-                List::ALL.into_iter().filter(|&list| list != probes).map(|list| light.bytes(list)).sum::<usize>();
-        }
-        size
-    }
-
-    fn table(sizes: &[Self]) -> String {
-        let row = |size: &Self| {
-            let directions = if size.directions > 0 { size.directions.to_string() } else { String::new() };
-            let [probes, samples] = [size.probe_bytes, size.sample_bytes].map(|bytes| byte_size(bytes as u64));
-            vec![size.name.clone(), directions, percent(size.reach), probes, samples]
-        };
-        console::table(1, &["layer", "directions", "reach", "probes", "samples"], sizes.iter().map(row))
-    }
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -220,12 +182,7 @@ impl ProbeFacts {
             levels: nest.map_or(Vec::new(), Nest::census),
             accuracy: Accuracy::of_default_mode(set)?,
             layers: set.layers().into_iter().map(String::from).collect(),
-            layer_sizes: set
-                .layers()
-                .into_iter()
-                .filter(|_| !set.tracks().is_empty())
-                .map(|name| LayerSize::of(set, name))
-                .collect(),
+            layer_sizes: LayerSize::all(set),
         })
     }
 

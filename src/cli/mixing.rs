@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{console, options};
 use crate::error::{Error, Result};
 use crate::io::text::quoted;
-use crate::mix::{Mix, Track, has_day};
+use crate::mix::{Mix, Track, are_alike, has_day};
 use crate::probes::ProbeSet;
 use crate::scene::Scene;
 
@@ -58,7 +58,8 @@ impl MixArgs {
 
     /// The mix for a scene and the probes of a file, which must then have the same layers.
     pub fn of_both(&self, (scene, path): (&Scene, &Path), probes: Option<(&ProbeSet, &Path)>) -> Result<Option<Mix>> {
-        if let Some((set, file)) = probes.filter(|(set, _)| self.is_given() && set.tracks() != scene.tracks) {
+        if let Some((set, file)) = probes.filter(|(set, _)| self.is_given() && !are_alike(set.tracks(), &scene.tracks))
+        {
             let listed = |layers: Vec<&str>| layers.into_iter().map(quoted).collect::<Vec<_>>().join(", ");
             let (own, wanted) = (listed(set.layers()), listed(scene.layers()));
             let cause = if own == wanted {

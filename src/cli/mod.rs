@@ -11,6 +11,7 @@ mod export;
 mod field;
 mod info;
 mod interrupt;
+mod layer_sizes;
 mod merge;
 mod mixing;
 mod options;

@@ -91,13 +91,17 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
         scene.camera = Some(description.check(path, table, |table| tables::camera(table, &scene))?);
     }
     let mut scene = finish(scene, path, files)?;
+    warn_of_dark_layers(&mut scene, &description, path);
+    Ok(scene)
+}
+
+fn warn_of_dark_layers(scene: &mut Scene, description: &Description, path: &Path) {
     for layer in description.mesh.iter().filter_map(|table| table.get_ref().layer.clone().map(String::from)) {
         let warning = remark(path, &format!("the layer {} has no light: its mesh emits none", quoted(&layer)));
         if !scene.layers().contains(&layer.as_str()) && !scene.warnings.contains(&warning) {
             scene.warnings.push(warning);
         }
     }
-    Ok(scene)
 }
 
 /// Static `[[mesh]]` tables that differ only in their places are instances of the first.
@@ -191,9 +195,8 @@ fn add_suns(scene: &mut Scene, table: &EnvironmentTable, path: &Path, files: &mu
     let of_the_sky = |sun: Light| SceneLight { layer: layer.clone(), ..sun.into() };
     if let (true, Light::Sun { direction, irradiance }) = (table.daylight, Light::daylight()) {
         let Environment { intensity, rotation, .. } = scene.environment;
-        scene
-            .rig
-            .insert(0, of_the_sky(Light::Sun { direction: rotation * direction, irradiance: intensity * irradiance }));
+        let sun = Light::Sun { direction: rotation * direction, irradiance: intensity * irradiance };
+        scene.rig.insert(0, of_the_sky(sun));
     }
     match table.lift_sun.then(|| super::sun::extract(&scene.environment)) {
         Some(Some((rest, sun))) => {
@@ -248,9 +251,9 @@ fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) ->
             cone: cone.map(|cone| Cone { direction: turn(frame, cone.direction), ..cone }),
         },
     };
-    scene
-        .rig
-        .extend(model.lights.iter().map(|(frame, it)| SceneLight { light: placed(frame, it.light), ..it.clone() }));
+    for (frame, own) in &model.lights {
+        scene.rig.push(SceneLight { light: placed(frame, own.light), ..own.clone() });
+    }
     if let (None, Some((frame, fov))) = (scene.mesh_camera, model.camera) {
         let (eye, forward) = (frame.translation.as_vec3(), turn(&frame, Vec3::NEG_Z));
         let around = bounds.or_unit();

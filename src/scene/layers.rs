@@ -104,8 +104,10 @@ impl Scene {
                 continue;
             }
             for (track, sun) in light.moments() {
-                lights
-                    .extend(Some(sun.with_color(|color| dimmed(color, weights[track as usize]))).filter(Light::shines));
+                let sun = sun.with_color(|color| dimmed(color, weights[track as usize]));
+                if sun.shines() {
+                    lights.push(sun);
+                }
             }
         }
         lights
@@ -134,7 +136,7 @@ impl Scene {
     }
 
     /// For each material, whether it emits and any triangle has it.
-    pub(super) fn glowing_materials(&self) -> Vec<bool> {
+    fn glowing_materials(&self) -> Vec<bool> {
         let mut glows = vec![false; self.materials.len()];
         for triangle in self.meshes.iter().flat_map(|mesh| &mesh.shapes).flat_map(|shape| &shape.triangles) {
             glows[triangle.material as usize] = self.materials[triangle.material as usize].emission != Vec3::ZERO;

@@ -164,7 +164,10 @@ impl Baking {
         match (&self.inputs, whole) {
             (Some(inputs), _) if inputs.lights == settings.lights => self.retracing.stop(),
             (Some(_), Some(_)) if !self.retracing.is_due(&settings.lights) => {}
-            (Some(inputs), Some(probes)) if Retracing::can_follow(probes, &inputs.lights, loaded, settings) => {
+            (Some(inputs), Some(probes))
+                if inputs.sun_extracted == settings.sun_extracted
+                    && Retracing::can_follow(probes, &inputs.lights, loaded, settings) =>
+            {
                 self.retracing.start(probes.clone(), &inputs.lights, loaded, settings, waker);
             }
             _ => self.start(loaded, settings, waker),

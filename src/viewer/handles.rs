@@ -11,6 +11,7 @@ use super::settings::Settings;
 use super::sketch::Sketch;
 use crate::io::format::coordinates;
 use crate::io::text::printable;
+use crate::limits;
 use crate::math::color::to_srgb_bytes;
 use crate::mix::{BASE, Mix};
 use crate::scene::light::Light;
@@ -38,7 +39,7 @@ struct Handles<'a> {
 pub fn follow(ui: &Ui, viewport: &Response, loaded: &Loaded, settings: &mut Settings) {
     let handles = Handles { ui, rect: viewport.rect, loaded, mix: settings.desk.mix() };
     let mut has_dial = false;
-    for number in 0..settings.lights.len() {
+    for number in 0..settings.lights.len().min(limits::LIVE_LIGHTS) {
         match settings.lights[number].at(settings.desk.time) {
             Light::Point { position, .. } => handles.lamp(number, position, settings),
             Light::Sun { direction, .. } => {

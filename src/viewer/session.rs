@@ -278,11 +278,10 @@ impl Session {
         if renderer.size() != size {
             renderer.resize(gpu, size)?;
         }
-        let lit = Some(settings.lit());
-        if self.drawn_lights != lit {
+        if !self.drawn_lights.as_ref().is_some_and(|drawn| settings.is_lit_as(drawn)) {
             let rigged = self.loaded.rigged_scene(settings);
             let scene = rigged.under(&settings.desk.mix(), settings.desk.between);
-            (self.drawn_lights, self.tracks) = (lit, rigged.tracks);
+            (self.drawn_lights, self.tracks) = (Some(settings.lit()), rigged.tracks);
             self.loaded.camera_tracer.show_light_of(&scene);
             renderer.relight(gpu, &scene)?;
         }

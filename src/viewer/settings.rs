@@ -130,6 +130,10 @@ impl Settings {
         (self.lights.clone(), self.desk.mix(), self.desk.between)
     }
 
+    pub fn is_lit_as(&self, (lights, mix, between): &Lit) -> bool {
+        self.lights == *lights && self.desk.mix() == *mix && self.desk.between == *between
+    }
+
     /// Takes the user's choices from `old`, but for those that the change from `before` to `now` overrules.
     pub fn keep_after_reload(&mut self, old: Self, before: &Scene, now: &Scene) {
         // Far from the world's origin, an edit can move the scene's own.

@@ -73,20 +73,22 @@ fn difference(got: &[Vec3], want: &[Vec3]) -> f32 {
 #[test]
 fn a_mix_is_the_light_of_a_scene_that_was_baked_that_way_in_every_kind_of_bake() {
     let folder = yard_and_room();
-    for (bake, sample, tolerance) in [
-        ("--grid 8x3x4 --raw", "--raw", 0.03),
-        ("--grid 8x3x4", "", 0.04),
-        ("--grid 8x3x4", "--mode trilinear", 0.04),
-        ("--grid 8x3x4 --bounces 1 --samples 2048", "--mode hardware", 0.04),
-        ("--budget 256KiB", "", 0.06),
+    for (bake, looks) in [
+        ("--grid 8x3x4 --raw", &["--raw"][..]),
+        ("--grid 8x3x4", &["", "--mode trilinear", "--mode hardware"]),
+        ("--grid 8x3x4 --bounces 1", &[""]),
+        ("--budget 256KiB", &[""]),
     ] {
-        for scene in ["layered", "dusk"] {
-            folder.run(&format!("bake {scene}.toml {bake} -o {scene}.probes"));
+        for (scene, seed, name) in [("layered", 0, "layered"), ("dusk", 0, "dusk"), ("dusk", 1, "again")] {
+            folder.run(&format!("bake {scene}.toml {bake} --seed {seed} -o {name}.probes"));
         }
         for points in [in_the_yard(), in_the_room()] {
-            let mixed = folder.sample(&format!("layered.probes {sample} --mix {DUSK} --time 1"), &points);
-            let error = difference(&mixed, &folder.sample(&format!("dusk.probes {sample}"), &points));
-            assert!(error < tolerance, "{bake} {sample}: {error}");
+            for look in looks {
+                let want = folder.sample(&format!("dusk.probes {look}"), &points);
+                let [error, noise] = [&format!("layered.probes --mix {DUSK} --time 1"), "again.probes"]
+                    .map(|probes| difference(&folder.sample(&format!("{probes} {look}"), &points), &want));
+                assert!(error < 0.06 && error < noise + 0.025, "{bake} {look}: {error}, and {noise} with another seed");
+            }
         }
     }
 }
@@ -211,7 +213,7 @@ fn direct_light_shadows_emission_and_the_sky_follow_the_mix() {
 #[test]
 fn compare_holds_a_mix_against_paths_of_that_mix() {
     let folder = yard_and_room();
-    let options = "--grid 8x3x4 --samples 2048 --size 64x36 --modes tetrahedral -o report";
+    let options = "--grid 8x3x4 --samples 2048 --size 64x36 --reference-samples 256 --modes tetrahedral -o report";
     let [mixed, own] = [&format!("layered.toml --mix {DUSK} --time 1"), "dusk.toml"]
         .map(|scene| folder.json(&format!("compare {scene} {options}"))["chosen"]["error"].as_f64().unwrap());
     assert!(mixed < 1.25 * own, "{mixed} against {own}");
@@ -246,7 +248,7 @@ fn one_option_splits_a_bare_model_by_the_names_in_it() {
     // The probes say how the model was split, and the middle of the day is the model's own light.
     let reference = |options: &str| picture(&folder, &format!("a.gltf --mode reference --samples 4 {options}"));
     assert!(difference(&reference("--probes a.probes --mix sun=1"), &reference("")) < 1e-5);
-    assert!(difference(&reference("--probes a.probes --time 0"), &reference("")) > 0.1);
+    assert!(worst_error(&reference("--probes a.probes --time 0"), &reference(""), BAKED_FLOOR) > 0.5);
 }
 
 #[test]

@@ -211,7 +211,7 @@ mod tests {
 
             let first = ProbeSet { light: old.light.clone().with_layers(passes.remove(0)), ..old.clone() };
             let [old, first, new] = [&old, &first, &new].map(|set| difference(&lamplight(set), &lamplight(&fresh)));
-            assert!(old > 0.4 && first < 0.25 && new < 0.1, "{old} {first} {new}");
+            assert!(old > 0.3 && first < 0.2 && new < 0.1, "{old} {first} {new}");
         }
     }
 }

@@ -4,7 +4,7 @@ use egui::{Button, Label, ScrollArea, Slider, SliderClamping, Ui};
 
 use crate::io::text::printable;
 use crate::limits;
-use crate::mix::{BASE, has_day, layers_of};
+use crate::mix::{BASE, are_alike, has_day, layers_of};
 use crate::scene::layers::Between;
 use crate::viewer::desk::Desk;
 use crate::viewer::session::Session;
@@ -30,7 +30,8 @@ pub fn controls(ui: &mut Ui, session: &Session, desk: &mut Desk) -> bool {
             }
         });
         ui.horizontal(|ui| buttons(ui, desk));
-        if session.baking.probes().is_some_and(|probes| probes.tracks() != session.tracks) && !session.baking.is_busy()
+        if session.baking.probes().is_some_and(|probes| !are_alike(probes.tracks(), &session.tracks))
+            && !session.baking.is_busy()
         {
             note(ui, "These probes have other layers, so their light does not follow. Bake again.");
         }
@@ -75,8 +76,14 @@ fn row(ui: &mut Ui, layer: &str, layers: &[&str], desk: &mut Desk) {
     let is_moved = ui.add(slider.max_decimals(3)).on_hover_text("A factor on the light that was baked").changed();
     fader.brightness = if fader.brightness.is_nan() { 1.0 } else { fader.brightness.clamp(0.0, limits::MIX_FACTOR) };
     ui.spacing_mut().interact_size.x = ui.spacing().interact_size.y;
-    fader.is_on |= is_moved
-        | ui.color_edit_button_rgb(&mut fader.color).on_hover_text("It multiplies the layer's own colour").changed();
+    // The picker rounds what it is given, so it gets a copy.
+    let mut color = fader.color;
+    let is_tinted =
+        ui.color_edit_button_rgb(&mut color).on_hover_text("It multiplies the layer's own colour").changed();
+    if is_tinted {
+        fader.color = color;
+    }
+    fader.is_on |= is_moved || is_tinted;
     let is_solo = ui.small_button("solo").on_hover_text("Switches all others off").clicked();
     if fader != desk.faders.get(layer).copied().unwrap_or_default() {
         desk.faders.insert(layer.into(), fader);

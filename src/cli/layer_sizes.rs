@@ -1,0 +1,55 @@
+//! What each light layer takes in a probe file, for `info`.
+
+use serde::Serialize;
+
+use super::console;
+use crate::io::format::{byte_size, percent};
+use crate::probes::ProbeSet;
+use crate::probes::layers::List;
+
+#[derive(Serialize)]
+pub struct LayerSize {
+    name: String,
+    /// Those of its moving suns.
+    directions: usize,
+    /// The share of the probes that it reaches, at the moment at which it reaches the most.
+    reach: f32,
+    /// In a native file: its probes, and all else, which only other fits need.
+    probe_bytes: usize,
+    sample_bytes: usize,
+}
+
+impl LayerSize {
+    /// None if the set has no layers.
+    pub fn all(set: &ProbeSet) -> Vec<Self> {
+        if set.tracks().is_empty() {
+            Vec::new()
+        } else {
+            set.layers().into_iter().map(|name| Self::of(set, name)).collect()
+        }
+    }
+
+    fn of(set: &ProbeSet, name: &str) -> Self {
+        let (mut size, layers) =
+            (Self { name: name.into(), directions: 0, reach: 0.0, probe_bytes: 0, sample_bytes: 0 }, &set.light.layers);
+        let probes = if set.structure.nest.is_some() { List::Probes } else { List::Sh };
+        let count = set.light.lengths()[probes as usize];
+        for (track, light) in layers.tracks.iter().zip(&layers.lights).filter(|(track, _)| track.layer == name) {
+            size.directions += usize::from(track.moment.is_some());
+            size.reach = size.reach.max(light.entries(probes).count() as f32 / count as f32);
+            size.probe_bytes += light.bytes(probes);
+            size.sample_bytes +=
+                List::ALL.into_iter().filter(|&list| list != probes).map(|list| light.bytes(list)).sum::<usize>();
+        }
+        size
+    }
+
+    pub fn table(sizes: &[Self]) -> String {
+        let row = |size: &Self| {
+            let directions = if size.directions > 0 { size.directions.to_string() } else { String::new() };
+            let [probes, samples] = [size.probe_bytes, size.sample_bytes].map(|bytes| byte_size(bytes as u64));
+            vec![size.name.clone(), directions, percent(size.reach), probes, samples]
+        };
+        console::table(1, &["layer", "directions", "reach", "probes", "samples"], sizes.iter().map(row))
+    }
+}
