@@ -43,7 +43,7 @@ impl Prepared {
         settings: &BakeSettings,
         progress: &Progress,
     ) -> Result<Self> {
-        let balanced = || tracer.balanced(|_| true, origins, settings.seed_for(Stream::Gauge, 0));
+        let balanced = || tracer.balanced(None, origins, settings.seed_for(Stream::Gauge, 0));
         let tracer = if tracer.scene.tracks.is_empty() { tracer } else { &balanced() };
         Self::as_it_is(tracer, origins, probes, settings, progress)
     }

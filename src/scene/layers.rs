@@ -4,6 +4,7 @@ use glam::{Quat, Vec3};
 
 use super::Scene;
 use super::light::{Light, SceneLight};
+use super::material::Material;
 use crate::error::Result;
 use crate::limits;
 use crate::mix::{self, BASE, Mix, Moment, Track, TrackId};
@@ -170,6 +171,12 @@ impl Scene {
     /// Works out `lights` from `rig`, whose lights may have moved.
     pub(crate) fn mix_by_default(&mut self) {
         self.lights = self.lights_under(&Mix::default(), Between::TwoSuns);
+    }
+
+    /// Whether a track has one light, and no emission.
+    pub(crate) fn is_one_lamp(&self, track: usize) -> bool {
+        let emits = |material: &Material| material.track as usize == track && material.emission != Vec3::ZERO;
+        self.rig.iter().filter(|light| light.track as usize == track).count() == 1 && !self.materials.iter().any(emits)
     }
 
     /// For each track, whether it has a sun or the environment, and so is meant to reach everywhere.

@@ -27,6 +27,8 @@ pub struct Balance {
     /// Zero for a track that is off.
     pub gains: Vec<f32>,
     pub groups: Vec<Group>,
+    /// Whether its faint light is kept where that stands out.
+    pub keeps_tail: Vec<bool>,
 }
 
 impl Balance {
@@ -41,8 +43,9 @@ impl Balance {
         }
         entries.retain(|entry| {
             let (track, light) = light(entry);
-            let stands_out = || light >= SHARE * all || unbalanced(track, light) >= SHARE * all_unbalanced;
-            light > 0.0 && (!is_lamp(track) || light >= FAINT || light >= NEGLIGIBLE && stands_out())
+            let stands_out = light >= SHARE * all || unbalanced(track, light) >= SHARE * all_unbalanced;
+            let is_tail = self.keeps_tail[track as usize] && light >= NEGLIGIBLE && stands_out;
+            light > 0.0 && (!is_lamp(track) || light >= FAINT || is_tail)
         });
     }
 }
@@ -56,6 +59,7 @@ mod tests {
         let balance = Balance {
             gains: vec![1.0, 1.0, 1.0, 1e-4],
             groups: vec![Group::Day, Group::Night, Group::Night, Group::Night],
+            keeps_tail: vec![true; 4],
         };
         let kept = |light: [f32; 4]| {
             let mut entries: Vec<(TrackId, f32)> = (0..).zip(light).collect();

@@ -40,8 +40,13 @@ fn usual_light(light: &[f32], group: Group) -> f32 {
 }
 
 impl Tracer {
-    /// A tracer that keeps apart those of its scene's tracks that `is_on` names, for paths from points like `origins`.
-    pub fn balanced(&self, is_on: impl Fn(usize) -> bool, origins: &[Vec3], seed: u64) -> Self {
+    /// A tracer that keeps its scene's tracks apart, for paths from points like `origins`. With `only`, the tracks that it
+    /// does not name are off.
+    pub fn balanced(&self, only: Option<&[bool]>, origins: &[Vec3], seed: u64) -> Self {
+        let is_on = |track: usize| only.is_none_or(|only| only[track]);
+        // With the others off, a lamp would stand out wherever a trace of its light gets.
+        let keeps_tail: Vec<bool> =
+            (0..self.scene.tracks.len()).map(|track| only.is_none() || !self.scene.is_one_lamp(track)).collect();
         let group = |is_distant: bool| if is_distant { Group::Day } else { Group::Night };
         let groups: Vec<Group> = self.scene.distant_tracks().into_iter().map(group).collect();
         let by_power = |(track, power): (usize, f32)| match is_on(track) {
@@ -52,7 +57,8 @@ impl Tracer {
 
         let count = (SITES.0 * (0..gains.len()).filter(|&track| is_on(track)).count()).clamp(SITES.1, SITES.2);
         let sites = if origins.is_empty() { Vec::new() } else { survey(&self.geometry, origins, count, seed) };
-        let rough = self.with_balance(Balance { gains: gains.clone(), groups: groups.clone() });
+        let rough =
+            self.with_balance(Balance { gains: gains.clone(), groups: groups.clone(), keeps_tail: keeps_tail.clone() });
         let measure = |(number, site): (usize, &Site)| rough.light_of_tracks(site, subseed(seed, number as u64));
         let by_site: Vec<Vec<f32>> = sites.par_iter().enumerate().map(measure).collect();
         let usual = |track: usize| {
@@ -78,7 +84,7 @@ impl Tracer {
                 *gain = (*gain / usual).min(MOST_GAIN);
             }
         }
-        self.with_balance(Balance { gains, groups })
+        self.with_balance(Balance { gains, groups, keeps_tail })
     }
 
     /// The mean of `values` over the moments of a track's day. A low sun is not to outshine the high one outdoors just

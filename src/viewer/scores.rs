@@ -138,6 +138,7 @@ impl Scores<'_> {
         let lacks_time = modes.iter().any(|&mode| self.series(mode).summary().is_none());
         let lacks_error = modes.iter().any(|&mode| self.error(mode).is_none());
         Some(match () {
+            () if session.baking.retracing.fraction().is_some() => "These figures are from before the light was moved.",
             () if session.baking.is_busy() && session.profiler.needs_idle_cores(gpu) => {
                 "Times and errors come after the bake, which has all the cores. Stop it to time now."
             }

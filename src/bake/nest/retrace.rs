@@ -61,8 +61,7 @@ pub fn retrace(
     });
     let nest = set.structure.nest.as_ref();
     let mut samples = nest.map(Nest::placed_samples).unwrap_or_default();
-    let tracer =
-        &tracer.balanced(|track| is_moved[track], &origins(set, &samples), settings.seed_for(Stream::Gauge, 0));
+    let tracer = &tracer.balanced(Some(is_moved), &origins(set, &samples), settings.seed_for(Stream::Gauge, 0));
     let with = |lights: Vec<TrackLight>| {
         let mut layers = set.light.layers.clone();
         for (track, light) in lights.into_iter().enumerate().filter(|&(track, _)| is_moved[track]) {
@@ -72,6 +71,7 @@ pub fn retrace(
     };
 
     let probes = nest.map_or(set.layout().count(), |nest| nest.probes) as u64;
+    progress.expect(probes * u64::from(settings.samples));
     let mut coarse = None;
     for paths in
         COARSE_PATHS.map(|all| all.div_ceil(probes) as u32).into_iter().filter(|&paths| paths < settings.samples)
@@ -110,7 +110,9 @@ impl Pass<'_> {
         }
         let probes =
             structure.nest.as_ref().map_or(structure.layout.count() as f32, |nest| share * nest.probes as f32) as u64;
-        progress.expect_only(list.iter().map(Job::paths).sum::<u64>() + Prepared::work(probes, &self.settings));
+        if self.is_last {
+            progress.expect_only(list.iter().map(Job::paths).sum::<u64>() + Prepared::work(probes, &self.settings));
+        }
         let prepared = Prepared::as_it_is(self.tracer, &origins(self.set, &samples), probes, &self.settings, progress)?;
         let jobs = Jobs { list, seed: self.settings.seed_for(Stream::Round, paths as usize) };
         let blocks: Vec<usize> = (0..jobs.blocks()).collect();
