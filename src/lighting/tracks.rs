@@ -21,8 +21,13 @@ use crate::probes::storage::{F16_SCALE_WORD, Storage};
 /// Where an entry keeps its track: in the word that an `f16` record leaves unused.
 pub const TRACK_WORD: usize = F16_SCALE_WORD + 1;
 
-/// Those of a track's records that are not black, each with its number.
-type Records = Vec<(u32, Sh)>;
+const STORAGE: Storage = Storage::F16;
+
+/// Those of a track's records that are not black.
+struct Records {
+    numbers: Vec<u32>,
+    texels: Vec<Texel>,
+}
 
 #[derive(Clone)]
 pub struct TrackRecords {
@@ -73,7 +78,8 @@ impl TrackRecords {
                 return Ok(same.clone());
             }
             let all = (0..).zip(unlit.records_for(&probes_of(set, light), linear)?);
-            Ok((light.clone(), Arc::new(all.filter(|(_, sh)| *sh != Sh::ZERO).collect())))
+            let (numbers, records): (_, Vec<Sh>) = all.filter(|(_, sh)| *sh != Sh::ZERO).unzip();
+            Ok((light.clone(), Arc::new(Records { numbers, texels: STORAGE.pack(&records) })))
         };
         let tracks = layers.lights.par_iter().map(of_track).collect::<Result<_>>()?;
         Ok(Self { unlit, tracks })
@@ -84,8 +90,8 @@ impl TrackRecords {
         let Lighting { space, mode, finish, records, .. } = &*self.unlit;
         let mut records = records.clone();
         for ((_, track), &weight) in self.tracks.iter().zip(weights).filter(|(_, weight)| **weight != Vec3::ZERO) {
-            for (record, sh) in track.iter() {
-                records[*record as usize] += Sh(sh.0.map(|coefficient| weight * coefficient));
+            for (&record, sh) in track.numbers.iter().zip(STORAGE.unpack(&track.texels)) {
+                records[record as usize] += Sh(sh.0.map(|coefficient| weight * coefficient));
             }
         }
         Ok(Lighting { records, ..Lighting::unlit(space.structure.clone(), *mode, *finish)? })
@@ -93,18 +99,17 @@ impl TrackRecords {
 
     pub fn table(&self) -> MixTable {
         let mut heads = vec![Texel::default(); self.unlit.records.len()];
-        for (record, _) in self.tracks.iter().flat_map(|(_, records)| records.iter()) {
+        for record in self.tracks.iter().flat_map(|(_, records)| &records.numbers) {
             heads[*record as usize][1] += 1;
         }
         let mut count = 0;
         for head in &mut heads {
             (head[0], count) = (count, count + std::mem::take(&mut head[1]));
         }
-        let width = Storage::F16.texels();
+        let width = STORAGE.texels();
         let mut entries = vec![Texel::default(); count as usize * width];
         for (track, (_, records)) in (0..).zip(&self.tracks) {
-            let packed = Storage::F16.pack(&records.iter().map(|&(_, sh)| sh).collect::<Vec<_>>());
-            for ((record, _), texels) in records.iter().zip(packed.chunks(width)) {
+            for (record, texels) in records.numbers.iter().zip(records.texels.chunks(width)) {
                 let [first, taken, ..] = &mut heads[*record as usize];
                 let entry = &mut entries[(*first + *taken) as usize * width..][..width];
                 entry.copy_from_slice(texels);

@@ -119,7 +119,7 @@ mod tests {
                     .records
                     .iter()
                     .zip(&wanted)
-                    .all(|(&a, &b)| is_near(a, b, 1e-3, &wanted))
+                    .all(|(&a, &b)| is_near(a, b, 3e-3, &wanted))
             );
             for (&storage, tolerance) in Storage::ALL.iter().zip([3e-3, 3e-3, 0.03]) {
                 let mut mixer = Mixer::new(&gpu, &tracks, &tracks.table(), storage, origin).unwrap();

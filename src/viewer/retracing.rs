@@ -92,9 +92,9 @@ impl Retracing {
             .collect();
         self.names.dedup();
         (self.lights, self.started) = (Some(settings.lights.clone()), Some(Instant::now()));
-        let tracer = loaded.tracer.clone();
+        let (tracer, latest) = (loaded.tracer.clone(), self.coarse.as_ref().unwrap_or(&probes.light.layers).clone());
         self.job = Some(Job::heavy(waker, move |progress, send| {
-            let done = retrace(&probes, &tracer.roughly_relit(&scene), &is_moved, progress, |layers| {
+            let done = retrace(&probes, &latest, &tracer.roughly_relit(&scene), &is_moved, progress, |layers| {
                 send(Pass::Coarse(layers))
             });
             send(Pass::Last(done.map(Box::new)));

@@ -1,7 +1,7 @@
 //! Files that releases wrote, from `tests/formats`. They are never baked again: that would test nothing.
 //!
 //! `v1-light.json` has the irradiance that version 0.1.0 gave at some points, for each file named `v1-*`.
-//! `v2-light.json` has the same for format version 2.
+//! `v2-light.json` and `v3-light.json` have the same for format versions 2 and 3.
 
 use glam::Vec3;
 use serde_json::Value;
@@ -29,7 +29,7 @@ fn files_of_format_version_1_open_whole() {
 
 /// Holds a file against the light that is listed under `key`, with each of the options listed there.
 fn assert_released_light(folder: &Folder, file: &str, key: &str) {
-    let version = if file.starts_with("v2") { 2 } else { 1 };
+    let version = (2..=3).find(|version| file.starts_with(&format!("v{version}"))).unwrap_or(1);
     let released: Value = serde_json::from_slice(&fixture(&format!("v{version}-light.json"))).unwrap();
     let points: Vec<(Vec3, Vec3)> = serde_json::from_value(released["points"].clone()).unwrap();
     let cases = released[key].as_object().unwrap();
@@ -84,9 +84,29 @@ fn nests_of_version_2_give_the_light_that_they_gave_and_their_shards_merge() {
 }
 
 #[test]
+fn layers_of_version_3_give_the_light_that_they_gave_and_their_shards_merge() {
+    let names = ["v3.probes", "v3.json", "v3-part1.shard", "v3-part2.shard", "v3.toml", "varied.obj", "varied.mtl"];
+    let folder = Folder::with_fixtures(&names);
+    for name in ["v3.probes", "v3.json"] {
+        assert_released_light(&folder, name, "layers");
+        assert_eq!(folder.json(&format!("info {name}"))["layers"], folder.json("info v3.toml")["layers"]);
+    }
+    folder.run("merge v3-part2.shard v3-part1.shard -o merged.json");
+    // A later fit may be better. What was traced is as it was.
+    let [merged, whole] = ["merged.json", "v3.json"].map(|name| {
+        let mut tracks = folder.read_json(name)["tracks"].take();
+        for track in tracks.as_array_mut().unwrap() {
+            assert!(track["light"]["probes"].take().is_object());
+        }
+        tracks
+    });
+    assert!(merged == whole);
+}
+
+#[test]
 fn a_bake_is_written_in_the_oldest_version_that_can_hold_it() {
     let folder = Folder::new();
-    for (options, version) in [("--raw", 1), ("--scatter 20", 1), ("--grid 3", 2)] {
+    for (options, version) in [("--raw", 1), ("--scatter 20", 1), ("--grid 3", 2), ("--raw --layers", 3)] {
         folder.run(&format!("bake {options} --samples 8 -o a.probes"));
         assert_eq!((folder.read("a.probes")[8], &folder.json("info a.probes")["version"]), (version, &version.into()));
     }
@@ -94,7 +114,8 @@ fn a_bake_is_written_in_the_oldest_version_that_can_hold_it() {
 
 #[test]
 fn a_released_file_loses_nothing_when_it_is_opened_and_saved() {
-    let names = ["v1-grid.probes", "v1-scattered.probes", "v1-scattered.json", "v2.probes", "v2.json"];
+    let names =
+        ["v1-grid.probes", "v1-scattered.probes", "v1-scattered.json", "v2.probes", "v2.json", "v3.probes", "v3.json"];
     let folder = Folder::with_fixtures(&names);
     for name in names {
         ProbeSet::load(folder.path(name)).unwrap().save(folder.path(name)).unwrap();

@@ -30,7 +30,7 @@ fn damaged_meshes_open_or_are_refused_by_name_and_never_panic() {
 
 #[test]
 fn damaged_probe_files_never_panic_even_with_a_fresh_checksum() {
-    for version in ["v1", "v2"] {
+    for version in ["v1", "v2", "v3"] {
         damage_probe_files(&fixture(&format!("{version}.probes")), &fixture(&format!("{version}.json")));
     }
 }
@@ -52,6 +52,7 @@ fn damage_probe_files(whole: &[u8], json: &[u8]) {
         match tetraprobe::ProbeSet::load(folder.path(name)) {
             Err(error) => assert!(error.to_string().contains(name), "{error}"),
             Ok(set) => {
+                let set = set.mixed(&tetraprobe::Mix::default().with_time(0.3)).unwrap_or(set);
                 let mode = Mode::all()[round / 4 % Mode::all().len()];
                 let light = tetraprobe::Lighting::new(&set, mode, tetraprobe::Finish::FULL)
                     .map(|lighting| lighting.irradiance(glam::DVec3::splat(0.1), Vec3::Y));

@@ -1,7 +1,7 @@
 //! Traces some tracks of a set again, on the same structure, after their lights have moved.
 //!
-//! Coarse passes come first. They take a few of the nest's samples, with few paths. The last pass takes all samples
-//! where the coarse ones have found light, and all other lists.
+//! Coarse passes come first. They take a few of the nest's samples, with few paths: the first where the light last
+//! reached, and the second all over. The last pass takes all samples where the second has found light, and all other lists.
 
 use std::sync::Arc;
 
@@ -23,8 +23,8 @@ use crate::probes::structure::{SamplePoint, Validity};
 use crate::progress::Progress;
 use crate::trace::Tracer;
 
-/// The paths of each coarse pass, in all.
-const COARSE_PATHS: [u64; 2] = [120_000, 2_000_000];
+/// The paths that each coarse pass would take for the whole set.
+const COARSE_PATHS: (u64, u64) = (120_000, 2_000_000);
 /// A sample on a surface has at least so many paths.
 const LEAST_PATHS: f32 = 8.0;
 /// The most points from which the light is learned.
@@ -43,9 +43,10 @@ struct Pass<'a> {
 }
 
 /// Traces the tracks that `is_moved` names under the lights of `tracer`, and returns the set with them. Before that it
-/// shows coarse layers, which have probes but too few samples for any other fit.
+/// shows coarse layers, which have probes but too few samples for any other fit. `latest` are the last that were shown.
 pub fn retrace(
     set: &ProbeSet,
+    latest: &Layers,
     tracer: &Tracer,
     is_moved: &[bool],
     progress: &Progress,
@@ -60,8 +61,11 @@ pub fn retrace(
         ..usual
     });
     let nest = set.structure.nest.as_ref();
-    let mut samples = nest.map(Nest::placed_samples).unwrap_or_default();
-    let tracer = &tracer.balanced(Some(is_moved), &origins(set, &samples), settings.seed_for(Stream::Gauge, 0));
+    let all = nest.map(Nest::placed_samples).unwrap_or_default();
+    let reached_by =
+        |layers: &Layers| nest.and_then(|nest| reached(nest, &all, layers, is_moved)).unwrap_or_else(|| all.clone());
+    let near = reached_by(latest);
+    let tracer = &tracer.balanced(Some(is_moved), &origins(set, &near), settings.seed_for(Stream::Gauge, 0));
     let with = |lights: Vec<TrackLight>| {
         let mut layers = set.light.layers.clone();
         for (track, light) in lights.into_iter().enumerate().filter(|&(track, _)| is_moved[track]) {
@@ -72,23 +76,30 @@ pub fn retrace(
 
     let probes = nest.map_or(set.layout().count(), |nest| nest.probes) as u64;
     progress.expect(probes * u64::from(settings.samples));
-    let mut coarse = None;
-    for paths in
-        COARSE_PATHS.map(|all| all.div_ceil(probes) as u32).into_iter().filter(|&paths| paths < settings.samples)
-    {
-        let pass = Pass { set, tracer, settings: BakeSettings { samples: paths, ..settings }, is_last: false };
-        show(coarse.insert(with(pass.trace(&samples, progress)?)).clone());
-    }
-    if let (Some(nest), Some(coarse)) = (nest, coarse) {
-        let mut is_lit = vec![false; nest.probes];
-        for (light, _) in coarse.lights.iter().zip(is_moved).filter(|(_, is_moved)| **is_moved) {
-            light.patch(List::Probes).items().for_each(|probe| is_lit[probe] = true);
+    let mut coarse_pass = |paths: u64, samples: &[Vec<Placed>; 2]| -> Result<Option<Layers>> {
+        let coarse = BakeSettings { samples: paths.div_ceil(probes) as u32, ..settings };
+        if coarse.samples >= settings.samples {
+            return Ok(None);
         }
-        let is_near = nest.leaves_touching(&is_lit);
-        samples.iter_mut().for_each(|samples| samples.retain(|sample| is_near[sample.leaf as usize]));
-    }
-    let layers = with(Pass { set, tracer, settings, is_last: true }.trace(&samples, progress)?);
+        let layers = with(Pass { set, tracer, settings: coarse, is_last: false }.trace(samples, progress)?);
+        show(layers.clone());
+        Ok(Some(layers))
+    };
+    coarse_pass(COARSE_PATHS.0, &near)?;
+    let lit = coarse_pass(COARSE_PATHS.1, &all)?.map(|layers| reached_by(&layers));
+    let layers = with(Pass { set, tracer, settings, is_last: true }.trace(lit.as_ref().unwrap_or(&all), progress)?);
     ProbeSet::new(set.structure.clone(), set.light.clone().with_layers(layers), set.recipe)
+}
+
+/// Those of `samples` that lie where the moved tracks of `layers` have probes, if they have any.
+fn reached(nest: &Nest, samples: &[Vec<Placed>; 2], layers: &Layers, is_moved: &[bool]) -> Option<[Vec<Placed>; 2]> {
+    let mut is_lit = vec![false; nest.probes];
+    for (light, _) in layers.lights.iter().zip(is_moved).filter(|(_, is_moved)| **is_moved) {
+        light.patch(List::Probes).items().for_each(|probe| is_lit[probe] = true);
+    }
+    let is_near = nest.leaves_touching(&is_lit);
+    let near = |samples: &Vec<Placed>| samples.iter().copied().filter(|sample| is_near[sample.leaf as usize]).collect();
+    is_lit.contains(&true).then(|| samples.each_ref().map(near))
 }
 
 /// Points like those from which the paths for `samples` will start.
@@ -206,8 +217,10 @@ mod tests {
         for settings in [nested, BakeSettings { grid: Some([21, 3, 21]), raw: true, ..nested }] {
             let [old, fresh] = [&before, &after].map(|scene| crate::bake::bake(scene, &settings).unwrap());
             let (is_moved, mut passes) = ([false, false, false, false, true], Vec::new());
-            let new =
-                retrace(&old, &Tracer::new(&after), &is_moved, &Progress::default(), |it| passes.push(it)).unwrap();
+            let new = retrace(&old, &old.light.layers, &Tracer::new(&after), &is_moved, &Progress::default(), |it| {
+                passes.push(it)
+            })
+            .unwrap();
             assert!(Arc::ptr_eq(&old.structure, &new.structure));
             assert!((0..4).all(|track| Arc::ptr_eq(&old.light.layers.lights[track], &new.light.layers.lights[track])));
 
