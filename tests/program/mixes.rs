@@ -285,6 +285,9 @@ fn mistakes_in_layers_and_mixes_are_named() {
         folder.write("bad.toml", text);
         folder.refuses("info bad.toml", 1, &["bad.toml", words]);
     }
+    folder.run("export a.probes --to json -o a.json");
+    folder.write("a.json", String::from_utf8(folder.read("a.json")).unwrap().replacen("\"layer\":\"sky\",", "", 1));
+    folder.refuses("info a.json", 1, &["a.json", "missing key `layer`"]);
     folder.write("idle.toml", "[[mesh]]\npath = 'walls.obj'\nlayer = 'walls'");
     assert!(folder.json("info idle.toml")["warnings"][0].as_str().unwrap().contains("`walls` has no light"));
 }

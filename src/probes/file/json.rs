@@ -176,7 +176,9 @@ fn explain(path: &Path, source: &str, error: &serde_json::Error) -> Error {
 /// Unknown keys are ignored, so a misspelt one shows only as the absence of the one that was meant.
 fn misspelling(path: &Path, source: &str, missing: &[&str]) -> Option<Error> {
     const KNOWN: [&str; 7] = ["version", "grid", "positions", "sh", "min", "max", "size"];
-    source.split('"').skip(1).step_by(2).filter(|word| !KNOWN.contains(word)).find_map(|word| {
+    // A key that one entry of a list lacks is no misspelling where the others have it.
+    let is_unknown = |word: &&str| !KNOWN.contains(word) && !missing.contains(word);
+    source.split('"').skip(1).step_by(2).filter(is_unknown).find_map(|word| {
         let meant = text::closest(word, missing.iter().copied())?;
         let line = text::line_of(source, source.find(&format!("\"{word}\""))?);
         Some(Error::line(path, line, format!("unknown key {}; did you mean `{meant}`?", text::quoted(word))))
