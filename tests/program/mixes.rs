@@ -234,7 +234,7 @@ fn one_option_splits_a_bare_model_by_the_names_in_it() {
         "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3"}],
         "materials": [{"name": "Exit sign", "emissiveFactor": [0, 0.001, 0]}, {"name": "unused", "emissiveFactor": [1, 1, 1]}],
         "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "material": 0}]}],
-        "nodes": [{"mesh": 0}, lamp("Desk, left".into(), 0), lamp(7.into(), 0), lamp("a".into(), 1), lamp("b".into(), 1)],
+        "nodes": [{"mesh": 0}, lamp("Desk, left_Orientation".into(), 0), lamp(7.into(), 0), lamp("a".into(), 1), lamp("b".into(), 1)],
         "extensions": {"KHR_lights_punctual": {"lights": lights}},
     });
     folder.write("a.gltf", model.to_string());

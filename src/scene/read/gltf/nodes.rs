@@ -118,7 +118,9 @@ impl<'a> Nodes<'a> {
             let range = light.range.filter(|&range| range > 0.0).unwrap_or(f32::INFINITY);
             let lamp = |cone| Light::Point { position: Vec3::ZERO, intensity: color, cone, range };
             let (inner, outer) = (light.spot.inner_cone_angle, light.spot.outer_cone_angle);
-            let name = node.name.as_str().or(light.name.as_str()).unwrap_or_default().into();
+            // Blender may put a light on a node of its own, below the one that the artist has named.
+            let name = node.name.as_str().map(|name| name.trim_end_matches("_Orientation"));
+            let name = name.or(light.name.as_str()).unwrap_or_default().into();
             let light = match light.kind.as_str() {
                 "directional" => Light::Sun { direction: Vec3::NEG_Z, irradiance: color },
                 "point" => lamp(None),
