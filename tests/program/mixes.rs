@@ -182,22 +182,23 @@ fn the_library_and_an_export_mix_as_sample_does() {
     assert!(difference(&folder.sample("dusk.json --mix base=0.5", &in_the_yard()), &halved) < 1e-5);
 }
 
+#[cfg(feature = "gpu")]
 fn picture(folder: &Folder, arguments: &str) -> Vec<Vec3> {
     folder.run(&format!("render {arguments} --size 48x27 -o a.exr"));
     image::open(folder.path("a.exr")).unwrap().to_rgb32f().pixels().map(|pixel| Vec3::from(pixel.0)).collect()
 }
 
+#[cfg(feature = "gpu")]
 #[test]
 fn direct_light_shadows_emission_and_the_sky_follow_the_mix() {
     let folder = yard_and_room();
-    let modes: &[&str] = if cfg!(feature = "gpu") { &["reference", "tetrahedral"] } else { &["reference"] };
     for eye in ["[-3.5, 1, 1.5], target = [0, 1.5, -1]", "[0.3, 1, 1.5], target = [3, 1.3, -1]"] {
         for scene in ["layered", "dusk"] {
             let text = String::from_utf8(folder.read(&format!("{scene}.toml"))).unwrap();
             folder.write(&format!("{scene}-view.toml"), text.replace("[-3.5, 1, 1.5], target = [0, 1.5, -1]", eye));
             folder.run(&format!("bake {scene}-view.toml --grid 8x3x4 --samples 2048 -o {scene}.probes"));
         }
-        for mode in modes {
+        for mode in ["reference", "tetrahedral"] {
             let mixed = picture(
                 &folder,
                 &format!("layered-view.toml --probes layered.probes --mode {mode} --mix {DUSK} --time 1"),
@@ -219,9 +220,9 @@ fn compare_holds_a_mix_against_paths_of_that_mix() {
     assert!(mixed < 1.25 * own, "{mixed} against {own}");
 }
 
-#[test]
-fn one_option_splits_a_bare_model_by_the_names_in_it() {
-    let folder = yard_and_room();
+/// `a.gltf`, with named and unnamed lamps and emitters, and `a.probes`, which were baked from it with `--layers`.
+fn split_model() -> Folder {
+    let folder = Folder::new();
     let triangle: Vec<u8> =
         [0.0_f32, 0.0, 0.0, 0.0, 0.0, 9.0, 9.0, 0.0, 0.0].iter().flat_map(|it| it.to_le_bytes()).collect();
     folder.write("a.bin", triangle);
@@ -239,13 +240,23 @@ fn one_option_splits_a_bare_model_by_the_names_in_it() {
     });
     folder.write("a.gltf", model.to_string());
     folder.run("bake a.gltf --layers --grid 3 --samples 64 -o a.probes");
+    folder
+}
+
+#[test]
+fn one_option_splits_a_bare_model_by_the_names_in_it() {
+    let folder = split_model();
     assert_eq!(
         folder.json("info a.probes")["layers"],
         json!(["sky", "sun", "Desk_left", "Bulb", "small-lights", "Exit_sign"])
     );
     assert_eq!(folder.json("info a.gltf")["layers"], json!(["base"]));
+}
 
-    // The probes say how the model was split, and the middle of the day is the model's own light.
+#[cfg(feature = "gpu")]
+#[test]
+fn the_probes_say_how_a_model_was_split_and_the_middle_of_the_day_is_its_own_light() {
+    let folder = split_model();
     let reference = |options: &str| picture(&folder, &format!("a.gltf --mode reference --samples 4 {options}"));
     assert!(difference(&reference("--probes a.probes --mix sun=1"), &reference("")) < 1e-5);
     assert!(worst_error(&reference("--probes a.probes --time 0"), &reference(""), BAKED_FLOOR) > 0.5);
@@ -261,16 +272,6 @@ fn mistakes_in_layers_and_mixes_are_named() {
     folder.refuses("sample plain.probes --mix sun=0", 1, &["plain.probes", "--layers"]);
     folder.refuses("sample a.probes --mix sun=-1", 2, &["--mix", "from 0"]);
     folder.refuses("sample a.probes --time 1.5", 2, &["from 0 to 1"]);
-    folder.refuses(
-        "render layered.toml --mode reference --mix ski=0 -o a.png",
-        1,
-        &["layered.toml", "did you mean `sky`"],
-    );
-    folder.refuses(
-        "render layered.toml --probes plain.probes --mix sun=0 -o a.png",
-        1,
-        &["plain.probes", "bake it again"],
-    );
     let many: String = (0..300)
         .map(|n| format!("[[light]]\nkind = 'sun'\ndirection = [0, -1, 0]\nirradiance = 1\nlayer = 'a{n}'\n"))
         .collect();
@@ -290,4 +291,21 @@ fn mistakes_in_layers_and_mixes_are_named() {
     folder.refuses("info a.json", 1, &["a.json", "missing key `layer`"]);
     folder.write("idle.toml", "[[mesh]]\npath = 'walls.obj'\nlayer = 'walls'");
     assert!(folder.json("info idle.toml")["warnings"][0].as_str().unwrap().contains("`walls` has no light"));
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn a_picture_needs_a_mix_and_probes_that_have_the_scenes_layers() {
+    let folder = yard_and_room();
+    folder.run("bake dusk.toml --grid 2 --raw --samples 8 -o plain.probes");
+    folder.refuses(
+        "render layered.toml --mode reference --mix ski=0 -o a.png",
+        1,
+        &["layered.toml", "did you mean `sky`"],
+    );
+    folder.refuses(
+        "render layered.toml --probes plain.probes --mix sun=0 -o a.png",
+        1,
+        &["plain.probes", "bake it again"],
+    );
 }
