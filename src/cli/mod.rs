@@ -22,6 +22,7 @@ mod render;
 mod sample;
 #[cfg(feature = "gpu")]
 mod timing_report;
+mod usage;
 mod values;
 mod view;
 
@@ -71,6 +72,14 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// Clap itself ends the process for `--help`, and for the mistakes that it explains well.
+fn parse() -> Result<Cli> {
+    if let Some(word) = std::env::args_os().nth(1) {
+        usage::check_first_word(&Cli::command(), word.as_ref())?;
+    }
+    Cli::try_parse().map_err(|refusal| usage::stray_word(&Cli::command(), &refusal).unwrap_or_else(|| refusal.exit()))
+}
+
 fn run(cli: Cli) -> Result<()> {
     match cli.command {
         None => view::run(cli.view),
@@ -97,10 +106,11 @@ fn run(cli: Cli) -> Result<()> {
 
 /// Runs the program on the process's arguments. It is public only for the binary's sake.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
-    interrupt::listen();
-    crate::io::inputs::protect_all_reads();
-    let result = run(cli);
+    let result = parse().and_then(|cli| {
+        interrupt::listen();
+        crate::io::inputs::protect_all_reads();
+        run(cli)
+    });
     interrupt::give_way();
     match result {
         Ok(()) => ExitCode::SUCCESS,
@@ -109,9 +119,4 @@ pub fn main() -> ExitCode {
             ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
         }
     }
-}
-
-#[cfg(not(feature = "gpu"))]
-fn without_gpu(what: &str) -> Error {
-    Error::Usage(format!("{what} needs a build with the `gpu` feature; `tetraprobe --help` lists what this one can do"))
 }

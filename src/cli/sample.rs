@@ -69,7 +69,7 @@ fn on_gpu(lighting: &Lighting, storage: Storage, points: &[(Vec3, Vec3)]) -> Res
 
 #[cfg(not(feature = "gpu"))]
 fn on_gpu(_: &Lighting, _: Storage, _: &[(Vec3, Vec3)]) -> Result<Vec<Vec3>> {
-    Err(super::without_gpu("--gpu"))
+    Err(super::usage::without_gpu("--gpu"))
 }
 
 /// Positions, measured from `origin`, and unit normals.

@@ -32,5 +32,6 @@ mod shadows;
 mod support;
 mod surfaces;
 mod tables;
+mod usage;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod window;

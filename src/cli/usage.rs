@@ -1,0 +1,48 @@
+//! Mistakes in naming a command. Clap takes a first word that is no command for the viewer's scene, and then blames
+//! whatever follows it.
+
+use std::path::Path;
+
+use clap::Command;
+use clap::error::{ContextKind, ErrorKind};
+
+use crate::error::{Error, Result};
+use crate::io::text::{closest, quoted};
+
+/// The commands that this build leaves out.
+const LEFT_OUT: &[&str] = if cfg!(feature = "gpu") { &[] } else { &["render", "compare", "bench", "field"] };
+
+pub fn without_gpu(what: &str) -> Error {
+    Error::Usage(format!("{what} needs a build with the `gpu` feature; `tetraprobe --help` lists what this one can do"))
+}
+
+/// Refuses a command that is misspelt, or that `program` was built without.
+pub fn check_first_word(program: &Command, word: &Path) -> Result<()> {
+    let text = word.to_string_lossy();
+    if LEFT_OUT.contains(&&*text) {
+        return Err(without_gpu(&quoted(&text)));
+    }
+    if text.starts_with('-') || program.find_subcommand(word).is_some() || word.exists() {
+        return Ok(());
+    }
+    match closest(&text, program.get_subcommands().map(Command::get_name)) {
+        Some(meant) => {
+            Err(Error::Usage(format!("there is no file or command {}; did you mean `{meant}`?", quoted(&text))))
+        }
+        None => Ok(()),
+    }
+}
+
+/// A plainer error for a word that follows the viewer's arguments, if that is what clap has refused.
+pub fn stray_word(program: &Command, refusal: &clap::Error) -> Option<Error> {
+    let word = refusal.get(ContextKind::InvalidSubcommand).filter(|_| refusal.kind() == ErrorKind::ArgumentConflict)?;
+    let word = word.to_string();
+    Some(Error::Usage(if program.find_subcommand(&word).is_some() {
+        format!("a command comes before its scene and its options: `tetraprobe {word} …`")
+    } else {
+        format!(
+            "{} is one word too many: with no command, the viewer opens one scene; `tetraprobe --help` lists the commands",
+            quoted(&word)
+        )
+    }))
+}
