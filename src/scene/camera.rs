@@ -20,6 +20,11 @@ impl Camera {
         [right, right.cross(forward), forward]
     }
 
+    /// How far ahead of the eye a point lies.
+    pub fn depth_of(&self, point: Vec3) -> f32 {
+        (point - self.eye).dot(self.axes()[2])
+    }
+
     /// Half the picture's width and height at a distance of 1.
     pub fn half_extent(&self, aspect: f32) -> Vec2 {
         (0.5 * self.fov.to_radians()).tan() * Vec2::new(aspect, 1.0)

@@ -3,10 +3,11 @@
 use std::f32::consts::FRAC_PI_2;
 
 use egui::{Align2, Color32, CursorIcon, Id, Pos2, Rect, Response, Sense, Ui, vec2};
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
 use super::loaded::Loaded;
 use super::overlay::{self, MARGIN};
+use super::pointer::{direction_at, drag_step, over_the_floor};
 use super::settings::Settings;
 use super::sketch::Sketch;
 use crate::io::format::coordinates;
@@ -106,11 +107,10 @@ impl Handles<'_> {
         let Some(drag) = at.and_then(|at| self.handle(id, at, number, settings)).map(|it| it.drag_delta()) else {
             return;
         };
-        let [right, up, forward] = camera.axes();
-        let depth = (position - camera.eye).dot(forward);
-        let units_per_point = 2.0 * camera.half_extent(1.0).y * depth / self.rect.height();
-        let away = if self.ui.input(|input| input.modifiers.shift) { 2.0 * Vec3::Y.cross(right) } else { up };
-        let (step, mut moved) = (units_per_point * (drag.x * right - drag.y * away), position);
+        let depth = camera.depth_of(position);
+        let away =
+            if self.ui.input(|input| input.modifiers.shift) { over_the_floor(&camera) } else { camera.axes()[1] };
+        let (step, mut moved) = (drag_step(drag, self.rect, &camera, depth, away), position);
         // Axis by axis, so that it slides along a wall.
         for along in Vec3::AXES.map(|axis| axis * step).into_iter().filter(|along| *along != Vec3::ZERO) {
             if is_clear(self.geometry(), moved + along + WALL_GAP * depth * along.normalize_or_zero(), moved) {
@@ -127,10 +127,9 @@ impl Handles<'_> {
         let is_seen = || self.geometry().first_solid(&Ray::new(camera.eye, -direction)).is_none();
         let at = self.place(id, camera.eye - self.loaded.scene().bounds().radius() * direction, settings, is_seen);
         if let Some(pointer) = at.and_then(|at| self.handle(id, at, number, settings)?.interact_pointer_pos()) {
-            let uv = (pointer - self.rect.min) / self.rect.size();
-            let toward =
-                camera.direction(Vec2::new(uv.x + settings.split.side_at(0.0).1, uv.y), self.rect.aspect_ratio());
-            settings.lights[number].turn_sun(settings.desk.time, -toward.normalize());
+            // Handles lie on the first side, wherever the pointer takes them.
+            let (_, shift) = settings.split.side_at(0.0);
+            settings.lights[number].turn_sun(settings.desk.time, -direction_at(pointer, self.rect, shift, &camera));
         }
     }
 

@@ -4,10 +4,11 @@ use egui::{Pos2, Rect, Response, Ui};
 use glam::{Vec2, Vec3};
 
 use super::settings::{Pick, Settings};
+use crate::scene::camera::Camera;
 use crate::trace::Ray;
 use crate::trace::camera::CameraTracer;
 
-/// A drag up the picture slides a mesh this many times as far over the floor, which is seen foreshortened.
+/// A drag up the picture slides a thing this many times as far over the floor, which is seen foreshortened.
 const FLOOR_GAIN: f32 = 2.0;
 
 /// A mesh that is being dragged.
@@ -22,12 +23,27 @@ pub struct Pointer {
     grip: Option<Grip>,
 }
 
+/// The camera's direction through a point of the window, in a picture that is shifted by so many of its widths.
+pub fn direction_at(at: Pos2, rect: Rect, shift: f32, camera: &Camera) -> Vec3 {
+    let uv = (at - rect.min) / rect.size();
+    camera.direction(Vec2::new(uv.x + shift, uv.y), rect.aspect_ratio())
+}
+
 /// The camera's ray through a point of the window, and the side of the split that it lies on.
 fn ray_at(at: Pos2, rect: Rect, settings: &Settings) -> (Ray, usize) {
-    let uv = (at - rect.min) / rect.size();
-    let (side, shift) = settings.split.side_at(uv.x);
-    let direction = settings.camera.direction(Vec2::new(uv.x + shift, uv.y), rect.aspect_ratio());
-    (Ray::new(settings.camera.eye, direction), side)
+    let (side, shift) = settings.split.side_at((at.x - rect.min.x) / rect.width());
+    (Ray::new(settings.camera.eye, direction_at(at, rect, shift, &settings.camera)), side)
+}
+
+/// The way over the floor in which a drag up the picture slides a thing.
+pub fn over_the_floor(camera: &Camera) -> Vec3 {
+    FLOOR_GAIN * Vec3::Y.cross(camera.axes()[0])
+}
+
+/// The step by which a thing at `depth` before the camera follows a drag. A drag up the picture takes it along `away`.
+pub fn drag_step(drag: egui::Vec2, rect: Rect, camera: &Camera, depth: f32, away: Vec3) -> Vec3 {
+    let units_per_point = 2.0 * camera.half_extent(1.0).y * depth / rect.height();
+    units_per_point * (drag.x * camera.axes()[0] - drag.y * away)
 }
 
 impl Pointer {
@@ -73,11 +89,9 @@ impl Pointer {
 impl Grip {
     /// Sideways, the mesh follows the pointer. Up and down slide it over the floor, or with Shift raise it.
     fn drag(&mut self, ui: &Ui, viewport: &Response, settings: &mut Settings) {
-        let [right, _, forward] = settings.camera.axes();
-        let depth = (self.point - settings.camera.eye).dot(forward);
-        let units_per_point = 2.0 * settings.camera.half_extent(1.0).y * depth / viewport.rect.height();
-        let away = if ui.input(|input| input.modifiers.shift) { Vec3::Y } else { FLOOR_GAIN * Vec3::Y.cross(right) };
-        let step = units_per_point * (viewport.drag_delta().x * right - viewport.drag_delta().y * away);
+        let camera = &settings.camera;
+        let away = if ui.input(|input| input.modifiers.shift) { Vec3::Y } else { over_the_floor(camera) };
+        let step = drag_step(viewport.drag_delta(), viewport.rect, camera, camera.depth_of(self.point), away);
         self.point += step;
         settings.offsets[self.mesh] += step;
         ui.ctx().set_cursor_icon(egui::CursorIcon::Grabbing);
