@@ -83,11 +83,9 @@ struct Source {
 }
 
 impl Source {
-    fn is(&self, other: &Self) -> bool {
-        let mut lights = self.layers.lights.iter().zip(&other.layers.lights);
-        Arc::ptr_eq(&self.probes, &other.probes)
-            && self.finish == other.finish
-            && lights.all(|(a, b)| Arc::ptr_eq(a, b))
+    fn is(&self, probes: &Arc<ProbeSet>, layers: &Layers, finish: Finish) -> bool {
+        let mut lights = self.layers.lights.iter().zip(&layers.lights);
+        Arc::ptr_eq(&self.probes, probes) && self.finish == finish && lights.all(|(a, b)| Arc::ptr_eq(a, b))
     }
 }
 
@@ -127,8 +125,8 @@ impl Mixers {
             if let Some(made) = job::finished(&mut live.job) {
                 (live.made, live.uploaded) = (Some(made?), None);
             }
-            let source = Source { probes: probes.clone(), layers: layers.clone(), finish };
-            if live.job.is_none() && !live.asked.as_ref().is_some_and(|asked| asked.is(&source)) {
+            if live.job.is_none() && !live.asked.as_ref().is_some_and(|asked| asked.is(probes, layers, finish)) {
+                let source = Source { probes: probes.clone(), layers: layers.clone(), finish };
                 let (mode, known) = (live.mode, live.made.as_ref().map(|(tracks, _)| tracks.clone()));
                 live.asked = Some(source.clone());
                 live.job = Some(Job::once(waker, move || {
