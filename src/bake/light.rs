@@ -10,7 +10,7 @@ use super::place::Places;
 use super::place::samples::PlacedSample;
 use super::prepare::Prepared;
 use super::runs::in_runs;
-use super::settings::{BakeSettings, Stream};
+use super::settings::{BakeSettings, PATHS_PER_CHECK_PATH, Stream};
 use crate::error::Result;
 use crate::math::beam_sums::BeamSums;
 use crate::math::sh::Sh;
@@ -23,8 +23,6 @@ use crate::trace::{Depth, Tracer};
 
 /// The samples of one probe share this many times the probe's own paths.
 const SAMPLE_EFFORT: u32 = 2;
-/// A probe takes this many times the paths of one check.
-const PATHS_PER_CHECK_PATH: u32 = 4;
 
 /// The amount by which one probe advances the progress, unless it was relocated.
 pub fn probe_work(settings: &BakeSettings) -> u64 {

@@ -43,9 +43,8 @@ impl Prepared {
         settings: &BakeSettings,
         progress: &Progress,
     ) -> Result<Self> {
-        let balanced = || tracer.balanced(None, origins, settings.seed_for(Stream::Gauge, 0));
-        let tracer = if tracer.scene.tracks.is_empty() { tracer } else { &balanced() };
-        Self::as_it_is(tracer, origins, probes, settings, progress)
+        let tracer = tracer.for_baking(origins, settings.seed_for(Stream::Gauge, 0));
+        Self::as_it_is(&tracer, origins, probes, settings, progress)
     }
 
     /// The same for a tracer that needs no balancing.

@@ -4,6 +4,9 @@ use crate::math::sampling::subseed;
 use crate::probes::Recipe;
 use crate::scene::Scene;
 
+/// Where the density is not adaptive, a probe takes this many times the paths of one check.
+pub const PATHS_PER_CHECK_PATH: u32 = 4;
+
 /// How to bake. Start from [`Default`], and set the fields that should differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -46,11 +46,7 @@ pub struct MixTable {
 
 /// Probes that hold one track's light, and no samples.
 fn probes_of(set: &ProbeSet, track: &TrackLight) -> ProbeSet {
-    let whole = |list: List| {
-        let mut probes = vec![Sh::ZERO; set.light.lengths()[list as usize]];
-        track.add_to(list, Vec3::ONE, bytemuck::cast_slice_mut(&mut probes));
-        probes
-    };
+    let whole = |list: List| track.probes(list, set.light.lengths()[list as usize]);
     let mut light = ProbeLight { relocated: whole(List::Moved), ..ProbeLight::raw(whole(List::Sh)) };
     light.nest.probes = whole(List::Probes);
     ProbeSet { structure: set.structure.clone(), light, recipe: None }

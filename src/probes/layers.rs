@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::nest::samples::AIR_NORMALS;
 use crate::error::{Result, ensure};
 use crate::limits;
+use crate::math::sh::Sh;
 use crate::mix::{Track, check_tracks};
 
 /// The lists of a set's light. Each item is some colours.
@@ -113,6 +114,13 @@ impl TrackLight {
                 *sum += weight * color;
             }
         }
+    }
+
+    /// All `count` items of a list of probes. Those that it does not reach are black.
+    pub fn probes(&self, list: List, count: usize) -> Vec<Sh> {
+        let mut probes = vec![Sh::ZERO; count];
+        self.add_to(list, Vec3::ONE, bytemuck::cast_slice_mut(&mut probes));
+        probes
     }
 
     /// What it takes in a native file.

@@ -1,5 +1,6 @@
 //! Finds a scene's [`Balance`], by a few paths from surfaces all over it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::Vec3;
@@ -40,6 +41,11 @@ fn usual_light(light: &[f32], group: Group) -> f32 {
 }
 
 impl Tracer {
+    /// The tracer that a bake uses: this one, [balanced](Self::balanced) if its scene has layers.
+    pub fn for_baking(&self, origins: &[Vec3], seed: u64) -> Cow<'_, Self> {
+        if self.scene.tracks.is_empty() { Cow::Borrowed(self) } else { Cow::Owned(self.balanced(None, origins, seed)) }
+    }
+
     /// A tracer that keeps its scene's tracks apart, for paths from points like `origins`. With `only`, the tracks that it
     /// does not name are off.
     pub fn balanced(&self, only: Option<&[bool]>, origins: &[Vec3], seed: u64) -> Self {

@@ -58,8 +58,7 @@ impl Tracer {
         Self::with_geometry(scene, Arc::new(Geometry::new(scene, |mesh| !mesh.dynamic)))
     }
 
-    /// A tracer for a scene whose lights have changed since `geometry` was made from it.
-    pub fn with_geometry(scene: &Scene, geometry: Arc<Geometry>) -> Self {
+    fn with_geometry(scene: &Scene, geometry: Arc<Geometry>) -> Self {
         let lights = Arc::new(Lights::new(scene, &geometry));
         Self { lights, guide: Arc::default(), balance: None, scene: scene.clone(), geometry }
     }

@@ -15,7 +15,6 @@ use super::spots::Kind;
 use crate::error::Result;
 use crate::lighting::Lighting;
 use crate::math::largest;
-use crate::math::sh::Sh;
 use crate::probes::layers::{List, TrackLight};
 use crate::probes::nest::Nest;
 use crate::probes::nest::reach::{Placed, Reach};
@@ -122,8 +121,7 @@ impl Harvest {
         let mut reach = Reach::new(whole, &self.traced, leaves(0).chain(leaves(1)));
         let [surface, air] = KINDS.map(|kind| self.light_within(crop, &mut reach, kind));
         let light = NestLight { surface, air: cast_slice(&air).to_vec(), ..NestLight::default() };
-        let mut raw = vec![Sh::ZERO; structure.layout.count()];
-        crop.light.add_to(List::Sh, Vec3::ONE, bytemuck::cast_slice_mut(&mut raw));
+        let raw = crop.light.probes(List::Sh, structure.layout.count());
 
         let own = Structure { nest: Some(reach.nest), ..Structure::raw(structure.origin, structure.layout.clone()) };
         for (probe, sh) in reach.probes.into_iter().zip(Lighting::fit_nest(&Arc::new(own), &light, &raw)?) {

@@ -38,7 +38,7 @@ mod walls;
 use glam::Vec3;
 
 use super::prepare::Prepared;
-use super::settings::{BakeSettings, Stream};
+use super::settings::{BakeSettings, PATHS_PER_CHECK_PATH, Stream};
 use crate::error::Result;
 use crate::math::bounds::Bounds;
 use crate::probes::ProbeSet;
@@ -75,9 +75,8 @@ const PILOT_SHARE: (f32, f32) = (0.35, 32_768.0);
 /// The paths that the last round brings the samples up to, as a share of the probes': in an adaptive nest, and in an
 /// even one.
 const LAST_SHARE: (f64, f64) = (1.0, 1.4);
-/// The checks of each kind, in an adaptive nest and in an even one. In that, a probe has so many times a check's paths.
+/// The checks of each kind, in an adaptive nest and in an even one.
 const CHECKS: (usize, usize) = (512, 288);
-const EVEN_PATHS_PER_CHECK_PATH: u32 = 4;
 /// All of a bake's paths are about this many times those of its probes: in an adaptive nest, and in an even one.
 const ALL_SHARE: (f64, f64) = (1.25, 3.0);
 /// A file's samples take at most this many times the budget, or the default budget.
@@ -241,7 +240,7 @@ impl Rounds {
             Some(_) => (LAST_SHARE.0 * self.stage.nest.probes as f64, checks(self.volume, CHECKS.0), samples),
             None => {
                 let checks = checks(self.stage.octree.roots.bounds(), CHECKS.1);
-                (LAST_SHARE.1 * self.frame.layout.count() as f64, checks, samples / EVEN_PATHS_PER_CHECK_PATH)
+                (LAST_SHARE.1 * self.frame.layout.count() as f64, checks, samples / PATHS_PER_CHECK_PATH)
             }
         };
         let plan = Plan {

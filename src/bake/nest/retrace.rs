@@ -13,7 +13,7 @@ use super::last_round::{AIR_PATHS, in_pairs};
 use super::results::Results;
 use super::spots::{Kind, Spot};
 use crate::bake::prepare::Prepared;
-use crate::bake::settings::{BakeSettings, Stream};
+use crate::bake::settings::{BakeSettings, PATHS_PER_CHECK_PATH, Stream};
 use crate::error::{Result, ensure};
 use crate::probes::ProbeSet;
 use crate::probes::layers::{Layers, List, TrackLight};
@@ -29,9 +29,8 @@ const COARSE_PATHS: (u64, u64) = (120_000, 2_000_000);
 const LEAST_PATHS: f32 = 8.0;
 /// The most points from which the light is learned.
 const ORIGINS: usize = 8192;
-/// A probe has this many times the paths of a scattered probe's sample, and of a check.
+/// A probe has this many times the paths of a scattered probe's sample.
 const PATHS_PER_SAMPLE_PATH: f32 = 16.0;
-const PATHS_PER_CHECK_PATH: f32 = 4.0;
 
 struct Pass<'a> {
     set: &'a ProbeSet,
@@ -171,7 +170,8 @@ impl Pass<'_> {
         let check = |&SamplePoint { position, normal }: &SamplePoint, share: f32| {
             Job::Check(Spot { position, normal, kind: Kind::Surface }, in_pairs(paths as f32 / share))
         };
-        let mut jobs: Vec<Job> = structure.checks.iter().map(|point| check(point, PATHS_PER_CHECK_PATH)).collect();
+        let mut jobs: Vec<Job> =
+            structure.checks.iter().map(|point| check(point, PATHS_PER_CHECK_PATH as f32)).collect();
         jobs.extend(structure.samples.iter().map(|point| check(point, PATHS_PER_SAMPLE_PATH)));
         let moved = |probe: usize| structure.layout.position(probe) + structure.relocations[probe].offset;
         let positions =

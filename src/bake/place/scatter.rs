@@ -23,8 +23,7 @@ const PILOT: (usize, u32) = (2000, 256);
 /// From 0 to 1 for each cell of `pilot`, by its lowest corner: how much the light differs between its corners.
 fn changes(tracer: &Tracer, pilot: &Grid) -> Vec<f32> {
     // A lamp that is dim beside the sun is to get its probes too.
-    let balanced = || tracer.balanced(None, &Layout::Grid(*pilot).positions(), 0);
-    let tracer = if tracer.scene.tracks.is_empty() { tracer } else { &balanced() };
+    let tracer = tracer.for_baking(&Layout::Grid(*pilot).positions(), 0);
     // All probes take the same paths, so that they differ by their places and not by their noise.
     let brightness = |probe: usize| {
         let (mut sums, position) = (BeamSums::default(), pilot.cells_to_world(pilot.node(probe).as_vec3()));
