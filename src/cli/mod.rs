@@ -74,10 +74,12 @@ enum Command {
 
 /// Clap itself ends the process for `--help`, and for the mistakes that it explains well.
 fn parse() -> Result<Cli> {
-    if let Some(word) = std::env::args_os().nth(1) {
-        usage::check_first_word(&Cli::command(), word.as_ref())?;
+    let (program, words) = (Cli::command(), std::env::args_os().skip(1).collect::<Vec<_>>());
+    if let Some(first) = words.first() {
+        usage::check_first_word(&program, first.as_ref())?;
     }
-    Cli::try_parse().map_err(|refusal| usage::stray_word(&Cli::command(), &refusal).unwrap_or_else(|| refusal.exit()))
+    Cli::try_parse()
+        .map_err(|refusal| usage::misplaced_word(&program, &words, &refusal).unwrap_or_else(|| refusal.exit()))
 }
 
 fn run(cli: Cli) -> Result<()> {

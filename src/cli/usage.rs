@@ -1,6 +1,7 @@
 //! Mistakes in naming a command. Clap takes a first word that is no command for the viewer's scene, and then blames
 //! whatever follows it.
 
+use std::ffi::OsString;
 use std::path::Path;
 
 use clap::Command;
@@ -33,16 +34,19 @@ pub fn check_first_word(program: &Command, word: &Path) -> Result<()> {
     }
 }
 
-/// A plainer error for a word that follows the viewer's arguments, if that is what clap has refused.
-pub fn stray_word(program: &Command, refusal: &clap::Error) -> Option<Error> {
+/// A plainer error for `words` that clap has refused, if it took them for the viewer's and one of them is out of place.
+pub fn misplaced_word(program: &Command, words: &[OsString], refusal: &clap::Error) -> Option<Error> {
+    let is_help = !refusal.use_stderr();
+    if is_help || program.find_subcommand(words.first()?).is_some() {
+        return None;
+    }
+    if let Some(command) = words.iter().find_map(|word| program.find_subcommand(word)) {
+        let name = command.get_name();
+        return Some(Error::Usage(format!("a command comes before its scene and its options: `tetraprobe {name} …`")));
+    }
     let word = refusal.get(ContextKind::InvalidSubcommand).filter(|_| refusal.kind() == ErrorKind::ArgumentConflict)?;
-    let word = word.to_string();
-    Some(Error::Usage(if program.find_subcommand(&word).is_some() {
-        format!("a command comes before its scene and its options: `tetraprobe {word} …`")
-    } else {
-        format!(
-            "{} is one word too many: with no command, the viewer opens one scene; `tetraprobe --help` lists the commands",
-            quoted(&word)
-        )
-    }))
+    Some(Error::Usage(format!(
+        "{} is one word too many: with no command, the viewer opens one scene; `tetraprobe --help` lists the commands",
+        quoted(&word.to_string())
+    )))
 }

@@ -15,7 +15,7 @@ fn a_misspelt_command_is_named_whatever_follows_it() {
 fn a_word_after_the_viewers_scene_is_not_called_a_command_unless_it_is_one() {
     let folder = Folder::with(&[("a.obj", ""), ("b.obj", "")]);
     folder.refuses("a.obj b.obj", 2, &["`b.obj` is one word too many", "one scene"]);
-    for line in ["a.obj bake -o a.probes", "--layers bunny bake -o a.probes"] {
+    for line in ["a.obj bake -o a.probes", "--layers bake a.obj", "--layers bake -o a.probes"] {
         folder.refuses(line, 2, &["comes before", "`tetraprobe bake …`"]);
     }
 }
