@@ -3,6 +3,7 @@
 use egui::{PointerButton, Response, Ui};
 use glam::{Quat, Vec2, Vec3};
 
+use super::pointer::drag_step;
 use crate::scene::camera::Camera;
 
 const ORBIT_RADIANS_PER_POINT: f32 = 0.006;
@@ -53,13 +54,14 @@ pub fn look_around(camera: &mut Camera, viewport: &Response) {
 
 /// Circles, pans and zooms by this frame's pointer. `radius` is the scene's.
 pub fn orbit(camera: &mut Camera, ui: &Ui, viewport: &Response, radius: f32) {
-    let ([right, up, forward], reach) = (camera.axes(), camera.target - camera.eye);
+    let ([_, up, forward], reach) = (camera.axes(), camera.target - camera.eye);
     let pans = ui.input(|input| input.modifiers.shift) || viewport.dragged_by(PointerButton::Middle);
     match drag(viewport) {
         Some(_) if viewport.dragged_by(PointerButton::Secondary) => look_around(camera, viewport),
-        Some(drag) if pans => {
-            let units_per_point = 2.0 * camera.half_extent(1.0).y * reach.length() / viewport.rect.height();
-            shift(camera, units_per_point * (drag.y * up - drag.x * right));
+        Some(_) if pans => {
+            // The target seems to follow the pointer, so the camera goes the other way.
+            let step = drag_step(viewport.drag_delta(), viewport.rect, camera, reach.length(), up);
+            shift(camera, -step);
         }
         Some(drag) => camera.eye = camera.target - turned(reach, ORBIT_RADIANS_PER_POINT * drag),
         None => {}
