@@ -2,15 +2,13 @@
 // `src/probes/nest/table.rs` describes the table.
 
 #include "cell.wgsl"
-#include "storage/list.wgsl"
+#include "nest_table.wgsl"
 #declare VolumeHeader, BRANCH, BRANCH_SIDE, SPLIT_LINK, ADDRESS_BITS, JUST_INSIDE, LEAST_BIAS
-
-@group(1) @binding(1) var nest_table: texture_2d<u32>;
 
 const ADDRESS_MASK = (1u << ADDRESS_BITS) - 1u;
 
 fn index_link(texel: u32, word: u32) -> u32 {
-    let links = list_texel(nest_table, texel);
+    let links = nest_texel(texel);
     let pair = select(links.xy, links.zw, (word & 2u) != 0u);
     return select(pair.x, pair.y, (word & 1u) != 0u);
 }
@@ -44,11 +42,11 @@ fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
     var link = cell_link(volume, point);
     let local = fract(point * link_scale(link));
     while link >= SPLIT_LINK {
-        let split = list_texel(nest_table, link & ADDRESS_MASK);
-        let plane = vec4f(unpack2x16snorm(split.x), unpack2x16snorm(split.y));
+        let split = nest_texel(link & ADDRESS_MASK);
+        let plane = plane_of(split);
         let biased = local - 0.5 + LEAST_BIAS * link_scale(split.z) * normal;
         link = select(split.z, split.w, dot(plane.xyz, biased) > plane.w);
     }
     let leaf = link & ADDRESS_MASK;
-    return Cell(vec3u(0u), local, all_visible(), list_texel(nest_table, leaf), list_texel(nest_table, leaf + 1u));
+    return Cell(vec3u(0u), local, all_visible(), nest_texel(leaf), nest_texel(leaf + 1u));
 }

@@ -1,54 +1,17 @@
-// Sums each record's tracks under a mix, and packs the sum as the look-up reads it. The target is the records' texture.
-// `src/lighting/tracks.rs` makes the lists, and `src/probes/storage.rs` has the layouts.
+// Packs each record's sum under a mix as the look-up reads it. The target is the records' texture.
+// `src/probes/storage.rs` has the layouts.
 
 #include "fullscreen.wgsl"
 #include "harmonics.wgsl"
-#include "storage/halves.wgsl"
 #include "storage/list.wgsl"
-#declare RECORD_ROW_BITS, RECORD_TEXELS, HEADER_SLOTS, HEADER_TEXELS, F16_SCALE_WORD, TRACK_WORD
+#include "mix/sum.wgsl"
+#include "mix/table.wgsl"
+#declare RECORD_ROW_BITS, RECORD_TEXELS, HEADER_SLOTS, HEADER_TEXELS, F16_SCALE_WORD
 #declare MODE, F32, F16, CONSTANT_RANGE, ZONAL_STRETCH, SECTORAL_STRETCH, SCALE_MARGIN
-
-// The texels of the records' header, and then each track's weight.
-@group(0) @binding(0) var weights: texture_2d<u32>;
-@group(0) @binding(1) var heads: texture_2d<u32>;
-@group(0) @binding(2) var entries: texture_2d<u32>;
-
-fn mixed(record: u32) -> Scalars {
-    let head = list_texel(heads, record);
-    var sum = Scalars();
-    for (var entry = head.x; entry < head.x + head.y; entry++) {
-        let last = list_texel(entries, 4u * entry + 3u);
-        let weight = bitcast<vec4f>(list_texel(weights, HEADER_TEXELS + last[TRACK_WORD % 4u])).rgb;
-        if any(weight != vec3f(0.0)) {
-            let w = weight * bitcast<f32>(last[F16_SCALE_WORD % 4u]);
-            let first = list_texel(entries, 4u * entry);
-            let second = list_texel(entries, 4u * entry + 1u);
-            let third = list_texel(entries, 4u * entry + 2u);
-            sum.a += w.rgbr * halves(first.xy);
-            sum.b += w.gbrg * halves(first.zw);
-            sum.c += w.brgb * halves(second.xy);
-            sum.d += w.rgbr * halves(second.zw);
-            sum.e += w.gbrg * halves(third.xy);
-            sum.f += w.brgb * halves(third.zw);
-            sum.g += w.rgbr * halves(last.xy);
-        }
-    }
-    return sum;
-}
 
 fn largest(s: Scalars) -> f32 {
     let most = max(max(max(abs(s.a), abs(s.b)), max(abs(s.c), abs(s.d))), max(max(abs(s.e), abs(s.f)), abs(s.g)));
     return max(max(max(most.x, most.y), max(most.z, most.w)), 1e-27);
-}
-
-fn f32_texel(s: Scalars, texel: u32) -> vec4u {
-    var four = s.a;
-    four = select(four, s.b, texel == 1u);
-    four = select(four, s.c, texel == 2u);
-    four = select(four, s.d, texel == 3u);
-    four = select(four, s.e, texel == 4u);
-    four = select(four, s.f, texel == 5u);
-    return bitcast<vec4u>(select(four, s.g, texel == 6u));
 }
 
 fn pack_halves(four: vec4f) -> vec2u {

@@ -1,24 +1,33 @@
 //! `tetraprobe export`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::console::{self, Console};
 use super::mixing::MixArgs;
-use super::{console, options};
+use super::options::{self, SceneArgs};
+use crate::bake::{BakeSettings, bake_watched};
 use crate::blend::Mode;
-use crate::error::Result;
-use crate::export::{Export, Options, Target};
+use crate::error::{Error, Result};
+use crate::export::{Export, Mirror, Options, Target};
+use crate::io::format::byte_size;
+use crate::io::text::printable;
 use crate::io::{inputs, output};
 use crate::memory;
+use crate::probes::ProbeSet;
+use crate::probes::file::is_probe_file;
 use crate::probes::storage::Storage;
+use crate::scene::Up;
+use crate::trace::Tracer;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A probe file
+    /// A probe file. For web it may be a scene file or a mesh, which is baked first
     probes: PathBuf,
     /// What to write
     #[arg(long, value_name = "TARGET", ignore_case = true)]
     to: Target,
-    /// The file to write. Side files go beside it
+    /// The file to write, or the folder for web. Side files go beside it
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The raw coefficients, with nothing filled, smoothed or fitted
@@ -36,17 +45,82 @@ pub struct Args {
     /// How a shader's probes are packed [default: f16]
     #[arg(long)]
     storage: Option<Storage>,
+    /// For unity: the axis that the model's importer has mirrored [default: z]
+    #[arg(long, value_name = "AXIS", ignore_case = true)]
+    mirror: Option<Mirror>,
+    /// For web: the scene that the probes were baked from [default: the one beside them with their name]
+    #[arg(long)]
+    scene: Option<PathBuf>,
+    /// For web: the axis that points up in a bare mesh [default: y]
+    #[arg(long, value_name = "AXIS", ignore_case = true)]
+    up: Option<Up>,
+    /// For web: the folder of a three.js release [default: one that npm fetches]
+    #[arg(long, value_name = "FOLDER")]
+    three: Option<PathBuf>,
     #[command(flatten)]
     mix: MixArgs,
 }
 
-pub fn run(Args { probes, to, output, raw, grid, margin, mode, storage, mix }: Args) -> Result<()> {
-    inputs::protect([&probes]);
-    output::check(&output, to.kind())?;
+pub fn run(args: Args) -> Result<()> {
+    let Args { raw, grid, margin, mode, storage, mirror, .. } = args;
+    let options = Options { raw, grid, margin, mode, storage, mirror, level: None, three: args.three.as_deref() };
+    options.check(args.to, &args.output)?;
+    inputs::protect([&args.probes]);
+    let is_web = args.to == Target::Web;
+    if is_web {
+        output::check_folder(&args.output, "index.html", args.to.kind())?;
+    } else if args.scene.is_some() || args.up.is_some() {
+        return Err(Error::Usage("--scene and --up are for web".into()));
+    } else {
+        output::check(&args.output, args.to.kind())?;
+    }
     memory::start_threads();
-    let export = Export::new(&mix.load(&probes)?, to, &output, Options { raw, grid, margin, mode, storage });
-    let export = export.map_err(|error| error.in_file(&probes))?;
-    output::write_all(&export.files)?;
-    export.files.iter().for_each(|(path, _)| console::note(format!("wrote {}", path.display())));
-    export.notes.iter().try_for_each(console::print)
+    let (set, level) = if is_web { with_level(&args)? } else { (args.mix.load(&args.probes)?, None) };
+    let export = Export::new(&set, args.to, &args.output, Options { level: level.as_ref(), ..options });
+    let export = export.map_err(|error| error.in_file(&args.probes))?;
+    export.write()?;
+    if is_web {
+        let bytes = export.files.iter().map(|(_, bytes)| bytes.len() as u64).sum();
+        console::note(format!(
+            "wrote {} files to {}, {} in all",
+            export.files.len(),
+            args.output.display(),
+            byte_size(bytes)
+        ));
+    } else {
+        export.files.iter().for_each(|(path, _)| console::note(format!("wrote {}", path.display())));
+    }
+    export.notes.iter().try_for_each(|note| console::print(printable(note)))
+}
+
+/// The probes and their scene. A scene without probes is split into layers, so that its lamps can be switched, and baked.
+fn with_level(args: &Args) -> Result<(ProbeSet, Option<Arc<Tracer>>)> {
+    let is_baked = is_probe_file(&args.probes) || args.scene.is_some();
+    let loaded = is_baked.then(|| ProbeSet::load(&args.probes)).transpose()?;
+    let scene = match &args.scene {
+        Some(scene) => scene.clone(),
+        None if is_baked => scene_beside(&args.probes)?,
+        None => args.probes.clone(),
+    };
+    let source = SceneArgs { scene, up: args.up.unwrap_or_default(), layers: !is_baked };
+    let tracer = source.tracer_for(loaded.as_ref())?;
+    let probes = loaded.as_ref().map(|set| (set, args.probes.as_path()));
+    let mix = args.mix.of_both((&tracer.scene, &source.scene), probes)?;
+    let tracer = tracer.mixed(mix.as_ref())?;
+    let set = match (loaded, mix) {
+        (Some(set), Some(mix)) => set.mixed(&mix)?,
+        (Some(set), None) => set,
+        (None, _) => bake_watched(&tracer, BakeSettings::default().with_samples(None, &tracer.scene), &Console)?,
+    };
+    Ok((set, Some(tracer)))
+}
+
+/// The scene file or the model that has a probe file's name.
+fn scene_beside(probes: &Path) -> Result<PathBuf> {
+    let mut beside =
+        ["toml", "glb", "gltf", "fbx", "obj", "ply", "stl"].into_iter().map(|it| probes.with_extension(it));
+    let missing = || Error::Usage(format!("a web page needs the scene of {}; name it with --scene", probes.display()));
+    let scene = beside.find(|path| path.is_file()).ok_or_else(missing)?;
+    console::note(format!("note: the scene is taken to be {}; --scene names another", scene.display()));
+    Ok(scene)
 }

@@ -66,7 +66,7 @@ enum Command {
     /// Show an implicit surface under each interpolation
     #[cfg(feature = "gpu")]
     Field(field::Args),
-    /// Write probes for an engine, or as JSON
+    /// Write probes for an engine, as a web page, or as JSON
     Export(export::Args),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },

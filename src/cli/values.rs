@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::export::Target;
+use crate::export::{Mirror, Target};
 use crate::probes::storage::Storage;
 use crate::scene::Up;
 #[cfg(feature = "gpu")]
@@ -26,6 +26,19 @@ impl ValueEnum for Target {
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
         Some(PossibleValue::new(self.name()).help(self.summary()))
+    }
+}
+
+impl ValueEnum for Mirror {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::X, Self::Z]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::X => PossibleValue::new("x").help("As Unity's glTF importers do"),
+            Self::Z => PossibleValue::new("z").help("For such a model that is turned half a turn about Y"),
+        })
     }
 }
 

@@ -5,14 +5,12 @@ use std::path::Path;
 use glam::{UVec3, Vec3};
 use half::f16;
 
+use super::checks::Checks;
 use super::{Export, ktx, to_json};
-use crate::bake::fit::lighting;
-use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::io::format::percent;
 use crate::lighting::Finish;
-use crate::lighting::error::rms_error;
-use crate::lighting::fit::{self, Shading};
+use crate::lighting::fit::Shading;
 use crate::math::largest;
 use crate::math::lattice::{corner_offset, corner_weights, unflatten};
 use crate::math::sh::Sh;
@@ -20,9 +18,6 @@ use crate::math::sparse::{Row, weighted_sum};
 use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
 use crate::probes::structure::SamplePoint;
-
-/// Checks that matter less than this to the fit lie far from the probes, and are left out of the error.
-const LEAST_IMPORTANCE: f32 = 0.2;
 
 pub trait Engine: Shading {
     /// The files for `probes`, which stand as in `set`.
@@ -44,59 +39,34 @@ pub fn export(
 ) -> Result<Export> {
     let fitted = finish.apply(set, engine)?;
     let mut export = engine.files(set, &fitted, path);
+    export.notes.splice(0..0, error_notes(engine, &fitted, finish.fit.then_some(&set.light.raw), original)?);
     if original.structure.adaptive_nest().is_some() {
         export.notes.push(format!(
-            "this engine cannot read nested grids, so it gets an even grid of {}; `--grid` makes another",
+            "this engine's own probes cannot be nested, so it gets an even grid of {}; `--grid` makes another",
             set.layout().describe()
         ));
-    }
-    if finish.fit {
-        export.notes.extend(error_notes(engine, &fitted, &set.light.raw, original, finish)?);
     }
     Ok(export)
 }
 
-/// The engine's error at the checks of `original`, which no fit has seen, with the `fitted` and with the `raw` probes.
-fn error_notes(
-    engine: &impl Engine,
-    fitted: &[Sh],
-    raw: &[Sh],
-    original: &ProbeSet,
-    finish: Finish,
-) -> Result<Vec<String>> {
-    let importance = fit::importance(original.layout(), &original.structure.checks);
-    let mut checks = Vec::new();
-    for (index, &point) in original.structure.checks.iter().enumerate() {
-        if importance[index] > LEAST_IMPORTANCE {
-            checks.push((point, original.light.checks[index]));
-        }
-    }
-    if checks.is_empty() {
-        return Ok(Vec::new());
-    }
-    let error = |checks: &[(SamplePoint, Vec3)], light: &dyn Fn(SamplePoint) -> Vec3| {
-        let (got, want): (Vec<_>, Vec<_>) = checks.iter().map(|&(point, want)| (light(point), want)).unzip();
-        percent(rms_error(&got, &want))
+/// The engine's error at the checks of `original`, with the `exported` probes, and with the `raw` ones if they differ.
+fn error_notes(engine: &impl Engine, exported: &[Sh], raw: Option<&[Sh]>, original: &ProbeSet) -> Result<Vec<String>> {
+    let describe = |checks: &Checks| {
+        let error = |probes: &[Sh]| checks.error(|point| irradiance(engine, probes, point));
+        let with_raw = raw.map(|raw| format!(" ({} with --raw)", error(raw))).unwrap_or_default();
+        format!("{} in the engine{with_raw}", error(exported))
     };
-    let in_engine = |checks: &[_], probes: &[Sh]| error(checks, &|point| irradiance(engine, probes, point));
-    let mode = Mode::default_for(original.layout());
-    let own = lighting(original, mode, finish)?;
-    let mut notes = vec![format!(
-        "error at {} path-traced points: {} in the engine ({} with --raw), {} in tetraprobe's {mode}",
-        checks.len(),
-        in_engine(&checks, fitted),
-        in_engine(&checks, raw),
-        error(&checks, &|point| own.local_irradiance(point.position, point.normal)),
-    )];
+    let mut checks = Checks::of(original);
+    let mut notes = vec![checks.note(|| Ok(describe(&checks)))?];
 
-    let all = checks.len();
-    checks.retain(|(point, _)| engine.reaches(point.position, point.normal));
-    if checks.len() < all {
+    let all = checks.points.len();
+    checks.points.retain(|(point, _)| engine.reaches(point.position, point.normal));
+    if checks.points.len() < all {
         notes.push(format!(
             "{} of those points lie outside the volume, and count as black, as in the engine; `--margin 1` widens it",
-            percent(1.0 - checks.len() as f32 / all as f32)
+            percent(1.0 - checks.points.len() as f32 / all as f32)
         ));
-        notes.push(format!("error inside it: {} ({} with --raw)", in_engine(&checks, fitted), in_engine(&checks, raw)));
+        notes.push(format!("error inside it: {}", describe(&checks)));
     }
     Ok(notes)
 }
@@ -151,6 +121,7 @@ pub fn volume_files(
         "scale": scale,
     });
     Export {
+        folders: Vec::new(),
         files: vec![(path.into(), ktx::halves(size, &halves)), (path.with_extension("volume.json"), to_json(&side))],
         notes: (scale != 1.0)
             .then(|| format!("the light is divided by {scale} to fit half floats; the side file's `scale` says so"))

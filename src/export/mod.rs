@@ -1,96 +1,43 @@
-//! Probes for other programs, one file for each engine. This module makes bytes, and its caller writes them.
+//! Probes for other programs, one file for each target. This module makes bytes, and [`Export::write`] alone writes.
 //!
-//! An engine has a blend of its own, and knows nothing of visibility. So unless the export is raw, the probes are moved
-//! out of solids and deringed, and then fitted anew under that engine's look-up.
+//! A pack, a web page and a shader bring tetraprobe's own look-up. An engine's own probes blend in another way, and know
+//! nothing of visibility. So unless the export is raw, they are moved out of solids and deringed, and then fitted anew
+//! under that engine's look-up.
 
 mod bevy;
+mod checks;
 mod engine;
+mod godot;
 mod ktx;
 mod needs;
+mod pack;
 mod resample;
 mod shader;
+mod target;
 mod three;
 mod unity;
+mod web;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::bake::fit::lighting;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
-use crate::io::kind::Kind;
+use crate::io::output;
 use crate::lighting::Finish;
 use crate::probes::ProbeSet;
 use crate::probes::file::{is_json, json};
 use crate::probes::storage::Storage;
+use crate::trace::Tracer;
+use checks::Checks;
+use engine::Engine;
 use resample::resample;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Target {
-    Three,
-    Bevy,
-    Unity,
-    Json,
-    Wgsl,
-    Glsl,
-    Hlsl,
-}
-
-impl Target {
-    pub const ALL: &[Self] = &[Self::Three, Self::Bevy, Self::Unity, Self::Json, Self::Wgsl, Self::Glsl, Self::Hlsl];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Three => "three",
-            Self::Bevy => "bevy",
-            Self::Unity => "unity",
-            Self::Json => "json",
-            Self::Wgsl => "wgsl",
-            Self::Glsl => "glsl",
-            Self::Hlsl => "hlsl",
-        }
-    }
-
-    pub fn summary(self) -> &'static str {
-        match self {
-            Self::Three => "A KTX2 texture for three.js's LightProbeGridWebGL",
-            Self::Bevy => "A KTX2 texture for Bevy's IrradianceVolume",
-            Self::Unity => "JSON for Unity's SphericalHarmonicsL2",
-            Self::Json => "The probe file as JSON, without loss unless it is resampled",
-            Self::Wgsl => "The look-up as WGSL, and its packed textures",
-            Self::Glsl => "The same in GLSL ES 3.00",
-            Self::Hlsl => "The same in HLSL",
-        }
-    }
-
-    pub fn is_shader(self) -> bool {
-        matches!(self, Self::Wgsl | Self::Glsl | Self::Hlsl)
-    }
-
-    /// That of its main file.
-    pub fn kind(self) -> Kind {
-        match self {
-            Self::Three | Self::Bevy => Kind::Volume,
-            Self::Unity => Kind::Unity,
-            Self::Json => Kind::Probes,
-            Self::Wgsl => Kind::Wgsl,
-            Self::Glsl => Kind::Glsl,
-            Self::Hlsl => Kind::Hlsl,
-        }
-    }
-
-    pub fn extension(self) -> &'static [&'static str] {
-        match self {
-            Self::Three | Self::Bevy => &["ktx2"],
-            Self::Unity | Self::Json => &["json"],
-            Self::Wgsl => &["wgsl"],
-            Self::Glsl => &["glsl"],
-            Self::Hlsl => &["hlsl"],
-        }
-    }
-}
+pub use target::Target;
+pub use unity::Mirror;
 
 #[derive(Clone, Copy, Default)]
-pub struct Options {
+pub struct Options<'a> {
     pub raw: bool,
     /// The grid to resample to.
     pub grid: Option<[u32; 3]>,
@@ -99,55 +46,105 @@ pub struct Options {
     /// The mode that resamples, and that an exported shader blends with.
     pub mode: Option<Mode>,
     pub storage: Option<Storage>,
+    pub mirror: Option<Mirror>,
+    /// The scene that a web page shows.
+    pub level: Option<&'a Arc<Tracer>>,
+    /// The folder of the three.js package for a web page. Without it, npm is asked for one.
+    pub three: Option<&'a Path>,
+}
+
+impl Options<'_> {
+    fn finish(self) -> Finish {
+        Finish::raw_if(self.raw)
+    }
+
+    fn resamples(self) -> bool {
+        self.grid.is_some() || self.margin > 0
+    }
+
+    fn mode_for(self, set: &ProbeSet) -> Mode {
+        self.mode.unwrap_or(Mode::default_for(set.layout()))
+    }
+
+    /// Nothing unless another grid is asked for.
+    fn resampled(self, set: &ProbeSet) -> Result<Option<ProbeSet>> {
+        self.resamples().then(|| resample(set, self.mode_for(set), self.finish(), self.grid, self.margin)).transpose()
+    }
+
+    /// Refuses options that mean nothing for the target.
+    pub fn check(self, target: Target, path: &Path) -> Result<()> {
+        let is_shader = target.is_shader();
+        let misuse = match () {
+            () if self.storage.is_some() && !is_shader => "--storage is for wgsl, glsl and hlsl",
+            () if self.mode.is_some() && !is_shader && !self.resamples() => {
+                "--mode needs --grid, or a shader as the target"
+            }
+            () if self.resamples() && is_shader => {
+                "a shader reads the probes as they are; resample them with `--to json` first"
+            }
+            () if self.mirror.is_some() && target != Target::Unity => "--mirror is for unity",
+            () if self.three.is_some() && target != Target::Web => "--three is for web",
+            () if target == Target::Json && !is_json(path) => "the name of a JSON file must end in .json",
+            () => return Ok(()),
+        };
+        Err(Error::Usage(misuse.into()))
+    }
 }
 
 /// Files, and what the user should know of them.
 #[derive(Default)]
 pub struct Export {
+    /// Those that are to be made for the files.
+    pub folders: Vec<PathBuf>,
     pub files: Vec<(PathBuf, Vec<u8>)>,
     pub notes: Vec<String>,
 }
 
 impl Export {
     pub fn new(set: &ProbeSet, target: Target, path: &Path, options: Options) -> Result<Self> {
-        let (finish, mode) = (Finish::raw_if(options.raw), options.mode.unwrap_or(Mode::default_for(set.layout())));
-        let is_shader = target.is_shader();
-        let resamples = options.grid.is_some() || options.margin > 0;
-        let misuse = match () {
-            () if options.storage.is_some() && !is_shader => Some("--storage is for wgsl, glsl and hlsl"),
-            () if options.mode.is_some() && !is_shader && !resamples => {
-                Some("--mode needs --grid, or a shader as the target")
-            }
-            () if resamples && is_shader => {
-                Some("a shader reads the probes as they are; resample them with `--to json` first")
-            }
-            () if target == Target::Json && !is_json(path) => Some("the name of a JSON file must end in .json"),
-            () => None,
-        };
-        misuse.map_or(Ok(()), |cause| Err(Error::Usage(cause.into())))?;
+        options.check(target, path)?;
         needs::check(set, target, options)?;
-
-        let resampled = resamples.then(|| resample(set, mode, finish, options.grid, options.margin)).transpose()?;
-        let source = resampled.as_ref().unwrap_or(set);
         match target {
-            Target::Three => engine::export(&three::Three::new(source)?, source, set, finish, path),
-            Target::Bevy => engine::export(&bevy::Bevy::new(source)?, source, set, finish, path),
-            Target::Unity => engine::export(&unity::Unity::new(source)?, source, set, finish, path),
-            Target::Json => {
-                // Resampled light is finished already.
-                let written = if options.raw || resamples { &source.to_raw() } else { source };
-                let mut bytes = Vec::new();
-                json::write(written, &mut bytes).map_err(|error| Error::Invalid(error.to_string()))?;
-                Ok(Self { files: vec![(path.into(), bytes)], notes: Vec::new() })
-            }
-            _ => shader::export(
-                &lighting(set, mode, finish)?,
-                mode.storage(options.storage, Storage::F16)?,
-                target,
-                path,
-            ),
+            Target::Pack => pack::export(set, options, glam::DVec3::ZERO, path),
+            Target::Web => web::export(set, options, path),
+            Target::Three => for_engine(set, options, path, three::Three::new),
+            Target::Bevy => for_engine(set, options, path, bevy::Bevy::new),
+            Target::Godot => for_engine(set, options, path, godot::Godot::new),
+            Target::Unity => for_engine(set, options, path, |set| unity::Unity::new(set, options.mirror)),
+            Target::Json => as_json(set, options, path),
+            Target::Wgsl | Target::Glsl | Target::Hlsl => shader::export(set, options, target, path),
         }
     }
+
+    fn of_file(path: &Path, bytes: Vec<u8>, notes: Vec<String>) -> Self {
+        Self { folders: Vec::new(), files: vec![(path.into(), bytes)], notes }
+    }
+
+    /// All of its files, or none.
+    pub fn write(&self) -> Result<()> {
+        self.folders.iter().try_for_each(|folder| output::make_folder(folder))?;
+        output::write_all(&self.files)
+    }
+}
+
+fn for_engine<E: Engine>(
+    set: &ProbeSet,
+    options: Options,
+    path: &Path,
+    engine: impl FnOnce(&ProbeSet) -> Result<E>,
+) -> Result<Export> {
+    let resampled = options.resampled(set)?;
+    let source = resampled.as_ref().unwrap_or(set);
+    engine::export(&engine(source)?, source, set, options.finish(), path)
+}
+
+fn as_json(set: &ProbeSet, options: Options, path: &Path) -> Result<Export> {
+    // Resampled light is finished already.
+    let raw = options.resampled(set)?.map(|resampled| resampled.to_raw()).or_else(|| options.raw.then(|| set.to_raw()));
+    let (written, mut bytes) = (raw.as_ref().unwrap_or(set), Vec::new());
+    json::write(written, &mut bytes).map_err(|error| Error::Invalid(error.to_string()))?;
+    let read_back = || lighting(written, Mode::default_for(written.layout()), Finish::FULL);
+    Ok(Export::of_file(path, bytes, vec![Checks::of(set).note_on("the file", read_back)?]))
 }
 
 fn to_json(value: &serde_json::Value) -> Vec<u8> {

@@ -6,23 +6,27 @@ use super::{Options, Target};
 use crate::bake::needs::{PROBE, on_layout};
 use crate::blend::Mode;
 use crate::error::Result;
-use crate::lighting::Finish;
 use crate::memory::check_or;
 use crate::probes::ProbeSet;
 use crate::probes::file::native_length;
 use crate::probes::grid::check_grid_size;
+use crate::probes::layers::List;
 
 /// All of these are bytes for each probe. A volume's texels are floats, then halves, and then in the file.
 const THREE_TEXELS: u64 = 7 * (16 + 8 + 8);
 const BEVY_TEXELS: u64 = 6 * (16 + 8 + 8);
 /// Its line on its own, joined, and in the file.
 const UNITY_LINE: u64 = 1400;
+/// Its numbers and those of its cell's tetrahedra and planes, as text in a buffer that may be half empty.
+const GODOT_TEXT: u64 = 2400;
+/// For each probe that a track reaches, and as many hanging ones: a record, its entry, and that before and after zlib.
+const PACK_ENTRY: u64 = 2 * 4 * 64;
 /// JSON is up to four times as long as the native file, and grows in a buffer that may be half empty.
 const JSON_PER_NATIVE_BYTE: u64 = 8;
 
 /// A shader's fit and tables are checked as they are made.
 pub fn check(set: &ProbeSet, target: Target, options: Options) -> Result<()> {
-    let (finish, resamples) = (Finish::raw_if(options.raw), options.grid.is_some() || options.margin > 0);
+    let (finish, resamples) = (options.finish(), options.resamples());
     let own_size = set.layout().grid().map(|grid| grid.size);
     let size = options.grid.map(UVec3::from).or(own_size).map(|size| size + 2 * options.margin);
     size.map_or(Ok(()), check_grid_size)?;
@@ -33,6 +37,8 @@ pub fn check(set: &ProbeSet, target: Target, options: Options) -> Result<()> {
     let files = match target {
         Target::Three => volume((probes + repeated) * THREE_TEXELS),
         Target::Bevy => volume(probes * BEVY_TEXELS),
+        Target::Godot => volume(probes * GODOT_TEXT),
+        Target::Pack | Target::Web => pack_entries(set, probes, resamples) * PACK_ENTRY,
         Target::Unity => on_layout(set, probes, Mode::DELAUNAY, finish) + probes * UNITY_LINE,
         Target::Json if options.raw || resamples => probes * PROBE * (1 + JSON_PER_NATIVE_BYTE),
         Target::Json => native_length(set) * JSON_PER_NATIVE_BYTE,
@@ -42,4 +48,14 @@ pub fn check(set: &ProbeSet, target: Target, options: Options) -> Result<()> {
     let is_whole_file = target == Target::Json && !options.raw && !resamples;
     let what = if is_whole_file { set.describe() } else { format!("{probes} probes") };
     check_or(resampled + files, format_args!("an export of {what}"), "resample to a smaller --grid")
+}
+
+/// The probes of each track, added up. `probes` are those of the even grid.
+fn pack_entries(set: &ProbeSet, probes: u64, resamples: bool) -> u64 {
+    let lights = &set.light.layers.lights;
+    if resamples {
+        return probes * lights.len().max(1) as u64;
+    }
+    let list = if set.structure.nest.is_some() { List::Probes } else { List::Sh };
+    lights.iter().map(|light| light.patch(list).items().count()).sum::<usize>().max(set.count()) as u64
 }

@@ -1,9 +1,9 @@
-//! Unity's `SphericalHarmonicsL2`, as JSON that `JsonUtility` reads. Unity is left-handed, so z is mirrored.
+//! Unity's `SphericalHarmonicsL2`, as JSON that `JsonUtility` reads. Unity is left-handed, so one axis is mirrored.
 
 use std::f32::consts::FRAC_1_PI;
 use std::path::Path;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use serde::Serialize;
 
 use super::Export;
@@ -17,11 +17,30 @@ use crate::math::sparse::Row;
 use crate::probes::ProbeSet;
 use crate::probes::storage::fold;
 
-/// The coefficients whose polynomials are odd in z.
-const MIRRORED: [usize; 3] = [2, 5, 7];
+/// The axis that was turned round when the level came into Unity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mirror {
+    X,
+    Z,
+}
+
+impl Mirror {
+    fn signs(self) -> DVec3 {
+        if self == Self::X { DVec3::new(-1.0, 1.0, 1.0) } else { DVec3::new(1.0, 1.0, -1.0) }
+    }
+
+    /// The coefficients whose polynomials are odd in that axis.
+    fn odd_coefficients(self) -> [usize; 3] {
+        if self == Self::X { [3, 4, 7] } else { [2, 5, 7] }
+    }
+}
 
 /// Unity blends its probes in Delaunay tetrahedra, without visibility.
-pub struct Unity(Lighting);
+pub struct Unity {
+    blend: Lighting,
+    /// Z unless the user has chosen.
+    mirror: Option<Mirror>,
+}
 
 #[derive(Serialize)]
 struct Probe {
@@ -33,29 +52,29 @@ struct Probe {
 }
 
 impl Unity {
-    pub fn new(set: &ProbeSet) -> Result<Self> {
-        Lighting::new(set, Mode::DELAUNAY, Finish::RAW).map(Self)
+    pub fn new(set: &ProbeSet, mirror: Option<Mirror>) -> Result<Self> {
+        Ok(Self { blend: Lighting::new(set, Mode::DELAUNAY, Finish::RAW)?, mirror })
     }
 }
 
 impl Shading for Unity {
     fn stencil(&self, position: Vec3, normal: Vec3, stencil: &mut Row) {
-        self.0.stencil(position, normal, stencil);
+        self.blend.stencil(position, normal, stencil);
     }
 }
 
 impl Engine for Unity {
     fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export {
-        let probe = |(position, sh): (glam::DVec3, &Sh)| {
-            let factors = fold(sh);
-            let sh =
-                std::array::from_fn(|k| factors[k] * if MIRRORED.contains(&(k / 3)) { -FRAC_1_PI } else { FRAC_1_PI });
-            serde_json::to_string(&Probe { x: position.x, y: position.y, z: -position.z, sh }).unwrap_or_default()
+        let mirror = self.mirror.unwrap_or(Mirror::Z);
+        let probe = |(position, sh): (DVec3, &Sh)| {
+            let (factors, DVec3 { x, y, z }) = (fold(sh), position * mirror.signs());
+            let sign = |k: usize| if mirror.odd_coefficients().contains(&(k / 3)) { -1.0 } else { 1.0 };
+            let sh = std::array::from_fn(|k| factors[k] * (sign(k) * FRAC_1_PI));
+            serde_json::to_string(&Probe { x, y, z, sh }).unwrap_or_default()
         };
         let lines: Vec<String> = set.positions().into_iter().zip(probes).map(probe).collect();
-        Export {
-            files: vec![(path.into(), format!("{{\"probes\": [\n{}\n]}}\n", lines.join(",\n")).into_bytes())],
-            notes: Vec::new(),
-        }
+        let advice = "Z is mirrored; Unity's glTF importers mirror X, and so need `--mirror x`";
+        let notes = self.mirror.is_none().then(|| advice.into()).into_iter().collect();
+        Export::of_file(path, format!("{{\"probes\": [\n{}\n]}}\n", lines.join(",\n")).into_bytes(), notes)
     }
 }

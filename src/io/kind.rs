@@ -9,6 +9,13 @@ use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
 pub const PROBE_MAGIC: [u8; 8] = *b"TETRAPRB";
 /// The tag of the section that comes first in a part of a bake, after the magic word and the version.
 pub const SHARD_TAG: [u8; 4] = *b"SHRD";
+pub const PACK_MAGIC: [u8; 8] = *b"TETRAPAK";
+/// Every file of a web folder but its pack says this within its first so many bytes.
+pub const WEB_MARK: &str = "Written by `tetraprobe export --to web`, which will replace it.";
+const WEB_MARK_WITHIN: usize = 200;
+/// The first lines of a `LightmapGIData`.
+pub const GODOT_HEAD: &str =
+    "[gd_resource type=\"LightmapGIData\" format=3]\n\n[resource]\nresource_name = \"tetraprobe\"\n";
 /// So much of a file is searched for its marks. It holds the longest shader several times.
 const HEAD: u64 = 256 << 10;
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -25,6 +32,9 @@ pub enum Kind {
     Table,
     SideFile,
     Unity,
+    Godot,
+    Pack,
+    WebFile,
     Wgsl,
     Glsl,
     Hlsl,
@@ -65,6 +75,9 @@ impl Kind {
             Self::Table => "an exported shader's texture",
             Self::SideFile => "an export's side file",
             Self::Unity => "an export for Unity",
+            Self::Godot => "an export for Godot",
+            Self::Pack => "a pack",
+            Self::WebFile => "a file of an exported web page",
             Self::Wgsl => "an exported WGSL shader",
             Self::Glsl => "an exported GLSL shader",
             Self::Hlsl => "an exported HLSL shader",
@@ -84,9 +97,18 @@ fn binary(head: &[u8]) -> Option<Kind> {
         let first_tag = rest.get(size_of::<u32>()..).and_then(<[u8]>::first_chunk);
         return Some(if first_tag == Some(&SHARD_TAG) { Kind::Shard } else { Kind::Probes });
     }
-    let pictures: [(&[u8], Kind); 4] =
-        [(b"\x89PNG", Kind::Png), (b"#?RADIANCE", Kind::Hdr), (b"#?RGBE", Kind::Hdr), (b"v/1\x01", Kind::Exr)];
-    pictures.into_iter().find(|(magic, _)| head.starts_with(magic)).map(|(_, kind)| kind).or_else(|| texture(head))
+    if String::from_utf8_lossy(&head[..head.len().min(WEB_MARK_WITHIN)]).contains(WEB_MARK) {
+        return Some(Kind::WebFile);
+    }
+    let marks: [(&[u8], Kind); 6] = [
+        (&PACK_MAGIC, Kind::Pack),
+        (GODOT_HEAD.as_bytes(), Kind::Godot),
+        (b"\x89PNG", Kind::Png),
+        (b"#?RADIANCE", Kind::Hdr),
+        (b"#?RGBE", Kind::Hdr),
+        (b"v/1\x01", Kind::Exr),
+    ];
+    marks.into_iter().find(|(magic, _)| head.starts_with(magic)).map(|(_, kind)| kind).or_else(|| texture(head))
 }
 
 /// Other tools sign their KTX2 files in the key-value data, and tetraprobe writes none.

@@ -53,6 +53,19 @@ pub fn check(path: &Path, kind: Kind) -> Result<()> {
     check_nothing_is_lost(path, Some(kind))
 }
 
+/// The same for a folder that need not be there yet, and the main file that it is to hold.
+pub fn check_folder(folder: &Path, main_file: &str, kind: Kind) -> Result<()> {
+    if folder.is_dir() {
+        return check(&folder.join(main_file), kind);
+    }
+    if folder.exists() {
+        return Err(Error::file(folder, "this is a file, and the output is a folder"));
+    }
+    let first_missing = folder.ancestors().take_while(|path| !path.exists() && *path != Path::new("")).last();
+    // Without the separator that may end a folder's name.
+    check_writable(&first_missing.unwrap_or(folder).components().collect::<PathBuf>())
+}
+
 /// Whether there is no file, or one that holds nothing of its own.
 fn is_vacant(path: &Path) -> bool {
     let is_placeholder = |bytes: Vec<u8>| bytes.trim_ascii().is_empty() || bytes.starts_with(LFS_POINTER);
@@ -69,7 +82,8 @@ fn check_nothing_is_lost(path: &Path, new: Option<Kind>) -> Result<()> {
     }
     let output = new.map_or("an earlier output", Kind::name);
     if is_vacant(path) {
-        let is_scene = SCENE_EXTENSIONS.contains(&extension(path).as_str());
+        // A web page brings its level as a model.
+        let is_scene = SCENE_EXTENSIONS.contains(&extension(path).as_str()) && new != Some(Kind::WebFile);
         return if is_scene {
             refuse(&format!("this is the name of a model or a scene, not of {output}"))
         } else {

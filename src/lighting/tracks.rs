@@ -1,5 +1,5 @@
 //! The records of each track under one mode, so that any mix is a weighted sum of them, and the table from which the
-//! GPU takes that sum. Twin of `shaders/pass/mix.wgsl`.
+//! GPU takes that sum. Twin of `shaders/mix/sum.wgsl`.
 //!
 //! Only the linear steps of finishing are taken. That is all of them for the default mode on a nest.
 
@@ -24,9 +24,16 @@ pub const TRACK_WORD: usize = F16_SCALE_WORD + 1;
 const STORAGE: Storage = Storage::F16;
 
 /// Those of a track's records that are not black.
-struct Records {
+pub struct Records {
     numbers: Vec<u32>,
     texels: Vec<Texel>,
+}
+
+impl Records {
+    pub fn new(all: Vec<Sh>) -> Self {
+        let (numbers, records): (_, Vec<Sh>) = (0..).zip(all).filter(|(_, sh)| *sh != Sh::ZERO).unzip();
+        Self { numbers, texels: STORAGE.pack(&records) }
+    }
 }
 
 #[derive(Clone)]
@@ -73,9 +80,7 @@ impl TrackRecords {
             if let Some(same) = known.and_then(|known| known.tracks.iter().find(|(it, _)| Arc::ptr_eq(it, light))) {
                 return Ok(same.clone());
             }
-            let all = (0..).zip(unlit.records_for(&probes_of(set, light), linear)?);
-            let (numbers, records): (_, Vec<Sh>) = all.filter(|(_, sh)| *sh != Sh::ZERO).unzip();
-            Ok((light.clone(), Arc::new(Records { numbers, texels: STORAGE.pack(&records) })))
+            Ok((light.clone(), Arc::new(Records::new(unlit.records_for(&probes_of(set, light), linear)?))))
         };
         let tracks = layers.lights.par_iter().map(of_track).collect::<Result<_>>()?;
         Ok(Self { unlit, tracks })
@@ -94,8 +99,14 @@ impl TrackRecords {
     }
 
     pub fn table(&self) -> MixTable {
-        let mut heads = vec![Texel::default(); self.unlit.records.len()];
-        for record in self.tracks.iter().flat_map(|(_, records)| &records.numbers) {
+        MixTable::new(self.unlit.records.len(), self.tracks.iter().map(|(_, records)| &**records))
+    }
+}
+
+impl MixTable {
+    pub fn new<'a>(records: usize, tracks: impl Iterator<Item = &'a Records> + Clone) -> Self {
+        let mut heads = vec![Texel::default(); records];
+        for record in tracks.clone().flat_map(|records| &records.numbers) {
             heads[*record as usize][1] += 1;
         }
         let mut count = 0;
@@ -104,7 +115,7 @@ impl TrackRecords {
         }
         let width = STORAGE.texels();
         let mut entries = vec![Texel::default(); count as usize * width];
-        for (track, (_, records)) in (0..).zip(&self.tracks) {
+        for (track, records) in (0..).zip(tracks) {
             for (record, texels) in records.numbers.iter().zip(records.texels.chunks(width)) {
                 let [first, taken, ..] = &mut heads[*record as usize];
                 let entry = &mut entries[(*first + *taken) as usize * width..][..width];
@@ -113,6 +124,16 @@ impl TrackRecords {
                 *taken += 1;
             }
         }
-        MixTable { heads, entries }
+        Self { heads, entries }
+    }
+
+    /// The largest number in the records of each of so many tracks.
+    pub fn peaks(&self, tracks: usize) -> Vec<f32> {
+        let mut peaks = vec![0.0_f32; tracks];
+        for entry in self.entries.chunks(STORAGE.texels()).map(<[Texel]>::as_flattened) {
+            let peak = &mut peaks[entry[TRACK_WORD] as usize];
+            *peak = peak.max(f32::from_bits(entry[F16_SCALE_WORD]));
+        }
+        peaks
     }
 }

@@ -79,6 +79,13 @@ impl ProbeLight {
         Self { layers: Layers::default(), ..light.summed(&mix.weights(&self.layers.tracks)) }
     }
 
+    /// The light of one of its tracks, without layers.
+    pub fn of_track(&self, track: usize) -> Self {
+        let mut weights = vec![Vec3::ZERO; self.layers.tracks.len()];
+        weights[track] = Vec3::ONE;
+        Self { layers: Layers::default(), ..self.clone().summed(&weights) }
+    }
+
     /// Makes its lists the sum of its tracks, each times its weight.
     fn summed(mut self, weights: &[Vec3]) -> Self {
         let lights = self.layers.lights.clone();

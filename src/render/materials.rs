@@ -12,7 +12,7 @@ use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
 use crate::packed::shared_struct;
 use crate::scene::Scene;
-use crate::scene::material::{Material, Paint, Shadows};
+use crate::scene::material::{Material, Shadows};
 use crate::scene::texture::{Image, Texels, Texture, Wrap};
 
 shared_struct! {
@@ -74,10 +74,8 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
             [0, 1].map(|row| matrix2.row(row).extend(translation[row]).extend(0.0))
         };
         let (textures, cutout) = (source.textures.of(index, material), source.textures.cutout(index, material));
-        // Where a texture says what is glass, the parts that are drawn are taken to have none.
-        let is_even = material.glass.as_ref().is_none_or(|glass| glass.textures().next().is_none());
         let values = MaterialUniform {
-            albedo: material.albedo * if is_even { material.reflected_share_at(Paint::PLAIN) } else { 1.0 },
+            albedo: material.drawn_albedo(),
             opacity: cutout.opacity,
             emission: material.emission,
             cutoff: cutout.cutoff,

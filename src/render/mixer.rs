@@ -15,18 +15,11 @@ use crate::lighting::tracks::{MixTable, TrackRecords};
 use crate::limits;
 use crate::packed::{SharedStruct, Texel};
 use crate::probes::storage::Storage;
-use crate::shader::Shader;
+use crate::shader::lookup::mix_pass;
 
 const WHAT: &str = "the table of light layers";
 const FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 const WEIGHT_TEXELS: usize = VolumeHeader::TEXELS + limits::TRACKS;
-
-pub fn shader(storage: Storage) -> Shader {
-    Shader::new("pass/mix.wgsl")
-        .choice(Storage::ALL.iter().map(|storage| storage.name()), storage.name())
-        .constant("RECORD_TEXELS", storage.texels() as u32)
-        .constant("HEADER_SLOTS", VolumeHeader::slots(storage) as u32)
-}
 
 struct MixPass {
     header: VolumeHeader,
@@ -48,7 +41,7 @@ pub struct Mixer {
 impl Mixer {
     /// `table` is that of `tracks`, and `origin` is the scene's.
     pub fn new(gpu: &Gpu, tracks: &TrackRecords, table: &MixTable, storage: Storage, origin: DVec3) -> Result<Self> {
-        let (mut tables, mut mix_pass) = (ProbeTables::new(gpu, &tracks.unlit, storage, origin)?, None);
+        let (mut tables, mut mixing) = (ProbeTables::new(gpu, &tracks.unlit, storage, origin)?, None);
         if !tracks.unlit.mode.0.filtered {
             let (records, row) = (tables.records_to_draw_to(gpu)?, 1 << TABLE_ROW_BITS);
             // The records' last row runs past the last record.
@@ -63,11 +56,11 @@ impl Mixer {
                 gpu.upload_rows(WHAT, FORMAT, row, table.entries.clone())?,
             ];
             let group = gpu.bind(&[&weights, &lists[0], &lists[1]].map(Binding::Texels));
-            let pass = Fullscreen::new(gpu, shader(storage).source(), &[&group], FORMAT)?;
-            mix_pass = Some(MixPass { header: VolumeHeader::new(&tracks.unlit, origin), weights, records, pass });
+            let pass = Fullscreen::new(gpu, mix_pass(storage).source(), &[&group], FORMAT)?;
+            mixing = Some(MixPass { header: VolumeHeader::new(&tracks.unlit, origin), weights, records, pass });
         }
         let probes = ProbePass::reading(gpu, &tracks.unlit, &tables)?;
-        Ok(Self { probes, tracks: tracks.clone(), origin, mix_pass, weights: Vec::new() })
+        Ok(Self { probes, tracks: tracks.clone(), origin, mix_pass: mixing, weights: Vec::new() })
     }
 
     /// Takes a weight for each track, and returns whether they were new.

@@ -4,7 +4,7 @@ use glam::{DVec3, Vec3};
 
 use super::probes::{self, ProbePass};
 use super::shadows::atlas;
-use super::{composite, geometry, lights, mixer, sky, spheres};
+use super::{composite, geometry, lights, sky, spheres};
 use crate::blend::Mode;
 use crate::blend::space::Walls;
 use crate::gpu::Gpu;
@@ -31,7 +31,7 @@ pub fn every_shader() -> Vec<Shader> {
     ];
     let nested = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Nest, clamp_at_zero: true };
     shaders.push(probes::nesting_shader(nested));
-    shaders.extend(Storage::ALL.iter().copied().map(mixer::shader));
+    shaders.extend(Storage::ALL.iter().copied().map(crate::shader::lookup::mix_pass));
     shaders.extend([false, true].map(composite::composite_shader));
     shaders.extend((0..8).map(|textures| geometry::shader([1, 2, 4].map(|bit| textures & bit != 0))));
     shaders

@@ -3,32 +3,21 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{UVec2, Vec2, Vec4};
 use half::f16;
-use image::{Rgba, RgbaImage};
 use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::texture::Shape;
-use crate::scene::material::{Material, Paint};
-use crate::scene::texture::{Channel, Image, Texels, Texture};
-
-/// The most texels along a side of an opacity image that is made from several textures.
-const MADE_SIDE: u32 = 1024;
+use crate::scene::cutout::{Cutout, opacity_texture};
+use crate::scene::material::Material;
+use crate::scene::texture::{Image, Texels, Texture, halve};
 
 pub struct Textures {
     /// Each image, and its halvings down to one texel.
     images: Vec<(Arc<Image>, Vec<Image>)>,
     /// The shaders read opacity from one alpha channel. Materials that have it elsewhere get a texture made for them.
     made: HashMap<usize, Texture>,
-}
-
-/// Where a material is drawn: where `opacity`, times the texture's alpha and the vertices', reaches `cutoff`.
-pub struct Cutout<'a> {
-    pub texture: Option<&'a Texture>,
-    pub opacity: f32,
-    pub cutoff: f32,
 }
 
 impl Textures {
@@ -50,56 +39,12 @@ impl Textures {
     }
 
     pub fn cutout<'a>(&'a self, index: usize, material: &'a Material) -> Cutout<'a> {
-        if let Some(made) = self.made.get(&index) {
-            return Cutout { texture: Some(made), opacity: 1.0, cutoff: Material::SOLID };
-        }
-        let least_coverage = Material::SOLID / material.density_at(Paint::PLAIN);
-        Cutout {
-            texture: material.opacity_mask.as_ref().map(|mask| &mask.texture),
-            opacity: material.opacity,
-            cutoff: material.cutoff.filter(|_| least_coverage <= 1.0).unwrap_or(least_coverage),
-        }
+        Cutout::new(material, self.made.get(&index))
     }
 
     pub fn upload(&self, gpu: &Gpu) -> Result<HashMap<*const Image, wgpu::TextureView>> {
         self.images.iter().map(|(image, halvings)| Ok((Arc::as_ptr(image), upload(gpu, image, halvings)?))).collect()
     }
-}
-
-/// The material's whole opacity in an alpha channel, unless it is there already. It is laid out as the finest of the
-/// textures that have a say in it.
-fn opacity_texture(material: &Material) -> Option<Texture> {
-    let mask = material.opacity_mask.as_ref();
-    let of_glass = || material.glass.iter().flat_map(|glass| glass.textures());
-    if of_glass().next().is_none() && mask.is_none_or(|mask| mask.channel == Channel::Alpha) {
-        return None;
-    }
-    let sources = of_glass().chain(mask.map(|mask| &mask.texture));
-    let finest = sources.max_by_key(|texture| texture.image.size().element_product())?;
-    let size = finest.image.size().min(UVec2::splat(MADE_SIDE));
-    let to_uv = Some(finest.transform.inverse()).filter(|inverse| inverse.is_finite()).unwrap_or_default();
-    let texel = |x: u32, y: u32| {
-        let uv = to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2());
-        Rgba([0, 0, 0, (255.0 * material.opacity_at(Paint { uv, ..Paint::PLAIN })).round() as u8])
-    };
-    let image = Image::new(Texels::Bytes(RgbaImage::from_fn(size.x, size.y, texel)));
-    Some(Texture { image: Arc::new(image), ..finest.clone() })
-}
-
-fn halve(image: &Image) -> Option<Image> {
-    let size = image.size();
-    let half = (size / 2).max(UVec2::ONE);
-    let texels = (size.max_element() > 1).then(|| match image.texels() {
-        Texels::Bytes(image) => Texels::Bytes(image::imageops::thumbnail(image, half.x, half.y)),
-        // The image crate's filters cut floats off at 1.
-        Texels::Floats(image) => Texels::Floats(image::ImageBuffer::from_fn(half.x, half.y, |x, y| {
-            let texel = |[right, down]: [u32; 2]| {
-                Vec4::from(image.get_pixel((2 * x + right).min(size.x - 1), (2 * y + down).min(size.y - 1)).0)
-            };
-            Rgba((0.25 * [[0, 0], [1, 0], [0, 1], [1, 1]].map(texel).iter().sum::<Vec4>()).to_array())
-        })),
-    });
-    texels.map(Image::new)
 }
 
 /// Levels that are too large for the device are left out.

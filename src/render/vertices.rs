@@ -102,7 +102,7 @@ impl Vertices {
     /// Takes in one of the scene's meshes. One that has been added to the scene since must have no textures.
     pub fn add(&mut self, scene: &Scene, mesh: usize) {
         let cutouts = scene.materials.iter().enumerate().map(|(index, material)| self.textures.cutout(index, material));
-        let shown: Vec<bool> = cutouts.map(|cutout| cutout.opacity >= cutout.cutoff).collect();
+        let shown: Vec<bool> = cutouts.map(|cutout| cutout.is_shown()).collect();
         for shape in &scene.meshes[mesh].shapes {
             let faded = shape.triangles.iter().filter(|triangle| shape.attributes.fades(triangle));
             self.faded.extend(faded.map(|triangle| triangle.material as usize));
@@ -147,13 +147,12 @@ fn chunks(index: u32, shape: &Shape, groups: Arc<[Group]>, shown: &[bool]) -> Ve
         for run in triangles.chunk_by(|a, b| material(a) == material(b)).flat_map(|run| run.chunks(CLUSTER)) {
             let start = chunk.indices.len() as u32;
             for &triangle in run {
-                let front = shape.area_vector(&shape.triangles[triangle]).normalize_or_zero().as_vec3();
                 for (source, normal) in
                     shape.triangles[triangle].vertices.map(|v| v as usize).into_iter().zip(normals[triangle])
                 {
                     let vertex = Vertex {
                         position: shape.positions[source],
-                        normal: if normal.dot(front) < 0.0 { -normal } else { normal },
+                        normal,
                         uv: shape.attributes.uvs.get(source).copied().unwrap_or_default(),
                         color: shape.attributes.colors.get(source).copied().unwrap_or(Vec3::ONE),
                         alpha: shape.attributes.alphas.get(source).copied().unwrap_or(1.0),

@@ -202,6 +202,13 @@ impl Material {
         self.glass.as_ref().map_or(1.0, |glass| (1.0 - glass.clearness_at(paint.uv)) / self.density_at(paint))
     }
 
+    /// What a real-time picture multiplies its textures by. Where a texture says what is glass, the parts that are drawn
+    /// are taken to have none.
+    pub fn drawn_albedo(&self) -> Vec3 {
+        let is_even = self.glass.as_ref().is_none_or(|glass| glass.textures().next().is_none());
+        self.albedo * if is_even { self.reflected_share_at(Paint::PLAIN) } else { 1.0 }
+    }
+
     /// The radiance where the surface is there.
     pub fn emission_at(&self, paint: Paint) -> Vec3 {
         let emission = textured(self.emission, self.emission_texture.as_ref(), paint.uv);

@@ -4,6 +4,7 @@ mod assemble;
 mod assume;
 mod builtin;
 pub mod camera;
+pub mod cutout;
 mod description;
 pub mod environment;
 mod figure;
@@ -15,7 +16,6 @@ pub mod light;
 pub mod material;
 pub mod mesh;
 mod model;
-#[cfg(feature = "gpu")]
 pub mod normals;
 mod power;
 mod read;

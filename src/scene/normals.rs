@@ -12,6 +12,7 @@ const MOST_NEIGHBOURS: usize = 256;
 
 /// The normal at each corner of each triangle: the file's, or else the mean of the faces that meet there without a
 /// crease. Vertices at one position count as one, since files split them at texture seams, and STL everywhere.
+/// Each lies on its triangle's front side.
 pub fn corner_normals(shape: &Shape) -> Vec<[Vec3; 3]> {
     let faces: Vec<Vec3> =
         shape.triangles.par_iter().map(|t| shape.area_vector(t).normalize_or_zero().as_vec3()).collect();
@@ -40,6 +41,9 @@ pub fn corner_normals(shape: &Shape) -> Vec<[Vec3; 3]> {
             let sum: Vec3 = smooth.map(|&(face, angle)| face * angle).sum();
             normals.as_flattened_mut()[corner as usize] = sum.normalize_or(own);
         }
+    }
+    for (corners, front) in normals.iter_mut().zip(faces) {
+        *corners = corners.map(|normal| if normal.dot(front) < 0.0 { -normal } else { normal });
     }
     normals
 }

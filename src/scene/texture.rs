@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use glam::{Affine2, UVec2, Vec2, Vec3, Vec4};
-use image::{ColorType, DynamicImage, Rgba32FImage, RgbaImage};
+use image::{ColorType, DynamicImage, Rgba, Rgba32FImage, RgbaImage};
 
 use crate::limits;
 use crate::math::color::from_srgb_bytes;
@@ -78,6 +78,23 @@ impl Image {
             Texels::Floats(image) => image.pixels().any(|pixel| pixel[Channel::Alpha as usize] < 1.0),
         })
     }
+}
+
+/// The next level of a mip map, unless the image is one texel.
+pub fn halve(image: &Image) -> Option<Image> {
+    let size = image.size();
+    let half = (size / 2).max(UVec2::ONE);
+    let texels = (size.max_element() > 1).then(|| match image.texels() {
+        Texels::Bytes(image) => Texels::Bytes(image::imageops::thumbnail(image, half.x, half.y)),
+        // The image crate's filters cut floats off at 1.
+        Texels::Floats(image) => Texels::Floats(image::ImageBuffer::from_fn(half.x, half.y, |x, y| {
+            let texel = |[right, down]: [u32; 2]| {
+                Vec4::from(image.get_pixel((2 * x + right).min(size.x - 1), (2 * y + down).min(size.y - 1)).0)
+            };
+            Rgba((0.25 * [[0, 0], [1, 0], [0, 1], [1, 1]].map(texel).iter().sum::<Vec4>()).to_array())
+        })),
+    });
+    texels.map(Image::new)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

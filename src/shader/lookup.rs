@@ -49,3 +49,11 @@ impl Lookup {
         shader
     }
 }
+
+/// The pass that writes a look-up's records from those of each track.
+pub fn mix_pass(storage: Storage) -> Shader {
+    Shader::new("pass/mix.wgsl")
+        .choice(Storage::ALL.iter().map(|storage| storage.name()), storage.name())
+        .constant("RECORD_TEXELS", storage.texels() as u32)
+        .constant("HEADER_SLOTS", VolumeHeader::slots(storage) as u32)
+}

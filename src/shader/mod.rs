@@ -10,8 +10,12 @@
 //! own. Nothing that depends on a scene or a bake is ever in the text.
 
 mod declarations;
+pub mod glsl;
+pub mod hlsl;
 pub mod lookup;
 mod pieces;
+#[cfg(test)]
+pub mod runtimes;
 #[cfg(test)]
 pub mod tests;
 mod wgsl;
@@ -27,6 +31,8 @@ pub struct Shader {
     entry: &'static str,
     /// Each slot's name, and the text of the piece in it.
     slots: Vec<(&'static str, &'static str)>,
+    /// The paths of pieces that this variant does without, each with the text that stands in for it.
+    replacements: Vec<(&'static str, &'static str)>,
     /// What only this variant can declare: each name, and its WGSL.
     declarations: Vec<(String, String)>,
 }
@@ -61,7 +67,7 @@ impl Directive {
 impl Shader {
     /// `entry` is a path in `shaders/`.
     pub fn new(entry: &'static str) -> Self {
-        Self { entry, slots: Vec::new(), declarations: Vec::new() }
+        Self { entry, slots: Vec::new(), replacements: Vec::new(), declarations: Vec::new() }
     }
 
     /// Puts the piece at `path` in a slot.
@@ -120,7 +126,7 @@ impl Shader {
         }
         for directive in piece.lines().filter_map(Directive::parse) {
             match directive {
-                Directive::Include(path) => self.gather(pieces::text(path), assembly),
+                Directive::Include(path) => self.gather(self.piece_at(path), assembly),
                 Directive::Slot(slot) => self.gather(self.piece_in(slot), assembly),
                 Directive::Declare(names) => {
                     for name in names.split(',').map(str::trim) {
@@ -134,8 +140,14 @@ impl Shader {
         assembly.pieces.push(piece);
     }
 
+    fn piece_at(&self, path: &str) -> &'static str {
+        let replacement = self.replacements.iter().find(|(replaced, _)| *replaced == path);
+        replacement.map_or_else(|| pieces::text(path), |(_, text)| text)
+    }
+
+    /// The last that was put there.
     fn piece_in(&self, slot: &str) -> &'static str {
-        let found = self.slots.iter().find(|(name, _)| *name == slot);
+        let found = self.slots.iter().rfind(|(name, _)| *name == slot);
         found.unwrap_or_else(|| panic!("{} has nothing in the slot <{slot}>", self.entry)).1
     }
 
@@ -152,4 +164,8 @@ pub fn validate(source: &str) -> Result<(naga::Module, naga::valid::ModuleInfo)>
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all());
     let info = validator.validate(&module).map_err(|error| Error::Invalid(error.emit_to_string(source)))?;
     Ok((module, info))
+}
+
+fn untranslatable(error: impl std::fmt::Display) -> Error {
+    Error::Invalid(format!("the shader cannot be translated: {error}"))
 }

@@ -9,11 +9,12 @@ use rayon::prelude::*;
 
 use super::{field, roots};
 use crate::render;
-use crate::shader::Shader;
 use crate::shader::tests::{check, every_look_up, every_piece, pieces_of};
+use crate::shader::{Shader, runtimes};
 
 fn all_but_look_ups() -> Vec<Shader> {
-    [render::tests::every_shader(), field::render::every_shader(), roots::every_shader()].concat()
+    [render::tests::every_shader(), field::render::every_shader(), roots::every_shader(), runtimes::every_shader()]
+        .concat()
 }
 
 #[test]

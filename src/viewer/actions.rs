@@ -13,7 +13,7 @@ use crate::blend::Mode;
 use crate::error::Result;
 use crate::export::{Export, Options, Target};
 use crate::gpu::Gpu;
-use crate::io::{file_name, inputs, output};
+use crate::io::{file_name, inputs};
 use crate::lighting::Finish;
 use crate::mix::Mix;
 use crate::open::Opening;
@@ -109,18 +109,18 @@ impl Viewer {
             }
             (Action::Export(target, mode), Some(probes)) => {
                 let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
-                let options = Options { raw: self.settings.finish == Finish::RAW, mode, storage, ..Options::default() };
-                let mix =
-                    Some(self.settings.desk.mix()).filter(|mix| *mix != Mix::default() && !probes.tracks().is_empty());
+                let raw = self.settings.finish == Finish::RAW;
+                let (tracer, scene) = (session.loaded.tracer.clone(), session.loaded.rigged_scene(&self.settings));
+                let is_mixed = |mix: &Mix| *mix != Mix::default() && !probes.tracks().is_empty();
+                let mix = Some(self.settings.desk.mix()).filter(|mix| is_mixed(mix) && !target.has_runtime());
                 Box::new(move || {
                     let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;
+                    let level = (target == Target::Web).then(|| Arc::new(tracer.relit(&scene)));
+                    let options = Options { raw, mode, storage, level: level.as_ref(), ..Options::default() };
                     let export = Export::new(&probes, target, &path, options)?;
-                    output::write_all(&export.files)?;
-                    Ok(Outcome::Done(
-                        [vec![saved(&path, export.files.iter().map(|(file, _)| file))], export.notes]
-                            .concat()
-                            .join("\n"),
-                    ))
+                    export.write()?;
+                    let beside = export.files.iter().map(|(file, _)| file).filter(|file| !file.starts_with(&path));
+                    Ok(Outcome::Done([vec![saved(&path, beside)], export.notes].concat().join("\n")))
                 })
             }
             (_, None) => return self.notices.add(Level::Error, "there are no probes yet"),

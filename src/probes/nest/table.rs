@@ -13,11 +13,26 @@
 use super::Nest;
 use super::index::BRANCH;
 use super::partition::{Link, Target};
+use crate::math::lattice::{corner_offset, unflatten};
 use crate::packed::{Texel, texels_of_words};
+use crate::probes::grid::Grid;
 
 pub const SPLIT_LINK: u32 = 1 << 30;
 pub const ADDRESS_BITS: u32 = 26;
 pub const LEAF_TEXELS: usize = 2;
+const LEAF_CORNERS: [[usize; 4]; LEAF_TEXELS] = [[0, 1, 2, 4], [7, 6, 5, 3]];
+
+/// The table of a plain grid: its cells are the roots, each is one leaf, and its probes are the records.
+pub fn texels_of_grid(grid: &Grid) -> Vec<Texel> {
+    let cells = (grid.size - 1).element_product() as usize;
+    let first_leaf = cells.div_ceil(4);
+    let mut texels = texels_of_words((0..cells).map(|cell| (first_leaf + LEAF_TEXELS * cell) as u32).collect());
+    for cell in 0..cells {
+        let record = |corner| grid.index(unflatten(cell, grid.size - 1) + corner_offset(corner)) as u32;
+        texels.extend(LEAF_CORNERS.map(|corners| corners.map(record)));
+    }
+    texels
+}
 
 impl Nest {
     /// The length of [`Self::texels`].
@@ -47,7 +62,7 @@ impl Nest {
             texels.push([low, high, pack(below, split.divider.bias_doublings), pack(above, 0)]);
         }
         for records in &self.leaves {
-            texels.extend([[0, 1, 2, 4], [7, 6, 5, 3]].map(|corners| corners.map(|corner| records[corner])));
+            texels.extend(LEAF_CORNERS.map(|corners| corners.map(|corner| records[corner])));
         }
         texels
     }

@@ -117,11 +117,13 @@ fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Ac
             }
         });
     }
-    ui.separator();
-    ui.label("For an engine, which has its own blend");
-    for &target in Target::ALL.iter().filter(|target| !target.is_shader()) {
-        if ui.button(target.name()).on_hover_text(target.summary()).clicked() {
-            chosen = Some(Action::Export(target, None));
+    for (has_runtime, label) in [(true, "Leak-free, with every layer"), (false, "For an engine's own blend")] {
+        ui.separator();
+        ui.label(label);
+        for &target in Target::ALL.iter().filter(|it| !it.is_shader() && it.has_runtime() == has_runtime) {
+            if ui.button(target.name()).on_hover_text(target.summary()).clicked() {
+                chosen = Some(Action::Export(target, None));
+            }
         }
     }
     chosen

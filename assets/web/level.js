@@ -1,0 +1,112 @@
+// Loads `level.glb`: its meshes, with the matte surfaces that were baked, and its sky.
+
+import * as THREE from "three";
+import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
+
+/** @typedef {[number, number, number]} Triple */
+/** @typedef {{layer: string, color: Triple, day: Triple[]}} Sun The light travels along each of `day`. */
+/** @typedef {{direction: Triple, inner: number, outer: number}} Cone */
+/** @typedef {{layer: string, color: Triple, position: Triple, range: number, cone?: Cone}} Lamp */
+/** @typedef {{layer: string, size: [number, number], scale: number, bufferView: number}} Sky */
+/**
+ * What the file has beside meshes.
+ * @typedef {object} Stage
+ * @property {string} title
+ * @property {{eye: Triple, target: Triple, fov: number}} camera
+ * @property {boolean} isPlace whether it is walked in, rather than looked at
+ * @property {number} eyeHeight
+ * @property {number} exposure for the first view
+ * @property {Triple} toneCurve
+ * @property {(Sun | Lamp)[]} lights
+ * @property {Sky} sky
+ */
+/** @typedef {(layer: string) => THREE.Color} Factors */
+
+export class Level {
+  /**
+   * The colours that a layer's factor multiplies, each with its value as baked.
+   * @type {{layer: string, color: THREE.Color, baked: THREE.Color}[]}
+   */
+  #glows = [];
+
+  /** @param {string} url */
+  static async load(url) {
+    const { scene, parser } = await new GLTFLoader().loadAsync(url);
+    const stage = /** @type {Stage} */ (scene.userData);
+    return new Level(scene, stage, await parser.getDependency("bufferView", stage.sky.bufferView));
+  }
+
+  /**
+   * @param {THREE.Group} model
+   * @param {Stage} stage
+   * @param {ArrayBuffer} skyTexels
+   */
+  constructor(model, stage, skyTexels) {
+    this.model = model;
+    this.stage = stage;
+    this.sky = this.#makeSky(skyTexels);
+    /** @type {THREE.Mesh[]} */
+    this.meshes = [];
+    /** @type {Map<THREE.Material, THREE.Material>} */
+    const converted = new Map();
+    model.traverse((mesh) => {
+      if (!(mesh instanceof THREE.Mesh)) return;
+      const { material } = mesh;
+      if (!converted.has(material)) converted.set(material, this.#convert(material));
+      mesh.material = converted.get(material);
+      mesh.castShadow = material.userData.castsShadow;
+      mesh.receiveShadow = true;
+      this.meshes.push(mesh);
+    });
+    this.bounds = new THREE.Box3().setFromObject(model);
+    if (this.bounds.isEmpty()) this.bounds.setFromCenterAndSize(new THREE.Vector3(), new THREE.Vector3(1, 1, 1));
+  }
+
+  /** @param {Factors} factorOf */
+  relight(factorOf) {
+    for (const { layer, color, baked } of this.#glows) color.copy(baked).multiply(factorOf(layer));
+  }
+
+  /**
+   * @param {string} layer
+   * @param {THREE.Color} color
+   */
+  #addGlow(layer, color) {
+    this.#glows.push({ layer, color, baked: color.clone() });
+  }
+
+  /** @param {THREE.MeshStandardMaterial | THREE.MeshBasicMaterial} loaded */
+  #convert(loaded) {
+    const { layer, radiance, emitsFromBack } = loaded.userData;
+    if (loaded instanceof THREE.MeshBasicMaterial) {
+      this.#addGlow(layer, loaded.color.fromArray(radiance));
+      return loaded;
+    }
+    const { color, map, emissive, emissiveMap, emissiveIntensity, opacity, alphaTest, vertexColors, side } = loaded;
+    const matte = new THREE.MeshLambertMaterial({ color, map, emissive, emissiveMap, emissiveIntensity, opacity, alphaTest, vertexColors, side });
+    if (map) map.anisotropy = 8;
+    if (emissive.getHex() !== 0) {
+      this.#addGlow(layer, matte.emissive);
+      if (!emitsFromBack) matte.onBeforeCompile = emitFromFrontOnly;
+    }
+    return matte;
+  }
+
+  /** @param {ArrayBuffer} texels */
+  #makeSky(texels) {
+    const { layer, size, scale } = this.stage.sky;
+    const map = new THREE.DataTexture(new Uint16Array(texels), ...size, THREE.RGBAFormat, THREE.HalfFloatType);
+    Object.assign(map, { magFilter: THREE.LinearFilter, minFilter: THREE.LinearFilter, wrapS: THREE.RepeatWrapping, needsUpdate: true });
+    const material = new THREE.MeshBasicMaterial({ map, depthTest: false, depthWrite: false });
+    this.#addGlow(layer, material.color.setScalar(scale));
+    // Mirrored, the sphere faces inward, and has +Z at three quarters of the picture's width.
+    const dome = new THREE.Mesh(new THREE.SphereGeometry(1, 96, 48).scale(1, 1, -1), material);
+    dome.renderOrder = -1;
+    return dome;
+  }
+}
+
+/** @param {THREE.WebGLProgramParametersWithUniforms} shader */
+function emitFromFrontOnly(shader) {
+  shader.fragmentShader = shader.fragmentShader.replace("#include <emissivemap_fragment>", "$&\ntotalEmissiveRadiance *= float(gl_FrontFacing);");
+}

@@ -1,0 +1,346 @@
+// Generated from tetraprobe's WGSL by `UPDATE_SHADERS=1 cargo test --lib runtimes`. Do not edit.
+
+// lookup.wgsl
+
+const MASKS = false;
+const BEVY_WIDTH = 2048u;
+const BEVY_HEIGHT = 16u;
+const BEVY_HEADER_TEXELS = 4u;
+struct VolumeHeader {
+    low: vec3f,
+    probes: u32,
+    cells_per_unit: vec3f,
+    scale: f32,
+    size: vec3u,
+    index_level: u32,
+}
+const BRANCH = 2147483648u;
+const BRANCH_SIDE = 4u;
+const SPLIT_LINK = 1073741824u;
+const ADDRESS_BITS = 26u;
+const JUST_INSIDE = 0.99999976f;
+const LEAST_BIAS = 0.001953125f;
+const NORMAL_BIAS = 0.015f;
+const CLAMP_AT_ZERO = true;
+
+// The grid cell around a point. The bits of a corner's number are its x, y and z.
+
+// A value for each corner of a cell: those at z = 0, then those at z = 1.
+struct Corners {
+    near: vec4f,
+    far: vec4f,
+}
+
+struct Cell {
+    // Its lowest corner. A nest's cell has none.
+    base: vec3u,
+    // The point, from 0 to 1 on each axis.
+    local: vec3f,
+    // How well the point sees each corner.
+    visible: Corners,
+    // The records of corner 000 and of its neighbours along x, y and z.
+    lower: vec4u,
+    // Those of the opposite corners.
+    upper: vec4u,
+}
+
+fn all_visible() -> Corners {
+    return Corners(vec4f(1.0), vec4f(1.0));
+}
+
+// `size` is the grid's.
+fn cell_base(size: vec3u, cells: vec3f) -> vec3f {
+    return clamp(floor(cells), vec3f(0.0), vec3f(size - 2u));
+}
+
+fn probe_index(size: vec3u, node: vec3u) -> u32 {
+    return node.x + size.x * (node.y + size.y * node.z);
+}
+
+fn grid_cell(size: vec3u, base: vec3f, local: vec3f, visible: Corners) -> Cell {
+    let node = vec3u(vec3i(base));
+    let steps = vec4u(0u, 1u, size.x, size.x * size.y);
+    let first = probe_index(size, node);
+    return Cell(node, local, visible, first + steps, first + (steps.y + steps.z + steps.w) - steps);
+}
+
+// The records at z = 0, in the order of their corners.
+fn near_records(cell: Cell) -> vec4u {
+    return vec4u(cell.lower.xyz, cell.upper.w);
+}
+
+fn far_records(cell: Cell) -> vec4u {
+    return vec4u(cell.lower.w, cell.upper.zyx);
+}
+
+fn corner_record(cell: Cell, corner: vec3u) -> u32 {
+    let face = select(near_records(cell), far_records(cell), corner.z == 1u);
+    let edge = select(face.xy, face.zw, corner.y == 1u);
+    return select(edge.x, edge.y, corner.x == 1u);
+}
+
+fn corner_offset(corner: u32) -> vec3u {
+    return (vec3u(corner) >> vec3u(0u, 1u, 2u)) & vec3u(1u);
+}
+
+// The cubic Hermite weight of a corner's slope, divided by that of its value, at a step from the corner.
+fn slope_share(from_corner: vec3f) -> vec3f {
+    return from_corner / (1.0 + 2.0 * abs(from_corner));
+}
+
+fn at_corner(values: Corners, corner: vec3u) -> f32 {
+    let face = select(values.near, values.far, corner.z == 1u);
+    let edge = select(face.xy, face.zw, corner.y == 1u);
+    return select(edge.x, edge.y, corner.x == 1u);
+}
+
+// Each corner's weight: the product over the axes of `t` at the high end and 1 - `t` at the low end.
+fn trilinear_weights(t: vec3f) -> Corners {
+    let face = vec4f(1.0 - t.x, t.x, 1.0 - t.x, t.x) * vec4f(1.0 - t.y, 1.0 - t.y, t.y, t.y);
+    return Corners(face * (1.0 - t.z), face * t.z);
+}
+
+// The same, times the corners' visibility, and summing to one again.
+fn corner_weights(cell: Cell, t: vec3f) -> Corners {
+    let plain = trilinear_weights(t);
+    if !MASKS {
+        return plain;
+    }
+    let near = plain.near * cell.visible.near;
+    let far = plain.far * cell.visible.far;
+    let scale = 1.0 / dot(near + far, vec4f(1.0));
+    return Corners(near * scale, far * scale);
+}
+
+// The mean of the corners under those weights: the point, drawn toward what it sees.
+fn visible_center(cell: Cell) -> vec3f {
+    if !MASKS {
+        return cell.local;
+    }
+    let weights = corner_weights(cell, cell.local);
+    let both = weights.near + weights.far;
+    return saturate(vec3f(both.y + both.w, both.z + both.w, dot(weights.far, vec4f(1.0))));
+}
+
+
+
+// In Bevy, all lies in one 3D texture of halves. From its first slice on come the header, and then the nest's table with
+// a byte in each half. From its last slice back come the records, eight texels apart.
+
+fn place_in_volume(texel: u32) -> vec3u {
+    let row = texel / BEVY_WIDTH;
+    return vec3u(texel % BEVY_WIDTH, row % BEVY_HEIGHT, row / BEVY_HEIGHT);
+}
+
+fn place_of_words(texel: u32) -> vec3u {
+    return place_in_volume(BEVY_HEADER_TEXELS + 4u * texel);
+}
+
+fn place_of_record(record: u32, slices: u32) -> vec3u {
+    let place = place_in_volume(8u * record);
+    return vec3u(place.xy, slices - 1u - place.z);
+}
+
+// A word from four bytes, for engines that give a material no texture of integers.
+
+fn word_of(bytes: vec4f) -> u32 {
+    let shorts = vec2u(bytes.xz + 256.0 * bytes.yw);
+    return shorts.x | (shorts.y << 16u);
+}
+
+// `unpack2x16snorm` will not do: Godot's stand-in for it, in the Compatibility renderer, takes no two's complement.
+fn plane_of(split: vec4u) -> vec4f {
+    let shorts = vec4f(vec4u(split.x & 0xffffu, split.x >> 16u, split.y & 0xffffu, split.y >> 16u));
+    return (shorts - 65536.0 * step(vec4f(32768.0), shorts)) / 32767.0;
+}
+
+// What the look-up reads in Bevy.
+
+fn word_at(place: vec3u, word: u32) -> u32 {
+    return word_of(volume_texel(place + vec3u(word, 0u, 0u)));
+}
+
+fn nest_texel(index: u32) -> vec4u {
+    let place = place_of_words(index);
+    return vec4u(word_at(place, 0u), word_at(place, 1u), word_at(place, 2u), word_at(place, 3u));
+}
+
+fn halves_at(record: u32, texel: u32) -> vec4f {
+    return volume_texel(place_of_record(record, volume_slices()) + vec3u(texel, 0u, 0u));
+}
+
+// The leaf around a point, in nested grids with a copy of each probe for each side of a wall.
+// `src/probes/nest/table.rs` describes the table.
+
+const ADDRESS_MASK = (1u << ADDRESS_BITS) - 1u;
+
+fn index_link(texel: u32, word: u32) -> u32 {
+    let links = nest_texel(texel);
+    let pair = select(links.xy, links.zw, (word & 2u) != 0u);
+    return select(pair.x, pair.y, (word & 1u) != 0u);
+}
+
+// 2 to the power of the link's exponent.
+fn link_scale(link: u32) -> f32 {
+    return f32(1u << ((link >> ADDRESS_BITS) & 15u));
+}
+
+fn within_roots(volume: VolumeHeader, cells: vec3f) -> vec3f {
+    return clamp(cells, vec3f(0.0), vec3f(volume.size - 1u) * JUST_INSIDE);
+}
+
+// The link to the top of the planes of the cell around a point. Its exponent is the cell's level.
+fn cell_link(volume: VolumeHeader, point: vec3f) -> u32 {
+    let roots = volume.size - 1u;
+    var scaled = point * f32(1u << volume.index_level);
+    let word = probe_index(roots << vec3u(volume.index_level), vec3u(scaled));
+    var link = index_link(word >> 2u, word);
+    while link >= BRANCH {
+        scaled *= f32(BRANCH_SIDE);
+        let within = vec3u(scaled) % BRANCH_SIDE;
+        link = index_link((link & ADDRESS_MASK) + within.y + BRANCH_SIDE * within.z, within.x);
+    }
+    return link;
+}
+
+// `cells` is measured in the roots.
+fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
+    let point = within_roots(volume, cells);
+    var link = cell_link(volume, point);
+    let local = fract(point * link_scale(link));
+    while link >= SPLIT_LINK {
+        let split = nest_texel(link & ADDRESS_MASK);
+        let plane = plane_of(split);
+        let biased = local - 0.5 + LEAST_BIAS * link_scale(split.z) * normal;
+        link = select(split.z, split.w, dot(plane.xyz, biased) > plane.w);
+    }
+    let leaf = link & ADDRESS_MASK;
+    return Cell(vec3u(0u), local, all_visible(), nest_texel(leaf), nest_texel(leaf + 1u));
+}
+
+// Irradiance from a probe's scalars.
+
+// The polynomials of bands 1 and 2 at a normal. Stored probes already hold the constant factors.
+struct Basis {
+    first: vec4f,
+    second: vec4f,
+}
+
+// A probe's 27 scalars, four at a time.
+struct Scalars {
+    a: vec4f,
+    b: vec4f,
+    c: vec4f,
+    d: vec4f,
+    e: vec4f,
+    f: vec4f,
+    g: vec4f,
+}
+
+fn evaluate(s: Scalars, basis: Basis) -> vec3f {
+    return s.a.xyz
+        + basis.first.x * vec3f(s.a.w, s.b.xy)
+        + basis.first.y * vec3f(s.b.zw, s.c.x)
+        + basis.first.z * s.c.yzw
+        + basis.first.w * s.d.xyz
+        + basis.second.x * vec3f(s.d.w, s.e.xy)
+        + basis.second.y * vec3f(s.e.zw, s.f.x)
+        + basis.second.z * s.f.yzw
+        + basis.second.w * s.g.xyz;
+}
+
+fn basis_at(n: vec3f) -> Basis {
+    return Basis(vec4f(n.y, n.z, n.x, n.x * n.y), vec4f(n.y * n.z, 3.0 * n.z * n.z - 1.0, n.x * n.z, n.x * n.x - n.y * n.y));
+}
+
+// 27 halves in seven texels of an RGBA16F texture. All records share one scale, which the runtime applies.
+
+fn record_irradiance(r: u32, basis: Basis) -> vec3f {
+    let scalars = Scalars(
+        halves_at(r, 0u), halves_at(r, 1u), halves_at(r, 2u), halves_at(r, 3u),
+        halves_at(r, 4u), halves_at(r, 5u), halves_at(r, 6u),
+    );
+    return evaluate(scalars, basis);
+}
+
+// The tetrahedron around a point, of the six in its cell (Bán and Valasek). It runs from corner 000 along the axis of
+// the point's highest coordinate, then along the middle one's, and along the lowest one's to corner 111.
+
+struct Tetrahedron {
+    // Whether x or y is highest, and whether z or y is lowest. The earlier of each pair wins a tie, so the highest
+    // axis is never also the lowest.
+    highest: vec2<bool>,
+    lowest: vec2<bool>,
+    weights: vec4f,
+}
+
+fn barycentric_weights(t: vec3f) -> Tetrahedron {
+    let high = max(t.x, max(t.y, t.z));
+    let low = min(t.x, min(t.y, t.z));
+    let middle = max(min(t.x, t.y), min(max(t.x, t.y), t.z));
+    return Tetrahedron(t.xy >= vec2f(high), t.zy <= vec2f(low), vec4f(1.0 - high, high - middle, middle - low, low));
+}
+
+fn second_corner(corners: Tetrahedron) -> vec3u {
+    return select(select(vec3u(0u, 0u, 1u), vec3u(0u, 1u, 0u), corners.highest.y), vec3u(1u, 0u, 0u), corners.highest.x);
+}
+
+fn third_corner(corners: Tetrahedron) -> vec3u {
+    return select(select(vec3u(0u, 1u, 1u), vec3u(1u, 0u, 1u), corners.lowest.y), vec3u(1u, 1u, 0u), corners.lowest.x);
+}
+
+// The four corners that light the cell's point.
+fn tetrahedron(cell: Cell) -> Tetrahedron {
+    var corners = barycentric_weights(visible_center(cell));
+    if MASKS {
+        let near = cell.visible.near;
+        let far = cell.visible.far;
+        let second = select(select(far.x, near.z, corners.highest.y), near.y, corners.highest.x);
+        let third = select(select(far.z, far.y, corners.lowest.y), near.w, corners.lowest.x);
+        corners.weights *= vec4f(near.x, second, third, far.w);
+        corners.weights /= dot(corners.weights, vec4f(1.0));
+    }
+    return corners;
+}
+
+fn tetrahedron_records(cell: Cell, corners: Tetrahedron) -> vec4u {
+    let second = select(select(cell.lower.w, cell.lower.z, corners.highest.y), cell.lower.y, corners.highest.x);
+    let third = select(select(cell.upper.y, cell.upper.z, corners.lowest.y), cell.upper.w, corners.lowest.x);
+    return vec4u(cell.lower.x, second, third, cell.upper.x);
+}
+
+fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
+    let cell = locate(volume, cells, normal);
+    let corners = tetrahedron(cell);
+    let records = tetrahedron_records(cell, corners);
+    let basis = basis_at(normal);
+    return corners.weights.x * record_irradiance(records.x, basis)
+        + corners.weights.w * record_irradiance(records.w, basis)
+        + corners.weights.y * record_irradiance(records.y, basis)
+        + corners.weights.z * record_irradiance(records.z, basis);
+}
+
+// The roots' numbers, which the runtime sets. It measures positions from the roots' lowest corner.
+
+var<private> roots_per_unit: vec3f;
+var<private> root_probes: vec3u;
+var<private> top_level: u32;
+
+fn volume_header() -> VolumeHeader {
+    return VolumeHeader(vec3f(0.0), 0u, roots_per_unit, 1.0, root_probes, top_level);
+}
+
+// The probe look-up. Its text is the same for every bake: a grid's numbers are in the VolumeHeader.
+
+// The irradiance at `position` on a surface that faces along the unit vector `normal`.
+fn probe_irradiance(position: vec3f, normal: vec3f) -> vec3f {
+    let volume = volume_header();
+    // In cells, probe (i, j, k) stands at (i, j, k).
+    var cells = (position - volume.low) * volume.cells_per_unit;
+    if MASKS {
+        // A step off the surface tells its two sides apart.
+        cells += NORMAL_BIAS * normal;
+    }
+    let irradiance = blend(volume, cells, normal);
+    return select(irradiance, max(irradiance, vec3f(0.0)), CLAMP_AT_ZERO);
+}

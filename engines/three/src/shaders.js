@@ -1,0 +1,524 @@
+// Generated from tetraprobe's WGSL by `UPDATE_SHADERS=1 cargo test --lib runtimes`. Do not edit.
+
+export const ROW_TEXELS = 4096;
+export const ROW_RECORDS = 1024;
+export const RECORD_TEXELS = 4;
+export const HEADER_TEXELS = 3;
+export const HEADER_SLOTS = 1;
+
+export const LOOK_UP = `
+struct tetraprobe_VolumeHeader {
+    vec3 low;
+    uint probes;
+    vec3 cells_per_unit;
+    float scale;
+    uvec3 size;
+    uint index_level;
+};
+struct tetraprobe_Corners {
+    vec4 near;
+    vec4 far;
+};
+struct tetraprobe_Cell {
+    uvec3 base;
+    vec3 local;
+    tetraprobe_Corners visible;
+    uvec4 lower;
+    uvec4 upper;
+};
+struct tetraprobe_Basis {
+    vec4 first;
+    vec4 second;
+};
+struct tetraprobe_Scalars {
+    vec4 a;
+    vec4 b;
+    vec4 c;
+    vec4 d;
+    vec4 e;
+    vec4 f;
+    vec4 g;
+};
+struct tetraprobe_Tetrahedron {
+    bvec2 highest;
+    bvec2 lowest;
+    vec4 weights;
+};
+const bool tetraprobe_MASKS = false;
+const uint tetraprobe_TABLE_ROW_BITS = 12u;
+const uint tetraprobe_BRANCH = 2147483648u;
+const uint tetraprobe_BRANCH_SIDE = 4u;
+const uint tetraprobe_SPLIT_LINK = 1073741824u;
+const uint tetraprobe_ADDRESS_BITS = 26u;
+const float tetraprobe_JUST_INSIDE = 0.99999976;
+const float tetraprobe_LEAST_BIAS = 0.001953125;
+const uint tetraprobe_RECORD_ROW_BITS = 10u;
+const uint tetraprobe_RECORD_TEXELS = 4u;
+const uint tetraprobe_HEADER_SLOTS = 1u;
+const uint tetraprobe_F16_SCALE_WORD = 14u;
+const float tetraprobe_NORMAL_BIAS = 0.015;
+const bool tetraprobe_CLAMP_AT_ZERO = true;
+const uint tetraprobe_ADDRESS_MASK = 67108863u;
+
+uniform highp usampler2D tetraprobe_nest_table;
+
+uniform highp usampler2D tetraprobe_records;
+
+uniform vec3 tetraprobe_roots_per_unit;
+
+uniform uvec3 tetraprobe_root_probes;
+
+uniform uint tetraprobe_top_level;
+
+
+tetraprobe_Corners tetraprobe_all_visible() {
+    return tetraprobe_Corners(vec4(1.0), vec4(1.0));
+}
+
+uint tetraprobe_probe_index(uvec3 size, uvec3 node) {
+    return (node.x + (size.x * (node.y + (size.y * node.z))));
+}
+
+tetraprobe_Corners tetraprobe_trilinear_weights(vec3 t) {
+    vec4 face = (vec4((1.0 - t.x), t.x, (1.0 - t.x), t.x) * vec4((1.0 - t.y), (1.0 - t.y), t.y, t.y));
+    return tetraprobe_Corners((face * (1.0 - t.z)), (face * t.z));
+}
+
+tetraprobe_Corners tetraprobe_corner_weights(tetraprobe_Cell cell, vec3 t_1) {
+    tetraprobe_Corners _e2 = tetraprobe_trilinear_weights(t_1);
+    if (true) {
+        return _e2;
+    }
+    vec4 near = (_e2.near * cell.visible.near);
+    vec4 far = (_e2.far * cell.visible.far);
+    float scale = (1.0 / dot((near + far), vec4(1.0)));
+    return tetraprobe_Corners((near * scale), (far * scale));
+}
+
+vec3 tetraprobe_visible_center(tetraprobe_Cell cell_1) {
+    if (true) {
+        return cell_1.local;
+    }
+    tetraprobe_Corners _e4 = tetraprobe_corner_weights(cell_1, cell_1.local);
+    vec4 both = (_e4.near + _e4.far);
+    return clamp(vec3((both.y + both.w), (both.z + both.w), dot(_e4.far, vec4(1.0))), vec3(0.0), vec3(1.0));
+}
+
+uvec4 tetraprobe_list_texel(highp usampler2D list, uint index) {
+    uvec4 _e8 = texelFetch(list, ivec2(uvec2((index & 4095u), (index >> tetraprobe_TABLE_ROW_BITS))), 0);
+    return _e8;
+}
+
+uvec4 tetraprobe_nest_texel(uint index_1) {
+    uvec4 _e2 = tetraprobe_list_texel(tetraprobe_nest_table, index_1);
+    return _e2;
+}
+
+vec4 tetraprobe_plane_of(uvec4 split) {
+    return vec4(unpackSnorm2x16(split.x), unpackSnorm2x16(split.y));
+}
+
+uint tetraprobe_index_link(uint texel, uint word) {
+    uvec4 _e2 = tetraprobe_nest_texel(texel);
+    uvec2 pair = (((word & 2u) != 0u) ? _e2.zw : _e2.xy);
+    return (((word & 1u) != 0u) ? pair.y : pair.x);
+}
+
+float tetraprobe_link_scale(uint link) {
+    return float((1u << ((link >> tetraprobe_ADDRESS_BITS) & 15u)));
+}
+
+vec3 tetraprobe_within_roots(tetraprobe_VolumeHeader volume, vec3 cells) {
+    return clamp(cells, vec3(0.0), (vec3((volume.size - uvec3(1u))) * tetraprobe_JUST_INSIDE));
+}
+
+uint tetraprobe_cell_link(tetraprobe_VolumeHeader volume_1, vec3 point) {
+    vec3 scaled = vec3(0.0);
+    uint link_1 = 0u;
+    uvec3 roots = (volume_1.size - uvec3(1u));
+    scaled = (point * float((1u << volume_1.index_level)));
+    vec3 _e15 = scaled;
+    uint _e17 = tetraprobe_probe_index((roots << uvec3(volume_1.index_level)), uvec3(_e15));
+    uint _e20 = tetraprobe_index_link((_e17 >> 2u), _e17);
+    link_1 = _e20;
+    while(true) {
+        uint _e22 = link_1;
+        if ((_e22 >= tetraprobe_BRANCH)) {
+        } else {
+            break;
+        }
+        {
+            vec3 _e25 = scaled;
+            scaled = (_e25 * 4.0);
+            vec3 _e28 = scaled;
+            uvec3 within = (uvec3(_e28) % uvec3(4u));
+            uint _e33 = link_1;
+            uint _e43 = tetraprobe_index_link((((_e33 & tetraprobe_ADDRESS_MASK) + within.y) + (tetraprobe_BRANCH_SIDE * within.z)), within.x);
+            link_1 = _e43;
+        }
+    }
+    uint _e44 = link_1;
+    return _e44;
+}
+
+tetraprobe_Cell tetraprobe_locate(tetraprobe_VolumeHeader volume_2, vec3 cells_1, vec3 normal_1) {
+    uint link_2 = 0u;
+    vec3 _e3 = tetraprobe_within_roots(volume_2, cells_1);
+    uint _e4 = tetraprobe_cell_link(volume_2, _e3);
+    link_2 = _e4;
+    uint _e6 = link_2;
+    float _e7 = tetraprobe_link_scale(_e6);
+    vec3 local = fract((_e3 * _e7));
+    while(true) {
+        uint _e10 = link_2;
+        if ((_e10 >= tetraprobe_SPLIT_LINK)) {
+        } else {
+            break;
+        }
+        {
+            uint _e13 = link_2;
+            uvec4 _e16 = tetraprobe_nest_texel((_e13 & tetraprobe_ADDRESS_MASK));
+            vec4 _e17 = tetraprobe_plane_of(_e16);
+            float _e23 = tetraprobe_link_scale(_e16.z);
+            vec3 biased = ((local - vec3(0.5)) + ((tetraprobe_LEAST_BIAS * _e23) * normal_1));
+            link_2 = ((dot(_e17.xyz, biased) > _e17.w) ? _e16.w : _e16.z);
+        }
+    }
+    uint _e34 = link_2;
+    uint leaf = (_e34 & tetraprobe_ADDRESS_MASK);
+    tetraprobe_Corners _e39 = tetraprobe_all_visible();
+    uvec4 _e40 = tetraprobe_nest_texel(leaf);
+    uvec4 _e43 = tetraprobe_nest_texel((leaf + 1u));
+    return tetraprobe_Cell(uvec3(0u), local, _e39, _e40, _e43);
+}
+
+vec3 tetraprobe_evaluate(tetraprobe_Scalars s, tetraprobe_Basis basis) {
+    return ((((((((s.a.xyz + (basis.first.x * vec3(s.a.w, s.b.xy))) + (basis.first.y * vec3(s.b.zw, s.c.x))) + (basis.first.z * s.c.yzw)) + (basis.first.w * s.d.xyz)) + (basis.second.x * vec3(s.d.w, s.e.xy))) + (basis.second.y * vec3(s.e.zw, s.f.x))) + (basis.second.z * s.f.yzw)) + (basis.second.w * s.g.xyz));
+}
+
+tetraprobe_Basis tetraprobe_basis_at(vec3 n) {
+    return tetraprobe_Basis(vec4(n.y, n.z, n.x, (n.x * n.y)), vec4((n.y * n.z), (((3.0 * n.z) * n.z) - 1.0), (n.x * n.z), ((n.x * n.x) - (n.y * n.y))));
+}
+
+uvec4 tetraprobe_record_texel(uint record, uint texel_1) {
+    uint slot = (record + tetraprobe_HEADER_SLOTS);
+    uint column = (slot & 1023u);
+    uvec4 _e14 = texelFetch(tetraprobe_records, ivec2(uvec2(((column * tetraprobe_RECORD_TEXELS) + texel_1), (slot >> tetraprobe_RECORD_ROW_BITS))), 0);
+    return _e14;
+}
+
+vec4 tetraprobe_halves(uvec2 words) {
+    return vec4(unpackHalf2x16(words.x), unpackHalf2x16(words.y));
+}
+
+vec3 tetraprobe_record_irradiance(uint record_1, tetraprobe_Basis basis_1) {
+    uvec4 _e3 = tetraprobe_record_texel(record_1, 0u);
+    uvec4 _e5 = tetraprobe_record_texel(record_1, 1u);
+    uvec4 _e7 = tetraprobe_record_texel(record_1, 2u);
+    uvec4 _e9 = tetraprobe_record_texel(record_1, 3u);
+    vec4 _e11 = tetraprobe_halves(_e3.xy);
+    vec4 _e13 = tetraprobe_halves(_e3.zw);
+    vec4 _e15 = tetraprobe_halves(_e5.xy);
+    vec4 _e17 = tetraprobe_halves(_e5.zw);
+    vec4 _e19 = tetraprobe_halves(_e7.xy);
+    vec4 _e21 = tetraprobe_halves(_e7.zw);
+    vec4 _e23 = tetraprobe_halves(_e9.xy);
+    tetraprobe_Scalars scalars = tetraprobe_Scalars(_e11, _e13, _e15, _e17, _e19, _e21, _e23);
+    vec3 _e27 = tetraprobe_evaluate(scalars, basis_1);
+    return (uintBitsToFloat(_e9.z) * _e27);
+}
+
+tetraprobe_Tetrahedron tetraprobe_barycentric_weights(vec3 t_2) {
+    float high = max(t_2.x, max(t_2.y, t_2.z));
+    float low = min(t_2.x, min(t_2.y, t_2.z));
+    float middle = max(min(t_2.x, t_2.y), min(max(t_2.x, t_2.y), t_2.z));
+    return tetraprobe_Tetrahedron(greaterThanEqual(t_2.xy, vec2(high)), lessThanEqual(t_2.zy, vec2(low)), vec4((1.0 - high), (high - middle), (middle - low), low));
+}
+
+tetraprobe_Tetrahedron tetraprobe_tetrahedron(tetraprobe_Cell cell_2) {
+    tetraprobe_Tetrahedron corners = tetraprobe_Tetrahedron(bvec2(false), bvec2(false), vec4(0.0));
+    vec3 _e1 = tetraprobe_visible_center(cell_2);
+    tetraprobe_Tetrahedron _e2 = tetraprobe_barycentric_weights(_e1);
+    corners = _e2;
+    if (tetraprobe_MASKS) {
+        vec4 near_1 = cell_2.visible.near;
+        vec4 far_1 = cell_2.visible.far;
+        bool _e13 = corners.highest.y;
+        bool _e18 = corners.highest.x;
+        float second = (_e18 ? near_1.y : (_e13 ? near_1.z : far_1.x));
+        bool _e24 = corners.lowest.y;
+        bool _e29 = corners.lowest.x;
+        float third = (_e29 ? near_1.w : (_e24 ? far_1.y : far_1.z));
+        vec4 _e32 = corners.weights;
+        corners.weights = (_e32 * vec4(near_1.x, second, third, far_1.w));
+        vec4 _e38 = corners.weights;
+        vec4 _e40 = corners.weights;
+        corners.weights = (_e38 / vec4(dot(_e40, vec4(1.0))));
+    }
+    tetraprobe_Tetrahedron _e46 = corners;
+    return _e46;
+}
+
+uvec4 tetraprobe_tetrahedron_records(tetraprobe_Cell cell_3, tetraprobe_Tetrahedron corners_1) {
+    uint second_1 = (corners_1.highest.x ? cell_3.lower.y : (corners_1.highest.y ? cell_3.lower.z : cell_3.lower.w));
+    uint third_1 = (corners_1.lowest.x ? cell_3.upper.w : (corners_1.lowest.y ? cell_3.upper.z : cell_3.upper.y));
+    return uvec4(cell_3.lower.x, second_1, third_1, cell_3.upper.x);
+}
+
+vec3 tetraprobe_blend(tetraprobe_VolumeHeader volume_3, vec3 cells_2, vec3 normal_2) {
+    tetraprobe_Cell _e3 = tetraprobe_locate(volume_3, cells_2, normal_2);
+    tetraprobe_Tetrahedron _e4 = tetraprobe_tetrahedron(_e3);
+    uvec4 _e5 = tetraprobe_tetrahedron_records(_e3, _e4);
+    tetraprobe_Basis _e6 = tetraprobe_basis_at(normal_2);
+    vec3 _e10 = tetraprobe_record_irradiance(_e5.x, _e6);
+    vec3 _e15 = tetraprobe_record_irradiance(_e5.w, _e6);
+    vec3 _e21 = tetraprobe_record_irradiance(_e5.y, _e6);
+    vec3 _e27 = tetraprobe_record_irradiance(_e5.z, _e6);
+    return ((((_e4.weights.x * _e10) + (_e4.weights.w * _e15)) + (_e4.weights.y * _e21)) + (_e4.weights.z * _e27));
+}
+
+tetraprobe_VolumeHeader tetraprobe_volume_header() {
+    vec3 _e4 = tetraprobe_roots_per_unit;
+    uvec3 _e6 = tetraprobe_root_probes;
+    uint _e8 = tetraprobe_top_level;
+    return tetraprobe_VolumeHeader(vec3(0.0), 0u, _e4, 1.0, _e6, _e8);
+}
+
+vec3 tetraprobe_probe_irradiance(vec3 position_1, vec3 normal_3) {
+    vec3 cells_3 = vec3(0.0);
+    tetraprobe_VolumeHeader _e2 = tetraprobe_volume_header();
+    cells_3 = ((position_1 - _e2.low) * _e2.cells_per_unit);
+    if (tetraprobe_MASKS) {
+        vec3 _e9 = cells_3;
+        cells_3 = (_e9 + (tetraprobe_NORMAL_BIAS * normal_3));
+    }
+    vec3 _e13 = cells_3;
+    vec3 _e14 = tetraprobe_blend(_e2, _e13, normal_3);
+    return (tetraprobe_CLAMP_AT_ZERO ? max(_e14, vec3(0.0)) : _e14);
+}
+`;
+
+export const MIX = `
+precision highp float;
+precision highp int;
+
+struct tetraprobe_Scalars {
+    vec4 a;
+    vec4 b;
+    vec4 c;
+    vec4 d;
+    vec4 e;
+    vec4 f;
+    vec4 g;
+};
+const uint tetraprobe_TABLE_ROW_BITS = 12u;
+const uint tetraprobe_HEADER_TEXELS = 3u;
+const uint tetraprobe_F16_SCALE_WORD = 14u;
+const uint tetraprobe_TRACK_WORD = 15u;
+const uint tetraprobe_RECORD_ROW_BITS = 10u;
+const uint tetraprobe_RECORD_TEXELS = 4u;
+const uint tetraprobe_HEADER_SLOTS = 1u;
+const uint tetraprobe_MODE = 1u;
+const uint tetraprobe_F32_ = 0u;
+const uint tetraprobe_F16_ = 1u;
+const float tetraprobe_CONSTANT_RANGE = 16.0;
+const float tetraprobe_ZONAL_STRETCH = 3.0;
+const float tetraprobe_SECTORAL_STRETCH = 2.0;
+const float tetraprobe_SCALE_MARGIN = 1.02;
+
+uniform highp usampler2D tetraprobe_weights;
+
+uniform highp usampler2D tetraprobe_heads;
+
+uniform highp usampler2D tetraprobe_entries;
+
+layout(location = 0) out uvec4 _fs2p_location0;
+
+uvec4 tetraprobe_list_texel(highp usampler2D list, uint index_1) {
+    uvec4 _e8 = texelFetch(list, ivec2(uvec2((index_1 & 4095u), (index_1 >> tetraprobe_TABLE_ROW_BITS))), 0);
+    return _e8;
+}
+
+vec3 tetraprobe_track_weight(uint track) {
+    uvec4 _e4 = tetraprobe_list_texel(tetraprobe_weights, (tetraprobe_HEADER_TEXELS + track));
+    return uintBitsToFloat(_e4).xyz;
+}
+
+uvec4 tetraprobe_head_texel(uint record) {
+    uvec4 _e2 = tetraprobe_list_texel(tetraprobe_heads, record);
+    return _e2;
+}
+
+uvec4 tetraprobe_entry_texel(uint index_2) {
+    uvec4 _e2 = tetraprobe_list_texel(tetraprobe_entries, index_2);
+    return _e2;
+}
+
+vec4 tetraprobe_halves(uvec2 words) {
+    return vec4(unpackHalf2x16(words.x), unpackHalf2x16(words.y));
+}
+
+tetraprobe_Scalars tetraprobe_mixed(uint record_1) {
+    tetraprobe_Scalars sum = tetraprobe_Scalars(vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0));
+    uint entry = 0u;
+    uvec4 _e1 = tetraprobe_head_texel(record_1);
+    entry = _e1.x;
+    bool loop_init = true;
+    while(true) {
+        if (!loop_init) {
+            uint _e92 = entry;
+            entry = (_e92 + 1u);
+        }
+        loop_init = false;
+        uint _e6 = entry;
+        if ((_e6 < (_e1.x + _e1.y))) {
+        } else {
+            break;
+        }
+        {
+            uint _e12 = entry;
+            uvec4 _e16 = tetraprobe_entry_texel(((4u * _e12) + 3u));
+            vec3 _e18 = tetraprobe_track_weight(_e16.w);
+            if (any(notEqual(_e18, vec3(0.0)))) {
+                vec3 w = (_e18 * uintBitsToFloat(_e16.z));
+                uint _e27 = entry;
+                uvec4 _e29 = tetraprobe_entry_texel((4u * _e27));
+                uint _e31 = entry;
+                uvec4 _e35 = tetraprobe_entry_texel(((4u * _e31) + 1u));
+                uint _e37 = entry;
+                uvec4 _e41 = tetraprobe_entry_texel(((4u * _e37) + 2u));
+                vec4 _e43 = sum.a;
+                vec4 _e46 = tetraprobe_halves(_e29.xy);
+                sum.a = (_e43 + (w.xyzx * _e46));
+                vec4 _e50 = sum.b;
+                vec4 _e53 = tetraprobe_halves(_e29.zw);
+                sum.b = (_e50 + (w.yzxy * _e53));
+                vec4 _e57 = sum.c;
+                vec4 _e60 = tetraprobe_halves(_e35.xy);
+                sum.c = (_e57 + (w.zxyz * _e60));
+                vec4 _e64 = sum.d;
+                vec4 _e67 = tetraprobe_halves(_e35.zw);
+                sum.d = (_e64 + (w.xyzx * _e67));
+                vec4 _e71 = sum.e;
+                vec4 _e74 = tetraprobe_halves(_e41.xy);
+                sum.e = (_e71 + (w.yzxy * _e74));
+                vec4 _e78 = sum.f;
+                vec4 _e81 = tetraprobe_halves(_e41.zw);
+                sum.f = (_e78 + (w.zxyz * _e81));
+                vec4 _e85 = sum.g;
+                vec4 _e88 = tetraprobe_halves(_e16.xy);
+                sum.g = (_e85 + (w.xyzx * _e88));
+            }
+        }
+    }
+    tetraprobe_Scalars _e94 = sum;
+    return _e94;
+}
+
+uvec4 tetraprobe_f32_texel(tetraprobe_Scalars s, uint texel) {
+    vec4 four = vec4(0.0);
+    four = s.a;
+    vec4 _e4 = four;
+    four = ((texel == 1u) ? s.b : _e4);
+    vec4 _e9 = four;
+    four = ((texel == 2u) ? s.c : _e9);
+    vec4 _e14 = four;
+    four = ((texel == 3u) ? s.d : _e14);
+    vec4 _e19 = four;
+    four = ((texel == 4u) ? s.e : _e19);
+    vec4 _e24 = four;
+    four = ((texel == 5u) ? s.f : _e24);
+    vec4 _e29 = four;
+    return floatBitsToUint(((texel == 6u) ? s.g : _e29));
+}
+
+float tetraprobe_largest(tetraprobe_Scalars s_1) {
+    vec4 most = max(max(max(abs(s_1.a), abs(s_1.b)), max(abs(s_1.c), abs(s_1.d))), max(max(abs(s_1.e), abs(s_1.f)), abs(s_1.g)));
+    return max(max(max(most.x, most.y), max(most.z, most.w)), 1e-27);
+}
+
+uvec2 tetraprobe_pack_halves(vec4 four_1) {
+    return uvec2(packHalf2x16(four_1.xy), packHalf2x16(four_1.zw));
+}
+
+uvec4 tetraprobe_f16_texel(tetraprobe_Scalars s_2, uint texel_1) {
+    float _e2 = tetraprobe_largest(s_2);
+    uvec4 _e5 = tetraprobe_f32_texel(s_2, (2u * texel_1));
+    uvec2 _e9 = tetraprobe_pack_halves((uintBitsToFloat(_e5) / vec4(_e2)));
+    uvec4 _e14 = tetraprobe_f32_texel(s_2, ((2u * texel_1) + 1u));
+    uvec2 _e18 = tetraprobe_pack_halves((uintBitsToFloat(_e14) / vec4(_e2)));
+    return uvec4(_e9, ((texel_1 == 3u) ? uvec2(floatBitsToUint(_e2), 0u) : _e18));
+}
+
+uint tetraprobe_pack_bytes(vec4 shares) {
+    uvec4 bytes = ((uvec4(ivec4(roundEven((128.0 * shares)))) & uvec4(255u)) << uvec4(0u, 8u, 16u, 24u));
+    return (((bytes.x | bytes.y) | bytes.z) | bytes.w);
+}
+
+uvec4 tetraprobe_compact_texel(tetraprobe_Scalars scalars, uint texel_2) {
+    tetraprobe_Scalars s_3 = tetraprobe_Scalars(vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0));
+    s_3 = scalars;
+    vec4 _e4 = s_3.a;
+    s_3.a = (_e4 * vec4(vec3(0.0625), 1.0));
+    vec4 _e11 = s_3.e;
+    s_3.e = (_e11 * vec4(1.0, 1.0, 3.0, 3.0));
+    float _e20 = s_3.f.x;
+    s_3.f.x = (_e20 * tetraprobe_ZONAL_STRETCH);
+    vec4 _e24 = s_3.g;
+    s_3.g = (_e24 * tetraprobe_SECTORAL_STRETCH);
+    tetraprobe_Scalars _e28 = s_3;
+    float _e29 = tetraprobe_largest(_e28);
+    uint scale_bits = (floatBitsToUint((tetraprobe_SCALE_MARGIN * _e29)) & 4294901760u);
+    float scale = uintBitsToFloat(scale_bits);
+    if ((texel_2 == 0u)) {
+        vec4 _e38 = s_3.a;
+        uvec3 constant = (uvec3(ivec3(roundEven(((32768.0 * _e38.xyz) / vec3(scale))))) & uvec3(65535u));
+        float _e59 = s_3.a.w;
+        vec4 _e61 = s_3.b;
+        uint _e66 = tetraprobe_pack_bytes((vec4(_e59, _e61.xyz) / vec4(scale)));
+        float _e69 = s_3.b.w;
+        vec4 _e71 = s_3.c;
+        uint _e76 = tetraprobe_pack_bytes((vec4(_e69, _e71.xyz) / vec4(scale)));
+        return uvec4((constant.x | (constant.y << 16u)), (constant.z | scale_bits), _e66, _e76);
+    }
+    float _e80 = s_3.c.w;
+    vec4 _e82 = s_3.d;
+    uint _e87 = tetraprobe_pack_bytes((vec4(_e80, _e82.xyz) / vec4(scale)));
+    float _e90 = s_3.d.w;
+    vec4 _e92 = s_3.e;
+    uint _e97 = tetraprobe_pack_bytes((vec4(_e90, _e92.xyz) / vec4(scale)));
+    float _e100 = s_3.e.w;
+    vec4 _e102 = s_3.f;
+    uint _e107 = tetraprobe_pack_bytes((vec4(_e100, _e102.xyz) / vec4(scale)));
+    float _e110 = s_3.f.w;
+    vec4 _e112 = s_3.g;
+    uint _e117 = tetraprobe_pack_bytes((vec4(_e110, _e112.xyz) / vec4(scale)));
+    return uvec4(_e87, _e97, _e107, _e117);
+}
+
+void main() {
+    vec4 pixel = gl_FragCoord;
+    uvec2 at = uvec2(pixel.xy);
+    uint slot = ((at.y << tetraprobe_RECORD_ROW_BITS) + (at.x / tetraprobe_RECORD_TEXELS));
+    if ((slot < tetraprobe_HEADER_SLOTS)) {
+        uvec4 _e16 = tetraprobe_list_texel(tetraprobe_weights, min(at.x, 2u));
+        _fs2p_location0 = _e16;
+        return;
+    }
+    tetraprobe_Scalars _e19 = tetraprobe_mixed((slot - tetraprobe_HEADER_SLOTS));
+    uint texel_3 = (at.x % tetraprobe_RECORD_TEXELS);
+    if (false) {
+        uvec4 _e24 = tetraprobe_f32_texel(_e19, texel_3);
+        _fs2p_location0 = _e24;
+        return;
+    }
+    if (true) {
+        uvec4 _e26 = tetraprobe_f16_texel(_e19, texel_3);
+        _fs2p_location0 = _e26;
+        return;
+    }
+    uvec4 _e27 = tetraprobe_compact_texel(_e19, texel_3);
+    _fs2p_location0 = _e27;
+    return;
+}
+`;

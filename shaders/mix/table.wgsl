@@ -1,0 +1,21 @@
+// The lists that a mix reads, in textures of words.
+
+#include "storage/list.wgsl"
+#declare HEADER_TEXELS
+
+// The texels of the records' header, and then each track's weight.
+@group(0) @binding(0) var weights: texture_2d<u32>;
+@group(0) @binding(1) var heads: texture_2d<u32>;
+@group(0) @binding(2) var entries: texture_2d<u32>;
+
+fn track_weight(track: u32) -> vec3f {
+    return bitcast<vec4f>(list_texel(weights, HEADER_TEXELS + track)).rgb;
+}
+
+fn head_texel(record: u32) -> vec4u {
+    return list_texel(heads, record);
+}
+
+fn entry_texel(index: u32) -> vec4u {
+    return list_texel(entries, index);
+}

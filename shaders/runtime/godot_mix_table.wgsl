@@ -1,0 +1,19 @@
+// The lists that a mix reads in Godot.
+
+#include "runtime/godot_list.wgsl"
+
+@group(0) @binding(0) var weights: texture_2d<f32>;
+@group(0) @binding(1) var heads: texture_2d<f32>;
+@group(0) @binding(2) var entries: texture_2d<f32>;
+
+fn track_weight(track: u32) -> vec3f {
+    return textureLoad(weights, vec2u(track, 0u), 0).rgb;
+}
+
+fn head_texel(record: u32) -> vec4u {
+    return list_words(heads, record);
+}
+
+fn entry_texel(index: u32) -> vec4u {
+    return list_words(entries, index);
+}

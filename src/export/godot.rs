@@ -1,0 +1,154 @@
+//! Godot's `LightmapGIData`, as a text resource that holds probes and no lightmap.
+//!
+//! Godot blends the four probes of a tetrahedron, which it finds in a tree of planes. Here the tree halves the grid down
+//! to a cell, and then sorts the point's three coordinates. That gives the six tetrahedra of the `tetrahedral` mode.
+
+use std::f32::consts::FRAC_1_PI;
+use std::fmt::{Display, Write};
+use std::path::Path;
+
+use glam::{DVec3, UVec3, Vec3};
+
+use super::Export;
+use super::engine::{Engine, grid_of};
+use crate::blend::Mode;
+use crate::error::Result;
+use crate::io::kind::GODOT_HEAD;
+use crate::lighting::fit::Shading;
+use crate::lighting::{Finish, Lighting};
+use crate::math::bounds::Bounds;
+use crate::math::sh::Sh;
+use crate::math::sparse::Row;
+use crate::probes::ProbeSet;
+use crate::probes::grid::Grid;
+
+/// The child for a point that is in no tetrahedron.
+const OUTSIDE: i32 = i32::MIN;
+/// In cells. A point on the grid's boundary counts as inside, whichever way it is rounded.
+const SKIN: f32 = 0.01;
+
+pub struct Godot {
+    grid: Grid,
+    blend: Lighting,
+}
+
+impl Godot {
+    pub fn new(set: &ProbeSet) -> Result<Self> {
+        Ok(Self { grid: grid_of(set)?, blend: Lighting::new(set, Mode::TETRAHEDRAL, Finish::RAW)? })
+    }
+
+    fn reach(&self) -> Bounds {
+        self.grid.bounds().grown(SKIN * self.grid.spacing())
+    }
+}
+
+impl Shading for Godot {
+    fn stencil(&self, position: Vec3, normal: Vec3, stencil: &mut Row) {
+        self.blend.stencil(position, normal, stencil);
+    }
+}
+
+impl Engine for Godot {
+    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export {
+        let tree = Tree::new(self.grid, set.structure.origin, self.reach());
+        let corner = set.structure.to_world(self.grid.min).as_vec3();
+        let points = set.positions().into_iter().flat_map(|position| position.as_vec3().to_array());
+        let colors = probes.iter().flat_map(|sh| sh.0).flat_map(|color| (FRAC_1_PI * color).extend(1.0).to_array());
+        let text = format!(
+            "{GODOT_HEAD}probe_data = {{\n\"baked_exposure\": 1.0,\n\"bounds\": AABB({}),\n\"bsp\": PackedInt32Array({}),\n\
+             \"interior\": false,\n\"points\": PackedVector3Array({}),\n\"sh\": PackedColorArray({}),\n\
+             \"tetrahedra\": PackedInt32Array({})\n}}\n",
+            listed([corner, self.grid.bounds().size()].into_iter().flat_map(|part| part.to_array())),
+            listed(tree.nodes.as_flattened()),
+            listed(points),
+            listed(colors),
+            listed(tree.tetrahedra.as_flattened()),
+        );
+        Export::of_file(path, text.into_bytes(), Vec::new())
+    }
+
+    fn reaches(&self, position: Vec3, _normal: Vec3) -> bool {
+        self.reach().contains(position)
+    }
+}
+
+fn listed(numbers: impl IntoIterator<Item = impl Display>) -> String {
+    let mut text = String::new();
+    for number in numbers {
+        let separator = if text.is_empty() { "" } else { ", " };
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{separator}{number}");
+    }
+    text
+}
+
+struct Tree {
+    grid: Grid,
+    origin: DVec3,
+    /// The bits of a plane's normal and offset, the child over the plane, and the child under it. Each node comes before
+    /// its children. The child −(t + 1) is tetrahedron t.
+    nodes: Vec<[i32; 6]>,
+    tetrahedra: Vec<[usize; 4]>,
+}
+
+impl Tree {
+    fn new(grid: Grid, origin: DVec3, reach: Bounds) -> Self {
+        let mut tree = Self { grid, origin, nodes: Vec::new(), tetrahedra: Vec::new() };
+        for axis in Vec3::AXES {
+            for (outward, corner) in [(-axis, reach.min), (axis, reach.max)] {
+                let next = tree.nodes.len() as i32 + 1;
+                tree.split(outward, corner, |_| [OUTSIDE, next]);
+            }
+        }
+        tree.add_cells(UVec3::ZERO, grid.size - 1);
+        tree
+    }
+
+    /// Adds a plane through `point`, and then what `children` adds over it and under it.
+    fn split(&mut self, normal: Vec3, point: Vec3, children: impl FnOnce(&mut Self) -> [i32; 2]) -> i32 {
+        let (node, normal) = (self.nodes.len(), normal.as_dvec3().normalize());
+        let plane = normal.extend(normal.dot(self.origin + point.as_dvec3())).as_vec4();
+        let [x, y, z, offset] = bytemuck::cast(plane.to_array());
+        self.nodes.push([x, y, z, offset, OUTSIDE, OUTSIDE]);
+        let children = children(self);
+        self.nodes[node][4..].copy_from_slice(&children);
+        node as i32
+    }
+
+    /// The cells between two of the grid's nodes.
+    fn add_cells(&mut self, low: UVec3, high: UVec3) -> i32 {
+        let axis = (high - low).max_position();
+        if high[axis] - low[axis] == 1 {
+            return self.add_cell(low, [0, 1, 2], 1, 1);
+        }
+        let (mut upper_low, mut lower_high) = (low, high);
+        upper_low[axis] = low[axis].midpoint(high[axis]);
+        lower_high[axis] = upper_low[axis];
+        let point = self.grid.cells_to_world(upper_low.as_vec3());
+        self.split(Vec3::AXES[axis], point, |tree| [tree.add_cells(upper_low, high), tree.add_cells(low, lower_high)])
+    }
+
+    /// An insertion sort of `axes` by falling coordinate, with a plane for each comparison. It is inserting the axis that
+    /// was at `next`, which has got as far as `place`.
+    fn add_cell(&mut self, base: UVec3, axes: [usize; 3], next: usize, place: usize) -> i32 {
+        if next == axes.len() {
+            return self.add_tetrahedron(base, axes);
+        }
+        if place == 0 {
+            return self.add_cell(base, axes, next + 1, next + 1);
+        }
+        let mut swapped = axes;
+        swapped.swap(place - 1, place);
+        let normal = (Vec3::AXES[axes[place]] - Vec3::AXES[axes[place - 1]]) / self.grid.spacing();
+        self.split(normal, self.grid.cells_to_world(base.as_vec3()), |tree| {
+            [tree.add_cell(base, swapped, next, place - 1), tree.add_cell(base, axes, next + 1, next + 1)]
+        })
+    }
+
+    /// The one that walks from `base` along `axes`.
+    fn add_tetrahedron(&mut self, base: UVec3, axes: [usize; 3]) -> i32 {
+        let corners = [base, base + UVec3::AXES[axes[0]], base + 1 - UVec3::AXES[axes[2]], base + 1];
+        self.tetrahedra.push(corners.map(|corner| self.grid.index(corner)));
+        -(self.tetrahedra.len() as i32)
+    }
+}

@@ -1,0 +1,108 @@
+//! A scene as one binary glTF file, with what the real-time picture draws of it.
+
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use serde_json::{Map, Value, json};
+
+use super::materials::Materials;
+use super::{meshes, stage};
+use crate::error::{Error, Result};
+use crate::io::kind::WEB_MARK;
+use crate::memory;
+use crate::trace::Tracer;
+
+const ALIGNMENT: usize = 4;
+/// A triangle's vertices as they are gathered, in the buffer, and in the file.
+const TRIANGLE_BYTES: u64 = 3 * 3 * 60;
+const FLOAT: u32 = 5126;
+const UNSIGNED_INT: u32 = 5125;
+
+/// A glTF document and its one buffer, as they grow.
+#[derive(Default)]
+pub struct Document {
+    lists: Map<String, Value>,
+    buffer: Vec<u8>,
+}
+
+impl Document {
+    /// Adds an item to one of the top lists, and returns its index.
+    pub fn add(&mut self, list: &str, item: Value) -> usize {
+        let items = self.lists.entry(list).or_insert_with(|| json!([])).as_array_mut().expect("every entry is a list");
+        items.push(item);
+        items.len() - 1
+    }
+
+    pub fn use_extension(&mut self, name: &str) {
+        if !self.lists.get("extensionsUsed").and_then(Value::as_array).is_some_and(|used| used.contains(&json!(name))) {
+            self.add("extensionsUsed", json!(name));
+        }
+    }
+
+    pub fn add_view<T: Pod>(&mut self, items: &[T]) -> usize {
+        let view = json!({"buffer": 0, "byteOffset": self.buffer.len(), "byteLength": size_of_val(items)});
+        self.buffer.extend_from_slice(bytemuck::cast_slice(items));
+        self.buffer.resize(self.buffer.len().next_multiple_of(ALIGNMENT), 0);
+        self.add("bufferViews", view)
+    }
+
+    /// An accessor of vectors with two to four parts.
+    pub fn add_vectors<const N: usize>(&mut self, vectors: impl Iterator<Item = [f32; N]>) -> usize {
+        let vectors: Vec<[f32; N]> = vectors.collect();
+        let extreme = |pick: fn(f32, f32) -> f32| -> Vec<f32> {
+            (0..N).filter_map(|part| vectors.iter().map(|vector| vector[part]).reduce(pick)).collect()
+        };
+        let accessor = json!({
+            "bufferView": self.add_view(&vectors),
+            "componentType": FLOAT,
+            "type": format!("VEC{N}"),
+            "count": vectors.len(),
+            "min": extreme(f32::min),
+            "max": extreme(f32::max),
+        });
+        self.add("accessors", accessor)
+    }
+
+    pub fn add_indices(&mut self, indices: &[u32]) -> usize {
+        let view = self.add_view(indices);
+        let accessor =
+            json!({"bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR", "count": indices.len()});
+        self.add("accessors", accessor)
+    }
+
+    fn into_bytes(mut self) -> Result<Vec<u8>> {
+        self.add("buffers", json!({"byteLength": self.buffer.len()}));
+        // The mark must come first.
+        let mut root = Map::from_iter([("asset".into(), json!({"generator": WEB_MARK, "version": "2.0"}))]);
+        root.insert("scene".into(), json!(0));
+        root.extend(self.lists);
+        let mut text = Value::from(root).to_string().into_bytes();
+        text.resize(text.len().next_multiple_of(ALIGNMENT), b' ');
+
+        // The file's header and those of its two chunks.
+        const HEADERS: usize = 12 + 8 + 8;
+        let too_large = |_| Error::Invalid("its level is past the 4 GiB that a GLB file can hold".into());
+        let total = u32::try_from(HEADERS + text.len() + self.buffer.len()).map_err(too_large)?;
+        let length = |chunk: &[u8]| (chunk.len() as u32).to_le_bytes();
+        let header = [*b"glTF", 2_u32.to_le_bytes(), total.to_le_bytes(), length(&text), *b"JSON"];
+        Ok([header.as_flattened(), &text, &length(&self.buffer), b"BIN\0", &self.buffer].concat())
+    }
+}
+
+pub fn write(tracer: &Arc<Tracer>) -> Result<Vec<u8>> {
+    let shapes = || tracer.scene.meshes.iter().flat_map(|mesh| &mesh.shapes);
+    let triangles: usize = shapes().map(|shape| shape.triangles.len()).sum();
+    memory::check(triangles as u64 * TRIANGLE_BYTES, "writing the level")?;
+
+    let (mut document, mut materials) = (Document::default(), Materials::new(&tracer.scene.materials));
+    let mut nodes = Vec::new();
+    for shape in shapes() {
+        nodes.extend(meshes::add(&mut document, &mut materials, shape)?);
+    }
+    let mut scene = json!({"extras": stage::describe(&mut document, tracer)});
+    if !nodes.is_empty() {
+        scene["nodes"] = json!(nodes);
+    }
+    document.add("scenes", scene);
+    document.into_bytes()
+}

@@ -1,0 +1,130 @@
+//! Shapes as glTF meshes and nodes. Instances stay instances where glTF can say how they are placed.
+
+use std::collections::BTreeMap;
+
+use glam::{Affine3A, Vec3};
+use serde_json::{Value, json};
+
+use super::glb::Document;
+use super::materials::{Look, Materials};
+use crate::error::Result;
+use crate::scene::mesh::{Shape, cofactors};
+use crate::scene::normals::corner_normals;
+
+const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+/// A transform whose axes have a greater cosine than this between them is sheared.
+const SHEAR: f32 = 1e-4;
+
+/// The triangles of one material. A vertex is one of the shape's, with a normal.
+#[derive(Default)]
+struct Primitive {
+    vertices: Vec<(usize, Vec3)>,
+    indices: Vec<u32>,
+}
+
+/// Returns the shape's nodes.
+pub fn add(document: &mut Document, materials: &mut Materials, shape: &Shape) -> Result<Vec<usize>> {
+    let mut drawn = Vec::new();
+    for (material, primitive) in primitives(shape) {
+        let fades = primitive.vertices.iter().any(|&(vertex, _)| alpha(shape, vertex) < 1.0);
+        drawn.extend(materials.look(document, material, fades)?.map(|look| (look, primitive)));
+    }
+    if drawn.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut nodes = Vec::new();
+    for (applied, instances) in groups(&shape.instances) {
+        let primitives: Vec<Value> =
+            drawn.iter().map(|(look, primitive)| add_primitive(document, shape, primitive, look, applied)).collect();
+        let mut node = json!({"mesh": document.add("meshes", json!({"primitives": primitives}))});
+        if !instances.is_empty() {
+            node["extensions"] = json!({INSTANCING: {"attributes": add_instances(document, &instances)}});
+        }
+        nodes.push(document.add("nodes", node));
+    }
+    Ok(nodes)
+}
+
+fn alpha(shape: &Shape, vertex: usize) -> f32 {
+    shape.attributes.alphas.get(vertex).copied().unwrap_or(1.0)
+}
+
+fn primitives(shape: &Shape) -> BTreeMap<usize, Primitive> {
+    let mut primitives: BTreeMap<usize, Primitive> = BTreeMap::new();
+    // A vertex is shared for as long as its material and its normal stay the same.
+    let mut latest = vec![usize::MAX; shape.positions.len()];
+    for (triangle, normals) in shape.triangles.iter().zip(corner_normals(shape)) {
+        let Primitive { vertices, indices } = primitives.entry(triangle.material as usize).or_default();
+        for (vertex, normal) in triangle.vertices.map(|vertex| vertex as usize).into_iter().zip(normals) {
+            if vertices.get(latest[vertex]) != Some(&(vertex, normal)) {
+                latest[vertex] = vertices.len();
+                vertices.push((vertex, normal));
+            }
+            indices.push(latest[vertex] as u32);
+        }
+    }
+    primitives
+}
+
+/// Each is a transform to apply to the vertices, and the instances of the result. An instance can be neither mirrored
+/// nor sheared, so mirrored ones share a mirrored copy, and a sheared one has a copy of its own.
+fn groups(instances: &[Affine3A]) -> Vec<(Affine3A, Vec<Affine3A>)> {
+    if instances.is_empty() {
+        return vec![(Affine3A::IDENTITY, Vec::new())];
+    }
+    let mirror = Affine3A::from_scale(Vec3::new(-1.0, 1.0, 1.0));
+    let (mut plain, mut mirrored, mut groups) = (Vec::new(), Vec::new(), Vec::new());
+    for &instance in instances {
+        let [x, y, z] = [0, 1, 2].map(|axis| instance.matrix3.col(axis).normalize());
+        let is_square = [x.dot(y), y.dot(z), z.dot(x)].iter().all(|cosine| cosine.abs() < SHEAR);
+        if !is_square {
+            groups.push((instance, Vec::new()));
+        } else if instance.matrix3.determinant() < 0.0 {
+            mirrored.push(instance * mirror);
+        } else {
+            plain.push(instance);
+        }
+    }
+    groups.extend([(Affine3A::IDENTITY, plain), (mirror, mirrored)].into_iter().filter(|(_, some)| !some.is_empty()));
+    groups
+}
+
+fn add_primitive(
+    document: &mut Document,
+    shape: &Shape,
+    primitive: &Primitive,
+    look: &Look,
+    applied: Affine3A,
+) -> Value {
+    let (vertices, own) = (|| primitive.vertices.iter().copied(), &shape.attributes);
+    let for_normals = cofactors(applied.as_daffine3().matrix3);
+    let position = |(vertex, _): (usize, Vec3)| applied.transform_point3(shape.positions[vertex]).to_array();
+    let normal = |(_, normal): (usize, Vec3)| (for_normals * normal.as_dvec3()).normalize_or(glam::DVec3::Y).as_vec3();
+    let mut attributes = json!({
+        "POSITION": document.add_vectors(vertices().map(position)),
+        "NORMAL": document.add_vectors(vertices().map(|vertex| normal(vertex).to_array())),
+    });
+    for (set, transform) in look.uv_transforms.iter().enumerate() {
+        let uv = |(vertex, _)| transform.transform_point2(own.uvs.get::<usize>(vertex).copied().unwrap_or_default());
+        attributes[format!("TEXCOORD_{set}")] = json!(document.add_vectors(vertices().map(|at| uv(at).to_array())));
+    }
+    if own.is_painted() {
+        let color = |vertex: usize| own.colors.get(vertex).unwrap_or(&Vec3::ONE).extend(alpha(shape, vertex));
+        attributes["COLOR_0"] = json!(document.add_vectors(vertices().map(|(vertex, _)| color(vertex).to_array())));
+    }
+    let mut indices = primitive.indices.clone();
+    if applied.matrix3.determinant() < 0.0 {
+        indices.chunks_mut(3).for_each(<[u32]>::reverse);
+    }
+    json!({"attributes": attributes, "indices": document.add_indices(&indices), "material": look.material})
+}
+
+fn add_instances(document: &mut Document, instances: &[Affine3A]) -> Value {
+    document.use_extension(INSTANCING);
+    let parts: Vec<_> = instances.iter().map(Affine3A::to_scale_rotation_translation).collect();
+    json!({
+        "SCALE": document.add_vectors(parts.iter().map(|(scale, ..)| scale.to_array())),
+        "ROTATION": document.add_vectors(parts.iter().map(|(_, rotation, _)| rotation.normalize().to_array())),
+        "TRANSLATION": document.add_vectors(parts.iter().map(|(.., translation)| translation.to_array())),
+    })
+}

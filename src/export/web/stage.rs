@@ -1,0 +1,75 @@
+//! What the page needs beside meshes: the lights with their layers, the sky, and how the level is first seen. It goes
+//! into the `extras` of the glTF scene, and `assets/web/level.js` has its types.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::Vec3;
+use half::f16;
+use serde_json::{Value, json};
+
+use super::glb::Document;
+use crate::io::file_name;
+use crate::math::color::TONE_CURVE;
+use crate::math::largest;
+use crate::mix::BASE;
+use crate::scene::environment::{Environment, Panorama};
+use crate::scene::light::{Light, SceneLight};
+use crate::trace::Tracer;
+use crate::trace::camera::CameraTracer;
+use crate::trace::floors::Floors;
+
+/// The sky's picture is between so many texels wide.
+const SKY_WIDTHS: (usize, usize) = (2, 1024);
+/// Its brightest texel becomes this, just below a half's limit.
+const SKY_PEAK: f32 = 32_768.0;
+
+pub fn describe(document: &mut Document, tracer: &Arc<Tracer>) -> Value {
+    let (scene, floors) = (&tracer.scene, Floors::find(tracer));
+    let framing = tracer.framing(&floors);
+    let camera = framing.camera;
+    json!({
+        // The folders above the scene's file are the user's own business.
+        "title": file_name(Path::new(&scene.name)),
+        "camera": {"eye": camera.eye, "target": camera.target, "fov": camera.fov},
+        "isPlace": framing.is_place || floors.is_walkable,
+        "eyeHeight": floors.eye_height,
+        "exposure": CameraTracer::new(tracer.clone()).fitting_exposure(&camera),
+        "toneCurve": TONE_CURVE,
+        "lights": scene.rig.iter().map(describe_light).collect::<Vec<_>>(),
+        "sky": describe_sky(document, &scene.environment),
+    })
+}
+
+fn describe_light(light: &SceneLight) -> Value {
+    let mut written = json!({"layer": light.layer.as_deref().unwrap_or(BASE), "color": light.light.color()});
+    match light.light {
+        Light::Sun { direction, .. } if light.day.is_empty() => written["day"] = json!([direction]),
+        Light::Sun { .. } => written["day"] = json!(light.day),
+        Light::Point { position, cone, range, .. } => {
+            written["position"] = json!(position);
+            // To three.js, a range of 0 is one without end.
+            written["range"] = json!(if range.is_finite() { range } else { 0.0 });
+            if let Some(cone) = cone {
+                let inner = ((1.0 - cone.offset) / cone.scale).clamp(-1.0, 1.0).acos();
+                written["cone"] = json!({"direction": cone.direction, "inner": inner, "outer": cone.outer_angle()});
+            }
+        }
+    }
+    written
+}
+
+/// An equirectangular picture of RGBA halves, from its bottom row up.
+fn describe_sky(document: &mut Document, environment: &Environment) -> Value {
+    let width = environment.panorama.width.clamp(SKY_WIDTHS.0, SKY_WIDTHS.1);
+    let sky = Panorama::from_fn(width, |direction| environment.radiance(direction));
+    let scale = largest(bytemuck::cast_slice(&sky.texels)) / SKY_PEAK;
+    let texel = |radiance: &Vec3| (radiance / scale).extend(1.0).to_array().map(f16::from_f32);
+    let halves: Vec<[f16; 4]> = sky.texels.chunks(width).rev().flatten().map(texel).collect();
+    json!({
+        "layer": environment.layer.as_deref().unwrap_or(BASE),
+        "size": [sky.width, sky.height],
+        "scale": scale,
+        "bufferView": document.add_view(&halves),
+    })
+}

@@ -1,0 +1,59 @@
+//! Which parts of a surface a real-time picture draws.
+
+use std::sync::Arc;
+
+use glam::{UVec2, Vec2};
+use image::{Rgba, RgbaImage};
+
+use super::material::{Material, Paint};
+use super::texture::{Channel, Image, Texels, Texture};
+
+/// The most texels along a side of an opacity image that is made from several textures.
+const MADE_SIDE: u32 = 1024;
+
+/// Where a material is drawn: where `opacity`, times the texture's alpha and the vertices', reaches `cutoff`.
+pub struct Cutout<'a> {
+    pub texture: Option<&'a Texture>,
+    pub opacity: f32,
+    pub cutoff: f32,
+}
+
+impl<'a> Cutout<'a> {
+    /// `made` is the material's [`opacity_texture`].
+    pub fn new(material: &'a Material, made: Option<&'a Texture>) -> Self {
+        if let Some(made) = made {
+            return Self { texture: Some(made), opacity: 1.0, cutoff: Material::SOLID };
+        }
+        let least_coverage = Material::SOLID / material.density_at(Paint::PLAIN);
+        Self {
+            texture: material.opacity_mask.as_ref().map(|mask| &mask.texture),
+            opacity: material.opacity,
+            cutoff: material.cutoff.filter(|_| least_coverage <= 1.0).unwrap_or(least_coverage),
+        }
+    }
+
+    /// Whether any of the material is drawn.
+    pub fn is_shown(&self) -> bool {
+        self.opacity >= self.cutoff
+    }
+}
+
+/// The material's whole opacity in an alpha channel, unless it is there already. It is laid out as the finest of the
+/// textures that have a say in it.
+pub fn opacity_texture(material: &Material) -> Option<Texture> {
+    let mask = material.opacity_mask.as_ref();
+    let of_glass = || material.glass.iter().flat_map(|glass| glass.textures());
+    if of_glass().next().is_none() && mask.is_none_or(|mask| mask.channel == Channel::Alpha) {
+        return None;
+    }
+    let sources = of_glass().chain(mask.map(|mask| &mask.texture));
+    let finest = sources.max_by_key(|texture| texture.image.size().element_product())?;
+    let size = finest.image.size().min(UVec2::splat(MADE_SIDE));
+    let to_uv = Some(finest.transform.inverse()).filter(|inverse| inverse.is_finite()).unwrap_or_default();
+    let texel = |x: u32, y: u32| {
+        let uv = to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2());
+        Rgba([0, 0, 0, (255.0 * material.opacity_at(Paint { uv, ..Paint::PLAIN })).round() as u8])
+    };
+    let image = Image::new(Texels::Bytes(RgbaImage::from_fn(size.x, size.y, texel)));
+    Some(Texture { image: Arc::new(image), ..finest.clone() })
+}
