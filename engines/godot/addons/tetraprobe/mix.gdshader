@@ -1,0 +1,10 @@
+// Sums the pack's tracks into the records that the look-up reads.
+
+shader_type canvas_item;
+render_mode blend_disabled, unshaded;
+
+#include "generated/mix.gdshaderinc"
+
+void fragment() {
+	COLOR = tetraprobe_mixed_pixel(uvec2(FRAGCOORD.xy));
+}
