@@ -1,4 +1,4 @@
-// Loads `level.glb`: its meshes, with the matte surfaces that were baked, and its sky.
+// Loads `level.glb`: its meshes, with the matte surfaces that were baked, its camera, and its sky.
 
 import * as THREE from "three";
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
@@ -12,7 +12,7 @@ import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
  * What the file has beside meshes.
  * @typedef {object} Stage
  * @property {string} title
- * @property {{eye: Triple, target: Triple, fov: number}} camera
+ * @property {Triple} target what the camera looks at
  * @property {boolean} isPlace whether it is walked in, rather than looked at
  * @property {number} eyeHeight
  * @property {number} exposure for the first view
@@ -31,17 +31,19 @@ export class Level {
 
   /** @param {string} url */
   static async load(url) {
-    const { scene, parser } = await new GLTFLoader().loadAsync(url);
+    const { scene, cameras, parser } = await new GLTFLoader().loadAsync(url);
     const stage = /** @type {Stage} */ (scene.userData);
-    return new Level(scene, stage, await parser.getDependency("bufferView", stage.sky.bufferView));
+    return new Level(scene, /** @type {THREE.PerspectiveCamera} */ (cameras[0]), stage, await parser.getDependency("bufferView", stage.sky.bufferView));
   }
 
   /**
    * @param {THREE.Group} model
+   * @param {THREE.PerspectiveCamera} camera
    * @param {Stage} stage
    * @param {ArrayBuffer} skyTexels
    */
-  constructor(model, stage, skyTexels) {
+  constructor(model, camera, stage, skyTexels) {
+    this.camera = camera;
     this.model = model;
     this.stage = stage;
     this.sky = this.#makeSky(skyTexels);
@@ -60,6 +62,8 @@ export class Level {
     });
     this.bounds = new THREE.Box3().setFromObject(model);
     if (this.bounds.isEmpty()) this.bounds.setFromCenterAndSize(new THREE.Vector3(), new THREE.Vector3(1, 1, 1));
+    camera.far = 4 * (this.bounds.getSize(new THREE.Vector3()).length() + this.bounds.distanceToPoint(camera.position));
+    this.sky.scale.setScalar(camera.far / 2);
   }
 
   /** @param {Factors} factorOf */

@@ -12,32 +12,19 @@ import { Walker, Walls } from "./walker.js";
 /** A slower frame moves the camera only as far as one of this length. */
 const LONGEST_STEP_SECONDS = 0.25;
 const MOST_PIXEL_RATIO = 2;
-/** In eye heights. */
-const NEAR_PLANE = 0.03;
-
-/** @param {Level} level */
-function makeCamera({ stage, bounds }) {
-  const eye = new THREE.Vector3(...stage.camera.eye);
-  const far = 4 * (bounds.getSize(new THREE.Vector3()).length() + bounds.distanceToPoint(eye));
-  const camera = new THREE.PerspectiveCamera(stage.camera.fov, 1, Math.min(NEAR_PLANE * stage.eyeHeight, far / 1000), far);
-  camera.position.copy(eye);
-  camera.lookAt(...stage.camera.target);
-  return camera;
-}
 
 /**
  * @param {Level} level
- * @param {THREE.PerspectiveCamera} camera
  * @param {HTMLCanvasElement} canvas
  * @param {Walls} walls
  */
-function makeControls({ stage }, camera, canvas, walls) {
+function makeControls({ stage, camera }, canvas, walls) {
   const start = camera.clone();
   const controls = stage.isPlace ? new FirstPerson(camera, canvas, new Walker(walls, stage.eyeHeight)) : new Orbit(camera, canvas);
   const goBack = () => {
     camera.position.copy(start.position);
     camera.quaternion.copy(start.quaternion);
-    if (controls instanceof Orbit) controls.target.fromArray(stage.camera.target);
+    if (controls instanceof Orbit) controls.target.fromArray(stage.target);
   };
   goBack();
   element("back", HTMLButtonElement).addEventListener("click", goBack);
@@ -59,9 +46,8 @@ async function main() {
   const [lamps, exposure] = [new Lamps(level), new Exposure(renderer, level.stage)];
   const scene = new THREE.Scene().add(level.model, level.sky, lamps.group);
   probes.apply(scene);
-  const [camera, walls] = [makeCamera(level), new Walls(level.meshes, level.stage.eyeHeight)];
-  const controls = makeControls(level, camera, canvas, walls);
-  level.sky.scale.setScalar(camera.far / 2);
+  const [camera, walls] = [level.camera, new Walls(level.meshes, level.stage.eyeHeight)];
+  const controls = makeControls(level, canvas, walls);
 
   let isStale = true;
   const readFactors = addLayerRows(probes.layers);

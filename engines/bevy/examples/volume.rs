@@ -1,7 +1,7 @@
 //! Shows a glTF model, lit only by a volume from `tetraprobe export --to bevy`.
 //!
 //! ```text
-//! cargo run -- MODEL.glb PROBES.ktx2 [SCREENSHOT.png]
+//! cargo run --example volume -- MODEL.glb PROBES.ktx2 [SCREENSHOT.png]
 //! ```
 //!
 //! The model's first camera is used if it has one. The arrow keys turn the camera.

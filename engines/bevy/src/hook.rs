@@ -31,7 +31,8 @@ fn add_branch(
     for event in events.read() {
         let &(AssetEvent::Added { id } | AssetEvent::Modified { id }) = event else { continue };
         let is_bevys = |shader: &&Shader| shader.import_path == ShaderImport::Custom(BEVY_MODULE.into());
-        let Some(Shader { source: Source::Wgsl(text), path, shader_defs, .. }) = shaders.get(id).filter(is_bevys) else {
+        let Some(Shader { source: Source::Wgsl(text), path, shader_defs, .. }) = shaders.get(id).filter(is_bevys)
+        else {
             continue;
         };
         if text.starts_with(IMPORT) {

@@ -40,7 +40,10 @@ impl Plugin for TetraprobePlugin {
             .register_asset_loader(pack::PackLoader)
             .insert_resource(GlobalAmbientLight::NONE)
             .add_observer(probes::remove_volume)
-            .add_systems(PostUpdate, (probes::place_volumes, probes::weigh_tracks).chain().before(TransformSystems::Propagate))
+            .add_systems(
+                PostUpdate,
+                (probes::place_volumes, probes::weigh_tracks).chain().before(TransformSystems::Propagate),
+            )
             .add_plugins((hook::plugin, mixer::plugin));
     }
 }

@@ -10,6 +10,26 @@ import { readPack } from "./pack.js";
 /** @import { Source } from "./materials.js" */
 /** @import { Pack, Track } from "./pack.js" */
 
+/**
+ * With multisampling, a pixel's centre may lie off its triangle, and so behind the next wall. The look-up then steps so
+ * many pixels toward the eye.
+ */
+const EDGE_STEP = 3;
+
+/** @param {THREE.WebGLRenderer} renderer */
+function isMultisampled(renderer) {
+  const target = renderer.getRenderTarget();
+  if (target) return target.samples > 0;
+  if (!antialiased.has(renderer)) antialiased.set(renderer, Boolean(renderer.getContextAttributes()?.antialias));
+  return antialiased.get(renderer);
+}
+
+/**
+ * Whether each renderer's canvas is. Asking on every draw would be slow.
+ * @type {WeakMap<THREE.WebGLRenderer, boolean>}
+ */
+const antialiased = new WeakMap();
+
 /** @implements {Probes} */
 class PackedProbes {
   matrix = new THREE.Matrix4();
@@ -46,6 +66,7 @@ class PackedProbes {
         // In double precision, so that a level far from the origin loses nothing.
         fromView.multiplyMatrices(camera.matrixWorldInverse, this.matrix).multiply(fromCorner).invert();
         uniforms.tetraprobe_from_view.value = fromView;
+        uniforms.tetraprobe_edge_step.value = isMultisampled(renderer) ? EDGE_STEP : 0;
         uniforms.tetraprobe_records.value = this.#mixer.records;
         uniforms.tetraprobe_nest_table.value = this.#mixer.nest;
         uniforms.tetraprobe_roots_per_unit.value = rootsPerUnit;

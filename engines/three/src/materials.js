@@ -12,10 +12,18 @@ import { LOOK_UP } from "./shaders.js";
 
 const HOOKS = /** @type {const} */ (["onBeforeCompile", "onBeforeRender", "customProgramCacheKey"]);
 const LIT_KINDS = ["isMeshLambertMaterial", "isMeshPhongMaterial", "isMeshToonMaterial", "isMeshStandardMaterial"];
-const UNIFORMS = ["records", "nest_table", "roots_per_unit", "root_probes", "top_level", "from_view"];
+const UNIFORMS = ["records", "nest_table", "roots_per_unit", "root_probes", "top_level", "from_view", "edge_step"];
 
-// With multisampling, a pixel's centre may lie off its triangle, and so behind the next wall. Its centroid never does.
-const POSITION = "centroid varying vec3 tetraprobe_view_position;";
+const DECLARATIONS = `
+uniform mat4 tetraprobe_from_view;
+uniform float tetraprobe_edge_step;
+${LOOK_UP}
+vec3 tetraprobe_light(vec3 position, vec3 normal, vec3 to_eye) {
+  position += min(tetraprobe_edge_step * length(fwidth(position)), 0.5 * length(position)) * to_eye;
+  vec3 place = (tetraprobe_from_view * vec4(position, 1.0)).xyz;
+  return tetraprobe_probe_irradiance(place, normalize(mat3(tetraprobe_from_view) * normal));
+}
+`;
 const MAIN = /\bvoid\s+main\s*\(\s*\)/;
 /** Where the indirect light is used: in a chunk of three.js, or in a copy of it that the material has made. */
 const INDIRECT_LIGHT = /#include <lights_fragment_end>|#if defined\( RE_IndirectDiffuse \)\s*RE_IndirectDiffuse\(/;
@@ -26,10 +34,7 @@ const INDIRECT_LIGHT = /#include <lights_fragment_end>|#if defined\( RE_Indirect
 const HAS_IBL_TERM = THREE.ShaderChunk.lights_fragment_end.includes("iblIrradiance");
 const REPLACE_INDIRECT_LIGHT = `
 #ifndef USE_LIGHTMAP
-  irradiance = tetraprobe_probe_irradiance(
-    (tetraprobe_from_view * vec4(tetraprobe_view_position, 1.0)).xyz,
-    normalize(mat3(tetraprobe_from_view) * geometryNormal)
-  );
+  irradiance = tetraprobe_light(geometryPosition, geometryNormal, geometryViewDir);
   ${HAS_IBL_TERM ? "iblIrradiance = vec3(0.0);" : ""}
   #if defined(RE_IndirectSpecular) && defined(USE_ENVMAP)
     radiance = mix(radiance, RECIPROCAL_PI * irradiance, smoothstep(0.4, 0.8, material.roughness));
@@ -41,20 +46,12 @@ const REPLACE_INDIRECT_LIGHT = `
 
 /** @param {THREE.WebGLProgramParametersWithUniforms} shader */
 function addLookUp(shader) {
-  if (shader.fragmentShader.includes(POSITION)) return;
+  if (shader.fragmentShader.includes(DECLARATIONS)) return;
   if (!INDIRECT_LIGHT.test(shader.fragmentShader)) {
-    console.warn(`tetraprobe: the material "${shader.shaderName}" has removed its indirect light, so it gets none`);
+    console.warn("tetraprobe: a material's onBeforeCompile has removed its indirect light, so it gets none");
     return;
   }
-  shader.vertexShader = `${shader.vertexShader.replace(MAIN, "void tetraprobe_main()")}
-${POSITION}
-void main() {
-  tetraprobe_main();
-  tetraprobe_view_position = -vViewPosition;
-}`;
-  shader.fragmentShader = shader.fragmentShader
-    .replace(MAIN, `${POSITION}\nuniform mat4 tetraprobe_from_view;\n${LOOK_UP}\n$&`)
-    .replace(INDIRECT_LIGHT, `${REPLACE_INDIRECT_LIGHT}\n$&`);
+  shader.fragmentShader = shader.fragmentShader.replace(MAIN, `${DECLARATIONS}$&`).replace(INDIRECT_LIGHT, `${REPLACE_INDIRECT_LIGHT}$&`);
 }
 
 /** What is known of a material that has ever been lit. */

@@ -6,7 +6,8 @@ use bytemuck::Pod;
 use serde_json::{Map, Value, json};
 
 use super::materials::Materials;
-use super::{meshes, stage};
+use super::meshes;
+use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::io::kind::WEB_MARK;
 use crate::memory;
@@ -99,10 +100,9 @@ pub fn write(tracer: &Arc<Tracer>) -> Result<Vec<u8>> {
     for shape in shapes() {
         nodes.extend(meshes::add(&mut document, &mut materials, shape)?);
     }
-    let mut scene = json!({"extras": stage::describe(&mut document, tracer)});
-    if !nodes.is_empty() {
-        scene["nodes"] = json!(nodes);
-    }
-    document.add("scenes", scene);
+    let stage = Stage::new(tracer);
+    nodes.push(stage.add_camera(&mut document));
+    let extras = stage.describe(&mut document);
+    document.add("scenes", json!({"nodes": nodes, "extras": extras}));
     document.into_bytes()
 }

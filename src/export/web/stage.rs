@@ -1,10 +1,10 @@
-//! What the page needs beside meshes: the lights with their layers, the sky, and how the level is first seen. It goes
-//! into the `extras` of the glTF scene, and `assets/web/level.js` has its types.
+//! What the page needs beside meshes: the lights with their layers, the sky, and how the level is first seen. All but the
+//! camera goes into the `extras` of the glTF scene, and `assets/web/level.js` has its types.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Mat3, Quat, Vec3};
 use half::f16;
 use serde_json::{Value, json};
 
@@ -18,27 +18,51 @@ use crate::scene::light::{Light, SceneLight};
 use crate::trace::Tracer;
 use crate::trace::camera::CameraTracer;
 use crate::trace::floors::Floors;
+use crate::trace::framing::Framing;
 
 /// The sky's picture is between so many texels wide.
 const SKY_WIDTHS: (usize, usize) = (2, 1024);
 /// Its brightest texel becomes this, just below a half's limit.
 const SKY_PEAK: f32 = 32_768.0;
+/// In eye heights.
+const NEAR_PLANE: f32 = 0.03;
 
-pub fn describe(document: &mut Document, tracer: &Arc<Tracer>) -> Value {
-    let (scene, floors) = (&tracer.scene, Floors::find(tracer));
-    let framing = tracer.framing(&floors);
-    let camera = framing.camera;
-    json!({
-        // The folders above the scene's file are the user's own business.
-        "title": file_name(Path::new(&scene.name)),
-        "camera": {"eye": camera.eye, "target": camera.target, "fov": camera.fov},
-        "isPlace": framing.is_place || floors.is_walkable,
-        "eyeHeight": floors.eye_height,
-        "exposure": CameraTracer::new(tracer.clone()).fitting_exposure(&camera),
-        "toneCurve": TONE_CURVE,
-        "lights": scene.rig.iter().map(describe_light).collect::<Vec<_>>(),
-        "sky": describe_sky(document, &scene.environment),
-    })
+pub struct Stage<'a> {
+    tracer: &'a Arc<Tracer>,
+    floors: Floors,
+    framing: Framing,
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(tracer: &'a Arc<Tracer>) -> Self {
+        let floors = Floors::find(tracer);
+        Self { tracer, framing: tracer.framing(&floors), floors }
+    }
+
+    /// Returns its node.
+    pub fn add_camera(&self, document: &mut Document) -> usize {
+        let camera = self.framing.camera;
+        let lens = json!({"yfov": camera.fov.to_radians(), "znear": NEAR_PLANE * self.floors.eye_height});
+        let index = document.add("cameras", json!({"type": "perspective", "perspective": lens}));
+        let [right, up, forward] = camera.axes();
+        let rotation = Quat::from_mat3(&Mat3::from_cols(right, up, -forward)).normalize();
+        document.add("nodes", json!({"camera": index, "translation": camera.eye, "rotation": rotation}))
+    }
+
+    pub fn describe(&self, document: &mut Document) -> Value {
+        let (scene, camera) = (&self.tracer.scene, self.framing.camera);
+        json!({
+            // The folders above the scene's file are the user's own business.
+            "title": file_name(Path::new(&scene.name)),
+            "target": camera.target,
+            "isPlace": self.framing.is_place || self.floors.is_walkable,
+            "eyeHeight": self.floors.eye_height,
+            "exposure": CameraTracer::new(self.tracer.clone()).fitting_exposure(&camera),
+            "toneCurve": TONE_CURVE,
+            "lights": scene.rig.iter().map(describe_light).collect::<Vec<_>>(),
+            "sky": describe_sky(document, &scene.environment),
+        })
+    }
 }
 
 fn describe_light(light: &SceneLight) -> Value {

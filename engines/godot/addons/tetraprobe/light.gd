@@ -9,7 +9,7 @@ extends Node3D
 const Materials: GDScript = preload("materials.gd")
 const Mixer: GDScript = preload("mixer.gd")
 ## See `tetraprobe_edge_step` in the shader include.
-const EDGE_STEP: float = 2.0
+const EDGE_STEP: float = 3.0
 
 ## A [code].tpack[/code] file.
 @export var pack: TetraprobePack:
