@@ -43,3 +43,17 @@ install_python() {
     "$environment/bin/pip" install --quiet --disable-pip-version-check --requirement "$1" >&2
     PATH=$environment/bin:$PATH
 }
+
+install_node() {
+    command -v npm >/dev/null || install_packages nodejs npm
+}
+
+# Chromium, Node.js, and what the packages in the named folders depend on.
+install_browser() {
+    command -v chromium >/dev/null || install_packages chromium
+    install_node
+    local package
+    for package in "$@"; do
+        npm ci --prefix "$package" --silent --no-audit --no-fund
+    done
+}

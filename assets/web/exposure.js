@@ -27,7 +27,7 @@ export class Exposure {
   #first;
   #meteredAt = -Infinity;
   #isStale = true;
-  #meter = Object.assign(document.createElement("canvas"), METER).getContext("2d");
+  #meter = Object.assign(document.createElement("canvas"), METER).getContext("2d", { willReadFrequently: false });
   #renderer;
   #base;
 

@@ -106,7 +106,7 @@ fn with_level(args: &Args) -> Result<(ProbeSet, Option<Arc<Tracer>>)> {
     let tracer = source.tracer_for(loaded.as_ref())?;
     let probes = loaded.as_ref().map(|set| (set, args.probes.as_path()));
     let mix = args.mix.of_both((&tracer.scene, &source.scene), probes)?;
-    let tracer = tracer.mixed(mix.as_ref())?;
+    let tracer = if mix.is_some() { tracer.mixed(mix.as_ref())? } else { tracer };
     let set = match (loaded, mix) {
         (Some(set), Some(mix)) => set.mixed(&mix)?,
         (Some(set), None) => set,

@@ -56,6 +56,8 @@ fn impostor(bytes: &[u8]) -> Option<&'static str> {
         Some("this is a Git LFS pointer, not the file itself; run `git lfs pull`")
     } else if head.starts_with(b"<!doctype html") || head.starts_with(b"<html") {
         Some("this is a web page; download the raw file instead")
+    } else if bytes.starts_with(&kind::PACK_MAGIC) {
+        Some("this is an exported pack, which only an engine reads; give the probe file that it came from")
     } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\x1f\x8b\x08") {
         Some("this is a compressed archive; unpack it first")
     } else {

@@ -84,3 +84,41 @@ fn the_page_works_offline_and_keeps_names_as_text() {
     assert!((page["divider"].as_f64().unwrap() - 0.25).abs() < 0.02);
     assert_eq!(page["dots"], json!([count, 8]));
 }
+
+#[test]
+fn the_web_page_shows_the_scene_offline_and_one_can_walk_and_switch_the_lamps() {
+    const LAYER: &str = "<img\u{a0}src/onerror>&amp;</script>";
+    const NAME: &str = "<b>&lt;\"'.toml";
+    // A room that glows evenly, far from the origin, with a lamp. The eye looks at the middle of a wall.
+    let scene = format!(
+        "mesh = [{{path = 'a.obj', layer = 'glow', translate = [3e5, 1.5, 0]}}]
+         light = [{{kind = 'point', position = [3e5, 1.5, -1], intensity = [2, 4, 6], layer = '{LAYER}'}}]
+         camera = {{eye = [3e5, 1.5, 2], target = [3e5, 1.5, 0]}}
+         probes = {{budget = '256KiB'}}"
+    );
+    let folder = Folder::with(&[
+        ("a.obj", &format!("mtllib a.mtl\n{}", cuboid("a", Vec3::ZERO, -Vec3::new(6.0, 1.5, 6.0)))),
+        ("a.mtl", "newmtl a\nKd 0.5\nKe 0.05"),
+        (NAME, &scene),
+    ]);
+    folder.run(&format!("bake {NAME} --samples 128 -o a.probes"));
+    let three = format!("{}/engines/three/node_modules/three", env!("CARGO_MANIFEST_DIR"));
+    let export =
+        folder.command(&format!("export a.probes --scene {NAME} --to web -o site --three")).arg(three).output();
+    assert!(export.unwrap().status.success());
+
+    let page = browse("web.js", &[folder.path("site")]);
+    assert_eq!(page["errors"], json!([]));
+    assert!(page["requests"].as_array().unwrap().iter().all(|url| url.as_str().unwrap().contains("//127.0.0.1:")));
+    assert_eq!((&page["title"], &page["heading"]), (&json!(NAME), &json!(NAME)));
+    assert_eq!(page["layers"], json!([LAYER, "glow"]));
+
+    let indirect = folder.sample_far("a.probes", &[(glam::DVec3::new(3e5, 1.5, -6.0), Vec3::Z)])[0];
+    assert_near(vector(&page["lit"]), 0.05 + 0.5 / PI * (indirect + Vec3::new(2.0, 4.0, 6.0) / 25.0), 0.02);
+    // Walls that reflect half of their light are twice as bright as they glow.
+    assert_near(vector(&page["glowing"]), Vec3::splat(0.1), 0.03);
+    assert_eq!(vector(&page["dark"]), Vec3::ZERO);
+    // From 2 to just before the wall at -6, and up to the eye's height of 1.65.
+    let walked = vector(&page["walked"]);
+    assert!(walked.x.abs() < 0.01 && (walked.y - 0.15).abs() < 0.02 && (-7.9..-6.0).contains(&walked.z), "{walked}");
+}

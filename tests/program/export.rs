@@ -62,26 +62,91 @@ fn bevy_gets_ambient_cubes_in_a_box_half_a_cell_larger_at_any_brightness() {
 
 #[test]
 fn unity_gets_mirrored_probes_whose_polynomials_give_irradiance_over_pi() {
-    let folder = grid(1.0);
-    folder.run("export a.json --to unity --raw -o u.json");
-    let (file, normal) = (folder.read_json("u.json"), Vec3::new(0.48, 0.6, -0.64));
-    let Vec3 { x, y, z } = normal.with_z(-normal.z);
-    let polynomials = [1.0, y, z, x, x * y, y * z, 3.0 * z * z - 1.0, x * z, x * x - y * y];
-    for (index, (_, position)) in nodes().enumerate() {
-        let probe = &file["probes"][index];
-        assert_near(vector(&json!([probe["x"], probe["y"], probe["z"]])), position.with_z(-position.z), 1e-6);
-        let sh: Vec<f32> = serde_json::from_value(probe["sh"].clone()).unwrap();
-        let got =
-            polynomials.iter().zip(sh.chunks(3)).map(|(polynomial, rgb)| polynomial * Vec3::from_slice(rgb)).sum();
-        assert_near(got, irradiance(&light(position), normal) / PI, 1e-5);
+    let (folder, normal) = (grid(1.0), Vec3::new(0.48, 0.6, -0.64));
+    for (option, axis) in [("", Vec3::Z), ("--mirror z", Vec3::Z), ("--mirror x", Vec3::X)] {
+        let notes = folder.run(&format!("export a.json --to unity --raw -o u.json {option}"));
+        assert_eq!(notes.contains("--mirror x"), option.is_empty());
+        let (file, Vec3 { x, y, z }) = (folder.read_json("u.json"), normal.reflect(axis));
+        let polynomials = [1.0, y, z, x, x * y, y * z, 3.0 * z * z - 1.0, x * z, x * x - y * y];
+        for (index, (_, position)) in nodes().enumerate() {
+            let probe = &file["probes"][index];
+            assert_near(vector(&json!([probe["x"], probe["y"], probe["z"]])), position.reflect(axis), 1e-6);
+            let sh: Vec<f32> = serde_json::from_value(probe["sh"].clone()).unwrap();
+            let got =
+                polynomials.iter().zip(sh.chunks(3)).map(|(polynomial, rgb)| polynomial * Vec3::from_slice(rgb)).sum();
+            assert_near(got, irradiance(&light(position), normal) / PI, 1e-5);
+        }
     }
+    folder.refuses("export a.json --to bevy --mirror x -o b.ktx2", 2, &["--mirror"]);
+}
+
+#[test]
+fn godots_tree_leads_each_point_to_a_tetrahedron_around_it_and_none_outside() {
+    let folder = grid(1.0);
+    folder.run("export a.json --to godot --raw -o g.tres");
+    let text = String::from_utf8(folder.read("g.tres")).unwrap();
+    let numbers = |key: &str| -> Vec<f64> {
+        let line = text.lines().find(|line| line.starts_with(&format!("\"{key}\""))).unwrap();
+        line.split(['(', ')']).nth(1).unwrap().split(", ").map(|number| number.parse().unwrap()).collect()
+    };
+    let [tree, tetrahedra, points, colors] = ["bsp", "tetrahedra", "points", "sh"].map(numbers);
+    let triple = |list: &[f64]| glam::DVec3::from_slice(list).as_vec3();
+    let leaf_at = |point: Vec3| {
+        let mut node = 0;
+        while node >= 0 {
+            let words: [i32; 6] = std::array::from_fn(|k| tree[6 * node as usize + k] as i32);
+            let [x, y, z, offset]: [f32; 4] = bytemuck::cast([words[0], words[1], words[2], words[3]]);
+            let child = if Vec3::new(x, y, z).dot(point) > offset { words[4] } else { words[5] };
+            assert!(child < 0 || child > node);
+            node = child;
+        }
+        node
+    };
+    assert_eq!((numbers("bounds"), tetrahedra.len()), (vec![-1.5, -1.5, -1.0, 3.0, 3.0, 2.0], 4 * 6 * 24));
+    assert_eq!([1.1 * MAX * Vec3::X, -1.1 * MAX * Vec3::Z].map(leaf_at), [i32::MIN; 2]);
+    for (point, normal) in Random(3).points(300, -MAX, MAX) {
+        let probes: [usize; 4] = std::array::from_fn(|k| tetrahedra[4 * (-1 - leaf_at(point)) as usize + k] as usize);
+        let [a, b, c, d] = probes.map(|probe| triple(&points[3 * probe..]));
+        let along = glam::Mat3::from_cols(b - a, c - a, d - a).inverse() * (point - a);
+        let weights = [1.0 - along.element_sum(), along.x, along.y, along.z];
+        assert!(weights.iter().all(|&weight| weight > -1e-5), "{weights:?}");
+        let coefficient = |i: usize| -> Vec3 {
+            probes.iter().zip(weights).map(|(probe, weight)| weight * triple(&colors[4 * (9 * probe + i)..])).sum()
+        };
+        let sh: Vec<f32> = (0..9).flat_map(|i| (PI * coefficient(i)).to_array()).collect();
+        assert_near(irradiance(&sh, normal), irradiance(&light(point), normal), 1e-4);
+    }
+}
+
+#[test]
+fn every_export_prints_its_error_beside_our_own() {
+    let folder = Folder::new();
+    folder.run("bake -o a.probes --grid 5x4x5 --samples 512");
+    let errors = |options: &str| {
+        let note = folder.run(&format!("export a.probes {options}"));
+        assert!(note.starts_with("error at "), "{options}: {note}");
+        let found = percentages(note.lines().next().unwrap());
+        (found[0], found[found.len() - 1])
+    };
+    let own = errors("--to json -o whole.json").1;
+    for same in ["json -o a.json", "pack -o a.tpack", "wgsl -o a.wgsl", "glsl -o a.glsl", "hlsl -o a.hlsl"] {
+        let (exported, beside) = errors(&format!("--to {same}"));
+        assert!(beside == own && (exported - own).abs() <= 0.1, "{same}: {exported}, and ours is {own}");
+    }
+    for worse in
+        ["json --grid 2 -o b.json", "pack --raw -o b.tpack", "glsl --mode nearest -o b.glsl", "godot --raw -o b.tres"]
+    {
+        let (exported, beside) = errors(&format!("--to {worse}"));
+        assert!(beside == own && exported > own + 1.0, "{worse}: {exported}, and ours is {own}");
+    }
+    assert!(grid(1.0).run("export a.json --to pack -o a.tpack").contains("no path-traced samples"));
 }
 
 #[test]
 fn fitting_for_an_engine_beats_the_raw_coefficients_there() {
     let folder = Folder::new();
     folder.run("bake -o a.probes --grid 6x4x6 --samples 2048");
-    for target in ["three", "bevy", "unity"] {
+    for target in ["three", "bevy", "godot", "unity"] {
         let note = folder.run(&format!("export a.probes --to {target} -o {target}"));
         let [mut fitted, mut raw, own] = percentages(note.lines().next().unwrap())[..] else { panic!("{note}") };
         // No fit can help a point that the engine leaves black.
@@ -160,19 +225,29 @@ fn resampling_keeps_what_the_mode_is_exact_for() {
     folder.refuses("export s.json --to unity -o s.json", 1, &["one of the inputs"]);
 }
 
+/// `scripts/test-engine dxc` puts the same HLSL to DXC. WGSL is validated as it is exported.
 #[test]
-fn the_hlsl_of_every_mode_compiles() {
-    let folder = Folder::new();
-    folder.run("bake -o a.probes --grid 3 --samples 16");
-    for mode in shader_modes() {
-        for options in ["--storage f16", "--storage compact --raw"] {
-            folder.run(&format!("export a.probes --to hlsl --mode {mode} {options} -o s.hlsl"));
-            let compiled = std::process::Command::new("glslangValidator")
-                .args(["-D", "-V", "-S", "frag", "-e", "fragment", "-o"])
-                .args([folder.path("s.spv"), folder.path("s.hlsl")])
-                .output()
-                .expect("glslangValidator, of Debian's glslang-tools, should be installed");
-            assert!(compiled.status.success(), "{mode} {options}: {}", String::from_utf8_lossy(&compiled.stdout));
+fn the_shaders_of_every_mode_and_storage_compile() {
+    let folder = Folder::with_fixtures(&["v1.probes", "v2.probes"]);
+    let compile = |options: &str, target: &str, flags: &[&str]| {
+        folder.run(&format!("export {options} --to {target} -o s.{target}"));
+        let compiled = std::process::Command::new("glslangValidator")
+            .args(["-S", "frag", &format!("s.{target}")])
+            .args(flags)
+            .current_dir(folder.path(""))
+            .output()
+            .expect("glslangValidator, of Debian's glslang-tools, should be installed");
+        assert!(compiled.status.success(), "{options}: {}", String::from_utf8_lossy(&compiled.stdout));
+    };
+    // A nest, the masks of version 1, and neither.
+    for probes in ["v2.probes", "v1.probes", "v2.probes --raw"] {
+        for mode in shader_modes() {
+            for storage in ["f32", "f16", "compact"] {
+                let options = format!("{probes} --mode {mode} --storage {storage}");
+                compile(&options, "hlsl", &["-D", "-V", "-e", "fragment"]);
+                compile(&options, "glsl", &[]);
+                folder.run(&format!("export {options} --to wgsl -o s.wgsl"));
+            }
         }
     }
 }

@@ -41,7 +41,7 @@ fn brackets(transforms: &[Mat4], cuts: usize, are_instances: bool) -> String {
 
 /// `instances.toml` and `copies.toml`: turned, stretched, mirrored, sheared and flattened brackets, of too many
 /// triangles to be copied.
-fn both_ways() -> Folder {
+pub fn both_ways() -> Folder {
     let shear = Mat4::from_cols(Vec4::X, Vec4::new(0.7, 1.0, 0.4, 0.0), Vec4::Z, Vec4::W);
     let mirror = Mat4::from_scale(Vec3::new(-1.0, 1.0, 1.0));
     let stretch = Mat4::from_rotation_y(0.5) * Mat4::from_scale(Vec3::new(0.5, 1.6, 1.0));
@@ -51,7 +51,7 @@ fn both_ways() -> Folder {
         (0..).zip(kinds).map(|(i, kind)| Mat4::from_translation((i - 3) as f32 * 1.3 * Vec3::X) * kind).collect();
     let folder = Folder::with(&[("floor.obj", &rectangle("a", Vec3::ZERO, 3.0 * Vec3::Z, 6.0 * Vec3::X))]);
     for name in ["instances", "copies"] {
-        folder.write(&format!("{name}.gltf"), brackets(&transforms, 80, name == "instances"));
+        folder.write(&format!("{name}.gltf"), brackets(&transforms, 90, name == "instances"));
         let rest = "light = [{kind = 'sun', direction = [0.3, -1, -0.5], irradiance = [1, 1, 1]}]
             probes = {min = [-4, 0.4, -0.4], max = [4, 0.9, 0.8], size = [8, 2, 2]}
             camera = {eye = [0, 2.5, 6], target = [0, 0.3, 0], fov = 30}";

@@ -22,6 +22,7 @@ mod layers;
 mod leaks;
 mod levels;
 mod mixes;
+mod pack;
 #[cfg(feature = "gpu")]
 mod picture;
 mod round_trip;
@@ -33,5 +34,6 @@ mod support;
 mod surfaces;
 mod tables;
 mod usage;
+mod web;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod window;

@@ -36,9 +36,11 @@ pub struct TetraprobePlugin;
 
 impl Plugin for TetraprobePlugin {
     fn build(&self, app: &mut App) {
-        app.init_asset::<Pack>()
-            .register_asset_loader(pack::PackLoader)
-            .insert_resource(GlobalAmbientLight::NONE)
+        app.init_asset::<Pack>().register_asset_loader(pack::PackLoader);
+        if cfg!(target_arch = "wasm32") {
+            return warn!("tetraprobe: Bevy has no irradiance volumes in a browser, so the probes give no light");
+        }
+        app.insert_resource(GlobalAmbientLight::NONE)
             .add_observer(probes::remove_volume)
             .add_systems(
                 PostUpdate,
