@@ -78,7 +78,7 @@ export class FirstPerson {
       this.#walker.walk(position, wish.multiplyScalar(stride));
       this.#isSettling = true;
     }
-    this.#isSettling &&= !this.flies && this.#walker.settle(position, seconds);
+    if (this.#isSettling) this.#isSettling = !this.flies && this.#walker.settle(position, seconds);
 
     const hasChanged = this.#hasTurned || !before.equals(position);
     this.#hasTurned = false;

@@ -67,7 +67,9 @@ export class Exposure {
     this.#meteredAt = performance.now();
     this.#meter.drawImage(this.#renderer.domElement, 0, 0, METER.width, METER.height);
     const { data } = this.#meter.getImageData(0, 0, METER.width, METER.height);
-    const [color, levels] = [new THREE.Color(), []];
+    const color = new THREE.Color();
+    /** @type {number[]} */
+    const levels = [];
     for (let at = 0; at < data.length; at += 4) {
       color.setRGB(data[at] / 255, data[at + 1] / 255, data[at + 2] / 255, THREE.SRGBColorSpace);
       levels.push(Math.max((color.r + color.g + color.b) / 3, DARKEST));

@@ -16,9 +16,7 @@ export function element(id, kind) {
   return found;
 }
 
-/**
- * @param {Partial<HTMLInputElement>} properties
- */
+/** @param {Record<string, string | boolean>} properties */
 function input(properties) {
   return Object.assign(document.createElement("input"), properties);
 }

@@ -12,6 +12,7 @@ const FLOOR_COSINE = 0.75;
 const SETTLING_RATE = 10;
 /** The triangles within this of the eye are kept at hand. */
 const NEARBY = 6;
+const FARTHEST = 1e12;
 const DOWN = new THREE.Vector3(0, -1, 0);
 const UP = new THREE.Vector3(0, 1, 0);
 
@@ -19,6 +20,8 @@ const UP = new THREE.Vector3(0, 1, 0);
 export class Walls {
   /** @type {THREE.Triangle[]} */
   #triangles = [];
+  /** Each one's least and greatest x, y and z, by which most are ruled out at once. */
+  #boxes = new Float32Array();
   #gatheredAt = new THREE.Vector3(Infinity, 0, 0);
   /** @type {THREE.Mesh[]} */
   #meshes;
@@ -43,7 +46,12 @@ export class Walls {
     if (origin.distanceTo(this.#gatheredAt) > this.#reach / 2) this.#gather(origin);
     const [ray, point] = [new THREE.Ray(origin, direction), new THREE.Vector3()];
     let [nearest, distance] = [/** @type {THREE.Triangle | null} */ (null), length];
-    for (const triangle of this.#triangles) {
+    const end = ray.at(Math.min(length, FARTHEST), new THREE.Vector3());
+    const [{ min, max }, boxes] = [new THREE.Box3().setFromPoints([origin, end]), this.#boxes];
+    for (let at = 0; at < boxes.length; at += 6) {
+      if (boxes[at] > max.x || boxes[at + 3] < min.x || boxes[at + 2] > max.z || boxes[at + 5] < min.z) continue;
+      if (boxes[at + 1] > max.y || boxes[at + 4] < min.y) continue;
+      const triangle = this.#triangles[at / 6];
       if (ray.intersectTriangle(triangle.a, triangle.b, triangle.c, false, point) && point.distanceTo(origin) < distance) {
         [nearest, distance] = [triangle, point.distanceTo(origin)];
       }
@@ -68,6 +76,11 @@ export class Walls {
         const bounds = box.copy(mesh.geometry.boundingBox ?? around).applyMatrix4(placement);
         if (bounds.intersectsBox(around)) this.#gatherFrom(mesh.geometry, placement, around);
       }
+    }
+    this.#boxes = new Float32Array(6 * this.#triangles.length);
+    for (const [index, { a, b, c }] of this.#triangles.entries()) {
+      box.setFromPoints([a, b, c]).min.toArray(this.#boxes, 6 * index);
+      box.max.toArray(this.#boxes, 6 * index + 3);
     }
   }
 

@@ -4,7 +4,8 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
+  { ignores: ["engines/*/example/level/", "engines/bevy/"] },
   js.configs.recommended,
-  { files: ["assets/**", "examples/**", "tests/**"], languageOptions: { globals: globals.browser } },
-  { files: ["tests/**", "examples/three/serve.js"], languageOptions: { globals: globals.node } },
+  { files: ["assets/**", "engines/**", "examples/**", "tests/**"], languageOptions: { globals: globals.browser } },
+  { files: ["tests/**", "engines/*/test/**", "examples/three/serve.js"], languageOptions: { globals: globals.node } },
 ];

@@ -38,7 +38,9 @@ def complaint(compiler, text, language):
     words = ["-T", "ps_6_0", "-E", "fragment", "-HV", language]
     result, status, messages = ctypes.c_void_p(), ctypes.c_int(), ctypes.c_void_p()
     source, arguments = Source(text, len(text), UTF_8), (ctypes.c_wchar_p * len(words))(*words)
-    call(compiler, 0, ctypes.byref(source), arguments, len(words), None, RESULT_INTERFACE.bytes_le, ctypes.byref(result))
+    call(
+        compiler, 0, ctypes.byref(source), arguments, len(words), None, RESULT_INTERFACE.bytes_le, ctypes.byref(result)
+    )
     call(result, 0, ctypes.byref(status))
     call(result, 2, ctypes.byref(messages))
     return call(messages, 0, returns=ctypes.c_char_p).decode() if status.value else None

@@ -112,7 +112,8 @@ func _features() -> void:
 		"orm": {"orm_texture": map, "ao_enabled": true, "ao_light_affect": 1.0},
 		"occlusion": {"ao_enabled": true, "ao_texture": map, "ao_light_affect": 1.0},
 		"normal map": {"normal_enabled": true, "normal_texture": map, "normal_scale": 0.7},
-		"emission": {"emission_enabled": true, "emission": Color.NAVY_BLUE, "emission_texture": map},
+		"emission":
+		{"emission_enabled": true, "emission": Color.NAVY_BLUE, "emission_texture": map},
 		"scissor": {"transparency": 2, "alpha_scissor_threshold": 0.6, "cull_mode": 2},
 		"blend": {"transparency": 1, "uv1_offset": Vector3(0.3, 0.1, 0), "texture_repeat": false},
 		"triplanar": {"uv1_triplanar": true, "uv1_world_triplanar": true},
@@ -238,7 +239,9 @@ func _squares(placement: Transform3D = Transform3D(), points: Array = _house["po
 		tool.set_normal((inverse.basis * _vector(point["normal"])).normalized())
 		for corner: int in [0, 3, 1, 0, 2, 3]:
 			var offset: Vector3 = Vector3((corner & 1) - 0.5, (corner >> 1) - 0.5, 0)
-			tool.add_vertex(inverse * (_vector(point["position"]) + _house["view"]["pixel"] * offset))
+			tool.add_vertex(
+				inverse * (_vector(point["position"]) + _house["view"]["pixel"] * offset)
+			)
 	return tool.commit()
 
 

@@ -37,7 +37,9 @@ func add_from(node: Node) -> void:
 			else:
 				_add(_default)
 				_bare_meshes[mesh.get_instance_id()] = true
-				RenderingServer.mesh_surface_set_material(mesh.get_rid(), surface, _default.get_rid())
+				RenderingServer.mesh_surface_set_material(
+					mesh.get_rid(), surface, _default.get_rid()
+				)
 
 
 ## Sets uniforms of all the materials, and of any that come later.
@@ -89,7 +91,12 @@ func _prepare(material: Material) -> bool:
 	if obstacle:
 		var title: String = stock.resource_name if stock.resource_name else stock.resource_path
 		var advice: String = "convert it to a ShaderMaterial, and include tetraprobe.gdshaderinc"
-		push_warning('tetraprobe cannot light the material "%s", which has %s; %s' % [title, obstacle, advice])
+		push_warning(
+			(
+				'tetraprobe cannot light the material "%s", which has %s; %s'
+				% [title, obstacle, advice]
+			)
+		)
 		return false
 	RenderingServer.material_set_shader(stock.get_rid(), StockShader.shader_for(stock).get_rid())
 	return true

@@ -88,7 +88,11 @@ static func obstacle(material: BaseMaterial3D) -> String:
 		if material.get(property):
 			return property
 	# That needs tangents of its own.
-	return "uv1_triplanar with a normal map" if material.uv1_triplanar and material.normal_enabled else ""
+	return (
+		"uv1_triplanar with a normal map"
+		if material.uv1_triplanar and material.normal_enabled
+		else ""
+	)
 
 
 static func shader_for(material: BaseMaterial3D) -> Shader:
