@@ -81,7 +81,9 @@ export class Level {
 
   /** @param {THREE.MeshStandardMaterial | THREE.MeshBasicMaterial} loaded */
   #convert(loaded) {
-    const { layer, radiance, emitsFromBack } = loaded.userData;
+    const { layer, radiance } = loaded.userData;
+    const emitsFromBack = loaded.side === THREE.DoubleSide;
+    loaded.side = THREE.DoubleSide;
     if (loaded instanceof THREE.MeshBasicMaterial) {
       this.#addGlow(layer, loaded.color.fromArray(radiance));
       return loaded;

@@ -2,6 +2,9 @@
 //!
 //! Godot blends the four probes of a tetrahedron, which it finds in a tree of planes. Here the tree halves the grid down
 //! to a cell, and then sorts the point's three coordinates. That gives the six tetrahedra of the `tetrahedral` mode.
+//!
+//! An object outside all tetrahedra is black, and a grid usually stops short of its walls. So it gets a ring of cells
+//! around it, whose outer probes repeat the nearest.
 
 use std::f32::consts::FRAC_1_PI;
 use std::fmt::{Display, Write};
@@ -29,16 +32,19 @@ const SKIN: f32 = 0.01;
 
 pub struct Godot {
     grid: Grid,
+    ringed: Grid,
     blend: Lighting,
 }
 
 impl Godot {
     pub fn new(set: &ProbeSet) -> Result<Self> {
-        Ok(Self { grid: grid_of(set)?, blend: Lighting::new(set, Mode::TETRAHEDRAL, Finish::RAW)? })
+        let grid = grid_of(set)?;
+        let ringed = Grid::new(grid.bounds().grown(grid.spacing()), grid.size + 2)?;
+        Ok(Self { grid, ringed, blend: Lighting::new(set, Mode::TETRAHEDRAL, Finish::RAW)? })
     }
 
     fn reach(&self) -> Bounds {
-        self.grid.bounds().grown(SKIN * self.grid.spacing())
+        self.ringed.bounds().grown(SKIN * self.grid.spacing())
     }
 }
 
@@ -50,15 +56,18 @@ impl Shading for Godot {
 
 impl Engine for Godot {
     fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export {
-        let tree = Tree::new(self.grid, set.structure.origin, self.reach());
-        let corner = set.structure.to_world(self.grid.min).as_vec3();
-        let points = set.positions().into_iter().flat_map(|position| position.as_vec3().to_array());
-        let colors = probes.iter().flat_map(|sh| sh.0).flat_map(|color| (FRAC_1_PI * color).extend(1.0).to_array());
+        let (tree, to_world) =
+            (Tree::new(self.ringed, set.structure.origin, self.reach()), |at| set.structure.to_world(at));
+        let corner = to_world(self.ringed.min).as_vec3();
+        let nodes = || (0..self.ringed.count()).map(|index| self.ringed.node(index));
+        let points = nodes().flat_map(|node| to_world(self.ringed.cells_to_world(node.as_vec3())).as_vec3().to_array());
+        let nearest = |node: UVec3| probes[self.grid.index(node.clamp(UVec3::ONE, self.grid.size) - 1)].0;
+        let colors = nodes().flat_map(nearest).flat_map(|color| (FRAC_1_PI * color).extend(1.0).to_array());
         let text = format!(
             "{GODOT_HEAD}probe_data = {{\n\"baked_exposure\": 1.0,\n\"bounds\": AABB({}),\n\"bsp\": PackedInt32Array({}),\n\
              \"interior\": false,\n\"points\": PackedVector3Array({}),\n\"sh\": PackedColorArray({}),\n\
              \"tetrahedra\": PackedInt32Array({})\n}}\n",
-            listed([corner, self.grid.bounds().size()].into_iter().flat_map(|part| part.to_array())),
+            listed([corner, self.ringed.bounds().size()].into_iter().flat_map(|part| part.to_array())),
             listed(tree.nodes.as_flattened()),
             listed(points),
             listed(colors),

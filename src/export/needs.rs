@@ -37,7 +37,7 @@ pub fn check(set: &ProbeSet, target: Target, options: Options) -> Result<()> {
     let files = match target {
         Target::Three => volume((probes + repeated) * THREE_TEXELS),
         Target::Bevy => volume(probes * BEVY_TEXELS),
-        Target::Godot => volume(probes * GODOT_TEXT),
+        Target::Godot => volume(size.map_or(0, |size| (size + 2).as_u64vec3().element_product()) * GODOT_TEXT),
         Target::Pack | Target::Web => pack_entries(set, probes, resamples) * PACK_ENTRY,
         Target::Unity => on_layout(set, probes, Mode::DELAUNAY, finish) + probes * UNITY_LINE,
         Target::Json if options.raw || resamples => probes * PROBE * (1 + JSON_PER_NATIVE_BYTE),

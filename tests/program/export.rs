@@ -81,7 +81,7 @@ fn unity_gets_mirrored_probes_whose_polynomials_give_irradiance_over_pi() {
 }
 
 #[test]
-fn godots_tree_leads_each_point_to_a_tetrahedron_around_it_and_none_outside() {
+fn godots_tree_leads_each_point_to_a_tetrahedron_around_it_up_to_a_cell_outside() {
     let folder = grid(1.0);
     folder.run("export a.json --to godot --raw -o g.tres");
     let text = String::from_utf8(folder.read("g.tres")).unwrap();
@@ -102,9 +102,9 @@ fn godots_tree_leads_each_point_to_a_tetrahedron_around_it_and_none_outside() {
         }
         node
     };
-    assert_eq!((numbers("bounds"), tetrahedra.len()), (vec![-1.5, -1.5, -1.0, 3.0, 3.0, 2.0], 4 * 6 * 24));
-    assert_eq!([1.1 * MAX * Vec3::X, -1.1 * MAX * Vec3::Z].map(leaf_at), [i32::MIN; 2]);
-    for (point, normal) in Random(3).points(300, -MAX, MAX) {
+    assert_eq!((numbers("bounds"), tetrahedra.len()), (vec![-2.5, -3.0, -1.5, 5.0, 6.0, 3.0], 4 * 6 * 120));
+    assert_eq!([2.6 * Vec3::X, -1.6 * Vec3::Z].map(leaf_at), [i32::MIN; 2]);
+    for (point, normal) in Random(3).points(300, -1.45 * MAX, 1.45 * MAX) {
         let probes: [usize; 4] = std::array::from_fn(|k| tetrahedra[4 * (-1 - leaf_at(point)) as usize + k] as usize);
         let [a, b, c, d] = probes.map(|probe| triple(&points[3 * probe..]));
         let along = glam::Mat3::from_cols(b - a, c - a, d - a).inverse() * (point - a);
@@ -114,7 +114,7 @@ fn godots_tree_leads_each_point_to_a_tetrahedron_around_it_and_none_outside() {
             probes.iter().zip(weights).map(|(probe, weight)| weight * triple(&colors[4 * (9 * probe + i)..])).sum()
         };
         let sh: Vec<f32> = (0..9).flat_map(|i| (PI * coefficient(i)).to_array()).collect();
-        assert_near(irradiance(&sh, normal), irradiance(&light(point), normal), 1e-4);
+        assert_near(irradiance(&sh, normal), irradiance(&light(point.clamp(-MAX, MAX)), normal), 1e-4);
     }
 }
 

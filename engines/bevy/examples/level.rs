@@ -44,7 +44,7 @@ fn animate(
     mut mix: Single<&mut Mix>,
 ) {
     let seconds = time.elapsed_secs();
-    ball.translation = camera.transform_point(Vec3::new(seconds.sin(), -0.4, -2.5));
+    ball.translation = camera.transform_point(Vec3::new(0.5 * seconds.sin(), -0.4, -2.5));
     mix.time = (seconds / DAY_SECONDS).fract();
 }
 

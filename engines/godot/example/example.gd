@@ -27,7 +27,7 @@ func _process(delta: float) -> void:
 	_probes.mix(_factors, fmod(_seconds / DAY_SECONDS, 1.0))
 	var camera: Camera3D = get_viewport().get_camera_3d()
 	if camera:
-		_ball.position = camera.to_global(Vector3(sin(_seconds), -0.4, -2.5))
+		_ball.position = camera.to_global(Vector3(0.5 * sin(_seconds), -0.4, -2.5))
 
 
 func _unhandled_key_input(event: InputEvent) -> void:

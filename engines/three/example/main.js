@@ -31,7 +31,7 @@ camera.updateProjectionMatrix();
 
 renderer.setAnimationLoop((milliseconds) => {
   const seconds = milliseconds / 1000;
-  camera.localToWorld(ball.position.set(Math.sin(seconds), -0.4, -2.5));
+  camera.localToWorld(ball.position.set(0.5 * Math.sin(seconds), -0.4, -2.5));
   probes.mix(factors, { time: (seconds / DAY_SECONDS) % 1 });
   renderer.render(scene, camera);
 });

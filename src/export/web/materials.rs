@@ -63,12 +63,12 @@ impl<'a> Materials<'a> {
         }
         let mut written = json!({
             "name": material.name,
-            "doubleSided": true,
+            // All surfaces have two sides, but this also says that both emit.
+            "doubleSided": material.double_sided || material.emission == Vec3::ZERO,
             "pbrMetallicRoughness": {"metallicFactor": 0},
             "extras": {
                 "layer": material.layer.as_deref().unwrap_or(BASE),
                 "castsShadow": material.shadows == Shadows::All,
-                "emitsFromBack": material.double_sided,
             },
         });
         let mut uv_transforms = Vec::new();
