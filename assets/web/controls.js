@@ -17,7 +17,9 @@ const STICK_REACH = 0.1;
 const STANDING = 1.5;
 
 export class FirstPerson {
-  help = "Drag to look. W A S D to walk, Shift to run, Q and E to sink and rise in flight. On a touch screen, the left side walks.";
+  help = matchMedia("(pointer: coarse)").matches
+    ? "Drag on the left to walk, and on the right to look."
+    : "Drag to look. W A S D to walk, Shift to run, Q and E to sink and rise in flight.";
   flies = false;
   /** By their place on the keyboard, whatever its layout. */
   #held = new Set();

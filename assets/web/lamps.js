@@ -8,13 +8,15 @@ import * as THREE from "three";
 /** Each shadow map takes one of a shader's 16 textures. Lamps past these give only their bounced light. */
 const MOST_SHADOWS = 10;
 const MOST_SUNS = 2;
-const SUN_MAP_SIDE = 4096;
-const LAMP_MAP_SIDE = 1024;
+/** A phone has less memory, and fewer pixels to fill. */
+const [SUN_MAP_SIDE, LAMP_MAP_SIDE] = matchMedia("(pointer: coarse)").matches ? [2048, 512] : [4096, 1024];
 /** In eye heights. The sun's map covers so much around a walker, and follows in such steps. */
 const SUN_REACH = 24;
 const SUN_STEP = 4;
 /** In texels of the shadow map. */
 const NORMAL_BIAS = 2;
+/** In degrees. A shadow map cannot be as wide as a half space. */
+const WIDEST_SPOT = 86;
 /** A lamp behind a wall counts for this share of one in sight. */
 const HIDDEN_SHARE = 0.05;
 
@@ -37,7 +39,7 @@ export class Lamps {
   constructor(level) {
     this.#level = level;
     for (const baked of level.stage.lights) {
-      if (!("day" in baked)) this.#lamps.push({ baked, light: this.#makeLamp(baked) });
+      if (baked.kind !== "sun") this.#lamps.push({ baked, light: this.#makeLamp(baked) });
       else if (this.#suns.length < MOST_SUNS) this.#suns.push({ baked, light: this.#add(new THREE.DirectionalLight(), SUN_MAP_SIDE) });
     }
   }
@@ -48,7 +50,7 @@ export class Lamps {
    */
   relight(factorOf, time) {
     for (const { baked, light } of [...this.#suns, ...this.#lamps]) {
-      light.color.fromArray(baked.color).multiply(factorOf(baked.layer));
+      light.color.fromArray(baked.kind === "sun" ? baked.irradiance : baked.intensity).multiply(factorOf(baked.layer));
     }
     this.#time = time;
     this.#chosenAt.x = Infinity;
@@ -83,16 +85,17 @@ export class Lamps {
   }
 
   /** @param {Lamp} lamp */
-  #makeLamp({ position, range, cone }) {
+  #makeLamp(lamp) {
     const { eyeHeight } = this.#level.stage;
-    const light = this.#add(cone ? new THREE.SpotLight() : new THREE.PointLight(), LAMP_MAP_SIDE);
-    light.position.fromArray(position);
-    light.distance = range;
-    if (cone && light instanceof THREE.SpotLight) {
-      // A shadow map cannot be as wide as a half space.
-      light.angle = Math.min(cone.outer, 0.48 * Math.PI);
-      light.penumbra = Math.max(1 - cone.inner / light.angle, 0);
-      light.target.position.fromArray(cone.direction).add(light.position);
+    const light = this.#add(lamp.kind === "spot" ? new THREE.SpotLight() : new THREE.PointLight(), LAMP_MAP_SIDE);
+    light.position.fromArray(lamp.position);
+    // To three.js, a range of 0 is one without end.
+    light.distance = lamp.range ?? 0;
+    if (lamp.kind === "spot" && light instanceof THREE.SpotLight) {
+      const outer = Math.min(lamp.outer_angle, WIDEST_SPOT);
+      light.angle = THREE.MathUtils.degToRad(outer);
+      light.penumbra = Math.max(1 - lamp.inner_angle / outer, 0);
+      light.target.position.fromArray(lamp.direction).add(light.position);
     }
     light.shadow.camera.near = 0.03 * eyeHeight;
     light.shadow.camera.far = this.#level.bounds.getSize(new THREE.Vector3()).length() + this.#level.bounds.distanceToPoint(light.position);
@@ -107,7 +110,7 @@ export class Lamps {
    * @param {THREE.DirectionalLight} light
    * @param {THREE.Vector3} eye
    */
-  #aimSun({ day }, light, eye) {
+  #aimSun({ directions: day }, light, eye) {
     const place = this.#time * (day.length - 1);
     const [before, after] = [Math.floor(place), Math.ceil(place)].map((moment) => new THREE.Vector3(...day[moment]));
     const direction = before.lerp(after, place % 1).normalize();

@@ -4,9 +4,9 @@ import * as THREE from "three";
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 
 /** @typedef {[number, number, number]} Triple */
-/** @typedef {{layer: string, color: Triple, day: Triple[]}} Sun The light travels along each of `day`. */
-/** @typedef {{direction: Triple, inner: number, outer: number}} Cone */
-/** @typedef {{layer: string, color: Triple, position: Triple, range: number, cone?: Cone}} Lamp */
+/** @typedef {{kind: "sun", layer: string, irradiance: Triple, directions: Triple[]}} Sun */
+/** @typedef {{kind: "point"} | {kind: "spot", direction: Triple, inner_angle: number, outer_angle: number}} Beam */
+/** @typedef {Beam & {layer: string, intensity: Triple, position: Triple, range: number | null}} Lamp */
 /** @typedef {{layer: string, size: [number, number], scale: number, bufferView: number}} Sky */
 /**
  * What the file has beside meshes.

@@ -1,6 +1,6 @@
 //! `tetraprobe export`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::console::{self, Console};
@@ -9,10 +9,10 @@ use super::options::{self, SceneArgs};
 use crate::bake::{BakeSettings, bake_watched};
 use crate::blend::Mode;
 use crate::error::{Error, Result};
-use crate::export::{Export, Mirror, Options, Target};
+use crate::export::{Export, Mirror, Options, Page, Target};
 use crate::io::format::byte_size;
 use crate::io::text::printable;
-use crate::io::{inputs, output};
+use crate::io::{check_exists, inputs, output};
 use crate::memory;
 use crate::probes::ProbeSet;
 use crate::probes::file::is_probe_file;
@@ -63,20 +63,24 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let Args { raw, grid, margin, mode, storage, mirror, .. } = args;
-    let options = Options { raw, grid, margin, mode, storage, mirror, level: None, three: args.three.as_deref() };
+    let options = Options { raw, grid, margin, mode, storage, mirror, site: None };
     options.check(args.to, &args.output)?;
     inputs::protect([&args.probes]);
     let is_web = args.to == Target::Web;
-    if is_web {
-        output::check_folder(&args.output, "index.html", args.to.kind())?;
-    } else if args.scene.is_some() || args.up.is_some() {
-        return Err(Error::Usage("--scene and --up are for web".into()));
+    if !is_web && (args.scene.is_some() || args.up.is_some() || args.three.is_some()) {
+        return Err(Error::Usage("--scene, --up and --three are for web".into()));
+    }
+    let export = if is_web {
+        let scene = scene_of(&args)?;
+        let page = Page::new(&args.output, args.three.as_deref())?;
+        memory::start_threads();
+        let (set, level) = open_level(&args, scene)?;
+        Export::new(&set, args.to, &args.output, Options { site: Some((&page, &level)), ..options })
     } else {
         output::check(&args.output, args.to.kind())?;
-    }
-    memory::start_threads();
-    let (set, level) = if is_web { with_level(&args)? } else { (args.mix.load(&args.probes)?, None) };
-    let export = Export::new(&set, args.to, &args.output, Options { level: level.as_ref(), ..options });
+        memory::start_threads();
+        Export::new(&args.mix.load(&args.probes)?, args.to, &args.output, options)
+    };
     let export = export.map_err(|error| error.in_file(&args.probes))?;
     export.write()?;
     if is_web {
@@ -94,15 +98,10 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// The probes and their scene. A scene without probes is split into layers, so that its lamps can be switched, and baked.
-fn with_level(args: &Args) -> Result<(ProbeSet, Option<Arc<Tracer>>)> {
-    let is_baked = is_probe_file(&args.probes) || args.scene.is_some();
-    let loaded = is_baked.then(|| ProbeSet::load(&args.probes)).transpose()?;
-    let scene = match &args.scene {
-        Some(scene) => scene.clone(),
-        None if is_baked => scene_beside(&args.probes)?,
-        None => args.probes.clone(),
-    };
-    let source = SceneArgs { scene, up: args.up.unwrap_or_default(), layers: !is_baked };
+fn open_level(args: &Args, scene: Option<PathBuf>) -> Result<(ProbeSet, Arc<Tracer>)> {
+    let loaded = scene.is_some().then(|| ProbeSet::load(&args.probes)).transpose()?;
+    let scene = scene.unwrap_or_else(|| args.probes.clone());
+    let source = SceneArgs { scene, up: args.up.unwrap_or_default(), layers: loaded.is_none() };
     let tracer = source.tracer_for(loaded.as_ref())?;
     let probes = loaded.as_ref().map(|set| (set, args.probes.as_path()));
     let mix = args.mix.of_both((&tracer.scene, &source.scene), probes)?;
@@ -112,15 +111,19 @@ fn with_level(args: &Args) -> Result<(ProbeSet, Option<Arc<Tracer>>)> {
         (Some(set), None) => set,
         (None, _) => bake_watched(&tracer, BakeSettings::default().with_samples(None, &tracer.scene), &Console)?,
     };
-    Ok((set, Some(tracer)))
+    Ok((set, tracer))
 }
 
-/// The scene file or the model that has a probe file's name.
-fn scene_beside(probes: &Path) -> Result<PathBuf> {
+/// The scene that was named, or else the one that has the probe file's name. There is none if the input is a scene itself.
+fn scene_of(Args { probes, scene, .. }: &Args) -> Result<Option<PathBuf>> {
+    if scene.is_some() || !is_probe_file(probes) {
+        return Ok(scene.clone());
+    }
+    check_exists(probes)?;
     let mut beside =
         ["toml", "glb", "gltf", "fbx", "obj", "ply", "stl"].into_iter().map(|it| probes.with_extension(it));
     let missing = || Error::Usage(format!("a web page needs the scene of {}; name it with --scene", probes.display()));
     let scene = beside.find(|path| path.is_file()).ok_or_else(missing)?;
     console::note(format!("note: the scene is taken to be {}; --scene names another", scene.display()));
-    Ok(scene)
+    Ok(Some(scene))
 }

@@ -21,7 +21,10 @@ use crate::probes::structure::Validity;
 use crate::probes::visibility::Visibility;
 use crate::probes::{ProbeSet, Recipe};
 use crate::scene::Scene;
+use crate::scene::light_facts::{LightFacts, Source};
 use crate::scene::material::Paint;
+
+const LISTED_LIGHTS: usize = 32;
 
 #[derive(clap::Args)]
 #[command(mut_arg("scene", |arg| arg.value_name("FILE").help("A mesh, a scene or a probe file")))]
@@ -40,6 +43,7 @@ struct SceneFacts {
     min: DVec3,
     max: DVec3,
     lights: usize,
+    light_list: Vec<LightFacts>,
     layers: Vec<String>,
     warnings: Vec<String>,
     assumptions: Vec<String>,
@@ -87,12 +91,40 @@ pub fn run(args: Args) -> Result<()> {
         if args.json { console::print_json(&facts) } else { console::print(facts.text(&set)) }
     } else {
         let facts = SceneFacts::of(&args.file.open_aloud()?);
-        if args.json { console::print_json(&facts) } else { console::print(facts.text()) }
+        if args.json {
+            console::print_json(&facts)
+        } else {
+            console::print(facts.text() + &light_table(&facts.light_list))
+        }
     }
 }
 
 fn triple(vector: DVec3) -> String {
     vector.to_array().map(|value| format!("{value:.5e}").parse().unwrap_or(value).to_string()).join(" ")
+}
+
+/// Nothing if there are no lights. A moving sun has a row for each direction.
+fn light_table(lights: &[LightFacts]) -> String {
+    let mut rows = Vec::new();
+    for LightFacts { layer, source } in lights.iter().take(LISTED_LIGHTS) {
+        let mut add = |kind: &str, color: Vec3, position: Option<DVec3>, direction: Option<Vec3>| {
+            let cells = [Some(color.as_dvec3()), position, direction.map(Vec3::as_dvec3)];
+            let cells = cells.map(|cell| cell.map_or("-".into(), triple));
+            rows.push([kind.to_owned(), layer.clone()].into_iter().chain(cells).collect());
+        };
+        match *source {
+            Source::Sun { irradiance, ref directions } => {
+                directions.iter().for_each(|&direction| add("sun", irradiance, None, Some(direction)));
+            }
+            Source::Point { intensity, position, .. } => add("point", intensity, Some(position), None),
+            Source::Spot { intensity, position, direction, .. } => {
+                add("spot", intensity, Some(position), Some(direction))
+            }
+        }
+    }
+    let header = ["light", "layer", "strength", "position", "direction"];
+    let more = if lights.len() > LISTED_LIGHTS { "\nand more, which --json lists" } else { "" };
+    if rows.is_empty() { String::new() } else { format!("\n\n{}{more}", console::table(header.len(), &header, rows)) }
 }
 
 impl SceneFacts {
@@ -122,6 +154,7 @@ impl SceneFacts {
             min: world(scene.bounds().min),
             max: world(scene.bounds().max),
             lights: scene.rig.len(),
+            light_list: scene.rig.iter().map(|light| LightFacts::of(light, scene.origin)).collect(),
             layers: scene.layers().into_iter().map(String::from).collect(),
             warnings: scene.warnings.clone(),
             assumptions: scene.assumptions.clone(),

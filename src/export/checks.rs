@@ -48,7 +48,10 @@ impl<'a> Checks<'a> {
         }
         let (exported, mode) = (describe()?, Mode::default_for(self.set.layout()));
         let own = self.error_of(&lighting(self.set, mode, Finish::FULL)?);
-        Ok(format!("error at {} path-traced points: {exported}, {own} in tetraprobe's {mode}", self.points.len()))
+        Ok(format!(
+            "error at {} path-traced points, as a root mean square: {exported}, {own} in tetraprobe's {mode}",
+            self.points.len()
+        ))
     }
 
     /// The same for an export that lights as a [`Lighting`] does.

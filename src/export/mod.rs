@@ -35,6 +35,7 @@ use engine::Engine;
 use resample::resample;
 pub use target::Target;
 pub use unity::Mirror;
+pub use web::Page;
 
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
@@ -47,10 +48,8 @@ pub struct Options<'a> {
     pub mode: Option<Mode>,
     pub storage: Option<Storage>,
     pub mirror: Option<Mirror>,
-    /// The scene that a web page shows.
-    pub level: Option<&'a Arc<Tracer>>,
-    /// The folder of the three.js package for a web page. Without it, npm is asked for one.
-    pub three: Option<&'a Path>,
+    /// A web page, and the scene that it shows.
+    pub site: Option<(&'a Page, &'a Arc<Tracer>)>,
 }
 
 impl Options<'_> {
@@ -83,7 +82,6 @@ impl Options<'_> {
                 "a shader reads the probes as they are; resample them with `--to json` first"
             }
             () if self.mirror.is_some() && target != Target::Unity => "--mirror is for unity",
-            () if self.three.is_some() && target != Target::Web => "--three is for web",
             () if target == Target::Json && !is_json(path) => "the name of a JSON file must end in .json",
             () => return Ok(()),
         };

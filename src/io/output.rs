@@ -53,10 +53,10 @@ pub fn check(path: &Path, kind: Kind) -> Result<()> {
     check_nothing_is_lost(path, Some(kind))
 }
 
-/// The same for a folder that need not be there yet, and the main file that it is to hold.
-pub fn check_folder(folder: &Path, main_file: &str, kind: Kind) -> Result<()> {
+/// Fails now if a folder is not there, and could not be made later.
+pub fn check_folder(folder: &Path) -> Result<()> {
     if folder.is_dir() {
-        return check(&folder.join(main_file), kind);
+        return Ok(());
     }
     if folder.exists() {
         return Err(Error::file(folder, "this is a file, and the output is a folder"));

@@ -48,6 +48,11 @@ impl Cone {
     }
 
     /// In radians.
+    pub fn inner_angle(self) -> f32 {
+        ((1.0 - self.offset) / self.scale).clamp(-1.0, 1.0).acos()
+    }
+
+    /// In radians.
     pub fn outer_angle(self) -> f32 {
         (-self.offset / self.scale).clamp(-1.0, 1.0).acos()
     }

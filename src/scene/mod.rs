@@ -13,6 +13,7 @@ pub mod house;
 mod instances;
 pub mod layers;
 pub mod light;
+pub mod light_facts;
 pub mod material;
 pub mod mesh;
 mod model;

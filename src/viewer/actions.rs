@@ -11,7 +11,7 @@ use super::job::{self, Job};
 use super::notices::Level;
 use crate::blend::Mode;
 use crate::error::Result;
-use crate::export::{Export, Options, Target};
+use crate::export::{Export, Mirror, Options, Page, Target};
 use crate::gpu::Gpu;
 use crate::io::{file_name, inputs};
 use crate::lighting::Finish;
@@ -27,7 +27,7 @@ pub enum Action {
     SaveProbes,
     Screenshot,
     /// A shader has the mode of one side. An engine blends in its own way.
-    Export(Target, Option<Mode>),
+    Export(Target, Option<Mode>, Option<Mirror>),
 }
 
 impl Action {
@@ -39,7 +39,7 @@ impl Action {
             ),
             Self::SaveProbes => ("Save the probes".into(), &["probes", "json"]),
             Self::Screenshot => ("Save the picture".into(), &["png"]),
-            Self::Export(target, _) => (format!("Export to {}", target.name()), target.extension()),
+            Self::Export(target, ..) => (format!("Export to {}", target.name()), target.extension()),
         };
         Question { title, extensions, save_as: (self != Self::Open).then(|| format!("{stem}.{}", extensions[0])) }
     }
@@ -107,7 +107,7 @@ impl Viewer {
             (Action::SaveProbes, Some(probes)) => {
                 Box::new(move || probes.save(&path).map(|()| Outcome::Done(saved(&path, []))))
             }
-            (Action::Export(target, mode), Some(probes)) => {
+            (Action::Export(target, mode, mirror), Some(probes)) => {
                 let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
                 let raw = self.settings.finish == Finish::RAW;
                 let (tracer, scene) = (session.loaded.tracer.clone(), session.loaded.rigged_scene(&self.settings));
@@ -115,8 +115,10 @@ impl Viewer {
                 let mix = Some(self.settings.desk.mix()).filter(|mix| is_mixed(mix) && !target.has_runtime());
                 Box::new(move || {
                     let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;
-                    let level = (target == Target::Web).then(|| Arc::new(tracer.relit(&scene)));
-                    let options = Options { raw, mode, storage, level: level.as_ref(), ..Options::default() };
+                    let page = (target == Target::Web).then(|| Page::new(&path, None)).transpose()?;
+                    let level = page.is_some().then(|| Arc::new(tracer.relit(&scene)));
+                    let site = page.as_ref().zip(level.as_ref());
+                    let options = Options { raw, mode, storage, mirror, site, ..Options::default() };
                     let export = Export::new(&probes, target, &path, options)?;
                     export.write()?;
                     let beside = export.files.iter().map(|(file, _)| file).filter(|file| !file.starts_with(&path));

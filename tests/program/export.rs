@@ -251,3 +251,30 @@ fn the_shaders_of_every_mode_and_storage_compile() {
         }
     }
 }
+
+#[test]
+fn info_lists_the_direct_light_that_an_engine_must_add() {
+    let folder = Folder::with(&[
+        ("a.obj", &cuboid("a", Vec3::ZERO, Vec3::ONE)),
+        (
+            "a.toml",
+            "mesh = [{path = 'a.obj', translate = [1e7, 0, 0]}]
+             light = [{kind = 'spot', position = [1e7, 2, 0.5], direction = [0, -1, 0], intensity = [1, 2, 3], inner_angle = 10, outer_angle = 30, layer = 'desk'}]",
+        ),
+    ]);
+    let spot = folder.json("info a.toml")["light_list"][0].take();
+    assert_eq!(
+        (&spot["kind"], &spot["layer"], &spot["position"]),
+        (&json!("spot"), &json!("desk"), &json!([1e7, 2.0, 0.5]))
+    );
+    assert_near(
+        vector(&json!([spot["inner_angle"], spot["outer_angle"], spot["intensity"][2]])),
+        Vec3::new(10.0, 30.0, 3.0),
+        1e-4,
+    );
+
+    // A bare mesh gets a sun, and with layers that has a day.
+    let sun = folder.json("info a.obj --layers")["light_list"][0].take();
+    assert_eq!((&sun["layer"], sun["directions"].as_array().unwrap().len()), (&json!("sun"), 5));
+    assert_eq!(folder.run("info a.obj --layers").lines().filter(|line| line.contains("5 4.6 4")).count(), 5);
+}

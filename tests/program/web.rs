@@ -99,7 +99,10 @@ fn an_export_replaces_an_earlier_one_and_nothing_else() {
     let folder = with_three(Folder::with_fixtures(&["v3.probes", "v3.toml", "v2.probes", "varied.obj", "varied.mtl"]));
     let export = "export v3.probes --to web --three three -o";
     folder.write("site/notes.txt", "mine");
-    folder.run(&format!("{export} site"));
+    assert!(!folder.run(&format!("{export} site")).contains("do not fit"));
+    assert!(
+        folder.run("export v2.probes --scene varied.obj --up z --to web --three three -o z").contains("do not fit")
+    );
     let layered = folder.read("site/light.tpack");
     folder.run(&format!("{export} site --mix lamp=0"));
     assert!(folder.read("site/light.tpack").len() < layered.len() && folder.read("site/notes.txt") == b"mine");
@@ -108,11 +111,15 @@ fn an_export_replaces_an_earlier_one_and_nothing_else() {
         let site = own.replace(['.', '/'], "-");
         folder.write(&format!("{site}/{own}"), "mine");
         folder.refuses(&format!("{export} {site}"), 1, &[own, "would be lost"]);
-        assert!(!folder.path(&format!("{site}/light.tpack")).exists());
+        assert_eq!(std::fs::read_dir(folder.path(&site)).unwrap().count(), 1);
     }
     folder.refuses(&format!("{export} v2.probes"), 1, &["v2.probes", "folder"]);
     folder.refuses("export v2.probes --to web -o other", 2, &["v2.probes", "--scene"]);
-    folder.refuses("export v2.probes --scene v3.toml --to web -o other", 1, &["v2.probes", "bake it again"]);
+    folder.refuses(
+        "export v2.probes --scene v3.toml --to web --three three -o other",
+        1,
+        &["v2.probes", "bake it again"],
+    );
     folder.refuses("export v3.probes --to web --three site -o other", 1, &["site", "not the folder of three.js"]);
     folder.refuses("export v3.probes --to pack --scene v3.toml -o a.tpack", 2, &["--scene"]);
 

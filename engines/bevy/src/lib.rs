@@ -22,6 +22,7 @@ mod pack;
 mod probes;
 mod texture;
 
+use bevy::asset::AssetEventSystems;
 use bevy::prelude::*;
 use bevy::transform::TransformSystems;
 
@@ -44,8 +45,15 @@ impl Plugin for TetraprobePlugin {
             .add_observer(probes::remove_volume)
             .add_systems(
                 PostUpdate,
-                (probes::place_volumes, probes::weigh_tracks).chain().before(TransformSystems::Propagate),
+                (probes::place_volumes, probes::weigh_tracks)
+                    .chain()
+                    .before(TransformSystems::Propagate)
+                    .before(AssetEventSystems),
             )
             .add_plugins((hook::plugin, mixer::plugin));
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -12,6 +12,7 @@ use bevy::render::render_resource::{
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
 use bevy::render::{Extract, ExtractSchedule, Render, RenderApp, RenderStartup, RenderSystems};
+use half::f16;
 
 use crate::pack::{Contents, TEXEL_BYTES};
 use crate::probes::Placed;
@@ -38,6 +39,7 @@ struct Mixer {
 
 struct Job {
     contents: Arc<Contents>,
+    reach: f16,
     /// The heads and the entries.
     lists: [Buffer; 2],
     weights: Vec<Vec3>,
@@ -67,10 +69,13 @@ fn storage(device: &RenderDevice, contents: &[u8]) -> Buffer {
 
 fn extract(all: Extract<Query<&Placed>>, mixer: Option<ResMut<Mixer>>, device: Res<RenderDevice>) {
     let Some(mut mixer) = mixer else { return };
-    mixer.jobs.retain(|&image, _| all.iter().any(|placed| placed.image.id() == image));
-    for Placed { contents, image, weights, .. } in &all {
+    mixer.jobs.retain(|&image, job| {
+        all.iter().any(|placed| placed.image.id() == image && placed.is_of(&job.contents, job.reach))
+    });
+    for Placed { contents, image, weights, reach, .. } in &all {
         let job = mixer.jobs.entry(image.id()).or_insert_with(|| Job {
             contents: contents.clone(),
+            reach: *reach,
             lists: [&contents.heads, &contents.entries].map(|list| storage(&device, list)),
             weights: Vec::new(),
             mixed_into: None,

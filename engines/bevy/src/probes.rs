@@ -48,12 +48,17 @@ pub struct Placed {
     /// One for each track, divided by `scale`.
     pub weights: Vec<Vec3>,
     scale: f32,
-    reach: f16,
+    pub reach: f16,
     /// The child that has the irradiance volume.
     volume: Entity,
 }
 
 impl Placed {
+    /// Whether its image was made from these.
+    pub fn is_of(&self, contents: &Arc<Contents>, reach: f16) -> bool {
+        Arc::ptr_eq(&self.contents, contents) && self.reach == reach
+    }
+
     fn weigh(&mut self, mix: &Mix) {
         let tracks = &self.contents.manifest.tracks;
         let largest: f32 = tracks.iter().map(|track| track.peak * mix.weight(track).max_element()).sum();
@@ -72,10 +77,12 @@ pub fn place_volumes(
     for (entity, probes, old) in &all {
         let Some(pack) = packs.get(&probes.pack) else { continue };
         let reach = f16::from_f32(probes.reach.max(1.0)).min(f16::MAX);
-        if old.is_some_and(|old| Arc::ptr_eq(&old.contents, &pack.0) && old.reach == reach) {
+        if old.is_some_and(|old| old.is_of(&pack.0, reach)) {
             continue;
         }
-        let (image, bounds) = (images.add(texture::image(&pack.0, reach)), pack.bounds());
+        // Under a new handle, the image would reach the GPU a frame late, and that frame would be black.
+        let (image, bounds) = (old.map_or_else(|| images.reserve_handle(), |old| old.image.clone()), pack.bounds());
+        images.insert(&image, texture::image(&pack.0, reach)).expect("the handle keeps its place");
         let cube = Transform::from_translation(bounds.min.midpoint(bounds.max).into())
             .with_scale((reach.to_f32() * (bounds.max - bounds.min)).into());
         let volume = old.map_or_else(|| commands.spawn(ChildOf(entity)).id(), |old| old.volume);

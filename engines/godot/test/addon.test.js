@@ -28,8 +28,10 @@ for (const [name, what, wanted, tolerance = TOLERANCE] of [
   ["stock", "a StandardMaterial3D shows the probes, and no other ambient light", day],
   ["live colour", "its properties stay live", scaled(day, 0.5)],
   ["live feature", "it stays lit when a feature is switched", day],
-  ["another pack", "a new pack takes the place of the old", dusk],
+  ["another pack", "a new pack takes the place of the old, even under a mix that does not suit it", dusk],
   ["back", "the node lights again when it is back in the tree", dusk],
+  ["second node", "a shared material comes back when a second node goes", day],
+  ["reloaded", "a pack that is reloaded relights", dusk],
   ["moved", "an object that is added later, and moved, is lit where it is drawn", day],
   ["moved probes", "the probes move with their node", day],
   ["instanced", "a MultiMesh is lit", day],
@@ -46,16 +48,15 @@ for (const [name, what, wanted, tolerance = TOLERANCE] of [
   });
 }
 
-test("without the node, the ambient light is back", () => {
-  assert.ok(results.removed.flat().every((part) => Math.abs(part - 1) < TOLERANCE));
+test("with the node hidden or gone, the ambient light is back", () => {
+  assert.ok([...results.hidden, ...results.removed].flat().every((part) => Math.abs(part - 1) < TOLERANCE));
 });
 
-test("with every layer off, all is black", () => {
-  assert.equal(Math.max(...results.dark.flat()), 0);
+test("with every layer off, all is black, even a CSG shape that has changed", () => {
+  assert.equal(Math.max(...results.dark.flat(), ...results["changed shape"].flat()), 0);
 });
 
-test("under direct light, each feature of a material looks as in Godot's own shader", (context) => {
-  context.diagnostic(JSON.stringify(results.features));
+test("under direct light, each feature of a material looks as in Godot's own shader", () => {
   assert.equal(Object.keys(results.features).length, 11);
   assert.deepEqual(Object.entries(results.features).filter(([, difference]) => !(Number.isFinite(difference) && difference < 0.005)), []);
 });
@@ -74,7 +75,7 @@ test("a bad pack or mix is refused with its cause, and nothing else is an error"
   for (const [name, words] of Object.entries(house.badPacks)) assert.ok(results["bad packs"][name].includes(words), name);
   assert.equal(results["loads a bad pack"], false);
   assert.ok(results.refusals.every((code) => code !== OK));
-  const expected = [/no layer "lamps"/, /factor of "sky"/, /time runs from 0 to 1/, /newer.tpack: this pack has version 2/];
+  const expected = [/no layer "lamps"/, /no layer "sky"/, /cannot light .* has grow/, /factor of "sky"/, /time runs from 0 to 1/, /newer.tpack: this pack has version 2/];
   for (const words of expected) assert.ok(errors.some((line) => words.test(line)), String(words));
   // Godot adds lines of its own to those, and to a stream that does not unpack.
   const echoes = [/^\s+at: /, /newer.tpack/, /Decompression failed|"err != 1"/];

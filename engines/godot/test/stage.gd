@@ -11,6 +11,7 @@ void fragment() {
 	TETRAPROBE_LIGHT(NORMAL)
 	IRRADIANCE.rgb *= shade;
 }"""
+const DUSK: String = "res://house/dusk.tpack"
 ## It keeps the brightest point below white.
 const ENERGY: float = 0.5
 const SOMEWHERE: Transform3D = Transform3D(Basis(Vector3(0.6, 0, 0.8), 1.1), Vector3(3, -2, 1))
@@ -26,6 +27,9 @@ func _ready() -> void:
 	await _stock_material()
 	await _moving_objects()
 	await _mixes()
+	await _second_node()
+	await _reload()
+	await _changing_shape()
 	await _own_shader()
 	await _features()
 	await _sealed_corners()
@@ -42,9 +46,21 @@ func _stock_material() -> void:
 	_results["live colour"] = await _shown()
 	material.albedo_color = Color.WHITE
 	material.transparency = BaseMaterial3D.TRANSPARENCY_ALPHA_SCISSOR
+	await _shown()
+	material.grow = true
+	await _shown()
+	material.grow = false
+	await _shown()
+	material.emission_enabled = true
 	_results["live feature"] = await _shown()
-	_probes.pack = load("res://house/dusk.tpack")
+	_probes.mix({"sky": 0.5})
+	_probes.pack = load(DUSK)
 	_results["another pack"] = await _shown()
+	_probes.mix()
+	_probes.hide()
+	_results["hidden"] = await _shown()
+	_probes.show()
+	await _shown()
 	_viewport.remove_child(_probes)
 	_results["removed"] = await _shown()
 	_viewport.add_child(_probes)
@@ -87,6 +103,46 @@ func _mixes() -> void:
 	_probes.mix({"*": Color(1e-4, 1e-4, 1e-4)})
 	_probes.energy = 1e4 * ENERGY
 	_results["faint"] = await _shown()
+
+
+## A room with a node of its own comes and goes, and shares a material with the level.
+func _second_node() -> void:
+	var material: StandardMaterial3D = _matte()
+	_new_world().add_child(_instance(_squares(), material))
+	await _shown()
+	var room: MeshInstance3D = _instance(BoxMesh.new(), material)
+	room.position.y = 100
+	var second: TetraprobeLight = TetraprobeLight.new()
+	second.pack = load(DUSK)
+	room.add_child(second)
+	_viewport.add_child(room)
+	await _shown()
+	room.free()
+	_results["second node"] = await _shown()
+
+
+func _reload() -> void:
+	var path: String = "user://changing.tpack"
+	_new_world().add_child(_instance(_squares(), _matte()))
+	for source: String in ["house", "dusk"]:
+		var file: FileAccess = FileAccess.open(path, FileAccess.WRITE)
+		file.store_buffer(FileAccess.get_file_as_bytes("res://house/%s.tpack" % source))
+		file.close()
+		if source == "house":
+			_probes.pack = load(path)
+		else:
+			ResourceLoader.load(path, "", ResourceLoader.CACHE_MODE_REPLACE)
+		_results["reloaded"] = await _shown()
+
+
+## With every layer off, it would show the ambient light if it lost the probes.
+func _changing_shape() -> void:
+	var shape: CSGBox3D = CSGBox3D.new()
+	_new_world().add_child(shape)
+	_probes.mix({"*": 0})
+	await _shown()
+	shape.size = 9.0 * Vector3.ONE
+	_results["changed shape"] = await _shown()
 
 
 func _own_shader() -> void:
@@ -137,10 +193,13 @@ func _features() -> void:
 		sun.rotation = Vector3(-0.5, 0.6, 0)
 		_viewport.add_child(sun)
 		_probes.energy = 0.0
-		var ours: Image = await _picture()
-		_probes.pack = null
+		_probes.hide()
 		_camera.environment.ambient_light_energy = 0.0
-		_results["features"][look] = _difference(ours, await _picture())
+		var own: Image = await _picture()
+		_probes.show()
+		# It would show if the material kept its own shader.
+		_camera.environment.ambient_light_energy = 1.0
+		_results["features"][look] = _difference(await _picture(), own)
 
 
 func _sealed_corners() -> void:

@@ -16,7 +16,7 @@ export interface Probes {
 
   /**
    * Lights every Lambert, Phong, toon, standard and physical material under `root`, as it is now. Call it again for what
-   * is added later, and after giving a material a new `onBeforeCompile`.
+   * is added later, and after giving a material a new `onBeforeCompile` or `onBeforeRender`.
    */
   apply(root: Object3D): this;
 

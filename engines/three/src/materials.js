@@ -38,6 +38,9 @@ const REPLACE_INDIRECT_LIGHT = `
   ${HAS_IBL_TERM ? "iblIrradiance = vec3(0.0);" : ""}
   #if defined(RE_IndirectSpecular) && defined(USE_ENVMAP)
     radiance = mix(radiance, RECIPROCAL_PI * irradiance, smoothstep(0.4, 0.8, material.roughness));
+    #ifdef USE_CLEARCOAT
+      clearcoatRadiance = mix(clearcoatRadiance, RECIPROCAL_PI * irradiance, smoothstep(0.4, 0.8, material.clearcoatRoughness));
+    #endif
   #elif defined(RE_IndirectSpecular)
     radiance = clearcoatRadiance = RECIPROCAL_PI * irradiance;
   #endif
@@ -78,6 +81,9 @@ class Patch {
       onBeforeCompile: (shader, renderer) => {
         onBeforeCompile.call(material, shader, renderer);
         if (!this.source) return;
+        if (material.onBeforeRender !== this.ours.onBeforeRender) {
+          return console.warn("tetraprobe: a material has got a new onBeforeRender, and is unlit until `apply` is called again");
+        }
         addLookUp(shader);
         Object.assign(shader.uniforms, this.uniforms);
       },
@@ -89,7 +95,8 @@ class Patch {
       customProgramCacheKey: () => {
         const isDefault = customProgramCacheKey === THREE.Material.prototype.customProgramCacheKey;
         const own = isDefault ? String(this.theirs.onBeforeCompile) : customProgramCacheKey.call(material);
-        return `${own} tetraprobe ${this.source ? this.removals : "off"}`;
+        const isLit = this.source && material.onBeforeRender === this.ours.onBeforeRender;
+        return `${own} tetraprobe ${isLit ? this.removals : "off"}`;
       },
     };
     for (const hook of HOOKS.filter((hook) => material[hook] !== this.ours[hook])) {

@@ -51,14 +51,16 @@ for (const kind of ["Lambert", "Phong", "Toon", "Standard", "Physical"]) {
 }
 
 test("an environment map lights no rough surface, and direct light stays", async () => {
-  const [withSky, withSun] = await page.evaluate(async () => {
+  const [withSky, coated, withSun] = await page.evaluate(async () => {
     const { THREE } = stage;
     const { scene } = await stage.lit(new THREE.MeshStandardMaterial());
-    scene.environment = new THREE.DataTexture(new Uint8Array(4 * 128 * 64).fill(255), 128, 64);
+    const coated = await stage.lit(new THREE.MeshPhysicalMaterial({ clearcoat: 1, clearcoatRoughness: 1 }));
+    scene.environment = coated.scene.environment = new THREE.DataTexture(new Uint8Array(4 * 128 * 64).fill(255), 128, 64);
     Object.assign(scene.environment, { mapping: THREE.EquirectangularReflectionMapping, needsUpdate: true });
-    return [stage.shown(scene), stage.shown((await stage.lit()).scene.add(new THREE.DirectionalLight(0xffffff, Math.PI)))];
+    return [stage.shown(scene), stage.shown(coated.scene), stage.shown((await stage.lit()).scene.add(new THREE.DirectionalLight(0xffffff, Math.PI)))];
   });
   assertLight(withSky, house.light.day, 0.03);
+  assert.ok(compare(house, coated, house.light.day).leak < 0.001);
   assertLight(withSun.map((color, index) => color.map((part) => part - Math.max(house.points[index].normal[1], 0))), house.light.day);
 });
 
@@ -154,6 +156,19 @@ test("a material keeps its own onBeforeCompile, whether that came before or afte
   });
   [half, quarter, eighth].forEach((shown, index) => assertLight(shown, scaled(house.light.day, 0.5 ** (index + 1))));
   assert.ok(restored);
+});
+
+test("an onBeforeRender that is set later runs, and the light is back once the probes are applied again", async () => {
+  const { calls, shown } = await page.evaluate(async () => {
+    const { scene, material, probes } = await stage.lit();
+    let calls = 0;
+    material.onBeforeRender = () => calls++;
+    stage.shown(scene);
+    probes.apply(scene);
+    return { shown: stage.shown(scene), calls };
+  });
+  assert.equal(calls, 2);
+  assertLight(shown, house.light.day);
 });
 
 test("multisampling lets no light into the corners of the sealed room", async () => {

@@ -4,7 +4,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{Mat3, Quat, Vec3};
+use glam::{DVec3, Mat3, Quat, Vec3};
 use half::f16;
 use serde_json::{Value, json};
 
@@ -14,7 +14,7 @@ use crate::math::color::TONE_CURVE;
 use crate::math::largest;
 use crate::mix::BASE;
 use crate::scene::environment::{Environment, Panorama};
-use crate::scene::light::{Light, SceneLight};
+use crate::scene::light_facts::LightFacts;
 use crate::trace::Tracer;
 use crate::trace::camera::CameraTracer;
 use crate::trace::floors::Floors;
@@ -59,28 +59,10 @@ impl<'a> Stage<'a> {
             "eyeHeight": self.floors.eye_height,
             "exposure": CameraTracer::new(self.tracer.clone()).fitting_exposure(&camera),
             "toneCurve": TONE_CURVE,
-            "lights": scene.rig.iter().map(describe_light).collect::<Vec<_>>(),
+            "lights": scene.rig.iter().map(|light| LightFacts::of(light, DVec3::ZERO)).collect::<Vec<_>>(),
             "sky": describe_sky(document, &scene.environment),
         })
     }
-}
-
-fn describe_light(light: &SceneLight) -> Value {
-    let mut written = json!({"layer": light.layer.as_deref().unwrap_or(BASE), "color": light.light.color()});
-    match light.light {
-        Light::Sun { direction, .. } if light.day.is_empty() => written["day"] = json!([direction]),
-        Light::Sun { .. } => written["day"] = json!(light.day),
-        Light::Point { position, cone, range, .. } => {
-            written["position"] = json!(position);
-            // To three.js, a range of 0 is one without end.
-            written["range"] = json!(if range.is_finite() { range } else { 0.0 });
-            if let Some(cone) = cone {
-                let inner = ((1.0 - cone.offset) / cone.scale).clamp(-1.0, 1.0).acos();
-                written["cone"] = json!({"direction": cone.direction, "inner": inner, "outer": cone.outer_angle()});
-            }
-        }
-    }
-    written
 }
 
 /// An equirectangular picture of RGBA halves, from its bottom row up.

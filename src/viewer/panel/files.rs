@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::{Button, Ui};
 use winit::window::Window;
 
-use crate::export::Target;
+use crate::export::{Mirror, Target};
 use crate::io::{file_name, text::printable};
 use crate::open::Opening;
 use crate::scene::{self, Up};
@@ -112,7 +112,7 @@ fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Ac
                 let button =
                     ui.add_enabled(!mode.0.filtered, Button::new(target.name())).on_hover_text(target.summary());
                 if button.on_disabled_hover_text("The texture filter does this blend, so it has no shader").clicked() {
-                    chosen = Some(Action::Export(target, Some(mode)));
+                    chosen = Some(Action::Export(target, Some(mode), None));
                 }
             }
         });
@@ -121,8 +121,12 @@ fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Ac
         ui.separator();
         ui.label(label);
         for &target in Target::ALL.iter().filter(|it| !it.is_shader() && it.has_runtime() == has_runtime) {
-            if ui.button(target.name()).on_hover_text(target.summary()).clicked() {
-                chosen = Some(Action::Export(target, None));
+            let for_unity = [("unity, X mirrored as glTF is", Some(Mirror::X)), ("unity, Z mirrored", Some(Mirror::Z))];
+            let entries = if target == Target::Unity { &for_unity[..] } else { &[(target.name(), None)] };
+            for &(title, mirror) in entries {
+                if ui.button(title).on_hover_text(target.summary()).clicked() {
+                    chosen = Some(Action::Export(target, None, mirror));
+                }
             }
         }
     }

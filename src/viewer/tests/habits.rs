@@ -4,7 +4,7 @@ use egui::{Event, Key};
 
 use super::User;
 use crate::blend::Mode;
-use crate::export::{Export, Options, Target};
+use crate::export::{Export, Mirror, Options, Target};
 use crate::open::Opening;
 use crate::probes::storage::Storage;
 use crate::scene::Up;
@@ -33,6 +33,24 @@ fn export_writes_the_mode_and_the_storage_that_are_shown() {
     user.click("glsl");
     user.enter(user.path("nearest").to_str().unwrap());
     assert!(user.sees("Replace it"), "Enter alone replaces no file");
+}
+
+#[test]
+fn export_offers_a_pack_and_either_mirror_for_unity() {
+    let mut user = User::in_the_house();
+    for (title, name, target, mirror) in [
+        ("pack", "a.tpack", Target::Pack, None),
+        ("unity, X mirrored as glTF is", "x.json", Target::Unity, Some(Mirror::X)),
+        ("unity, Z mirrored", "z.json", Target::Unity, Some(Mirror::Z)),
+    ] {
+        let path = user.path(name);
+        user.click("Export");
+        user.click(title);
+        user.enter(path.to_str().unwrap());
+        user.wait_to_see(&format!("saved {}", path.display()));
+        let wanted = Export::new(&super::HOUSE_PROBES, target, &path, Options { mirror, ..Options::default() });
+        assert!(std::fs::read(&path).unwrap() == wanted.unwrap().files[0].1, "{title}");
+    }
 }
 
 #[test]

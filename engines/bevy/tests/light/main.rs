@@ -4,13 +4,15 @@
 mod house;
 mod stage;
 
+use std::path::Path;
+
 use bevy::core_pipeline::prepass::{DeferredPrepass, DepthPrepass};
 use bevy::light::IrradianceVolume;
 use bevy::material::OpaqueRendererMethod;
 use bevy::prelude::*;
 use bevy_tetraprobe::{Mix, Pack, Probes};
 use house::House;
-use stage::Stage;
+use stage::{Picture, Stage};
 
 const TOLERANCE: f32 = 0.005;
 /// The deferred renderer keeps normals in few bits, and rebuilds positions from depth.
@@ -43,10 +45,7 @@ fn bevy_draws_what_sample_gives() {
 
     stage.add(stage.house.squares(Transform::IDENTITY), white(), Transform::IDENTITY);
     a_mix_relights_and_a_bad_one_changes_nothing(stage);
-    for light in ["raw", "dusk"] {
-        std::fs::copy(folder.path().join(format!("{light}.tpack")), folder.path().join("house.tpack")).unwrap();
-        assert_light(stage, "hot reload", light, TOLERANCE);
-    }
+    a_changed_file_relights_without_a_black_frame(stage, folder.path());
     bevys_own_volumes_still_work_once_the_probes_are_gone(stage);
 }
 
@@ -106,6 +105,18 @@ fn a_mix_relights_and_a_bad_one_changes_nothing(stage: &mut Stage) {
     stage.entity(stage.probes).insert(Mix::default().with("*", 0.0));
     assert!(stage.shown().iter().all(|&color| color == Vec3::ZERO));
     stage.entity(stage.probes).insert(Mix::default());
+}
+
+fn a_changed_file_relights_without_a_black_frame(stage: &mut Stage, folder: &Path) {
+    assert_light(stage, "before the change", "day", TOLERANCE);
+    std::fs::copy(folder.join("house.tpack"), folder.join("day.tpack")).unwrap();
+    stage.app.world_mut().resource_mut::<Picture>().black_ones = 0;
+    // The last two textures have the same size, so that Bevy may keep the old one.
+    for light in ["raw", "day", "dusk"] {
+        std::fs::copy(folder.join(format!("{light}.tpack")), folder.join("house.tpack")).unwrap();
+        assert_light(stage, "hot reload", light, TOLERANCE);
+    }
+    assert_eq!(stage.app.world().resource::<Picture>().black_ones, 0);
 }
 
 fn bevys_own_volumes_still_work_once_the_probes_are_gone(stage: &mut Stage) {

@@ -22,7 +22,17 @@ const SETTLING_FRAMES: usize = 12;
 const PATIENCE: Duration = Duration::from_secs(120);
 
 #[derive(Resource, Default)]
-struct Picture(Vec<u8>);
+pub struct Picture {
+    pixels: Vec<Vec3>,
+    /// How many have been all black.
+    pub black_ones: usize,
+}
+
+fn keep_picture(read: On<ReadbackComplete>, mut picture: ResMut<Picture>) {
+    let pixels: Vec<[f16; 4]> = bytemuck::pod_collect_to_vec(&read.data);
+    picture.pixels = pixels.iter().map(|pixel| Vec3::from_slice(&pixel.map(f16::to_f32))).collect();
+    picture.black_ones += usize::from(picture.pixels.iter().all(|&pixel| pixel == Vec3::ZERO));
+}
 
 pub struct Stage {
     pub app: App,
@@ -50,8 +60,7 @@ impl Stage {
         let mut image = Image::new_target_texture(view.width, view.height, TextureFormat::Rgba16Float, None);
         image.texture_descriptor.usage |= TextureUsages::COPY_SRC;
         let image = world.add_asset(image);
-        let keep = |read: On<ReadbackComplete>, mut picture: ResMut<Picture>| picture.0.clone_from(&read.data);
-        world.spawn(Readback::texture(image.clone())).observe(keep);
+        world.spawn(Readback::texture(image.clone())).observe(keep_picture);
         let scaling_mode = ScalingMode::FixedVertical { viewport_height: view.height as f32 * view.pixel };
         let camera = world.spawn((
             Camera3d::default(),
@@ -82,8 +91,7 @@ impl Stage {
             let device = self.app.world().resource::<bevy::render::renderer::RenderDevice>();
             device.poll(bevy::render::render_resource::PollType::wait_indefinitely()).unwrap();
         }
-        let pixels: Vec<[f16; 4]> = bytemuck::pod_collect_to_vec(&self.app.world().resource::<Picture>().0);
-        pixels.iter().map(|pixel| Vec3::from_slice(&pixel.map(f16::to_f32))).collect()
+        self.app.world().resource::<Picture>().pixels.clone()
     }
 
     /// The colour at each of the house's points.

@@ -4,7 +4,7 @@ extends Node3D
 ## Lights everything under its parent, for each pixel, with the probes of a pack.
 ##
 ## That takes in what is added later. The probes move and turn with this node, and replace the
-## ambient light. Suns and lamps still need their own [Light3D].
+## ambient light. Suns and lamps still need their own [Light3D]. Hidden, it gives no light.
 
 const Materials: GDScript = preload("materials.gd")
 const Mixer: GDScript = preload("mixer.gd")
@@ -34,29 +34,29 @@ const EDGE_STEP: float = 3.0
 var _materials: Materials = Materials.new()
 var _mixer: Mixer
 var _is_multisampled: bool = false
+## A CSG shape makes a new mesh whenever it changes. These are the last, by the shapes' IDs.
+var _shapes: Dictionary[int, RID] = {}
 
 
 func _enter_tree() -> void:
 	set_notify_transform(true)
 	get_tree().node_added.connect(_on_node_added)
+	RenderingServer.frame_pre_draw.connect(_before_frame)
 	# The parent may still be adding its children.
 	_rebuild.call_deferred()
 
 
 func _exit_tree() -> void:
 	get_tree().node_added.disconnect(_on_node_added)
+	RenderingServer.frame_pre_draw.disconnect(_before_frame)
 	_materials.release()
-
-
-func _process(_delta: float) -> void:
-	if _is_multisampled != (get_viewport().msaa_3d != Viewport.MSAA_DISABLED):
-		_is_multisampled = not _is_multisampled
-		_materials.set_parameters({&"tetraprobe_edge_step": EDGE_STEP if _is_multisampled else 0.0})
 
 
 func _notification(what: int) -> void:
 	if what == NOTIFICATION_TRANSFORM_CHANGED and _mixer:
 		_send_transform()
+	elif what == NOTIFICATION_VISIBILITY_CHANGED:
+		_rebuild.call_deferred()
 
 
 func _get_configuration_warnings() -> PackedStringArray:
@@ -77,11 +77,11 @@ func mix(new_factors: Dictionary = {}, new_time: float = 0.5) -> Error:
 
 
 ## Lights the materials under [param root], as they are now. Call it after giving a node another
-## mesh or material, or after changing a material's cull, blend or depth mode.
+## mesh or material.
 func apply(root: Node) -> void:
 	if not _mixer or not is_inside_tree():
 		return
-	_materials.add_from(root)
+	_take_in(root)
 	for child: Node in root.get_children():
 		apply(child)
 
@@ -101,7 +101,7 @@ func _rebuild() -> void:
 	if _mixer:
 		_mixer.queue_free()
 		_mixer = null
-	if not pack or pack.tracks.is_empty():
+	if not pack or pack.tracks.is_empty() or not is_visible_in_tree():
 		_materials.release()
 		return
 	_mixer = Mixer.new(pack)
@@ -116,6 +116,8 @@ func _rebuild() -> void:
 	}
 	_materials.set_parameters(parameters)
 	_send_transform()
+	# The factors may not suit this pack.
+	_show_mix({}, 0.5)
 	_remix()
 	apply(get_parent())
 
@@ -127,8 +129,12 @@ func _remix() -> void:
 	var problem: String = pack.check_mix(factors, time)
 	if problem:
 		push_error("tetraprobe: " + problem)
-		return
-	_mixer.mix(pack.weights(factors, time))
+	else:
+		_show_mix(factors, time)
+
+
+func _show_mix(sound_factors: Dictionary, sound_time: float) -> void:
+	_mixer.mix(pack.weights(sound_factors, sound_time))
 	_materials.set_parameters({&"tetraprobe_scale": energy * _mixer.scale / PI})
 
 
@@ -146,4 +152,29 @@ func _on_node_added(node: Node) -> void:
 func _add_node(id: int) -> void:
 	var node: Node = instance_from_id(id)
 	if node and _mixer and is_inside_tree():
-		_materials.add_from(node)
+		_take_in(node)
+
+
+func _take_in(node: Node) -> void:
+	_materials.add_from(node)
+	if node.has_method(&"is_root_shape"):
+		_shapes[node.get_instance_id()] = (node as VisualInstance3D).get_base()
+	elif node is ReflectionProbe and node.ambient_mode != ReflectionProbe.AMBIENT_DISABLED:
+		push_warning("tetraprobe: %s may replace the light; disable its Ambient Mode" % node.name)
+	elif node is LightmapGI or node is VoxelGI:
+		push_warning("tetraprobe: %s also gives indirect light; use one or the other" % node.name)
+
+
+func _before_frame() -> void:
+	if not _mixer:
+		return
+	for id: int in _shapes.keys():
+		var shape: VisualInstance3D = instance_from_id(id)
+		if not shape:
+			_shapes.erase(id)
+		elif shape.get_base() != _shapes[id]:
+			_take_in(shape)
+	_materials.watch()
+	if _is_multisampled != (get_viewport().msaa_3d != Viewport.MSAA_DISABLED):
+		_is_multisampled = not _is_multisampled
+		_materials.set_parameters({&"tetraprobe_edge_step": EDGE_STEP if _is_multisampled else 0.0})

@@ -5,22 +5,20 @@ extends RefCounted
 ## Only the rendering server is told of any change, so nothing of it is saved with a scene.
 
 const StockShader: GDScript = preload("stock_shader.gd")
-## A shader with this uniform includes ours.
-const SHARE: StringName = &"tetraprobe_share"
+## So many materials are looked at on each frame, in turn, to see whether they have changed.
+const WATCHED_IN_A_FRAME: int = 64
 
-## Each material's instance ID, with that of the object that lights it now.
-static var _owners: Dictionary[int, int] = {}
+## For each material's instance ID, those of these objects that have it. The last one lights it.
+static var _holders: Dictionary[int, Array] = {}
+## For surfaces that have none, and the instance IDs of their meshes.
+static var _default: StandardMaterial3D
+static var _bare_meshes: Dictionary[int, bool] = {}
 
-var _parameters: Dictionary[StringName, Variant] = {SHARE: 0.0}
-## Instance IDs, so that a game's short-lived materials and meshes can be freed.
-var _materials: Dictionary[int, bool] = {}
-var _bare_meshes: Dictionary[int, bool] = {}
-## For surfaces that have none.
-var _default: StandardMaterial3D = StandardMaterial3D.new()
-
-
-func _init() -> void:
-	_default.albedo_color = Color(0.8, 0.8, 0.8)
+var _parameters: Dictionary[StringName, Variant] = {}
+## Each material's features when it was last lit. The keys are instance IDs, so that a game's
+## short-lived materials can be freed.
+var _features: Dictionary[int, Array] = {}
+var _unwatched: Array[int] = []
 
 
 ## Takes in those of one node.
@@ -32,105 +30,113 @@ func add_from(node: Node) -> void:
 		for surface: int in mesh.get_surface_count():
 			if node is MeshInstance3D:
 				_add(node.get_surface_override_material(surface))
-			if mesh.surface_get_material(surface):
-				_add(mesh.surface_get_material(surface))
-			else:
-				_add(_default)
-				_bare_meshes[mesh.get_instance_id()] = true
-				RenderingServer.mesh_surface_set_material(
-					mesh.get_rid(), surface, _default.get_rid()
-				)
+			var own: Material = mesh.surface_get_material(surface)
+			_add(own if own else _give_default(mesh, surface))
 
 
 ## Sets uniforms of all the materials, and of any that come later.
 func set_parameters(parameters: Dictionary[StringName, Variant]) -> void:
 	_parameters.merge(parameters, true)
-	for material: Material in _living():
-		_send(material, parameters)
+	for id: int in _features:
+		if is_instance_id_valid(id) and _lights(id):
+			_send(instance_from_id(id), parameters)
 
 
-## Gives them all back to Godot.
+## A stock material goes back to its own shader when a feature is switched, and has no signal for
+## most of them. Call this before each frame is drawn.
+func watch() -> void:
+	if _unwatched.is_empty() or _features.size() <= WATCHED_IN_A_FRAME:
+		_unwatched.assign(_features.keys())
+	for _turn: int in mini(_unwatched.size(), WATCHED_IN_A_FRAME):
+		var id: int = _unwatched.pop_back()
+		var material: Material = instance_from_id(id)
+		if not material:
+			_features.erase(id)
+			_holders.erase(id)
+		elif _lights(id) and _features[id] != _features_of(material):
+			_light(material)
+
+
+## Gives each material to the node that had it before, or else back to Godot.
 func release() -> void:
-	for material: Material in _living():
-		_release(material)
-	for id: int in _bare_meshes:
-		var mesh: Mesh = instance_from_id(id)
-		for surface: int in mesh.get_surface_count() if mesh else 0:
-			if not mesh.surface_get_material(surface):
-				RenderingServer.mesh_surface_set_material(mesh.get_rid(), surface, RID())
-	_bare_meshes.clear()
+	for id: int in _features:
+		var was_ours: bool = _lights(id)
+		var holders: Array = _holders.get(id, [])
+		holders.erase(get_instance_id())
+		if holders.is_empty():
+			_holders.erase(id)
+		if not was_ours or not is_instance_id_valid(id):
+			continue
+		if holders.is_empty():
+			_restore(instance_from_id(id))
+		else:
+			instance_from_id(holders[-1]).call(&"_light", instance_from_id(id))
+	_features.clear()
+
+
+func _lights(id: int) -> bool:
+	return _holders.has(id) and _holders[id][-1] == get_instance_id()
 
 
 func _add(material: Material) -> void:
 	if not material:
 		return
 	_add(material.next_pass)
-	if not _prepare(material):
-		_release(material)
-		return
 	var id: int = material.get_instance_id()
-	_materials[id] = true
-	_owners[id] = get_instance_id()
+	if _lights(id) and _features[id] == _features_of(material):
+		return
+	var holders: Array = _holders.get_or_add(id, [])
+	holders.erase(get_instance_id())
+	holders.append(get_instance_id())
+	_light(material)
+
+
+## A shader of the user's own needs only the uniforms, and ignores them without the include.
+func _light(material: Material) -> void:
+	_features[material.get_instance_id()] = _features_of(material)
 	_send(material, _parameters)
-	# A stock material says this when most of its features change, and then has its own shader again.
-	var refresh: Callable = _refresh.bind(id)
-	if not material.property_list_changed.is_connected(refresh):
-		material.property_list_changed.connect(refresh, CONNECT_DEFERRED)
-
-
-## Returns whether the material now has the look-up.
-func _prepare(material: Material) -> bool:
-	if material is ShaderMaterial and material.shader:
-		var shader: Shader = material.shader
-		var is_ours: Callable = func(uniform: Dictionary) -> bool: return uniform["name"] == SHARE
-		return shader.get_shader_uniform_list().any(is_ours)
 	var stock: BaseMaterial3D = material as BaseMaterial3D
 	if not stock or not StockShader.takes_ambient_light(stock):
-		return false
+		return
 	var obstacle: String = StockShader.obstacle(stock)
 	if obstacle:
-		var title: String = stock.resource_name if stock.resource_name else stock.resource_path
-		var advice: String = "convert it to a ShaderMaterial, and include tetraprobe.gdshaderinc"
-		push_warning(
-			(
-				'tetraprobe cannot light the material "%s", which has %s; %s'
-				% [title, obstacle, advice]
-			)
+		var cause: String = (
+			"tetraprobe cannot light the material %s, which has %s; " % [stock, obstacle]
 		)
-		return false
-	RenderingServer.material_set_shader(stock.get_rid(), StockShader.shader_for(stock).get_rid())
-	return true
-
-
-func _refresh(id: int) -> void:
-	if _owners.get(id) == get_instance_id():
-		_add(instance_from_id(id))
-
-
-func _release(material: Material) -> void:
-	var id: int = material.get_instance_id()
-	_materials.erase(id)
-	if _owners.get(id) != get_instance_id():
+		push_warning(cause + "convert it to a ShaderMaterial, and include tetraprobe.gdshaderinc")
 		return
-	_owners.erase(id)
+	RenderingServer.material_set_shader(stock.get_rid(), StockShader.shader_for(stock).get_rid())
+
+
+func _restore(material: Material) -> void:
 	for parameter: StringName in _parameters:
 		RenderingServer.material_set_param(material.get_rid(), parameter, null)
 	if material is BaseMaterial3D:
 		StockShader.restore(material)
+	if material == _default:
+		_take_default_away()
 
 
-## Forgets those that have been freed, or that another node has taken.
-func _living() -> Array[Material]:
-	var living: Array[Material] = []
-	for id: int in _materials.keys():
-		var material: Material = instance_from_id(id)
-		if not material:
-			_owners.erase(id)
-		if _owners.get(id) == get_instance_id():
-			living.append(material)
-		else:
-			_materials.erase(id)
-	return living
+static func _features_of(material: Material) -> Array:
+	return StockShader.features_of(material) if material is BaseMaterial3D else []
+
+
+static func _give_default(mesh: Mesh, surface: int) -> Material:
+	if not _default:
+		_default = StandardMaterial3D.new()
+		_default.albedo_color = Color(0.8, 0.8, 0.8)
+	_bare_meshes[mesh.get_instance_id()] = true
+	RenderingServer.mesh_surface_set_material(mesh.get_rid(), surface, _default.get_rid())
+	return _default
+
+
+static func _take_default_away() -> void:
+	for id: int in _bare_meshes:
+		var mesh: Mesh = instance_from_id(id)
+		for surface: int in mesh.get_surface_count() if mesh else 0:
+			if not mesh.surface_get_material(surface):
+				RenderingServer.mesh_surface_set_material(mesh.get_rid(), surface, RID())
+	_bare_meshes.clear()
 
 
 static func _send(material: Material, parameters: Dictionary[StringName, Variant]) -> void:

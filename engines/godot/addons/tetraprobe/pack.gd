@@ -16,6 +16,15 @@ const DAMAGED: String = "the pack is damaged: "
 const OTHERS: String = "*"
 const LARGEST_FACTOR: float = 1e6
 
+## The file as it is. Godot copies a pack, and reloads one whose file has changed, through this.
+@export_storage var file: PackedByteArray:
+	get:
+		return _file
+	set(bytes):
+		var problem: String = parse(bytes) if bytes else ""
+		if problem:
+			push_error("tetraprobe: " + problem)
+
 ## The box that the probes fill, in the space of the bake.
 var bounds: AABB
 ## The names of its light layers.
@@ -30,6 +39,8 @@ var nest: PackedByteArray
 var heads: PackedByteArray
 var entries: PackedByteArray
 var tracks: Array[Track] = []
+
+var _file: PackedByteArray
 
 
 ## A layer's still light, or that from one direction of its sun.
@@ -71,6 +82,7 @@ func parse(bytes: PackedByteArray) -> String:
 	nest = body.slice(ends[0], ends[1])
 	heads = body.slice(ends[1], ends[2])
 	entries = body.slice(ends[2], ends[3])
+	_file = bytes
 	_take(manifest)
 	emit_changed()
 	return ""

@@ -75,6 +75,16 @@ const UNSUPPORTED: Array[String] = [
 
 ## By their code. Materials with the same features share one.
 static var _shaders: Dictionary[String, Shader] = {}
+static var _switches: Array[StringName] = []
+
+
+## The values of all its switches and modes, which are what its own shader depends on.
+static func features_of(material: BaseMaterial3D) -> Array:
+	if _switches.is_empty():
+		for property: Dictionary in ClassDB.class_get_property_list(&"BaseMaterial3D", true):
+			if property["type"] in [TYPE_BOOL, TYPE_INT]:
+				_switches.append(property["name"])
+	return _switches.map(material.get)
 
 
 static func takes_ambient_light(material: BaseMaterial3D) -> bool:
