@@ -1,21 +1,12 @@
-//! A scene as one binary glTF file, with what the real-time picture draws of it.
-
-use std::sync::Arc;
+//! Writes a binary glTF file.
 
 use bytemuck::Pod;
 use serde_json::{Map, Value, json};
 
-use super::materials::Materials;
-use super::meshes;
-use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::io::kind::WEB_MARK;
-use crate::memory;
-use crate::trace::Tracer;
 
 const ALIGNMENT: usize = 4;
-/// A triangle's vertices as they are gathered, in the buffer, and in the file.
-const TRIANGLE_BYTES: u64 = 3 * 3 * 60;
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
 
@@ -71,7 +62,7 @@ impl Document {
         self.add("accessors", accessor)
     }
 
-    fn into_bytes(mut self) -> Result<Vec<u8>> {
+    pub fn into_bytes(mut self) -> Result<Vec<u8>> {
         self.add("buffers", json!({"byteLength": self.buffer.len()}));
         // The mark must come first.
         let mut root = Map::from_iter([("asset".into(), json!({"generator": WEB_MARK, "version": "2.0"}))]);
@@ -88,21 +79,4 @@ impl Document {
         let header = [*b"glTF", 2_u32.to_le_bytes(), total.to_le_bytes(), length(&text), *b"JSON"];
         Ok([header.as_flattened(), &text, &length(&self.buffer), b"BIN\0", &self.buffer].concat())
     }
-}
-
-pub fn write(tracer: &Arc<Tracer>) -> Result<Vec<u8>> {
-    let shapes = || tracer.scene.meshes.iter().flat_map(|mesh| &mesh.shapes);
-    let triangles: usize = shapes().map(|shape| shape.triangles.len()).sum();
-    memory::check(triangles as u64 * TRIANGLE_BYTES, "writing the level")?;
-
-    let (mut document, mut materials) = (Document::default(), Materials::new(&tracer.scene.materials));
-    let mut nodes = Vec::new();
-    for shape in shapes() {
-        nodes.extend(meshes::add(&mut document, &mut materials, shape)?);
-    }
-    let stage = Stage::new(tracer);
-    nodes.push(stage.add_camera(&mut document));
-    let extras = stage.describe(&mut document);
-    document.add("scenes", json!({"nodes": nodes, "extras": extras}));
-    document.into_bytes()
 }

@@ -3,6 +3,7 @@
 //! The page's own files are the same for every level. All that comes from the user's files is data in `level.glb`.
 
 mod glb;
+mod level;
 mod materials;
 mod meshes;
 mod stage;
@@ -70,7 +71,7 @@ pub fn export(set: &ProbeSet, options: Options, folder: &Path) -> Result<Export>
     let scene = &tracer.scene;
     ensure!(are_alike(set.tracks(), &scene.tracks), "its light layers are not those of {}; bake it again", scene.name);
     let mut export = pack::export(set, options, scene.origin, &folder.join(PACK))?;
-    export.files.push((folder.join(LEVEL), glb::write(tracer)?));
+    export.files.push((folder.join(LEVEL), level::write(tracer)?));
     export.files.extend_from_slice(&page.files);
     let folders: BTreeSet<&Path> = export.files.iter().filter_map(|(path, _)| path.parent()).collect();
     export.folders = folders.into_iter().map(Path::to_owned).collect();
