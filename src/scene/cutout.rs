@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::{UVec2, Vec2};
+use glam::UVec2;
 use image::{Rgba, RgbaImage};
 
 use super::material::{Material, Paint};
-use super::texture::{Channel, Image, Texels, Texture};
+use super::texture::{Channel, Image, Texels, Texture, texel_centers};
 
 /// The most texels along a side of an opacity image that is made from several textures.
 const MADE_SIDE: u32 = 1024;
@@ -49,9 +49,9 @@ pub fn opacity_texture(material: &Material) -> Option<Texture> {
     let sources = of_glass().chain(mask.map(|mask| &mask.texture));
     let finest = sources.max_by_key(|texture| texture.image.size().element_product())?;
     let size = finest.image.size().min(UVec2::splat(MADE_SIDE));
-    let to_uv = Some(finest.transform.inverse()).filter(|inverse| inverse.is_finite()).unwrap_or_default();
+    let uv_at = texel_centers(finest.transform, size);
     let texel = |x: u32, y: u32| {
-        let uv = to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2());
+        let uv = uv_at(x, y);
         Rgba([0, 0, 0, (255.0 * material.opacity_at(Paint { uv, ..Paint::PLAIN })).round() as u8])
     };
     let image = Image::new(Texels::Bytes(RgbaImage::from_fn(size.x, size.y, texel)));

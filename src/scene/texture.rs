@@ -147,6 +147,12 @@ impl Texture {
     }
 }
 
+/// For an image of `size` that is to be read under `transform`: the texture coordinates that fall on each texel's centre.
+pub fn texel_centers(transform: Affine2, size: UVec2) -> impl Fn(u32, u32) -> Vec2 {
+    let to_uv = Some(transform.inverse()).filter(Affine2::is_finite).unwrap_or_default();
+    move |x, y| to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2())
+}
+
 /// One channel of a texture, as a share from 0 to 1.
 #[derive(Clone, Debug)]
 pub struct Mask {

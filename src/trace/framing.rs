@@ -37,6 +37,13 @@ pub struct Framing {
     pub is_place: bool,
 }
 
+impl Framing {
+    /// Whether the scene is for moving about in, and not for circling.
+    pub fn is_for_walking(self, floors: &Floors) -> bool {
+        self.is_place || floors.is_walkable
+    }
+}
+
 impl Tracer {
     pub fn camera(&self) -> Camera {
         self.own_camera().unwrap_or_else(|| self.framing(&Floors::find(self)).camera)

@@ -110,13 +110,14 @@ impl Viewer {
             (Action::Export(target, mode, mirror), Some(probes)) => {
                 let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
                 let raw = self.settings.finish == Finish::RAW;
-                let (tracer, scene) = (session.loaded.tracer.clone(), session.loaded.rigged_scene(&self.settings));
+                let tracer = session.loaded.tracer.clone();
+                let scene = (target == Target::Web).then(|| session.loaded.rigged_scene(&self.settings));
                 let is_mixed = |mix: &Mix| *mix != Mix::default() && !probes.tracks().is_empty();
                 let mix = Some(self.settings.desk.mix()).filter(|mix| is_mixed(mix) && !target.has_runtime());
                 Box::new(move || {
                     let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;
-                    let page = (target == Target::Web).then(|| Page::new(&path, None)).transpose()?;
-                    let level = page.is_some().then(|| Arc::new(tracer.relit(&scene)));
+                    let page = scene.is_some().then(|| Page::new(&path, None)).transpose()?;
+                    let level = scene.map(|scene| Arc::new(tracer.relit(&scene)));
                     let site = page.as_ref().zip(level.as_ref());
                     let options = Options { raw, mode, storage, mirror, site, ..Options::default() };
                     let export = Export::new(&probes, target, &path, options)?;

@@ -86,7 +86,7 @@ impl Loaded {
 
     /// Whether it is for moving about in, and not for circling.
     pub fn is_place(&self) -> bool {
-        self.framing.is_place || self.floors.is_walkable
+        self.framing.is_for_walking(&self.floors)
     }
 
     pub fn has_added_bunny(&self) -> bool {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::Cursor;
 use std::sync::Arc;
 
-use glam::{Affine2, UVec2, Vec2, Vec3};
+use glam::{Affine2, UVec2, Vec3};
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageFormat, Rgba, RgbaImage};
 use serde_json::{Value, json};
@@ -15,7 +15,7 @@ use crate::math::color::to_srgb_bytes;
 use crate::mix::BASE;
 use crate::scene::cutout::{Cutout, opacity_texture};
 use crate::scene::material::{Material, Shadows};
-use crate::scene::texture::{Channel, Image, Mask, Texture, Wrap, halve};
+use crate::scene::texture::{Channel, Image, Mask, Texture, Wrap, halve, texel_centers};
 
 /// Larger images are halved, to keep the page quick to load.
 const LARGEST_SIDE: u32 = 2048;
@@ -144,8 +144,7 @@ fn compose(color: Option<&Texture>, alpha: Option<&Texture>) -> (RgbaImage, f32)
     let (color, alpha) = (color.map(reduced), alpha.map(reduced));
     let sources = || color.iter().chain(&alpha);
     let size = sources().fold(UVec2::ONE, |size, texture| size.max(texture.image.size()));
-    let to_uv = sources().next().map(|first| first.transform.inverse()).filter(Affine2::is_finite).unwrap_or_default();
-    let uv = |x: u32, y: u32| to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2());
+    let uv = texel_centers(sources().next().map_or(Affine2::IDENTITY, |first| first.transform), size);
     let color_at = |x, y| color.as_ref().map_or(Vec3::ONE, |color| color.color(uv(x, y)));
     let mask = alpha.clone().map(|texture| Mask { texture, channel: Channel::Alpha });
 

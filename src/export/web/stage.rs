@@ -55,7 +55,7 @@ impl<'a> Stage<'a> {
             // The folders above the scene's file are the user's own business.
             "title": file_name(Path::new(&scene.name)),
             "target": camera.target,
-            "isPlace": self.framing.is_place || self.floors.is_walkable,
+            "isPlace": self.framing.is_for_walking(&self.floors),
             "eyeHeight": self.floors.eye_height,
             "exposure": CameraTracer::new(self.tracer.clone()).fitting_exposure(&camera),
             "toneCurve": TONE_CURVE,
