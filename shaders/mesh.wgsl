@@ -15,7 +15,7 @@ struct Vertex {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
-    @location(2) uv: vec2f,
+    @location(2) uvs: vec4f,
     @location(3) color: vec4f,
     // Near the eye it is more precise than the position.
     @location(4) from_eye: vec3f,
@@ -27,7 +27,7 @@ struct Vertex {
 fn vertex(
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
-    @location(2) uv: vec2f,
+    @location(2) uvs: vec4f,
     @location(3) color: vec4f,
     @location(4) x_axis: vec3f,
     @location(5) y_axis: vec3f,
@@ -41,7 +41,7 @@ fn vertex(
     let cofactors = mat3x3f(cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1]));
     let mirrored = dot(axes[0], cofactors[0]) < 0.0;
     let turned = normalize(cofactors * select(normal, -normal, mirrored));
-    return Vertex(to_clip(placed), placed, turned, uv, color, placed - view.eye.xyz, u32(mirrored));
+    return Vertex(to_clip(placed), placed, turned, uvs, color, placed - view.eye.xyz, u32(mirrored));
 }
 
 // The triangle's own normal, toward either side.
@@ -49,10 +49,12 @@ fn face_normal(in: Vertex) -> vec3f {
     return normalize(cross(normalize(dpdx(in.from_eye)), normalize(dpdy(in.from_eye))));
 }
 
-fn map_uv(uv: vec2f, texture: u32) -> vec2f {
+// `uvs` holds both sets of texture coordinates.
+fn map_uv(uvs: vec4f, texture: u32) -> vec2f {
+    let uv = select(uvs.xy, uvs.zw, material.uv_rows[2u * texture].w != 0.0);
     return vec2f(dot(material.uv_rows[2u * texture].xyz, vec3f(uv, 1.0)), dot(material.uv_rows[2u * texture + 1u].xyz, vec3f(uv, 1.0)));
 }
 
 fn is_cut_out(in: Vertex) -> bool {
-    return material.opacity * in.color.a * textureSample(opacity_texture, opacity_sampler, map_uv(in.uv, 2u)).a < material.cutoff;
+    return material.opacity * in.color.a * textureSample(opacity_texture, opacity_sampler, map_uv(in.uvs, 2u)).a < material.cutoff;
 }

@@ -1,7 +1,7 @@
 //! Whether the machine has room for a piece of work. An allocation that fails aborts the program, and one that the
 //! system cannot back gets it killed, so large needs are worked out and checked first.
 
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+use sysinfo::{CGroupLimits, MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
 use crate::error::{Error, Result, ensure};
 
@@ -37,15 +37,30 @@ fn size(bytes: u64) -> String {
     if bytes < GIB { format!("{}MiB", bytes >> 20) } else { format!("{:.1}GiB", bytes as f64 / GIB as f64) }
 }
 
-/// Memory and swap, within a container's limit. Some systems do not say.
+/// Memory and swap, within the limit that a container, Slurm or systemd has set. Some systems do not say.
 fn free() -> Option<u64> {
-    let system =
+    let mut system =
         System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::everything())).ok()?;
-    // A container's use counts cached files, which the system would drop, so only the resident memory is taken off.
-    let in_container = system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
-    let free = system.available_memory().min(in_container.unwrap_or(u64::MAX));
     // macOS makes swap as it needs it.
-    (free > 0 && !cfg!(target_os = "macos")).then(|| free + system.free_swap())
+    if system.available_memory() == 0 || cfg!(target_os = "macos") {
+        return None;
+    }
+    let on_machine = system.available_memory() + system.free_swap();
+    Some(within_group(on_machine, own_group(&mut system)))
+}
+
+/// The limits of this process's control group and those above it, if any has one. The system's own group is the root,
+/// which knows nothing of a job's.
+fn own_group(system: &mut System) -> Option<CGroupLimits> {
+    let own = sysinfo::get_current_pid().ok()?;
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, ProcessRefreshKind::nothing());
+    system.process(own)?.cgroup_limits()
+}
+
+/// A group's use counts cached files, which the system would drop, so only its resident memory is taken off. Swap does
+/// not widen its limit, since schedulers deny a job that.
+fn within_group(on_machine: u64, group: Option<CGroupLimits>) -> u64 {
+    group.map_or(on_machine, |group| on_machine.min(group.total_memory.saturating_sub(group.rss)))
 }
 
 /// This meets limits on the address space. No page is touched, so it costs nothing.
@@ -59,6 +74,13 @@ fn can_reserve(bytes: u64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_jobs_limit_counts_on_a_large_machine_with_swap() {
+        let job = CGroupLimits { total_memory: 4 << 30, free_memory: 0, free_swap: 64 << 30, rss: 1 << 30 };
+        assert_eq!(within_group(512 << 30, Some(job.clone())), 3 << 30);
+        assert_eq!(within_group(2 << 30, Some(job)), 2 << 30);
+    }
 
     #[test]
     fn a_need_that_no_machine_meets_is_refused_with_its_size() {

@@ -8,14 +8,13 @@ use crate::io::text::remark;
 use crate::probes::ProbeSet;
 use crate::scene::environment::{Environment, Panorama};
 use crate::scene::light::Light;
-use crate::scene::{self, Scene, Up};
+use crate::scene::{self, MeshOptions, Scene};
 use crate::trace::Tracer;
 
 /// What a user may say of a scene that none of its files says.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Opening {
-    /// The axis that points up in a bare mesh.
-    pub up: Up,
+    pub mesh: MeshOptions,
     /// Whether it is split into layers.
     pub split: bool,
 }
@@ -23,12 +22,12 @@ pub struct Opening {
 impl Scene {
     /// Opens a scene file (`.toml`), a bare mesh, or a built-in scene by its name: `bunny` or `paper`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_upright(path.as_ref(), Up::Y)
+        Self::open_lit(path.as_ref(), &MeshOptions::default())
     }
 
-    pub(crate) fn open_as(path: &Path, Opening { up, split }: Opening) -> Result<Self> {
-        let scene = Self::open_upright(path, up)?;
-        if split { scene.split_into_layers().map_err(|error| error.in_file(path)) } else { Ok(scene) }
+    pub(crate) fn open_as(path: &Path, opening: &Opening) -> Result<Self> {
+        let scene = Self::open_lit(path, &opening.mesh)?;
+        if opening.split { scene.split_into_layers().map_err(|error| error.in_file(path)) } else { Ok(scene) }
     }
 
     /// The scene split into layers, if that is how `probes` were baked.
@@ -40,8 +39,8 @@ impl Scene {
         self.clone().split_into_layers().ok().filter(|split| split.tracks == tracks).unwrap_or(self)
     }
 
-    fn open_upright(path: &Path, up: Up) -> Result<Self> {
-        let mut scene = scene::load(path, up)?;
+    fn open_lit(path: &Path, options: &MeshOptions) -> Result<Self> {
+        let mut scene = scene::load(path, options)?;
         let is_sun = |light: &Light| matches!(light, Light::Sun { .. }) && light.shines();
         let has_day = || scene.environment.shines() || scene.lights.iter().any(is_sun);
         if !scene::is_bare_mesh(path) || scene.meshes.is_empty() || has_day() {
@@ -52,9 +51,11 @@ impl Scene {
             if Tracer::new(&scene).is_lit() {
                 return Ok(scene);
             }
-            let why = "its own lights leave most of it dark, so it gets a sky and a sun; in a scene file it would not";
-            scene.assumptions.push(remark(path, why));
         }
+        let why = if scene.has_light() { "its own lights leave most of it dark" } else { "it has no light of its own" };
+        scene
+            .assumptions
+            .push(remark(path, &format!("{why}, so it gets a sky and a sun; in a scene file it would not")));
         scene.environment = Environment::new(Panorama::daylight());
         scene.rig.insert(0, Light::daylight().into());
         scene.settle_lights()?;

@@ -60,6 +60,9 @@ export class Level {
       mesh.receiveShadow = true;
       this.meshes.push(mesh);
     });
+    for (const [loaded, front] of converted) {
+      if (loaded.userData.isBacked) this.#drawBacksApart(front);
+    }
     this.bounds = new THREE.Box3().setFromObject(model);
     if (this.bounds.isEmpty()) this.bounds.setFromCenterAndSize(new THREE.Vector3(), new THREE.Vector3(1, 1, 1));
     camera.far = 4 * (this.bounds.getSize(new THREE.Vector3()).length() + this.bounds.distanceToPoint(camera.position));
@@ -96,6 +99,21 @@ export class Level {
       if (!emitsFromBack) matte.onBeforeCompile = emitFromFrontOnly;
     }
     return matte;
+  }
+
+  /**
+   * Where two faces lie back to back, the one that faces the eye is to win. So the backs are drawn a little farther off.
+   * @param {THREE.Material} front
+   */
+  #drawBacksApart(front) {
+    front.side = THREE.FrontSide;
+    const back = Object.assign(front.clone(), { side: THREE.BackSide, polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 4 });
+    if (back instanceof THREE.MeshLambertMaterial) back.emissive.setScalar(0);
+    // An unlit colour follows its layer.
+    if (back instanceof THREE.MeshBasicMaterial && front instanceof THREE.MeshBasicMaterial) back.color = front.color;
+    for (const mesh of this.meshes.filter(({ material }) => material === front)) {
+      mesh.parent?.add(Object.assign(mesh.clone(false), { material: back }));
+    }
   }
 
   /** @param {ArrayBuffer} texels */

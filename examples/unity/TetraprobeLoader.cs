@@ -1,9 +1,9 @@
 // Puts the probes of `tetraprobe export --to unity` into a scene's light probes. NOT RUN IN UNITY: it has only been
-// compiled against stand-ins for the few types that it uses.
+// run against stand-ins for the few types that it uses.
 //
 // 1. Put this on the object that has the scene's LightProbeGroup, at the origin, and assign the exported JSON.
 // 2. Choose "Place the probes" in its menu, and let Unity generate lighting once, so that it makes its tetrahedra.
-// 3. When the scene starts, the light of Unity's bake is replaced.
+// 3. When the scene starts, the light of Unity's bake is replaced. The probes of other groups keep theirs.
 
 using System;
 using System.Linq;
@@ -27,6 +27,11 @@ public class TetraprobeLoader : MonoBehaviour
         public Probe[] probes;
     }
 
+    // Unity's copy of a probe may have been rounded by up to this distance.
+    const float Tolerance = 0.002f;
+    // The side of the cubes that the probes are sorted into.
+    const float Cube = 4 * Tolerance;
+
     public TextAsset json;
 
     Probe[] Read() => JsonUtility.FromJson<Export>(json.text).probes;
@@ -41,17 +46,34 @@ public class TetraprobeLoader : MonoBehaviour
 
     public void Start()
     {
-        Probe[] probes = Read();
-        // Unity may put the probes in another order, so each takes the nearest of the file's.
-        LightmapSettings.lightProbes.bakedProbes = LightmapSettings.lightProbes.positions.Select(position =>
+        // Unity may put the probes in another order, so each is looked up by its place.
+        ILookup<(long, long, long), Probe> byCube = Read().ToLookup(probe => (Step(probe.x), Step(probe.y), Step(probe.z)));
+        Vector3[] positions = LightmapSettings.lightProbes.positions;
+        SphericalHarmonicsL2[] light = LightmapSettings.lightProbes.bakedProbes;
+        for (int index = 0; index < positions.Length; index++)
         {
-            Probe nearest = probes.OrderBy(probe => (probe.Position - position).sqrMagnitude).First();
-            var harmonics = new SphericalHarmonicsL2();
-            for (int k = 0; k < 27; k++)
+            Probe probe = Nearest(byCube, positions[index]);
+            for (int k = 0; probe != null && k < 27; k++)
             {
-                harmonics[k % 3, k / 3] = nearest.sh[k];
+                light[index][k % 3, k / 3] = probe.sh[k];
             }
-            return harmonics;
-        }).ToArray();
+        }
+        LightmapSettings.lightProbes.bakedProbes = light;
+    }
+
+    // Which cube a coordinate falls in, along its axis.
+    static long Step(float coordinate) => (long)Math.Floor(coordinate / (double)Cube);
+
+    static long[] StepsNear(float coordinate) => new[] { Step(coordinate - Tolerance), Step(coordinate + Tolerance) };
+
+    // Null if the file has no probe there.
+    static Probe Nearest(ILookup<(long, long, long), Probe> byCube, Vector3 position)
+    {
+        var cubes = from x in StepsNear(position.x)
+                    from y in StepsNear(position.y)
+                    from z in StepsNear(position.z)
+                    select (x, y, z);
+        var near = cubes.Distinct().SelectMany(cube => byCube[cube]);
+        return near.OrderBy(probe => (probe.Position - position).sqrMagnitude).FirstOrDefault();
     }
 }

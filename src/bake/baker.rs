@@ -18,12 +18,11 @@ use crate::probes::layout::Layout;
 use crate::probes::light::ProbeLight;
 use crate::probes::structure::Structure;
 use crate::progress::Progress;
-use crate::scene::Up;
 use crate::trace::Tracer;
 
 /// Raise it whenever the same files and settings come to give other light, so that no shard or checkpoint of an earlier
 /// build is mixed with a later one's.
-const LIGHT_REVISION: u32 = 3;
+const LIGHT_REVISION: u32 = 4;
 
 #[derive(Clone)]
 pub struct Baker<'a> {
@@ -109,7 +108,7 @@ impl<'a> Baker<'a> {
         let scene = &tracer.scene;
         let program = (env!("CARGO_PKG_VERSION"), LIGHT_REVISION);
         let builtin = if scene.files.is_empty() { scene.name.as_str() } else { "" };
-        let meshes = (builtin, scene.up == Up::Z, scene.origin, scene.bounds(), scene.triangle_count());
+        let meshes = (builtin, &scene.mesh_options, scene.origin, scene.bounds(), scene.triangle_count());
         let layers = if scene.tracks.is_empty() { String::new() } else { format!(" {:?}", scene.tracks) };
         let facts = format!("{program:?} {meshes:?} {settings:?} {goal:?} {:?}{layers}", layout.grid());
         let scattered = if layout.grid().is_some() { Vec::new() } else { layout.positions() };
@@ -123,7 +122,7 @@ impl<'a> Baker<'a> {
             structure: Structure::raw(self.tracer.scene.origin, self.layout.clone()),
             bricks: Vec::new(),
             light: ProbeLight::default(),
-            recipe: Some(self.settings.recipe()),
+            recipe: Some(self.settings.recipe(&self.tracer.scene)),
             raw: self.settings.raw,
             fingerprint: self.fingerprint(),
             shard,

@@ -61,7 +61,7 @@ impl<'a, T: Work> Checkpoint<'a, T> {
             Some(Err(error)) => {
                 note(&format!("warning: {error}; starting over"));
                 // What is damaged past recognition would not be written over.
-                if matches!(Kind::of(path), Ok(None)) {
+                if matches!(std::fs::File::open(path).and_then(Kind::read), Ok(None)) {
                     let _ = std::fs::remove_file(path);
                 }
                 blank
@@ -98,13 +98,92 @@ impl<'a, T: Work> Checkpoint<'a, T> {
         })
     }
 
-    /// Lets `write` write the bake's result, and then removes the checkpoint. A rescue waits for both.
-    pub fn end<R>(&self, write: impl FnOnce(&mut T) -> Result<R>) -> Result<R> {
+    /// Lets `write` write the bake's result, and then removes the checkpoint. A rescue waits for both. If `write` fails,
+    /// it must leave the work as it was.
+    pub fn end<R>(&self, mut write: impl FnMut(&mut T) -> Result<R>) -> Result<R> {
         let mut state = lock(&self.state);
-        let result = write(&mut state.work)?;
+        let result = self.with_its_room(&mut state.work, &mut write)?;
         state.has_ended = true;
         // A short bake never wrote it, and one that is left behind does no harm.
         let _ = std::fs::remove_file(self.path);
         Ok(result)
+    }
+
+    /// Writes a file that the bake cannot go on without.
+    pub fn write_needed(&self, write: impl Fn() -> Result<()>) -> Result<()> {
+        self.with(|work| self.with_its_room(work, |_| write()))
+    }
+
+    /// The disk may have room for the checkpoint or for what `write` writes, and not for both. So after a failure the
+    /// checkpoint gives way. If that does not help, all the work is saved for the same command to go on from.
+    fn with_its_room<R>(&self, work: &mut T, mut write: impl FnMut(&mut T) -> Result<R>) -> Result<R> {
+        let result = match write(work) {
+            Err(_) if std::fs::remove_file(self.path).is_ok() => write(work),
+            first => first,
+        };
+        if result.is_err() && !work.is_empty() && work.save(self.path).is_ok() {
+            (self.note)(&format!(
+                "note: the light is kept in {}, for the same command to go on from",
+                self.path.display()
+            ));
+        }
+        result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::{Error, ensure};
+
+    /// Work that is saved as it stands.
+    struct Text(String);
+
+    impl Work for Text {
+        fn load(path: &Path) -> Result<Self> {
+            Ok(Self(std::fs::read_to_string(path).unwrap()))
+        }
+
+        fn save(&self, path: &Path) -> Result<()> {
+            crate::io::output::write_record(path, &self.0)
+        }
+
+        fn owner(&self) -> (u64, Shard) {
+            (0, Shard::WHOLE)
+        }
+
+        fn is_empty(&self) -> bool {
+            self.0.is_empty()
+        }
+    }
+
+    /// Runs `test` on a checkpoint whose file holds half of the work.
+    fn with_half_saved(test: impl FnOnce(&Checkpoint<Text>, &Path)) {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.checkpoint");
+        let mut checkpoint = Checkpoint::open(&path, Text("half".into()), Duration::ZERO, &|_| ());
+        checkpoint.save_if_due();
+        checkpoint.with(|work| work.0 = "whole".into());
+        test(&checkpoint, &path);
+    }
+
+    #[test]
+    fn a_checkpoint_gives_way_on_a_disk_that_has_room_for_the_result_alone() {
+        with_half_saved(|checkpoint, path| {
+            let written = checkpoint.end(|work| {
+                ensure!(!path.exists(), "no space left on device");
+                Ok(work.0.clone())
+            });
+            assert_eq!(written.unwrap(), "whole");
+            assert!(!path.exists());
+        });
+    }
+
+    #[test]
+    fn a_result_that_cannot_be_written_leaves_all_the_work_in_the_checkpoint() {
+        with_half_saved(|checkpoint, path| {
+            assert!(checkpoint.end(|_| Err::<(), _>(Error::Invalid("no space left on device".into()))).is_err());
+            assert_eq!(std::fs::read_to_string(path).unwrap(), "whole");
+        });
     }
 }

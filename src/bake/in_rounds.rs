@@ -102,14 +102,18 @@ impl Run<'_> {
         let (fingerprint, round) = (self.fingerprint, rounds.round.number + 1);
         let path_of = |number: u32| folder.join(format!("{fingerprint:016x}-round{round}-{number}of{}", shard.count));
         if !path_of(shard.number).exists() {
-            let entries = vec![self.trace(rounds, shard, progress)?];
-            Journal { entries, ..self.blank(shard) }.save(&path_of(shard.number))?;
+            let own = Journal { entries: vec![self.trace(rounds, shard, progress)?], ..self.blank(shard) };
+            self.checkpoint.write_needed(|| own.save(&path_of(shard.number)))?;
         }
         let paths: Vec<PathBuf> = (1..=shard.count).map(path_of).collect();
         if !paths.iter().all(|path| path.exists()) {
             return Ok(None);
         }
-        let journals = paths.iter().map(|path| Journal::load(path)).collect::<Result<Vec<_>>>()?;
+        let mut journals = Vec::new();
+        for (number, path) in (1..).zip(&paths) {
+            let retrace = |_| self.replace_share(rounds, Shard { number, ..shard }, path, progress);
+            journals.push(Journal::load(path).or_else(retrace)?);
+        }
         let entries: Vec<&Entry> = journals.iter().flat_map(|journal| &journal.entries).collect();
         let (checksum, is_whole) = (rounds.round.jobs.checksum(), entries.len() == paths.len());
         if !is_whole || entries.iter().any(|entry| entry.checksum != checksum) {
@@ -119,5 +123,17 @@ impl Run<'_> {
             ));
         }
         join(&entries).map(Some)
+    }
+
+    /// Traces a share whose file is empty or damaged, as after a power cut. Its own shard may have ended long ago, and
+    /// any other gets the same numbers.
+    fn replace_share(&self, rounds: &Rounds, owner: Shard, path: &Path, progress: &Progress) -> Result<Journal> {
+        let jobs = &rounds.round.jobs;
+        let blocks = rounds.trace(&owner.blocks(jobs.blocks()).collect::<Vec<_>>(), progress)?;
+        let entry = Entry { checksum: jobs.checksum(), all_blocks: jobs.blocks() as u32, blocks };
+        let share = Journal { entries: vec![entry], ..self.blank(owner) };
+        // What is damaged past recognition would not be written over.
+        let _ = std::fs::remove_file(path);
+        self.checkpoint.write_needed(|| share.save(path)).map(|()| share)
     }
 }

@@ -28,11 +28,10 @@ mod progressive;
 mod runs;
 mod settings;
 pub mod share;
+pub mod staleness;
 #[cfg(test)]
 mod tests;
 pub mod to_file;
-
-use std::path::Path;
 
 use crate::error::Result;
 use crate::probes::ProbeSet;
@@ -61,17 +60,4 @@ pub fn bake(scene: &Scene, settings: &BakeSettings) -> Result<ProbeSet> {
 pub fn bake_watched(tracer: &Tracer, settings: BakeSettings, observer: &impl Observer) -> Result<ProbeSet> {
     let baker = Baker::new(tracer, settings)?;
     observer.watch("baking", |progress| baker.run(progress))
-}
-
-/// The probes of `file` if there is one, or else a new bake.
-pub fn load_or_bake(
-    file: Option<&Path>,
-    tracer: &Tracer,
-    settings: BakeSettings,
-    observer: &impl Observer,
-) -> Result<ProbeSet> {
-    match file {
-        Some(path) => ProbeSet::load(path),
-        None => bake_watched(tracer, settings, observer),
-    }
 }

@@ -69,7 +69,7 @@ impl BakeSettings {
         subseed(subseed(self.seed, stream as u64), probe as u64)
     }
 
-    pub(super) fn recipe(&self) -> Recipe {
-        Recipe { samples: self.samples, seed: self.seed, bounces: self.bounces }
+    pub(super) fn recipe(&self, scene: &Scene) -> Recipe {
+        Recipe { samples: self.samples, seed: self.seed, bounces: self.bounces, scene: Some(scene.digest()) }
     }
 }

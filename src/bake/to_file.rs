@@ -1,6 +1,7 @@
 //! A bake to a file. One that was stopped goes on from where it was.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::Outcome;
@@ -57,7 +58,13 @@ pub fn bake_to_file(
         if shard.is_some() {
             return part.save(output).map(|()| Outcome::Shard);
         }
+        // A copy would double the memory, so the set takes the part's lists, and gives them back if it must.
         let set = std::mem::replace(part, baker.start(own)).into_set()?;
-        set.save(output).map(|()| Outcome::Whole(set.into()))
+        if let Err(error) = set.save(output) {
+            part.structure = Arc::unwrap_or_clone(set.structure);
+            part.light = set.light;
+            return Err(error);
+        }
+        Ok(Outcome::Whole(set.into()))
     })
 }

@@ -72,7 +72,7 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
-    let tracer = args.scene.tracer()?;
+    let (tracer, mut from_file) = args.probes.open_with(&args.scene)?;
     let sizes = if args.sizes.is_empty() { &[args.size] } else { &args.sizes[..] };
     let mut headless = HeadlessRenderer::new(gpu, tracer.clone(), sizes[0], false)?;
     sizes.iter().try_for_each(|&size| picture::check_memory(size, DRAWN_PIXEL_BYTES))?;
@@ -81,7 +81,7 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
     for sweep in 0..args.grids.len().max(1) {
         let set = match args.grids.get(sweep) {
             Some(&grid) => needs::check_raw_grid(grid.into()).and_then(|()| made_up_probes(&tracer, grid))?,
-            None => args.probes.get(&tracer, Some(QUICK_SAMPLES), false)?,
+            None => from_file.take().map_or_else(|| args.probes.bake(&tracer, Some(QUICK_SAMPLES), false), Ok)?,
         };
         for &size in sizes {
             let case = format!("{} at {}x{}", set.describe(), size.x, size.y);

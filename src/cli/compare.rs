@@ -64,8 +64,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let probes = args.probes.load()?;
-    let tracer = args.scene.tracer_for(probes.as_ref())?;
+    let (tracer, probes) = args.probes.open_with(&args.scene)?;
     let mix =
         args.mix.of_both((&tracer.scene, &args.scene.scene), probes.as_ref().zip(args.probes.probes.as_deref()))?;
     let request = Request {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::console::{self, Console};
 use super::mixing::MixArgs;
-use super::options::{self, SceneArgs};
+use super::options::{self, MeshArgs, SceneArgs, StaleArgs};
 use crate::bake::{BakeSettings, bake_watched};
 use crate::blend::Mode;
 use crate::error::{Error, Result};
@@ -17,7 +17,6 @@ use crate::memory;
 use crate::probes::ProbeSet;
 use crate::probes::file::is_probe_file;
 use crate::probes::storage::Storage;
-use crate::scene::Up;
 use crate::trace::Tracer;
 
 #[derive(clap::Args)]
@@ -36,24 +35,28 @@ pub struct Args {
     /// Resample to this grid first
     #[arg(long, value_name = "NxNxN", value_parser = options::grid)]
     grid: Option<[u32; 3]>,
-    /// Add this many layers of probes on every side, for surfaces that the volume would not reach
-    #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u32).range(0..=256))]
-    margin: u32,
+    /// Add this many layers of probes on every side [default: for an engine's own probes, those that reach every surface]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=256))]
+    margin: Option<u32>,
     /// The mode that resamples, or that the shader blends with [default: tetrahedral, or delaunay for scattered probes]
     #[arg(long, value_parser = options::mode(), hide_possible_values = true)]
     mode: Option<Mode>,
     /// How a shader's probes are packed [default: f16]
     #[arg(long)]
     storage: Option<Storage>,
-    /// For unity: the axis that the model's importer has mirrored [default: z]
+    /// For unity: the axis that the model's importer has mirrored [default: x]
     #[arg(long, value_name = "AXIS", ignore_case = true)]
     mirror: Option<Mirror>,
     /// For web: the scene that the probes were baked from [default: the one beside them with their name]
     #[arg(long)]
     scene: Option<PathBuf>,
-    /// For web: the axis that points up in a bare mesh [default: y]
-    #[arg(long, value_name = "AXIS", ignore_case = true)]
-    up: Option<Up>,
+    #[command(flatten)]
+    mesh: MeshArgs,
+    #[command(flatten)]
+    stale: StaleArgs,
+    /// For web: a file from outside the scene's own folders that the page may show, or a folder of such files
+    #[arg(long, value_name = "PATH")]
+    publish: Vec<PathBuf>,
     /// For web: the folder of a three.js release [default: one that npm fetches]
     #[arg(long, value_name = "FOLDER")]
     three: Option<PathBuf>,
@@ -67,14 +70,16 @@ pub fn run(args: Args) -> Result<()> {
     options.check(args.to, &args.output)?;
     inputs::protect([&args.probes]);
     let is_web = args.to == Target::Web;
-    if !is_web && (args.scene.is_some() || args.up.is_some() || args.three.is_some()) {
-        return Err(Error::Usage("--scene, --up and --three are for web".into()));
+    let tells_of_scene = args.scene.is_some() || args.mesh != MeshArgs::default() || args.stale.allow_stale;
+    if !is_web && (tells_of_scene || args.three.is_some() || !args.publish.is_empty()) {
+        let flags = "--scene, --up, --variant, --lamp-scale, --allow-stale, --publish and --three";
+        return Err(Error::Usage(format!("{flags} are for web")));
     }
     let export = if is_web {
         let scene = scene_of(&args)?;
-        let page = Page::new(&args.output, args.three.as_deref())?;
+        let page = Page::new(&args.output, args.three.as_deref(), &args.publish)?;
         memory::start_threads();
-        let (set, level) = open_level(&args, scene)?;
+        let (set, level) = open_level(&args, scene, &page)?;
         Export::new(&set, args.to, &args.output, Options { site: Some((&page, &level)), ..options })
     } else {
         output::check(&args.output, args.to.kind())?;
@@ -82,27 +87,31 @@ pub fn run(args: Args) -> Result<()> {
         Export::new(&args.mix.load(&args.probes)?, args.to, &args.output, options)
     };
     let export = export.map_err(|error| error.in_file(&args.probes))?;
-    export.write()?;
+    let edited = export.write()?;
+    let written: Vec<_> = export.files.iter().filter(|(path, _)| !edited.contains(&path.as_path())).collect();
     if is_web {
-        let bytes = export.files.iter().map(|(_, bytes)| bytes.len() as u64).sum();
+        let bytes = written.iter().map(|(_, bytes)| bytes.len() as u64).sum();
         console::note(format!(
             "wrote {} files to {}, {} in all",
-            export.files.len(),
+            written.len(),
             args.output.display(),
             byte_size(bytes)
         ));
     } else {
-        export.files.iter().for_each(|(path, _)| console::note(format!("wrote {}", path.display())));
+        written.iter().for_each(|(path, _)| console::note(format!("wrote {}", path.display())));
     }
+    edited.iter().for_each(|path| console::note(format!("kept {} with its edits", path.display())));
     export.notes.iter().try_for_each(|note| console::print(printable(note)))
 }
 
 /// The probes and their scene. A scene without probes is split into layers, so that its lamps can be switched, and baked.
-fn open_level(args: &Args, scene: Option<PathBuf>) -> Result<(ProbeSet, Arc<Tracer>)> {
+fn open_level(args: &Args, scene: Option<PathBuf>, page: &Page) -> Result<(ProbeSet, Arc<Tracer>)> {
     let loaded = scene.is_some().then(|| ProbeSet::load(&args.probes)).transpose()?;
     let scene = scene.unwrap_or_else(|| args.probes.clone());
-    let source = SceneArgs { scene, up: args.up.unwrap_or_default(), layers: loaded.is_none() };
+    let source = SceneArgs { scene, mesh: args.mesh.clone(), layers: loaded.is_none() };
     let tracer = source.tracer_for(loaded.as_ref())?;
+    page.check_private_files(&tracer.scene)?;
+    loaded.iter().try_for_each(|set| args.stale.check(set, &args.probes, &tracer))?;
     let probes = loaded.as_ref().map(|set| (set, args.probes.as_path()));
     let mix = args.mix.of_both((&tracer.scene, &source.scene), probes)?;
     let tracer = if mix.is_some() { tracer.mixed(mix.as_ref())? } else { tracer };

@@ -225,7 +225,7 @@ impl ProbeFacts {
             format!("min        {}", triple(self.min)),
             format!("max        {}", triple(self.max)),
         ];
-        if let Some(Recipe { samples, seed, bounces }) = self.bake {
+        if let Some(Recipe { samples, seed, bounces, .. }) = self.bake {
             let bounces = bounces.map_or("no limit".into(), |bounces| bounces.to_string());
             lines.push(format!("samples    {samples}\nbounces    {bounces}\nseed       {seed}"));
         }

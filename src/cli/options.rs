@@ -1,21 +1,22 @@
 //! Arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::UVec2;
 
 use super::console::{self, Console};
-use crate::bake::{BakeSettings, load_or_bake, needs};
+use crate::bake::staleness::Staleness;
+use crate::bake::{BakeSettings, bake_watched, needs};
 use crate::blend::{Mode, Selection};
-use crate::error::Result;
-use crate::io::inputs;
+use crate::error::{Error, Result};
+use crate::io::{inputs, text};
 use crate::limits;
 use crate::open::Opening;
 use crate::probes::ProbeSet;
 use crate::probes::grid::check_grid_size;
-use crate::scene::{Scene, Up};
+use crate::scene::{MeshOptions, Scene, Up};
 use crate::trace::Tracer;
 
 /// The memory for a pixel that the GPU draws, as measured with a software driver, whose textures take most of it.
@@ -26,21 +27,35 @@ pub struct SceneArgs {
     /// A scene file, a mesh, or a built-in scene: `bunny` or `paper`
     #[arg(default_value = "bunny")]
     pub scene: PathBuf,
-    /// The axis that points up in a bare mesh
-    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true)]
-    pub up: Up,
+    #[command(flatten)]
+    pub mesh: MeshArgs,
     /// Split the light into layers: the sky, the sun along its day, and each named lamp or emissive material
     #[arg(long)]
     pub layers: bool,
 }
 
+/// What a scene file would say of a mesh.
+#[derive(Clone, Default, PartialEq, clap::Args)]
+pub struct MeshArgs {
+    /// The axis that points up in a bare mesh
+    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true)]
+    up: Up,
+    /// The material variant of a bare glTF file [default: its plain materials]
+    #[arg(long, value_name = "NAME")]
+    variant: Option<String>,
+    /// A factor on a bare mesh's own suns and lamps. 1/683 undoes that of Blender's glTF exporter
+    #[arg(long, value_name = "FACTOR", value_parser = factor)]
+    lamp_scale: Option<f32>,
+}
+
 impl SceneArgs {
     pub fn opening(&self) -> Opening {
-        Opening { up: self.up, split: self.layers }
+        let MeshArgs { up, variant, lamp_scale } = self.mesh.clone();
+        Opening { mesh: MeshOptions { up, variant, lamp_scale }, split: self.layers }
     }
 
     pub fn open(&self) -> Result<Scene> {
-        Scene::open_as(&self.scene, self.opening()).inspect(|scene| inputs::protect(&scene.files))
+        Scene::open_as(&self.scene, &self.opening()).inspect(|scene| inputs::protect(&scene.files))
     }
 
     /// Opens the scene, and prints its warnings and what was assumed.
@@ -64,12 +79,40 @@ impl SceneArgs {
     }
 }
 
+#[derive(clap::Args)]
+pub struct StaleArgs {
+    /// Use probes even if they were baked from another scene, or from this one before an edit
+    #[arg(long)]
+    pub allow_stale: bool,
+}
+
+impl StaleArgs {
+    /// Holds the probes of `file` against the scene that they are to light, before either is mixed.
+    pub fn check(&self, set: &ProbeSet, file: &Path, tracer: &Tracer) -> Result<()> {
+        match Staleness::of(set, tracer) {
+            Some(Staleness::Known(why)) if !self.allow_stale => {
+                return Err(Error::file(
+                    file,
+                    format!("{why}; bake it again, or add --allow-stale to use it as it is"),
+                ));
+            }
+            Some(Staleness::Known(why) | Staleness::Likely(why)) => {
+                console::note(format!("warning: {}", text::remark(file, &why)));
+            }
+            None => {}
+        }
+        Ok(())
+    }
+}
+
 /// Probes from a file, or baked on the spot.
 #[derive(clap::Args)]
 pub struct ProbeArgs {
     /// Use these probes instead of baking
     #[arg(long, value_name = "FILE")]
     pub probes: Option<PathBuf>,
+    #[command(flatten)]
+    stale: StaleArgs,
     /// An even grid with so many probes on each axis, in place of the scene's or the adaptive one
     #[arg(long, value_name = "NxNxN", value_parser = grid, conflicts_with = "probes")]
     pub grid: Option<[u32; 3]>,
@@ -87,13 +130,18 @@ impl ProbeArgs {
         BakeSettings { raw, grid, scatter, budget, ..BakeSettings::default() }.with_samples(samples, &tracer.scene)
     }
 
-    pub fn load(&self) -> Result<Option<ProbeSet>> {
-        inputs::protect(&self.probes);
-        self.probes.as_ref().map(ProbeSet::load).transpose()
+    /// The scene, and the probes of the file if one is named. They are known to belong together.
+    pub fn open_with(&self, scene: &SceneArgs) -> Result<(Arc<Tracer>, Option<ProbeSet>)> {
+        let Some(file) = &self.probes else { return Ok((scene.tracer()?, None)) };
+        inputs::protect([file]);
+        let set = ProbeSet::load(file)?;
+        let tracer = scene.tracer_for(Some(&set))?;
+        self.stale.check(&set, file, &tracer)?;
+        Ok((tracer, Some(set)))
     }
 
-    pub fn get(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> Result<ProbeSet> {
-        load_or_bake(self.probes.as_deref(), tracer, self.settings(tracer, samples, raw), &Console)
+    pub fn bake(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> Result<ProbeSet> {
+        bake_watched(tracer, self.settings(tracer, samples, raw), &Console)
     }
 }
 
@@ -156,6 +204,13 @@ pub fn size(text: &str) -> Result<UVec2, String> {
         }
         _ => Err(format!("write a size as 1280x720, with each side from 1 to {}", limits::PICTURE_SIDE)),
     }
+}
+
+/// A number that is not negative, or a fraction such as 1/683.
+fn factor(text: &str) -> Result<f32, String> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let factor = finite(above)? / finite(below)?;
+    if factor.is_finite() && factor >= 0.0 { Ok(factor) } else { Err("write a factor as 0.5 or as 1/683".into()) }
 }
 
 pub fn finite(text: &str) -> Result<f32, String> {

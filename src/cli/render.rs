@@ -61,8 +61,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     picture::format(&args.output)?;
     output::check_writable(&args.output)?;
-    let from_file = args.probes.load()?;
-    let tracer = args.scene.tracer_for(from_file.as_ref())?;
+    let (tracer, from_file) = args.probes.open_with(&args.scene)?;
     let probes = from_file.as_ref().zip(args.probes.probes.as_deref());
     let mix = args.mix.of_both((&tracer.scene, &args.scene.scene), probes)?;
     // A bake for one picture needs no layers.
@@ -91,7 +90,7 @@ pub fn run(args: Args) -> Result<()> {
     let set = match (from_file, &mix) {
         (Some(set), Some(mix)) => set.mixed(mix)?,
         (Some(set), None) => set,
-        (None, _) => args.probes.get(&tracer, args.samples, args.raw)?,
+        (None, _) => args.probes.bake(&tracer, args.samples, args.raw)?,
     };
     let (left, right) = match &args.mode {
         Some(name) => (name.parse()?, args.beside),

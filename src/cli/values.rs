@@ -36,7 +36,7 @@ impl ValueEnum for Mirror {
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
         Some(match self {
-            Self::X => PossibleValue::new("x").help("As Unity's glTF importers do"),
+            Self::X => PossibleValue::new("x").help("As Unity's FBX and glTF importers do"),
             Self::Z => PossibleValue::new("z").help("For such a model that is turned half a turn about Y"),
         })
     }

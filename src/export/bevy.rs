@@ -36,7 +36,7 @@ impl Shading for Bevy {
 }
 
 impl Engine for Bevy {
-    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export {
+    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
         let (grid, size) = (&self.0, self.0.size * UVec3::new(1, 2, 3));
         let texel = |at: UVec3| {
             let (at, block) = (at % grid.size, at / grid.size);

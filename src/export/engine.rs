@@ -1,15 +1,17 @@
 //! What the exports for engines share: the fit, its error, and the volumes' box.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use glam::{UVec3, Vec3};
 use half::f16;
 
 use super::checks::Checks;
-use super::{Export, ktx, to_json};
+use super::grid::surface_bounds;
+use super::side_file::{self, Family};
+use super::{Export, Options, Target, ktx};
 use crate::error::{Error, Result};
 use crate::io::format::percent;
-use crate::lighting::Finish;
 use crate::lighting::fit::Shading;
 use crate::math::largest;
 use crate::math::lattice::{corner_offset, corner_weights, unflatten};
@@ -21,7 +23,7 @@ use crate::probes::structure::SamplePoint;
 
 pub trait Engine: Shading {
     /// The files for `probes`, which stand as in `set`.
-    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export;
+    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export>;
 
     /// Whether the engine gives a point any light from the probes.
     fn reaches(&self, _position: Vec3, _normal: Vec3) -> bool {
@@ -29,56 +31,65 @@ pub trait Engine: Shading {
     }
 }
 
-/// `original` is what `set` was resampled from, or `set` itself.
-pub fn export(
-    engine: &impl Engine,
-    set: &ProbeSet,
-    original: &ProbeSet,
-    finish: Finish,
-    path: &Path,
-) -> Result<Export> {
-    let fitted = finish.apply(set, engine)?;
-    let mut export = engine.files(set, &fitted, path);
-    export.notes.splice(0..0, error_notes(engine, &fitted, finish.fit.then_some(&set.light.raw), original)?);
-    if original.structure.adaptive_nest().is_some() {
-        export.notes.push(format!(
-            "this engine's own probes cannot be nested, so it gets an even grid of {}; `--grid` makes another",
-            set.layout().describe()
-        ));
-    }
-    Ok(export)
+/// Probes as an engine gets them.
+pub struct Fitted<'a, E> {
+    pub engine: E,
+    /// Where they stand.
+    pub set: Cow<'a, ProbeSet>,
+    pub probes: Vec<Sh>,
 }
 
-/// The engine's error at the checks of `original`, with the `exported` probes, and with the `raw` ones if they differ.
-fn error_notes(engine: &impl Engine, exported: &[Sh], raw: Option<&[Sh]>, original: &ProbeSet) -> Result<Vec<String>> {
-    let describe = |checks: &Checks| {
-        let error = |probes: &[Sh]| checks.error(|point| irradiance(engine, probes, point));
-        let with_raw = raw.map(|raw| format!(" ({} with --raw)", error(raw))).unwrap_or_default();
-        format!("{} in the engine{with_raw}", error(exported))
-    };
-    let mut checks = Checks::of(original);
-    let mut notes = vec![checks.note(|| Ok(describe(&checks)))?];
-
-    let all = checks.points.len();
-    checks.points.retain(|(point, _)| engine.reaches(point.position, point.normal));
-    if checks.points.len() < all {
-        notes.push(format!(
-            "{} of those points lie outside the volume, and count as black, as in the engine; `--margin 1` widens it",
-            percent(1.0 - checks.points.len() as f32 / all as f32)
-        ));
-        notes.push(format!("error inside it: {}", describe(&checks)));
+impl<'a, E: Engine> Fitted<'a, E> {
+    pub fn new(
+        baked: &'a ProbeSet,
+        options: Options,
+        target: Target,
+        make: impl Fn(&ProbeSet) -> Result<E>,
+    ) -> Result<Self> {
+        let set = options.resampled(baked, target)?.map_or(Cow::Borrowed(baked), Cow::Owned);
+        let engine = make(&set)?;
+        Ok(Self { probes: options.finish().apply(&set, &engine)?, engine, set })
     }
-    Ok(notes)
-}
 
-/// The light that the engine shows at a point.
-fn irradiance(engine: &impl Engine, probes: &[Sh], SamplePoint { position, normal }: SamplePoint) -> Vec3 {
-    if !engine.reaches(position, normal) {
-        return Vec3::ZERO;
+    /// The engine's error at the checks of `baked`, beside that of the export that `raw` makes.
+    pub fn error_notes(&self, baked: &ProbeSet, raw: Option<impl FnOnce() -> Result<Self>>) -> Result<Vec<String>> {
+        let mut checks = Checks::of(baked);
+        let describe = || {
+            let with_raw = raw.map(|raw| raw()).transpose()?.map(|raw| format!(" ({} with --raw)", raw.error(&checks)));
+            Ok(format!("{} in the engine{}", self.error(&checks), with_raw.unwrap_or_default()))
+        };
+        let mut notes = vec![checks.note(describe)?];
+
+        let all = checks.points.len();
+        checks.points.retain(|(point, _)| self.engine.reaches(point.position, point.normal));
+        let is_unlit = |corner: Vec3| !self.engine.reaches(corner, Vec3::ZERO);
+        if checks.points.len() < all {
+            notes.push(format!(
+                "{} of those points lie outside the volume, and count as black, as in the engine; `--margin` widens it",
+                percent(1.0 - checks.points.len() as f32 / all as f32)
+            ));
+            notes.push(format!("error inside it: {}", self.error(&checks)));
+        } else if surface_bounds(baked).is_some_and(|bounds| is_unlit(bounds.min) || is_unlit(bounds.max)) {
+            notes.push(
+                "some of the scene lies outside the volume, and is black in the engine; `--margin` widens it".into(),
+            );
+        }
+        Ok(notes)
     }
-    let mut stencil = Row::new();
-    engine.stencil(position, normal, &mut stencil);
-    weighted_sum(&stencil, probes).dot(&engine.basis(normal)).max(Vec3::ZERO)
+
+    fn error(&self, checks: &Checks) -> String {
+        checks.error(|point| self.irradiance(point))
+    }
+
+    /// The light that the engine shows at a point.
+    fn irradiance(&self, SamplePoint { position, normal }: SamplePoint) -> Vec3 {
+        if !self.engine.reaches(position, normal) {
+            return Vec3::ZERO;
+        }
+        let mut stencil = Row::new();
+        self.engine.stencil(position, normal, &mut stencil);
+        weighted_sum(&stencil, &self.probes).dot(&self.engine.basis(normal)).max(Vec3::ZERO)
+    }
 }
 
 pub fn grid_of(set: &ProbeSet) -> Result<Grid> {
@@ -105,7 +116,7 @@ pub fn volume_files(
     size: UVec3,
     texel: impl Fn(UVec3) -> [f32; 4],
     path: &Path,
-) -> Export {
+) -> Result<Export> {
     let texels: Vec<_> = (0..size.element_product() as usize).map(|index| texel(unflatten(index, size))).collect();
     let most = largest(texels.as_flattened());
     let scale = if (1e-20..0.01).contains(&most) || most > f16::MAX.to_f32() {
@@ -120,12 +131,12 @@ pub fn volume_files(
         "resolution": grid.size,
         "scale": scale,
     });
-    Export {
+    Ok(Export {
         folders: Vec::new(),
-        files: vec![(path.into(), ktx::halves(size, &halves)), (path.with_extension("volume.json"), to_json(&side))],
+        files: vec![(path.into(), ktx::halves(size, &halves)), side_file::renewed(path, Family::Volumes, side)?],
         notes: (scale != 1.0)
             .then(|| format!("the light is divided by {scale} to fit half floats; the side file's `scale` says so"))
             .into_iter()
             .collect(),
-    }
+    })
 }

@@ -55,7 +55,7 @@ impl Shading for Godot {
 }
 
 impl Engine for Godot {
-    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export {
+    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
         let (tree, to_world) =
             (Tree::new(self.ringed, set.structure.origin, self.reach()), |at| set.structure.to_world(at));
         let corner = to_world(self.ringed.min).as_vec3();
@@ -73,7 +73,7 @@ impl Engine for Godot {
             listed(colors),
             listed(tree.tetrahedra.as_flattened()),
         );
-        Export::of_file(path, text.into_bytes(), Vec::new())
+        Ok(Export::of_file(path, text.into_bytes(), Vec::new()))
     }
 
     fn reaches(&self, position: Vec3, _normal: Vec3) -> bool {

@@ -8,11 +8,13 @@ mod bevy;
 mod checks;
 mod engine;
 mod godot;
+mod grid;
 mod ktx;
 mod needs;
 mod pack;
 mod resample;
 mod shader;
+mod side_file;
 mod target;
 mod three;
 mod unity;
@@ -31,7 +33,7 @@ use crate::probes::file::{is_json, json};
 use crate::probes::storage::Storage;
 use crate::trace::Tracer;
 use checks::Checks;
-use engine::Engine;
+use engine::{Engine, Fitted};
 use resample::resample;
 pub use target::Target;
 pub use unity::Mirror;
@@ -42,8 +44,8 @@ pub struct Options<'a> {
     pub raw: bool,
     /// The grid to resample to.
     pub grid: Option<[u32; 3]>,
-    /// Layers of probes to add on every side.
-    pub margin: u32,
+    /// Layers of probes to add on every side. Without it, an engine's own probes get those that they need.
+    pub margin: Option<u32>,
     /// The mode that resamples, and that an exported shader blends with.
     pub mode: Option<Mode>,
     pub storage: Option<Storage>,
@@ -57,17 +59,18 @@ impl Options<'_> {
         Finish::raw_if(self.raw)
     }
 
+    /// Whether the user has asked for another grid.
     fn resamples(self) -> bool {
-        self.grid.is_some() || self.margin > 0
+        self.grid.is_some() || self.margin.is_some_and(|layers| layers > 0)
     }
 
     fn mode_for(self, set: &ProbeSet) -> Mode {
         self.mode.unwrap_or(Mode::default_for(set.layout()))
     }
 
-    /// Nothing unless another grid is asked for.
-    fn resampled(self, set: &ProbeSet) -> Result<Option<ProbeSet>> {
-        self.resamples().then(|| resample(set, self.mode_for(set), self.finish(), self.grid, self.margin)).transpose()
+    /// Nothing unless the target gets another grid.
+    fn resampled(self, set: &ProbeSet, target: Target) -> Result<Option<ProbeSet>> {
+        grid::choose(set, target, self)?.map(|grid| resample(set, self.mode_for(set), self.finish(), grid)).transpose()
     }
 
     /// Refuses options that mean nothing for the target.
@@ -105,10 +108,12 @@ impl Export {
         match target {
             Target::Pack => pack::export(set, options, glam::DVec3::ZERO, path),
             Target::Web => web::export(set, options, path),
-            Target::Three => for_engine(set, options, path, three::Three::new),
-            Target::Bevy => for_engine(set, options, path, bevy::Bevy::new),
-            Target::Godot => for_engine(set, options, path, godot::Godot::new),
-            Target::Unity => for_engine(set, options, path, |set| unity::Unity::new(set, options.mirror)),
+            Target::Three => for_engine(set, options, target, path, three::Three::new),
+            Target::Bevy => for_engine(set, options, target, path, bevy::Bevy::new),
+            Target::Godot => for_engine(set, options, target, path, godot::Godot::new),
+            Target::Unity => {
+                for_engine(set, options, target, path, |set| unity::Unity::new(set, options.mirror.unwrap_or_default()))
+            }
             Target::Json => as_json(set, options, path),
             Target::Wgsl | Target::Glsl | Target::Hlsl => shader::export(set, options, target, path),
         }
@@ -118,8 +123,8 @@ impl Export {
         Self { folders: Vec::new(), files: vec![(path.into(), bytes)], notes }
     }
 
-    /// All of its files, or none.
-    pub fn write(&self) -> Result<()> {
+    /// All of its files, or none. Returns those that stay as the user has edited them.
+    pub fn write(&self) -> Result<Vec<&Path>> {
         self.folders.iter().try_for_each(|folder| output::make_folder(folder))?;
         output::write_all(&self.files)
     }
@@ -128,23 +133,36 @@ impl Export {
 fn for_engine<E: Engine>(
     set: &ProbeSet,
     options: Options,
+    target: Target,
     path: &Path,
-    engine: impl FnOnce(&ProbeSet) -> Result<E>,
+    make: impl Fn(&ProbeSet) -> Result<E>,
 ) -> Result<Export> {
-    let resampled = options.resampled(set)?;
-    let source = resampled.as_ref().unwrap_or(set);
-    engine::export(&engine(source)?, source, set, options.finish(), path)
+    let fitted = Fitted::new(set, options, target, &make)?;
+    let mut export = fitted.engine.files(&fitted.set, &fitted.probes, path)?;
+    let raw = || Fitted::new(set, Options { raw: true, ..options }, target, &make);
+    export.notes.splice(0..0, fitted.error_notes(set, (!options.raw).then_some(raw))?);
+    if set.structure.adaptive_nest().is_some() {
+        export.notes.push(format!(
+            "this engine's own probes cannot be nested, so it gets an even grid of {}; `--grid` makes another",
+            fitted.set.layout().describe()
+        ));
+    }
+    if target != Target::Unity {
+        export
+            .notes
+            .push("light crosses thin walls there; `--to pack` is the way to this engine, and heeds them".into());
+    }
+    Ok(export)
 }
 
 fn as_json(set: &ProbeSet, options: Options, path: &Path) -> Result<Export> {
     // Resampled light is finished already.
-    let raw = options.resampled(set)?.map(|resampled| resampled.to_raw()).or_else(|| options.raw.then(|| set.to_raw()));
+    let raw = options
+        .resampled(set, Target::Json)?
+        .map(|resampled| resampled.to_raw())
+        .or_else(|| options.raw.then(|| set.to_raw()));
     let (written, mut bytes) = (raw.as_ref().unwrap_or(set), Vec::new());
     json::write(written, &mut bytes).map_err(|error| Error::Invalid(error.to_string()))?;
     let read_back = || lighting(written, Mode::default_for(written.layout()), Finish::FULL);
     Ok(Export::of_file(path, bytes, vec![Checks::of(set).note_on("the file", read_back)?]))
-}
-
-fn to_json(value: &serde_json::Value) -> Vec<u8> {
-    format!("{value:#}\n").into_bytes()
 }

@@ -1,15 +1,12 @@
 //! The memory that an export takes beside its probe file, worked out before it starts.
 
-use glam::UVec3;
-
-use super::{Options, Target};
+use super::{Options, Target, grid};
 use crate::bake::needs::{PROBE, on_layout};
 use crate::blend::Mode;
 use crate::error::Result;
 use crate::memory::check_or;
 use crate::probes::ProbeSet;
 use crate::probes::file::native_length;
-use crate::probes::grid::check_grid_size;
 use crate::probes::layers::List;
 
 /// All of these are bytes for each probe. A volume's texels are floats, then halves, and then in the file.
@@ -26,10 +23,10 @@ const JSON_PER_NATIVE_BYTE: u64 = 8;
 
 /// A shader's fit and tables are checked as they are made.
 pub fn check(set: &ProbeSet, target: Target, options: Options) -> Result<()> {
-    let (finish, resamples) = (options.finish(), options.resamples());
-    let own_size = set.layout().grid().map(|grid| grid.size);
-    let size = options.grid.map(UVec3::from).or(own_size).map(|size| size + 2 * options.margin);
-    size.map_or(Ok(()), check_grid_size)?;
+    let finish = options.finish();
+    let chosen = grid::choose(set, target, options)?;
+    let resamples = chosen.is_some();
+    let size = chosen.as_ref().or(set.layout().grid()).map(|grid| grid.size);
     let probes = size.map_or(set.layout().count() as u64, |size| size.as_u64vec3().element_product());
     // Each block of three.js repeats two slices.
     let repeated = size.map_or(0, |size| 2 * u64::from(size.x) * u64::from(size.y));

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use super::checks::Checks;
 use super::engine::grid_of;
-use super::{Export, Options};
+use super::{Export, Options, Target};
 use crate::bake::fit;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
@@ -59,7 +59,7 @@ pub fn export(set: &ProbeSet, options: Options, origin: DVec3, path: &Path) -> R
 
 /// One shader serves every pack, and it reads a nest. Any other probes become one without walls.
 fn lighting_of(set: &ProbeSet, options: Options) -> Result<Lighting> {
-    let resampled = options.resampled(set)?;
+    let resampled = options.resampled(set, Target::Pack)?;
     let source = resampled.as_ref().unwrap_or(set);
     grid_of(source)?;
     let finish = Finish { visibility: !options.raw && source.structure.nest.is_some(), ..options.finish() };

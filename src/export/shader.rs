@@ -7,11 +7,12 @@ use naga::Module;
 use naga::valid::ModuleInfo;
 
 use super::checks::Checks;
-use super::{Export, Options, Target, ktx, to_json};
+use super::side_file::{self, Family};
+use super::{Export, Options, Target, ktx};
 use crate::bake::fit;
 use crate::bake::needs::check_tables;
 use crate::error::{Error, Result};
-use crate::io::file_name;
+use crate::io::{file_name, seal};
 use crate::lighting::tables::LookupData;
 use crate::probes::ProbeSet;
 use crate::probes::storage::Storage;
@@ -23,6 +24,12 @@ fn needs_binding(module: &Module, info: &ModuleInfo, binding: u32) -> bool {
     let mut at_binding =
         module.global_variables.iter().filter(|(_, global)| global.binding.is_some_and(|at| at.binding == binding));
     at_binding.any(|(global, _)| !info.get_entry_point(0)[global].is_empty())
+}
+
+/// With the seal by which a later export tells whether the user has written in it. GLSL's version has to come first.
+fn sealed(source: &str) -> Vec<u8> {
+    let version = source.split_inclusive('\n').next().filter(|line| line.starts_with("#version")).unwrap_or_default();
+    seal::close(format!("{version}// {}\n{}", seal::BLANK, &source[version.len()..]))
 }
 
 pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> Result<Export> {
@@ -40,7 +47,7 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
         Target::Hlsl => hlsl::translate(&module, &info)?,
         _ => wgsl,
     };
-    let mut files = vec![(path.to_owned(), source.into_bytes())];
+    let mut files = vec![(path.to_owned(), sealed(&source))];
     let mut textures = Vec::new();
     for (binding, table) in (0..).zip(tables).filter(|&(binding, _)| needs_binding(&module, &info, binding)) {
         let file = path.with_extension(format!("{}.ktx2", table.name));
@@ -57,11 +64,12 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
     let side = serde_json::json!({
         "mode": lighting.mode.name(),
         "storage": storage.name(),
+        "raw": options.raw,
         "min": structure.to_world(bounds.min),
         "max": structure.to_world(bounds.max),
         "textures": textures,
     });
-    files.push((path.with_extension("volume.json"), to_json(&side)));
+    files.push(side_file::renewed(path, Family::Shaders, side)?);
     let caveat = lighting.caveat();
     let error = Checks::of(set).note_on("the shader", || Ok(lighting.stored_as(storage)))?;
     Ok(Export { folders: Vec::new(), files, notes: [error].into_iter().chain(caveat).collect() })

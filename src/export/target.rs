@@ -39,11 +39,25 @@ impl Target {
 
     fn description(self) -> Description {
         let (name, kind, extension, summary): (_, _, &[&str], _) = match self {
-            Self::Pack => ("pack", Kind::Pack, &["tpack"], "Leak-free light in layers, for three.js, Bevy and Godot"),
+            Self::Pack => {
+                ("pack", Kind::Pack, &["tpack"], "The way to three.js, Bevy and Godot: leak-free light in layers")
+            }
             Self::Web => ("web", Kind::WebFile, &["web"], "A folder for a static host: a page to walk about in"),
-            Self::Three => ("three", Kind::Volume, &["ktx2"], "A KTX2 texture for three.js's LightProbeGridWebGL"),
-            Self::Bevy => ("bevy", Kind::Volume, &["ktx2"], "A KTX2 texture for Bevy's IrradianceVolume"),
-            Self::Godot => ("godot", Kind::Godot, &["tres"], "A LightmapGIData, for Godot's moving objects"),
+            Self::Three => (
+                "three",
+                Kind::Volume,
+                &["ktx2"],
+                "Only for three.js's own LightProbeGridWebGL, which leaks; prefer pack",
+            ),
+            Self::Bevy => {
+                ("bevy", Kind::Volume, &["ktx2"], "Only for Bevy's own IrradianceVolume, which leaks; prefer pack")
+            }
+            Self::Godot => (
+                "godot",
+                Kind::Godot,
+                &["tres"],
+                "Only for Godot's own probes, which light moving objects; prefer pack",
+            ),
             Self::Unity => ("unity", Kind::Unity, &["json"], "JSON for Unity's SphericalHarmonicsL2"),
             Self::Json => {
                 ("json", Kind::Probes, &["json"], "The probe file as JSON, without loss unless it is resampled")

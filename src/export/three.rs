@@ -34,7 +34,7 @@ impl Shading for Three {
 }
 
 impl Engine for Three {
-    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export {
+    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
         let (grid, slices) = (&self.0, self.0.size.z + 2);
         let size: UVec3 = grid.size.with_z(7 * slices);
         let texel = |at: UVec3| {

@@ -18,8 +18,10 @@ use crate::probes::ProbeSet;
 use crate::probes::storage::fold;
 
 /// The axis that was turned round when the level came into Unity.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Mirror {
+    /// As its FBX importer, glTFast and UnityGLTF all do.
+    #[default]
     X,
     Z,
 }
@@ -38,8 +40,7 @@ impl Mirror {
 /// Unity blends its probes in Delaunay tetrahedra, without visibility.
 pub struct Unity {
     blend: Lighting,
-    /// Z unless the user has chosen.
-    mirror: Option<Mirror>,
+    mirror: Mirror,
 }
 
 #[derive(Serialize)]
@@ -52,7 +53,7 @@ struct Probe {
 }
 
 impl Unity {
-    pub fn new(set: &ProbeSet, mirror: Option<Mirror>) -> Result<Self> {
+    pub fn new(set: &ProbeSet, mirror: Mirror) -> Result<Self> {
         Ok(Self { blend: Lighting::new(set, Mode::DELAUNAY, Finish::RAW)?, mirror })
     }
 }
@@ -64,8 +65,8 @@ impl Shading for Unity {
 }
 
 impl Engine for Unity {
-    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Export {
-        let mirror = self.mirror.unwrap_or(Mirror::Z);
+    fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
+        let mirror = self.mirror;
         let probe = |(position, sh): (DVec3, &Sh)| {
             let (factors, DVec3 { x, y, z }) = (fold(sh), position * mirror.signs());
             let sign = |k: usize| if mirror.odd_coefficients().contains(&(k / 3)) { -1.0 } else { 1.0 };
@@ -73,8 +74,6 @@ impl Engine for Unity {
             serde_json::to_string(&Probe { x, y, z, sh }).unwrap_or_default()
         };
         let lines: Vec<String> = set.positions().into_iter().zip(probes).map(probe).collect();
-        let advice = "Z is mirrored; Unity's glTF importers mirror X, and so need `--mirror x`";
-        let notes = self.mirror.is_none().then(|| advice.into()).into_iter().collect();
-        Export::of_file(path, format!("{{\"probes\": [\n{}\n]}}\n", lines.join(",\n")).into_bytes(), notes)
+        Ok(Export::of_file(path, format!("{{\"probes\": [\n{}\n]}}\n", lines.join(",\n")).into_bytes(), Vec::new()))
     }
 }

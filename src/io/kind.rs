@@ -1,8 +1,6 @@
 //! The kinds of file that tetraprobe writes, told by their content. Every release has written these marks.
 
-use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::path::Path;
 
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
 
@@ -10,9 +8,10 @@ pub const PROBE_MAGIC: [u8; 8] = *b"TETRAPRB";
 /// The tag of the section that comes first in a part of a bake, after the magic word and the version.
 pub const SHARD_TAG: [u8; 4] = *b"SHRD";
 pub const PACK_MAGIC: [u8; 8] = *b"TETRAPAK";
-/// Every file of a web folder but its pack says this within its first so many bytes.
-pub const WEB_MARK: &str = "Written by `tetraprobe export --to web`, which will replace it.";
-const WEB_MARK_WITHIN: usize = 200;
+/// Every file of a web folder but its pack says this at its top.
+pub const WEB_MARK: &str = "Written by `tetraprobe export --to web`";
+/// The first line of a report's table.
+pub const REPORT_COLUMNS: &str = "mode,storage,error,rmse,psnr,median_ms,p95_ms,bytes_per_probe,unbeaten";
 /// The first lines of a `LightmapGIData`.
 pub const GODOT_HEAD: &str =
     "[gd_resource type=\"LightmapGIData\" format=3]\n\n[resource]\nresource_name = \"tetraprobe\"\n";
@@ -59,11 +58,21 @@ const JSON_KEYS: [(Kind, &[&str]); 6] = [
 
 impl Kind {
     /// That of a file's content, or none if tetraprobe writes no such file.
-    pub fn of(path: &Path) -> io::Result<Option<Self>> {
-        let (mut file, mut head) = (File::open(path)?, Vec::new());
+    pub fn read(mut file: impl Read) -> io::Result<Option<Self>> {
+        let mut head = Vec::new();
         file.by_ref().take(HEAD).read_to_end(&mut head)?;
         let head = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&head);
         Ok(binary(head).or_else(|| json(head, file)).or_else(|| text(&String::from_utf8_lossy(head))))
+    }
+
+    /// Whether users write in it. An edited file of such a kind stays, and the rest of its export is renewed.
+    pub fn is_code(self) -> bool {
+        matches!(self, Self::WebFile | Self::Wgsl | Self::Glsl | Self::Hlsl)
+    }
+
+    /// Whether it has a [seal](super::seal), because users edit such files or have their own.
+    pub fn is_sealed(self) -> bool {
+        self.is_code() || matches!(self, Self::Png | Self::Hdr | Self::Exr | Self::ReportPage)
     }
 
     /// As a sentence names it.
@@ -97,9 +106,6 @@ fn binary(head: &[u8]) -> Option<Kind> {
         let first_tag = rest.get(size_of::<u32>()..).and_then(<[u8]>::first_chunk);
         return Some(if first_tag == Some(&SHARD_TAG) { Kind::Shard } else { Kind::Probes });
     }
-    if String::from_utf8_lossy(&head[..head.len().min(WEB_MARK_WITHIN)]).contains(WEB_MARK) {
-        return Some(Kind::WebFile);
-    }
     let marks: [(&[u8], Kind); 6] = [
         (&PACK_MAGIC, Kind::Pack),
         (GODOT_HEAD.as_bytes(), Kind::Godot),
@@ -124,21 +130,24 @@ fn texture(head: &[u8]) -> Option<Kind> {
 }
 
 fn text(head: &str) -> Option<Kind> {
-    if head.starts_with("mode,storage,error,") {
+    // A table with a further column or a row of notes is the user's own.
+    let has_report_columns = |line: &str| line.split(',').count() == REPORT_COLUMNS.split(',').count();
+    if head.lines().next() == Some(REPORT_COLUMNS) && head.lines().all(has_report_columns) {
         return Some(Kind::ReportCsv);
     }
     if head.starts_with("<!doctype html>") && head.contains("<title>tetraprobe</title>") {
         return Some(Kind::ReportPage);
     }
-    // Once the example is gone from a shader, a user's own code stands in its place.
-    head.lines().find(|line| line.contains("probe_irradiance(position") && line.contains(", normalize(normal"))?;
+    if head.contains(WEB_MARK) {
+        return Some(Kind::WebFile);
+    }
     let definitions = [("fn", Kind::Wgsl), ("vec3", Kind::Glsl), ("float3", Kind::Hlsl)];
     let is_defined = |start: &str| head.contains(&format!("\n{start} probe_irradiance("));
     definitions.into_iter().find(|(start, _)| is_defined(start)).map(|(_, kind)| kind)
 }
 
 /// `rest` is what follows `head`. It is read only until the kind is known.
-fn json(head: &[u8], rest: File) -> Option<Kind> {
+fn json(head: &[u8], rest: impl Read) -> Option<Kind> {
     const FIRST_PROBE: usize = 200;
     let start: String = head
         .iter()
@@ -188,9 +197,7 @@ mod tests {
     use super::*;
 
     fn kind_of(content: &str) -> Option<Kind> {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, content).unwrap();
-        Kind::of(file.path()).unwrap()
+        Kind::read(content.as_bytes()).unwrap()
     }
 
     #[test]
@@ -205,10 +212,16 @@ mod tests {
     }
 
     #[test]
-    fn a_shader_that_only_calls_the_look_up_or_has_lost_the_example_is_a_users_own() {
-        let (definition, example) =
-            ("\nvec3 probe_irradiance(vec3 p", "\nx = probe_irradiance(position, normalize(normal));");
-        assert_eq!(kind_of(&format!("{definition}{example}")), Some(Kind::Glsl));
-        assert_eq!([kind_of(definition), kind_of(example)], [None; 2]);
+    fn a_shader_that_only_calls_the_look_up_is_a_users_own() {
+        assert_eq!(kind_of("\nvec3 probe_irradiance(vec3 p"), Some(Kind::Glsl));
+        assert_eq!(kind_of("\nx = probe_irradiance(position, normalize(normal));"), None);
+    }
+
+    #[test]
+    fn a_reports_table_with_a_further_column_or_a_note_is_a_users_own() {
+        let table = format!("{REPORT_COLUMNS}\r\nnearest,f16,1,2,3,4,5,6,true\r\n");
+        assert_eq!(kind_of(&table), Some(Kind::ReportCsv));
+        assert_eq!(kind_of(&table.replace("\r\n", ",mine\n")), None);
+        assert_eq!(kind_of(&format!("{table}measured on Monday\n")), None);
     }
 }

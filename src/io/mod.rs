@@ -5,6 +5,7 @@ pub mod inputs;
 pub mod kind;
 pub mod output;
 pub mod picture;
+pub mod seal;
 pub mod staged;
 pub mod table;
 pub mod text;
@@ -32,6 +33,15 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 
 /// The same for a file that this program keeps for itself, and will write again.
 pub fn read_back(path: &Path) -> Result<Vec<u8>> {
+    let bytes = read_whole(path)?;
+    match impostor(&bytes) {
+        Some(cause) => Err(Error::file(path, cause)),
+        None => Ok(bytes),
+    }
+}
+
+/// Any file's bytes, if there is room for them.
+fn read_whole(path: &Path) -> Result<Vec<u8>> {
     let metadata = metadata(path)?;
     if metadata.is_dir() {
         return Err(Error::file(path, "this is a folder, not a file"));
@@ -40,11 +50,7 @@ pub fn read_back(path: &Path) -> Result<Vec<u8>> {
         return Err(Error::file(path, format!("the file is past the limit of {} GiB", limits::FILE_BYTES >> 30)));
     }
     memory::check(metadata.len(), "reading the file").map_err(|error| error.in_file(path))?;
-    let bytes = std::fs::read(path).map_err(|error| Error::file(path, describe(&error)))?;
-    match impostor(&bytes) {
-        Some(cause) => Err(Error::file(path, cause)),
-        None => Ok(bytes),
-    }
+    std::fs::read(path).map_err(|error| Error::file(path, describe(&error)))
 }
 
 fn impostor(bytes: &[u8]) -> Option<&'static str> {

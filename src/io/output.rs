@@ -1,11 +1,12 @@
 //! The one place where files are written. A write either finishes or leaves the old file as it was, and it replaces
-//! only a file of its own kind that is no input.
+//! only a file of its own kind that is no input, and that holds none of the user's work.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::kind::Kind;
+use super::seal::Seal;
 use super::staged::Staged;
 use super::{LFS_POINTER, describe, extension, inputs};
 use crate::error::{Error, Result, ensure};
@@ -20,7 +21,7 @@ fn cannot_write(path: &Path, error: &std::io::Error) -> Error {
 }
 
 /// Opens a temporary file beside `path`.
-fn begin(path: &Path) -> Result<(Staged, File)> {
+fn begin(path: &Path) -> Result<Staged> {
     // A link is written through, not replaced.
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let old = std::fs::metadata(&target).ok();
@@ -30,11 +31,11 @@ fn begin(path: &Path) -> Result<(Staged, File)> {
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(Error::file(path, "cannot be written: it is read-only"));
     }
-    let (staged, file) = Staged::create(target).map_err(|error| cannot_write(path, &error))?;
+    let staged = Staged::create(target).map_err(|error| cannot_write(path, &error))?;
     if let Some(old) = old {
-        file.set_permissions(old.permissions()).map_err(|error| cannot_write(path, &error))?;
+        staged.file.set_permissions(old.permissions()).map_err(|error| cannot_write(path, &error))?;
     }
-    Ok((staged, file))
+    Ok(staged)
 }
 
 pub fn make_folder(path: &Path) -> Result<()> {
@@ -50,7 +51,22 @@ pub fn check_writable(path: &Path) -> Result<()> {
 /// Fails now if a file of this kind could not be written later. Commands ask it before their long work.
 pub fn check(path: &Path, kind: Kind) -> Result<()> {
     check_writable(path)?;
-    check_nothing_is_lost(path, Some(kind))
+    check_nothing_is_lost(path, Some(kind)).map(drop)
+}
+
+/// The same for a file whose content is known. Returns whether the user has edited that very content there. Their file
+/// then stays in its place.
+pub fn check_content(path: &Path, bytes: &[u8]) -> Result<bool> {
+    check_writable(path)?;
+    let kind = Kind::read(bytes).map_err(|error| cannot_write(path, &error))?;
+    let Some(edited) = check_nothing_is_lost(path, kind)? else { return Ok(false) };
+    if Seal::of(bytes).is_some_and(|new| new.checksum == edited.checksum) {
+        return Ok(true);
+    }
+    Err(refusal(
+        path,
+        "this has been edited, and its new text differs from the one that was edited, so the edits would be lost",
+    ))
 }
 
 /// Fails now if a folder is not there, and could not be made later.
@@ -75,64 +91,85 @@ fn is_vacant(path: &Path) -> bool {
     }
 }
 
-fn check_nothing_is_lost(path: &Path, new: Option<Kind>) -> Result<()> {
-    let refuse = |cause: &str| Err(Error::file(path, format!("{cause}; choose another name for the output")));
+fn refusal(path: &Path, cause: &str) -> Error {
+    Error::file(path, format!("{cause}; move it away, or choose another name for the output"))
+}
+
+/// Returns the broken seal of code that the user has edited. Whether that can stay depends on the new content.
+fn check_nothing_is_lost(path: &Path, new: Option<Kind>) -> Result<Option<Seal>> {
+    let misnamed = |cause: &str| Err(Error::file(path, format!("{cause}; choose another name for the output")));
     if inputs::include(path) {
-        return refuse("this is one of the inputs, and would be lost");
+        return misnamed("this is one of the inputs, and would be lost");
     }
     let output = new.map_or("an earlier output", Kind::name);
     if is_vacant(path) {
         // A web page brings its level as a model.
         let is_scene = SCENE_EXTENSIONS.contains(&extension(path).as_str()) && new != Some(Kind::WebFile);
         return if is_scene {
-            refuse(&format!("this is the name of a model or a scene, not of {output}"))
+            misnamed(&format!("this is the name of a model or a scene, not of {output}"))
         } else {
-            Ok(())
+            Ok(None)
         };
     }
-    match Kind::of(path).map_err(|error| cannot_write(path, &error))? {
-        Some(old) if Some(old) == new => Ok(()),
-        Some(old) => refuse(&format!("this is {}, not {output}, and would be lost", old.name())),
-        None => refuse(&format!("this is not {output}, and would be lost")),
+    match File::open(path).and_then(Kind::read).map_err(|error| cannot_write(path, &error))? {
+        Some(old) if Some(old) == new && old.is_sealed() => check_seal(path, old),
+        Some(old) if Some(old) == new => Ok(None),
+        Some(old) => misnamed(&format!("this is {}, not {output}, and would be lost", old.name())),
+        None => misnamed(&format!("this is not {output}, and would be lost")),
+    }
+}
+
+fn check_seal(path: &Path, kind: Kind) -> Result<Option<Seal>> {
+    match Seal::of(&super::read_whole(path)?) {
+        Some(Seal { is_intact: true, .. }) => Ok(None),
+        Some(broken) if kind.is_code() => Ok(Some(broken)),
+        Some(_) => Err(refusal(path, "this has been edited since tetraprobe wrote it, and would be lost")),
+        None => Err(refusal(path, &format!("this is {} without tetraprobe's seal, and would be lost", kind.name()))),
     }
 }
 
 /// Writes to a temporary name, and flushes it to the disk.
 fn stage(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<Staged> {
-    let (staged, file) = begin(path)?;
-    let mut writer = BufWriter::new(&file);
-    let written = fill(&mut writer).and_then(|()| writer.flush()).and_then(|()| file.sync_all());
+    let staged = begin(path)?;
+    let mut writer = BufWriter::new(&staged.file);
+    let written = fill(&mut writer).and_then(|()| writer.flush()).and_then(|()| staged.file.sync_all());
+    drop(writer);
     written.map(|()| staged).map_err(|error| cannot_write(path, &error))
-}
-
-/// The new file's kind is told as the old one's is, so no caller has a say in it.
-fn stage_and_check(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<Staged> {
-    let staged = stage(path, fill)?;
-    check_nothing_is_lost(path, Kind::of(&staged.temporary).map_err(|error| cannot_write(path, &error))?)?;
-    Ok(staged)
 }
 
 fn rename(files: &[Staged]) -> Result<()> {
     Staged::rename_all(files).map_err(|(path, error)| cannot_write(path, &error))
 }
 
+/// The new file's kind is told as the old one's is, so no caller has a say in it.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
-    rename(&[stage_and_check(path, fill)?])
+    let staged = stage(path, fill)?;
+    let kind = (&staged.file).rewind().and_then(|()| Kind::read(&staged.file));
+    if check_nothing_is_lost(path, kind.map_err(|error| cannot_write(path, &error))?)?.is_some() {
+        return Err(refusal(path, "this has been edited, and would be lost"));
+    }
+    rename(&[staged])
 }
 
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |out| out.write_all(bytes.as_ref()))
 }
 
-/// Replaces none of the files until all are on the disk, and none at all if one of them may not be replaced.
-pub fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
+/// Replaces none of the files until all are on the disk, and none at all if one of them may not be replaced. Returns
+/// those that stay as the user has edited them.
+pub fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<Vec<&Path>> {
     let mut all: Vec<Staged> = Vec::new();
+    let mut edited = Vec::new();
     for (path, bytes) in files {
-        let staged = stage_and_check(path, |out| out.write_all(bytes))?;
+        if check_content(path, bytes)? {
+            edited.push(path.as_path());
+            continue;
+        }
+        let staged = stage(path, |out| out.write_all(bytes))?;
         ensure!(all.iter().all(|other| other.target != staged.target), "{} would be written twice", path.display());
         all.push(staged);
     }
-    rename(&all)
+    rename(&all).map(|()| edited)
 }
 
 /// For the program's own records, whose names no user gives. It replaces whatever is there, so that damage heals.
@@ -144,7 +181,7 @@ pub fn write_record(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
 mod tests {
     use super::*;
 
-    const TABLE: &str = "mode,storage,error,old";
+    const TRACE: &str = r#"{"traceEvents": ["old"], "displayTimeUnit": "ms"}"#;
 
     #[test]
     fn a_write_that_fails_halfway_leaves_the_old_file_and_nothing_else() {
@@ -163,12 +200,12 @@ mod tests {
     #[test]
     fn one_file_that_may_not_be_replaced_keeps_all_as_they_were() {
         let folder = tempfile::tempdir().unwrap();
-        let paths = ["ours.csv", "new.csv", "theirs.csv"].map(|name| folder.path().join(name));
-        write(&paths[0], TABLE).unwrap();
+        let paths = ["ours.json", "new.json", "theirs.json"].map(|name| folder.path().join(name));
+        write(&paths[0], TRACE).unwrap();
         write(&paths[2], "name,price").unwrap();
-        let error = write_all(&paths.clone().map(|path| (path, b"mode,storage,error,new".to_vec()))).unwrap_err();
-        assert!(error.to_string().contains("theirs.csv: this is not a report's table"), "{error}");
-        assert_eq!(std::fs::read_to_string(&paths[0]).unwrap(), TABLE);
+        let error = write_all(&paths.clone().map(|path| (path, TRACE.replace("old", "new").into_bytes()))).unwrap_err();
+        assert!(error.to_string().contains("theirs.json: this is not a timing trace"), "{error}");
+        assert_eq!(std::fs::read_to_string(&paths[0]).unwrap(), TRACE);
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
     }
 

@@ -3,10 +3,12 @@
 use std::io::Cursor;
 use std::path::Path;
 
+use exr::prelude::{SpecificChannels, Text, Vec2, WritableImage};
 use glam::{UVec2, Vec3};
-use image::{DynamicImage, ImageFormat, Rgb32FImage, RgbImage};
+use image::{ImageFormat, ImageResult, Rgb32FImage, RgbImage};
 
 use super::kind::Kind;
+use super::seal;
 use crate::error::{Error, Result};
 use crate::math::color::{to_srgb_bytes, tone_map};
 use crate::memory;
@@ -87,21 +89,56 @@ impl Picture {
         super::output::write(path, self.encode(path)?)
     }
 
-    /// In the format that the name asks for. PNG gets the sRGB curve, and nothing else.
+    /// In the format that the name asks for, with a seal as the name of its software.
     pub fn encode(&self, path: &Path) -> Result<Vec<u8>> {
-        let format = format(path)?;
-        let at = |x: u32, y: u32| self.pixels[(x + y * self.size.x) as usize];
-        let image: DynamicImage = match format {
-            ImageFormat::Png => {
-                RgbImage::from_fn(self.size.x, self.size.y, |x, y| to_srgb_bytes(at(x, y)).into()).into()
-            }
-            ImageFormat::Hdr => {
-                Rgb32FImage::from_fn(self.size.x, self.size.y, |x, y| at(x, y).max(Vec3::ZERO).to_array().into()).into()
-            }
-            _ => Rgb32FImage::from_fn(self.size.x, self.size.y, |x, y| at(x, y).to_array().into()).into(),
-        };
-        let mut bytes = Cursor::new(Vec::new());
-        image.write_to(&mut bytes, format).map_err(|error| Error::file(path, error))?;
-        Ok(bytes.into_inner())
+        match format(path)? {
+            ImageFormat::Png => self.to_png().map_err(|error| Error::file(path, error)),
+            ImageFormat::Hdr => self.to_radiance().map_err(|error| Error::file(path, error)),
+            _ => self.to_exr().map_err(|error| Error::file(path, error)),
+        }
+    }
+
+    fn at(&self, x: u32, y: u32) -> Vec3 {
+        self.pixels[(x + y * self.size.x) as usize]
+    }
+
+    /// It gets the sRGB curve, and nothing else.
+    fn to_png(&self) -> ImageResult<Vec<u8>> {
+        /// The signature and the IHDR chunk.
+        const HEADER_BYTES: usize = 33;
+        const WORD: usize = size_of::<u32>();
+        let mut bytes = Vec::new();
+        let image = RgbImage::from_fn(self.size.x, self.size.y, |x, y| to_srgb_bytes(self.at(x, y)).into());
+        image.write_to(&mut Cursor::new(&mut bytes), ImageFormat::Png)?;
+
+        // A chunk is its data's length, its type, its data, and the CRC of the last two.
+        let text = format!("Software\0{}", seal::BLANK);
+        let chunk = [&(text.len() as u32).to_be_bytes(), b"tEXt", text.as_bytes(), &[0; WORD]].concat();
+        let covered = HEADER_BYTES + WORD..HEADER_BYTES + chunk.len() - WORD;
+        bytes.splice(HEADER_BYTES..HEADER_BYTES, chunk);
+        let mut bytes = seal::close(bytes);
+        let crc = crc32fast::hash(&bytes[covered.clone()]);
+        bytes[covered.end..][..WORD].copy_from_slice(&crc.to_be_bytes());
+        Ok(bytes)
+    }
+
+    fn to_radiance(&self) -> ImageResult<Vec<u8>> {
+        const FIRST_LINE_BYTES: usize = "#?RADIANCE\n".len();
+        let mut bytes = Vec::new();
+        let pixel = |x, y| self.at(x, y).max(Vec3::ZERO).to_array().into();
+        Rgb32FImage::from_fn(self.size.x, self.size.y, pixel)
+            .write_to(&mut Cursor::new(&mut bytes), ImageFormat::Hdr)?;
+        bytes.splice(FIRST_LINE_BYTES..FIRST_LINE_BYTES, format!("SOFTWARE={}\n", seal::BLANK).into_bytes());
+        Ok(seal::close(bytes))
+    }
+
+    fn to_exr(&self) -> exr::error::Result<Vec<u8>> {
+        let pixel = |Vec2(x, y): Vec2<usize>| <(f32, f32, f32)>::from(self.at(x as u32, y as u32));
+        let size = (self.size.x as usize, self.size.y as usize);
+        let mut image = exr::image::Image::from_channels(size, SpecificChannels::rgb(pixel));
+        image.layer_data.attributes.software_name = Text::new_or_none(seal::BLANK);
+        let mut bytes = Vec::new();
+        image.write().to_buffered(Cursor::new(&mut bytes))?;
+        Ok(seal::close(bytes))
     }
 }

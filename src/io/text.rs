@@ -1,6 +1,7 @@
 //! Text as editors and exporters save it, turned into UTF-8 with `\n` line ends.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -109,6 +110,14 @@ pub fn finite(word: &str) -> Result<f64, String> {
 pub fn quoted(text: &str) -> String {
     let short: String = text.chars().take(60).collect();
     format!("`{}{}`", printable(&short), if short.len() < text.len() { "…" } else { "" })
+}
+
+/// The first few of `names`, each quoted, and how many more there are.
+pub fn some_of(names: &BTreeSet<impl AsRef<str>>) -> String {
+    const MOST_NAMED: usize = 3;
+    let named: Vec<String> = names.iter().take(MOST_NAMED).map(|name| quoted(name.as_ref())).collect();
+    let more = if names.len() > MOST_NAMED { format!(" and {} more", names.len() - MOST_NAMED) } else { String::new() };
+    named.join(", ") + &more
 }
 
 /// Replaces control characters, which a terminal would obey.

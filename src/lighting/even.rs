@@ -4,6 +4,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::Lighting;
+use crate::math::bounds::Bounds;
 use crate::math::lattice::corner_offset;
 use crate::math::sh::Sh;
 use crate::math::sparse::weighted_sum;
@@ -47,11 +48,16 @@ fn seen_leaves(nest: &Nest) -> Vec<bool> {
 
 /// The same at each place of `layout`. An adaptive nest has too few samples over open ground to correct the probes
 /// under it, so a probe that is not seen takes the light of the places beside it that are.
-pub fn probes_from(lighting: &Lighting, nest: &Nest, layout: &Layout) -> Vec<Sh> {
+///
+/// A place beyond `baked`, the box of the set's own grid, takes the light on that box. The nest reaches farther, but
+/// only to the far side of the outer walls.
+pub fn probes_from(lighting: &Lighting, nest: &Nest, layout: &Layout, baked: Bounds) -> Vec<Sh> {
     let seen = if nest.adaptive { seen_leaves(nest) } else { vec![true; nest.leaves.len()] };
     let leaf_at = |position: Vec3| nest.partition.locate(position, Vec3::ZERO).leaf;
     let probe = |position: Vec3| {
-        let (spacing, mut places) = (layout.spacing_at(position), Vec::new());
+        let position = position.clamp(baked.min, baked.max);
+        let spacing = layout.spacing_at(position);
+        let mut places = Vec::new();
         if !seen[leaf_at(position)] {
             places.extend((0..8).map(|corner| position + spacing * (corner_offset(corner).as_vec3() - 0.5)));
             places.retain(|&place| leaf_at(place) != DARK_LEAF && seen[leaf_at(place)]);

@@ -42,7 +42,7 @@ impl Finish {
         match &structure.nest {
             Some(nest) if self.relocation => {
                 let lighting = Lighting::new(set, Mode::TETRAHEDRAL, Self::FULL)?;
-                probes = even::probes_from(&lighting, nest, &structure.layout);
+                probes = even::probes_from(&lighting, nest, &structure.layout, structure.layout.bounds());
             }
             None if self.relocation => {
                 use_relocated(&mut probes, structure, &light.relocated);

@@ -3,6 +3,7 @@
 //! A set is a [`Structure`], which says where probes stand and what they see, and the [`ProbeLight`] that they hold.
 
 pub mod compact;
+pub mod digest;
 pub mod file;
 pub mod grid;
 pub mod layers;
@@ -18,9 +19,10 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::math::sh::Sh;
 use crate::mix::{self, Mix, Track};
+use digest::SceneDigest;
 use layers::{Layers, List, TrackLight};
 use layout::Layout;
 use light::ProbeLight;
@@ -41,6 +43,9 @@ pub(crate) struct Recipe {
     pub samples: u32,
     pub seed: u64,
     pub bounces: Option<u32>,
+    /// Files of earlier releases have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scene: Option<SceneDigest>,
 }
 
 impl ProbeSet {
@@ -48,6 +53,11 @@ impl ProbeSet {
     pub(crate) fn new(structure: Arc<Structure>, light: ProbeLight, recipe: Option<Recipe>) -> Result<Self> {
         structure.check()?;
         light.check(&structure)?;
+        let scene = recipe.and_then(|recipe| recipe.scene);
+        ensure!(
+            scene.is_none_or(|it| grid::in_range(it.min) && grid::in_range(it.max)),
+            "its scene's box is not finite"
+        );
         Ok(Self { structure, light, recipe })
     }
 
@@ -85,6 +95,10 @@ impl ProbeSet {
         let light = self.light.mixed(mix);
         light.check(&self.structure)?;
         Ok(Self { structure: self.structure.clone(), light, recipe: self.recipe })
+    }
+
+    pub(crate) fn scene_digest(&self) -> Option<SceneDigest> {
+        self.recipe?.scene
     }
 
     pub(crate) fn tracks(&self) -> &[Track] {

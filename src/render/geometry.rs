@@ -1,11 +1,13 @@
 //! The geometry pass: position, normal, albedo and emission for each pixel. `shaders/gbuffer.wgsl` has the layout.
 
+use std::collections::HashMap;
+
 use super::Frame;
-use super::materials::{GpuMaterial, MaterialUniform};
+use super::materials::MaterialUniform;
 use super::meshes::Meshes;
 use super::sky::Sky;
 use super::targets::{Targets, geometry_raster};
-use super::vertices::VERTEX_LAYOUTS;
+use super::vertices::{Style, VERTEX_LAYOUTS};
 use super::view::{View, ViewSlot};
 use crate::error::Result;
 use crate::gpu::Gpu;
@@ -15,8 +17,8 @@ use crate::scene::Scene;
 use crate::shader::Shader;
 
 /// For a material that has, or lacks, an albedo texture, an emission texture and holes.
-pub fn shader([albedo, emission, cut_out]: [bool; 3]) -> Shader {
-    Shader::new("pass/geometry.wgsl")
+pub fn shader([albedo, emission, cut_out]: [bool; 3], is_backed: bool) -> Shader {
+    Shader::new(if is_backed { "pass/geometry_backed.wgsl" } else { "pass/geometry.wgsl" })
         .with_struct::<View>()
         .with_struct::<MaterialUniform>()
         .constant("ALBEDO_TEXTURE", albedo)
@@ -26,22 +28,20 @@ pub fn shader([albedo, emission, cut_out]: [bool; 3]) -> Shader {
 
 pub struct GeometryPass {
     view: ViewSlot,
-    pipelines: Vec<wgpu::RenderPipeline>,
+    pipelines: HashMap<Style, wgpu::RenderPipeline>,
     pub sky: Sky,
 }
 
 impl GeometryPass {
     pub fn new(gpu: &Gpu, scene: &Scene, meshes: &Meshes) -> Result<Self> {
         let view = ViewSlot::new(gpu);
-        let pipeline = |material: &GpuMaterial| {
-            gpu.pipeline(
-                shader(material.features).source(),
-                &[&view.group, &material.group],
-                &geometry_raster(&VERTEX_LAYOUTS),
-            )
+        let pipeline = |style: Style| {
+            let material = &meshes.materials[style.material];
+            let source = shader(material.features, style.is_backed).source();
+            Ok((style, gpu.pipeline(source, &[&view.group, &material.group], &geometry_raster(&VERTEX_LAYOUTS))?))
         };
         Ok(Self {
-            pipelines: meshes.materials.iter().map(pipeline).collect::<Result<_>>()?,
+            pipelines: meshes.styles().into_iter().map(pipeline).collect::<Result<_>>()?,
             sky: Sky::new(gpu, &scene.environment)?,
             view,
         })
@@ -60,7 +60,7 @@ impl GeometryPass {
         self.view.set(gpu, &view);
         let mut pass = begin(encoder, [&targets.surfaces, &targets.materials], Some(&targets.depth), stamps);
         pass.set_bind_group(0, &self.view.group.group, &[]);
-        meshes.draw(&mut pass, &self.pipelines, &meshes.select(&view.frustum()));
+        meshes.draw(&mut pass, |style| &self.pipelines[&style], &meshes.select(&view.frustum()));
         if let Some(spheres) = frame.spheres {
             spheres.draw(&mut pass);
         }

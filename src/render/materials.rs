@@ -22,7 +22,7 @@ shared_struct! {
         emission: Vec3,
         /// The surface is drawn where its opacity reaches this.
         cutoff: f32,
-        /// Two rows of an affine map for each texture's coordinates.
+        /// Two rows of an affine map for each texture's coordinates. Each ends in the number of the set that it maps.
         uv_rows: [Vec4; 6],
         double_sided: u32,
         unlit: u32,
@@ -54,24 +54,24 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
     let white =
         textures::upload(gpu, &Image::new(Texels::Bytes(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])))), &[])?;
     let modes = [wgpu::AddressMode::Repeat, wgpu::AddressMode::ClampToEdge, wgpu::AddressMode::MirrorRepeat];
-    let sampler = |address_mode_u, address_mode_v| {
-        let (mag_filter, min_filter, mipmap_filter) =
-            (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear, wgpu::MipmapFilterMode::Linear);
+    let sampler = |address_mode_u, address_mode_v, mag_filter| {
         gpu.device.create_sampler(&wgpu::SamplerDescriptor {
             address_mode_u,
             address_mode_v,
             mag_filter,
-            min_filter,
-            mipmap_filter,
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter: wgpu::MipmapFilterMode::Linear,
             ..Default::default()
         })
     };
-    let samplers = modes.map(|u| modes.map(|v| sampler(u, v)));
+    let filters = [wgpu::FilterMode::Linear, wgpu::FilterMode::Nearest];
+    let samplers = modes.map(|u| modes.map(|v| filters.map(|filter| sampler(u, v, filter))));
 
     let convert = |(index, material): (usize, &Material)| {
         let rows = |texture: Option<&Texture>| {
             let Affine2 { matrix2, translation } = texture.map_or(Affine2::IDENTITY, |texture| texture.transform);
-            [0, 1].map(|row| matrix2.row(row).extend(translation[row]).extend(0.0))
+            let set = texture.map_or(0, |texture| texture.uv_set);
+            [0, 1].map(|row| matrix2.row(row).extend(translation[row]).extend(set as f32))
         };
         let (textures, cutout) = (source.textures.of(index, material), source.textures.cutout(index, material));
         let values = MaterialUniform {
@@ -90,7 +90,8 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
         for texture in textures {
             let [u, v] = texture.map_or([Wrap::Repeat; 2], |texture| texture.wrap);
             let view = texture.map_or(&white, |texture| &views[&Arc::as_ptr(&texture.image)]);
-            bindings.extend([Binding::Filtered(view), Binding::Sampler(&samplers[u as usize][v as usize])]);
+            let filter = usize::from(texture.is_some_and(|texture| texture.is_pixelated));
+            bindings.extend([Binding::Filtered(view), Binding::Sampler(&samplers[u as usize][v as usize][filter])]);
         }
         let [albedo, emission, opacity] = textures.map(|texture| texture.is_some());
         let features = [albedo, emission, opacity || source.faded.contains(&index)];

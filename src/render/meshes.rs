@@ -1,12 +1,13 @@
 //! The scene's meshes on the device, and the parts of them that a view sees.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use glam::Vec3;
 use wgpu::BufferUsages;
 
 use super::materials::{self, GpuMaterial};
-use super::vertices::{Chunk, Vertex, Vertices};
+use super::vertices::{Chunk, Style, Vertex, Vertices};
 use super::view::Frustum;
 use crate::error::Result;
 use crate::gpu::Gpu;
@@ -20,7 +21,7 @@ const LEAST_MARGIN: f32 = 1.0 / 16.0;
 /// Clusters in a row that a view sees, in instances in a row.
 struct Draw {
     chunk: usize,
-    material: usize,
+    style: Style,
     indices: Range<u32>,
     placements: Range<u32>,
 }
@@ -97,7 +98,7 @@ impl Meshes {
     /// What a light's shadow map sees.
     pub fn select_casters(&self, frustum: &Frustum) -> Selection {
         let Selection(mut draws) = self.select(frustum);
-        draws.retain(|draw| self.materials[draw.material].shadows != Shadows::None);
+        draws.retain(|draw| self.materials[draw.style.material].shadows != Shadows::None);
         Selection(draws)
     }
 
@@ -111,22 +112,26 @@ impl Meshes {
                 chunk.groups.iter().filter(|group| is_seen(group.bounds)).map(|group| ((), group.placements.clone()));
             let placements = if is_instanced { joined(groups) } else { vec![((), 0..1)] };
             let clusters = chunk.clusters.iter().filter(|cluster| is_instanced || is_seen(cluster.bounds));
-            for (material, indices) in joined(clusters.map(|cluster| (cluster.material, cluster.indices.clone()))) {
+            for (style, indices) in joined(clusters.map(|cluster| (cluster.style, cluster.indices.clone()))) {
                 for (_, placements) in &placements {
-                    draws.push(Draw {
-                        chunk: index,
-                        material,
-                        indices: indices.clone(),
-                        placements: placements.clone(),
-                    });
+                    draws.push(Draw { chunk: index, style, indices: indices.clone(), placements: placements.clone() });
                 }
             }
         }
         Selection(draws)
     }
 
-    /// `pipelines` has one entry for each material.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, pipelines: &[wgpu::RenderPipeline], selection: &Selection) {
+    /// Each style that any triangle has.
+    pub fn styles(&self) -> BTreeSet<Style> {
+        self.chunks.iter().flat_map(|chunk| &chunk.clusters).map(|cluster| cluster.style).collect()
+    }
+
+    pub fn draw<'a>(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        pipeline: impl Fn(Style) -> &'a wgpu::RenderPipeline,
+        selection: &Selection,
+    ) {
         pass.set_vertex_buffer(1, self.placements.slice(..));
         for draws in selection.0.chunk_by(|a, b| a.chunk == b.chunk) {
             let chunk = &self.chunks[draws[0].chunk];
@@ -134,8 +139,8 @@ impl Meshes {
             pass.set_vertex_buffer(2, self.offset_buffer.slice(u64::from(chunk.mesh) * size_of::<Vec3>() as u64..));
             pass.set_index_buffer(chunk.indices.slice(..), wgpu::IndexFormat::Uint32);
             for draw in draws {
-                pass.set_pipeline(&pipelines[draw.material]);
-                pass.set_bind_group(1, &self.materials[draw.material].group.group, &[]);
+                pass.set_pipeline(pipeline(draw.style));
+                pass.set_bind_group(1, &self.materials[draw.style.material].group.group, &[]);
                 pass.draw_indexed(draw.indices.clone(), 0, draw.placements.clone());
             }
         }

@@ -33,7 +33,7 @@ pub fn every_shader() -> Vec<Shader> {
     shaders.push(probes::nesting_shader(nested));
     shaders.extend(Storage::ALL.iter().copied().map(crate::shader::lookup::mix_pass));
     shaders.extend([false, true].map(composite::composite_shader));
-    shaders.extend((0..8).map(|textures| geometry::shader([1, 2, 4].map(|bit| textures & bit != 0))));
+    shaders.extend((0..16).map(|bits| geometry::shader([1, 2, 4].map(|bit| bits & bit != 0), bits & 8 != 0)));
     shaders
 }
 

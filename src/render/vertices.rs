@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Affine3A, Vec3};
 use rayon::prelude::*;
 
 use super::textures::Textures;
@@ -13,6 +13,8 @@ use crate::math::bounds::Bounds;
 use crate::scene::Scene;
 use crate::scene::mesh::Shape;
 use crate::scene::normals::corner_normals;
+use crate::scene::texture::Uvs;
+use crate::trace::geometry::BackedTriangles;
 
 /// Triangles in one pair of buffers, which keeps each below the least size that adapters must allow.
 const CHUNK: usize = 1 << 20;
@@ -27,7 +29,7 @@ const MORTON_BITS: u32 = 10;
 pub struct Vertex {
     position: Vec3,
     normal: Vec3,
-    uv: Vec2,
+    uvs: Uvs,
     color: Vec3,
     alpha: f32,
 }
@@ -40,7 +42,7 @@ pub const VERTEX_LAYOUTS: [Option<wgpu::VertexBufferLayout>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x4],
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x4, 3 => Float32x4],
     }),
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Placement>() as u64,
@@ -79,35 +81,43 @@ pub struct Group {
     pub bounds: Bounds,
 }
 
-/// Triangles of one material that lie near each other. A view draws all of them or none.
+/// How triangles are drawn.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Style {
+    pub material: usize,
+    /// Whether other triangles lie against their backs, and are to be seen from there.
+    pub is_backed: bool,
+}
+
+/// Triangles of one style that lie near each other. A view draws all of them or none.
 #[derive(Clone)]
 pub struct Cluster {
-    pub material: usize,
+    pub style: Style,
     pub indices: Range<u32>,
     pub bounds: Bounds,
 }
 
 impl Vertices {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(scene: &Scene, backed: &BackedTriangles) -> Self {
         let mut vertices = Self {
             chunks: Vec::new(),
             placements: vec![Affine3A::IDENTITY.to_cols_array()],
             textures: Textures::new(&scene.materials),
             faded: BTreeSet::new(),
         };
-        (0..scene.meshes.len()).for_each(|mesh| vertices.add(scene, mesh));
+        (0..scene.meshes.len()).for_each(|mesh| vertices.add(scene, mesh, backed));
         vertices
     }
 
     /// Takes in one of the scene's meshes. One that has been added to the scene since must have no textures.
-    pub fn add(&mut self, scene: &Scene, mesh: usize) {
+    pub fn add(&mut self, scene: &Scene, mesh: usize, backed: &BackedTriangles) {
         let cutouts = scene.materials.iter().enumerate().map(|(index, material)| self.textures.cutout(index, material));
         let shown: Vec<bool> = cutouts.map(|cutout| cutout.is_shown()).collect();
         for shape in &scene.meshes[mesh].shapes {
             let faded = shape.triangles.iter().filter(|triangle| shape.attributes.fades(triangle));
             self.faded.extend(faded.map(|triangle| triangle.material as usize));
             let groups = self.add_instances(shape, scene.meshes[mesh].bounds);
-            self.chunks.extend(chunks(mesh as u32, shape, groups, &shown));
+            self.chunks.extend(chunks(mesh as u32, shape, groups, &shown, backed.in_shape(shape)));
         }
     }
 
@@ -125,14 +135,23 @@ impl Vertices {
     }
 }
 
-/// `shown` says of each material whether any of it is drawn.
-fn chunks(index: u32, shape: &Shape, groups: Arc<[Group]>, shown: &[bool]) -> Vec<Chunk<Vec<Vertex>, Vec<u32>>> {
+/// `shown` says of each material whether any of it is drawn, and `is_backed` tells of each triangle.
+fn chunks(
+    index: u32,
+    shape: &Shape,
+    groups: Arc<[Group]>,
+    shown: &[bool],
+    is_backed: impl Fn(usize) -> bool + Sync,
+) -> Vec<Chunk<Vec<Vertex>, Vec<u32>>> {
     let normals = corner_normals(shape);
     let bounds = shape.bounds();
-    let material = |triangle: &usize| shape.triangles[*triangle].material as usize;
-    let mut order: Vec<usize> = (0..shape.triangles.len()).filter(|t| shown[material(t)]).collect();
+    let style = |&triangle: &usize| Style {
+        material: shape.triangles[triangle].material as usize,
+        is_backed: is_backed(triangle),
+    };
+    let mut order: Vec<usize> = (0..shape.triangles.len()).filter(|t| shown[style(t).material]).collect();
     let center = |triangle: &usize| Bounds::around(shape.corners(&shape.triangles[*triangle])).center();
-    order.par_sort_by_cached_key(|triangle| (material(triangle) as u32, morton_code(center(triangle), bounds)));
+    order.par_sort_by_cached_key(|triangle| (style(triangle), morton_code(center(triangle), bounds)));
 
     let chunk = |triangles: &[usize]| {
         let mut chunk = Chunk {
@@ -144,7 +163,7 @@ fn chunks(index: u32, shape: &Shape, groups: Arc<[Group]>, shown: &[bool]) -> Ve
         };
         // A vertex is shared for as long as its normal stays the same.
         let mut latest = vec![u32::MAX; shape.positions.len()];
-        for run in triangles.chunk_by(|a, b| material(a) == material(b)).flat_map(|run| run.chunks(CLUSTER)) {
+        for run in triangles.chunk_by(|a, b| style(a) == style(b)).flat_map(|run| run.chunks(CLUSTER)) {
             let start = chunk.indices.len() as u32;
             for &triangle in run {
                 for (source, normal) in
@@ -153,7 +172,7 @@ fn chunks(index: u32, shape: &Shape, groups: Arc<[Group]>, shown: &[bool]) -> Ve
                     let vertex = Vertex {
                         position: shape.positions[source],
                         normal,
-                        uv: shape.attributes.uvs.get(source).copied().unwrap_or_default(),
+                        uvs: shape.attributes.uvs_of(source),
                         color: shape.attributes.colors.get(source).copied().unwrap_or(Vec3::ONE),
                         alpha: shape.attributes.alphas.get(source).copied().unwrap_or(1.0),
                     };
@@ -165,7 +184,7 @@ fn chunks(index: u32, shape: &Shape, groups: Arc<[Group]>, shown: &[bool]) -> Ve
                 }
             }
             chunk.clusters.push(Cluster {
-                material: material(&run[0]),
+                style: style(&run[0]),
                 indices: start..chunk.indices.len() as u32,
                 bounds: Bounds::around(run.iter().flat_map(|&triangle| shape.corners(&shape.triangles[triangle]))),
             });

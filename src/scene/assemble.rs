@@ -1,6 +1,6 @@
 //! Turns a scene file's tables, or a bare mesh, into a scene.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -17,20 +17,23 @@ use super::light::{Cone, Light, SceneLight};
 use super::material::Shadows;
 use super::mesh::{Mesh, Shape};
 use super::model::{Instanced, Model, check_triangle_count};
-use super::read::{self, Files};
-use super::{Scene, Up, tables};
+use super::read::{self, Choices, Files};
+use super::{MeshOptions, Scene, motion, tables};
 use crate::error::{Result, ensure};
-use crate::io::text::{quoted, remark};
+use crate::io::text::{quoted, remark, some_of};
 use crate::math::bounds::Bounds;
 use crate::probes::layout::working_origin;
 use crate::{io, limits};
 
-pub fn bare_mesh(path: &Path, up: Up, mut files: Files) -> Result<Scene> {
-    let mut models = [read::model(path, &mut files)?];
-    models[0].transform(up.to_y_up());
-    let mut scene = Scene { up, ..Scene::default() };
+pub fn bare_mesh(path: &Path, options: &MeshOptions, mut files: Files) -> Result<Scene> {
+    let choices = Choices { variant: options.variant.clone(), lamp_scale: options.lamp_scale, ..Choices::default() };
+    let mut models = [read::model(path, &choices, &mut files)?];
+    models[0].transform(options.up.to_y_up());
+    let mut scene = Scene { mesh_options: options.clone(), ..Scene::default() };
     drop_outlines(&mut scene, &mut models[0]);
-    let shell = sky_dome::extract(&mut models, &[None], &[]).or_else(|| sky_dome::extract_painted(&mut models));
+    let shell = with_movers_settled(&mut models, &[true], |models| {
+        sky_dome::extract(models, &[None], &[]).or_else(|| sky_dome::extract_painted(models))
+    });
     let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &[None], false));
     let [model] = models;
     scene.origin = working_origin(model.extremes());
@@ -55,7 +58,9 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
         None => Vec::new(),
     };
     let names_a_sky = environment.is_some_and(|table| table.get_ref().names_a_sky());
-    let shell = sky_dome::extract(&mut models, &is_sky, &probe_points);
+    let is_static: Vec<_> = meshes.iter().map(|table| !table.get_ref().is_dynamic()).collect();
+    let shell =
+        with_movers_settled(&mut models, &is_static, |models| sky_dome::extract(models, &is_sky, &probe_points));
     let dome_layer = match &shell {
         Some(Shell::Sky { model, .. }) => meshes[*model].get_ref().layer.clone().map(String::from),
         _ => None,
@@ -68,7 +73,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     let mut may_have_bulbs = Vec::new();
     for (model, table) in models.into_iter().zip(meshes) {
         let add =
-            |table: &MeshTable| add_model(&mut scene, overrule(model, table)?, table.path.as_ref(), table.dynamic);
+            |table: &MeshTable| add_model(&mut scene, overrule(model, table)?, table.path.as_ref(), table.is_dynamic());
         description.check(path, table, add)?;
         may_have_bulbs.resize(scene.meshes.len(), table.get_ref().shadows.is_none());
     }
@@ -95,6 +100,19 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     Ok(scene)
 }
 
+/// A dome that turns is found only once it is held still. And only without the sky is it known whether the other movers
+/// have a level.
+fn with_movers_settled(
+    models: &mut [Model],
+    is_static: &[bool],
+    extract_sky: impl FnOnce(&mut [Model]) -> Option<Shell>,
+) -> Option<Shell> {
+    motion::settle(models, is_static);
+    let shell = extract_sky(models);
+    motion::settle(models, is_static);
+    shell
+}
+
 fn warn_of_dark_layers(scene: &mut Scene, description: &Description, path: &Path) {
     for layer in description.mesh.iter().filter_map(|table| table.get_ref().layer.clone().map(String::from)) {
         let warning = remark(path, &format!("the layer {} has no light: its mesh emits none", quoted(&layer)));
@@ -108,9 +126,7 @@ fn warn_of_dark_layers(scene: &mut Scene, description: &Description, path: &Path
 fn grouped<'a>(path: &Path, description: &'a Description) -> Result<Vec<(&'a Spanned<MeshTable>, Vec<DAffine3>)>> {
     let (mut groups, mut first_of_kind) = (Vec::new(), HashMap::new());
     for (number, table) in description.mesh.iter().enumerate() {
-        let MeshTable { path: file, albedo, dynamic, shadows, sky, outlines, layer, .. } = table.get_ref();
-        let albedo = albedo.map(|albedo| albedo.0.to_array().map(f32::to_bits));
-        let kind = (file, albedo, shadows, sky, outlines, layer, dynamic.then_some(number));
+        let kind = (table.get_ref().without_place(), table.get_ref().is_dynamic().then_some(number));
         let first = *first_of_kind.entry(kind).or_insert(groups.len());
         if first == groups.len() {
             groups.push((table, Vec::new()));
@@ -121,8 +137,9 @@ fn grouped<'a>(path: &Path, description: &'a Description) -> Result<Vec<(&'a Spa
 }
 
 fn load(scene: &mut Scene, table: &MeshTable, folder: &Path, files: &mut Files) -> Result<Model> {
-    ensure!(!(table.dynamic && table.sky == Some(true)), "a sky cannot be `dynamic`");
-    let mut model = read::model(&files.require(folder, &table.path)?, files)?;
+    ensure!(!(table.is_dynamic() && table.sky == Some(true)), "a sky cannot be `dynamic`");
+    let mut model = read::model(&files.require(folder, &table.path)?, &table.choices()?, files)?;
+    model.hold_still(|_| table.dynamic.is_some() || table.sky == Some(true));
     if !table.outlines {
         drop_outlines(scene, &mut model);
     }
@@ -143,8 +160,7 @@ fn drop_outlines(scene: &mut Scene, model: &mut Model) {
 fn overrule(mut model: Model, table: &MeshTable) -> Result<Model> {
     if let Some(albedo) = table.albedo {
         ensure!(albedo.0.max_element() <= 1.0, "`albedo` runs from 0 to 1");
-        model.attributes.colors.clear();
-        model.instanced.iter_mut().for_each(|instanced| instanced.part.attributes.colors.clear());
+        model.for_each_part(&mut |part| part.attributes.colors.clear());
         model.materials.iter_mut().for_each(|material| material.repaint(albedo.0));
     }
     if table.shadows == Some(false) {
@@ -219,8 +235,10 @@ fn finish(mut scene: Scene, path: &Path, mut files: Files) -> Result<Scene> {
             ),
         );
     }
+    scene.assumptions.iter().for_each(|assumption| files.assume(path, assumption));
     Ok(Scene {
-        assumptions: scene.assumptions.iter().map(|assumption| remark(path, assumption)).collect(),
+        outside_files: files.outside(),
+        assumptions: files.assumptions,
         name: io::file_name(path),
         warnings: files.warnings,
         files: files.read,
@@ -231,12 +249,17 @@ fn finish(mut scene: Scene, path: &Path, mut files: Files) -> Result<Scene> {
 
 fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) -> Result<()> {
     let stored: usize = scene.meshes.iter().flat_map(|mesh| &mesh.shapes).map(|shape| shape.triangles.len()).sum();
-    let in_parts: usize = model.instanced.iter().map(|instanced| instanced.part.triangles.len()).sum();
-    check_triangle_count(stored + in_parts + model.triangles.len())?;
+    let mut in_model = 0;
+    model.for_each_part(&mut |part| in_model += part.triangles.len());
+    check_triangle_count(stored + in_model)?;
     check_placed_count(scene.triangle_count() + model.triangle_count())?;
     model.transform(DAffine3::from_translation(-scene.origin));
-    let bounds = Bounds::around(model.extremes().map(|position| position.as_vec3()));
-    let lamps = model.lights.iter().map(|(frame, _)| frame.translation.as_vec3());
+    let lights = std::mem::take(&mut model.lights);
+    let camera = model.camera;
+    let first_mesh = scene.meshes.len();
+    add_meshes(scene, model, path, dynamic);
+    let bounds = scene.meshes[first_mesh..].iter().fold(Bounds::EMPTY, |all, mesh| all.union(mesh.bounds));
+    let lamps = lights.iter().map(|(frame, _)| frame.translation.as_vec3());
     let all = bounds.union(Bounds::around(lamps.chain([Vec3::ZERO])));
     let reach = all.min.abs().max(all.max.abs()).max_element();
     ensure!(reach <= limits::MAGNITUDE, "the mesh reaches past ±{:e}", limits::MAGNITUDE);
@@ -251,29 +274,47 @@ fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) ->
             cone: cone.map(|cone| Cone { direction: turn(frame, cone.direction), ..cone }),
         },
     };
-    for (frame, own) in &model.lights {
+    for (frame, own) in &lights {
         scene.rig.push(SceneLight { light: placed(frame, own.light), ..own.clone() });
     }
-    if let (None, Some((frame, fov))) = (scene.mesh_camera, model.camera) {
+    if let (None, Some((frame, fov))) = (scene.mesh_camera, camera) {
         let (eye, forward) = (frame.translation.as_vec3(), turn(&frame, Vec3::NEG_Z));
         let around = bounds.or_unit();
         let distance = (around.center() - eye).dot(forward).max(0.2 * around.radius());
         scene.mesh_camera = Some(Camera { eye, target: eye + distance * forward, fov });
     }
+    Ok(())
+}
 
+/// Adds a model's materials and its triangles. Each of its movers is a dynamic mesh of its own.
+fn add_meshes(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) {
+    let first_material = scene.materials.len() as u32;
+    scene.materials.append(&mut model.materials);
+    let movers = model.take_movers();
+    let moved: BTreeSet<&str> = movers.iter().map(|mover| mover.name.as_str()).collect();
+    if !moved.is_empty() {
+        scene.assumptions.push(format!(
+            "what an animation moves is dynamic, and left out of the bake ({}); `dynamic = false` in a scene file bakes it",
+            some_of(&moved)
+        ));
+    }
+    scene.meshes.extend(mesh_of(model, io::file_name(path), first_material, dynamic));
+    for mover in movers {
+        scene.meshes.extend(mesh_of(mover.model, mover.name, first_material, true));
+    }
+}
+
+/// Nothing for a model without triangles: a file may hold lights alone, or only a sky.
+fn mesh_of(model: Model, name: String, first_material: u32, dynamic: bool) -> Option<Arc<Mesh>> {
+    let bounds = Bounds::around(model.extremes().map(|position| position.as_vec3()));
     let positions = model.positions.iter().map(|position| position.as_vec3()).collect();
     let own = Shape { positions, attributes: model.attributes, triangles: model.triangles, instances: Vec::new() };
     let mut shapes = Vec::new();
     for mut shape in std::iter::once(own).chain(model.instanced.into_iter().map(Instanced::into_shape)) {
-        shape.triangles.iter_mut().for_each(|triangle| triangle.material += scene.materials.len() as u32);
+        shape.triangles.iter_mut().for_each(|triangle| triangle.material += first_material);
         if !shape.triangles.is_empty() {
             shapes.push(Arc::new(shape));
         }
     }
-    scene.materials.append(&mut model.materials);
-    // A file may hold lights alone, or only a sky.
-    if !shapes.is_empty() {
-        scene.meshes.push(Arc::new(Mesh { name: io::file_name(path), shapes, bounds, dynamic }));
-    }
-    Ok(())
+    (!shapes.is_empty()).then(|| Arc::new(Mesh { name, shapes, bounds, dynamic }))
 }

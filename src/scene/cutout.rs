@@ -51,8 +51,8 @@ pub fn opacity_texture(material: &Material) -> Option<Texture> {
     let size = finest.image.size().min(UVec2::splat(MADE_SIDE));
     let uv_at = texel_centers(finest.transform, size);
     let texel = |x: u32, y: u32| {
-        let uv = uv_at(x, y);
-        Rgba([0, 0, 0, (255.0 * material.opacity_at(Paint { uv, ..Paint::PLAIN })).round() as u8])
+        let uvs = uv_at(x, y);
+        Rgba([0, 0, 0, (255.0 * material.opacity_at(Paint { uvs, ..Paint::PLAIN })).round() as u8])
     };
     let image = Image::new(Texels::Bytes(RgbaImage::from_fn(size.x, size.y, texel)));
     Some(Texture { image: Arc::new(image), ..finest.clone() })

@@ -6,6 +6,7 @@ use glam::{DAffine3, DMat3, DVec3, UVec3};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::read::Choices;
 use crate::error::{Error, Result, ensure};
 use crate::io::text;
 use crate::limits;
@@ -35,8 +36,8 @@ pub struct MeshTable {
     translate: Option<Point>,
     up: Option<Up>,
     pub albedo: Option<Color>,
-    #[serde(default)]
-    pub dynamic: bool,
+    /// Whether all of it is left out of the bake, or none. Without it, what an animation moves is.
+    pub dynamic: Option<bool>,
     /// Whether suns and lamps are stopped by all of it, or by none. Without it, they are by all but their bulbs.
     pub shadows: Option<bool>,
     /// Whether it is or holds the sky. Without it, a sky dome is looked for.
@@ -46,6 +47,13 @@ pub struct MeshTable {
     pub outlines: bool,
     /// That of its emission, its lights and its sky dome.
     pub layer: Option<LayerName>,
+    /// Nodes to keep, and to leave out, whatever their file and their names say.
+    #[serde(default)]
+    show: Vec<String>,
+    #[serde(default)]
+    hide: Vec<String>,
+    variant: Option<String>,
+    lamp_scale: Option<Number>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
@@ -247,7 +255,26 @@ impl EnvironmentTable {
 
 impl MeshTable {
     pub fn is_sky(&self) -> Option<bool> {
-        self.sky.or(self.dynamic.then_some(false))
+        self.sky.or(self.is_dynamic().then_some(false))
+    }
+
+    /// Whether all of it is.
+    pub fn is_dynamic(&self) -> bool {
+        self.dynamic == Some(true)
+    }
+
+    pub fn choices(&self) -> Result<Choices> {
+        let lamp_scale = self.lamp_scale.map(|scale| scale.0 as f32);
+        ensure!(lamp_scale.is_none_or(|scale| scale >= 0.0), "`lamp_scale` cannot be negative");
+        Ok(Choices { show: self.show.clone(), hide: self.hide.clone(), variant: self.variant.clone(), lamp_scale })
+    }
+
+    /// Equal for two tables that differ at most in their places.
+    pub fn without_place(&self) -> impl Eq + std::hash::Hash {
+        let Self { path, albedo, dynamic, shadows, sky, outlines, layer, show, hide, variant, lamp_scale, .. } = self;
+        let albedo = albedo.map(|albedo| albedo.0.to_array().map(f32::to_bits));
+        let lamp_scale = lamp_scale.map(|scale| scale.0.to_bits());
+        (path, albedo, dynamic, shadows, sky, outlines, layer, show, hide, variant, lamp_scale)
     }
 
     pub fn transform(&self) -> Result<DAffine3> {

@@ -49,7 +49,7 @@ impl Model {
             return Ok(self);
         }
         check_placed_count(self.triangle_count().saturating_mul(transforms.len()))?;
-        let Self { positions, attributes, triangles, mut instanced, materials, lights, camera } = self;
+        let Self { positions, attributes, triangles, mut instanced, movers, materials, lights, camera } = self;
         if !triangles.is_empty() {
             let part = Self { positions, attributes, triangles, ..Self::default() };
             instanced.push(Instanced { part, transforms: vec![DAffine3::IDENTITY] });
@@ -59,6 +59,10 @@ impl Model {
             check_instance_count(inner.len().saturating_mul(transforms.len()))?;
             let products = transforms.iter().flat_map(|&outer| inner.iter().map(move |&inner| outer * inner));
             all.instanced.push(Instanced { part, transforms: products.collect() });
+        }
+        for mut mover in movers {
+            mover.model = mover.model.repeated(transforms)?;
+            all.movers.push(mover);
         }
         for &transform in transforms {
             all.lights.extend(lights.iter().map(|light| moved_light(transform, light.clone())));
@@ -88,7 +92,7 @@ impl Model {
                 self.instanced.push(Instanced { part, transforms });
             }
         }
-        Ok(())
+        self.movers.iter_mut().try_for_each(|mover| mover.model.copy_cheap_instances())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use super::texture::{Mask, Texture};
+use super::texture::{Mask, Texture, Uvs};
 use crate::mix::TrackId;
 
 /// The share of light that the clearest glass lets through. The rest is reflected.
@@ -65,13 +65,13 @@ pub enum Shadows {
 /// What a mesh's vertices give a point on it.
 #[derive(Clone, Copy)]
 pub struct Paint {
-    pub uv: Vec2,
+    pub uvs: Uvs,
     pub color: Vec3,
     pub alpha: f32,
 }
 
 impl Paint {
-    pub const PLAIN: Self = Self { uv: Vec2::ZERO, color: Vec3::ONE, alpha: 1.0 };
+    pub const PLAIN: Self = Self { uvs: [Vec2::ZERO; 2], color: Vec3::ONE, alpha: 1.0 };
 }
 
 impl Default for Material {
@@ -95,8 +95,8 @@ impl Default for Material {
     }
 }
 
-fn textured(color: Vec3, texture: Option<&Texture>, uv: Vec2) -> Vec3 {
-    texture.map_or(color, |texture| color * texture.color(uv))
+fn textured(color: Vec3, texture: Option<&Texture>, uvs: Uvs) -> Vec3 {
+    texture.map_or(color, |texture| color * texture.color(uvs))
 }
 
 impl Share {
@@ -104,8 +104,8 @@ impl Share {
         Self { factor, mask: None }
     }
 
-    fn at(&self, uv: Vec2) -> f32 {
-        self.mask.as_ref().map_or(self.factor, |mask| self.factor * mask.value(uv))
+    fn at(&self, uvs: Uvs) -> f32 {
+        self.mask.as_ref().map_or(self.factor, |mask| self.factor * mask.value(uvs))
     }
 }
 
@@ -121,13 +121,13 @@ impl Glass {
     }
 
     /// The share of light that enters it, rather than being reflected.
-    fn clearness_at(&self, uv: Vec2) -> f32 {
-        CLEAREST * self.share.at(uv) * (1.0 - self.metal.at(uv))
+    fn clearness_at(&self, uvs: Uvs) -> f32 {
+        CLEAREST * self.share.at(uvs) * (1.0 - self.metal.at(uvs))
     }
 
     fn transmission_at(&self, paint: Paint) -> Vec3 {
-        let tint = textured(self.tint, self.tint_texture.as_ref(), paint.uv) * paint.color;
-        self.clearness_at(paint.uv) * tint.min(Vec3::ONE)
+        let tint = textured(self.tint, self.tint_texture.as_ref(), paint.uvs) * paint.color;
+        self.clearness_at(paint.uvs) * tint.min(Vec3::ONE)
     }
 }
 
@@ -171,7 +171,7 @@ impl Material {
 
     /// The share of the surface that is there.
     pub fn coverage_at(&self, paint: Paint) -> f32 {
-        let opacity = self.opacity * paint.alpha * self.opacity_mask.as_ref().map_or(1.0, |mask| mask.value(paint.uv));
+        let opacity = self.opacity * paint.alpha * self.opacity_mask.as_ref().map_or(1.0, |mask| mask.value(paint.uvs));
         self.cutoff.map_or(opacity, |cutoff| f32::from(opacity >= cutoff))
     }
 
@@ -193,13 +193,13 @@ impl Material {
 
     /// What it reflects of the rays that stop. Dark glass has swallowed most of those.
     pub fn albedo_at(&self, paint: Paint) -> Vec3 {
-        let albedo = (textured(self.albedo, self.albedo_texture.as_ref(), paint.uv) * paint.color).min(Vec3::ONE);
+        let albedo = (textured(self.albedo, self.albedo_texture.as_ref(), paint.uvs) * paint.color).min(Vec3::ONE);
         albedo * self.reflected_share_at(paint)
     }
 
     /// The share of the rays that stop which have not entered glass.
     pub fn reflected_share_at(&self, paint: Paint) -> f32 {
-        self.glass.as_ref().map_or(1.0, |glass| (1.0 - glass.clearness_at(paint.uv)) / self.density_at(paint))
+        self.glass.as_ref().map_or(1.0, |glass| (1.0 - glass.clearness_at(paint.uvs)) / self.density_at(paint))
     }
 
     /// What a real-time picture multiplies its textures by. Where a texture says what is glass, the parts that are drawn
@@ -211,7 +211,7 @@ impl Material {
 
     /// The radiance where the surface is there.
     pub fn emission_at(&self, paint: Paint) -> Vec3 {
-        let emission = textured(self.emission, self.emission_texture.as_ref(), paint.uv);
+        let emission = textured(self.emission, self.emission_texture.as_ref(), paint.uvs);
         if self.unlit { emission * paint.color } else { emission }
     }
 }

@@ -6,6 +6,7 @@ use glam::{Affine3A, DMat3, DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::material::Paint;
+use super::texture::Uvs;
 use crate::math::bounds::Bounds;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,17 +21,21 @@ pub struct Triangle {
 pub struct Attributes {
     /// Zero where the file gave none.
     pub normals: Vec<Vec3>,
+    /// Whether a vertex without a normal takes that of its triangle alone, and so is not smoothed.
+    pub faceted: Vec<bool>,
     pub uvs: Vec<Vec2>,
+    /// For the textures of a material that are not mapped as its first is.
+    pub second_uvs: Vec<Vec2>,
     /// Linear. They multiply the albedo.
     pub colors: Vec<Vec3>,
     /// They multiply the opacity.
     pub alphas: Vec<f32>,
 }
 
-/// All that one file brings to the scene.
+/// All that one file brings to the scene, or one object of it that an animation moves.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// That of its file.
+    /// That of its file, or of that object.
     pub name: String,
     pub shapes: Vec<Arc<Shape>>,
     pub bounds: Bounds,
@@ -90,10 +95,15 @@ impl Shape {
 impl Attributes {
     pub fn paint(&self, triangle: &Triangle, barycentric: Vec2) -> Paint {
         Paint {
-            uv: interpolate(&self.uvs, triangle, barycentric).unwrap_or(Vec2::ZERO),
+            uvs: [&self.uvs, &self.second_uvs].map(|uvs| interpolate(uvs, triangle, barycentric).unwrap_or(Vec2::ZERO)),
             color: interpolate(&self.colors, triangle, barycentric).unwrap_or(Vec3::ONE),
             alpha: interpolate(&self.alphas, triangle, barycentric).unwrap_or(1.0),
         }
+    }
+
+    /// Both sets of a vertex's texture coordinates.
+    pub fn uvs_of(&self, vertex: usize) -> Uvs {
+        [&self.uvs, &self.second_uvs].map(|uvs| uvs.get(vertex).copied().unwrap_or_default())
     }
 
     /// Whether there are colours or alphas.

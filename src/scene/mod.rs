@@ -6,6 +6,7 @@ mod builtin;
 pub mod camera;
 pub mod cutout;
 mod description;
+mod digest;
 pub mod environment;
 mod figure;
 #[cfg(test)]
@@ -17,6 +18,7 @@ pub mod light_facts;
 pub mod material;
 pub mod mesh;
 mod model;
+mod motion;
 pub mod normals;
 mod power;
 mod read;
@@ -25,12 +27,13 @@ pub mod sun;
 mod tables;
 pub mod texture;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::{DVec3, UVec3};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io;
 use crate::math::bounds::Bounds;
 use crate::math::sh::Sh;
@@ -84,8 +87,19 @@ pub struct Scene {
     pub(crate) files: Vec<PathBuf>,
     /// The CRC-32 of each of those as it was read, or 0 if it could not be.
     pub(crate) checksums: Vec<u32>,
-    /// How a bare mesh was stood up, which no file says.
-    pub(crate) up: Up,
+    /// The real paths of those that lie neither in the scene file's folder nor in a model's.
+    pub(crate) outside_files: BTreeSet<PathBuf>,
+    pub(crate) mesh_options: MeshOptions,
+}
+
+/// What a user may say of a bare mesh. A scene file has a key for each.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct MeshOptions {
+    pub up: Up,
+    /// The name of a material variant.
+    pub variant: Option<String>,
+    /// A factor on its suns and lamps.
+    pub lamp_scale: Option<f32>,
 }
 
 /// Gives a probe its light, from a seed and the probe's index.
@@ -113,11 +127,15 @@ pub fn is_builtin(path: &Path) -> bool {
 }
 
 /// The scene as its files have it. [`Scene::open`] adds a bare mesh's daylight.
-pub fn load(path: &Path, up: Up) -> Result<Scene> {
-    if up != Up::Y && !is_bare_mesh(path) {
-        return Err(crate::error::Error::Usage(
-            "--up is for bare meshes; in a scene file, give each [[mesh]] its own `up`".into(),
-        ));
+pub(crate) fn load(path: &Path, options: &MeshOptions) -> Result<Scene> {
+    let given = [
+        ("--up", "up", options.up != Up::Y),
+        ("--variant", "variant", options.variant.is_some()),
+        ("--lamp-scale", "lamp_scale", options.lamp_scale.is_some()),
+    ];
+    if let Some((flag, key, _)) = given.into_iter().find(|&(.., is_given)| is_given && !is_bare_mesh(path)) {
+        let cause = format!("{flag} is for bare meshes; in a scene file, give each [[mesh]] its own `{key}`");
+        return Err(Error::Usage(cause));
     }
     if let Some(scene) = path.to_str().and_then(builtin::open) {
         return scene;
@@ -125,9 +143,10 @@ pub fn load(path: &Path, up: Up) -> Result<Scene> {
     let mut files = read::Files::default();
     if io::extension(path) == "toml" {
         let text = files.text(path)?;
+        files.add_home(path);
         assemble::scene(path, description::parse(path, &text)?, files)
     } else {
-        assemble::bare_mesh(path, up, files)
+        assemble::bare_mesh(path, options, files)
     }
 }
 

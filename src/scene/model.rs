@@ -18,6 +18,8 @@ pub struct Model {
     pub triangles: Vec<Triangle>,
     /// What appears several times, beside those triangles.
     pub instanced: Vec<Instanced>,
+    /// What an animation moves, beside all that.
+    pub movers: Vec<Mover>,
     pub materials: Vec<Material>,
     /// Each light stands at the origin of its own frame.
     pub lights: Vec<(DAffine3, SceneLight)>,
@@ -65,6 +67,17 @@ pub fn check_triangle_count(count: usize) -> Result<()> {
     Ok(())
 }
 
+/// An object that an animation moves.
+#[derive(Clone, Debug)]
+pub struct Mover {
+    /// The topmost animated node above its parts.
+    pub root: usize,
+    /// That of its first part.
+    pub name: String,
+    /// Only its triangles and its instances count. Their materials are those of the model that it is part of.
+    pub model: Model,
+}
+
 impl Model {
     /// Adds vertices, and returns the index of the first. An attribute that only some vertices have gets a neutral
     /// value on the others.
@@ -84,6 +97,8 @@ impl Model {
         let color = |color: Vec3| if color.is_finite() { color.clamp(Vec3::ZERO, Vec3::ONE) } else { Vec3::ONE };
         append(&mut all.normals, attributes.normals.into_iter().map(Vec3::normalize_or_zero), range, Vec3::ZERO);
         append(&mut all.uvs, attributes.uvs.into_iter().map(uv), range, Vec2::ZERO);
+        append(&mut all.second_uvs, attributes.second_uvs.into_iter().map(uv), range, Vec2::ZERO);
+        append(&mut all.faceted, attributes.faceted.into_iter(), range, false);
         append(&mut all.colors, attributes.colors.into_iter().map(color), range, Vec3::ONE);
         let alpha = |alpha: f32| if alpha.is_finite() { alpha.clamp(0.0, 1.0) } else { 1.0 };
         append(&mut all.alphas, attributes.alphas.into_iter().map(alpha), range, 1.0);
@@ -119,27 +134,50 @@ impl Model {
         }
     }
 
-    /// Drops triangles without area, and returns how many there were.
-    pub fn drop_degenerate(&mut self) -> usize {
-        let before = self.triangles.len();
-        self.triangles.retain(|triangle| {
-            let [a, b, c] = triangle.vertices.map(|vertex| self.positions[vertex as usize]);
-            let (u, v) = (b - a, c - a);
-            u.cross(v).length_squared() > 1e-24 * u.length_squared() * v.length_squared()
-        });
-        let in_parts: usize = self.instanced.iter_mut().map(|instanced| instanced.part.drop_degenerate()).sum();
-        self.instanced.retain(|instanced| !instanced.part.triangles.is_empty());
-        before - self.triangles.len() + in_parts
+    /// Shows `visit` this model, and then each that is a part of it.
+    pub fn for_each_part(&mut self, visit: &mut impl FnMut(&mut Model)) {
+        visit(self);
+        self.instanced.iter_mut().for_each(|instanced| visit(&mut instanced.part));
+        self.movers.iter_mut().for_each(|mover| mover.model.for_each_part(visit));
     }
 
-    /// With those of every instance.
+    /// Drops triangles without area, and returns how many there were.
+    pub fn drop_degenerate(&mut self) -> usize {
+        let mut dropped = 0;
+        self.for_each_part(&mut |part| {
+            let before = part.triangles.len();
+            part.triangles.retain(|triangle| {
+                let [a, b, c] = triangle.vertices.map(|vertex| part.positions[vertex as usize]);
+                let (u, v) = (b - a, c - a);
+                u.cross(v).length_squared() > 1e-24 * u.length_squared() * v.length_squared()
+            });
+            dropped += before - part.triangles.len();
+        });
+        self.for_each_part(&mut |part| part.instanced.retain(|instanced| !instanced.part.triangles.is_empty()));
+        dropped
+    }
+
+    /// With those of every instance and mover.
     pub fn triangle_count(&self) -> usize {
-        self.instanced.iter().map(Instanced::triangle_count).fold(self.triangles.len(), usize::saturating_add)
+        let of_movers = self.movers.iter().map(|mover| mover.model.triangle_count());
+        let of_parts = self.instanced.iter().map(Instanced::triangle_count).chain(of_movers);
+        of_parts.fold(self.triangles.len(), usize::saturating_add)
     }
 
     /// Points whose box is that of all triangles.
     pub fn extremes(&self) -> impl Iterator<Item = DVec3> {
+        self.used_positions().chain(self.extremes_of_parts())
+    }
+
+    /// The same without its movers.
+    pub fn still_extremes(&self) -> impl Iterator<Item = DVec3> {
         self.used_positions().chain(self.instanced.iter().flat_map(Instanced::extremes))
+    }
+
+    /// The same for its instances and its movers alone.
+    pub fn extremes_of_parts(&self) -> impl Iterator<Item = DVec3> {
+        let of_movers = self.movers.iter().flat_map(|mover| mover.model.still_extremes());
+        self.instanced.iter().flat_map(Instanced::extremes).chain(of_movers)
     }
 
     /// The positions that its own triangles use.
@@ -160,6 +198,7 @@ impl Model {
         for placed in self.instanced.iter_mut().flat_map(|instanced| &mut instanced.transforms) {
             *placed = transform * *placed;
         }
+        self.movers.iter_mut().for_each(|mover| mover.model.transform(transform));
         self.lights.iter_mut().for_each(|light| *light = moved_light(transform, light.clone()));
         self.camera.iter_mut().for_each(|(frame, _)| *frame = transform * *frame);
     }

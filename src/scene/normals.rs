@@ -10,8 +10,8 @@ const CREASE_COSINE: f32 = 0.64;
 /// Faces looked at around one vertex. It keeps the tip of a huge fan from taking quadratic time.
 const MOST_NEIGHBOURS: usize = 256;
 
-/// The normal at each corner of each triangle: the file's, or else the mean of the faces that meet there without a
-/// crease. Vertices at one position count as one, since files split them at texture seams, and STL everywhere.
+/// The normal at each corner of each triangle: the file's, or the triangle's own where the file asks for facets, or else
+/// the mean of the faces that meet there without a crease. Vertices at one position count as one, since files split them at texture seams, and STL everywhere.
 /// Each lies on its triangle's front side.
 pub fn corner_normals(shape: &Shape) -> Vec<[Vec3; 3]> {
     let faces: Vec<Vec3> =
@@ -27,7 +27,9 @@ pub fn corner_normals(shape: &Shape) -> Vec<[Vec3; 3]> {
     let mut missing = Vec::new();
     for (corner, normal) in (0..).zip(normals.as_flattened_mut()) {
         *normal = shape.attributes.normals.get(vertex(corner)).copied().unwrap_or(Vec3::ZERO);
-        if *normal == Vec3::ZERO {
+        if *normal == Vec3::ZERO && shape.attributes.faceted.get(vertex(corner)) == Some(&true) {
+            *normal = faces[corner as usize / 3];
+        } else if *normal == Vec3::ZERO {
             missing.push(((shape.positions[vertex(corner)] + 0.0).to_array().map(f32::to_bits), corner));
         }
     }

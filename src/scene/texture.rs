@@ -112,23 +112,30 @@ pub enum Wrap {
     Mirror,
 }
 
+/// A point's two sets of texture coordinates. Most meshes have only the first.
+pub type Uvs = [Vec2; 2];
+
 /// (0, 0) is the image's top left corner.
 #[derive(Clone, Debug)]
 pub struct Texture {
     pub image: Arc<Image>,
     pub transform: Affine2,
     pub wrap: [Wrap; 2],
+    /// Which of the [`Uvs`] it is mapped by.
+    pub uv_set: usize,
+    /// Whether a picture shows its texels as sharp squares from near by, as pixel art wants.
+    pub is_pixelated: bool,
 }
 
 impl Texture {
     /// It repeats, and has no transform.
     pub fn new(image: Arc<Image>) -> Self {
-        Self { image, transform: Affine2::IDENTITY, wrap: [Wrap::Repeat; 2] }
+        Self { image, transform: Affine2::IDENTITY, wrap: [Wrap::Repeat; 2], uv_set: 0, is_pixelated: false }
     }
 
     /// The nearest texel. A tracer averages over many rays, so filtering would only add cost.
-    fn texel(&self, uv: Vec2) -> UVec2 {
-        let uv = self.transform.transform_point2(uv);
+    fn texel(&self, uvs: Uvs) -> UVec2 {
+        let uv = self.transform.transform_point2(uvs[self.uv_set]);
         let index = |t: f32, wrap: Wrap, size: u32| {
             let t = match wrap {
                 // Without SSE 4.1, `floor` is a call into the system's library.
@@ -142,15 +149,15 @@ impl Texture {
         UVec2::new(index(uv.x, self.wrap[0], size.x), index(uv.y, self.wrap[1], size.y))
     }
 
-    pub fn color(&self, uv: Vec2) -> Vec3 {
-        self.image.color(self.texel(uv))
+    pub fn color(&self, uvs: Uvs) -> Vec3 {
+        self.image.color(self.texel(uvs))
     }
 }
 
 /// For an image of `size` that is to be read under `transform`: the texture coordinates that fall on each texel's centre.
-pub fn texel_centers(transform: Affine2, size: UVec2) -> impl Fn(u32, u32) -> Vec2 {
+pub fn texel_centers(transform: Affine2, size: UVec2) -> impl Fn(u32, u32) -> Uvs {
     let to_uv = Some(transform.inverse()).filter(Affine2::is_finite).unwrap_or_default();
-    move |x, y| to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2())
+    move |x, y| [to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2()); 2]
 }
 
 /// One channel of a texture, as a share from 0 to 1.
@@ -161,7 +168,7 @@ pub struct Mask {
 }
 
 impl Mask {
-    pub fn value(&self, uv: Vec2) -> f32 {
-        self.texture.image.value(self.texture.texel(uv), self.channel)
+    pub fn value(&self, uvs: Uvs) -> f32 {
+        self.texture.image.value(self.texture.texel(uvs), self.channel)
     }
 }

@@ -13,6 +13,7 @@ use crate::render::probes::ProbePass;
 use crate::render::{Frame, Look, Renderer, Side, Vertices};
 use crate::scene::camera::Camera;
 use crate::trace::Tracer;
+use crate::trace::camera::CameraTracer;
 
 pub struct HeadlessRenderer<'a> {
     pub gpu: &'a Gpu,
@@ -24,7 +25,8 @@ pub struct HeadlessRenderer<'a> {
 impl<'a> HeadlessRenderer<'a> {
     /// `for_display` is as in [`Renderer::new`].
     pub fn new(gpu: &'a Gpu, tracer: Arc<Tracer>, size: UVec2, for_display: bool) -> Result<Self> {
-        let renderer = Renderer::new(gpu, &tracer.scene, &Vertices::new(&tracer.scene), size, for_display)?;
+        let vertices = Vertices::new(&tracer.scene, &CameraTracer::new(tracer.clone()).backed_triangles());
+        let renderer = Renderer::new(gpu, &tracer.scene, &vertices, size, for_display)?;
         Ok(Self { gpu, camera: tracer.focused_near(tracer.camera()), tracer, renderer })
     }
 

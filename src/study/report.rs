@@ -9,7 +9,8 @@ use super::conditions::Conditions;
 use super::density::Density;
 use super::pictures::Row;
 use crate::error::{Error, Result};
-use crate::io::output;
+use crate::io::kind::REPORT_COLUMNS;
+use crate::io::{output, seal};
 use crate::lighting::accuracy::Accuracy;
 use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
 
@@ -56,9 +57,9 @@ impl Report {
     /// Writes the page, the figures as JSON and CSV, and the pictures: all of them, or none.
     pub fn save(&self, folder: &Path, pictures: Vec<(PathBuf, Vec<u8>)>) -> Result<()> {
         let json = serde_json::to_string_pretty(self).map_err(|error| Error::Invalid(error.to_string()))?;
-        let texts = [(JSON, json + "\n"), (CSV, self.csv()), (PAGE, self.page())];
-        let texts = texts.map(|(name, text)| (folder.join(name), text.into_bytes()));
-        output::write_all(&pictures.into_iter().chain(texts).collect::<Vec<_>>())
+        let texts = [(JSON, (json + "\n").into()), (CSV, self.csv().into()), (PAGE, seal::close(self.page()))];
+        let texts = texts.map(|(name, bytes)| (folder.join(name), bytes));
+        output::write_all(&pictures.into_iter().chain(texts).collect::<Vec<_>>()).map(drop)
     }
 
     /// No cell holds a user's text, so none needs quoting, and none can be taken for a formula.
@@ -67,8 +68,7 @@ impl Report {
             let (median, p95) = (time.median_ms, time.p95_ms);
             format!("{mode},{storage},{error},{rmse},{psnr},{median:.5},{p95:.5},{bytes_per_probe},{unbeaten}\n")
         };
-        "mode,storage,error,rmse,psnr,median_ms,p95_ms,bytes_per_probe,unbeaten\n".to_owned()
-            + &self.results.iter().map(line).collect::<String>()
+        format!("{REPORT_COLUMNS}\n{}", self.results.iter().map(line).collect::<String>())
     }
 
     fn page(&self) -> String {
@@ -77,6 +77,7 @@ impl Report {
             serde_json::json!({"report": self, "timing": timing, "heat": {"ramp": HEAT_RAMP, "range": HEAT_RANGE}});
         // The data goes in last, so that no name in it is taken for a placeholder, and with no `<` to end its element.
         include_str!("../../assets/report/index.html")
+            .replacen('\n', &format!("\n<!-- {} -->\n", seal::BLANK), 1)
             .replace("/* style */", include_str!("../../assets/report/report.css"))
             .replace("/* script */", include_str!("../../assets/report/report.js"))
             .replace("\"data goes here\"", &data.to_string().replace('<', "\\u003c"))

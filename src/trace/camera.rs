@@ -10,7 +10,7 @@ use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::exposure::{self, Reading};
-use super::geometry::{Geometry, Sender, Surface};
+use super::geometry::{BackedTriangles, Geometry, Sender, Surface};
 use super::{Depth, Ray, Tracer};
 use crate::error::Result;
 use crate::io::picture::{Develop, Picture};
@@ -86,6 +86,11 @@ impl CameraTracer {
     fn geometries(&self) -> impl Iterator<Item = (&Geometry, Vec3)> {
         let movers = self.movers.iter().map(|(geometry, offset)| (&**geometry, *offset));
         std::iter::once((&*self.tracer.geometry, Vec3::ZERO)).chain(movers)
+    }
+
+    /// The triangles whose backs a real-time picture must not show in place of their twins.
+    pub fn backed_triangles(&self) -> BackedTriangles {
+        BackedTriangles::of(self.geometries().map(|(geometry, _)| geometry))
     }
 
     fn nearest(&self, mut ray: Ray, find: impl Fn(&Geometry, &Ray) -> Option<Surface>) -> Option<Seen<'_>> {

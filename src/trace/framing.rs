@@ -5,9 +5,9 @@ use glam::{Quat, UVec2, Vec2, Vec3};
 use super::camera::meter_ray;
 use super::exterior::Exterior;
 use super::floors::Floors;
-use super::geometry::{Face, Geometry, Surface};
+use super::geometry::{Face, Geometry, Sender, Surface};
 use super::vantage::{APPROACH, INSIDE_FOV, LEAST_INDOORS};
-use super::{Ray, Tracer};
+use super::{Depth, Ray, Tracer};
 use crate::math::bounds::Bounds;
 use crate::math::sampling::{Sampler, fibonacci_sphere};
 use crate::scene::camera::Camera;
@@ -28,6 +28,9 @@ const VIEW_RAYS: UVec2 = UVec2::new(24, 16);
 /// A camera is boxed in if this share of its view is back faces, within the second share of the scene's radius.
 const BOXED_SHARE: f32 = 0.9;
 const BOXED_REACH: f32 = 0.005;
+/// A view is dark if less than this share of its surfaces gets light on any of so many paths.
+const LEAST_LIT: f32 = 0.1;
+const LIGHT_PATHS: u32 = 8;
 
 /// How a scene is first seen.
 #[derive(Clone, Copy)]
@@ -70,7 +73,8 @@ impl Tracer {
         let exterior = Exterior::of(geometry, bounds);
         let has_an_inside =
             exterior.seen < 0.5 && is_roomy(geometry, bounds) || floors.sprawls && exterior.fronts < 0.5;
-        let is_place = (floors.is_level || has_an_inside) && !self.is_hollow_object(floors, &exterior);
+        let is_place = (floors.is_level || has_an_inside) && !self.is_hollow_object(floors, &exterior)
+            || !self.is_lit_outside() && self.keeps_its_light_in(floors);
         let inside = || {
             let in_a_dome = (!floors.is_level && exterior.square < BUILDING_SQUARE && exterior.seen < 0.5)
                 .then(|| self.view_within_shell())
@@ -90,8 +94,30 @@ impl Tracer {
         let has_places = floors.is_built || floors.indoors.len() >= LEAST_INDOORS;
         let is_for_people = (floors.is_level || floors.has_rooms) && has_places && 2 * backs <= floors.indoors.len();
         let is_finished = exterior.fronts >= OBJECT_FRONTS && exterior.seen >= OBJECT_SEEN;
-        let is_lit_outside = self.lights.has_sunlight() || self.scene.environment.shines();
-        is_finished && is_lit_outside && (exterior.square < BUILDING_SQUARE || !is_for_people)
+        is_finished && self.is_lit_outside() && (exterior.square < BUILDING_SQUARE || !is_for_people)
+    }
+
+    fn is_lit_outside(&self) -> bool {
+        self.lights.has_sunlight() || self.scene.environment.shines()
+    }
+
+    /// Whether it has a lit room, and shows next to no light from outside.
+    fn keeps_its_light_in(&self, floors: &Floors) -> bool {
+        if !floors.indoors.iter().chain(&floors.outdoors).any(|footing| footing.headroom.is_finite()) {
+            return false;
+        }
+        let shows_light = |&(index, hit): &(usize, &Surface)| {
+            let path = |path| {
+                let sampler = &mut Sampler::new(index as u64, path);
+                let lamp = self.sample_lamp(hit.position, hit.normal, sampler);
+                lamp.map_or(Vec3::ZERO, |lamp| self.unshadowed(hit.position, &lamp, Sender::Punctual))
+                    + self.probe_irradiance(hit.position, hit.normal, sampler, Depth::Bounces(2))
+            };
+            self.geometry.emitted(hit) != Vec3::ZERO || (0..LIGHT_PATHS).map(path).any(|light| light != Vec3::ZERO)
+        };
+        let hits = sights(&self.geometry, &self.view_of_subject());
+        let lit = hits.iter().enumerate().filter(shows_light).count();
+        (lit as f32) < LEAST_LIT * hits.len() as f32
     }
 
     fn sampled_faces(&self) -> impl Iterator<Item = Face<'_>> {

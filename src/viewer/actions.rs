@@ -8,6 +8,7 @@ use winit::window::Window;
 use super::Viewer;
 use super::dialog::{Answer, Dialog, Question};
 use super::job::{self, Job};
+use super::loaded::OpenedProbes;
 use super::notices::Level;
 use crate::blend::Mode;
 use crate::error::Result;
@@ -45,8 +46,24 @@ impl Action {
     }
 }
 
+/// A step after which the present bake is gone.
+pub enum Departure {
+    Scene(PathBuf, Opening),
+    Probes(PathBuf),
+    Close,
+}
+
+/// What waits for the user's consent.
+pub enum Request {
+    /// With the probes that would be lost.
+    Leave(Departure, Arc<ProbeSet>),
+    /// A web page is to be written to this folder.
+    Publish(PathBuf),
+}
+
 pub enum Outcome {
-    Probes(Box<ProbeSet>),
+    Probes(Box<OpenedProbes>),
+    Saved(Arc<ProbeSet>, PathBuf),
     Done(String),
 }
 
@@ -62,7 +79,7 @@ impl Viewer {
     /// What must end before another file can be opened or saved.
     pub(super) fn occupation(&self) -> Option<&'static str> {
         match () {
-            () if self.dialog.is_some() => Some("a dialog is open"),
+            () if self.dialog.is_some() || self.request.is_some() => Some("a dialog is open"),
             () if self.loading.is_some() && !self.reloading => Some("a scene is still loading"),
             () if self.file_job.is_some() => Some("a file is still being read or written"),
             () => None,
@@ -79,69 +96,110 @@ impl Viewer {
         match dialog.follow(context) {
             Answer::NotYet => return self.dialog = Some((action, dialog)),
             Answer::Path(path) => self.act(action, path, gpu),
-            Answer::Cancelled => {}
+            Answer::Cancelled => self.after_saving = None,
         }
         context.request_repaint();
     }
 
     /// Opens a file that was dropped or pasted.
-    pub(super) fn offer(&mut self, path: PathBuf, gpu: &Gpu) {
+    pub(super) fn offer(&mut self, path: PathBuf) {
         match self.occupation() {
             Some(cause) => self.notices.add(Level::Warning, format!("{} was not opened: {cause}", path.display())),
-            None => self.act(Action::Open, path, gpu),
+            None => self.open(path),
         }
+    }
+
+    fn open(&mut self, path: PathBuf) {
+        let is_scene = !is_probe_file(&path);
+        self.leave_for(if is_scene { Departure::Scene(path, Opening::default()) } else { Departure::Probes(path) });
+    }
+
+    pub(super) fn open_probes(&mut self, path: PathBuf) {
+        let Some(session) = &self.session else { return self.notices.add(Level::Error, "open a scene first") };
+        let tracer = session.loaded.tracer.clone();
+        let scene = session.loaded.rigged_scene(&self.settings);
+        self.start(move || {
+            let set = ProbeSet::load(&path)?;
+            Ok(Outcome::Probes(Box::new(OpenedProbes::new(path, set, &tracer.roughly_relit(&scene)))))
+        });
+    }
+
+    fn start(&mut self, work: impl FnOnce() -> Result<Outcome> + Send + 'static) {
+        self.session.iter().for_each(|session| inputs::protect(&session.scene().files));
+        self.file_job = Some(Job::once(&self.waker, work));
     }
 
     fn act(&mut self, action: Action, path: PathBuf, gpu: &Gpu) {
-        if action == Action::Open && !is_probe_file(&path) {
-            return self.open_scene(path, Opening::default(), None);
-        }
-        let Some(session) = &self.session else { return self.notices.add(Level::Error, "open a scene first") };
-        inputs::protect(&session.scene().files);
-        let job: Box<dyn FnOnce() -> Result<Outcome> + Send> = match (action, session.baking.probes().cloned()) {
-            (Action::Open, _) => Box::new(move || Ok(Outcome::Probes(Box::new(ProbeSet::load(path)?)))),
-            (Action::Screenshot, _) => {
+        match (action, &self.session) {
+            (Action::Open, _) => self.open(path),
+            (_, None) => self.notices.add(Level::Error, "open a scene first"),
+            (Action::Screenshot, Some(session)) => {
                 let picture = session.screenshot(gpu);
-                Box::new(move || picture?.save(&path).map(|()| Outcome::Done(saved(&path, []))))
+                self.start(move || picture?.save(&path).map(|()| Outcome::Done(saved(&path, []))));
             }
-            (Action::SaveProbes, Some(probes)) => {
-                Box::new(move || probes.save(&path).map(|()| Outcome::Done(saved(&path, []))))
+            (Action::SaveProbes, _) => {
+                let parting = self.after_saving.as_ref().map(|(_, probes)| probes.clone());
+                let Some(probes) = parting.or_else(|| self.probes_to_write()) else { return };
+                self.start(move || probes.save(&path).map(|()| Outcome::Saved(probes, path)));
             }
-            (Action::Export(target, mode, mirror), Some(probes)) => {
-                let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
-                let raw = self.settings.finish == Finish::RAW;
-                let tracer = session.loaded.tracer.clone();
-                let scene = (target == Target::Web).then(|| session.loaded.rigged_scene(&self.settings));
-                let is_mixed = |mix: &Mix| *mix != Mix::default() && !probes.tracks().is_empty();
-                let mix = Some(self.settings.desk.mix()).filter(|mix| is_mixed(mix) && !target.has_runtime());
-                Box::new(move || {
-                    let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;
-                    let page = scene.is_some().then(|| Page::new(&path, None)).transpose()?;
-                    let level = scene.map(|scene| Arc::new(tracer.relit(&scene)));
-                    let site = page.as_ref().zip(level.as_ref());
-                    let options = Options { raw, mode, storage, mirror, site, ..Options::default() };
-                    let export = Export::new(&probes, target, &path, options)?;
-                    export.write()?;
-                    let beside = export.files.iter().map(|(file, _)| file).filter(|file| !file.starts_with(&path));
-                    Ok(Outcome::Done([vec![saved(&path, beside)], export.notes].concat().join("\n")))
-                })
+            (Action::Export(Target::Web, ..), Some(session)) if !session.scene().outside_files.is_empty() => {
+                self.request = Some(Request::Publish(path));
             }
-            (_, None) => return self.notices.add(Level::Error, "there are no probes yet"),
-        };
-        if matches!(action, Action::SaveProbes | Action::Export(..)) && session.baking.was_stopped() {
+            (Action::Export(target, mode, mirror), _) => self.export(target, mode, mirror, path),
+        }
+    }
+
+    /// The shown probes. The user is told if there are none, or only rough ones.
+    fn probes_to_write(&mut self) -> Option<Arc<ProbeSet>> {
+        let baking = &self.session.as_ref()?.baking;
+        if baking.probes().is_none() {
+            self.notices.add(Level::Error, "there are no probes yet");
+        } else if baking.was_stopped() {
             self.notices.repeat(Level::Warning, "the bake was stopped early, so this light is rough");
         }
-        self.file_job = Some(Job::once(&self.waker, job));
+        baking.probes().cloned()
+    }
+
+    /// A web page gets all of the scene's files, so the user must have agreed to any from outside its folders.
+    pub(super) fn export(&mut self, target: Target, mode: Option<Mode>, mirror: Option<Mirror>, path: PathBuf) {
+        let (Some(probes), Some(session)) = (self.probes_to_write(), &self.session) else { return };
+        let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
+        let raw = self.settings.finish == Finish::RAW;
+        let tracer = session.loaded.tracer.clone();
+        let published: Vec<PathBuf> = session.scene().outside_files.iter().cloned().collect();
+        let scene = (target == Target::Web).then(|| session.loaded.rigged_scene(&self.settings));
+        let is_mixed = |mix: &Mix| *mix != Mix::default() && !probes.tracks().is_empty();
+        let mix = Some(self.settings.desk.mix()).filter(|mix| is_mixed(mix) && !target.has_runtime());
+        self.start(move || {
+            let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;
+            let page = scene.is_some().then(|| Page::new(&path, None, &published)).transpose()?;
+            let level = scene.map(|scene| Arc::new(tracer.relit(&scene)));
+            let site = page.as_ref().zip(level.as_ref());
+            let options = Options { raw, mode, storage, mirror, site, ..Options::default() };
+            let export = Export::new(&probes, target, &path, options)?;
+            let kept = export.write()?.into_iter().map(|file| format!("kept {} with its edits", file_name(file)));
+            let beside = export.files.iter().map(|(file, _)| file).filter(|file| !file.starts_with(&path));
+            let lines: Vec<String> =
+                [saved(&path, beside)].into_iter().chain(kept).chain(export.notes.clone()).collect();
+            Ok(Outcome::Done(lines.join("\n")))
+        });
     }
 
     pub(super) fn take_outcome(&mut self) {
-        let outcome = job::finished(&mut self.file_job).and_then(|result| self.notices.report(result));
-        match (outcome, &mut self.session) {
+        let Some(result) = job::finished(&mut self.file_job) else { return };
+        let departure = self.after_saving.take().map(|(departure, _)| departure);
+        match (self.notices.report(result), &mut self.session) {
             (Some(Outcome::Probes(probes)), Some(session)) => {
-                session.baking.use_probes(Arc::from(probes), &self.settings)
+                session.use_probes(*probes, &self.settings, &mut self.notices);
+            }
+            (Some(Outcome::Saved(probes, path)), Some(session)) => {
+                session.baking.mark_as_saved(&probes);
+                self.notices.repeat(Level::Done, saved(&path, []));
+                departure.into_iter().for_each(|departure| self.depart(departure));
             }
             (Some(Outcome::Done(text)), _) => self.notices.repeat(Level::Done, text),
-            _ => {}
+            // A window that was to close stays, to show what went wrong.
+            _ => self.is_closing = false,
         }
     }
 }

@@ -1,11 +1,12 @@
 //! The probes that are shown, the bake behind the window that replaces them, and the last whole bake before that.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
 use super::retracing::Retracing;
+use super::rival::Rival;
 use super::settings::Settings;
 use crate::bake::{BakeSettings, Baker};
 use crate::error::Result;
@@ -13,6 +14,9 @@ use crate::probes::ProbeSet;
 use crate::probes::layers::Layers;
 use crate::scene::ProbePlan;
 use crate::scene::light::SceneLight;
+
+/// An unfinished bake is worth asking about once it has run this long.
+const NOTABLE_WORK: Duration = Duration::from_secs(10);
 
 /// All that the user can set for a bake.
 #[derive(Clone)]
@@ -59,6 +63,8 @@ pub struct Baking {
     /// Those of the last bake that was started, whether or not it worked.
     inputs: Option<Inputs>,
     earlier: Option<Earlier>,
+    /// The probes that a file holds too.
+    on_disk: Vec<Weak<ProbeSet>>,
     pub retracing: Retracing,
 }
 
@@ -73,6 +79,7 @@ impl Baking {
             has_failed: false,
             inputs: None,
             earlier: None,
+            on_disk: Vec::new(),
             retracing: Retracing::default(),
         }
     }
@@ -111,6 +118,22 @@ impl Baking {
         self.earlier.as_ref().map(|earlier| earlier.figures.as_deref().unwrap_or("not measured"))
     }
 
+    pub fn mark_as_saved(&mut self, probes: &Arc<ProbeSet>) {
+        self.on_disk.push(Arc::downgrade(probes));
+    }
+
+    /// The probes that the user would miss: the last whole ones, or else the newest pass of a long bake.
+    pub fn unsaved(&self) -> Option<&Arc<ProbeSet>> {
+        let is_unsaved =
+            |probes: &&Arc<ProbeSet>| !self.on_disk.iter().any(|saved| saved.as_ptr() == Arc::as_ptr(probes));
+        let shown = self.probes.as_ref().filter(is_unsaved);
+        if self.origin != Origin::Unfinished {
+            return shown;
+        }
+        let whole = self.earlier.as_ref().map(|earlier| &earlier.probes).filter(is_unsaved);
+        whole.or(shown.filter(|_| self.started.elapsed() > NOTABLE_WORK))
+    }
+
     /// Ends any bake, and puts the shown probes aside if they are whole.
     fn set_aside(&mut self, settings: &Settings) {
         let (inputs, figures) = (self.inputs.replace(Inputs::of(settings)), self.figures.take());
@@ -134,6 +157,7 @@ impl Baking {
     /// Shows probes from a file, until the lights change or a bake is asked for.
     pub fn use_probes(&mut self, probes: Arc<ProbeSet>, settings: &Settings) {
         self.set_aside(settings);
+        self.mark_as_saved(&probes);
         (self.probes, self.origin) = (Some(probes), Origin::File);
     }
 
@@ -176,8 +200,21 @@ impl Baking {
     }
 
     pub fn start(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) {
+        self.start_against(None, loaded, settings, waker);
+    }
+
+    /// Bakes anew, because the shown probes are those of another scene. They stay in view until a pass is better.
+    pub fn replace_outdated(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) {
+        self.start_against(self.probes.clone(), loaded, settings, waker);
+        // The lights of another scene cannot be brought back.
+        self.earlier.iter_mut().for_each(|earlier| earlier.inputs = Inputs::of(settings));
+    }
+
+    fn start_against(&mut self, old: Option<Arc<ProbeSet>>, loaded: &Loaded, settings: &Settings, waker: &Waker) {
         self.set_aside(settings);
-        let (unlit, scene, nested) = (loaded.tracer.clone(), loaded.rigged_scene(settings), settings.nested);
+        let unlit = loaded.tracer.clone();
+        let scene = loaded.rigged_scene(settings);
+        let Settings { nested, camera, .. } = *settings;
         let bake = BakeSettings { budget: settings.bake.budget.filter(|_| nested), ..settings.bake };
         self.started = Instant::now();
         self.job = Some(Job::heavy(waker, move |progress, send| {
@@ -185,8 +222,18 @@ impl Baking {
             if nested && !tracer.scene.is_adaptive() {
                 (tracer.scene.probes, tracer.scene.scatter) = (ProbePlan::default(), None);
             }
-            let baked = Baker::new(&tracer, bake).and_then(|baker| baker.run_in_passes(progress, |set| send(Ok(set))));
-            baked.unwrap_or_else(|error| send(Err(error)));
+            let mut rival = old.and_then(|old| Rival::new(&old, &tracer, camera).ok());
+            let mut held_back = None;
+            let show = |pass: ProbeSet| {
+                rival.take_if(|rival| !rival.is_better_than(&pass));
+                held_back = Some(pass);
+                held_back.take_if(|_| rival.is_none()).into_iter().for_each(|pass| send(Ok(pass)));
+            };
+            match Baker::new(&tracer, bake).and_then(|baker| baker.run_in_passes(progress, show)) {
+                // The last pass is shown in any case, since it alone is right for the whole scene.
+                Ok(()) => held_back.into_iter().for_each(|last| send(Ok(last))),
+                Err(error) => send(Err(error)),
+            }
         }));
     }
 }

@@ -47,6 +47,20 @@ pub fn pasted_path(text: &str) -> PathBuf {
 }
 
 impl Question {
+    /// What a file's name may end in. Windows and macOS ignore the letter case. Other systems take a glob, and heed it.
+    fn patterns(&self) -> Vec<String> {
+        let takes_globs = !cfg!(any(windows, target_os = "macos"));
+        let either_case = |letter: char| format!("[{letter}{}]", letter.to_ascii_uppercase());
+        let pattern = |extension: &&str| {
+            if takes_globs && self.save_as.is_none() {
+                extension.chars().map(either_case).collect()
+            } else {
+                (*extension).to_owned()
+            }
+        };
+        self.extensions.iter().map(pattern).collect()
+    }
+
     fn complete(&self, path: PathBuf) -> PathBuf {
         if self.save_as.is_some() && path.extension().is_none() {
             path.with_extension(self.extensions[0])
@@ -65,7 +79,7 @@ impl Dialog {
         let dialog = rfd::AsyncFileDialog::new()
             .set_parent(parent)
             .set_title(&question.title)
-            .add_filter(question.extensions.join(", "), question.extensions);
+            .add_filter(question.extensions.join(", "), &question.patterns());
         // Some systems want their dialogs opened from the main thread, so only the waiting moves to another.
         let answer: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = match &question.save_as {
             Some(name) => Box::pin(dialog.set_file_name(name).save_file()),
@@ -123,6 +137,13 @@ fn prompt(context: &egui::Context, question: &Question, text: &mut String) -> An
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn the_open_dialog_shows_files_in_any_letter_case() {
+        let question = Question { title: String::new(), extensions: &["fbx", "obj"], save_as: None };
+        assert_eq!(question.patterns(), ["[fF][bB][xX]", "[oO][bB][jJ]"]);
+    }
 
     #[test]
     fn a_pasted_path_loses_its_quotes_and_its_escapes() {

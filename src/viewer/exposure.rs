@@ -18,7 +18,6 @@ const ARRIVED: f32 = 0.03;
 const MOST_GAIN: f32 = 9.0;
 
 /// All in stops.
-#[derive(Clone)]
 pub struct Exposure {
     first: f32,
     current: f32,

@@ -352,7 +352,7 @@ impl App for FieldViewer {
         self.follow_dialog(ui);
     }
 
-    fn dropped(&mut self, _: &Gpu, path: PathBuf) {
+    fn dropped(&mut self, path: PathBuf) {
         self.open(path);
     }
 

@@ -8,9 +8,11 @@ use glam::Vec3;
 use super::settings::Settings;
 use crate::bake::needs;
 use crate::bake::place::layout;
+use crate::bake::staleness::Staleness;
 use crate::error::Result;
 use crate::open::Opening;
 use crate::probes::ProbeSet;
+use crate::probes::digest::SceneDigest;
 use crate::probes::layout::Layout;
 use crate::render::Vertices;
 use crate::scene::environment::Environment;
@@ -20,6 +22,19 @@ use crate::trace::Tracer;
 use crate::trace::camera::CameraTracer;
 use crate::trace::floors::Floors;
 use crate::trace::framing::Framing;
+
+/// The probes of a file, held against the scene that they are to light.
+pub struct OpenedProbes {
+    pub path: PathBuf,
+    pub set: ProbeSet,
+    pub staleness: Option<Staleness>,
+}
+
+impl OpenedProbes {
+    pub fn new(path: PathBuf, set: ProbeSet, tracer: &Tracer) -> Self {
+        Self { staleness: Staleness::of(&set, tracer), path, set }
+    }
+}
 
 pub struct Loaded {
     pub path: PathBuf,
@@ -40,25 +55,28 @@ pub struct Loaded {
     /// What the scene asks for. It stands in for the probes' own until there are any.
     pub layout: Layout,
     /// Those that were opened with the scene, until the session takes them.
-    pub probes: Option<ProbeSet>,
+    pub probes: Option<OpenedProbes>,
+    digest: SceneDigest,
 }
 
 impl Loaded {
-    pub fn open(path: PathBuf, opening: Opening, probes: Option<PathBuf>) -> Result<Self> {
-        let scene = Scene::open_as(&path, opening)?;
+    pub fn open(path: PathBuf, opening: Opening, probe_file: Option<PathBuf>) -> Result<Self> {
+        let scene = Scene::open_as(&path, &opening)?;
         needs::check_tracer(&scene)?;
-        let probes = probes.map(ProbeSet::load).transpose()?;
+        let probes = probe_file.as_ref().map(ProbeSet::load).transpose()?;
         let own_tracks = scene.tracks.clone();
         let scene = scene.split_like(probes.as_ref());
         let opening = Opening { split: opening.split || scene.tracks != own_tracks, ..opening };
-        let (tracer, vertices) = rayon::join(|| Arc::new(Tracer::new(&scene)), || Vertices::new(&scene));
+        let (tracer, digest) = rayon::join(|| Arc::new(Tracer::new(&scene)), || scene.digest());
         let floors = Floors::find(&tracer);
         let framing = tracer.framing(&floors);
         let layout = layout::planned(&tracer, None)?;
         let camera_tracer = CameraTracer::new(tracer.clone());
+        let vertices = Vertices::new(&scene, &camera_tracer.backed_triangles());
         let exposure = camera_tracer.fitting_exposure(&framing.camera);
         let why_blank = camera_tracer.why_blank(&framing.camera, false).filter(|_| probes.is_none());
         let extracted_sun = sun::extract(&scene.environment);
+        let probes = probe_file.zip(probes).map(|(path, set)| OpenedProbes::new(path, set, &tracer));
         Ok(Self {
             path,
             opening,
@@ -72,7 +90,18 @@ impl Loaded {
             extracted_sun,
             layout,
             probes,
+            digest,
         })
+    }
+
+    /// Whether a bake of `other` serves this scene as well. The camera and the dynamic meshes have no say in that.
+    pub fn is_baked_like(&self, other: &Self) -> bool {
+        let [this, that] = [self, other].map(|loaded| {
+            let Scene { probes, scatter, budget, tracks, rig, materials, .. } = loaded.scene();
+            let layers: Vec<_> = materials.iter().filter_map(|material| material.layer.as_ref()).collect();
+            (probes, scatter, budget, tracks, rig, layers)
+        });
+        self.digest.difference(&other.digest).is_none() && this == that
     }
 
     /// The scene as its file has it.
@@ -97,8 +126,8 @@ impl Loaded {
     pub fn add_bunny(&mut self, height: f32, right: Vec3) -> Result<usize> {
         let (mut tracer, mesh) = (Tracer::clone(&self.camera_tracer.tracer), self.shown_scene().meshes.len());
         tracer.scene.add_bunny(self.scene().bounds().center(), height, right)?;
-        self.vertices.add(&tracer.scene, mesh);
         self.camera_tracer = CameraTracer::new(Arc::new(tracer));
+        self.vertices.add(&self.camera_tracer.tracer.scene, mesh, &self.camera_tracer.backed_triangles());
         Ok(mesh)
     }
 

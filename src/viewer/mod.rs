@@ -7,6 +7,7 @@ mod actions;
 mod baking;
 mod camera;
 mod carry;
+mod consent;
 mod desk;
 mod dialog;
 mod exposure;
@@ -31,6 +32,7 @@ mod recent;
 mod reference;
 mod restarts;
 mod retracing;
+mod rival;
 mod scores;
 mod screen;
 mod session;
@@ -50,6 +52,7 @@ mod widgets;
 mod window;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
@@ -57,7 +60,7 @@ use crate::gpu::Gpu;
 use crate::io::text::printable;
 use crate::open::Opening;
 use crate::probes::ProbeSet;
-use actions::Action;
+use actions::{Action, Departure, Request};
 use dialog::Dialog;
 use job::{Job, Waker};
 use loaded::Loaded;
@@ -98,6 +101,10 @@ struct Viewer {
     /// Tells of changes to the open scene's files.
     watching: Option<Job<()>>,
     dialog: Option<(Action, Dialog)>,
+    request: Option<Request>,
+    /// The step to take once these probes have been saved.
+    after_saving: Option<(Departure, Arc<ProbeSet>)>,
+    is_closing: bool,
     recent: Recent,
     notices: Notices,
     /// When the program started, until the first lit picture has been reported.
@@ -115,7 +122,7 @@ impl Viewer {
         if let (Some(()), Some(session)) = (job::finished(&mut self.watching), &self.session)
             && self.loading.as_ref().is_none_or(|_| self.reloading)
         {
-            self.open_scene(session.loaded.path.clone(), session.loaded.opening, None);
+            self.open_scene(session.loaded.path.clone(), session.loaded.opening.clone(), None);
             self.reloading = true;
         }
         let Some(result) = job::finished(&mut self.loading) else { return };
@@ -134,14 +141,14 @@ impl Viewer {
             session.loaded.why_blank.iter().for_each(|why| self.notices.add(Level::Warning, why));
             let fresh = session.first_settings(&self.settings);
             let old = std::mem::replace(&mut self.settings, fresh);
-            if let Some(before) = self.session.as_ref().filter(|_| self.reloading) {
-                self.settings.keep_after_reload(old, before.scene(), session.scene());
-                if !self.settings.auto_exposure {
-                    session.exposure = before.exposure.clone();
-                }
+            if let Some(probes) = session.loaded.probes.take() {
+                session.use_probes(probes, &self.settings, &mut self.notices);
+            }
+            if let Some(before) = self.session.take().filter(|_| self.reloading) {
+                session.take_over(before, old, &mut self.settings);
                 self.notices.add(Level::Done, format!("reloaded {}", session.scene().name));
             } else if !crate::scene::is_builtin(&session.loaded.path) {
-                self.recent.add(&session.loaded.path, session.loaded.opening);
+                self.recent.add(&session.loaded.path, &session.loaded.opening);
             }
             self.watching = Some(watch::watch(&self.waker, session.scene().files.clone()));
             self.session = Some(session);
@@ -190,7 +197,7 @@ impl App for Viewer {
         self.take_scene(gpu);
         self.take_outcome();
         if let Some(text) = widgets::pasted_text(ui).filter(|_| self.dialog.is_none()) {
-            self.offer(dialog::pasted_path(&text), gpu);
+            self.offer(dialog::pasted_path(&text));
         }
         egui::Panel::left("panel")
             .exact_size(widgets::PANEL_WIDTH)
@@ -202,10 +209,20 @@ impl App for Viewer {
             ui.ctx().request_repaint();
         }
         self.follow_dialog(ui.ctx(), gpu);
+        self.follow_request(ui.ctx(), canvas.window.as_deref());
     }
 
-    fn dropped(&mut self, gpu: &Gpu, path: PathBuf) {
-        self.offer(path, gpu);
+    fn dropped(&mut self, path: PathBuf) {
+        self.offer(path);
+    }
+
+    fn may_close(&mut self) -> bool {
+        self.leave_for(Departure::Close);
+        self.is_done()
+    }
+
+    fn is_done(&self) -> bool {
+        self.is_closing && self.file_job.is_none()
     }
 
     fn notices(&mut self) -> &mut Notices {

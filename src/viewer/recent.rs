@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::io::output;
 use crate::open::Opening;
-use crate::scene::Up;
+use crate::scene::{MeshOptions, Up};
 
 const MOST: usize = 10;
 
@@ -16,11 +16,15 @@ pub struct Entry {
     z_is_up: bool,
     #[serde(default)]
     is_split: bool,
+    variant: Option<String>,
+    lamp_scale: Option<f32>,
 }
 
 impl Entry {
     pub fn opening(&self) -> Opening {
-        Opening { up: if self.z_is_up { Up::Z } else { Up::Y }, split: self.is_split }
+        let up = if self.z_is_up { Up::Z } else { Up::Y };
+        let mesh = MeshOptions { up, variant: self.variant.clone(), lamp_scale: self.lamp_scale };
+        Opening { mesh, split: self.is_split }
     }
 }
 
@@ -43,7 +47,7 @@ impl Recent {
         Self { entries: file.as_ref().and_then(read).unwrap_or_default(), file }
     }
 
-    pub fn add(&mut self, path: &Path, opening: Opening) {
+    pub fn add(&mut self, path: &Path, opening: &Opening) {
         // JSON holds only names that are text.
         let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
         if self.file.is_some() {
@@ -51,7 +55,8 @@ impl Recent {
             *self = Self::load(self.file.take());
         }
         self.entries.retain(|entry| entry.path != path);
-        self.entries.insert(0, Entry { path, z_is_up: opening.up == Up::Z, is_split: opening.split });
+        let MeshOptions { up, variant, lamp_scale } = opening.mesh.clone();
+        self.entries.insert(0, Entry { path, z_is_up: up == Up::Z, is_split: opening.split, variant, lamp_scale });
         self.entries.truncate(MOST);
         if let (Some(file), Ok(json)) = (&self.file, serde_json::to_vec_pretty(&self.entries)) {
             // A home that cannot be written to is no reason to complain at every start.

@@ -25,7 +25,14 @@ const FIRST_FRAME_RETRY: Duration = Duration::from_millis(100);
 pub trait App {
     fn title(&self) -> String;
     fn frame(&mut self, gpu: &Gpu, ui: &mut egui::Ui, canvas: &mut Canvas);
-    fn dropped(&mut self, gpu: &Gpu, path: PathBuf);
+    fn dropped(&mut self, path: PathBuf);
+    /// The user wants to close the window. If that may not happen yet, it stays open until [`Self::is_done`].
+    fn may_close(&mut self) -> bool {
+        true
+    }
+    fn is_done(&self) -> bool {
+        false
+    }
     fn notices(&mut self) -> &mut Notices;
     /// Drops all that it has on the device, which would keep that alive. The next frame brings a new one.
     fn release_device(&mut self);
@@ -144,7 +151,7 @@ impl<A: App> EventHandler<A> {
         let notice = format!("{}; it has been started again, on {}", outage.cause, screen.gpu.identity.adapter);
         self.app.notices().repeat(Level::Warning, notice);
         for path in outage.dropped_files {
-            self.app.dropped(&screen.gpu, path);
+            self.app.dropped(path);
         }
         self.screen = Some(screen);
         self.redraw(event_loop)
@@ -198,6 +205,7 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         match event {
+            WindowEvent::CloseRequested if !self.app.may_close() => self.request_redraw(),
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::RedrawRequested => {
                 let drawn = self.redraw(event_loop);
@@ -210,9 +218,15 @@ impl<A: App> ApplicationHandler for EventHandler<A> {
                     window.request_redraw();
                 }
                 if let WindowEvent::DroppedFile(path) = event {
-                    self.app.dropped(&screen.gpu, path);
+                    self.app.dropped(path);
                 }
             }
+        }
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        if self.app.is_done() {
+            event_loop.exit();
         }
     }
 

@@ -112,6 +112,37 @@ fn dome(material: &str, radius: f32) -> String {
 }
 
 #[test]
+fn what_stands_on_the_ground_is_no_sky() {
+    let ground = rectangle("grey", Vec3::ZERO, 9.0 * Vec3::Z, 9.0 * Vec3::X);
+    let stool = cuboid("grey", 0.2 * Vec3::Y, Vec3::splat(0.2));
+    let outward = |obj: String| obj.replace("f -4 -3 -2 -1", "f -1 -2 -3 -4");
+    let yurts = [dome("painted", 3.0), outward(dome("painted", 3.0))].map(|yurt| yurt + &stool);
+    let boulder = outward(dome("painted", 2.0));
+    for obj in yurts.into_iter().chain([boulder]).map(|standing| standing + &ground) {
+        let folder = staged(&obj, "sky = false", "");
+        assert!(!assumptions(&folder, "a.obj").contains("taken for the sky"));
+        assert_eq!(folder.json("info a.obj")["triangles"], folder.json("info a.toml")["triangles"]);
+    }
+}
+
+#[test]
+fn the_daylight_of_a_bare_mesh_is_noted() {
+    assert!(assumptions(&staged(&floor(), "", ""), "a.obj").contains("so it gets a sky and a sun"));
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn a_small_closed_room_is_first_seen_from_inside() {
+    for half in [0.3, 1.0, -1.0] {
+        let lamp = rectangle("blue", 0.9 * f32::abs(half) * Vec3::Y, 0.3 * half * Vec3::X, 0.3 * half * Vec3::Z);
+        let folder = staged(&(cuboid("grey", Vec3::ZERO, Vec3::splat(half)) + &lamp), "", "");
+        folder.run("render a.obj --mode reference --size 16x16 --samples 16 -o a.exr");
+        let picture = image::open(folder.path("a.exr")).unwrap().into_rgb32f();
+        assert!(picture.pixels().filter(|pixel| pixel.0[2] > 0.0).count() > 240, "{half}");
+    }
+}
+
+#[test]
 fn a_painted_shell_is_the_sky_of_a_bare_mesh_that_it_would_leave_black() {
     let house = cuboid("grey", 0.5 * Vec3::Y, Vec3::splat(0.5));
     let sky_box = |material| cuboid(material, Vec3::ZERO, Vec3::splat(-100.0));
@@ -254,7 +285,7 @@ fn a_tail_light_leaves_the_daylight_on_and_a_ceiling_lamp_does_not() {
 
     let folder = staged(&car, "", "[environment]\ndaylight = true");
     assert_eq!(folder.bake("a.toml --grid 2"), folder.bake("a.obj --grid 2"));
-    assert_eq!(assumptions(&folder, "a.obj"), "[]");
+    assert_eq!(assumptions(&folder, "a.toml"), "[]");
 }
 
 #[cfg(feature = "gpu")]

@@ -63,9 +63,8 @@ fn bevy_gets_ambient_cubes_in_a_box_half_a_cell_larger_at_any_brightness() {
 #[test]
 fn unity_gets_mirrored_probes_whose_polynomials_give_irradiance_over_pi() {
     let (folder, normal) = (grid(1.0), Vec3::new(0.48, 0.6, -0.64));
-    for (option, axis) in [("", Vec3::Z), ("--mirror z", Vec3::Z), ("--mirror x", Vec3::X)] {
-        let notes = folder.run(&format!("export a.json --to unity --raw -o u.json {option}"));
-        assert_eq!(notes.contains("--mirror x"), option.is_empty());
+    for (option, axis) in [("", Vec3::X), ("--mirror z", Vec3::Z), ("--mirror x", Vec3::X)] {
+        folder.run(&format!("export a.json --to unity --raw -o u.json {option}"));
         let (file, Vec3 { x, y, z }) = (folder.read_json("u.json"), normal.reflect(axis));
         let polynomials = [1.0, y, z, x, x * y, y * z, 3.0 * z * z - 1.0, x * z, x * x - y * y];
         for (index, (_, position)) in nodes().enumerate() {
@@ -148,11 +147,7 @@ fn fitting_for_an_engine_beats_the_raw_coefficients_there() {
     folder.run("bake -o a.probes --grid 6x4x6 --samples 2048");
     for target in ["three", "bevy", "godot", "unity"] {
         let note = folder.run(&format!("export a.probes --to {target} -o {target}"));
-        let [mut fitted, mut raw, own] = percentages(note.lines().next().unwrap())[..] else { panic!("{note}") };
-        // No fit can help a point that the engine leaves black.
-        if let Some(inside) = note.lines().find(|line| line.starts_with("error inside")) {
-            [fitted, raw] = percentages(inside)[..].try_into().unwrap();
-        }
+        let [fitted, raw, own] = percentages(note.lines().next().unwrap())[..] else { panic!("{note}") };
         assert!(fitted < 0.9 * raw && own < raw, "{note}");
     }
 }
@@ -162,7 +157,7 @@ fn percentages(text: &str) -> Vec<f32> {
 }
 
 #[test]
-fn points_outside_an_engines_volume_count_as_black() {
+fn an_engines_volume_reaches_the_walls_and_points_outside_a_smaller_one_count_as_black() {
     // The room glows alike everywhere, and its walls stand just outside the volume, which ends at 1.5.
     let folder = Folder::with(&[
         ("a.obj", &format!("mtllib a.mtl\n{}", cuboid("glow", Vec3::ZERO, Vec3::splat(-1.6)))),
@@ -170,13 +165,34 @@ fn points_outside_an_engines_volume_count_as_black() {
         ("a.toml", "mesh = [{path = 'a.obj'}]\nprobes = {min = [-1, -1, -1], max = [1, 1, 1], size = [3, 3, 3]}"),
     ]);
     folder.run("bake a.toml -o a.probes");
-    let note = folder.run("export a.probes --to bevy -o b.ktx2");
-    let [error, _, _, outside, inside, _] = percentages(&note)[..] else { panic!("{note}") };
+    let note = folder.run("export a.probes --to bevy --margin 0 -o b.ktx2");
+    let [error, _, _, outside, inside] = percentages(&note)[..] else { panic!("{note}") };
     // Black is wrong by 1 / (1/2 + 1/10), and the figure is a root mean square.
     let expected = 100.0 * (outside / 100.0).sqrt() / 0.6;
     assert!(outside > 20.0 && inside < 3.0 && (error / expected - 1.0).abs() < 0.02, "{note}");
-    let widened = folder.run("export a.probes --to bevy --margin 1 -o b.ktx2");
-    assert!(!widened.contains("outside") && percentages(&widened)[0] < 3.0, "{widened}");
+    for options in ["bevy", "three", "three --grid 4"] {
+        let note = folder.run(&format!("export a.probes --to {options} -o b.ktx2"));
+        assert!(!note.contains("outside") && percentages(&note)[0] < 3.0 && note.contains("--to pack"), "{note}");
+        let side = folder.read_json("b.volume.json");
+        assert_eq!(vector(&side["resolution"]), Vec3::splat(if options.contains("--grid") { 4.0 } else { 5.0 }));
+        assert!(vector(&side["size"]).min_element() > 3.2);
+    }
+}
+
+#[test]
+fn a_level_gets_a_volume_whose_cells_are_smaller_than_its_rooms() {
+    let folder = Level::TIDY.folder("");
+    folder.run("bake a.toml --samples 32 --budget 2MiB -o a.probes");
+    let facts = folder.json("info a.toml");
+    for target in ["three", "bevy"] {
+        let note = folder.run(&format!("export a.probes --to {target} -o a.ktx2"));
+        let side = folder.read_json("a.volume.json");
+        let [center, size, resolution] = ["center", "size", "resolution"].map(|key| vector(&side[key]));
+        assert!(!note.contains("outside") && (size / resolution).max_element() < 1.5, "{side}: {note}");
+        for corner in ["min", "max"] {
+            assert!((vector(&facts[corner]) - center).abs().cmple(0.5 * size).all(), "{side}");
+        }
+    }
 }
 
 #[test]
@@ -230,9 +246,9 @@ fn resampling_keeps_what_the_mode_is_exact_for() {
 fn the_shaders_of_every_mode_and_storage_compile() {
     let folder = Folder::with_fixtures(&["v1.probes", "v2.probes"]);
     let compile = |options: &str, target: &str, flags: &[&str]| {
-        folder.run(&format!("export {options} --to {target} -o s.{target}"));
+        folder.run(&format!("export {options} --to {target} -o {target}.{target}"));
         let compiled = std::process::Command::new("glslangValidator")
-            .args(["-S", "frag", &format!("s.{target}")])
+            .args(["-S", "frag", &format!("{target}.{target}")])
             .args(flags)
             .current_dir(folder.path(""))
             .output()
@@ -246,7 +262,7 @@ fn the_shaders_of_every_mode_and_storage_compile() {
                 let options = format!("{probes} --mode {mode} --storage {storage}");
                 compile(&options, "hlsl", &["-D", "-V", "-e", "fragment"]);
                 compile(&options, "glsl", &[]);
-                folder.run(&format!("export {options} --to wgsl -o s.wgsl"));
+                folder.run(&format!("export {options} --to wgsl -o wgsl.wgsl"));
             }
         }
     }

@@ -313,3 +313,11 @@ fn sample_takes_its_lines_in_any_form_and_names_a_bad_one() {
     let refusal = folder.attempt("sample a.json", b"0 0 0 0 1 0\n\n0 0 0 0 1\n");
     assert!(String::from_utf8_lossy(&refusal.stderr).contains("line 3: expected six numbers"));
 }
+
+#[test]
+fn a_face_of_two_corners_is_skipped() {
+    let folder = Folder::with(&[("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2\nf 1 2 3\nf 3\n")]);
+    let facts = folder.json("info a.obj");
+    assert_eq!((&facts["triangles"], &facts["area"]), (&1.into(), &0.5.into()));
+    assert!(facts["warnings"].to_string().contains("fewer than three corners"), "{facts}");
+}

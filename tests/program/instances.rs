@@ -89,7 +89,7 @@ fn instances_are_drawn_and_cast_shadows_as_their_copies_do() {
     let folder = both_ways();
     folder.run("bake copies.toml --raw --samples 64 -o a.probes");
     let [got, want] = ["instances", "copies"].map(|name| {
-        folder.run(&format!("render {name}.toml --probes a.probes -o a.exr --size 480x160"));
+        folder.run(&format!("render {name}.toml --probes a.probes --allow-stale -o a.exr --size 480x160"));
         image::open(folder.path("a.exr")).unwrap().into_rgb32f().pixels().map(|it| Vec3::from(it.0)).collect::<Vec<_>>()
     });
     assert!(want.iter().filter(|pixel| pixel.x > 0.9).count() > 1000, "the lamps are out of view");

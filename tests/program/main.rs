@@ -25,15 +25,19 @@ mod mixes;
 mod pack;
 #[cfg(feature = "gpu")]
 mod picture;
+mod privacy;
 mod round_trip;
 mod safety;
 mod scattered;
 #[cfg(feature = "gpu")]
 mod shadows;
+mod stale;
 mod support;
 mod surfaces;
 mod tables;
+mod undrawn;
 mod usage;
+mod users_work;
 mod web;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod window;

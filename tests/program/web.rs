@@ -7,7 +7,7 @@ use crate::instances::both_ways;
 use crate::support::*;
 
 /// Adds what passes for the three.js package.
-fn with_three(folder: Folder) -> Folder {
+pub fn with_three(folder: Folder) -> Folder {
     for (name, text) in [
         ("package.json", r#"{"name": "three", "version": "0.188.0"}"#),
         ("LICENSE", "The licence"),
@@ -22,7 +22,7 @@ fn with_three(folder: Folder) -> Folder {
 }
 
 /// The JSON of the level.
-fn level(folder: &Folder) -> Value {
+pub fn level(folder: &Folder) -> Value {
     let bytes = folder.read("site/level.glb");
     let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
     serde_json::from_slice(&bytes[20..][..length]).unwrap()
@@ -99,10 +99,9 @@ fn an_export_replaces_an_earlier_one_and_nothing_else() {
     let folder = with_three(Folder::with_fixtures(&["v3.probes", "v3.toml", "v2.probes", "varied.obj", "varied.mtl"]));
     let export = "export v3.probes --to web --three three -o";
     folder.write("site/notes.txt", "mine");
-    assert!(!folder.run(&format!("{export} site")).contains("do not fit"));
-    assert!(
-        folder.run("export v2.probes --scene varied.obj --up z --to web --three three -o z").contains("do not fit")
-    );
+    assert!(!folder.remarks(&format!("{export} site")).contains("do not fit"));
+    let turned = folder.remarks("export v2.probes --scene varied.obj --up z --to web --three three -o z");
+    assert!(turned.contains("v2.probes: its probes do not fit"), "{turned}");
     let layered = folder.read("site/light.tpack");
     folder.run(&format!("{export} site --mix lamp=0"));
     assert!(folder.read("site/light.tpack").len() < layered.len() && folder.read("site/notes.txt") == b"mine");

@@ -12,17 +12,16 @@ use super::results::{CHECK_NUMBERS, PROBE_NUMBERS, Results, SAMPLE_EXTRAS, light
 use super::spots::{Kind, Spot};
 use super::stage::{Stage, Stager};
 use super::traced::Traced;
-use crate::bake::settings::BakeSettings;
 use crate::error::Result;
 use crate::lighting::Lighting;
 use crate::math::sampling::Sampler;
 use crate::math::sh::Sh;
-use crate::probes::ProbeSet;
 use crate::probes::layers::{Layers, List};
 use crate::probes::light::ProbeLight;
 use crate::probes::nest::DARK_LEAF;
 use crate::probes::nest::samples::{AIR_NORMALS, NestLight, Sample};
 use crate::probes::structure::{SamplePoint, Structure};
+use crate::probes::{ProbeSet, Recipe};
 use crate::progress::Progress;
 
 /// The samples of a part with the mean share of the paths, on surfaces and in the air, if it has so many paths.
@@ -53,7 +52,7 @@ pub struct Plan<'a> {
     pub importance: &'a [[f32; 2]],
     /// On surfaces and in the air.
     pub checks: [Vec<Spot>; 2],
-    pub settings: &'a BakeSettings,
+    pub recipe: Recipe,
     /// For all samples together, and for one check.
     pub paths: f64,
     pub check_paths: u32,
@@ -87,7 +86,7 @@ impl Plan<'_> {
         let checks = [on_surfaces, in_air].concat();
         jobs.extend(checks.iter().map(|&spot| Job::Check(spot, self.check_paths)));
         let Structure { origin, layout, .. } = &*self.pilot.structure;
-        jobs.extend(layout.positions().into_iter().map(|position| Job::Probe(position, self.settings.samples)));
+        jobs.extend(layout.positions().into_iter().map(|position| Job::Probe(position, self.recipe.samples)));
 
         let nest_light = NestLight {
             probes: self.pilot.light.probes.clone(),
@@ -103,7 +102,7 @@ impl Plan<'_> {
         };
         let checks = checks.iter().map(|spot| SamplePoint { position: spot.position, normal: spot.normal }).collect();
         let structure = Structure { nest: Some(nest), checks, ..Structure::raw(*origin, layout.clone()) };
-        (ProbeSet { structure: structure.into(), light, recipe: Some(self.settings.recipe()) }, jobs)
+        (ProbeSet { structure: structure.into(), light, recipe: Some(self.recipe) }, jobs)
     }
 
     /// The paths that each part lacks.

@@ -41,12 +41,12 @@ use super::prepare::Prepared;
 use super::settings::{BakeSettings, PATHS_PER_CHECK_PATH, Stream};
 use crate::error::Result;
 use crate::math::bounds::Bounds;
-use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
 use crate::probes::layers::{Layers, List};
 use crate::probes::layout::Layout;
 use crate::probes::light::ProbeLight;
 use crate::probes::structure::Structure;
+use crate::probes::{ProbeSet, Recipe};
 use crate::progress::Progress;
 use crate::trace::Tracer;
 pub use goal::Goal;
@@ -103,6 +103,7 @@ pub enum Until {
 pub struct Rounds {
     pub round: Round,
     settings: BakeSettings,
+    recipe: Recipe,
     /// An even nest has none.
     goal: Option<Goal>,
     /// The box in which cells matter. That of an even grid takes in half of its ring.
@@ -153,7 +154,8 @@ impl Rounds {
         let volume = goal.map_or(grid.bounds().grown(0.5 * grid.spacing()), |goal| goal.volume);
         let round = pilot_round(0, &stage, &frame, &settings);
         let samples = Vec::new();
-        Ok(Self { round, settings, goal, volume, frame, prepared, stager, stage, samples, pilot: None })
+        let recipe = settings.recipe(&tracer.scene);
+        Ok(Self { round, settings, recipe, goal, volume, frame, prepared, stager, stage, samples, pilot: None })
     }
 
     /// Traces some blocks of the present round.
@@ -250,7 +252,7 @@ impl Rounds {
             pilot,
             importance: &importance,
             checks,
-            settings: &self.settings,
+            recipe: self.recipe,
             paths: probes * f64::from(samples),
             check_paths: in_pairs(check_paths as f32),
             file_bytes: SAMPLE_BYTES_PER_BYTE * self.stage.bytes.max(BakeSettings::DEFAULT_BUDGET) as f64,

@@ -59,6 +59,7 @@ pub fn retrace(
         bounces: it.bounces,
         ..usual
     });
+    let recipe = set.recipe.map(|_| settings.recipe(&tracer.scene));
     let nest = set.structure.nest.as_ref();
     let all = nest.map(Nest::placed_samples).unwrap_or_default();
     let reached_by =
@@ -87,7 +88,7 @@ pub fn retrace(
     coarse_pass(COARSE_PATHS.0, &near)?;
     let lit = coarse_pass(COARSE_PATHS.1, &all)?.map(|layers| reached_by(&layers));
     let layers = with(Pass { set, tracer, settings, is_last: true }.trace(lit.as_ref().unwrap_or(&all), progress)?);
-    ProbeSet::new(set.structure.clone(), set.light.clone().with_layers(layers), set.recipe)
+    ProbeSet::new(set.structure.clone(), set.light.clone().with_layers(layers), recipe)
 }
 
 /// Those of `samples` that lie where the moved tracks of `layers` have probes, if they have any.

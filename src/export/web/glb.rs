@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result};
 use crate::io::kind::WEB_MARK;
+use crate::io::seal;
 
 const ALIGNMENT: usize = 4;
 const FLOAT: u32 = 5126;
@@ -65,7 +66,8 @@ impl Document {
     pub fn into_bytes(mut self) -> Result<Vec<u8>> {
         self.add("buffers", json!({"byteLength": self.buffer.len()}));
         // The mark must come first.
-        let mut root = Map::from_iter([("asset".into(), json!({"generator": WEB_MARK, "version": "2.0"}))]);
+        let generator = format!("{WEB_MARK}, {}", seal::BLANK);
+        let mut root = Map::from_iter([("asset".into(), json!({"generator": generator, "version": "2.0"}))]);
         root.insert("scene".into(), json!(0));
         root.extend(self.lists);
         let mut text = Value::from(root).to_string().into_bytes();
@@ -77,6 +79,6 @@ impl Document {
         let total = u32::try_from(HEADERS + text.len() + self.buffer.len()).map_err(too_large)?;
         let length = |chunk: &[u8]| (chunk.len() as u32).to_le_bytes();
         let header = [*b"glTF", 2_u32.to_le_bytes(), total.to_le_bytes(), length(&text), *b"JSON"];
-        Ok([header.as_flattened(), &text, &length(&self.buffer), b"BIN\0", &self.buffer].concat())
+        Ok(seal::close([header.as_flattened(), &text, &length(&self.buffer), b"BIN\0", &self.buffer].concat()))
     }
 }

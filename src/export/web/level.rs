@@ -11,6 +11,7 @@ use super::stage::Stage;
 use crate::error::Result;
 use crate::memory;
 use crate::trace::Tracer;
+use crate::trace::camera::CameraTracer;
 
 /// A triangle's vertices as they are gathered, in the buffer, and in the file.
 const TRIANGLE_BYTES: u64 = 3 * 3 * 60;
@@ -21,9 +22,10 @@ pub fn write(tracer: &Arc<Tracer>) -> Result<Vec<u8>> {
     memory::check(triangles as u64 * TRIANGLE_BYTES, "writing the level")?;
 
     let (mut document, mut materials) = (Document::default(), Materials::new(&tracer.scene.materials));
+    let backed = CameraTracer::new(tracer.clone()).backed_triangles();
     let mut nodes = Vec::new();
     for shape in shapes() {
-        nodes.extend(meshes::add(&mut document, &mut materials, shape)?);
+        nodes.extend(meshes::add(&mut document, &mut materials, shape, backed.in_shape(shape))?);
     }
     let stage = Stage::new(tracer);
     nodes.push(stage.add_camera(&mut document));

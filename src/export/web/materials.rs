@@ -22,6 +22,8 @@ const LARGEST_SIDE: u32 = 2048;
 /// An opaque image with a longer side than this becomes a JPEG. A small one is often a palette, which that would smear.
 const LARGEST_PNG_SIDE: u32 = 256;
 const JPEG_QUALITY: u8 = 92;
+const NEAREST: u32 = 9728;
+const LINEAR: u32 = 9729;
 const UNLIT: &str = "KHR_materials_unlit";
 const STRENGTH: &str = "KHR_materials_emissive_strength";
 
@@ -29,14 +31,23 @@ const STRENGTH: &str = "KHR_materials_emissive_strength";
 #[derive(Clone)]
 pub struct Look {
     pub material: usize,
-    /// What makes each set of texture coordinates from a vertex's own.
-    pub uv_transforms: Vec<Affine2>,
+    /// What makes each set of texture coordinates: one of a vertex's own sets, and a transform.
+    pub mappings: Vec<(usize, Affine2)>,
+}
+
+/// What triangles have in common that share a [`Look`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Usage {
+    pub material: usize,
+    /// Whether their vertices have alpha.
+    pub fades: bool,
+    /// Whether other triangles lie against their backs, and are to be seen from there.
+    pub is_backed: bool,
 }
 
 pub struct Materials<'a> {
     all: &'a [Material],
-    /// By a material's index, and whether its vertices have alpha.
-    looks: HashMap<(usize, bool), Option<Look>>,
+    looks: HashMap<Usage, Option<Look>>,
     /// The images that went in with no other's alpha, each with its index and what it was divided by.
     images: HashMap<*const Image, (usize, f32)>,
 }
@@ -47,15 +58,15 @@ impl<'a> Materials<'a> {
     }
 
     /// Adds a material when it is first asked for. One that the real-time picture leaves out has no look.
-    pub fn look(&mut self, document: &mut Document, index: usize, fades: bool) -> Result<Option<Look>> {
-        if !self.looks.contains_key(&(index, fades)) {
-            let look = self.add(document, &self.all[index], fades)?;
-            self.looks.insert((index, fades), look);
+    pub fn look(&mut self, document: &mut Document, usage: Usage) -> Result<Option<Look>> {
+        if !self.looks.contains_key(&usage) {
+            let look = self.add(document, &self.all[usage.material], usage)?;
+            self.looks.insert(usage, look);
         }
-        Ok(self.looks[&(index, fades)].clone())
+        Ok(self.looks[&usage].clone())
     }
 
-    fn add(&mut self, document: &mut Document, material: &Material, fades: bool) -> Result<Option<Look>> {
+    fn add(&mut self, document: &mut Document, material: &Material, usage: Usage) -> Result<Option<Look>> {
         let made = opacity_texture(material);
         let cutout = Cutout::new(material, made.as_ref());
         if !cutout.is_shown() {
@@ -69,12 +80,13 @@ impl<'a> Materials<'a> {
             "extras": {
                 "layer": material.layer.as_deref().unwrap_or(BASE),
                 "castsShadow": material.shadows == Shadows::All,
+                "isBacked": usage.is_backed,
             },
         });
-        let mut uv_transforms = Vec::new();
-        let mut refer = |texture: usize, transform: Affine2| {
-            uv_transforms.push(transform);
-            json!({"index": texture, "texCoord": uv_transforms.len() - 1})
+        let mut mappings = Vec::new();
+        let mut refer = |texture: usize, like: &Texture| {
+            mappings.push((like.uv_set, like.transform));
+            json!({"index": texture, "texCoord": mappings.len() - 1})
         };
 
         let (mut color, color_texture) = if material.unlit {
@@ -85,11 +97,11 @@ impl<'a> Materials<'a> {
         if let Some(laid_out) = color_texture.or(cutout.texture) {
             let (image, scale) = self.add_image(document, color_texture, cutout.texture)?;
             written["pbrMetallicRoughness"]["baseColorTexture"] =
-                refer(add_texture(document, image, laid_out), laid_out.transform);
+                refer(add_texture(document, image, laid_out), laid_out);
             color *= scale;
         }
         written["pbrMetallicRoughness"]["baseColorFactor"] = json!(color.min(Vec3::ONE).extend(cutout.opacity));
-        if cutout.texture.is_some() || fades {
+        if cutout.texture.is_some() || usage.fades {
             (written["alphaMode"], written["alphaCutoff"]) = (json!("MASK"), json!(cutout.cutoff));
         }
 
@@ -103,13 +115,13 @@ impl<'a> Materials<'a> {
             written["emissiveFactor"] = json!(material.emission / strength);
             if let Some(texture) = &material.emission_texture {
                 let (image, scale) = self.add_image(document, Some(texture), None)?;
-                written["emissiveTexture"] = refer(add_texture(document, image, texture), texture.transform);
+                written["emissiveTexture"] = refer(add_texture(document, image, texture), texture);
                 strength *= scale;
             }
             document.use_extension(STRENGTH);
             written["extensions"][STRENGTH] = json!({"emissiveStrength": strength});
         }
-        Ok(Some(Look { material: document.add("materials", written), uv_transforms }))
+        Ok(Some(Look { material: document.add("materials", written), mappings }))
     }
 
     /// One image with the colour of one texture and the alpha of another, and what its colours were divided by.
@@ -124,7 +136,9 @@ impl<'a> Materials<'a> {
             return Ok(known);
         }
         let (pixels, scale) = compose(color, alpha);
-        let is_photograph = alpha.is_none() && pixels.width().max(pixels.height()) > LARGEST_PNG_SIDE;
+        let is_photograph = alpha.is_none()
+            && color.is_some_and(|color| !color.is_pixelated)
+            && pixels.width().max(pixels.height()) > LARGEST_PNG_SIDE;
         let (pixels, mut bytes) = (DynamicImage::from(pixels), Vec::new());
         let (encoded, kind) = if is_photograph {
             (pixels.to_rgb8().write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY)), "image/jpeg")
@@ -177,6 +191,7 @@ fn add_texture(document: &mut Document, image: usize, like: &Texture) -> usize {
         Wrap::Clamp => json!(33071),
         Wrap::Mirror => json!(33648),
     });
-    let sampler = document.add("samplers", json!({"wrapS": across, "wrapT": down}));
+    let filter = if like.is_pixelated { NEAREST } else { LINEAR };
+    let sampler = document.add("samplers", json!({"wrapS": across, "wrapT": down, "magFilter": filter}));
     document.add("textures", json!({"source": image, "sampler": sampler}))
 }

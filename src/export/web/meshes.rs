@@ -6,7 +6,7 @@ use glam::{Affine3A, Vec3};
 use serde_json::{Value, json};
 
 use super::glb::Document;
-use super::materials::{Look, Materials};
+use super::materials::{Look, Materials, Usage};
 use crate::error::Result;
 use crate::scene::mesh::{Shape, cofactors};
 use crate::scene::normals::corner_normals;
@@ -22,12 +22,17 @@ struct Primitive {
     indices: Vec<u32>,
 }
 
-/// Returns the shape's nodes.
-pub fn add(document: &mut Document, materials: &mut Materials, shape: &Shape) -> Result<Vec<usize>> {
+/// Returns the shape's nodes. `is_backed` tells of each triangle whether another lies against its back.
+pub fn add(
+    document: &mut Document,
+    materials: &mut Materials,
+    shape: &Shape,
+    is_backed: impl Fn(usize) -> bool,
+) -> Result<Vec<usize>> {
     let mut drawn = Vec::new();
-    for (material, primitive) in primitives(shape) {
+    for ((material, is_backed), primitive) in primitives(shape, is_backed) {
         let fades = primitive.vertices.iter().any(|&(vertex, _)| alpha(shape, vertex) < 1.0);
-        drawn.extend(materials.look(document, material, fades)?.map(|look| (look, primitive)));
+        drawn.extend(materials.look(document, Usage { material, fades, is_backed })?.map(|look| (look, primitive)));
     }
     if drawn.is_empty() {
         return Ok(Vec::new());
@@ -49,12 +54,14 @@ fn alpha(shape: &Shape, vertex: usize) -> f32 {
     shape.attributes.alphas.get(vertex).copied().unwrap_or(1.0)
 }
 
-fn primitives(shape: &Shape) -> BTreeMap<usize, Primitive> {
-    let mut primitives: BTreeMap<usize, Primitive> = BTreeMap::new();
+/// By their material, and whether they are backed.
+fn primitives(shape: &Shape, is_backed: impl Fn(usize) -> bool) -> BTreeMap<(usize, bool), Primitive> {
+    let mut primitives: BTreeMap<_, Primitive> = BTreeMap::new();
     // A vertex is shared for as long as its material and its normal stay the same.
     let mut latest = vec![usize::MAX; shape.positions.len()];
-    for (triangle, normals) in shape.triangles.iter().zip(corner_normals(shape)) {
-        let Primitive { vertices, indices } = primitives.entry(triangle.material as usize).or_default();
+    for (index, (triangle, normals)) in shape.triangles.iter().zip(corner_normals(shape)).enumerate() {
+        let Primitive { vertices, indices } =
+            primitives.entry((triangle.material as usize, is_backed(index))).or_default();
         for (vertex, normal) in triangle.vertices.map(|vertex| vertex as usize).into_iter().zip(normals) {
             if vertices.get(latest[vertex]) != Some(&(vertex, normal)) {
                 latest[vertex] = vertices.len();
@@ -104,8 +111,8 @@ fn add_primitive(
         "POSITION": document.add_vectors(vertices().map(position)),
         "NORMAL": document.add_vectors(vertices().map(|vertex| normal(vertex).to_array())),
     });
-    for (set, transform) in look.uv_transforms.iter().enumerate() {
-        let uv = |(vertex, _)| transform.transform_point2(own.uvs.get::<usize>(vertex).copied().unwrap_or_default());
+    for (set, &(own_set, transform)) in look.mappings.iter().enumerate() {
+        let uv = |(vertex, _)| transform.transform_point2(own.uvs_of(vertex)[own_set]);
         attributes[format!("TEXCOORD_{set}")] = json!(document.add_vectors(vertices().map(|at| uv(at).to_array())));
     }
     if own.is_painted() {

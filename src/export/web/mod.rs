@@ -15,11 +15,10 @@ use std::path::{Path, PathBuf};
 use super::{Export, Options, pack};
 use crate::error::{Error, Result, ensure};
 use crate::io::kind::{Kind, WEB_MARK};
-use crate::io::output;
+use crate::io::{output, seal, text};
 use crate::mix::are_alike;
 use crate::probes::ProbeSet;
-use crate::probes::structure::SamplePoint;
-use crate::trace::{Ray, Tracer};
+use crate::scene::Scene;
 
 macro_rules! compiled_in {
     ($($folder:literal from $source:literal: $($name:literal),*;)*) => {
@@ -37,32 +36,51 @@ const PAGE: &[(&str, &str)] = compiled_in![
 ];
 const LEVEL: &str = "level.glb";
 const PACK: &str = "light.tpack";
-/// A sample lies on a surface if one is within this share of the scene's radius.
-const ON_SURFACE: f32 = 0.002;
 
 /// The files that are the same for every level.
 pub struct Page {
     files: Vec<(PathBuf, Vec<u8>)>,
     note: String,
+    /// The real paths of the files and folders, outside the scene's own, that the user has asked to publish.
+    published: Vec<PathBuf>,
 }
 
 impl Page {
     /// `three` is the folder of the three.js package. Without it, npm is asked for one.
     ///
     /// It fails if any file of the whole export could not be written to `folder`, so make it before the long work.
-    pub fn new(folder: &Path, three: Option<&Path>) -> Result<Self> {
+    pub fn new(folder: &Path, three: Option<&Path>, published: &[PathBuf]) -> Result<Self> {
+        let real = |path: &PathBuf| path.canonicalize().map_err(|error| Error::file(path, crate::io::describe(&error)));
+        let published = published.iter().map(real).collect::<Result<_>>()?;
         output::check_folder(folder)?;
         let three = three_js::files(three).map_err(|error| error.in_file(folder))?;
         let own = PAGE.iter().map(|&(name, text)| (name.to_owned(), text.to_owned()));
-        let file = |(name, text): (String, String)| (folder.join(&name), marked(&name, &text).into_bytes());
+        let file = |(name, text): (String, String)| (folder.join(&name), marked(&name, &text));
         let files: Vec<_> = own.chain(three.files).map(file).collect();
-        let of_level = [(folder.join(LEVEL), Kind::WebFile), (folder.join(PACK), Kind::Pack)];
-        for (path, kind) in files.iter().map(|(path, _)| (path.clone(), Kind::WebFile)).chain(of_level) {
-            if path.parent().is_some_and(Path::exists) {
-                output::check(&path, kind)?;
-            }
+        for (path, bytes) in files.iter().filter(|(path, _)| path.parent().is_some_and(Path::exists)) {
+            output::check_content(path, bytes)?;
         }
-        Ok(Self { files, note: three.note })
+        if folder.exists() {
+            output::check(&folder.join(LEVEL), Kind::WebFile)?;
+            output::check(&folder.join(PACK), Kind::Pack)?;
+        }
+        Ok(Self { files, note: three.note, published })
+    }
+
+    /// Refuses a scene that would make public a file from outside its own folders. A model can name any picture on the
+    /// disk, so only the user may allow that.
+    pub fn check_private_files(&self, scene: &Scene) -> Result<()> {
+        let is_private = |file: &&PathBuf| !self.published.iter().any(|allowed| file.starts_with(allowed));
+        let private = scene.outside_files.iter().filter(is_private);
+        let lines: Vec<String> = private.map(|file| text::printable(&file.display().to_string())).collect();
+        ensure!(
+            lines.is_empty(),
+            "the page would publish files from outside the folder of {}: {}. To allow that, add `--publish PATH` for \
+             each file, or for a folder that holds them",
+            scene.name,
+            lines.join(", ")
+        );
+        Ok(())
     }
 }
 
@@ -70,6 +88,7 @@ pub fn export(set: &ProbeSet, options: Options, folder: &Path) -> Result<Export>
     let (page, tracer) = options.site.ok_or_else(|| Error::Usage("a web page needs a scene".into()))?;
     let scene = &tracer.scene;
     ensure!(are_alike(set.tracks(), &scene.tracks), "its light layers are not those of {}; bake it again", scene.name);
+    page.check_private_files(scene)?;
     let mut export = pack::export(set, options, scene.origin, &folder.join(PACK))?;
     export.files.push((folder.join(LEVEL), level::write(tracer)?));
     export.files.extend_from_slice(&page.files);
@@ -79,31 +98,15 @@ pub fn export(set: &ProbeSet, options: Options, folder: &Path) -> Result<Export>
     export
         .notes
         .push("a browser opens the page only from a server: upload the folder, or try `npx serve` in it".into());
-    if !is_baked_from(set, tracer) {
-        export
-            .notes
-            .push(format!("warning: these probes do not fit the surfaces of {}; check --scene and --up", scene.name));
-    }
     Ok(export)
 }
 
-/// Whether most of the checks that lay on surfaces still do. Probes without a nest cannot tell.
-fn is_baked_from(set: &ProbeSet, tracer: &Tracer) -> bool {
-    let Some(nest) = &set.structure.nest else { return true };
-    let (checks, reach) = (&set.structure.checks[..nest.surface_checks], ON_SURFACE * tracer.scene.bounds().radius());
-    let is_on_surface = |check: &&SamplePoint| {
-        let position = (set.structure.to_world(check.position) - tracer.scene.origin).as_vec3();
-        let ray = Ray { origin: position + reach * check.normal, direction: -check.normal, length: 2.0 * reach };
-        tracer.geometry.first_solid(&ray).is_some()
-    };
-    2 * checks.iter().filter(is_on_surface).count() >= checks.len()
-}
-
-/// The text with the mark by which a later export knows it.
-fn marked(name: &str, text: &str) -> String {
-    match name.rsplit_once('.').map(|(_, extension)| extension) {
-        Some("html") => text.replacen('\n', &format!("\n<!-- {WEB_MARK} -->\n"), 1),
-        Some(_) => format!("/* {WEB_MARK} */\n{text}"),
-        None => format!("{WEB_MARK}\n\n{text}"),
-    }
+/// The text with the mark by which a later export knows it, and the seal that tells whether it has been edited.
+fn marked(name: &str, text: &str) -> Vec<u8> {
+    let mark = format!("{WEB_MARK}, {}", seal::BLANK);
+    seal::close(match name.rsplit_once('.').map(|(_, extension)| extension) {
+        Some("html") => text.replacen('\n', &format!("\n<!-- {mark} -->\n"), 1),
+        Some(_) => format!("/* {mark} */\n{text}"),
+        None => format!("{mark}\n\n{text}"),
+    })
 }

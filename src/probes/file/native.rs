@@ -36,6 +36,7 @@ pub fn write_raw(
     }
     if let Some(recipe) = recipe {
         file.section(*b"BAKE", &[recipe.samples.into(), recipe.seed, recipe.bounces.map_or(UNLIMITED, u64::from)])?;
+        recipe.scene.map_or(Ok(()), |digest| file.section(*b"SCEN", &[digest]))?;
     }
     file.section(COEFFICIENTS, &light.raw)?;
     layers::write(file, &light.layers)
@@ -46,8 +47,13 @@ pub fn read_raw(sections: &Sections) -> Result<(Structure, ProbeLight, Option<Re
         Some([min, max, size]) => Layout::Grid(Grid::new(Bounds { min, max }, bytemuck::cast(size))?),
         None => Layout::scattered(sections.list(*b"POSI")?)?,
     };
-    let recipe =
-        |[samples, seed, bounces]: [u64; 3]| Recipe { samples: samples as u32, seed, bounces: bounces.try_into().ok() };
+    let scene = sections.one(*b"SCEN")?;
+    let recipe = |[samples, seed, bounces]: [u64; 3]| Recipe {
+        samples: samples as u32,
+        seed,
+        bounces: bounces.try_into().ok(),
+        scene,
+    };
     let structure = Structure::raw(sections.one(*b"ORIG")?.unwrap_or(DVec3::ZERO), layout);
     let light = ProbeLight { layers: layers::read(sections)?, ..ProbeLight::raw(sections.list(COEFFICIENTS)?) };
     Ok((structure, light, sections.one(*b"BAKE")?.map(recipe)))

@@ -148,7 +148,7 @@ impl Atlas {
                 if let Some(view) = &map.view {
                     slot.set(gpu, view);
                     pass.set_bind_group(0, &slot.group.group, &[]);
-                    meshes.draw(&mut pass, &self.pipelines, seen);
+                    meshes.draw(&mut pass, |style| &self.pipelines[style.material], seen);
                 }
                 self.held.insert(map.tile, (map.view, State::Fresh));
             }

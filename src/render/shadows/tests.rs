@@ -20,7 +20,11 @@ struct Stage {
 impl Stage {
     fn new(scene: &Scene) -> Self {
         let gpu = Gpu::headless().unwrap();
-        Self { renderer: Renderer::new(&gpu, scene, &Vertices::new(scene), UVec2::new(96, 64), false).unwrap(), gpu }
+        Self {
+            renderer: Renderer::new(&gpu, scene, &Vertices::new(scene, &Default::default()), UVec2::new(96, 64), false)
+                .unwrap(),
+            gpu,
+        }
     }
 
     fn draw(&mut self, camera: Camera) -> Work {

@@ -28,10 +28,8 @@ const PARALLEL: f64 = 0.7;
 /// Takes the outlines out of `model`, and returns the names of their materials.
 pub fn remove(model: &mut Model) -> Vec<String> {
     let materials = std::mem::take(&mut model.materials);
-    let mut removed = remove_from_part(model, &materials);
-    for instanced in &mut model.instanced {
-        removed.extend(remove_from_part(&mut instanced.part, &materials));
-    }
+    let mut removed = BTreeSet::new();
+    model.for_each_part(&mut |part| removed.extend(remove_from_part(part, &materials)));
     model.materials = materials;
     removed.into_iter().map(|material| model.materials[material as usize].name.clone()).collect()
 }

@@ -3,6 +3,9 @@
 //!
 //! OBJ and FBX have no word for an unlit material, so a sky in those is often merely *painted*: it has a texture, and
 //! does not glow.
+//!
+//! A boulder or a yurt is a shell too. What stands on the ground is told from a sky by its faces, which look outward, and
+//! by the ground, which goes on past it.
 
 use std::collections::BTreeMap;
 
@@ -29,6 +32,8 @@ const UNEVEN: f64 = 8.0;
 const ROUND: f64 = 1.35;
 /// The same for a painted dome, which is often coarse. From the floor of a box it is at least √3.
 const ROUND_IF_PAINTED: f64 = 1.5;
+/// The ground goes on past a shell if it reaches this many times as far as the shell's farthest part above the horizon.
+const PAST: f64 = 1.2;
 /// A piece of the shell spans this share of all that glows, and rises to the second share of its height.
 const LEAST_PIECE: f64 = 0.25;
 const RISE: f64 = 0.7;
@@ -228,8 +233,7 @@ impl Parts {
             let members = (0..models.len()).flat_map(|model| members_of(models, model));
             members.filter(|&(model, triangle)| !marks[model][triangle]).map(|member| corners(models, member))
         };
-        let instanced: Vec<DVec3> =
-            models.iter().flat_map(|model| &model.instanced).flat_map(|instanced| instanced.extremes()).collect();
+        let instanced: Vec<DVec3> = models.iter().flat_map(Model::extremes_of_parts).collect();
         let inner = span(others().flatten().chain(instanced.iter().copied()));
         let ground = inner[0].y + FLAT * radius(inner);
         let standing = others().filter(|corners| corners.iter().any(|corner| corner.y > ground));
@@ -244,7 +248,8 @@ impl Parts {
         }
     }
 
-    /// Whether the shell is far enough to be a sky. It is none if the shell is not all around the rest, or fails to glow.
+    /// Whether the shell is far enough to be a sky. It is none if the shell is not all around the rest, fails to glow,
+    /// or stands on the ground.
     fn is_far(&self, models: &[Model], probes: &[DVec3]) -> Option<bool> {
         let center = Some(self.viewpoint()).filter(|_| radius(self.inner) > 0.0)?;
         let triangles: Vec<_> =
@@ -252,6 +257,7 @@ impl Parts {
         let (upper, lower): (Vec<_>, Vec<_>) =
             (0..DIRECTIONS).map(|k| fibonacci_sphere(k, DIRECTIONS).as_dvec3()).partition(|way| way.y > 0.0);
         let (mut gaps, mut glowing, mut reflects) = (0, 0, false);
+        let mut fronts = 0;
         let (mut closest, mut farthest) = (f64::INFINITY, 0.0_f64);
         for &direction in &upper {
             let Some((place, crossing)) = nearest(&triangles, direction) else {
@@ -264,6 +270,7 @@ impl Parts {
             let albedo = material.albedo_at(paint).max_element();
             glowing += usize::from(material.emission_at(paint).max_element() >= GLOW * albedo);
             reflects |= albedo > 0.0;
+            fronts += usize::from(crossing.front);
             (closest, farthest) = (closest.min(crossing.distance), farthest.max(crossing.distance));
         }
         if self.skin == Skin::Glowing && 2 * glowing < upper.len() {
@@ -287,6 +294,13 @@ impl Parts {
                 // As a room it would be black, so it may be near.
                 Skin::Painted => farthest <= ROUND_IF_PAINTED * closest,
             };
-        Some(is_clear && farthest <= UNEVEN * closest && (is_far || is_over_ground))
+        let [min, max] = span(self.inner.into_iter().chain(span_of(models, &self.shell)));
+        let ground_goes_on = (max - center).max(center - min).with_y(0.0).max_element() > PAST * farthest;
+        let faces_outward = 2 * fronts < upper.len();
+        let stands_on_ground = match self.skin {
+            Skin::Glowing => ground_goes_on && faces_outward,
+            Skin::Painted => ground_goes_on || faces_outward && (has_floor || !is_far),
+        };
+        (!stands_on_ground).then_some(is_clear && farthest <= UNEVEN * closest && (is_far || is_over_ground))
     }
 }

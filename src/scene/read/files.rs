@@ -1,5 +1,6 @@
 //! Finds the files that other files name, and keeps the list of what was read and what was amiss.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -14,7 +15,12 @@ const IMAGE_EXTENSIONS: [&str; 12] =
     ["exr", "hdr", "png", "tga", "tif", "tiff", "bmp", "dds", "ktx2", "webp", "jpg", "jpeg"];
 /// Those of paint programs' own files, which are not read.
 const PAINTING_EXTENSIONS: [&str; 4] = ["psd", "psb", "xcf", "kra"];
-const TEXTURE_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "images", "materials"];
+/// Folders that hold nothing but textures, and so may also lie beside a model's folder.
+const TEXTURE_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "materials", "sourceimages"];
+/// Within a model's folder this one holds textures too. Elsewhere it may hold anyone's photos.
+const IMAGE_FOLDER: &str = "images";
+/// A folder with one of these in its name is the part of an asset that holds its models.
+const MODEL_FOLDERS: [&str; 9] = ["source", "model", "mesh", "scene", "export", "obj", "fbx", "gltf", "glb"];
 
 /// What the last part of a path has to share with a file's name.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,6 +38,10 @@ pub struct Files {
     /// One for each of `read`.
     pub checksums: Vec<u32>,
     pub warnings: Vec<String>,
+    /// What the readers took to be meant, and how to say otherwise.
+    pub assumptions: Vec<String>,
+    /// The scene file and its models, and their folders, with all links followed.
+    homes: Vec<PathBuf>,
 }
 
 impl Files {
@@ -60,6 +70,25 @@ impl Files {
 
     pub fn warn(&mut self, path: &Path, cause: impl Display) {
         self.note(&Error::file(path, cause));
+    }
+
+    pub fn assume(&mut self, path: &Path, assumption: impl Display) {
+        let assumption = text::remark(path, &assumption.to_string());
+        if !self.assumptions.contains(&assumption) {
+            self.assumptions.push(assumption);
+        }
+    }
+
+    /// Makes a scene file or a model, with all in its folder, the scene's own.
+    pub fn add_home(&mut self, file: &Path) {
+        let places = [file, &folder_of(file).join(".")].map(Path::canonicalize);
+        self.homes.extend(places.into_iter().flatten());
+    }
+
+    /// The files that were read from outside those folders, by their real paths. A link counts as where it leads.
+    pub fn outside(&self) -> BTreeSet<PathBuf> {
+        let real = self.read.iter().filter_map(|path| path.canonicalize().ok());
+        real.filter(|path| !self.homes.iter().any(|home| path.starts_with(home))).collect()
     }
 
     /// Keeps an error as a warning.
@@ -121,17 +150,32 @@ fn unquoted(name: &str) -> &str {
     name.trim().trim_matches(['"', '\''])
 }
 
-/// Ever shorter ends of the path are tried in `folder`, and then the bare name in the usual folders for textures.
+/// Looks only where a model's files can be: where it says, in its folder and below, and in a folder of textures beside
+/// that. A namesake anywhere else is someone's unrelated picture.
 fn search(folder: &Path, name: &str, likeness: Likeness) -> Option<PathBuf> {
     let follow = |parts: &[&str]| descend(folder, parts, likeness);
     spellings(unquoted(name)).iter().find_map(|name| {
         let parts = components(name);
-        let file = *parts.last()?;
-        let usual = |place| follow(&[place, file]).or_else(|| follow(&["..", place, file]));
-        (0..parts.len())
-            .find_map(|skipped| follow(&parts[skipped..]))
-            .or_else(|| TEXTURE_FOLDERS.into_iter().find_map(usual))
+        let (&file, folders) = parts.split_last()?;
+        let is_named = |place: &&str| folders.last().is_some_and(|last| last.eq_ignore_ascii_case(place));
+        let as_written =
+            || (likeness == Likeness::Name || TEXTURE_FOLDERS.iter().any(is_named)).then(|| follow(&parts));
+        // Ever shorter ends of the path, without any part that leads out of the folder.
+        let inward = parts.iter().rposition(|&part| part == "..").map_or(0, |last| last + 1);
+        let within = || (inward..parts.len()).find_map(|skipped| follow(&parts[skipped..]));
+        let below = || TEXTURE_FOLDERS.into_iter().chain([IMAGE_FOLDER]).find_map(|place| follow(&[place, file]));
+        let beside = || {
+            let mut places = TEXTURE_FOLDERS.into_iter().filter(|place| is_named(place) || holds_models(folder));
+            places.find_map(|place| follow(&["..", place, file]))
+        };
+        as_written().flatten().or_else(within).or_else(below).or_else(beside)
     })
+}
+
+/// Whether a folder's name says that it is one part of an asset, as `source` is beside `textures`.
+fn holds_models(folder: &Path) -> bool {
+    let name = folder.join(".").canonicalize().map(|folder| io::file_name(&folder).to_lowercase());
+    name.is_ok_and(|name| MODEL_FOLDERS.iter().any(|word| name.contains(word)))
 }
 
 pub fn checksum(bytes: &Result<Vec<u8>>) -> u32 {

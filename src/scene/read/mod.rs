@@ -9,6 +9,7 @@ pub mod image;
 mod obj;
 mod ply;
 mod stl;
+mod undrawn;
 
 use std::path::Path;
 
@@ -16,16 +17,33 @@ pub use files::Files;
 
 use super::model::{Model, check_triangle_count};
 use crate::error::{Error, Result};
-use crate::io;
+use crate::{io, limits};
+
+/// What a user may choose among the contents of a mesh file.
+#[derive(Clone, Debug, Default)]
+pub struct Choices {
+    /// Nodes to keep, and to leave out, whatever their file and their names say. A `*` stands for any text.
+    pub show: Vec<String>,
+    pub hide: Vec<String>,
+    /// The name of a material variant.
+    pub variant: Option<String>,
+    /// A factor on its suns and lamps.
+    pub lamp_scale: Option<f32>,
+}
 
 /// Reads a mesh file of any format. What it returns has only sound triangles.
-pub fn model(path: &Path, files: &mut Files) -> Result<Model> {
+pub fn model(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> {
+    let is_gltf = matches!(io::extension(path).as_str(), "gltf" | "glb");
+    if choices.variant.is_some() && !is_gltf {
+        return Err(Error::file(path, "only a glTF file has material variants"));
+    }
+    files.add_home(path);
     let mut model = match io::extension(path).as_str() {
-        "obj" => obj::read(path, files),
-        "gltf" | "glb" => gltf::read(path, files),
-        "fbx" => fbx::read(path, files),
+        "obj" => obj::read(path, choices, files),
+        "gltf" | "glb" => gltf::read(path, choices, files),
+        "fbx" => fbx::read(path, choices, files),
         "ply" => ply::read(path, files),
-        "stl" => stl::read(path, files),
+        "stl" => stl::read(path, choices, files),
         _ => files.bytes(path).and_then(|_| {
             Err(Error::Invalid(
                 "not a scene (.toml) or a mesh (.obj, .gltf, .glb, .fbx, .ply, .stl); export it as GLB".into(),
@@ -39,7 +57,7 @@ pub fn model(path: &Path, files: &mut Files) -> Result<Model> {
     if model.triangle_count() == 0 && model.lights.is_empty() {
         let cause = if dropped > 0 { "none of its triangles has any area" } else { "it holds no triangles" };
         // These formats hold scenes, which may be empty, or be only an animation.
-        if !matches!(io::extension(path).as_str(), "gltf" | "glb" | "fbx") {
+        if !is_gltf && io::extension(path) != "fbx" {
             return Err(Error::file(path, cause));
         }
         files.warn(path, cause);
@@ -52,6 +70,10 @@ pub fn model(path: &Path, files: &mut Files) -> Result<Model> {
                 .warn(path, format!("the albedo of {} is above 1, and was cut to 1", io::text::quoted(&material.name)));
             material.albedo = material.albedo.min(glam::Vec3::ONE);
         }
+    }
+    if let Some(scale) = choices.lamp_scale {
+        let scaled = |color: glam::Vec3| (scale * color).min(glam::Vec3::splat(limits::MAGNITUDE));
+        model.lights.iter_mut().for_each(|(_, own)| own.light = own.light.with_color(scaled));
     }
     Ok(model)
 }

@@ -1,10 +1,11 @@
 //! STL, text and binary. Facet normals are ignored: many files have none, and the winding says the same.
 
+use std::ops::Range;
 use std::path::Path;
 
 use glam::{DVec3, Vec3};
 
-use super::{Files, colors};
+use super::{Choices, Files, colors, undrawn};
 use crate::error::{Error, Result, ensure};
 use crate::io::text::{self, finite, quoted};
 use crate::memory;
@@ -21,7 +22,7 @@ const COLOR_FLAG: u16 = 1 << 15;
 /// What writers leave in those bytes when they mean nothing by them.
 const FILLERS: [u16; 6] = [0, 0x2020, COLOR_FLAG, 0xcccc, 0xcdcd, 0xffff];
 
-pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
+pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> {
     let bytes = files.bytes(path)?;
     let claimed = bytes.get(HEADER - 4..HEADER).map(|count| bytemuck::pod_read_unaligned::<u32>(count) as usize);
     let held = bytes.len().saturating_sub(HEADER) / FACET;
@@ -34,7 +35,7 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
         source = text::decode(bytes.clone()).ok();
     }
     match (source, claimed) {
-        (Some(source), _) => from_text(path, &source, files),
+        (Some(source), _) => from_text(path, &source, choices, files),
         (None, None) => Err(Error::Invalid("it is too short to be an STL file".into())),
         (None, Some(claimed)) => {
             ensure!(
@@ -97,9 +98,11 @@ fn paint(model: &mut Model, title: &[u8], facets: &[[u8; FACET]]) {
     }
 }
 
-fn from_text(path: &Path, source: &str, files: &mut Files) -> Result<Model> {
+fn from_text(path: &Path, source: &str, choices: &Choices, files: &mut Files) -> Result<Model> {
     let mut model = Model { materials: vec![Material::default()], ..Model::default() };
     let (mut corners, mut ended) = (Vec::new(), false);
+    // Each solid's name and its first triangle. The first stands for facets before any `solid`.
+    let mut solids = vec![("", 0)];
     for (text, line) in source.lines().zip(1..) {
         let fault = |cause: String| Error::line(path, line, cause);
         let mut words = text.split_whitespace();
@@ -110,7 +113,7 @@ fn from_text(path: &Path, source: &str, files: &mut Files) -> Result<Model> {
                 corners.push(DVec3::new(value().map_err(fault)?, value().map_err(fault)?, value().map_err(fault)?));
             } else if is("endloop") || is("endfacet") && !corners.is_empty() {
                 if corners.len() < 3 {
-                    return Err(fault(format!("a facet needs three vertices, and this has {}", corners.len())));
+                    files.warn(path, "facets of fewer than three vertices have no area, and were skipped");
                 }
                 add_facet(&mut model, corners.drain(..));
             } else if is("normal") {
@@ -120,6 +123,11 @@ fn from_text(path: &Path, source: &str, files: &mut Files) -> Result<Model> {
                 break;
             } else if ["solid", "endsolid", "end"].into_iter().any(is) || word.starts_with('#') {
                 ended = word.starts_with(['e', 'E']) || ended && !is("solid");
+                solids.extend(
+                    is("solid").then(|| {
+                        (text.trim_start().get(word.len()..).unwrap_or_default().trim(), model.triangles.len())
+                    }),
+                );
                 break;
             } else if !["facet", "outer", "loop", "endfacet"].into_iter().any(is) {
                 return Err(fault(format!("{} is not a word of STL", quoted(word))));
@@ -132,6 +140,13 @@ fn from_text(path: &Path, source: &str, files: &mut Files) -> Result<Model> {
             source.lines().count().max(1),
             "the file ends before `endsolid`; it may be cut short",
         ));
+    }
+    let end_of = |solid: usize| solids.get(solid + 1).map_or(model.triangles.len(), |&(_, first)| first);
+    let ranges: Vec<_> = solids.iter().enumerate().map(|(solid, &(_, first))| first..end_of(solid)).collect();
+    let node = |(&(name, _), range): (&(_, _), &Range<usize>)| undrawn::Node::named(name, None, !range.is_empty());
+    let drawn = undrawn::drawn(&solids.iter().zip(&ranges).map(node).collect::<Vec<_>>(), choices, path, files);
+    for (range, _) in ranges.into_iter().zip(drawn).rev().filter(|(_, is_drawn)| !is_drawn) {
+        model.triangles.drain(range);
     }
     Ok(model)
 }

@@ -3,6 +3,7 @@
 //! A *face* is one appearance of a triangle. Faces are numbered: first those that appear once, and then each
 //! instance's.
 
+mod back_to_back;
 mod optics;
 
 use std::ops::Range;
@@ -19,6 +20,7 @@ use crate::math::bounds::Bounds;
 use crate::scene::Scene;
 use crate::scene::material::{Material, Shadows};
 use crate::scene::mesh::{Mesh, Shape, Triangle};
+pub use back_to_back::BackedTriangles;
 
 /// A ray starts this share of the largest coordinate from a face, so that rounding cannot put it on the wrong side.
 pub const CLEARANCE: f32 = 32.0 * f32::EPSILON;
@@ -37,6 +39,7 @@ pub struct Geometry {
 }
 
 /// What shading a hit needs of a triangle, in one place in memory.
+#[derive(Clone)]
 struct Stored {
     /// Toward the front, in the shape's space.
     normal: Vec3,
@@ -49,6 +52,8 @@ struct Stored {
     plain: bool,
     /// Whether it casts every shadow.
     casts: bool,
+    /// Whether another face lies against its back anywhere.
+    backed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -177,6 +182,7 @@ impl Geometry {
                     opaque: material.is_opaque() && !shape.attributes.fades(triangle),
                     plain: !material.is_textured() && material.glass.is_none() && !shape.attributes.is_painted(),
                     casts: material.shadows == Shadows::All,
+                    backed: false,
                 }
             }));
         }
@@ -184,7 +190,12 @@ impl Geometry {
         let (bvh, instances) = rayon::join(|| Bvh::new(&corners), || Instances::new(&instanced, single_faces));
         let has_glass = scene.materials.iter().any(|material| material.glass.is_some());
         let (stored, bvh, instances) = (stored.into(), bvh.into(), instances.into());
-        Self { stored, shapes, materials: scene.materials.clone(), bvh, single_faces, instances, has_glass }
+        let materials = scene.materials.clone();
+        let mut geometry = Self { stored, shapes, materials, bvh, single_faces, instances, has_glass };
+        let backed = geometry.find_backed();
+        let stored = Arc::make_mut(&mut geometry.stored);
+        backed.into_iter().for_each(|triangle| stored[triangle].backed = true);
+        geometry
     }
 
     /// The same faces, for a scene that differs from theirs only in its light.
@@ -247,6 +258,7 @@ impl Geometry {
 
     #[inline]
     fn nearest(&self, ray: &Ray, stops: impl Fn(Face, Vec2) -> bool) -> Option<Surface> {
+        let stops = |face: Face, barycentric| stops(face, barycentric) && !face.is_culled_for(ray);
         let single = self.bvh.nearest(ray, |hit| stops(self.face_in(None, hit.triangle), hit.barycentric));
         if !self.instances.list.is_empty() {
             let shortened = Ray { length: single.map_or(ray.length, |hit| hit.distance), ..*ray };
@@ -259,8 +271,14 @@ impl Geometry {
         single.map(|hit| self.surface(ray, None, &hit))
     }
 
+    /// Whether `stops` takes any face that the ray sees. An opaque face stops a ray from either side.
     #[inline]
     fn any(&self, ray: &Ray, mut stops: impl FnMut(Face, Vec2) -> bool) -> bool {
+        self.any_face_along(ray, |face, at| (face.stored.opaque || !face.is_culled_for(ray)) && stops(face, at))
+    }
+
+    #[inline]
+    fn any_face_along(&self, ray: &Ray, mut stops: impl FnMut(Face, Vec2) -> bool) -> bool {
         self.bvh.any(ray, |hit| stops(self.face_in(None, hit.triangle), hit.barycentric))
             || !self.instances.list.is_empty()
                 && self

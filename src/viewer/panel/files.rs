@@ -10,7 +10,7 @@ use crate::io::{file_name, text::printable};
 use crate::open::Opening;
 use crate::scene::{self, Up};
 use crate::viewer::Viewer;
-use crate::viewer::actions::Action;
+use crate::viewer::actions::{Action, Departure};
 use crate::viewer::recent::Recent;
 use crate::viewer::session::Session;
 use crate::viewer::settings::Settings;
@@ -36,21 +36,22 @@ impl Viewer {
                     ui.menu_button("Export", |ui| action = action.or(export_menu(ui, session, &self.settings)));
                 export.response.on_hover_text("The probes, for an engine or a shader of your own");
 
-                let mut z_up = session.loaded.opening.up == Up::Z;
+                let mut z_up = session.loaded.opening.mesh.up == Up::Z;
                 if scene::is_bare_mesh(&session.loaded.path)
                     && ui.checkbox(&mut z_up, "Z up").on_hover_text("For a mesh that lies on its side").changed()
                 {
-                    let opening = Opening { up: if z_up { Up::Z } else { Up::Y }, ..session.loaded.opening };
+                    let mut opening = session.loaded.opening.clone();
+                    opening.mesh.up = if z_up { Up::Z } else { Up::Y };
                     scene = Some((session.loaded.path.clone(), opening));
                 }
             })
         });
-        if let Some(cause) = self.occupation().filter(|_| self.dialog.is_none()) {
+        if let Some(cause) = self.occupation().filter(|_| self.dialog.is_none() && self.request.is_none()) {
             row.response.on_disabled_hover_text(cause);
             ui.label(if self.loading.is_some() { "Loading…" } else { "Reading or writing a file…" });
         }
         if let Some((path, opening)) = scene {
-            self.open_scene(path, opening, None);
+            self.leave_for(Departure::Scene(path, opening));
         } else if let Some(action) = action {
             self.ask(action, window);
         }
@@ -117,11 +118,13 @@ fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Ac
             }
         });
     }
-    for (has_runtime, label) in [(true, "Leak-free, with every layer"), (false, "For an engine's own blend")] {
+    for (has_runtime, label) in
+        [(true, "For three.js, Bevy, Godot and the web"), (false, "For an engine's own probes, which leak")]
+    {
         ui.separator();
         ui.label(label);
         for &target in Target::ALL.iter().filter(|it| !it.is_shader() && it.has_runtime() == has_runtime) {
-            let for_unity = [("unity, X mirrored as glTF is", Some(Mirror::X)), ("unity, Z mirrored", Some(Mirror::Z))];
+            let for_unity = [("unity", None), ("unity, Z mirrored", Some(Mirror::Z))];
             let entries = if target == Target::Unity { &for_unity[..] } else { &[(target.name(), None)] };
             for &(title, mirror) in entries {
                 if ui.button(title).on_hover_text(target.summary()).clicked() {

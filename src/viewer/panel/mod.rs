@@ -58,7 +58,7 @@ impl Viewer {
                 timing(ui, session, settings);
             });
         });
-        let (path, opening) = (session.loaded.path.clone(), session.loaded.opening);
+        let (path, opening) = (session.loaded.path.clone(), session.loaded.opening.clone());
         if is_split_anew && self.occupation().is_none() {
             self.open_scene(path, Opening { split: !opening.split, ..opening }, None);
             self.reloading = true;

@@ -91,13 +91,14 @@ fn a_level_opens_at_eye_height_and_one_exposure_follows_the_eye_until_it_is_fixe
 #[test]
 fn the_built_in_scene_takes_a_budget_though_its_file_fixes_a_grid() {
     let mut user = User::new();
-    user.viewer.open_scene("bunny".into(), Opening::default(), Some(user.path("house.probes")));
-    user.wait_to_see("from a file");
+    user.viewer.open_scene("bunny".into(), Opening::default(), None);
+    user.wait_to_see("Baking: ");
+    user.click("Stop");
     user.click("Probes and budget");
     user.click("Nested");
     (user.viewer.settings.bake.samples, user.viewer.settings.bake.budget) = (64, Some(256 << 10));
     user.click("Bake with these");
     user.wait_to_see("Baked in");
     let probes = user.session().baking.probes().unwrap();
-    assert!(probes.structure.adaptive_nest().is_some() && **probes != *super::HOUSE_PROBES);
+    assert!(probes.structure.adaptive_nest().is_some());
 }

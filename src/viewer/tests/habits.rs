@@ -7,7 +7,7 @@ use crate::blend::Mode;
 use crate::export::{Export, Mirror, Options, Target};
 use crate::open::Opening;
 use crate::probes::storage::Storage;
-use crate::scene::Up;
+use crate::scene::{MeshOptions, Up};
 use crate::viewer::recent::Recent;
 use crate::viewer::window::App;
 
@@ -40,7 +40,7 @@ fn export_offers_a_pack_and_either_mirror_for_unity() {
     let mut user = User::in_the_house();
     for (title, name, target, mirror) in [
         ("pack", "a.tpack", Target::Pack, None),
-        ("unity, X mirrored as glTF is", "x.json", Target::Unity, Some(Mirror::X)),
+        ("unity", "x.json", Target::Unity, Some(Mirror::X)),
         ("unity, Z mirrored", "z.json", Target::Unity, Some(Mirror::Z)),
     ] {
         let path = user.path(name);
@@ -75,7 +75,7 @@ fn nothing_replaces_an_open_dialog_or_a_load() {
     let open = user.place_of("Open…");
     user.click("Save");
     user.click("Screenshot…");
-    user.viewer.dropped(&user.gpu, user.path("house.obj"));
+    user.viewer.dropped(user.path("house.obj"));
     user.rest(2);
     assert!(user.sees("Save the picture") && user.sees("a dialog is open") && user.viewer.loading.is_none());
     user.click("Cancel");
@@ -83,7 +83,15 @@ fn nothing_replaces_an_open_dialog_or_a_load() {
     let (release, held) = std::sync::mpsc::channel();
     let path = user.path("house.obj");
     let load = move || {
-        held.recv().map(|()| crate::viewer::Loaded::open(path, Opening { up: Up::Z, split: false }, None)).unwrap()
+        held.recv()
+            .map(|()| {
+                crate::viewer::Loaded::open(
+                    path,
+                    Opening { mesh: MeshOptions { up: Up::Z, ..MeshOptions::default() }, split: false },
+                    None,
+                )
+            })
+            .unwrap()
     };
     user.viewer.loading = Some(crate::viewer::Job::once(&user.viewer.waker, load));
     user.click_at(open);
@@ -91,7 +99,7 @@ fn nothing_replaces_an_open_dialog_or_a_load() {
     user.rest(2);
     assert!(user.viewer.dialog.is_none() && user.sees("a scene is still loading"));
     release.send(()).unwrap();
-    user.wait_until(|user| user.session().loaded.opening.up == Up::Z);
+    user.wait_until(|user| user.session().loaded.opening.mesh.up == Up::Z);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod first_minute;
 mod habits;
+mod keeping;
 mod relighting;
 mod walking;
 

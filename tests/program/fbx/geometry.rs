@@ -103,9 +103,27 @@ fn hidden_nodes_coarse_levels_and_collision_hulls_are_left_out() {
     let info = info(&file);
     assert_eq!(info["triangles"], 4);
     assert_bounds(&info, [-1., 1., -1.], [1., 1., 1.]);
-    assert_warns(&info, "collision hulls are left out (`UBX_Rock_02`, `UCX_Rock_01`)");
-    assert_warns(&info, "levels of detail are left out (`Rock_LOD1`)");
+    let assumptions = info["assumptions"].to_string();
+    assert!(assumptions.contains("colliders are left out (`UBX_Rock_02`, `UCX_Rock_01`)"), "{assumptions}");
+    assert!(assumptions.contains("levels of detail are left out (`Rock_LOD1`, `far`)"), "{assumptions}");
     assert_warns(&info, "NURBS");
+}
+
+#[test]
+fn what_an_animation_moves_is_not_baked_in() {
+    let light_after = |distance: f64| {
+        let mut file = Fbx::new();
+        let floor = file.node(ROOT, "floor", &[("Lcl Scaling", &[20., -5., 20.])]);
+        file.mesh(floor, &SQUARE, QUAD, &[]);
+        file.material(floor, &[("DiffuseColor", &[0.; 3])]);
+        let walker = file.node(ROOT, "walker", &[]);
+        file.mesh(walker, &SQUARE, QUAD, &[]);
+        file.material(walker, GLOW);
+        file.slide(walker, distance);
+        light(&file)
+    };
+    assert_eq!(light_after(8.0), Vec3::ZERO);
+    crate::support::assert_near(light_after(0.05), Vec3::ONE, 0.01);
 }
 
 #[test]

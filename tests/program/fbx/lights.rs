@@ -39,9 +39,9 @@ fn spot(intensity: f64, inner: f64, outer: f64) -> String {
 }
 
 #[test]
-fn blenders_watts_become_the_lux_and_candela_of_its_gltf() {
-    let (power, candela) = (("Intensity", &[200.][..]), 2.0 * 683.0 / (4.0 * PI));
-    assert_lights_as(Fbx::by_blender(), &[power, ("LightType", &[1.])], &sun(2.0 * 683.0));
+fn blenders_watts_stay_in_the_units_of_its_glowing_materials() {
+    let (power, candela) = (("Intensity", &[200.][..]), 2.0 / (4.0 * PI));
+    assert_lights_as(Fbx::by_blender(), &[power, ("LightType", &[1.])], &sun(2.0));
     assert_lights_as(Fbx::by_blender(), &[power], &point(candela));
     let cone: Numbers = &[power, ("LightType", &[2.]), ("InnerAngle", &[40.]), ("OuterAngle", &[80.])];
     assert_lights_as(Fbx::by_blender(), cone, &spot(candela, 20.0, 40.0));

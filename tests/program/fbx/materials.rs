@@ -172,7 +172,7 @@ fn vertex_colours_are_srgb_and_take_the_place_of_a_default_grey() {
         }
         // An irradiance of 6π from below.
         let sun = file.node(ROOT, "sun", &[("Lcl Rotation", &[180., 0., 0.])]);
-        let percent = 600.0 * std::f64::consts::PI / if file.creator.starts_with("Blender") { 683.0 } else { 1.0 };
+        let percent = 600.0 * std::f64::consts::PI;
         file.add(Some(sun), ("NodeAttribute", "", "Light"), &[("LightType", &[1.]), ("Intensity", &[percent])], &[]);
         light(&file)
     };

@@ -118,6 +118,23 @@ impl Fbx {
         self.connections.push(group("C", values, Vec::new()));
     }
 
+    /// Animates a node along X, from its place to `distance`.
+    pub fn slide(&mut self, node: i64, distance: f64) {
+        let stack = self.add(None, ("AnimationStack", "walk", ""), &[], &[]);
+        let layer = self.add(Some(stack), ("AnimationLayer", "base", ""), &[], &[]);
+        let channels = self.add(Some(layer), ("AnimationCurveNode", "T", ""), &[("d|X", &[0.])], &[]);
+        self.connect(channels, node, "Lcl Translation");
+        let keys = [
+            leaf("KeyTime", Value::Integers(vec![0, i32::MAX])),
+            leaf("KeyValueFloat", Value::Numbers(vec![0., distance])),
+            leaf("KeyAttrFlags", Value::Integers(vec![4])),
+            leaf("KeyAttrDataFloat", Value::Numbers(vec![0.; 4])),
+            leaf("KeyAttrRefCount", Value::Integers(vec![2])),
+        ];
+        let curve = self.add(None, ("AnimationCurve", "", ""), &[], &keys);
+        self.connect(curve, channels, "d|X");
+    }
+
     pub fn node(&mut self, parent: i64, name: &str, numbers: Numbers) -> i64 {
         self.add(Some(parent), ("Model", name, "Mesh"), numbers, &[])
     }

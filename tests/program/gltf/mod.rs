@@ -1,5 +1,6 @@
 //! glTF and GLB files of the tests' own making.
 
+mod intent;
 mod materials;
 mod nodes;
 mod packed;

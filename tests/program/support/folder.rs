@@ -86,6 +86,18 @@ impl Folder {
         self.pipe(line, b"")
     }
 
+    /// What a command that works says on standard error.
+    pub fn remarks(&self, line: &str) -> String {
+        let output = self.attempt(line, b"");
+        let remarks = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "`{line}` failed: {remarks}");
+        remarks
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
     pub fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.run(&format!("{line} --json"))).unwrap()
     }

@@ -1,7 +1,7 @@
 //! Lights and cameras.
 //!
 //! FBX gives a light's intensity as a percentage, of no unit. Blender's hundred is a watt, or a watt to the square metre
-//! for a sun, and becomes the candela and lux that Blender writes into glTF. Any other hundred is an irradiance of 1.
+//! for a sun, which is also the unit of its glowing materials. Any other hundred is an irradiance of 1.
 
 use std::f32::consts::FRAC_PI_2;
 use std::f64::consts::PI;
@@ -17,7 +17,6 @@ use crate::math::bounds::span;
 use crate::scene::light::{Cone, Light, SceneLight};
 use crate::scene::model::Model;
 
-const LUMENS_PER_WATT: f64 = 683.0;
 /// From edge to edge, in degrees.
 const DEFAULT_CONE: f64 = 45.0;
 /// An area light fades by the cosine, and the widest cone by its square. This gives the cone the same power.
@@ -36,10 +35,9 @@ pub fn add(source: &Source, shown: &[Shown], model: &mut Model, notes: &mut Note
         }
         let position = shown.frame.translation;
         let scale = match (source.author, light.type_) {
-            (Author::Blender, LightType::Directional) => LUMENS_PER_WATT,
-            (Author::Blender, LightType::Area) => LUMENS_PER_WATT / PI,
-            (Author::Blender, _) => LUMENS_PER_WATT / (4.0 * PI),
             (_, LightType::Directional) => 1.0,
+            (Author::Blender, LightType::Area) => 1.0 / PI,
+            (Author::Blender, _) => 1.0 / (4.0 * PI),
             _ => {
                 if light.decay != LightDecay::Quadratic {
                     let warning = "lamps that do not fade with the square of the distance are made to, and keep \
@@ -161,7 +159,7 @@ mod tests {
             }"#;
         let scene = parse::scene(text.as_bytes()).unwrap();
         let source = Source::new("a.fbx".as_ref(), &scene).unwrap();
-        let shown = nodes::shown(&source, &mut Notes::default()).unwrap();
+        let shown = nodes::shown(&source, &Default::default(), &mut Default::default()).unwrap();
         let (frame, fov) = shown.iter().find_map(|shown| camera(&source, shown)).unwrap();
         assert!(frame.translation.abs_diff_eq(DVec3::new(1.0, 2.0, 3.0), 1e-9));
         assert!(frame.transform_vector3(DVec3::NEG_Z).abs_diff_eq(DVec3::NEG_Y, 1e-9));

@@ -16,13 +16,13 @@ mod textures;
 use std::collections::HashMap;
 use std::path::Path;
 
-use glam::DAffine3;
 use ufbx::{ElementType, Mesh, SubdivisionDisplayMode};
 
-use super::Files;
+use super::{Choices, Files};
 use crate::error::Result;
 use crate::scene::instances::{check_instance_count, check_placed_count};
-use crate::scene::model::{Instanced, Model, check_triangle_count};
+use crate::scene::model::{Model, check_triangle_count};
+use crate::scene::motion::{Appearance, only_place};
 use materials::Palette;
 use nodes::Shown;
 use notes::Notes;
@@ -32,26 +32,26 @@ use source::Source;
 struct Part<'a> {
     mesh: &'a Mesh,
     materials: &'a [ufbx::Ref<ufbx::Material>],
-    transforms: Vec<DAffine3>,
+    appearances: Vec<Appearance<'a>>,
 }
 
-pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
+pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> {
     let scene = parse::scene(&files.bytes(path)?)?;
     let source = Source::new(path, &scene)?;
     let mut notes = Notes::default();
     parse::note_repairs(&scene, &mut notes);
-    let shown = nodes::shown(&source, &mut notes)?;
+    let shown = nodes::shown(&source, choices, files)?;
     let parts = parts(&source, &shown, &mut notes);
     check_size(&parts)?;
 
     let (mut model, mut palette) = (Model::default(), Palette::default());
-    for Part { mesh, materials, transforms } in parts {
+    for Part { mesh, materials, appearances } in parts {
         let mut part = meshes::convert(&source, mesh, materials, &mut palette, &mut notes)?;
-        if let [once] = transforms[..] {
+        if let Some(once) = only_place(&appearances) {
             part.transform(once);
-            model.add_part(part);
-        } else if !part.triangles.is_empty() {
-            model.instanced.push(Instanced { part, transforms });
+        }
+        if !part.triangles.is_empty() {
+            model.add_appearances(part, appearances);
         }
     }
     model.materials = palette.into_materials(&source, files, &mut notes);
@@ -61,7 +61,7 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
 
     let has_faces = scene.meshes.iter().any(|mesh| mesh.num_triangles > 0 && !mesh.element.instances.is_empty());
     if has_faces && model.triangle_count() == 0 {
-        files.warn(path, "all of its meshes are hidden, or are collision hulls");
+        files.warn(path, "all of its meshes are hidden");
     }
     notes.report(path, files);
     Ok(model)
@@ -70,7 +70,7 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
 fn parts<'a>(source: &Source, shown: &[Shown<'a>], notes: &mut Notes) -> Vec<Part<'a>> {
     let mut parts: Vec<Part> = Vec::new();
     let mut numbers = HashMap::new();
-    for &Shown { node, .. } in shown {
+    for &Shown { node, motion, .. } in shown {
         for attribute in &node.all_attribs {
             if let Some(warning) = ignored(attribute) {
                 notes.add(warning, &node.element);
@@ -79,9 +79,10 @@ fn parts<'a>(source: &Source, shown: &[Shown<'a>], notes: &mut Notes) -> Vec<Par
             let materials: Vec<u32> = node.materials.iter().map(|material| material.element.typed_id).collect();
             let number = *numbers.entry((mesh.element.typed_id, materials)).or_insert(parts.len());
             if number == parts.len() {
-                parts.push(Part { mesh, materials: &node.materials, transforms: Vec::new() });
+                parts.push(Part { mesh, materials: &node.materials, appearances: Vec::new() });
             }
-            parts[number].transforms.push(source.in_world(&node.geometry_to_world));
+            let transforms = vec![source.in_world(&node.geometry_to_world)];
+            parts[number].appearances.push(Appearance { transforms, motion, name: &node.element.name });
         }
     }
     parts
@@ -110,10 +111,10 @@ fn ignored(attribute: &ufbx::Element) -> Option<&'static str> {
 /// A small file can ask for any number of triangles, so they are counted before any is made.
 fn check_size(parts: &[Part]) -> Result<()> {
     let (mut stored, mut placed, mut bytes) = (0_usize, 0_usize, 0_u64);
-    for Part { mesh, transforms, .. } in parts {
-        check_instance_count(transforms.len())?;
+    for Part { mesh, appearances, .. } in parts {
+        check_instance_count(appearances.len())?;
         stored = stored.saturating_add(mesh.num_triangles);
-        placed = placed.saturating_add(mesh.num_triangles.saturating_mul(transforms.len()));
+        placed = placed.saturating_add(mesh.num_triangles.saturating_mul(appearances.len()));
         bytes = bytes.saturating_add(meshes::bytes_needed(mesh));
     }
     check_triangle_count(stored)?;

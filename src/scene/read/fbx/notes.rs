@@ -3,10 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use crate::io::text::quoted;
+use crate::io::text::some_of;
 use crate::scene::read::Files;
-
-const MOST_NAMED: usize = 3;
 
 #[derive(Default)]
 pub struct Notes(BTreeMap<&'static str, BTreeSet<String>>);
@@ -16,17 +14,13 @@ impl Notes {
         // A mesh or a light often has no name but that of its node.
         let node = about.instances.first().map(|node| &node.element);
         let name = &node.unwrap_or(about).name;
-        self.0.entry(warning).or_default().extend((!name.is_empty()).then(|| quoted(name)));
+        self.0.entry(warning).or_default().extend((!name.is_empty()).then(|| name.to_string()));
     }
 
     pub fn report(self, path: &Path, files: &mut Files) {
         for (warning, names) in self.0 {
-            let named = names.iter().take(MOST_NAMED).map(String::as_str).collect::<Vec<_>>().join(", ");
-            match names.len() {
-                0 => files.warn(path, warning),
-                1..=MOST_NAMED => files.warn(path, format!("{warning} ({named})")),
-                count => files.warn(path, format!("{warning} ({named} and {} more)", count - MOST_NAMED)),
-            }
+            let named = if names.is_empty() { String::new() } else { format!(" ({})", some_of(&names)) };
+            files.warn(path, format!("{warning}{named}"));
         }
     }
 }

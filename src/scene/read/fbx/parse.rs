@@ -31,7 +31,6 @@ pub fn scene(bytes: &[u8]) -> Result<SceneRoot> {
         file_format: FileFormat::Fbx,
         // Every other file goes through `Files`, so that it is in the scene's fingerprint.
         load_external_files: false,
-        ignore_animation: true,
         skip_mesh_parts: true,
         use_blender_pbr_material: true,
         // Corners without a texture coordinate are common, and have an index of −1.

@@ -71,9 +71,9 @@ fn convert(
         }
         let wrap = |mode| if mode == WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat };
         Some(Texture {
-            image: images.get(&file.element.typed_id)?.clone(),
             transform: transform(source, &file.element),
             wrap: [file.wrap_u, file.wrap_v].map(wrap),
+            ..Texture::new(images.get(&file.element.typed_id)?.clone())
         })
     };
     if texture.layers.is_empty() {

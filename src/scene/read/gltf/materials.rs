@@ -7,7 +7,8 @@ use glam::Vec3;
 use super::data::Data;
 use super::list::Whole;
 use super::schema::{self, Color, Primitive, TextureInfo};
-use super::textures::Textures;
+use super::textures::{Mapped, Textures};
+use super::variants;
 use crate::error::{Error, Result};
 use crate::io::text::quoted;
 use crate::limits;
@@ -22,7 +23,8 @@ const DEFAULT_CUTOFF: f32 = 0.5;
 pub struct Usage {
     /// Its place in the model.
     pub material: u32,
-    pub uv_set: Option<Whole>,
+    /// The file's sets of texture coordinates that become the first and the second of ours.
+    pub uv_sets: Vec<Whole>,
     pub alpha: bool,
 }
 
@@ -34,8 +36,9 @@ pub enum Choice {
 }
 
 impl Choice {
-    pub fn of(primitive: &Primitive) -> Self {
-        primitive.material.map_or(Self::Default { colored: primitive.attributes.contains_key("COLOR_0") }, Self::Own)
+    pub fn of(primitive: &Primitive, variant: Option<Whole>) -> Self {
+        let default = Self::Default { colored: primitive.attributes.contains_key("COLOR_0") };
+        variants::material(primitive, variant).map_or(default, Self::Own)
     }
 }
 
@@ -70,7 +73,6 @@ impl<'a> Inputs<'a> {
         }
     }
 
-    /// The first gives the texture coordinates for all.
     fn textures(&self) -> impl Iterator<Item = &'a TextureInfo> + use<'a> {
         let glass = self.glass.as_ref().map_or([None; 3], |glass| [glass.share.1, glass.metal.1, glass.tint.1]);
         [self.base.1, self.emission.1].into_iter().chain(glass).flatten()
@@ -127,7 +129,7 @@ impl<'a> GlassInputs<'a> {
         (left < 1.0 && !is_all_metal).then_some(glass)
     }
 
-    fn convert(&self, textures: &Textures) -> Glass {
+    fn convert(&self, textures: &Mapped) -> Glass {
         // Where a texture that would say how much there is cannot be had, there is none.
         let share = |Input(factor, info): Input<f32>, channel| match info.map(|info| textures.get(info)) {
             None => Share::uniform(factor),
@@ -155,7 +157,7 @@ pub fn read(
 
     let (mut materials, mut usages) = (Vec::new(), BTreeMap::new());
     for (place, &choice) in (0..).zip(chosen) {
-        let mut usage = Usage { material: place, uv_set: None, alpha: false };
+        let mut usage = Usage { material: place, uv_sets: Vec::new(), alpha: false };
         materials.push(match choice {
             Choice::Default { colored: true } => Material::white(),
             Choice::Default { colored: false } => Material::default(),
@@ -183,10 +185,14 @@ fn convert(
     warn: &mut impl FnMut(&str),
 ) -> Result<Material> {
     let inputs = Inputs::of(source);
-    usage.uv_set = inputs.textures().next().map(TextureInfo::uv_set);
-    if inputs.textures().any(|info| Some(info.uv_set()) != usage.uv_set) {
-        warn("has several sets of texture coordinates, and all its textures are mapped by the first");
+    for set in inputs.textures().map(TextureInfo::uv_set) {
+        if usage.uv_sets.len() < 2 && !usage.uv_sets.contains(&set) {
+            usage.uv_sets.push(set);
+        } else if !usage.uv_sets.contains(&set) {
+            warn("has more than two sets of texture coordinates, and the further textures are mapped by the first");
+        }
     }
+    let textures = &Mapped { textures, second_set: usage.uv_sets.get(1).copied() };
     let cutoff;
     (usage.alpha, cutoff) = match source.alpha_mode.as_deref() {
         None | Some("OPAQUE") => (false, None),

@@ -5,29 +5,34 @@ use std::f32::consts::FRAC_PI_4;
 
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4, Vec3};
 
+use super::animations;
 use super::data::Data;
 use super::list::Whole;
 use super::schema::{Node, Root, Skin};
 use crate::error::{Result, ensure};
 use crate::io::text::quoted;
 use crate::scene::light::{Cone, Light, SceneLight};
-use crate::scene::read::Files;
+use crate::scene::motion::Motion;
+use crate::scene::read::undrawn::{self, Reason};
+use crate::scene::read::{Choices, Files};
 use crate::{limits, memory};
 
 pub struct Nodes<'a> {
     root: &'a Root,
     /// The nodes of the scene that is read, parents first.
     order: Vec<Placed<'a>>,
-    /// From each of those to the world, by its index.
-    transforms: Vec<Option<DAffine3>>,
+    /// The place of each of those in that order, by its index in the file.
+    places: Vec<Option<usize>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Placed<'a> {
     pub node: &'a Node,
     pub transform: DAffine3,
-    /// False if it or a node above it is hidden.
-    visible: bool,
+    pub motion: Motion,
+    /// Its own, or else its mesh's.
+    pub name: &'a str,
+    is_drawn: bool,
 }
 
 fn compose(scale: DVec3, rotation: DVec4, translation: DVec3) -> DAffine3 {
@@ -57,34 +62,71 @@ fn roots(root: &Root) -> Result<Vec<Whole>> {
     Ok(root.nodes.indices().filter(|node| !children.contains(node)).collect())
 }
 
+/// What a node's extensions say against drawing it. `coarser` are the nodes that `MSFT_lod` names.
+fn mark(index: Whole, node: &Node, coarser: &HashSet<usize>) -> Option<Reason> {
+    let (extensions, hubs) = (&node.extensions, &node.extensions.hubs);
+    let is_hidden = extensions.visibility.as_ref().is_some_and(|it| it.visible == Some(false));
+    match () {
+        () if is_hidden || hubs["visible"]["visible"] == false => Some(Reason::Hidden),
+        () if hubs["nav-mesh"].is_object() => Some(Reason::NavigationMesh),
+        () => coarser.contains(&index.0).then_some(Reason::CoarserLevel),
+    }
+}
+
 impl<'a> Nodes<'a> {
-    pub fn new(root: &'a Root) -> Result<Self> {
-        let mut nodes = Self { root, order: Vec::new(), transforms: vec![None; root.nodes.count()] };
-        let at_top = |index| (index, DAffine3::IDENTITY, true, 1);
-        let mut waiting: Vec<_> = roots(root)?.into_iter().rev().map(at_top).collect();
-        while let Some((index, parent, is_parent_visible, depth)) = waiting.pop() {
+    pub fn new(data: &Data<'a>, choices: &Choices, files: &mut Files) -> Result<Self> {
+        let root = data.root;
+        let own_motions = animations::motions(data);
+        let levels = root.nodes.sound().filter_map(|node| node.extensions.levels_of_detail["ids"].as_array());
+        let coarser: HashSet<usize> = levels.flatten().filter_map(|id| id.as_u64()?.try_into().ok()).collect();
+
+        let mut nodes = Self { root, order: Vec::new(), places: vec![None; root.nodes.count()] };
+        let mut tree = Vec::new();
+        let mut waiting: Vec<_> = roots(root)?.into_iter().rev().map(|index| (index, None, 1)).collect();
+        while let Some((index, parent, depth)) = waiting.pop() {
             let node = root.nodes.get(index)?;
-            let transform = parent * local_transform(node);
+            let above = parent.map(|parent: usize| nodes.order[parent]);
+            let parent_frame = above.map_or(DAffine3::IDENTITY, |above| above.transform);
+            let transform = parent_frame * local_transform(node);
             ensure!(
                 depth <= limits::NODE_DEPTH,
                 "its nodes are nested deeper than the limit of {}",
                 limits::NODE_DEPTH
             );
             ensure!(transform.is_finite(), "node {index} has a transform that is not finite");
-            ensure!(
-                nodes.transforms[index.0].replace(transform).is_none(),
-                "node {index} is in a cycle, or has two parents"
-            );
-            let is_hidden = node.extensions.visibility.as_ref().is_some_and(|it| it.visible == Some(false));
-            let visible = is_parent_visible && !is_hidden;
-            nodes.order.push(Placed { node, transform, visible });
-            waiting.extend(node.children.iter().flatten().rev().map(|&child| (child, transform, visible, depth + 1)));
+            let place = nodes.order.len();
+            ensure!(nodes.places[index.0].replace(place).is_none(), "node {index} is in a cycle, or has two parents");
+
+            let own_motion = own_motions.get(&index).copied().unwrap_or_default();
+            let motion =
+                above.map_or(Motion::default(), |above| above.motion).of_child(own_motion, parent_frame, transform);
+            let of_mesh = || root.meshes.get(node.mesh?).ok()?.name.as_str();
+            let name = node.name.as_str().or_else(of_mesh).unwrap_or_default();
+            nodes.order.push(Placed { node, transform, motion, name, is_drawn: true });
+            let named = undrawn::Node::named(name, parent, node.mesh.is_some());
+            tree.push(undrawn::Node { mark: mark(index, node, &coarser), ..named });
+            waiting.extend(node.children.iter().flatten().rev().map(|&child| (child, Some(place), depth + 1)));
+        }
+        for (placed, is_drawn) in nodes.order.iter_mut().zip(undrawn::drawn(&tree, choices, data.path, files)) {
+            placed.is_drawn = is_drawn;
         }
         Ok(nodes)
     }
 
     pub fn shown(&self) -> impl Iterator<Item = Placed<'a>> {
-        self.order.iter().copied().filter(|placed| placed.visible)
+        self.order.iter().copied().filter(|placed| placed.is_drawn)
+    }
+
+    /// Nothing for a node that is not in the scene.
+    fn placed(&self, index: Whole) -> Option<&Placed<'a>> {
+        Some(&self.order[(*self.places.get(index.0)?)?])
+    }
+
+    /// That of a node's mesh. A skinned one follows its joints, and not its node.
+    pub fn motion_of(&self, placed: &Placed) -> Result<Motion> {
+        let Some(skin) = placed.node.skin else { return Ok(placed.motion) };
+        let joints = self.root.skins.get(skin)?.joints.iter().filter_map(|&joint| self.placed(joint));
+        Ok(joints.fold(Motion::default(), |all, joint| all.and(joint.motion)))
     }
 
     /// For each joint, the map from the mesh to the world.
@@ -93,8 +135,7 @@ impl<'a> Nodes<'a> {
             skin.inverse_bind_matrices.map(|matrices| data.read::<16>(matrices)).transpose()?.unwrap_or_default();
         let joint = |(k, node): (usize, &Whole)| {
             let inverse_bind = inverse_binds.get(k).map_or(DMat4::IDENTITY, DMat4::from_cols_array);
-            let transform = self.transforms.get(node.0).copied().flatten();
-            transform.map_or(DMat4::IDENTITY, |transform| transform * inverse_bind)
+            self.placed(*node).map_or(DMat4::IDENTITY, |joint| joint.transform * inverse_bind)
         };
         Ok(skin.joints.iter().enumerate().map(joint).collect())
     }

@@ -108,13 +108,21 @@ impl Vertices<'_> {
         let triples = |semantic| -> Result<_> {
             Ok(self.read(semantic)?.into_iter().map(|values| DVec3::from(values).as_vec3()).collect())
         };
-        let uvs = usage.uv_set.map_or(Ok(Vec::new()), |set| self.read(&format!("TEXCOORD_{set}")))?;
+        let uvs = |place: usize| -> Result<_> {
+            let set = usage.uv_sets.get(place).map_or(Ok(Vec::new()), |set| self.read(&format!("TEXCOORD_{set}")))?;
+            Ok(set.into_iter().map(|uv| DVec2::from(uv).as_vec2()).collect())
+        };
+        // The format asks for flat shading where there are no normals.
+        let has_normals = self.primitive.attributes.contains_key("NORMAL");
+        let count = self.chosen.as_ref().map_or(self.count, Vec::len);
         let color = self.primitive.attributes.get("COLOR_0").map(|&index| self.data.root.accessors.get(index));
         let has_alpha = usage.alpha && color.map_or(Ok(false), |color| Form::of(color?).map(|form| form.width == 4))?;
         let with_alpha = if has_alpha { self.read("COLOR_0")? } else { Vec::new() };
         Ok(Attributes {
             normals: triples("NORMAL")?,
-            uvs: uvs.into_iter().map(|uv| DVec2::from(uv).as_vec2()).collect(),
+            faceted: if has_normals { Vec::new() } else { vec![true; count] },
+            uvs: uvs(0)?,
+            second_uvs: uvs(1)?,
             colors: triples("COLOR_0")?,
             alphas: with_alpha.into_iter().map(|[_, _, _, alpha]| alpha as f32).collect(),
         })

@@ -4,17 +4,21 @@ use std::collections::BTreeMap;
 
 use glam::{DQuat, DVec3, Vec2, Vec3};
 use serde::Deserialize;
+use serde_json::value::RawValue;
 
 use super::list::{List, Whole};
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Root {
+    pub asset: Asset,
     pub scene: Option<Whole>,
     pub scenes: List<Scene>,
     pub nodes: List<Node>,
     pub meshes: List<Mesh>,
     pub skins: List<Skin>,
+    /// Parsed only when it is used, so that no fault in it can stop a load.
+    pub animations: Option<Box<RawValue>>,
     pub cameras: List<Camera>,
     pub accessors: List<Accessor>,
     pub buffer_views: List<View>,
@@ -30,6 +34,65 @@ pub struct Root {
 pub struct RootExtensions {
     #[serde(default, rename = "KHR_lights_punctual")]
     pub punctual: Lights,
+    #[serde(default, rename = "KHR_materials_variants")]
+    pub variants: Variants,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Asset {
+    pub generator: serde_json::Value,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Variants {
+    pub variants: List<Variant>,
+}
+
+#[derive(Deserialize)]
+pub struct Variant {
+    pub name: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Mappings {
+    pub mappings: List<Mapping>,
+}
+
+/// A primitive's material in some of the variants.
+#[derive(Deserialize)]
+pub struct Mapping {
+    pub material: Whole,
+    pub variants: Vec<Whole>,
+}
+
+#[derive(Deserialize)]
+pub struct Animation {
+    pub channels: List<Channel>,
+    pub samplers: List<Keys>,
+}
+
+#[derive(Deserialize)]
+pub struct Channel {
+    pub sampler: Whole,
+    pub target: Target,
+}
+
+#[derive(Deserialize)]
+pub struct Target {
+    pub node: Option<Whole>,
+    pub path: String,
+    #[serde(default)]
+    pub extensions: serde_json::Value,
+}
+
+/// An animation's sampler.
+#[derive(Deserialize)]
+pub struct Keys {
+    pub output: Whole,
+    pub interpolation: Option<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -109,6 +172,11 @@ pub struct NodeExtensions {
     pub visibility: Option<Visibility>,
     #[serde(rename = "EXT_mesh_gpu_instancing")]
     pub instancing: Option<Instancing>,
+    /// These two hold much else, which must not stop a load.
+    #[serde(default, rename = "MOZ_hubs_components")]
+    pub hubs: serde_json::Value,
+    #[serde(default, rename = "MSFT_lod")]
+    pub levels_of_detail: serde_json::Value,
 }
 
 #[derive(Deserialize)]
@@ -150,6 +218,8 @@ pub struct Perspective {
 #[derive(Deserialize)]
 pub struct Mesh {
     #[serde(default)]
+    pub name: serde_json::Value,
+    #[serde(default)]
     pub primitives: Vec<Primitive>,
     pub weights: Option<Vec<f64>>,
 }
@@ -169,6 +239,8 @@ pub struct Primitive {
 pub struct PrimitiveExtensions {
     #[serde(rename = "KHR_draco_mesh_compression")]
     pub draco: Option<Draco>,
+    #[serde(default, rename = "KHR_materials_variants")]
+    pub variants: Mappings,
 }
 
 #[derive(Deserialize)]
@@ -384,6 +456,7 @@ pub struct Source {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Sampler {
+    pub mag_filter: Option<Whole>,
     pub wrap_s: Option<Whole>,
     pub wrap_t: Option<Whole>,
 }

@@ -15,6 +15,7 @@ use crate::scene::read::{Files, image};
 use crate::scene::texture::{Image, Texture, Wrap};
 
 /// OpenGL's codes.
+const NEAREST: Whole = Whole(9728);
 const CLAMP_TO_EDGE: Whole = Whole(33_071);
 const MIRRORED_REPEAT: Whole = Whole(33_648);
 
@@ -66,10 +67,20 @@ impl<'a> Textures<'a> {
     fn image(&self, texture: &schema::Texture) -> Option<Arc<Image>> {
         sources(texture).find_map(|source| self.images.get(&source)?.clone())
     }
+}
 
+/// The textures as one material maps them.
+pub struct Mapped<'a> {
+    pub textures: &'a Textures<'a>,
+    /// The file's set of texture coordinates that is this material's second.
+    pub second_set: Option<Whole>,
+}
+
+impl Mapped<'_> {
     pub fn get(&self, info: &TextureInfo) -> Option<Texture> {
-        let texture = self.root.textures.get(info.index).ok()?;
-        let sampler = texture.sampler.and_then(|sampler| self.root.samplers.get(sampler).ok());
+        let root = self.textures.root;
+        let texture = root.textures.get(info.index).ok()?;
+        let sampler = texture.sampler.and_then(|sampler| root.samplers.get(sampler).ok());
         let wrap = |code| match code {
             Some(CLAMP_TO_EDGE) => Wrap::Clamp,
             Some(MIRRORED_REPEAT) => Wrap::Mirror,
@@ -77,9 +88,11 @@ impl<'a> Textures<'a> {
         };
         let schema::TextureTransform { offset, rotation, scale, .. } = info.extensions.transform;
         Some(Texture {
-            image: self.image(texture)?,
+            image: self.textures.image(texture)?,
             transform: Affine2::from_scale_angle_translation(scale.unwrap_or(Vec2::ONE), -rotation, offset),
             wrap: sampler.map_or([Wrap::Repeat; 2], |sampler| [sampler.wrap_s, sampler.wrap_t].map(wrap)),
+            uv_set: usize::from(Some(info.uv_set()) == self.second_set),
+            is_pixelated: sampler.is_some_and(|sampler| sampler.mag_filter == Some(NEAREST)),
         })
     }
 }

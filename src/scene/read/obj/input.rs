@@ -11,15 +11,15 @@ use super::statements::{self, Statement, statements};
 use crate::error::{Error, Result};
 use crate::io::text::quoted;
 use crate::scene::model::check_triangle_count;
-use crate::scene::read::Files;
+use crate::scene::read::{Choices, Files, undrawn};
 
 /// tobj keeps about 100 bytes for each face of an object, so objects are cut to this many.
 const FACES_PER_OBJECT: usize = 16_384;
 /// An index with more digits than this could overflow in tobj.
 const MOST_DIGITS: usize = 9;
 /// Statements of the format that mean nothing for a Lambertian triangle mesh.
-const IGNORED: [&str; 14] =
-    ["o", "g", "s", "l", "p", "vp", "mg", "maplib", "bevel", "c_interp", "d_interp", "lod", "shadow_obj", "trace_obj"];
+const IGNORED: [&str; 11] =
+    ["l", "p", "vp", "mg", "maplib", "bevel", "c_interp", "d_interp", "lod", "shadow_obj", "trace_obj"];
 const FREE_FORM: [&str; 16] = [
     "cstype", "deg", "bmat", "step", "curv", "curv2", "surf", "parm", "trim", "hole", "scrv", "sp", "end", "con",
     "ctech", "stech",
@@ -29,17 +29,43 @@ const FREE_FORM_CAVEAT: &str = "free-form curves and surfaces are not read; expo
 pub struct Input<'a> {
     pub lines: Lines<'a>,
     pub counts: Counts,
+    /// What the faces of each of tobj's objects have in common. An object is named by its place in this list.
+    pub looks: Vec<Look>,
     /// The materials that faces use, in the order of their first use.
     pub material_names: Vec<String>,
     /// What follows each `mtllib`.
     pub libraries: Vec<String>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Look {
+    /// Its place among the materials' names.
+    pub material: usize,
+    /// Whether the file has switched smoothing off.
+    pub is_faceted: bool,
+}
+
+/// Faces in a row that share a material, a set of attributes and a group.
+struct Run<'a> {
+    material: String,
+    is_faceted: bool,
+    has: [bool; 3],
+    /// Its place among the groups. A face before the first has none.
+    group: Option<usize>,
+    faces: Vec<Cow<'a, str>>,
+}
+
+/// An `o`, or a `g` within the last `o`.
+struct Group {
+    name: String,
+    parent: Option<usize>,
+}
+
 /// All vertex data comes before any face, so a face may use what follows it in the file.
 #[derive(Default)]
 pub struct Lines<'a> {
     data: Vec<Cow<'a, str>>,
-    /// In objects whose faces share a material and a set of attributes. Each is named by its material's index.
+    /// Each run of them is an object.
     faces: Vec<Cow<'a, str>>,
 }
 
@@ -52,21 +78,19 @@ struct Sorter<'a> {
     /// The largest indices of the faces that were mended. tobj would not see them all.
     largest_mended: [usize; 3],
     libraries: Vec<String>,
-    material_names: Vec<String>,
-    material_indices: HashMap<String, usize>,
-    current_name: String,
-    /// Looked up when a face first needs it.
-    current_material: Option<usize>,
-    /// The material and the attributes of the last face.
-    object: Option<(usize, [bool; 3])>,
-    faces_in_object: usize,
+    runs: Vec<Run<'a>>,
+    groups: Vec<Group>,
+    /// The place of the last `o` among the groups.
+    object: Option<usize>,
+    material: String,
+    is_faceted: bool,
     first_unknown: Option<(usize, String)>,
     /// What was skipped and would change the light, each with its first line.
     caveats: Vec<(usize, &'static str)>,
 }
 
 impl<'a> Input<'a> {
-    pub fn sort(path: &Path, text: &'a str, files: &mut Files) -> Result<Self> {
+    pub fn sort(path: &Path, text: &'a str, choices: &Choices, files: &mut Files) -> Result<Self> {
         let mut sorter = Sorter::default();
         for statement in statements(text) {
             let line = statement.line;
@@ -100,8 +124,23 @@ impl<'a> Input<'a> {
             (None, _) => {}
         }
         sorter.mark_missing_colors();
-        let Sorter { lines, counts, material_names, libraries, .. } = sorter;
-        Ok(Self { lines, counts, material_names, libraries })
+        sorter.drop_undrawn(choices, path, files);
+        Ok(Self::of(sorter))
+    }
+
+    fn of(Sorter { lines, counts, libraries, runs, .. }: Sorter<'a>) -> Self {
+        let mut input = Self { lines, counts, looks: Vec::new(), material_names: Vec::new(), libraries };
+        let mut materials = HashMap::new();
+        for Run { material: name, is_faceted, faces, .. } in runs {
+            let material = *materials.entry(name.clone()).or_insert(input.material_names.len());
+            if material == input.material_names.len() {
+                input.material_names.push(name);
+            }
+            input.lines.faces.push(format!("o {}", input.looks.len()).into());
+            input.lines.faces.extend(faces);
+            input.looks.push(Look { material, is_faceted });
+        }
+        input
     }
 }
 
@@ -113,7 +152,13 @@ impl<'a> Sorter<'a> {
         }
         match &*key {
             "f" | "fo" => return self.add_face(statement),
-            "usemtl" => (self.current_name, self.current_material) = (statements::name(rest).into(), None),
+            "usemtl" => self.material = statements::name(rest).into(),
+            "s" => self.is_faceted = matches!(statements::name(rest), "off" | "0"),
+            "g" => self.groups.push(Group { name: statements::name(rest).into(), parent: self.object }),
+            "o" => {
+                self.object = Some(self.groups.len());
+                self.groups.push(Group { name: statements::name(rest).into(), parent: None });
+            }
             "mtllib" => self.libraries.push(statements::name(rest).into()),
             "usemap" if rest == "off" => {}
             "usemap" => self.caveat(statement.line, "`usemap` is ignored; name the texture in a material"),
@@ -158,6 +203,10 @@ impl<'a> Sorter<'a> {
                 for corner in &corners {
                     self.largest_mended = [0, 1, 2].map(|kind| self.largest_mended[kind].max(corner[kind]));
                 }
+                if corners.len() < 3 {
+                    self.caveat(statement.line, "faces of fewer than three corners have no area, and were skipped");
+                    return Ok(());
+                }
                 let (line, shape) = mend::face_line(&corners);
                 (line.into(), shape)
             }
@@ -165,23 +214,30 @@ impl<'a> Sorter<'a> {
         self.triangles += shape.corners - 2;
         check_triangle_count(self.triangles).map_err(|error| error.to_string())?;
 
-        let material = self.material();
-        if self.object != Some((material, shape.has)) || self.faces_in_object == FACES_PER_OBJECT {
-            self.lines.faces.push(format!("o {material}").into());
-            (self.object, self.faces_in_object) = (Some((material, shape.has)), 0);
+        let group = self.groups.len().checked_sub(1);
+        let is_alike = |run: &&mut Run| {
+            (&run.material, run.is_faceted, run.has, run.group) == (&self.material, self.is_faceted, shape.has, group)
+        };
+        match self.runs.last_mut().filter(is_alike).filter(|run| run.faces.len() < FACES_PER_OBJECT) {
+            Some(run) => run.faces.push(line),
+            None => {
+                let material = self.material.clone();
+                self.runs.push(Run { material, is_faceted: self.is_faceted, has: shape.has, group, faces: vec![line] });
+            }
         }
-        self.faces_in_object += 1;
-        self.lines.faces.push(line);
         Ok(())
     }
 
-    fn material(&mut self) -> usize {
-        *self.current_material.get_or_insert_with(|| {
-            *self.material_indices.entry(self.current_name.clone()).or_insert_with(|| {
-                self.material_names.push(self.current_name.clone());
-                self.material_names.len() - 1
-            })
-        })
+    fn drop_undrawn(&mut self, choices: &Choices, path: &Path, files: &mut Files) {
+        let mut nodes: Vec<_> = self.groups.iter().map(|it| undrawn::Node::named(&it.name, it.parent, false)).collect();
+        // The faces before any group.
+        let ungrouped = nodes.len();
+        nodes.push(undrawn::Node::named("", None, false));
+        for run in &self.runs {
+            nodes[run.group.unwrap_or(ungrouped)].has_mesh = true;
+        }
+        let drawn = undrawn::drawn(&nodes, choices, path, files);
+        self.runs.retain(|run| drawn[run.group.unwrap_or(ungrouped)]);
     }
 
     /// tobj needs a colour on every vertex or on none.
@@ -254,10 +310,11 @@ mod tests {
     #[test]
     fn usual_lines_reach_tobj_untouched_and_only_the_others_are_rewritten() {
         let text = "f 1/1 2/1 3/1\nv  0 0 0\nv 1e0\t0 -0.\nV 0,5 1 0\nvt 0 0 0\nf -3 -2 -1";
-        let Lines { data, faces } = Input::sort(Path::new("a.obj"), text, &mut Files::default()).unwrap().lines;
+        let Lines { data, faces } =
+            Input::sort(Path::new("a.obj"), text, &Choices::default(), &mut Files::default()).unwrap().lines;
         let (borrowed, written): (Vec<_>, Vec<_>) =
             data.into_iter().chain(faces).partition(|line| matches!(line, Cow::Borrowed(_)));
         assert_eq!(borrowed, ["v  0 0 0", "v 1e0\t0 -0.", "vt 0 0 0", "f 1/1 2/1 3/1"]);
-        assert_eq!(written, ["v 5e-1 1e0 0e0", "o 0", "o 0", "f 1 2 3"]);
+        assert_eq!(written, ["v 5e-1 1e0 0e0", "o 0", "o 1", "f 1 2 3"]);
     }
 }

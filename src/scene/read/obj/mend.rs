@@ -94,11 +94,7 @@ pub fn data_line(data: Data, values: &[f64]) -> String {
 /// The indices of each corner of a face, counted from 1, with 0 for those that it lacks. `counts` is what stands before
 /// the face.
 pub fn corners(rest: &str, counts: Counts) -> Result<Vec<[usize; 3]>, String> {
-    let corners = statements::values(rest).map(|word| corner(word, counts)).collect::<Result<Vec<_>, _>>()?;
-    if corners.len() < 3 {
-        return Err(format!("a face needs three corners, and this has {}", corners.len()));
-    }
-    Ok(corners)
+    statements::values(rest).map(|word| corner(word, counts)).collect()
 }
 
 fn corner(word: &str, counts: Counts) -> Result<[usize; 3], String> {

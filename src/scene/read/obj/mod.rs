@@ -13,22 +13,22 @@ use std::path::Path;
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::{Files, colors};
+use super::{Choices, Files, colors};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::scene::mesh::Attributes;
 use crate::scene::model::Model;
-use input::{Input, Lines};
+use input::{Input, Lines, Look};
 use mtl::Surface;
 
 /// What reading takes at its peak, for a line of the file: the line's place in a list, and its numbers in tobj's lists
 /// and in the model's.
 const BYTES_PER_LINE: u64 = 100;
 
-pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
+pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> {
     let text = files.text(path)?;
     memory::check(BYTES_PER_LINE * text.lines().count() as u64, "the mesh")?;
-    let Input { lines, counts, material_names, libraries } = Input::sort(path, &text, files)?;
+    let Input { lines, counts, looks, material_names, libraries } = Input::sort(path, &text, choices, files)?;
     // Decoding the textures takes about as long as parsing the geometry.
     let (geometry, surfaces) =
         rayon::join(|| parse(lines), || mtl::materials(path, &libraries, &material_names, files));
@@ -39,25 +39,26 @@ pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
     drop(text);
 
     let surfaces = surfaces?;
-    let material = |object: &tobj::Model| object.name.parse().unwrap_or(0_usize);
-    let white = colors::white(objects.iter().flat_map(|object| &object.mesh.vertex_color).map(|&value| value as f32));
+    // With no faces at all, tobj still returns an object.
+    let objects: Vec<(tobj::Mesh, Look)> =
+        objects.into_iter().filter_map(|it| Some((it.mesh, *looks.get(it.name.parse::<usize>().ok()?)?))).collect();
+    let white = colors::white(objects.iter().flat_map(|(mesh, _)| &mesh.vertex_color).map(|&value| value as f32));
     let mut model = Model::default();
     // The colour of a vertex that has none, among others that have one, for each material.
     let mut unpainted = vec![Vec3::ONE; surfaces.len()];
-    for object in objects.iter().filter(|object| object.mesh.vertex_color.iter().any(|value| !value.is_nan())) {
-        let Surface { material: default, has_color } = &surfaces[material(object)];
+    for (_, look) in objects.iter().filter(|(mesh, _)| mesh.vertex_color.iter().any(|value| !value.is_nan())) {
+        let Surface { material: default, has_color } = &surfaces[look.material];
         if !has_color {
-            unpainted[material(object)] = default.albedo;
+            unpainted[look.material] = default.albedo;
         }
     }
     for (Surface { mut material, .. }, &unpainted) in surfaces.into_iter().zip(&unpainted) {
         material.albedo /= unpainted;
         model.materials.push(material);
     }
-    for object in objects {
-        let material = material(&object);
-        let color = |color: Vec3| if color.is_nan() { unpainted[material] } else { colors::linear(color, white) };
-        add_object(&mut model, &object.mesh, material as u32, color);
+    for (mesh, look) in objects {
+        let color = |color: Vec3| if color.is_nan() { unpainted[look.material] } else { colors::linear(color, white) };
+        add_object(&mut model, &mesh, look, color);
     }
     Ok(model)
 }
@@ -69,13 +70,14 @@ fn parse(lines: Lines) -> Option<Vec<tobj::Model>> {
     parsed.ok().map(|(objects, _)| objects).filter(|objects| objects.iter().all(is_finite))
 }
 
-fn add_object(model: &mut Model, mesh: &tobj::Mesh, material: u32, color: impl Fn(Vec3) -> Vec3) {
+fn add_object(model: &mut Model, mesh: &tobj::Mesh, look: Look, color: impl Fn(Vec3) -> Vec3) {
     let triples = |values: &[f64]| values.as_chunks().0.iter().map(|&v| DVec3::from(v).as_vec3()).collect::<Vec<_>>();
     let attributes = Attributes {
-        alphas: Vec::new(),
         normals: triples(&mesh.normals),
+        faceted: if look.is_faceted { vec![true; mesh.positions.len() / 3] } else { Vec::new() },
         uvs: mesh.texcoords.as_chunks().0.iter().map(|&[u, v]| Vec2::new(u as f32, 1.0 - v as f32)).collect(),
         colors: triples(&mesh.vertex_color).into_iter().map(color).collect(),
+        ..Attributes::default()
     };
     let first = model.add_vertices(mesh.positions.as_chunks().0.iter().map(|&v| DVec3::from(v)), attributes);
     let indices: Vec<u32> = mesh.indices.iter().map(|index| first + index).collect();
@@ -83,7 +85,7 @@ fn add_object(model: &mut Model, mesh: &tobj::Mesh, material: u32, color: impl F
     let mut arities = mesh.face_arities.iter().map(|&arity| arity as usize);
     let mut rest = &indices[..];
     while let Some((polygon, after)) = rest.split_at_checked(arities.next().unwrap_or(3)) {
-        model.add_polygon(polygon, material);
+        model.add_polygon(polygon, look.material as u32);
         rest = after;
     }
 }

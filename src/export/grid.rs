@@ -1,0 +1,124 @@
+//! Chooses the grid that an export is resampled to.
+//!
+//! An engine's own probes light nothing outside their box, and cannot be nested. So by default their grid reaches every
+//! surface, and is about as fine as the bake was.
+
+use glam::{UVec3, Vec3};
+
+use super::checks::Checks;
+use super::{Options, Target};
+use crate::error::{Error, Result};
+use crate::math::bounds::Bounds;
+use crate::probes::ProbeSet;
+use crate::probes::grid::Grid;
+
+/// three.js stacks seven blocks of this length and two more slices, and most GPUs end a 3D texture at 2048.
+const LONGEST_SIDE: u32 = 288;
+/// An even grid gets so many probes for each of a nest's, since most of its own stand where they are not needed.
+const PROBES_PER_NESTED_PROBE: usize = 8;
+/// Layers that are added to reach surfaces make a large grid at most so many times as large.
+const MOST_GROWTH: usize = 4;
+/// In cells. A surface on the very edge of a box may be rounded to either side of it.
+const SKIN: f32 = 0.01;
+
+/// What an engine can do with a grid.
+#[derive(Clone, Copy)]
+struct Capacity {
+    /// How far beyond its outer probes it lights a surface, in cells.
+    reach: f32,
+    /// The most that it gets unasked. A texture holds far more than a list in text does.
+    probes: usize,
+}
+
+impl Capacity {
+    fn of(target: Target) -> Option<Self> {
+        let (reach, probes) = match target {
+            // Its box ends half a cell out, but it looks the light up half a cell off the surface.
+            Target::Three => (0.0, 1 << 18),
+            Target::Bevy => (0.5, 1 << 18),
+            Target::Godot => (1.0, 1 << 14),
+            Target::Unity => (f32::INFINITY, 1 << 14),
+            _ => return None,
+        };
+        Some(Self { reach, probes })
+    }
+
+    /// `grid`, with the layers that it takes to light all of `wanted`, or as many of them as there is room for.
+    fn widened(self, grid: Grid, wanted: Bounds) -> Result<Grid> {
+        let layers = |gap: Vec3| (gap / grid.spacing() - self.reach + SKIN).ceil().as_uvec3();
+        let below = layers(grid.min - wanted.min);
+        let above = layers(wanted.max - grid.max);
+        let at_most = |most: u32| [below, above].map(|layers| layers.min(UVec3::splat(most)));
+        let has_room = |[below, above]: &[UVec3; 2]| {
+            let size = grid.size + below + above;
+            size.cmple(grid.size.max(UVec3::splat(LONGEST_SIDE))).all()
+                && size.as_usizevec3().element_product() <= self.probes.max(MOST_GROWTH * grid.count())
+        };
+        let [below, above] = (1..LONGEST_SIDE).rev().map(at_most).find(has_room).unwrap_or_else(|| at_most(1));
+        with_layers(grid, below, above)
+    }
+}
+
+/// Nothing if the probes are exported where they stand.
+pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option<Grid>> {
+    let own = set.layout().grid().copied();
+    let capacity = Capacity::of(target).filter(|_| !options.raw && options.margin.is_none());
+    let Some((capacity, wanted)) = capacity.zip(lit_bounds(set)) else {
+        return options.resamples().then(|| as_asked(set, options)).transpose();
+    };
+    let grid = match (own, set.structure.adaptive_nest()) {
+        (Some(own), Some(nest)) => {
+            let count =
+                (PROBES_PER_NESTED_PROBE * nest.probes).clamp(own.count().min(capacity.probes), capacity.probes);
+            // An even grid over a flat level has its top layer far above the roofs.
+            let shared = Bounds { min: own.min.max(wanted.min), max: own.max.min(wanted.max) };
+            let bounds = if shared.size().min_element() > 0.0 { shared } else { own.bounds() };
+            Grid::new(bounds, Grid::size_for(bounds.size(), count).min(UVec3::splat(LONGEST_SIDE - 4)))?
+        }
+        (Some(own), None) => own,
+        (None, _) if options.grid.is_some() => as_asked(set, options)?,
+        (None, _) => return Ok(None),
+    };
+    let widened = capacity.widened(grid, wanted)?;
+    let Some(size) = options.grid.map(UVec3::from) else { return Ok(Some(widened).filter(|&grid| Some(grid) != own)) };
+    // The user's count stays, so the box stretches to the surfaces that the layers would have reached.
+    let reached = widened.bounds().grown(capacity.reach.min(1.0) * widened.spacing());
+    let bounds =
+        Bounds { min: grid.min.min(wanted.min.max(reached.min)), max: grid.max.max(wanted.max.min(reached.max)) };
+    Grid::new(if capacity.reach.is_finite() { bounds } else { grid.bounds() }, size).map(Some)
+}
+
+/// The box around the scene's surfaces and the air that was checked. A file that was written by hand tells of neither.
+fn lit_bounds(set: &ProbeSet) -> Option<Bounds> {
+    let checks = Checks::of(set).points.into_iter().map(|(point, _)| point.position);
+    let corners = surface_bounds(set).into_iter().flat_map(|bounds| [bounds.min, bounds.max]);
+    Some(Bounds::around(checks.chain(corners))).filter(|bounds| bounds.min.cmple(bounds.max).all())
+}
+
+/// That of the scene, or for an older file that of its samples.
+pub fn surface_bounds(set: &ProbeSet) -> Option<Bounds> {
+    let sampled = || match &set.structure.nest {
+        Some(nest) => Bounds::around(nest.samples.surface.iter().map(|sample| sample.position)),
+        None => Bounds::around(set.structure.samples.iter().map(|sample| sample.position)),
+    };
+    let bounds = set.scene_digest().map_or_else(sampled, |digest| digest.bounds());
+    (bounds.min.cmple(bounds.max).all() && bounds.min != bounds.max).then_some(bounds)
+}
+
+/// The probes' own box, with `--grid` probes in it and `--margin` layers around it.
+fn as_asked(set: &ProbeSet, options: Options) -> Result<Grid> {
+    let size = options.grid.map(Into::into).or(set.layout().grid().map(|grid| grid.size));
+    let size = size.ok_or_else(|| Error::Usage("--margin needs --grid for scattered probes".into()))?;
+    // Scattered probes may have no extent along an axis.
+    let bounds = set.layout().bounds();
+    let half_cell = 0.5 * set.layout().spacing_at(bounds.center());
+    let inner = Grid::new(bounds.grown(Vec3::select(bounds.size().cmpgt(Vec3::ZERO), Vec3::ZERO, half_cell)), size)?;
+    let margin = UVec3::splat(options.margin.unwrap_or(0));
+    with_layers(inner, margin, margin)
+}
+
+fn with_layers(grid: Grid, below: UVec3, above: UVec3) -> Result<Grid> {
+    let min = grid.min - below.as_vec3() * grid.spacing();
+    let max = grid.max + above.as_vec3() * grid.spacing();
+    Grid::new(Bounds { min, max }, grid.size + below + above)
+}

@@ -1,0 +1,45 @@
+//! After an edit, the old light is often better than a new bake's first passes. It stays in view until one beats it.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use crate::bake::fit;
+use crate::blend::Mode;
+use crate::error::Result;
+use crate::lighting::Finish;
+use crate::probes::ProbeSet;
+use crate::progress::Progress;
+use crate::scene::camera::Camera;
+use crate::study::truth::{GroundTruth, Shot};
+use crate::trace::Tracer;
+use crate::trace::camera::CameraTracer;
+
+/// For each point in view. The noise that is left weighs on both sides alike.
+const PATHS: u32 = 64;
+/// The picture whose pixels give those points.
+const SIZE: UVec2 = UVec2::new(320, 180);
+
+/// The old probes' error in the new scene, as the camera sees it.
+pub struct Rival {
+    truth: GroundTruth,
+    error: f32,
+}
+
+impl Rival {
+    /// It fails if the camera sees no surface.
+    pub fn new(old: &ProbeSet, tracer: &Tracer, camera: Camera) -> Result<Self> {
+        let camera_tracer = &CameraTracer::new(Arc::new(tracer.clone()));
+        let shot = Shot { camera_tracer, camera, size: SIZE, normals: &[] };
+        let truth = GroundTruth::trace(&shot, PATHS, &Progress::default())?;
+        Ok(Self { error: error_of(old, &truth)?, truth })
+    }
+
+    pub fn is_better_than(&self, pass: &ProbeSet) -> bool {
+        error_of(pass, &self.truth).is_ok_and(|error| self.error < error)
+    }
+}
+
+fn error_of(probes: &ProbeSet, truth: &GroundTruth) -> Result<f32> {
+    Ok(truth.error(&fit::lighting(probes, Mode::default_for(probes.layout()), Finish::FULL)?))
+}
