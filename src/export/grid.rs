@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::math::bounds::Bounds;
 use crate::probes::ProbeSet;
 use crate::probes::grid::Grid;
+use crate::probes::nest::Nest;
 
 /// three.js stacks seven blocks of this length and two more slices, and most GPUs end a 3D texture at 2048.
 const LONGEST_SIDE: u32 = 288;
@@ -43,19 +44,36 @@ impl Capacity {
         Some(Self { reach, probes })
     }
 
-    /// `grid`, with the layers that it takes to light all of `wanted`, or as many of them as there is room for.
+    /// An even grid in place of `nest`, within the bake's `own`. Over a flat level that one reaches far above the roofs.
+    fn in_place_of(self, nest: &Nest, own: Grid, wanted: Bounds) -> Result<Grid> {
+        let count = (PROBES_PER_NESTED_PROBE * nest.probes).max(own.count()).min(self.probes);
+        let shared = Bounds { min: own.min.max(wanted.min), max: own.max.min(wanted.max) };
+        let bounds = if shared.size().min_element() > 0.0 { shared } else { own.bounds() };
+        // It leaves room for two layers on each side.
+        Grid::new(bounds, Grid::size_for(bounds.size(), count).min(UVec3::splat(LONGEST_SIDE - 4)))
+    }
+
+    /// `grid`, with the layers that it takes to light all of `wanted`. A side that is out of reach gets one.
     fn widened(self, grid: Grid, wanted: Bounds) -> Result<Grid> {
         let layers = |gap: Vec3| (gap / grid.spacing() - self.reach + SKIN).ceil().as_uvec3();
-        let below = layers(grid.min - wanted.min);
-        let above = layers(wanted.max - grid.max);
-        let at_most = |most: u32| [below, above].map(|layers| layers.min(UVec3::splat(most)));
+        let needed = [grid.min - wanted.min, wanted.max - grid.max].map(layers);
+        let up_to = |most: u32| needed.map(|sides| sides.map(|layers| if layers <= most { layers } else { 1 }));
         let has_room = |[below, above]: &[UVec3; 2]| {
             let size = grid.size + below + above;
             size.cmple(grid.size.max(UVec3::splat(LONGEST_SIDE))).all()
                 && size.as_usizevec3().element_product() <= self.probes.max(MOST_GROWTH * grid.count())
         };
-        let [below, above] = (1..LONGEST_SIDE).rev().map(at_most).find(has_room).unwrap_or_else(|| at_most(1));
+        let [below, above] = (1..LONGEST_SIDE).rev().map(up_to).find(has_room).unwrap_or_else(|| up_to(1));
         with_layers(grid, below, above)
+    }
+
+    /// The box of `grid`, stretched to as much of `wanted` as added layers would light.
+    fn stretched(self, grid: Grid, wanted: Bounds) -> Result<Bounds> {
+        if self.reach.is_infinite() {
+            return Ok(grid.bounds());
+        }
+        let lit = self.widened(grid, wanted)?.bounds().grown(self.reach * grid.spacing());
+        Ok(grid.bounds().union(Bounds { min: wanted.min.max(lit.min), max: wanted.max.min(lit.max) }))
     }
 }
 
@@ -67,25 +85,16 @@ pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option
         return options.resamples().then(|| as_asked(set, options)).transpose();
     };
     let grid = match (own, set.structure.adaptive_nest()) {
-        (Some(own), Some(nest)) => {
-            let count =
-                (PROBES_PER_NESTED_PROBE * nest.probes).clamp(own.count().min(capacity.probes), capacity.probes);
-            // An even grid over a flat level has its top layer far above the roofs.
-            let shared = Bounds { min: own.min.max(wanted.min), max: own.max.min(wanted.max) };
-            let bounds = if shared.size().min_element() > 0.0 { shared } else { own.bounds() };
-            Grid::new(bounds, Grid::size_for(bounds.size(), count).min(UVec3::splat(LONGEST_SIDE - 4)))?
-        }
+        (Some(own), Some(nest)) => capacity.in_place_of(nest, own, wanted)?,
         (Some(own), None) => own,
         (None, _) if options.grid.is_some() => as_asked(set, options)?,
         (None, _) => return Ok(None),
     };
-    let widened = capacity.widened(grid, wanted)?;
-    let Some(size) = options.grid.map(UVec3::from) else { return Ok(Some(widened).filter(|&grid| Some(grid) != own)) };
-    // The user's count stays, so the box stretches to the surfaces that the layers would have reached.
-    let reached = widened.bounds().grown(capacity.reach.min(1.0) * widened.spacing());
-    let bounds =
-        Bounds { min: grid.min.min(wanted.min.max(reached.min)), max: grid.max.max(wanted.max.min(reached.max)) };
-    Grid::new(if capacity.reach.is_finite() { bounds } else { grid.bounds() }, size).map(Some)
+    let chosen = match options.grid {
+        Some(size) => Grid::new(capacity.stretched(grid, wanted)?, size.into())?,
+        None => capacity.widened(grid, wanted)?,
+    };
+    Ok((options.resamples() || Some(chosen) != own).then_some(chosen))
 }
 
 /// The box around the scene's surfaces and the air that was checked. A file that was written by hand tells of neither.

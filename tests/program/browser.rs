@@ -96,9 +96,11 @@ fn the_web_page_shows_the_scene_offline_and_one_can_walk_and_switch_the_lamps() 
          camera = {{eye = [3e5, 1.5, 2], target = [3e5, 1.5, 0]}}
          probes = {{budget = '256KiB'}}"
     );
+    // A black outside lies back to back with its walls, and must not show through.
+    let half = Vec3::new(6.0, 1.5, 6.0);
     let folder = Folder::with(&[
-        ("a.obj", &format!("mtllib a.mtl\n{}", cuboid("a", Vec3::ZERO, -Vec3::new(6.0, 1.5, 6.0)))),
-        ("a.mtl", "newmtl a\nKd 0.5\nKe 0.05"),
+        ("a.obj", &format!("mtllib a.mtl\n{}{}", cuboid("a", Vec3::ZERO, -half), cuboid("b", Vec3::ZERO, half))),
+        ("a.mtl", "newmtl a\nKd 0.5\nKe 0.05\nnewmtl b\nKd 0"),
         (NAME, &scene),
     ]);
     folder.run(&format!("bake {NAME} --samples 128 -o a.probes"));

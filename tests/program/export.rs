@@ -196,6 +196,17 @@ fn a_level_gets_a_volume_whose_cells_are_smaller_than_its_rooms() {
 }
 
 #[test]
+fn a_stray_that_no_volume_could_reach_is_named_and_costs_no_probes() {
+    let folder = Folder::with(&[
+        ("a.obj", &(cuboid("a", Vec3::ZERO, Vec3::splat(0.9)) + &cuboid("a", 900.0 * Vec3::X, Vec3::splat(0.1)))),
+        ("a.toml", "mesh = [{path = 'a.obj'}]\nprobes = {min = [-1, -1, -1], max = [1, 1, 1], size = [3, 3, 3]}"),
+    ]);
+    folder.run("bake a.toml --raw --samples 4 -o a.probes");
+    assert!(folder.run("export a.probes --to three -o a.ktx2").contains("some of the scene lies outside"));
+    assert_eq!(folder.read_json("a.volume.json")["resolution"], json!([4, 3, 3]));
+}
+
+#[test]
 fn an_exported_shader_is_the_same_for_every_bake_and_reads_only_the_listed_textures() {
     let folder = Folder::new();
     folder.run("bake --grid 3x2x4 --samples 16 -o a.probes");

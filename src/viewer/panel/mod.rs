@@ -58,7 +58,8 @@ impl Viewer {
                 timing(ui, session, settings);
             });
         });
-        let (path, opening) = (session.loaded.path.clone(), session.loaded.opening.clone());
+        let path = session.loaded.path.clone();
+        let opening = session.loaded.opening.clone();
         if is_split_anew && self.occupation().is_none() {
             self.open_scene(path, Opening { split: !opening.split, ..opening }, None);
             self.reloading = true;

@@ -107,7 +107,8 @@ fn groups<'a>(data: &Data<'a>, nodes: &Nodes<'a>, variant: Option<Whole>, files:
             groups.push(group);
         }
         let group = &mut groups[place];
-        let (motion, name) = (nodes.motion_of(&shown)?, shown.name);
+        let motion = nodes.motion_of(&shown)?;
+        let name = shown.name;
         // A skin puts its mesh in one place, wherever the nodes that have it stand.
         if skin.is_some() {
             group.appearances = vec![Appearance { transforms: vec![shown.transform], motion, name }];

@@ -64,7 +64,8 @@ fn roots(root: &Root) -> Result<Vec<Whole>> {
 
 /// What a node's extensions say against drawing it. `coarser` are the nodes that `MSFT_lod` names.
 fn mark(index: Whole, node: &Node, coarser: &HashSet<usize>) -> Option<Reason> {
-    let (extensions, hubs) = (&node.extensions, &node.extensions.hubs);
+    let extensions = &node.extensions;
+    let hubs = &extensions.hubs;
     let is_hidden = extensions.visibility.as_ref().is_some_and(|it| it.visible == Some(false));
     match () {
         () if is_hidden || hubs["visible"]["visible"] == false => Some(Reason::Hidden),
