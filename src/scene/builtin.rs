@@ -45,10 +45,8 @@ impl Scene {
     /// Adds the default scene's bunny as a dynamic mesh, as the last. It is `height` tall, around `center`, and is
     /// seen from its side by a camera whose level `right` is given.
     pub(crate) fn add_bunny(&mut self, center: Vec3, height: f32, right: Vec3) -> Result<()> {
-        let (source, turn) = (
-            super::load(Path::new("bunny"), &Default::default())?,
-            Mat3::from_cols(right, Vec3::Y, right.cross(Vec3::Y)),
-        );
+        let source = super::load(Path::new("bunny"), &Default::default())?;
+        let turn = Mat3::from_cols(right, Vec3::Y, right.cross(Vec3::Y));
         for bunny in source.meshes.iter().filter(|mesh| mesh.dynamic) {
             let scale = height / bunny.bounds.size().y;
             let mut shape = Shape::clone(&bunny.shapes[0]);
