@@ -49,10 +49,10 @@ fn the_exported_look_up_gives_the_same_light_in_webgl() {
         "--storage f32 --mode delaunay-quadratic",
     ] {
         for target in ["hlsl", "wgsl", "glsl"] {
-            folder.run(&format!("export a.probes --to {target} -o s.{target} {options}"));
-            assert!(String::from_utf8(folder.read(&format!("s.{target}"))).unwrap().contains("probe_irradiance("));
+            folder.run(&format!("export a.probes --to {target} -o {target}.{target} {options}"));
+            assert!(folder.text(&format!("{target}.{target}")).contains("probe_irradiance("));
         }
-        let mut page = browse("glsl.js", &[folder.path("s.glsl"), folder.path("points.json")]);
+        let mut page = browse("glsl.js", &[folder.path("glsl.glsl"), folder.path("points.json")]);
         let got: Vec<Vec3> = serde_json::from_value(page["irradiance"].take()).unwrap();
         let error = worst_error(&got, &folder.sample(&format!("a.probes {options}"), &points), BAKED_FLOOR);
         assert!(error < 2e-3, "{options}: {error}");
