@@ -61,7 +61,7 @@ impl<'a, T: Work> Checkpoint<'a, T> {
             Some(Err(error)) => {
                 note(&format!("warning: {error}; starting over"));
                 // What is damaged past recognition would not be written over.
-                if matches!(std::fs::File::open(path).and_then(Kind::read), Ok(None)) {
+                if matches!(Kind::of(path), Ok(None)) {
                     let _ = std::fs::remove_file(path);
                 }
                 blank

@@ -47,7 +47,7 @@ impl Capacity {
     /// An even grid in place of `nest`, within the bake's `own`. Over a flat level that one reaches far above the roofs.
     fn in_place_of(self, nest: &Nest, own: Grid, wanted: Bounds) -> Result<Grid> {
         let count = (PROBES_PER_NESTED_PROBE * nest.probes).max(own.count()).min(self.probes);
-        let shared = Bounds { min: own.min.max(wanted.min), max: own.max.min(wanted.max) };
+        let shared = own.bounds().intersection(wanted);
         let bounds = if shared.size().min_element() > 0.0 { shared } else { own.bounds() };
         // It leaves room for two layers on each side.
         Grid::new(bounds, Grid::size_for(bounds.size(), count).min(UVec3::splat(LONGEST_SIDE - 4)))
@@ -73,7 +73,7 @@ impl Capacity {
             return Ok(grid.bounds());
         }
         let lit = self.widened(grid, wanted)?.bounds().grown(self.reach * grid.spacing());
-        Ok(grid.bounds().union(Bounds { min: wanted.min.max(lit.min), max: wanted.max.min(lit.max) }))
+        Ok(grid.bounds().union(wanted.intersection(lit)))
     }
 }
 
@@ -101,7 +101,7 @@ pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option
 fn lit_bounds(set: &ProbeSet) -> Option<Bounds> {
     let checks = Checks::of(set).points.into_iter().map(|(point, _)| point.position);
     let corners = surface_bounds(set).into_iter().flat_map(|bounds| [bounds.min, bounds.max]);
-    Some(Bounds::around(checks.chain(corners))).filter(|bounds| bounds.min.cmple(bounds.max).all())
+    Some(Bounds::around(checks.chain(corners))).filter(|bounds| !bounds.is_empty())
 }
 
 /// That of the scene, or for an older file that of its samples.
@@ -111,7 +111,7 @@ pub fn surface_bounds(set: &ProbeSet) -> Option<Bounds> {
         None => Bounds::around(set.structure.samples.iter().map(|sample| sample.position)),
     };
     let bounds = set.scene_digest().map_or_else(sampled, |digest| digest.bounds());
-    (bounds.min.cmple(bounds.max).all() && bounds.min != bounds.max).then_some(bounds)
+    (!bounds.is_empty() && bounds.min != bounds.max).then_some(bounds)
 }
 
 /// The probes' own box, with `--grid` probes in it and `--margin` layers around it.

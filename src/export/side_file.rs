@@ -2,7 +2,6 @@
 //!
 //! Exports with one stem share it. Each renews its own keys, and leaves the others', and any that the user has added.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value};
@@ -46,7 +45,7 @@ impl Family {
 }
 
 fn kind_of(path: &Path) -> Option<Kind> {
-    path.is_file().then(|| File::open(path).and_then(Kind::read).ok())??
+    path.is_file().then(|| Kind::of(path).ok())??
 }
 
 /// The side file of the export `main`, with the keys of the object `own`.

@@ -1,6 +1,8 @@
 //! The kinds of file that tetraprobe writes, told by their content. Every release has written these marks.
 
+use std::fs::File;
 use std::io::{self, BufReader, Read};
+use std::path::Path;
 
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
 
@@ -58,6 +60,11 @@ const JSON_KEYS: [(Kind, &[&str]); 6] = [
 
 impl Kind {
     /// That of a file's content, or none if tetraprobe writes no such file.
+    pub fn of(path: &Path) -> io::Result<Option<Self>> {
+        Self::read(File::open(path)?)
+    }
+
+    /// The same for content from anywhere.
     pub fn read(mut file: impl Read) -> io::Result<Option<Self>> {
         let mut head = Vec::new();
         file.by_ref().take(HEAD).read_to_end(&mut head)?;

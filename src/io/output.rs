@@ -1,7 +1,6 @@
 //! The one place where files are written. A write either finishes or leaves the old file as it was, and it replaces
 //! only a file of its own kind that is no input, and that holds none of the user's work.
 
-use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
@@ -54,10 +53,14 @@ pub fn check(path: &Path, kind: Kind) -> Result<()> {
     check_nothing_is_lost(path, Some(kind)).map(drop)
 }
 
-/// The same for a file whose content is known. Returns whether the user has edited that very content there. Their file
-/// then stays in its place.
-pub fn check_content(path: &Path, bytes: &[u8]) -> Result<bool> {
+/// The same for a file whose content is known.
+pub fn check_content(path: &Path, bytes: &[u8]) -> Result<()> {
     check_writable(path)?;
+    stays_as_edited(path, bytes).map(drop)
+}
+
+/// Whether the user has edited this very content at `path`, so that their file stays. It fails if anything would be lost.
+fn stays_as_edited(path: &Path, bytes: &[u8]) -> Result<bool> {
     let kind = Kind::read(bytes).map_err(|error| cannot_write(path, &error))?;
     let Some(edited) = check_nothing_is_lost(path, kind)? else { return Ok(false) };
     if Seal::of(bytes).is_some_and(|new| new.checksum == edited.checksum) {
@@ -111,7 +114,7 @@ fn check_nothing_is_lost(path: &Path, new: Option<Kind>) -> Result<Option<Seal>>
             Ok(None)
         };
     }
-    match File::open(path).and_then(Kind::read).map_err(|error| cannot_write(path, &error))? {
+    match Kind::of(path).map_err(|error| cannot_write(path, &error))? {
         Some(old) if Some(old) == new && old.is_sealed() => check_seal(path, old),
         Some(old) if Some(old) == new => Ok(None),
         Some(old) => misnamed(&format!("this is {}, not {output}, and would be lost", old.name())),
@@ -161,11 +164,11 @@ pub fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<Vec<&Path>> {
     let mut all: Vec<Staged> = Vec::new();
     let mut edited = Vec::new();
     for (path, bytes) in files {
-        if check_content(path, bytes)? {
+        let staged = stage(path, |out| out.write_all(bytes))?;
+        if stays_as_edited(path, bytes)? {
             edited.push(path.as_path());
             continue;
         }
-        let staged = stage(path, |out| out.write_all(bytes))?;
         ensure!(all.iter().all(|other| other.target != staged.target), "{} would be written twice", path.display());
         all.push(staged);
     }

@@ -25,6 +25,15 @@ impl Bounds {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    pub fn intersection(self, other: Self) -> Self {
+        Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+    }
+
+    /// Whether it holds not even a point.
+    pub fn is_empty(self) -> bool {
+        !self.min.cmple(self.max).all()
+    }
+
     /// These bounds, or the cube from −1 to 1 if they hold no more than a point.
     pub fn or_unit(self) -> Self {
         if self.size().max_element() > 0.0 { self } else { Self { min: Vec3::NEG_ONE, max: Vec3::ONE } }

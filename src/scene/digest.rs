@@ -23,7 +23,7 @@ const DIRECTIONS: usize = 1024;
 const DROPPED_BITS: u32 = 13;
 
 fn hash(words: impl IntoIterator<Item = u32>) -> u64 {
-    words.into_iter().fold(0, |all, word| subseed(all, word.into()))
+    in_order(words.into_iter().map(u64::from))
 }
 
 fn exact(numbers: impl IntoIterator<Item = f32>) -> u64 {

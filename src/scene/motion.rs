@@ -65,7 +65,7 @@ fn scale_of(transform: DAffine3) -> f64 {
 }
 
 /// The diagonal of the box around `points`. It is zero for none.
-fn diagonal(points: impl Iterator<Item = DVec3>) -> f64 {
+pub fn diagonal(points: impl IntoIterator<Item = DVec3>) -> f64 {
     let [min, max] = span(points);
     (max - min).max(DVec3::ZERO).length()
 }

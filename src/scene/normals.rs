@@ -11,8 +11,8 @@ const CREASE_COSINE: f32 = 0.64;
 const MOST_NEIGHBOURS: usize = 256;
 
 /// The normal at each corner of each triangle: the file's, or the triangle's own where the file asks for facets, or else
-/// the mean of the faces that meet there without a crease. Vertices at one position count as one, since files split them at texture seams, and STL everywhere.
-/// Each lies on its triangle's front side.
+/// the mean of the faces that meet there without a crease. Vertices at one position count as one, since files split them
+/// at texture seams, and STL everywhere. Each lies on its triangle's front side.
 pub fn corner_normals(shape: &Shape) -> Vec<[Vec3; 3]> {
     let faces: Vec<Vec3> =
         shape.triangles.par_iter().map(|t| shape.area_vector(t).normalize_or_zero().as_vec3()).collect();

@@ -226,8 +226,12 @@ impl Baking {
             let mut held_back = None;
             let show = |pass: ProbeSet| {
                 rival.take_if(|rival| !rival.is_better_than(&pass));
-                held_back = Some(pass);
-                held_back.take_if(|_| rival.is_none()).into_iter().for_each(|pass| send(Ok(pass)));
+                if rival.is_some() {
+                    held_back = Some(pass);
+                } else {
+                    held_back = None;
+                    send(Ok(pass));
+                }
             };
             match Baker::new(&tracer, bake).and_then(|baker| baker.run_in_passes(progress, show)) {
                 // The last pass is shown in any case, since it alone is right for the whole scene.

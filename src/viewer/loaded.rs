@@ -68,11 +68,11 @@ impl Loaded {
         let scene = scene.split_like(probes.as_ref());
         let opening = Opening { split: opening.split || scene.tracks != own_tracks, ..opening };
         let (tracer, digest) = rayon::join(|| Arc::new(Tracer::new(&scene)), || scene.digest());
-        let floors = Floors::find(&tracer);
+        let camera_tracer = CameraTracer::new(tracer.clone());
+        let (floors, vertices) =
+            rayon::join(|| Floors::find(&tracer), || Vertices::new(&scene, &camera_tracer.backed_triangles()));
         let framing = tracer.framing(&floors);
         let layout = layout::planned(&tracer, None)?;
-        let camera_tracer = CameraTracer::new(tracer.clone());
-        let vertices = Vertices::new(&scene, &camera_tracer.backed_triangles());
         let exposure = camera_tracer.fitting_exposure(&framing.camera);
         let why_blank = camera_tracer.why_blank(&framing.camera, false).filter(|_| probes.is_none());
         let extracted_sun = sun::extract(&scene.environment);

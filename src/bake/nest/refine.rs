@@ -55,7 +55,7 @@ pub fn importance(stage: &Stage, findings: &[[Findings; 2]], volume: Bounds, sig
         let siblings = &findings[parts.of_cell(cell)];
         let fullest = |kind: usize| siblings.iter().map(|found| found[kind].samples).fold(1.0, f32::max);
         let bounds = parts.partition.cells[cell].bounds(&parts.partition.roots);
-        let overlap = (bounds.max.min(volume.max) - bounds.min.max(volume.min)).max(Vec3::ZERO);
+        let overlap = bounds.intersection(volume).size().max(Vec3::ZERO);
         let inside = (overlap / bounds.size().min(volume.size())).element_product();
         let width = bounds.size().element_sum() / 3.0 / sight_line;
         let area = parts.walls[cell].area.min(MOST_AREA) * width * width;

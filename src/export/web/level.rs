@@ -22,14 +22,15 @@ pub fn write(tracer: &Arc<Tracer>) -> Result<Vec<u8>> {
     memory::check(triangles as u64 * TRIANGLE_BYTES, "writing the level")?;
 
     let (mut document, mut materials) = (Document::default(), Materials::new(&tracer.scene.materials));
-    let backed = CameraTracer::new(tracer.clone()).backed_triangles();
+    let camera_tracer = CameraTracer::new(tracer.clone());
+    let backed = camera_tracer.backed_triangles();
     let mut nodes = Vec::new();
     for shape in shapes() {
         nodes.extend(meshes::add(&mut document, &mut materials, shape, backed.in_shape(shape))?);
     }
     let stage = Stage::new(tracer);
     nodes.push(stage.add_camera(&mut document));
-    let extras = stage.describe(&mut document);
+    let extras = stage.describe(&mut document, &camera_tracer);
     document.add("scenes", json!({"nodes": nodes, "extras": extras}));
     document.into_bytes()
 }

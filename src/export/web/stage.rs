@@ -49,7 +49,7 @@ impl<'a> Stage<'a> {
         document.add("nodes", json!({"camera": index, "translation": camera.eye, "rotation": rotation}))
     }
 
-    pub fn describe(&self, document: &mut Document) -> Value {
+    pub fn describe(&self, document: &mut Document, camera_tracer: &CameraTracer) -> Value {
         let (scene, camera) = (&self.tracer.scene, self.framing.camera);
         json!({
             // The folders above the scene's file are the user's own business.
@@ -57,7 +57,7 @@ impl<'a> Stage<'a> {
             "target": camera.target,
             "isPlace": self.framing.is_for_walking(&self.floors),
             "eyeHeight": self.floors.eye_height,
-            "exposure": CameraTracer::new(self.tracer.clone()).fitting_exposure(&camera),
+            "exposure": camera_tracer.fitting_exposure(&camera),
             "toneCurve": TONE_CURVE,
             "lights": scene.rig.iter().map(|light| LightFacts::of(light, DVec3::ZERO)).collect::<Vec<_>>(),
             "sky": describe_sky(document, &scene.environment),

@@ -9,7 +9,7 @@ use super::source::{Author, Source, flag, vector};
 use crate::error::{Result, ensure};
 use crate::io::text::quoted;
 use crate::math::bounds::span;
-use crate::scene::motion::Motion;
+use crate::scene::motion::{Motion, diagonal};
 use crate::scene::read::undrawn::{self, Reason};
 use crate::scene::read::{Choices, Files};
 
@@ -104,11 +104,10 @@ fn motions(source: &Source, nodes: &[&Node]) -> Vec<Motion> {
     let mut motions = vec![Motion::default(); source.scene.nodes.len()];
     for node in nodes {
         let Some(parent) = &node.parent else { continue };
-        let range = |name| span(keys.get(&(node.element.element_id, name)).into_iter().flatten().copied());
-        let extent = |[least, most]: [DVec3; 2]| (most - least).max(DVec3::ZERO).length();
+        let values = |name| keys.get(&(node.element.element_id, name)).into_iter().flatten().copied();
         let number = node.element.typed_id as usize;
-        let angle = extent(range("Lcl Rotation")).to_radians();
-        let own = Motion::own(number, extent(range("Lcl Translation")), angle, range("Lcl Scaling"));
+        let angle = diagonal(values("Lcl Rotation")).to_radians();
+        let own = Motion::own(number, diagonal(values("Lcl Translation")), angle, span(values("Lcl Scaling")));
         let [parent_frame, frame] = [&parent.node_to_world, &node.node_to_world].map(|matrix| source.in_world(matrix));
         motions[number] = motions[parent.element.typed_id as usize].of_child(own, parent_frame, frame);
     }

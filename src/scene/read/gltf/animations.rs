@@ -8,7 +8,7 @@ use super::data::Data;
 use super::list::{List, Whole};
 use super::schema::{Animation, Keys, Target};
 use crate::math::bounds::span;
-use crate::scene::motion::Motion;
+use crate::scene::motion::{Motion, diagonal};
 
 /// All the keys that a node has, in any animation.
 #[derive(Default)]
@@ -61,8 +61,7 @@ fn values<const N: usize>(data: &Data, keys: &Keys) -> impl Iterator<Item = [f64
 
 impl Poses {
     fn motion(self, node: Whole) -> Motion {
-        let [least, most] = span(self.translations);
-        let travel = (most - least).max(DVec3::ZERO).length();
+        let travel = diagonal(self.translations);
         let from_first = |rotation: &DQuat| 2.0 * rotation.dot(self.rotations[0]).abs().min(1.0).acos();
         let angle = self.rotations.iter().filter(|&it| *it != self.rotations[0]).map(from_first).fold(0.0, f64::max);
         Motion::own(node.0, travel, angle, span(self.scales))

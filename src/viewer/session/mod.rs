@@ -1,7 +1,8 @@
 //! One open scene, and the order of its frame. Each part follows the settings on its own, and knows nothing of the
 //! session.
 
-use std::sync::Arc;
+mod handover;
+
 use std::time::Duration;
 
 use egui::{Key, Response, Ui};
@@ -10,33 +11,28 @@ use glam::{UVec2, Vec3};
 use super::baking::Baking;
 use super::exposure::Exposure;
 use super::job::Waker;
-use super::loaded::{Loaded, OpenedProbes};
+use super::loaded::Loaded;
 use super::markers::Markers;
 use super::mixing::{Mixers, Settling};
-use super::navigation::{self, Navigation};
+use super::navigation::Navigation;
 use super::nesting::Nesting;
-use super::notices::{Level, Notices};
 use super::pointer::Pointer;
 use super::prepared::Prepared;
 use super::profiler::{self, Profiler};
 use super::reference::LiveReference;
 use super::settings::{Lit, Settings, Source};
-use super::split::{Split, View};
+use super::split::View;
 use super::truth::Truth;
 use super::{carry, keys};
-use crate::bake::BakeSettings;
-use crate::bake::staleness::Staleness;
 use crate::blend::Mode;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::io::picture::Picture;
-use crate::io::text::remark;
 use crate::mix::Track;
-use crate::probes::ProbeSet;
 use crate::probes::layout::Layout;
 use crate::render::probes::ProbePass;
 use crate::render::{Frame, Look, Renderer, Side};
-use crate::scene::{Scene, is_builtin};
+use crate::scene::Scene;
 
 /// The triangles that a frame may draw to the shadow maps: in software, and on a GPU.
 const SHADOW_PACE: (usize, usize) = (500_000, 10_000_000);
@@ -162,76 +158,6 @@ impl Session {
     /// Whether probes light the first side.
     pub fn is_lit(&self, settings: &Settings) -> bool {
         self.prepared.pass(self.mode_for(settings.sources[0])).is_some()
-    }
-
-    /// The settings to start with: the scene's own, and the user's ways of looking from `old`.
-    pub fn first_settings(&self, old: &Settings) -> Settings {
-        let (gait, camera) = navigation::start(&self.loaded);
-        let bake = BakeSettings { grid: None, scatter: None, budget: None, ..old.bake };
-        let mut settings = Settings {
-            camera,
-            gait,
-            eye_height: self.loaded.floors.eye_height,
-            offsets: vec![Vec3::ZERO; self.scene().meshes.len()],
-            lights: self.scene().rig.clone(),
-            show_lights: !self.tracks.is_empty(),
-            bake: bake.with_samples(None, self.scene()),
-            sources: old.sources,
-            split: old.split,
-            storage: old.storage,
-            finish: old.finish,
-            nested: self.scene().is_adaptive(),
-            profiling: old.profiling,
-            time_all_modes: old.time_all_modes,
-            ..Settings::default()
-        };
-        if self.scene().opens_as_pair {
-            settings.sources = [Mode::TRILINEAR, Mode::TETRAHEDRAL].map(Source::Probes);
-            settings.split = Split { view: View::Pair, ..settings.split };
-            settings.show_probes = true;
-        }
-        settings
-    }
-
-    /// Shows probes from a file. Those of another scene are only shown until a new bake is better.
-    pub fn use_probes(&mut self, opened: OpenedProbes, settings: &Settings, notices: &mut Notices) {
-        self.baking.use_probes(Arc::new(opened.set), settings);
-        let warning = match opened.staleness {
-            Some(Staleness::Known(why)) => {
-                self.baking.replace_outdated(&self.loaded, settings, &self.waker);
-                format!("{why}, so a new bake is under way. The file stays as it is")
-            }
-            Some(Staleness::Likely(why)) => why,
-            None => return,
-        };
-        notices.add(Level::Warning, remark(&opened.path, &warning));
-    }
-
-    /// Goes on from `before`, which had the same files before they were saved again, and had `old` as its settings.
-    pub fn take_over(&mut self, mut before: Self, old: Settings, settings: &mut Settings) {
-        let is_baked_alike = self.loaded.is_baked_like(&before.loaded);
-        if is_baked_alike {
-            settings.lights.clone_from(&old.lights);
-            settings.sun_extracted = old.sun_extracted;
-        }
-        settings.keep_after_reload(old, before.scene(), self.scene());
-        // The scene's origin may have moved.
-        before.release_device();
-        self.baking = before.baking;
-        self.settling = before.settling;
-        self.prepared = before.prepared;
-        self.mixers = before.mixers;
-        if !settings.auto_exposure {
-            self.exposure = before.exposure;
-        }
-        if !is_baked_alike {
-            self.baking.replace_outdated(&self.loaded, settings, &self.waker);
-        }
-    }
-
-    /// The first bake of a built-in scene is none of the user's work.
-    pub fn unsaved_probes(&self) -> Option<&Arc<ProbeSet>> {
-        self.baking.unsaved().filter(|_| !is_builtin(&self.loaded.path) || self.baking.earlier().is_some())
     }
 
     pub fn bake(&mut self, settings: &Settings) {
