@@ -22,46 +22,67 @@
 //!
 //! Space is right-handed with Y up, and colour is linear Rec. 709.
 
+#![warn(missing_docs)]
 // The drawing code is the only user of some helpers, and the build with it still finds any that are truly dead.
 #![cfg_attr(not(feature = "gpu"), allow(dead_code))]
 
-mod bake;
-mod blend;
+mod builtin;
+mod camera;
 mod cli;
-mod error;
 mod export;
+mod figure;
 #[cfg(feature = "gpu")]
 mod gpu;
-pub mod interpolate;
-mod io;
-mod lighting;
-mod limits;
-mod math;
-mod memory;
-mod mix;
 mod open;
-mod packed;
-mod panics;
-mod probes;
-mod progress;
+mod picture;
 #[cfg(feature = "gpu")]
 mod render;
-mod scene;
 mod shader;
 mod study;
-mod trace;
 #[cfg(feature = "gpu")]
 mod viewer;
 
-pub use bake::{BakeSettings, bake};
-pub use blend::Mode;
+use std::path::Path;
+
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use error::{Error, Result};
-/// The vector types that this library takes and returns.
-pub use glam;
-pub use lighting::{Finish, Lighting};
-pub use math::sh::Sh;
-pub use mix::Mix;
-pub use probes::ProbeSet;
-pub use scene::Scene;
+pub use tetraprobe_bake::BakeSettings;
+pub use tetraprobe_probes::{Error, Finish, Lighting, Mix, Mode, ProbeSet, Result, Sh, glam, interpolate};
+
+/// Meshes, materials and lights, with the probes and the camera that the scene's file asks for.
+///
+/// Cloning one is cheap: meshes and images are shared.
+#[derive(Clone, Default)]
+pub struct Scene(tetraprobe_scene::Scene);
+
+impl Scene {
+    /// Opens a scene file (`.toml`), a bare mesh, or a built-in scene by its name: `bunny` or `paper`.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        open::open(path.as_ref(), &open::Opening::default()).map(Self)
+    }
+
+    /// What was missing or had to be mended in the scene's files.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// The names of its light layers. Light that names no layer is in `base`.
+    pub fn layers(&self) -> Vec<&str> {
+        self.0.layers()
+    }
+
+    /// The scene with its lights, its emission and its environment set as `mix` says. That scene has no layers.
+    pub fn mixed(&self, mix: &Mix) -> Result<Self> {
+        self.0.mixed(mix).map(Self)
+    }
+
+    /// The scene with a layer for each light that names none, as `--layers` makes it.
+    pub fn split_into_layers(self) -> Result<Self> {
+        self.0.split_into_layers().map(Self)
+    }
+}
+
+/// Bakes the scene's probes on all the threads of the current rayon pool.
+pub fn bake(scene: &Scene, settings: &BakeSettings) -> Result<ProbeSet> {
+    tetraprobe_bake::bake(&scene.0, settings)
+}

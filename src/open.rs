@@ -1,15 +1,13 @@
-//! Opens a scene. A bare mesh gets a sky and a sun unless its own lights really light it, and it takes rays to tell.
+//! Opens a scene by its path or its built-in name, as the commands and the viewer do.
 
 use std::path::Path;
 
-use crate::bake::needs;
-use crate::error::Result;
-use crate::io::text::remark;
-use crate::probes::ProbeSet;
-use crate::scene::environment::{Environment, Panorama};
-use crate::scene::light::Light;
-use crate::scene::{self, MeshOptions, Scene};
-use crate::trace::Tracer;
+use tetraprobe_bake::daylight::load_lit;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::Result;
+use tetraprobe_scene::{MeshOptions, Scene};
+
+use crate::builtin;
 
 /// What a user may say of a scene that none of its files says.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,46 +17,19 @@ pub struct Opening {
     pub split: bool,
 }
 
-impl Scene {
-    /// Opens a scene file (`.toml`), a bare mesh, or a built-in scene by its name: `bunny` or `paper`.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_lit(path.as_ref(), &MeshOptions::default())
-    }
+pub fn open(path: &Path, opening: &Opening) -> Result<Scene> {
+    let scene = match builtin::name_of(path) {
+        Some(name) => builtin::open(name, &opening.mesh)?,
+        None => load_lit(path, &opening.mesh)?,
+    };
+    if opening.split { scene.split_into_layers().map_err(|error| error.in_file(path)) } else { Ok(scene) }
+}
 
-    pub(crate) fn open_as(path: &Path, opening: &Opening) -> Result<Self> {
-        let scene = Self::open_lit(path, &opening.mesh)?;
-        if opening.split { scene.split_into_layers().map_err(|error| error.in_file(path)) } else { Ok(scene) }
-    }
-
-    /// The scene split into layers, if that is how `probes` were baked.
-    pub(crate) fn split_like(self, probes: Option<&ProbeSet>) -> Self {
-        let Some(tracks) = probes.map(ProbeSet::tracks).filter(|tracks| !tracks.is_empty() && *tracks != self.tracks)
-        else {
-            return self;
-        };
-        self.clone().split_into_layers().ok().filter(|split| split.tracks == tracks).unwrap_or(self)
-    }
-
-    fn open_lit(path: &Path, options: &MeshOptions) -> Result<Self> {
-        let mut scene = scene::load(path, options)?;
-        let is_sun = |light: &Light| matches!(light, Light::Sun { .. }) && light.shines();
-        let has_day = || scene.environment.shines() || scene.lights.iter().any(is_sun);
-        if !scene::is_bare_mesh(path) || scene.meshes.is_empty() || has_day() {
-            return Ok(scene);
-        }
-        if scene.has_light() {
-            needs::check_tracer(&scene).map_err(|error| error.in_file(path))?;
-            if Tracer::new(&scene).is_lit() {
-                return Ok(scene);
-            }
-        }
-        let why = if scene.has_light() { "its own lights leave most of it dark" } else { "it has no light of its own" };
-        scene
-            .assumptions
-            .push(remark(path, &format!("{why}, so it gets a sky and a sun; in a scene file it would not")));
-        scene.environment = Environment::new(Panorama::daylight());
-        scene.rig.insert(0, Light::daylight().into());
-        scene.settle_lights()?;
-        Ok(scene)
-    }
+/// The scene split into layers, if that is how `probes` were baked.
+pub fn split_like(scene: Scene, probes: Option<&ProbeSet>) -> Scene {
+    let Some(groups) = probes.map(ProbeSet::groups).filter(|groups| groups.has_layers() && **groups != scene.groups)
+    else {
+        return scene;
+    };
+    scene.clone().split_into_layers().ok().filter(|split| split.groups == *groups).unwrap_or(scene)
 }

@@ -3,24 +3,32 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use tetraprobe_bake::farm::{Destination, Outcome, Rescued, Shard, bake_to_file};
+use tetraprobe_bake::fit::{FitTarget, fit};
+use tetraprobe_bake::max_error::{refine_within, smallest_grid_within};
+use tetraprobe_bake::{BakeSettings, Baker};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::ensure;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::file::is_json;
+use tetraprobe_probes::io::format::percent;
+use tetraprobe_probes::io::kind::Kind;
+use tetraprobe_probes::io::{output, text};
+use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::limits;
+use tetraprobe_probes::progress::Observer;
+use tetraprobe_probes::storage::Storage;
+use tetraprobe_probes::{Finish, Mode};
+
 use super::console::{self, Console};
 use super::interrupt;
 use super::options::{self, SceneArgs};
-use crate::bake::checkpoint::Rescued;
-use crate::bake::share::Shard;
-use crate::bake::to_file::{Destination, bake_to_file};
-use crate::bake::{BakeSettings, Baker, Outcome};
-use crate::error::{Error, Result};
-use crate::io::kind::Kind;
-use crate::io::{output, text};
-use crate::lighting::accuracy::Accuracy;
-use crate::limits;
-use crate::probes::ProbeSet;
-use crate::probes::file::is_json;
-use crate::study::density::{nest_within, smallest_grid_within};
+use crate::camera::framing::camera_for;
+use crate::camera::tracer::CameraTracer;
+use crate::study::truth::{self, GroundTruth, Shot};
 
-/// The most probes that `--max-error` tries on even grids, unless the user names another number.
-const MOST_EVEN_PROBES: u32 = 16_384;
+/// The most probes that `--max-error` tries on uniform grids, unless the user names another number.
+const MOST_UNIFORM_PROBES: u32 = 16_384;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -29,7 +37,7 @@ pub struct Args {
     /// The probe file to write: `.probes`, or `.json`
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// An even grid with so many probes on each axis, in place of the scene's or the adaptive one
+    /// A uniform grid with so many probes on each axis, in place of the scene's or the adaptive one
     #[arg(long, value_name = "NxNxN", value_parser = options::grid)]
     grid: Option<[u32; 3]>,
     /// Place this many probes where they are needed most, in place of a grid
@@ -53,7 +61,7 @@ pub struct Args {
     /// Only the radiance at the exact grid positions, with nothing moved, filled, smoothed or fitted
     #[arg(long)]
     raw: bool,
-    /// Refine until the error is at most this. An even grid is made denser until the scene's camera sees no more
+    /// Refine until the error is at most this. A uniform grid is made denser until the scene's camera sees no more
     #[arg(long, value_name = "PERCENT", value_parser = options::percent, conflicts_with = "grid")]
     max_error: Option<f32>,
     /// The most probes that `--max-error` tries [default: 16384, or what the budget holds where the density is
@@ -93,29 +101,25 @@ pub fn run(args: Args) -> Result<()> {
     }
     let tracer = args.scene.tracer()?;
     output::check(&args.output, if args.shard.is_some() { Kind::Shard } else { Kind::Probes })?;
-    if !args.raw && crate::scene::sun::extract(&tracer.scene.environment).is_some() {
+    if !args.raw && tetraprobe_scene::sun::extract(&tracer.scene.environment).is_some() {
         console::note(
             "note: the environment has a strong sun; `lift_sun = true` under [environment] makes it a light with shadows",
         );
     }
-    let settings = BakeSettings {
-        bounces: args.bounces,
-        seed: args.seed,
-        grid: args.grid,
-        scatter: args.scatter,
-        raw: args.raw,
-        budget: args.budget,
-        ..BakeSettings::default()
-    };
+    let mut settings = BakeSettings::default().with_layout(args.grid, args.scatter, args.budget);
+    settings.bounces = args.bounces;
+    settings.seed = args.seed;
+    settings.raw = args.raw;
     let settings = settings.with_samples(args.samples, &tracer.scene);
-    let (baker, output) = (Baker::new(&tracer, settings)?, &args.output);
+    let baker = Baker::new(&tracer, settings)?;
+    let output = &args.output;
     let outcome = if let Some(limit) = args.max_error {
         interrupt::before_exit(|| "interrupted; `--max-error` keeps no checkpoint, so nothing was saved".into());
         let set = match baker.goal {
-            Some(_) => nest_within(baker.clone(), limit, args.max_probes, &Console)?,
+            Some(_) => refine_within(baker.clone(), limit, args.max_probes, &Console)?,
             None => {
-                let most = args.max_probes.unwrap_or(MOST_EVEN_PROBES) as usize;
-                smallest_grid_within(&tracer, settings, limit, most, &Console)?
+                let most = args.max_probes.unwrap_or(MOST_UNIFORM_PROBES) as usize;
+                grid_within(&baker, limit, most)?
             }
         };
         set.save(output)?;
@@ -144,6 +148,23 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
+/// The smallest uniform grid whose error, as the scene's camera sees it, is within `limit`.
+fn grid_within(baker: &Baker, limit: f32, most_probes: usize) -> Result<ProbeSet> {
+    const PICTURE_SIZE: glam::UVec2 = glam::UVec2::new(640, 360);
+    let camera_tracer = &CameraTracer::new(baker.tracer.clone().into());
+    let shot = Shot { camera_tracer, camera: camera_for(baker.tracer), size: PICTURE_SIZE, normals: &[] };
+    let truth = Console.watch("tracing the reference", |progress| GroundTruth::trace(&shot, truth::PATHS, progress))?;
+    ensure!(
+        limit >= truth.noise,
+        "no grid can be shown to meet {}: the reference's own noise is {}",
+        percent(limit),
+        percent(truth.noise)
+    );
+    let target =
+        FitTarget { mode: Mode::TETRAHEDRAL, storage: Storage::F16, finish: Finish::raw_if(baker.settings.raw) };
+    smallest_grid_within(baker, limit, most_probes, |set| Ok(truth.error(&fit(set, target)?)), &Console)
+}
+
 fn last_words(rescued: Result<Rescued>) -> String {
     match rescued {
         Ok(Rescued::Saved(path)) => {
@@ -157,7 +178,7 @@ fn last_words(rescued: Result<Rescued>) -> String {
     }
 }
 
-/// Prints a nest's error in the default mode.
+/// Prints a probe volume's error in the default mode.
 pub fn print_accuracy(set: &ProbeSet) -> Result<()> {
     Accuracy::of_default_mode(set)?.iter().for_each(console::note);
     Ok(())

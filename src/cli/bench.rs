@@ -3,18 +3,19 @@
 use std::path::PathBuf;
 
 use glam::UVec2;
+use tetraprobe_bake::needs;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::format::{percent, rounded};
+use tetraprobe_probes::io::kind::Kind;
+use tetraprobe_probes::io::{inputs, output};
+use tetraprobe_probes::lighting::Finish;
 
 use super::console;
 use super::options::{self, DRAWN_PIXEL_BYTES, ModeList, ProbeArgs, SceneArgs};
 use super::timing_report::{RATIO_NOTE, Report};
-use crate::bake::needs;
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::{Clock, Method};
-use crate::io::format::{percent, rounded};
-use crate::io::kind::Kind;
-use crate::io::{inputs, output, picture};
-use crate::lighting::Finish;
+use crate::picture;
 use crate::study::bench::{BASELINES, Row, made_up_probes};
 use crate::study::headless::HeadlessRenderer;
 use crate::study::timeline::Timeline;
@@ -62,7 +63,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     inputs::protect(&args.probes.probes);
     args.trace.iter().try_for_each(|path| output::check(path, Kind::Trace))?;
-    let (gpu, mut timeline) = (Gpu::headless()?, Timeline::default());
+    let gpu = Gpu::headless()?;
+    let mut timeline = Timeline::default();
     if args.paper {
         super::paper::run(&gpu, args.frames.unwrap_or(PAPER_FRAMES), args.json, &mut timeline)?;
     } else {
@@ -76,7 +78,9 @@ fn probe_passes(gpu: &Gpu, args: &Args, timeline: &mut Timeline) -> Result<()> {
     let sizes = if args.sizes.is_empty() { &[args.size] } else { &args.sizes[..] };
     let mut headless = HeadlessRenderer::new(gpu, tracer.clone(), sizes[0], false)?;
     sizes.iter().try_for_each(|&size| picture::check_memory(size, DRAWN_PIXEL_BYTES))?;
-    let (frames, mut results, mut tables) = (args.frames.unwrap_or(FRAMES), Vec::new(), Vec::new());
+    let frames = args.frames.unwrap_or(FRAMES);
+    let mut results = Vec::new();
+    let mut tables = Vec::new();
     let mut clock = Clock { timer: Method::Timestamp, dropped_stamps: 0 };
     for sweep in 0..args.grids.len().max(1) {
         let set = match args.grids.get(sweep) {

@@ -3,17 +3,17 @@
 use std::path::PathBuf;
 
 use glam::UVec2;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::{Result, ensure};
+use tetraprobe_probes::grid::size_text;
+use tetraprobe_probes::io::format::{percent, rounded};
+use tetraprobe_probes::io::text::printable;
+use tetraprobe_probes::storage::Storage;
 
 use super::console::{self, Console};
 use super::mixing::MixArgs;
 use super::options::{self, ModeList, ProbeArgs, SceneArgs};
-use crate::blend::Mode;
-use crate::error::{Result, ensure};
 use crate::gpu::Gpu;
-use crate::io::format::{percent, rounded};
-use crate::io::text::printable;
-use crate::probes::grid::size_text;
-use crate::probes::storage::Storage;
 use crate::study::compare::{Request, Sweep, compare};
 use crate::study::density::Density;
 use crate::study::pictures::Row;
@@ -38,7 +38,7 @@ pub struct Args {
     #[arg(long, value_parser = options::mode(), hide_possible_values = true)]
     mode: Option<Mode>,
     /// The storage of that mode, and of `--grids` [default: f16]
-    #[arg(long)]
+    #[arg(long, value_parser = super::values::storage())]
     storage: Option<Storage>,
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "640x360", value_parser = options::size)]
@@ -85,7 +85,8 @@ pub fn run(args: Args) -> Result<()> {
     let report = compare(&Gpu::headless()?, tracer, request, &Console)?;
     if args.json { console::print_json(&report) } else { console::print(text(&report)) }?;
     console::note(format!("wrote {}", args.output.join(PAGE).display()));
-    let (Chosen { mode, error, .. }, limit) = (report.chosen, args.fail_above.unwrap_or(f32::INFINITY));
+    let Chosen { mode, error, .. } = report.chosen;
+    let limit = args.fail_above.unwrap_or(f32::INFINITY);
     ensure!(error <= limit, "the error of {mode} is {}, above the limit of {}", percent(error), percent(limit));
     Ok(())
 }

@@ -7,11 +7,10 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-
-use crate::error::{Error, Result};
-use crate::io::{describe, text};
-use crate::lighting::Lighting;
-use crate::progress::{Observer, Progress};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::{describe, text};
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::progress::{Observer, Progress};
 
 static PROGRESS_HAS_ENDED: AtomicBool = AtomicBool::new(false);
 
@@ -28,7 +27,7 @@ pub fn note(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "{}", text::printable(&message.to_string()));
 }
 
-/// Says so if a mode gets the even grid in place of nested ones.
+/// Says so if a mode gets the uniform grid in place of nested ones.
 pub fn caveat(lighting: &Lighting) {
     if let Some(caveat) = lighting.caveat() {
         note(format!("note: {caveat}"));
@@ -75,13 +74,15 @@ impl Observer for Console {
     /// Shows how far the step is: as a bar in a terminal, and as a line now and then in a log.
     fn watch<T>(&self, what: &str, step: impl FnOnce(&Progress) -> T) -> T {
         const STEPS: f32 = 1000.0;
-        let (progress, (running, ended)) = (&Progress::default(), channel::<()>());
+        let progress = &Progress::default();
+        let (running, ended) = channel::<()>();
         std::thread::scope(|scope| {
             scope.spawn(move || {
                 let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}% {msg}")
                     .unwrap_or(ProgressStyle::default_bar());
                 let bar = ProgressBar::new(STEPS as u64).with_style(style).with_prefix(what.to_owned());
-                let (start, terminal) = (Instant::now(), std::io::stderr().is_terminal());
+                let start = Instant::now();
+                let terminal = std::io::stderr().is_terminal();
                 let pause = if terminal { Duration::from_millis(200) } else { Duration::from_secs(10) };
                 while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                     if PROGRESS_HAS_ENDED.load(Relaxed) {

@@ -3,21 +3,22 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_bake::{BakeSettings, bake_watched};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::file::is_probe_file;
+use tetraprobe_probes::io::format::byte_size;
+use tetraprobe_probes::io::text::printable;
+use tetraprobe_probes::io::{check_exists, inputs, output};
+use tetraprobe_probes::memory;
+use tetraprobe_probes::storage::Storage;
+
 use super::console::{self, Console};
 use super::mixing::MixArgs;
 use super::options::{self, MeshArgs, SceneArgs, StaleArgs};
-use crate::bake::{BakeSettings, bake_watched};
-use crate::blend::Mode;
-use crate::error::{Error, Result};
 use crate::export::{Export, Mirror, Options, Page, Target};
-use crate::io::format::byte_size;
-use crate::io::text::printable;
-use crate::io::{check_exists, inputs, output};
-use crate::memory;
-use crate::probes::ProbeSet;
-use crate::probes::file::is_probe_file;
-use crate::probes::storage::Storage;
-use crate::trace::Tracer;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -42,7 +43,7 @@ pub struct Args {
     #[arg(long, value_parser = options::mode(), hide_possible_values = true)]
     mode: Option<Mode>,
     /// How a shader's probes are packed [default: f16]
-    #[arg(long)]
+    #[arg(long, value_parser = super::values::storage())]
     storage: Option<Storage>,
     /// For unity: the axis that the model's importer has mirrored [default: x]
     #[arg(long, value_name = "AXIS", ignore_case = true)]
@@ -114,7 +115,7 @@ fn open_level(args: &Args, scene: Option<PathBuf>, page: &Page) -> Result<(Probe
     loaded.iter().try_for_each(|set| args.stale.check(set, &args.probes, &tracer))?;
     let probes = loaded.as_ref().map(|set| (set, args.probes.as_path()));
     let mix = args.mix.of_both((&tracer.scene, &source.scene), probes)?;
-    let tracer = if mix.is_some() { tracer.mixed(mix.as_ref())? } else { tracer };
+    let tracer = if mix.is_some() { crate::camera::under_mix(tracer, mix.as_ref())? } else { tracer };
     let set = match (loaded, mix) {
         (Some(set), Some(mix)) => set.mixed(&mix)?,
         (Some(set), None) => set,

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use glam::UVec2;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::format::rounded;
+use tetraprobe_probes::io::{self, inputs, output};
 
 use super::options::DRAWN_PIXEL_BYTES;
 use super::timing_report::Report;
 use super::{console, options};
-use crate::error::{Error, Result};
 use crate::gpu::Gpu;
-use crate::io::format::rounded;
-use crate::io::{self, inputs, output, picture};
+use crate::picture;
 use crate::study::field::fidelity::{self, Row};
 use crate::study::field::render::FieldRenderer;
 use crate::study::field::sampled::Sampled;
@@ -61,7 +62,8 @@ pub fn run(args: Args) -> Result<()> {
     if args.output.is_none() && !args.json {
         return crate::viewer::field::run(io::file_name(&args.shape), shape, side, &args.modes, args.slice);
     }
-    let (gpu, sampled) = (Gpu::headless()?, Sampled::new(&shape, side));
+    let gpu = Gpu::headless()?;
+    let sampled = Sampled::new(&shape, side);
     let modes = if args.modes.is_empty() { &Reconstruction::ALL } else { &args.modes[..] };
     let tiles = if args.slice { SLICE_TILES } else { modes.len() as u64 };
     picture::check_memory(args.size, DRAWN_PIXEL_BYTES + tiles * TILE_PIXEL_BYTES)?;

@@ -4,25 +4,25 @@ use std::path::PathBuf;
 
 use glam::{DVec3, Vec3};
 use serde::Serialize;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::file::{is_probe_file, version_for};
+use tetraprobe_probes::io::format::{byte_size, rounded};
+use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::lighting::tables::volume_bytes;
+use tetraprobe_probes::mix::BASE;
+use tetraprobe_probes::packed::Texel;
+use tetraprobe_probes::structure::Validity;
+use tetraprobe_probes::visibility::Visibility;
+use tetraprobe_probes::volume::ProbeVolume;
+use tetraprobe_probes::volume::census::Level;
+use tetraprobe_probes::{ProbeSet, Recipe};
+use tetraprobe_scene::Scene;
+use tetraprobe_scene::light_facts::{LightFacts, Source};
+use tetraprobe_scene::material::Paint;
 
 use super::console;
 use super::layer_sizes::LayerSize;
 use super::options::SceneArgs;
-use crate::error::Result;
-use crate::io::format::{byte_size, rounded};
-use crate::lighting::accuracy::Accuracy;
-use crate::lighting::tables::nest_bytes;
-use crate::mix::BASE;
-use crate::packed::Texel;
-use crate::probes::file::{is_probe_file, version_for};
-use crate::probes::nest::Nest;
-use crate::probes::nest::census::Level;
-use crate::probes::structure::Validity;
-use crate::probes::visibility::Visibility;
-use crate::probes::{ProbeSet, Recipe};
-use crate::scene::Scene;
-use crate::scene::light_facts::{LightFacts, Source};
-use crate::scene::material::Paint;
 
 const LISTED_LIGHTS: usize = 32;
 
@@ -75,7 +75,7 @@ struct ProbeFacts {
     filled: usize,
     fit_samples: usize,
     visibility_bytes: usize,
-    /// These are only known for a nest: all that its default look-up reads, its levels, and its error.
+    /// These are only known for a probe volume: all that its default look-up reads, its levels, and its error.
     gpu_bytes: Option<u64>,
     levels: Vec<Level>,
     accuracy: Option<Accuracy>,
@@ -129,7 +129,8 @@ fn light_table(lights: &[LightFacts]) -> String {
 
 impl SceneFacts {
     fn of(scene: &Scene) -> Self {
-        let (mut area, mut counts) = (0.0, vec![0; scene.materials.len()]);
+        let mut area = 0.0;
+        let mut counts = vec![0; scene.materials.len()];
         for shape in scene.meshes.iter().flat_map(|mesh| &mesh.shapes) {
             area += shape.area();
             for triangle in &shape.triangles {
@@ -159,7 +160,7 @@ impl SceneFacts {
             warnings: scene.warnings.clone(),
             assumptions: scene.assumptions.clone(),
             materials: materials.collect(),
-            files: scene.files.iter().map(|path| path.to_string_lossy().into_owned().into()).collect(),
+            files: scene.sources.files.iter().map(|path| path.to_string_lossy().into_owned().into()).collect(),
         }
     }
 
@@ -178,8 +179,9 @@ impl SceneFacts {
         };
         let header = ["material", "albedo", "emission", "textured", "opacity", "triangles"];
         let Self { triangles, area, lights, .. } = self;
-        let (min, max, materials) =
-            (triple(self.min), triple(self.max), console::table(4, &header, self.materials.iter().map(row)));
+        let min = triple(self.min);
+        let max = triple(self.max);
+        let materials = console::table(4, &header, self.materials.iter().map(row));
         let layers =
             if self.layers == [BASE] { String::new() } else { format!("\nlayers     {}", self.layers.join(", ")) };
         format!(
@@ -192,11 +194,12 @@ impl SceneFacts {
 impl ProbeFacts {
     fn of(set: &ProbeSet) -> Result<Self> {
         let structure = &set.structure;
-        let (layout, bounds) = (&structure.layout, structure.layout.bounds());
+        let layout = &structure.layout;
+        let bounds = structure.layout.bounds();
         let [moved, filled] =
             [Validity::Relocated, Validity::Buried].map(|validity| structure.probes_with(validity).count());
-        let nest = structure.nest.as_ref();
-        let masks = structure.visibility.as_ref().map(Visibility::texel_count);
+        let volume = structure.volume();
+        let masks = structure.visibility().map(Visibility::texel_count);
         Ok(Self {
             version: version_for(set),
             probes: layout.count(),
@@ -208,11 +211,11 @@ impl ProbeFacts {
             fine: layout.count() - moved - filled,
             moved,
             filled,
-            fit_samples: nest
-                .map_or(structure.samples.len(), |nest| nest.samples.surface.len() + nest.samples.air.len()),
-            visibility_bytes: nest.map(Nest::texel_count).or(masks).unwrap_or(0) * size_of::<Texel>(),
-            gpu_bytes: nest.map(nest_bytes),
-            levels: nest.map_or(Vec::new(), Nest::census),
+            fit_samples: volume
+                .map_or(structure.samples().len(), |volume| volume.samples.surface.len() + volume.samples.air.len()),
+            visibility_bytes: volume.map(ProbeVolume::texel_count).or(masks).unwrap_or(0) * size_of::<Texel>(),
+            gpu_bytes: volume.map(volume_bytes),
+            levels: volume.map_or(Vec::new(), ProbeVolume::census),
             accuracy: Accuracy::of_default_mode(set)?,
             layers: set.layers().into_iter().map(String::from).collect(),
             layer_sizes: LayerSize::all(set),
@@ -230,7 +233,7 @@ impl ProbeFacts {
             lines.push(format!("samples    {samples}\nbounces    {bounces}\nseed       {seed}"));
         }
         let Self { fine, moved, filled, fit_samples, visibility_bytes, .. } = self;
-        if set.structure.adaptive_nest().is_some() {
+        if set.structure.adaptive_volume().is_some() {
             lines.push(format!("even grid  {}", set.layout().describe()));
         }
         lines.push(match self.gpu_bytes {
@@ -248,7 +251,7 @@ impl ProbeFacts {
     fn table_of_levels(&self) -> String {
         let row = |level: &Level| {
             let counts = [level.cells, level.probes, level.hanging, level.planes, level.bytes];
-            [level.level.to_string(), rounded(level.spacing.into())]
+            [level.depth.to_string(), rounded(level.spacing.into())]
                 .into_iter()
                 .chain(counts.map(|count| count.to_string()))
                 .collect()

@@ -6,8 +6,9 @@
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use tetraprobe_probes::io::staged;
+
 use super::console;
-use crate::io::staged;
 
 /// A signal this soon after the first is the same one again: `timeout` sends it to its child, and to its group.
 const ECHO: Duration = Duration::from_millis(100);

@@ -1,11 +1,11 @@
 //! What each light layer takes in a probe file, for `info`.
 
 use serde::Serialize;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::io::format::{byte_size, percent};
+use tetraprobe_probes::layers::List;
 
 use super::console;
-use crate::io::format::{byte_size, percent};
-use crate::probes::ProbeSet;
-use crate::probes::layers::List;
 
 #[derive(Serialize)]
 pub struct LayerSize {
@@ -22,7 +22,7 @@ pub struct LayerSize {
 impl LayerSize {
     /// None if the set has no layers.
     pub fn all(set: &ProbeSet) -> Vec<Self> {
-        if set.tracks().is_empty() {
+        if !set.groups().has_layers() {
             Vec::new()
         } else {
             set.layers().into_iter().map(|name| Self::of(set, name)).collect()
@@ -30,12 +30,12 @@ impl LayerSize {
     }
 
     fn of(set: &ProbeSet, name: &str) -> Self {
-        let (mut size, layers) =
-            (Self { name: name.into(), directions: 0, reach: 0.0, probe_bytes: 0, sample_bytes: 0 }, &set.light.layers);
-        let probes = if set.structure.nest.is_some() { List::Probes } else { List::Sh };
+        let mut size = Self { name: name.into(), directions: 0, reach: 0.0, probe_bytes: 0, sample_bytes: 0 };
+        let layers = &set.light.layers;
+        let probes = if set.structure.volume().is_some() { List::Probes } else { List::Sh };
         let count = set.light.lengths()[probes as usize];
-        for (track, light) in layers.tracks.iter().zip(&layers.lights).filter(|(track, _)| track.layer == name) {
-            size.directions += usize::from(track.moment.is_some());
+        for (group, light) in layers.groups.iter().zip(&layers.lights).filter(|(group, _)| group.layer == name) {
+            size.directions += usize::from(group.moment.is_some());
             size.reach = size.reach.max(light.entries(probes).count() as f32 / count as f32);
             size.probe_bytes += light.bytes(probes);
             size.sample_bytes +=

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use tetraprobe_bake::farm::merge;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::kind::Kind;
+use tetraprobe_probes::io::{inputs, output};
+use tetraprobe_probes::memory;
+
 use super::console;
-use crate::bake::merge::merge;
-use crate::error::Result;
-use crate::io::kind::Kind;
-use crate::io::{inputs, output};
-use crate::memory;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::text::quoted;
+use tetraprobe_probes::mix::{LightGroups, Mix};
+use tetraprobe_scene::Scene;
+
 use super::{console, options};
-use crate::error::{Error, Result};
-use crate::io::text::quoted;
-use crate::mix::{Mix, Track, are_alike, has_day};
-use crate::probes::ProbeSet;
-use crate::scene::Scene;
 
 #[derive(clap::Args)]
 pub struct MixArgs {
@@ -31,13 +32,13 @@ impl MixArgs {
         !self.mix.is_empty() || self.time.is_some()
     }
 
-    /// The mix that was asked for, if any, held against the `tracks` of `file`.
-    pub fn of(&self, tracks: &[Track], file: &Path) -> Result<Option<Mix>> {
+    /// The mix that was asked for, if any, held against the `groups` of `file`.
+    pub fn of(&self, groups: &LightGroups, file: &Path) -> Result<Option<Mix>> {
         let mut mix: Mix = self.mix.join(",").parse().map_err(|error| Error::Usage(format!("--mix: {error}")))?;
-        mix.check(tracks).map_err(|error| error.in_file(file))?;
+        mix.check(groups).map_err(|error| error.in_file(file))?;
         if let Some(time) = self.time {
             mix = mix.with_time(time);
-            if !has_day(tracks) {
+            if !groups.has_day() {
                 console::note(format!(
                     "warning: {}: no sun has `directions`, so --time changes nothing",
                     file.display()
@@ -50,7 +51,7 @@ impl MixArgs {
     /// The probes of a file, under the mix if there is one.
     pub fn load(&self, file: &Path) -> Result<ProbeSet> {
         let set = ProbeSet::load(file)?;
-        match self.of(set.tracks(), file)? {
+        match self.of(set.groups(), file)? {
             Some(mix) => set.mixed(&mix).map_err(|error| error.in_file(file)),
             None => Ok(set),
         }
@@ -58,10 +59,10 @@ impl MixArgs {
 
     /// The mix for a scene and the probes of a file, which must then have the same layers.
     pub fn of_both(&self, (scene, path): (&Scene, &Path), probes: Option<(&ProbeSet, &Path)>) -> Result<Option<Mix>> {
-        if let Some((set, file)) = probes.filter(|(set, _)| self.is_given() && !are_alike(set.tracks(), &scene.tracks))
-        {
+        if let Some((set, file)) = probes.filter(|(set, _)| self.is_given() && !set.groups().are_like(&scene.groups)) {
             let listed = |layers: Vec<&str>| layers.into_iter().map(quoted).collect::<Vec<_>>().join(", ");
-            let (own, wanted) = (listed(set.layers()), listed(scene.layers()));
+            let own = listed(set.layers());
+            let wanted = listed(scene.layers());
             let cause = if own == wanted {
                 "its sun has other directions than".into()
             } else {
@@ -69,6 +70,6 @@ impl MixArgs {
             };
             return Err(Error::file(file, format!("{cause} {}; bake it again", path.display())));
         }
-        self.of(&scene.tracks, path)
+        self.of(&scene.groups, path)
     }
 }

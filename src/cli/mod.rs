@@ -29,8 +29,7 @@ mod view;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-use crate::error::{Error, Result};
+use tetraprobe_probes::error::{Error, Result};
 
 /// Bakes spherical-harmonic light probes, shows them live, and measures which blend is worth its cost.
 ///
@@ -74,7 +73,8 @@ enum Command {
 
 /// Clap itself ends the process for `--help`, and for the mistakes that it explains well.
 fn parse() -> Result<Cli> {
-    let (program, words) = (Cli::command(), std::env::args_os().skip(1).collect::<Vec<_>>());
+    let program = Cli::command();
+    let words = std::env::args_os().skip(1).collect::<Vec<_>>();
     if let Some(first) = words.first() {
         usage::check_first_word(&program, first.as_ref())?;
     }
@@ -110,7 +110,7 @@ fn run(cli: Cli) -> Result<()> {
 pub fn main() -> ExitCode {
     let result = parse().and_then(|cli| {
         interrupt::listen();
-        crate::io::inputs::protect_all_reads();
+        tetraprobe_probes::io::inputs::protect_all_reads();
         run(cli)
     });
     interrupt::give_way();

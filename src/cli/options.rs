@@ -5,19 +5,19 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::UVec2;
+use tetraprobe_bake::staleness::Staleness;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_bake::{BakeSettings, bake_watched, needs};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::{Mode, Selection};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::grid::check_grid_size;
+use tetraprobe_probes::io::{inputs, text};
+use tetraprobe_probes::limits;
+use tetraprobe_scene::{MeshOptions, Scene, Up};
 
 use super::console::{self, Console};
-use crate::bake::staleness::Staleness;
-use crate::bake::{BakeSettings, bake_watched, needs};
-use crate::blend::{Mode, Selection};
-use crate::error::{Error, Result};
-use crate::io::{inputs, text};
-use crate::limits;
 use crate::open::Opening;
-use crate::probes::ProbeSet;
-use crate::probes::grid::check_grid_size;
-use crate::scene::{MeshOptions, Scene, Up};
-use crate::trace::Tracer;
 
 /// The memory for a pixel that the GPU draws, as measured with a software driver, whose textures take most of it.
 pub const DRAWN_PIXEL_BYTES: u64 = 140;
@@ -38,7 +38,7 @@ pub struct SceneArgs {
 #[derive(Clone, Default, PartialEq, clap::Args)]
 pub struct MeshArgs {
     /// The axis that points up in a bare mesh
-    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true)]
+    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true, value_parser = super::values::up())]
     up: Up,
     /// The material variant of a bare glTF file [default: its plain materials]
     #[arg(long, value_name = "NAME")]
@@ -55,7 +55,7 @@ impl SceneArgs {
     }
 
     pub fn open(&self) -> Result<Scene> {
-        Scene::open_as(&self.scene, &self.opening()).inspect(|scene| inputs::protect(&scene.files))
+        crate::open::open(&self.scene, &self.opening()).inspect(|scene| inputs::protect(&scene.sources.files))
     }
 
     /// Opens the scene, and prints its warnings and what was assumed.
@@ -73,7 +73,7 @@ impl SceneArgs {
 
     /// The same, with the layers that `probes` were baked with.
     pub fn tracer_for(&self, probes: Option<&ProbeSet>) -> Result<Arc<Tracer>> {
-        let scene = self.open_aloud()?.split_like(probes);
+        let scene = crate::open::split_like(self.open_aloud()?, probes);
         needs::check_tracer(&scene).map_err(|error| error.in_file(&self.scene))?;
         Ok(Arc::new(Tracer::new(&scene)))
     }
@@ -113,21 +113,23 @@ pub struct ProbeArgs {
     pub probes: Option<PathBuf>,
     #[command(flatten)]
     stale: StaleArgs,
-    /// An even grid with so many probes on each axis, in place of the scene's or the adaptive one
+    /// A uniform grid with so many probes on each axis, in place of the scene's or the adaptive one
     #[arg(long, value_name = "NxNxN", value_parser = grid, conflicts_with = "probes")]
     pub grid: Option<[u32; 3]>,
     /// Place this many probes where they are needed most, in place of a grid
     #[arg(long, value_name = "N", conflicts_with_all = ["probes", "grid"])]
     scatter: Option<u32>,
     /// The most that the adaptive look-up may read on the GPU [default: the scene's, or 8MiB]
-    #[arg(long, value_name = "SIZE", value_parser = crate::io::text::byte_size, conflicts_with_all = ["probes", "grid", "scatter"])]
+    #[arg(long, value_name = "SIZE", value_parser = tetraprobe_probes::io::text::byte_size, conflicts_with_all = ["probes", "grid", "scatter"])]
     budget: Option<u64>,
 }
 
 impl ProbeArgs {
     pub fn settings(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> BakeSettings {
         let Self { grid, scatter, budget, .. } = *self;
-        BakeSettings { raw, grid, scatter, budget, ..BakeSettings::default() }.with_samples(samples, &tracer.scene)
+        let mut settings = BakeSettings::default().with_layout(grid, scatter, budget);
+        settings.raw = raw;
+        settings.with_samples(samples, &tracer.scene)
     }
 
     /// The scene, and the probes of the file if one is named. They are known to belong together.
@@ -214,7 +216,7 @@ fn factor(text: &str) -> Result<f32, String> {
 }
 
 pub fn finite(text: &str) -> Result<f32, String> {
-    crate::io::text::finite(text).map(|value| value.clamp(-1e30, 1e30) as f32)
+    tetraprobe_probes::io::text::finite(text).map(|value| value.clamp(-1e30, 1e30) as f32)
 }
 
 /// A share, from a number of percent with or without its sign.

@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::format::rounded;
+
 use super::console;
 use super::timing_report::{RATIO_NOTE, Report};
-use crate::blend::Mode;
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::io::format::rounded;
 use crate::study::roots::{self, MODES, PUBLISHED, RAYS, Row, SCALARS};
 use crate::study::statistics::Ratio;
 use crate::study::timeline::Timeline;

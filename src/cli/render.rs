@@ -3,21 +3,21 @@
 use std::path::PathBuf;
 
 use glam::UVec2;
+use tetraprobe_bake::{fit, needs};
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::output;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::progress::{Observer, Progress};
+use tetraprobe_probes::storage::Storage;
 
 use super::console::{self, Console};
 use super::mixing::MixArgs;
 use super::options::{self, DRAWN_PIXEL_BYTES, ProbeArgs, SceneArgs};
-use crate::bake::{fit, needs};
-use crate::blend::Mode;
-use crate::error::{Error, Result};
+use crate::camera::tracer::CameraTracer;
 use crate::gpu::Gpu;
-use crate::io::output;
-use crate::io::picture::{self, Develop};
-use crate::lighting::Finish;
-use crate::probes::storage::Storage;
-use crate::progress::{Observer, Progress};
+use crate::picture::{self, Develop};
 use crate::study::headless::HeadlessRenderer;
-use crate::trace::camera::CameraTracer;
 
 const REFERENCE: &str = "reference";
 const REFERENCE_PATHS: u32 = 64;
@@ -42,7 +42,7 @@ pub struct Args {
     #[arg(long, value_name = "MODE", value_parser = options::mode(), hide_possible_values = true)]
     beside: Option<Mode>,
     /// How probes are packed [default: f16]
-    #[arg(long)]
+    #[arg(long, value_parser = super::values::storage())]
     storage: Option<Storage>,
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = options::size)]
@@ -65,9 +65,10 @@ pub fn run(args: Args) -> Result<()> {
     let probes = from_file.as_ref().zip(args.probes.probes.as_deref());
     let mix = args.mix.of_both((&tracer.scene, &args.scene.scene), probes)?;
     // A bake for one picture needs no layers.
-    let tracer = tracer.mixed(mix.as_ref())?;
+    let tracer = crate::camera::under_mix(tracer, mix.as_ref())?;
     picture::check_output(&args.output)?;
-    let (camera_tracer, camera) = (CameraTracer::new(tracer.clone()), tracer.camera());
+    let camera_tracer = CameraTracer::new(tracer.clone());
+    let camera = crate::camera::framing::camera_for(&tracer);
     let develop = Develop::for_file(&args.output, || camera_tracer.fitting_exposure(&camera) * args.exposure.exp2())?;
     let is_reference = args.mode.as_deref() == Some(REFERENCE);
     // Probes from a file bring light of their own.
@@ -94,7 +95,7 @@ pub fn run(args: Args) -> Result<()> {
     };
     let (left, right) = match &args.mode {
         Some(name) => (name.parse()?, args.beside),
-        None if tracer.scene.opens_as_pair && args.beside.is_none() => (Mode::TRILINEAR, Some(Mode::TETRAHEDRAL)),
+        None if tracer.scene.opens_as_pair() && args.beside.is_none() => (Mode::TRILINEAR, Some(Mode::TETRAHEDRAL)),
         None => (Mode::default_for(set.layout()), args.beside),
     };
     let pass = |mode: Mode| {
@@ -104,6 +105,7 @@ pub fn run(args: Args) -> Result<()> {
         needs::check_tables(&lighting, storage)?;
         headless.probe_pass(&lighting, storage)
     };
-    let (left, right) = (pass(left)?, right.map(pass).transpose()?);
+    let left = pass(left)?;
+    let right = right.map(pass).transpose()?;
     headless.still(&left, right.as_ref(), develop)?.save(&args.output)
 }

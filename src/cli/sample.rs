@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
+use tetraprobe_bake::{fit, needs};
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::{describe, text};
+use tetraprobe_probes::lighting::{Finish, Lighting};
+use tetraprobe_probes::limits;
+use tetraprobe_probes::memory;
+use tetraprobe_probes::storage::Storage;
 
 use super::mixing::MixArgs;
 use super::{console, options};
-use crate::bake::{fit, needs};
-use crate::blend::Mode;
-use crate::error::{Error, Result};
-use crate::io::{describe, text};
-use crate::lighting::{Finish, Lighting};
-use crate::probes::storage::Storage;
-use crate::{limits, memory};
 
 /// For a point, its light, and its line of the result.
 const BYTES_PER_POINT: u64 = 256;
@@ -27,7 +28,7 @@ pub struct Args {
     #[arg(long, value_parser = options::mode())]
     mode: Option<Mode>,
     /// How probes are packed [default: f16 on the GPU, f32 on the CPU]
-    #[arg(long)]
+    #[arg(long, value_parser = super::values::storage())]
     storage: Option<Storage>,
     /// Run the shader that lights the picture
     #[arg(long)]
@@ -74,7 +75,8 @@ fn on_gpu(_: &Lighting, _: Storage, _: &[(Vec3, Vec3)]) -> Result<Vec<Vec3>> {
 
 /// Positions, measured from `origin`, and unit normals.
 fn read_points(origin: DVec3) -> Result<Vec<(Vec3, Vec3)>> {
-    let (name, mut bytes) = (Path::new("standard input"), Vec::new());
+    let name = Path::new("standard input");
+    let mut bytes = Vec::new();
     std::io::stdin().read_to_end(&mut bytes).map_err(|error| Error::file(name, describe(&error)))?;
     let lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
     memory::check_or(lines as u64 * BYTES_PER_POINT, format_args!("sampling {lines} points"), "give fewer at a time")?;

@@ -1,12 +1,12 @@
 //! What the commands that time passes print.
 
 use serde::Serialize;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::text::printable;
 
 use super::console;
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Clock;
-use crate::io::text::printable;
 use crate::study::conditions::Conditions;
 
 /// Explains the ratios in a table.

@@ -6,9 +6,8 @@ use std::path::Path;
 
 use clap::Command;
 use clap::error::{ContextKind, ErrorKind};
-
-use crate::error::{Error, Result};
-use crate::io::text::{closest, quoted};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::text::{closest, quoted};
 
 /// The commands that this build leaves out.
 const LEFT_OUT: &[&str] = if cfg!(feature = "gpu") { &[] } else { &["render", "compare", "bench", "field"] };

@@ -1,22 +1,32 @@
 //! The library's lists of names, as values of options.
 
 use clap::ValueEnum;
-use clap::builder::PossibleValue;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use tetraprobe_probes::storage::Storage;
+use tetraprobe_scene::Up;
 
 use crate::export::{Mirror, Target};
-use crate::probes::storage::Storage;
-use crate::scene::Up;
 #[cfg(feature = "gpu")]
 use crate::study::field::Reconstruction;
 
-impl ValueEnum for Storage {
-    fn value_variants<'a>() -> &'a [Self] {
-        Self::ALL
-    }
+/// Takes any of `values`, by the name that `describe` gives it. clap's own trait is only for this crate's types.
+fn one_of<T>(values: &'static [T], describe: fn(&T) -> PossibleValue) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Send + Sync,
+{
+    PossibleValuesParser::new(values.iter().map(describe)).try_map(move |name| {
+        values.iter().copied().find(|value| describe(value).matches(&name, true)).ok_or("there is no such value")
+    })
+}
 
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.name()).help(format!("{} bytes a probe", self.bytes())))
-    }
+pub fn storage() -> impl TypedValueParser<Value = Storage> {
+    one_of(Storage::ALL, |storage| {
+        PossibleValue::new(storage.name()).help(format!("{} bytes a probe", storage.bytes()))
+    })
+}
+
+pub fn up() -> impl TypedValueParser<Value = Up> {
+    one_of(&[Up::Y, Up::Z], |&up| PossibleValue::new(if up == Up::Y { "y" } else { "z" }))
 }
 
 impl ValueEnum for Target {
@@ -39,19 +49,6 @@ impl ValueEnum for Mirror {
             Self::X => PossibleValue::new("x").help("As Unity's FBX and glTF importers do"),
             Self::Z => PossibleValue::new("z").help("For such a model that is turned half a turn about Y"),
         })
-    }
-}
-
-impl ValueEnum for Up {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Y, Self::Z]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(match self {
-            Self::Y => "y",
-            Self::Z => "z",
-        }))
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use tetraprobe_probes::error::Result;
+
 use super::options::SceneArgs;
-use crate::error::Result;
 
 #[derive(clap::Args)]
 pub struct Args {

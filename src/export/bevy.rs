@@ -5,15 +5,15 @@ use std::f32::consts::FRAC_1_PI;
 use std::path::Path;
 
 use glam::{UVec3, Vec3};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::grid::Grid;
+use tetraprobe_probes::lighting::fit::Shading;
+use tetraprobe_probes::math::sh::{Sh, irradiance_basis};
+use tetraprobe_probes::math::sparse::Row;
 
 use super::Export;
 use super::engine::{self, Engine};
-use crate::error::Result;
-use crate::lighting::fit::Shading;
-use crate::math::sh::{Sh, irradiance_basis};
-use crate::math::sparse::Row;
-use crate::probes::ProbeSet;
-use crate::probes::grid::Grid;
 
 pub struct Bevy(Grid);
 
@@ -37,9 +37,11 @@ impl Shading for Bevy {
 
 impl Engine for Bevy {
     fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
-        let (grid, size) = (&self.0, self.0.size * UVec3::new(1, 2, 3));
+        let grid = &self.0;
+        let size = self.0.size * UVec3::new(1, 2, 3);
         let texel = |at: UVec3| {
-            let (at, block) = (at % grid.size, at / grid.size);
+            let block = at / grid.size;
+            let at = at % grid.size;
             let side = [1.0, -1.0][block.y as usize] * Vec3::AXES[block.z as usize];
             (FRAC_1_PI * probes[grid.index(at)].irradiance(side)).max(Vec3::ZERO).extend(0.0).to_array()
         };

@@ -5,21 +5,21 @@ use std::path::Path;
 
 use glam::{UVec3, Vec3};
 use half::f16;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::grid::Grid;
+use tetraprobe_probes::io::format::percent;
+use tetraprobe_probes::lighting::fit::Shading;
+use tetraprobe_probes::math::largest;
+use tetraprobe_probes::math::lattice::{corner_offset, corner_weights, unflatten};
+use tetraprobe_probes::math::sh::Sh;
+use tetraprobe_probes::math::sparse::{Row, weighted_sum};
+use tetraprobe_probes::structure::OrientedPoint;
 
-use super::checks::Checks;
 use super::grid::surface_bounds;
 use super::side_file::{self, Family};
+use super::validation::Validation;
 use super::{Export, Options, Target, ktx};
-use crate::error::{Error, Result};
-use crate::io::format::percent;
-use crate::lighting::fit::Shading;
-use crate::math::largest;
-use crate::math::lattice::{corner_offset, corner_weights, unflatten};
-use crate::math::sh::Sh;
-use crate::math::sparse::{Row, weighted_sum};
-use crate::probes::ProbeSet;
-use crate::probes::grid::Grid;
-use crate::probes::structure::SamplePoint;
 
 pub trait Engine: Shading {
     /// The files for `probes`, which stand as in `set`.
@@ -53,22 +53,23 @@ impl<'a, E: Engine> Fitted<'a, E> {
 
     /// The engine's error at the checks of `baked`, beside that of the export that `raw` makes.
     pub fn error_notes(&self, baked: &ProbeSet, raw: Option<impl FnOnce() -> Result<Self>>) -> Result<Vec<String>> {
-        let mut checks = Checks::of(baked);
+        let mut validation = Validation::of(baked);
         let describe = || {
-            let with_raw = raw.map(|raw| raw()).transpose()?.map(|raw| format!(" ({} with --raw)", raw.error(&checks)));
-            Ok(format!("{} in the engine{}", self.error(&checks), with_raw.unwrap_or_default()))
+            let with_raw =
+                raw.map(|raw| raw()).transpose()?.map(|raw| format!(" ({} with --raw)", raw.error(&validation)));
+            Ok(format!("{} in the engine{}", self.error(&validation), with_raw.unwrap_or_default()))
         };
-        let mut notes = vec![checks.note(describe)?];
+        let mut notes = vec![validation.note(describe)?];
 
-        let all = checks.points.len();
-        checks.points.retain(|(point, _)| self.engine.reaches(point.position, point.normal));
+        let all = validation.points.len();
+        validation.points.retain(|(point, _)| self.engine.reaches(point.position, point.normal));
         let is_unlit = |corner: Vec3| !self.engine.reaches(corner, Vec3::ZERO);
-        if checks.points.len() < all {
+        if validation.points.len() < all {
             notes.push(format!(
                 "{} of those points lie outside the volume, and count as black, as in the engine; `--margin` widens it",
-                percent(1.0 - checks.points.len() as f32 / all as f32)
+                percent(1.0 - validation.points.len() as f32 / all as f32)
             ));
-            notes.push(format!("error inside it: {}", self.error(&checks)));
+            notes.push(format!("error inside it: {}", self.error(&validation)));
         } else if surface_bounds(baked).is_some_and(|bounds| is_unlit(bounds.min) || is_unlit(bounds.max)) {
             notes.push(
                 "some of the scene lies outside the volume, and is black in the engine; `--margin` widens it".into(),
@@ -77,12 +78,12 @@ impl<'a, E: Engine> Fitted<'a, E> {
         Ok(notes)
     }
 
-    fn error(&self, checks: &Checks) -> String {
-        checks.error(|point| self.irradiance(point))
+    fn error(&self, validation: &Validation) -> String {
+        validation.error(|point| self.irradiance(point))
     }
 
     /// The light that the engine shows at a point.
-    fn irradiance(&self, SamplePoint { position, normal }: SamplePoint) -> Vec3 {
+    fn irradiance(&self, OrientedPoint { position, normal }: OrientedPoint) -> Vec3 {
         if !self.engine.reaches(position, normal) {
             return Vec3::ZERO;
         }

@@ -11,19 +11,19 @@ use std::fmt::{Display, Write};
 use std::path::Path;
 
 use glam::{DVec3, UVec3, Vec3};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::grid::Grid;
+use tetraprobe_probes::io::kind::GODOT_HEAD;
+use tetraprobe_probes::lighting::fit::Shading;
+use tetraprobe_probes::lighting::{Finish, Lighting};
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::math::sh::Sh;
+use tetraprobe_probes::math::sparse::Row;
 
 use super::Export;
 use super::engine::{Engine, grid_of};
-use crate::blend::Mode;
-use crate::error::Result;
-use crate::io::kind::GODOT_HEAD;
-use crate::lighting::fit::Shading;
-use crate::lighting::{Finish, Lighting};
-use crate::math::bounds::Bounds;
-use crate::math::sh::Sh;
-use crate::math::sparse::Row;
-use crate::probes::ProbeSet;
-use crate::probes::grid::Grid;
 
 /// The child for a point that is in no tetrahedron.
 const OUTSIDE: i32 = i32::MIN;
@@ -56,8 +56,8 @@ impl Shading for Godot {
 
 impl Engine for Godot {
     fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
-        let (tree, to_world) =
-            (Tree::new(self.ringed, set.structure.origin, self.reach()), |at| set.structure.to_world(at));
+        let tree = Tree::new(self.ringed, set.structure.origin, self.reach());
+        let to_world = |at| set.structure.to_world(at);
         let corner = to_world(self.ringed.min).as_vec3();
         let nodes = || (0..self.ringed.count()).map(|index| self.ringed.node(index));
         let points = nodes().flat_map(|node| to_world(self.ringed.cells_to_world(node.as_vec3())).as_vec3().to_array());
@@ -115,7 +115,8 @@ impl Tree {
 
     /// Adds a plane through `point`, and then what `children` adds over it and under it.
     fn split(&mut self, normal: Vec3, point: Vec3, children: impl FnOnce(&mut Self) -> [i32; 2]) -> i32 {
-        let (node, normal) = (self.nodes.len(), normal.as_dvec3().normalize());
+        let node = self.nodes.len();
+        let normal = normal.as_dvec3().normalize();
         let plane = normal.extend(normal.dot(self.origin + point.as_dvec3())).as_vec4();
         let [x, y, z, offset] = bytemuck::cast(plane.to_array());
         self.nodes.push([x, y, z, offset, OUTSIDE, OUTSIDE]);
@@ -130,7 +131,8 @@ impl Tree {
         if high[axis] - low[axis] == 1 {
             return self.add_cell(low, [0, 1, 2], 1, 1);
         }
-        let (mut upper_low, mut lower_high) = (low, high);
+        let mut upper_low = low;
+        let mut lower_high = high;
         upper_low[axis] = low[axis].midpoint(high[axis]);
         lower_high[axis] = upper_low[axis];
         let point = self.grid.cells_to_world(upper_low.as_vec3());

@@ -4,18 +4,18 @@
 //! surface, and is about as fine as the bake was.
 
 use glam::{UVec3, Vec3};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::grid::Grid;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::volume::ProbeVolume;
 
-use super::checks::Checks;
+use super::validation::Validation;
 use super::{Options, Target};
-use crate::error::{Error, Result};
-use crate::math::bounds::Bounds;
-use crate::probes::ProbeSet;
-use crate::probes::grid::Grid;
-use crate::probes::nest::Nest;
 
 /// three.js stacks seven blocks of this length and two more slices, and most GPUs end a 3D texture at 2048.
 const LONGEST_SIDE: u32 = 288;
-/// An even grid gets so many probes for each of a nest's, since most of its own stand where they are not needed.
+/// A uniform grid gets so many probes for each of a probe volume's, since most of its own stand where they are not needed.
 const PROBES_PER_NESTED_PROBE: usize = 8;
 /// Layers that are added to reach surfaces make a large grid at most so many times as large.
 const MOST_GROWTH: usize = 4;
@@ -44,9 +44,9 @@ impl Capacity {
         Some(Self { reach, probes })
     }
 
-    /// An even grid in place of `nest`, within the bake's `own`. Over a flat level that one reaches far above the roofs.
-    fn in_place_of(self, nest: &Nest, own: Grid, wanted: Bounds) -> Result<Grid> {
-        let count = (PROBES_PER_NESTED_PROBE * nest.probes).max(own.count()).min(self.probes);
+    /// A uniform grid in place of `volume`, within the bake's `own`. Over a flat level that one reaches far above the roofs.
+    fn in_place_of(self, volume: &ProbeVolume, own: Grid, wanted: Bounds) -> Result<Grid> {
+        let count = (PROBES_PER_NESTED_PROBE * volume.probes).max(own.count()).min(self.probes);
         let shared = own.bounds().intersection(wanted);
         let bounds = if shared.size().min_element() > 0.0 { shared } else { own.bounds() };
         // It leaves room for two layers on each side.
@@ -84,8 +84,8 @@ pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option
     let Some((capacity, wanted)) = capacity.zip(lit_bounds(set)) else {
         return options.resamples().then(|| as_asked(set, options)).transpose();
     };
-    let grid = match (own, set.structure.adaptive_nest()) {
-        (Some(own), Some(nest)) => capacity.in_place_of(nest, own, wanted)?,
+    let grid = match (own, set.structure.adaptive_volume()) {
+        (Some(own), Some(volume)) => capacity.in_place_of(volume, own, wanted)?,
         (Some(own), None) => own,
         (None, _) if options.grid.is_some() => as_asked(set, options)?,
         (None, _) => return Ok(None),
@@ -99,16 +99,16 @@ pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option
 
 /// The box around the scene's surfaces and the air that was checked. A file that was written by hand tells of neither.
 fn lit_bounds(set: &ProbeSet) -> Option<Bounds> {
-    let checks = Checks::of(set).points.into_iter().map(|(point, _)| point.position);
+    let validation = Validation::of(set).points.into_iter().map(|(point, _)| point.position);
     let corners = surface_bounds(set).into_iter().flat_map(|bounds| [bounds.min, bounds.max]);
-    Some(Bounds::around(checks.chain(corners))).filter(|bounds| !bounds.is_empty())
+    Some(Bounds::around(validation.chain(corners))).filter(|bounds| !bounds.is_empty())
 }
 
 /// That of the scene, or for an older file that of its samples.
 pub fn surface_bounds(set: &ProbeSet) -> Option<Bounds> {
-    let sampled = || match &set.structure.nest {
-        Some(nest) => Bounds::around(nest.samples.surface.iter().map(|sample| sample.position)),
-        None => Bounds::around(set.structure.samples.iter().map(|sample| sample.position)),
+    let sampled = || match set.structure.volume() {
+        Some(volume) => Bounds::around(volume.samples.surface.iter().map(|sample| sample.position)),
+        None => Bounds::around(set.structure.samples().iter().map(|sample| sample.position)),
     };
     let bounds = set.scene_digest().map_or_else(sampled, |digest| digest.bounds());
     (!bounds.is_empty() && bounds.min != bounds.max).then_some(bounds)

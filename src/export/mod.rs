@@ -5,7 +5,6 @@
 //! under that engine's look-up.
 
 mod bevy;
-mod checks;
 mod engine;
 mod godot;
 mod grid;
@@ -18,25 +17,26 @@ mod side_file;
 mod target;
 mod three;
 mod unity;
+mod validation;
 mod web;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::bake::fit::lighting;
-use crate::blend::Mode;
-use crate::error::{Error, Result};
-use crate::io::output;
-use crate::lighting::Finish;
-use crate::probes::ProbeSet;
-use crate::probes::file::{is_json, json};
-use crate::probes::storage::Storage;
-use crate::trace::Tracer;
-use checks::Checks;
 use engine::{Engine, Fitted};
 use resample::resample;
 pub use target::Target;
+use tetraprobe_bake::fit::lighting;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::file::{is_json, json};
+use tetraprobe_probes::io::output;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::storage::Storage;
 pub use unity::Mirror;
+use validation::Validation;
 pub use web::Page;
 
 #[derive(Clone, Copy, Default)]
@@ -141,7 +141,7 @@ fn for_engine<E: Engine>(
     let mut export = fitted.engine.files(&fitted.set, &fitted.probes, path)?;
     let raw = || Fitted::new(set, Options { raw: true, ..options }, target, &make);
     export.notes.splice(0..0, fitted.error_notes(set, (!options.raw).then_some(raw))?);
-    if set.structure.adaptive_nest().is_some() {
+    if set.structure.adaptive_volume().is_some() {
         export.notes.push(format!(
             "this engine's own probes cannot be nested, so it gets an even grid of {}; `--grid` makes another",
             fitted.set.layout().describe()
@@ -161,8 +161,9 @@ fn as_json(set: &ProbeSet, options: Options, path: &Path) -> Result<Export> {
         .resampled(set, Target::Json)?
         .map(|resampled| resampled.to_raw())
         .or_else(|| options.raw.then(|| set.to_raw()));
-    let (written, mut bytes) = (raw.as_ref().unwrap_or(set), Vec::new());
+    let written = raw.as_ref().unwrap_or(set);
+    let mut bytes = Vec::new();
     json::write(written, &mut bytes).map_err(|error| Error::Invalid(error.to_string()))?;
     let read_back = || lighting(written, Mode::default_for(written.layout()), Finish::FULL);
-    Ok(Export::of_file(path, bytes, vec![Checks::of(set).note_on("the file", read_back)?]))
+    Ok(Export::of_file(path, bytes, vec![Validation::of(set).note_on("the file", read_back)?]))
 }

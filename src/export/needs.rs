@@ -1,13 +1,14 @@
 //! The memory that an export takes beside its probe file, worked out before it starts.
 
+use tetraprobe_bake::needs::{PROBE, on_layout};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::file::native_length;
+use tetraprobe_probes::layers::List;
+use tetraprobe_probes::memory::check_or;
+
 use super::{Options, Target, grid};
-use crate::bake::needs::{PROBE, on_layout};
-use crate::blend::Mode;
-use crate::error::Result;
-use crate::memory::check_or;
-use crate::probes::ProbeSet;
-use crate::probes::file::native_length;
-use crate::probes::layers::List;
 
 /// All of these are bytes for each probe. A volume's texels are floats, then halves, and then in the file.
 const THREE_TEXELS: u64 = 7 * (16 + 8 + 8);
@@ -16,7 +17,7 @@ const BEVY_TEXELS: u64 = 6 * (16 + 8 + 8);
 const UNITY_LINE: u64 = 1400;
 /// Its numbers and those of its cell's tetrahedra and planes, as text in a buffer that may be half empty.
 const GODOT_TEXT: u64 = 2400;
-/// For each probe that a track reaches, and as many hanging ones: a record, its entry, and that before and after zlib.
+/// For each probe that a light group reaches, and as many hanging ones: a record, its entry, and that before and after zlib.
 const PACK_ENTRY: u64 = 2 * 4 * 64;
 /// JSON is up to four times as long as the native file, and grows in a buffer that may be half empty.
 const JSON_PER_NATIVE_BYTE: u64 = 8;
@@ -47,12 +48,12 @@ pub fn check(set: &ProbeSet, target: Target, options: Options) -> Result<()> {
     check_or(resampled + files, format_args!("an export of {what}"), "resample to a smaller --grid")
 }
 
-/// The probes of each track, added up. `probes` are those of the even grid.
+/// The probes of each light group, added up. `probes` are those of the uniform grid.
 fn pack_entries(set: &ProbeSet, probes: u64, resamples: bool) -> u64 {
     let lights = &set.light.layers.lights;
     if resamples {
         return probes * lights.len().max(1) as u64;
     }
-    let list = if set.structure.nest.is_some() { List::Probes } else { List::Sh };
+    let list = if set.structure.volume().is_some() { List::Probes } else { List::Sh };
     lights.iter().map(|light| light.patch(list).items().count()).sum::<usize>().max(set.count()) as u64
 }

@@ -5,17 +5,17 @@ use std::path::Path;
 use glam::DVec3;
 use naga::Module;
 use naga::valid::ModuleInfo;
+use tetraprobe_bake::fit;
+use tetraprobe_bake::needs::check_tables;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::{file_name, seal};
+use tetraprobe_probes::lighting::tables::LookupData;
+use tetraprobe_probes::storage::Storage;
 
-use super::checks::Checks;
 use super::side_file::{self, Family};
+use super::validation::Validation;
 use super::{Export, Options, Target, ktx};
-use crate::bake::fit;
-use crate::bake::needs::check_tables;
-use crate::error::{Error, Result};
-use crate::io::{file_name, seal};
-use crate::lighting::tables::LookupData;
-use crate::probes::ProbeSet;
-use crate::probes::storage::Storage;
 use crate::shader::lookup::Lookup;
 use crate::shader::{glsl, hlsl, validate};
 
@@ -58,9 +58,9 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
     let structure = &lighting.space.structure;
     let bounds = lighting
         .space
-        .nest()
-        .filter(|nest| nest.adaptive)
-        .map_or(structure.layout.bounds(), |nest| nest.partition.roots.bounds());
+        .volume()
+        .filter(|volume| volume.adaptive)
+        .map_or(structure.layout.bounds(), |volume| volume.partition.roots.bounds());
     let side = serde_json::json!({
         "mode": lighting.mode.name(),
         "storage": storage.name(),
@@ -71,6 +71,6 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
     });
     files.push(side_file::renewed(path, Family::Shaders, side)?);
     let caveat = lighting.caveat();
-    let error = Checks::of(set).note_on("the shader", || Ok(lighting.stored_as(storage)))?;
+    let error = Validation::of(set).note_on("the shader", || Ok(lighting.stored_as(storage)))?;
     Ok(Export { folders: Vec::new(), files, notes: [error].into_iter().chain(caveat).collect() })
 }

@@ -5,10 +5,9 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value};
-
-use crate::error::{Error, Result};
-use crate::io::kind::Kind;
-use crate::io::{file_name, read_back, text};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::kind::Kind;
+use tetraprobe_probes::io::{file_name, read_back, text};
 
 /// The exports that use the same keys.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! What `export` can write.
 
-use crate::io::kind::Kind;
+use tetraprobe_probes::io::kind::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {

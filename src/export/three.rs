@@ -4,15 +4,15 @@
 use std::path::Path;
 
 use glam::{UVec3, Vec3};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::grid::Grid;
+use tetraprobe_probes::lighting::fit::Shading;
+use tetraprobe_probes::math::sh::Sh;
+use tetraprobe_probes::math::sparse::Row;
 
 use super::Export;
 use super::engine::{self, Engine};
-use crate::error::Result;
-use crate::lighting::fit::Shading;
-use crate::math::sh::Sh;
-use crate::math::sparse::Row;
-use crate::probes::ProbeSet;
-use crate::probes::grid::Grid;
 
 pub struct Three(Grid);
 
@@ -35,7 +35,8 @@ impl Shading for Three {
 
 impl Engine for Three {
     fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
-        let (grid, slices) = (&self.0, self.0.size.z + 2);
+        let grid = &self.0;
+        let slices = self.0.size.z + 2;
         let size: UVec3 = grid.size.with_z(7 * slices);
         let texel = |at: UVec3| {
             let scalars = probes[grid.index(at.with_z((at.z % slices).clamp(1, grid.size.z) - 1))].scalars();

@@ -5,17 +5,17 @@ use std::path::Path;
 
 use glam::{DVec3, Vec3};
 use serde::Serialize;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::fit::Shading;
+use tetraprobe_probes::lighting::{Finish, Lighting};
+use tetraprobe_probes::math::sh::Sh;
+use tetraprobe_probes::math::sparse::Row;
+use tetraprobe_probes::storage::fold;
 
 use super::Export;
 use super::engine::Engine;
-use crate::blend::Mode;
-use crate::error::Result;
-use crate::lighting::fit::Shading;
-use crate::lighting::{Finish, Lighting};
-use crate::math::sh::Sh;
-use crate::math::sparse::Row;
-use crate::probes::ProbeSet;
-use crate::probes::storage::fold;
 
 /// The axis that was turned round when the level came into Unity.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -68,7 +68,8 @@ impl Engine for Unity {
     fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export> {
         let mirror = self.mirror;
         let probe = |(position, sh): (DVec3, &Sh)| {
-            let (factors, DVec3 { x, y, z }) = (fold(sh), position * mirror.signs());
+            let factors = fold(sh);
+            let DVec3 { x, y, z } = position * mirror.signs();
             let sign = |k: usize| if mirror.odd_coefficients().contains(&(k / 3)) { -1.0 } else { 1.0 };
             let sh = std::array::from_fn(|k| factors[k] * (sign(k) * FRAC_1_PI));
             serde_json::to_string(&Probe { x, y, z, sh }).unwrap_or_default()

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use serde::Serialize;
-
-use crate::error::{Error, Result};
+use tetraprobe_probes::error::{Error, Result};
 
 /// Takes the adapter whose name holds `WGPU_ADAPTER_NAME`, or else the fastest. It can draw to `surface`.
 pub fn choose(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter> {

@@ -2,14 +2,15 @@
 //! is lost or out of memory.
 
 use bytemuck::Pod;
+use tetraprobe_probes::error::{Error, Result};
 use wgpu::{Buffer, BufferUsages};
 
 use super::Gpu;
-use crate::error::{Error, Result};
 
 impl Gpu {
     pub fn buffer<T: Pod>(&self, usage: BufferUsages, items: &[T]) -> Result<Buffer> {
-        let (bytes, most) = (size_of_val(items) as u64, self.device.limits().max_buffer_size);
+        let bytes = size_of_val(items) as u64;
+        let most = self.device.limits().max_buffer_size;
         let what = format!("a buffer of {} MiB", bytes >> 20);
         if bytes > most {
             return Err(Error::Gpu(format!("{what} is too large for this adapter, which takes {} MiB", most >> 20)));

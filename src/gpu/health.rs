@@ -3,8 +3,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::error::{Error, Result};
-use crate::panics::{Caught, catch_quietly};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_scene::panics::{Caught, catch_quietly};
 
 #[derive(Clone, Default)]
 pub struct Health {
@@ -17,7 +17,8 @@ pub struct Health {
 impl Health {
     pub fn watch(device: &wgpu::Device) -> Self {
         let health = Self::default();
-        let (on_error, on_loss) = (health.clone(), health.clone());
+        let on_error = health.clone();
+        let on_loss = health.clone();
         device.on_uncaptured_error(Arc::new(move |error| on_error.record(error)));
         device.set_device_lost_callback(move |reason, message| match reason {
             wgpu::DeviceLostReason::Destroyed => on_loss.lose("it was destroyed"),
@@ -80,7 +81,8 @@ mod tests {
 
     #[test]
     fn a_device_without_memory_is_lost_and_one_that_rejects_a_call_is_not() {
-        let (health, source) = (Health::default(), || Box::new(std::fmt::Error));
+        let health = Health::default();
+        let source = || Box::new(std::fmt::Error);
         health.record(wgpu::Error::Validation { source: source(), description: "no such binding".into() });
         assert!(health.alive().is_ok() && health.take_rejection().unwrap().contains("no such binding"));
         health.record(wgpu::Error::OutOfMemory { source: source() });

@@ -16,10 +16,10 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 
-use crate::error::{Error, Result};
 use adapter::Identity;
 use health::Health;
 use pipeline::PipelineKey;
+use tetraprobe_probes::error::{Error, Result};
 
 pub struct Gpu {
     pub adapter: wgpu::Adapter,

@@ -1,10 +1,10 @@
 //! Bind groups, pipelines and passes, in the few forms that this program needs.
 
+use tetraprobe_probes::error::Result;
 use wgpu::{BindingResource, BindingType, TextureSampleType, TextureView, TextureViewDimension};
 
 use super::Gpu;
 use super::timer::Stamps;
-use crate::error::Result;
 
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 

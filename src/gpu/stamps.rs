@@ -54,7 +54,8 @@ impl Judge {
     }
 
     fn examine(&mut self, pair: Pair, ms_per_tick: f64) -> Result<Range<u64>, Flaw> {
-        let ([begin, end], (factor, slack)) = (pair.stamps, CLOCK_TOLERANCE);
+        let [begin, end] = pair.stamps;
+        let (factor, slack) = CLOCK_TOLERANCE;
         if pair.stamps.iter().any(|&stamp| stamp == 0 || stamp == METAL_ERROR) {
             return Err(Flaw::Missing);
         }

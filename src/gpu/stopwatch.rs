@@ -8,10 +8,10 @@ use std::fmt;
 use std::time::Instant;
 
 use serde::Serialize;
+use tetraprobe_probes::error::Result;
 
 use super::Gpu;
 use super::timer::{MOST_BATCHES, Stamps, Timer, Timing};
-use crate::error::Result;
 
 /// A sample is to last a millisecond. The rest is for clocks that rise after its repeats were chosen.
 const STAMPED_SAMPLE_MS: f64 = 1.25;
@@ -131,7 +131,8 @@ impl<L: Copy> Stopwatch<L> {
             self.timer.submit(gpu, encoder);
             return gpu.wait();
         }
-        let (commands, now) = (encoder.finish(), || 1e3 * self.epoch.elapsed().as_secs_f64());
+        let commands = encoder.finish();
+        let now = || 1e3 * self.epoch.elapsed().as_secs_f64();
         let start = now();
         gpu.queue.submit([commands]);
         gpu.wait()?;
@@ -146,9 +147,11 @@ impl<L: Copy> Stopwatch<L> {
         label: Repeated<L>,
         draw: impl Fn(&mut wgpu::CommandEncoder, Stamps),
     ) -> wgpu::CommandEncoder {
-        let (mut encoder, both) = (gpu.encoder(), self.timer.stamps(label));
+        let mut encoder = gpu.encoder();
+        let both = self.timer.stamps(label);
         for repeat in 1..=label.repeats {
-            let (is_first, is_last) = (repeat == 1, repeat == label.repeats);
+            let is_first = repeat == 1;
+            let is_last = repeat == label.repeats;
             let stamps = both.as_ref().filter(|_| is_first || is_last).map(|both| wgpu::RenderPassTimestampWrites {
                 query_set: both.query_set,
                 beginning_of_pass_write_index: both.beginning_of_pass_write_index.filter(|_| is_first),
@@ -162,7 +165,8 @@ impl<L: Copy> Stopwatch<L> {
     /// The samples that have arrived, oldest first. One whose stamps are bad never does.
     pub fn collect(&mut self, gpu: &Gpu) -> Result<Vec<Sample<L>>> {
         let mut samples = self.timer.collect(gpu)?;
-        let ((least, share), judge) = (TOO_MANY_BAD, &self.timer.judge);
+        let (least, share) = TOO_MANY_BAD;
+        let judge = &self.timer.judge;
         if judge.bad >= least && judge.bad as f64 > share * (judge.bad + judge.sound) as f64 {
             self.timer.turn_off();
             samples.clear();

@@ -1,6 +1,7 @@
 //! What a real device does when a call is bad, or when it is gone.
 
 use glam::UVec2;
+use tetraprobe_probes::error::Result;
 use wgpu::TextureFormat::R32Float;
 
 use super::Gpu;
@@ -8,7 +9,6 @@ use super::pipeline::Fullscreen;
 use super::stopwatch::{Repeated, Stopwatch};
 use super::texture::Shape;
 use super::timer::Timer;
-use crate::error::Result;
 
 /// A pass that fills a target with what `body` returns.
 pub fn fill_pass(gpu: &Gpu, body: &str) -> Result<(Fullscreen, wgpu::TextureView)> {
@@ -71,7 +71,8 @@ fn on_a_destroyed_device_nothing_panics_and_every_error_is_the_loss() {
         |gpu, _, target| gpu.read::<f32>(target).map(drop),
         |gpu, _, _| gpu.guard(|| drop(wgpu::util::DeviceExt::create_buffer_init(&gpu.device, &ONE_WORD))),
         |gpu, pass, target| {
-            let (mut stopwatch, label) = (Stopwatch::new(Timer::new(gpu)), Repeated { of: (), repeats: 2 });
+            let mut stopwatch = Stopwatch::new(Timer::new(gpu));
+            let label = Repeated { of: (), repeats: 2 };
             stopwatch.sample_in_line(gpu, label, |encoder, stamps| pass.draw(encoder, target, stamps))?;
             stopwatch.drain(gpu).map(drop)
         },

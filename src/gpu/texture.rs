@@ -2,12 +2,12 @@
 
 use bytemuck::Pod;
 use glam::{UVec2, UVec3};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::math::color::from_srgb_bytes;
 use wgpu::{TextureDimension, TextureFormat, TextureUsages, TextureView};
 
 use super::Gpu;
-use crate::error::{Error, Result};
-use crate::io::picture::Picture;
-use crate::math::color::from_srgb_bytes;
+use crate::picture::Picture;
 
 pub(super) fn extent(size: UVec3) -> wgpu::Extent3d {
     wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z }
@@ -105,8 +105,8 @@ impl Gpu {
                 wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(padded as u32), rows_per_image: None };
             let band =
                 wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y: top, z: 0 }, ..texture.as_image_copy() };
-            let (copy, size) =
-                (wgpu::TexelCopyBufferInfo { buffer: &buffer, layout }, UVec3::new(texture.width(), height, 1));
+            let copy = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
+            let size = UVec3::new(texture.width(), height, 1);
             self.run(|encoder| encoder.copy_texture_to_buffer(band, copy, extent(size)));
             buffer.map_async(wgpu::MapMode::Read, .., drop);
             self.wait()?;

@@ -8,9 +8,10 @@ use std::mem::replace;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use tetraprobe_probes::error::Result;
+
 use super::Gpu;
 use super::stamps::{Judge, Pair};
-use crate::error::Result;
 
 /// What a render pass needs in order to be timed.
 pub type Stamps<'a> = Option<wgpu::RenderPassTimestampWrites<'a>>;
@@ -80,7 +81,9 @@ struct Batch<L> {
 impl<L> Batch<L> {
     fn resolve(&mut self, gpu: &Gpu) {
         let Queries { set, resolved, readable, .. } = &self.queries;
-        let (mut resolve, mut copy, mapped) = (gpu.encoder(), gpu.encoder(), self.mapped.clone());
+        let mut resolve = gpu.encoder();
+        let mut copy = gpu.encoder();
+        let mapped = self.mapped.clone();
         resolve.resolve_query_set(set, 0..2 * self.labels.len() as u32, resolved, 0);
         // In the same encoder, Vulkan has been seen to copy zeros (https://github.com/gfx-rs/wgpu/issues/6406).
         copy.copy_buffer_to_buffer(resolved, 0, readable, 0, None);
@@ -157,7 +160,8 @@ impl<L: Copy> Timer<L> {
         let sent = Instant::now();
         let submission = gpu.queue.submit([encoder.finish()]);
         if let Some(queries) = self.spare.pop_if(|_| !self.labels.is_empty()) {
-            let (labels, done) = (std::mem::take(&mut self.labels), Arc::new(OnceLock::new()));
+            let labels = std::mem::take(&mut self.labels);
+            let done = Arc::new(OnceLock::new());
             let on_done = done.clone();
             gpu.queue.on_submitted_work_done(move || _ = on_done.set(Instant::now()));
             self.submitted.push_back(Batch { queries, labels, sent, done, resolving: false, mapped: Arc::default() });
@@ -176,7 +180,8 @@ impl<L: Copy> Timer<L> {
                 batch.resolve(gpu);
             }
         }
-        let (ms_per_tick, mut timings) = (gpu.ms_per_tick, Vec::new());
+        let ms_per_tick = gpu.ms_per_tick;
+        let mut timings = Vec::new();
         while let Some(mut batch) = self.submitted.pop_front_if(|batch| batch.mapped.get().is_some()) {
             for (pair, &label) in batch.read().into_iter().zip(&batch.labels) {
                 #[cfg(test)]

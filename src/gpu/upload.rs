@@ -26,7 +26,8 @@ impl Gpu {
 
     /// Replaces one whole mip level.
     pub fn fill<T: Pod>(&self, view: &wgpu::TextureView, level: u32, texels: &[T]) {
-        let (texture, bytes) = (view.texture(), bytemuck::cast_slice::<T, u8>(texels));
+        let texture = view.texture();
+        let bytes = bytemuck::cast_slice::<T, u8>(texels);
         let size = texture.size().mip_level_size(level, texture.dimension());
         let slice_bytes = bytes.len() / size.depth_or_array_layers as usize;
         let row_bytes = slice_bytes / size.height as usize;
@@ -64,7 +65,8 @@ mod tests {
 
     #[test]
     fn a_texture_and_a_buffer_of_several_bands_arrive_whole() {
-        let (gpu, size) = (Gpu::headless().unwrap(), UVec2::new(3008, 3001));
+        let gpu = Gpu::headless().unwrap();
+        let size = UVec2::new(3008, 3001);
         let texels: Vec<u32> = (0..size.element_product()).collect();
         assert!(size_of_val(&texels[..]) > 2 * BAND_BYTES);
         let shape = Shape::flat("a texture", size, wgpu::TextureFormat::R32Uint);
@@ -74,9 +76,11 @@ mod tests {
         gpu.fill(&filled, 0, &texels);
         assert!(gpu.read::<u32>(&filled).unwrap() == texels);
 
-        let (buffer, copied) = (&gpu.buffer(wgpu::BufferUsages::COPY_SRC, &texels).unwrap(), texture());
+        let buffer = &gpu.buffer(wgpu::BufferUsages::COPY_SRC, &texels).unwrap();
+        let copied = texture();
         let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * size.x), rows_per_image: None };
-        let (from, to) = (wgpu::TexelCopyBufferInfo { buffer, layout }, copied.texture().as_image_copy());
+        let from = wgpu::TexelCopyBufferInfo { buffer, layout };
+        let to = copied.texture().as_image_copy();
         gpu.run(|encoder| encoder.copy_buffer_to_texture(from, to, extent(shape.size)));
         assert!(gpu.read::<u32>(&copied).unwrap() == texels);
     }

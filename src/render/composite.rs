@@ -1,14 +1,14 @@
 //! The last passes: materials times light, the split view, the tone map, and smooth edges.
 
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::packed::shared_struct;
 use wgpu::{TextureFormat, TextureView};
 
 use super::Pass;
 use super::targets::{LIGHT_FORMAT, Targets};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::timer::Timer;
-use crate::packed::shared_struct;
 use crate::shader::Shader;
 
 shared_struct! {

@@ -2,6 +2,9 @@
 
 use std::collections::HashMap;
 
+use tetraprobe_probes::error::Result;
+use tetraprobe_scene::Scene;
+
 use super::Frame;
 use super::materials::MaterialUniform;
 use super::meshes::Meshes;
@@ -9,11 +12,9 @@ use super::sky::Sky;
 use super::targets::{Targets, geometry_raster};
 use super::vertices::{Style, VERTEX_LAYOUTS};
 use super::view::{View, ViewSlot};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::begin;
 use crate::gpu::timer::Stamps;
-use crate::scene::Scene;
 use crate::shader::Shader;
 
 /// For a material that has, or lacks, an albedo texture, an emission texture and holes.

@@ -3,6 +3,10 @@
 
 use bytemuck::Zeroable;
 use glam::{UVec2, Vec3};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::packed::{SharedStruct, shared_struct};
+use tetraprobe_scene::camera::Camera;
 use wgpu::{TextureFormat, TextureView};
 
 use super::Pass;
@@ -10,14 +14,10 @@ use super::shadows::Shadows;
 use super::shadows::aim::DirectLight;
 use super::shadows::layout::LAYER_SIDE;
 use super::targets::{LIGHT_FORMAT, Targets};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::texture::Shape;
 use crate::gpu::timer::Timer;
-use crate::math::bounds::Bounds;
-use crate::packed::{SharedStruct, shared_struct};
-use crate::scene::camera::Camera;
 use crate::shader::Shader;
 
 /// `shaders/light/blocks.wgsl` has the layout.

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::packed::shared_struct;
+use tetraprobe_scene::Scene;
+use tetraprobe_scene::material::{Material, Shadows};
+use tetraprobe_scene::texture::{Image, Texels, Texture, Wrap};
 
 use super::textures;
 use super::vertices::Vertices;
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
-use crate::packed::shared_struct;
-use crate::scene::Scene;
-use crate::scene::material::{Material, Shadows};
-use crate::scene::texture::{Image, Texels, Texture, Wrap};
 
 shared_struct! {
     pub struct MaterialUniform {
@@ -73,7 +73,8 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
             let set = texture.map_or(0, |texture| texture.uv_set);
             [0, 1].map(|row| matrix2.row(row).extend(translation[row]).extend(set as f32))
         };
-        let (textures, cutout) = (source.textures.of(index, material), source.textures.cutout(index, material));
+        let textures = source.textures.of(index, material);
+        let cutout = source.textures.cutout(index, material);
         let values = MaterialUniform {
             albedo: material.drawn_albedo(),
             opacity: cutout.opacity,

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use glam::Vec3;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_scene::Scene;
+use tetraprobe_scene::material::Shadows;
 use wgpu::BufferUsages;
 
 use super::materials::{self, GpuMaterial};
 use super::vertices::{Chunk, Style, Vertex, Vertices};
 use super::view::Frustum;
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::math::bounds::Bounds;
-use crate::scene::Scene;
-use crate::scene::material::Shadows;
 
 /// As a share of the scene's radius.
 const LEAST_MARGIN: f32 = 1.0 / 16.0;
@@ -48,8 +48,8 @@ pub struct Meshes {
 impl Meshes {
     pub fn new(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Self> {
         let upload = |chunk: &Chunk<Vec<Vertex>, Vec<u32>>| {
-            let (vertices, indices) =
-                (gpu.buffer(BufferUsages::VERTEX, &chunk.vertices)?, gpu.buffer(BufferUsages::INDEX, &chunk.indices)?);
+            let vertices = gpu.buffer(BufferUsages::VERTEX, &chunk.vertices)?;
+            let indices = gpu.buffer(BufferUsages::INDEX, &chunk.indices)?;
             Ok(Chunk {
                 mesh: chunk.mesh,
                 vertices,

@@ -1,25 +1,25 @@
-//! The mix pass: it writes the records that a look-up reads, from those of each track. It runs only when the mix changes,
+//! The mix pass: it writes the records that a look-up reads, from those of each light group. It runs only when the mix changes,
 //! and the look-up is the same as for probes without layers.
 
 use glam::{DVec3, Vec3};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::groups::{GroupRecords, MixTable};
+use tetraprobe_probes::lighting::tables::{TABLE_ROW_BITS, VolumeHeader};
+use tetraprobe_probes::limits;
+use tetraprobe_probes::packed::{SharedStruct, Texel};
+use tetraprobe_probes::storage::Storage;
 use wgpu::{TextureFormat, TextureView};
 
 use super::Pass;
 use super::probes::{ProbePass, ProbeTables};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::timer::Timer;
-use crate::lighting::tables::{TABLE_ROW_BITS, VolumeHeader};
-use crate::lighting::tracks::{MixTable, TrackRecords};
-use crate::limits;
-use crate::packed::{SharedStruct, Texel};
-use crate::probes::storage::Storage;
 use crate::shader::lookup::mix_pass;
 
 const WHAT: &str = "the table of light layers";
 const FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
-const WEIGHT_TEXELS: usize = VolumeHeader::TEXELS + limits::TRACKS;
+const WEIGHT_TEXELS: usize = VolumeHeader::TEXELS + limits::LIGHT_GROUPS;
 
 struct MixPass {
     header: VolumeHeader,
@@ -31,7 +31,7 @@ struct MixPass {
 pub struct Mixer {
     /// It is dark until the first mix.
     pub probes: ProbePass,
-    tracks: TrackRecords,
+    groups: GroupRecords,
     origin: DVec3,
     /// The volumes of the `hardware` mode have one scale for all probes, so they are mixed on the CPU.
     mix_pass: Option<MixPass>,
@@ -39,11 +39,13 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    /// `table` is that of `tracks`, and `origin` is the scene's.
-    pub fn new(gpu: &Gpu, tracks: &TrackRecords, table: &MixTable, storage: Storage, origin: DVec3) -> Result<Self> {
-        let (mut tables, mut mixing) = (ProbeTables::new(gpu, &tracks.unlit, storage, origin)?, None);
-        if !tracks.unlit.mode.0.filtered {
-            let (records, row) = (tables.records_to_draw_to(gpu)?, 1 << TABLE_ROW_BITS);
+    /// `table` is that of `groups`, and `origin` is the scene's.
+    pub fn new(gpu: &Gpu, groups: &GroupRecords, table: &MixTable, storage: Storage, origin: DVec3) -> Result<Self> {
+        let mut tables = ProbeTables::new(gpu, &groups.unlit, storage, origin)?;
+        let mut mixing = None;
+        if !groups.unlit.mode.0.filtered {
+            let records = tables.records_to_draw_to(gpu)?;
+            let row = 1 << TABLE_ROW_BITS;
             // The records' last row runs past the last record.
             let mut heads = table.heads.clone();
             heads.resize(
@@ -57,20 +59,20 @@ impl Mixer {
             ];
             let group = gpu.bind(&[&weights, &lists[0], &lists[1]].map(Binding::Texels));
             let pass = Fullscreen::new(gpu, mix_pass(storage).source(), &[&group], FORMAT)?;
-            mixing = Some(MixPass { header: VolumeHeader::new(&tracks.unlit, origin), weights, records, pass });
+            mixing = Some(MixPass { header: VolumeHeader::new(&groups.unlit, origin), weights, records, pass });
         }
-        let probes = ProbePass::reading(gpu, &tracks.unlit, &tables)?;
-        Ok(Self { probes, tracks: tracks.clone(), origin, mix_pass: mixing, weights: Vec::new() })
+        let probes = ProbePass::reading(gpu, &groups.unlit, &tables)?;
+        Ok(Self { probes, groups: groups.clone(), origin, mix_pass: mixing, weights: Vec::new() })
     }
 
-    /// Takes a weight for each track, and returns whether they were new.
+    /// Takes a weight for each light group, and returns whether they were new.
     pub fn mix(&mut self, gpu: &Gpu, weights: &[Vec3], timer: &mut Timer<Pass>) -> Result<bool> {
         if self.weights == weights {
             return Ok(false);
         }
         self.weights = weights.to_vec();
         let Some(MixPass { header, weights: texture, records, pass }) = &self.mix_pass else {
-            self.probes = ProbePass::new(gpu, &self.tracks.mixed(weights)?, self.probes.lookup.storage, self.origin)?;
+            self.probes = ProbePass::new(gpu, &self.groups.mixed(weights)?, self.probes.lookup.storage, self.origin)?;
             return Ok(true);
         };
         let mut texels = header.texels().to_vec();
@@ -87,26 +89,31 @@ impl Mixer {
 
 #[cfg(test)]
 mod tests {
+    use tetraprobe_bake::BakeSettings;
+    use tetraprobe_probes::blend::Mode;
+    use tetraprobe_probes::lighting::{Finish, Lighting};
+    use tetraprobe_probes::math::sh::Sh;
+    use tetraprobe_probes::mix::Mix;
+    use tetraprobe_scene::house;
+
     use super::*;
-    use crate::bake::BakeSettings;
-    use crate::blend::Mode;
-    use crate::lighting::{Finish, Lighting};
-    use crate::math::sh::Sh;
-    use crate::mix::Mix;
-    use crate::scene::house;
 
     #[test]
     fn the_gpu_mixes_what_the_cpu_does_in_every_storage_and_only_when_the_mix_changes() {
-        let settings = BakeSettings { samples: 64, budget: Some(256 << 10), ..BakeSettings::default() };
-        let set = crate::bake::bake(&house::with_layers(), &settings).unwrap();
-        let (gpu, origin) = (Gpu::headless().unwrap(), set.structure.origin + 3.0);
+        let mut settings = BakeSettings::default();
+        settings.samples = 64;
+        settings.budget = Some(256 << 10);
+        let set = tetraprobe_bake::bake(&house::with_layers(), &settings).unwrap();
+        let gpu = Gpu::headless().unwrap();
+        let origin = set.structure.origin + 3.0;
         let mix = "sky=0.1:0.2:0.4,lamp=90:10:30".parse::<Mix>().unwrap().with_time(0.3);
-        let (weights, mixed) = (mix.weights(set.tracks()), set.mixed(&mix).unwrap());
+        let weights = mix.weights(set.groups());
+        let mixed = set.mixed(&mix).unwrap();
         for (mode, finish) in [(Mode::TETRAHEDRAL, Finish::FULL), ("hermite".parse().unwrap(), Finish::RAW)] {
-            let tracks = TrackRecords::new(&set, &set.light.layers, mode, finish, None).unwrap();
+            let groups = GroupRecords::new(&set, &set.light.layers, mode, finish, None).unwrap();
             let wanted = Lighting::new(&mixed, mode, finish).unwrap().records;
             assert!(
-                tracks
+                groups
                     .mixed(&weights)
                     .unwrap()
                     .records
@@ -115,11 +122,11 @@ mod tests {
                     .all(|(&a, &b)| is_near(a, b, 3e-3, &wanted))
             );
             for (&storage, tolerance) in Storage::ALL.iter().zip([3e-3, 3e-3, 0.03]) {
-                let mut mixer = Mixer::new(&gpu, &tracks, &tracks.table(), storage, origin).unwrap();
+                let mut mixer = Mixer::new(&gpu, &groups, &groups.table(), storage, origin).unwrap();
                 assert!(mixer.mix(&gpu, &weights, &mut Timer::off()).unwrap());
                 assert!(!mixer.mix(&gpu, &weights, &mut Timer::off()).unwrap());
                 let texels: Vec<Texel> = gpu.read(&mixer.mix_pass.unwrap().records).unwrap();
-                assert_eq!(texels[..VolumeHeader::TEXELS], *VolumeHeader::new(&tracks.unlit, origin).texels());
+                assert_eq!(texels[..VolumeHeader::TEXELS], *VolumeHeader::new(&groups.unlit, origin).texels());
                 let found = storage.unpack(&texels[VolumeHeader::slots(storage) * storage.texels()..]);
                 assert!(found.len() >= wanted.len());
                 assert!(
@@ -130,9 +137,9 @@ mod tests {
         }
     }
 
-    /// Tracks may cancel in a record, so one of `all` gives a floor.
+    /// Light groups may cancel in a record, so one of `all` gives a floor.
     fn is_near(a: Sh, b: Sh, tolerance: f32, all: &[Sh]) -> bool {
-        let size = |sh: Sh| crate::math::largest(sh.scalars());
+        let size = |sh: Sh| tetraprobe_probes::math::largest(sh.scalars());
         size(a - b) <= tolerance * (size(b) + 0.01 * size(all[all.len() / 2]))
     }
 }

@@ -25,25 +25,25 @@ mod textures;
 mod vertices;
 mod view;
 
-use glam::{UVec2, Vec2, Vec3};
-use wgpu::TextureView;
-
-use crate::error::Result;
-use crate::gpu::Gpu;
-use crate::gpu::pipeline::begin;
-use crate::gpu::timer::{Stamps, Timer};
-use crate::scene::Scene;
-use crate::scene::camera::Camera;
 use composite::Composite;
 pub use composite::Look;
 use geometry::GeometryPass;
+use glam::{UVec2, Vec2, Vec3};
 use lights::DirectPass;
 use meshes::Meshes;
 use probes::ProbePass;
 use shadows::Shadows;
 use spheres::Spheres;
 use targets::Targets;
+use tetraprobe_probes::error::Result;
+use tetraprobe_scene::Scene;
+use tetraprobe_scene::camera::Camera;
 pub use vertices::Vertices;
+use wgpu::TextureView;
+
+use crate::gpu::Gpu;
+use crate::gpu::pipeline::begin;
+use crate::gpu::timer::{Stamps, Timer};
 
 /// The passes that a timer can tell apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -104,7 +104,8 @@ pub struct Renderer {
 impl Renderer {
     /// With `for_display`, the output is tone-mapped 8-bit sRGB with smoothed edges. Otherwise it is linear floats.
     pub fn new(gpu: &Gpu, scene: &Scene, vertices: &Vertices, size: UVec2, for_display: bool) -> Result<Self> {
-        let (meshes, targets) = (Meshes::new(gpu, scene, vertices)?, Targets::new(gpu, size)?);
+        let meshes = Meshes::new(gpu, scene, vertices)?;
+        let targets = Targets::new(gpu, size)?;
         let shadows = Shadows::new(gpu, &meshes, &scene.lights)?;
         let renderer = Self {
             geometry: GeometryPass::new(gpu, scene, &meshes)?,
@@ -125,7 +126,8 @@ impl Renderer {
     pub fn resize(&mut self, gpu: &Gpu, size: UVec2) -> Result<()> {
         let targets = Targets::new(gpu, size)?;
         self.composite = Composite::new(gpu, &targets, self.composite.is_for_display())?;
-        (self.targets, self.drawn) = (targets, Drawn::default());
+        self.targets = targets;
+        self.drawn = Drawn::default();
         Ok(())
     }
 
@@ -174,7 +176,8 @@ impl Renderer {
         }
         self.direct.aim(gpu, lights, camera, self.size().y, self.meshes.bounds());
         self.direct.draw(encoder, &self.targets.direct, timer);
-        (self.drawn.direct, self.drawn.look) = (self.waiting_lights() == 0, None);
+        self.drawn.direct = self.waiting_lights() == 0;
+        self.drawn.look = None;
         Ok(())
     }
 
@@ -194,7 +197,8 @@ impl Renderer {
         let lit = if self.drawn.direct { Ok(()) } else { self.draw_direct_light(gpu, encoder, &frame.camera, timer) };
         if lit.is_err() {
             drop(begin(encoder, [&self.targets.direct], None, None));
-            (self.drawn.direct, self.drawn.look) = (true, None);
+            self.drawn.direct = true;
+            self.drawn.look = None;
         }
         let Self { drawn, targets, .. } = self;
         for (index, side) in frame.sides.iter().enumerate() {
@@ -202,7 +206,8 @@ impl Renderer {
                 && drawn.sides[index].as_ref() != Some(probes.identity())
             {
                 probes.draw(encoder, &targets.surface_group, &targets.irradiance[index], timer.stamps(Pass::Probes));
-                (drawn.sides[index], drawn.look) = (Some(probes.identity().clone()), None);
+                drawn.sides[index] = Some(probes.identity().clone());
+                drawn.look = None;
             }
         }
         if drawn.look != Some(frame.look) {

@@ -1,22 +1,22 @@
 //! The probe pass: one mode's look-up for every pixel, or for a list of points.
 
 use glam::{DVec3, UVec2, Vec3, Vec4};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::lighting::tables::{FilteredVolumes, LookupData};
+use tetraprobe_probes::storage::Storage;
 use wgpu::{TextureFormat, TextureView};
 
 use super::targets::{GEOMETRY_FORMAT, IRRADIANCE_FORMAT, LIGHT_FORMAT};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen, Group};
 use crate::gpu::texture::Shape;
 use crate::gpu::timer::Stamps;
-use crate::lighting::Lighting;
-use crate::lighting::tables::{FilteredVolumes, LookupData};
-use crate::probes::storage::Storage;
 use crate::shader::Shader;
 use crate::shader::lookup::Lookup;
 
 const GRID: &str = "the probe grid";
-/// The sRGB colours of a nest's levels, from the roots. Deeper levels begin again.
+/// The sRGB colours of a probe volume's levels, from the roots. Deeper levels begin again.
 pub const LEVEL_COLORS: [[u8; 3]; 8] = [
     [150, 150, 165],
     [150, 110, 230],
@@ -28,7 +28,7 @@ pub const LEVEL_COLORS: [[u8; 3]; 8] = [
     [245, 70, 100],
 ];
 
-/// `lookup` must read a nest.
+/// `lookup` must read a probe volume.
 pub(super) fn nesting_shader(lookup: Lookup) -> Shader {
     lookup
         .shader("pass/nesting.wgsl")
@@ -50,7 +50,9 @@ impl ProbeTables {
     /// For positions that are measured from `origin`.
     pub fn new(gpu: &Gpu, lighting: &Lighting, storage: Storage, origin: DVec3) -> Result<Self> {
         let data = LookupData::new(lighting, storage, origin);
-        let (bytes, mut textures, mut filter) = (data.bytes(), Vec::new(), None);
+        let bytes = data.bytes();
+        let mut textures = Vec::new();
+        let mut filter = None;
         match data {
             LookupData::Tables(tables, _) => {
                 for table in tables {
@@ -112,17 +114,19 @@ impl ProbePass {
         Self::with_shader(gpu, lighting, tables, |lookup| lookup.shader("pass/probes.wgsl"))
     }
 
-    /// A pass that gives the colour of each pixel's nested grid in place of its light. `lighting` must have a nest.
+    /// A pass that gives the colour of each pixel's nested grid in place of its light. `lighting` must have a probe volume.
     pub fn of_nesting(gpu: &Gpu, lighting: &Lighting, origin: DVec3) -> Result<Self> {
         Self::with_shader(gpu, lighting, &ProbeTables::new(gpu, lighting, Storage::F16, origin)?, nesting_shader)
     }
 
     fn with_shader(gpu: &Gpu, lighting: &Lighting, tables: &ProbeTables, shader: fn(Lookup) -> Shader) -> Result<Self> {
-        let (lookup, group) = (Lookup::of(lighting, tables.storage), tables.bind(gpu));
+        let lookup = Lookup::of(lighting, tables.storage);
+        let group = tables.bind(gpu);
         let surfaces = gpu.bind(&[Binding::Texels(&gpu.target(UVec2::ONE, GEOMETRY_FORMAT)?)]);
         let pass = Fullscreen::new(gpu, shader(lookup).source(), &[&surfaces, &group], IRRADIANCE_FORMAT)?;
         gpu.check()?;
-        let (bytes, bytes_per_probe) = (tables.bytes, tables.bytes.div_ceil(lighting.probe_count()));
+        let bytes = tables.bytes;
+        let bytes_per_probe = tables.bytes.div_ceil(lighting.probe_count());
         Ok(Self { lookup, bytes, bytes_per_probe, identity: (group.group, 0), pass })
     }
 

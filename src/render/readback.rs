@@ -1,12 +1,12 @@
 //! What the CPU reads from a frame's targets, and writes to them.
 
 use glam::Vec3;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::packed::{NORMAL_BITS, SPARE_BITS};
 
 use super::Renderer;
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::io::picture::Picture;
-use crate::packed::{NORMAL_BITS, SPARE_BITS};
+use crate::picture::Picture;
 
 /// Twin of `unpack_normal` in `shaders/gbuffer.wgsl`.
 fn unpack_normal(bits: u32) -> Vec3 {

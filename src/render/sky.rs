@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use glam::{Mat4, UVec2, Vec4};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::packed::shared_struct;
+use tetraprobe_scene::environment::{Environment, Panorama};
 
 use super::targets::{LIGHT_FORMAT, geometry_raster};
 use super::view::{View, ViewSlot};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
 use crate::gpu::texture::Shape;
-use crate::packed::shared_struct;
-use crate::scene::environment::{Environment, Panorama};
 use crate::shader::Shader;
 
 /// A wider panorama is shown at a fraction of its size. The bake always uses all of it.
@@ -48,7 +48,8 @@ impl Sky {
     pub fn new(gpu: &Gpu, environment: &Environment) -> Result<Self> {
         let panorama = environment.panorama.clone();
         let step = panorama.width.max(panorama.height).div_ceil(WIDEST);
-        let (width, height) = (panorama.width.div_ceil(step), panorama.height.div_ceil(step));
+        let width = panorama.width.div_ceil(step);
+        let height = panorama.height.div_ceil(step);
         let texel = |i: usize| {
             let block = (0..step * step).map(|k| {
                 panorama.texel((i % width * step + k % step) as isize, (i / width * step + k / step) as isize)

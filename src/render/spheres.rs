@@ -2,13 +2,13 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::math::sh::Sh;
+use tetraprobe_probes::storage::fold;
 
 use super::targets::geometry_raster;
 use super::view::{View, ViewSlot};
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::math::sh::Sh;
-use crate::probes::storage::fold;
 use crate::shader::Shader;
 
 /// Of more balls than this, an even selection is drawn. So many are smaller than a pixel anyway.

@@ -2,12 +2,12 @@
 //! true to the light.
 
 use glam::{Vec2, Vec4};
+use tetraprobe_probes::error::Result;
 
 use super::{Frame, Renderer};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::timer::Timer;
-use crate::io::picture::{Develop, Picture};
+use crate::picture::{Develop, Picture};
 
 /// Frames that are averaged. Their shifts form a lattice with one point in each row and column of the pixel.
 const FRAMES: u32 = 5;

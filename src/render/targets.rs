@@ -1,9 +1,9 @@
 //! The textures that a frame's passes hand to each other.
 
 use glam::UVec2;
+use tetraprobe_probes::error::Result;
 use wgpu::{TextureFormat, TextureView};
 
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, DEPTH_FORMAT, Group, Raster};
 

@@ -1,19 +1,19 @@
 //! The passes' shaders, none of which depends on a bake.
 
 use glam::{DVec3, Vec3};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::blend::space::Walls;
+use tetraprobe_probes::grid::Grid;
+use tetraprobe_probes::layout::Layout;
+use tetraprobe_probes::lighting::{Finish, Lighting};
+use tetraprobe_probes::math::sh::Sh;
+use tetraprobe_probes::storage::Storage;
 
 use super::probes::{self, ProbePass};
 use super::shadows::atlas;
 use super::{composite, geometry, lights, sky, spheres};
-use crate::blend::Mode;
-use crate::blend::space::Walls;
 use crate::gpu::Gpu;
-use crate::lighting::{Finish, Lighting};
-use crate::math::sh::Sh;
-use crate::probes::ProbeSet;
-use crate::probes::grid::Grid;
-use crate::probes::layout::Layout;
-use crate::probes::storage::Storage;
 use crate::shader::Shader;
 use crate::shader::lookup::Lookup;
 
@@ -29,7 +29,7 @@ pub fn every_shader() -> Vec<Shader> {
         spheres::shader(),
         composite::antialias_shader(),
     ];
-    let nested = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Nest, clamp_at_zero: true };
+    let nested = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Volume, clamp_at_zero: true };
     shaders.push(probes::nesting_shader(nested));
     shaders.extend(Storage::ALL.iter().copied().map(crate::shader::lookup::mix_pass));
     shaders.extend([false, true].map(composite::composite_shader));

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use half::f16;
 use rayon::prelude::*;
+use tetraprobe_probes::error::Result;
+use tetraprobe_scene::cutout::{Cutout, opacity_texture};
+use tetraprobe_scene::material::Material;
+use tetraprobe_scene::texture::{Image, Texels, Texture, halve};
 
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::texture::Shape;
-use crate::scene::cutout::{Cutout, opacity_texture};
-use crate::scene::material::Material;
-use crate::scene::texture::{Image, Texels, Texture, halve};
 
 pub struct Textures {
     /// Each image, and its halvings down to one texel.

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec3};
 use rayon::prelude::*;
+use tetraprobe_bake::trace::geometry::BackedTriangles;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_scene::Scene;
+use tetraprobe_scene::mesh::Shape;
+use tetraprobe_scene::normals::corner_normals;
+use tetraprobe_scene::texture::Uvs;
 
 use super::textures::Textures;
-use crate::math::bounds::Bounds;
-use crate::scene::Scene;
-use crate::scene::mesh::Shape;
-use crate::scene::normals::corner_normals;
-use crate::scene::texture::Uvs;
-use crate::trace::geometry::BackedTriangles;
 
 /// Triangles in one pair of buffers, which keeps each below the least size that adapters must allow.
 const CHUNK: usize = 1 << 20;
@@ -123,7 +123,8 @@ impl Vertices {
 
     /// All of them lie in `bounds`.
     fn add_instances(&mut self, shape: &Shape, bounds: Bounds) -> Arc<[Group]> {
-        let (mut instances, own_bounds) = (shape.instances.clone(), shape.bounds());
+        let mut instances = shape.instances.clone();
+        let own_bounds = shape.bounds();
         instances.sort_by_cached_key(|instance| morton_code(instance.translation.into(), bounds));
         let add_group = |members: &[Affine3A]| {
             let first = self.placements.len() as u32;

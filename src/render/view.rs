@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::packed::shared_struct;
+use tetraprobe_scene::camera::Camera;
 
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
-use crate::math::bounds::Bounds;
-use crate::packed::shared_struct;
-use crate::scene::camera::Camera;
 
 shared_struct! {
     #[derive(PartialEq)]
@@ -33,8 +33,10 @@ impl View {
 
     /// Depth is `near` over the distance along `forward`, so nothing is too far to draw.
     pub fn perspective(eye: Vec3, [right, up, forward]: [Vec3; 3], half_extent: Vec2, near: f32, shift: Vec2) -> Self {
-        let (x, y) = (right / half_extent.x + shift.x * forward, up / half_extent.y + shift.y * forward);
-        let (right, up) = (right * half_extent.x, up * half_extent.y);
+        let x = right / half_extent.x + shift.x * forward;
+        let y = up / half_extent.y + shift.y * forward;
+        let right = right * half_extent.x;
+        let up = up * half_extent.y;
         Self {
             right: right.extend(0.0),
             up: up.extend(0.0),

@@ -1,16 +1,16 @@
 //! What any piece may declare. Each name stands for the one definition in Rust, which gives its reason.
 
 use glam::Vec3;
+use tetraprobe_probes::blend::delaunay::{self, CloudHeader, HullNode};
+use tetraprobe_probes::blend::{hermite, space};
+use tetraprobe_probes::lighting::groups;
+use tetraprobe_probes::lighting::tables::{self, VolumeHeader};
+use tetraprobe_probes::math::{self, cloud, color};
+use tetraprobe_probes::packed::{self, SharedStruct};
+use tetraprobe_probes::volume::{index, partition, table};
+use tetraprobe_probes::{compact, storage, visibility};
 
 use super::wgsl::{constant, structure, unpacker};
-use crate::blend::delaunay::{self, CloudHeader, HullNode};
-use crate::blend::{hermite, space};
-use crate::lighting::tables::{self, VolumeHeader};
-use crate::lighting::tracks;
-use crate::math::{self, cloud, color};
-use crate::packed::{self, SharedStruct};
-use crate::probes::nest::{index, partition, table};
-use crate::probes::{compact, storage, visibility};
 
 pub fn common(name: &str) -> Option<String> {
     Some(match name {
@@ -27,7 +27,7 @@ pub fn common(name: &str) -> Option<String> {
         "ZONAL_STRETCH" => constant(name, compact::ZONAL_STRETCH),
         "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
         "SCALE_MARGIN" => constant(name, compact::SCALE_MARGIN),
-        "TRACK_WORD" => constant(name, tracks::TRACK_WORD as u32),
+        "TRACK_WORD" => constant(name, groups::TRACK_WORD as u32),
         "HEADER_TEXELS" => constant(name, VolumeHeader::TEXELS as u32),
         "SLOPES" => constant(name, hermite::SLOPES as u32),
 

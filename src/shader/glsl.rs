@@ -3,9 +3,9 @@
 use naga::Module;
 use naga::back::glsl;
 use naga::valid::ModuleInfo;
+use tetraprobe_probes::error::Result;
 
 use super::untranslatable;
-use crate::error::Result;
 
 /// The whole fragment shader, and the names that its resources got.
 pub fn translate(module: &Module, info: &ModuleInfo) -> Result<(String, glsl::ReflectionInfo)> {

@@ -6,14 +6,15 @@
 use naga::Module;
 use naga::back::hlsl;
 use naga::valid::ModuleInfo;
+use tetraprobe_probes::error::Result;
 
 use super::untranslatable;
-use crate::error::Result;
 
 const MACRO: &str = "TETRAPROBE_SELECT";
 
 pub fn translate(module: &Module, info: &ModuleInfo) -> Result<String> {
-    let (options, mut text) = (hlsl::Options { force_loop_bounding: false, ..Default::default() }, String::new());
+    let options = hlsl::Options { force_loop_bounding: false, ..Default::default() };
+    let mut text = String::new();
     hlsl::Writer::new(&mut text, &options, &Default::default()).write(module, info, None).map_err(untranslatable)?;
     let mut portable = format!(
         "#if defined(__HLSL_VERSION) && __HLSL_VERSION >= 2021\n\
@@ -54,7 +55,8 @@ fn condition_start(before: &str) -> usize {
 fn with_macros(mut line: String) -> String {
     while let Some((before, after)) = line.split_once(" ? ") {
         let Some(colon) = find_outside_brackets(after.char_indices(), ')', ":") else { break };
-        let (yes, rest) = (after[..colon].trim(), after[colon + 1..].trim_start());
+        let yes = after[..colon].trim();
+        let rest = after[colon + 1..].trim_start();
         let (no, tail) = rest.split_at(find_outside_brackets(rest.char_indices(), ')', ";").unwrap_or(rest.len()));
         let (head, condition) = before.split_at(condition_start(before));
         line = format!("{head}{MACRO}({condition}, {yes}, {no}){tail}");

@@ -1,11 +1,12 @@
 //! The variants of the probe look-up, which defines `probe_irradiance(position, normal)` with its resources in group 1.
 
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::blend::space::Walls;
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::lighting::tables::VolumeHeader;
+use tetraprobe_probes::storage::Storage;
+
 use super::Shader;
-use crate::blend::Mode;
-use crate::blend::space::Walls;
-use crate::lighting::Lighting;
-use crate::lighting::tables::VolumeHeader;
-use crate::probes::storage::Storage;
 
 /// All that the look-up's text depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,17 +33,17 @@ impl Lookup {
         let locate = match self.walls {
             Walls::Ignored => "open_space.wgsl",
             Walls::Masks => "masks.wgsl",
-            Walls::Nest => "nest.wgsl",
+            Walls::Volume => "nest.wgsl",
         };
         let mut shader = Shader::new(entry)
             .slot("storage", &format!("storage/{}.wgsl", self.storage.name()))
             .slot("volume", if mode.0.filtered { "volume/uniform.wgsl" } else { "volume/texture.wgsl" })
             .slot("locate", locate)
+            .slot("blend", mode.0.wgsl)
             .constant("MASKS", self.walls == Walls::Masks)
             .constant("CLAMP_AT_ZERO", self.clamp_at_zero)
             .constant("RECORD_TEXELS", self.storage.texels() as u32)
             .constant("HEADER_SLOTS", VolumeHeader::slots(self.storage) as u32);
-        shader.slots.push(("blend", mode.0.wgsl));
         for &(name, value) in mode.0.constants {
             shader = shader.constant(name, value);
         }
@@ -50,7 +51,7 @@ impl Lookup {
     }
 }
 
-/// The pass that writes a look-up's records from those of each track.
+/// The pass that writes a look-up's records from those of each light group.
 pub fn mix_pass(storage: Storage) -> Shader {
     Shader::new("pass/mix.wgsl")
         .choice(Storage::ALL.iter().map(|storage| storage.name()), storage.name())

@@ -20,8 +20,8 @@ pub mod runtimes;
 pub mod tests;
 mod wgsl;
 
-use crate::error::{Error, Result};
-use crate::packed::SharedStruct;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::packed::SharedStruct;
 use wgsl::Literal;
 
 /// One variant of a shader.

@@ -5,14 +5,14 @@ use std::path::Path;
 
 use naga::compact::{KeepUnused, compact};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::blend::space::Walls;
+use tetraprobe_probes::lighting::tables::{RECORD_ROW_BITS, TABLE_ROW_BITS, VolumeHeader};
+use tetraprobe_probes::packed::SharedStruct;
+use tetraprobe_probes::storage::Storage;
 
 use super::lookup::{Lookup, mix_pass};
 use super::{Shader, glsl, pieces, validate};
-use crate::blend::Mode;
-use crate::blend::space::Walls;
-use crate::lighting::tables::{RECORD_ROW_BITS, TABLE_ROW_BITS, VolumeHeader};
-use crate::packed::SharedStruct;
-use crate::probes::storage::Storage;
 
 const NOTICE: &str = "Generated from tetraprobe's WGSL by `UPDATE_SHADERS=1 cargo test --lib runtimes`. Do not edit.";
 /// Keeps our names apart from an engine's and its users'.
@@ -39,7 +39,7 @@ impl Shader {
 
 /// The default look-up, with the roots' numbers in variables.
 fn look_up(entry: &'static str) -> Shader {
-    let lookup = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Nest, clamp_at_zero: true };
+    let lookup = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Volume, clamp_at_zero: true };
     lookup.shader(entry).slot("volume", "runtime/volume.wgsl").with_runtime_layouts()
 }
 

@@ -1,16 +1,15 @@
 //! The assembler, and the checks that other modules' shaders are put to.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use glam::{UVec3, Vec3};
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::blend::space::Walls;
+use tetraprobe_probes::packed::{SharedStruct, shared_struct};
 
 use super::lookup::Lookup;
 use super::pieces::{self, PIECES};
 use super::{Assembly, Shader, validate, wgsl};
-use crate::blend::Mode;
-use crate::blend::space::Walls;
-use crate::packed::{SharedStruct, shared_struct};
 
 /// The pieces that a shader is made of.
 pub fn pieces_of(shader: &Shader) -> Vec<&'static str> {
@@ -20,7 +19,13 @@ pub fn pieces_of(shader: &Shader) -> Vec<&'static str> {
 }
 
 pub fn every_piece() -> Vec<&'static str> {
-    PIECES.iter().map(|piece| piece.1).chain(Mode::all().iter().map(|mode| mode.0.wgsl)).collect()
+    let mut texts = Vec::new();
+    let mut folders = vec![&PIECES];
+    while let Some(folder) = folders.pop() {
+        folders.extend(folder.dirs());
+        texts.extend(folder.files().map(|file| file.contents_utf8().unwrap()));
+    }
+    texts
 }
 
 /// Each shader must be valid, and so must each of its pieces with nothing but what that piece names.
@@ -40,7 +45,7 @@ pub fn every_look_up() -> Vec<Shader> {
     let mut shaders = Vec::new();
     for &mode in Mode::all() {
         for &storage in mode.storages() {
-            for walls in [Walls::Ignored, Walls::Masks, Walls::Nest] {
+            for walls in [Walls::Ignored, Walls::Masks, Walls::Volume] {
                 let lookup = Lookup { mode, storage, walls, clamp_at_zero: walls != Walls::Ignored };
                 shaders.extend(["exported.wgsl", "pass/probes.wgsl", "pass/sample.wgsl"].map(|at| lookup.shader(at)));
             }
@@ -52,18 +57,6 @@ pub fn every_look_up() -> Vec<Shader> {
 #[test]
 fn every_look_up_is_valid_and_each_piece_names_its_includes() {
     check(every_look_up());
-}
-
-#[test]
-fn every_file_of_the_shaders_folder_is_compiled_in() {
-    let known = every_piece();
-    let mut waiting = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")];
-    while let Some(path) = waiting.pop() {
-        match std::fs::read_dir(&path) {
-            Ok(entries) => waiting.extend(entries.map(|entry| entry.unwrap().path())),
-            Err(_) => assert!(known.contains(&&std::fs::read_to_string(&path).unwrap()[..]), "{}", path.display()),
-        }
-    }
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! Rust's values and structs, written as WGSL.
 
 use glam::{Vec2, Vec3};
-
-use crate::packed::{SharedStruct, Texel};
+use tetraprobe_probes::packed::{SharedStruct, Texel};
 
 pub trait Literal {
     fn wgsl(&self) -> String;

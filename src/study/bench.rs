@@ -5,22 +5,22 @@ use std::collections::HashMap;
 use glam::Vec2;
 use rayon::prelude::*;
 use serde::Serialize;
+use tetraprobe_bake::place::layout;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::{Finish, Lighting};
+use tetraprobe_probes::math::sampling::{Sampler, uniform_sphere};
+use tetraprobe_probes::math::sh::Sh;
 
 use super::headless::HeadlessRenderer;
 use super::rounds::Rounds;
 use super::statistics::{Ratio, Summary};
-use crate::bake::place::layout;
-use crate::blend::Mode;
-use crate::error::Result;
 use crate::gpu::stopwatch::Method;
 use crate::gpu::timer::Timer;
-use crate::lighting::{Finish, Lighting};
-use crate::math::sampling::{Sampler, uniform_sphere};
-use crate::math::sh::Sh;
-use crate::probes::ProbeSet;
 use crate::render::probes::{ProbePass, ProbeTables};
 use crate::render::{Frame, Side};
-use crate::trace::Tracer;
 
 /// The modes that each row is held against.
 pub const BASELINES: [Mode; 2] = [Mode::TRILINEAR, Mode::HARDWARE];
@@ -36,7 +36,8 @@ pub fn made_up_probes(tracer: &Tracer, size: [u32; 3]) -> Result<ProbeSet> {
 }
 
 fn made_up_probe(index: u32) -> Sh {
-    let (mut random, mut probe) = (Sampler::new(0, index), Sh::ZERO);
+    let mut random = Sampler::new(0, index);
+    let mut probe = Sh::ZERO;
     for _ in 0..MADE_UP_LIGHTS {
         probe.add_light(uniform_sphere(Vec2::new(random.random(), random.random())), random.random_vector());
     }
@@ -73,7 +74,8 @@ struct Candidate {
 impl Candidate {
     /// Whether this is `mode` under the same lighting as `other`, and in its storage as far as it has that.
     fn is_baseline_of(&self, other: &Self, mode: Mode) -> bool {
-        let (own, others) = (self.pass.lookup, other.pass.lookup);
+        let own = self.pass.lookup;
+        let others = other.pass.lookup;
         let is_alike = self.raw == other.raw && own.storage == mode.storage_near(others.storage);
         own.mode == mode && others.mode != mode && is_alike
     }
@@ -125,7 +127,8 @@ impl HeadlessRenderer<'_> {
 
     /// Modes that read nothing but the raw probes share one copy of them in each storage.
     fn candidates(&self, probes: &ProbeSet, modes: &[Mode], raw: bool) -> Result<Vec<Candidate>> {
-        let (mut candidates, mut raw_tables) = (Vec::new(), HashMap::<_, ProbeTables>::new());
+        let mut candidates = Vec::new();
+        let mut raw_tables = HashMap::<_, ProbeTables>::new();
         for &mode in modes {
             let lighting = Lighting::new(probes, mode, Finish::raw_if(raw))?;
             let is_shared = lighting.reads_raw_probes_alone();
@@ -148,8 +151,9 @@ impl HeadlessRenderer<'_> {
 mod tests {
     use std::collections::HashSet;
 
+    use tetraprobe_probes::storage::Storage;
+
     use super::*;
-    use crate::probes::storage::Storage;
 
     #[test]
     fn no_texel_of_made_up_probes_repeats_in_any_storage() {

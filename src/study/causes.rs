@@ -3,18 +3,19 @@
 use glam::Vec3;
 use rayon::prelude::*;
 use serde::Serialize;
+use tetraprobe_bake::fit::{FitTarget, fit};
+use tetraprobe_bake::jobs::estimate;
+use tetraprobe_bake::trace::{Termination, Tracer};
+use tetraprobe_bake::{BakeSettings, Baker};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::lighting::error::rms_error;
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_probes::storage::Storage;
+use tetraprobe_probes::structure::Fitting;
 
 use super::truth::GroundTruth;
-use crate::bake::fit::{FitTarget, fit};
-use crate::bake::light::probe_radiance;
-use crate::bake::{BakeSettings, Baker};
-use crate::error::Result;
-use crate::lighting::Lighting;
-use crate::lighting::error::rms_error;
-use crate::probes::ProbeSet;
-use crate::probes::storage::Storage;
-use crate::progress::Progress;
-use crate::trace::{Depth, Tracer};
 
 /// Spots at which a probe is baked.
 const PROBED_SPOTS: usize = 512;
@@ -43,38 +44,36 @@ fn bake_noise(
     progress: &Progress,
 ) -> Result<Option<f32>> {
     // Another bake would choose other cells. Fits to two halves of the samples differ by twice the noise of the whole.
-    if set.structure.adaptive_nest().is_some() && target.finish.fit {
+    if set.structure.adaptive_volume().is_some() && target.finish.fit {
         let from_half =
             |half| fit(&with_half_of_the_samples(set, half)?, target).map(|lighting| truth.shade(&lighting));
         return Ok(Some(0.5 * rms_error(&from_half(0)?, &from_half(1)?)));
     }
     // Two bakes differ by √2 times the noise of one.
     let Some(recipe) = set.recipe.filter(|_| set.structure.origin == tracer.scene.origin) else { return Ok(None) };
-    let settings = BakeSettings {
-        samples: recipe.samples,
-        bounces: recipe.bounces,
-        seed: !recipe.seed,
-        raw: set.structure.is_raw(),
-        ..BakeSettings::default()
-    };
+    let mut settings = BakeSettings::default().with_paths(recipe.samples);
+    settings.bounces = recipe.bounces;
+    settings.seed = !recipe.seed;
+    settings.raw = set.structure.is_raw();
     let again = Baker::on_layout(tracer, set.layout().clone(), settings).run(progress)?;
     Ok(Some(rms_error(&truth.shade(&fit(&again, target)?), shaded) / 2.0_f32.sqrt()))
 }
 
-/// A set whose nest is fitted to every other sample, from the `first` on.
+/// A set whose probe volume is fitted to every other sample, from the `first` on.
 fn with_half_of_the_samples(set: &ProbeSet, first: usize) -> Result<ProbeSet> {
     fn halve<T: Copy>(items: &mut Vec<T>, first: usize) {
         *items = items.iter().copied().skip(first).step_by(2).collect();
     }
-    let (mut structure, mut light) = ((*set.structure).clone(), set.light.clone());
-    if let Some(nest) = &mut structure.nest {
-        halve(&mut nest.samples.surface, first);
-        halve(&mut nest.samples.air, first);
-        halve(&mut light.nest.surface, first);
-        halve(&mut light.nest.air, first);
+    let mut structure = (*set.structure).clone();
+    let mut light = set.light.clone();
+    if let Fitting::Volume(volume) = &mut structure.fitting {
+        halve(&mut volume.samples.surface, first);
+        halve(&mut volume.samples.air, first);
+        halve(&mut light.volume.surface, first);
+        halve(&mut light.volume.air, first);
     }
     let structure = structure.into();
-    light.nest.probes = Lighting::fit_nest(&structure, &light.nest, &light.raw)?;
+    light.volume.probes = Lighting::fit_volume(&structure, &light.volume, &light.raw)?;
     Ok(ProbeSet { structure, light, recipe: None })
 }
 
@@ -88,7 +87,8 @@ impl Causes {
     ) -> Result<Self> {
         let unrounded = FitTarget { storage: Storage::F32, ..target };
         let lighting = fit(set, unrounded)?;
-        let (exact, stored) = (truth.shade(&lighting), truth.shade(&lighting.stored_as(target.storage)));
+        let exact = truth.shade(&lighting);
+        let stored = truth.shade(&lighting.stored_as(target.storage));
 
         let bake_noise = bake_noise(tracer, truth, set, unrounded, &exact, progress)?;
 
@@ -96,13 +96,18 @@ impl Causes {
         progress.expect(2 * probed.len() as u64 * u64::from(truth.paths));
         let probe = |seed: u64| {
             let light = |index: usize| {
-                let (position, seed) = (probed[index].position, seed << 32 | index as u64);
-                let sh = probe_radiance(tracer, position, seed, truth.paths, Depth::ENDLESS, progress)?;
-                Ok(sh.irradiance(probed[index].normal))
+                let position = probed[index].position;
+                let seed = seed << 32 | index as u64;
+                let groups = estimate::probe(tracer, position, seed, truth.paths, Termination::ENDLESS, progress)?;
+                Ok(groups
+                    .iter()
+                    .map(|&(_, coefficients)| tetraprobe_probes::Sh(coefficients).irradiance(probed[index].normal))
+                    .sum())
             };
             (0..probed.len()).into_par_iter().map(light).collect::<Result<Vec<Vec3>>>()
         };
-        let (first, second) = (probe(1)?, probe(2)?);
+        let first = probe(1)?;
+        let second = probe(2)?;
         let own_noise = rms_error(&first, &second) / 2.0_f32.sqrt();
         let basis = remainder(rms_error(&first, &truth.irradiance[..probed.len()]), &[own_noise, truth.noise]);
 

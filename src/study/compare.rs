@@ -4,31 +4,33 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::UVec2;
+use tetraprobe_bake::fit::{FitTarget, fit};
+use tetraprobe_bake::place::layout::grid_sizes;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_bake::{BakeSettings, bake_watched};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::{Mode, Selection};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::kind::Kind;
+use tetraprobe_probes::io::output;
+use tetraprobe_probes::layout::Layout;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::mix::Mix;
+use tetraprobe_probes::progress::Observer;
+use tetraprobe_probes::storage::Storage;
+use tetraprobe_scene::sun;
 
 use super::causes::Causes;
 use super::conditions::Conditions;
-use super::density::{Density, ladder};
+use super::density::Density;
 use super::headless::HeadlessRenderer;
 use super::pictures::{Comparison, FRAMES, REFERENCE_PICTURE, Row, picture_names};
 use super::report::{self, Chosen, ReferenceFacts, Report};
 use super::truth::GroundTruth;
-use crate::bake::fit::{FitTarget, fit};
-use crate::bake::{BakeSettings, bake_watched};
-use crate::blend::{Mode, Selection};
-use crate::error::{Error, Result};
+use crate::camera::tracer::CameraTracer;
 use crate::gpu::Gpu;
-use crate::io::kind::Kind;
-use crate::io::{output, picture};
-use crate::lighting::Finish;
-use crate::lighting::accuracy::Accuracy;
-use crate::mix::Mix;
-use crate::probes::ProbeSet;
-use crate::probes::layout::Layout;
-use crate::probes::storage::Storage;
-use crate::progress::Observer;
-use crate::scene::sun;
-use crate::trace::Tracer;
-use crate::trace::camera::CameraTracer;
+use crate::picture;
 
 /// Another mode is advised only if it has at most this share of the chosen one's error.
 const CLEARLY_BETTER: f32 = 0.85;
@@ -71,7 +73,7 @@ pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: 
     {
         output::check(&request.folder.join(name), kind)?;
     }
-    let tracer = &layered.clone().mixed(request.mix.as_ref())?;
+    let tracer = &crate::camera::under_mix(layered.clone(), request.mix.as_ref())?;
     let camera_tracer = CameraTracer::new(tracer.clone());
     let headless = HeadlessRenderer::new(gpu, tracer.clone(), request.size, true)?;
     // The modes may depend on the probes, and most slips show without them.
@@ -152,16 +154,12 @@ impl Request<'_> {
     ) -> Result<Vec<Density>> {
         let count = set.layout().count();
         let sizes = match &self.sweep {
-            Sweep::AroundTheProbes => ladder(set.layout(), count / 8, 4 * count, 2.0),
+            Sweep::AroundTheProbes => grid_sizes(set.layout(), count / 8, 4 * count, 2.0),
             Sweep::Grids(sizes) => sizes.clone(),
         };
         let mut rows = Vec::new();
         for size in sizes {
-            let set = bake_watched(
-                tracer,
-                BakeSettings { grid: Some(size), scatter: None, budget: None, ..self.settings },
-                observer,
-            )?;
+            let set = bake_watched(tracer, self.settings.with_layout(Some(size), None, None), observer)?;
             for &mode in modes {
                 let storage = mode.storage_near(self.storage.unwrap_or(Storage::F16));
                 rows.push(Density::measure(truth, &set, FitTarget { mode, storage, finish: self.finish() })?);
@@ -172,7 +170,8 @@ impl Request<'_> {
 }
 
 fn advise(tracer: &Tracer, results: &[Row], target: FitTarget, causes: Causes) -> Result<Chosen> {
-    let (mode, storage) = (target.mode.name(), target.storage.name());
+    let mode = target.mode.name();
+    let storage = target.storage.name();
     let chosen = results.iter().find(|row| (row.mode, row.storage) == (mode, storage));
     let error = chosen.ok_or_else(|| Error::Invalid(format!("{mode} was not measured")))?.error;
     let best = results.iter().min_by(|a, b| a.error.total_cmp(&b.error));

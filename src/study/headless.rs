@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use glam::UVec2;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::storage::Storage;
+use tetraprobe_scene::camera::Camera;
 
-use crate::error::Result;
+use crate::camera::tracer::CameraTracer;
 use crate::gpu::Gpu;
-use crate::io::picture::{Develop, Picture};
-use crate::lighting::Lighting;
-use crate::probes::storage::Storage;
+use crate::picture::{Develop, Picture};
 use crate::render::probes::ProbePass;
 use crate::render::{Frame, Look, Renderer, Side, Vertices};
-use crate::scene::camera::Camera;
-use crate::trace::Tracer;
-use crate::trace::camera::CameraTracer;
 
 pub struct HeadlessRenderer<'a> {
     pub gpu: &'a Gpu,
@@ -27,7 +27,12 @@ impl<'a> HeadlessRenderer<'a> {
     pub fn new(gpu: &'a Gpu, tracer: Arc<Tracer>, size: UVec2, for_display: bool) -> Result<Self> {
         let vertices = Vertices::new(&tracer.scene, &CameraTracer::new(tracer.clone()).backed_triangles());
         let renderer = Renderer::new(gpu, &tracer.scene, &vertices, size, for_display)?;
-        Ok(Self { gpu, camera: tracer.focused_near(tracer.camera()), tracer, renderer })
+        Ok(Self {
+            gpu,
+            camera: crate::camera::framing::focused_near(&tracer, crate::camera::framing::camera_for(&tracer)),
+            tracer,
+            renderer,
+        })
     }
 
     pub fn probe_pass(&self, lighting: &Lighting, storage: Storage) -> Result<ProbePass> {

@@ -8,6 +8,7 @@ pub mod causes;
 pub mod compare;
 #[cfg(feature = "gpu")]
 pub mod conditions;
+#[cfg(feature = "gpu")]
 pub mod density;
 #[cfg(feature = "gpu")]
 pub mod field;

@@ -6,26 +6,26 @@ use std::path::{Path, PathBuf};
 use glam::Vec3;
 use rayon::prelude::*;
 use serde::Serialize;
+use tetraprobe_bake::fit::lighting;
+use tetraprobe_bake::needs::check_tables;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::error::{error_floor, relative_error, rms_error};
+use tetraprobe_probes::lighting::{Finish, Lighting};
+use tetraprobe_probes::math::color::{heat, linear_to_srgb, tone_map};
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_probes::storage::Storage;
 
 use super::headless::HeadlessRenderer;
 use super::reference::Reference;
 use super::statistics::{Ratio, Summary};
 use super::truth::{GroundTruth, Shot};
-use crate::bake::fit::lighting;
-use crate::bake::needs::check_tables;
-use crate::blend::Mode;
-use crate::error::Result;
+use crate::camera::tracer::CameraTracer;
 use crate::gpu::stopwatch::Clock;
 use crate::gpu::timer::Timer;
-use crate::io::picture::Picture;
-use crate::lighting::error::{error_floor, relative_error, rms_error};
-use crate::lighting::{Finish, Lighting};
-use crate::math::color::{heat, linear_to_srgb, tone_map};
-use crate::probes::ProbeSet;
-use crate::probes::storage::Storage;
-use crate::progress::Progress;
+use crate::picture::Picture;
 use crate::render::{Frame, Look, Side};
-use crate::trace::camera::CameraTracer;
 
 /// Timed frames for each row.
 pub const FRAMES: u16 = 12;
@@ -86,11 +86,14 @@ impl<'a> Comparison<'a> {
         paths: u32,
         progress: &Progress,
     ) -> Result<Self> {
-        let (gpu, camera, size) = (headless.gpu, headless.camera, headless.renderer.size());
+        let gpu = headless.gpu;
+        let camera = headless.camera;
+        let size = headless.renderer.size();
         headless.renderer.submit(gpu, &Frame::of(camera, Side::Kept), &mut Timer::off())?;
         let normals = headless.renderer.normals(gpu)?;
         let shot = Shot { camera_tracer, camera, size, normals: &normals };
-        let (truth, mut reference) = (GroundTruth::trace(&shot, paths, progress)?, Reference::new(&shot));
+        let truth = GroundTruth::trace(&shot, paths, progress)?;
+        let mut reference = Reference::new(&shot);
         reference.refine(paths.div_ceil(2 * TRUTH_PER_PICTURE_PATH), progress)?;
         let (reference_light, _) = reference.resolve();
         headless.renderer.set_irradiance(gpu, 0, &reference_light);
@@ -142,7 +145,8 @@ impl<'a> Comparison<'a> {
 
     /// Measures each mode in each storage, and draws its picture and its error map. Also says how the times were taken.
     pub fn rows(&mut self, set: &ProbeSet, modes: &[Mode], finish: Finish) -> Result<(Vec<Row>, Clock)> {
-        let (mut rows, mut passes) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut passes = Vec::new();
         for &mode in modes {
             let mut lighting = lighting(set, mode, finish)?;
             let exact = lighting.records.clone();

@@ -2,12 +2,12 @@
 
 use glam::{IVec2, UVec2, Vec3};
 use rayon::prelude::*;
+use tetraprobe_bake::trace::{Termination, Tracer};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::error::rms_error;
+use tetraprobe_probes::progress::Progress;
 
 use super::truth::{Shot, Spot};
-use crate::error::Result;
-use crate::lighting::error::rms_error;
-use crate::progress::Progress;
-use crate::trace::{Depth, Tracer};
 
 pub struct Reference<'a> {
     tracer: &'a Tracer,
@@ -34,7 +34,8 @@ impl<'a> Reference<'a> {
 
     /// Adds `pairs` paths to each half of each pixel.
     pub fn refine(&mut self, pairs: u32, progress: &Progress) -> Result<()> {
-        let (done, width) = (self.paths / 2, self.size.x as usize);
+        let done = self.paths / 2;
+        let width = self.size.x as usize;
         progress.expect(self.spots.len() as u64);
         self.halves.par_chunks_mut(width).zip(self.spots.par_chunks(width)).try_for_each(|(halves, spots)| {
             for (halves, spot) in halves.iter_mut().zip(spots) {
@@ -45,7 +46,7 @@ impl<'a> Reference<'a> {
                         spot.normal,
                         seed,
                         done..done + pairs,
-                        Depth::ENDLESS,
+                        Termination::ENDLESS,
                     );
                     *mean = mean.lerp(new, pairs as f32 / (done + pairs) as f32);
                 }
@@ -72,7 +73,8 @@ impl<'a> Reference<'a> {
         let size = self.size.as_ivec2();
         let smooth = |spot: &Spot| {
             let center = IVec2::new(spot.pixel as i32 % size.x, spot.pixel as i32 / size.x);
-            let (mut sums, mut total) = ([Vec3::ZERO; 2], 0.0);
+            let mut sums = [Vec3::ZERO; 2];
+            let mut total = 0.0;
             for step in (0..9).map(|i| IVec2::new(i % 3 - 1, i / 3 - 1)) {
                 let at = (center + stride * step).clamp(IVec2::ZERO, size - 1);
                 let Some(other) = &self.spots[(at.x + at.y * size.x) as usize] else { continue };

@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::kind::REPORT_COLUMNS;
+use tetraprobe_probes::io::{output, seal};
+use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::math::color::{HEAT_RAMP, HEAT_RANGE};
 
 use super::causes::Causes;
 use super::conditions::Conditions;
 use super::density::Density;
 use super::pictures::Row;
-use crate::error::{Error, Result};
-use crate::io::kind::REPORT_COLUMNS;
-use crate::io::{output, seal};
-use crate::lighting::accuracy::Accuracy;
-use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
 
 pub const PAGE: &str = "index.html";
 pub const JSON: &str = "results.json";
@@ -28,7 +28,7 @@ pub struct Report {
     pub reference: ReferenceFacts,
     pub results: Vec<Row>,
     pub chosen: Chosen,
-    /// The chosen mode's error over the whole volume, if the probes have a nest.
+    /// The chosen mode's error over the whole volume, if the probes have a probe volume.
     pub whole: Option<Accuracy>,
     /// Which modes do not read the probes' nested grids.
     pub notes: Vec<String>,
@@ -65,7 +65,8 @@ impl Report {
     /// No cell holds a user's text, so none needs quoting, and none can be taken for a formula.
     fn csv(&self) -> String {
         let line = |Row { mode, storage, error, rmse, psnr, time, bytes_per_probe, unbeaten, .. }: &Row| {
-            let (median, p95) = (time.median_ms, time.p95_ms);
+            let median = time.median_ms;
+            let p95 = time.p95_ms;
             format!("{mode},{storage},{error},{rmse},{psnr},{median:.5},{p95:.5},{bytes_per_probe},{unbeaten}\n")
         };
         format!("{REPORT_COLUMNS}\n{}", self.results.iter().map(line).collect::<String>())

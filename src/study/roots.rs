@@ -4,16 +4,16 @@
 use glam::{DVec2, DVec3, UVec2, UVec3};
 use rayon::prelude::*;
 use serde::Serialize;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::math::lattice::unflatten;
 use wgpu::{TextureFormat, TextureView};
 
 use super::rounds::Rounds;
 use super::statistics::Ratio;
-use crate::blend::Mode;
-use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::texture::Shape;
-use crate::math::lattice::unflatten;
 use crate::shader::Shader;
 use crate::study::field::ripple;
 
@@ -98,8 +98,10 @@ pub fn measure(gpu: &Gpu, frames: usize) -> Result<(Vec<Row>, Rounds)> {
 
 /// `filtering` says whether 32-bit floats can be filtered.
 fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<Row>, Rounds)> {
-    let (target, sampler) = (gpu.target(rays, TextureFormat::R32Float)?, gpu.linear_sampler());
-    let (mut rows, mut passes) = (Vec::new(), Vec::new());
+    let target = gpu.target(rays, TextureFormat::R32Float)?;
+    let sampler = gpu.linear_sampler();
+    let mut rows = Vec::new();
+    let mut passes = Vec::new();
     for scalars in SCALARS {
         let textures = upload(gpu, scalars)?;
         for mode in MODES {
@@ -131,8 +133,10 @@ fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<
         gpu.run(|encoder| pass.draw(encoder, &target, None));
         let is_baseline = |other: &Row| other.mode == Mode::TETRAHEDRAL.name() && other.scalars == rows[*row].scalars;
         let baseline = passes.iter().position(|(other, _)| other != row && is_baseline(&rows[*other]));
-        let (row, time) = (&mut rows[*row], rounds.summary(index));
-        (row.median_ms, row.p95_ms) = (Some(time.median_ms), Some(time.p95_ms));
+        let row = &mut rows[*row];
+        let time = rounds.summary(index);
+        row.median_ms = Some(time.median_ms);
+        row.p95_ms = Some(time.p95_ms);
         row.error = Some(mean_error(gpu, &target, rays)?);
         row.to_tetrahedral = baseline.map(|baseline| rounds.ratio(index, baseline));
     }
@@ -154,7 +158,8 @@ mod tests {
         let errors = |filtering| {
             table(&gpu, UVec2::new(64, 32), filtering, 1).unwrap().0.iter().map(|row| row.error).collect::<Vec<_>>()
         };
-        let (with, without) = (errors(true), errors(false));
+        let with = errors(true);
+        let without = errors(false);
         for (mode, name) in MODES.iter().enumerate() {
             let [constant, _, quadratic, cubic] = [0, 1, 2, 3].map(|degree| with[4 * degree + mode].unwrap());
             assert!(quadratic < 0.1 * constant && cubic < quadratic && cubic < 2e-5, "{name}: {with:?}");

@@ -3,12 +3,13 @@
 
 use std::time::{Duration, Instant};
 
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::math::sampling::Sampler;
+
 use super::statistics::{Ratio, Summary};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::{Clock, Repeated, Sample, Stopwatch};
 use crate::gpu::timer::{Stamps, Timer};
-use crate::math::sampling::Sampler;
 
 /// How long the GPU is kept busy, after every shader has run once and before any time counts. Its clocks rise meanwhile.
 const WARM_UP: Duration = Duration::from_secs(1);
@@ -62,10 +63,12 @@ impl Rounds {
 
     /// The share of the time between samples in which the GPU had no work, and may have lowered its clocks.
     pub fn idle_share(&self) -> f64 {
-        let (mut idle, mut all) = (0.0, 0.0);
+        let mut idle = 0.0;
+        let mut all = 0.0;
         for pair in self.in_order().windows(2) {
             let period = pair[1].start - pair[0].start;
-            (idle, all) = (idle + period - pair[0].duration, all + period);
+            idle = idle + period - pair[0].duration;
+            all += period;
         }
         if all > 0.0 { idle / all } else { 0.0 }
     }
@@ -100,7 +103,8 @@ struct Race<'a> {
 
 impl<'a> Race<'a> {
     fn new(stopwatch: Stopwatch<Turn>, gpu: &'a Gpu, candidates: usize, rounds: usize, draw: Draw<'a>) -> Self {
-        let (quickest_ms, samples) = (vec![None; candidates], vec![vec![None; rounds]; candidates]);
+        let quickest_ms = vec![None; candidates];
+        let samples = vec![vec![None; rounds]; candidates];
         Self { stopwatch, gpu, draw, random: Sampler::new(0, 0), quickest_ms, samples, rounds }
     }
 
@@ -173,7 +177,8 @@ mod tests {
     fn rounds(mut tamper: impl FnMut(u64, Pair) -> [u64; 2] + 'static) -> Rounds {
         let gpu = Gpu::headless().unwrap();
         let (pass, target) = fill_pass(&gpu, "return 1.0;").unwrap();
-        let (mut timer, count) = (Timer::new(&gpu), Cell::new(0));
+        let mut timer = Timer::new(&gpu);
+        let count = Cell::new(0);
         timer.tamper = Some(Box::new(move |pair| tamper(count.replace(count.get() + 1), pair)));
         let draw: Draw = &|_, encoder, stamps| pass.draw(encoder, &target, stamps);
         let rounds = Rounds::run_with(Stopwatch::new(timer), &gpu, CANDIDATES, ROUNDS, draw).unwrap();

@@ -31,7 +31,8 @@ fn translate(wgsl: &str) -> Result<(), Box<dyn Error>> {
     for name in msl::write_string(&module, &info, &metal, &Default::default())?.1.entry_point_names {
         name?;
     }
-    let (direct3d, mut text) = (hlsl::Options::default(), String::new());
+    let direct3d = hlsl::Options::default();
+    let mut text = String::new();
     for name in
         hlsl::Writer::new(&mut text, &direct3d, &Default::default()).write(&module, &info, None)?.entry_point_names
     {

@@ -60,7 +60,8 @@ impl Ratio {
 /// coin falls heads.
 fn left_out(count: usize) -> Option<usize> {
     // Chances are kept as logarithms, since that of no heads in a few thousand tosses is too small for a float.
-    let (mut log_chance, mut tail) = (count as f64 * 0.5_f64.ln(), 0.0);
+    let mut log_chance = count as f64 * 0.5_f64.ln();
+    let mut tail = 0.0;
     let mut heads = 0;
     while tail + log_chance.exp() <= TAIL {
         tail += log_chance.exp();
@@ -82,8 +83,9 @@ impl fmt::Display for Ratio {
 
 #[cfg(test)]
 mod tests {
+    use tetraprobe_probes::math::sampling::Sampler;
+
     use super::*;
-    use crate::math::sampling::Sampler;
 
     #[test]
     fn percentiles_of_zero_to_ten() {

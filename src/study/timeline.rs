@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::output;
 
 use super::rounds::Rounds;
-use crate::error::Result;
-use crate::io::output;
 
 #[derive(Default)]
 pub struct Timeline {
@@ -20,9 +20,11 @@ impl Timeline {
     pub fn add(&mut self, rounds: &Rounds, name: impl Fn(usize) -> String) {
         // Each set of rounds may have a clock of its own, so it is put after the last.
         let samples = rounds.in_order();
-        let (after, first) = (self.end, samples.first().map_or(0.0, |sample| sample.start));
+        let after = self.end;
+        let first = samples.first().map_or(0.0, |sample| sample.start);
         for sample in samples {
-            let (start, duration) = (after + 1e3 * (sample.start - first), 1e3 * sample.duration);
+            let start = after + 1e3 * (sample.start - first);
+            let duration = 1e3 * sample.duration;
             self.events.push(json!({
                 "name": name(sample.label.of.candidate),
                 "ph": "X",

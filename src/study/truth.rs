@@ -5,15 +5,15 @@
 
 use glam::{DVec3, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
+use tetraprobe_bake::trace::{Ray, Termination};
+use tetraprobe_probes::error::{Result, ensure};
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::lighting::error::rms_error;
+use tetraprobe_probes::math::sampling::{Sampler, subseed};
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_scene::camera::Camera;
 
-use crate::error::{Result, ensure};
-use crate::lighting::Lighting;
-use crate::lighting::error::rms_error;
-use crate::math::sampling::{Sampler, subseed};
-use crate::progress::Progress;
-use crate::scene::camera::Camera;
-use crate::trace::camera::CameraTracer;
-use crate::trace::{Depth, Ray};
+use crate::camera::tracer::CameraTracer;
 
 /// The most pixels that figures are taken at.
 const SPOTS: usize = 4096;
@@ -74,7 +74,9 @@ pub struct GroundTruth {
 
 impl GroundTruth {
     pub fn trace(shot: &Shot, paths: u32, progress: &Progress) -> Result<Self> {
-        let (spots, tracer, half) = (shot.some_spots(), &shot.camera_tracer.tracer, paths.div_ceil(2));
+        let spots = shot.some_spots();
+        let tracer = &shot.camera_tracer.tracer;
+        let half = paths.div_ceil(2);
         ensure!(!spots.is_empty(), "the camera sees no surface to measure error on; give the scene a [camera]");
         progress.expect(2 * u64::from(half) * spots.len() as u64);
         let trace = |seed| {
@@ -85,12 +87,13 @@ impl GroundTruth {
                     spot.normal,
                     subseed(seed, index as u64),
                     0..half,
-                    Depth::ENDLESS,
+                    Termination::ENDLESS,
                 ))
             };
             spots.par_iter().enumerate().map(light).collect::<Result<Vec<_>>>()
         };
-        let (first, second) = (trace(u64::MAX)?, trace(u64::MAX - 1)?);
+        let first = trace(u64::MAX)?;
+        let second = trace(u64::MAX - 1)?;
         let irradiance: Vec<Vec3> = first.iter().zip(&second).map(|(a, b)| a.midpoint(*b)).collect();
         let noise = rms_error(&first, &irradiance);
         Ok(Self { origin: tracer.scene.origin, spots, irradiance, paths: 2 * half, noise })

@@ -3,6 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::file::is_probe_file;
+use tetraprobe_probes::io::{file_name, inputs};
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::mix::Mix;
 use winit::window::Window;
 
 use super::Viewer;
@@ -10,16 +17,9 @@ use super::dialog::{Answer, Dialog, Question};
 use super::job::{self, Job};
 use super::loaded::OpenedProbes;
 use super::notices::Level;
-use crate::blend::Mode;
-use crate::error::Result;
 use crate::export::{Export, Mirror, Options, Page, Target};
 use crate::gpu::Gpu;
-use crate::io::{file_name, inputs};
-use crate::lighting::Finish;
-use crate::mix::Mix;
 use crate::open::Opening;
-use crate::probes::ProbeSet;
-use crate::probes::file::is_probe_file;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
@@ -125,7 +125,7 @@ impl Viewer {
     }
 
     fn start(&mut self, work: impl FnOnce() -> Result<Outcome> + Send + 'static) {
-        self.session.iter().for_each(|session| inputs::protect(&session.scene().files));
+        self.session.iter().for_each(|session| inputs::protect(&session.scene().sources.files));
         self.file_job = Some(Job::once(&self.waker, work));
     }
 
@@ -142,7 +142,7 @@ impl Viewer {
                 let Some(probes) = parting.or_else(|| self.probes_to_write()) else { return };
                 self.start(move || probes.save(&path).map(|()| Outcome::Saved(probes, path)));
             }
-            (Action::Export(Target::Web, ..), Some(session)) if !session.scene().outside_files.is_empty() => {
+            (Action::Export(Target::Web, ..), Some(session)) if !session.scene().sources.outside_files.is_empty() => {
                 self.request = Some(Request::Publish(path));
             }
             (Action::Export(target, mode, mirror), _) => self.export(target, mode, mirror, path),
@@ -166,9 +166,9 @@ impl Viewer {
         let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
         let raw = self.settings.finish == Finish::RAW;
         let tracer = session.loaded.tracer.clone();
-        let published: Vec<PathBuf> = session.scene().outside_files.iter().cloned().collect();
+        let published: Vec<PathBuf> = session.scene().sources.outside_files.iter().cloned().collect();
         let scene = (target == Target::Web).then(|| session.loaded.rigged_scene(&self.settings));
-        let is_mixed = |mix: &Mix| *mix != Mix::default() && !probes.tracks().is_empty();
+        let is_mixed = |mix: &Mix| *mix != Mix::default() && probes.groups().has_layers();
         let mix = Some(self.settings.desk.mix()).filter(|mix| is_mixed(mix) && !target.has_runtime());
         self.start(move || {
             let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;

@@ -3,17 +3,18 @@
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use tetraprobe_bake::{BakeSettings, Baker};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::layers::Layers;
+use tetraprobe_scene::ProbePlan;
+use tetraprobe_scene::light::SceneLight;
+
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
 use super::retracing::Retracing;
 use super::rival::Rival;
 use super::settings::Settings;
-use crate::bake::{BakeSettings, Baker};
-use crate::error::Result;
-use crate::probes::ProbeSet;
-use crate::probes::layers::Layers;
-use crate::scene::ProbePlan;
-use crate::scene::light::SceneLight;
 
 /// An unfinished bake is worth asking about once it has run this long.
 const NOTABLE_WORK: Duration = Duration::from_secs(10);
@@ -136,29 +137,36 @@ impl Baking {
 
     /// Ends any bake, and puts the shown probes aside if they are whole.
     fn set_aside(&mut self, settings: &Settings) {
-        let (inputs, figures) = (self.inputs.replace(Inputs::of(settings)), self.figures.take());
+        let inputs = self.inputs.replace(Inputs::of(settings));
+        let figures = self.figures.take();
         let origin = std::mem::replace(&mut self.origin, Origin::Unfinished);
         if let Some((probes, inputs)) = self.probes.clone().zip(inputs).filter(|_| origin != Origin::Unfinished) {
             self.earlier = Some(Earlier { probes, inputs, origin, figures });
         }
-        (self.job, self.has_failed) = (None, false);
+        self.job = None;
+        self.has_failed = false;
         self.retracing.stop();
     }
 
     /// Shows the earlier probes again, under the lights and the settings that they had.
     pub fn go_back(&mut self, settings: &mut Settings) {
         let Some(Earlier { probes, inputs, origin, figures }) = self.earlier.take() else { return };
-        (settings.bake, settings.nested) = (inputs.bake, inputs.nested);
-        (settings.lights, settings.sun_extracted) = (inputs.lights, inputs.sun_extracted);
+        settings.bake = inputs.bake;
+        settings.nested = inputs.nested;
+        settings.lights = inputs.lights;
+        settings.sun_extracted = inputs.sun_extracted;
         self.set_aside(settings);
-        (self.probes, self.origin, self.figures) = (Some(probes), origin, figures);
+        self.probes = Some(probes);
+        self.origin = origin;
+        self.figures = figures;
     }
 
     /// Shows probes from a file, until the lights change or a bake is asked for.
     pub fn use_probes(&mut self, probes: Arc<ProbeSet>, settings: &Settings) {
         self.set_aside(settings);
         self.mark_as_saved(&probes);
-        (self.probes, self.origin) = (Some(probes), Origin::File);
+        self.probes = Some(probes);
+        self.origin = Origin::File;
     }
 
     /// Calls the bake off, and keeps its newest pass.
@@ -180,9 +188,12 @@ impl Baking {
             eprintln!("baked in {:.1} s", self.started.elapsed().as_secs_f32());
         }
         if let Some((probes, lights)) = self.retracing.finished()? {
-            let (origin, inputs) = (self.origin, self.inputs.clone().map(|inputs| Inputs { lights, ..inputs }));
+            let origin = self.origin;
+            let inputs = self.inputs.clone().map(|inputs| Inputs { lights, ..inputs });
             self.set_aside(settings);
-            (self.probes, self.origin, self.inputs) = (Some(probes.into()), origin, inputs);
+            self.probes = Some(probes.into());
+            self.origin = origin;
+            self.inputs = inputs;
         }
         let whole = self.probes.as_ref().filter(|_| self.origin != Origin::Unfinished);
         match (&self.inputs, whole) {
@@ -215,12 +226,13 @@ impl Baking {
         let unlit = loaded.tracer.clone();
         let scene = loaded.rigged_scene(settings);
         let Settings { nested, camera, .. } = *settings;
-        let bake = BakeSettings { budget: settings.bake.budget.filter(|_| nested), ..settings.bake };
+        let mut bake = settings.bake;
+        bake.budget = bake.budget.filter(|_| nested);
         self.started = Instant::now();
         self.job = Some(Job::heavy(waker, move |progress, send| {
             let mut tracer = unlit.relit(&scene);
             if nested && !tracer.scene.is_adaptive() {
-                (tracer.scene.probes, tracer.scene.scatter) = (ProbePlan::default(), None);
+                tracer.scene.probes = ProbePlan::default();
             }
             let mut rival = old.and_then(|old| Rival::new(&old, &tracer, camera).ok());
             let mut held_back = None;

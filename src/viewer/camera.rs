@@ -2,9 +2,9 @@
 
 use egui::{PointerButton, Response, Ui};
 use glam::{Quat, Vec2, Vec3};
+use tetraprobe_scene::camera::Camera;
 
 use super::pointer::drag_step;
-use crate::scene::camera::Camera;
 
 const ORBIT_RADIANS_PER_POINT: f32 = 0.006;
 const LOOK_RADIANS_PER_POINT: f32 = 0.0036;
@@ -54,7 +54,8 @@ pub fn look_around(camera: &mut Camera, viewport: &Response) {
 
 /// Circles, pans and zooms by this frame's pointer. `radius` is the scene's.
 pub fn orbit(camera: &mut Camera, ui: &Ui, viewport: &Response, radius: f32) {
-    let ([_, up, forward], reach) = (camera.axes(), camera.target - camera.eye);
+    let [_, up, forward] = camera.axes();
+    let reach = camera.target - camera.eye;
     let pans = ui.input(|input| input.modifiers.shift) || viewport.dragged_by(PointerButton::Middle);
     match drag(viewport) {
         Some(_) if viewport.dragged_by(PointerButton::Secondary) => look_around(camera, viewport),

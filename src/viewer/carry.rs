@@ -1,10 +1,10 @@
 //! Carrying a dynamic mesh before the eye, to see what a moving object gets.
 
 use glam::Vec3;
+use tetraprobe_bake::trace::Ray;
 
 use super::loaded::Loaded;
 use super::settings::Settings;
-use crate::trace::Ray;
 
 /// It is held so many of its radii ahead, and this much lower for each.
 const REACH: f32 = 4.0;
@@ -17,7 +17,8 @@ pub const BUNNY_HEIGHT: f32 = 0.25;
 /// Moves the carried mesh to its place for this frame. It stays on the eye's side of any wall.
 pub fn hold(loaded: &Loaded, settings: &mut Settings) {
     let Some(mesh) = settings.carried else { return };
-    let (bounds, camera) = (loaded.shown_scene().meshes[mesh].bounds, settings.camera);
+    let bounds = loaded.shown_scene().meshes[mesh].bounds;
+    let camera = settings.camera;
     let [_, up, forward] = camera.axes();
     let ray = Ray::new(camera.eye, (forward - DROP * up).normalize());
     let wall = loaded.tracer.geometry.first_solid(&ray).map_or(f32::INFINITY, |hit| hit.distance);

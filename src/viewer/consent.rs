@@ -1,12 +1,12 @@
 //! Asks the user before a bake is lost, and before a file from outside the scene's folders is published.
 
 use egui::{Context, Modal, Ui};
+use tetraprobe_probes::io::text::printable;
 use winit::window::Window;
 
 use super::Viewer;
 use super::actions::{Action, Departure, Request};
 use crate::export::Target;
-use crate::io::text::printable;
 
 /// In points.
 const WIDTH: f32 = 420.0;
@@ -46,7 +46,7 @@ impl Viewer {
                         "The scene uses them, but they lie outside its folder. Anyone who opens the page gets them.",
                     );
                     egui::ScrollArea::vertical().max_height(LIST_HEIGHT).show(ui, |ui| {
-                        for file in &scene.outside_files {
+                        for file in &scene.sources.outside_files {
                             ui.monospace(printable(&file.to_string_lossy()));
                         }
                     });

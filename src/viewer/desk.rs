@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use egui::Ui;
 use glam::Vec3;
+use tetraprobe_probes::mix::Mix;
+use tetraprobe_scene::layers::Between;
 
 use super::keys::frame_seconds;
-use crate::mix::Mix;
-use crate::scene::layers::Between;
 
 /// A day that plays takes so many seconds.
 const DAY_SECONDS: f32 = 12.0;

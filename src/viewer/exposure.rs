@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use egui::Ui;
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_scene::camera::Camera;
 
 use super::keys::frame_seconds;
 use super::loaded::Loaded;
 use super::settings::Settings;
-use crate::lighting::Lighting;
-use crate::scene::camera::Camera;
 
 /// The exponent of the decay toward the metered exposure, for each second.
 const ADAPTING_RATE: f32 = 3.0;

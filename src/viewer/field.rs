@@ -5,6 +5,10 @@ use std::sync::Arc;
 
 use egui::{Align2, Ui};
 use glam::UVec2;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::format::{byte_size, rounded};
+use tetraprobe_probes::io::{file_name, text::printable};
+use tetraprobe_scene::camera::Camera;
 
 use super::dialog::{Answer, Dialog, Question, pasted_path};
 use super::job::{self, Job, Waker};
@@ -18,11 +22,7 @@ use super::trials::Trials;
 use super::widgets::{PANEL_WIDTH, copy_button, note, pasted_text, section};
 use super::window::{self, App};
 use super::{camera, overlay, viewport};
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::io::format::{byte_size, rounded};
-use crate::io::{file_name, text::printable};
-use crate::scene::camera::Camera;
 use crate::study::field::Reconstruction;
 use crate::study::field::fidelity::Fidelity;
 use crate::study::field::render::{CAMERA, FieldRenderer};
@@ -154,7 +154,8 @@ impl Shown {
         if baseline.summary().is_none() {
             ui.label("Times are taken while Measure is on, the surface is shown, and the cores are idle.");
         }
-        let (method, size) = (self.trials.method(gpu), self.renderer.size);
+        let method = self.trials.method(gpu);
+        let size = self.renderer.size;
         note(ui, &method);
         copy_button(ui, || {
             table.markdown(&format!("Trace of {} at {}×{}. {method}", self.subject.name, size.x, size.y))

@@ -4,20 +4,20 @@ use std::f32::consts::FRAC_PI_2;
 
 use egui::{Align2, Color32, CursorIcon, Id, Pos2, Rect, Response, Sense, Ui, vec2};
 use glam::Vec3;
+use tetraprobe_bake::trace::Ray;
+use tetraprobe_bake::trace::geometry::{Geometry, Sender};
+use tetraprobe_probes::io::format::coordinates;
+use tetraprobe_probes::io::text::printable;
+use tetraprobe_probes::limits;
+use tetraprobe_probes::math::color::to_srgb_bytes;
+use tetraprobe_probes::mix::{BASE, Mix};
+use tetraprobe_scene::light::Light;
 
 use super::loaded::Loaded;
 use super::overlay::{self, MARGIN};
 use super::pointer::{direction_at, drag_step, over_the_floor};
 use super::settings::Settings;
 use super::sketch::Sketch;
-use crate::io::format::coordinates;
-use crate::io::text::printable;
-use crate::limits;
-use crate::math::color::to_srgb_bytes;
-use crate::mix::{BASE, Mix};
-use crate::scene::light::Light;
-use crate::trace::Ray;
-use crate::trace::geometry::{Geometry, Sender};
 
 /// In points.
 const RADIUS: f32 = 7.0;
@@ -69,7 +69,8 @@ impl Handles<'_> {
 
     /// Draws a light's handle, and returns it while it is being moved.
     fn handle(&self, id: Id, at: Pos2, number: usize, settings: &Settings) -> Option<Response> {
-        let (light, ui) = (&settings.lights[number], self.ui);
+        let light = &settings.lights[number];
+        let ui = self.ui;
         let layer = light.layer.as_deref().unwrap_or(BASE);
         let color = self.mix.factor(layer) * light.light.color();
         let [red, green, blue] = to_srgb_bytes(color / color.max_element().max(f32::MIN_POSITIVE));
@@ -102,7 +103,8 @@ impl Handles<'_> {
 
     /// It follows the pointer, or with Shift slides over the floor. Walls stop it.
     fn lamp(&self, number: usize, position: Vec3, settings: &mut Settings) {
-        let (id, camera) = (Id::unique(("lamp", number)), settings.camera);
+        let id = Id::unique(("lamp", number));
+        let camera = settings.camera;
         let at = self.place(id, position, settings, || is_clear(self.geometry(), camera.eye, position));
         let Some(drag) = at.and_then(|at| self.handle(id, at, number, settings)).map(|it| it.drag_delta()) else {
             return;
@@ -110,7 +112,8 @@ impl Handles<'_> {
         let depth = camera.depth_of(position);
         let away =
             if self.ui.input(|input| input.modifiers.shift) { over_the_floor(&camera) } else { camera.axes()[1] };
-        let (step, mut moved) = (drag_step(drag, self.rect, &camera, depth, away), position);
+        let step = drag_step(drag, self.rect, &camera, depth, away);
+        let mut moved = position;
         // Axis by axis, so that it slides along a wall.
         for along in Vec3::AXES.map(|axis| axis * step).into_iter().filter(|along| *along != Vec3::ZERO) {
             if is_clear(self.geometry(), moved + along + WALL_GAP * depth * along.normalize_or_zero(), moved) {
@@ -123,7 +126,8 @@ impl Handles<'_> {
     }
 
     fn sun_in_the_sky(&self, number: usize, direction: Vec3, settings: &mut Settings) {
-        let (id, camera) = (Id::unique(("sun", number)), settings.camera);
+        let id = Id::unique(("sun", number));
+        let camera = settings.camera;
         let is_seen = || self.geometry().first_solid(&Ray::new(camera.eye, -direction)).is_none();
         let at = self.place(id, camera.eye - self.loaded.scene().bounds().radius() * direction, settings, is_seen);
         if let Some(pointer) = at.and_then(|at| self.handle(id, at, number, settings)?.interact_pointer_pos()) {
@@ -137,7 +141,8 @@ impl Handles<'_> {
     fn sun_on_the_dial(&self, number: usize, direction: Vec3, is_first: bool, settings: &mut Settings) {
         let center = self.rect.left_bottom() + vec2(MARGIN + DIAL_RADIUS + RADIUS, -MARGIN - DIAL_LIFT - DIAL_RADIUS);
         let right = settings.camera.axes()[0];
-        let (ahead, painter) = (Vec3::Y.cross(right), self.ui.painter_at(self.rect));
+        let ahead = Vec3::Y.cross(right);
+        let painter = self.ui.painter_at(self.rect);
         let on_dial = |direction: Vec3| {
             let from_zenith = ((-direction.y).clamp(0.0, 1.0).acos() / FRAC_PI_2) * DIAL_RADIUS;
             center + from_zenith * vec2(-direction.dot(right), direction.dot(ahead)).normalized()

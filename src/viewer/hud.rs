@@ -1,6 +1,7 @@
 //! All that is drawn over a scene's picture.
 
 use egui::{Align2, Color32, Response, TextureId, Ui, vec2};
+use tetraprobe_probes::io::format::{byte_size, percent, rounded};
 
 use super::camera::ORBIT_HELP;
 use super::pick::Inspection;
@@ -11,11 +12,11 @@ use super::sketch::Sketch;
 use super::split::View;
 use super::table::{Cell, Table};
 use super::{handles, overlay};
-use crate::io::format::{byte_size, percent, rounded};
 use crate::render::probes::LEVEL_COLORS;
 
 pub fn draw(ui: &Ui, viewport: &Response, picture: TextureId, session: &Session, settings: &mut Settings) {
-    let (rect, origin) = (viewport.rect, session.scene().origin);
+    let rect = viewport.rect;
+    let origin = session.scene().origin;
     session.markers.draw(ui, rect, settings, origin);
     match settings.split.view {
         View::Nesting => nesting_legend(ui, viewport, session),
@@ -66,7 +67,7 @@ fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {
         let Some(levels) = session.nesting.levels() else {
             let cause = match session.baking.probes() {
                 _ if session.baking.is_busy() => "The nested grids appear after the bake's first round.",
-                Some(probes) if probes.structure.nest.is_some() => {
+                Some(probes) if probes.structure.volume().is_some() => {
                     "Nested grids need visibility, which is off under Probes."
                 }
                 _ => "These probes have no nested grids.",
@@ -80,8 +81,8 @@ fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {
             ("bytes", "Its records in f16, its leaves and its planes"),
         ]);
         for level in levels {
-            let [r, g, b] = LEVEL_COLORS[level.level as usize % LEVEL_COLORS.len()];
-            let name = Cell::new(format!("   {}   ", level.level)).background(Color32::from_rgb(r, g, b));
+            let [r, g, b] = LEVEL_COLORS[level.depth as usize % LEVEL_COLORS.len()];
+            let name = Cell::new(format!("   {}   ", level.depth)).background(Color32::from_rgb(r, g, b));
             let spacing = Cell::new(rounded(level.spacing.into()));
             table.add([name, spacing, Cell::new(level.probes), Cell::new(byte_size(level.bytes as u64))]);
         }

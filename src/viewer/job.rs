@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
+use tetraprobe_probes::progress::Progress;
 use winit::event_loop::EventLoopProxy;
-
-use crate::progress::Progress;
 
 /// Asks the window for a frame, from any thread.
 #[derive(Clone, Default)]
@@ -50,8 +49,10 @@ impl<T: Send + 'static> Job<T> {
     }
 
     pub fn spawn(waker: &Waker, work: impl FnOnce(&Progress, &(dyn Fn(T) + Sync)) + Send + 'static) -> Self {
-        let ((sender, results), progress) = (channel(), Arc::new(Progress::default()));
-        let (waker, shared) = (waker.clone(), progress.clone());
+        let (sender, results) = channel();
+        let progress = Arc::new(Progress::default());
+        let waker = waker.clone();
+        let shared = progress.clone();
         std::thread::spawn(move || {
             work(&shared, &|result| {
                 if sender.send(result).is_ok() {

@@ -4,24 +4,24 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::Vec3;
+use tetraprobe_bake::needs;
+use tetraprobe_bake::place::layout;
+use tetraprobe_bake::staleness::Staleness;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::digest::SceneDigest;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::layout::Layout;
+use tetraprobe_scene::environment::Environment;
+use tetraprobe_scene::light::Light;
+use tetraprobe_scene::{Scene, sun};
 
 use super::settings::Settings;
-use crate::bake::needs;
-use crate::bake::place::layout;
-use crate::bake::staleness::Staleness;
-use crate::error::Result;
+use crate::camera::floors::Floors;
+use crate::camera::framing::Framing;
+use crate::camera::tracer::CameraTracer;
 use crate::open::Opening;
-use crate::probes::ProbeSet;
-use crate::probes::digest::SceneDigest;
-use crate::probes::layout::Layout;
 use crate::render::Vertices;
-use crate::scene::environment::Environment;
-use crate::scene::light::Light;
-use crate::scene::{Scene, sun};
-use crate::trace::Tracer;
-use crate::trace::camera::CameraTracer;
-use crate::trace::floors::Floors;
-use crate::trace::framing::Framing;
 
 /// The probes of a file, held against the scene that they are to light.
 pub struct OpenedProbes {
@@ -61,17 +61,17 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn open(path: PathBuf, opening: Opening, probe_file: Option<PathBuf>) -> Result<Self> {
-        let scene = Scene::open_as(&path, &opening)?;
+        let scene = crate::open::open(&path, &opening)?;
         needs::check_tracer(&scene)?;
         let probes = probe_file.as_ref().map(ProbeSet::load).transpose()?;
-        let own_tracks = scene.tracks.clone();
-        let scene = scene.split_like(probes.as_ref());
-        let opening = Opening { split: opening.split || scene.tracks != own_tracks, ..opening };
+        let own_groups = scene.groups.clone();
+        let scene = crate::open::split_like(scene, probes.as_ref());
+        let opening = Opening { split: opening.split || scene.groups != own_groups, ..opening };
         let (tracer, digest) = rayon::join(|| Arc::new(Tracer::new(&scene)), || scene.digest());
         let camera_tracer = CameraTracer::new(tracer.clone());
         let (floors, vertices) =
             rayon::join(|| Floors::find(&tracer), || Vertices::new(&scene, &camera_tracer.backed_triangles()));
-        let framing = tracer.framing(&floors);
+        let framing = crate::camera::framing::framing(&tracer, &floors);
         let layout = layout::planned(&tracer, None)?;
         let exposure = camera_tracer.fitting_exposure(&framing.camera);
         let why_blank = camera_tracer.why_blank(&framing.camera, false).filter(|_| probes.is_none());
@@ -97,9 +97,9 @@ impl Loaded {
     /// Whether a bake of `other` serves this scene as well. The camera and the dynamic meshes have no say in that.
     pub fn is_baked_like(&self, other: &Self) -> bool {
         let [this, that] = [self, other].map(|loaded| {
-            let Scene { probes, scatter, budget, tracks, rig, materials, .. } = loaded.scene();
+            let Scene { probes, groups, rig, materials, .. } = loaded.scene();
             let layers: Vec<_> = materials.iter().filter_map(|material| material.layer.as_ref()).collect();
-            (probes, scatter, budget, tracks, rig, layers)
+            (probes, groups, rig, layers)
         });
         self.digest.difference(&other.digest).is_none() && this == that
     }
@@ -124,8 +124,9 @@ impl Loaded {
 
     /// Adds it to the shown scene alone, so that no bake changes. Returns its number among the meshes.
     pub fn add_bunny(&mut self, height: f32, right: Vec3) -> Result<usize> {
-        let (mut tracer, mesh) = (Tracer::clone(&self.camera_tracer.tracer), self.shown_scene().meshes.len());
-        tracer.scene.add_bunny(self.scene().bounds().center(), height, right)?;
+        let mut tracer = Tracer::clone(&self.camera_tracer.tracer);
+        let mesh = self.shown_scene().meshes.len();
+        crate::builtin::add_bunny(&mut tracer.scene, self.scene().bounds().center(), height, right)?;
         self.camera_tracer = CameraTracer::new(Arc::new(tracer));
         self.vertices.add(&self.camera_tracer.tracer.scene, mesh, &self.camera_tracer.backed_triangles());
         Ok(mesh)
@@ -140,11 +141,11 @@ impl Loaded {
             scene.environment = without_sun.clone();
         }
         scene.rig.clone_from(&settings.lights);
-        // A sun that the user has added needs a track.
+        // A sun that the user has added needs a light group.
         if scene.rig.len() == self.scene().rig.len() {
             scene.mix_by_default()
         } else {
-            scene.assign_tracks()
+            scene.assign_groups()
         }
         scene
     }
@@ -156,7 +157,8 @@ impl Loaded {
 
     /// Makes a tracer for that scene. That may take a moment, so it is left to the thread that will use it.
     pub fn relit_tracer(&self, settings: &Settings) -> impl FnOnce() -> Tracer + use<> {
-        let (scene, tracer) = (self.relit_scene(settings), self.tracer.clone());
+        let scene = self.relit_scene(settings);
+        let tracer = self.tracer.clone();
         move || tracer.relit(&scene)
     }
 }

@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use egui::{Color32, Rect, Stroke, Ui};
 use glam::{DVec3, Vec3};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::layout::Layout;
+use tetraprobe_probes::lighting::{Lighting, uniform};
+use tetraprobe_probes::math::color::from_srgb_bytes;
+use tetraprobe_probes::structure::Validity;
+use tetraprobe_probes::volume::ProbeVolume;
 
 use super::settings::Settings;
 use super::sketch::{Sketch, TETRAHEDRON};
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::lighting::{Lighting, even};
-use crate::math::color::from_srgb_bytes;
-use crate::probes::layout::Layout;
-use crate::probes::nest::Nest;
-use crate::probes::structure::Validity;
 use crate::render::spheres::{Ball, Spheres};
 
 /// What the panel calls each validity, and the colour that marks it.
@@ -75,7 +75,8 @@ impl Markers {
             draw_edges(&sketch(lighting), lighting.layout(), edges);
         }
         if let Some((lighting, _)) = self.spheres.as_ref().filter(|(lighting, _)| shows_relocation(lighting)) {
-            let (sketch, buried) = (sketch(lighting), lighting.space.structure.probes_with(Validity::Buried));
+            let sketch = sketch(lighting);
+            let buried = lighting.space.structure.probes_with(Validity::Buried);
             for at in buried.filter_map(|probe| sketch.point(lighting.layout().position(probe))).take(MOST_MARKS) {
                 ui.painter().circle_stroke(at, 4.0, (1.5, legend(Validity::Buried).1));
             }
@@ -87,31 +88,33 @@ fn shows_relocation(lighting: &Lighting) -> bool {
     lighting.finish.relocation || lighting.finish.visibility
 }
 
-/// Where a nest's probes stand, each with its spacing. A probe's copies stand in one place, and are shown as one.
-fn places_in(nest: &Nest, layout: &Layout) -> Vec<(Vec3, Vec3)> {
-    if !nest.adaptive {
+/// Where a probe volume's probes stand, each with its spacing. A probe's copies stand in one place, and are shown as one.
+fn places_in(volume: &ProbeVolume, layout: &Layout) -> Vec<(Vec3, Vec3)> {
+    if !volume.adaptive {
         return layout.positions().into_iter().map(|position| (position, layout.spacing_at(position))).collect();
     }
     let mut seen = HashSet::new();
-    let sites = nest.sites().into_iter().take(nest.probes).flatten();
+    let sites = volume.sites().into_iter().take(volume.probes).flatten();
     let distinct = sites.filter(|site| seen.insert(site.position.to_array().map(f32::to_bits)));
-    distinct.map(|site| (site.position, nest.partition.roots.spacing() / (1 << site.level) as f32)).collect()
+    distinct.map(|site| (site.position, volume.partition.roots.spacing() / (1 << site.depth) as f32)).collect()
 }
 
 fn spheres(gpu: &Gpu, lighting: &Lighting, origin: DVec3, exposure: f32) -> Result<Spheres> {
-    let (layout, shift) = (lighting.layout(), (lighting.origin() - origin).as_vec3());
-    let relocations = if shows_relocation(lighting) { &lighting.space.structure.relocations[..] } else { &[] };
+    let layout = lighting.layout();
+    let shift = (lighting.origin() - origin).as_vec3();
+    let relocations = if shows_relocation(lighting) { lighting.space.structure.relocations() } else { &[] };
     let largest_radius = LARGEST_BALL * layout.bounds().or_unit().radius();
     let radius = |spacing: Vec3| (BALL_RADIUS * spacing.min_element()).min(largest_radius);
-    if let Some(nest) = lighting.space.nest() {
+    if let Some(volume) = lighting.space.volume() {
         let ball = |(position, spacing): (Vec3, Vec3)| {
-            let light = even::probe_at(lighting, nest, position, spacing);
+            let light = uniform::probe_at(lighting, volume, position, spacing);
             Ball { center: position + shift, radius: radius(spacing), light, rim: None }
         };
-        return Spheres::new(gpu, places_in(nest, layout).into_iter().map(ball));
+        return Spheres::new(gpu, places_in(volume, layout).into_iter().map(ball));
     }
     let ball = |probe: usize| {
-        let (position, relocation) = (layout.position(probe), relocations.get(probe).copied().unwrap_or_default());
+        let position = layout.position(probe);
+        let relocation = relocations.get(probe).copied().unwrap_or_default();
         let color = legend(relocation.validity).1;
         let rim = 2.0 * from_srgb_bytes([color.r(), color.g(), color.b()]) / exposure;
         Ball {

@@ -8,18 +8,18 @@ use std::time::{Duration, Instant};
 
 use egui::Ui;
 use glam::{DVec3, Vec3};
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::layers::Layers;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::lighting::groups::{GroupRecords, MixTable};
+use tetraprobe_probes::mix::Mix;
+use tetraprobe_probes::storage::Storage;
 
 use super::job::{self, Job, Waker};
-use crate::blend::Mode;
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::timer::Timer;
-use crate::lighting::Finish;
-use crate::lighting::tracks::{MixTable, TrackRecords};
-use crate::mix::Mix;
-use crate::probes::ProbeSet;
-use crate::probes::layers::Layers;
-use crate::probes::storage::Storage;
 use crate::render::Pass;
 use crate::render::mixer::Mixer;
 use crate::render::probes::ProbePass;
@@ -39,8 +39,9 @@ pub struct Settling {
 impl Settling {
     pub fn follow(&mut self, ui: &Ui, probes: &Arc<ProbeSet>, mix: Mix, waker: &Waker) {
         if !self.asked.as_ref().is_some_and(|asked| Arc::ptr_eq(&asked.0, probes) && asked.1 == mix) {
-            let is_as_baked = mix == Mix::default() || probes.tracks().is_empty();
-            (self.changed, self.job) = ((!is_as_baked).then(Instant::now), None);
+            let is_as_baked = mix == Mix::default() || !probes.groups().has_layers();
+            self.changed = (!is_as_baked).then(Instant::now);
+            self.job = None;
             if is_as_baked || self.mixed.is_none() {
                 self.mixed = Some(probes.clone());
             }
@@ -93,8 +94,8 @@ struct Live {
     mode: Mode,
     /// The last that was asked for, whether or not it worked.
     asked: Option<Source>,
-    job: Option<Job<Result<(TrackRecords, MixTable)>>>,
-    made: Option<(TrackRecords, MixTable)>,
+    job: Option<Job<Result<(GroupRecords, MixTable)>>>,
+    made: Option<(GroupRecords, MixTable)>,
     /// The storage that was last tried, and its mixer if that worked.
     uploaded: Option<(Storage, Option<Mixer>)>,
 }
@@ -114,7 +115,7 @@ impl Mixers {
         waker: &Waker,
     ) -> Result<()> {
         let modes = if layers.is_empty() { &[] } else { modes };
-        let is_of_these = |live: &Live| live.asked.as_ref().is_none_or(|asked| asked.layers.tracks == layers.tracks);
+        let is_of_these = |live: &Live| live.asked.as_ref().is_none_or(|asked| asked.layers.groups == layers.groups);
         self.0.retain(|live| modes.contains(&live.mode) && is_of_these(live));
         for &mode in modes {
             if !self.0.iter().any(|live| live.mode == mode) {
@@ -123,17 +124,19 @@ impl Mixers {
         }
         for live in &mut self.0 {
             if let Some(made) = job::finished(&mut live.job) {
-                (live.made, live.uploaded) = (Some(made?), None);
+                live.made = Some(made?);
+                live.uploaded = None;
             }
             if live.job.is_none() && !live.asked.as_ref().is_some_and(|asked| asked.is(probes, layers, finish)) {
                 let source = Source { probes: probes.clone(), layers: layers.clone(), finish };
-                let (mode, known) = (live.mode, live.made.as_ref().map(|(tracks, _)| tracks.clone()));
+                let mode = live.mode;
+                let known = live.made.as_ref().map(|(groups, _)| groups.clone());
                 live.asked = Some(source.clone());
                 live.job = Some(Job::once(waker, move || {
-                    let tracks =
-                        TrackRecords::new(&source.probes, &source.layers, mode, source.finish, known.as_ref())?;
-                    let table = tracks.table();
-                    Ok((tracks, table))
+                    let groups =
+                        GroupRecords::new(&source.probes, &source.layers, mode, source.finish, known.as_ref())?;
+                    let table = groups.table();
+                    Ok((groups, table))
                 }));
             }
         }
@@ -150,10 +153,10 @@ impl Mixers {
         timer: &mut Timer<Pass>,
     ) -> Result<()> {
         for Live { mode, made, uploaded, .. } in &mut self.0 {
-            let (Some((tracks, table)), storage) = (made, mode.storage_near(storage)) else { continue };
+            let (Some((groups, table)), storage) = (made, mode.storage_near(storage)) else { continue };
             if uploaded.as_ref().is_none_or(|(tried, _)| *tried != storage) {
                 *uploaded = Some((storage, None));
-                *uploaded = Some((storage, Some(Mixer::new(gpu, tracks, table, storage, origin)?)));
+                *uploaded = Some((storage, Some(Mixer::new(gpu, groups, table, storage, origin)?)));
             }
             if let Some((_, Some(mixer))) = uploaded {
                 mixer.mix(gpu, weights, timer)?;

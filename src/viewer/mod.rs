@@ -55,11 +55,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::error::{Error, Result};
-use crate::gpu::Gpu;
-use crate::io::text::printable;
-use crate::open::Opening;
-use crate::probes::ProbeSet;
 use actions::{Action, Departure, Request};
 use dialog::Dialog;
 use job::{Job, Waker};
@@ -69,7 +64,13 @@ use recent::Recent;
 use screen::Canvas;
 use session::Session;
 use settings::Settings;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::text::printable;
 use window::App;
+
+use crate::gpu::Gpu;
+use crate::open::Opening;
 
 /// How often a bake's progress is drawn.
 const PROGRESS_PAUSE: Duration = Duration::from_millis(400);
@@ -77,8 +78,8 @@ const PROGRESS_PAUSE: Duration = Duration::from_millis(400);
 /// Opens the window, and returns when it is closed.
 pub fn run(scene: PathBuf, opening: Opening, probes: Option<PathBuf>) -> Result<()> {
     // A mistyped name should fail in the terminal where it was typed.
-    let names = std::iter::once(&scene).filter(|scene| !crate::scene::is_builtin(scene)).chain(&probes);
-    names.into_iter().try_for_each(|path| crate::io::check_exists(path))?;
+    let names = std::iter::once(&scene).filter(|scene| !crate::builtin::is_builtin(scene)).chain(&probes);
+    names.into_iter().try_for_each(|path| tetraprobe_probes::io::check_exists(path))?;
     let started = Instant::now();
     window::run(move |waker| {
         let mut viewer =
@@ -147,10 +148,10 @@ impl Viewer {
             if let Some(before) = self.session.take().filter(|_| self.reloading) {
                 session.take_over(before, old, &mut self.settings);
                 self.notices.add(Level::Done, format!("reloaded {}", session.scene().name));
-            } else if !crate::scene::is_builtin(&session.loaded.path) {
+            } else if !crate::builtin::is_builtin(&session.loaded.path) {
                 self.recent.add(&session.loaded.path, &session.loaded.opening);
             }
-            self.watching = Some(watch::watch(&self.waker, session.scene().files.clone()));
+            self.watching = Some(watch::watch(&self.waker, session.scene().sources.files.clone()));
             self.session = Some(session);
         }
     }
@@ -245,7 +246,7 @@ impl App for Viewer {
 fn save_in_temporary_folder(probes: &ProbeSet) -> Result<PathBuf> {
     let folder = tempfile::Builder::new().prefix("tetraprobe-").tempdir();
     let path = folder
-        .map_err(|error| Error::file(&std::env::temp_dir(), crate::io::describe(&error)))?
+        .map_err(|error| Error::file(&std::env::temp_dir(), tetraprobe_probes::io::describe(&error)))?
         .keep()
         .join("rescued.probes");
     probes.save(&path).map(|()| path)

@@ -2,15 +2,15 @@
 
 use egui::{Key, Response, Ui};
 use glam::Vec3;
+use tetraprobe_bake::trace::Ray;
+use tetraprobe_scene::camera::Camera;
 
 use super::camera;
 use super::keys::{self, HeldKeys};
 use super::loaded::Loaded;
 use super::settings::{Gait, Settings};
 use super::walker::Walker;
-use crate::scene::camera::Camera;
-use crate::trace::Ray;
-use crate::trace::vantage::FOCUS;
+use crate::camera::vantage::FOCUS;
 
 /// In eye heights a second.
 const WALKING_SPEED: f32 = 1.8;
@@ -32,7 +32,8 @@ pub struct Navigation {
 
 /// The gait and the camera to open with.
 pub fn start(loaded: &Loaded) -> (Gait, Camera) {
-    let (mut camera, eye_height) = (loaded.framing.camera, loaded.floors.eye_height);
+    let mut camera = loaded.framing.camera;
+    let eye_height = loaded.floors.eye_height;
     let bounds = loaded.scene().bounds();
     if !loaded.is_place() || !bounds.grown(STANDING * eye_height * Vec3::Y).contains(camera.eye) {
         return (Gait::Orbit, camera);
@@ -69,7 +70,8 @@ impl Navigation {
             refocus(&walker, settings);
         }
 
-        let (gait, camera) = (settings.gait, &mut settings.camera);
+        let gait = settings.gait;
+        let camera = &mut settings.camera;
         if pointer_is_free && gait == Gait::Orbit {
             camera::orbit(camera, ui, viewport, loaded.scene().bounds().radius());
         } else if pointer_is_free {
@@ -115,7 +117,8 @@ fn refocus(walker: &Walker, settings: &mut Settings) {
 }
 
 fn speed(loaded: &Loaded, walker: &Walker, gait: Gait, camera: &Camera) -> f32 {
-    let (walking, bounds) = (WALKING_SPEED * walker.eye_height, loaded.scene().bounds());
+    let walking = WALKING_SPEED * walker.eye_height;
+    let bounds = loaded.scene().bounds();
     if gait == Gait::Walk {
         return walking;
     }

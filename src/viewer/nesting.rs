@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::volume::census::Level;
 
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::lighting::Lighting;
-use crate::probes::nest::census::Level;
 use crate::render::probes::ProbePass;
 
 #[derive(Default)]
@@ -18,12 +18,12 @@ pub struct Nesting {
 }
 
 impl Nesting {
-    /// Shows the nest of `lighting`, or none. `origin` is the scene's.
+    /// Shows the probe volume of `lighting`, or none. `origin` is the scene's.
     pub fn follow(&mut self, gpu: &Gpu, lighting: Option<&Arc<Lighting>>, origin: DVec3) -> Result<()> {
         if self.source.as_ref().map(Arc::as_ptr) != lighting.map(Arc::as_ptr) {
             *self = Self { source: lighting.cloned(), made: None };
-            if let Some((lighting, nest)) = lighting.and_then(|lighting| Some((lighting, lighting.space.nest()?))) {
-                self.made = Some((ProbePass::of_nesting(gpu, lighting, origin)?, nest.census()));
+            if let Some((lighting, volume)) = lighting.and_then(|lighting| Some((lighting, lighting.space.volume()?))) {
+                self.made = Some((ProbePass::of_nesting(gpu, lighting, origin)?, volume.census()));
             }
         }
         Ok(())

@@ -1,10 +1,10 @@
 //! What the window tells the user of files and failures.
 
 use egui::{Color32, Ui};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::text::printable;
 
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::io::text::printable;
 
 /// Notices past this many are only counted.
 const MOST_NOTICES: usize = 5;

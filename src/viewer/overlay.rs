@@ -1,8 +1,7 @@
 //! Aids that are drawn over the picture.
 
 use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Response, StrokeKind, TextureId, Ui, pos2, vec2};
-
-use crate::math::color::{HEAT_RAMP, HEAT_RANGE};
+use tetraprobe_probes::math::color::{HEAT_RAMP, HEAT_RANGE};
 
 /// From the picture's edge to a label, in points.
 pub const MARGIN: f32 = 12.0;
@@ -59,7 +58,8 @@ pub fn magnifier(ui: &Ui, viewport: &Response, texture: TextureId) {
     const SIDE: f32 = 260.0;
     const ZOOM: f32 = 6.0;
     let Some(pointer) = viewport.hover_pos() else { return };
-    let (lens, rect) = (Rect::from_center_size(pointer, vec2(SIDE, SIDE)), viewport.rect);
+    let lens = Rect::from_center_size(pointer, vec2(SIDE, SIDE));
+    let rect = viewport.rect;
     let uv = Rect::from_center_size(((pointer - rect.min) / rect.size()).to_pos2(), lens.size() / ZOOM / rect.size());
     ui.painter().image(texture, lens, uv, Color32::WHITE);
     ui.painter().rect_stroke(lens, 0.0, (2.0, Color32::WHITE), StrokeKind::Outside);

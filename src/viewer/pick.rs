@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 
 use egui::{Align2, Color32, Rect, Ui, vec2};
 use glam::{DVec3, Vec3};
+use tetraprobe_probes::io::format::{coordinates, percent, rounded};
+use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::math::polygon::{Plane, Polygon};
+use tetraprobe_probes::structure::OrientedPoint;
 
 use super::overlay::{self, tag};
 use super::settings::{Pick, Settings};
 use super::sketch::{Sketch, TETRAHEDRON};
 use super::table::{Cell, Table};
 use super::truth::Traced;
-use crate::io::format::{coordinates, percent, rounded};
-use crate::lighting::Lighting;
-use crate::math::bounds::Bounds;
-use crate::math::polygon::{Plane, Polygon};
-use crate::probes::structure::SamplePoint;
 
 const CELL: Color32 = Color32::from_rgb(235, 235, 235);
 const PLANE: Color32 = Color32::from_rgb(70, 210, 255);
@@ -45,7 +45,7 @@ pub struct Inspection<'a> {
     /// From the scene's origin to that of the probes.
     offset: DVec3,
     side: usize,
-    point: SamplePoint,
+    point: OrientedPoint,
     /// Scattered probes have none.
     cell: Option<Bounds>,
     /// Heaviest first.
@@ -54,19 +54,19 @@ pub struct Inspection<'a> {
 }
 
 /// The cell that lights a point, and the records at its corners.
-fn cell_around(lighting: &Lighting, SamplePoint { position, normal }: SamplePoint) -> Option<(Bounds, [u32; 8])> {
-    if let Some(nest) = lighting.space.nest() {
-        let place = nest.partition.locate(position, normal);
-        return Some((nest.partition.cells[place.cell].bounds(&nest.partition.roots), nest.leaves[place.leaf]));
+fn cell_around(lighting: &Lighting, OrientedPoint { position, normal }: OrientedPoint) -> Option<(Bounds, [u32; 8])> {
+    if let Some(volume) = lighting.space.volume() {
+        let place = volume.partition.locate(position, normal);
+        return Some((volume.partition.cells[place.cell].bounds(&volume.partition.roots), volume.leaves[place.leaf]));
     }
     let grid = lighting.layout().grid()?;
-    let cell = lighting.space.cell(grid, SamplePoint { position: lighting.space.biased(position, normal), normal });
+    let cell = lighting.space.cell(grid, OrientedPoint { position: lighting.space.biased(position, normal), normal });
     let min = grid.cells_to_world(cell.base.as_vec3());
     Some((Bounds { min, max: min + grid.spacing() }, cell.records))
 }
 
-fn records(lighting: &Lighting, point: SamplePoint, cell: Option<(Bounds, [u32; 8])>) -> Vec<Record> {
-    let place_of = |record: u32| match cell.filter(|_| lighting.space.nest().is_some()) {
+fn records(lighting: &Lighting, point: OrientedPoint, cell: Option<(Bounds, [u32; 8])>) -> Vec<Record> {
+    let place_of = |record: u32| match cell.filter(|_| lighting.space.volume().is_some()) {
         Some((bounds, corners)) => corners.iter().position(|&own| own == record).map(|corner| bounds.corners()[corner]),
         None => ((record as usize) < lighting.layout().count()).then(|| lighting.layout().position(record as usize)),
     };
@@ -110,12 +110,15 @@ impl<'a> Inspection<'a> {
     /// `origin` is the scene's.
     pub fn new(pick: Pick, lighting: &'a Lighting, origin: DVec3) -> Self {
         let offset = lighting.origin() - origin;
-        let point = SamplePoint { position: pick.position - offset.as_vec3(), normal: pick.normal };
+        let point = OrientedPoint { position: pick.position - offset.as_vec3(), normal: pick.normal };
         let cell = cell_around(lighting, point);
-        let planes =
-            lighting.space.nest().map_or(Vec::new(), |nest| nest.partition.planes_to(point.position, point.normal));
+        let planes = lighting
+            .space
+            .volume()
+            .map_or(Vec::new(), |volume| volume.partition.planes_to(point.position, point.normal));
         let dividers = cell.map_or(Vec::new(), |(bounds, _)| dividers(&planes, bounds, point.position));
-        let (records, cell) = (records(lighting, point, cell), cell.map(|(bounds, _)| bounds));
+        let records = records(lighting, point, cell);
+        let cell = cell.map(|(bounds, _)| bounds);
         Self { lighting, offset, side: pick.side, point, cell, records, dividers }
     }
 
@@ -145,9 +148,9 @@ impl<'a> Inspection<'a> {
     }
 
     fn summary(&self) -> String {
-        let SamplePoint { position, normal } = self.point;
-        let (place, irradiance) =
-            (self.lighting.space.structure.to_world(position), self.lighting.local_irradiance(position, normal));
+        let OrientedPoint { position, normal } = self.point;
+        let place = self.lighting.space.structure.to_world(position);
+        let irradiance = self.lighting.local_irradiance(position, normal);
         format!("Irradiance at {} under {}:  {}", coordinates(place), self.lighting.mode, light(irradiance))
     }
 
@@ -176,11 +179,11 @@ impl<'a> Inspection<'a> {
                 "What it alone would give this surface, as red, green and blue. Only the blend is fitted, so one record can be negative",
             ),
         ]);
-        let nest = self.lighting.space.nest();
+        let volume = self.lighting.space.volume();
         for record in self.records.iter().take(MOST_RECORDS) {
-            let kind = match (nest, record.number as usize) {
+            let kind = match (volume, record.number as usize) {
                 (Some(_), 0) => "unlit",
-                (Some(nest), number) if (nest.probes..nest.records()).contains(&number) => "hanging",
+                (Some(volume), number) if (volume.probes..volume.records()).contains(&number) => "hanging",
                 _ if record.position.is_some() => "probe",
                 _ => "derived",
             };
@@ -221,7 +224,7 @@ impl<'a> Inspection<'a> {
                 .on_hover_text("What the probes should give here. Light straight from suns and lamps is in neither");
             self.record_table().show(ui, "records");
             let width = self.cell.map_or(String::new(), |cell| rounded(cell.size().max_element().into()));
-            match (self.lighting.space.nest(), self.dividers.len()) {
+            match (self.lighting.space.volume(), self.dividers.len()) {
                 (None, _) => drop(ui.label("These probes are blended with no planes between them.")),
                 (_, 0) => drop(ui.label(format!("The cell is {width} wide, and no wall divides it."))),
                 _ => {

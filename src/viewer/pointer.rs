@@ -2,11 +2,11 @@
 
 use egui::{Pos2, Rect, Response, Ui};
 use glam::{Vec2, Vec3};
+use tetraprobe_bake::trace::Ray;
+use tetraprobe_scene::camera::Camera;
 
 use super::settings::{Pick, Settings};
-use crate::scene::camera::Camera;
-use crate::trace::Ray;
-use crate::trace::camera::CameraTracer;
+use crate::camera::tracer::CameraTracer;
 
 /// A drag up the picture slides a thing this many times as far over the floor, which is seen foreshortened.
 const FLOOR_GAIN: f32 = 2.0;

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use tetraprobe_bake::fit;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::lighting::{Finish, Lighting};
+use tetraprobe_probes::storage::Storage;
 
 use super::job::{self, Job, Waker};
-use crate::bake::fit;
-use crate::blend::Mode;
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::lighting::accuracy::Accuracy;
-use crate::lighting::{Finish, Lighting};
-use crate::probes::ProbeSet;
-use crate::probes::storage::Storage;
 use crate::render::probes::ProbePass;
 
 /// More than are listed, since some cannot be reached.
@@ -77,7 +77,9 @@ impl Prepared {
     pub fn update(&mut self, probes: &Arc<ProbeSet>, finish: Finish, modes: &[Mode], waker: &Waker) -> Result<()> {
         if let Some(fitted) = job::finished(&mut self.job) {
             let entry = &mut self.entries[self.fitting.index()];
-            (entry.fitted, entry.uploaded, entry.is_current) = (Some(fitted?), None, true);
+            entry.fitted = Some(fitted?);
+            entry.uploaded = None;
+            entry.is_current = true;
         }
         for entry in &mut self.entries {
             entry.asked.take_if(|asked| !asked.is(probes, finish));
@@ -89,7 +91,8 @@ impl Prepared {
         {
             let source = Source { probes: probes.clone(), finish };
             self.entries[mode.index()].asked = Some(source.clone());
-            (self.job, self.fitting) = (Some(Job::heavy(waker, move |_, send| send(Fitted::new(&source, mode)))), mode);
+            self.job = Some(Job::heavy(waker, move |_, send| send(Fitted::new(&source, mode))));
+            self.fitting = mode;
         }
         Ok(())
     }
@@ -100,7 +103,8 @@ impl Prepared {
 
     /// Puts a mode's lighting on the device, if it is not there yet. A failure is returned only once.
     pub fn upload(&mut self, gpu: &Gpu, mode: Mode, storage: Storage, origin: DVec3) -> Result<()> {
-        let (entry, storage) = (&mut self.entries[mode.index()], mode.storage_near(storage));
+        let entry = &mut self.entries[mode.index()];
+        let storage = mode.storage_near(storage);
         if let Some(Fitted { lighting, .. }) = &entry.fitted
             && entry.uploaded.as_ref().is_none_or(|(tried, _)| *tried != storage)
         {

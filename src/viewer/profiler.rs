@@ -4,19 +4,19 @@ use std::time::Duration;
 
 use egui::Ui;
 use glam::UVec2;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::layout::Layout;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::storage::Storage;
 
 use super::prepared::Prepared;
 use super::settings::Settings;
 use super::timings::PassTimes;
 use super::trials::Trials;
-use crate::blend::Mode;
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Method;
 use crate::gpu::timer::Timer;
-use crate::lighting::Finish;
-use crate::probes::layout::Layout;
-use crate::probes::storage::Storage;
 use crate::render::{Pass, Renderer};
 
 /// How soon the times of the picture's passes are looked for again.

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use tetraprobe_probes::io::output;
+use tetraprobe_scene::{MeshOptions, Up};
 
-use crate::io::output;
 use crate::open::Opening;
-use crate::scene::{MeshOptions, Up};
 
 const MOST: usize = 10;
 

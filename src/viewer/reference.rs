@@ -4,17 +4,17 @@ use std::time::{Duration, Instant};
 
 use egui::Ui;
 use glam::{UVec2, Vec3};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::format::percent;
+use tetraprobe_probes::lighting::error::error_floor;
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_scene::camera::Camera;
 
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
 use super::settings::{Lit, Settings, Source};
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::io::format::percent;
-use crate::lighting::error::error_floor;
-use crate::progress::Progress;
 use crate::render::Renderer;
-use crate::scene::camera::Camera;
 use crate::study::reference::Reference;
 use crate::study::truth::Shot;
 
@@ -89,7 +89,8 @@ impl LiveReference {
         settings: &Settings,
         waker: &Waker,
     ) -> Result<()> {
-        let (camera, size) = (settings.camera, renderer.size());
+        let camera = settings.camera;
+        let size = renderer.size();
         let wanted = [0, 1].map(|side| settings.side(side) == Some(Source::Reference));
         let view = || View { camera, size, offsets: settings.offsets.clone(), lit: settings.lit() };
         let view = wanted.contains(&true).then(view);
@@ -99,7 +100,8 @@ impl LiveReference {
         // By the time that the camera has rested, its geometry has been drawn, and the normals can be read.
         if self.changed.take_if(|changed| changed.elapsed() > REST).is_some() {
             let normals = renderer.normals(gpu)?;
-            let (make_tracer, mut camera_tracer) = (loaded.relit_tracer(settings), loaded.camera_tracer.clone());
+            let make_tracer = loaded.relit_tracer(settings);
+            let mut camera_tracer = loaded.camera_tracer.clone();
             self.job = Some(Job::heavy(waker, move |progress, send| {
                 camera_tracer.tracer = make_tracer().into();
                 converge(&Shot { camera_tracer: &camera_tracer, camera, size, normals: &normals }, progress, send);
@@ -109,7 +111,8 @@ impl LiveReference {
             ui.ctx().request_repaint_after(REST);
         }
         if let Some(traced) = job::finished(&mut self.job) {
-            (self.latest, self.uploaded) = (Some(traced), [false; 2]);
+            self.latest = Some(traced);
+            self.uploaded = [false; 2];
         }
         let Some(traced) = &self.latest else { return Ok(()) };
         for side in (0..2).filter(|&side| wanted[side] && !self.uploaded[side]) {

@@ -42,7 +42,8 @@ mod tests {
 
     /// The seconds waited after failures at these seconds.
     fn pauses<const N: usize>(failures: [u64; N]) -> [Option<u64>; N] {
-        let (mut restarts, start) = (Restarts::default(), Instant::now());
+        let mut restarts = Restarts::default();
+        let start = Instant::now();
         let times = failures.map(|second| start + Duration::from_secs(second));
         times.map(|now| restarts.after_failure(now).map(|due| (due - now).as_secs()))
     }
@@ -56,7 +57,8 @@ mod tests {
 
     #[test]
     fn the_same_adapter_is_waited_for_a_while_and_any_for_longer() {
-        let (mut restarts, start) = (Restarts::default(), Instant::now());
+        let mut restarts = Restarts::default();
+        let start = Instant::now();
         restarts.after_failure(start);
         let waits = |found_another, second| restarts.after_miss(found_another, start + Duration::from_secs(second));
         assert!(waits(true, 9).is_some() && waits(true, 11).is_none());

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use tetraprobe_bake::retrace::retrace;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::layers::Layers;
+use tetraprobe_scene::light::SceneLight;
+
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
 use super::settings::Settings;
-use crate::bake::nest::retrace::retrace;
-use crate::error::Result;
-use crate::probes::ProbeSet;
-use crate::probes::layers::Layers;
-use crate::scene::light::SceneLight;
 
 enum Pass {
     Coarse(Layers),
@@ -38,11 +39,11 @@ impl Retracing {
     /// Whether `probes`, which were baked under `baked`, can follow the user's lights without a new bake.
     pub fn can_follow(probes: &ProbeSet, baked: &[SceneLight], loaded: &Loaded, settings: &Settings) -> bool {
         let is_same_light = |(a, b): (&SceneLight, &SceneLight)| (&a.layer, a.day.len()) == (&b.layer, b.day.len());
-        !probes.tracks().is_empty()
+        probes.groups().has_layers()
             && probes.structure.origin == loaded.scene().origin
             && baked.len() == settings.lights.len()
             && baked.iter().zip(&settings.lights).all(is_same_light)
-            && loaded.rigged_scene(settings).tracks == probes.tracks()
+            && loaded.rigged_scene(settings).groups == *probes.groups()
     }
 
     pub fn fraction(&self) -> Option<f32> {
@@ -56,7 +57,8 @@ impl Retracing {
         match pass {
             Pass::Coarse(layers) => self.coarse = Some(layers),
             Pass::Last(probes) => {
-                (self.coarse, self.job) = (None, None);
+                self.coarse = None;
+                self.job = None;
                 return Ok(Some((*probes?, self.lights.clone().unwrap_or_default())));
             }
         }
@@ -77,22 +79,24 @@ impl Retracing {
         waker: &Waker,
     ) {
         let scene = loaded.rigged_scene(settings);
-        let mut is_moved = vec![false; scene.tracks.len()];
+        let mut is_moved = vec![false; scene.groups.len()];
         for ((light, _), _) in
             scene.rig.iter().zip(&settings.lights).zip(baked).filter(|((_, now), before)| now != before)
         {
-            light.tracks().for_each(|track| is_moved[track as usize] = true);
+            light.groups().for_each(|group| is_moved[group as usize] = true);
         }
         self.names = scene
-            .tracks
+            .groups
             .iter()
             .zip(&is_moved)
             .filter(|(_, is_moved)| **is_moved)
             .map(|(it, _)| it.layer.clone())
             .collect();
         self.names.dedup();
-        (self.lights, self.started) = (Some(settings.lights.clone()), Some(Instant::now()));
-        let (tracer, latest) = (loaded.tracer.clone(), self.coarse.as_ref().unwrap_or(&probes.light.layers).clone());
+        self.lights = Some(settings.lights.clone());
+        self.started = Some(Instant::now());
+        let tracer = loaded.tracer.clone();
+        let latest = self.coarse.as_ref().unwrap_or(&probes.light.layers).clone();
         self.job = Some(Job::heavy(waker, move |progress, send| {
             let done = retrace(&probes, &latest, &tracer.roughly_relit(&scene), &is_moved, progress, |layers| {
                 send(Pass::Coarse(layers))

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use glam::UVec2;
+use tetraprobe_bake::fit;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_scene::camera::Camera;
 
-use crate::bake::fit;
-use crate::blend::Mode;
-use crate::error::Result;
-use crate::lighting::Finish;
-use crate::probes::ProbeSet;
-use crate::progress::Progress;
-use crate::scene::camera::Camera;
+use crate::camera::tracer::CameraTracer;
 use crate::study::truth::{GroundTruth, Shot};
-use crate::trace::Tracer;
-use crate::trace::camera::CameraTracer;
 
 /// For each point in view. The noise that is left weighs on both sides alike.
 const PATHS: u32 = 64;

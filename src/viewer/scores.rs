@@ -1,16 +1,17 @@
 //! What each mode costs, and how wrong it is: the panel's first table.
 
+use tetraprobe_bake::trace::Ray;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::io::format::{byte_size, percent, rounded};
+use tetraprobe_probes::lighting::accuracy::{Accuracy, WorstPlace};
+
 use super::profiler;
 use super::session::Session;
 use super::settings::{Settings, Source};
 use super::table::{Cell, Table};
 use super::timings::{self, RATIO_TIP};
-use crate::blend::Mode;
 use crate::gpu::Gpu;
-use crate::io::format::{byte_size, percent, rounded};
-use crate::lighting::accuracy::{Accuracy, WorstPlace};
 use crate::study::statistics::Ratio;
-use crate::trace::Ray;
 
 const HEADINGS: [(&str, &str); 5] = [
     ("mode", "How the probes around a point are blended"),
@@ -52,7 +53,8 @@ impl Scores<'_> {
 
     /// Those of the left side. In a level, places with no floor under them are left out, such as the ground's underside.
     pub fn worst_places(&self) -> Vec<&WorstPlace> {
-        let (loaded, mode) = (&self.session.loaded, self.session.mode_for(self.settings.sources[0]));
+        let loaded = &self.session.loaded;
+        let mode = self.session.mode_for(self.settings.sources[0]);
         let is_reached = |place: &&WorstPlace| {
             let down = Ray::new((place.position - loaded.scene().origin).as_vec3(), glam::Vec3::NEG_Y);
             !loaded.is_place() || loaded.tracer.geometry.first_solid(&down).is_some()
@@ -70,7 +72,8 @@ impl Scores<'_> {
     pub fn table(&self) -> Table {
         let mut table = Table::new(&HEADINGS);
         for mode in profiler::listed_modes(self.settings, self.session.layout()) {
-            let (series, is_shown) = (self.series(mode), self.settings.shown_modes().any(|shown| shown == mode));
+            let series = self.series(mode);
+            let is_shown = self.settings.shown_modes().any(|shown| shown == mode);
             let error = self.accuracy(mode).zip(self.error(mode));
             let bytes = self.session.prepared.pass(mode).zip(self.bytes(mode));
             let caveat = self.session.baking.probes().and_then(|probes| mode.caveat(&probes.structure));
@@ -105,8 +108,8 @@ impl Scores<'_> {
 
     /// The footnote of the modes that cannot read these probes' nested grids.
     pub fn footnote(&self) -> Option<&'static str> {
-        let (structure, modes) =
-            (&self.session.baking.probes()?.structure, profiler::listed_modes(self.settings, self.session.layout()));
+        let structure = &self.session.baking.probes()?.structure;
+        let modes = profiler::listed_modes(self.settings, self.session.layout());
         modes
             .iter()
             .any(|mode| mode.caveat(structure).is_some())
@@ -121,7 +124,8 @@ impl Scores<'_> {
         if ratio(sides).median < 1.0 {
             sides.reverse();
         }
-        let ([slower, quicker], ratio) = (sides, ratio(sides));
+        let [slower, quicker] = sides;
+        let ratio = ratio(sides);
         let time = match ratio.clear {
             true => format!("{slower} takes {:.2}× as long as {quicker}", ratio.median),
             false => format!("No clear difference in time between {slower} and {quicker}"),
@@ -134,7 +138,8 @@ impl Scores<'_> {
 
     /// Why figures are missing from the table, if any are.
     pub fn gaps(&self, gpu: &Gpu) -> Option<&'static str> {
-        let (session, modes) = (self.session, profiler::listed_modes(self.settings, self.session.layout()));
+        let session = self.session;
+        let modes = profiler::listed_modes(self.settings, self.session.layout());
         let lacks_time = modes.iter().any(|&mode| self.series(mode).summary().is_none());
         let lacks_error = modes.iter().any(|&mode| self.error(mode).is_none());
         Some(match () {
@@ -159,7 +164,8 @@ impl Scores<'_> {
     }
 
     pub fn markdown(&self, gpu: &Gpu) -> String {
-        let (session, size) = (self.session, self.session.picture_size());
+        let session = self.session;
+        let size = self.session.picture_size();
         let caption = format!(
             "Probe pass at {}×{} in {}, with {} of {}. Ratios are to {}. {} {}",
             size.x,

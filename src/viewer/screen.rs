@@ -4,9 +4,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
+use tetraprobe_probes::error::{Error, Result};
 use winit::window::Window;
 
-use crate::error::{Error, Result};
 use crate::gpu::pipeline::begin;
 use crate::gpu::{self, Gpu};
 
@@ -90,7 +90,8 @@ impl Screen {
 
     /// Drops the device and the surface, and returns what the next screen should remember.
     pub fn close(self) -> egui::Memory {
-        let (memory, health) = (self.input.egui_ctx().memory(Clone::clone), self.gpu.health.clone());
+        let memory = self.input.egui_ctx().memory(Clone::clone);
+        let health = self.gpu.health.clone();
         // Even dropping can panic on a lost device, whose loss is known by now.
         let _ = health.guard(|| drop(self), || ());
         memory
@@ -99,7 +100,8 @@ impl Screen {
     /// The texture to draw to, or nothing while the window is minimised or hidden.
     fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
         use wgpu::CurrentSurfaceTexture as Current;
-        let (size, most) = (self.window.inner_size(), self.gpu.device.limits().max_texture_dimension_2d);
+        let size = self.window.inner_size();
+        let most = self.gpu.device.limits().max_texture_dimension_2d;
         let size = (size.width.min(most), size.height.min(most));
         if size.0 == 0 || size.1 == 0 || self.window.is_minimized() == Some(true) {
             return Ok(None);
@@ -140,7 +142,8 @@ impl Screen {
         let mut output = context.run_ui(input.take_egui_input(window), |ui| frame(gpu, ui, canvas));
         input.handle_platform_output(window, output.platform_output);
 
-        let (renderer, pixels_per_point) = (&mut canvas.renderer, output.pixels_per_point);
+        let renderer = &mut canvas.renderer;
+        let pixels_per_point = output.pixels_per_point;
         let shapes = context.tessellate(output.shapes, pixels_per_point);
         let screen =
             egui_wgpu::ScreenDescriptor { size_in_pixels: [self.config.width, self.config.height], pixels_per_point };

@@ -1,18 +1,18 @@
 //! Everything that the user can change, as one plain value.
 
 use glam::Vec3;
+use tetraprobe_bake::BakeSettings;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::mix::Mix;
+use tetraprobe_probes::storage::Storage;
+use tetraprobe_scene::Scene;
+use tetraprobe_scene::camera::Camera;
+use tetraprobe_scene::layers::Between;
+use tetraprobe_scene::light::SceneLight;
 
 use super::desk::Desk;
 use super::split::{Split, View};
-use crate::bake::BakeSettings;
-use crate::blend::Mode;
-use crate::lighting::Finish;
-use crate::mix::Mix;
-use crate::probes::storage::Storage;
-use crate::scene::Scene;
-use crate::scene::camera::Camera;
-use crate::scene::layers::Between;
-use crate::scene::light::SceneLight;
 
 /// Where one side of the picture gets its indirect light.
 #[derive(Clone, Copy, PartialEq)]
@@ -142,20 +142,27 @@ impl Settings {
         let is_same = |(a, b): (Camera, Camera)| {
             a == b || shift != Vec3::ZERO && shifted(a).eye.abs_diff_eq(b.eye, 1e-4 * shift.length())
         };
-        if before.camera.zip(now.camera).map_or(now.camera.is_none(), is_same) {
-            (self.camera, self.gait, self.eye_height) = (shifted(old.camera), old.gait, old.eye_height);
+        if before.viewpoint.given().zip(now.viewpoint.given()).map_or(now.viewpoint.given().is_none(), is_same) {
+            self.camera = shifted(old.camera);
+            self.gait = old.gait;
+            self.eye_height = old.eye_height;
         }
-        if before.tracks.is_empty() == now.tracks.is_empty() {
-            (self.desk, self.show_lights) = (old.desk, old.show_lights);
+        if before.groups.has_layers() == now.groups.has_layers() {
+            self.desk = old.desk;
+            self.show_lights = old.show_lights;
             self.desk.faders.retain(|layer, _| now.layers().contains(&layer.as_str()));
-            self.desk.is_playing &= crate::mix::has_day(&now.tracks);
+            self.desk.is_playing &= now.groups.has_day();
         }
-        if (&before.probes, before.scatter, before.budget) == (&now.probes, now.scatter, now.budget) {
-            (self.bake, self.nested) = (old.bake, old.nested);
+        if before.probes == now.probes {
+            self.bake = old.bake;
+            self.nested = old.nested;
         }
-        (self.auto_exposure, self.stops, self.speed) = (old.auto_exposure, old.stops, old.speed);
-        (self.show_probes, self.show_tetrahedra, self.magnifier) =
-            (old.show_probes, old.show_tetrahedra, old.magnifier);
+        self.auto_exposure = old.auto_exposure;
+        self.stops = old.stops;
+        self.speed = old.speed;
+        self.show_probes = old.show_probes;
+        self.show_tetrahedra = old.show_tetrahedra;
+        self.magnifier = old.magnifier;
     }
 
     /// What the left or the right side shows, if it is in use.

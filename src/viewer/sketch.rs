@@ -2,9 +2,9 @@
 
 use egui::{Color32, Mesh, Pos2, Rect, Stroke, Ui, vec2};
 use glam::{DVec3, Vec3};
+use tetraprobe_probes::math::bounds::Bounds;
 
 use super::settings::Settings;
-use crate::math::bounds::Bounds;
 
 pub const TETRAHEDRON: Color32 = Color32::from_rgb(255, 196, 40);
 /// The opacity of a polygon.
@@ -39,7 +39,8 @@ impl<'a> Sketch<'a> {
     }
 
     pub fn line(&self, from: Vec3, to: Vec3, stroke: Stroke) {
-        let (a, b) = (self.to_view(from), self.to_view(to));
+        let a = self.to_view(from);
+        let b = self.to_view(to);
         let near = 0.01 * a.z.max(b.z);
         let cut = |end: Vec3, other: Vec3| {
             if end.z < near { end.lerp(other, (near - end.z) / (other.z - end.z)) } else { end }

@@ -92,7 +92,8 @@ impl Split {
 
     /// Draws the divider and the names over the picture, and lets the divider be dragged.
     pub fn overlay(&mut self, ui: &Ui, rect: Rect, [first, second]: [&str; 2]) {
-        let (left, right) = (rect.left_top() + vec2(MARGIN, MARGIN), rect.right_top() + vec2(-MARGIN, MARGIN));
+        let left = rect.left_top() + vec2(MARGIN, MARGIN);
+        let right = rect.right_top() + vec2(-MARGIN, MARGIN);
         match self.view {
             View::Single => tag(ui, left, Align2::LEFT_TOP, first),
             View::Nesting => tag(ui, left, Align2::LEFT_TOP, "nested grids"),

@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use egui::{Color32, Ui};
 use egui_plot::{Line, Plot, PlotPoints};
+use tetraprobe_probes::io::format::rounded;
 
 use super::table::Cell;
 use super::widgets::note;
-use crate::io::format::rounded;
 use crate::render::Pass;
 use crate::study::statistics::{Ratio, Summary};
 

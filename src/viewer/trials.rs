@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use egui::Ui;
+use tetraprobe_probes::error::Result;
 
 use super::timings::Timings;
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::{Clock, Method, Repeated, Stopwatch};
 use crate::gpu::timer::{Stamps, Timer};

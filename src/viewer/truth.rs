@@ -2,12 +2,12 @@
 
 use glam::Vec3;
 use rayon::prelude::*;
+use tetraprobe_bake::trace::Termination;
+use tetraprobe_probes::math::sampling::Sampler;
 
 use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
 use super::settings::{Lit, Pick, Settings};
-use crate::math::sampling::Sampler;
-use crate::trace::Depth;
 
 const BATCHES: u32 = 16;
 const BATCH_PATHS: u32 = 1024;
@@ -42,7 +42,7 @@ fn trace(Pick { position, normal, .. }: Pick, loaded: &Loaded, settings: &Settin
         let tracer = make_tracer();
         let batch = |seed: u32| {
             let path = |index| {
-                tracer.probe_irradiance(position, normal, &mut Sampler::new(seed.into(), index), Depth::ENDLESS)
+                tracer.probe_irradiance(position, normal, &mut Sampler::new(seed.into(), index), Termination::ENDLESS)
             };
             (0..BATCH_PATHS).map(path).sum::<Vec3>() / BATCH_PATHS as f32
         };

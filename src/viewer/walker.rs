@@ -1,10 +1,10 @@
 //! A body that walks on floors, climbs stairs, and slides along walls. Its sizes are in eye heights.
 
 use glam::Vec3;
+use tetraprobe_bake::trace::Ray;
+use tetraprobe_bake::trace::geometry::{Geometry, Surface};
 
-use crate::trace::Ray;
-use crate::trace::floors::FLOOR_COSINE;
-use crate::trace::geometry::{Geometry, Surface};
+use crate::camera::floors::FLOOR_COSINE;
 
 const RADIUS: f32 = 0.14;
 /// It steps onto what is lower than the first. Walls are felt for at all of these.
@@ -52,7 +52,8 @@ impl Walker<'_> {
 
     /// The level normal of what a stride would come too near to.
     fn wall_ahead(&self, eye: Vec3, feet: f32, stride: Vec3) -> Option<Vec3> {
-        let (way, length) = (stride.try_normalize()?, RADIUS * self.eye_height + stride.length());
+        let way = stride.try_normalize()?;
+        let length = RADIUS * self.eye_height + stride.length();
         for height in FEELERS {
             let origin = eye.with_y((feet + height * self.eye_height).min(eye.y));
             for direction in FEELER_ANGLES.map(|angle| way.rotate_y(angle)) {

@@ -14,7 +14,8 @@ pub fn watch(waker: &Waker, files: Vec<PathBuf>) -> Job<()> {
         let stamp = |path| std::fs::metadata(path).ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
         files.iter().map(stamp).collect::<Vec<_>>()
     };
-    let (mut known, mut changed) = (look(), false);
+    let mut known = look();
+    let mut changed = false;
     Job::spawn(waker, move |progress, send| {
         while !known.is_empty() && progress.advance(0).is_ok() {
             std::thread::sleep(PAUSE);

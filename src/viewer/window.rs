@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use tetraprobe_probes::error::{Error, Result};
 use winit::application::ApplicationHandler;
 use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
@@ -13,7 +14,6 @@ use super::job::Waker;
 use super::notices::{Level, Notices};
 use super::restarts::Restarts;
 use super::screen::{Canvas, Screen, failed};
-use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 
 /// In points. The first things to see fit in it.
@@ -121,7 +121,8 @@ impl<A: App> EventHandler<A> {
     fn replace_screen(&mut self, cause: Error, event_loop: &ActiveEventLoop) -> Result<()> {
         self.app.release_device();
         let Some(screen) = self.screen.take() else { return Err(cause) };
-        let (adapter, memory) = (screen.gpu.identity.adapter.clone(), screen.close());
+        let adapter = screen.gpu.identity.adapter.clone();
+        let memory = screen.close();
         let next_try = self.restarts.after_failure(Instant::now()).ok_or_else(|| self.give_up(&cause))?;
         self.wait(Outage { cause, adapter, memory, dropped_files: Vec::new(), next_try }, event_loop);
         Ok(())

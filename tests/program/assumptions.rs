@@ -98,7 +98,8 @@ fn a_moon_belongs_to_the_sky_and_glowing_ground_does_not() {
 /// Half of a sphere, over the origin.
 fn dome(material: &str, radius: f32) -> String {
     let point = |ring: u8, side: u8| {
-        let (up, around) = (f32::from(ring) * PI / 8.0, f32::from(side % 16) * PI / 8.0);
+        let up = f32::from(ring) * PI / 8.0;
+        let around = f32::from(side % 16) * PI / 8.0;
         radius * Vec3::new(up.cos() * around.cos(), up.sin(), up.cos() * around.sin())
     };
     let mut obj = String::new();

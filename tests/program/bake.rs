@@ -53,9 +53,11 @@ fn a_lamp_gives_its_radiance_times_its_solid_angle_and_only_from_the_front() {
 fn six_small_emitters_on_the_axes_land_in_the_right_coefficients() {
     let colors =
         [Vec3::X, Vec3::new(0.0, 1.0, 1.0), Vec3::Y, Vec3::new(2.0, 0.0, 1.0), Vec3::Z, Vec3::new(1.0, 3.0, 0.0)];
-    let (mut obj, mut mtl) = (String::new(), String::new());
+    let mut obj = String::new();
+    let mut mtl = String::new();
     for (i, Vec3 { x, y, z }) in colors.iter().enumerate() {
-        let ([out, u, v], sign) = ([0, 1, 2].map(|step| Vec3::AXES[(i / 2 + step) % 3]), [1.0, -1.0][i % 2]);
+        let [out, u, v] = [0, 1, 2].map(|step| Vec3::AXES[(i / 2 + step) % 3]);
+        let sign = [1.0, -1.0][i % 2];
         obj += &rectangle(&i.to_string(), sign * out, -sign * 0.01 * u, 0.01 * v);
         mtl += &format!("newmtl {i}\nKd 0 0 0\nKe {x} {y} {z}\n");
     }

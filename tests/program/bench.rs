@@ -27,7 +27,8 @@ fn bench_has_a_row_for_each_storage_raw_and_finished_with_either_timer() {
 
 #[test]
 fn each_ratio_has_an_interval_unless_there_are_too_few_frames() {
-    let (folder, line) = (Folder::new(), "bench --grids=3 --size 64x64 --modes trilinear,hardware,tetrahedral");
+    let folder = Folder::new();
+    let line = "bench --grids=3 --size 64x64 --modes trilinear,hardware,tetrahedral";
     let report = folder.json(&format!("{line} --frames 9"));
     for row in report["results"].as_array().unwrap() {
         let ratios = row["ratios"].as_array().unwrap();

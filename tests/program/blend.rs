@@ -53,7 +53,8 @@ fn each_mode_is_exact_for_its_polynomials_and_no_further() {
 
 #[test]
 fn adini_twists_on_central_differences_give_catmull_rom() {
-    let (folder, points) = (random_grid(1.0), Random(8).points(500, MIN, MAX));
+    let folder = random_grid(1.0);
+    let points = Random(8).points(500, MIN, MAX);
     let [cubic, adini, ferguson] = ["tricubic", "hermite-adini", "hermite"]
         .map(|mode| folder.sample(&format!("a.json --raw --mode {mode}"), &points));
     assert!(worst_error(&adini, &cubic, SIGNED_FLOOR) < 1e-5 && worst_error(&ferguson, &cubic, SIGNED_FLOOR) > 1e-2);
@@ -73,7 +74,8 @@ fn a_cubic_meets_catmull_roms_weights_and_an_axis_of_two_probes_is_linear() {
 #[test]
 fn light_agrees_across_every_face() {
     // Pairs of points astride a cell's face, and astride each plane that parts its tetrahedra.
-    let (cell, mut points) = ((MAX - MIN) / Vec3::new(3.0, 2.0, 4.0), Vec::new());
+    let cell = (MAX - MIN) / Vec3::new(3.0, 2.0, 4.0);
+    let mut points = Vec::new();
     for (i, (mut cells, normal)) in Random(4).points(120, Vec3::ONE, Vec3::splat(2.0)).into_iter().enumerate() {
         cells[i % 3] = if i % 2 == 0 { 1.0 } else { cells[(i + 1) % 3] };
         points.extend([-1e-5, 1e-5].map(|step| (MIN + cell * (cells + step * Vec3::AXES[i % 3]), normal)));
@@ -112,7 +114,8 @@ fn shaders_agree_with_the_cpu_inside_and_outside_the_grid_at_any_brightness() {
 
 #[test]
 fn finished_light_is_never_negative() {
-    let (folder, points) = (random_grid(1.0), Random(6).points(300, MIN, MAX));
+    let folder = random_grid(1.0);
+    let points = Random(6).points(300, MIN, MAX);
     let least = |options: &str| {
         folder.sample(&format!("a.json {options}"), &points).iter().map(|e| e.min_element()).fold(0.0, f32::min)
     };
@@ -123,8 +126,8 @@ fn finished_light_is_never_negative() {
 #[cfg(feature = "gpu")]
 #[test]
 fn compact_probes_are_within_a_hundredth_of_floats_raw_or_finished() {
-    let (folder, points) =
-        (Folder::new(), Random(7).points(1000, Vec3::new(-2.8, 0.1, -2.3), Vec3::new(2.8, 2.9, 3.3)));
+    let folder = Folder::new();
+    let points = Random(7).points(1000, Vec3::new(-2.8, 0.1, -2.3), Vec3::new(2.8, 2.9, 3.3));
     folder.run("bake -o a.probes --grid 6x4x6 --samples 1024");
     for raw in ["--raw", ""] {
         let [exact, packed] = ["f32", "compact"]

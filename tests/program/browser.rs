@@ -20,7 +20,8 @@ fn browse(script: &str, paths: &[PathBuf]) -> Value {
 
 #[test]
 fn the_three_js_example_shows_what_the_layout_predicts() {
-    let (folder, normal) = (grid(1.0), Vec3::new(0.28, 0.2, 1.0).normalize());
+    let folder = grid(1.0);
+    let normal = Vec3::new(0.28, 0.2, 1.0).normalize();
     let (u, v) = normal.any_orthonormal_pair();
     folder.write("a.obj", format!("mtllib a.mtl\n{}", rectangle("a", Vec3::new(0.0, 0.0, -0.1), 2.0 * u, 2.0 * v)));
     folder.write("a.mtl", "newmtl a\nKd 0.9 0.6 0.75");
@@ -28,7 +29,8 @@ fn the_three_js_example_shows_what_the_layout_predicts() {
     let page = browse("three.js", &[folder.path("a.obj"), folder.path("t.ktx2")]);
     assert_eq!(page["errors"], json!([]), "{}", page["status"]);
     for pixel in page["pixels"].as_array().unwrap() {
-        let (eye, way) = (4.0 * Vec3::Z, vector(&pixel["way"]));
+        let eye = 4.0 * Vec3::Z;
+        let way = vector(&pixel["way"]);
         let position = eye - way * (4.1 * normal.z / way.dot(normal));
         let looked_up = (position + normal * MAX / (SIZE - 1).as_vec3()).clamp(-MAX, MAX);
         let shown = vector(&pixel["color"]).map(|byte| ((byte / 255.0 + 0.055) / 1.055).powf(2.4));
@@ -39,7 +41,8 @@ fn the_three_js_example_shows_what_the_layout_predicts() {
 
 #[test]
 fn the_exported_look_up_gives_the_same_light_in_webgl() {
-    let (folder, points) = (Folder::new(), Random(1).points(200, Vec3::new(-3.0, 0.0, -2.5), Vec3::new(3.0, 3.0, 3.5)));
+    let folder = Folder::new();
+    let points = Random(1).points(200, Vec3::new(-3.0, 0.0, -2.5), Vec3::new(3.0, 3.0, 3.5));
     folder.run("bake -o a.probes --grid 5x4x5 --samples 128");
     folder.write("points.json", json!(points).to_string());
     for options in [

@@ -42,7 +42,8 @@ fn the_reference_of_a_furnace_is_its_closed_form_and_needs_no_adapter() {
 fn error_falls_as_the_grid_gets_denser() {
     let report = lamp_over_floor("a.toml")
         .json(&format!("compare a.toml {QUICK} --modes tetrahedral --grids=3x2x3,5x2x5,11x2x11"));
-    let (errors, bytes) = (numbers(&report["grids"], "error"), numbers(&report["grids"], "bytes"));
+    let errors = numbers(&report["grids"], "error");
+    let bytes = numbers(&report["grids"], "bytes");
     assert!(errors[1] < 0.7 * errors[0] && errors[2] < 0.7 * errors[1], "{errors:?}");
     assert!(bytes.is_sorted() && report["reference"]["noise"].as_f64().unwrap() < 0.5 * errors[2]);
 }

@@ -46,8 +46,8 @@ fn bevy_gets_ambient_cubes_in_a_box_half_a_cell_larger_at_any_brightness() {
     for gain in [1.0, 1e7, 1e-7] {
         let folder = grid(gain);
         folder.run("export a.json --to bevy -o b.ktx2");
-        let (texel, side) =
-            (volume(&folder.read("b.ktx2"), SIZE * UVec3::new(1, 2, 3)), folder.read_json("b.volume.json"));
+        let texel = volume(&folder.read("b.ktx2"), SIZE * UVec3::new(1, 2, 3));
+        let side = folder.read_json("b.volume.json");
         assert_eq!([vector(&side["center"]), vector(&side["size"])], [Vec3::ZERO, Vec3::new(4.0, 4.5, 2.5)]);
         let scale = side["scale"].as_f64().unwrap() as f32;
         assert_eq!(scale == 1.0, gain == 1.0);
@@ -62,10 +62,12 @@ fn bevy_gets_ambient_cubes_in_a_box_half_a_cell_larger_at_any_brightness() {
 
 #[test]
 fn unity_gets_mirrored_probes_whose_polynomials_give_irradiance_over_pi() {
-    let (folder, normal) = (grid(1.0), Vec3::new(0.48, 0.6, -0.64));
+    let folder = grid(1.0);
+    let normal = Vec3::new(0.48, 0.6, -0.64);
     for (option, axis) in [("", Vec3::X), ("--mirror z", Vec3::Z), ("--mirror x", Vec3::X)] {
         folder.run(&format!("export a.json --to unity --raw -o u.json {option}"));
-        let (file, Vec3 { x, y, z }) = (folder.read_json("u.json"), normal.reflect(axis));
+        let file = folder.read_json("u.json");
+        let Vec3 { x, y, z } = normal.reflect(axis);
         let polynomials = [1.0, y, z, x, x * y, y * z, 3.0 * z * z - 1.0, x * z, x * x - y * y];
         for (index, (_, position)) in nodes().enumerate() {
             let probe = &file["probes"][index];
@@ -238,7 +240,8 @@ fn resampling_keeps_what_the_mode_is_exact_for() {
     let want: Value =
         serde_json::from_str(&grid_file(-MAX, MAX, [7, 5, 9], |position| polynomial(position, 10))).unwrap();
     let scalars = |file: &Value| serde_json::from_value::<Vec<Vec<f32>>>(file["sh"].clone()).unwrap().concat();
-    let (got, want) = (scalars(&folder.read_json("fine.json")), scalars(&want));
+    let got = scalars(&folder.read_json("fine.json"));
+    let want = scalars(&want);
     assert!(got.len() == want.len() && got.iter().zip(want).all(|(got, want)| (got - want).abs() < 1e-4));
 
     folder.run("export a.json --to three --margin 1 -o wide.ktx2");

@@ -69,7 +69,8 @@ fn a_killed_bake_resumes_and_ends_with_the_same_bytes() {
 }
 
 fn kill_and_resume(whole: &str) {
-    let (folder, line) = (Level::TIDY.folder(""), &format!("{whole} --checkpoint-every 0 -o a.probes"));
+    let folder = Level::TIDY.folder("");
+    let line = &format!("{whole} --checkpoint-every 0 -o a.probes");
     folder.write("a.probes", OLD);
     let checkpoints = || {
         let names = std::fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().file_name());
@@ -117,11 +118,12 @@ fn either_form_converts_to_the_other_without_loss() {
 
 #[test]
 fn damage_is_refused_by_name() {
-    let (folder, whole) = (Folder::new(), fixture("v1.probes"));
-    let newer = [&whole[..8], &[4, 0, 0, 0], &whole[12..]].concat();
+    let folder = Folder::new();
+    let whole = fixture("v1.probes");
+    let newer = [&whole[..8], &[5, 0, 0, 0], &whole[12..]].concat();
     let flipped = [&whole[..999], &[whole[999] ^ 1], &whole[1000..]].concat();
     for (bytes, cause) in
-        [(&newer[..], "version 4"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
+        [(&newer[..], "version 5"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
     {
         folder.write("bad.probes", bytes);
         folder.refuses("info bad.probes", 1, &["bad.probes", cause]);

@@ -36,7 +36,8 @@ fn damaged_probe_files_never_panic_even_with_a_fresh_checksum() {
 }
 
 fn damage_probe_files(whole: &[u8], json: &[u8]) {
-    let (folder, mut random) = (Folder::new(), Random(1));
+    let folder = Folder::new();
+    let mut random = Random(1);
     for round in 0..fuzz_rounds() {
         let (name, mut bytes) =
             if round % 4 == 0 { ("a.json", json.to_vec()) } else { ("a.probes", whole[..whole.len() - 4].to_vec()) };

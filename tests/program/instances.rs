@@ -113,7 +113,8 @@ fn twenty_million_triangles_in_instances_bake_in_a_gigabyte() {
     let transforms: Vec<Mat4> = places.iter().map(|&place| Mat4::from_translation(place)).collect();
     let tables: String =
         places.iter().map(|place| format!("[[mesh]]\npath = 'one.gltf'\ntranslate = {place}\n")).collect();
-    let (nodes, one) = (brackets(&transforms, 16, true), brackets(&[Mat4::IDENTITY], 16, true));
+    let nodes = brackets(&transforms, 16, true);
+    let one = brackets(&[Mat4::IDENTITY], 16, true);
     let folder = Folder::with(&[("nodes.gltf", &nodes), ("one.gltf", &one), ("tables.toml", &tables)]);
     let [from_nodes, from_tables] = ["nodes.gltf", "tables.toml"].map(|name| {
         run_in_little_memory(&folder, &format!("bake {name} --raw --grid 4x2x4 --samples 4096 -o a.json"));

@@ -56,7 +56,8 @@ fn no_light_crosses_a_wall_without_thickness_at_any_angle() {
         let turn = Quat::from_rotation_y(yaw) * Quat::from_rotation_z(lean);
         let wall = rectangle("wall", Vec3::ZERO, turn * 4.0 * Vec3::Y, turn * 4.0 * Vec3::Z);
         let folder = baked(&(lit_room() + &wall), &grid(ROOM + reach, [7, 4, 5]), 256);
-        let (dark, lit) = (beside_wall(turn * Vec3::X), beside_wall(turn * Vec3::NEG_X));
+        let dark = beside_wall(turn * Vec3::X);
+        let lit = beside_wall(turn * Vec3::NEG_X);
         let other_side = folder.sample("a.probes", &lit).iter().map(|light| light.x).sum::<f32>() / lit.len() as f32;
         assert!(brightest(&folder.sample("a.probes --raw", &dark)) > 0.3 * other_side);
         for mode in shader_modes() {
@@ -146,7 +147,8 @@ fn fitting_does_not_make_the_air_worse_around_an_object_that_casts_a_hard_shadow
         sum / points.len() as f32
     };
     for mode in ["--mode tetrahedral", "--mode trilinear"] {
-        let (fitted, raw) = (error(mode), error(&format!("{mode} --raw")));
+        let fitted = error(mode);
+        let raw = error(&format!("{mode} --raw"));
         assert!(fitted < raw, "{mode}: {fitted} against {raw}");
     }
 }

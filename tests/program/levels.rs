@@ -39,14 +39,16 @@ fn leak(level: Level, folder: &Folder, arguments: &str) -> f32 {
 
 /// The most by which one step of 2 mm changes the light more than the steps before and after it do.
 fn jump(level: Level, folder: &Folder, arguments: &str) -> f32 {
-    let (mut path, mut lengths) = (Vec::new(), Vec::new());
+    let mut path = Vec::new();
+    let mut lengths = Vec::new();
     for [from, to] in Level::flights() {
         let steps = (from.distance(to) / 0.002) as usize;
         path.extend((0..steps).map(|step| (from.lerp(to, step as f32 / steps as f32), Vec3::new(0.48, 0.6, -0.64))));
         lengths.push(steps);
     }
     let light = level.sample(folder, arguments, &path);
-    let (mut rest, mut largest) = (&light[..], 0.0_f32);
+    let mut rest = &light[..];
+    let mut largest = 0.0_f32;
     for length in lengths {
         let flight = rest.split_off(..length).unwrap();
         let usual = flight.iter().map(|light| light.length()).sum::<f32>() / length as f32;
@@ -70,7 +72,8 @@ fn exported_bytes(folder: &Folder) -> u64 {
 
 #[test]
 fn a_level_is_lit_right_with_no_leak_and_no_jump_in_both_blends_on_every_device() {
-    let (level, folder) = (Level::TIDY, baked(Level::TIDY));
+    let level = Level::TIDY;
+    let folder = baked(Level::TIDY);
     for mode in ["tetrahedral", "trilinear"] {
         for device in DEVICES {
             let arguments = format!("a.probes --mode {mode} {device}");
@@ -116,7 +119,8 @@ fn an_untidy_level_is_lit_as_well() {
 fn a_small_hut_among_wide_hills_is_lit_right_inside() {
     const HALF: Vec3 = Vec3::new(2.5, 1.3, 2.0);
     let ground = |i: i32, j: i32| {
-        let (x, z) = (5.0 * i as f32, 5.0 * j as f32);
+        let x = 5.0 * i as f32;
+        let z = 5.0 * j as f32;
         let hilliness = ((x.hypot(z) - 12.0) / 30.0).clamp(0.0, 1.0);
         Vec3::new(x, 4.0 * hilliness * ((x / 17.0).sin() + (z / 23.0).cos()) - HALF.y, z)
     };
@@ -143,7 +147,8 @@ fn a_small_hut_among_wide_hills_is_lit_right_inside() {
         ("b.toml", &format!("{scene}probes.positions = [{}]", positions.join(", "))),
     ]);
     folder.run("bake a.toml -o a.probes --budget 4MiB --samples 512");
-    let (light, truth) = (folder.sample("a.probes", &points), folder.bake("b.toml --samples 32768 --bounces 1000"));
+    let light = folder.sample("a.probes", &points);
+    let truth = folder.bake("b.toml --samples 32768 --bounces 1000");
     let mut error = 0.0;
     for ((got, sh), &(_, normal)) in light.iter().zip(&truth).zip(&points) {
         let want = irradiance(bytemuck::cast_slice(sh), normal);

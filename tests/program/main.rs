@@ -18,7 +18,6 @@ mod fuzz;
 mod gltf;
 mod inputs;
 mod instances;
-mod layers;
 mod leaks;
 mod levels;
 mod mixes;

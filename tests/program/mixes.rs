@@ -161,8 +161,10 @@ fn threads_shards_and_json_keep_every_byte_of_the_layers() {
 
 #[test]
 fn the_library_and_an_export_mix_as_sample_does() {
-    let (folder, mut settings) = (yard_and_room(), BakeSettings::default());
-    (settings.grid, settings.samples) = (Some([4, 2, 3]), 256);
+    let folder = yard_and_room();
+    let mut settings = BakeSettings::default();
+    settings.grid = Some([4, 2, 3]);
+    settings.samples = 256;
     let scene = Scene::open(folder.path("layered.toml")).unwrap();
     let set = tetraprobe::bake(&scene, &settings).unwrap();
     set.save(folder.path("a.probes")).unwrap();

@@ -38,7 +38,8 @@ impl Pack {
         let [min, max, size] = ["min", "max", "size"].map(|key| vector(&self.manifest[key]));
         let point = ((position - min) / (max - min)).clamp(Vec3::ZERO, Vec3::splat(0.999_999)) * (size - 1.0);
         let top = 1 << self.manifest["index_level"].as_u64().unwrap();
-        let (mut scaled, cells) = (point * top as f32, (size - 1.0).as_uvec3() * top);
+        let mut scaled = point * top as f32;
+        let cells = (size - 1.0).as_uvec3() * top;
         let word = |index: u32| self.nest.as_flattened()[index as usize];
         let mut link = word(scaled.as_uvec3().dot(UVec3::new(1, cells.x, cells.x * cells.y)));
         while link >= BRANCH {
@@ -62,7 +63,8 @@ impl Pack {
         let (records, local) = self.locate(position, normal);
         let mut axes = [0, 1, 2];
         axes.sort_by(|&a, &b| local[b].total_cmp(&local[a]));
-        let ([high, middle, low], Vec3 { x, y, z }) = (axes.map(|axis| local[axis]), normal);
+        let [high, middle, low] = axes.map(|axis| local[axis]);
+        let Vec3 { x, y, z } = normal;
         let polynomials = [1.0, y, z, x, x * y, y * z, 3.0 * z * z - 1.0, x * z, x * x - y * y];
         let mut sum = Vec3::ZERO;
         for (corner, share) in
@@ -70,7 +72,8 @@ impl Pack {
         {
             let [first, count, ..] = self.heads[records[corner] as usize].map(|word| word as usize);
             for entry in self.entries[4 * first..][..4 * count].chunks(4).map(<[_]>::as_flattened) {
-                let (scale, track) = (f32::from_bits(entry[14]), entry[15] as usize);
+                let scale = f32::from_bits(entry[14]);
+                let track = entry[15] as usize;
                 assert!(scale <= self.manifest["tracks"][track]["peak"].as_f64().unwrap() as f32);
                 for (polynomial, color) in polynomials.iter().zip(bytemuck::cast_slice::<_, f16>(entry).chunks(3)) {
                     sum +=
@@ -107,7 +110,8 @@ fn a_pack_holds_every_track_and_gives_any_mix_as_sample_does() {
         ("base", Some(moment)) => [0.75, 0.25][moment as usize],
         other => panic!("{other:?}"),
     };
-    let (weights, mix): (Vec<f32>, _) = (tracks.iter().map(weight).collect(), "--mix lamp=3,panels=0 --time 0.25");
+    let weights: Vec<f32> = tracks.iter().map(weight).collect();
+    let mix = "--mix lamp=3,panels=0 --time 0.25";
     assert!(tracks.len() == 4 && notes.contains("3 layers") && !notes.contains("thin walls"), "{notes}");
     assert_shows(&folder, &pack, &weights, &format!("v3.probes {mix}"), 5e-3);
     assert_shows(&folder, &exported(&folder, "v3.probes --raw").0, &weights, &format!("v3.probes --raw {mix}"), 5e-3);

@@ -105,12 +105,14 @@ fn positions_and_texture_coordinates_on_a_steep_triangle_are_perspective_correct
     let white = stage(&obj, "newmtl a\nKd 1 1 1", "");
     let field = |position: Vec3| [(position / 0.282095).to_array().to_vec(), vec![0.0; 24]].concat();
     white.write("p.json", grid_file(Vec3::splat(-7.0), Vec3::splat(7.0), [2; 3], field));
-    let (uv_at, position_at) = (direct_light(&glowing), render(&white, "--probes p.json --raw --storage f32"));
+    let uv_at = direct_light(&glowing);
+    let position_at = render(&white, "--probes p.json --raw --storage f32");
 
     let depths = Vec3::from(corners.map(|corner| 4.0 - corner.y));
     let projected = [0, 1, 2].map(|i| Vec3::new(4.0 * corners[i].x / depths[i], 4.0 * corners[i].z / depths[i], 1.0));
     let to_weights = glam::Mat3::from_cols(projected[0], projected[1], projected[2]).inverse();
-    let (mut tested, mut affine_miss) = (0, 0.0_f32);
+    let mut tested = 0;
+    let mut affine_miss = 0.0_f32;
     for pixel in
         (0..SIDE * SIDE).map(|i| (Vec2::new((i % SIDE) as f32, (i / SIDE) as f32) + 0.5) * 4.0 / SIDE as f32 - 2.0)
     {
@@ -124,7 +126,8 @@ fn positions_and_texture_coordinates_on_a_steep_triangle_are_perspective_correct
                 uv_at(pixel.x, pixel.y).truncate().abs_diff_eq((0..3).map(|i| weights[i] * uvs[i]).sum(), 0.009),
                 "uv at {pixel}"
             );
-            (tested, affine_miss) = (tested + 1, affine_miss.max(position(on_screen).distance(position(weights))));
+            tested += 1;
+            affine_miss = affine_miss.max(position(on_screen).distance(position(weights)));
         }
     }
     assert!(tested > 1000 && affine_miss > 2.0);

@@ -20,10 +20,11 @@ pub fn write_mesh(triangles: &[[Vec3; 3]], format: usize, habits: u16) -> (&'sta
         });
         if on(2) { text.replace('.', ",") } else { text }
     };
-    let (count, corners) = (triangles.len(), triangles.as_flattened());
+    let count = triangles.len();
+    let corners = triangles.as_flattened();
     let ply_header = |form: &str| {
-        let (vertex, face) =
-            ("property float x\nproperty float y\nproperty float z", "property list uchar int vertex_indices");
+        let vertex = "property float x\nproperty float y\nproperty float z";
+        let face = "property list uchar int vertex_indices";
         format!(
             "ply\nformat {form} 1.0\ncomment café\nelement vertex {}\n{vertex}\nelement face {count}\n{face}\nend_header\n",
             3 * count

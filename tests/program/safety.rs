@@ -115,7 +115,8 @@ fn every_option_and_file_that_changes_the_light_parts_two_shards() {
     let folder = with_cube();
     let scene = "[[mesh]]\npath = 'b.obj'\n[environment]\ncolor = [1, 1, 1]";
     folder.write("b.obj", format!("mtllib b.mtl\n{}", cuboid("a", Vec3::ZERO, Vec3::ONE)));
-    let (material, raw) = ("newmtl a\nKd 0.5", "--grid 2 --samples 4 --raw");
+    let material = "newmtl a\nKd 0.5";
+    let raw = "--grid 2 --samples 4 --raw";
     let differ = |first: &str, second: &str, edit: &dyn Fn()| {
         folder.write("b.toml", scene);
         folder.write("b.mtl", material);

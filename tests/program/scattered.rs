@@ -26,13 +26,14 @@ fn awkward_layouts_are_exact_inside_and_the_same_on_the_gpu_outside() {
         vec![Vec3::ONE],
     ];
     for (index, positions) in layouts.iter().enumerate() {
-        let (mut random, size) = (Random(1), positions.iter().map(|position| position.length()).fold(0.0, f32::max));
+        let mut random = Random(1);
+        let size = positions.iter().map(|position| position.length()).fold(0.0, f32::max);
         let linear = |position: Vec3| polynomial(position / size, 4);
         let mut any = || positions[(random.next() * positions.len() as f32) as usize];
         let inside: Vec<_> = (0..300).map(|_| (any().lerp(any(), 0.3).lerp(any(), 0.2), Vec3::Y)).collect();
         let want: Vec<Vec3> = inside.iter().map(|&(position, normal)| irradiance(&linear(position), normal)).collect();
-        let (folder, around) =
-            (cloud(positions, linear), Random(2).points(300, Vec3::splat(-size), Vec3::splat(1.5 * size)));
+        let folder = cloud(positions, linear);
+        let around = Random(2).points(300, Vec3::splat(-size), Vec3::splat(1.5 * size));
         for mode in ["delaunay", "delaunay-quadratic"] {
             let on_the_cpu = folder.sample(&format!("a.json --raw --mode {mode}"), &around);
             for line in DEVICES.iter().map(|device| format!("a.json --raw --mode {mode} --storage f32 {device}")) {

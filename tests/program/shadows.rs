@@ -68,11 +68,12 @@ fn no_sun_enters_under_a_low_roof_or_a_smooth_shaded_dome() {
 fn a_shadows_edge_is_sharp_and_in_its_place_on_wide_ground_and_a_lit_corner_has_no_seam() {
     let folder = stage(&closed_hut_on_wide_ground());
     // The hut's shadow ends 2.5 beyond its wall. The picture is 2 wide, so a pixel is half a centimetre.
-    let (light, edge) = (sun(Vec3::new(1.0, -1.0, 0.0)), HUT + 4.5 * Vec3::X);
+    let light = sun(Vec3::new(1.0, -1.0, 0.0));
+    let edge = HUT + 4.5 * Vec3::X;
     let picture = direct_light(&folder, &light, [edge + 2.0 * Vec3::Y, edge], 53.130_1, "400x400");
     for row in picture.chunks(400) {
-        let (dark, full) =
-            (row.iter().filter(|&&red| red == 0.0).count(), row.iter().filter(|&&red| red == row[399]).count());
+        let dark = row.iter().filter(|&&red| red == 0.0).count();
+        let full = row.iter().filter(|&&red| red == row[399]).count();
         assert!((200..=203).contains(&dark) && dark + full >= 397, "{dark} dark and {full} lit");
     }
 

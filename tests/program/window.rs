@@ -107,7 +107,8 @@ impl Desktop {
 
     /// Waits for a picture with light in it that has stopped changing, but for a blinking cursor.
     fn settled_picture(&mut self) -> Vec<u8> {
-        let (mut last, mut same) = (Vec::new(), 0);
+        let mut last = Vec::new();
+        let mut same = 0;
         self.wait_for("a steady picture", |desktop| {
             let now = desktop.picture();
             same = if last.len() == now.len()
@@ -269,7 +270,8 @@ fn a_fields_window_outlives_its_device() {
 
 #[test]
 fn a_closed_hut_is_black_inside_and_the_wall_holds_a_walker_but_not_a_flier() {
-    let (eye, target) = (HUT + glam::Vec3::new(1.0, 1.6, 1.0), HUT + glam::Vec3::new(-2.0, 0.8, -1.0));
+    let eye = HUT + glam::Vec3::new(1.0, 1.6, 1.0);
+    let target = HUT + glam::Vec3::new(-2.0, 0.8, -1.0);
     let sun = "light = [{kind = 'sun', direction = [0.35, -0.6, -0.7], irradiance = [9, 9, 9]}]";
     let toml = format!("mesh = [{{path = 'a.obj'}}]\n{sun}\ncamera = {{eye = {eye}, target = {target}, fov = 90}}");
     let folder = Folder::with(&[("a.obj", &closed_hut_on_wide_ground()), ("a.toml", &toml)]);
@@ -279,7 +281,8 @@ fn a_closed_hut_is_black_inside_and_the_wall_holds_a_walker_but_not_a_flier() {
     desktop.wait_for_title("a.toml - tetrahedral | trilinear");
     // All that is lit is the divider and its handle.
     let is_black = |desktop: &Desktop| {
-        let (picture, width) = (desktop.picture(), 3 * (WIDTH - 400));
+        let picture = desktop.picture();
+        let width = 3 * (WIDTH - 400);
         picture.chunks(width).all(|row| row[..width / 3].iter().chain(&row[2 * width / 3..]).all(|&byte| byte == 0))
     };
     desktop.wait_for("a black picture", is_black);

@@ -81,7 +81,8 @@ pub fn place_volumes(
             continue;
         }
         // Under a new handle, the image would reach the GPU a frame late, and that frame would be black.
-        let (image, bounds) = (old.map_or_else(|| images.reserve_handle(), |old| old.image.clone()), pack.bounds());
+let image = old.map_or_else(|| images.reserve_handle(), |old| old.image.clone());
+let bounds = pack.bounds();
         images.insert(&image, texture::image(&pack.0, reach)).expect("the handle keeps its place");
         let cube = Transform::from_translation(bounds.min.midpoint(bounds.max).into())
             .with_scale((reach.to_f32() * (bounds.max - bounds.min)).into());

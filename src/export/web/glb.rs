@@ -2,10 +2,9 @@
 
 use bytemuck::Pod;
 use serde_json::{Map, Value, json};
-
-use crate::error::{Error, Result};
-use crate::io::kind::WEB_MARK;
-use crate::io::seal;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::kind::WEB_MARK;
+use tetraprobe_probes::io::seal;
 
 const ALIGNMENT: usize = 4;
 const FLOAT: u32 = 5126;

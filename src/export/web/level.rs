@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use serde_json::json;
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::memory;
 
 use super::glb::Document;
 use super::materials::Materials;
 use super::meshes;
 use super::stage::Stage;
-use crate::error::Result;
-use crate::memory;
-use crate::trace::Tracer;
-use crate::trace::camera::CameraTracer;
+use crate::camera::tracer::CameraTracer;
 
 /// A triangle's vertices as they are gathered, in the buffer, and in the file.
 const TRIANGLE_BYTES: u64 = 3 * 3 * 60;
@@ -21,7 +21,8 @@ pub fn write(tracer: &Arc<Tracer>) -> Result<Vec<u8>> {
     let triangles: usize = shapes().map(|shape| shape.triangles.len()).sum();
     memory::check(triangles as u64 * TRIANGLE_BYTES, "writing the level")?;
 
-    let (mut document, mut materials) = (Document::default(), Materials::new(&tracer.scene.materials));
+    let mut document = Document::default();
+    let mut materials = Materials::new(&tracer.scene.materials);
     let camera_tracer = CameraTracer::new(tracer.clone());
     let backed = camera_tracer.backed_triangles();
     let mut nodes = Vec::new();

@@ -8,14 +8,14 @@ use glam::{Affine2, UVec2, Vec3};
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageFormat, Rgba, RgbaImage};
 use serde_json::{Value, json};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::math::color::to_srgb_bytes;
+use tetraprobe_probes::mix::BASE;
+use tetraprobe_scene::cutout::{Cutout, opacity_texture};
+use tetraprobe_scene::material::{Material, Shadows};
+use tetraprobe_scene::texture::{Channel, Image, Mask, Texture, Wrap, halve, texel_centers};
 
 use super::glb::Document;
-use crate::error::{Error, Result};
-use crate::math::color::to_srgb_bytes;
-use crate::mix::BASE;
-use crate::scene::cutout::{Cutout, opacity_texture};
-use crate::scene::material::{Material, Shadows};
-use crate::scene::texture::{Channel, Image, Mask, Texture, Wrap, halve, texel_centers};
 
 /// Larger images are halved, to keep the page quick to load.
 const LARGEST_SIDE: u32 = 2048;
@@ -139,7 +139,8 @@ impl<'a> Materials<'a> {
         let is_photograph = alpha.is_none()
             && color.is_some_and(|color| !color.is_pixelated)
             && pixels.width().max(pixels.height()) > LARGEST_PNG_SIDE;
-        let (pixels, mut bytes) = (DynamicImage::from(pixels), Vec::new());
+        let pixels = DynamicImage::from(pixels);
+        let mut bytes = Vec::new();
         let (encoded, kind) = if is_photograph {
             (pixels.to_rgb8().write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY)), "image/jpeg")
         } else {
@@ -155,7 +156,8 @@ impl<'a> Materials<'a> {
 
 /// It is laid out as `color` is, or else as `alpha`, and is as fine as the finer of them.
 fn compose(color: Option<&Texture>, alpha: Option<&Texture>) -> (RgbaImage, f32) {
-    let (color, alpha) = (color.map(reduced), alpha.map(reduced));
+    let color = color.map(reduced);
+    let alpha = alpha.map(reduced);
     let sources = || color.iter().chain(&alpha);
     let size = sources().fold(UVec2::ONE, |size, texture| size.max(texture.image.size()));
     let uv = texel_centers(sources().next().map_or(Affine2::IDENTITY, |first| first.transform), size);

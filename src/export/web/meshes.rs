@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use glam::{Affine3A, Vec3};
 use serde_json::{Value, json};
+use tetraprobe_probes::error::Result;
+use tetraprobe_scene::mesh::{Shape, cofactors};
+use tetraprobe_scene::normals::corner_normals;
 
 use super::glb::Document;
 use super::materials::{Look, Materials, Usage};
-use crate::error::Result;
-use crate::scene::mesh::{Shape, cofactors};
-use crate::scene::normals::corner_normals;
 
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 /// A transform whose axes have a greater cosine than this between them is sheared.
@@ -80,7 +80,9 @@ fn groups(instances: &[Affine3A]) -> Vec<(Affine3A, Vec<Affine3A>)> {
         return vec![(Affine3A::IDENTITY, Vec::new())];
     }
     let mirror = Affine3A::from_scale(Vec3::new(-1.0, 1.0, 1.0));
-    let (mut plain, mut mirrored, mut groups) = (Vec::new(), Vec::new(), Vec::new());
+    let mut plain = Vec::new();
+    let mut mirrored = Vec::new();
+    let mut groups = Vec::new();
     for &instance in instances {
         let [x, y, z] = [0, 1, 2].map(|axis| instance.matrix3.col(axis).normalize());
         let is_square = [x.dot(y), y.dot(z), z.dot(x)].iter().all(|cosine| cosine.abs() < SHEAR);
@@ -103,7 +105,8 @@ fn add_primitive(
     look: &Look,
     applied: Affine3A,
 ) -> Value {
-    let (vertices, own) = (|| primitive.vertices.iter().copied(), &shape.attributes);
+    let vertices = || primitive.vertices.iter().copied();
+    let own = &shape.attributes;
     let for_normals = cofactors(applied.as_daffine3().matrix3);
     let position = |(vertex, _): (usize, Vec3)| applied.transform_point3(shape.positions[vertex]).to_array();
     let normal = |(_, normal): (usize, Vec3)| (for_normals * normal.as_dvec3()).normalize_or(glam::DVec3::Y).as_vec3();

@@ -12,13 +12,13 @@ mod three_js;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::error::{Error, Result, ensure};
+use tetraprobe_probes::io::kind::{Kind, WEB_MARK};
+use tetraprobe_probes::io::{output, seal, text};
+use tetraprobe_scene::Scene;
+
 use super::{Export, Options, pack};
-use crate::error::{Error, Result, ensure};
-use crate::io::kind::{Kind, WEB_MARK};
-use crate::io::{output, seal, text};
-use crate::mix::are_alike;
-use crate::probes::ProbeSet;
-use crate::scene::Scene;
 
 macro_rules! compiled_in {
     ($($folder:literal from $source:literal: $($name:literal),*;)*) => {
@@ -50,7 +50,9 @@ impl Page {
     ///
     /// It fails if any file of the whole export could not be written to `folder`, so make it before the long work.
     pub fn new(folder: &Path, three: Option<&Path>, published: &[PathBuf]) -> Result<Self> {
-        let real = |path: &PathBuf| path.canonicalize().map_err(|error| Error::file(path, crate::io::describe(&error)));
+        let real = |path: &PathBuf| {
+            path.canonicalize().map_err(|error| Error::file(path, tetraprobe_probes::io::describe(&error)))
+        };
         let published = published.iter().map(real).collect::<Result<_>>()?;
         output::check_folder(folder)?;
         let three = three_js::files(three).map_err(|error| error.in_file(folder))?;
@@ -71,7 +73,7 @@ impl Page {
     /// disk, so only the user may allow that.
     pub fn check_private_files(&self, scene: &Scene) -> Result<()> {
         let is_private = |file: &&PathBuf| !self.published.iter().any(|allowed| file.starts_with(allowed));
-        let private = scene.outside_files.iter().filter(is_private);
+        let private = scene.sources.outside_files.iter().filter(is_private);
         let lines: Vec<String> = private.map(|file| text::printable(&file.display().to_string())).collect();
         ensure!(
             lines.is_empty(),
@@ -87,7 +89,7 @@ impl Page {
 pub fn export(set: &ProbeSet, options: Options, folder: &Path) -> Result<Export> {
     let (page, tracer) = options.site.ok_or_else(|| Error::Usage("a web page needs a scene".into()))?;
     let scene = &tracer.scene;
-    ensure!(are_alike(set.tracks(), &scene.tracks), "its light layers are not those of {}; bake it again", scene.name);
+    ensure!(set.groups().are_like(&scene.groups), "its light layers are not those of {}; bake it again", scene.name);
     page.check_private_files(scene)?;
     let mut export = pack::export(set, options, scene.origin, &folder.join(PACK))?;
     export.files.push((folder.join(LEVEL), level::write(tracer)?));

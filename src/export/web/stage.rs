@@ -7,18 +7,18 @@ use std::sync::Arc;
 use glam::{DVec3, Mat3, Quat, Vec3};
 use half::f16;
 use serde_json::{Value, json};
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::io::file_name;
+use tetraprobe_probes::math::color::TONE_CURVE;
+use tetraprobe_probes::math::largest;
+use tetraprobe_probes::mix::BASE;
+use tetraprobe_scene::environment::{Environment, Panorama};
+use tetraprobe_scene::light_facts::LightFacts;
 
 use super::glb::Document;
-use crate::io::file_name;
-use crate::math::color::TONE_CURVE;
-use crate::math::largest;
-use crate::mix::BASE;
-use crate::scene::environment::{Environment, Panorama};
-use crate::scene::light_facts::LightFacts;
-use crate::trace::Tracer;
-use crate::trace::camera::CameraTracer;
-use crate::trace::floors::Floors;
-use crate::trace::framing::Framing;
+use crate::camera::floors::Floors;
+use crate::camera::framing::Framing;
+use crate::camera::tracer::CameraTracer;
 
 /// The sky's picture is between so many texels wide.
 const SKY_WIDTHS: (usize, usize) = (2, 1024);
@@ -36,7 +36,7 @@ pub struct Stage<'a> {
 impl<'a> Stage<'a> {
     pub fn new(tracer: &'a Arc<Tracer>) -> Self {
         let floors = Floors::find(tracer);
-        Self { tracer, framing: tracer.framing(&floors), floors }
+        Self { tracer, framing: crate::camera::framing::framing(tracer, &floors), floors }
     }
 
     /// Returns its node.
@@ -50,7 +50,8 @@ impl<'a> Stage<'a> {
     }
 
     pub fn describe(&self, document: &mut Document, camera_tracer: &CameraTracer) -> Value {
-        let (scene, camera) = (&self.tracer.scene, self.framing.camera);
+        let scene = &self.tracer.scene;
+        let camera = self.framing.camera;
         json!({
             // The folders above the scene's file are the user's own business.
             "title": file_name(Path::new(&scene.name)),

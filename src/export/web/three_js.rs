@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::error::{Error, Result};
-use crate::io::{self, describe};
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::{self, describe};
 
 /// The release that npm is asked for, and the oldest revision that the page is tried with.
 const VERSION: &str = "0.188.0";

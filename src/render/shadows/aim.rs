@@ -3,13 +3,13 @@
 
 use bytemuck::Zeroable;
 use glam::{Vec2, Vec3};
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::packed::shared_struct;
+use tetraprobe_scene::camera::Camera;
+use tetraprobe_scene::light::Cone;
 
 use super::layout::{BORDER, CUBE_FACES, Tile};
-use crate::math::bounds::Bounds;
-use crate::packed::shared_struct;
 use crate::render::view::View;
-use crate::scene::camera::Camera;
-use crate::scene::light::Cone;
 
 /// A lamp's maps begin at this share of the scene's radius, and reach to its inverse.
 const LAMP_NEAR: f32 = 2e-6;
@@ -145,8 +145,10 @@ impl Sun {
 
     fn cascade(&self, center: Vec2, half_side: f32, range: Vec2, tile: Tile) -> Aimed {
         let [right, up, forward] = self.axes;
-        let (origin, middle) = (center.x * right + center.y * up, forward.dot(self.scene.center()));
-        let (near, far) = (middle - self.reach(2), middle + self.reach(2));
+        let origin = center.x * right + center.y * up;
+        let middle = forward.dot(self.scene.center());
+        let near = middle - self.reach(2);
+        let far = middle + self.reach(2);
         let light = DirectLight {
             origin,
             color: self.irradiance,

@@ -3,22 +3,22 @@
 use std::collections::HashMap;
 
 use glam::UVec2;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_scene::material::Shadows;
 use wgpu::{CompareFunction, TextureFormat, TextureView, TextureViewDimension};
 
 use super::aim::Map;
 use super::layout::{LAYER_SIDE, Tile};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{DEPTH_FORMAT, Raster, begin, resume};
 use crate::gpu::texture::Shape;
 use crate::gpu::timer::Timer;
-use crate::math::bounds::Bounds;
 use crate::render::Pass;
 use crate::render::materials::{GpuMaterial, MaterialUniform};
 use crate::render::meshes::{Meshes, Selection};
 use crate::render::vertices::VERTEX_LAYOUTS;
 use crate::render::view::{View, ViewSlot};
-use crate::scene::material::Shadows;
 use crate::shader::Shader;
 
 const NORMAL_FORMAT: TextureFormat = TextureFormat::Rgb10a2Unorm;
@@ -95,7 +95,8 @@ impl Atlas {
     /// Makes room for so many layers. If they are more than before, all maps are lost.
     pub fn reserve(&mut self, gpu: &Gpu, layers: u32) -> Result<()> {
         if layers > self.layers {
-            (self.depths, self.normals) = (array(gpu, DEPTH_FORMAT, layers)?, array(gpu, NORMAL_FORMAT, layers)?);
+            self.depths = array(gpu, DEPTH_FORMAT, layers)?;
+            self.normals = array(gpu, NORMAL_FORMAT, layers)?;
             self.layers = layers;
             self.forget();
         }
@@ -134,11 +135,13 @@ impl Atlas {
         for in_layer in maps.chunk_by(|(a, _), (b, _)| a.tile.layer() == b.tile.layer()) {
             let first = in_layer[0].0.tile;
             let [depths, normals] = [&self.depths, &self.normals].map(|array| layer_of(array, first.layer()));
-            let (is_whole, stamps) = (first.side == LAYER_SIDE, timer.stamps(Pass::Shadows));
+            let is_whole = first.side == LAYER_SIDE;
+            let stamps = timer.stamps(Pass::Shadows);
             let start = if is_whole { begin } else { resume };
             let mut pass = start(encoder, [&normals], Some(&depths), stamps);
             for ((map, seen), slot) in in_layer.iter().zip(&mut slots) {
-                let (corner, side) = (map.tile.corner(), map.tile.side);
+                let corner = map.tile.corner();
+                let side = map.tile.side;
                 pass.set_viewport(corner.x as f32, corner.y as f32, side as f32, side as f32, 0.0, 1.0);
                 pass.set_scissor_rect(corner.x, corner.y, side, side);
                 if !is_whole {

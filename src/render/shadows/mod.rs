@@ -8,20 +8,21 @@ mod queue;
 #[cfg(test)]
 mod tests;
 
-use super::Pass;
-use super::meshes::Meshes;
-use crate::error::Result;
-use crate::gpu::Gpu;
-use crate::gpu::timer::Timer;
-use crate::limits::LIVE_LIGHTS;
-use crate::math::bounds::Bounds;
-use crate::math::color::luminance;
-use crate::scene::camera::Camera;
-use crate::scene::light::Light;
 use aim::{Aimed, DirectLight, Sun};
 use atlas::{Atlas, State};
 use layout::{CUBE_FACES, Layout};
 use queue::Queue;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::limits::LIVE_LIGHTS;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::math::color::luminance;
+use tetraprobe_scene::camera::Camera;
+use tetraprobe_scene::light::Light;
+
+use super::Pass;
+use super::meshes::Meshes;
+use crate::gpu::Gpu;
+use crate::gpu::timer::Timer;
 
 /// A lamp keeps its detailed maps until another is this many times as strong at the eye.
 const DETAIL_LOYALTY: f32 = 1.5;
@@ -101,7 +102,8 @@ impl Shadows {
             if lamps.is_empty() { suns.iter().map(Vec::len).sum() } else { suns.len() * self.layout.cascades };
         self.atlas.reserve(gpu, self.layout.suns.after(cascades as u32).next_free_layer())?;
 
-        let (mut queue, mut lights) = (Queue::new(&self.atlas, meshes, self.budget), Vec::new());
+        let mut queue = Queue::new(&self.atlas, meshes, self.budget);
+        let mut lights = Vec::new();
         let mut waiting = 0;
         for cascades in &suns {
             waiting += usize::from(!take_cascades(cascades, self.suns_are_new, &mut queue, &mut lights));
@@ -132,7 +134,8 @@ impl Shadows {
 
     /// Each sun's cascades, from the coarsest.
     fn aim_suns(&self, camera: &Camera, scene: Bounds) -> Vec<Vec<Aimed>> {
-        let (mut suns, mut first) = (Vec::new(), self.layout.suns);
+        let mut suns = Vec::new();
+        let mut first = self.layout.suns;
         for sun in &self.suns {
             if let Light::Sun { direction, irradiance } = *sun {
                 let cascades = Sun::new(direction, irradiance, scene).cascades(camera, self.layout.cascades, first);

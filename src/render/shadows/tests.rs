@@ -1,14 +1,14 @@
 //! Which shadow maps a frame draws.
 
 use glam::{UVec2, Vec3, Vec4};
+use tetraprobe_scene::camera::Camera;
+use tetraprobe_scene::light::{Cone, Light};
+use tetraprobe_scene::{Scene, house};
 
 use super::Work;
 use crate::gpu::Gpu;
 use crate::gpu::timer::Timer;
 use crate::render::{Frame, Renderer, Side, Vertices};
-use crate::scene::camera::Camera;
-use crate::scene::light::{Cone, Light};
-use crate::scene::{Scene, house};
 
 const STREET: Camera = Camera { eye: Vec3::new(5.0, 1.6, 5.0), target: Vec3::new(4.0, 1.2, 3.0), fov: 60.0 };
 
@@ -72,10 +72,11 @@ fn a_cascade_that_follows_the_eye_leaves_the_shadows_where_they_are() {
 #[test]
 fn a_moved_mesh_redraws_only_the_maps_that_see_it_with_only_what_they_see() {
     let mut scene = house::open(1.0);
-    scene.add_bunny(Vec3::new(12.0, 1.0, 10.0), 0.4, Vec3::X).unwrap();
+    crate::builtin::add_bunny(&mut scene, Vec3::new(12.0, 1.0, 10.0), 0.4, Vec3::X).unwrap();
     let upward = Cone::new(Vec3::Y, 0.0, 0.3);
     scene.lights = vec![lamp(Vec3::new(10.0, 1.0, 10.0), None), lamp(Vec3::new(-10.0, 1.0, 10.0), Some(upward))];
-    let (mut stage, bunny) = (Stage::new(&scene), scene.meshes[1].triangle_count());
+    let mut stage = Stage::new(&scene);
+    let bunny = scene.meshes[1].triangle_count();
     let first = stage.draw(STREET);
     assert!(first.maps == 12 && (bunny..bunny + 500).contains(&first.triangles), "{first:?}");
     assert_eq!(stage.draw(Camera { eye: Vec3::splat(9.0), ..STREET }).maps, 0);
@@ -105,7 +106,7 @@ fn hundreds_of_lamps_come_on_over_frames_and_end_as_if_drawn_at_once() {
 #[test]
 fn neither_a_mesh_that_keeps_moving_nor_one_more_cascade_keeps_a_lamp_dark() {
     let mut scene = house::open(1.0);
-    scene.add_bunny(STREET.target, 0.4, Vec3::X).unwrap();
+    crate::builtin::add_bunny(&mut scene, STREET.target, 0.4, Vec3::X).unwrap();
     scene.lights.extend((0..4).map(|index| lamp(Vec3::new(index as f32, 2.0, 4.0), None)));
     let mut stage = Stage::new(&scene);
     stage.renderer.pace_shadows(100_000);

@@ -34,8 +34,9 @@ impl Net {
 
     /// De Casteljau's construction at the middle of an axis.
     fn halves(&self, axis: usize) -> [Self; 2] {
-        let (stride, mut halves) = (1 << (2 * axis), [*self; 2]);
-        for first in (0..64).filter(|i| i / stride % 4 == 0) {
+        let stride: usize = 1 << (2 * axis);
+        let mut halves = [*self; 2];
+        for first in (0..64).filter(|i| (i / stride).is_multiple_of(4)) {
             let [a, b, c, d] = [0, 1, 2, 3].map(|place| self.0[first + place * stride]);
             let row = [
                 a,
@@ -65,8 +66,9 @@ impl Net {
 
 #[cfg(test)]
 mod tests {
+    use tetraprobe_probes::math::lattice::corner_offset;
+
     use super::*;
-    use crate::math::lattice::corner_offset;
 
     /// The squared distance from the cell's centre, plus `least`.
     fn bowl(least: f32) -> Net {

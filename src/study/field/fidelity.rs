@@ -3,12 +3,12 @@
 use glam::{UVec2, Vec2, Vec4};
 use rayon::prelude::*;
 use serde::Serialize;
+use tetraprobe_probes::error::Result;
 
 use super::Reconstruction;
 use super::render::{CAMERA, FieldRenderer};
 use super::sampled::Sampled;
 use super::shape::Shape;
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Clock;
 use crate::study::rounds::Rounds;

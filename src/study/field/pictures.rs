@@ -1,13 +1,13 @@
 //! Still pictures of a sampled function.
 
 use glam::UVec2;
+use tetraprobe_probes::error::Result;
 
 use super::Reconstruction;
 use super::render::FieldRenderer;
 use super::sampled::Sampled;
-use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::io::picture::Picture;
+use crate::picture::Picture;
 use crate::render::Look;
 
 /// The most tiles in a row.

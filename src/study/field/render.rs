@@ -2,21 +2,21 @@
 
 use bytemuck::Zeroable;
 use glam::{UVec2, UVec3, Vec2, Vec3, Vec4};
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::packed::shared_struct;
+use tetraprobe_scene::camera::Camera;
 use wgpu::{TextureFormat, TextureView};
 
 use super::Reconstruction;
 use super::sampled::{FINER, Sampled};
-use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen, Group};
 use crate::gpu::texture::Shape;
 use crate::gpu::timer::Stamps;
-use crate::io::picture::Picture;
-use crate::packed::shared_struct;
+use crate::picture::Picture;
 use crate::render::Look;
 use crate::render::composite::antialias_shader;
 use crate::render::targets::LIGHT_FORMAT;
-use crate::scene::camera::Camera;
 use crate::shader::Shader;
 
 const DISPLAY_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -107,19 +107,17 @@ impl FieldRenderer {
         let twists = gpu.upload(cube(sampled.side, LIGHT_FORMAT), &sampled.twists)?;
         let resampled = gpu.upload(cube(sampled.fine_side(), TextureFormat::R16Float), &sampled.resampled)?;
         let samples = |occupied: &Vec<u8>| {
-            let (occupied, sampler) =
-                (gpu.upload(cube(sampled.side - 1, TextureFormat::R8Uint), occupied)?, gpu.linear_sampler());
+            let occupied = gpu.upload(cube(sampled.side - 1, TextureFormat::R8Uint), occupied)?;
+            let sampler = gpu.linear_sampler();
             let [a, b, c, d] = [&padded, &gradients, &twists, &occupied].map(Binding::Texels);
             Ok(gpu.bind(&[a, b, c, Binding::Filtered(&resampled), Binding::Sampler(&sampler), d]))
         };
         let samples: Vec<Group> = sampled.occupied.iter().map(samples).collect::<Result<_>>()?;
 
         let bound = |buffer: wgpu::Buffer| (buffer.clone(), gpu.bind(&[Binding::Uniform(&buffer)]));
-        let (rays, slice, look) = (
-            [(); 2].map(|()| bound(gpu.uniform(&Rays::zeroed()))),
-            bound(gpu.uniform(&Slice::zeroed())),
-            gpu.uniform(&Look::PLAIN),
-        );
+        let rays = [(); 2].map(|()| bound(gpu.uniform(&Rays::zeroed())));
+        let slice = bound(gpu.uniform(&Slice::zeroed()));
+        let look = gpu.uniform(&Look::PLAIN);
         let trace =
             |(how, samples)| Fullscreen::new(gpu, trace_shader(how).source(), &[&rays[0].1, samples], LIGHT_FORMAT);
         let renderer = Self {
@@ -136,14 +134,17 @@ impl FieldRenderer {
 
     /// The camera must be aimed again afterwards.
     pub fn resize(&mut self, gpu: &Gpu, size: UVec2) -> Result<()> {
-        (self.targets, self.size) = (Targets::new(gpu, size, &self.look)?, size);
+        self.targets = Targets::new(gpu, size, &self.look)?;
+        self.size = size;
         Ok(())
     }
 
     pub fn aim(&self, gpu: &Gpu, camera: &Camera) {
-        let ([right, up, forward], size) = (camera.axes(), self.size.as_vec2());
+        let [right, up, forward] = camera.axes();
+        let size = self.size.as_vec2();
         let half = camera.half_extent(size.x / size.y);
-        let (corner, step) = (forward - half.x * right + half.y * up, 2.0 * half / size);
+        let corner = forward - half.x * right + half.y * up;
+        let step = 2.0 * half / size;
         let [corner, across, down] = [corner, step.x * right, -step.y * up].map(|vector| vector.extend(0.0));
         (0..)
             .zip(&self.rays)

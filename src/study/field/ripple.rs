@@ -1,8 +1,7 @@
 //! The function of the root searches: a sphere of radius 0.6 with three waves on it. All its derivatives are exact.
 
 use glam::DVec3;
-
-use crate::math::hermite::binomial;
+use tetraprobe_probes::math::hermite::binomial;
 
 /// Each wave's height, its wave vector and its phase.
 const WAVES: [(f64, [f64; 3], f64); 3] =
@@ -17,7 +16,8 @@ pub const MONOMIALS: [[usize; 3]; 20] = [
 ];
 
 fn derivative(point: DVec3, orders: [usize; 3]) -> f64 {
-    let (total, axis) = (orders.iter().sum::<usize>(), orders.iter().position(|&order| order > 0).unwrap_or(0));
+    let total = orders.iter().sum::<usize>();
+    let axis = orders.iter().position(|&order| order > 0).unwrap_or(0);
     let sphere = match (total, orders[axis]) {
         (0, _) => point.length_squared() - 0.36,
         (1, _) => 2.0 * point[axis],

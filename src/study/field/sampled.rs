@@ -3,14 +3,14 @@
 use glam::{UVec3, Vec3, Vec4};
 use half::f16;
 use rayon::prelude::*;
+use tetraprobe_probes::blend::differences::Lattice;
+use tetraprobe_probes::blend::hermite::DERIVATIVES;
+use tetraprobe_probes::math::hermite::adini_twist;
+use tetraprobe_probes::math::lattice::{corner_offset, flatten, unflatten};
 
 use super::Reconstruction;
 use super::bernstein::Net;
 use super::shape::Shape;
-use crate::blend::differences::Lattice;
-use crate::blend::hermite::DERIVATIVES;
-use crate::math::hermite::adini_twist;
-use crate::math::lattice::{corner_offset, flatten, unflatten};
 
 /// The resampled grid has this many cells along one of the coarse grid's.
 pub const FINER: u32 = 4;
@@ -36,7 +36,8 @@ fn over<T: Send>(side: u32, each: impl Fn(UVec3) -> T + Sync) -> Vec<T> {
 impl Sampled {
     /// `side` is at least 3.
     pub fn new(shape: &Shape, side: u32) -> Self {
-        let (cell, lattice) = (2.0 / (side - 1) as f32, Lattice::Grid { size: UVec3::splat(side), links: &[] });
+        let cell = 2.0 / (side - 1) as f32;
+        let lattice = Lattice::Grid { size: UVec3::splat(side), links: &[] };
         let gradients = over(side, |node| {
             let (value, gradient) = shape.value_and_gradient(cell * node.as_vec3() - 1.0);
             Vec4::from((value, cell * gradient))
@@ -99,7 +100,8 @@ impl Sampled {
         if axes == 0 {
             return self.padded[flatten(node, UVec3::splat(self.side + 2))];
         }
-        let (step, rest) = (UVec3::AXES[axes.trailing_zeros() as usize], axes & (axes - 1));
+        let step = UVec3::AXES[axes.trailing_zeros() as usize];
+        let rest = axes & (axes - 1);
         0.5 * (self.difference(node + step, rest) - self.difference(node - step, rest))
     }
 

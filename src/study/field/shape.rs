@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::{Quat, Vec2, Vec3};
+use tetraprobe_bake::trace::Ray;
+use tetraprobe_bake::trace::geometry::Geometry;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::math::hull_hierarchy::HullHierarchy;
+use tetraprobe_probes::math::sampling::fibonacci_sphere;
+use tetraprobe_scene::Scene;
 
 use super::ripple;
-use crate::error::{Error, Result};
-use crate::math::bounds::Bounds;
-use crate::math::hull_hierarchy::HullHierarchy;
-use crate::math::sampling::fibonacci_sphere;
-use crate::scene::{PAPER, Scene};
-use crate::trace::Ray;
-use crate::trace::geometry::Geometry;
+use crate::builtin::PAPER;
 
 pub const BUILT_IN: [&str; 6] = ["torus", "sphere", "egg", "blobs", "ripple", "bunny"];
 
@@ -64,7 +65,8 @@ impl Shape {
     /// One of [`BUILT_IN`], or the signed distance of a mesh or a scene.
     pub fn open(name: &Path) -> Result<Self> {
         let mesh = |path: &Path| {
-            MeshDistance::new(&Scene::open(path)?).ok_or_else(|| Error::file(path, "there are no triangles"))
+            MeshDistance::new(&crate::open::open(path, &Default::default())?)
+                .ok_or_else(|| Error::file(path, "there are no triangles"))
         };
         Ok(match name.to_str() {
             Some("torus") => Self::Function(torus),
@@ -130,7 +132,8 @@ pub struct MeshDistance {
 
 impl MeshDistance {
     fn new(scene: &Scene) -> Option<Self> {
-        let (geometry, bounds) = (Geometry::new(scene, |_| true), scene.bounds());
+        let geometry = Geometry::new(scene, |_| true);
+        let bounds = scene.bounds();
         let faces = 0..geometry.face_count();
         let hierarchy = (!faces.is_empty()).then(|| {
             HullHierarchy::new(faces.map(|face| (Bounds::around(geometry.face(face).corners()), face)).collect())
@@ -138,7 +141,7 @@ impl MeshDistance {
         Some(Self {
             geometry,
             hierarchy,
-            files: scene.files.clone(),
+            files: scene.sources.files.clone(),
             center: bounds.center(),
             scale: bounds.size().max_element() / 1.7,
         })
@@ -155,7 +158,8 @@ impl MeshDistance {
     /// A point is inside if few of its rays get away. That holds up to holes, and to faces that are wound either way.
     fn signed(&self, point: Vec3) -> (f32, Vec3) {
         const RAYS: usize = 32;
-        let (origin, (offset, normal)) = (self.center + self.scale * point, self.nearest(point));
+        let origin = self.center + self.scale * point;
+        let (offset, normal) = self.nearest(point);
         let hits: Vec<_> =
             (0..RAYS).filter_map(|i| self.geometry.first_solid(&Ray::new(origin, fibonacci_sphere(i, RAYS)))).collect();
         let inside = hits.len() >= RAYS - 1 || 2 * hits.iter().filter(|hit| !hit.front).count() > RAYS;

@@ -1,10 +1,10 @@
 //! Which blends are shown, and their figures.
 
 use egui::{ComboBox, Ui};
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::storage::Storage;
 
-use crate::blend::Mode;
 use crate::gpu::Gpu;
-use crate::probes::storage::Storage;
 use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
 use crate::viewer::settings::{Settings, Source};

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use egui::{Button, Ui};
+use tetraprobe_probes::io::{file_name, text::printable};
+use tetraprobe_scene::{Up, is_bare_mesh};
 use winit::window::Window;
 
+use crate::builtin::{PAPER, is_builtin};
 use crate::export::{Mirror, Target};
-use crate::io::{file_name, text::printable};
 use crate::open::Opening;
-use crate::scene::{self, Up};
 use crate::viewer::Viewer;
 use crate::viewer::actions::{Action, Departure};
 use crate::viewer::recent::Recent;
@@ -16,11 +17,12 @@ use crate::viewer::session::Session;
 use crate::viewer::settings::Settings;
 
 const BUILT_IN: [(&str, &str); 2] =
-    [("bunny", "The built-in room"), (scene::PAPER, "The tetrahedral paper's figure: random probes on a plane")];
+    [("bunny", "The built-in room"), (PAPER, "The tetrahedral paper's figure: random probes on a plane")];
 
 impl Viewer {
     pub(super) fn file_buttons(&mut self, ui: &mut Ui, window: Option<&Window>) {
-        let (mut action, mut scene) = (None, None);
+        let mut action = None;
+        let mut scene = None;
         let row = ui.add_enabled_ui(self.occupation().is_none(), |ui| {
             ui.horizontal(|ui| {
                 let tip = "A scene file, a mesh or a probe file. You can also drop one here, or paste its path";
@@ -37,7 +39,8 @@ impl Viewer {
                 export.response.on_hover_text("The probes, for an engine or a shader of your own");
 
                 let mut z_up = session.loaded.opening.mesh.up == Up::Z;
-                if scene::is_bare_mesh(&session.loaded.path)
+                if is_bare_mesh(&session.loaded.path)
+                    && !is_builtin(&session.loaded.path)
                     && ui.checkbox(&mut z_up, "Z up").on_hover_text("For a mesh that lies on its side").changed()
                 {
                     let mut opening = session.loaded.opening.clone();
@@ -61,7 +64,8 @@ impl Viewer {
 fn recent_menu(ui: &mut Ui, recent: &Recent) -> Option<(PathBuf, Opening)> {
     let mut chosen = None;
     for entry in &recent.entries {
-        let (name, whole) = (printable(&file_name(&entry.path)), printable(&entry.path.to_string_lossy()));
+        let name = printable(&file_name(&entry.path));
+        let whole = printable(&entry.path.to_string_lossy());
         if ui.button(name).on_hover_text(whole).clicked() {
             chosen = Some((entry.path.clone(), entry.opening()));
         }

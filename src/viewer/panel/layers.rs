@@ -1,11 +1,11 @@
 //! A switch, a brightness and a colour for each light layer, and the time of day.
 
 use egui::{Button, Label, ScrollArea, Slider, SliderClamping, Ui};
+use tetraprobe_probes::io::text::printable;
+use tetraprobe_probes::limits;
+use tetraprobe_probes::mix::BASE;
+use tetraprobe_scene::layers::Between;
 
-use crate::io::text::printable;
-use crate::limits;
-use crate::mix::{BASE, are_alike, has_day, layers_of};
-use crate::scene::layers::Between;
 use crate::viewer::desk::Desk;
 use crate::viewer::session::Session;
 use crate::viewer::widgets::note;
@@ -19,18 +19,18 @@ const LIST_HEIGHT: f32 = 190.0;
 
 /// Returns whether the scene is to be opened again, split into layers or no longer so.
 pub fn controls(ui: &mut Ui, session: &Session, desk: &mut Desk) -> bool {
-    if !session.tracks.is_empty() {
-        if has_day(&session.tracks) {
+    if session.groups.has_layers() {
+        if session.groups.has_day() {
             ui.horizontal(|ui| day(ui, desk));
         }
-        let layers = layers_of(&session.tracks);
+        let layers = session.groups.layers();
         ScrollArea::vertical().id_salt("layers").max_height(LIST_HEIGHT).show(ui, |ui| {
             for layer in &layers {
                 ui.horizontal(|ui| row(ui, layer, &layers, desk));
             }
         });
         ui.horizontal(|ui| buttons(ui, desk));
-        if session.baking.probes().is_some_and(|probes| !are_alike(probes.tracks(), &session.tracks))
+        if session.baking.probes().is_some_and(|probes| !probes.groups().are_like(&session.groups))
             && !session.baking.is_busy()
         {
             note(ui, "These probes have other layers, so their light does not follow. Bake again.");
@@ -38,7 +38,7 @@ pub fn controls(ui: &mut Ui, session: &Session, desk: &mut Desk) -> bool {
     }
     let tip = "The sky, the sun along its day, and each named lamp or emissive material. The probes are baked anew";
     let mut is_split = session.loaded.opening.split;
-    let can_split = session.scene().painted.is_none() && layers_of(&session.tracks).contains(&BASE);
+    let can_split = session.scene().painted.is_none() && session.groups.layers().contains(&BASE);
     (is_split || can_split) && ui.checkbox(&mut is_split, "Split into layers").on_hover_text(tip).changed()
 }
 
@@ -53,7 +53,8 @@ fn day(ui: &mut Ui, desk: &mut Desk) {
     let slider =
         ui.add(Slider::new(&mut time, 0.0..=1.0).clamping(SliderClamping::Edits).fixed_decimals(2).text("day"));
     if slider.on_hover_text("From the sun's first direction to its last").changed() {
-        (desk.time, desk.is_playing) = (time, false);
+        desk.time = time;
+        desk.is_playing = false;
     }
     let mut glides = desk.between == Between::OneSun;
     let tip = "Between two baked directions, direct light comes from one sun between them. Otherwise it comes from both, as in the probes";
@@ -62,7 +63,8 @@ fn day(ui: &mut Ui, desk: &mut Desk) {
 }
 
 fn row(ui: &mut Ui, layer: &str, layers: &[&str], desk: &mut Desk) {
-    let (mut fader, name) = (desk.faders.get(layer).copied().unwrap_or_default(), printable(layer));
+    let mut fader = desk.faders.get(layer).copied().unwrap_or_default();
+    let name = printable(layer);
     ui.checkbox(&mut fader.is_on, "");
     let label = ui.allocate_ui([NAME_WIDTH, ui.available_height()].into(), |ui| {
         ui.set_min_width(NAME_WIDTH);

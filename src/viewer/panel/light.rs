@@ -2,9 +2,9 @@
 
 use egui::{Slider, Ui};
 use glam::Vec3;
+use tetraprobe_probes::math::color::luminance;
+use tetraprobe_scene::light::{Light, SceneLight};
 
-use crate::math::color::luminance;
-use crate::scene::light::{Light, SceneLight};
 use crate::viewer::session::Session;
 use crate::viewer::settings::Settings;
 
@@ -32,7 +32,7 @@ pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     if let Some(light) = settings.lights.iter_mut().find(|it| matches!(it.light, Light::Sun { .. })) {
         sun(ui, light, settings.desk.time);
     } else if ui.button("Add a sun").on_hover_text("The probes are baked anew").clicked() {
-        let layer = (!session.tracks.is_empty()).then(|| "sun".into());
+        let layer = (session.groups.has_layers()).then(|| "sun".into());
         settings.lights.push(SceneLight { layer, ..NEW_SUN.into() });
     }
 }
@@ -47,12 +47,13 @@ fn sun(ui: &mut Ui, sun: &mut SceneLight, time: f32) {
             ))
             .changed()
     };
-    let (mut azimuth, mut elevation) =
-        ((-direction.z).atan2(-direction.x).to_degrees(), -direction.y.clamp(-1.0, 1.0).asin().to_degrees());
+    let mut azimuth = (-direction.z).atan2(-direction.x).to_degrees();
+    let mut elevation = -direction.y.clamp(-1.0, 1.0).asin().to_degrees();
     if slide(&mut azimuth, -180.0..=180.0, "sun azimuth", "Degrees from +X toward +Z")
         | slide(&mut elevation, 0.0..=89.0, "sun elevation", "Degrees above the horizon")
     {
-        let ((sin, cos), (up, out)) = (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
+        let (sin, cos) = azimuth.to_radians().sin_cos();
+        let (up, out) = elevation.to_radians().sin_cos();
         sun.turn_sun(time, -Vec3::new(out * cos, up, out * sin));
     }
     let mut strength = luminance(irradiance);

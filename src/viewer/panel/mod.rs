@@ -8,6 +8,7 @@ mod probes;
 mod walking;
 
 use egui::Ui;
+use winit::window::Window;
 
 use super::Viewer;
 use super::notices::Level;
@@ -18,7 +19,6 @@ use super::widgets::{folded, note, section};
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Method;
 use crate::open::Opening;
-use winit::window::Window;
 
 impl Viewer {
     pub(super) fn panel(&mut self, ui: &mut Ui, gpu: &Gpu, window: Option<&Window>) {
@@ -27,9 +27,11 @@ impl Viewer {
         self.notices.show(ui);
         let (Some(session), settings) = (&mut self.session, &mut self.settings) else { return };
         probes::progress(ui, session, settings);
-        let (mut carried, mut copied, mut is_split_anew) = (Ok(()), false, false);
+        let mut carried = Ok(());
+        let mut copied = false;
+        let mut is_split_anew = false;
         egui::ScrollArea::vertical().show(ui, |ui| {
-            let has_layers = !session.tracks.is_empty();
+            let has_layers = session.groups.has_layers();
             if has_layers {
                 section(ui, "Light layers", |ui| is_split_anew = layers::controls(ui, session, &mut settings.desk));
             }

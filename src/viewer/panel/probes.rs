@@ -1,13 +1,13 @@
 //! The bake: its progress, its budget, and the rest of its settings. They take effect when a bake is started.
 
 use egui::{Button, ComboBox, DragValue, ProgressBar, Slider, Ui};
+use tetraprobe_bake::BakeSettings;
+use tetraprobe_probes::blend::{Build, Mode};
+use tetraprobe_probes::io::text::printable;
+use tetraprobe_probes::lighting::Finish;
+use tetraprobe_probes::lighting::tables::volume_bytes;
+use tetraprobe_probes::structure::Validity;
 
-use crate::bake::BakeSettings;
-use crate::blend::{Build, Mode};
-use crate::io::text::printable;
-use crate::lighting::Finish;
-use crate::lighting::tables::nest_bytes;
-use crate::probes::structure::Validity;
 use crate::viewer::baking::Origin;
 use crate::viewer::markers;
 use crate::viewer::scores::Scores;
@@ -35,8 +35,8 @@ pub fn progress(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
             }
         }
         (None, _) if session.baking.is_busy() => {
-            let (names, first_light) =
-                (session.baking.retracing.names.join(", "), session.baking.retracing.first_light);
+            let names = session.baking.retracing.names.join(", ");
+            let first_light = session.baking.retracing.first_light;
             let text = format!("Tracing {} again", printable(&names));
             let bar = ui.add(ProgressBar::new(session.baking.retracing.fraction().unwrap_or(0.0)).text(text));
             let took = first_light.map(|took| format!(" The first came after {:.2} s.", took.as_secs_f32()));
@@ -87,7 +87,8 @@ pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
 
 /// The bytes and the error of these probes, and of the earlier ones.
 fn results(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
-    let (scores, mode) = (Scores { session, settings }, Mode::default_for(session.layout()));
+    let scores = Scores { session, settings };
+    let mode = Mode::default_for(session.layout());
     let now = scores.figures().or(scores.bytes(mode).map(|bytes| format!("{bytes}, error not known yet")));
     ui.strong(format!("Now: {}", now.as_deref().unwrap_or("no probes"))).on_hover_text(format!("Under {mode}"));
     if let Some(earlier) = session.baking.earlier().map(|figures| format!("Before: {figures}")) {
@@ -96,15 +97,15 @@ fn results(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
             ui.add_enabled_ui(!session.baking.is_busy(), |ui| go_back(ui, session, settings));
         });
     }
-    let nest = session.baking.probes().and_then(|probes| probes.structure.adaptive_nest());
+    let volume = session.baking.probes().and_then(|probes| probes.structure.adaptive_volume());
     let is_fresh = matches!(session.baking.origin, Origin::Baked(_)) && session.baking.had(settings);
-    if is_fresh && nest.is_some_and(|nest| 2 * nest_bytes(nest) < budget_of(session, &settings.bake)) {
+    if is_fresh && volume.is_some_and(|volume| 2 * volume_bytes(volume) < budget_of(session, &settings.bake)) {
         ui.label("Finer cells would gain little here, so the bake left most of the budget unused.");
     }
 }
 
 fn budget_of(session: &Session, bake: &BakeSettings) -> u64 {
-    bake.budget.or(session.scene().budget).unwrap_or(BakeSettings::DEFAULT_BUDGET)
+    bake.budget.or(session.scene().probes.budget()).unwrap_or(BakeSettings::DEFAULT_BUDGET)
 }
 
 fn budget(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
@@ -122,19 +123,21 @@ fn budget(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
 }
 
 fn placement(ui: &mut Ui, session: &Session, Settings { bake, nested, .. }: &mut Settings) {
-    let (scene, own_size) = (session.scene(), session.loaded.layout.grid().map(|grid| grid.size.into()));
+    let scene = session.scene();
+    let own_size = session.loaded.layout.grid().map(|grid| grid.size.into());
     let is_adaptive = *nested;
-    let scattered = bake.scatter.or(scene.scatter.filter(|_| bake.grid.is_none() && !is_adaptive));
+    let scattered = bake.scatter.or(scene.probes.scattered_count().filter(|_| bake.grid.is_none() && !is_adaptive));
     let mut choose = |is_chosen: bool, name: &str, tip: &str| {
         ui.selectable_label(is_chosen, name).on_hover_text(tip).clicked() && !is_chosen
     };
-    let even =
-        |grid, scatter| (BakeSettings { grid, scatter, samples: BakeSettings::default().samples, ..*bake }, false);
+    let even = |grid, scatter| {
+        (bake.with_layout(grid, scatter, bake.budget).with_paths(BakeSettings::default().samples), false)
+    };
     let mut chosen = None;
     if scene.painted.is_none()
         && choose(is_adaptive, "Nested", "Grids that are fine where the light needs it, within the budget")
     {
-        chosen = Some((BakeSettings { samples: BakeSettings::ADAPTIVE_SAMPLES, ..even(None, None).0 }, true));
+        chosen = Some((even(None, None).0.with_paths(BakeSettings::ADAPTIVE_SAMPLES), true));
     }
     let (name, tip) =
         if own_size.is_some() { ("Grid", "One even grid") } else { ("Listed", "At the scene's own positions") };
@@ -196,7 +199,7 @@ fn showing(ui: &mut Ui, session: &Session, settings: &mut Settings) {
         }
     });
     let probes = session.baking.probes();
-    if let Some(probes) = probes.filter(|probes| settings.show_probes && !probes.structure.relocations.is_empty()) {
+    if let Some(probes) = probes.filter(|probes| settings.show_probes && !probes.structure.relocations().is_empty()) {
         ui.horizontal(|ui| {
             for validity in [Validity::Valid, Validity::Relocated, Validity::Buried] {
                 let (name, color) = markers::legend(validity);

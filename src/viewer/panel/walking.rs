@@ -2,10 +2,10 @@
 
 use egui::{DragValue, Slider, Ui};
 use glam::Vec3;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::io::format::{coordinates, percent};
+use tetraprobe_probes::io::text::printable;
 
-use crate::error::Result;
-use crate::io::format::{coordinates, percent};
-use crate::io::text::printable;
 use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
 use crate::viewer::settings::{Gait, Pick, Settings};
@@ -30,13 +30,15 @@ pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) -> 
             (settings.gait, settings.camera) = navigation::start(&session.loaded);
         }
         if ui.button("Overview").on_hover_text("The whole scene, from outside").clicked() {
-            (settings.gait, settings.camera) = (Gait::Orbit, session.loaded.tracer.overview());
+            settings.gait = Gait::Orbit;
+            settings.camera = crate::camera::framing::overview(&session.loaded.tracer);
         }
     });
     ui.add(Slider::new(&mut settings.speed, 0.1..=10.0).logarithmic(true).max_decimals(1).suffix("×").text("speed"))
         .on_hover_text("Times the speed that fits the scene");
     ui.horizontal(|ui| {
-        let (found, step) = (session.loaded.floors.eye_height, 0.005 * settings.eye_height);
+        let found = session.loaded.floors.eye_height;
+        let step = 0.005 * settings.eye_height;
         let tip = "In the scene's units, as its rooms suggest. It sets the walking speed too";
         ui.add(
             DragValue::new(&mut settings.eye_height).range(found / HEIGHT_FREEDOM..=found * HEIGHT_FREEDOM).speed(step),
@@ -82,13 +84,15 @@ pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     let Some(accuracy) = session.prepared.accuracy(mode, settings.storage) else {
         return drop(ui.label("They are known at the end of a bake, once the mode is fitted."));
     };
-    let (scores, mut chosen) = (Scores { session, settings }, None);
+    let scores = Scores { session, settings };
+    let mut chosen = None;
     let places = scores.worst_places();
     if places.is_empty() {
         ui.label(format!("Under {mode}, no place is wrong by more than the noise."));
     }
     for (rank, place) in (1..).zip(places) {
-        let (position, normal) = ((place.position - session.scene().origin).as_vec3(), place.normal);
+        let position = (place.position - session.scene().origin).as_vec3();
+        let normal = place.normal;
         let is_picked = settings.pick.is_some_and(|pick| pick.position == position);
         let words = if accuracy.is_mixed {
             format!("{} at {}", percent(place.error), coordinates(place.position))
@@ -103,7 +107,8 @@ pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     if let Some(Pick { position, normal, .. }) = chosen {
         let loaded = &session.loaded;
         settings.camera = loaded.floors.view_of(&loaded.tracer.geometry, position, normal, settings.camera.fov);
-        (settings.gait, settings.pick) = (Gait::Fly, chosen);
+        settings.gait = Gait::Fly;
+        settings.pick = chosen;
     }
     note(
         ui,

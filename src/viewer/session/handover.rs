@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use glam::Vec3;
+use tetraprobe_bake::staleness::Staleness;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::io::text::remark;
 
 use super::Session;
-use crate::bake::BakeSettings;
-use crate::bake::staleness::Staleness;
-use crate::blend::Mode;
-use crate::io::text::remark;
-use crate::probes::ProbeSet;
-use crate::scene::is_builtin;
+use crate::builtin::is_builtin;
 use crate::viewer::loaded::OpenedProbes;
 use crate::viewer::navigation;
 use crate::viewer::notices::{Level, Notices};
@@ -21,14 +20,14 @@ impl Session {
     /// The settings to start with: the scene's own, and the user's ways of looking from `old`.
     pub fn first_settings(&self, old: &Settings) -> Settings {
         let (gait, camera) = navigation::start(&self.loaded);
-        let bake = BakeSettings { grid: None, scatter: None, budget: None, ..old.bake };
+        let bake = old.bake.with_layout(None, None, None);
         let mut settings = Settings {
             camera,
             gait,
             eye_height: self.loaded.floors.eye_height,
             offsets: vec![Vec3::ZERO; self.scene().meshes.len()],
             lights: self.scene().rig.clone(),
-            show_lights: !self.tracks.is_empty(),
+            show_lights: self.groups.has_layers(),
             bake: bake.with_samples(None, self.scene()),
             sources: old.sources,
             split: old.split,
@@ -39,7 +38,7 @@ impl Session {
             time_all_modes: old.time_all_modes,
             ..Settings::default()
         };
-        if self.scene().opens_as_pair {
+        if self.scene().opens_as_pair() {
             settings.sources = [Mode::TRILINEAR, Mode::TETRAHEDRAL].map(Source::Probes);
             settings.split = Split { view: View::Pair, ..settings.split };
             settings.show_probes = true;

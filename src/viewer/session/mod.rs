@@ -7,6 +7,11 @@ use std::time::Duration;
 
 use egui::{Key, Response, Ui};
 use glam::{UVec2, Vec3};
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::layout::Layout;
+use tetraprobe_probes::mix::LightGroups;
+use tetraprobe_scene::Scene;
 
 use super::baking::Baking;
 use super::exposure::Exposure;
@@ -24,15 +29,10 @@ use super::settings::{Lit, Settings, Source};
 use super::split::View;
 use super::truth::Truth;
 use super::{carry, keys};
-use crate::blend::Mode;
-use crate::error::{Error, Result};
 use crate::gpu::Gpu;
-use crate::io::picture::Picture;
-use crate::mix::Track;
-use crate::probes::layout::Layout;
+use crate::picture::Picture;
 use crate::render::probes::ProbePass;
 use crate::render::{Frame, Look, Renderer, Side};
-use crate::scene::Scene;
 
 /// The triangles that a frame may draw to the shadow maps: in software, and on a GPU.
 const SHADOW_PACE: (usize, usize) = (500_000, 10_000_000);
@@ -52,7 +52,7 @@ pub struct Session {
     pub prepared: Prepared,
     pub mixers: Mixers,
     /// Those of the scene with the user's lights.
-    pub tracks: Vec<Track>,
+    pub groups: LightGroups,
     pub markers: Markers,
     pub nesting: Nesting,
     pub exposure: Exposure,
@@ -77,7 +77,7 @@ impl Session {
             settling: Settling::default(),
             prepared: Prepared::default(),
             mixers: Mixers::default(),
-            tracks: loaded.scene().tracks.clone(),
+            groups: loaded.scene().groups.clone(),
             markers: Markers::default(),
             nesting: Nesting::default(),
             exposure: Exposure::new(loaded.exposure),
@@ -104,7 +104,8 @@ impl Session {
         }
         let mut renderer = Renderer::new(gpu, self.loaded.shown_scene(), &self.loaded.vertices, UVec2::ONE, true)?;
         renderer.pace_shadows(if gpu.is_software() { SHADOW_PACE.0 } else { SHADOW_PACE.1 });
-        (self.drawn_lights, self.drawn_offsets) = (None, Vec::new());
+        self.drawn_lights = None;
+        self.drawn_offsets = Vec::new();
         self.profiler = Profiler::new(Some(gpu));
         Ok(renderer)
     }
@@ -191,7 +192,8 @@ impl Session {
         size: UVec2,
         settings: &mut Settings,
     ) -> Result<()> {
-        let (camera_before, keyed) = (settings.camera, self.take_keys(ui, settings));
+        let camera_before = settings.camera;
+        let keyed = self.take_keys(ui, settings);
         let pointer_is_free = self.pointer.follow(ui, viewport, &self.loaded.camera_tracer, settings);
         self.navigation.follow(ui, viewport, pointer_is_free, &self.loaded, settings);
         carry::hold(&self.loaded, settings);
@@ -249,7 +251,8 @@ impl Session {
         if !self.drawn_lights.as_ref().is_some_and(|drawn| settings.is_lit_as(drawn)) {
             let rigged = self.loaded.rigged_scene(settings);
             let scene = rigged.under(&settings.desk.mix(), settings.desk.between);
-            (self.drawn_lights, self.tracks) = (Some(settings.lit()), rigged.tracks);
+            self.drawn_lights = Some(settings.lit());
+            self.groups = rigged.groups;
             self.loaded.camera_tracer.show_light_of(&scene);
             renderer.relight(gpu, &scene)?;
         }
@@ -274,10 +277,11 @@ impl Session {
         }
 
         let Some((layered, layers)) = self.baking.probes().zip(self.baking.layers()) else { return Ok(()) };
-        let (origin, mix) = (self.scene().origin, settings.desk.mix());
+        let origin = self.scene().origin;
+        let mix = settings.desk.mix();
         let mut modes: Vec<Mode> = settings.shown().map(|source| self.mode_for(source)).collect();
         self.mixers.prepare(layered, layers, settings.finish, &modes, &self.waker)?;
-        self.mixers.mix(gpu, &mix.weights(&layers.tracks), settings.storage, origin, &mut self.profiler.timer)?;
+        self.mixers.mix(gpu, &mix.weights(&layers.groups), settings.storage, origin, &mut self.profiler.timer)?;
         self.settling.follow(ui, layered, mix, &self.waker);
         if !self.mixers.is_busy() {
             self.baking.retracing.mark_as_seen();

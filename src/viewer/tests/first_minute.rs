@@ -2,12 +2,12 @@
 
 use egui::{Event, Key};
 use glam::Vec3;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_scene::camera::Camera;
+use tetraprobe_scene::house;
 
 use super::User;
 use crate::open::Opening;
-use crate::probes::ProbeSet;
-use crate::scene::camera::Camera;
-use crate::scene::house;
 use crate::viewer::settings::Gait;
 use crate::viewer::widgets::PANEL_WIDTH;
 
@@ -61,7 +61,7 @@ fn a_bake_shows_coarse_light_and_its_progress_and_keeps_its_light_when_stopped()
 
     let kept = user.session().baking.probes().unwrap().clone();
     kept.save(user.path("kept.probes")).unwrap();
-    assert!(kept.structure.adaptive_nest().is_some() && ProbeSet::load(user.path("kept.probes")).unwrap() == *kept);
+    assert!(kept.structure.adaptive_volume().is_some() && ProbeSet::load(user.path("kept.probes")).unwrap() == *kept);
 }
 
 #[test]
@@ -78,7 +78,8 @@ fn a_level_opens_at_eye_height_and_one_exposure_follows_the_eye_until_it_is_fixe
     };
     let street = |user: &mut User| stops_at(user, Vec3::new(0.0, 1.65, 9.0), Vec3::new(0.0, 0.5, 12.0));
     let cellar = |user: &mut User| stops_at(user, Vec3::new(2.0, 1.65, -2.0), Vec3::new(2.5, 1.65, -5.0));
-    let (bright, dark) = (street(&mut user), cellar(&mut user));
+    let bright = street(&mut user);
+    let dark = cellar(&mut user);
     assert!(dark > bright + 4.0, "{dark} and {bright}");
     user.tap(Key::Num1);
     assert_eq!(cellar(&mut user), dark, "a mode has no exposure of its own");
@@ -96,9 +97,10 @@ fn the_built_in_scene_takes_a_budget_though_its_file_fixes_a_grid() {
     user.click("Stop");
     user.click("Probes and budget");
     user.click("Nested");
-    (user.viewer.settings.bake.samples, user.viewer.settings.bake.budget) = (64, Some(256 << 10));
+    user.viewer.settings.bake.samples = 64;
+    user.viewer.settings.bake.budget = Some(256 << 10);
     user.click("Bake with these");
     user.wait_to_see("Baked in");
     let probes = user.session().baking.probes().unwrap();
-    assert!(probes.structure.adaptive_nest().is_some());
+    assert!(probes.structure.adaptive_volume().is_some());
 }

@@ -1,13 +1,13 @@
 //! What any desktop program does.
 
 use egui::{Event, Key};
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::storage::Storage;
+use tetraprobe_scene::{MeshOptions, Up};
 
 use super::User;
-use crate::blend::Mode;
 use crate::export::{Export, Mirror, Options, Target};
 use crate::open::Opening;
-use crate::probes::storage::Storage;
-use crate::scene::{MeshOptions, Up};
 use crate::viewer::recent::Recent;
 use crate::viewer::window::App;
 

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use egui::Event;
 use glam::Vec3;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
 
 use super::User;
-use crate::blend::Mode;
 use crate::open::Opening;
-use crate::probes::ProbeSet;
 use crate::viewer::window::App;
 
 const SCENE: &str = "mesh = [{path = 'house.obj'}]\nenvironment.color = 1\nprobes.size = [3, 2, 3]\n";
@@ -119,7 +119,7 @@ fn another_scenes_probes_are_named_and_baked_anew() {
 fn a_web_page_is_not_written_before_files_from_outside_are_allowed() {
     let mut user = User::new();
     std::fs::create_dir(user.path("level")).unwrap();
-    let model = crate::scene::house::obj(1.0);
+    let model = tetraprobe_scene::house::obj(1.0);
     std::fs::write(user.path("level/a.obj"), format!("mtllib ../private.mtl\n{model}")).unwrap();
     std::fs::write(user.path("private.mtl"), "newmtl unused").unwrap();
     user.viewer.open_scene(user.path("level/a.obj"), Opening::default(), Some(user.path("house.probes")));

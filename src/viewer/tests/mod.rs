@@ -11,24 +11,26 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape};
+use tetraprobe_bake::BakeSettings;
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_scene::house;
 
 use super::Viewer;
 use super::screen::Canvas;
 use super::session::Session;
 use super::window::{App, SIZE};
-use crate::bake::BakeSettings;
 use crate::gpu::Gpu;
 use crate::open::Opening;
-use crate::probes::ProbeSet;
-use crate::scene::house;
 
 const FRAME_SECONDS: f32 = 0.1;
 /// Pixels for each point, where a test does not look at the layout. A small picture is soon drawn.
 const COARSE: f32 = 0.25;
 
 static HOUSE_PROBES: LazyLock<ProbeSet> = LazyLock::new(|| {
-    let settings = BakeSettings { samples: 256, budget: Some(256 << 10), ..BakeSettings::default() };
-    crate::bake(&house::open(1.0), &settings).unwrap()
+    let mut settings = BakeSettings::default();
+    settings.samples = 256;
+    settings.budget = Some(256 << 10);
+    tetraprobe_bake::bake(&house::open(1.0), &settings).unwrap()
 });
 
 struct User {
@@ -47,7 +49,8 @@ struct User {
 impl User {
     /// With `house.obj` and `house.probes` in a folder, and nothing open.
     fn new() -> Self {
-        let (gpu, folder) = (Gpu::headless().unwrap(), tempfile::tempdir().unwrap());
+        let gpu = Gpu::headless().unwrap();
+        let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("house.obj"), house::obj(1.0)).unwrap();
         HOUSE_PROBES.save(folder.path().join("house.probes")).unwrap();
         Self {
@@ -83,7 +86,8 @@ impl User {
     fn frame(&mut self, events: Vec<Event>) {
         self.seconds += f64::from(FRAME_SECONDS);
         let screen = Rect::from_min_size(Pos2::ZERO, SIZE.into());
-        let (time, predicted_dt) = (Some(self.seconds), FRAME_SECONDS);
+        let time = Some(self.seconds);
+        let predicted_dt = FRAME_SECONDS;
         let mut input = egui::RawInput { screen_rect: Some(screen), time, predicted_dt, events, ..Default::default() };
         input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point =
             Some(self.pixels_per_point);

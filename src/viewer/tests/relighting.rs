@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use egui::{Event, Modifiers, PointerButton, Pos2, vec2};
 use glam::Vec3;
+use tetraprobe_scene::house;
+use tetraprobe_scene::light::Light;
 
 use super::User;
 use crate::open::Opening;
-use crate::scene::house;
-use crate::scene::light::Light;
 use crate::viewer::widgets::PANEL_WIDTH;
 use crate::viewer::window::SIZE;
 
@@ -76,7 +76,8 @@ fn a_fader_or_the_day_relights_the_next_frame_with_no_bake_as_the_fit_to_that_mi
         |desk| desk.time = 0.1,
         |desk| {
             let lamp = desk.faders.entry("lamp".into()).or_default();
-            (lamp.brightness, lamp.color) = (50.0, [1.0, 0.25, 0.125]);
+            lamp.brightness = 50.0;
+            lamp.color = [1.0, 0.25, 0.125];
         },
     ];
     for change in changes {
@@ -85,7 +86,8 @@ fn a_fader_or_the_day_relights_the_next_frame_with_no_bake_as_the_fit_to_that_mi
         user.rest(1);
         let at_once = user.pixels();
         user.wait_for_rest();
-        let (changed, settled) = (difference(&at_once, &before), difference(&at_once, &user.pixels()));
+        let changed = difference(&at_once, &before);
+        let settled = difference(&at_once, &user.pixels());
         assert!(changed > 0.1 && settled < 0.04, "{changed} {settled}");
     }
 
@@ -103,9 +105,10 @@ fn a_fader_or_the_day_relights_the_next_frame_with_no_bake_as_the_fit_to_that_mi
 fn a_dragged_lamp_or_sun_has_only_its_own_layer_traced_again() {
     let mut user = User::in_the_house_with_layers();
     let center = Pos2::new(PANEL_WIDTH.midpoint(SIZE[0]), 0.5 * SIZE[1]);
-    let (camera, lamp) = (user.viewer.settings.camera, user.lamp());
+    let camera = user.viewer.settings.camera;
+    let lamp = user.lamp();
     let mut probes = user.session().baking.probes().unwrap().clone();
-    let mut traced_tracks = |user: &mut User| {
+    let mut traced_groups = |user: &mut User| {
         user.wait_for_rest();
         let before = std::mem::replace(&mut probes, user.session().baking.probes().unwrap().clone());
         assert!(Arc::ptr_eq(&before.structure, &probes.structure));
@@ -117,7 +120,7 @@ fn a_dragged_lamp_or_sun_has_only_its_own_layer_traced_again() {
     let moved = user.lamp() - lamp;
     assert!(moved.x > 0.2 && moved.y > 0.3 && house::is_inside(user.lamp()), "the ceiling stops it: {moved}");
     assert!(user.viewer.settings.camera == camera && user.sees("Tracing lamp again"));
-    assert_eq!(traced_tracks(&mut user), [false, false, false, false, true]);
+    assert_eq!(traced_groups(&mut user), [false, false, false, false, true]);
 
     // The dial is in the lower left corner of the picture, and the sun stands behind the eye.
     let day = user.viewer.settings.lights[0].day.clone();
@@ -131,14 +134,15 @@ fn a_dragged_lamp_or_sun_has_only_its_own_layer_traced_again() {
     user.drag(sun, vec2(30.0, -20.0));
     let turned = &user.viewer.settings.lights[0].day;
     assert!(turned[1].dot(day[1]) < 0.95 && (turned[0].dot(turned[2]) - day[0].dot(day[2])).abs() < 1e-3);
-    assert_eq!(traced_tracks(&mut user), [false, true, true, true, false]);
+    assert_eq!(traced_groups(&mut user), [false, true, true, true, false]);
 }
 
 #[test]
 fn a_reload_keeps_the_camera_and_the_mix_and_a_checkbox_splits_a_bare_model() {
     let mut user = User::in_the_house_with_layers();
     user.click("sky");
-    let (camera, mix) = (user.viewer.settings.camera, user.viewer.settings.desk.mix());
+    let camera = user.viewer.settings.camera;
+    let mix = user.viewer.settings.desk.mix();
     std::fs::write(user.path("house.toml"), house::LAYERED.replace("-1.5, 1.8", "1.25, 1.8")).unwrap();
     user.wait_to_see("reloaded");
     assert!(user.lamp().x == 1.25 && user.viewer.settings.camera == camera && user.viewer.settings.desk.mix() == mix);

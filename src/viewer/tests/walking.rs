@@ -2,12 +2,12 @@
 
 use egui::{Event, Key, pos2, vec2};
 use glam::Vec3;
+use tetraprobe_probes::blend::Mode;
+use tetraprobe_scene::camera::Camera;
+use tetraprobe_scene::house;
+use tetraprobe_scene::light::Light;
 
 use super::{User, key_event};
-use crate::blend::Mode;
-use crate::scene::camera::Camera;
-use crate::scene::house;
-use crate::scene::light::Light;
 use crate::viewer::scores::Scores;
 use crate::viewer::settings::Gait;
 
@@ -107,7 +107,8 @@ fn the_views_show_the_nesting_and_the_error_and_a_click_shows_records_and_planes
     assert!(!user.sees("Irradiance at"));
 
     user.click("Nesting");
-    let (picture, levels) = (user.session().screenshot(&user.gpu).unwrap(), user.session().nesting.levels().unwrap());
+    let picture = user.session().screenshot(&user.gpu).unwrap();
+    let levels = user.session().nesting.levels().unwrap();
     assert!(
         levels.len() > 1 && levels.iter().all(|level| user.all_text().contains(&level.probes.to_string().as_str()))
     );
@@ -158,7 +159,8 @@ fn a_larger_budget_is_baked_on_request_and_shows_its_bytes_and_error() {
 #[test]
 fn a_whole_bake_comes_back_after_the_sun_was_moved() {
     let mut user = User::in_the_house();
-    let (probes, lights) = (user.session().baking.probes().unwrap().clone(), user.viewer.settings.lights.clone());
+    let probes = user.session().baking.probes().unwrap().clone();
+    let lights = user.viewer.settings.lights.clone();
     for height in [-0.5, -0.6] {
         user.viewer.settings.lights[0].light =
             Light::Sun { direction: Vec3::new(0.5, height, 0.5).normalize(), irradiance: Vec3::ONE };

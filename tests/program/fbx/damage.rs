@@ -48,7 +48,8 @@ fn a_file_that_is_cut_anywhere_is_refused() {
 
 #[test]
 fn damaged_files_open_or_are_refused_by_name_and_never_panic() {
-    let (folder, mut random) = (Folder::new(), Random(1));
+    let folder = Folder::new();
+    let mut random = Random(1);
     for bytes in [lamp().text(), lamp().binary()] {
         for _ in 0..fuzz_rounds() {
             folder.write("a.fbx", mutate(&bytes, &mut random));

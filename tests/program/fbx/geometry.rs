@@ -13,7 +13,8 @@ fn units_axes_and_handedness_become_metres_with_y_up_and_fronts_stay_in_front() 
     left_handed.reverse();
     for (unit, axes, points) in [(1.0, [1, 2, 3], SQUARE), (2.54, [1, 3, -2], z_up), (100.0, [1, 2, -3], left_handed)] {
         let mut file = Fbx::new();
-        (file.unit, file.axes) = (unit, axes);
+        file.unit = unit;
+        file.axes = axes;
         let node = file.node(ROOT, "lamp", &[]);
         file.mesh(node, &points.map(|point| point.map(|part| part * 100.0 / unit)), QUAD, &[]);
         file.material(node, GLOW);

@@ -40,7 +40,8 @@ fn spot(intensity: f64, inner: f64, outer: f64) -> String {
 
 #[test]
 fn blenders_watts_stay_in_the_units_of_its_glowing_materials() {
-    let (power, candela) = (("Intensity", &[200.][..]), 2.0 / (4.0 * PI));
+    let power = ("Intensity", &[200.][..]);
+    let candela = 2.0 / (4.0 * PI);
     assert_lights_as(Fbx::by_blender(), &[power, ("LightType", &[1.])], &sun(2.0));
     assert_lights_as(Fbx::by_blender(), &[power], &point(candela));
     let cone: Numbers = &[power, ("LightType", &[2.]), ("InnerAngle", &[40.]), ("OuterAngle", &[80.])];
@@ -61,8 +62,8 @@ fn any_other_hundred_is_an_irradiance_of_one() {
 fn a_light_turns_to_its_target() {
     let mut file = Fbx::new();
     square(&mut file, &[], &[("DiffuseColor", &[1.; 3])]);
-    let (node, target) =
-        (file.node(ROOT, "sun", &[]), file.node(ROOT, "target", &[("Lcl Translation", &[0., 3., 0.])]));
+    let node = file.node(ROOT, "sun", &[]);
+    let target = file.node(ROOT, "target", &[("Lcl Translation", &[0., 3., 0.])]);
     file.add(Some(node), ("NodeAttribute", "", "Light"), &[("LightType", &[1.]), ("Intensity", &[600. * PI])], &[]);
     assert_eq!(light(&file), glam::Vec3::ZERO);
     file.connect(target, node, "LookAtProperty");

@@ -76,7 +76,8 @@ fn textures_follow_their_transform_wrap_and_uv_set() {
 fn layers_are_blended_from_the_bottom() {
     let mut file = Fbx::new();
     let material = square(&mut file, &[], GLOW);
-    let (over, multiply) = (4, 2);
+    let over = 4;
+    let multiply = 2;
     let blend = [
         leaf("BlendModes", Value::Integers(vec![over, multiply, over])),
         leaf("Alphas", Value::Numbers(vec![1., 1., 0.5])),
@@ -92,7 +93,9 @@ fn layers_are_blended_from_the_bottom() {
 
 #[test]
 fn each_exporters_transparency_is_read_and_nothing_opaque_vanishes() {
-    let (color, factor, opacity) = ("TransparentColor", "TransparencyFactor", "Opacity");
+    let color = "TransparentColor";
+    let factor = "TransparencyFactor";
+    let opacity = "Opacity";
     let cases: [(Fbx, Numbers, f64); 10] = [
         (Fbx::by("Maya"), &[(factor, &[1.]), (color, &[0.; 3])], 1.0),
         (Fbx::by("Maya"), &[(factor, &[1.]), (color, &[0.75; 3])], 0.25),
@@ -113,7 +116,8 @@ fn each_exporters_transparency_is_read_and_nothing_opaque_vanishes() {
 #[test]
 fn an_opacity_map_is_its_alpha_or_its_grey_but_never_the_base_colour() {
     let lit = |pixels: &[[u8; 4]], is_base: bool| {
-        let (mut file, folder) = (Fbx::new(), Folder::new());
+        let mut file = Fbx::new();
+        let folder = Folder::new();
         folder.write("a.png", png(pixels));
         let material = square(&mut file, &[], GLOW);
         let texture = file.texture(material, "TransparentColor", "a.png", &[]);

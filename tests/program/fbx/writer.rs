@@ -224,7 +224,8 @@ fn zlib(data: &[u8]) -> Vec<u8> {
         let length = block.len() as u16;
         stream.extend([&[0][..], &length.to_le_bytes(), &(!length).to_le_bytes(), block].concat());
     }
-    let (mut a, mut b) = (1_u32, 0);
+    let mut a = 1_u32;
+    let mut b = 0;
     for &byte in data {
         a = (a + u32::from(byte)) % 65521;
         b = (b + a) % 65521;
@@ -247,7 +248,8 @@ fn push_binary(record: &Record, bytes: &mut Vec<u8>) {
         Value::Integers(items) => array(b'i', items.len(), bytemuck::cast_slice(items)),
         Value::Claim(count) => array(b'd', *count as usize, &[]),
     };
-    let (start, values) = (bytes.len(), record.values.iter().flat_map(value).collect::<Vec<u8>>());
+    let start = bytes.len();
+    let values = record.values.iter().flat_map(value).collect::<Vec<u8>>();
     bytes.extend([0, record.values.len(), values.len()].map(word).as_flattened());
     bytes.push(record.name.len() as u8);
     bytes.extend(record.name.bytes().chain(values));

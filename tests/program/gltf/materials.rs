@@ -47,7 +47,8 @@ fn glass_is_tinted_by_its_base_colour_and_metal_is_no_glass() {
 #[test]
 fn each_texture_of_glass_is_read_from_its_own_channel() {
     // One half of the texture is red, and the other is blue without alpha.
-    let (texture, dielectric) = (json!({"index": 0}), json!({"metallicFactor": 0}));
+    let texture = json!({"index": 0});
+    let dielectric = json!({"metallicFactor": 0});
     let clear = json!({"transmissionFactor": 1});
     let stained = json!({"metallicFactor": 0, "baseColorTexture": texture});
     assert_within(transmittance(glass("transmission", clear.clone(), stained), None), [0.45, 0.0, 0.45]);
@@ -105,7 +106,8 @@ fn an_unlit_surface_emits_its_colours_and_reflects_nothing() {
 fn vertex_colours_without_a_material_count_in_full() {
     let folder = edited(|file| {
         let colors = add_accessor(file, &[[1.0, 0.5, 0.0]; 4]);
-        let (plain, colored) = (json!({"POSITION": 0}), json!({"POSITION": 0, "COLOR_0": colors}));
+        let plain = json!({"POSITION": 0});
+        let colored = json!({"POSITION": 0, "COLOR_0": colors});
         file["meshes"][0]["primitives"] = json!([{"attributes": plain, "mode": 5}, {"attributes": colored, "mode": 5}]);
     });
     let materials = folder.json("info a.gltf")["materials"].take();

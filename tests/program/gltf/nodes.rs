@@ -35,7 +35,8 @@ fn a_nodes_morph_weights_come_before_its_meshs() {
         corners_of(&edited(|file| {
             let targets = [1.0, 10.0].map(|rise| json!({"POSITION": add_accessor(file, &[[0.0, rise, 0.0]; 4])}));
             file["meshes"][0]["primitives"][0]["targets"] = json!(targets);
-            (file["meshes"][0]["weights"], file["nodes"][1]["weights"]) = (json!([1, 0.5]), node_weights);
+            file["meshes"][0]["weights"] = json!([1, 0.5]);
+            file["nodes"][1]["weights"] = node_weights;
         }))[1]
             .y
     };

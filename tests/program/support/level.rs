@@ -80,8 +80,11 @@ impl Level {
     }
 
     fn house(self) -> String {
-        let (random, Vec3 { x, y, z }) = (&mut Random(7), HOUSE);
-        let (up, across, along) = (2.0 * y * Vec3::Y, 2.0 * z * Vec3::Z, 2.0 * x * Vec3::X);
+        let random = &mut Random(7);
+        let Vec3 { x, y, z } = HOUSE;
+        let up = 2.0 * y * Vec3::Y;
+        let across = 2.0 * z * Vec3::Z;
+        let along = 2.0 * x * Vec3::X;
         let beside_door = (z - DOOR.0) * Vec3::Z;
         let walls = [
             (Vec3::new(-x, 0.0, -z), along, up),
@@ -159,7 +162,8 @@ impl Level {
 
     /// In the air, on the floor and on the walls of the house's room on this side of x = 0.
     fn in_room(side: f32, count: usize) -> Points {
-        let (low, high) = (Vec3::new(0.02, 0.02, 0.02 - HOUSE.z), Vec3::new(HOUSE.x, 2.0 * HOUSE.y, HOUSE.z) - 0.02);
+        let low = Vec3::new(0.02, 0.02, 0.02 - HOUSE.z);
+        let high = Vec3::new(HOUSE.x, 2.0 * HOUSE.y, HOUSE.z) - 0.02;
         let mirror = Vec3::new(side, 1.0, 1.0);
         let place = |(number, (position, normal)): (usize, (Vec3, Vec3))| {
             let (position, normal) = match number % 5 {
@@ -176,7 +180,8 @@ impl Level {
     /// All over the sealed room, and on every inner face of the dome.
     pub fn sealed_points() -> Points {
         let inner_face = |[a, b, c]: [Vec3; 3]| {
-            let (center, normal) = ((a + b + c) / 3.0, (b - a).cross(c - a).normalize());
+            let center = (a + b + c) / 3.0;
+            let normal = (b - a).cross(c - a).normalize();
             (center, normal * (DOME_CENTER - center).dot(normal).signum())
         };
         let in_dome = Random(2).points(200, DOME_CENTER + Vec3::new(-1.0, 0.02, -1.0), DOME_CENTER + 1.0);

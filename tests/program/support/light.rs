@@ -29,7 +29,8 @@ pub fn grid_file(min: Vec3, max: Vec3, size: [u32; 3], mut field: impl FnMut(Vec
 
 /// 27 scalars, each a different polynomial in the first `terms` of 1, x, y, z, x², y², z², xy, yz and xz.
 pub fn polynomial(Vec3 { x, y, z }: Vec3, terms: usize) -> Vec<f32> {
-    let (monomials, mut random) = ([1.0, x, y, z, x * x, y * y, z * z, x * y, y * z, x * z], Random(1));
+    let monomials = [1.0, x, y, z, x * x, y * y, z * z, x * y, y * z, x * z];
+    let mut random = Random(1);
     (0..27).map(|_| monomials[..terms].iter().map(|monomial| monomial * (random.next() - 0.5)).sum()).collect()
 }
 

@@ -11,7 +11,6 @@ pub use folder::*;
 pub use level::*;
 pub use light::*;
 pub use random::*;
-
 use tetraprobe::Mode;
 
 /// Every mode but the texture filter's, which has no visibility and no shader to export.

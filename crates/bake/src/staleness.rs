@@ -1,0 +1,44 @@
+//! Whether probes from a file were baked from the scene that they are to light.
+
+use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::structure::OrientedPoint;
+
+use crate::trace::{Ray, Tracer};
+
+/// A sample lies on a surface if one is within this share of the scene's radius.
+const ON_SURFACE: f32 = 0.002;
+
+/// Why probes do not suit a scene, as a clause about them.
+pub enum Staleness {
+    /// They say what they were baked from, and it differs.
+    Known(String),
+    /// They do not say, but their samples lie elsewhere than the scene's surfaces.
+    Likely(String),
+}
+
+impl Staleness {
+    pub fn of(set: &ProbeSet, tracer: &Tracer) -> Option<Self> {
+        let name = &tracer.scene.name;
+        match set.scene_digest() {
+            Some(baked) => {
+                let part = baked.difference(&tracer.scene.digest())?;
+                Some(Self::Known(format!("it was baked from other {part} than {name} has now")))
+            }
+            None if lies_on_surfaces(set, tracer) => None,
+            None => Some(Self::Likely(format!("its probes do not fit the surfaces of {name}"))),
+        }
+    }
+}
+
+/// Whether most of the checks that lay on surfaces still do. Probes without a probe volume cannot tell.
+fn lies_on_surfaces(set: &ProbeSet, tracer: &Tracer) -> bool {
+    let Some(volume) = set.structure.volume() else { return true };
+    let validation = &set.structure.validation[..volume.surface_validation];
+    let reach = ON_SURFACE * tracer.scene.bounds().radius();
+    let is_on_surface = |check: &&OrientedPoint| {
+        let position = (set.structure.to_world(check.position) - tracer.scene.origin).as_vec3();
+        let ray = Ray { origin: position + reach * check.normal, direction: -check.normal, length: 2.0 * reach };
+        tracer.geometry.first_solid(&ray).is_some()
+    };
+    2 * validation.iter().filter(is_on_surface).count() >= validation.len()
+}

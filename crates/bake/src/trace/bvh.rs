@@ -1,0 +1,193 @@
+//! A bounding volume hierarchy with eight children in a node and eight triangles in a leaf, laid out so that one
+//! vector instruction serves all eight. obvhs builds a binary tree, and this module widens it.
+
+use std::time::Duration;
+
+use glam::Vec3;
+use obvhs::aabb::Aabb;
+use obvhs::bvh2::Bvh2;
+use obvhs::{BvhBuildParams, bvh2::builder::build_bvh2};
+use tetraprobe_probes::math::bounds::Bounds;
+
+pub const WIDTH: usize = 8;
+/// Marks a child that is a leaf.
+pub const LEAF: u32 = 1 << 31;
+/// Up to so many boxes get a build that takes nearly twice as long, and makes rays in a building a tenth quicker.
+const CAREFUL_BOXES: usize = 200_000;
+
+#[derive(Clone)]
+#[repr(C, align(32))]
+pub struct Node {
+    /// The low x, y and z of each child, then the high ones. An unused child has its lows above its highs.
+    pub bounds: [[f32; WIDTH]; 6],
+    pub children: [u32; WIDTH],
+}
+
+#[derive(Clone)]
+#[repr(C, align(32))]
+pub struct Leaf {
+    /// By corner, axis and triangle. Unused places hold NaN, which no ray hits.
+    pub corners: [[[f32; WIDTH]; 3]; 3],
+    pub triangles: [u32; WIDTH],
+}
+
+/// The boxes of a hierarchy. What its leaves are is up to its owner.
+pub struct Tree {
+    /// The root is the first.
+    pub nodes: Vec<Node>,
+    pub level: fearless_simd::Level,
+}
+
+/// A hierarchy of triangles.
+pub struct Bvh {
+    pub tree: Tree,
+    pub leaves: Vec<Leaf>,
+}
+
+impl Node {
+    const EMPTY: Self = {
+        let low = [f32::INFINITY; WIDTH];
+        let high = [f32::NEG_INFINITY; WIDTH];
+        Self { bounds: [low, low, low, high, high, high], children: [0; WIDTH] }
+    };
+}
+
+impl Tree {
+    /// `add_leaf` gets up to `leaf_size` indices into `boxes`, and returns the number of their leaf.
+    pub fn new(boxes: impl Iterator<Item = Bounds>, leaf_size: usize, mut add_leaf: impl FnMut(&[u32]) -> u32) -> Self {
+        let mut tree = Self { nodes: vec![Node::EMPTY], level: fearless_simd::Level::new() };
+        let boxes: Vec<Aabb> = boxes.map(|it| Aabb::new(it.min.to_array().into(), it.max.to_array().into())).collect();
+        if boxes.is_empty() {
+            return tree;
+        }
+        let effort =
+            if boxes.len() <= CAREFUL_BOXES { BvhBuildParams::medium_build() } else { BvhBuildParams::fast_build() };
+        let params = BvhBuildParams { max_prims_per_leaf: 1, ..effort };
+        let binary = Binary::new(build_bvh2(&boxes, params, &mut Duration::default()), leaf_size);
+
+        let mut waiting = vec![(0, 0)];
+        let mut members = Vec::new();
+        while let Some((node, source)) = waiting.pop() {
+            for (slot, child) in binary.widen(source).into_iter().enumerate() {
+                let aabb = binary.tree.nodes[child].aabb();
+                for axis in 0..3 {
+                    tree.nodes[node].bounds[axis][slot] = aabb.min[axis];
+                    tree.nodes[node].bounds[axis + 3][slot] = aabb.max[axis];
+                }
+                tree.nodes[node].children[slot] = if binary.fits_a_leaf(child) {
+                    members.clear();
+                    binary.list_members(child, &mut members);
+                    LEAF | add_leaf(&members)
+                } else {
+                    waiting.push((tree.nodes.len(), child));
+                    tree.nodes.push(Node::EMPTY);
+                    tree.nodes.len() as u32 - 1
+                };
+            }
+        }
+        tree
+    }
+
+    /// Whether `accepts` takes any leaf whose box meets `bounds`.
+    pub fn any_near(&self, bounds: Bounds, mut accepts: impl FnMut(usize) -> bool) -> bool {
+        let mut waiting = vec![0];
+        while let Some(current) = waiting.pop() {
+            if current & LEAF == 0 {
+                let node = &self.nodes[current as usize];
+                let corner = |first: usize, slot: usize| {
+                    Vec3::new(node.bounds[first][slot], node.bounds[first + 1][slot], node.bounds[first + 2][slot])
+                };
+                let meets = |&slot: &usize| bounds.overlaps(Bounds { min: corner(0, slot), max: corner(3, slot) });
+                waiting.extend((0..WIDTH).filter(meets).map(|slot| node.children[slot]));
+            } else if accepts((current & !LEAF) as usize) {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+impl Bvh {
+    pub fn new(triangles: &[[Vec3; 3]]) -> Self {
+        let mut leaves = Vec::new();
+        let add_leaf = |members: &[u32]| {
+            let mut leaf = Leaf { corners: [[[f32::NAN; WIDTH]; 3]; 3], triangles: [0; WIDTH] };
+            for (slot, &triangle) in members.iter().enumerate() {
+                leaf.triangles[slot] = triangle;
+                for (lanes, corner) in leaf.corners.iter_mut().zip(triangles[triangle as usize]) {
+                    (0..3).for_each(|axis| lanes[axis][slot] = corner[axis]);
+                }
+            }
+            leaves.push(leaf);
+            leaves.len() as u32 - 1
+        };
+        let tree = Tree::new(triangles.iter().map(|&corners| Bounds::around(corners)), WIDTH, add_leaf);
+        Self { tree, leaves }
+    }
+
+    /// Whether `accepts` takes any triangle of a leaf whose box meets `bounds`.
+    pub fn any_near(&self, bounds: Bounds, mut accepts: impl FnMut(u32) -> bool) -> bool {
+        self.tree.any_near(bounds, |leaf| {
+            let leaf = &self.leaves[leaf];
+            (0..WIDTH).any(|slot| !leaf.corners[0][0][slot].is_nan() && accepts(leaf.triangles[slot]))
+        })
+    }
+}
+
+struct Binary {
+    tree: Bvh2,
+    /// Boxes below each node.
+    counts: Vec<u32>,
+    leaf_size: usize,
+}
+
+impl Binary {
+    fn new(tree: Bvh2, leaf_size: usize) -> Self {
+        let mut binary = Self { counts: tree.nodes.iter().map(|node| node.prim_count).collect(), tree, leaf_size };
+        for node in binary.parents_first().into_iter().rev() {
+            if let Some([left, right]) = binary.children(node) {
+                binary.counts[node] = binary.counts[left] + binary.counts[right];
+            }
+        }
+        binary
+    }
+
+    fn children(&self, node: usize) -> Option<[usize; 2]> {
+        let node = &self.tree.nodes[node];
+        (!node.is_leaf()).then_some([node.first_index as usize, node.first_index as usize + 1])
+    }
+
+    fn parents_first(&self) -> Vec<usize> {
+        let mut nodes = vec![0];
+        let mut next = 0;
+        while let Some(&node) = nodes.get(next) {
+            nodes.extend(self.children(node).into_iter().flatten());
+            next += 1;
+        }
+        nodes
+    }
+
+    fn fits_a_leaf(&self, node: usize) -> bool {
+        self.counts[node] as usize <= self.leaf_size
+    }
+
+    /// Opens the largest descendant of `node` until there are eight, or all are leaves.
+    fn widen(&self, node: usize) -> Vec<usize> {
+        let mut children = vec![node];
+        while children.len() < WIDTH {
+            let area = |slot: &usize| self.tree.nodes[children[*slot]].aabb().half_area();
+            let open = (0..children.len()).filter(|&slot| !self.fits_a_leaf(children[slot]));
+            let Some(largest) = open.max_by(|a, b| area(a).total_cmp(&area(b))) else { break };
+            let opened = children.swap_remove(largest);
+            children.extend(self.children(opened).into_iter().flatten());
+        }
+        children
+    }
+
+    fn list_members(&self, node: usize, members: &mut Vec<u32>) {
+        match self.children(node) {
+            Some(children) => children.into_iter().for_each(|child| self.list_members(child, members)),
+            None => members.push(self.tree.primitive_indices[self.tree.nodes[node].first_index as usize]),
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The upper level of the ray hierarchy: instances, each with a hierarchy that it shares with the others of its shape.
+
+use glam::{Affine3A, Mat3A, Vec3};
+use rayon::prelude::*;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_scene::mesh::Shape;
+
+use super::Ray;
+use super::bvh::{Bvh, Tree};
+use super::traverse::{DONE, Hit};
+
+/// An instance's box is grown by this share of its coordinates, for the rounding of a ray on its way into the shape.
+const ROUNDING: f32 = 8.0 * f32::EPSILON;
+
+pub struct Instance {
+    pub to_world: Affine3A,
+    to_shape: Affine3A,
+    pub bounds: Bounds,
+    /// The number of its first face, and the place of that face among the stored ones.
+    pub first_face: u32,
+    pub first_stored: u32,
+    hierarchy: u32,
+}
+
+impl Instance {
+    /// Distances along it stay as they are.
+    fn ray_in_shape(&self, ray: &Ray, length: f32) -> Ray {
+        let turn = |vector: Vec3| self.to_shape.transform_vector3(vector);
+        Ray { origin: turn(ray.origin - Vec3::from(self.to_world.translation)), direction: turn(ray.direction), length }
+    }
+
+    /// It stays on the front side in a mirror image.
+    pub fn normal_in_world(&self, normal: Vec3) -> Vec3 {
+        self.to_shape.matrix3.transpose_mul_vec3(normal).normalize_or(Vec3::Y)
+    }
+
+    /// The largest of its coordinates.
+    pub fn reach(&self) -> f32 {
+        self.bounds.min.abs().max(self.bounds.max.abs()).max_element()
+    }
+}
+
+pub struct Instances {
+    /// In the order of their faces.
+    pub list: Vec<Instance>,
+    /// Of all of them together.
+    pub faces: u32,
+    hierarchies: Vec<Bvh>,
+    tree: Tree,
+}
+
+impl Instances {
+    /// The shapes' faces are numbered from `first`, both as they appear and as they are stored.
+    pub fn new(shapes: &[&Shape], first: u32) -> Self {
+        let mut list = Vec::new();
+        let mut first_face = first;
+        let mut first_stored = first;
+        for (hierarchy, shape) in (0..).zip(shapes) {
+            let count = shape.triangles.len() as u32;
+            let own_bounds = shape.bounds();
+            for &to_world in &shape.instances {
+                let bounds = own_bounds.transformed(&to_world);
+                let bounds = bounds.grown(Vec3::splat(ROUNDING * bounds.min.abs().max(bounds.max.abs()).max_element()));
+                let inverse = to_world.as_daffine3().inverse();
+                let to_shape = Affine3A {
+                    matrix3: Mat3A::from(inverse.matrix3.as_mat3()),
+                    translation: inverse.translation.as_vec3a(),
+                };
+                list.push(Instance { to_world, to_shape, bounds, first_face, first_stored, hierarchy });
+                first_face += count;
+            }
+            first_stored += count;
+        }
+        let hierarchy =
+            |shape: &&Shape| Bvh::new(&shape.triangles.iter().map(|it| shape.corners(it)).collect::<Vec<_>>());
+        let tree = Tree::new(list.iter().map(|instance| instance.bounds), 1, |members| members[0]);
+        Self { list, faces: first_face - first, hierarchies: shapes.par_iter().map(hierarchy).collect(), tree }
+    }
+
+    pub fn of_face(&self, face: u32) -> Option<&Instance> {
+        self.list[..self.list.partition_point(|instance| instance.first_face <= face)].last()
+    }
+
+    /// The nearest hit that `stops` accepts. Its triangle is counted within the shape.
+    pub fn nearest(&self, ray: &Ray, mut stops: impl FnMut(&Instance, &Hit) -> bool) -> Option<(&Instance, Hit)> {
+        let mut nearest = None;
+        self.tree.along(ray, |index, limit| {
+            let instance = &self.list[index];
+            let hit = self.hierarchy(instance).nearest(&instance.ray_in_shape(ray, limit), |hit| stops(instance, hit));
+            nearest = hit.map(|hit| (instance, hit)).or(nearest);
+            hit.map_or(limit, |hit| hit.distance)
+        });
+        nearest
+    }
+
+    pub fn any(&self, ray: &Ray, mut stops: impl FnMut(&Instance, &Hit) -> bool) -> bool {
+        let mut stopped = false;
+        self.tree.along(ray, |index, limit| {
+            let instance = &self.list[index];
+            stopped = self.hierarchy(instance).any(&instance.ray_in_shape(ray, limit), |hit| stops(instance, hit));
+            if stopped { DONE } else { limit }
+        });
+        stopped
+    }
+
+    /// Whether `accepts` takes any instance whose box meets `bounds`.
+    pub fn any_near(&self, bounds: Bounds, mut accepts: impl FnMut(&Instance) -> bool) -> bool {
+        self.tree.any_near(bounds, |index| accepts(&self.list[index]))
+    }
+
+    /// Whether `accepts` takes any of an instance's triangles that may meet `bounds`.
+    pub fn any_triangle_near(&self, instance: &Instance, bounds: Bounds, accepts: impl FnMut(u32) -> bool) -> bool {
+        let in_shape = bounds.grown(Vec3::splat(ROUNDING * instance.reach())).transformed(&instance.to_shape);
+        self.hierarchy(instance).any_near(in_shape, accepts)
+    }
+
+    fn hierarchy(&self, instance: &Instance) -> &Bvh {
+        &self.hierarchies[instance.hierarchy as usize]
+    }
+}

@@ -1,0 +1,126 @@
+//! How far an adaptive probe volume grows in each round, and when it is done.
+
+use glam::Vec3;
+use tetraprobe_probes::error::{Result, ensure};
+use tetraprobe_probes::io::format::byte_size;
+use tetraprobe_probes::math::bounds::Bounds;
+
+use super::octree::Octree;
+use super::refine::{Ranking, follow_walks};
+use super::step::RefinementStep;
+
+/// A round has at most about this many times the bytes of the one before.
+const GROWTH: f64 = 2.0;
+/// No round adds less than this share of cells.
+const LEAST_GROWTH: f64 = 0.06;
+/// The last refinement aims at this share of the budget.
+const AIM: f64 = 0.98;
+/// The first round takes at most this share of the limits, unless its roots alone take more.
+const FIRST_LOAD: f64 = 0.6;
+/// A scene is simple, and done, if it is at most so many sight lines wide and comes within this error in so many bytes.
+const SIMPLE_WIDTH: f32 = 8.0;
+const SIMPLE_ERROR: f32 = 0.04;
+const SIMPLE_BYTES: u64 = 2200 << 10;
+/// About a probe's bytes with all that it brings.
+const BYTES_PER_PROBE: u64 = 192;
+/// A level's worst rooms lie well above its mean, so it goes on to this error.
+const GOOD_ENOUGH: f32 = 0.02;
+
+/// What an adaptive bake is to reach.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Goal {
+    /// Where the light matters.
+    pub domain: Bounds,
+    /// The most bytes that the default look-up may read.
+    pub budget: u64,
+    pub most_probes: usize,
+    /// The error at which refining stops, in place of the usual one.
+    pub error: Option<f32>,
+}
+
+impl Goal {
+    fn is_small(&self, sight_line: f32) -> bool {
+        self.domain.size().max_element() <= SIMPLE_WIDTH * sight_line
+    }
+
+    /// A guess at the probes that the bake will end with.
+    pub(super) fn likely_probes(&self, sight_line: f32) -> u64 {
+        let bytes = if self.is_small(sight_line) { self.budget.min(SIMPLE_BYTES) } else { self.budget };
+        (bytes / BYTES_PER_PROBE).min(self.most_probes as u64)
+    }
+
+    /// Whether a refinement step needs no refining.
+    pub(super) fn is_met(&self, step: &RefinementStep, ranking: &Ranking, sight_line: f32) -> bool {
+        let is_simple = step.bytes <= SIMPLE_BYTES && self.is_small(sight_line);
+        match self.error {
+            Some(error) => ranking.error <= error,
+            None if is_simple => ranking.error <= SIMPLE_ERROR,
+            None => ranking.error.max(ranking.indoor_error) <= GOOD_ENOUGH,
+        }
+    }
+
+    /// The share of the limits that a refinement step takes.
+    fn load(&self, step: &RefinementStep) -> f64 {
+        (step.bytes as f64 / self.budget as f64).max(step.volume.probes as f64 / self.most_probes as f64)
+    }
+
+    /// `points` are those of the walks, and `build` makes an octree's refinement step.
+    pub(super) fn first_step(
+        &self,
+        roots: Octree,
+        points: &[Vec3],
+        mut build: impl FnMut(Octree) -> Result<RefinementStep>,
+    ) -> Result<RefinementStep> {
+        let mut finer = follow_walks(&roots, points, self.domain);
+        let step = loop {
+            let Some(octree) = finer.pop() else { break build(roots)? };
+            let step = build(octree)?;
+            if self.load(&step) <= FIRST_LOAD {
+                break step;
+            }
+        };
+        ensure!(
+            step.bytes <= self.budget,
+            "a budget of {} is too small: the coarsest grid for this scene takes {}KiB",
+            byte_size(self.budget),
+            step.bytes.div_ceil(1024)
+        );
+        ensure!(
+            step.volume.probes <= self.most_probes,
+            "{} probes are too few: the coarsest grid for this scene has {}",
+            self.most_probes,
+            step.volume.probes
+        );
+        Ok(step)
+    }
+
+    /// The refinement step after `step`, unless too few more cells fit or pay.
+    pub(super) fn next_step(
+        &self,
+        step: &RefinementStep,
+        ranking: &Ranking,
+        mut build: impl FnMut(Octree) -> Result<RefinementStep>,
+    ) -> Result<Option<RefinementStep>> {
+        // The last two rounds grow alike, and the last fills the budget.
+        let load = self.load(step);
+        let cells = step.octree.count();
+        let growth = match AIM / load {
+            room if room <= GROWTH => room,
+            room => room.sqrt().min(GROWTH),
+        };
+        let mut wanted = (growth - 1.0) * cells as f64;
+        loop {
+            let octree = ranking.refined(&step.octree, cells + wanted as usize);
+            let added = (octree.count() - cells) as f64;
+            if added < LEAST_GROWTH * cells as f64 {
+                return Ok(None);
+            }
+            let next = build(octree)?;
+            if self.load(&next) <= 1.0 {
+                return Ok(Some(next));
+            }
+            // A cell's bytes are only known once it is built, so the next try goes by what this one took.
+            wanted = wanted.min(added) * (AIM - load) / (self.load(&next) - load);
+        }
+    }
+}

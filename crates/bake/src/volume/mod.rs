@@ -1,0 +1,40 @@
+//! Plans the rounds of a probe volume. [`tetraprobe_probes::volume`] says what that is.
+//!
+//! ```text
+//! first         random walks find where a viewer can be
+//! pilot round   octree → regions and portals → sample points → probe copies → trace → fit → halve the worst cells
+//! last round    more samples where they pay → trace → fit
+//! ```
+//!
+//! | Term | Meaning |
+//! | --- | --- |
+//! | Region | The air of one cell that lies on one side of its walls |
+//! | Portal | An opening in a cell's face, through which two regions join |
+//! | Refinement step | One octree, with its regions and the probe volume that serves them |
+//! | Sight line | The median distance between two surfaces that see each other. It is the scene's unit of length |
+//! | Domain | The box that is to be lit |
+
+mod copies;
+mod goal;
+mod last_round;
+mod octree;
+mod pilot;
+mod planner;
+mod points;
+mod refine;
+mod regions;
+mod sample;
+mod schedule;
+mod statues;
+mod step;
+#[cfg(test)]
+mod tests;
+mod validation;
+mod visibility;
+mod voids;
+mod walks;
+mod walls;
+
+pub use goal::Goal;
+pub use planner::Planner;
+pub use schedule::Schedule;

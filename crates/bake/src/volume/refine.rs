@@ -1,0 +1,139 @@
+//! Which cells to halve next: those where much is seen, and the light is most wrong.
+
+use glam::{FloatExt, Vec3};
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::volume::cell::Cell;
+use tetraprobe_probes::volume::index::Index;
+
+use super::octree::Octree;
+use super::pilot::Findings;
+use super::step::RefinementStep;
+
+/// Before any light is known, a cell is halved while it holds more than this share of the walks' points, and a few.
+const CROWDED: f32 = 1.0 / 64.0;
+const FEW_POINTS: f32 = 8.0;
+/// More triangles than this many cell faces hide each other.
+const MOST_AREA: f32 = 1.5;
+/// A cube of air as wide as a sight line counts as this many squares of surface as wide.
+const AIR_IMPORTANCE: f32 = 1.7;
+/// The share of a region's error that is taken from its neighbours. That damps noise, and cells are halved in groups: a
+/// cell that is halved alone gains one probe and 18 hanging records.
+const POOLING: f32 = 0.5;
+/// Halving a cell does not pay below this relative error.
+const SMALL_ERROR: f32 = 0.02;
+
+/// Ever finer octrees, which bring the cells down to the size of the level, wherever in the domain that lies.
+pub fn follow_walks(roots: &Octree, points: &[Vec3], domain: Bounds) -> Vec<Octree> {
+    let mut octrees: Vec<Octree> = Vec::new();
+    let points: Vec<Vec3> = points.iter().copied().filter(|&point| domain.contains(point)).collect();
+    loop {
+        let octree = octrees.last().unwrap_or(roots);
+        let cells = octree.cells();
+        let Ok(index) = Index::new(&octree.roots, &cells) else { return octrees };
+        let mut counts = vec![0.0; cells.len()];
+        for &point in &points {
+            counts[index.find(octree.roots.world_to_cells(point))] += 1.0;
+        }
+        let mut finer = octree.clone();
+        for (cell, count) in cells.into_iter().zip(counts) {
+            if count > (CROWDED * points.len() as f32).max(FEW_POINTS) && octree.may_halve(cell) {
+                finer.halve(cell);
+            }
+        }
+        if finer.count() == octree.count() {
+            return octrees;
+        }
+        octrees.push(finer);
+    }
+}
+
+/// How much of each region's surfaces and air is seen, in squares of a sight line.
+pub fn importance(step: &RefinementStep, findings: &[[Findings; 2]], domain: Bounds, sight_line: f32) -> Vec<[f32; 2]> {
+    let regions = &step.regions;
+    let mut importance = Vec::with_capacity(regions.count());
+    for cell in 0..regions.walls.len() {
+        let siblings = &findings[regions.of_cell(cell)];
+        let fullest = |kind: usize| siblings.iter().map(|found| found[kind].samples).fold(1.0, f32::max);
+        let bounds = regions.partition.cells[cell].bounds(&regions.partition.roots);
+        let overlap = bounds.intersection(domain).size().max(Vec3::ZERO);
+        let inside = (overlap / bounds.size().min(domain.size())).element_product();
+        let width = bounds.size().element_sum() / 3.0 / sight_line;
+        let area = regions.walls[cell].area.min(MOST_AREA) * width * width;
+        // Air that is deeper than a sight line hides itself.
+        let air = AIR_IMPORTANCE * width * width * width.min(1.0) / siblings.len() as f32;
+        for [on_surfaces, in_air] in siblings {
+            importance
+                .push([inside * area * on_surfaces.weight / fullest(0), inside * air * in_air.weight / fullest(1)]);
+        }
+    }
+    importance
+}
+
+/// Importance to the power of 3/4, so that a small room that is very wrong comes before a field that is a little so.
+/// Square roots are the same on every system, which other powers are not.
+pub fn tempered(importance: f32) -> f32 {
+    importance.sqrt() * importance.sqrt().sqrt()
+}
+
+pub struct Ranking {
+    /// The cells that it would pay to halve, the best first.
+    cells: Vec<Cell>,
+    /// The relative error that finer cells could mend, on surfaces or in the air, whichever is greater.
+    pub error: f32,
+    /// The same with open places all but left out, so that wide ground cannot hide one room.
+    pub indoor_error: f32,
+}
+
+impl Ranking {
+    pub fn new(step: &RefinementStep, findings: &[[Findings; 2]], importance: &[[f32; 2]]) -> Self {
+        let squared_errors = [0, 1].map(|kind| {
+            let own = |region: usize| findings[region][kind].squared_error / findings[region][kind].samples.max(1.0);
+            let terms = (0..findings.len()).map(|region| (region, own(region), findings[region][kind].samples));
+            let around = step.local_means(terms).into_iter().enumerate();
+            around.map(|(region, around)| own(region).lerp(around, POOLING)).collect::<Vec<f32>>()
+        });
+        let mean_error = |kind: usize, indoors: bool| {
+            let mut sum = 0.0;
+            let mut total = f64::MIN_POSITIVE;
+            for (region, squared_error) in squared_errors[kind].iter().enumerate() {
+                let found = findings[region][kind];
+                let shelter = if indoors { (found.weight / found.samples.max(1.0)).powi(2) } else { 1.0 };
+                let weight = f64::from(tempered(importance[region][kind]) * shelter);
+                sum += weight * f64::from(squared_error.max(0.0).sqrt());
+                total += weight;
+            }
+            (sum / total) as f32
+        };
+
+        let mut scored = Vec::new();
+        for (number, &cell) in step.regions.partition.cells.iter().enumerate() {
+            let mut seen = 0.0;
+            let mut squares = 0.0;
+            for region in step.regions.of_cell(number) {
+                for (importance, squared_errors) in importance[region].iter().zip(&squared_errors) {
+                    seen += importance;
+                    squares += importance * squared_errors[region];
+                }
+            }
+            let error = (squares / seen).max(0.0).sqrt();
+            if error > SMALL_ERROR && step.octree.may_halve(cell) {
+                scored.push((tempered(seen) * error, cell));
+            }
+        }
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let [error, indoor_error] = [false, true].map(|indoors| mean_error(0, indoors).max(mean_error(1, indoors)));
+        Self { cells: scored.into_iter().map(|(_, cell)| cell).collect(), error, indoor_error }
+    }
+
+    /// `octree` with the best cells halved, until it has about `count`.
+    pub fn refined(&self, octree: &Octree, count: usize) -> Octree {
+        let mut finer = octree.clone();
+        for &cell in &self.cells {
+            if finer.count() + 7 > count {
+                break;
+            }
+            finer.halve(cell);
+        }
+        finer
+    }
+}

@@ -1,0 +1,211 @@
+//! Every cell's regions, and the *portals* by which air joins them through the cells' faces. None of it depends on light.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::fast::FixedState;
+use glam::{IVec3, UVec3, Vec3, Vec3Swizzles};
+use rayon::prelude::*;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::math::polygon::Polygon;
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_probes::volume::cell::Cell;
+use tetraprobe_probes::volume::partition::{Link, Partition};
+
+use super::octree::{Octree, face_steps};
+use super::statues::Statues;
+use super::walls::Walls;
+use super::walls::openings::{Sight, test_points};
+use crate::trace::Tracer;
+use crate::trace::geometry::Geometry;
+
+/// Where portals are sought: in the face, and to each side of it by this share of a cell's margin. A wall may lie in
+/// one.
+const DEPTHS: [f32; 3] = [0.0, -0.8, 0.8];
+
+/// The walls of the cells that have been looked at. Refining meets most cells again.
+#[derive(Default)]
+pub struct KnownWalls {
+    walls: HashMap<Cell, Arc<Walls>, FixedState>,
+    /// For a cell and a neighbour, the pairs of their regions that air joins.
+    joined: HashMap<[Cell; 2], Joined, FixedState>,
+}
+
+type Joined = Vec<(usize, usize)>;
+
+/// Air joins two regions. The cell of `far` is as large as that of `near`, or twice as large.
+#[derive(Clone, Copy)]
+pub struct Portal {
+    pub near: usize,
+    pub far: usize,
+    pub axis: usize,
+    /// Whether it lies in the upper face of the cell of `near`.
+    pub upper: bool,
+}
+
+pub struct Regions {
+    /// Its leaves are the regions.
+    pub partition: Partition,
+    /// One for each cell.
+    pub walls: Vec<Arc<Walls>>,
+    /// Each cell's first region, and the number of regions.
+    starts: Vec<usize>,
+    /// Each region's cell.
+    owners: Vec<usize>,
+    pub portals: Vec<Portal>,
+    scene: Bounds,
+}
+
+impl Regions {
+    pub fn find(
+        tracer: &Tracer,
+        statues: &Statues,
+        octree: &Octree,
+        known: &mut KnownWalls,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let geometry = &tracer.geometry;
+        let cells = octree.cells();
+        let walls_of = |cell: &Cell| {
+            progress.advance(0)?;
+            let find = || Arc::new(Walls::find(geometry, statues, cell.bounds(&octree.roots), octree.precision()));
+            Ok(known.walls.get(cell).cloned().unwrap_or_else(find))
+        };
+        let walls: Vec<Arc<Walls>> = cells.par_iter().map(walls_of).collect::<Result<_>>()?;
+        known.walls.extend(cells.iter().copied().zip(walls.iter().cloned()));
+
+        let mut starts = vec![0];
+        let mut owners = Vec::new();
+        let mut trees = Vec::new();
+        let mut splits = Vec::new();
+        for (cell, walls) in walls.iter().enumerate() {
+            let first = owners.len();
+            trees.push(walls.write(&|region| Some(first + region), &mut splits).unwrap_or(Link::leaf(first)));
+            owners.resize(first + walls.regions(), cell);
+            starts.push(owners.len());
+        }
+        let partition = Partition::new(octree.roots, cells, trees, splits)?;
+        let regions = Self { partition, walls, starts, owners, portals: Vec::new(), scene: tracer.scene.bounds() };
+        Ok(Self { portals: regions.find_portals(geometry, known), ..regions })
+    }
+
+    /// Where a look-up finds a sample point. The place's leaf is its region.
+    pub fn locate(&self, point: crate::jobs::SamplePoint) -> tetraprobe_probes::volume::partition::Place {
+        self.partition.locate(point.position, point.facing())
+    }
+
+    pub fn count(&self) -> usize {
+        self.owners.len()
+    }
+
+    pub fn of_cell(&self, cell: usize) -> Range<usize> {
+        self.starts[cell]..self.starts[cell + 1]
+    }
+
+    pub fn cell(&self, region: usize) -> Cell {
+        self.partition.cells[self.owners[region]]
+    }
+
+    pub fn bounds(&self, region: usize) -> Bounds {
+        self.cell(region).bounds(&self.partition.roots)
+    }
+
+    /// A point in its air.
+    pub fn interior_point(&self, region: usize) -> Vec3 {
+        let cell = self.owners[region];
+        self.walls[cell].interior_points[region - self.starts[cell]]
+    }
+
+    /// Whether its cell lies at a side of the domain past which the scene goes on.
+    pub fn faces_outside(&self, region: usize) -> bool {
+        let Cell { corner, depth } = self.cell(region);
+        let roots = &self.partition.roots;
+        let at_low_side = corner.cmpeq(UVec3::ZERO) & self.scene.min.cmplt(roots.min);
+        (at_low_side | (corner + 1).cmpeq((roots.size - 1) << depth) & self.scene.max.cmpgt(roots.max)).any()
+    }
+
+    /// That of the surfaces which its cell lights, in cell faces. Those beyond the domain count as one.
+    pub fn area(&self, region: usize) -> f32 {
+        self.walls[self.owners[region]].area + f32::from(self.faces_outside(region))
+    }
+
+    pub fn is_sliver(&self, region: usize) -> bool {
+        let cell = self.owners[region];
+        self.walls[cell].slivers[region - self.starts[cell]]
+    }
+
+    fn find_portals(&self, geometry: &Geometry, known: &mut KnownWalls) -> Vec<Portal> {
+        let Partition { cells, roots, .. } = &self.partition;
+        let numbers: HashMap<Cell, usize, FixedState> = cells.iter().copied().zip(0..).collect();
+        let of_cell = |near: usize| {
+            let mut portals = Vec::new();
+            let mut new = Vec::new();
+            for (axis, step) in face_steps() {
+                let (Some(beside), upper) = (cells[near].neighbour(roots, step), step[axis] > 0) else { continue };
+                // Each face is taken once: from the finer cell, or else from the lower.
+                let far = match numbers.get(&beside) {
+                    Some(far) => Some(far).filter(|_| upper),
+                    None => beside.parent().and_then(|coarser| numbers.get(&coarser)),
+                };
+                let Some(&far) = far else { continue };
+                let portal = |&(own, other): &(usize, usize)| Portal {
+                    near: self.starts[near] + own,
+                    far: self.starts[far] + other,
+                    axis,
+                    upper,
+                };
+                let pair = [cells[near], cells[far]];
+                // A wall in the face would lie in both cells' margins, and give each a second region.
+                if self.walls[near].regions() == 1 && self.walls[far].regions() == 1 {
+                    portals.push(portal(&(0, 0)));
+                } else if let Some(joined) = known.joined.get(&pair) {
+                    portals.extend(joined.iter().map(portal));
+                } else {
+                    let joined = self.joined_through_face(geometry, near, far, step);
+                    portals.extend(joined.iter().map(portal));
+                    new.push((pair, joined));
+                }
+            }
+            (portals, new)
+        };
+        let (portals, new): (Vec<_>, Vec<_>) = (0..cells.len()).into_par_iter().map(of_cell).unzip();
+        known.joined.extend(new.into_iter().flatten());
+        portals.concat()
+    }
+
+    /// The pairs of regions, of the cells `near` and `far`, that air joins in the face of `near` that lies toward `step`.
+    fn joined_through_face(&self, geometry: &Geometry, near: usize, far: usize, step: IVec3) -> Joined {
+        let own = &self.walls[near];
+        let other = &self.walls[far];
+        let [near, far] = [near, far].map(|cell| self.partition.cells[cell]);
+        let [near_sight, far_sight] =
+            [near, far].map(|cell| Sight { geometry, cell: cell.bounds(&self.partition.roots) });
+        let ratio = far.scale() / near.scale();
+        let offset = (near.corner.as_vec3() + 0.5) * ratio - (far.corner.as_vec3() + 0.5);
+        let outward = step.as_vec3();
+        let u = outward.abs().yzx();
+        let v = outward.abs().zxy();
+        let face = Polygon::new(&[-u - v, u - v, u + v, v - u].map(|corner| 0.5 * (outward + corner)));
+
+        let mut pairs = Vec::new();
+        for depth in DEPTHS {
+            let own_step = depth * own.margin * outward;
+            let other_step = depth * other.margin * outward;
+            for (own_region, piece) in own.pieces(face.clone(), own_step) {
+                let in_far = Polygon(piece.0.iter().map(|&corner| ratio * corner + offset).collect());
+                for (other_region, piece) in other.pieces(in_far, other_step) {
+                    let is_open = |point: Vec3| {
+                        let from = near_sight.to_world((point - offset) / ratio + own_step);
+                        geometry.sees(from, far_sight.to_world(point + other_step))
+                    };
+                    if !pairs.contains(&(own_region, other_region)) && test_points(&piece).any(is_open) {
+                        pairs.push((own_region, other_region));
+                    }
+                }
+            }
+        }
+        pairs
+    }
+}

@@ -1,0 +1,201 @@
+//! One round's structure: the regions of an octree's cells, sample points for new samples in them, and the probe volume that serves those
+//! which are lit.
+
+use glam::Vec3;
+use rayon::prelude::*;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::tables::volume_bytes;
+use tetraprobe_probes::math::sampling::subseed;
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_probes::volume::ProbeVolume;
+
+use super::copies::{Role, make_volume};
+use super::octree::Octree;
+use super::points::Placer;
+use super::regions::{KnownWalls, Regions};
+use super::sample::PilotSample;
+use super::schedule::Schedule;
+use super::statues::Statues;
+use super::visibility::{VisibilityStats, VisibilityTester, is_lit};
+use super::walks::Walks;
+use crate::jobs::SamplePoint;
+use crate::trace::Tracer;
+
+/// A region's samples in the pilot rounds, on surfaces and in the air.
+const QUOTA: [u32; 2] = [6, 2];
+/// Sample points spread to new regions in so many passes, before and after those without any are tried for light of their own.
+const PASSES: usize = 2;
+/// A region with no sample counts as lit within so many portals of one that has.
+const REACH: usize = 2;
+
+pub struct RefinementStep {
+    pub octree: Octree,
+    pub regions: Regions,
+    pub volume: ProbeVolume,
+    /// Each region's leaf in the probe volume.
+    pub leaves: Vec<usize>,
+    /// All that the default look-up reads.
+    pub bytes: u64,
+    pub fresh: Vec<(SamplePoint, VisibilityStats)>,
+}
+
+impl RefinementStep {
+    /// As [`ProbeVolume::local_means`], with regions in place of leaves.
+    pub fn local_means(&self, terms: impl Iterator<Item = (usize, f32, f32)>) -> Vec<f32> {
+        let means = self.volume.local_means(terms.map(|(region, value, weight)| (self.leaves[region], value, weight)));
+        self.leaves.iter().map(|&leaf| means[leaf]).collect()
+    }
+}
+
+/// What all of a bake's refinement steps are made from.
+pub struct StepBuilder {
+    /// It has learned the scene.
+    pub tracer: Tracer,
+    pub statues: Statues,
+    pub walks: Walks,
+    pub schedule: Schedule,
+    /// The walls of the cells of earlier steps, which need not be found again.
+    known: KnownWalls,
+}
+
+impl StepBuilder {
+    pub fn new(tracer: Tracer, schedule: Schedule, statues: Statues, walks: Walks) -> Self {
+        Self { tracer, statues, walks, schedule, known: KnownWalls::default() }
+    }
+
+    /// The unit of length. An adaptive probe volume's is that of its rooms, which are where it needs fine cells.
+    pub fn sight_line(&self) -> f32 {
+        if self.schedule.measures_by_rooms { self.walks.indoor_sight_line } else { self.walks.sight_line }
+    }
+
+    pub fn tester(&self) -> VisibilityTester<'_> {
+        VisibilityTester {
+            tracer: &self.tracer,
+            statues: &self.statues,
+            sight_line: self.sight_line(),
+            domain: self.schedule.domain,
+            open_sky_weight: self.schedule.open_sky_weight,
+        }
+    }
+
+    /// A placer that starts from the walks' points, and from those of `samples` that have light and room.
+    pub fn placer<'a>(&'a self, regions: &'a Regions, samples: &[PilotSample], seed: u64) -> Placer<'a> {
+        let domain = regions.partition.roots.bounds();
+        let fertile =
+            samples.iter().rev().filter(|sample| !sample.visibility.is_tight && !sample.in_void && sample.is_lit());
+        let points = fertile.map(|sample| (sample.point.position, sample.point.facing()));
+        let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
+        let mut placer = Placer::new(regions, self.tester(), seed);
+        for (position, facing) in points.chain(on_walks).filter(|&(position, _)| domain.contains(position)) {
+            placer.sow(regions.partition.locate(position, facing).leaf, position);
+        }
+        placer
+    }
+
+    /// `samples` are those that have been traced already.
+    pub fn build(
+        &mut self,
+        octree: Octree,
+        samples: &[PilotSample],
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<RefinementStep> {
+        let regions = Regions::find(&self.tracer, &self.statues, &octree, &mut self.known, progress)?;
+        let wanted = |region: usize| [if regions.area(region) > 0.0 { QUOTA[0] } else { 0 }, QUOTA[1]];
+        let mut lacking: Vec<[u32; 2]> = (0..regions.count()).map(wanted).collect();
+        let mut is_void: Vec<Option<bool>> = vec![None; regions.count()];
+        for sample in samples {
+            let region = regions.locate(sample.point).leaf;
+            let lacking = &mut lacking[region][sample.point.kind as usize];
+            *lacking = lacking.saturating_sub(1);
+            is_void[region] = Some(sample.in_void && is_void[region] != Some(false));
+        }
+        spread_voids(&regions, &mut is_void);
+        let mut placer = self.placer(&regions, samples, seed);
+        let mut fresh = Vec::new();
+        for region in (0..regions.count()).filter(|&region| is_void[region] == Some(true)) {
+            lacking[region] = [0; 2];
+            placer.bar(region);
+        }
+        let mut spread = |placer: &mut Placer| {
+            (0..PASSES)
+                .try_for_each(|_| progress.advance(0).map(|()| fresh.extend(placer.spreading_pass(&mut lacking))))
+        };
+        placer.sow_through_portals();
+        spread(&mut placer)?;
+        placer.sow_through_portals();
+
+        let role_alone = |region: usize| match regions.interior_point(region) {
+            _ if is_void[region] == Some(true) => Role::Dark,
+            _ if placer.has_seed(region) => Role::Lit,
+            interior_point if self.tester().is_solid(interior_point) => Role::Solid,
+            interior_point if is_lit(&self.tracer, &self.statues, interior_point, subseed(seed, region as u64)) => {
+                Role::Lit
+            }
+            _ => Role::Dark,
+        };
+        let alone: Vec<Role> = (0..regions.count()).into_par_iter().map(role_alone).collect();
+        for (region, &role) in alone.iter().enumerate() {
+            if role == Role::Lit && !placer.has_seed(region) {
+                placer.sow(region, regions.interior_point(region));
+            }
+        }
+        spread(&mut placer)?;
+
+        let points = samples
+            .iter()
+            .filter(|sample| !sample.in_void)
+            .map(|sample| &sample.point)
+            .chain(fresh.iter().map(|(point, _)| point));
+        let (volume, leaves) = make_volume(&regions, &roles(&regions, points, &alone), self.schedule.goal.is_some());
+        Ok(RefinementStep { octree, regions, bytes: volume_bytes(&volume), volume, leaves, fresh })
+    }
+}
+
+/// `alone` is what each region seemed to be from within.
+fn roles<'a>(regions: &Regions, points: impl Iterator<Item = &'a SamplePoint>, alone: &[Role]) -> Vec<Role> {
+    let mut lit = vec![false; regions.count()];
+    for place in points.map(|&point| regions.locate(point)) {
+        lit[place.leaf] |= place.certain;
+    }
+    // A sliver that nothing joins would be a speck of another light.
+    let mut is_joined = vec![false; regions.count()];
+    for portal in &regions.portals {
+        is_joined[portal.near] = true;
+        is_joined[portal.far] = true;
+    }
+    let is_speck = |region: usize| regions.is_sliver(region) && !is_joined[region];
+    for _ in 0..REACH {
+        let before = lit.clone();
+        for portal in regions.portals.iter().filter(|portal| before[portal.near] || before[portal.far]) {
+            lit[portal.near] = true;
+            lit[portal.far] = true;
+        }
+    }
+    let role = |region: usize| match alone[region] {
+        _ if is_speck(region) => Role::Solid,
+        _ if lit[region] => Role::Lit,
+        Role::Dark => Role::Dark,
+        // One that seemed lit has had no room for a sample.
+        Role::Lit | Role::Solid => Role::Solid,
+    };
+    (0..regions.count()).map(role).collect()
+}
+
+/// Halving a cell leaves some regions with no sample, of which nothing is known. Each becomes a void if the nearest regions
+/// that are known all are.
+fn spread_voids(regions: &Regions, is_void: &mut [Option<bool>]) {
+    loop {
+        let before = is_void.to_vec();
+        for portal in &regions.portals {
+            for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
+                if let (Some(from_void), None) = (before[from], before[to]) {
+                    is_void[to] = Some(from_void && is_void[to] != Some(false));
+                }
+            }
+        }
+        if is_void == before {
+            return;
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The regions of cells, and the probe volume's seams, in scenes whose answers are known.
+
+use std::f32::consts::PI;
+use std::fmt::Write;
+
+use glam::{Quat, Vec3};
+use tetraprobe_probes::blend::tetrahedral::barycentric_weights;
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::math::lattice::corner_weights;
+use tetraprobe_probes::math::sampling::Sampler;
+use tetraprobe_probes::progress::Progress;
+use tetraprobe_probes::volume::FaceCenter;
+
+use super::copies::{Role, make_volume};
+use super::octree::{Octree, face_steps};
+use super::regions::{KnownWalls, Regions};
+use super::statues::Statues;
+use super::visibility::VisibilityTester;
+use super::walls::Walls;
+use crate::trace::Tracer;
+
+const CELL: Bounds = Bounds { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) };
+
+/// A bare mesh, which gets daylight.
+fn tracer(quads: impl IntoIterator<Item = [Vec3; 4]>) -> Tracer {
+    let mut obj = String::new();
+    for quad in quads {
+        for Vec3 { x, y, z } in quad {
+            writeln!(obj, "v {x} {y} {z}").unwrap();
+        }
+        obj += "f -4 -3 -2\nf -4 -2 -1\n";
+    }
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.obj"), obj).unwrap();
+    Tracer::new(&crate::daylight::load_lit(&folder.path().join("a.obj"), &Default::default()).unwrap())
+}
+
+/// Rectangles of a slanted wall, each from its low x and y to its high ones.
+fn wall(rectangles: &[[f32; 4]]) -> Vec<[Vec3; 4]> {
+    let turn = Quat::from_rotation_y(0.3) * Quat::from_rotation_x(-0.2);
+    let corners = |&[x0, y0, x1, y1]: &[f32; 4]| [(x0, y0), (x1, y0), (x1, y1), (x0, y1)];
+    rectangles.iter().map(|rectangle| corners(rectangle).map(|(x, y)| turn * Vec3::new(x, y, 0.1))).collect()
+}
+
+/// The quads between the nodes of a square lattice, whose `node` runs from 0 to 1.
+fn sheet(side: usize, node: impl Fn(f32, f32) -> Vec3) -> Vec<[Vec3; 4]> {
+    let at = |i: usize, j: usize| node(i as f32 / side as f32, j as f32 / side as f32);
+    let quad = |(i, j)| [at(i, j), at(i + 1, j), at(i + 1, j + 1), at(i, j + 1)];
+    (0..side * side).map(|number| quad((number / side, number % side))).collect()
+}
+
+/// A bumpy ball. With a `height` below 1 it is a dome, which is open at the bottom.
+fn ball(side: usize, height: f32) -> Vec<[Vec3; 4]> {
+    sheet(side, |down, around| {
+        let way =
+            Quat::from_rotation_y(2.0 * PI * around.fract()) * Quat::from_rotation_z(PI * height * down) * Vec3::Y;
+        way * (1.0 + 0.03 * (7.0 * way).map(f32::sin).element_sum())
+    })
+}
+
+fn regions_in_cell(quads: Vec<[Vec3; 4]>) -> usize {
+    let tracer = tracer(quads);
+    Walls::find(&tracer.geometry, &Statues::find(&tracer), CELL, 1e-6).regions()
+}
+
+#[test]
+fn a_wall_regions_a_cell_unless_it_has_an_opening_that_is_wider_than_a_crack() {
+    let with_slot = |half: f32| wall(&[[-2.0, -2.0, -half, 2.0], [half, -2.0, 2.0, 2.0]]);
+    assert_eq!(regions_in_cell(wall(&[[-2.0, -2.0, 2.0, 2.0]])), 2);
+    assert_eq!(regions_in_cell(with_slot(0.001)), 2);
+    assert_eq!(regions_in_cell(with_slot(0.02)), 1);
+    let around_window =
+        [[-2.0, -2.0, 0.2, 2.0], [0.25, -2.0, 2.0, 2.0], [0.2, -2.0, 0.25, 0.1], [0.2, 0.15, 0.25, 2.0]];
+    assert_eq!(regions_in_cell(wall(&around_window)), 1);
+    assert_eq!(regions_in_cell(wall(&[[-2.0, -2.0, 0.3, 2.0]])), 1);
+}
+
+#[test]
+fn a_rough_wall_regions_a_cell_however_fine_its_facets_are() {
+    for side in [5, 16, 60] {
+        let rough = sheet(side, |u, v| {
+            let bump = Sampler::new((1e4 * u) as u64, (1e4 * v) as u32).random() - 0.5;
+            Vec3::new(2.0 * u - 1.0, 2.0 * v - 1.0, 0.2 * u + bump / side as f32)
+        });
+        let tracer = tracer(rough);
+        let walls = Walls::find(&tracer.geometry, &Statues::find(&tracer), CELL, 1e-6);
+        assert_eq!(walls.slivers.iter().filter(|&&is_sliver| !is_sliver).count(), 2, "{side} facets wide");
+    }
+}
+
+#[test]
+fn the_hub_of_a_fan_is_no_hole() {
+    let spoke = |step: usize| Quat::from_rotation_y(step as f32 * PI / 32.0) * Vec3::new(2.0, -0.7, 0.0);
+    let hub = Vec3::new(0.03, 0.1, -0.02);
+    let fan = (0..32).map(|step| [hub, spoke(2 * step), spoke(2 * step + 1), spoke((2 * step + 2) % 64)]);
+    assert_eq!(regions_in_cell(fan.collect()), 2);
+}
+
+#[test]
+fn only_a_fine_closed_dark_object_is_a_statue() {
+    let is_statue = |quads| Statues::find(&tracer(quads)).has(0);
+    assert!(is_statue(ball(64, 1.0)));
+    assert!(!is_statue(ball(16, 1.0)) && !is_statue(ball(64, 0.5)));
+    assert!(!is_statue(ball(64, 1.0).into_iter().map(|[a, b, c, d]| [d, c, b, a]).collect()));
+}
+
+#[test]
+fn a_place_outside_the_volume_counts_unless_all_of_the_volume_is_hidden_from_it() {
+    let weight_below_plate = |half: f32| {
+        let plate = |y: f32, half: f32| sheet(1, |u, v| Vec3::new(half * (2.0 * u - 1.0), y, half * (2.0 * v - 1.0)));
+        let tracer = tracer([plate(-0.55, half), plate(-1.0, 9.0)].concat());
+        let tester = VisibilityTester {
+            tracer: &tracer,
+            statues: &Statues::find(&tracer),
+            sight_line: 1.0,
+            domain: CELL,
+            open_sky_weight: 0.05,
+        };
+        tester.visibility(Vec3::new(0.0, -0.7, 0.0), Vec3::ZERO).weight
+    };
+    assert!(weight_below_plate(0.05) > 0.01);
+    assert!(weight_below_plate(9.0) < 1e-3);
+}
+
+#[test]
+fn any_values_blend_without_a_seam_between_depths_and_around_the_end_of_a_wall() {
+    let tracer = tracer(wall(&[[-2.0, -2.0, 0.1, 2.0]]));
+    let mut octree = Octree::around(CELL).unwrap();
+    let mut random = Sampler::new(1, 0);
+    for _ in 0..60 {
+        let cells = octree.cells();
+        let finest = cells
+            .iter()
+            .filter(|cell| cell.depth < 4)
+            .max_by_key(|cell| random.bits() % 64 + 4 * u64::from(cell.depth));
+        octree.halve(*finest.unwrap());
+    }
+    let statues = Statues::find(&tracer);
+    let regions = Regions::find(&tracer, &statues, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
+    let (volume, _) = make_volume(&regions, &vec![Role::Lit; regions.count()], true);
+    assert!(volume.depths() >= 4 && !volume.hanging.is_empty());
+
+    let probes: Vec<f32> = (0..volume.probes).map(|_| random.random()).collect();
+    for center in [FaceCenter::Diagonal, FaceCenter::Bilinear] {
+        let records = volume.with_hanging(probes.clone(), center);
+        let value = |point: Vec3| {
+            let place = volume.partition.locate(point, Vec3::ZERO);
+            let weights: Vec<(usize, f32)> = match center {
+                FaceCenter::Diagonal => barycentric_weights(place.local).to_vec(),
+                FaceCenter::Bilinear => corner_weights(place.local).into_iter().enumerate().collect(),
+            };
+            weights
+                .iter()
+                .map(|&(corner, weight)| weight * records[volume.leaves[place.leaf][corner] as usize])
+                .sum::<f32>()
+        };
+        let mut crossed = 0;
+        for cell in &volume.partition.cells {
+            for (axis, step) in face_steps().filter(|&(_, step)| cell.neighbour(&octree.roots, step).is_some()) {
+                let mut on_face = 0.1 + 0.8 * random.random_vector();
+                on_face[axis] = step[axis].max(0) as f32;
+                let [from, to] = [-1e-3, 1e-3].map(|side| cell.at(&octree.roots, on_face + side * step.as_vec3()));
+                if tracer.geometry.sees(from, to) {
+                    crossed += 1;
+                    assert!((value(from) - value(to)).abs() < 0.01, "{center:?} at {from}");
+                }
+            }
+        }
+        assert!(crossed > 2000);
+    }
+}

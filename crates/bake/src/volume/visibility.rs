@@ -1,0 +1,139 @@
+//! What a few rays tell of a place: whether it is lit, whether there is room, and how likely it is to be looked at.
+
+use glam::{FloatExt, Vec3};
+use tetraprobe_probes::math::bounds::Bounds;
+use tetraprobe_probes::math::sampling::fibonacci_sphere;
+
+use super::statues::Statues;
+use crate::trace::geometry::Surface;
+use crate::trace::{Purpose, Ray, Termination, Tracer};
+
+const RAYS: usize = 12;
+/// The paths that must all find nothing for a place to count as dark.
+const DARKNESS_PATHS: u32 = 8;
+/// A place is tight if most sight lines are shorter than this share of the scene's usual one.
+const TIGHT: f32 = 0.2;
+/// It is the inside of a solid if they are shorter than this share, at each of so many steps toward its middle.
+const SOLID: f32 = 0.15;
+const STEPS_TO_THE_MIDDLE: usize = 4;
+/// What is left of a place's weight with no floor below it.
+const NO_FLOOR: f32 = 0.1;
+/// And outside the domain, with no sight of it.
+const HIDDEN: f32 = 1e-4;
+/// A place is in a statue if so many rays meet the inside of one.
+const STATUE_RAYS: usize = 3;
+
+#[derive(Clone, Copy)]
+pub struct VisibilityStats {
+    pub is_tight: bool,
+    pub in_statue: bool,
+    /// Most of what it sees are the backs of faces.
+    pub is_behind: bool,
+    /// Up to 1 in a room. It is less in a crevice, in the open, and where no one can stand.
+    pub weight: f32,
+    /// Up to 1. A surface with long sight lines is seen from more places than one in a crevice.
+    pub exposure: f32,
+}
+
+struct Sighting {
+    ray: Ray,
+    hit: Option<Surface>,
+    /// Infinite if the ray escapes.
+    length: f32,
+}
+
+/// Rays from short to long. With a `normal`, all leave on its side.
+fn look_around(tracer: &Tracer, position: Vec3, normal: Vec3) -> [Sighting; RAYS] {
+    let mut rays: [_; RAYS] = std::array::from_fn(|ray| {
+        let ray = Ray::new(position, (fibonacci_sphere(ray, RAYS) + 1.01 * normal).normalize());
+        let hit = tracer.geometry.first_solid(&ray);
+        Sighting { ray, hit, length: hit.map_or(f32::INFINITY, |hit| hit.distance) }
+    });
+    rays.sort_by(|a, b| a.length.total_cmp(&b.length));
+    rays
+}
+
+fn are_in_statue(statues: &Statues, rays: &[Sighting]) -> bool {
+    rays.iter().filter(|ray| ray.hit.is_some_and(|hit| statues.is_inside_of_one(&hit))).count() >= STATUE_RAYS
+}
+
+/// Whether any light reaches a point that is not inside a statue.
+pub fn is_lit(tracer: &Tracer, statues: &Statues, position: Vec3, seed: u64) -> bool {
+    let at = tracer.receiver(position, Vec3::ZERO);
+    let finds_light = |path: u32| {
+        let mut light = Vec3::ZERO;
+        tracer.beams(|_| at, seed, path..path + 1, Purpose::Probe, Termination::ENDLESS, |_, beam| light += beam.light);
+        light != Vec3::ZERO
+    };
+    !are_in_statue(statues, &look_around(tracer, position, Vec3::ZERO)) && (0..DARKNESS_PATHS).any(finds_light)
+}
+
+#[derive(Clone, Copy)]
+pub struct VisibilityTester<'a> {
+    pub tracer: &'a Tracer,
+    pub statues: &'a Statues,
+    /// The median distance between two surfaces that see each other. It is the scene's unit of length.
+    pub sight_line: f32,
+    /// The box that is to be lit.
+    pub domain: Bounds,
+    /// What is left of a place's weight under open sky.
+    pub open_sky_weight: f32,
+}
+
+impl VisibilityTester<'_> {
+    /// `normal` is zero in the air.
+    pub fn visibility(self, position: Vec3, normal: Vec3) -> VisibilityStats {
+        let rays = look_around(self.tracer, position, normal);
+        let exposure = rays.iter().map(|ray| (ray.length / self.sight_line).min(1.0)).sum::<f32>() / RAYS as f32;
+        let hit_share = rays.iter().filter(|ray| ray.hit.is_some()).count() as f32 / RAYS as f32;
+        // Half of all rays from the air meet the ground, however open it is.
+        let enclosure = if normal == Vec3::ZERO { (2.0 * hit_share - 1.0).max(0.0) } else { hit_share };
+        let shelter = self.open_sky_weight.lerp(1.0, enclosure * enclosure);
+        let has_floor = self.tracer.geometry.first_solid(&Ray::new(position, Vec3::NEG_Y)).is_some();
+        let nearest = position.clamp(self.domain.min, self.domain.max);
+        // The nearest point may lie in an object that stands on the domain's edge.
+        let sees_the_domain =
+            |sighting: &Sighting| self.domain.is_met(position, sighting.ray.direction, sighting.length);
+        let is_hidden =
+            nearest != position && !rays.iter().any(sees_the_domain) && !self.tracer.geometry.sees(position, nearest);
+        let reach = if is_hidden {
+            HIDDEN
+        } else if has_floor {
+            1.0
+        } else {
+            NO_FLOOR
+        };
+        VisibilityStats {
+            is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
+            is_behind: rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2,
+            in_statue: are_in_statue(self.statues, &rays),
+            weight: exposure * shelter * reach,
+            exposure,
+        }
+    }
+
+    /// Whether a point is inside a statue, or all the space around it is tight. It may lie in a room's corner, so that
+    /// is asked again and again on the way to the middle of what it sees.
+    pub fn is_solid(self, mut position: Vec3) -> bool {
+        for _ in 0..STEPS_TO_THE_MIDDLE {
+            let rays = look_around(self.tracer, position, Vec3::ZERO);
+            if are_in_statue(self.statues, &rays) {
+                return true;
+            }
+            // Long rays count the most.
+            let mut sum = Vec3::ZERO;
+            let mut total = f32::MIN_POSITIVE;
+            for Sighting { ray, length, .. } in &rays {
+                let length = length.min(self.sight_line);
+                sum += 0.5 * length * length * ray.direction;
+                total += length;
+            }
+            let next = position + sum / total;
+            if rays[RAYS / 2].length >= SOLID * self.sight_line || !self.tracer.geometry.sees(position, next) {
+                return false;
+            }
+            position = next;
+        }
+        true
+    }
+}

@@ -1,0 +1,92 @@
+//! Random walks from surface to surface. They start in the light, so they find where a viewer can be, and never enter
+//! a solid. A ray that escapes is tried again, so they linger in rooms and pass quickly over open ground.
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+use tetraprobe_probes::math::sampling::{Sampler, cosine_hemisphere, subseed, uniform_triangle};
+
+use super::statues::Statues;
+use super::visibility::is_lit;
+use crate::trace::face_odds::FaceOdds;
+use crate::trace::{Ray, Tracer};
+
+const STEPS: usize = 32;
+/// A walk ends where this many rays in a row escape.
+const TRIES: usize = 8;
+/// A step is indoors if no ray has escaped for so many steps.
+const INDOOR_RUN: usize = 6;
+/// It takes so many walks with such steps to tell of rooms.
+const INDOOR_WALKS: usize = 8;
+/// The sight lines of rooms are at least this share of all. Shorter ones are those of crevices.
+const SMALLEST_ROOM: f32 = 1.0 / 32.0;
+
+pub struct Walks {
+    /// Points in the air, one on each step.
+    pub points: Vec<Vec3>,
+    /// The median length of a step.
+    pub sight_line: f32,
+    /// The same indoors, if that is shorter. Among hills, most steps cross a valley and say nothing of a house.
+    pub indoor_sight_line: f32,
+}
+
+struct Step {
+    point: Vec3,
+    length: f32,
+    is_indoors: bool,
+}
+
+fn median_length<'a>(steps: impl Iterator<Item = &'a Step>) -> Option<f32> {
+    let mut lengths: Vec<f32> = steps.map(|step| step.length).collect();
+    lengths.sort_by(f32::total_cmp);
+    lengths.get(lengths.len() / 2).copied()
+}
+
+/// Tries `count` walks from any face, and `from_walls` more from upright ones. Those find a house on ground that has
+/// nearly all of the area and of the triangles. A walk that would start in the dark is not taken.
+pub fn walk(tracer: &Tracer, statues: &Statues, count: usize, from_walls: usize, seed: u64) -> Walks {
+    let geometry = &*tracer.geometry;
+    let faces = geometry.face_count();
+    let by_area = FaceOdds::new(geometry, |face| face.area());
+    let by_upright_area = (from_walls > 0).then(|| FaceOdds::new(geometry, |face| face.upright_area()));
+    let one_walk = |number: usize| {
+        let seed = subseed(seed, number as u64);
+        let mut sampler = Sampler::new(seed, 0);
+        let face = match &by_upright_area {
+            Some(by_upright_area) if number >= count => by_upright_area.pick(sampler.random()),
+            _ if number.is_multiple_of(2) => by_area.pick(sampler.random()),
+            _ => geometry.face((sampler.bits() % u64::from(faces)) as u32),
+        };
+        let mut normal = if sampler.random() < 0.5 { face.normal() } else { -face.normal() };
+        let on_face = face.point(uniform_triangle(Vec2::new(sampler.random(), sampler.random())));
+        let mut position = on_face + 2.0 * face.clearance() * normal;
+        let mut steps = Vec::new();
+        if !is_lit(tracer, statues, position, seed) {
+            return steps;
+        }
+        let mut run = 0;
+        for _ in 0..STEPS {
+            let cast = |escaped: usize| {
+                let direction = cosine_hemisphere(normal, Vec2::new(sampler.random(), sampler.random()));
+                geometry.trace(&Ray::new(position, direction), sampler.bits()).map(|hit| (hit, escaped))
+            };
+            let found = (0..TRIES).find_map(cast).filter(|(hit, _)| !statues.is_inside_of_one(hit));
+            let Some((hit, escaped)) = found else { break };
+            run = if escaped == 0 { run + 1 } else { 0 };
+            let point = position.lerp(hit.position, 0.05 + 0.9 * sampler.random());
+            steps.push(Step { point, length: hit.distance, is_indoors: run >= INDOOR_RUN });
+            position = hit.position;
+            normal = hit.normal;
+        }
+        steps
+    };
+    let tried = if faces == 0 { 0 } else { count + from_walls };
+    let walks: Vec<Vec<Step>> = (0..tried).into_par_iter().map(one_walk).collect();
+    let sight_line = median_length(walks.iter().flatten()).unwrap_or(tracer.scene.bounds().radius());
+    let has_rooms = walks.iter().filter(|steps| steps.iter().any(|step| step.is_indoors)).count() >= INDOOR_WALKS;
+    let indoors = median_length(walks.iter().flatten().filter(|step| has_rooms && step.is_indoors));
+    Walks {
+        points: walks.iter().flatten().map(|step| step.point).collect(),
+        sight_line,
+        indoor_sight_line: indoors.unwrap_or(sight_line).clamp(SMALLEST_ROOM * sight_line, sight_line),
+    }
+}

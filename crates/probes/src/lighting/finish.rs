@@ -1,0 +1,62 @@
+//! *Finished lighting* is fitted to path-traced samples, and keeps light from crossing walls. A look-up that reads a
+//! probe volume needs no more than its fit. Any other gets its probes from the steps here.
+
+use rayon::prelude::*;
+
+use super::dering::dering;
+use super::dilation::{dilate, use_relocated};
+use super::fit::{Shading, fit};
+use super::{Lighting, uniform};
+use crate::ProbeSet;
+use crate::blend::Mode;
+use crate::error::Result;
+use crate::math::sh::Sh;
+
+/// Which steps stand between the raw coefficients and the light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Finish {
+    /// Give probes that stand in solids the light beside them.
+    pub relocation: bool,
+    /// Window the probes that ring, and never give negative light.
+    pub dering: bool,
+    /// Keep light from crossing walls.
+    pub visibility: bool,
+    /// Fit the coefficients to the path-traced samples.
+    pub fit: bool,
+}
+
+impl Finish {
+    /// The plain blend of the raw coefficients, as in the papers. It can be negative.
+    pub const RAW: Self = Self::raw_if(true);
+    /// Every step that the probe set has the data for.
+    pub const FULL: Self = Self::raw_if(false);
+
+    pub const fn raw_if(raw: bool) -> Self {
+        Self { relocation: !raw, dering: !raw, visibility: !raw, fit: !raw }
+    }
+
+    /// The coefficients of the set's layout after every step, for a renderer that shades as `shading` says.
+    pub fn apply(self, set: &ProbeSet, shading: &impl Shading) -> Result<Vec<Sh>> {
+        let ProbeSet { structure, light, .. } = set;
+        let mut probes = light.raw.clone();
+        match structure.volume() {
+            Some(volume) if self.relocation => {
+                let lighting = Lighting::new(set, Mode::TETRAHEDRAL, Self::FULL)?;
+                probes = uniform::probes_from(&lighting, volume, &structure.layout, structure.layout.bounds());
+            }
+            None if self.relocation => {
+                use_relocated(&mut probes, structure, &light.relocated);
+                dilate(&mut probes, structure);
+            }
+            _ => {}
+        }
+        if self.dering {
+            probes.par_iter_mut().for_each(|sh| *sh = dering(sh));
+        }
+        if self.fit {
+            let (samples, irradiance) = uniform::samples_of(set);
+            probes = fit(&probes, &structure.layout, &samples, &irradiance, shading);
+        }
+        Ok(probes)
+    }
+}

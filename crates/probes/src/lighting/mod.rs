@@ -1,0 +1,155 @@
+//! Probes made ready for one mode: the CPU's answer to "how much light is here?", and the tables for the GPU's.
+
+pub mod accuracy;
+mod dering;
+mod dilation;
+pub mod error;
+mod finish;
+pub mod fit;
+pub mod groups;
+pub mod tables;
+pub mod uniform;
+mod volume;
+
+use std::sync::Arc;
+
+pub use finish::Finish;
+use fit::Shading;
+use glam::{DVec3, Vec3};
+
+use crate::ProbeSet;
+use crate::blend::space::Space;
+use crate::blend::{Blend, Mode};
+use crate::error::Result;
+use crate::layout::Layout;
+use crate::math::sh::Sh;
+use crate::math::sparse::{Row, Sparse, weighted_sum};
+use crate::storage::Storage;
+use crate::structure::{OrientedPoint, Structure};
+use crate::volume::samples::VolumeLight;
+
+/// Irradiance anywhere, from a probe set under one mode.
+pub struct Lighting {
+    pub mode: Mode,
+    pub finish: Finish,
+    pub space: Space,
+    pub blend: Box<dyn Blend>,
+    /// The probes first, then whatever the mode derives from them.
+    pub records: Vec<Sh>,
+}
+
+impl Shading for Lighting {
+    fn stencil(&self, position: Vec3, normal: Vec3, stencil: &mut Row) {
+        self.blend.stencil(
+            &self.space,
+            OrientedPoint { position: self.space.biased(position, normal), normal },
+            stencil,
+        );
+    }
+
+    fn derived(&self) -> Option<&Sparse> {
+        self.blend.derived()
+    }
+}
+
+impl Lighting {
+    /// Prepares `probes` for `mode`. Fitting takes a moment, so keep the result. It fails if the mode needs a grid and
+    /// the probes are scattered.
+    pub fn new(probes: &ProbeSet, mode: Mode, finish: Finish) -> Result<Self> {
+        let unlit = Self::unlit(probes.structure.clone(), mode, finish)?;
+        Ok(Self { records: unlit.records_for(probes, finish)?, ..unlit })
+    }
+
+    /// The records that its blend reads for `probes`, which have its structure.
+    fn records_for(&self, probes: &ProbeSet, finish: Finish) -> Result<Vec<Sh>> {
+        let before_derived = match self.space.volume() {
+            Some(volume) => {
+                // The file has the default mode's fit, so that a level is lit as soon as it is read.
+                let is_fitted = self.mode.with(self.space.walls) == Mode::TETRAHEDRAL || !finish.fit;
+                let light = &probes.light.volume;
+                let raw = &probes.light.raw;
+                let center = self.mode.face_center();
+                let fitted = if is_fitted {
+                    light.probes.clone()
+                } else {
+                    volume::fit(volume, light, self.layout(), raw, self, center)
+                };
+                volume.with_hanging(fitted, center)
+            }
+            None => finish.apply(probes, self)?,
+        };
+        Ok(fit::records(before_derived, self.derived()))
+    }
+
+    fn unlit(structure: Arc<Structure>, mode: Mode, finish: Finish) -> Result<Self> {
+        let space = Space::new(structure, mode, finish.visibility);
+        Ok(Self { mode, finish, blend: mode.build(&space)?, space, records: Vec::new() })
+    }
+
+    /// The probes that a file keeps for a structure's probe volume. The fit starts from those of `light`, if it has any.
+    pub fn fit_volume(structure: &Arc<Structure>, light: &VolumeLight, raw: &[Sh]) -> Result<Vec<Sh>> {
+        let unlit = Self::unlit(structure.clone(), Mode::TETRAHEDRAL, Finish::FULL)?;
+        let fit = |volume| volume::fit(volume, light, unlit.layout(), raw, &unlit, unlit.mode.face_center());
+        Ok(unlit.space.volume().map_or(Vec::new(), fit))
+    }
+
+    /// As [`Mode::caveat`], where walls were to be heeded.
+    pub fn caveat(&self) -> Option<String> {
+        self.mode.caveat(&self.space.structure).filter(|_| self.finish.visibility)
+    }
+
+    /// The probes that a look-up's bytes are shared among.
+    pub fn probe_count(&self) -> usize {
+        self.space.volume().filter(|volume| volume.adaptive).map_or(self.layout().count(), |volume| volume.probes)
+    }
+
+    /// The irradiance at `position` on a surface that faces along the unit vector `normal`. It leaves out light that
+    /// comes straight from a sun or a point light.
+    pub fn irradiance(&self, position: DVec3, normal: Vec3) -> Vec3 {
+        self.local_irradiance((position - self.origin()).as_vec3(), normal)
+    }
+
+    /// As [`Self::irradiance`], with `position` measured from the probes' origin.
+    pub fn local_irradiance(&self, position: Vec3, normal: Vec3) -> Vec3 {
+        self.irradiance_from(&self.records, position, normal)
+    }
+
+    /// The same, with `records` in place of its own.
+    fn irradiance_from(&self, records: &[Sh], position: Vec3, normal: Vec3) -> Vec3 {
+        let irradiance = weighted_sum(&self.weights(position, normal), records).irradiance(normal);
+        if self.clamps() { irradiance.max(Vec3::ZERO) } else { irradiance }
+    }
+
+    pub fn origin(&self) -> DVec3 {
+        self.space.structure.origin
+    }
+
+    pub fn layout(&self) -> &Layout {
+        self.space.layout()
+    }
+
+    /// Whether the look-up's tables hold the raw probes and nothing else, and so suit any other such mode.
+    pub fn reads_raw_probes_alone(&self) -> bool {
+        let derives_nothing = self.derived().is_none() && self.blend.table().is_empty();
+        self.finish == Finish::RAW && !self.mode.0.filtered && derives_nothing
+    }
+
+    /// Whether negative light becomes zero.
+    pub fn clamps(&self) -> bool {
+        self.finish.dering
+    }
+
+    pub fn weights(&self, position: Vec3, normal: Vec3) -> Row {
+        let mut stencil = Row::new();
+        self.stencil(position, normal, &mut stencil);
+        stencil
+    }
+
+    /// Rounds the records as `storage` would.
+    pub fn stored_as(mut self, storage: Storage) -> Self {
+        if storage != Storage::F32 {
+            self.records = storage.round(&self.records);
+        }
+        self
+    }
+}

@@ -1,0 +1,79 @@
+//! The nearest point on a hull of triangles, through a bounding volume hierarchy that is searched without a stack. Twin
+//! of `shaders/cloud/hull.wgsl`.
+
+use glam::{Vec3, Vec4};
+
+use super::bounds::Bounds;
+use super::delaunay::NONE;
+
+#[derive(Clone, Copy)]
+pub struct Node {
+    pub min: Vec3,
+    /// The node after this one's descendants.
+    pub after: u32,
+    pub max: Vec3,
+    /// A leaf's triangle, or `NONE`.
+    pub simplex: u32,
+}
+
+/// Each node comes just before its descendants.
+pub struct HullHierarchy(pub Vec<Node>);
+
+/// The weights of the corners for the triangle's point that is nearest to the origin, and its squared distance. The
+/// triangle may be a segment or a point.
+fn nearest_on_triangle(a: Vec3, b: Vec3, c: Vec3) -> (Vec3, f32) {
+    let along = |from: Vec3, to: Vec3| (from.dot(from - to) / from.distance_squared(to).max(1e-30)).clamp(0.0, 1.0);
+    let ab = along(a, b);
+    let bc = along(b, c);
+    let ca = along(c, a);
+    let normal = (b - a).cross(c - a);
+    let areas = Vec3::new(b.cross(c - b).dot(normal), c.cross(a - c).dot(normal), a.cross(b - a).dot(normal));
+    let on_edges = [Vec3::new(1.0 - ab, ab, 0.0), Vec3::new(0.0, 1.0 - bc, bc), Vec3::new(ca, 0.0, 1.0 - ca)];
+    let measured = |weights: Vec3| (weights, (weights.x * a + weights.y * b + weights.z * c).length_squared());
+    if areas.min_element() > 0.0 {
+        return measured(areas / areas.element_sum());
+    }
+    on_edges.map(measured).into_iter().fold((Vec3::X, f32::MAX), |best, next| if next.1 < best.1 { next } else { best })
+}
+
+impl HullHierarchy {
+    /// Takes each triangle's box and its number. There must be at least one.
+    pub fn new(mut triangles: Vec<(Bounds, u32)>) -> Self {
+        let mut hierarchy = Self(Vec::new());
+        hierarchy.grow(&mut triangles);
+        hierarchy
+    }
+
+    fn grow(&mut self, triangles: &mut [(Bounds, u32)]) {
+        let Bounds { min, max } = triangles.iter().fold(Bounds::EMPTY, |all, (bounds, _)| all.union(*bounds));
+        let count = triangles.len();
+        let simplex = if let [(_, only)] = triangles { *only } else { NONE };
+        self.0.push(Node { min, after: (self.0.len() + 2 * count - 1) as u32, max, simplex });
+        if count > 1 {
+            let axis = Bounds::around(triangles.iter().map(|(bounds, _)| bounds.center())).size().max_position();
+            triangles.select_nth_unstable_by(count / 2, |a, b| a.0.center()[axis].total_cmp(&b.0.center()[axis]));
+            let (low, high) = triangles.split_at_mut(count / 2);
+            self.grow(low);
+            self.grow(high);
+        }
+    }
+
+    /// The nearest triangle and the weights of its corners. The nearer `guess` is, the less of the tree is searched.
+    pub fn nearest(&self, guess: u32, point: Vec3, corners: impl Fn(u32) -> [Vec3; 3]) -> (u32, Vec4) {
+        let measure = |simplex: u32| {
+            let [a, b, c] = corners(simplex).map(|corner| corner - point);
+            let (weights, distance) = nearest_on_triangle(a, b, c);
+            (distance, simplex, weights.extend(0.0))
+        };
+        let mut best = measure(guess);
+        let mut index = 0;
+        while let Some(node) = self.0.get(index) {
+            let near = point.clamp(node.min, node.max).distance_squared(point) < best.0;
+            index = if near { index + 1 } else { node.after as usize };
+            if near && node.simplex != NONE {
+                best = Some(measure(node.simplex)).filter(|found| found.0 < best.0).unwrap_or(best);
+            }
+        }
+        (best.1, best.2)
+    }
+}

@@ -1,0 +1,89 @@
+//! Sparse matrices, row by row.
+
+use rayon::prelude::*;
+
+/// Columns and their weights.
+pub type Row = Vec<(u32, f32)>;
+
+#[derive(Clone)]
+pub struct Sparse {
+    /// Where each row begins in `entries`, and where the last ends.
+    starts: Vec<usize>,
+    entries: Vec<(u32, f32)>,
+}
+
+impl Sparse {
+    /// `fill` appends the entries of one row. Those without weight are dropped.
+    pub fn from_fn(rows: usize, fill: impl Fn(usize, &mut Row) + Sync) -> Self {
+        const BLOCK: usize = 1024;
+        let block = |block: usize| {
+            let mut lengths = Vec::new();
+            let mut entries = Row::new();
+            let mut row = Row::new();
+            for index in block * BLOCK..rows.min((block + 1) * BLOCK) {
+                fill(index, &mut row);
+                row.retain(|&(_, weight)| weight != 0.0);
+                lengths.push(row.len());
+                entries.append(&mut row);
+            }
+            (lengths, entries)
+        };
+        let (lengths, entries): (Vec<_>, Vec<_>) = (0..rows.div_ceil(BLOCK)).into_par_iter().map(block).unzip();
+        Self { starts: running_sums(lengths.concat()), entries: entries.concat() }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn row(&self, index: usize) -> &[(u32, f32)] {
+        &self.entries[self.starts[index]..self.starts[index + 1]]
+    }
+
+    pub fn transposed(&self, columns: usize) -> Self {
+        let mut lengths = vec![0; columns];
+        self.entries.iter().for_each(|&(column, _)| lengths[column as usize] += 1);
+        let starts = running_sums(lengths);
+        let mut next = starts.clone();
+        let mut entries = vec![(0, 0.0); self.entries.len()];
+        for index in 0..self.rows() {
+            for &(column, weight) in self.row(index) {
+                entries[next[column as usize]] = (index as u32, weight);
+                next[column as usize] += 1;
+            }
+        }
+        Self { starts, entries }
+    }
+
+    /// Maps each row, on all cores.
+    pub fn map<T: Send>(&self, convert: impl Fn(usize, &[(u32, f32)]) -> T + Sync) -> Vec<T> {
+        (0..self.rows()).into_par_iter().with_min_len(16).map(|index| convert(index, self.row(index))).collect()
+    }
+}
+
+fn running_sums(lengths: Vec<usize>) -> Vec<usize> {
+    let mut sum = 0;
+    lengths
+        .into_iter()
+        .chain([0])
+        .map(|length| {
+            sum += length;
+            sum - length
+        })
+        .collect()
+}
+
+/// The sum of the `values` that `row` names, each times its weight.
+pub fn weighted_sum<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(row: &[(u32, f32)], values: &[T]) -> T {
+    row.iter().map(|&(column, weight)| values[column as usize] * weight).sum()
+}
+
+/// Sorts a row, and adds up the entries of each column.
+pub fn merge(row: &mut Row) {
+    row.sort_by_key(|&(column, _)| column);
+    row.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        kept.1 += if same { next.1 } else { 0.0 };
+        same
+    });
+}

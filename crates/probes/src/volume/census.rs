@@ -1,0 +1,63 @@
+//! What each level of a probe volume holds.
+
+use serde::Serialize;
+
+use super::ProbeVolume;
+use super::partition::Target;
+use super::table::LEAF_TEXELS;
+use crate::packed::Texel;
+use crate::storage::Storage;
+
+#[derive(Default, Serialize)]
+pub struct Level {
+    /// Counted from 0 at the roots.
+    #[serde(rename = "level")]
+    pub depth: u32,
+    /// The longest edge of its cells.
+    pub spacing: f32,
+    pub cells: usize,
+    /// A record counts at the coarsest level that reads it.
+    pub probes: usize,
+    pub hanging: usize,
+    pub planes: usize,
+    /// Of its records in `f16`, its leaves and its planes. The index serves all levels, and is left out.
+    pub bytes: usize,
+}
+
+impl ProbeVolume {
+    /// The levels that have cells, from the coarsest.
+    pub fn census(&self) -> Vec<Level> {
+        let partition = &self.partition;
+        let deepest = partition.cells.iter().map(|cell| cell.depth).max().unwrap_or(0);
+        let spacing = |depth: u32| partition.roots.spacing().max_element() / (1 << depth) as f32;
+        let mut depths: Vec<Level> =
+            (0..=deepest).map(|depth| Level { depth, spacing: spacing(depth), ..Level::default() }).collect();
+        let mut counted = vec![false; partition.splits.len()];
+        for (cell, &tree) in partition.cells.iter().zip(&partition.trees) {
+            let depth = &mut depths[cell.depth as usize];
+            let mut waiting = vec![tree];
+            depth.cells += 1;
+            while let Some(link) = waiting.pop() {
+                if let Target::Split(split) = link.target()
+                    && !std::mem::replace(&mut counted[split], true)
+                {
+                    depth.planes += 1;
+                    waiting.extend(partition.splits[split].children);
+                }
+            }
+        }
+        for (cell, _) in self.lit_leaves() {
+            depths[partition.cells[cell].depth as usize].bytes += LEAF_TEXELS * size_of::<Texel>();
+        }
+        for (record, site) in self.sites().into_iter().enumerate() {
+            // The black probe stands nowhere, and counts with the finest level.
+            let depth = &mut depths[site.map_or(deepest, |site| site.depth) as usize];
+            *(if record < self.probes { &mut depth.probes } else { &mut depth.hanging }) += 1;
+        }
+        for depth in &mut depths {
+            depth.bytes += (depth.probes + depth.hanging) * Storage::F16.bytes() + depth.planes * size_of::<Texel>();
+        }
+        depths.retain(|depth| depth.cells > 0);
+        depths
+    }
+}

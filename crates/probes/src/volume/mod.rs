@@ -1,0 +1,204 @@
+//! The *probe volume*: nested grids in which each side of a wall has its own copy of a probe.
+//!
+//! ```text
+//! point  →  index  →  cell  →  planes  →  leaf  →  eight records
+//! ```
+//!
+//! Cells form an octree over a uniform grid of roots, and neighbours differ by one level at most. Planes divide a cell
+//! along its walls. Each leaf names the records at the cell's eight corners, and two leaves share a record where air
+//! joins them within that record's reach. These are the *virtual nodes* of cut finite elements. So a look-up blends as
+//! in a plain grid, with nothing masked, and light is continuous wherever one can fly.
+//!
+//! A fine cell's corner that lies on an edge or a face of a coarser cell is *hanging*. Its record is no probe of its
+//! own, but what the coarse cell's blend gives there, which leaves no seam.
+//!
+//! A finished bake on a uniform grid is a probe volume with one level.
+
+pub mod cell;
+pub mod census;
+pub mod index;
+pub mod partition;
+pub mod reach;
+pub mod samples;
+pub mod table;
+
+use std::ops::{Add, Mul};
+
+use glam::{DVec2, Vec3};
+use partition::Partition;
+use samples::Samples;
+
+use crate::error::{Result, ensure};
+use crate::limits;
+use crate::math::lattice::corner_offset;
+use crate::math::sparse::{Row, merge};
+
+/// The leaf for places that no light reaches. Its corners all name the first probe, which stays black.
+pub const DARK_LEAF: usize = 0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ProbeVolume {
+    pub partition: Partition,
+    /// The records at each leaf's corners.
+    pub leaves: Vec<[u32; 8]>,
+    /// The first so many records are probes. The hanging ones follow.
+    pub probes: usize,
+    /// The earlier records that each hangs from: the lowest and the highest corner of the face, and then the other two.
+    /// An edge's ends are named twice.
+    pub hanging: Vec<[u32; 4]>,
+    /// Whether the bake chose the cells. If not, they are those of the set's uniform grid, and a ring around it.
+    pub adaptive: bool,
+    pub samples: Samples,
+    /// The first so many of the set's checks lie on surfaces, and the rest in the air.
+    pub surface_validation: usize,
+}
+
+/// What a blend gives in the middle of a cell's face.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FaceCenter {
+    /// The mean of the ends of the rising diagonal.
+    Diagonal,
+    /// The mean of all four corners.
+    Bilinear,
+}
+
+impl FaceCenter {
+    fn parents(self, hanging: &[u32; 4]) -> &[u32] {
+        if self == Self::Diagonal { &hanging[..2] } else { hanging }
+    }
+}
+
+/// Two records that an edge of some leaf joins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Edge {
+    pub low: u32,
+    pub axis: u8,
+    pub depth: u8,
+    pub high: u32,
+}
+
+/// Where a record stands, and the coarsest level that names it.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub position: Vec3,
+    pub depth: u32,
+}
+
+impl ProbeVolume {
+    pub fn records(&self) -> usize {
+        self.probes + self.hanging.len()
+    }
+
+    pub fn depths(&self) -> u32 {
+        let depths = || self.partition.cells.iter().map(|cell| cell.depth);
+        1 + depths().max().unwrap_or(0) - depths().min().unwrap_or(0)
+    }
+
+    /// A value for each record, from one for each probe.
+    pub fn with_hanging<T>(&self, mut values: Vec<T>, center: FaceCenter) -> Vec<T>
+    where
+        T: Copy + Add<Output = T> + Mul<f32, Output = T>,
+    {
+        for hanging in &self.hanging {
+            let parents = center.parents(hanging);
+            let sum = parents[1..].iter().fold(values[parents[0] as usize], |sum, &at| sum + values[at as usize]);
+            values.push(sum * (1.0 / parents.len() as f32));
+        }
+        values
+    }
+
+    /// Replaces a row's hanging records by the probes that they hang from. Columns past the records stay.
+    pub fn resolve_hanging(&self, row: &mut Row, center: FaceCenter) {
+        let hangs = |&(record, _): &(u32, f32)| (self.probes..self.records()).contains(&(record as usize));
+        merge(row);
+        // Parents come earlier, so each record is replaced at most once.
+        while let Some(last) = row.iter().rposition(hangs) {
+            let (record, weight) = row.remove(last);
+            let parents = center.parents(&self.hanging[record as usize - self.probes]);
+            row.extend(parents.iter().map(|&parent| (parent, weight / parents.len() as f32)));
+            merge(row);
+        }
+    }
+
+    /// Every leaf but the dark one, each with the number of its cell.
+    pub fn lit_leaves(&self) -> impl Iterator<Item = (usize, usize)> {
+        let of_cell = |cell| self.partition.leaves_of(cell).into_iter().map(move |leaf| (cell, leaf));
+        (0..self.partition.cells.len()).flat_map(of_cell).filter(|&(_, leaf)| leaf != DARK_LEAF)
+    }
+
+    /// In rising order, each once.
+    pub fn edges(&self) -> Vec<Edge> {
+        let mut edges = Vec::new();
+        // Most leaves of a reach are black.
+        for (cell, leaf) in self.lit_leaves().filter(|&(_, leaf)| self.leaves[leaf] != self.leaves[DARK_LEAF]) {
+            let records = self.leaves[leaf];
+            let depth = self.partition.cells[cell].depth as u8;
+            for axis in 0..3 {
+                for corner in (0..8).filter(|corner| corner >> axis & 1 == 0) {
+                    edges.push(Edge { low: records[corner], axis, depth, high: records[corner | 1 << axis] });
+                }
+            }
+        }
+        edges.sort_unstable();
+        edges.dedup();
+        edges
+    }
+
+    /// For each leaf, the weighted mean over the leaves that share a record with it. Each term is a leaf, a value and a
+    /// weight. A neighbour counts once for each record that it shares.
+    pub fn local_means(&self, terms: impl Iterator<Item = (usize, f32, f32)>) -> Vec<f32> {
+        let mut sums = vec![DVec2::ZERO; self.records()];
+        for (leaf, value, weight) in terms {
+            for record in self.leaves[leaf] {
+                sums[record as usize] += f64::from(weight) * DVec2::new(value.into(), 1.0);
+            }
+        }
+        let mean = |records: &[u32; 8]| {
+            let sum: DVec2 = records.iter().map(|&record| sums[record as usize]).sum();
+            if sum.y > 0.0 { (sum.x / sum.y) as f32 } else { 0.0 }
+        };
+        self.leaves.iter().map(mean).collect()
+    }
+
+    /// One for each record. The black one has none.
+    pub fn sites(&self) -> Vec<Option<Site>> {
+        let mut sites: Vec<Option<Site>> = vec![None; self.records()];
+        for (cell, leaf) in self.lit_leaves() {
+            let cell = self.partition.cells[cell];
+            for (corner, &record) in self.leaves[leaf].iter().enumerate() {
+                let site = &mut sites[record as usize];
+                if site.is_none_or(|site| site.depth > cell.depth) {
+                    let position = cell.at(&self.partition.roots, corner_offset(corner).as_vec3());
+                    *site = Some(Site { position, depth: cell.depth });
+                }
+            }
+        }
+        sites
+    }
+
+    /// Holds the probe volume against itself, so that no later code need doubt them.
+    pub(super) fn check(&self, validation_points: usize) -> Result<()> {
+        self.partition.check(self.leaves.len())?;
+        let hang_from_earlier =
+            self.hanging.iter().zip(self.probes..).all(|(parents, own)| parents.iter().all(|&at| (at as usize) < own));
+        ensure!(
+            self.probes > 0
+                && self.leaves.first() == Some(&[0; 8])
+                && self.leaves.as_flattened().iter().all(|&record| (record as usize) < self.records())
+                && hang_from_earlier
+                && (self.adaptive || self.hanging.is_empty()),
+            "the nested probes do not fit their leaves"
+        );
+        ensure!(self.texel_count() < 1 << table::ADDRESS_BITS, "there are too many nested cells for one table");
+        ensure!(self.surface_validation <= validation_points, "the samples' light does not fit their positions");
+        for sample in self.samples.surface.iter().chain(&self.samples.air) {
+            super::structure::check_sample(sample.position, sample.normal)?;
+            ensure!(
+                (0.0..=1.0).contains(&sample.weight) && (0.0..limits::MAGNITUDE).contains(&sample.noise),
+                "a sample's weight or noise is out of range"
+            );
+        }
+        ensure!(self.records() <= 8 * limits::PROBES, "there are too many nested probes");
+        Ok(())
+    }
+}

@@ -1,0 +1,328 @@
+//! Turns a scene file's tables, or a bare mesh, into a scene.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, Vec3};
+use tetraprobe_probes::error::{Result, ensure};
+use tetraprobe_probes::io;
+use tetraprobe_probes::io::text::{quoted, remark, some_of};
+use tetraprobe_probes::layout::working_origin;
+use tetraprobe_probes::limits;
+use tetraprobe_probes::math::bounds::Bounds;
+use toml::Spanned;
+
+use super::assume::sky_dome::{self, Shell};
+use super::assume::{bulbs, outlines};
+use super::camera::Camera;
+use super::description::{Description, EnvironmentTable, MeshTable};
+use super::environment::Environment;
+use super::instances::check_placed_count;
+use super::light::{Cone, Light, SceneLight};
+use super::material::Shadows;
+use super::mesh::{Mesh, Shape};
+use super::model::{Instanced, Model, check_triangle_count};
+use super::read::{self, Choices, Files};
+use super::{MeshOptions, Scene, motion, tables};
+use super::{Sources, Viewpoint};
+
+pub fn bare_mesh(path: &Path, options: &MeshOptions, mut files: Files) -> Result<Scene> {
+    let choices = Choices { variant: options.variant.clone(), lamp_scale: options.lamp_scale, ..Choices::default() };
+    let mut models = [read::model(path, &choices, &mut files)?];
+    models[0].transform(options.up.to_y_up());
+    let mut scene = Scene::default();
+    scene.sources.mesh_options = options.clone();
+    drop_outlines(&mut scene, &mut models[0]);
+    let shell = with_movers_settled(&mut models, &[true], |models| {
+        sky_dome::extract(models, &[None], &[]).or_else(|| sky_dome::extract_painted(models))
+    });
+    let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &[None], false));
+    let [model] = models;
+    scene.origin = working_origin(model.extremes());
+    add_model(&mut scene, model, path, false).map_err(|error| error.in_file(path))?;
+    mark_bulbs(&mut scene, &[true]);
+    note_near_shell(&mut scene, near_shell);
+    finish(scene, path, files)
+}
+
+pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<Scene> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let mut scene = Scene::default();
+    let mut models = Vec::new();
+    let mut meshes = Vec::new();
+    for (table, transforms) in grouped(path, &description)? {
+        let place = |table: &MeshTable| load(&mut scene, table, folder, &mut files)?.repeated(&transforms);
+        models.push(description.check(path, table, place)?);
+        meshes.push(table);
+    }
+    let is_sky: Vec<_> = meshes.iter().map(|table| table.get_ref().is_sky()).collect();
+    let environment = description.environment.as_ref();
+    let probe_points = match &description.probes {
+        Some(table) => description.check(path, table, |table| tables::probe_points(table, folder, &mut files))?,
+        None => Vec::new(),
+    };
+    let names_a_sky = environment.is_some_and(|table| table.get_ref().names_a_sky());
+    let is_static: Vec<_> = meshes.iter().map(|table| !table.get_ref().is_dynamic()).collect();
+    let shell =
+        with_movers_settled(&mut models, &is_static, |models| sky_dome::extract(models, &is_sky, &probe_points));
+    let dome_layer = match &shell {
+        Some(Shell::Sky { model, .. }) => meshes[*model].get_ref().layer.clone().map(String::from),
+        _ => None,
+    };
+    let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &is_sky, names_a_sky));
+    scene.environment.layer = dome_layer;
+
+    let origin = working_origin(models.iter().flat_map(Model::extremes));
+    scene.origin = origin;
+    let mut may_have_bulbs = Vec::new();
+    for (model, table) in models.into_iter().zip(meshes) {
+        let add =
+            |table: &MeshTable| add_model(&mut scene, overrule(model, table)?, table.path.as_ref(), table.is_dynamic());
+        description.check(path, table, add)?;
+        may_have_bulbs.resize(scene.meshes.len(), table.get_ref().shadows.is_none());
+    }
+    for table in &description.light {
+        scene.rig.push(description.check(path, table, |table| tables::light(table, origin))?);
+    }
+    mark_bulbs(&mut scene, &may_have_bulbs);
+    if let Some(table) = environment {
+        let read = |table: &_| tables::environment(table, &scene.environment, folder, &mut files);
+        scene.environment = description.check(path, table, read)?;
+        add_suns(&mut scene, table.get_ref(), path, &mut files);
+    }
+    note_near_shell(&mut scene, near_shell);
+    if let Some(table) = &description.probes {
+        scene.probes = description.check(path, table, |table| tables::probes(table, &probe_points, origin))?;
+    }
+    if let Some(table) = &description.camera {
+        scene.viewpoint = Viewpoint::Given(description.check(path, table, |table| tables::camera(table, &scene))?);
+    }
+    let mut scene = finish(scene, path, files)?;
+    warn_of_dark_layers(&mut scene, &description, path);
+    Ok(scene)
+}
+
+/// A dome that turns is found only once it is held still. And only without the sky is it known whether the other movers
+/// have a level.
+fn with_movers_settled(
+    models: &mut [Model],
+    is_static: &[bool],
+    extract_sky: impl FnOnce(&mut [Model]) -> Option<Shell>,
+) -> Option<Shell> {
+    motion::settle(models, is_static);
+    let shell = extract_sky(models);
+    motion::settle(models, is_static);
+    shell
+}
+
+fn warn_of_dark_layers(scene: &mut Scene, description: &Description, path: &Path) {
+    for layer in description.mesh.iter().filter_map(|table| table.get_ref().layer.clone().map(String::from)) {
+        let warning = remark(path, &format!("the layer {} has no light: its mesh emits none", quoted(&layer)));
+        if !scene.layers().contains(&layer.as_str()) && !scene.warnings.contains(&warning) {
+            scene.warnings.push(warning);
+        }
+    }
+}
+
+/// Static `[[mesh]]` tables that differ only in their places are instances of the first.
+fn grouped<'a>(path: &Path, description: &'a Description) -> Result<Vec<(&'a Spanned<MeshTable>, Vec<DAffine3>)>> {
+    let mut groups = Vec::new();
+    let mut first_of_kind = HashMap::new();
+    for (number, table) in description.mesh.iter().enumerate() {
+        let kind = (table.get_ref().without_place(), table.get_ref().is_dynamic().then_some(number));
+        let first = *first_of_kind.entry(kind).or_insert(groups.len());
+        if first == groups.len() {
+            groups.push((table, Vec::new()));
+        }
+        groups[first].1.push(description.check(path, table, MeshTable::transform)?);
+    }
+    Ok(groups)
+}
+
+fn load(scene: &mut Scene, table: &MeshTable, folder: &Path, files: &mut Files) -> Result<Model> {
+    ensure!(!(table.is_dynamic() && table.sky == Some(true)), "a sky cannot be `dynamic`");
+    let mut model = read::model(&files.require(folder, &table.path)?, &table.choices()?, files)?;
+    model.hold_still(|_| table.dynamic.is_some() || table.sky == Some(true));
+    if !table.outlines {
+        drop_outlines(scene, &mut model);
+    }
+    Ok(model)
+}
+
+fn drop_outlines(scene: &mut Scene, model: &mut Model) {
+    let names: Vec<String> = outlines::remove(model).iter().map(|name| quoted(name)).collect();
+    if !names.is_empty() {
+        scene.assumptions.push(format!(
+            "the inside-out hull of {} is taken for a toon outline, and left out; `outlines = true` in a scene file keeps it",
+            names.join(", ")
+        ));
+    }
+}
+
+/// Gives a model the colour, the shadows and the layer that its table asks for.
+fn overrule(mut model: Model, table: &MeshTable) -> Result<Model> {
+    if let Some(albedo) = table.albedo {
+        ensure!(albedo.0.max_element() <= 1.0, "`albedo` runs from 0 to 1");
+        model.for_each_part(&mut |part| part.attributes.colors.clear());
+        model.materials.iter_mut().for_each(|material| material.repaint(albedo.0));
+    }
+    if table.shadows == Some(false) {
+        model.materials.iter_mut().for_each(|material| material.shadows = Shadows::None);
+    }
+    let layer = table.layer.clone().map(String::from);
+    model.materials.iter_mut().for_each(|material| material.layer.clone_from(&layer));
+    model.lights.iter_mut().for_each(|(_, light)| light.layer.clone_from(&layer));
+    Ok(model)
+}
+
+/// Makes a sky dome the scene's environment. `is_replaced` says that the scene names another. Returns the material of a
+/// glowing shell that is too near to be one.
+fn take_sky(scene: &mut Scene, shell: Shell, is_sky: &[Option<bool>], is_replaced: bool) -> Option<String> {
+    let (panorama, model, material) = match shell {
+        Shell::Sky { panorama, model, material } => (panorama, model, quoted(&material)),
+        Shell::TooNear { material } => return Some(material),
+    };
+    let fate = if is_replaced { ", which the `[environment]` replaces" } else { "" };
+    if is_sky[model].is_none() || is_replaced {
+        scene.assumptions.push(format!(
+            "the shell of the material {material} is taken for the sky{fate}; `sky = false` in a scene file keeps it a mesh"
+        ));
+    }
+    scene.environment = Environment::new(panorama);
+    None
+}
+
+fn note_near_shell(scene: &mut Scene, material: Option<String>) {
+    let has_sun = scene.rig.iter().any(|it| matches!(it.light, Light::Sun { .. }));
+    scene.assumptions.extend(material.filter(|_| has_sun).map(|material| {
+        let material = quoted(&material);
+        format!("the shell of the material {material} is too near to be the sky, and stops the sun; `sky = true` in a scene file makes it one")
+    }));
+}
+
+fn mark_bulbs(scene: &mut Scene, searched: &[bool]) {
+    let subject = match bulbs::mark(scene, searched) {
+        0 => return,
+        1 => "a light shines through the bulb around it".into(),
+        count => format!("{count} lights shine through the bulbs around them"),
+    };
+    scene.assumptions.push(format!("{subject}; `shadows = true` in a scene file keeps every shadow"));
+}
+
+fn add_suns(scene: &mut Scene, table: &EnvironmentTable, path: &Path, files: &mut Files) {
+    let layer = scene.environment.layer.clone();
+    let of_the_sky = |sun: Light| SceneLight { layer: layer.clone(), ..sun.into() };
+    if let (true, Light::Sun { direction, irradiance }) = (table.daylight, Light::daylight()) {
+        let Environment { intensity, rotation, .. } = scene.environment;
+        let sun = Light::Sun { direction: rotation * direction, irradiance: intensity * irradiance };
+        scene.rig.insert(0, of_the_sky(sun));
+    }
+    match table.lift_sun.then(|| super::sun::extract(&scene.environment)) {
+        Some(Some((rest, sun))) => {
+            scene.environment = rest;
+            scene.rig.insert(0, of_the_sky(sun));
+        }
+        Some(None) => files.warn(path, "`lift_sun` finds no sun in the environment"),
+        None => {}
+    }
+}
+
+fn finish(mut scene: Scene, path: &Path, mut files: Files) -> Result<Scene> {
+    scene.settle_lights().map_err(|error| error.in_file(path))?;
+    if scene.lights.len() > limits::LIVE_LIGHTS {
+        files.warn(
+            path,
+            format!(
+                "the real-time picture has the direct light of only {} lights; the bake has all",
+                limits::LIVE_LIGHTS
+            ),
+        );
+    }
+    scene.assumptions.iter().for_each(|assumption| files.assume(path, assumption));
+    Ok(Scene {
+        sources: Sources {
+            outside_files: files.outside(),
+            files: files.read,
+            checksums: files.checksums,
+            ..scene.sources
+        },
+        assumptions: files.assumptions,
+        name: io::file_name(path),
+        warnings: files.warnings,
+        ..scene
+    })
+}
+
+fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) -> Result<()> {
+    let stored: usize = scene.meshes.iter().flat_map(|mesh| &mesh.shapes).map(|shape| shape.triangles.len()).sum();
+    let mut in_model = 0;
+    model.for_each_part(&mut |part| in_model += part.triangles.len());
+    check_triangle_count(stored + in_model)?;
+    check_placed_count(scene.triangle_count() + model.triangle_count())?;
+    model.transform(DAffine3::from_translation(-scene.origin));
+    let lights = std::mem::take(&mut model.lights);
+    let camera = model.camera;
+    let first_mesh = scene.meshes.len();
+    add_meshes(scene, model, path, dynamic);
+    let bounds = scene.meshes[first_mesh..].iter().fold(Bounds::EMPTY, |all, mesh| all.union(mesh.bounds));
+    let lamps = lights.iter().map(|(frame, _)| frame.translation.as_vec3());
+    let all = bounds.union(Bounds::around(lamps.chain([Vec3::ZERO])));
+    let reach = all.min.abs().max(all.max.abs()).max_element();
+    ensure!(reach <= limits::MAGNITUDE, "the mesh reaches past ±{:e}", limits::MAGNITUDE);
+
+    let turn = |frame: &DAffine3, v: Vec3| frame.transform_vector3(v.as_dvec3()).normalize_or(DVec3::NEG_Y).as_vec3();
+    let placed = |frame: &DAffine3, light: Light| match light {
+        Light::Sun { direction, irradiance } => Light::Sun { direction: turn(frame, direction), irradiance },
+        Light::Point { intensity, cone, range, .. } => Light::Point {
+            range,
+            position: frame.translation.as_vec3(),
+            intensity,
+            cone: cone.map(|cone| Cone { direction: turn(frame, cone.direction), ..cone }),
+        },
+    };
+    for (frame, own) in &lights {
+        scene.rig.push(SceneLight { light: placed(frame, own.light), ..own.clone() });
+    }
+    if let (Viewpoint::Unknown, Some((frame, fov))) = (scene.viewpoint, camera) {
+        let eye = frame.translation.as_vec3();
+        let forward = turn(&frame, Vec3::NEG_Z);
+        let around = bounds.or_unit();
+        let distance = (around.center() - eye).dot(forward).max(0.2 * around.radius());
+        scene.viewpoint = Viewpoint::OfMesh(Camera { eye, target: eye + distance * forward, fov });
+    }
+    Ok(())
+}
+
+/// Adds a model's materials and its triangles. Each of its movers is a dynamic mesh of its own.
+fn add_meshes(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) {
+    let first_material = scene.materials.len() as u32;
+    scene.materials.append(&mut model.materials);
+    let movers = model.take_movers();
+    let moved: BTreeSet<&str> = movers.iter().map(|mover| mover.name.as_str()).collect();
+    if !moved.is_empty() {
+        scene.assumptions.push(format!(
+            "what an animation moves is dynamic, and left out of the bake ({}); `dynamic = false` in a scene file bakes it",
+            some_of(&moved)
+        ));
+    }
+    scene.meshes.extend(mesh_of(model, io::file_name(path), first_material, dynamic));
+    for mover in movers {
+        scene.meshes.extend(mesh_of(mover.model, mover.name, first_material, true));
+    }
+}
+
+/// Nothing for a model without triangles: a file may hold lights alone, or only a sky.
+fn mesh_of(model: Model, name: String, first_material: u32, dynamic: bool) -> Option<Arc<Mesh>> {
+    let bounds = Bounds::around(model.extremes().map(|position| position.as_vec3()));
+    let positions = model.positions.iter().map(|position| position.as_vec3()).collect();
+    let own = Shape { positions, attributes: model.attributes, triangles: model.triangles, instances: Vec::new() };
+    let mut shapes = Vec::new();
+    for mut shape in std::iter::once(own).chain(model.instanced.into_iter().map(Instanced::into_shape)) {
+        shape.triangles.iter_mut().for_each(|triangle| triangle.material += first_material);
+        if !shape.triangles.is_empty() {
+            shapes.push(Arc::new(shape));
+        }
+    }
+    (!shapes.is_empty()).then(|| Arc::new(Mesh { name, shapes, bounds, dynamic }))
+}

@@ -1,0 +1,141 @@
+//! Triangles, placed in the scene.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, DMat3, DVec3, Vec2, Vec3};
+use rayon::prelude::*;
+use tetraprobe_probes::math::bounds::Bounds;
+
+use super::material::Paint;
+use super::texture::Uvs;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Triangle {
+    /// Counter-clockwise, seen from the front.
+    pub vertices: [u32; 3],
+    pub material: u32,
+}
+
+/// What a vertex may have beside its position. Each list is empty, or has one entry for every vertex.
+#[derive(Clone, Debug, Default)]
+pub struct Attributes {
+    /// Zero where the file gave none.
+    pub normals: Vec<Vec3>,
+    /// Whether a vertex without a normal takes that of its triangle alone, and so is not smoothed.
+    pub faceted: Vec<bool>,
+    pub uvs: Vec<Vec2>,
+    /// For the textures of a material that are not mapped as its first is.
+    pub second_uvs: Vec<Vec2>,
+    /// Linear. They multiply the albedo.
+    pub colors: Vec<Vec3>,
+    /// They multiply the opacity.
+    pub alphas: Vec<f32>,
+}
+
+/// All that one file brings to the scene, or one object of it that an animation moves.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    /// That of its file, or of that object.
+    pub name: String,
+    pub shapes: Vec<Arc<Shape>>,
+    pub bounds: Bounds,
+    /// Lit by the probes, but left out of the bake.
+    pub dynamic: bool,
+}
+
+/// Triangles that are stored once, however often they appear.
+#[derive(Clone, Debug, Default)]
+pub struct Shape {
+    pub positions: Vec<Vec3>,
+    pub attributes: Attributes,
+    pub triangles: Vec<Triangle>,
+    /// From the shape to the scene. With none it appears once, as it is. A mirror image keeps its front sides in front.
+    pub instances: Vec<Affine3A>,
+}
+
+impl Mesh {
+    pub fn triangle_count(&self) -> usize {
+        self.shapes.iter().map(|shape| shape.triangles.len() * shape.appearances()).sum()
+    }
+}
+
+impl Shape {
+    pub fn appearances(&self) -> usize {
+        self.instances.len().max(1)
+    }
+
+    /// In the shape's own space.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.triangles.iter().flat_map(|triangle| self.corners(triangle)))
+    }
+
+    /// That of all its appearances together.
+    pub fn area(&self) -> f64 {
+        let vectors: Vec<DVec3> = self.triangles.iter().map(|triangle| self.area_vector(triangle)).collect();
+        let under = |map: DMat3| vectors.iter().map(|&vector| (map * vector).length()).sum::<f64>();
+        if self.instances.is_empty() {
+            return under(DMat3::IDENTITY);
+        }
+        let of_instance = |instance: &Affine3A| under(cofactors(instance.as_daffine3().matrix3));
+        self.instances.par_iter().map(of_instance).collect::<Vec<f64>>().iter().sum()
+    }
+
+    #[inline]
+    pub fn corners(&self, triangle: &Triangle) -> [Vec3; 3] {
+        at_corners(&self.positions, triangle)
+    }
+
+    /// The triangle's normal times its area.
+    pub fn area_vector(&self, triangle: &Triangle) -> DVec3 {
+        let [a, b, c] = self.corners(triangle).map(|corner| corner.as_dvec3());
+        0.5 * (b - a).cross(c - a)
+    }
+}
+
+impl Attributes {
+    pub fn paint(&self, triangle: &Triangle, barycentric: Vec2) -> Paint {
+        Paint {
+            uvs: [&self.uvs, &self.second_uvs].map(|uvs| interpolate(uvs, triangle, barycentric).unwrap_or(Vec2::ZERO)),
+            color: interpolate(&self.colors, triangle, barycentric).unwrap_or(Vec3::ONE),
+            alpha: interpolate(&self.alphas, triangle, barycentric).unwrap_or(1.0),
+        }
+    }
+
+    /// Both sets of a vertex's texture coordinates.
+    pub fn uvs_of(&self, vertex: usize) -> Uvs {
+        [&self.uvs, &self.second_uvs].map(|uvs| uvs.get(vertex).copied().unwrap_or_default())
+    }
+
+    /// Whether there are colours or alphas.
+    pub fn is_painted(&self) -> bool {
+        !self.colors.is_empty() || !self.alphas.is_empty()
+    }
+
+    /// Whether the alpha of a corner is below 1.
+    pub fn fades(&self, triangle: &Triangle) -> bool {
+        !self.alphas.is_empty() && at_corners(&self.alphas, triangle).iter().any(|&alpha| alpha < 1.0)
+    }
+}
+
+/// What a linear map does to a triangle's normal times its area, with the front kept in front.
+pub fn cofactors(map: DMat3) -> DMat3 {
+    let DMat3 { x_axis: x, y_axis: y, z_axis: z } = map;
+    DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y)) * map.determinant().signum()
+}
+
+#[inline]
+fn at_corners<T: Copy>(values: &[T], triangle: &Triangle) -> [T; 3] {
+    let [a, b, c] = triangle.vertices;
+    [values[a as usize], values[b as usize], values[c as usize]]
+}
+
+/// `barycentric` holds the weights of the second and the third corner.
+fn interpolate<T>(values: &[T], triangle: &Triangle, barycentric: Vec2) -> Option<T>
+where
+    T: Copy + std::ops::Add<Output = T> + std::ops::Mul<f32, Output = T>,
+{
+    (!values.is_empty()).then(|| {
+        let [a, b, c] = at_corners(values, triangle);
+        a * (1.0 - barycentric.x - barycentric.y) + b * barycentric.x + c * barycentric.y
+    })
+}

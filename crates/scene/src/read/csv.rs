@@ -1,0 +1,94 @@
+//! Probe positions and measured skies, from tables.
+
+use std::path::Path;
+
+use glam::DVec3;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::interpolate::Sphere;
+use tetraprobe_probes::limits;
+use tetraprobe_probes::memory;
+
+use super::Files;
+use crate::environment::Panorama;
+use crate::read::table::{self, Column, Form, Row, Table};
+
+const X: Column = Column { name: "x", headings: &["x", "px", "dx", "nx"] };
+const Y: Column = Column { name: "y", headings: &["y", "py", "dy", "ny"] };
+const Z: Column = Column { name: "z", headings: &["z", "pz", "dz", "nz"] };
+const AZIMUTH: Column = Column { name: "azimuth", headings: &["azimuth", "az", "azi", "azim", "azimut"] };
+const ELEVATION: Column =
+    Column { name: "elevation", headings: &["elevation", "el", "ele", "elev", "altitude", "alt"] };
+const ZENITH: Column = Column { name: "zenith", headings: &["zenith", "zen"] };
+const RED: Column = Column { name: "r", headings: &["r", "red"] };
+const GREEN: Column = Column { name: "g", headings: &["g", "green"] };
+const BLUE: Column = Column { name: "b", headings: &["b", "blue"] };
+const LUMINANCE: Column = Column {
+    name: "luminance",
+    headings: &["luminance", "lum", "l", "lv", "radiance", "value", "intensity", "brightness"],
+};
+
+/// A table takes about this many times its text, once each cell is a string of its own.
+const TABLE_GROWTH: u64 = 16;
+
+fn read(path: &Path, forms: &[Form], files: &mut Files) -> Result<Table> {
+    let text = files.text(path)?;
+    memory::check(TABLE_GROWTH * text.len() as u64, "the table").map_err(|error| error.in_file(path))?;
+    let table = table::read(path, &text, forms)?;
+    table.warnings.iter().for_each(|warning| files.note(warning));
+    Ok(table)
+}
+
+pub fn positions(path: &Path, files: &mut Files) -> Result<Vec<DVec3>> {
+    let table = read(path, &[&[X, Y, Z]], files)?;
+    Ok(table.rows.iter().map(|row| DVec3::from_slice(&row.values)).collect())
+}
+
+/// Azimuth is a compass bearing: 0 is −Z, and 90° is +X. Angles are in degrees, unless their heading says radians.
+pub fn sky(path: &Path, files: &mut Files) -> Result<Panorama> {
+    const FORMS: [Form; 6] = [
+        &[X, Y, Z, RED, GREEN, BLUE],
+        &[AZIMUTH, ELEVATION, RED, GREEN, BLUE],
+        &[AZIMUTH, ZENITH, RED, GREEN, BLUE],
+        &[X, Y, Z, LUMINANCE],
+        &[AZIMUTH, ELEVATION, LUMINANCE],
+        &[AZIMUTH, ZENITH, LUMINANCE],
+    ];
+    let table = read(path, &FORMS, files)?;
+    let second = table.form[1];
+    let sample = |Row { line, values }: &Row| {
+        let (way, light) = values.split_at(if second == Y { 3 } else { 2 });
+        let degrees = |column: usize| {
+            if table.headings[column]
+                .split(|c: char| !c.is_alphabetic())
+                .any(|word| matches!(word, "rad" | "radian" | "radians"))
+            {
+                way[column].to_degrees()
+            } else {
+                way[column]
+            }
+        };
+        let elevation = if second == ZENITH { 90.0 - degrees(1) } else { degrees(1) };
+        let (sin, cos) = degrees(0).to_radians().sin_cos();
+        let (up, out) = elevation.to_radians().sin_cos();
+        let direction = if second == Y { DVec3::from_slice(way) } else { DVec3::new(out * sin, up, -out * cos) };
+        let radiance = if let [grey] = light { DVec3::splat(*grey) } else { DVec3::from_slice(light) };
+        let cause = match () {
+            () if second != Y && elevation.abs() > 90.01 => format!("an elevation of {elevation}° is past ±90°"),
+            () if direction == DVec3::ZERO => "the direction is zero".into(),
+            () if radiance.min_element() < 0.0 || radiance.max_element() > limits::MAGNITUDE.into() => {
+                format!("light must be from 0 to {:e}", limits::MAGNITUDE)
+            }
+            () => return Ok((direction.to_array(), radiance)),
+        };
+        Err(Error::line(path, *line, cause))
+    };
+    let (directions, radiances): (Vec<_>, Vec<_>) = table.rows.iter().map(sample).collect::<Result<_>>()?;
+
+    // Some eight texels from one sample to the next keep the triangles' shapes.
+    let width = (16 * directions.len().isqrt()).next_power_of_two().clamp(256, 2048);
+    let mut panorama = Panorama::from_fn(width, |direction| direction);
+    let queries: Vec<[f64; 3]> = panorama.texels.iter().map(|direction| direction.as_dvec3().into()).collect();
+    let texels = Sphere::new(&directions).and_then(|sphere| sphere.weights(&queries)?.apply(&radiances));
+    panorama.texels = texels.map_err(|error| error.in_file(path))?.into_iter().map(DVec3::as_vec3).collect();
+    Ok(panorama)
+}
