@@ -1,34 +1,43 @@
-//! `tetraprobe bake`.
+//! `tetraprobe bake`. To follow a bake, start at [`run`], which takes three steps:
+//!
+//! 1. It reads the scene into a [`Tracer`], which holds the ray-tracing hierarchy (BVH) and the lights.
+//! 2. It makes a [`Baker`] from that and the options. The baker chooses the kind of bake: an adaptive probe volume, a
+//!    uniform grid, or scattered probes.
+//! 3. It hands the baker to [`bake_to_file`], which places probes, traces paths and fits the probes to them, in rounds,
+//!    and writes the result. The rounds are in `crates/bake/src/pipeline.rs`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use glam::UVec2;
+use tetraprobe_bake::Baker;
 use tetraprobe_bake::farm::{Destination, Outcome, Rescued, Shard, bake_to_file};
 use tetraprobe_bake::fit::{FitTarget, fit};
 use tetraprobe_bake::max_error::{refine_within, smallest_grid_within};
-use tetraprobe_bake::{BakeSettings, Baker};
-use tetraprobe_probes::ProbeSet;
-use tetraprobe_probes::error::ensure;
-use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_bake::trace::Tracer;
+use tetraprobe_probes::error::{Error, Result, ensure};
 use tetraprobe_probes::file::is_json;
 use tetraprobe_probes::io::format::percent;
 use tetraprobe_probes::io::kind::Kind;
-use tetraprobe_probes::io::{output, text};
+use tetraprobe_probes::io::output;
 use tetraprobe_probes::lighting::accuracy::Accuracy;
-use tetraprobe_probes::limits;
 use tetraprobe_probes::progress::Observer;
 use tetraprobe_probes::storage::Storage;
-use tetraprobe_probes::{Finish, Mode};
+use tetraprobe_probes::{Finish, Mode, ProbeSet, limits};
+use tetraprobe_scene::sun;
 
 use super::console::{self, Console};
 use super::interrupt;
-use super::options::{self, SceneArgs};
+use super::options::{self, PlacementArgs, SceneArgs};
 use crate::camera::framing::camera_for;
 use crate::camera::tracer::CameraTracer;
 use crate::study::truth::{self, GroundTruth, Shot};
 
-/// The most probes that `--max-error` tries on uniform grids, unless the user names another number.
+/// The most probes that `--max-error` tries on uniform grids, unless `--max-probes` names another number.
 const MOST_UNIFORM_PROBES: u32 = 16_384;
+/// The size, in pixels, of the camera's view in which `--max-error` measures a uniform grid's error.
+const MEASURED_VIEW_SIZE: UVec2 = UVec2::new(640, 360);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -37,55 +46,52 @@ pub struct Args {
     /// The probe file to write: `.probes`, or `.json`
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// A uniform grid with so many probes on each axis, in place of the scene's or the adaptive one
-    #[arg(long, value_name = "NxNxN", value_parser = options::grid)]
-    grid: Option<[u32; 3]>,
-    /// Place this many probes where they are needed most, in place of a grid
-    #[arg(long, value_name = "N", conflicts_with_all = ["grid", "max_error"])]
-    scatter: Option<u32>,
-    /// The most that the adaptive look-up may read on the GPU [default: the scene's, or 8MiB]
-    #[arg(long, value_name = "SIZE", value_parser = text::byte_size, conflicts_with_all = ["grid", "scatter", "raw"])]
-    budget: Option<u64>,
-    /// Paths for each probe [default: 4096, or 1024 on average where the density is adaptive]
+    #[command(flatten)]
+    placement: PlacementArgs,
+    /// Light paths to trace for each probe. More give less noise and take longer [default: 4096, or 1024 on average
+    /// for an adaptive probe volume]
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
-    /// The most bounces that light may take. Any limit turns the irradiance cache off [default: no limit]
+    /// The most times that light may bounce. Any limit turns the irradiance cache off [default: no limit]
     #[arg(long, value_name = "N")]
     bounces: Option<u32>,
-    /// Another seed gives other noise
+    /// The seed of the random numbers. Another seed gives another pattern of noise
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// Threads to use; the result is the same for any number [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
-    /// Only the radiance at the exact grid positions, with nothing moved, filled, smoothed or fitted
-    #[arg(long)]
+    /// Keep only the light as traced at the exact grid positions: no probe is moved, filled in, smoothed or fitted
+    #[arg(long, conflicts_with = "budget")]
     raw: bool,
-    /// Refine until the error is at most this. A uniform grid is made denser until the scene's camera sees no more
-    #[arg(long, value_name = "PERCENT", value_parser = options::percent, conflicts_with = "grid")]
+    /// Add probes until the error is at most this. An adaptive probe volume is measured at its validation points, and
+    /// a uniform grid where the scene's camera looks
+    #[arg(long, value_name = "PERCENT", value_parser = options::percent, conflicts_with_all = ["grid", "scatter"])]
     max_error: Option<f32>,
-    /// The most probes that `--max-error` tries [default: 16384, or what the budget holds where the density is
-    /// adaptive]
-    #[arg(long, value_name = "N", requires = "max_error", value_parser = clap::value_parser!(u32).range(8..=limits::PROBES as i64))]
+    /// The most probes that `--max-error` may use [default: 16384, or what the budget holds for an adaptive probe
+    /// volume]
+    #[arg(long, value_name = "N", requires = "max_error",
+          value_parser = clap::value_parser!(u32).range(8..=limits::PROBES as i64))]
     max_probes: Option<u32>,
-    /// Bake only part I of N, counted from 1, for `merge` to join
-    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "max_error")]
+    /// Split the bake over N machines, and bake only share I, counted from 1. `merge` joins the shards
+    #[arg(long, value_name = "I/N", value_parser = parse_shard, conflicts_with = "max_error")]
     shard: Option<Shard>,
-    /// Share out every round with the other shards, through this folder. Repeat the command until it writes its shard
+    /// A folder that all shards can reach, through which they split every round of the bake, not only the last. Repeat
+    /// the command until it writes its shard
     #[arg(long, value_name = "FOLDER", requires = "shard")]
     exchange: Option<PathBuf>,
-    /// How often to save what is done, so that the same command can go on from there
+    /// How often to save a checkpoint, from which the same command resumes an interrupted bake
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     checkpoint_every: u32,
 }
 
-fn shard(text: &str) -> Result<Shard, String> {
-    let parsed = text
-        .split_once('/')
-        .and_then(|(number, count)| Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? }));
-    parsed
-        .filter(|shard| (1..=shard.count).contains(&shard.number))
-        .ok_or_else(|| "write a shard as 2/8, counted from 1".into())
+fn parse_shard(text: &str) -> Result<Shard, &'static str> {
+    const ADVICE: &str = "write a shard as 2/8, counted from 1";
+    let (number, count) = text.split_once('/').ok_or(ADVICE)?;
+    match (number.parse(), count.parse()) {
+        (Ok(number), Ok(count)) if (1..=count).contains(&number) => Ok(Shard { number, count }),
+        _ => Err(ADVICE),
+    }
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -94,65 +100,82 @@ pub fn run(args: Args) -> Result<()> {
         return Err(Error::Usage("a shard cannot be JSON; give `merge` the name that ends in .json".into()));
     }
     output::check_writable(&args.output)?;
-    interrupt::before_exit(|| last_words(Ok(Rescued::NothingYet)));
+    interrupt::before_exit(|| interrupt_message(Ok(Rescued::NothingYet)));
     if let Some(threads) = args.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
+        start_threads(threads)?;
     }
+
+    let tracer = read_scene(&args)?;
+    let baker = make_baker(&args, &tracer)?;
+    let outcome = match args.max_error {
+        None => bake_with_checkpoints(&args, &baker)?,
+        Some(limit) => bake_within_error(&args, &baker, limit)?,
+    };
+    report(&args, &baker, outcome, start)
+}
+
+fn start_threads(threads: u16) -> Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+    pool.build_global().map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))
+}
+
+fn read_scene(args: &Args) -> Result<Arc<Tracer>> {
     let tracer = args.scene.tracer()?;
+    // Only now are the scene's files known, which the output must not replace.
     output::check(&args.output, if args.shard.is_some() { Kind::Shard } else { Kind::Probes })?;
-    if !args.raw && tetraprobe_scene::sun::extract(&tracer.scene.environment).is_some() {
+    if !args.raw && sun::extract(&tracer.scene.environment).is_some() {
         console::note(
-            "note: the environment has a strong sun; `lift_sun = true` under [environment] makes it a light with shadows",
+            "note: the environment has a strong sun; `lift_sun = true` under [environment] makes it a light with \
+             shadows",
         );
     }
-    let mut settings = BakeSettings::default().with_layout(args.grid, args.scatter, args.budget);
+    Ok(tracer)
+}
+
+fn make_baker<'a>(args: &Args, tracer: &'a Tracer) -> Result<Baker<'a>> {
+    let mut settings = args.placement.settings(&tracer.scene, args.samples, args.raw);
     settings.bounces = args.bounces;
     settings.seed = args.seed;
-    settings.raw = args.raw;
-    let settings = settings.with_samples(args.samples, &tracer.scene);
-    let baker = Baker::new(&tracer, settings)?;
-    let output = &args.output;
-    let outcome = if let Some(limit) = args.max_error {
-        interrupt::before_exit(|| "interrupted; `--max-error` keeps no checkpoint, so nothing was saved".into());
-        let set = match baker.goal {
-            Some(_) => refine_within(baker.clone(), limit, args.max_probes, &Console)?,
-            None => {
-                let most = args.max_probes.unwrap_or(MOST_UNIFORM_PROBES) as usize;
-                grid_within(&baker, limit, most)?
-            }
-        };
-        set.save(output)?;
-        interrupt::before_exit(|| last_words(Ok(Rescued::Ended)));
-        Outcome::Whole(set.into())
-    } else {
-        args.exchange.as_deref().map_or(Ok(()), output::make_folder)?;
-        let interval = Duration::from_secs(args.checkpoint_every.into());
-        let destination = Destination { output, shard: args.shard, exchange: args.exchange.as_deref(), interval };
-        bake_to_file(&baker, &destination, &Console, |rescue| interrupt::before_exit(|| last_words(rescue())))?
-    };
+    Baker::new(tracer, settings)
+}
 
-    let shard = args.shard.unwrap_or(Shard::WHOLE);
-    let done = |what: String| format!("baked {what} to {} in {:.1} s", output.display(), start.elapsed().as_secs_f32());
-    match outcome {
-        Outcome::Whole(set) => {
-            console::note(done(set.describe()));
-            return print_accuracy(&set);
-        }
-        Outcome::Shard if baker.goal.is_some() => console::note(done(format!("{shard} of the nested grids"))),
-        Outcome::Shard => console::note(done(format!("{shard} of {}", baker.layout.describe()))),
-        Outcome::Waiting { round } => {
-            console::note(format!("{shard} has done its share of round {round}; run it again once all shards have"));
-        }
+/// The usual bake, whole or as one shard. Ctrl-C saves a checkpoint, from which the same command resumes.
+fn bake_with_checkpoints(args: &Args, baker: &Baker) -> Result<Outcome> {
+    if let Some(folder) = &args.exchange {
+        output::make_folder(folder)?;
     }
-    Ok(())
+    let destination = Destination {
+        output: &args.output,
+        shard: args.shard,
+        exchange: args.exchange.as_deref(),
+        interval: Duration::from_secs(args.checkpoint_every.into()),
+    };
+    bake_to_file(baker, &destination, &Console, |save_checkpoint| {
+        interrupt::before_exit(|| interrupt_message(save_checkpoint()))
+    })
+}
+
+/// The bake of `--max-error`, which adds probes until the relative error is at most `limit`.
+fn bake_within_error(args: &Args, baker: &Baker, limit: f32) -> Result<Outcome> {
+    interrupt::before_exit(|| "interrupted; `--max-error` keeps no checkpoint, so nothing was saved".into());
+    let probes = if is_adaptive(baker) {
+        refine_within(baker.clone(), limit, args.max_probes, &Console)?
+    } else {
+        uniform_grid_within(baker, limit, args.max_probes.unwrap_or(MOST_UNIFORM_PROBES) as usize)?
+    };
+    probes.save(&args.output)?;
+    interrupt::before_exit(|| interrupt_message(Ok(Rescued::Ended)));
+    Ok(Outcome::Whole(probes.into()))
+}
+
+fn is_adaptive(baker: &Baker) -> bool {
+    baker.goal.is_some()
 }
 
 /// The smallest uniform grid whose error, as the scene's camera sees it, is within `limit`.
-fn grid_within(baker: &Baker, limit: f32, most_probes: usize) -> Result<ProbeSet> {
-    const PICTURE_SIZE: glam::UVec2 = glam::UVec2::new(640, 360);
+fn uniform_grid_within(baker: &Baker, limit: f32, most_probes: usize) -> Result<ProbeSet> {
     let camera_tracer = &CameraTracer::new(baker.tracer.clone().into());
-    let shot = Shot { camera_tracer, camera: camera_for(baker.tracer), size: PICTURE_SIZE, normals: &[] };
+    let shot = Shot { camera_tracer, camera: camera_for(baker.tracer), size: MEASURED_VIEW_SIZE, normals: &[] };
     let truth = Console.watch("tracing the reference", |progress| GroundTruth::trace(&shot, truth::PATHS, progress))?;
     ensure!(
         limit >= truth.noise,
@@ -160,12 +183,44 @@ fn grid_within(baker: &Baker, limit: f32, most_probes: usize) -> Result<ProbeSet
         percent(limit),
         percent(truth.noise)
     );
-    let target =
-        FitTarget { mode: Mode::TETRAHEDRAL, storage: Storage::F16, finish: Finish::raw_if(baker.settings.raw) };
-    smallest_grid_within(baker, limit, most_probes, |set| Ok(truth.error(&fit(set, target)?)), &Console)
+    let finish = Finish::raw_if(baker.settings.raw);
+    let target = FitTarget { mode: Mode::TETRAHEDRAL, storage: Storage::F16, finish };
+    smallest_grid_within(baker, limit, most_probes, |probes| Ok(truth.error(&fit(probes, target)?)), &Console)
 }
 
-fn last_words(rescued: Result<Rescued>) -> String {
+/// Tells the user what was baked.
+fn report(args: &Args, baker: &Baker, outcome: Outcome, start: Instant) -> Result<()> {
+    let shard = args.shard.unwrap_or(Shard::WHOLE);
+    match outcome {
+        Outcome::Whole(probes) => {
+            note_baked(&probes.describe(), &args.output, start);
+            print_accuracy(&probes)?;
+        }
+        Outcome::Shard => {
+            let whole = if is_adaptive(baker) { "the adaptive probe volume".into() } else { baker.layout.describe() };
+            note_baked(&format!("{shard} of {whole}"), &args.output, start);
+        }
+        Outcome::Waiting { round } => {
+            console::note(format!("{shard} has done its share of round {round}; run it again once all shards have"));
+        }
+    }
+    Ok(())
+}
+
+fn note_baked(what: &str, output: &Path, start: Instant) {
+    console::note(format!("baked {what} to {} in {:.1} s", output.display(), start.elapsed().as_secs_f32()));
+}
+
+/// Prints a probe volume's error at its validation points, in the default blend mode. Other probes have no such points.
+pub fn print_accuracy(probes: &ProbeSet) -> Result<()> {
+    if let Some(accuracy) = Accuracy::of_default_mode(probes)? {
+        console::note(accuracy);
+    }
+    Ok(())
+}
+
+/// What the user is told after Ctrl-C or SIGTERM, given what could be saved.
+fn interrupt_message(rescued: Result<Rescued>) -> String {
     match rescued {
         Ok(Rescued::Saved(path)) => {
             format!("interrupted; saved {}; run the same command again to go on", path.display())
@@ -176,10 +231,4 @@ fn last_words(rescued: Result<Rescued>) -> String {
             format!("interrupted, and no checkpoint was saved: {error}; the same command goes on from any earlier one")
         }
     }
-}
-
-/// Prints a probe volume's error in the default mode.
-pub fn print_accuracy(set: &ProbeSet) -> Result<()> {
-    Accuracy::of_default_mode(set)?.iter().for_each(console::note);
-    Ok(())
 }

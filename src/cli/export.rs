@@ -18,32 +18,36 @@ use tetraprobe_probes::storage::Storage;
 use super::console::{self, Console};
 use super::mixing::MixArgs;
 use super::options::{self, MeshArgs, SceneArgs, StaleArgs};
+use super::values;
+use crate::camera::under_mix;
 use crate::export::{Export, Mirror, Options, Page, Target};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A probe file. For web it may be a scene file or a mesh, which is baked first
+    /// A probe file. With `--to web` it may be a scene file or a mesh, which is baked first
     probes: PathBuf,
-    /// What to write
+    /// The engine or the format to write for
     #[arg(long, value_name = "TARGET", ignore_case = true)]
     to: Target,
-    /// The file to write, or the folder for web. Side files go beside it
+    /// The file to write, or the folder with `--to web`. Any files that go with it are written beside it
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// The raw coefficients, with nothing filled, smoothed or fitted
+    /// Export the probes as they were traced, with nothing filled in, smoothed or fitted
     #[arg(long)]
     raw: bool,
-    /// Resample to this grid first
+    /// Resample to a uniform grid with this many probes along x, y and z
     #[arg(long, value_name = "NxNxN", value_parser = options::grid)]
     grid: Option<[u32; 3]>,
-    /// Add this many layers of probes on every side [default: for an engine's own probes, those that reach every surface]
+    /// Extend the grid by this many probes on every side [default: for an engine's own probe system, enough to cover
+    /// every surface]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=256))]
     margin: Option<u32>,
-    /// The mode that resamples, or that the shader blends with [default: tetrahedral, or delaunay for scattered probes]
+    /// The blend mode to resample with, or for an exported shader to use [default: tetrahedral, or delaunay for
+    /// scattered probes]
     #[arg(long, value_parser = options::mode(), hide_possible_values = true)]
     mode: Option<Mode>,
-    /// How a shader's probes are packed [default: f16]
-    #[arg(long, value_parser = super::values::storage())]
+    /// The number format that an exported shader's probes are stored in [default: f16]
+    #[arg(long, value_parser = values::storage())]
     storage: Option<Storage>,
     /// For unity: the axis that the model's importer has mirrored [default: x]
     #[arg(long, value_name = "AXIS", ignore_case = true)]
@@ -55,10 +59,10 @@ pub struct Args {
     mesh: MeshArgs,
     #[command(flatten)]
     stale: StaleArgs,
-    /// For web: a file from outside the scene's own folders that the page may show, or a folder of such files
+    /// For web: allow the page to include this file or folder, although it lies outside the scene's own folders
     #[arg(long, value_name = "PATH")]
     publish: Vec<PathBuf>,
-    /// For web: the folder of a three.js release [default: one that npm fetches]
+    /// For web: the folder of a three.js release to copy into the page [default: one that npm fetches]
     #[arg(long, value_name = "FOLDER")]
     three: Option<PathBuf>,
     #[command(flatten)]
@@ -71,8 +75,8 @@ pub fn run(args: Args) -> Result<()> {
     options.check(args.to, &args.output)?;
     inputs::protect([&args.probes]);
     let is_web = args.to == Target::Web;
-    let tells_of_scene = args.scene.is_some() || args.mesh != MeshArgs::default() || args.stale.allow_stale;
-    if !is_web && (tells_of_scene || args.three.is_some() || !args.publish.is_empty()) {
+    let has_scene_flags = args.scene.is_some() || args.mesh != MeshArgs::default() || args.stale.allow_stale;
+    if !is_web && (has_scene_flags || args.three.is_some() || !args.publish.is_empty()) {
         let flags = "--scene, --up, --variant, --lamp-scale, --allow-stale, --publish and --three";
         return Err(Error::Usage(format!("{flags} are for web")));
     }
@@ -105,7 +109,8 @@ pub fn run(args: Args) -> Result<()> {
     export.notes.iter().try_for_each(|note| console::print(printable(note)))
 }
 
-/// The probes and their scene. A scene without probes is split into layers, so that its lamps can be switched, and baked.
+/// The probes and the scene for a web page. With no `scene`, the input is a scene itself: it is split into layers, so
+/// that the page can switch its lamps, and baked.
 fn open_level(args: &Args, scene: Option<PathBuf>, page: &Page) -> Result<(ProbeSet, Arc<Tracer>)> {
     let loaded = scene.is_some().then(|| ProbeSet::load(&args.probes)).transpose()?;
     let scene = scene.unwrap_or_else(|| args.probes.clone());
@@ -114,8 +119,8 @@ fn open_level(args: &Args, scene: Option<PathBuf>, page: &Page) -> Result<(Probe
     page.check_private_files(&tracer.scene)?;
     loaded.iter().try_for_each(|set| args.stale.check(set, &args.probes, &tracer))?;
     let probes = loaded.as_ref().map(|set| (set, args.probes.as_path()));
-    let mix = args.mix.of_both((&tracer.scene, &source.scene), probes)?;
-    let tracer = if mix.is_some() { crate::camera::under_mix(tracer, mix.as_ref())? } else { tracer };
+    let mix = args.mix.for_scene(&tracer.scene, &source.scene, probes)?;
+    let tracer = if mix.is_some() { under_mix(tracer, mix.as_ref())? } else { tracer };
     let set = match (loaded, mix) {
         (Some(set), Some(mix)) => set.mixed(&mix)?,
         (Some(set), None) => set,
@@ -124,14 +129,15 @@ fn open_level(args: &Args, scene: Option<PathBuf>, page: &Page) -> Result<(Probe
     Ok((set, tracer))
 }
 
-/// The scene that was named, or else the one that has the probe file's name. There is none if the input is a scene itself.
+/// The scene of `--scene`, or else the one that has the probe file's name. `None` if the input is a scene itself.
 fn scene_of(Args { probes, scene, .. }: &Args) -> Result<Option<PathBuf>> {
     if scene.is_some() || !is_probe_file(probes) {
         return Ok(scene.clone());
     }
     check_exists(probes)?;
-    let mut beside =
-        ["toml", "glb", "gltf", "fbx", "obj", "ply", "stl"].into_iter().map(|it| probes.with_extension(it));
+    let mut beside = ["toml", "glb", "gltf", "fbx", "obj", "ply", "stl"]
+        .into_iter()
+        .map(|extension| probes.with_extension(extension));
     let missing = || Error::Usage(format!("a web page needs the scene of {}; name it with --scene", probes.display()));
     let scene = beside.find(|path| path.is_file()).ok_or_else(missing)?;
     console::note(format!("note: the scene is taken to be {}; --scene names another", scene.display()));

@@ -1,7 +1,7 @@
 //! Ctrl-C, and the SIGTERM that a scheduler sends. Only the command line listens for them.
 //!
-//! The work is not asked to stop, since much of it could not do so soon. Another thread saves what there is, removes the
-//! temporary files, and ends the process.
+//! The work is not asked to stop, since much of it could not do so soon. Another thread saves what there is, removes
+//! the temporary files, and ends the process.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -11,9 +11,9 @@ use tetraprobe_probes::io::staged;
 use super::console;
 
 /// A signal this soon after the first is the same one again: `timeout` sends it to its child, and to its group.
-const ECHO: Duration = Duration::from_millis(100);
-/// A shell adds this to the number of the signal that ended a command.
-const SIGNALLED: i32 = 128;
+const DUPLICATE_WINDOW: Duration = Duration::from_millis(100);
+/// By the shells' convention, a command that a signal ended exits with this plus the signal's number.
+const SIGNAL_EXIT_BASE: i32 = 128;
 
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(not(unix), allow(dead_code))]
@@ -22,15 +22,17 @@ enum Signal {
     Terminate = 15,
 }
 
-type LastWords = Box<dyn FnOnce() -> String + Send>;
+/// Saves the work so far, and returns a message for the user.
+type ExitHook = Box<dyn FnOnce() -> String + Send>;
 
-static LAST_WORDS: Mutex<Option<LastWords>> = Mutex::new(None);
+static EXIT_HOOK: Mutex<Option<ExitHook>> = Mutex::new(None);
 static FIRST_SIGNAL: OnceLock<Instant> = OnceLock::new();
 
-/// Where a handler cannot be set, its signal ends the program in the usual way.
+/// Installs the signal handlers. If one cannot be installed, its signal ends the program in the usual way.
 pub fn listen() {
     let _ = ctrlc::set_handler(|| stop(Signal::Interrupt));
-    // ctrlc would not tell SIGTERM from Ctrl-C, and with it would take SIGHUP, which `nohup` needs to stay ignored.
+    // The ctrlc crate can catch SIGTERM too, but cannot tell it from Ctrl-C. It would also catch SIGHUP, which `nohup`
+    // needs to stay ignored.
     #[cfg(unix)]
     {
         use signal_hook::consts::{SIGTERM, SIGXFSZ};
@@ -45,7 +47,7 @@ pub fn listen() {
 
 /// From now on, a signal first runs `save` on another thread, and prints what that returns.
 pub fn before_exit(save: impl FnOnce() -> String + Send + 'static) {
-    *LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(save));
+    *EXIT_HOOK.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(save));
 }
 
 /// Does not return if a signal has come, so that the main thread cannot end the process in the middle of a save.
@@ -58,12 +60,12 @@ pub fn give_way() {
 fn stop(signal: Signal) {
     if FIRST_SIGNAL.set(Instant::now()).is_err() {
         // A scheduler that will not wait sends SIGKILL, so only a second Ctrl-C cuts the save short.
-        if signal == Signal::Interrupt && FIRST_SIGNAL.get().is_some_and(|first| first.elapsed() > ECHO) {
+        if signal == Signal::Interrupt && FIRST_SIGNAL.get().is_some_and(|first| first.elapsed() > DUPLICATE_WINDOW) {
             exit(signal);
         }
         return;
     }
-    let Some(save) = LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner).take() else { die(signal) };
+    let Some(save) = EXIT_HOOK.lock().unwrap_or_else(PoisonError::into_inner).take() else { die(signal) };
     // This thread stays free for the second signal.
     let saving = std::thread::Builder::new().spawn(move || {
         console::end_progress();
@@ -77,7 +79,7 @@ fn stop(signal: Signal) {
 
 fn exit(signal: Signal) -> ! {
     let _no_more_files = staged::abandon_all();
-    std::process::exit(SIGNALLED + signal as i32)
+    std::process::exit(SIGNAL_EXIT_BASE + signal as i32)
 }
 
 /// Ends as if there were no handler, and so without the clean-up of a graphics driver that other threads still use.
@@ -85,5 +87,5 @@ fn die(signal: Signal) -> ! {
     let _no_more_files = staged::abandon_all();
     #[cfg(unix)]
     let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
-    std::process::exit(SIGNALLED + signal as i32)
+    std::process::exit(SIGNAL_EXIT_BASE + signal as i32)
 }

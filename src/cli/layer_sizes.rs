@@ -1,4 +1,4 @@
-//! What each light layer takes in a probe file, for `info`.
+//! The bytes that each light layer takes in a probe file, for `info`.
 
 use serde::Serialize;
 use tetraprobe_probes::ProbeSet;
@@ -10,17 +10,18 @@ use super::console;
 #[derive(Serialize)]
 pub struct LayerSize {
     name: String,
-    /// Those of its moving suns.
+    /// How many directions the layer's moving suns were baked at.
     directions: usize,
-    /// The share of the probes that it reaches, at the moment at which it reaches the most.
+    /// The fraction of the probes that the layer's light reaches, at the time of day at which it reaches the most.
     reach: f32,
-    /// In a native file: its probes, and all else, which only other fits need.
+    /// Bytes of the layer's probes in a `.probes` file.
     probe_bytes: usize,
+    /// Bytes of the layer's other data there, which is needed only to fit the probes anew, as for another blend mode.
     sample_bytes: usize,
 }
 
 impl LayerSize {
-    /// None if the set has no layers.
+    /// The list is empty if the probes were baked without layers.
     pub fn all(set: &ProbeSet) -> Vec<Self> {
         if !set.groups().has_layers() {
             Vec::new()
@@ -47,7 +48,8 @@ impl LayerSize {
     pub fn table(sizes: &[Self]) -> String {
         let row = |size: &Self| {
             let directions = if size.directions > 0 { size.directions.to_string() } else { String::new() };
-            let [probes, samples] = [size.probe_bytes, size.sample_bytes].map(|bytes| byte_size(bytes as u64));
+            let probes = byte_size(size.probe_bytes as u64);
+            let samples = byte_size(size.sample_bytes as u64);
             vec![size.name.clone(), directions, percent(size.reach), probes, samples]
         };
         console::table(1, &["layer", "directions", "reach", "probes", "samples"], sizes.iter().map(row))

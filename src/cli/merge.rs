@@ -8,24 +8,25 @@ use tetraprobe_probes::io::kind::Kind;
 use tetraprobe_probes::io::{inputs, output};
 use tetraprobe_probes::memory;
 
+use super::bake::print_accuracy;
 use super::console;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Every shard of one bake, in any order
+    /// The files that `bake --shard` wrote: every shard of one bake, in any order
     #[arg(required = true, value_name = "PART")]
-    parts: Vec<PathBuf>,
+    shards: Vec<PathBuf>,
     /// The probe file to write: `.probes`, or `.json`
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    inputs::protect(&args.parts);
+    inputs::protect(&args.shards);
     output::check(&args.output, Kind::Probes)?;
     memory::start_threads();
-    let set = merge(&args.parts)?;
+    let set = merge(&args.shards)?;
     set.save(&args.output)?;
     console::note(format!("merged {} to {}", set.describe(), args.output.display()));
-    super::bake::print_accuracy(&set)
+    print_accuracy(&set)
 }

@@ -12,8 +12,8 @@ use super::{console, options};
 
 #[derive(clap::Args)]
 pub struct MixArgs {
-    /// A factor for light layers, or one for each of R, G and B: `sky=0.1,lamps=1:0.5:0.2`. The others keep 1, or take
-    /// that of `*`
+    /// Dim or tint light layers, by one factor or one for each of R, G and B: `sky=0.1,lamps=1:0.5:0.2`. Layers that
+    /// are not named keep 1, or take the factor given for `*`
     #[arg(long, value_name = "LAYER=FACTOR,…")]
     mix: Vec<String>,
     /// The time of day, from 0 at a moving sun's first direction to 1 at its last [default: 0.5]
@@ -22,18 +22,17 @@ pub struct MixArgs {
 }
 
 fn time(text: &str) -> Result<f32, String> {
-    Some(options::finite(text)?)
-        .filter(|time| (0.0..=1.0).contains(time))
-        .ok_or_else(|| "the time runs from 0 to 1".into())
+    let time = options::finite(text)?;
+    if (0.0..=1.0).contains(&time) { Ok(time) } else { Err("the time runs from 0 to 1".into()) }
 }
 
 impl MixArgs {
-    pub fn is_given(&self) -> bool {
+    fn is_given(&self) -> bool {
         !self.mix.is_empty() || self.time.is_some()
     }
 
-    /// The mix that was asked for, if any, held against the `groups` of `file`.
-    pub fn of(&self, groups: &LightGroups, file: &Path) -> Result<Option<Mix>> {
+    /// The mix that the user asked for, if any. Fails if it names a layer that the light `groups` of `file` lack.
+    fn of(&self, groups: &LightGroups, file: &Path) -> Result<Option<Mix>> {
         let mut mix: Mix = self.mix.join(",").parse().map_err(|error| Error::Usage(format!("--mix: {error}")))?;
         mix.check(groups).map_err(|error| error.in_file(file))?;
         if let Some(time) = self.time {
@@ -57,8 +56,9 @@ impl MixArgs {
         }
     }
 
-    /// The mix for a scene and the probes of a file, which must then have the same layers.
-    pub fn of_both(&self, (scene, path): (&Scene, &Path), probes: Option<(&ProbeSet, &Path)>) -> Result<Option<Mix>> {
+    /// The mix that the user asked for, if any, for the scene from `path`. If `probes` from a file are to be mixed
+    /// along with it, they must have the same layers.
+    pub fn for_scene(&self, scene: &Scene, path: &Path, probes: Option<(&ProbeSet, &Path)>) -> Result<Option<Mix>> {
         if let Some((set, file)) = probes.filter(|(set, _)| self.is_given() && !set.groups().are_like(&scene.groups)) {
             let listed = |layers: Vec<&str>| layers.into_iter().map(quoted).collect::<Vec<_>>().join(", ");
             let own = listed(set.layers());

@@ -1,14 +1,8 @@
 //! The command line, one file for each command.
 
 mod bake;
-#[cfg(feature = "gpu")]
-mod bench;
-#[cfg(feature = "gpu")]
-mod compare;
 mod console;
 mod export;
-#[cfg(feature = "gpu")]
-mod field;
 mod info;
 mod interrupt;
 mod layer_sizes;
@@ -16,24 +10,22 @@ mod merge;
 mod mixing;
 mod options;
 #[cfg(feature = "gpu")]
-mod paper;
-#[cfg(feature = "gpu")]
 mod render;
-mod sample;
 #[cfg(feature = "gpu")]
-mod timing_report;
+mod research;
+mod sample;
 mod usage;
 mod values;
 mod view;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use tetraprobe_probes::error::{Error, Result};
 
-/// Bakes spherical-harmonic light probes, shows them live, and measures which blend is worth its cost.
+/// Bakes a scene's indirect light into light probes, shows it live, and exports it to an engine.
 ///
-/// With no command, opens the viewer.
+/// With no command, opens SCENE in the viewer. `tetraprobe COMMAND --help` lists a command's options.
 #[derive(Parser)]
 #[command(name = "tetraprobe", version, args_conflicts_with_subcommands = true)]
 struct Cli {
@@ -45,64 +37,59 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Describe a mesh, a scene or a probe file
+    /// Describe a mesh, a scene file or a probe file
     Info(info::Args),
-    /// Bake a scene's probes to a file
+    /// Bake a scene's light probes to a probe file
     Bake(bake::Args),
-    /// Join the shards of a bake
+    /// Join the shards that `bake --shard` wrote into one probe file
     Merge(merge::Args),
-    /// Read lines of `x y z nx ny nz`, and print the irradiance for each as `r g b`
+    /// Print the probes' irradiance, as `r g b`, for each line of `x y z nx ny nz` on standard input
     Sample(sample::Args),
-    /// Draw the scene to a picture
+    /// Draw the lit scene to an image file
     #[cfg(feature = "gpu")]
     Render(render::Args),
-    /// Measure each mode against the path tracer, and write a report
-    #[cfg(feature = "gpu")]
-    Compare(compare::Args),
-    /// Time each mode's probe pass on the GPU
-    #[cfg(feature = "gpu")]
-    Bench(bench::Args),
-    /// Show an implicit surface under each interpolation
-    #[cfg(feature = "gpu")]
-    Field(field::Args),
-    /// Write probes for an engine, as a web page, or as JSON
+    /// Write probes for a game engine, as a web page, or as JSON
     Export(export::Args),
-    /// Print a script that completes these commands in a shell
-    Completions { shell: clap_complete::Shell },
+    /// Print a script that gives your shell tab completion for these commands
+    Completions {
+        /// The shell that is to load the script
+        shell: clap_complete::Shell,
+    },
+    #[cfg(feature = "gpu")]
+    #[command(flatten)]
+    Research(research::Command),
 }
 
 /// Clap itself ends the process for `--help`, and for the mistakes that it explains well.
 fn parse() -> Result<Cli> {
     let program = Cli::command();
+    #[cfg(feature = "gpu")]
+    let program = research::list_apart_in_help(program);
     let words = std::env::args_os().skip(1).collect::<Vec<_>>();
     if let Some(first) = words.first() {
         usage::check_first_word(&program, first.as_ref())?;
     }
-    Cli::try_parse()
-        .map_err(|refusal| usage::misplaced_word(&program, &words, &refusal).unwrap_or_else(|| refusal.exit()))
+    let parsed = program.clone().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
+    parsed.map_err(|refusal| usage::misplaced_word(&program, &words, &refusal).unwrap_or_else(|| refusal.exit()))
 }
 
 fn run(cli: Cli) -> Result<()> {
-    match cli.command {
-        None => view::run(cli.view),
-        Some(Command::Info(args)) => info::run(args),
-        Some(Command::Bake(args)) => bake::run(args),
-        Some(Command::Merge(args)) => merge::run(args),
-        Some(Command::Export(args)) => export::run(args),
-        Some(Command::Completions { shell }) => {
+    let Some(command) = cli.command else { return view::run(cli.view) };
+    match command {
+        Command::Info(args) => info::run(args),
+        Command::Bake(args) => bake::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Sample(args) => sample::run(args),
+        #[cfg(feature = "gpu")]
+        Command::Render(args) => render::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "tetraprobe", &mut script);
             console::print(String::from_utf8_lossy(&script))
         }
-        Some(Command::Sample(args)) => sample::run(args),
         #[cfg(feature = "gpu")]
-        Some(Command::Render(args)) => render::run(args),
-        #[cfg(feature = "gpu")]
-        Some(Command::Compare(args)) => compare::run(args),
-        #[cfg(feature = "gpu")]
-        Some(Command::Bench(args)) => bench::run(args),
-        #[cfg(feature = "gpu")]
-        Some(Command::Field(args)) => field::run(args),
+        Command::Research(command) => research::run(command),
     }
 }
 

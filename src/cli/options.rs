@@ -17,33 +17,36 @@ use tetraprobe_probes::limits;
 use tetraprobe_scene::{MeshOptions, Scene, Up};
 
 use super::console::{self, Console};
-use crate::open::Opening;
+use super::values;
+use crate::open::{self, Opening};
 
-/// The memory for a pixel that the GPU draws, as measured with a software driver, whose textures take most of it.
+/// Bytes of memory for each pixel that the GPU draws, as measured with a software driver. Textures take most of them.
 pub const DRAWN_PIXEL_BYTES: u64 = 140;
 
 #[derive(clap::Args)]
 pub struct SceneArgs {
-    /// A scene file, a mesh, or a built-in scene: `bunny` or `paper`
+    /// A mesh (glTF, GLB, FBX, OBJ, PLY or STL), a scene file (.toml), or a built-in scene: `bunny` or `paper`
     #[arg(default_value = "bunny")]
     pub scene: PathBuf,
     #[command(flatten)]
     pub mesh: MeshArgs,
-    /// Split the light into layers: the sky, the sun along its day, and each named lamp or emissive material
+    /// Split the light into layers that can be dimmed or tinted after the bake: the sky, the sun through its day, and
+    /// each named lamp or emissive material
     #[arg(long)]
     pub layers: bool,
 }
 
-/// What a scene file would say of a mesh.
+/// Options for a mesh that is opened without a scene file. A scene file has keys for the same things.
 #[derive(Clone, Default, PartialEq, clap::Args)]
 pub struct MeshArgs {
-    /// The axis that points up in a bare mesh
-    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true, value_parser = super::values::up())]
+    /// The axis that points up, in a mesh that is opened without a scene file
+    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true, value_parser = values::up())]
     up: Up,
-    /// The material variant of a bare glTF file [default: its plain materials]
+    /// The material variant to use, in a glTF file that is opened without a scene file [default: its plain materials]
     #[arg(long, value_name = "NAME")]
     variant: Option<String>,
-    /// A factor on a bare mesh's own suns and lamps. 1/683 undoes that of Blender's glTF exporter
+    /// Multiply the brightness of the suns and lamps in a mesh that is opened without a scene file. 1/683 undoes the
+    /// factor that Blender's glTF exporter applies
     #[arg(long, value_name = "FACTOR", value_parser = factor)]
     lamp_scale: Option<f32>,
 }
@@ -55,7 +58,7 @@ impl SceneArgs {
     }
 
     pub fn open(&self) -> Result<Scene> {
-        crate::open::open(&self.scene, &self.opening()).inspect(|scene| inputs::protect(&scene.sources.files))
+        open::open(&self.scene, &self.opening()).inspect(|scene| inputs::protect(&scene.sources.files))
     }
 
     /// Opens the scene, and prints its warnings and what was assumed.
@@ -66,14 +69,14 @@ impl SceneArgs {
         Ok(scene)
     }
 
-    /// The same, made ready for rays.
+    /// Opens the scene as [`Self::open_aloud`] does, and builds what tracing rays in it needs.
     pub fn tracer(&self) -> Result<Arc<Tracer>> {
         self.tracer_for(None)
     }
 
-    /// The same, with the layers that `probes` were baked with.
+    /// As [`Self::tracer`], with the light split into the layers that `probes` were baked with.
     pub fn tracer_for(&self, probes: Option<&ProbeSet>) -> Result<Arc<Tracer>> {
-        let scene = crate::open::split_like(self.open_aloud()?, probes);
+        let scene = open::split_like(self.open_aloud()?, probes);
         needs::check_tracer(&scene).map_err(|error| error.in_file(&self.scene))?;
         Ok(Arc::new(Tracer::new(&scene)))
     }
@@ -87,7 +90,7 @@ pub struct StaleArgs {
 }
 
 impl StaleArgs {
-    /// Holds the probes of `file` against the scene that they are to light, before either is mixed.
+    /// Checks that the probes of `file` were baked from the scene that they are to light. Call it before mixing either.
     pub fn check(&self, set: &ProbeSet, file: &Path, tracer: &Tracer) -> Result<()> {
         match Staleness::of(set, tracer) {
             Some(Staleness::Known(why)) if !self.allow_stale => {
@@ -105,36 +108,46 @@ impl StaleArgs {
     }
 }
 
-/// Probes from a file, or baked on the spot.
+/// Where a bake places its probes. With none of these, the scene decides.
 #[derive(clap::Args)]
-pub struct ProbeArgs {
-    /// Use these probes instead of baking
-    #[arg(long, value_name = "FILE")]
-    pub probes: Option<PathBuf>,
-    #[command(flatten)]
-    stale: StaleArgs,
-    /// A uniform grid with so many probes on each axis, in place of the scene's or the adaptive one
-    #[arg(long, value_name = "NxNxN", value_parser = grid, conflicts_with = "probes")]
-    pub grid: Option<[u32; 3]>,
-    /// Place this many probes where they are needed most, in place of a grid
-    #[arg(long, value_name = "N", conflicts_with_all = ["probes", "grid"])]
+pub struct PlacementArgs {
+    /// Bake a uniform grid with this many probes along x, y and z [default: the scene file's probes, or else an
+    /// adaptive probe volume]
+    #[arg(long, value_name = "NxNxN", value_parser = grid)]
+    grid: Option<[u32; 3]>,
+    /// Bake this many scattered probes, placed where they are needed most, instead of a grid
+    #[arg(long, value_name = "N", conflicts_with = "grid")]
     scatter: Option<u32>,
-    /// The most that the adaptive look-up may read on the GPU [default: the scene's, or 8MiB]
-    #[arg(long, value_name = "SIZE", value_parser = tetraprobe_probes::io::text::byte_size, conflicts_with_all = ["probes", "grid", "scatter"])]
+    /// The most GPU memory that an adaptive probe volume may take [default: the scene file's, or 8MiB]
+    #[arg(long, value_name = "SIZE", value_parser = text::byte_size, conflicts_with_all = ["grid", "scatter"])]
     budget: Option<u64>,
 }
 
-impl ProbeArgs {
-    pub fn settings(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> BakeSettings {
-        let Self { grid, scatter, budget, .. } = *self;
-        let mut settings = BakeSettings::default().with_layout(grid, scatter, budget);
+impl PlacementArgs {
+    /// Without `samples`, each probe gets the usual number of paths for this kind of bake.
+    pub fn settings(&self, scene: &Scene, samples: Option<u32>, raw: bool) -> BakeSettings {
+        let mut settings = BakeSettings::default().with_layout(self.grid, self.scatter, self.budget);
         settings.raw = raw;
-        settings.with_samples(samples, &tracer.scene)
+        settings.with_samples(samples, scene)
     }
+}
 
-    /// The scene, and the probes of the file if one is named. They are known to belong together.
+/// Probes from a file, or else from a bake that the command runs first.
+#[derive(clap::Args)]
+pub struct ProbeArgs {
+    /// Use this probe file instead of baking
+    #[arg(id = "probes", long = "probes", value_name = "FILE", conflicts_with_all = ["grid", "scatter", "budget"])]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    stale: StaleArgs,
+    #[command(flatten)]
+    pub placement: PlacementArgs,
+}
+
+impl ProbeArgs {
+    /// Opens the scene, and the probe file if one is named. Fails if they do not belong together.
     pub fn open_with(&self, scene: &SceneArgs) -> Result<(Arc<Tracer>, Option<ProbeSet>)> {
-        let Some(file) = &self.probes else { return Ok((scene.tracer()?, None)) };
+        let Some(file) = &self.file else { return Ok((scene.tracer()?, None)) };
         inputs::protect([file]);
         let set = ProbeSet::load(file)?;
         let tracer = scene.tracer_for(Some(&set))?;
@@ -143,14 +156,15 @@ impl ProbeArgs {
     }
 
     pub fn bake(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> Result<ProbeSet> {
-        bake_watched(tracer, self.settings(tracer, samples, raw), &Console)
+        bake_watched(tracer, self.placement.settings(&tracer.scene, samples, raw), &Console)
     }
 }
 
 #[derive(clap::Args)]
 pub struct ModeList {
-    /// Modes, separated by commas, or `all` [default: the first four that suit the probes]
-    #[arg(long, value_name = "MODES", value_delimiter = ',', value_parser = mode_names(&[("all", "every mode that suits the probes")]), hide_possible_values = true)]
+    /// Blend modes, separated by commas, or `all` [default: the first four that suit the probes]
+    #[arg(long, value_name = "MODES", value_delimiter = ',', hide_possible_values = true,
+          value_parser = mode_names(&[("all", "every mode that suits the probes")]))]
     modes: Vec<String>,
 }
 
@@ -170,7 +184,7 @@ impl ModeList {
     }
 }
 
-/// The names of all modes, and `others` with their help.
+/// Accepts the name of any blend mode, and the further names in `others`, each of which comes with its help text.
 pub fn mode_names(others: &[(&'static str, &'static str)]) -> PossibleValuesParser {
     let modes = Mode::all().iter().map(|mode| (mode.name(), mode.0.summary));
     PossibleValuesParser::new(
@@ -186,12 +200,13 @@ pub fn samples() -> impl TypedValueParser<Value = u32> {
     clap::value_parser!(u32).range(1..=i64::from(limits::SAMPLES))
 }
 
-fn numbers(text: &str) -> Option<Vec<u32>> {
+/// The numbers in a size such as `16x8x16`.
+fn dimensions(text: &str) -> Option<Vec<u32>> {
     text.split(['x', 'X', '×']).map(|number| number.trim().parse().ok()).collect()
 }
 
 pub fn grid(text: &str) -> Result<[u32; 3], String> {
-    let size = match numbers(text).as_deref() {
+    let size = match dimensions(text).as_deref() {
         Some(&[n]) => [n; 3],
         Some(&[x, y, z]) => [x, y, z],
         _ => return Err("write a grid as 16x8x16".into()),
@@ -200,7 +215,7 @@ pub fn grid(text: &str) -> Result<[u32; 3], String> {
 }
 
 pub fn size(text: &str) -> Result<UVec2, String> {
-    match numbers(text).as_deref() {
+    match dimensions(text).as_deref() {
         Some(&[width, height]) if width.min(height) > 0 && width.max(height) <= limits::PICTURE_SIDE => {
             Ok(UVec2::new(width, height))
         }
@@ -210,16 +225,16 @@ pub fn size(text: &str) -> Result<UVec2, String> {
 
 /// A number that is not negative, or a fraction such as 1/683.
 fn factor(text: &str) -> Result<f32, String> {
-    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    let factor = finite(above)? / finite(below)?;
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    let factor = finite(numerator)? / finite(denominator)?;
     if factor.is_finite() && factor >= 0.0 { Ok(factor) } else { Err("write a factor as 0.5 or as 1/683".into()) }
 }
 
 pub fn finite(text: &str) -> Result<f32, String> {
-    tetraprobe_probes::io::text::finite(text).map(|value| value.clamp(-1e30, 1e30) as f32)
+    text::finite(text).map(|value| value.clamp(-1e30, 1e30) as f32)
 }
 
-/// A share, from a number of percent with or without its sign.
+/// Reads `5` or `5%` as the fraction 0.05.
 pub fn percent(text: &str) -> Result<f32, String> {
     let number = finite(text.trim_end_matches(['%', ' ']))?;
     if number >= 0.0 { Ok(number / 100.0) } else { Err("an error cannot be negative".into()) }

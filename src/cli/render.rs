@@ -14,46 +14,50 @@ use tetraprobe_probes::storage::Storage;
 use super::console::{self, Console};
 use super::mixing::MixArgs;
 use super::options::{self, DRAWN_PIXEL_BYTES, ProbeArgs, SceneArgs};
+use super::values;
+use crate::camera::framing::camera_for;
 use crate::camera::tracer::CameraTracer;
+use crate::camera::under_mix;
 use crate::gpu::Gpu;
 use crate::picture::{self, Develop};
 use crate::study::headless::HeadlessRenderer;
 
 const REFERENCE: &str = "reference";
 const REFERENCE_PATHS: u32 = 64;
-/// The memory for a pixel of the reference, until it is in its file.
+/// Bytes of memory for each pixel of a path-traced picture, until its file is written.
 const TRACED_PIXEL_BYTES: u64 = 72;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     scene: SceneArgs,
-    /// The picture to write: `.png` tone-mapped, or `.hdr` or `.exr` linear
+    /// The image to write: a tone-mapped `.png`, or a linear `.hdr` or `.exr`
     #[arg(short, long, value_name = "IMAGE")]
     output: PathBuf,
     #[command(flatten)]
     probes: ProbeArgs,
     #[command(flatten)]
     mix: MixArgs,
-    /// How to blend [default: tetrahedral, or delaunay for scattered probes]
-    #[arg(long, value_parser = options::mode_names(&[(REFERENCE, "no probes: the path tracer itself, which needs no GPU")]))]
+    /// How to blend between probes [default: tetrahedral, or delaunay for scattered probes]
+    #[arg(long, value_parser = options::mode_names(&[(REFERENCE, "no probes: path-traced, which needs no GPU")]))]
     mode: Option<String>,
-    /// Put this mode on the right, beside `--mode` on the left
+    /// Show two blend modes side by side: `--mode` on the left, and this one on the right
     #[arg(long, value_name = "MODE", value_parser = options::mode(), hide_possible_values = true)]
     beside: Option<Mode>,
-    /// How probes are packed [default: f16]
-    #[arg(long, value_parser = super::values::storage())]
+    /// The number format that probes are stored in [default: f16]
+    #[arg(long, value_parser = values::storage())]
     storage: Option<Storage>,
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = options::size)]
     size: UVec2,
-    /// Paths for each probe that is baked, or for each pixel of the reference [default: as for `bake`, or 64]
+    /// Light paths for each probe that is baked, or for each pixel with `--mode reference` [default: as for `bake`, or
+    /// 64 for each pixel]
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
-    /// Stops to add to the automatic exposure of a PNG
+    /// Brighten a PNG by this many stops over its automatic exposure. A negative number darkens it
     #[arg(long, value_name = "STOPS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = options::finite)]
     exposure: f32,
-    /// The plain blend of the raw coefficients: no visibility, no fit, and no clamp at zero
+    /// Blend the probes as they were traced: no leak prevention, no fitting, and no clamping of negative light
     #[arg(long)]
     raw: bool,
 }
@@ -62,17 +66,17 @@ pub fn run(args: Args) -> Result<()> {
     picture::format(&args.output)?;
     output::check_writable(&args.output)?;
     let (tracer, from_file) = args.probes.open_with(&args.scene)?;
-    let probes = from_file.as_ref().zip(args.probes.probes.as_deref());
-    let mix = args.mix.of_both((&tracer.scene, &args.scene.scene), probes)?;
+    let probes = from_file.as_ref().zip(args.probes.file.as_deref());
+    let mix = args.mix.for_scene(&tracer.scene, &args.scene.scene, probes)?;
     // A bake for one picture needs no layers.
-    let tracer = crate::camera::under_mix(tracer, mix.as_ref())?;
+    let tracer = under_mix(tracer, mix.as_ref())?;
     picture::check_output(&args.output)?;
     let camera_tracer = CameraTracer::new(tracer.clone());
-    let camera = crate::camera::framing::camera_for(&tracer);
+    let camera = camera_for(&tracer);
     let develop = Develop::for_file(&args.output, || camera_tracer.fitting_exposure(&camera) * args.exposure.exp2())?;
     let is_reference = args.mode.as_deref() == Some(REFERENCE);
-    // Probes from a file bring light of their own.
-    if let Some(why) = camera_tracer.why_blank(&camera, is_reference).filter(|_| args.probes.probes.is_none()) {
+    // A scene that has no light may still be lit by probes from a file.
+    if let Some(why) = camera_tracer.why_blank(&camera, is_reference).filter(|_| from_file.is_none()) {
         console::note(format!("warning: {}: {why}", tracer.scene.name));
     }
 
@@ -86,7 +90,7 @@ pub fn run(args: Args) -> Result<()> {
         return Console.watch("tracing", trace)?.save(&args.output);
     }
     let gpu = Gpu::headless()?;
-    let mut headless = HeadlessRenderer::new(&gpu, tracer.clone(), args.size, false)?;
+    let mut headless = HeadlessRenderer::new(&gpu, &camera_tracer, camera, args.size, false)?;
     picture::check_memory(args.size, DRAWN_PIXEL_BYTES)?;
     let set = match (from_file, &mix) {
         (Some(set), Some(mix)) => set.mixed(mix)?,

@@ -15,25 +15,25 @@ use tetraprobe_probes::memory;
 use tetraprobe_probes::storage::Storage;
 
 use super::mixing::MixArgs;
-use super::{console, options};
+use super::{console, options, values};
 
-/// For a point, its light, and its line of the result.
+/// Bytes of memory for one point: its position and normal, its irradiance, and its line of output.
 const BYTES_PER_POINT: u64 = 256;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A probe file
     probes: PathBuf,
-    /// How to blend [default: tetrahedral, or delaunay for scattered probes]
+    /// How to blend between probes [default: tetrahedral, or delaunay for scattered probes]
     #[arg(long, value_parser = options::mode())]
     mode: Option<Mode>,
-    /// How probes are packed [default: f16 on the GPU, f32 on the CPU]
-    #[arg(long, value_parser = super::values::storage())]
+    /// The number format that probes are stored in [default: f16 on the GPU, f32 on the CPU]
+    #[arg(long, value_parser = values::storage())]
     storage: Option<Storage>,
-    /// Run the shader that lights the picture
+    /// Sample on the GPU, with the shader that `render` and the viewer use
     #[arg(long)]
     gpu: bool,
-    /// The plain blend of the raw coefficients: no visibility, no fit, and no clamp at zero
+    /// Blend the probes as they were traced: no leak prevention, no fitting, and no clamping of negative light
     #[arg(long)]
     raw: bool,
     #[command(flatten)]
@@ -58,9 +58,8 @@ pub fn run(args: Args) -> Result<()> {
         let lighting = lighting.stored_as(storage);
         points.par_iter().map(|&(position, normal)| lighting.local_irradiance(position, normal)).collect()
     };
-    console::print(
-        irradiance.iter().map(|Vec3 { x, y, z }| format!("{x:.8e} {y:.8e} {z:.8e}")).collect::<Vec<_>>().join("\n"),
-    )
+    let lines: Vec<String> = irradiance.iter().map(|Vec3 { x, y, z }| format!("{x:.8e} {y:.8e} {z:.8e}")).collect();
+    console::print(lines.join("\n"))
 }
 
 #[cfg(feature = "gpu")]
@@ -73,7 +72,7 @@ fn on_gpu(_: &Lighting, _: Storage, _: &[(Vec3, Vec3)]) -> Result<Vec<Vec3>> {
     Err(super::usage::without_gpu("--gpu"))
 }
 
-/// Positions, measured from `origin`, and unit normals.
+/// Reads standard input as positions, which it makes relative to `origin`, and unit normals.
 fn read_points(origin: DVec3) -> Result<Vec<(Vec3, Vec3)>> {
     let name = Path::new("standard input");
     let mut bytes = Vec::new();
@@ -84,12 +83,12 @@ fn read_points(origin: DVec3) -> Result<Vec<(Vec3, Vec3)>> {
     let lines = source.lines().map(|line| line.split('#').next().unwrap_or_default().trim()).zip(1..);
     lines
         .filter(|(line, _)| !line.is_empty())
-        .map(|(line, number)| point(line, origin).map_err(|cause| Error::line(name, number, cause)))
+        .map(|(line, number)| parse_point(line, origin).map_err(|cause| Error::line(name, number, cause)))
         .collect()
 }
 
-fn point(line: &str, origin: DVec3) -> Result<(Vec3, Vec3), String> {
-    // Commas are decimal marks where something else parts the numbers.
+fn parse_point(line: &str, origin: DVec3) -> Result<(Vec3, Vec3), String> {
+    // If spaces or semicolons separate the numbers, a comma is a decimal mark.
     let words = |separators: &'static [char]| {
         line.split(separators).map(|word| word.trim().trim_matches('"')).filter(|word| !word.is_empty())
     };
@@ -99,7 +98,8 @@ fn point(line: &str, origin: DVec3) -> Result<(Vec3, Vec3), String> {
     let [x, y, z, nx, ny, nz] = values[..] else {
         return Err(format!("expected six numbers, x y z nx ny nz, and found {}", values.len()));
     };
-    let reach = DVec3::splat(limits::MAGNITUDE.into());
+    let limit = DVec3::splat(limits::MAGNITUDE.into());
+    let position = (DVec3::new(x, y, z) - origin).clamp(-limit, limit);
     let normal = DVec3::new(nx, ny, nz).try_normalize().ok_or("the normal has no direction")?;
-    Ok(((DVec3::new(x, y, z) - origin).clamp(-reach, reach).as_vec3(), normal.as_vec3()))
+    Ok((position.as_vec3(), normal.as_vec3()))
 }

@@ -33,7 +33,7 @@ pub fn check_first_word(program: &Command, word: &Path) -> Result<()> {
     }
 }
 
-/// A plainer error for `words` that clap has refused, if it took them for the viewer's and one of them is out of place.
+/// A plainer error than clap's `refusal`, if clap took `words` for the viewer's arguments and one is out of place.
 pub fn misplaced_word(program: &Command, words: &[OsString], refusal: &clap::Error) -> Option<Error> {
     let is_help = !refusal.use_stderr();
     if is_help || program.find_subcommand(words.first()?).is_some() {

@@ -1,4 +1,4 @@
-//! The library's lists of names, as values of options.
+//! Parsers for the options whose value is one of an enum's names.
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -9,7 +9,8 @@ use crate::export::{Mirror, Target};
 #[cfg(feature = "gpu")]
 use crate::study::field::Reconstruction;
 
-/// Takes any of `values`, by the name that `describe` gives it. clap's own trait is only for this crate's types.
+/// Accepts any of `values`, by the name that `describe` gives it. It stands in for [`ValueEnum`], which cannot be
+/// implemented here for another crate's types.
 fn one_of<T>(values: &'static [T], describe: fn(&T) -> PossibleValue) -> impl TypedValueParser<Value = T>
 where
     T: Copy + Send + Sync,
@@ -21,7 +22,7 @@ where
 
 pub fn storage() -> impl TypedValueParser<Value = Storage> {
     one_of(Storage::ALL, |storage| {
-        PossibleValue::new(storage.name()).help(format!("{} bytes a probe", storage.bytes()))
+        PossibleValue::new(storage.name()).help(format!("{} bytes for each probe", storage.bytes()))
     })
 }
 
@@ -47,7 +48,9 @@ impl ValueEnum for Mirror {
     fn to_possible_value(&self) -> Option<PossibleValue> {
         Some(match self {
             Self::X => PossibleValue::new("x").help("As Unity's FBX and glTF importers do"),
-            Self::Z => PossibleValue::new("z").help("For such a model that is turned half a turn about Y"),
+            Self::Z => {
+                PossibleValue::new("z").help("For a model from those importers that is then turned 180° about Y")
+            }
         })
     }
 }

@@ -10,7 +10,7 @@ use super::options::SceneArgs;
 pub struct Args {
     #[command(flatten)]
     scene: SceneArgs,
-    /// Show these probes instead of baking
+    /// Show this probe file in the viewer instead of baking
     #[arg(long, value_name = "FILE")]
     probes: Option<PathBuf>,
 }

@@ -24,21 +24,21 @@ use crate::render::{Frame, Side};
 
 /// The modes that each row is held against.
 pub const BASELINES: [Mode; 2] = [Mode::TRILINEAR, Mode::HARDWARE];
-/// The random lights in each made-up probe.
-const MADE_UP_LIGHTS: usize = 3;
+/// The random lights in each random probe.
+const RANDOM_LIGHTS: usize = 3;
 
 /// A grid of random light, in place of a bake of millions of probes. No two are alike, since a GPU compresses textures
 /// whose texels repeat.
-pub fn made_up_probes(tracer: &Tracer, size: [u32; 3]) -> Result<ProbeSet> {
+pub fn random_probes(tracer: &Tracer, size: [u32; 3]) -> Result<ProbeSet> {
     let layout = layout::planned(tracer, Some(size.into()))?;
-    let raw = (0..layout.count() as u32).into_par_iter().map(made_up_probe).collect();
+    let raw = (0..layout.count() as u32).into_par_iter().map(random_probe).collect();
     Ok(ProbeSet::unbaked(tracer.scene.origin, layout, raw))
 }
 
-fn made_up_probe(index: u32) -> Sh {
+fn random_probe(index: u32) -> Sh {
     let mut random = Sampler::new(0, index);
     let mut probe = Sh::ZERO;
-    for _ in 0..MADE_UP_LIGHTS {
+    for _ in 0..RANDOM_LIGHTS {
         probe.add_light(uniform_sphere(Vec2::new(random.random(), random.random())), random.random_vector());
     }
     probe
@@ -156,8 +156,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_texel_of_made_up_probes_repeats_in_any_storage() {
-        let probes: Vec<Sh> = (0..4096).map(made_up_probe).collect();
+    fn no_texel_of_random_probes_repeats_in_any_storage() {
+        let probes: Vec<Sh> = (0..4096).map(random_probe).collect();
         for storage in Storage::ALL {
             let texels = storage.pack(&probes);
             assert_eq!(texels.iter().collect::<HashSet<_>>().len(), texels.len(), "{storage:?}");

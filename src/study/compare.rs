@@ -28,7 +28,9 @@ use super::headless::HeadlessRenderer;
 use super::pictures::{Comparison, FRAMES, REFERENCE_PICTURE, Row, picture_names};
 use super::report::{self, Chosen, ReferenceFacts, Report};
 use super::truth::GroundTruth;
+use crate::camera::framing::camera_for;
 use crate::camera::tracer::CameraTracer;
+use crate::camera::under_mix;
 use crate::gpu::Gpu;
 use crate::picture;
 
@@ -73,9 +75,9 @@ pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: 
     {
         output::check(&request.folder.join(name), kind)?;
     }
-    let tracer = &crate::camera::under_mix(layered.clone(), request.mix.as_ref())?;
+    let tracer = &under_mix(layered.clone(), request.mix.as_ref())?;
     let camera_tracer = CameraTracer::new(tracer.clone());
-    let headless = HeadlessRenderer::new(gpu, tracer.clone(), request.size, true)?;
+    let headless = HeadlessRenderer::new(gpu, &camera_tracer, camera_for(tracer), request.size, true)?;
     // The modes may depend on the probes, and most slips show without them.
     request.check_pictures(&[])?;
     let mut set = request.probes.take().map_or_else(|| bake_watched(&layered, request.settings, observer), Ok)?;

@@ -1,4 +1,4 @@
-//! A scene that is drawn without a window, from its own camera.
+//! A scene that is drawn from one camera, without a window.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::storage::Storage;
 use tetraprobe_scene::camera::Camera;
 
+use crate::camera::framing::focused_near;
 use crate::camera::tracer::CameraTracer;
 use crate::gpu::Gpu;
 use crate::picture::{Develop, Picture};
@@ -24,22 +25,24 @@ pub struct HeadlessRenderer<'a> {
 
 impl<'a> HeadlessRenderer<'a> {
     /// `for_display` is as in [`Renderer::new`].
-    pub fn new(gpu: &'a Gpu, tracer: Arc<Tracer>, size: UVec2, for_display: bool) -> Result<Self> {
-        let vertices = Vertices::new(&tracer.scene, &CameraTracer::new(tracer.clone()).backed_triangles());
+    pub fn new(
+        gpu: &'a Gpu,
+        camera_tracer: &CameraTracer,
+        camera: Camera,
+        size: UVec2,
+        for_display: bool,
+    ) -> Result<Self> {
+        let tracer = camera_tracer.tracer.clone();
+        let vertices = Vertices::new(&tracer.scene, &camera_tracer.backed_triangles());
         let renderer = Renderer::new(gpu, &tracer.scene, &vertices, size, for_display)?;
-        Ok(Self {
-            gpu,
-            camera: crate::camera::framing::focused_near(&tracer, crate::camera::framing::camera_for(&tracer)),
-            tracer,
-            renderer,
-        })
+        Ok(Self { gpu, camera: focused_near(&tracer, camera), tracer, renderer })
     }
 
     pub fn probe_pass(&self, lighting: &Lighting, storage: Storage) -> Result<ProbePass> {
         ProbePass::new(self.gpu, lighting, storage, self.tracer.scene.origin)
     }
 
-    /// The finished picture under `left`. With `right`, its middle is shown twice, once under each.
+    /// The picture as the probes of `left` light it. With `right`, its middle half is shown twice, once lit by each.
     pub fn still(&mut self, left: &ProbePass, right: Option<&ProbePass>, develop: Develop) -> Result<Picture> {
         let mut frame = Frame::of(self.camera, Side::Probes(left));
         if let Some(right) = right {

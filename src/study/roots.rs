@@ -20,15 +20,21 @@ use crate::study::field::ripple;
 pub const RAYS: UVec2 = UVec2::new(2000, 1000);
 pub const SCALARS: [usize; 4] = [1, 4, 10, 20];
 pub const MODES: [Mode; 4] = [Mode::NEAREST, Mode::TRILINEAR, Mode::HARDWARE, Mode::TETRAHEDRAL];
-/// The paper's milliseconds for trilinear and for tetrahedral interpolation, at each number of scalars.
-pub const PUBLISHED: [(&str, [[f64; 4]; 2]); 2] = [
-    ("paper, RX 5700", [[0.73, 0.99, 2.30, 4.42], [0.58, 0.72, 1.13, 2.25]]),
-    ("paper, RTX 2080", [[0.50, 0.79, 1.40, 2.37], [0.69, 0.81, 1.05, 1.58]]),
+pub const PUBLISHED: [Published; 2] = [
+    Published { gpu: "RX 5700", trilinear_ms: [0.73, 0.99, 2.30, 4.42], tetrahedral_ms: [0.58, 0.72, 1.13, 2.25] },
+    Published { gpu: "RTX 2080", trilinear_ms: [0.50, 0.79, 1.40, 2.37], tetrahedral_ms: [0.69, 0.81, 1.05, 1.58] },
 ];
 /// Samples on each axis.
 const SIDE: u32 = 32;
 
-/// Its figures are absent if the adapter cannot run it.
+/// The paper's times on one GPU, for each entry of [`SCALARS`].
+pub struct Published {
+    pub gpu: &'static str,
+    pub trilinear_ms: [f64; 4],
+    pub tetrahedral_ms: [f64; 4],
+}
+
+/// One mode with one number of scalars. The figures are `None` if the adapter cannot run the mode.
 #[derive(Serialize)]
 pub struct Row {
     pub mode: &'static str,

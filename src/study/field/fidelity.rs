@@ -58,7 +58,8 @@ pub struct Row {
 pub fn rows(
     gpu: &Gpu,
     renderer: &FieldRenderer,
-    (shape, sampled): (&Shape, &Sampled),
+    shape: &Shape,
+    sampled: &Sampled,
     modes: &[Reconstruction],
     frames: usize,
 ) -> Result<(Vec<Row>, Clock)> {

@@ -1,10 +1,10 @@
-//! What the commands that time passes print.
+//! The output of `bench` and `field`: the conditions of the timing, and then a row for each result.
 
 use serde::Serialize;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::io::text::printable;
 
-use super::console;
+use crate::cli::console;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Clock;
 use crate::study::conditions::Conditions;

@@ -10,9 +10,10 @@ use tetraprobe_probes::io::format::{percent, rounded};
 use tetraprobe_probes::io::text::printable;
 use tetraprobe_probes::storage::Storage;
 
-use super::console::{self, Console};
-use super::mixing::MixArgs;
-use super::options::{self, ModeList, ProbeArgs, SceneArgs};
+use crate::cli::console::{self, Console};
+use crate::cli::mixing::MixArgs;
+use crate::cli::options::{self, ModeList, ProbeArgs, SceneArgs};
+use crate::cli::values;
 use crate::gpu::Gpu;
 use crate::study::compare::{Request, Sweep, compare};
 use crate::study::density::Density;
@@ -24,7 +25,7 @@ use crate::study::truth;
 pub struct Args {
     #[command(flatten)]
     scene: SceneArgs,
-    /// The folder for the page, the pictures and the tables
+    /// The folder for the report's web page, images and tables
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
     #[command(flatten)]
@@ -33,45 +34,47 @@ pub struct Args {
     mix: MixArgs,
     #[command(flatten)]
     modes: ModeList,
-    /// The mode whose error is split into causes, and held to `--fail-above` [default: tetrahedral if it is compared,
-    /// or else the first]
+    /// The blend mode whose error is split into its causes, and checked against `--fail-above` [default: tetrahedral
+    /// if it is compared, or else the first]
     #[arg(long, value_parser = options::mode(), hide_possible_values = true)]
     mode: Option<Mode>,
-    /// The storage of that mode, and of `--grids` [default: f16]
-    #[arg(long, value_parser = super::values::storage())]
+    /// The number format that probes are stored in, for `--mode` and `--grids` [default: f16]
+    #[arg(long, value_parser = values::storage())]
     storage: Option<Storage>,
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "640x360", value_parser = options::size)]
     size: UVec2,
-    /// Paths for each probe that is baked [default: as for `bake`]
+    /// Light paths for each probe that is baked [default: as for `bake`]
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
-    /// Paths for each point of the reference
+    /// Light paths for each point of the path-traced reference
     #[arg(long, value_name = "N", default_value_t = truth::PATHS, value_parser = options::samples())]
     reference_samples: u32,
-    /// Also bake these grids, and plot error against memory [default: from an eighth of the probes to four times]
-    #[arg(long, value_name = "NxNxN,…", num_args = 0..=1, require_equals = true, value_delimiter = ',', value_parser = options::grid)]
+    /// Also bake these uniform grids, and plot error against memory [default: from an eighth as many probes to four
+    /// times as many]
+    #[arg(long, value_name = "NxNxN,…", num_args = 0..=1, require_equals = true, value_delimiter = ',',
+          value_parser = options::grid)]
     grids: Option<Vec<[u32; 3]>>,
-    /// Exit with 1 if the error of `--mode` is higher
+    /// Exit with code 1 if the error of `--mode` is above this
     #[arg(long, value_name = "PERCENT", value_parser = options::percent)]
     fail_above: Option<f32>,
-    /// Compare the plain blends of the raw coefficients
+    /// Blend the probes as they were traced: no leak prevention, no fitting, and no clamping of negative light
     #[arg(long)]
     raw: bool,
-    /// Print JSON
+    /// Print the results as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let (tracer, probes) = args.probes.open_with(&args.scene)?;
-    let mix =
-        args.mix.of_both((&tracer.scene, &args.scene.scene), probes.as_ref().zip(args.probes.probes.as_deref()))?;
+    let from_file = probes.as_ref().zip(args.probes.file.as_deref());
+    let mix = args.mix.for_scene(&tracer.scene, &args.scene.scene, from_file)?;
     let request = Request {
         folder: &args.output,
         probes,
         mix,
-        settings: args.probes.settings(&tracer, args.samples, args.raw),
+        settings: args.probes.placement.settings(&tracer.scene, args.samples, args.raw),
         modes: args.modes.selection()?,
         chosen_mode: args.mode,
         storage: args.storage,
@@ -83,7 +86,11 @@ pub fn run(args: Args) -> Result<()> {
         },
     };
     let report = compare(&Gpu::headless()?, tracer, request, &Console)?;
-    if args.json { console::print_json(&report) } else { console::print(text(&report)) }?;
+    if args.json {
+        console::print_json(&report)?;
+    } else {
+        console::print(text(&report))?;
+    }
     console::note(format!("wrote {}", args.output.join(PAGE).display()));
     let Chosen { mode, error, .. } = report.chosen;
     let limit = args.fail_above.unwrap_or(f32::INFINITY);
@@ -91,29 +98,32 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
+fn cells(row: &Row) -> Vec<String> {
+    vec![
+        row.mode.into(),
+        row.storage.into(),
+        percent(row.error),
+        rounded(row.rmse.into()),
+        format!("{:.1}", row.psnr),
+        rounded(row.time.median_ms),
+        row.bytes_per_probe.to_string(),
+        if row.unbeaten { "*" } else { "" }.into(),
+    ]
+}
+
 fn text(report: &Report) -> String {
-    let line = |row: &Row| {
-        vec![
-            row.mode.into(),
-            row.storage.into(),
-            percent(row.error),
-            rounded(row.rmse.into()),
-            format!("{:.1}", row.psnr),
-            rounded(row.time.median_ms),
-            row.bytes_per_probe.to_string(),
-            if row.unbeaten { "*" } else { "" }.into(),
-        ]
-    };
     let header = ["mode", "storage", "error", "RMSE", "PSNR dB", "median ms", "bytes/probe", ""];
     let mut parts = vec![
         printable(&format!("{}, {}\n{}", report.scene, report.probes, report.conditions)),
-        console::table(2, &header, report.results.iter().map(line)),
+        console::table(2, &header, report.results.iter().map(cells)),
         format!(
             "* nothing beats it on error, time and bytes at once\nThe reference's own noise is {}.",
             percent(report.reference.noise)
         ),
     ];
-    parts.extend((!report.notes.is_empty()).then(|| report.notes.join("\n")));
+    if !report.notes.is_empty() {
+        parts.push(report.notes.join("\n"));
+    }
     if !report.grids.is_empty() {
         let line = |row: &Density| {
             vec![size_text(row.grid.into()), row.mode.into(), rounded(row.bytes as f64 / 1024.0), percent(row.error)]

@@ -6,10 +6,10 @@ use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::io::format::rounded;
 
-use super::console;
 use super::timing_report::{RATIO_NOTE, Report};
+use crate::cli::console;
 use crate::gpu::Gpu;
-use crate::study::roots::{self, MODES, PUBLISHED, RAYS, Row, SCALARS};
+use crate::study::roots::{self, MODES, PUBLISHED, Published, RAYS, Row, SCALARS};
 use crate::study::statistics::Ratio;
 use crate::study::timeline::Timeline;
 
@@ -23,38 +23,45 @@ pub fn run(gpu: &Gpu, frames: u16, json: bool, timeline: &mut Timeline) -> Resul
 }
 
 fn tables(rows: &[Row]) -> String {
-    let of = |mode: Mode| rows.iter().filter(move |row| row.mode == mode.name());
-    let line = |name: &str, cells: Vec<String>| [vec![name.to_owned()], cells].concat();
-    let table = |title: &str, lines: Vec<Vec<String>>| console::table(1, &[title, "1 scalar", "4", "10", "20"], lines);
-    let by_mode = |cell: fn(&Row) -> Option<String>| {
-        MODES
-            .map(|mode| line(mode.name(), of(mode).map(|row| cell(row).unwrap_or("unavailable".into())).collect()))
-            .into()
-    };
-    let over_tetrahedral = |mode: Mode| {
-        let cell = |row: &Row| row.to_tetrahedral.map_or("unavailable".into(), |ratio| ratio.to_string());
-        line(&format!("{mode}, here"), of(mode).map(cell).collect())
-    };
-    let mut ratios = vec![over_tetrahedral(Mode::HARDWARE), over_tetrahedral(Mode::TRILINEAR)];
-    for (name, [slow, fast]) in PUBLISHED {
-        let cells = slow.iter().zip(fast).map(|(slow, fast)| format!("{:.2}", slow / fast));
-        ratios.push(line(&format!("trilinear, {name}"), cells.collect()));
+    let times = MODES.map(|mode| line(mode.name(), rows, mode, |row| row.median_ms.map(rounded)));
+    let errors = MODES.map(|mode| line(mode.name(), rows, mode, |row| row.error.map(|error| format!("{error:.1e}"))));
+    let mut ratios = Vec::new();
+    for mode in [Mode::HARDWARE, Mode::TRILINEAR] {
+        let title = format!("{mode}, here");
+        ratios.push(line(&title, rows, mode, |row| row.to_tetrahedral.map(|ratio| ratio.to_string())));
     }
-    let hardware: Option<Vec<Ratio>> = of(Mode::HARDWARE).map(|row| row.to_tetrahedral).collect();
+    for Published { gpu, trilinear_ms, tetrahedral_ms } in PUBLISHED {
+        let mut cells = vec![format!("trilinear, paper, {gpu}")];
+        cells.extend(trilinear_ms.iter().zip(tetrahedral_ms).map(|(time, base)| format!("{:.2}", time / base)));
+        ratios.push(cells);
+    }
+    let hardware: Option<Vec<Ratio>> = rows_of(rows, Mode::HARDWARE).map(|row| row.to_tetrahedral).collect();
     let verdict = hardware.map_or("This adapter cannot filter 32-bit floats".into(), |ratios| verdict(&ratios));
+    let table = |title: &str, lines: Vec<Vec<String>>| console::table(1, &[title, "1 scalar", "4", "10", "20"], lines);
     [
-        table("median ms", by_mode(|row| row.median_ms.map(rounded))),
-        table("mean distance from the surface", by_mode(|row| row.error.map(|error| format!("{error:.1e}")))),
+        table("median ms", times.into()),
+        table("mean distance from the surface", errors.into()),
         table("time / tetrahedral's", ratios),
         format!("{RATIO_NOTE}\n{verdict}. In the paper, tetrahedral wins from about 20."),
     ]
     .join("\n\n")
 }
 
+fn rows_of(rows: &[Row], mode: Mode) -> impl Iterator<Item = &Row> {
+    rows.iter().filter(move |row| row.mode == mode.name())
+}
+
+/// A line of a table: `title`, and then the `cell` of `mode` for each number of scalars.
+fn line(title: &str, rows: &[Row], mode: Mode, cell: fn(&Row) -> Option<String>) -> Vec<String> {
+    let cells = rows_of(rows, mode).map(|row| cell(row).unwrap_or("unavailable".into()));
+    std::iter::once(title.to_owned()).chain(cells).collect()
+}
+
 /// `ratios` has the hardware filter's time over tetrahedral's, for each number of scalars.
 fn verdict(ratios: &[Ratio]) -> String {
     let wins = |index: &usize| ratios[*index].order() == Ordering::Greater;
-    match (0..ratios.len()).rev().take_while(wins).last() {
+    let wins_from = (0..ratios.len()).rev().take_while(wins).last();
+    match wins_from {
         Some(0) => "Here, tetrahedral beats the hardware filter from 1 scalar on".into(),
         Some(first) => format!("Here, tetrahedral beats the hardware filter from {} scalars on", SCALARS[first]),
         None if ratios.last().is_some_and(|ratio| ratio.clear) => {

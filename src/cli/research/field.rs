@@ -7,9 +7,9 @@ use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::format::rounded;
 use tetraprobe_probes::io::{self, inputs, output};
 
-use super::options::DRAWN_PIXEL_BYTES;
 use super::timing_report::Report;
-use super::{console, options};
+use crate::cli::console;
+use crate::cli::options::{self, DRAWN_PIXEL_BYTES};
 use crate::gpu::Gpu;
 use crate::picture;
 use crate::study::field::fidelity::{self, Row};
@@ -17,33 +17,34 @@ use crate::study::field::render::FieldRenderer;
 use crate::study::field::sampled::Sampled;
 use crate::study::field::shape::Shape;
 use crate::study::field::{Reconstruction, pictures};
+use crate::viewer;
 
 const FRAMES: u16 = 7;
 const SLICE_TILES: u64 = 3;
-/// The memory for a pixel of a tile: on its own, in the whole picture, and in the file.
+/// Bytes of memory for each pixel of a tile, which is held on its own, in the whole picture, and in the file.
 const TILE_PIXEL_BYTES: u64 = 48;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// `torus`, `sphere`, `egg`, `blobs`, `ripple`, `bunny`, or a mesh file
+    /// The surface to sample: `torus`, `sphere`, `egg`, `blobs`, `ripple`, `bunny`, or a mesh file
     #[arg(default_value = "torus")]
     shape: PathBuf,
-    /// Write a PNG with a tile for each mode and print their figures, in place of opening the viewer
+    /// Write a PNG with a tile for each mode and print their errors and times, instead of opening the viewer
     #[arg(short, long, value_name = "IMAGE")]
     output: Option<PathBuf>,
-    /// Samples on each axis [default: 8, or 24 for a mesh]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=crate::viewer::field::MOST_SAMPLES.into()))]
+    /// Samples along each axis of the grid [default: 8, or 24 for a mesh]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=viewer::field::MOST_SAMPLES.into()))]
     grid: Option<u32>,
-    /// Reconstructions, separated by commas. The viewer starts with the first two [default: all]
+    /// Interpolation methods, separated by commas. The viewer starts with the first two [default: all]
     #[arg(long, alias = "mode", value_name = "MODES", value_delimiter = ',')]
     modes: Vec<Reconstruction>,
     /// Show a plane through the middle, interpolated bilinearly, in triangles, and bicubically
     #[arg(long)]
     slice: bool,
-    /// The size of one tile
+    /// Width and height of one tile, in pixels
     #[arg(long, value_name = "WxH", default_value = "400x400", value_parser = options::size)]
     size: UVec2,
-    /// Print the figures as JSON, in place of opening the viewer
+    /// Print the errors and times as JSON, instead of opening the viewer
     #[arg(long, conflicts_with = "slice")]
     json: bool,
 }
@@ -60,7 +61,7 @@ pub fn run(args: Args) -> Result<()> {
     args.output.as_deref().map_or(Ok(()), picture::check_output)?;
     let side = args.grid.unwrap_or(shape.usual_side());
     if args.output.is_none() && !args.json {
-        return crate::viewer::field::run(io::file_name(&args.shape), shape, side, &args.modes, args.slice);
+        return viewer::field::run(io::file_name(&args.shape), shape, side, &args.modes, args.slice);
     }
     let gpu = Gpu::headless()?;
     let sampled = Sampled::new(&shape, side);
@@ -78,22 +79,23 @@ pub fn run(args: Args) -> Result<()> {
         pictures::tiles(&gpu, &renderer, modes)?.save(path)?;
         console::note("the tiles are in the order of the rows");
     }
-    let (results, clock) = fidelity::rows(&gpu, &renderer, (&shape, &sampled), modes, FRAMES.into())?;
-    let line = |row: &Row| {
-        vec![
-            row.mode.into(),
-            rounded(row.fidelity.distance.into()),
-            format!("{:.2}", row.fidelity.normal_degrees),
-            rounded(row.time.median_ms),
-            rounded(row.median_ms_without_skipping),
-            format!("{:.0}%", 100.0 * row.empty_cells),
-            row.bytes.to_string(),
-        ]
-    };
+    let (results, clock) = fidelity::rows(&gpu, &renderer, &shape, &sampled, modes, FRAMES.into())?;
     let header = ["mode", "distance", "normal °", "median ms", "without skipping", "empty cells", "bytes"];
     let table = format!(
         "{side}x{side}x{side} samples in a cube of side 2\n{}",
-        console::table(1, &header, results.iter().map(line))
+        console::table(1, &header, results.iter().map(cells))
     );
     Report::new(&gpu, clock, FRAMES, results).print(args.json, &table)
+}
+
+fn cells(row: &Row) -> Vec<String> {
+    vec![
+        row.mode.into(),
+        rounded(row.fidelity.distance.into()),
+        format!("{:.2}", row.fidelity.normal_degrees),
+        rounded(row.time.median_ms),
+        rounded(row.median_ms_without_skipping),
+        format!("{:.0}%", 100.0 * row.empty_cells),
+        row.bytes.to_string(),
+    ]
 }
