@@ -9,7 +9,8 @@
  * @typedef {{scene: string, probes: string, size: number[], results: Row[],
  *   reference: {points: number, paths: number, noise: number, picture: string}, grids: Density[],
  *   whole: Accuracy | null, notes: string[],
- *   chosen: {mode: string, storage: string, error: number, advice: string, causes: Record<string, number | null>}}} Report
+ *   chosen: {mode: string, storage: string, error: number, advice: string,
+ *     causes: Record<string, number | null>}}} Report
  * @typedef {{mode: string, x: number, error: number, label: string, solid: boolean}} Point
  */
 
@@ -49,12 +50,15 @@ function show(side, file) {
   byId(`${side}-picture`).setAttribute("src", file);
 }
 
+/** Fills the two pictures that the divider wipes between. */
 function fillWipe() {
   for (const side of ["left", "right"]) {
     const select = /** @type {HTMLSelectElement} */ (byId(side));
     add(select, "option", { value: report.reference.picture }, "reference");
     for (const row of report.results) add(select, "option", { value: row.picture }, `${row.mode} ${row.storage}`);
-    for (const row of report.results) add(select, "option", { value: row.error_map }, `error of ${row.mode} ${row.storage}`);
+    for (const row of report.results) {
+      add(select, "option", { value: row.error_map }, `error of ${row.mode} ${row.storage}`);
+    }
     select.addEventListener("change", () => show(side, select.value));
   }
   const chosen = report.results.find((row) => row.mode === report.chosen.mode && row.storage === report.chosen.storage);
@@ -106,9 +110,13 @@ function fillTable() {
  * @param {string} unit
  */
 function plot(svg, points, unit) {
-  const [width, height, left, bottom] = [868, 320, 52, 40];
+  const width = 868;
+  const height = 320;
+  const left = 52;
+  const bottom = 40;
   const logs = points.map((point) => Math.log10(Math.max(point.x, 1e-6)));
-  const [low, high] = [Math.min(...logs) - 0.1, Math.max(...logs) + 0.1];
+  const low = Math.min(...logs) - 0.1;
+  const high = Math.max(...logs) + 0.1;
   const most = Math.max(1e-3, ...points.map((point) => 1.1 * point.error));
   /** @param {number} value */
   const x = (value) => left + ((width - left - 12) * (Math.log10(Math.max(value, 1e-6)) - low)) / (high - low);
@@ -140,7 +148,8 @@ function plot(svg, points, unit) {
     add(svg, "polyline", { points: corners, fill: "none", stroke: color(mode), opacity: 0.6 });
     for (const point of own) {
       const fill = point.solid ? color(mode) : "#16181d";
-      const dot = add(svg, "circle", { cx: x(point.x), cy: y(point.error), r: 5, fill, stroke: color(mode), "stroke-width": 2 });
+      const style = { fill, stroke: color(mode), "stroke-width": 2 };
+      const dot = add(svg, "circle", { cx: x(point.x), cy: y(point.error), r: 5, ...style });
       add(dot, "title", {}, `${mode} ${point.label}: ${percent(point.error)}`);
     }
   }
@@ -161,11 +170,12 @@ function fillWords() {
   const { chosen, reference } = report;
   document.title = byId("title").textContent = `${report.scene}: probes against the path tracer`;
   byId("facts").textContent = `${report.probes}, ${report.size.join("×")} pixels. ${timing}`;
-  byId("advice").textContent = `${chosen.mode} in ${chosen.storage} is ${percent(chosen.error)} wrong. ${chosen.advice}`;
+  byId("advice").textContent =
+    `${chosen.mode} in ${chosen.storage} is ${percent(chosen.error)} wrong. ${chosen.advice}`;
   byId("noise").textContent =
-    `Error is the RMS relative error of the probes' irradiance, at ${reference.points} pixels with ${reference.paths} ` +
-    `paths each. The reference's own noise is ${percent(reference.noise)}. ★: no other row is as good on error, time ` +
-    "and bytes, and better on one. Click a row to see it on the left.";
+    `Error is the RMS relative error of the probes' irradiance, at ${reference.points} pixels with ` +
+    `${reference.paths} paths each. The reference's own noise is ${percent(reference.noise)}. ` +
+    "★: no other row is as good on error, time and bytes, and better on one. Click a row to see it on the left.";
   byId("causes-title").textContent = `Where the error of ${chosen.mode} comes from`;
   for (const [cause, share] of Object.entries(chosen.causes)) {
     add(byId("causes"), "span", {}, cause.replace("_", " "));
@@ -174,15 +184,17 @@ function fillWords() {
   }
 }
 
+/** Fills the errors at the validation points, which only a probe volume has. */
 function fillWhole() {
   const { whole, chosen } = report;
   byId("notes").textContent = report.notes.map((note) => `${note}.`).join(" ");
   if (whole === null) return;
   byId("whole").hidden = false;
-  const [surfaces, air] = [whole.surfaces, whole.air].map((error) => (error === null ? "not measured" : percent(error)));
+  const surfaces = whole.surfaces === null ? "not measured" : percent(whole.surfaces);
+  const air = whole.air === null ? "not measured" : percent(whole.air);
   byId("whole-error").textContent =
-    `At ${whole.points} points that no fit has seen, ${chosen.mode} has these mean errors: ${surfaces} ` +
-    `on surfaces, and ${air} in the air. The worst places:`;
+    `At ${whole.points} validation points, which the probes were not fitted to, ${chosen.mode} has these mean ` +
+    `errors: ${surfaces} on surfaces, and ${air} in the air. The worst places:`;
   for (const place of whole.worst) {
     const where = place.position.map((part) => part.toFixed(2)).join(", ");
     add(byId("worst"), "li", {}, `${percent(place.error)} ${place.in_air ? "in the air" : "on a surface"} at ${where}`);

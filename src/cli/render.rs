@@ -55,7 +55,8 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
     /// Brighten a PNG by this many stops over its automatic exposure. A negative number darkens it
-    #[arg(long, value_name = "STOPS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = options::finite)]
+    #[arg(long, value_name = "STOPS", default_value_t = 0.0, allow_negative_numbers = true,
+          value_parser = options::finite)]
     exposure: f32,
     /// Blend the probes as they were traced: no leak prevention, no fitting, and no clamping of negative light
     #[arg(long)]

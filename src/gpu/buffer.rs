@@ -1,5 +1,5 @@
-//! Making buffers. None is mapped at its creation, as by `create_buffer_init`, which panics when the device
-//! is lost or out of memory.
+//! Making buffers. They are filled through the queue, and not by `create_buffer_init`, which maps the new buffer and so
+//! panics when the device is lost or out of memory.
 
 use bytemuck::Pod;
 use tetraprobe_probes::error::{Error, Result};

@@ -1,4 +1,5 @@
-//! The device, its timers, and reading back from it. Shaders come here as text: this module knows none of them.
+//! A thin layer over wgpu: the device, its resources, its timers, and reading back from it. Shaders come here as WGSL
+//! text, and this module knows none of them.
 
 pub mod adapter;
 mod buffer;
@@ -27,33 +28,29 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub health: Health,
-    /// Of timestamps. It is asked for once, since on Direct3D 12 that panics if it fails.
+    /// Milliseconds in one tick of a timestamp. It is queried once, since on Direct3D 12 a failed query panics.
     ms_per_tick: f64,
-    /// Bytes that were uploaded since the queue was last emptied for that reason.
-    staged: AtomicUsize,
+    /// Bytes uploaded since an upload last flushed the queue, which frees wgpu's staging copies.
+    staged_bytes: AtomicUsize,
     pipelines: Mutex<HashMap<PipelineKey, wgpu::RenderPipeline>>,
 }
 
 pub fn instance() -> wgpu::Instance {
-    wgpu::Instance::new(
-        wgpu::InstanceDescriptor {
-            flags: wgpu::InstanceFlags::empty(),
-            ..wgpu::InstanceDescriptor::new_without_display_handle()
-        }
-        .with_env(),
-    )
+    let defaults = wgpu::InstanceDescriptor::new_without_display_handle();
+    wgpu::Instance::new(wgpu::InstanceDescriptor { flags: wgpu::InstanceFlags::empty(), ..defaults }.with_env())
 }
 
-/// All that the adapter offers and we can use, unless the environment asks for less.
+/// Asks for the adapter's own limits and each feature that we can use, unless `TETRAPROBE_LIMITS` or `TETRAPROBE_TIMER`
+/// asks for less.
 fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
     let is_set = |name, value| std::env::var(name).is_ok_and(|set| set == value);
-    let least = is_set("TETRAPROBE_LIMITS", "default");
+    let use_defaults = is_set("TETRAPROBE_LIMITS", "default");
     let mut wanted = wgpu::Features::empty();
-    wanted.set(wgpu::Features::FLOAT32_FILTERABLE, !least);
+    wanted.set(wgpu::Features::FLOAT32_FILTERABLE, !use_defaults);
     wanted.set(wgpu::Features::TIMESTAMP_QUERY, !is_set("TETRAPROBE_TIMER", "wall"));
     wgpu::DeviceDescriptor {
         required_features: adapter.features() & wanted,
-        required_limits: if least { wgpu::Limits::default() } else { adapter.limits() },
+        required_limits: if use_defaults { wgpu::Limits::default() } else { adapter.limits() },
         ..Default::default()
     }
 }
@@ -71,7 +68,7 @@ impl Gpu {
         Ok(Self {
             health: Health::watch(&device),
             ms_per_tick: f64::from(queue.get_timestamp_period()) * 1e-6,
-            staged: AtomicUsize::new(0),
+            staged_bytes: AtomicUsize::new(0),
             pipelines: Mutex::default(),
             adapter,
             identity,
@@ -80,19 +77,19 @@ impl Gpu {
         })
     }
 
-    /// Whether it draws on the CPU's cores.
+    /// Whether the adapter is a software renderer, which draws on the CPU.
     pub fn is_software(&self) -> bool {
-        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+        self.identity.is_software
     }
 
-    /// Runs a call into wgpu or egui that panics on a lost device.
+    /// Runs a call into wgpu or egui that would panic on a lost device, and returns the loss as an error instead.
     pub fn guard<T>(&self, call: impl FnOnce() -> T) -> Result<T> {
-        self.health.guard(call, || self.settle())
+        self.health.guard(call, || self.flush())
     }
 
-    /// Makes a lost device say so. A removed one of Direct3D 12 does that only when it is given work, and a destroyed one
-    /// only once its queue is empty.
-    fn settle(&self) {
+    /// Submits pending uploads and waits for the queue, which also makes a lost device report its loss. A removed
+    /// Direct3D 12 device reports it only when it is given work, and a destroyed device only once its queue is empty.
+    fn flush(&self) {
         self.queue.submit([]);
         let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
     }
@@ -104,26 +101,26 @@ impl Gpu {
         polled.map(drop).map_err(|error| Error::Gpu(format!("the graphics device does not answer: {error}")))
     }
 
-    /// It waits for the device, so it is for after an error.
+    /// Whether the device is lost. This waits for the device, so call it only after an error.
     pub fn is_lost(&self) -> bool {
         self.loss().is_some()
     }
 
     fn loss(&self) -> Option<Error> {
-        self.guard(|| self.settle()).and_then(|()| self.health.alive()).err()
+        self.guard(|| self.flush()).and_then(|()| self.health.alive()).err()
     }
 
     /// Fails if the device is lost, or has rejected a call since the last check.
     pub fn check(&self) -> Result<()> {
         self.poll(wgpu::PollType::Poll)?;
         match self.health.take_rejection() {
-            Some(cause) => Err(self.blame(format!("the graphics device rejected a call: {cause}"))),
+            Some(cause) => Err(self.error_or_loss(format!("the graphics device rejected a call: {cause}"))),
             None => Ok(()),
         }
     }
 
-    /// An error with `message`, or the device's loss, which makes other calls fail too.
-    fn blame(&self, message: String) -> Error {
+    /// The error for a failed call: the loss of the device if that is the real cause, and otherwise `message`.
+    fn error_or_loss(&self, message: String) -> Error {
         self.loss().unwrap_or(Error::Gpu(message))
     }
 
@@ -132,7 +129,7 @@ impl Gpu {
         let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let made = make();
         match pollster::block_on(scope.pop()) {
-            Some(_) => Err(self.blame(format!("{what} is too large for this adapter's memory"))),
+            Some(_) => Err(self.error_or_loss(format!("{what} is too large for this adapter's memory"))),
             None => Ok(made),
         }
     }

@@ -1,5 +1,9 @@
 //! Bind groups, pipelines and passes, in the few forms that this program needs.
 
+use std::marker::PhantomData;
+
+use bytemuck::Pod;
+use glam::UVec2;
 use tetraprobe_probes::error::Result;
 use wgpu::{BindingResource, BindingType, TextureSampleType, TextureView, TextureViewDimension};
 
@@ -19,81 +23,96 @@ pub(super) struct PipelineKey {
 #[derive(Clone, Copy)]
 pub enum Binding<'a> {
     Uniform(&'a wgpu::Buffer),
-    /// Read texel by texel.
+    /// A texture that is read with `textureLoad`.
     Texels(&'a TextureView),
+    /// A texture that is read through a filtering sampler.
     Filtered(&'a TextureView),
-    /// An array of flat textures, read texel by texel.
+    /// An array of 2D textures, read without filtering.
     Layers(&'a TextureView),
     Sampler(&'a wgpu::Sampler),
-    /// A sampler that only gathers.
+    /// A non-filtering sampler, for `textureGather`.
     Unfiltered(&'a wgpu::Sampler),
 }
 
 impl<'a> Binding<'a> {
-    fn split(self) -> (BindingType, BindingResource<'a>) {
-        let texture = |sample_type, view: &'a TextureView| {
-            let view_dimension = match (self, view.texture().dimension()) {
-                (Self::Layers(_), _) => TextureViewDimension::D2Array,
-                (_, wgpu::TextureDimension::D3) => TextureViewDimension::D3,
-                _ => TextureViewDimension::D2,
-            };
-            (
-                BindingType::Texture { sample_type, view_dimension, multisampled: false },
-                BindingResource::TextureView(view),
-            )
-        };
-        let sampler = |ty, sampler| (BindingType::Sampler(ty), BindingResource::Sampler(sampler));
-        match self {
-            Self::Uniform(data) => {
+    fn layout_entry(self, binding: u32) -> wgpu::BindGroupLayoutEntry {
+        let ty = match self {
+            Self::Uniform(_) => {
                 let ty = wgpu::BufferBindingType::Uniform;
-                (
-                    BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
-                    data.as_entire_binding(),
-                )
+                BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
             }
             Self::Texels(view) | Self::Layers(view) => match view.texture().format().sample_type(None, None) {
-                Some(TextureSampleType::Uint) => texture(TextureSampleType::Uint, view),
-                Some(TextureSampleType::Depth) => texture(TextureSampleType::Depth, view),
-                _ => texture(TextureSampleType::Float { filterable: false }, view),
+                Some(own @ (TextureSampleType::Uint | TextureSampleType::Depth)) => self.texture_type(view, own),
+                _ => self.texture_type(view, TextureSampleType::Float { filterable: false }),
             },
-            Self::Filtered(view) => texture(TextureSampleType::Float { filterable: true }, view),
-            Self::Sampler(filter) => sampler(wgpu::SamplerBindingType::Filtering, filter),
-            Self::Unfiltered(filter) => sampler(wgpu::SamplerBindingType::NonFiltering, filter),
-        }
+            Self::Filtered(view) => self.texture_type(view, TextureSampleType::Float { filterable: true }),
+            Self::Sampler(_) => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            Self::Unfiltered(_) => BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering),
+        };
+        let is_uniform = matches!(self, Self::Uniform(_));
+        let visibility = if is_uniform { wgpu::ShaderStages::VERTEX_FRAGMENT } else { wgpu::ShaderStages::FRAGMENT };
+        wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
+    }
+
+    fn texture_type(self, view: &TextureView, sample_type: TextureSampleType) -> BindingType {
+        let view_dimension = match (self, view.texture().dimension()) {
+            (Self::Layers(_), _) => TextureViewDimension::D2Array,
+            (_, wgpu::TextureDimension::D3) => TextureViewDimension::D3,
+            _ => TextureViewDimension::D2,
+        };
+        BindingType::Texture { sample_type, view_dimension, multisampled: false }
+    }
+
+    fn entry(self, binding: u32) -> wgpu::BindGroupEntry<'a> {
+        let resource = match self {
+            Self::Uniform(buffer) => buffer.as_entire_binding(),
+            Self::Texels(view) | Self::Filtered(view) | Self::Layers(view) => BindingResource::TextureView(view),
+            Self::Sampler(sampler) | Self::Unfiltered(sampler) => BindingResource::Sampler(sampler),
+        };
+        wgpu::BindGroupEntry { binding, resource }
     }
 }
 
+/// A bind group, with the layout that pipelines are made for.
 #[derive(Clone)]
 pub struct Group {
     layout: wgpu::BindGroupLayout,
     pub group: wgpu::BindGroup,
 }
 
-/// The state of a pipeline beside its shader.
+/// A uniform buffer for one `T`, with a bind group that holds it alone. It starts as zeros.
+pub struct BoundUniform<T> {
+    buffer: wgpu::Buffer,
+    pub group: Group,
+    holds: PhantomData<T>,
+}
+
+impl<T: Pod> BoundUniform<T> {
+    pub fn new(gpu: &Gpu) -> Self {
+        let buffer = gpu.uniform(&T::zeroed());
+        Self { group: gpu.bind(&[Binding::Uniform(&buffer)]), buffer, holds: PhantomData }
+    }
+
+    pub fn set(&self, gpu: &Gpu, value: &T) {
+        gpu.write(&self.buffer, value);
+    }
+}
+
+/// A pipeline's fixed-function state.
 #[derive(Default)]
 pub struct Raster<'a> {
     pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
     pub targets: &'a [wgpu::TextureFormat],
-    /// If set, depth is tested and written. It is reversed: nearer is greater.
+    /// If set, depth is tested and written. Depth is reversed-Z: nearer is greater.
     pub depth: Option<wgpu::CompareFunction>,
 }
 
 impl Gpu {
     pub fn bind(&self, bindings: &[Binding]) -> Group {
-        let entry = |(binding, source): (u32, &Binding<'_>)| {
-            let ty = source.split().0;
-            let everywhere = matches!(source, Binding::Uniform(_));
-            let visibility =
-                if everywhere { wgpu::ShaderStages::VERTEX_FRAGMENT } else { wgpu::ShaderStages::FRAGMENT };
-            wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
-        };
-        let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
+        let entries: Vec<_> = (0..).zip(bindings).map(|(number, binding)| binding.layout_entry(number)).collect();
         let layout =
             self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let entries: Vec<_> = (0..)
-            .zip(bindings)
-            .map(|(binding, source)| wgpu::BindGroupEntry { binding, resource: source.split().1 })
-            .collect();
+        let entries: Vec<_> = (0..).zip(bindings).map(|(number, binding)| binding.entry(number)).collect();
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &layout,
@@ -102,19 +121,8 @@ impl Gpu {
         Group { layout, group }
     }
 
-    /// A full-screen pass with one group, and a target of its own.
-    pub fn step(
-        &self,
-        wgsl: String,
-        bindings: &[Binding],
-        size: glam::UVec2,
-        format: wgpu::TextureFormat,
-    ) -> Result<(Fullscreen, TextureView)> {
-        Ok((Fullscreen::new(self, wgsl, &[&self.bind(bindings)], format)?, self.target(size, format)?))
-    }
-
-    /// The pipeline for a shader with the entry points `vertex` and `fragment`, compiled the first time that it is asked
-    /// for. The shader's first line labels it in errors. `groups` only lend their layouts.
+    /// The pipeline for a shader with the entry points `vertex` and `fragment`, compiled on first use and then
+    /// cached. The shader's first line names it in errors. Only the layouts of `groups` are used.
     pub fn pipeline(&self, wgsl: String, groups: &[&Group], raster: &Raster) -> Result<wgpu::RenderPipeline> {
         let key = PipelineKey { wgsl, targets: raster.targets.to_vec() };
         let mut pipelines = self.pipelines.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
@@ -122,13 +130,14 @@ impl Gpu {
             return Ok(known.clone());
         }
         // wgpu's own checks fail as validation errors, and the driver's compiler as internal ones.
-        let scopes = [wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::Validation];
-        let [outer, inner] = scopes.map(|filter| self.device.push_error_scope(filter));
+        let internal_scope = self.device.push_error_scope(wgpu::ErrorFilter::Internal);
+        let validation_scope = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let pipeline = self.compile(&key.wgsl, groups, raster);
-        let [invalid, internal] = [inner, outer].map(|scope| pollster::block_on(scope.pop()));
+        let invalid = pollster::block_on(validation_scope.pop());
+        let internal = pollster::block_on(internal_scope.pop());
         if let Some(error) = internal.or(invalid) {
             let name = key.wgsl.lines().next().unwrap_or_default().trim_start_matches(['/', ' ']);
-            return Err(self.blame(format!("the shader {name} does not compile on {}: {error}", self.identity)));
+            return Err(self.error_or_loss(format!("the shader {name} does not compile on {}: {error}", self.identity)));
         }
         pipelines.insert(key, pipeline.clone());
         Ok(pipeline)
@@ -197,8 +206,12 @@ pub fn resume<'a, const N: usize>(
     start_pass(encoder, colors, depth, stamps, true)
 }
 
-fn operations<V: Default>(keeps: bool) -> wgpu::Operations<V> {
-    if keeps { wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store } } else { Default::default() }
+fn operations<V: Default>(keeps_contents: bool) -> wgpu::Operations<V> {
+    if keeps_contents {
+        wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store }
+    } else {
+        Default::default()
+    }
 }
 
 fn start_pass<'a, const N: usize>(
@@ -206,14 +219,19 @@ fn start_pass<'a, const N: usize>(
     colors: [&TextureView; N],
     depth: Option<&TextureView>,
     stamps: Stamps,
-    keeps: bool,
+    keeps_contents: bool,
 ) -> wgpu::RenderPass<'a> {
     let color = |view| {
-        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: operations(keeps) })
+        Some(wgpu::RenderPassColorAttachment {
+            view,
+            depth_slice: None,
+            resolve_target: None,
+            ops: operations(keeps_contents),
+        })
     };
     let depth = depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
         view,
-        depth_ops: Some(operations(keeps)),
+        depth_ops: Some(operations(keeps_contents)),
         stencil_ops: None,
     });
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
@@ -252,7 +270,32 @@ impl Fullscreen {
         let mut pass = begin(encoder, [target], None, stamps);
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, first, &[]);
-        (1..).zip(&self.groups[1..]).for_each(|(index, group)| pass.set_bind_group(index, group, &[]));
+        for (index, group) in (1..).zip(&self.groups[1..]) {
+            pass.set_bind_group(index, group, &[]);
+        }
         pass.draw(0..3, 0..1);
+    }
+}
+
+/// A full-screen pass with one bind group, and the texture that it draws to.
+pub struct PassWithTarget {
+    pass: Fullscreen,
+    pub target: TextureView,
+}
+
+impl PassWithTarget {
+    pub fn new(
+        gpu: &Gpu,
+        wgsl: String,
+        bindings: &[Binding],
+        size: UVec2,
+        format: wgpu::TextureFormat,
+    ) -> Result<Self> {
+        let pass = Fullscreen::new(gpu, wgsl, &[&gpu.bind(bindings)], format)?;
+        Ok(Self { pass, target: gpu.target(size, format)? })
+    }
+
+    pub fn draw(&self, encoder: &mut wgpu::CommandEncoder, stamps: Stamps) {
+        self.pass.draw(encoder, &self.target, stamps);
     }
 }

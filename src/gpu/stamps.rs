@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-/// What Metal resolves a counter to that it could not sample.
+/// The value that Metal gives a timestamp that it could not take.
 const METAL_ERROR: u64 = u64::MAX;
-/// A pass may seem to outlast its submission by this factor and these milliseconds, since the two clocks differ.
-const CLOCK_TOLERANCE: (f64, f64) = (1.1, 0.1);
+/// The GPU's clock and the CPU's differ, so a pass may seem to outlast its submission by this factor, plus the slack.
+const CLOCK_TOLERANCE: f64 = 1.1;
+const CLOCK_SLACK_MS: f64 = 0.1;
 
 /// Why a pair of stamps was dropped.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,36 +19,37 @@ pub enum Flaw {
     Reversed,
     /// The pass would have lasted longer than it was on the device.
     TooLong,
-    /// The pair is sound, but follows a bad one, so there is no telling how long the pass waited for that one to end.
+    /// The pair is valid, but follows a bad one, so there is no telling how long the pass waited for that one to end.
     AfterBad,
 }
 
-/// A pass's two stamps, in ticks, and what they can be held against.
+/// A pass's first and last timestamp, in ticks, and what they are checked against.
 #[derive(Clone, Copy)]
 pub struct Pair {
     pub stamps: [u64; 2],
     /// What the same two queries held the last time that they were read.
     pub before: [u64; 2],
-    /// From its submission until that was seen to be done, by the wall clock.
+    /// Wall-clock milliseconds from the pass's submission until that was seen to be done. The pass cannot take longer.
     pub most_ms: f64,
 }
 
-/// Judges the pairs of passes in the order in which they were submitted.
+/// Checks each pass's pair of timestamps, in the order in which the passes were submitted.
 #[derive(Default)]
 pub struct Judge {
     last_end: u64,
     last_was_bad: bool,
-    pub sound: usize,
+    /// How many pairs have passed the checks, and how many have failed them.
+    pub valid: usize,
     pub bad: usize,
 }
 
 impl Judge {
-    /// The ticks that belong to the pass.
+    /// The range of ticks in which the pass ran, or why its timestamps cannot be used.
     pub fn interval(&mut self, pair: Pair, ms_per_tick: f64) -> Result<Range<u64>, Flaw> {
         let verdict = self.examine(pair, ms_per_tick);
         let follows_bad = std::mem::replace(&mut self.last_was_bad, verdict.is_err());
         match verdict {
-            Ok(_) => self.sound += 1,
+            Ok(_) => self.valid += 1,
             Err(_) => self.bad += 1,
         }
         verdict.and_then(|ticks| if follows_bad { Err(Flaw::AfterBad) } else { Ok(ticks) })
@@ -55,7 +57,6 @@ impl Judge {
 
     fn examine(&mut self, pair: Pair, ms_per_tick: f64) -> Result<Range<u64>, Flaw> {
         let [begin, end] = pair.stamps;
-        let (factor, slack) = CLOCK_TOLERANCE;
         if pair.stamps.iter().any(|&stamp| stamp == 0 || stamp == METAL_ERROR) {
             return Err(Flaw::Missing);
         }
@@ -65,10 +66,10 @@ impl Judge {
         if end <= begin {
             return Err(Flaw::Reversed);
         }
-        if (end - begin) as f64 * ms_per_tick > factor * pair.most_ms + slack {
+        if (end - begin) as f64 * ms_per_tick > CLOCK_TOLERANCE * pair.most_ms + CLOCK_SLACK_MS {
             return Err(Flaw::TooLong);
         }
-        // The counter may have wrapped between two passes, so the next is held against this one in any case.
+        // The counter may have wrapped between two passes, so the next pair is compared with this one even if it fails.
         let last_end = std::mem::replace(&mut self.last_end, end);
         if end <= last_end {
             return Err(Flaw::Stale);
@@ -86,8 +87,8 @@ mod tests {
     fn judge<const N: usize>(pairs: [[u64; 2]; N]) -> [Result<Range<u64>, Flaw>; N] {
         let mut judge = Judge::default();
         let verdicts = pairs.map(|stamps| judge.interval(Pair { stamps, before: [11, 12], most_ms: 10.0 }, 1e-3));
-        let sound = verdicts.iter().filter(|verdict| matches!(verdict, Ok(_) | Err(Flaw::AfterBad))).count();
-        assert_eq!((judge.sound, judge.bad), (sound, N - sound));
+        let valid = verdicts.iter().filter(|verdict| matches!(verdict, Ok(_) | Err(Flaw::AfterBad))).count();
+        assert_eq!((judge.valid, judge.bad), (valid, N - valid));
         verdicts
     }
 

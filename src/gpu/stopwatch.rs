@@ -11,17 +11,20 @@ use serde::Serialize;
 use tetraprobe_probes::error::Result;
 
 use super::Gpu;
+use super::stamps::Judge;
 use super::timer::{MOST_BATCHES, Stamps, Timer, Timing};
 
-/// A sample is to last a millisecond. The rest is for clocks that rise after its repeats were chosen.
+/// The length to aim for in a sample. It must last a millisecond, even if the GPU's clock rate rises afterwards.
 const STAMPED_SAMPLE_MS: f64 = 1.25;
-/// The wall clock also counts the way to the device and back, which a longer sample dwarfs.
+/// The length to aim for by the wall clock, which also counts the round trip to the device. A long sample dwarfs that.
 const WALL_SAMPLE_MS: f64 = 10.0;
 const MOST_REPEATS: u32 = 1000;
-/// Samples on the device at once. Twice as many must fit the timer, since each is resolved behind the others.
+/// The most samples that are queued on the device. The timer needs room for twice as many, since each sample's queries
+/// are resolved behind the samples that were queued after it.
 const QUEUE_DEPTH: usize = MOST_BATCHES / 2 - 2;
-/// Timestamps are given up once this many pairs were bad, if they are more than this share of all.
-const TOO_MANY_BAD: (usize, f64) = (4, 0.25);
+/// Timestamps are given up once at least this many pairs were bad, and they are more than this fraction of all pairs.
+const BAD_PAIRS_TO_GIVE_UP: usize = 4;
+const BAD_FRACTION_TO_GIVE_UP: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -34,12 +37,12 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Clock {
     pub timer: Method,
-    /// Pairs of timestamps that could not be true.
+    /// How many pairs of timestamps were dropped as impossible.
     pub dropped_stamps: usize,
 }
 
 impl Clock {
-    /// What can be said of both runs together.
+    /// The clock to report for two runs together: the wall clock if either used it.
     pub fn and(self, other: Self) -> Self {
         let timer = if other.timer == Method::Wall { other.timer } else { self.timer };
         Self { timer, dropped_stamps: self.dropped_stamps + other.dropped_stamps }
@@ -57,7 +60,7 @@ impl fmt::Display for Clock {
     }
 }
 
-/// What a sample was of.
+/// A sample's label: which pass was timed, and how many times it was drawn.
 #[derive(Clone, Copy, Debug)]
 pub struct Repeated<L> {
     pub of: L,
@@ -67,7 +70,7 @@ pub struct Repeated<L> {
 pub type Sample<L> = Timing<Repeated<L>>;
 
 impl<L> Sample<L> {
-    /// The time of one repeat.
+    /// Milliseconds for one repeat of the pass.
     pub fn pass_ms(&self) -> f64 {
         self.duration / f64::from(self.label.repeats)
     }
@@ -78,6 +81,7 @@ pub struct Stopwatch<L> {
     /// The samples that may still be on the device.
     queued: VecDeque<wgpu::SubmissionIndex>,
     epoch: Instant,
+    /// Samples that were timed by the wall clock, and not yet collected.
     by_wall: Vec<Sample<L>>,
 }
 
@@ -86,7 +90,7 @@ impl<L: Copy> Stopwatch<L> {
         Self { timer, queued: VecDeque::new(), epoch: Instant::now(), by_wall: Vec::new() }
     }
 
-    /// It can change from timestamps to the wall clock in [`Self::collect`], and never changes back.
+    /// The clock in use. [`Self::collect`] may change it from timestamps to the wall clock, and never changes it back.
     pub fn clock(&self) -> Clock {
         let timer = if self.timer.is_on() { Method::Timestamp } else { Method::Wall };
         Clock { timer, dropped_stamps: self.timer.judge.bad }
@@ -98,8 +102,8 @@ impl<L: Copy> Stopwatch<L> {
         pass_ms.map_or(1, |pass_ms| ((wanted / pass_ms).ceil() as u32).clamp(1, MOST_REPEATS))
     }
 
-    /// Queues a sample behind the last few, so that the GPU never idles and its clocks stay up. All must draw to one
-    /// target, which keeps their fragments from overlapping, and nothing else may be submitted between them.
+    /// Queues a sample behind the last few, so that the GPU never idles and its clocks stay up. All samples must draw
+    /// to one target, which keeps their fragments from overlapping, and nothing else may be submitted between them.
     pub fn sample_in_line(
         &mut self,
         gpu: &Gpu,
@@ -140,7 +144,7 @@ impl<L: Copy> Stopwatch<L> {
         Ok(())
     }
 
-    /// The first repeat writes the beginning, and the last the end.
+    /// Records all repeats of a sample. The first writes the opening timestamp, and the last the closing one.
     fn encode(
         &mut self,
         gpu: &Gpu,
@@ -162,12 +166,11 @@ impl<L: Copy> Stopwatch<L> {
         encoder
     }
 
-    /// The samples that have arrived, oldest first. One whose stamps are bad never does.
+    /// The samples that have arrived, oldest first. A sample with bad timestamps never arrives.
     pub fn collect(&mut self, gpu: &Gpu) -> Result<Vec<Sample<L>>> {
         let mut samples = self.timer.collect(gpu)?;
-        let (least, share) = TOO_MANY_BAD;
-        let judge = &self.timer.judge;
-        if judge.bad >= least && judge.bad as f64 > share * (judge.bad + judge.sound) as f64 {
+        let Judge { valid, bad, .. } = self.timer.judge;
+        if bad >= BAD_PAIRS_TO_GIVE_UP && bad as f64 > BAD_FRACTION_TO_GIVE_UP * (bad + valid) as f64 {
             self.timer.turn_off();
             samples.clear();
         }

@@ -5,13 +5,13 @@ use tetraprobe_probes::error::Result;
 use wgpu::TextureFormat::R32Float;
 
 use super::Gpu;
-use super::pipeline::Fullscreen;
+use super::pipeline::PassWithTarget;
 use super::stopwatch::{Repeated, Stopwatch};
 use super::texture::Shape;
 use super::timer::Timer;
 
 /// A pass that fills a target with what `body` returns.
-pub fn fill_pass(gpu: &Gpu, body: &str) -> Result<(Fullscreen, wgpu::TextureView)> {
+pub fn fill_pass(gpu: &Gpu, body: &str) -> Result<PassWithTarget> {
     let wgsl = format!(
         "// test.wgsl
         @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {{
@@ -19,13 +19,13 @@ pub fn fill_pass(gpu: &Gpu, body: &str) -> Result<(Fullscreen, wgpu::TextureView
         }}
         @fragment fn fragment() -> @location(0) f32 {{ {body} }}"
     );
-    gpu.step(wgsl, &[], UVec2::splat(8), R32Float)
+    PassWithTarget::new(gpu, wgsl, &[], UVec2::splat(8), R32Float)
 }
 
 fn fills_with_three(gpu: &Gpu) -> Result<bool> {
-    let (pass, target) = fill_pass(gpu, "return 3.0;")?;
-    gpu.run(|encoder| pass.draw(encoder, &target, None));
-    Ok(gpu.read::<f32>(&target)? == [3.0; 64])
+    let pass = fill_pass(gpu, "return 3.0;")?;
+    gpu.run(|encoder| pass.draw(encoder, None));
+    Ok(gpu.read::<f32>(&pass.target)? == [3.0; 64])
 }
 
 #[test]
@@ -58,30 +58,30 @@ fn a_texture_beyond_all_memory_is_refused_and_leaves_the_device_working() {
 
 #[test]
 fn on_a_destroyed_device_nothing_panics_and_every_error_is_the_loss() {
-    type Call = fn(&Gpu, &Fullscreen, &wgpu::TextureView) -> Result<()>;
+    type Call = fn(&Gpu, &PassWithTarget) -> Result<()>;
     const ONE_WORD: wgpu::util::BufferInitDescriptor =
         wgpu::util::BufferInitDescriptor { label: None, contents: &[0; 4], usage: wgpu::BufferUsages::VERTEX };
     let calls: [Call; 6] = [
-        |gpu, _, _| gpu.buffer(wgpu::BufferUsages::VERTEX, &[0_u32; 4]).and_then(|_| gpu.check()),
-        |gpu, _, _| {
+        |gpu, _| gpu.buffer(wgpu::BufferUsages::VERTEX, &[0_u32; 4]).and_then(|_| gpu.check()),
+        |gpu, _| {
             gpu.uniform(&0_u32);
             gpu.wait()
         },
-        |gpu, _, _| fills_with_three(gpu).map(drop),
-        |gpu, _, target| gpu.read::<f32>(target).map(drop),
-        |gpu, _, _| gpu.guard(|| drop(wgpu::util::DeviceExt::create_buffer_init(&gpu.device, &ONE_WORD))),
-        |gpu, pass, target| {
+        |gpu, _| fills_with_three(gpu).map(drop),
+        |gpu, pass| gpu.read::<f32>(&pass.target).map(drop),
+        |gpu, _| gpu.guard(|| drop(wgpu::util::DeviceExt::create_buffer_init(&gpu.device, &ONE_WORD))),
+        |gpu, pass| {
             let mut stopwatch = Stopwatch::new(Timer::new(gpu));
             let label = Repeated { of: (), repeats: 2 };
-            stopwatch.sample_in_line(gpu, label, |encoder, stamps| pass.draw(encoder, target, stamps))?;
+            stopwatch.sample_in_line(gpu, label, |encoder, stamps| pass.draw(encoder, stamps))?;
             stopwatch.drain(gpu).map(drop)
         },
     ];
     for (index, call) in calls.iter().enumerate() {
         let gpu = Gpu::headless().unwrap();
-        let (pass, target) = fill_pass(&gpu, "return 1.0;").unwrap();
+        let pass = fill_pass(&gpu, "return 1.0;").unwrap();
         gpu.device.destroy();
-        let message = call(&gpu, &pass, &target).unwrap_err().to_string();
+        let message = call(&gpu, &pass).unwrap_err().to_string();
         assert_eq!(message, "the graphics device was lost: it was destroyed", "call {index}");
         assert!(gpu.is_lost());
     }

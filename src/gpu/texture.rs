@@ -13,29 +13,29 @@ pub(super) fn extent(size: UVec3) -> wgpu::Extent3d {
     wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z }
 }
 
-/// What a texture is to be. `what` names it in errors.
+/// A texture's size and format. `what` names the texture in errors.
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub what: &'static str,
     pub size: UVec3,
     pub dimension: TextureDimension,
     pub format: TextureFormat,
-    pub levels: u32,
+    pub mip_levels: u32,
 }
 
 impl Shape {
     pub fn flat(what: &'static str, size: UVec2, format: TextureFormat) -> Self {
-        Self { what, size: size.extend(1), dimension: TextureDimension::D2, format, levels: 1 }
+        Self { what, size: size.extend(1), dimension: TextureDimension::D2, format, mip_levels: 1 }
     }
 
     pub fn volume(what: &'static str, size: UVec3, format: TextureFormat) -> Self {
-        Self { what, size, dimension: TextureDimension::D3, format, levels: 1 }
+        Self { what, size, dimension: TextureDimension::D3, format, mip_levels: 1 }
     }
 }
 
 impl Gpu {
     pub fn texture(&self, shape: Shape, usage: TextureUsages) -> Result<TextureView> {
-        let Shape { what, size, dimension, format, levels } = shape;
+        let Shape { what, size, dimension, format, mip_levels } = shape;
         let limits = self.device.limits();
         let most = if dimension == TextureDimension::D3 {
             limits.max_texture_dimension_3d
@@ -51,7 +51,7 @@ impl Gpu {
         let descriptor = wgpu::TextureDescriptor {
             label: Some(what),
             size: extent(size),
-            mip_level_count: levels,
+            mip_level_count: mip_levels,
             sample_count: 1,
             dimension,
             format,
@@ -78,7 +78,7 @@ impl Gpu {
         Ok(view)
     }
 
-    /// A list of texels in rows of `width`, the last filled up with zeros.
+    /// Uploads a list of texels as a 2D texture with rows of `width`. The last row is padded with zeros.
     pub fn upload_rows<T: Pod>(
         &self,
         what: &'static str,
@@ -91,18 +91,21 @@ impl Gpu {
         self.upload(Shape::flat(what, UVec2::new(width as u32, rows as u32), format), &texels)
     }
 
-    /// Waits for the device, and returns a flat texture's texels row by row.
+    /// Waits for the device, and returns a 2D texture's texels row by row.
     pub fn read<T: Pod>(&self, view: &TextureView) -> Result<Vec<T>> {
         const BAND_BYTES: usize = 64 << 20;
         let texture = view.texture();
-        let row = texture.width() as usize * size_of::<T>();
-        let padded = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
+        let row_bytes = texture.width() as usize * size_of::<T>();
+        let padded_row_bytes = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
         let mut texels = Vec::new();
-        for top in (0..texture.height()).step_by(BAND_BYTES / padded) {
-            let height = (texture.height() - top).min((BAND_BYTES / padded) as u32);
-            let buffer = self.readable_buffer((padded * height as usize) as u64);
-            let layout =
-                wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(padded as u32), rows_per_image: None };
+        for top in (0..texture.height()).step_by(BAND_BYTES / padded_row_bytes) {
+            let height = (texture.height() - top).min((BAND_BYTES / padded_row_bytes) as u32);
+            let buffer = self.readable_buffer((padded_row_bytes * height as usize) as u64);
+            let layout = wgpu::TexelCopyBufferLayout {
+                offset: 0,
+                bytes_per_row: Some(padded_row_bytes as u32),
+                rows_per_image: None,
+            };
             let band =
                 wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y: top, z: 0 }, ..texture.as_image_copy() };
             let copy = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
@@ -113,11 +116,9 @@ impl Gpu {
             let bytes = buffer
                 .get_mapped_range(..)
                 .map_err(|error| Error::Gpu(format!("cannot read the picture back: {error}")))?;
-            texels.extend(
-                bytes
-                    .chunks(padded)
-                    .flat_map(|line| line[..row].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>)),
-            );
+            for line in bytes.chunks(padded_row_bytes) {
+                texels.extend(line[..row_bytes].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>));
+            }
         }
         Ok(texels)
     }

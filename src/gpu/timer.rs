@@ -13,7 +13,7 @@ use tetraprobe_probes::error::Result;
 use super::Gpu;
 use super::stamps::{Judge, Pair};
 
-/// What a render pass needs in order to be timed.
+/// The timestamp queries that a render pass is to write, if it is timed.
 pub type Stamps<'a> = Option<wgpu::RenderPassTimestampWrites<'a>>;
 
 /// Passes that can be timed in one submission.
@@ -25,18 +25,19 @@ pub const MOST_BATCHES: usize = 16;
 #[derive(Clone, Copy, Debug)]
 pub struct Timing<L> {
     pub label: L,
-    /// From some fixed moment.
+    /// Counted from an arbitrary moment, which is the same for all passes of one timer.
     pub start: f64,
     pub duration: f64,
 }
 
 /// Gives out stamps for passes named by an `L`, and returns their times once the device has them. It never waits.
 pub struct Timer<L> {
-    /// The last is for the next submission. It is empty while every batch awaits the device, and in a timer that is off.
+    /// Query sets that are not in use. The next submission takes the last. There are none while [`MOST_BATCHES`] await
+    /// the device, and none in a timer that is off.
     spare: Vec<Queries>,
     /// The passes of the next submission.
     labels: Vec<L>,
-    /// Oldest first.
+    /// The submissions whose times have not been collected, oldest first.
     submitted: VecDeque<Batch<L>>,
     pub judge: Judge,
     /// Stands in for a faulty driver.
@@ -92,7 +93,7 @@ impl<L> Batch<L> {
         self.resolving = true;
     }
 
-    /// One pair for each label. If the buffer could not be mapped, they are zeros.
+    /// A pair of timestamps for each label. If the buffer could not be mapped, they are zeros.
     fn read(&mut self) -> Vec<Pair> {
         let Queries { readable, last_read, .. } = &mut self.queries;
         let mut read = vec![[0; 2]; self.labels.len()];
@@ -109,7 +110,7 @@ impl<L> Batch<L> {
 }
 
 impl<L: Copy> Timer<L> {
-    /// It is off if the device has no timestamp queries.
+    /// The timer is off if the device has no timestamp queries.
     pub fn new(gpu: &Gpu) -> Self {
         let mut timer = Self::off();
         if gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
@@ -130,7 +131,7 @@ impl<L: Copy> Timer<L> {
         }
     }
 
-    /// The times that are under way never arrive.
+    /// Stops timing for good, and drops the times that have not arrived yet.
     pub fn turn_off(&mut self) {
         self.spare.clear();
         self.submitted.clear();
@@ -144,7 +145,7 @@ impl<L: Copy> Timer<L> {
         !self.submitted.is_empty()
     }
 
-    /// Stamps for a pass of the next submission. There are none while too many await the device.
+    /// Stamps for a pass of the next submission. `None` while too many submissions await the device.
     pub fn stamps(&mut self, label: L) -> Stamps<'_> {
         let queries = self.spare.last().filter(|_| self.labels.len() < PASSES)?;
         let first = 2 * self.labels.len() as u32;
@@ -172,7 +173,7 @@ impl<L: Copy> Timer<L> {
         submission
     }
 
-    /// The sound times that have arrived, oldest first. Call it between submissions.
+    /// The valid times that have arrived, oldest first. Call it between submissions.
     pub fn collect(&mut self, gpu: &Gpu) -> Result<Vec<Timing<L>>> {
         gpu.check()?;
         for batch in &mut self.submitted {
@@ -187,7 +188,8 @@ impl<L: Copy> Timer<L> {
                 #[cfg(test)]
                 let pair = Pair { stamps: self.tamper.as_mut().map_or(pair.stamps, |tamper| tamper(pair)), ..pair };
                 if let Ok(ticks) = self.judge.interval(pair, ms_per_tick) {
-                    let [start, duration] = [ticks.start, ticks.end - ticks.start].map(|t| t as f64 * ms_per_tick);
+                    let start = ticks.start as f64 * ms_per_tick;
+                    let duration = (ticks.end - ticks.start) as f64 * ms_per_tick;
                     timings.push(Timing { label, start, duration });
                 }
             }

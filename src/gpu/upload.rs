@@ -16,7 +16,7 @@ impl Gpu {
         self.write_at(buffer, 0, std::slice::from_ref(value));
     }
 
-    /// `first` counts items.
+    /// Writes `items` from the index `first` on, which counts items and not bytes.
     pub fn write_at<T: Pod>(&self, buffer: &wgpu::Buffer, first: usize, items: &[T]) {
         for (index, band) in bytemuck::cast_slice::<T, u8>(items).chunks(BAND_BYTES).enumerate() {
             let offset = first * size_of::<T>() + index * BAND_BYTES;
@@ -44,13 +44,14 @@ impl Gpu {
         }
     }
 
-    /// A loss is left for the next check to report.
+    /// Runs the `write` of one band, and flushes the queue once [`BAND_BYTES`] have piled up. If the device is lost,
+    /// the next [`Gpu::check`] reports that.
     fn stage(&self, band: &[u8], write: impl FnOnce()) {
         let _ = self.guard(|| {
             write();
-            if self.staged.fetch_add(band.len(), Ordering::Relaxed) + band.len() >= BAND_BYTES {
-                self.staged.store(0, Ordering::Relaxed);
-                self.settle();
+            if self.staged_bytes.fetch_add(band.len(), Ordering::Relaxed) + band.len() >= BAND_BYTES {
+                self.staged_bytes.store(0, Ordering::Relaxed);
+                self.flush();
             }
         });
     }

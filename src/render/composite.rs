@@ -1,30 +1,32 @@
-//! The last passes: materials times light, the split view, the tone map, and smooth edges.
+//! The last passes: shading (materials times light), the split view, tone mapping, and anti-aliasing.
 
+use glam::UVec2;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::packed::shared_struct;
-use wgpu::{TextureFormat, TextureView};
+use wgpu::TextureView;
 
 use super::Pass;
-use super::targets::{LIGHT_FORMAT, Targets};
+use super::targets::{DISPLAY_FORMAT, LIGHT_FORMAT, Targets};
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::{Binding, Fullscreen};
+use crate::gpu::pipeline::{Binding, PassWithTarget};
 use crate::gpu::timer::Timer;
 use crate::shader::Shader;
 
 shared_struct! {
-    /// How the two sides' light is shown.
+    /// How the two sides of the split view are shown.
     #[derive(Debug, PartialEq)]
     pub struct Look {
-        /// Pixels left of this show the first side, and the others the second.
+        /// Pixels left of this x coordinate show the first side, and the others the second.
         pub divider: f32,
         pub exposure: f32,
-        /// If not zero, the difference between the two is shown, this many times stronger.
+        /// If not zero, the difference between the two sides is shown instead, multiplied by this.
         pub difference_gain: f32,
-        /// Each side shows what lies this many pixels toward the other.
+        /// Each side shows the part of the picture that lies this many pixels toward the other side.
         pub shift: f32,
-        /// If not zero, the error of the first against the second is shown, with this floor under the second.
+        /// If not zero, a heat map of the relative error between the two sides is shown instead. This irradiance is
+        /// added to the denominator, so that dark pixels do not dominate.
         pub error_floor: f32,
-        /// If not zero, the second side holds sRGB colours, and this share of them is painted over the first.
+        /// If not zero, the second side holds sRGB colours, which are laid over the first with this opacity.
         pub paint: f32,
     }
 }
@@ -44,27 +46,37 @@ pub fn composite_shader(for_display: bool) -> Shader {
     Shader::new("pass/composite.wgsl").with_struct::<Look>().constant("FOR_DISPLAY", for_display)
 }
 
-pub fn antialias_shader() -> Shader {
+pub(super) fn antialias_shader() -> Shader {
     Shader::new("pass/antialias.wgsl")
+}
+
+/// Smooths the edges of `source`, which holds tone-mapped sRGB with the luminance in alpha.
+pub fn antialias_pass(gpu: &Gpu, source: &TextureView, size: UVec2) -> Result<PassWithTarget> {
+    let sampler = gpu.linear_sampler();
+    let bindings = [Binding::Filtered(source), Binding::Sampler(&sampler)];
+    PassWithTarget::new(gpu, antialias_shader().source(), &bindings, size, DISPLAY_FORMAT)
 }
 
 pub(super) struct Composite {
     look: wgpu::Buffer,
-    shade: (Fullscreen, TextureView),
-    antialias: Option<(Fullscreen, TextureView)>,
+    shade: PassWithTarget,
+    antialias: Option<PassWithTarget>,
 }
 
 impl Composite {
     pub(super) fn new(gpu: &Gpu, targets: &Targets, for_display: bool) -> Result<Self> {
-        let format = if for_display { TextureFormat::Rgba8Unorm } else { LIGHT_FORMAT };
-        let step = |shader: Shader, bindings: &[Binding]| gpu.step(shader.source(), bindings, targets.size, format);
+        let format = if for_display { DISPLAY_FORMAT } else { LIGHT_FORMAT };
         let look = gpu.uniform(&Look::PLAIN);
-        let [a, b, c, d] =
-            [&targets.materials, &targets.direct, &targets.irradiance[0], &targets.irradiance[1]].map(Binding::Texels);
-        let shade = step(composite_shader(for_display), &[Binding::Uniform(&look), a, b, c, d])?;
-        let antialias =
-            || step(antialias_shader(), &[Binding::Filtered(&shade.1), Binding::Sampler(&gpu.linear_sampler())]);
-        Ok(Self { antialias: for_display.then(antialias).transpose()?, look, shade })
+        let bindings = [
+            Binding::Uniform(&look),
+            Binding::Texels(&targets.materials),
+            Binding::Texels(&targets.direct),
+            Binding::Texels(&targets.irradiance[0]),
+            Binding::Texels(&targets.irradiance[1]),
+        ];
+        let shade = PassWithTarget::new(gpu, composite_shader(for_display).source(), &bindings, targets.size, format)?;
+        let antialias = for_display.then(|| antialias_pass(gpu, &shade.target, targets.size)).transpose()?;
+        Ok(Self { look, shade, antialias })
     }
 
     pub fn is_for_display(&self) -> bool {
@@ -72,14 +84,14 @@ impl Composite {
     }
 
     pub fn output(&self) -> &TextureView {
-        &self.antialias.as_ref().unwrap_or(&self.shade).1
+        &self.antialias.as_ref().unwrap_or(&self.shade).target
     }
 
     pub fn draw(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, look: Look, timer: &mut Timer<Pass>) {
         gpu.write(&self.look, &look);
-        self.shade.0.draw(encoder, &self.shade.1, timer.stamps(Pass::Composite));
-        if let Some((pass, target)) = &self.antialias {
-            pass.draw(encoder, target, timer.stamps(Pass::Antialias));
+        self.shade.draw(encoder, timer.stamps(Pass::Composite));
+        if let Some(antialias) = &self.antialias {
+            antialias.draw(encoder, timer.stamps(Pass::Antialias));
         }
     }
 }

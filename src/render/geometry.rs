@@ -6,36 +6,36 @@ use tetraprobe_probes::error::Result;
 use tetraprobe_scene::Scene;
 
 use super::Frame;
-use super::materials::MaterialUniform;
+use super::materials::{Features, MaterialUniform};
 use super::meshes::Meshes;
 use super::sky::Sky;
 use super::targets::{Targets, geometry_raster};
 use super::vertices::{Style, VERTEX_LAYOUTS};
-use super::view::{View, ViewSlot};
+use super::view::{View, ViewUniform};
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::begin;
 use crate::gpu::timer::Stamps;
 use crate::shader::Shader;
 
-/// For a material that has, or lacks, an albedo texture, an emission texture and holes.
-pub fn shader([albedo, emission, cut_out]: [bool; 3], is_backed: bool) -> Shader {
+/// `is_backed` is as in [`Style`].
+pub fn shader(features: Features, is_backed: bool) -> Shader {
     Shader::new(if is_backed { "pass/geometry_backed.wgsl" } else { "pass/geometry.wgsl" })
         .with_struct::<View>()
         .with_struct::<MaterialUniform>()
-        .constant("ALBEDO_TEXTURE", albedo)
-        .constant("EMISSION_TEXTURE", emission)
-        .constant("CUT_OUT", cut_out)
+        .constant("ALBEDO_TEXTURE", features.albedo_texture)
+        .constant("EMISSION_TEXTURE", features.emission_texture)
+        .constant("CUT_OUT", features.cut_out)
 }
 
 pub struct GeometryPass {
-    view: ViewSlot,
+    view: ViewUniform,
     pipelines: HashMap<Style, wgpu::RenderPipeline>,
     pub sky: Sky,
 }
 
 impl GeometryPass {
     pub fn new(gpu: &Gpu, scene: &Scene, meshes: &Meshes) -> Result<Self> {
-        let view = ViewSlot::new(gpu);
+        let view = ViewUniform::new(gpu);
         let pipeline = |style: Style| {
             let material = &meshes.materials[style.material];
             let source = shader(material.features, style.is_backed).source();

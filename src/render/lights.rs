@@ -15,26 +15,27 @@ use super::shadows::aim::DirectLight;
 use super::shadows::layout::LAYER_SIDE;
 use super::targets::{LIGHT_FORMAT, Targets};
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::{Binding, Fullscreen};
+use crate::gpu::pipeline::{Binding, Fullscreen, PassWithTarget};
 use crate::gpu::texture::Shape;
 use crate::gpu::timer::Timer;
 use crate::shader::Shader;
 
-/// `shaders/light/blocks.wgsl` has the layout.
+/// Lights are culled for square blocks of this many pixels a side. `shaders/light/blocks.wgsl` has the layout.
 const BLOCK_SIDE: u32 = 8;
+/// One texel of the culling pass holds a bit for each of this many lights.
 const BATCH_LIGHTS: u32 = 128;
 const BATCHES_IN_A_ROW: u32 = 8;
 const WORDS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
-/// Rounding moves a position by at most this share of the scene's largest coordinate.
+/// Rounding moves a position by at most this fraction of the scene's largest coordinate.
 const ROUNDING: f32 = 4.0 * f32::EPSILON;
 
 shared_struct! {
     struct Viewpoint {
         eye: Vec3,
-        /// How many of the list are in use.
+        /// How many entries of the list of lights are in use.
         lights: u32,
         unused: glam::Vec2,
-        /// At a distance of 1.
+        /// The width that a pixel covers at a distance of 1 from the eye.
         pixel_width: f32,
         /// How far rounding may move a position.
         rounding: f32,
@@ -61,11 +62,11 @@ pub fn direct_shader() -> Shader {
 }
 
 pub struct DirectPass {
-    /// What it was made for: the shadow maps, the geometry buffer, and the most lights.
+    /// What the pass was made for: the shadow maps, the G-buffer, and the most lights. It is remade if one changes.
     made_for: (TextureView, TextureView, usize),
     viewpoint: wgpu::Buffer,
     lights: TextureView,
-    culling: (Fullscreen, TextureView),
+    culling: PassWithTarget,
     direct: Fullscreen,
 }
 
@@ -88,9 +89,12 @@ impl DirectPass {
         let batches = (capacity as u32).div_ceil(BATCH_LIGHTS);
         let blocks = targets.size.map(|pixels| pixels.div_ceil(BLOCK_SIDE));
         let size = blocks * UVec2::new(batches.min(BATCHES_IN_A_ROW), batches.div_ceil(BATCHES_IN_A_ROW));
-        let culling = gpu.step(culling_shader().source(), &common, size, WORDS_FORMAT)?;
-        let own =
-            [Binding::Layers(&shadows.atlas.normals), Binding::Texels(&targets.materials), Binding::Texels(&culling.1)];
+        let culling = PassWithTarget::new(gpu, culling_shader().source(), &common, size, WORDS_FORMAT)?;
+        let own = [
+            Binding::Layers(&shadows.atlas.normals),
+            Binding::Texels(&targets.materials),
+            Binding::Texels(&culling.target),
+        ];
         let group = gpu.bind(&[&common[..], &own].concat());
         let direct = Fullscreen::new(gpu, direct_shader().source(), &[&group], LIGHT_FORMAT)?;
         Ok(Self { made_for: Self::needs(shadows, targets), viewpoint, lights, culling, direct })
@@ -104,7 +108,8 @@ impl DirectPass {
         self.made_for == Self::needs(shadows, targets)
     }
 
-    pub fn aim(&self, gpu: &Gpu, mut lights: Vec<DirectLight>, camera: &Camera, height: u32, scene: Bounds) {
+    /// Uploads the lights and the viewpoint. `height` is that of the picture, in pixels.
+    pub fn set_inputs(&self, gpu: &Gpu, mut lights: Vec<DirectLight>, camera: &Camera, height: u32, scene: Bounds) {
         let viewpoint = Viewpoint {
             eye: camera.eye,
             lights: lights.len() as u32,
@@ -118,7 +123,7 @@ impl DirectPass {
     }
 
     pub fn draw(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView, timer: &mut Timer<Pass>) {
-        self.culling.0.draw(encoder, &self.culling.1, timer.stamps(Pass::Direct));
+        self.culling.draw(encoder, timer.stamps(Pass::Direct));
         self.direct.draw(encoder, target, timer.stamps(Pass::Direct));
     }
 }

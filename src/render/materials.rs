@@ -22,20 +22,28 @@ shared_struct! {
         emission: Vec3,
         /// The surface is drawn where its opacity reaches this.
         cutoff: f32,
-        /// Two rows of an affine map for each texture's coordinates. Each ends in the number of the set that it maps.
+        /// Two rows of a UV transform for each of the albedo, emission and opacity textures. `w` is the UV set to read.
         uv_rows: [Vec4; 6],
         double_sided: u32,
         unlit: u32,
-        /// It casts no shadow from lamps within this distance.
+        /// A lamp's bulb casts no shadow from lamps within this distance. It is 0 for other materials.
         bulb_reach: f32,
         unused: u32,
     }
 }
 
+/// What a material needs of a shader, which is compiled without the rest.
+#[derive(Clone, Copy)]
+pub struct Features {
+    pub albedo_texture: bool,
+    pub emission_texture: bool,
+    /// Whether the material is alpha-tested.
+    pub cut_out: bool,
+}
+
 pub struct GpuMaterial {
     pub group: Group,
-    /// Whether it has an albedo texture, an emission texture, and holes.
-    pub features: [bool; 3],
+    pub features: Features,
     pub shadows: Shadows,
     values: MaterialUniform,
     uniform: wgpu::Buffer,
@@ -49,10 +57,14 @@ impl GpuMaterial {
     }
 }
 
-pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMaterial>> {
-    let views = source.textures.upload(gpu)?;
-    let white =
-        textures::upload(gpu, &Image::new(Texels::Bytes(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])))), &[])?;
+fn uv_rows(texture: Option<&Texture>) -> [Vec4; 2] {
+    let Affine2 { matrix2, translation } = texture.map_or(Affine2::IDENTITY, |texture| texture.transform);
+    let uv_set = texture.map_or(0, |texture| texture.uv_set);
+    [0, 1].map(|row| matrix2.row(row).extend(translation[row]).extend(uv_set as f32))
+}
+
+/// Every sampler that a material may need, indexed by the [`Wrap`] along u, that along v, and whether it is pixelated.
+fn samplers(gpu: &Gpu) -> [[[wgpu::Sampler; 2]; 3]; 3] {
     let modes = [wgpu::AddressMode::Repeat, wgpu::AddressMode::ClampToEdge, wgpu::AddressMode::MirrorRepeat];
     let sampler = |address_mode_u, address_mode_v, mag_filter| {
         gpu.device.create_sampler(&wgpu::SamplerDescriptor {
@@ -65,14 +77,16 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
         })
     };
     let filters = [wgpu::FilterMode::Linear, wgpu::FilterMode::Nearest];
-    let samplers = modes.map(|u| modes.map(|v| filters.map(|filter| sampler(u, v, filter))));
+    modes.map(|u| modes.map(|v| filters.map(|filter| sampler(u, v, filter))))
+}
+
+pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMaterial>> {
+    let views = source.textures.upload(gpu)?;
+    let white =
+        textures::upload(gpu, &Image::new(Texels::Bytes(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])))), &[])?;
+    let samplers = samplers(gpu);
 
     let convert = |(index, material): (usize, &Material)| {
-        let rows = |texture: Option<&Texture>| {
-            let Affine2 { matrix2, translation } = texture.map_or(Affine2::IDENTITY, |texture| texture.transform);
-            let set = texture.map_or(0, |texture| texture.uv_set);
-            [0, 1].map(|row| matrix2.row(row).extend(translation[row]).extend(set as f32))
-        };
         let textures = source.textures.of(index, material);
         let cutout = source.textures.cutout(index, material);
         let values = MaterialUniform {
@@ -80,7 +94,7 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
             opacity: cutout.opacity,
             emission: material.emission,
             cutoff: cutout.cutoff,
-            uv_rows: bytemuck::cast(textures.map(rows)),
+            uv_rows: bytemuck::cast(textures.map(uv_rows)),
             double_sided: material.double_sided.into(),
             unlit: material.unlit.into(),
             bulb_reach: if let Shadows::Bulb { reach } = material.shadows { reach } else { 0.0 },
@@ -95,7 +109,8 @@ pub fn upload(gpu: &Gpu, scene: &Scene, source: &Vertices) -> Result<Vec<GpuMate
             bindings.extend([Binding::Filtered(view), Binding::Sampler(&samplers[u as usize][v as usize][filter])]);
         }
         let [albedo, emission, opacity] = textures.map(|texture| texture.is_some());
-        let features = [albedo, emission, opacity || source.faded.contains(&index)];
+        let cut_out = opacity || source.with_vertex_alpha.contains(&index);
+        let features = Features { albedo_texture: albedo, emission_texture: emission, cut_out };
         GpuMaterial { group: gpu.bind(&bindings), features, shadows: material.shadows, values, uniform }
     };
     Ok(scene.materials.iter().enumerate().map(convert).collect())

@@ -15,10 +15,10 @@ use super::vertices::{Chunk, Style, Vertex, Vertices};
 use super::view::Frustum;
 use crate::gpu::Gpu;
 
-/// As a share of the scene's radius.
+/// The least that [`Meshes::bounds`] grows by, as a fraction of the scene's radius.
 const LEAST_MARGIN: f32 = 1.0 / 16.0;
 
-/// Clusters in a row that a view sees, in instances in a row.
+/// One draw call: consecutive clusters that a view sees, for consecutive instances.
 struct Draw {
     chunk: usize,
     style: Style,
@@ -26,6 +26,7 @@ struct Draw {
     placements: Range<u32>,
 }
 
+/// The draw calls that are left after frustum culling.
 #[derive(Default)]
 pub struct Selection(Vec<Draw>);
 
@@ -68,12 +69,13 @@ impl Meshes {
         })
     }
 
+    /// A box around all meshes where the scene put them, before any was moved.
     pub fn rest_bounds(&self) -> Bounds {
         self.rest_bounds
     }
 
-    /// A box around all meshes. While one is outside [`Self::rest_bounds`] it grows in a few large steps, so that the
-    /// sun's maps need not follow each move.
+    /// A box around all meshes. While a mesh is outside [`Self::rest_bounds`], the box grows in a few large steps, so
+    /// that the sun's shadow maps need not follow each move.
     pub fn bounds(&self) -> Bounds {
         let rest = self.rest_bounds;
         let all = self.places.iter().fold(rest, |all, &(bounds, offset)| all.union(bounds.moved(offset)));
@@ -82,7 +84,7 @@ impl Meshes {
         if beyond > 0.0 { rest.grown(Vec3::splat(margin)) } else { rest }
     }
 
-    /// Returns the boxes that a mesh has left or entered.
+    /// Moves each mesh by its entry in `offsets`, and returns the boxes that a mesh has left or entered.
     pub fn place(&mut self, gpu: &Gpu, offsets: &[Vec3]) -> Vec<Bounds> {
         gpu.write_at(&self.offset_buffer, 0, offsets);
         let mut changed = Vec::new();
@@ -95,7 +97,7 @@ impl Meshes {
         changed
     }
 
-    /// What a light's shadow map sees.
+    /// As [`Self::select`], without the materials that cast no shadows.
     pub fn select_casters(&self, frustum: &Frustum) -> Selection {
         let Selection(mut draws) = self.select(frustum);
         draws.retain(|draw| self.materials[draw.style.material].shadows != Shadows::None);
@@ -147,7 +149,7 @@ impl Meshes {
     }
 }
 
-/// Makes one of ranges that follow each other and have the same key.
+/// Merges ranges that follow each other and have the same key.
 fn joined<K: PartialEq>(ranges: impl Iterator<Item = (K, Range<u32>)>) -> Vec<(K, Range<u32>)> {
     let mut joined: Vec<(K, Range<u32>)> = Vec::new();
     for (key, range) in ranges {

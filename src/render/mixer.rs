@@ -1,5 +1,5 @@
-//! The mix pass: it writes the records that a look-up reads, from those of each light group. It runs only when the mix changes,
-//! and the look-up is the same as for probes without layers.
+//! The mix pass: it sums the probe coefficients of all light groups, each times its weight, into the table that a
+//! look-up reads. It runs only when the mix changes, so the look-up is the same as for probes without layers.
 
 use glam::{DVec3, Vec3};
 use tetraprobe_probes::error::Result;
@@ -28,44 +28,47 @@ struct MixPass {
     pass: Fullscreen,
 }
 
+impl MixPass {
+    /// The pass draws to `records`.
+    fn new(gpu: &Gpu, header: VolumeHeader, table: &MixTable, storage: Storage, records: TextureView) -> Result<Self> {
+        // The texture's last row runs past the last record, and the pass reads a head for every texel.
+        let texels = records.texture().width() * records.texture().height();
+        let mut heads = table.heads.clone();
+        heads.resize(texels as usize / storage.texels(), Texel::default());
+        let weights = gpu.upload_rows(WHAT, FORMAT, WEIGHT_TEXELS, Vec::<Texel>::new())?;
+        let heads = gpu.upload_rows(WHAT, FORMAT, 1 << TABLE_ROW_BITS, heads)?;
+        let entries = gpu.upload_rows(WHAT, FORMAT, 1 << TABLE_ROW_BITS, table.entries.clone())?;
+        let group = gpu.bind(&[&weights, &heads, &entries].map(Binding::Texels));
+        let pass = Fullscreen::new(gpu, mix_pass(storage).source(), &[&group], FORMAT)?;
+        Ok(Self { header, weights, records, pass })
+    }
+}
+
 pub struct Mixer {
-    /// It is dark until the first mix.
+    /// The probe pass that reads the mixed light. It gives black until the first [`Self::mix`].
     pub probes: ProbePass,
     groups: GroupRecords,
     origin: DVec3,
-    /// The volumes of the `hardware` mode have one scale for all probes, so they are mixed on the CPU.
+    /// `None` for the `hardware` mode, whose 3D textures share one scale for all probes and so are mixed on the CPU.
     mix_pass: Option<MixPass>,
     weights: Vec<Vec3>,
 }
 
 impl Mixer {
-    /// `table` is that of `groups`, and `origin` is the scene's.
+    /// `table` must be `groups.table()`, and `origin` the scene's origin.
     pub fn new(gpu: &Gpu, groups: &GroupRecords, table: &MixTable, storage: Storage, origin: DVec3) -> Result<Self> {
         let mut tables = ProbeTables::new(gpu, &groups.unlit, storage, origin)?;
-        let mut mixing = None;
-        if !groups.unlit.mode.0.filtered {
-            let records = tables.records_to_draw_to(gpu)?;
-            let row = 1 << TABLE_ROW_BITS;
-            // The records' last row runs past the last record.
-            let mut heads = table.heads.clone();
-            heads.resize(
-                (records.texture().width() * records.texture().height()) as usize / storage.texels(),
-                Texel::default(),
-            );
-            let weights = gpu.upload_rows(WHAT, FORMAT, WEIGHT_TEXELS, Vec::<Texel>::new())?;
-            let lists = [
-                gpu.upload_rows(WHAT, FORMAT, row, heads)?,
-                gpu.upload_rows(WHAT, FORMAT, row, table.entries.clone())?,
-            ];
-            let group = gpu.bind(&[&weights, &lists[0], &lists[1]].map(Binding::Texels));
-            let pass = Fullscreen::new(gpu, mix_pass(storage).source(), &[&group], FORMAT)?;
-            mixing = Some(MixPass { header: VolumeHeader::new(&groups.unlit, origin), weights, records, pass });
-        }
+        let mix_pass = if groups.unlit.mode.0.filtered {
+            None
+        } else {
+            let header = VolumeHeader::new(&groups.unlit, origin);
+            Some(MixPass::new(gpu, header, table, storage, tables.make_records_drawable(gpu)?)?)
+        };
         let probes = ProbePass::reading(gpu, &groups.unlit, &tables)?;
-        Ok(Self { probes, groups: groups.clone(), origin, mix_pass: mixing, weights: Vec::new() })
+        Ok(Self { probes, groups: groups.clone(), origin, mix_pass, weights: Vec::new() })
     }
 
-    /// Takes a weight for each light group, and returns whether they were new.
+    /// Mixes with an RGB weight for each light group. Returns false, and does nothing, if the weights have not changed.
     pub fn mix(&mut self, gpu: &Gpu, weights: &[Vec3], timer: &mut Timer<Pass>) -> Result<bool> {
         if self.weights == weights {
             return Ok(false);
@@ -92,6 +95,7 @@ mod tests {
     use tetraprobe_bake::BakeSettings;
     use tetraprobe_probes::blend::Mode;
     use tetraprobe_probes::lighting::{Finish, Lighting};
+    use tetraprobe_probes::math::largest;
     use tetraprobe_probes::math::sh::Sh;
     use tetraprobe_probes::mix::Mix;
     use tetraprobe_scene::house;
@@ -112,15 +116,8 @@ mod tests {
         for (mode, finish) in [(Mode::TETRAHEDRAL, Finish::FULL), ("hermite".parse().unwrap(), Finish::RAW)] {
             let groups = GroupRecords::new(&set, &set.light.layers, mode, finish, None).unwrap();
             let wanted = Lighting::new(&mixed, mode, finish).unwrap().records;
-            assert!(
-                groups
-                    .mixed(&weights)
-                    .unwrap()
-                    .records
-                    .iter()
-                    .zip(&wanted)
-                    .all(|(&a, &b)| is_near(a, b, 3e-3, &wanted))
-            );
+            let on_cpu = groups.mixed(&weights).unwrap().records;
+            assert!(on_cpu.iter().zip(&wanted).all(|(&a, &b)| is_near(a, b, 3e-3, &wanted)));
             for (&storage, tolerance) in Storage::ALL.iter().zip([3e-3, 3e-3, 0.03]) {
                 let mut mixer = Mixer::new(&gpu, &groups, &groups.table(), storage, origin).unwrap();
                 assert!(mixer.mix(&gpu, &weights, &mut Timer::off()).unwrap());
@@ -137,9 +134,9 @@ mod tests {
         }
     }
 
-    /// Light groups may cancel in a record, so one of `all` gives a floor.
+    /// Light groups may cancel in a record, so the tolerance has a floor, taken from the middle record of `all`.
     fn is_near(a: Sh, b: Sh, tolerance: f32, all: &[Sh]) -> bool {
-        let size = |sh: Sh| tetraprobe_probes::math::largest(sh.scalars());
+        let size = |sh: Sh| largest(sh.scalars());
         size(a - b) <= tolerance * (size(b) + 0.01 * size(all[all.len() / 2]))
     }
 }

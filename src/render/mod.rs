@@ -1,10 +1,10 @@
 //! The real-time picture, one file for each pass.
 //!
 //! ```text
-//! geometry (with sky and probe spheres) → shadow maps → direct light → probe pass, once or twice → composite → edges
+//! G-buffer → shadow maps → direct light → probe pass, for each side of the split view → composite → anti-aliasing
 //! ```
 //!
-//! A pass runs only when something that it reads has changed.
+//! The geometry pass fills the G-buffer, sky and probe spheres included. A pass runs only when its inputs have changed.
 
 pub mod composite;
 mod geometry;
@@ -31,7 +31,7 @@ use geometry::GeometryPass;
 use glam::{UVec2, Vec2, Vec3};
 use lights::DirectPass;
 use meshes::Meshes;
-use probes::ProbePass;
+use probes::{ProbePass, TablesVersion};
 use shadows::Shadows;
 use spheres::Spheres;
 use targets::Targets;
@@ -57,11 +57,11 @@ pub enum Pass {
     Antialias,
 }
 
-/// One side of the picture, and where its indirect light comes from.
+/// Where one side of the split view gets its indirect light from.
 #[derive(Clone, Copy)]
 pub enum Side<'a> {
     Probes(&'a ProbePass),
-    /// Whatever was last drawn or uploaded there.
+    /// The irradiance that was last drawn for this side, or given to [`Renderer::set_irradiance`].
     Kept,
 }
 
@@ -69,7 +69,7 @@ pub enum Side<'a> {
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
     pub camera: Camera,
-    /// A shift of the picture, in pixels.
+    /// A sub-pixel shift of the picture for anti-aliasing, in pixels.
     pub jitter: Vec2,
     pub sides: [Side<'a>; 2],
     pub spheres: Option<&'a Spheres>,
@@ -82,12 +82,13 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// What the targets hold now. `None` means nothing that is still valid.
+/// The inputs that each target was last drawn from. `None` or `false` means that it must be drawn again.
 #[derive(Default)]
 struct Drawn {
+    /// The camera, the jitter, and the probe spheres' instances.
     geometry: Option<(Camera, Vec2, Option<wgpu::Buffer>)>,
     direct: bool,
-    sides: [Option<probes::Identity>; 2],
+    sides: [Option<TablesVersion>; 2],
     look: Option<Look>,
 }
 
@@ -95,7 +96,8 @@ pub struct Renderer {
     meshes: Meshes,
     geometry: GeometryPass,
     shadows: Shadows,
-    direct: DirectPass,
+    /// It binds the shadow maps, which the first frame allocates.
+    direct: Option<DirectPass>,
     targets: Targets,
     composite: Composite,
     drawn: Drawn,
@@ -109,7 +111,7 @@ impl Renderer {
         let shadows = Shadows::new(gpu, &meshes, &scene.lights)?;
         let renderer = Self {
             geometry: GeometryPass::new(gpu, scene, &meshes)?,
-            direct: DirectPass::new(gpu, &shadows, &targets)?,
+            direct: None,
             composite: Composite::new(gpu, &targets, for_display)?,
             drawn: Drawn::default(),
             meshes,
@@ -131,9 +133,9 @@ impl Renderer {
         Ok(())
     }
 
-    /// Takes the lights, the emission and the environment anew from a scene with the same meshes.
+    /// Replaces the lights, the emission and the environment with those of `scene`, which must have the same meshes.
     pub fn relight(&mut self, gpu: &Gpu, scene: &Scene) -> Result<()> {
-        self.shadows.set_lights(&scene.lights);
+        self.shadows.set_lights(&scene.lights, self.meshes.rest_bounds());
         for (material, source) in self.meshes.materials.iter_mut().zip(&scene.materials) {
             material.set_emission(gpu, source.emission);
         }
@@ -144,17 +146,17 @@ impl Renderer {
     /// Moves each mesh by its entry in `offsets`, from where the scene put it.
     pub fn place(&mut self, gpu: &Gpu, offsets: &[Vec3]) {
         for bounds in self.meshes.place(gpu, offsets) {
-            self.shadows.atlas.disturb(bounds);
+            self.shadows.atlas.mark_stale(bounds);
             self.drawn = Drawn::default();
         }
     }
 
-    /// Spreads the shadow maps over frames, with about so many triangles in each.
+    /// Spreads the drawing of shadow maps over several frames, with about this many triangles in each frame.
     pub fn pace_shadows(&mut self, triangles: usize) {
         self.shadows.budget = triangles;
     }
 
-    /// The lights whose shadow maps are left for the next frames.
+    /// How many lights have shadow maps that are left for later frames to draw.
     pub fn waiting_lights(&self) -> usize {
         self.shadows.work.waiting
     }
@@ -171,17 +173,19 @@ impl Renderer {
         timer: &mut Timer<Pass>,
     ) -> Result<()> {
         let lights = self.shadows.update(gpu, encoder, &self.meshes, camera, timer)?;
-        if !self.direct.suits(&self.shadows, &self.targets) {
-            self.direct = DirectPass::new(gpu, &self.shadows, &self.targets)?;
-        }
-        self.direct.aim(gpu, lights, camera, self.size().y, self.meshes.bounds());
-        self.direct.draw(encoder, &self.targets.direct, timer);
+        let direct = match &mut self.direct {
+            Some(direct) if direct.suits(&self.shadows, &self.targets) => direct,
+            outdated => outdated.insert(DirectPass::new(gpu, &self.shadows, &self.targets)?),
+        };
+        direct.set_inputs(gpu, lights, camera, self.targets.size.y, self.meshes.bounds());
+        direct.draw(encoder, &self.targets.direct, timer);
         self.drawn.direct = self.waiting_lights() == 0;
         self.drawn.look = None;
         Ok(())
     }
 
-    /// If there is no memory for the shadow maps, the rest is drawn without direct light.
+    /// Records the passes whose inputs have changed. If there is no memory for the shadow maps, the rest is drawn
+    /// without direct light, and the error is returned.
     fn draw(
         &mut self,
         gpu: &Gpu,
@@ -203,10 +207,10 @@ impl Renderer {
         let Self { drawn, targets, .. } = self;
         for (index, side) in frame.sides.iter().enumerate() {
             if let Side::Probes(probes) = side
-                && drawn.sides[index].as_ref() != Some(probes.identity())
+                && drawn.sides[index].as_ref() != Some(probes.version())
             {
                 probes.draw(encoder, &targets.surface_group, &targets.irradiance[index], timer.stamps(Pass::Probes));
-                drawn.sides[index] = Some(probes.identity().clone());
+                drawn.sides[index] = Some(probes.version().clone());
                 drawn.look = None;
             }
         }
@@ -225,7 +229,7 @@ impl Renderer {
         drawn
     }
 
-    /// Runs a probe pass over the last frame's geometry, and leaves the picture as it is.
+    /// Runs a probe pass over the last frame's geometry only so that it can be timed. The picture stays as it is.
     pub fn draw_trial(&self, encoder: &mut wgpu::CommandEncoder, probes: &ProbePass, stamps: Stamps) {
         probes.draw(encoder, &self.targets.surface_group, &self.targets.irradiance[2], stamps);
     }

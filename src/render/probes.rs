@@ -16,7 +16,7 @@ use crate::shader::Shader;
 use crate::shader::lookup::Lookup;
 
 const GRID: &str = "the probe grid";
-/// The sRGB colours of a probe volume's levels, from the roots. Deeper levels begin again.
+/// An sRGB colour for each depth of a probe volume, from the root cells down. Greater depths repeat the list.
 pub const LEVEL_COLORS: [[u8; 3]; 8] = [
     [150, 150, 165],
     [150, 110, 230],
@@ -28,7 +28,7 @@ pub const LEVEL_COLORS: [[u8; 3]; 8] = [
     [245, 70, 100],
 ];
 
-/// `lookup` must read a probe volume.
+/// The shader of [`ProbePass::of_nesting`]. `lookup` must read a probe volume.
 pub(super) fn nesting_shader(lookup: Lookup) -> Shader {
     lookup
         .shader("pass/nesting.wgsl")
@@ -42,12 +42,12 @@ pub struct ProbeTables {
     storage: Storage,
     bytes: usize,
     textures: Vec<TextureView>,
-    /// The sampler and the header of filtered volumes.
+    /// For the `hardware` mode alone: the sampler and the header of its 3D textures.
     filter: Option<(wgpu::Sampler, wgpu::Buffer)>,
 }
 
 impl ProbeTables {
-    /// For positions that are measured from `origin`.
+    /// Uploads the tables for a look-up whose positions are relative to `origin`.
     pub fn new(gpu: &Gpu, lighting: &Lighting, storage: Storage, origin: DVec3) -> Result<Self> {
         let data = LookupData::new(lighting, storage, origin);
         let bytes = data.bytes();
@@ -70,14 +70,14 @@ impl ProbeTables {
         Ok(Self { storage, bytes, textures, filter })
     }
 
-    /// Puts a texture that a pass can fill in place of the records, and returns it.
-    pub(super) fn records_to_draw_to(&mut self, gpu: &Gpu) -> Result<TextureView> {
+    /// Replaces the texture of the probes' coefficients with an empty render target of the same size, and returns that.
+    pub(super) fn make_records_drawable(&mut self, gpu: &Gpu) -> Result<TextureView> {
         let known = self.textures[0].texture();
         self.textures[0] = gpu.target(UVec2::new(known.width(), known.height()), known.format())?;
         Ok(self.textures[0].clone())
     }
 
-    /// A new group 1 for the look-up.
+    /// Makes the bind group that a look-up expects at index 1.
     fn bind(&self, gpu: &Gpu) -> Group {
         let Some((sampler, header)) = &self.filter else {
             return gpu.bind(&self.textures.iter().map(Binding::Texels).collect::<Vec<_>>());
@@ -89,32 +89,37 @@ impl ProbeTables {
     }
 }
 
-/// A look-up's tables, and how often they have been written again.
-pub(super) type Identity = (wgpu::BindGroup, u64);
+/// Equal for two probe passes only if they give the same light.
+#[derive(Clone, PartialEq)]
+pub(super) struct TablesVersion {
+    tables: wgpu::BindGroup,
+    /// How many times the mix pass has written the tables.
+    writes: u64,
+}
 
 #[derive(Clone)]
 pub struct ProbePass {
     pub lookup: Lookup,
-    /// All that the look-up reads.
+    /// The size of all tables that the look-up reads.
     pub bytes: usize,
-    /// That, divided by the number of probes and rounded up.
+    /// `bytes` divided by the number of probes, and rounded up.
     pub bytes_per_probe: usize,
-    identity: Identity,
+    version: TablesVersion,
     pass: Fullscreen,
 }
 
 impl ProbePass {
-    /// `origin` is the scene's.
+    /// Uploads the tables of `lighting`. `origin` is the scene's origin.
     pub fn new(gpu: &Gpu, lighting: &Lighting, storage: Storage, origin: DVec3) -> Result<Self> {
         Self::reading(gpu, lighting, &ProbeTables::new(gpu, lighting, storage, origin)?)
     }
 
-    /// `tables` must hold what `lighting` would put there.
+    /// A pass that reads tables that are uploaded already. They must hold the probes of `lighting`.
     pub fn reading(gpu: &Gpu, lighting: &Lighting, tables: &ProbeTables) -> Result<Self> {
         Self::with_shader(gpu, lighting, tables, |lookup| lookup.shader("pass/probes.wgsl"))
     }
 
-    /// A pass that gives the colour of each pixel's nested grid in place of its light. `lighting` must have a probe volume.
+    /// A pass that colours each pixel by the depth of its cell in the probe volume, which `lighting` must have.
     pub fn of_nesting(gpu: &Gpu, lighting: &Lighting, origin: DVec3) -> Result<Self> {
         Self::with_shader(gpu, lighting, &ProbeTables::new(gpu, lighting, Storage::F16, origin)?, nesting_shader)
     }
@@ -122,21 +127,21 @@ impl ProbePass {
     fn with_shader(gpu: &Gpu, lighting: &Lighting, tables: &ProbeTables, shader: fn(Lookup) -> Shader) -> Result<Self> {
         let lookup = Lookup::of(lighting, tables.storage);
         let group = tables.bind(gpu);
+        // The pipeline needs only the layout of the G-buffer. Each draw binds the real one.
         let surfaces = gpu.bind(&[Binding::Texels(&gpu.target(UVec2::ONE, GEOMETRY_FORMAT)?)]);
         let pass = Fullscreen::new(gpu, shader(lookup).source(), &[&surfaces, &group], IRRADIANCE_FORMAT)?;
         gpu.check()?;
         let bytes = tables.bytes;
         let bytes_per_probe = tables.bytes.div_ceil(lighting.probe_count());
-        Ok(Self { lookup, bytes, bytes_per_probe, identity: (group.group, 0), pass })
+        Ok(Self { lookup, bytes, bytes_per_probe, version: TablesVersion { tables: group.group, writes: 0 }, pass })
     }
 
-    /// Equal for two passes only if they give the same light.
-    pub(super) fn identity(&self) -> &Identity {
-        &self.identity
+    pub(super) fn version(&self) -> &TablesVersion {
+        &self.version
     }
 
     pub(super) fn mark_as_changed(&mut self) {
-        self.identity.1 += 1;
+        self.version.writes += 1;
     }
 
     pub(super) fn draw(

@@ -32,14 +32,15 @@ impl Renderer {
         Ok(gpu.read(&self.targets.surfaces)?.iter().map(normal).collect())
     }
 
-    /// Gives one side the light that [`super::Side::Kept`] then shows.
+    /// Uploads each pixel's irradiance for one side of the split view, which [`super::Side::Kept`] then shows.
     pub fn set_irradiance(&mut self, gpu: &Gpu, side: usize, irradiance: &[Vec3]) {
         let texels: Vec<_> = irradiance.iter().map(pack_irradiance).collect();
         gpu.fill(&self.targets.irradiance[side], 0, &texels);
-        (self.drawn.sides[side], self.drawn.look) = (None, None);
+        self.drawn.sides[side] = None;
+        self.drawn.look = None;
     }
 
-    /// The last frame of a renderer that is for display.
+    /// Reads the last frame back. The renderer must have been made with `for_display`.
     pub fn screenshot(&self, gpu: &Gpu) -> Result<Picture> {
         gpu.read_picture(self.output())
     }

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use glam::{Mat4, UVec2, Vec4};
+use glam::{Mat4, UVec2, Vec3, Vec4};
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::packed::shared_struct;
 use tetraprobe_scene::environment::{Environment, Panorama};
 
 use super::targets::{LIGHT_FORMAT, geometry_raster};
-use super::view::{View, ViewSlot};
+use super::view::{View, ViewUniform};
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Group};
 use crate::gpu::texture::Shape;
 use crate::shader::Shader;
 
-/// A wider panorama is shown at a fraction of its size. The bake always uses all of it.
+/// A panorama with more texels than this on a side is scaled down for display. The bake always uses its full size.
 const WIDEST: usize = 4096;
 
 shared_struct! {
@@ -37,6 +37,20 @@ pub fn shader() -> Shader {
     Shader::new("pass/sky.wgsl").with_struct::<View>().with_struct::<SkyUniform>()
 }
 
+fn upload(gpu: &Gpu, panorama: &Panorama) -> Result<wgpu::TextureView> {
+    let step = panorama.width.max(panorama.height).div_ceil(WIDEST);
+    let width = panorama.width.div_ceil(step);
+    let height = panorama.height.div_ceil(step);
+    let block_mean = |texel: usize| {
+        let left = texel % width * step;
+        let top = texel / width * step;
+        let block = (0..step * step).map(|k| panorama.texel((left + k % step) as isize, (top + k / step) as isize));
+        block.sum::<Vec3>().extend(0.0) / (step * step) as f32
+    };
+    let shape = Shape::flat("the environment", UVec2::new(width as u32, height as u32), LIGHT_FORMAT);
+    gpu.upload(shape, &(0..width * height).map(block_mean).collect::<Vec<_>>())
+}
+
 pub struct Sky {
     panorama: Arc<Panorama>,
     uniform: wgpu::Buffer,
@@ -47,20 +61,11 @@ pub struct Sky {
 impl Sky {
     pub fn new(gpu: &Gpu, environment: &Environment) -> Result<Self> {
         let panorama = environment.panorama.clone();
-        let step = panorama.width.max(panorama.height).div_ceil(WIDEST);
-        let width = panorama.width.div_ceil(step);
-        let height = panorama.height.div_ceil(step);
-        let texel = |i: usize| {
-            let block = (0..step * step).map(|k| {
-                panorama.texel((i % width * step + k % step) as isize, (i / width * step + k / step) as isize)
-            });
-            block.sum::<glam::Vec3>().extend(0.0) / (step * step) as f32
-        };
-        let shape = Shape::flat("the environment", UVec2::new(width as u32, height as u32), LIGHT_FORMAT);
-        let texture = gpu.upload(shape, &(0..width * height).map(texel).collect::<Vec<_>>())?;
+        let texture = upload(gpu, &panorama)?;
         let uniform = gpu.uniform(&SkyUniform::of(environment));
         let group = gpu.bind(&[Binding::Uniform(&uniform), Binding::Texels(&texture)]);
-        let pipeline = gpu.pipeline(shader().source(), &[&ViewSlot::new(gpu).group, &group], &geometry_raster(&[]))?;
+        let pipeline =
+            gpu.pipeline(shader().source(), &[&ViewUniform::new(gpu).group, &group], &geometry_raster(&[]))?;
         Ok(Self { panorama, uniform, group, pipeline })
     }
 

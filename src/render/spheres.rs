@@ -7,20 +7,20 @@ use tetraprobe_probes::math::sh::Sh;
 use tetraprobe_probes::storage::fold;
 
 use super::targets::geometry_raster;
-use super::view::{View, ViewSlot};
+use super::view::{View, ViewUniform};
 use crate::gpu::Gpu;
 use crate::shader::Shader;
 
-/// Of more balls than this, an even selection is drawn. So many are smaller than a pixel anyway.
-const MOST: usize = 500_000;
-/// Where a rim begins, as the square of a share of the radius.
+/// With more balls than this, only every nth is drawn. By then each is smaller than a pixel anyway.
+const MOST_BALLS: usize = 500_000;
+/// Where a ball's rim begins, as the squared distance from its centre in units of its radius.
 const RIM_START: f32 = 0.6;
 
 pub struct Ball {
     pub center: Vec3,
     pub radius: f32,
     pub light: Sh,
-    /// The radiance of a ring around it.
+    /// The radiance of a ring along the ball's outline, if it is to have one.
     pub rim: Option<Vec3>,
 }
 
@@ -32,6 +32,7 @@ struct Instance {
     radius: f32,
     rim: Vec3,
     rim_start: f32,
+    /// The probe's coefficients, with the constants of the irradiance formula folded in.
     factors: [f32; 27],
     unused: f32,
 }
@@ -61,7 +62,7 @@ pub struct Spheres {
 
 impl Spheres {
     pub fn new(gpu: &Gpu, balls: impl ExactSizeIterator<Item = Ball>) -> Result<Self> {
-        let step = balls.len().div_ceil(MOST).max(1);
+        let step = balls.len().div_ceil(MOST_BALLS).max(1);
         let instances: Vec<Instance> = balls.step_by(step).map(Instance::new).collect();
         let attribute = |i: usize| wgpu::VertexAttribute {
             format: wgpu::VertexFormat::Float32x4,
@@ -77,7 +78,7 @@ impl Spheres {
         Ok(Self {
             pipeline: gpu.pipeline(
                 shader().source(),
-                &[&ViewSlot::new(gpu).group],
+                &[&ViewUniform::new(gpu).group],
                 &geometry_raster(&[Some(layout)]),
             )?,
             count: instances.len() as u32,

@@ -8,7 +8,8 @@ use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, DEPTH_FORMAT, Group, Raster};
 
 pub const LIGHT_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
-/// `shaders/irradiance.wgsl` has the layout.
+pub const DISPLAY_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+/// `shaders/irradiance.wgsl` says how irradiance is packed into this.
 pub const IRRADIANCE_FORMAT: TextureFormat = TextureFormat::Rg32Uint;
 pub const GEOMETRY_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 
@@ -20,11 +21,14 @@ pub fn geometry_raster<'a>(buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>]) 
 /// The textures whose size is the picture's.
 pub struct Targets {
     pub size: UVec2,
+    /// The first half of the G-buffer: positions and shading normals.
     pub surfaces: TextureView,
+    /// The second half of the G-buffer: emission, face normals and albedo.
     pub materials: TextureView,
     pub depth: TextureView,
+    /// Irradiance straight from suns and lamps.
     pub direct: TextureView,
-    /// One for each side, and one for trials.
+    /// The probes' irradiance: for each side of the split view, and then for passes that are drawn only to be timed.
     pub irradiance: [TextureView; 3],
     /// `surfaces`, as the probe pass reads it.
     pub surface_group: Group,

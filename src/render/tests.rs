@@ -10,14 +10,15 @@ use tetraprobe_probes::lighting::{Finish, Lighting};
 use tetraprobe_probes::math::sh::Sh;
 use tetraprobe_probes::storage::Storage;
 
+use super::materials::Features;
 use super::probes::{self, ProbePass};
 use super::shadows::atlas;
 use super::{composite, geometry, lights, sky, spheres};
 use crate::gpu::Gpu;
 use crate::shader::Shader;
-use crate::shader::lookup::Lookup;
+use crate::shader::lookup::{Lookup, mix_pass};
 
-/// Those of the probe pass are look-ups, and are not among them.
+/// The shader of every pass but the probe pass, whose shaders are the look-ups.
 pub fn every_shader() -> Vec<Shader> {
     let mut shaders = vec![
         atlas::shader(false, false),
@@ -29,11 +30,15 @@ pub fn every_shader() -> Vec<Shader> {
         spheres::shader(),
         composite::antialias_shader(),
     ];
-    let nested = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Volume, clamp_at_zero: true };
-    shaders.push(probes::nesting_shader(nested));
-    shaders.extend(Storage::ALL.iter().copied().map(crate::shader::lookup::mix_pass));
+    let in_volume =
+        Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Volume, clamp_at_zero: true };
+    shaders.push(probes::nesting_shader(in_volume));
+    shaders.extend(Storage::ALL.iter().copied().map(mix_pass));
     shaders.extend([false, true].map(composite::composite_shader));
-    shaders.extend((0..16).map(|bits| geometry::shader([1, 2, 4].map(|bit| bits & bit != 0), bits & 8 != 0)));
+    for bits in 0..16 {
+        let [albedo_texture, emission_texture, cut_out, is_backed] = [1, 2, 4, 8].map(|bit| bits & bit != 0);
+        shaders.push(geometry::shader(Features { albedo_texture, emission_texture, cut_out }, is_backed));
+    }
     shaders
 }
 

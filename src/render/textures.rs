@@ -14,22 +14,24 @@ use crate::gpu::Gpu;
 use crate::gpu::texture::Shape;
 
 pub struct Textures {
-    /// Each image, and its halvings down to one texel.
+    /// Each image, and its mip levels down to one texel.
     images: Vec<(Arc<Image>, Vec<Image>)>,
-    /// The shaders read opacity from one alpha channel. Materials that have it elsewhere get a texture made for them.
-    made: HashMap<usize, Texture>,
+    /// The shaders read opacity from one alpha channel. Materials that keep it elsewhere get a texture made for them,
+    /// which is here under the material's index.
+    opacities: HashMap<usize, Texture>,
 }
 
 impl Textures {
     pub fn new(materials: &[Material]) -> Self {
-        let made = materials.par_iter().enumerate().filter_map(|(index, it)| Some((index, opacity_texture(it)?)));
-        let mut textures = Self { images: Vec::new(), made: made.collect() };
+        let opacities =
+            materials.par_iter().enumerate().filter_map(|(index, material)| Some((index, opacity_texture(material)?)));
+        let mut textures = Self { images: Vec::new(), opacities: opacities.collect() };
         let used = materials.iter().enumerate().flat_map(|(index, material)| textures.of(index, material));
         let mut images: Vec<Arc<Image>> = used.flatten().map(|texture| texture.image.clone()).collect();
         images.sort_by_key(Arc::as_ptr);
         images.dedup_by_key(|image| Arc::as_ptr(image));
-        let with_halvings = |image: Arc<Image>| (image.clone(), std::iter::successors(halve(&image), halve).collect());
-        textures.images = images.into_par_iter().map(with_halvings).collect();
+        let with_mips = |image: Arc<Image>| (image.clone(), std::iter::successors(halve(&image), halve).collect());
+        textures.images = images.into_par_iter().map(with_mips).collect();
         textures
     }
 
@@ -39,31 +41,31 @@ impl Textures {
     }
 
     pub fn cutout<'a>(&'a self, index: usize, material: &'a Material) -> Cutout<'a> {
-        Cutout::new(material, self.made.get(&index))
+        Cutout::new(material, self.opacities.get(&index))
     }
 
     pub fn upload(&self, gpu: &Gpu) -> Result<HashMap<*const Image, wgpu::TextureView>> {
-        self.images.iter().map(|(image, halvings)| Ok((Arc::as_ptr(image), upload(gpu, image, halvings)?))).collect()
+        self.images.iter().map(|(image, mips)| Ok((Arc::as_ptr(image), upload(gpu, image, mips)?))).collect()
     }
 }
 
-/// Levels that are too large for the device are left out.
-pub fn upload(gpu: &Gpu, image: &Image, halvings: &[Image]) -> Result<wgpu::TextureView> {
+/// Uploads an image with its mip levels. Levels that are too large for the device are left out.
+pub fn upload(gpu: &Gpu, image: &Image, mips: &[Image]) -> Result<wgpu::TextureView> {
     let most = gpu.device.limits().max_texture_dimension_2d;
     let levels: Vec<_> =
-        std::iter::once(image).chain(halvings).filter(|level| level.size().max_element() <= most).collect();
+        std::iter::once(image).chain(mips).filter(|level| level.size().max_element() <= most).collect();
     let format = match image.texels() {
         Texels::Bytes(_) => wgpu::TextureFormat::Rgba8UnormSrgb,
         Texels::Floats(_) => wgpu::TextureFormat::Rgba16Float,
     };
-    let shape = Shape { levels: levels.len() as u32, ..Shape::flat("a texture", levels[0].size(), format) };
+    let shape = Shape { mip_levels: levels.len() as u32, ..Shape::flat("a texture", levels[0].size(), format) };
     let view = gpu.texture(shape, wgpu::TextureUsages::COPY_DST)?;
     for (index, level) in (0..).zip(levels) {
         match level.texels() {
             Texels::Bytes(level) => gpu.fill(&view, index, level.as_raw()),
             Texels::Floats(level) => {
-                let halves: Vec<f16> = level.iter().map(|&value| f16::from_f32(value).min(f16::MAX)).collect();
-                gpu.fill(&view, index, &halves);
+                let half_floats: Vec<f16> = level.iter().map(|&value| f16::from_f32(value).min(f16::MAX)).collect();
+                gpu.fill(&view, index, &half_floats);
             }
         }
     }

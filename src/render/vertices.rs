@@ -16,12 +16,11 @@ use tetraprobe_scene::texture::Uvs;
 
 use super::textures::Textures;
 
-/// Triangles in one pair of buffers, which keeps each below the least size that adapters must allow.
-const CHUNK: usize = 1 << 20;
-/// The most triangles in a cluster.
-const CLUSTER: usize = 256;
-/// Instances are culled in groups of about so many triangles.
-const GROUP: usize = 4096;
+/// The most triangles in one pair of vertex and index buffers. It keeps both within the size that every adapter allows.
+const CHUNK_TRIANGLES: usize = 1 << 20;
+const CLUSTER_TRIANGLES: usize = 256;
+/// Instances are culled in groups of about this many triangles.
+const GROUP_TRIANGLES: usize = 4096;
 const MORTON_BITS: u32 = 10;
 
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
@@ -34,10 +33,22 @@ pub struct Vertex {
     alpha: f32,
 }
 
+impl Vertex {
+    fn new(shape: &Shape, index: usize, normal: Vec3) -> Self {
+        Self {
+            position: shape.positions[index],
+            normal,
+            uvs: shape.attributes.uvs_of(index),
+            color: shape.attributes.colors.get(index).copied().unwrap_or(Vec3::ONE),
+            alpha: shape.attributes.alphas.get(index).copied().unwrap_or(1.0),
+        }
+    }
+}
+
 /// The columns of an instance's transform.
 pub type Placement = [f32; 12];
 
-/// The vertices, the instances' [`Placement`]s, and one offset for all of them.
+/// The vertex buffers: the vertices, the instances' [`Placement`]s, and the offset that the whole mesh was moved by.
 pub const VERTEX_LAYOUTS: [Option<wgpu::VertexBufferLayout>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
@@ -58,34 +69,35 @@ pub const VERTEX_LAYOUTS: [Option<wgpu::VertexBufferLayout>; 3] = [
 
 pub struct Vertices {
     pub(super) chunks: Vec<Chunk<Vec<Vertex>, Vec<u32>>>,
-    /// The first leaves a shape as it is.
+    /// Every instance's transform. The first is the identity, for shapes that are not instanced.
     pub(super) placements: Vec<Placement>,
     pub(super) textures: Textures,
-    /// The materials of triangles whose vertices have alpha.
-    pub(super) faded: BTreeSet<usize>,
+    /// The indices of the materials whose triangles have vertex alpha.
+    pub(super) with_vertex_alpha: BTreeSet<usize>,
 }
 
+/// A shape, or a piece of a large one. Its vertices and indices are lists at first, and buffers once uploaded.
 pub struct Chunk<V, I> {
     pub mesh: u32,
     pub vertices: V,
     pub indices: I,
     /// In the order of `indices`.
     pub clusters: Vec<Cluster>,
-    /// None for a shape that appears once.
-    pub groups: Arc<[Group]>,
+    /// Empty for a shape that is not instanced.
+    pub groups: Arc<[InstanceGroup]>,
 }
 
 /// Instances that lie near each other. A view draws all of them or none.
-pub struct Group {
+pub struct InstanceGroup {
     pub placements: Range<u32>,
     pub bounds: Bounds,
 }
 
-/// How triangles are drawn.
+/// What decides the pipeline that triangles are drawn with.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Style {
     pub material: usize,
-    /// Whether other triangles lie against their backs, and are to be seen from there.
+    /// Whether other triangles lie back to back with these. Seen from behind, those must show instead.
     pub is_backed: bool,
 }
 
@@ -103,49 +115,50 @@ impl Vertices {
             chunks: Vec::new(),
             placements: vec![Affine3A::IDENTITY.to_cols_array()],
             textures: Textures::new(&scene.materials),
-            faded: BTreeSet::new(),
+            with_vertex_alpha: BTreeSet::new(),
         };
         (0..scene.meshes.len()).for_each(|mesh| vertices.add(scene, mesh, backed));
         vertices
     }
 
-    /// Takes in one of the scene's meshes. One that has been added to the scene since must have no textures.
+    /// Adds one of the scene's meshes. A mesh that joined the scene after [`Self::new`] must have no textures.
     pub fn add(&mut self, scene: &Scene, mesh: usize, backed: &BackedTriangles) {
         let cutouts = scene.materials.iter().enumerate().map(|(index, material)| self.textures.cutout(index, material));
         let shown: Vec<bool> = cutouts.map(|cutout| cutout.is_shown()).collect();
         for shape in &scene.meshes[mesh].shapes {
             let faded = shape.triangles.iter().filter(|triangle| shape.attributes.fades(triangle));
-            self.faded.extend(faded.map(|triangle| triangle.material as usize));
-            let groups = self.add_instances(shape, scene.meshes[mesh].bounds);
-            self.chunks.extend(chunks(mesh as u32, shape, groups, &shown, backed.in_shape(shape)));
+            self.with_vertex_alpha.extend(faded.map(|triangle| triangle.material as usize));
+            let shape_bounds = shape.bounds();
+            let groups = self.add_instances(shape, shape_bounds, scene.meshes[mesh].bounds);
+            self.chunks.extend(chunks(mesh as u32, shape, shape_bounds, groups, &shown, backed.in_shape(shape)));
         }
     }
 
-    /// All of them lie in `bounds`.
-    fn add_instances(&mut self, shape: &Shape, bounds: Bounds) -> Arc<[Group]> {
+    /// Adds the placements of a shape's instances, which all lie in `mesh_bounds`, and groups them for culling.
+    fn add_instances(&mut self, shape: &Shape, shape_bounds: Bounds, mesh_bounds: Bounds) -> Arc<[InstanceGroup]> {
         let mut instances = shape.instances.clone();
-        let own_bounds = shape.bounds();
-        instances.sort_by_cached_key(|instance| morton_code(instance.translation.into(), bounds));
+        instances.sort_by_cached_key(|instance| morton_code(instance.translation.into(), mesh_bounds));
         let add_group = |members: &[Affine3A]| {
             let first = self.placements.len() as u32;
             self.placements.extend(members.iter().map(Affine3A::to_cols_array));
-            let bounds = members.iter().fold(Bounds::EMPTY, |all, member| all.union(own_bounds.transformed(member)));
-            Group { placements: first..self.placements.len() as u32, bounds }
+            let bounds = members.iter().fold(Bounds::EMPTY, |all, member| all.union(shape_bounds.transformed(member)));
+            InstanceGroup { placements: first..self.placements.len() as u32, bounds }
         };
-        instances.chunks(GROUP.div_ceil(shape.triangles.len())).map(add_group).collect()
+        instances.chunks(GROUP_TRIANGLES.div_ceil(shape.triangles.len())).map(add_group).collect()
     }
 }
 
-/// `shown` says of each material whether any of it is drawn, and `is_backed` tells of each triangle.
+/// Sorts a shape's triangles by style and position, and splits them into chunks and clusters. Triangles whose material
+/// is not `shown` are left out. `is_backed` gives [`Style::is_backed`] for a triangle's index.
 fn chunks(
-    index: u32,
+    mesh: u32,
     shape: &Shape,
-    groups: Arc<[Group]>,
+    bounds: Bounds,
+    groups: Arc<[InstanceGroup]>,
     shown: &[bool],
     is_backed: impl Fn(usize) -> bool + Sync,
 ) -> Vec<Chunk<Vec<Vertex>, Vec<u32>>> {
     let normals = corner_normals(shape);
-    let bounds = shape.bounds();
     let style = |&triangle: &usize| Style {
         material: shape.triangles[triangle].material as usize,
         is_backed: is_backed(triangle),
@@ -155,28 +168,16 @@ fn chunks(
     order.par_sort_by_cached_key(|triangle| (style(triangle), morton_code(center(triangle), bounds)));
 
     let chunk = |triangles: &[usize]| {
-        let mut chunk = Chunk {
-            mesh: index,
-            vertices: Vec::new(),
-            indices: Vec::new(),
-            clusters: Vec::new(),
-            groups: groups.clone(),
-        };
-        // A vertex is shared for as long as its normal stays the same.
+        let mut chunk =
+            Chunk { mesh, vertices: Vec::new(), indices: Vec::new(), clusters: Vec::new(), groups: groups.clone() };
+        // For each of the shape's vertices, its latest copy in the chunk. It is reused while its normal stays the same.
         let mut latest = vec![u32::MAX; shape.positions.len()];
-        for run in triangles.chunk_by(|a, b| style(a) == style(b)).flat_map(|run| run.chunks(CLUSTER)) {
+        for run in triangles.chunk_by(|a, b| style(a) == style(b)).flat_map(|run| run.chunks(CLUSTER_TRIANGLES)) {
             let start = chunk.indices.len() as u32;
             for &triangle in run {
-                for (source, normal) in
-                    shape.triangles[triangle].vertices.map(|v| v as usize).into_iter().zip(normals[triangle])
-                {
-                    let vertex = Vertex {
-                        position: shape.positions[source],
-                        normal,
-                        uvs: shape.attributes.uvs_of(source),
-                        color: shape.attributes.colors.get(source).copied().unwrap_or(Vec3::ONE),
-                        alpha: shape.attributes.alphas.get(source).copied().unwrap_or(1.0),
-                    };
+                let sources = shape.triangles[triangle].vertices.map(|index| index as usize);
+                for (source, normal) in sources.into_iter().zip(normals[triangle]) {
+                    let vertex = Vertex::new(shape, source, normal);
                     if chunk.vertices.get(latest[source] as usize) != Some(&vertex) {
                         latest[source] = chunk.vertices.len() as u32;
                         chunk.vertices.push(vertex);
@@ -192,7 +193,7 @@ fn chunks(
         }
         chunk
     };
-    order.par_chunks(CHUNK).map(chunk).collect()
+    order.par_chunks(CHUNK_TRIANGLES).map(chunk).collect()
 }
 
 /// A point's place along a Z-order curve through the box.

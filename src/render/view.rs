@@ -8,13 +8,12 @@ use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::packed::shared_struct;
 use tetraprobe_scene::camera::Camera;
 
-use crate::gpu::Gpu;
-use crate::gpu::pipeline::{Binding, Group};
+use crate::gpu::pipeline::BoundUniform;
 
 shared_struct! {
     #[derive(PartialEq)]
     pub struct View {
-        /// From positions relative to `eye`, which keeps their precision far from the origin.
+        /// It takes positions relative to `eye`, which keeps their precision far from the origin.
         clip_from_world: Mat4,
         eye: Vec4,
         /// The direction through the point (x, y) of clip space is forward + x × right + y × up.
@@ -48,7 +47,9 @@ impl View {
     /// Depth falls from 1 to 0 over `depths`, which are distances along `forward`.
     pub fn orthographic(eye: Vec3, [right, up, forward]: [Vec3; 3], half_side: f32, depths: Range<f32>) -> Self {
         let depth = (-forward).extend(depths.end) / (depths.end - depths.start);
-        let [right, up, forward] = [right, up, forward].map(|axis| axis.extend(0.0));
+        let right = right.extend(0.0);
+        let up = up.extend(0.0);
+        let forward = forward.extend(0.0);
         Self { right, up, forward, ..Self::from_rows(eye, [right / half_side, up / half_side, depth, Vec4::W]) }
     }
 
@@ -72,7 +73,7 @@ pub struct Frustum {
 }
 
 impl Frustum {
-    /// It may be true of a box that only comes near.
+    /// Whether the box may be in view. The test is conservative: a box that only comes near can pass too.
     pub fn meets(&self, bounds: Bounds) -> bool {
         self.sides.iter().all(|side| {
             let innermost = Vec3::select(side.truncate().cmpgt(Vec3::ZERO), bounds.max, bounds.min);
@@ -81,19 +82,4 @@ impl Frustum {
     }
 }
 
-/// A view's place on the device.
-pub struct ViewSlot {
-    buffer: wgpu::Buffer,
-    pub group: Group,
-}
-
-impl ViewSlot {
-    pub fn new(gpu: &Gpu) -> Self {
-        let buffer = gpu.uniform(&View::zeroed());
-        Self { group: gpu.bind(&[Binding::Uniform(&buffer)]), buffer }
-    }
-
-    pub fn set(&self, gpu: &Gpu, view: &View) {
-        gpu.write(&self.buffer, view);
-    }
-}
+pub type ViewUniform = BoundUniform<View>;

@@ -22,9 +22,9 @@ use crate::gpu::timer::Timer;
 use crate::render::probes::{ProbePass, ProbeTables};
 use crate::render::{Frame, Side};
 
-/// The modes that each row is held against.
+/// The modes whose times each row's time is divided by.
 pub const BASELINES: [Mode; 2] = [Mode::TRILINEAR, Mode::HARDWARE];
-/// The random lights in each random probe.
+/// How many directional lights are summed in each random probe.
 const RANDOM_LIGHTS: usize = 3;
 
 /// A grid of random light, in place of a bake of millions of probes. No two are alike, since a GPU compresses textures
@@ -52,27 +52,29 @@ pub struct Row {
     pub bytes_per_probe: usize,
     #[serde(flatten)]
     pub time: Summary,
-    /// Its time over that of each other baseline that was timed.
-    pub ratios: Vec<Against>,
+    /// The row's time divided by that of each baseline that was timed, other than its own mode.
+    pub ratios: Vec<BaselineRatio>,
     pub timer: Method,
     pub probes: usize,
     pub size: [u32; 2],
 }
 
 #[derive(Serialize)]
-pub struct Against {
+pub struct BaselineRatio {
     pub to: &'static str,
     #[serde(flatten)]
     pub ratio: Ratio,
 }
 
+/// A probe pass that is to be timed.
 struct Candidate {
     raw: bool,
     pass: ProbePass,
 }
 
 impl Candidate {
-    /// Whether this is `mode` under the same lighting as `other`, and in its storage as far as it has that.
+    /// Whether this is the pass of `mode` to compare `other` with: both raw or both fitted, and in the same storage if
+    /// `mode` has that storage.
     fn is_baseline_of(&self, other: &Self, mode: Mode) -> bool {
         let own = self.pass.lookup;
         let others = other.pass.lookup;
@@ -82,7 +84,7 @@ impl Candidate {
 }
 
 impl HeadlessRenderer<'_> {
-    /// Times probe passes over one geometry buffer.
+    /// Times probe passes over one G-buffer.
     pub fn time(&mut self, passes: &[&ProbePass], frames: usize) -> Result<Rounds> {
         self.renderer.submit(self.gpu, &Frame::of(self.camera, Side::Kept), &mut Timer::off())?;
         Rounds::run(self.gpu, passes.len(), frames, |index, encoder, stamps| {
@@ -90,17 +92,16 @@ impl HeadlessRenderer<'_> {
         })
     }
 
-    /// A row for each storage of each mode: raw, and with `finished` that way too. Row `i` is candidate `i` of the
-    /// rounds.
+    /// Times each mode in each storage, raw and with `also_fitted` fitted too. Row `i` is candidate `i` of the rounds.
     pub fn bench(
         &mut self,
         probes: &ProbeSet,
         modes: &[Mode],
-        finished: bool,
+        also_fitted: bool,
         frames: usize,
     ) -> Result<(Vec<Row>, Rounds)> {
         let mut candidates = self.candidates(probes, modes, true)?;
-        if finished {
+        if also_fitted {
             candidates.extend(self.candidates(probes, modes, false)?);
         }
         let rounds = self.time(&candidates.iter().map(|candidate| &candidate.pass).collect::<Vec<_>>(), frames)?;
@@ -108,7 +109,7 @@ impl HeadlessRenderer<'_> {
         for (index, candidate) in candidates.iter().enumerate() {
             let against = |mode: Mode| {
                 let baseline = candidates.iter().position(|other| other.is_baseline_of(candidate, mode))?;
-                Some(Against { to: mode.name(), ratio: rounds.ratio(index, baseline) })
+                Some(BaselineRatio { to: mode.name(), ratio: rounds.ratio(index, baseline) })
             };
             rows.push(Row {
                 mode: candidate.pass.lookup.mode.name(),
@@ -125,7 +126,8 @@ impl HeadlessRenderer<'_> {
         Ok((rows, rounds))
     }
 
-    /// Modes that read nothing but the raw probes share one copy of them in each storage.
+    /// A pass for each mode in each storage. To save GPU memory, modes that read nothing but the raw probes
+    /// share one copy of them in each storage.
     fn candidates(&self, probes: &ProbeSet, modes: &[Mode], raw: bool) -> Result<Vec<Candidate>> {
         let mut candidates = Vec::new();
         let mut raw_tables = HashMap::<_, ProbeTables>::new();

@@ -7,34 +7,38 @@ use tetraprobe_bake::fit::{FitTarget, fit};
 use tetraprobe_bake::jobs::estimate;
 use tetraprobe_bake::trace::{Termination, Tracer};
 use tetraprobe_bake::{BakeSettings, Baker};
-use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::lighting::error::rms_error;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::storage::Storage;
 use tetraprobe_probes::structure::Fitting;
+use tetraprobe_probes::{ProbeSet, Sh};
 
-use super::truth::GroundTruth;
+use super::truth::{GroundTruth, SurfacePoint};
 
-/// Spots at which a probe is baked.
-const PROBED_SPOTS: usize = 512;
+/// At this many of the measured points a probe is baked, to find the error of the spherical-harmonic basis alone.
+const BASIS_POINTS: usize = 512;
 
-/// Parts of the main figure. They are taken as independent, so their squares add up.
+/// A mode's RMS relative error, split by cause. The causes are taken as independent, so their squares add up.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Causes {
     /// Unknown for probes whose file does not say how they were baked.
     pub bake_noise: Option<f32>,
+    /// What nine coefficients cannot hold, even in a probe at the very point.
     pub basis: f32,
+    /// What is left when the other causes are taken out.
     pub interpolation: f32,
+    /// Rounding to the storage format.
     pub storage: f32,
 }
 
+/// What is left of the error `whole` without its independent `parts`.
 fn remainder(whole: f32, parts: &[f32]) -> f32 {
     (whole * whole - parts.iter().map(|part| part * part).sum::<f32>()).max(0.0).sqrt()
 }
 
-/// `shaded` is the light that `set` gives the truth's spots.
+/// The error that is due to the bake's noise. `shaded` is the irradiance that `set` gives the points of `truth`.
 fn bake_noise(
     tracer: &Tracer,
     truth: &GroundTruth,
@@ -43,7 +47,8 @@ fn bake_noise(
     shaded: &[Vec3],
     progress: &Progress,
 ) -> Result<Option<f32>> {
-    // Another bake would choose other cells. Fits to two halves of the samples differ by twice the noise of the whole.
+    // A second adaptive bake would choose other cells. So each half of the sample points is fitted instead, and the two
+    // fits differ by twice the noise of the whole.
     if set.structure.adaptive_volume().is_some() && target.finish.fit {
         let from_half =
             |half| fit(&with_half_of_the_samples(set, half)?, target).map(|lighting| truth.shade(&lighting));
@@ -59,7 +64,7 @@ fn bake_noise(
     Ok(Some(rms_error(&truth.shade(&fit(&again, target)?), shaded) / 2.0_f32.sqrt()))
 }
 
-/// A set whose probe volume is fitted to every other sample, from the `first` on.
+/// A set whose probe volume is fitted to every other sample point, from the index `first` on.
 fn with_half_of_the_samples(set: &ProbeSet, first: usize) -> Result<ProbeSet> {
     fn halve<T: Copy>(items: &mut Vec<T>, first: usize) {
         *items = items.iter().copied().skip(first).step_by(2).collect();
@@ -77,6 +82,24 @@ fn with_half_of_the_samples(set: &ProbeSet, first: usize) -> Result<ProbeSet> {
     Ok(ProbeSet { structure, light, recipe: None })
 }
 
+/// The error of probes that stand at the measured points themselves, less their noise and that of `truth`.
+fn basis_error(tracer: &Tracer, truth: &GroundTruth, progress: &Progress) -> Result<f32> {
+    let points = &truth.points[..truth.points.len().min(BASIS_POINTS)];
+    progress.expect(2 * points.len() as u64 * u64::from(truth.paths));
+    let bake = |seed: u64| {
+        let irradiance = |(index, point): (usize, &SurfacePoint)| {
+            let seed = seed << 32 | index as u64;
+            let groups = estimate::probe(tracer, point.position, seed, truth.paths, Termination::ENDLESS, progress)?;
+            Ok(groups.iter().map(|&(_, coefficients)| Sh(coefficients).irradiance(point.normal)).sum())
+        };
+        points.par_iter().enumerate().map(irradiance).collect::<Result<Vec<Vec3>>>()
+    };
+    let first = bake(1)?;
+    let second = bake(2)?;
+    let own_noise = rms_error(&first, &second) / 2.0_f32.sqrt();
+    Ok(remainder(rms_error(&first, &truth.irradiance[..points.len()]), &[own_noise, truth.noise]))
+}
+
 impl Causes {
     pub fn measure(
         tracer: &Tracer,
@@ -91,29 +114,10 @@ impl Causes {
         let stored = truth.shade(&lighting.stored_as(target.storage));
 
         let bake_noise = bake_noise(tracer, truth, set, unrounded, &exact, progress)?;
-
-        let probed = &truth.spots[..truth.spots.len().min(PROBED_SPOTS)];
-        progress.expect(2 * probed.len() as u64 * u64::from(truth.paths));
-        let probe = |seed: u64| {
-            let light = |index: usize| {
-                let position = probed[index].position;
-                let seed = seed << 32 | index as u64;
-                let groups = estimate::probe(tracer, position, seed, truth.paths, Termination::ENDLESS, progress)?;
-                Ok(groups
-                    .iter()
-                    .map(|&(_, coefficients)| tetraprobe_probes::Sh(coefficients).irradiance(probed[index].normal))
-                    .sum())
-            };
-            (0..probed.len()).into_par_iter().map(light).collect::<Result<Vec<Vec3>>>()
-        };
-        let first = probe(1)?;
-        let second = probe(2)?;
-        let own_noise = rms_error(&first, &second) / 2.0_f32.sqrt();
-        let basis = remainder(rms_error(&first, &truth.irradiance[..probed.len()]), &[own_noise, truth.noise]);
-
+        let basis = basis_error(tracer, truth, progress)?;
         let storage = rms_error(&stored, &exact);
         let rest = remainder(rms_error(&stored, &truth.irradiance), &[truth.noise, bake_noise.unwrap_or(0.0), storage]);
-        // Fitting can win back some of what the basis loses, so the basis is held to what is left.
+        // Fitting can win back some of what the basis loses, so the basis's error is capped at what is left.
         Ok(Self { bake_noise, basis: basis.min(rest), interpolation: remainder(rest, &[basis]), storage })
     }
 

@@ -34,10 +34,11 @@ use crate::camera::under_mix;
 use crate::gpu::Gpu;
 use crate::picture;
 
-/// Another mode is advised only if it has at most this share of the chosen one's error.
+/// Another mode is advised only if it has at most this fraction of the chosen one's error.
 const CLEARLY_BETTER: f32 = 0.85;
-/// The memory for the reference and the renderer, as measured with a software driver, and for each picture's file.
+/// Memory for each pixel of the reference and the renderer, as measured with a software driver.
 const BYTES_PER_PIXEL: u64 = 300;
+/// Memory for each pixel of a picture's file. All files are held until the report is written.
 const PNG_BYTES_PER_PIXEL: u64 = 2;
 
 pub struct Request<'a> {
@@ -45,14 +46,14 @@ pub struct Request<'a> {
     pub folder: &'a Path,
     /// Probes to compare, in place of a bake.
     pub probes: Option<ProbeSet>,
-    /// For the probes, and for the light that they are held against.
+    /// The mix of light layers, both for the probes and for the reference.
     pub mix: Option<Mix>,
-    /// For every bake. With `raw`, the plain blends are compared.
+    /// The settings of every bake. With `raw`, the probes are also blended without visibility or fitting.
     pub settings: BakeSettings,
     pub modes: Selection,
     /// The mode whose error is split into causes.
     pub chosen_mode: Option<Mode>,
-    /// The storage of that mode, and of the sweep.
+    /// The storage of the chosen mode, and of the sweep.
     pub storage: Option<Storage>,
     pub size: UVec2,
     /// Paths for each point of the ground truth.
@@ -67,7 +68,7 @@ pub enum Sweep {
     Grids(Vec<[u32; 3]>),
 }
 
-/// Measures, and writes all files of the report.
+/// Runs the comparison, and writes all files of the report. `layered` has the scene before any mix is applied.
 pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: &impl Observer) -> Result<Report> {
     output::make_folder(request.folder)?;
     for (name, kind) in
@@ -78,9 +79,12 @@ pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: 
     let tracer = &under_mix(layered.clone(), request.mix.as_ref())?;
     let camera_tracer = CameraTracer::new(tracer.clone());
     let headless = HeadlessRenderer::new(gpu, &camera_tracer, camera_for(tracer), request.size, true)?;
-    // The modes may depend on the probes, and most slips show without them.
+    // The modes may depend on the probes. Most mistakes show without them, and so before the bake.
     request.check_pictures(&[])?;
-    let mut set = request.probes.take().map_or_else(|| bake_watched(&layered, request.settings, observer), Ok)?;
+    let mut set = match request.probes.take() {
+        Some(set) => set,
+        None => bake_watched(&layered, request.settings, observer)?,
+    };
     if let Some(mix) = &request.mix {
         set = set.mixed(mix)?;
     }
@@ -100,7 +104,7 @@ pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: 
         size: request.size.into(),
         conditions: Conditions::new(gpu, clock, FRAMES),
         reference: ReferenceFacts {
-            points: truth.spots.len(),
+            points: truth.points.len(),
             paths: truth.paths,
             noise: truth.noise,
             picture: REFERENCE_PICTURE,
@@ -134,7 +138,7 @@ impl Request<'_> {
         Ok((modes, FitTarget { mode, storage: mode.storage(self.storage, Storage::F16)?, finish: self.finish() }))
     }
 
-    /// Fails now if the pictures of `modes` could not be kept, or written later.
+    /// Fails early if the pictures of `modes` would not fit in memory, or could not be written.
     fn check_pictures(&self, modes: &[Mode]) -> Result<()> {
         let mut names = vec![REFERENCE_PICTURE.to_owned()];
         for &mode in modes {

@@ -12,7 +12,7 @@ pub struct Conditions {
     identity: Identity,
     #[serde(flatten)]
     clock: Clock,
-    /// How the timed shaders read their tables. Exported ones read them in the same way.
+    /// How the timed shaders read their tables, which is also how exported shaders do.
     fetch: &'static str,
     frames: u16,
 }

@@ -15,7 +15,7 @@ pub struct Density {
     pub grid: [u32; 3],
     pub mode: &'static str,
     pub storage: &'static str,
-    /// All that the look-up reads.
+    /// The size of all tables that the look-up reads.
     pub bytes: usize,
     pub error: f32,
 }

@@ -30,7 +30,7 @@ use crate::render::{Frame, Look, Side};
 /// Timed frames for each row.
 pub const FRAMES: u16 = 12;
 pub const REFERENCE_PICTURE: &str = "reference.png";
-/// The truth has this many times the paths of a pixel of the reference picture.
+/// A point of the ground truth gets this many times as many paths as a pixel of the reference picture.
 const TRUTH_PER_PICTURE_PATH: u32 = 64;
 
 /// The files of a row's picture and of its error map.
@@ -55,8 +55,9 @@ pub struct Row {
 }
 
 impl Row {
-    /// `time` is this row's over the other's. Errors that differ by less than `noise` count as equal. A shorter time
-    /// is a lead only if the difference is clear, and a longer one is never as good, however noisy.
+    /// Whether this row is as good as `other` in error, time and bytes, and better in one of them (Pareto dominance).
+    /// `time` is this row's time divided by the other's. Errors that differ by less than `noise` count as equal. A
+    /// shorter time is better only if the difference is clear, and a longer one is never as good, however noisy.
     fn beats(&self, other: &Self, time: Ratio, noise: f32) -> bool {
         let bytes = self.bytes_per_probe.cmp(&other.bytes_per_probe);
         let as_good = self.error <= other.error + noise && self.time.median_ms <= other.time.median_ms && bytes.is_le();
@@ -69,16 +70,16 @@ pub struct Comparison<'a> {
     folder: &'a Path,
     exposure: f32,
     pub truth: GroundTruth,
-    /// Emission and direct light, as radiance, at each of the truth's spots.
+    /// Emission and direct light, as radiance, at each of the truth's points.
     unbaked: Vec<Vec3>,
     reference: Reference<'a>,
     reference_light: Vec<Vec3>,
-    /// Their files, which are not written until the whole report is.
+    /// Each picture's path and encoded bytes. They are not written until the whole report is.
     pub pictures: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl<'a> Comparison<'a> {
-    /// Traces the truth, and draws the reference picture for `folder`. The renderer must be for display.
+    /// Traces the truth, and draws the reference picture for `folder`. The renderer must have `for_display` set.
     pub fn new(
         mut headless: HeadlessRenderer<'a>,
         camera_tracer: &'a CameraTracer,
@@ -99,7 +100,7 @@ impl<'a> Comparison<'a> {
         headless.renderer.set_irradiance(gpu, 0, &reference_light);
 
         let unbaked =
-            truth.spots.iter().map(|spot| camera_tracer.unbaked_radiance(camera.eye, spot.position)).collect();
+            truth.points.iter().map(|point| camera_tracer.unbaked_radiance(camera.eye, point.position)).collect();
         let exposure = camera_tracer.fitting_exposure(&camera);
         let mut comparison =
             Self { headless, folder, exposure, truth, unbaked, reference, reference_light, pictures: Vec::new() };
@@ -123,19 +124,19 @@ impl<'a> Comparison<'a> {
 
     fn error_map(&self, lighting: &Lighting) -> Picture {
         let floor = error_floor(self.truth.irradiance.iter().copied());
-        let pixels = self.reference.spots.par_iter().zip(&self.reference_light).map(|(spot, &want)| {
-            spot.map_or(Vec3::ZERO, |spot| heat(relative_error(self.truth.shade_spot(lighting, &spot), want, floor)))
+        let pixels = self.reference.spots.par_iter().zip(&self.reference_light).map(|(point, &want)| {
+            point
+                .map_or(Vec3::ZERO, |point| heat(relative_error(self.truth.shade_point(lighting, &point), want, floor)))
         });
         Picture { size: self.headless.renderer.size(), pixels: pixels.collect() }
     }
 
-    /// The RMSE of the linear radiance, and the PSNR of the tone-mapped picture, at the truth's spots.
+    /// The RMSE of the linear radiance, and the PSNR of the tone-mapped picture, at the truth's points.
     fn picture_errors(&self, irradiance: &[Vec3]) -> (f32, f32) {
         let root_mean_square = |develop: &dyn Fn(Vec3) -> Vec3| {
-            let squares = self.truth.spots.iter().enumerate().map(|(i, spot)| {
-                let [got, want] = [irradiance[i], self.truth.irradiance[i]]
-                    .map(|light| develop(self.unbaked[i] + spot.albedo * FRAC_1_PI * light).as_dvec3());
-                got.distance_squared(want)
+            let squares = self.truth.points.iter().enumerate().map(|(i, point)| {
+                let shade = |light: Vec3| develop(self.unbaked[i] + point.albedo * FRAC_1_PI * light).as_dvec3();
+                shade(irradiance[i]).distance_squared(shade(self.truth.irradiance[i]))
             });
             (squares.sum::<f64>() / (3 * irradiance.len()) as f64).sqrt() as f32
         };
@@ -177,10 +178,10 @@ impl<'a> Comparison<'a> {
         }
         let rounds = self.headless.time(&passes.iter().collect::<Vec<_>>(), FRAMES.into())?;
         rows.iter_mut().enumerate().for_each(|(index, row)| row.time = rounds.summary(index));
-        // Every row meets the same noise, so a difference between rows is far surer than the noise of one spot.
-        let doubt = self.truth.noise / (self.truth.spots.len() as f32).sqrt();
+        // Every row meets the same noise, so a difference between rows is far surer than the noise of one point.
+        let tolerance = self.truth.noise / (self.truth.points.len() as f32).sqrt();
         for index in 0..rows.len() {
-            let beats = |other: usize| rows[other].beats(&rows[index], rounds.ratio(other, index), doubt);
+            let beats = |other: usize| rows[other].beats(&rows[index], rounds.ratio(other, index), tolerance);
             rows[index].unbeaten = !(0..rows.len()).any(beats);
         }
         Ok((rows, rounds.clock))

@@ -7,26 +7,30 @@ use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::error::rms_error;
 use tetraprobe_probes::progress::Progress;
 
-use super::truth::{Shot, Spot};
+use super::truth::{Shot, SurfacePoint};
+
+/// The denoising filter gets one more level for each of these numbers that a pixel's paths are still below.
+const FILTER_BELOW_PATHS: [u32; 4] = [8192, 1024, 128, 16];
 
 pub struct Reference<'a> {
     tracer: &'a Tracer,
     size: UVec2,
-    /// One for each pixel.
-    pub spots: Vec<Option<Spot>>,
-    /// Two independent means for each pixel.
+    /// The surface in each pixel, if it shows one.
+    pub spots: Vec<Option<SurfacePoint>>,
+    /// For each pixel, the mean irradiance of each half of its paths. The two are independent, and so show the noise.
     halves: Vec<[Vec3; 2]>,
+    /// Paths traced so far for each pixel.
     pub paths: u32,
 }
 
 impl<'a> Reference<'a> {
     pub fn new(shot: &Shot<'a, '_>) -> Self {
         let pixels = shot.size.element_product() as usize;
-        let spots = (0..pixels).into_par_iter().map(|pixel| shot.spot(pixel)).collect();
+        let points = (0..pixels).into_par_iter().map(|pixel| shot.surface_at(pixel)).collect();
         Self {
             tracer: &shot.camera_tracer.tracer,
             size: shot.size,
-            spots,
+            spots: points,
             halves: vec![[Vec3::ZERO; 2]; pixels],
             paths: 0,
         }
@@ -37,13 +41,13 @@ impl<'a> Reference<'a> {
         let done = self.paths / 2;
         let width = self.size.x as usize;
         progress.expect(self.spots.len() as u64);
-        self.halves.par_chunks_mut(width).zip(self.spots.par_chunks(width)).try_for_each(|(halves, spots)| {
-            for (halves, spot) in halves.iter_mut().zip(spots) {
-                let Some(spot) = spot else { continue };
-                for (seed, mean) in (2 * spot.pixel as u64..).zip(halves) {
+        self.halves.par_chunks_mut(width).zip(self.spots.par_chunks(width)).try_for_each(|(halves, points)| {
+            for (halves, point) in halves.iter_mut().zip(points) {
+                let Some(point) = point else { continue };
+                for (seed, mean) in (2 * point.pixel as u64..).zip(halves) {
                     let new = self.tracer.mean_irradiance(
-                        spot.position,
-                        spot.normal,
+                        point.position,
+                        point.normal,
                         seed,
                         done..done + pairs,
                         Termination::ENDLESS,
@@ -57,31 +61,28 @@ impl<'a> Reference<'a> {
         Ok(())
     }
 
-    /// The irradiance in each pixel, and its noise in the units of the main figure. Neighbours on the same surface are
-    /// averaged, ever fewer as the paths grow, so that an error map shows the probes' error and not noise.
+    /// The irradiance in each pixel, and its noise as an RMS relative error. Neighbours on the same surface are
+    /// averaged, over a smaller area as the paths grow, so that an error map shows the probes' error and not noise.
     pub fn resolve(&self) -> (Vec<Vec3>, f32) {
-        let levels = [8192, 1024, 128, 16].iter().filter(|&&enough| self.paths < enough).count();
+        let levels = FILTER_BELOW_PATHS.iter().filter(|&&enough| self.paths < enough).count();
         let halves = (0..levels).fold(self.halves.clone(), |halves, level| self.smoothed(&halves, 1 << level));
         let irradiance: Vec<Vec3> = halves.iter().map(|[a, b]| a.midpoint(*b)).collect();
         let (first, both): (Vec<_>, Vec<_>) =
-            self.spots.iter().flatten().map(|spot| (halves[spot.pixel][0], irradiance[spot.pixel])).unzip();
+            self.spots.iter().flatten().map(|point| (halves[point.pixel][0], irradiance[point.pixel])).unzip();
         (irradiance, rms_error(&first, &both))
     }
 
     /// One level of an edge-avoiding à-trous filter (Dammertz et al., 2010).
     fn smoothed(&self, halves: &[[Vec3; 2]], stride: i32) -> Vec<[Vec3; 2]> {
         let size = self.size.as_ivec2();
-        let smooth = |spot: &Spot| {
-            let center = IVec2::new(spot.pixel as i32 % size.x, spot.pixel as i32 / size.x);
+        let smooth = |point: &SurfacePoint| {
+            let center = IVec2::new(point.pixel as i32 % size.x, point.pixel as i32 / size.x);
             let mut sums = [Vec3::ZERO; 2];
             let mut total = 0.0;
             for step in (0..9).map(|i| IVec2::new(i % 3 - 1, i / 3 - 1)) {
                 let at = (center + stride * step).clamp(IVec2::ZERO, size - 1);
                 let Some(other) = &self.spots[(at.x + at.y * size.x) as usize] else { continue };
-                let apart = other.position - spot.position;
-                if other.normal.dot(spot.normal) > 0.97
-                    && apart.dot(spot.normal).powi(2) <= 0.04 * apart.length_squared()
-                {
+                if is_on_same_surface(point, other) {
                     let weight = (2 - step.abs()).element_product() as f32;
                     sums = [0, 1].map(|half| sums[half] + weight * halves[other.pixel][half]);
                     total += weight;
@@ -89,6 +90,12 @@ impl<'a> Reference<'a> {
             }
             sums.map(|sum| sum / total)
         };
-        self.spots.par_iter().map(|spot| spot.as_ref().map_or([Vec3::ZERO; 2], smooth)).collect()
+        self.spots.par_iter().map(|point| point.as_ref().map_or([Vec3::ZERO; 2], smooth)).collect()
     }
+}
+
+/// Whether the normals are within about 14° of each other, and `other` within about 12° of the tangent plane.
+fn is_on_same_surface(point: &SurfacePoint, other: &SurfacePoint) -> bool {
+    let offset = other.position - point.position;
+    other.normal.dot(point.normal) > 0.97 && offset.dot(point.normal).powi(2) <= 0.04 * offset.length_squared()
 }

@@ -28,9 +28,9 @@ pub struct Report {
     pub reference: ReferenceFacts,
     pub results: Vec<Row>,
     pub chosen: Chosen,
-    /// The chosen mode's error over the whole volume, if the probes have a probe volume.
+    /// The chosen mode's error at the validation points, if the probes have a probe volume.
     pub whole: Option<Accuracy>,
-    /// Which modes do not read the probes' nested grids.
+    /// A note for each mode that reads the uniform grid instead of the adaptive probe volume.
     pub notes: Vec<String>,
     pub grids: Vec<Density>,
 }

@@ -9,22 +9,23 @@ use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::math::lattice::unflatten;
 use wgpu::{TextureFormat, TextureView};
 
+use super::field::ripple;
 use super::rounds::Rounds;
 use super::statistics::Ratio;
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{Binding, Fullscreen};
 use crate::gpu::texture::Shape;
 use crate::shader::Shader;
-use crate::study::field::ripple;
 
 pub const RAYS: UVec2 = UVec2::new(2000, 1000);
+/// How many coefficients each sample stores: those of a Taylor polynomial of degree 0, 1, 2 and 3.
 pub const SCALARS: [usize; 4] = [1, 4, 10, 20];
 pub const MODES: [Mode; 4] = [Mode::NEAREST, Mode::TRILINEAR, Mode::HARDWARE, Mode::TETRAHEDRAL];
 pub const PUBLISHED: [Published; 2] = [
     Published { gpu: "RX 5700", trilinear_ms: [0.73, 0.99, 2.30, 4.42], tetrahedral_ms: [0.58, 0.72, 1.13, 2.25] },
     Published { gpu: "RTX 2080", trilinear_ms: [0.50, 0.79, 1.40, 2.37], tetrahedral_ms: [0.69, 0.81, 1.05, 1.58] },
 ];
-/// Samples on each axis.
+/// Samples along each axis of the grid.
 const SIDE: u32 = 32;
 
 /// The paper's times on one GPU, for each entry of [`SCALARS`].
@@ -43,7 +44,7 @@ pub struct Row {
     pub p95_ms: Option<f64>,
     /// The mean distance of the roots from the exact surface, in a cube whose side is 2.
     pub error: Option<f64>,
-    /// Its time over that of `tetrahedral` with as many scalars.
+    /// The row's time divided by that of `tetrahedral` with as many scalars.
     pub to_tetrahedral: Option<Ratio>,
 }
 
@@ -56,6 +57,7 @@ fn shader(mode: Mode, scalars: usize, rays: UVec2) -> Shader {
         .constant("RAYS", rays.as_vec2())
 }
 
+/// The direction of a pixel's ray, by the octahedral map.
 fn direction(pixel: usize, rays: UVec2) -> DVec3 {
     let center = DVec2::new((pixel % rays.x as usize) as f64, (pixel / rays.x as usize) as f64) + 0.5;
     let v = 2.0 * center / rays.as_dvec2() - 1.0;
@@ -63,7 +65,7 @@ fn direction(pixel: usize, rays: UVec2) -> DVec3 {
     (v - v.signum() * (-z).max(0.0)).extend(z).normalize()
 }
 
-/// The polynomials in as few textures as hold them, with no channel to spare.
+/// Uploads each sample's polynomial, four scalars to a texture. The last texture has only the channels that it needs.
 fn upload(gpu: &Gpu, scalars: usize) -> Result<Vec<TextureView>> {
     let size = UVec3::splat(SIDE);
     let polynomial =
@@ -80,15 +82,15 @@ fn upload(gpu: &Gpu, scalars: usize) -> Result<Vec<TextureView>> {
     (0..scalars).step_by(4).map(texture).collect()
 }
 
-/// Reads the roots back and holds them against the exact function, so that no driver can have skipped the work.
+/// Reads the roots back and checks them against the exact function, so that no driver can have skipped the work.
 fn mean_error(gpu: &Gpu, target: &TextureView, rays: UVec2) -> Result<f64> {
     let miss = |(pixel, &radius): (usize, &f32)| {
         let (value, gradient) = ripple::value_and_gradient(f64::from(radius) * direction(pixel, rays));
         value.abs() / gradient.length()
     };
     // Summing in order makes the figure repeatable.
-    let error = gpu.read::<f32>(target)?.par_iter().enumerate().map(miss).collect::<Vec<_>>().iter().sum::<f64>()
-        / f64::from(rays.element_product());
+    let misses: Vec<f64> = gpu.read::<f32>(target)?.par_iter().enumerate().map(miss).collect();
+    let error = misses.iter().sum::<f64>() / f64::from(rays.element_product());
     let cell = 2.0 / f64::from(SIDE - 1);
     if error < cell {
         Ok(error)
@@ -107,7 +109,9 @@ fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<
     let target = gpu.target(rays, TextureFormat::R32Float)?;
     let sampler = gpu.linear_sampler();
     let mut rows = Vec::new();
+    // The passes that this adapter can run, and the index of the row of each.
     let mut passes = Vec::new();
+    let mut timed_rows = Vec::new();
     for scalars in SCALARS {
         let textures = upload(gpu, scalars)?;
         for mode in MODES {
@@ -126,20 +130,17 @@ fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<
             let bindings: Vec<_> =
                 [Binding::Sampler(&sampler)].into_iter().chain(textures.iter().cycle().take(5).map(kind)).collect();
             let shader = shader(mode, scalars, rays).source();
-            passes.push((
-                rows.len() - 1,
-                Fullscreen::new(gpu, shader, &[&gpu.bind(&bindings)], TextureFormat::R32Float)?,
-            ));
+            passes.push(Fullscreen::new(gpu, shader, &[&gpu.bind(&bindings)], TextureFormat::R32Float)?);
+            timed_rows.push(rows.len() - 1);
         }
     }
-    let rounds = Rounds::run(gpu, passes.len(), frames, |index, encoder, stamps| {
-        passes[index].1.draw(encoder, &target, stamps)
-    })?;
-    for (index, (row, pass)) in passes.iter().enumerate() {
+    let rounds =
+        Rounds::run(gpu, passes.len(), frames, |index, encoder, stamps| passes[index].draw(encoder, &target, stamps))?;
+    for (index, (&row, pass)) in timed_rows.iter().zip(&passes).enumerate() {
         gpu.run(|encoder| pass.draw(encoder, &target, None));
-        let is_baseline = |other: &Row| other.mode == Mode::TETRAHEDRAL.name() && other.scalars == rows[*row].scalars;
-        let baseline = passes.iter().position(|(other, _)| other != row && is_baseline(&rows[*other]));
-        let row = &mut rows[*row];
+        let is_baseline = |other: &Row| other.mode == Mode::TETRAHEDRAL.name() && other.scalars == rows[row].scalars;
+        let baseline = timed_rows.iter().position(|&other| other != row && is_baseline(&rows[other]));
+        let row = &mut rows[row];
         let time = rounds.summary(index);
         row.median_ms = Some(time.median_ms);
         row.p95_ms = Some(time.p95_ms);

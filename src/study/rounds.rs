@@ -1,5 +1,5 @@
 //! Times several passes against each other, in rounds. Each runs once a round, so that a drifting clock or a busy
-//! moment hits all alike, and in a shuffled order, so that none always follows the same other.
+//! moment hits all alike, and in a shuffled order, so that no pass always has the same one before it.
 
 use std::time::{Duration, Instant};
 
@@ -11,14 +11,14 @@ use crate::gpu::Gpu;
 use crate::gpu::stopwatch::{Clock, Repeated, Sample, Stopwatch};
 use crate::gpu::timer::{Stamps, Timer};
 
-/// How long the GPU is kept busy, after every shader has run once and before any time counts. Its clocks rise meanwhile.
+/// How long the GPU is kept busy, so that its clock rate rises, between the first draws and the first timed round.
 const WARM_UP: Duration = Duration::from_secs(1);
 
-/// One candidate's place in one round.
+/// Which candidate pass a sample is of, and in which round.
 #[derive(Clone, Copy, Debug)]
 pub struct Turn {
     pub candidate: usize,
-    /// Absent during the warm-up.
+    /// `None` during the warm-up.
     round: Option<usize>,
 }
 
@@ -40,17 +40,17 @@ impl Rounds {
     }
 
     fn run_with(stopwatch: Stopwatch<Turn>, gpu: &Gpu, candidates: usize, rounds: usize, draw: Draw) -> Result<Self> {
-        let mut race = Race::new(stopwatch, gpu, candidates, rounds, draw);
+        let mut pending = PendingRounds::new(stopwatch, gpu, candidates, rounds, draw);
         loop {
             // If the timestamps are given up on the way, all starts over by the wall clock.
-            let method = race.stopwatch.clock().timer;
-            race.warm_up()?;
-            while race.stopwatch.clock().timer == method && race.take_missing_samples()? {}
-            if race.stopwatch.clock().timer == method {
-                let samples = race.samples.into_iter().map(|row| row.into_iter().flatten().collect()).collect();
-                return Ok(Self { clock: race.stopwatch.clock(), samples });
+            let method = pending.stopwatch.clock().timer;
+            pending.warm_up()?;
+            while pending.stopwatch.clock().timer == method && pending.take_missing_samples()? {}
+            if pending.stopwatch.clock().timer == method {
+                let samples = pending.samples.into_iter().map(|row| row.into_iter().flatten().collect()).collect();
+                return Ok(Self { clock: pending.stopwatch.clock(), samples });
             }
-            race = Race::new(race.stopwatch, gpu, candidates, rounds, draw);
+            pending = PendingRounds::new(pending.stopwatch, gpu, candidates, rounds, draw);
         }
     }
 
@@ -61,7 +61,7 @@ impl Rounds {
         samples
     }
 
-    /// The share of the time between samples in which the GPU had no work, and may have lowered its clocks.
+    /// The fraction of the time from the first sample to the last in which the GPU had no work, and may have slowed.
     pub fn idle_share(&self) -> f64 {
         let mut idle = 0.0;
         let mut all = 0.0;
@@ -90,7 +90,7 @@ impl Rounds {
 type Draw<'a> = &'a dyn Fn(usize, &mut wgpu::CommandEncoder, Stamps);
 
 /// Rounds that are under way.
-struct Race<'a> {
+struct PendingRounds<'a> {
     stopwatch: Stopwatch<Turn>,
     gpu: &'a Gpu,
     draw: Draw<'a>,
@@ -101,14 +101,14 @@ struct Race<'a> {
     rounds: usize,
 }
 
-impl<'a> Race<'a> {
+impl<'a> PendingRounds<'a> {
     fn new(stopwatch: Stopwatch<Turn>, gpu: &'a Gpu, candidates: usize, rounds: usize, draw: Draw<'a>) -> Self {
         let quickest_ms = vec![None; candidates];
         let samples = vec![vec![None; rounds]; candidates];
         Self { stopwatch, gpu, draw, random: Sampler::new(0, 0), quickest_ms, samples, rounds }
     }
 
-    /// It leaves the queue full.
+    /// Keeps the GPU busy for [`WARM_UP`], and leaves its queue full for the first timed round.
     fn warm_up(&mut self) -> Result<()> {
         // Drivers compile during a pipeline's first draw, while the GPU idles.
         self.run_round(None)?;
@@ -120,7 +120,8 @@ impl<'a> Race<'a> {
         Ok(())
     }
 
-    /// At first that is every sample, and then those whose stamps were dropped. Returns whether any still lacks.
+    /// Takes all samples at first, and on later calls those whose timestamps were dropped. Returns whether any is still
+    /// missing.
     fn take_missing_samples(&mut self) -> Result<bool> {
         for round in 0..self.rounds {
             self.run_round(Some(round))?;
@@ -176,11 +177,11 @@ mod tests {
     /// Real rounds, in which `tamper` is given each pair's number and may replace its stamps.
     fn rounds(mut tamper: impl FnMut(u64, Pair) -> [u64; 2] + 'static) -> Rounds {
         let gpu = Gpu::headless().unwrap();
-        let (pass, target) = fill_pass(&gpu, "return 1.0;").unwrap();
+        let pass = fill_pass(&gpu, "return 1.0;").unwrap();
         let mut timer = Timer::new(&gpu);
         let count = Cell::new(0);
         timer.tamper = Some(Box::new(move |pair| tamper(count.replace(count.get() + 1), pair)));
-        let draw: Draw = &|_, encoder, stamps| pass.draw(encoder, &target, stamps);
+        let draw: Draw = &|_, encoder, stamps| pass.draw(encoder, stamps);
         let rounds = Rounds::run_with(Stopwatch::new(timer), &gpu, CANDIDATES, ROUNDS, draw).unwrap();
         assert!(rounds.samples.iter().all(|samples| samples.len() == ROUNDS));
         assert!(rounds.in_order().iter().all(|sample| sample.duration > 0.0));

@@ -1,4 +1,4 @@
-//! Every shader of the program, for every backend. This is the first layer that can see them all.
+//! Every shader of the program, for every backend. The tests are here because this module can see them all.
 
 use std::collections::HashSet;
 use std::error::Error;
@@ -22,7 +22,7 @@ fn every_pass_is_valid_and_each_piece_names_its_includes() {
     check(all_but_look_ups());
 }
 
-/// It may use nothing beyond what WebGPU guarantees.
+/// Translates a shader for Metal, Direct3D and Vulkan. It may use nothing beyond what WebGPU guarantees.
 fn translate(wgsl: &str) -> Result<(), Box<dyn Error>> {
     let module = naga::front::wgsl::parse_str(wgsl)?;
     let info = Validator::new(ValidationFlags::all(), Capabilities::SHADER_FLOAT16_IN_FLOAT32).validate(&module)?;

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-/// The most that each end of a ratio's interval may be wrong, for 95% in all.
+/// The largest chance that the true median lies beyond one given end of a ratio's 95% confidence interval.
 const TAIL: f64 = 0.025;
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -22,7 +22,7 @@ impl Summary {
     }
 }
 
-/// Between two values, it is interpolated.
+/// The value that the fraction `share` of `sorted` lies below, interpolated between its two neighbours.
 fn percentile(sorted: &[f64], share: f64) -> f64 {
     let place = share * sorted.len().saturating_sub(1) as f64;
     let [below, above] = [place.floor(), place.ceil()].map(|index| sorted.get(index as usize).copied().unwrap_or(0.0));
@@ -50,14 +50,14 @@ impl Ratio {
         Self { median: percentile(&ratios, 0.5), interval, clear }
     }
 
-    /// How the first time stands to the second. They count as equal unless the difference is clear.
+    /// Compares the time with its baseline. They count as equal unless the difference is clear.
     pub fn order(self) -> Ordering {
         if self.clear { self.median.total_cmp(&1.0) } else { Ordering::Equal }
     }
 }
 
-/// How many of `count` sorted values the interval leaves out at each end. Each lies below the true median as a tossed
-/// coin falls heads.
+/// How many of `count` sorted values the interval leaves out at each end. Each value lies below the true median with
+/// a chance of one half, so this sums the tail of a binomial distribution, as for a tossed coin.
 fn left_out(count: usize) -> Option<usize> {
     // Chances are kept as logarithms, since that of no heads in a few thousand tosses is too small for a float.
     let mut log_chance = count as f64 * 0.5_f64.ln();

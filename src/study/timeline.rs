@@ -16,7 +16,7 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// `name` is given a candidate's index.
+    /// Adds every sample of `rounds`. `name` gives the label of a candidate pass, by its index.
     pub fn add(&mut self, rounds: &Rounds, name: impl Fn(usize) -> String) {
         // Each set of rounds may have a clock of its own, so it is put after the last.
         let samples = rounds.in_order();

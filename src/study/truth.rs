@@ -1,7 +1,7 @@
 //! Path-traced irradiance at the surfaces that the camera sees.
 //!
-//! Figures come from a few pixels with many paths each. The same paths spread over every pixel would leave more noise
-//! than there is difference between modes.
+//! Errors are measured at a few pixels with many paths each. The same paths spread over every pixel would leave
+//! more noise than there is difference between modes.
 
 use glam::{DVec3, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
@@ -15,14 +15,14 @@ use tetraprobe_scene::camera::Camera;
 
 use crate::camera::tracer::CameraTracer;
 
-/// The most pixels that figures are taken at.
-const SPOTS: usize = 4096;
-/// Paths for each of them, unless the user asks for another number.
+/// The most pixels that error is measured at.
+const MOST_POINTS: usize = 4096;
+/// Paths for each measured pixel, unless the user asks for another number.
 pub const PATHS: u32 = 4096;
 
 /// The surface at the centre of a pixel.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct SurfacePoint {
     pub pixel: usize,
     pub position: Vec3,
     pub normal: Vec3,
@@ -34,80 +34,77 @@ pub struct Shot<'a, 'n> {
     pub camera_tracer: &'a CameraTracer,
     pub camera: Camera,
     pub size: UVec2,
-    /// The normals that the real-time picture shades with. Without them, the triangles' own are used.
+    /// Each pixel's shading normal in the real-time picture. If the list is empty, the triangles' own normals are used.
     pub normals: &'n [Vec3],
 }
 
 impl Shot<'_, '_> {
-    /// Nothing where the pixel shows the sky, or a black surface, on which no probe can be wrong.
-    pub fn spot(&self, pixel: usize) -> Option<Spot> {
+    /// `None` where the pixel shows the sky, or a black surface, on which no probe can be wrong.
+    pub fn surface_at(&self, pixel: usize) -> Option<SurfacePoint> {
         let size = self.size.as_vec2();
         let center = Vec2::new((pixel % self.size.x as usize) as f32, (pixel / self.size.x as usize) as f32) + 0.5;
-        let seen = self
-            .camera_tracer
-            .pick(Ray::new(self.camera.eye, self.camera.direction(center / size, size.x / size.y)))?;
+        let ray = Ray::new(self.camera.eye, self.camera.direction(center / size, size.x / size.y));
+        let seen = self.camera_tracer.pick(ray)?;
         let flat = seen.surface.normal;
         let normal = self.normals.get(pixel).copied().filter(|normal| normal.dot(flat) > 0.5).unwrap_or(flat);
-        Some(Spot { pixel, position: seen.surface.position, normal, albedo: seen.albedo() })
-            .filter(|spot| spot.albedo != Vec3::ZERO)
+        Some(SurfacePoint { pixel, position: seen.surface.position, normal, albedo: seen.albedo() })
+            .filter(|point| point.albedo != Vec3::ZERO)
     }
 
-    /// Spots that are spread evenly over the surfaces in view.
-    fn some_spots(&self) -> Vec<Spot> {
+    /// Points that are spread evenly over the surfaces in view.
+    fn spread_points(&self) -> Vec<SurfacePoint> {
         let pixel = |index: u32| {
             let at = (Sampler::new(0, index).stratified()[0] * self.size.as_vec2()).as_uvec2().min(self.size - 1);
             (at.x + at.y * self.size.x) as usize
         };
-        (0..1 << 17).filter_map(|index| self.spot(pixel(index))).take(SPOTS).collect()
+        (0..1 << 17).filter_map(|index| self.surface_at(pixel(index))).take(MOST_POINTS).collect()
     }
 }
 
 pub struct GroundTruth {
-    /// The scene's.
+    /// The scene's origin, which the points' positions are relative to.
     origin: DVec3,
-    pub spots: Vec<Spot>,
+    pub points: Vec<SurfacePoint>,
+    /// The path-traced irradiance at each point.
     pub irradiance: Vec<Vec3>,
+    /// Paths traced for each point.
     pub paths: u32,
-    /// The error that perfect probes would be given, estimated from two independent halves of the paths.
+    /// The RMS relative error that even perfect probes would show, estimated from two independent halves of the paths.
     pub noise: f32,
 }
 
 impl GroundTruth {
     pub fn trace(shot: &Shot, paths: u32, progress: &Progress) -> Result<Self> {
-        let spots = shot.some_spots();
+        let points = shot.spread_points();
         let tracer = &shot.camera_tracer.tracer;
         let half = paths.div_ceil(2);
-        ensure!(!spots.is_empty(), "the camera sees no surface to measure error on; give the scene a [camera]");
-        progress.expect(2 * u64::from(half) * spots.len() as u64);
+        ensure!(!points.is_empty(), "the camera sees no surface to measure error on; give the scene a [camera]");
+        progress.expect(2 * u64::from(half) * points.len() as u64);
         let trace = |seed| {
-            let light = |(index, spot): (usize, &Spot)| {
+            let light = |(index, point): (usize, &SurfacePoint)| {
                 progress.advance(half.into())?;
-                Ok(tracer.mean_irradiance(
-                    spot.position,
-                    spot.normal,
-                    subseed(seed, index as u64),
-                    0..half,
-                    Termination::ENDLESS,
-                ))
+                let seed = subseed(seed, index as u64);
+                Ok(tracer.mean_irradiance(point.position, point.normal, seed, 0..half, Termination::ENDLESS))
             };
-            spots.par_iter().enumerate().map(light).collect::<Result<Vec<_>>>()
+            points.par_iter().enumerate().map(light).collect::<Result<Vec<_>>>()
         };
         let first = trace(u64::MAX)?;
         let second = trace(u64::MAX - 1)?;
         let irradiance: Vec<Vec3> = first.iter().zip(&second).map(|(a, b)| a.midpoint(*b)).collect();
         let noise = rms_error(&first, &irradiance);
-        Ok(Self { origin: tracer.scene.origin, spots, irradiance, paths: 2 * half, noise })
+        Ok(Self { origin: tracer.scene.origin, points, irradiance, paths: 2 * half, noise })
     }
 
-    /// The probes' irradiance at a spot.
-    pub fn shade_spot(&self, lighting: &Lighting, spot: &Spot) -> Vec3 {
-        lighting.irradiance(self.origin + spot.position.as_dvec3(), spot.normal)
+    /// The probes' irradiance at a point.
+    pub fn shade_point(&self, lighting: &Lighting, point: &SurfacePoint) -> Vec3 {
+        lighting.irradiance(self.origin + point.position.as_dvec3(), point.normal)
     }
 
     pub fn shade(&self, lighting: &Lighting) -> Vec<Vec3> {
-        self.spots.iter().map(|spot| self.shade_spot(lighting, spot)).collect()
+        self.points.iter().map(|point| self.shade_point(lighting, point)).collect()
     }
 
+    /// The RMS relative error of the probes' irradiance, over all points.
     pub fn error(&self, lighting: &Lighting) -> f32 {
         rms_error(&self.shade(lighting), &self.irradiance)
     }

@@ -5,7 +5,7 @@ use glam::Vec3;
 use crate::support::*;
 
 #[test]
-fn bench_has_a_row_for_each_storage_raw_and_finished_with_either_timer() {
+fn bench_has_a_row_for_each_storage_raw_and_fitted_with_either_timer() {
     let folder = Folder::new();
     let line = "bench --grid 3 --size 64x64 --frames 2 --modes hardware,tetrahedral --json";
     for timer in ["timestamp", "wall"] {
@@ -14,14 +14,17 @@ fn bench_has_a_row_for_each_storage_raw_and_finished_with_either_timer() {
         let rows = report["results"].as_array().unwrap();
         let raw_bytes: Vec<_> =
             rows.iter().filter(|row| row["raw"] == true).map(|row| row["bytes_per_probe"].as_u64().unwrap()).collect();
-        assert_eq!(
-            (report["timer"].as_str(), &raw_bytes[..], rows.len()),
-            (Some(timer), &[56, 112, 64, 32][..], 2 * raw_bytes.len())
-        );
-        assert_eq!((report["fetch"].as_str(), report["dropped_stamps"].as_u64()), (Some("texture"), Some(0)));
+        assert_eq!(raw_bytes, [56, 112, 64, 32]);
+        assert_eq!(rows.len(), 2 * raw_bytes.len());
+        assert_eq!(report["timer"], timer);
+        assert_eq!(report["fetch"], "texture");
+        assert_eq!(report["dropped_stamps"], 0);
         assert!(["vulkan", "metal", "dx12"].contains(&report["backend"].as_str().unwrap()));
         assert!(report["backend"] == "metal" || !report["driver"].as_str().unwrap().is_empty());
-        assert!(rows.iter().all(|row| row["p95_ms"].as_f64() >= row["median_ms"].as_f64() && row["median_ms"].as_f64() > Some(0.0)));
+        for row in rows {
+            let median = row["median_ms"].as_f64().unwrap();
+            assert!(median > 0.0 && row["p95_ms"].as_f64().unwrap() >= median);
+        }
     }
 }
 
@@ -63,7 +66,7 @@ fn what_the_adapter_cannot_do_is_said_plainly() {
     let folder = Folder::with(&[("long.json", &grid_file(Vec3::ZERO, Vec3::ONE, [17_000, 2, 2], |_| vec![0.0; 27]))]);
     folder.refuses("sample long.json --gpu --mode hardware", 1, &["probe grid is too large for this adapter"]);
     folder.refuses("sample long.json --mode hardware --storage f32", 2, &["only the f16"]);
-    let without = |line: &str| {
+    let without_adapter = |line: &str| {
         let output = folder
             .command(line)
             .env("WGPU_BACKEND", "noop")
@@ -76,30 +79,30 @@ fn what_the_adapter_cannot_do_is_said_plainly() {
     };
     let misnamed = folder.command("bench").env("WGPU_ADAPTER_NAME", "no such adapter").output().unwrap();
     assert!(String::from_utf8_lossy(&misnamed.stderr).contains("matches WGPU_ADAPTER_NAME=no such adapter; try "));
-    assert!(without("bench").contains("no graphics adapter"));
-    assert!(!cfg!(target_os = "linux") || without("").contains("no display"));
+    assert!(without_adapter("bench").contains("no graphics adapter"));
+    assert!(!cfg!(target_os = "linux") || without_adapter("").contains("no display"));
 }
 
 #[test]
 fn every_picture_is_the_same_under_wgpus_default_limits() {
     let folder = Folder::with_fixtures(&["varied.toml", "varied.obj", "varied.mtl", "v1.probes", "v2.probes"]);
-    folder.run("bake --grid 4x3x4 --samples 64 -o even.probes");
+    folder.run("bake --grid 4x3x4 --samples 64 -o grid.probes");
     let mut lines = vec!["field torus --size 48x48".to_owned(), "field blobs --slice --size 48x48".to_owned()];
-    let modes = tetraprobe::Mode::all().iter().map(|mode| format!("--probes even.probes --mode {mode}"));
+    let modes = tetraprobe::Mode::all().iter().map(|mode| format!("--probes grid.probes --mode {mode}"));
     let others = [
-        "--probes even.probes --storage f32 --beside trilinear",
-        "--probes even.probes --storage compact --raw",
+        "--probes grid.probes --storage f32 --beside trilinear",
+        "--probes grid.probes --storage compact --raw",
         "varied.toml --probes v1.probes",
         "varied.toml --probes v2.probes",
     ];
     lines.extend(modes.chain(others.map(String::from)).map(|options| format!("render {options} --size 96x54")));
-    let with_least = |line: &str| folder.command(line).env("TETRAPROBE_LIMITS", "default").output().unwrap();
+    let with_default_limits = |line: &str| folder.command(line).env("TETRAPROBE_LIMITS", "default").output().unwrap();
     for line in lines {
         folder.run(&format!("{line} -o full.png"));
-        let output = with_least(&format!("{line} -o least.png"));
+        let output = with_default_limits(&format!("{line} -o least.png"));
         assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
         assert!(folder.read("full.png") == folder.read("least.png"), "{line}");
     }
-    let too_wide = with_least("render --probes even.probes --size 8193x2 -o wide.png");
+    let too_wide = with_default_limits("render --probes grid.probes --size 8193x2 -o wide.png");
     assert!(String::from_utf8_lossy(&too_wide.stderr).contains("the most is 8192"));
 }

@@ -25,7 +25,7 @@ fn sun(direction: Vec3) -> String {
     format!("[[light]]\nkind = 'sun'\ndirection = {direction}\nirradiance = [3, 3, 3]\n")
 }
 
-/// From near each of two opposite corners of a hut, toward the other.
+/// An eye and a target for two views: from near each of two opposite corners of a hut, toward the other.
 fn views_in(hut: Vec3) -> [[Vec3; 2]; 2] {
     [1.0, -1.0].map(|side| [hut + Vec3::new(1.5 * side, 1.3, 1.4 * side), hut + Vec3::new(-side, 1.2, -side)])
 }
@@ -101,19 +101,16 @@ fn hundreds_of_lamps_light_what_they_see_and_nothing_behind_a_wall() {
         assert_eq!(lit_pixels(&direct_light(&folder, &lamps, view, 110.0, "96x64")), 0);
     }
 
-    // In a room that has light of its own, each of them is faint.
+    // Nor do they add to a room that has a light of its own, beside which each of them is faint.
     let own = format!("[[light]]\nkind = 'point'\nposition = {}\nintensity = [50, 50, 50]\n", HUT + 2.0 * Vec3::Y);
-    let [alone, among] =
-        [own.clone(), own + &lamps].map(|lights| direct_light(&folder, &lights, views_in(HUT)[0], 110.0, "96x64"));
+    let alone = direct_light(&folder, &own, views_in(HUT)[0], 110.0, "96x64");
+    let among = direct_light(&folder, &(own + &lamps), views_in(HUT)[0], 110.0, "96x64");
     assert!(alone.iter().zip(among).all(|(alone, among)| among <= *alone) && lit_pixels(&alone) == alone.len());
 
     let outside = [HUT + Vec3::new(7.0, 1.6, 6.0), HUT];
     let drawn: f32 = direct_light(&folder, &lamps, outside, 30.0, "48x32").iter().sum();
     // At a hundredth of the albedo, next to no light bounces.
-    folder.write(
-        "dim.toml",
-        String::from_utf8(folder.read("a.toml")).unwrap().replace("'a.obj'", "'a.obj'\nalbedo = [0.008, 0.008, 0.008]"),
-    );
+    folder.write("dim.toml", folder.text("a.toml").replace("'a.obj'", "'a.obj'\nalbedo = [0.008, 0.008, 0.008]"));
     folder.run("render dim.toml --mode reference --samples 256 -o b.exr --size 48x32");
     let traced: f32 =
         image::open(folder.path("b.exr")).unwrap().into_rgb32f().pixels().map(|pixel| 100.0 * pixel.0[0]).sum();

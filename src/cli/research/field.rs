@@ -33,7 +33,8 @@ pub struct Args {
     #[arg(short, long, value_name = "IMAGE")]
     output: Option<PathBuf>,
     /// Samples along each axis of the grid [default: 8, or 24 for a mesh]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=viewer::field::MOST_SAMPLES.into()))]
+    #[arg(long, value_name = "N",
+          value_parser = clap::value_parser!(u32).range(3..=viewer::field::MOST_SAMPLES.into()))]
     grid: Option<u32>,
     /// Interpolation methods, separated by commas. The viewer starts with the first two [default: all]
     #[arg(long, alias = "mode", value_name = "MODES", value_delimiter = ',')]

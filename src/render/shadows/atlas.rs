@@ -8,7 +8,7 @@ use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_scene::material::Shadows;
 use wgpu::{CompareFunction, TextureFormat, TextureView, TextureViewDimension};
 
-use super::aim::Map;
+use super::aim::ShadowMap;
 use super::layout::{LAYER_SIDE, Tile};
 use crate::gpu::Gpu;
 use crate::gpu::pipeline::{DEPTH_FORMAT, Raster, begin, resume};
@@ -18,7 +18,7 @@ use crate::render::Pass;
 use crate::render::materials::{GpuMaterial, MaterialUniform};
 use crate::render::meshes::{Meshes, Selection};
 use crate::render::vertices::VERTEX_LAYOUTS;
-use crate::render::view::{View, ViewSlot};
+use crate::render::view::{View, ViewUniform};
 use crate::shader::Shader;
 
 const NORMAL_FORMAT: TextureFormat = TextureFormat::Rgb10a2Unorm;
@@ -37,9 +37,9 @@ pub fn clear_shader() -> Shader {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum State {
-    /// Its tile holds another view, or none.
+    /// The map's tile holds another view, or none.
     Missing,
-    /// A mesh has moved in its view.
+    /// A mesh has moved in the map's view since it was drawn.
     Stale,
     Fresh,
 }
@@ -48,10 +48,13 @@ pub struct Atlas {
     pub depths: TextureView,
     pub normals: TextureView,
     layers: u32,
-    held: HashMap<Tile, (Option<View>, State)>,
-    /// One for each map that a frame draws.
-    slots: Vec<ViewSlot>,
+    /// The view that each tile was last drawn with.
+    contents: HashMap<Tile, (Option<View>, State)>,
+    /// A view uniform for each map that a frame draws.
+    slots: Vec<ViewUniform>,
+    /// A pipeline for each material.
     pipelines: Vec<wgpu::RenderPipeline>,
+    /// Clears one tile of a layer whose other tiles are kept.
     clear: wgpu::RenderPipeline,
 }
 
@@ -74,25 +77,25 @@ fn layer_of(array: &TextureView, layer: u32) -> TextureView {
 
 impl Atlas {
     pub fn new(gpu: &Gpu, meshes: &Meshes) -> Result<Self> {
-        let slot = ViewSlot::new(gpu);
+        let slot = ViewUniform::new(gpu);
         let raster = |buffers, depth| Raster { buffers, targets: &[NORMAL_FORMAT], depth: Some(depth) };
         let pipeline = |material: &GpuMaterial| {
             let raster = raster(&VERTEX_LAYOUTS, CompareFunction::GreaterEqual);
-            let shader = shader(material.features[2], matches!(material.shadows, Shadows::Bulb { .. }));
+            let shader = shader(material.features.cut_out, matches!(material.shadows, Shadows::Bulb { .. }));
             gpu.pipeline(shader.source(), &[&slot.group, &material.group], &raster)
         };
         Ok(Self {
             depths: array(gpu, DEPTH_FORMAT, 0)?,
             normals: array(gpu, NORMAL_FORMAT, 0)?,
             layers: 0,
-            held: HashMap::new(),
+            contents: HashMap::new(),
             pipelines: meshes.materials.iter().map(pipeline).collect::<Result<_>>()?,
             clear: gpu.pipeline(clear_shader().source(), &[], &raster(&[], CompareFunction::Always))?,
             slots: vec![slot],
         })
     }
 
-    /// Makes room for so many layers. If they are more than before, all maps are lost.
+    /// Makes room for this many array layers. If the array has to grow, all maps are lost.
     pub fn reserve(&mut self, gpu: &Gpu, layers: u32) -> Result<()> {
         if layers > self.layers {
             self.depths = array(gpu, DEPTH_FORMAT, layers)?;
@@ -104,16 +107,16 @@ impl Atlas {
     }
 
     pub fn forget(&mut self) {
-        self.held.clear();
+        self.contents.clear();
     }
 
-    pub fn state(&self, map: &Map) -> State {
-        self.held.get(&map.tile).filter(|(view, _)| *view == map.view).map_or(State::Missing, |&(_, state)| state)
+    pub fn state(&self, map: &ShadowMap) -> State {
+        self.contents.get(&map.tile).filter(|(view, _)| *view == map.view).map_or(State::Missing, |&(_, state)| state)
     }
 
-    /// Something has changed within `bounds`.
-    pub fn disturb(&mut self, bounds: Bounds) {
-        for (view, state) in self.held.values_mut() {
+    /// Marks the maps that see into `bounds`, where a mesh has moved.
+    pub fn mark_stale(&mut self, bounds: Bounds) {
+        for (view, state) in self.contents.values_mut() {
             if view.is_some_and(|view| view.frustum().meets(bounds)) {
                 *state = State::Stale;
             }
@@ -126,15 +129,16 @@ impl Atlas {
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
         meshes: &Meshes,
-        mut maps: Vec<(Map, Selection)>,
+        mut maps: Vec<(ShadowMap, Selection)>,
         timer: &mut Timer<Pass>,
     ) {
         maps.sort_by_key(|(map, _)| map.tile.layer());
-        self.slots.resize_with(self.slots.len().max(maps.len()), || ViewSlot::new(gpu));
+        self.slots.resize_with(self.slots.len().max(maps.len()), || ViewUniform::new(gpu));
         let mut slots = self.slots.iter();
         for in_layer in maps.chunk_by(|(a, _), (b, _)| a.tile.layer() == b.tile.layer()) {
             let first = in_layer[0].0.tile;
-            let [depths, normals] = [&self.depths, &self.normals].map(|array| layer_of(array, first.layer()));
+            let depths = layer_of(&self.depths, first.layer());
+            let normals = layer_of(&self.normals, first.layer());
             let is_whole = first.side == LAYER_SIDE;
             let stamps = timer.stamps(Pass::Shadows);
             let start = if is_whole { begin } else { resume };
@@ -153,7 +157,7 @@ impl Atlas {
                     pass.set_bind_group(0, &slot.group.group, &[]);
                     meshes.draw(&mut pass, |style| &self.pipelines[style.material], seen);
                 }
-                self.held.insert(map.tile, (map.view, State::Fresh));
+                self.contents.insert(map.tile, (map.view, State::Fresh));
             }
         }
     }

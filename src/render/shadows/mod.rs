@@ -8,9 +8,9 @@ mod queue;
 #[cfg(test)]
 mod tests;
 
-use aim::{Aimed, DirectLight, Sun};
+use aim::{DirectLight, Lamp, ShadowedLight, Sun, SunView};
 use atlas::{Atlas, State};
-use layout::{CUBE_FACES, Layout};
+use layout::{CUBE_FACES, Layout, Tile};
 use queue::Queue;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::limits::LIVE_LIGHTS;
@@ -24,28 +24,30 @@ use super::meshes::Meshes;
 use crate::gpu::Gpu;
 use crate::gpu::timer::Timer;
 
-/// A lamp keeps its detailed maps until another is this many times as strong at the eye.
-const DETAIL_LOYALTY: f32 = 1.5;
+/// A lamp keeps its detailed maps until another is this many times as bright at the eye.
+const DETAIL_HYSTERESIS: f32 = 1.5;
 
-/// What the last update has done.
+/// How much the last update drew.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Work {
     pub maps: usize,
     pub triangles: usize,
-    /// Lights whose maps are missing or stale, for want of time. Without maps a lamp is dark.
+    /// How many lights have missing or stale maps that did not fit the frame's budget. A lamp without maps is dark.
     pub waiting: usize,
 }
 
 pub struct Shadows {
     pub atlas: Atlas,
-    suns: Vec<Light>,
-    lamps: Vec<Light>,
-    /// From a change of the lights until all cascades have been drawn once.
+    suns: Vec<Sun>,
+    lamps: Vec<Lamp>,
+    /// Each lamp's own cube faces. Unlike cascades, they do not depend on the camera.
+    lamp_faces: Vec<ShadowedLight>,
+    /// True from a change of the lights until all cascades have been drawn once.
     suns_are_new: bool,
     layout: Layout,
-    /// The lamp in each set of detailed maps.
+    /// For each set of detailed maps, the index of the lamp that has it.
     detailed: Vec<usize>,
-    /// Once a frame's maps have cost this much, the rest wait for the next.
+    /// Once a frame's maps have cost this many triangles, the rest wait for the next frame.
     pub budget: usize,
     pub work: Work,
 }
@@ -56,19 +58,29 @@ impl Shadows {
             atlas: Atlas::new(gpu, meshes)?,
             suns: Vec::new(),
             lamps: Vec::new(),
+            lamp_faces: Vec::new(),
             suns_are_new: true,
             layout: Layout::new(0, 0),
             detailed: Vec::new(),
             budget: usize::MAX,
             work: Work::default(),
         };
-        shadows.set_lights(lights);
+        shadows.set_lights(lights, meshes.rest_bounds());
         Ok(shadows)
     }
 
-    /// The maps of lights that stay where they are stay too.
-    pub fn set_lights(&mut self, lights: &[Light]) {
-        (self.suns, self.lamps) = lights.iter().partition(|light| matches!(light, Light::Sun { .. }));
+    /// Replaces the lights. A light that has not moved keeps its maps. `scene` is [`Meshes::rest_bounds`].
+    pub fn set_lights(&mut self, lights: &[Light], scene: Bounds) {
+        self.suns.clear();
+        self.lamps.clear();
+        for &light in lights {
+            match light {
+                Light::Sun { direction, irradiance } => self.suns.push(Sun { direction, irradiance }),
+                Light::Point { position, intensity, cone, range } => {
+                    self.lamps.push(Lamp { position, intensity, cone, range });
+                }
+            }
+        }
         self.suns_are_new = true;
         self.suns.truncate(LIVE_LIGHTS);
         self.lamps.truncate(LIVE_LIGHTS - self.suns.len());
@@ -77,6 +89,7 @@ impl Shadows {
             self.atlas.forget();
             self.detailed.clear();
         }
+        self.lamp_faces = aim_lamps(self.lamps.iter().copied(), scene, layout.lamps);
     }
 
     /// The most lights that [`Self::update`] returns.
@@ -96,8 +109,16 @@ impl Shadows {
         self.work = Work::default();
         let suns = self.aim_suns(camera, meshes.bounds());
         let ranked = self.rank_lamps(camera);
-        let lamps: Vec<Vec<Aimed>> = ranked.into_iter().map(|lamp| self.aim_lamp(lamp, meshes.rest_bounds())).collect();
-        // More layers cost all maps. Those of a sun are soon drawn again, so it takes layers only as it needs them.
+        let detailed_lamps = self.detailed.iter().map(|&lamp| self.lamps[lamp]);
+        let detailed_faces = aim_lamps(detailed_lamps, meshes.rest_bounds(), self.layout.detail);
+        // For each lamp, from the brightest: its own maps, and then its detailed ones if it has any.
+        let mut lamps: Vec<Vec<&ShadowedLight>> = Vec::new();
+        for lamp in ranked {
+            let detailed = self.detailed.iter().position(|&known| known == lamp).map(|set| &detailed_faces[set]);
+            lamps.push([&self.lamp_faces[lamp]].into_iter().chain(detailed).collect());
+        }
+        // Growing the atlas loses all its maps. A sun's are soon drawn again, but the lamps' are not, so with lamps
+        // there is room for every cascade from the start.
         let cascades =
             if lamps.is_empty() { suns.iter().map(Vec::len).sum() } else { suns.len() * self.layout.cascades };
         self.atlas.reserve(gpu, self.layout.suns.after(cascades as u32).next_free_layer())?;
@@ -113,17 +134,18 @@ impl Shadows {
             queue.renew_budget();
         }
         for sets in &lamps {
-            let ready = sets.iter().take_while(|set| queue.offer(set, State::Missing)).count();
+            let ready = sets.iter().take_while(|set| queue.add_if_in_budget(set, State::Missing)).count();
             lights.extend(sets[..ready].last().map(|set| set.light));
             waiting += usize::from(ready < sets.len());
         }
-        // A stale map is only a little wrong, so it comes last. Suns and lamps each get a budget, from the finest map.
-        for kind in [&suns, &lamps] {
-            queue.renew_budget();
-            for sets in kind {
-                let late = sets.iter().rev().filter(|set| !queue.offer(set, State::Stale)).count();
-                waiting += usize::from(late > 0);
-            }
+        // A stale map is only a little wrong, so it comes last. Suns and lamps each get a budget of their own.
+        queue.renew_budget();
+        for cascades in &suns {
+            waiting += usize::from(!take_stale(cascades.iter(), &mut queue));
+        }
+        queue.renew_budget();
+        for sets in &lamps {
+            waiting += usize::from(!take_stale(sets.iter().copied(), &mut queue));
         }
 
         let maps = queue.maps;
@@ -133,36 +155,22 @@ impl Shadows {
     }
 
     /// Each sun's cascades, from the coarsest.
-    fn aim_suns(&self, camera: &Camera, scene: Bounds) -> Vec<Vec<Aimed>> {
+    fn aim_suns(&self, camera: &Camera, scene: Bounds) -> Vec<Vec<ShadowedLight>> {
         let mut suns = Vec::new();
         let mut first = self.layout.suns;
-        for sun in &self.suns {
-            if let Light::Sun { direction, irradiance } = *sun {
-                let cascades = Sun::new(direction, irradiance, scene).cascades(camera, self.layout.cascades, first);
-                first = first.after(cascades.len() as u32);
-                suns.push(cascades);
-            }
+        for &sun in &self.suns {
+            let cascades = SunView::new(sun, scene).cascades(camera, self.layout.cascades, first);
+            first = first.after(cascades.len() as u32);
+            suns.push(cascades);
         }
         suns
     }
 
-    /// Its own maps, and then its detailed ones if it has any.
-    fn aim_lamp(&self, lamp: usize, scene: Bounds) -> Vec<Aimed> {
-        let Light::Point { position, intensity, cone, range } = self.lamps[lamp] else { return Vec::new() };
-        let set = self.detailed.iter().position(|&known| known == lamp);
-        let detail = set.map(|set| self.layout.detail.after(CUBE_FACES * set as u32));
-        let own = self.layout.lamps.after(CUBE_FACES * lamp as u32);
-        [own].into_iter().chain(detail).map(|first| aim::lamp(position, intensity, cone, range, scene, first)).collect()
-    }
-
-    /// Orders the lamps by their strength at the eye, whatever their cones, and gives the first the detailed maps.
+    /// Orders the lamps by their brightness at the eye, whatever their cones, and gives the first the detailed maps.
     fn rank_lamps(&mut self, camera: &Camera) -> Vec<usize> {
-        let strength = |(lamp, light): (usize, &Light)| match *light {
-            Light::Point { position, intensity, .. } => {
-                let loyalty = if self.detailed.contains(&lamp) { DETAIL_LOYALTY } else { 1.0 };
-                loyalty * luminance(intensity) / position.distance_squared(camera.eye)
-            }
-            Light::Sun { .. } => 0.0,
+        let strength = |(index, lamp): (usize, &Lamp)| {
+            let bonus = if self.detailed.contains(&index) { DETAIL_HYSTERESIS } else { 1.0 };
+            bonus * luminance(lamp.intensity) / lamp.position.distance_squared(camera.eye)
         };
         let strengths: Vec<f32> = self.lamps.iter().enumerate().map(strength).collect();
         let mut order: Vec<usize> = (0..self.lamps.len()).collect();
@@ -181,14 +189,31 @@ impl Shadows {
     }
 }
 
-/// Adds a sun's missing cascades to the queue, and returns whether none is left. If they may wait, the last that was
-/// taken stands in for the finer ones.
-fn take_cascades(cascades: &[Aimed], may_wait: bool, queue: &mut Queue, lights: &mut Vec<DirectLight>) -> bool {
+/// The cube faces of each lamp, in consecutive tiles from `first` on.
+fn aim_lamps(lamps: impl Iterator<Item = Lamp>, scene: Bounds, first: Tile) -> Vec<ShadowedLight> {
+    (0..).zip(lamps).map(|(index, lamp)| aim::cube_faces(lamp, scene, first.after(CUBE_FACES * index))).collect()
+}
+
+/// Queues one light's stale maps, and returns whether all fitted the budget. `sets` run from coarse to fine, and the
+/// finest is queued first.
+fn take_stale<'a>(sets: impl DoubleEndedIterator<Item = &'a ShadowedLight>, queue: &mut Queue) -> bool {
+    let mut is_done = true;
+    for set in sets.rev() {
+        is_done &= queue.add_if_in_budget(set, State::Stale);
+    }
+    is_done
+}
+
+/// Queues a sun's missing cascades, and returns whether all were queued. With `may_wait`, those over the budget are
+/// left out, and the finest that was queued stands in for them.
+fn take_cascades(cascades: &[ShadowedLight], may_wait: bool, queue: &mut Queue, lights: &mut Vec<DirectLight>) -> bool {
     for (index, cascade) in cascades.iter().enumerate() {
         if index == 0 || !may_wait {
-            queue.force(cascade, State::Missing);
-        } else if !queue.offer(cascade, State::Missing) {
-            lights.last_mut().into_iter().for_each(|coarser| coarser.range.x = 0.0);
+            queue.add(cascade, State::Missing);
+        } else if !queue.add_if_in_budget(cascade, State::Missing) {
+            if let Some(coarser) = lights.last_mut() {
+                coarser.range.x = 0.0;
+            }
             return false;
         }
         lights.push(cascade.light);

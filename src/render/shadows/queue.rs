@@ -1,11 +1,12 @@
 //! The maps that one frame is to draw, within its budget.
 
-use super::aim::{Aimed, Map};
+use super::aim::{ShadowMap, ShadowedLight};
 use super::atlas::{Atlas, State};
 use crate::render::meshes::{Meshes, Selection};
 
-/// A map's cost is counted in triangles. So many of its texels count as one, and the map itself as the second number.
+/// The cost of drawing a map is counted in triangles. This many of its texels cost as much as one triangle.
 const TEXELS_PER_TRIANGLE: usize = 8;
+/// The fixed cost of drawing any map, in triangles.
 const MAP_COST: usize = 500;
 
 pub struct Queue<'a> {
@@ -13,7 +14,7 @@ pub struct Queue<'a> {
     meshes: &'a Meshes,
     budget: usize,
     cost: usize,
-    pub maps: Vec<(Map, Selection)>,
+    pub maps: Vec<(ShadowMap, Selection)>,
 }
 
 impl<'a> Queue<'a> {
@@ -30,20 +31,20 @@ impl<'a> Queue<'a> {
     }
 
     /// Adds those of a light's maps that are in `state`, whatever they cost.
-    pub fn force(&mut self, aimed: &Aimed, state: State) {
-        for map in aimed.maps.iter().filter(|map| self.atlas.state(map) == state) {
+    pub fn add(&mut self, light: &ShadowedLight, state: State) {
+        for map in light.maps.iter().filter(|map| self.atlas.state(map) == state) {
             let seen = map.view.map_or_else(Selection::default, |view| self.meshes.select_casters(&view.frustum()));
             self.cost += MAP_COST + map.tile.side.pow(2) as usize / TEXELS_PER_TRIANGLE + seen.triangles();
             self.maps.push((*map, seen));
         }
     }
 
-    /// The same, unless the budget is spent. Returns whether none is left waiting.
-    pub fn offer(&mut self, aimed: &Aimed, state: State) -> bool {
+    /// As [`Self::add`], unless the budget is spent. Returns whether none of the light's maps is left in `state`.
+    pub fn add_if_in_budget(&mut self, light: &ShadowedLight, state: State) -> bool {
         if self.is_full() {
-            return aimed.maps.iter().all(|map| self.atlas.state(map) != state);
+            return light.maps.iter().all(|map| self.atlas.state(map) != state);
         }
-        self.force(aimed, state);
+        self.add(light, state);
         true
     }
 }

@@ -6,6 +6,8 @@ use tetraprobe_scene::light::{Cone, Light};
 use tetraprobe_scene::{Scene, house};
 
 use super::Work;
+use super::atlas::State;
+use crate::builtin::add_bunny;
 use crate::gpu::Gpu;
 use crate::gpu::timer::Timer;
 use crate::render::{Frame, Renderer, Side, Vertices};
@@ -20,11 +22,9 @@ struct Stage {
 impl Stage {
     fn new(scene: &Scene) -> Self {
         let gpu = Gpu::headless().unwrap();
-        Self {
-            renderer: Renderer::new(&gpu, scene, &Vertices::new(scene, &Default::default()), UVec2::new(96, 64), false)
-                .unwrap(),
-            gpu,
-        }
+        let vertices = Vertices::new(scene, &Default::default());
+        let renderer = Renderer::new(&gpu, scene, &vertices, UVec2::new(96, 64), false).unwrap();
+        Self { gpu, renderer }
     }
 
     fn draw(&mut self, camera: Camera) -> Work {
@@ -72,7 +72,7 @@ fn a_cascade_that_follows_the_eye_leaves_the_shadows_where_they_are() {
 #[test]
 fn a_moved_mesh_redraws_only_the_maps_that_see_it_with_only_what_they_see() {
     let mut scene = house::open(1.0);
-    crate::builtin::add_bunny(&mut scene, Vec3::new(12.0, 1.0, 10.0), 0.4, Vec3::X).unwrap();
+    add_bunny(&mut scene, Vec3::new(12.0, 1.0, 10.0), 0.4, Vec3::X).unwrap();
     let upward = Cone::new(Vec3::Y, 0.0, 0.3);
     scene.lights = vec![lamp(Vec3::new(10.0, 1.0, 10.0), None), lamp(Vec3::new(-10.0, 1.0, 10.0), Some(upward))];
     let mut stage = Stage::new(&scene);
@@ -106,7 +106,7 @@ fn hundreds_of_lamps_come_on_over_frames_and_end_as_if_drawn_at_once() {
 #[test]
 fn neither_a_mesh_that_keeps_moving_nor_one_more_cascade_keeps_a_lamp_dark() {
     let mut scene = house::open(1.0);
-    crate::builtin::add_bunny(&mut scene, STREET.target, 0.4, Vec3::X).unwrap();
+    add_bunny(&mut scene, STREET.target, 0.4, Vec3::X).unwrap();
     scene.lights.extend((0..4).map(|index| lamp(Vec3::new(index as f32, 2.0, 4.0), None)));
     let mut stage = Stage::new(&scene);
     stage.renderer.pace_shadows(100_000);
@@ -118,7 +118,7 @@ fn neither_a_mesh_that_keeps_moving_nor_one_more_cascade_keeps_a_lamp_dark() {
     stage.draw(STREET);
     let shadows = &stage.renderer.shadows;
     for lamp in 0..4 {
-        let maps = &shadows.aim_lamp(lamp, scene.bounds())[0].maps;
-        assert!(maps.iter().all(|map| shadows.atlas.state(map) != super::atlas::State::Missing), "lamp {lamp}");
+        let maps = &shadows.lamp_faces[lamp].maps;
+        assert!(maps.iter().all(|map| shadows.atlas.state(map) != State::Missing), "lamp {lamp}");
     }
 }

@@ -5,15 +5,16 @@ use glam::Vec3;
 
 /// A cell counts as empty only above this, so that rounding in a shader cannot find a surface in it.
 const MARGIN: f32 = 1e-4;
-/// Halvings of a cell, along the three axes in turn, before it is taken to hold a surface.
+/// How many times a cell is halved, along the three axes in turn, before it is assumed to hold a surface.
 const HALVINGS: usize = 9;
 
 #[derive(Clone, Copy)]
-pub struct Net([f32; 64]);
+pub struct ControlNet([f32; 64]);
 
-impl Net {
-    /// `datum(corner, axes)` is a corner's derivative along the axes whose bits are set, in cells.
-    pub fn from_hermite(datum: impl Fn(usize, usize) -> f32) -> Self {
+impl ControlNet {
+    /// `derivative(corner, axes)` is the function's derivative at a corner, along the axes whose bits are set. Lengths
+    /// are in cells.
+    pub fn from_hermite(derivative: impl Fn(usize, usize) -> f32) -> Self {
         Self(std::array::from_fn(|i| {
             let places = [i % 4, i / 4 % 4, i / 16];
             let corner = (0..3).map(|axis| (places[axis] / 2) << axis).sum();
@@ -21,7 +22,7 @@ impl Net {
             let steps = places.map(|place| [0.0, 1.0 / 3.0, -1.0 / 3.0, 0.0][place]);
             let term =
                 |axes: usize| (0..3).filter(|axis| axes >> axis & 1 == 1).map(|axis| steps[axis]).product::<f32>();
-            (0..8).map(|axes| term(axes) * datum(corner, axes)).sum()
+            (0..8).map(|axes| term(axes) * derivative(corner, axes)).sum()
         }))
     }
 
@@ -47,7 +48,10 @@ impl Net {
                 (c + d) / 2.0,
                 d,
             ];
-            (0..8).for_each(|i| halves[i / 4].0[first + i % 4 * stride] = row[3 * (i / 4) + i % 4]);
+            for place in 0..4 {
+                halves[0].0[first + place * stride] = row[place];
+                halves[1].0[first + place * stride] = row[3 + place];
+            }
         }
         halves
     }
@@ -58,9 +62,12 @@ impl Net {
     }
 
     fn is_positive(&self, halvings: usize) -> bool {
-        let undecided = halvings > 0 && [0, 3, 12, 15, 48, 51, 60, 63].iter().all(|&corner| self.0[corner] > MARGIN);
-        self.0.iter().all(|&coefficient| coefficient > MARGIN)
-            || undecided && self.halves(halvings % 3).iter().all(|half| half.is_positive(halvings - 1))
+        const CORNERS: [usize; 8] = [0, 3, 12, 15, 48, 51, 60, 63];
+        if self.0.iter().all(|&coefficient| coefficient > MARGIN) {
+            return true;
+        }
+        let is_undecided = halvings > 0 && CORNERS.iter().all(|&corner| self.0[corner] > MARGIN);
+        is_undecided && self.halves(halvings % 3).iter().all(|half| half.is_positive(halvings - 1))
     }
 }
 
@@ -71,8 +78,8 @@ mod tests {
     use super::*;
 
     /// The squared distance from the cell's centre, plus `least`.
-    fn bowl(least: f32) -> Net {
-        Net::from_hermite(|corner, axes| {
+    fn bowl(least: f32) -> ControlNet {
+        ControlNet::from_hermite(|corner, axes| {
             let offset = corner_offset(corner).as_vec3() - 0.5;
             [offset.length_squared() + least, 2.0 * offset.x, 2.0 * offset.y, 0.0, 2.0 * offset.z, 0.0, 0.0, 0.0][axes]
         })

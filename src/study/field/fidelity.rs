@@ -14,29 +14,30 @@ use crate::gpu::stopwatch::Clock;
 use crate::study::rounds::Rounds;
 use crate::study::statistics::Summary;
 
-/// The most pixels that errors are taken at.
-const MEASURED: usize = 8192;
+const MOST_MEASURED_PIXELS: usize = 8192;
 
-/// Means over the pixels that show a surface.
+/// Mean errors over the pixels that show a surface.
 #[derive(Clone, Copy, Default, Serialize)]
 pub struct Fidelity {
-    /// In a cube whose side is 2.
+    /// The distance from the true surface, in a cube whose side is 2.
     pub distance: f32,
+    /// The angle to the true normal.
     pub normal_degrees: f32,
 }
 
 impl Fidelity {
-    /// `surfaces` is what was traced from [`CAMERA`].
+    /// `surfaces` is what [`FieldRenderer::surfaces`] returned for a view from [`CAMERA`].
     pub fn measure(shape: &Shape, surfaces: &[Vec4], size: UVec2) -> Self {
         let hits: Vec<usize> = (0..surfaces.len()).filter(|&pixel| surfaces[pixel].w > 0.0).collect();
-        let miss = |&pixel: &usize| {
+        let errors_at = |&pixel: &usize| {
             let center = Vec2::new((pixel % size.x as usize) as f32, (pixel / size.x as usize) as f32) + 0.5;
-            let way = CAMERA.direction(center / size.as_vec2(), size.x as f32 / size.y as f32);
-            let (distance, normal) = shape.miss(CAMERA.eye + surfaces[pixel].w * way);
+            let direction = CAMERA.direction(center / size.as_vec2(), size.x as f32 / size.y as f32);
+            let (distance, normal) = shape.distance_and_normal(CAMERA.eye + surfaces[pixel].w * direction);
             Vec2::new(distance, normal.dot(surfaces[pixel].truncate()).abs().min(1.0).acos().to_degrees())
         };
-        let misses: Vec<Vec2> = hits.par_iter().step_by(hits.len().div_ceil(MEASURED).max(1)).map(miss).collect();
-        let mean = misses.iter().sum::<Vec2>() / misses.len() as f32;
+        let errors: Vec<Vec2> =
+            hits.par_iter().step_by(hits.len().div_ceil(MOST_MEASURED_PIXELS).max(1)).map(errors_at).collect();
+        let mean = errors.iter().sum::<Vec2>() / errors.len() as f32;
         Self { distance: mean.x, normal_degrees: mean.y }
     }
 }
@@ -49,12 +50,12 @@ pub struct Row {
     #[serde(flatten)]
     pub time: Summary,
     pub median_ms_without_skipping: f64,
-    /// The share of cells that are proven empty.
+    /// The fraction of cells that are proven empty.
     pub empty_cells: f32,
     pub bytes: usize,
 }
 
-/// Also says how the times were taken.
+/// Measures each reconstruction, and says how the times were taken.
 pub fn rows(
     gpu: &Gpu,
     renderer: &FieldRenderer,
@@ -63,18 +64,19 @@ pub fn rows(
     modes: &[Reconstruction],
     frames: usize,
 ) -> Result<(Vec<Row>, Clock)> {
+    // Each reconstruction is two candidates: with the skipping of empty cells, and without.
     let rounds = Rounds::run(gpu, 2 * modes.len(), frames, |index, encoder, stamps| {
         renderer.trace(encoder, 2, modes[index / 2], index % 2 == 0, stamps)
     })?;
-    let row = |(index, &how): (usize, &Reconstruction)| {
-        let occupied = &sampled.occupied[how as usize];
+    let row = |(index, &method): (usize, &Reconstruction)| {
+        let occupied = &sampled.occupied[method as usize];
         Ok(Row {
-            mode: how.name(),
-            fidelity: Fidelity::measure(shape, &renderer.surfaces(gpu, how, true)?, renderer.size),
+            mode: method.name(),
+            fidelity: Fidelity::measure(shape, &renderer.surfaces(gpu, method, true)?, renderer.size),
             time: rounds.summary(2 * index),
             median_ms_without_skipping: rounds.summary(2 * index + 1).median_ms,
             empty_cells: occupied.iter().filter(|&&cell| cell == 0).count() as f32 / occupied.len() as f32,
-            bytes: sampled.bytes(how),
+            bytes: sampled.bytes(method),
         })
     };
     Ok((modes.iter().enumerate().map(row).collect::<Result<_>>()?, rounds.clock))
@@ -90,11 +92,11 @@ mod tests {
         for (name, side) in [("torus", 7), ("ripple", 6), ("bunny", 14)] {
             let sampled = Sampled::new(&Shape::open(name.as_ref()).unwrap(), side);
             let renderer = FieldRenderer::new(&gpu, &sampled, UVec2::new(200, 160)).unwrap();
-            for how in Reconstruction::ALL {
-                let [skipping, thorough] = [true, false].map(|skip| renderer.surfaces(&gpu, how, skip).unwrap());
-                assert!(skipping == thorough, "{name}, {how:?}");
+            for method in Reconstruction::ALL {
+                let [skipping, thorough] = [true, false].map(|skip| renderer.surfaces(&gpu, method, skip).unwrap());
+                assert!(skipping == thorough, "{name}, {method:?}");
                 assert!(
-                    sampled.occupied[how as usize].contains(&0)
+                    sampled.occupied[method as usize].contains(&0)
                         && skipping.iter().filter(|pixel| pixel.w > 0.0).count() > 2000
                 );
             }
@@ -106,8 +108,8 @@ mod tests {
         let quadric = Shape::open("egg".as_ref()).unwrap();
         let gpu = Gpu::headless().unwrap();
         let renderer = FieldRenderer::new(&gpu, &Sampled::new(&quadric, 5), UVec2::splat(128)).unwrap();
-        let [nearest, trilinear, _, tricubic, ferguson, adini, resampled] = Reconstruction::ALL.map(|how| {
-            Fidelity::measure(&quadric, &renderer.surfaces(&gpu, how, true).unwrap(), renderer.size).distance
+        let [nearest, trilinear, _, tricubic, ferguson, adini, resampled] = Reconstruction::ALL.map(|method| {
+            Fidelity::measure(&quadric, &renderer.surfaces(&gpu, method, true).unwrap(), renderer.size).distance
         });
         assert!(tricubic < 1e-5 && adini < 1e-5, "{tricubic} and {adini}");
         assert!(ferguson > 1e-4 && resampled < 0.1 * trilinear && trilinear < nearest);

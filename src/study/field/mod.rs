@@ -36,13 +36,13 @@ impl Reconstruction {
         ["nearest", "trilinear", "tetrahedral", "tricubic", "hermite", "hermite-adini", "resampled"][self as usize]
     }
 
-    /// What its name leaves unsaid.
+    /// A line of help, where the name alone does not explain the method.
     pub fn summary(self) -> Option<&'static str> {
         match self {
             Self::Nearest | Self::Trilinear | Self::Tetrahedral => None,
-            Self::Tricubic => Some("Catmull–Rom"),
-            Self::Hermite => Some("Exact gradients and zero twists (Ferguson)"),
-            Self::HermiteAdini => Some("Exact gradients and Adini's twists"),
+            Self::Tricubic => Some("Catmull–Rom splines"),
+            Self::Hermite => Some("Exact gradients, and mixed derivatives (twists) of zero, after Ferguson"),
+            Self::HermiteAdini => Some("Exact gradients, and mixed derivatives (twists) estimated after Adini"),
             Self::Resampled => Some("Adini–Hermite, resampled to a finer grid for the texture filter"),
         }
     }

@@ -1,6 +1,5 @@
 //! Implicit surfaces: a pass that traces each side, and one that shades both. Twin of `shaders/field/`.
 
-use bytemuck::Zeroable;
 use glam::{UVec2, UVec3, Vec2, Vec3, Vec4};
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::packed::shared_struct;
@@ -10,16 +9,15 @@ use wgpu::{TextureFormat, TextureView};
 use super::Reconstruction;
 use super::sampled::{FINER, Sampled};
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::{Binding, Fullscreen, Group};
+use crate::gpu::pipeline::{Binding, BoundUniform, Fullscreen, Group, PassWithTarget};
 use crate::gpu::texture::Shape;
 use crate::gpu::timer::Stamps;
 use crate::picture::Picture;
 use crate::render::Look;
-use crate::render::composite::antialias_shader;
-use crate::render::targets::LIGHT_FORMAT;
+use crate::render::composite::antialias_pass;
+use crate::render::targets::{DISPLAY_FORMAT, LIGHT_FORMAT};
 use crate::shader::Shader;
 
-const DISPLAY_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 pub const CAMERA: Camera = Camera { eye: Vec3::new(0.9, 0.9, 3.3), target: Vec3::ZERO, fov: 35.0 };
 
 shared_struct! {
@@ -36,7 +34,7 @@ shared_struct! {
 
 shared_struct! {
     struct Slice {
-        /// In pixels.
+        /// The picture's size, in pixels.
         size: Vec2,
         /// The plane's place along z, from 0 to 1.
         depth: f32,
@@ -44,8 +42,8 @@ shared_struct! {
     }
 }
 
-fn trace_shader(how: Reconstruction) -> Shader {
-    let search = match how {
+fn trace_shader(method: Reconstruction) -> Shader {
+    let search = match method {
         Reconstruction::Nearest => "field/nearest.wgsl",
         Reconstruction::Trilinear | Reconstruction::Tetrahedral | Reconstruction::Resampled => "field/march.wgsl",
         Reconstruction::Tricubic | Reconstruction::Hermite | Reconstruction::HermiteAdini => "field/cubic.wgsl",
@@ -53,7 +51,7 @@ fn trace_shader(how: Reconstruction) -> Shader {
     Shader::new("field/trace.wgsl")
         .slot("search", search)
         .with_struct::<Rays>()
-        .choice(Reconstruction::ALL.map(Reconstruction::name), how.name())
+        .choice(Reconstruction::ALL.map(Reconstruction::name), method.name())
         .constant("FINER", FINER as f32)
 }
 
@@ -67,34 +65,31 @@ fn slice_shader() -> Shader {
 
 /// The textures whose size is the picture's, and the passes that read them.
 struct Targets {
-    /// One for each side, and one for trials.
+    /// Each pixel's normal and distance: for each side of the split view, and then for passes that are only timed.
     surfaces: [TextureView; 3],
-    shade: (Fullscreen, TextureView),
-    antialias: (Fullscreen, TextureView),
+    shade: PassWithTarget,
+    antialias: PassWithTarget,
 }
 
 impl Targets {
     fn new(gpu: &Gpu, size: UVec2, look: &wgpu::Buffer) -> Result<Self> {
         let surfaces =
             [gpu.target(size, LIGHT_FORMAT)?, gpu.target(size, LIGHT_FORMAT)?, gpu.target(size, LIGHT_FORMAT)?];
-        let step = |shader: Shader, bindings: &[Binding]| gpu.step(shader.source(), bindings, size, DISPLAY_FORMAT);
-        let shade = step(
-            shade_shader(),
-            &[Binding::Uniform(look), Binding::Texels(&surfaces[0]), Binding::Texels(&surfaces[1])],
-        )?;
-        let antialias =
-            step(antialias_shader(), &[Binding::Filtered(&shade.1), Binding::Sampler(&gpu.linear_sampler())])?;
+        let bindings = [Binding::Uniform(look), Binding::Texels(&surfaces[0]), Binding::Texels(&surfaces[1])];
+        let shade = PassWithTarget::new(gpu, shade_shader().source(), &bindings, size, DISPLAY_FORMAT)?;
+        let antialias = antialias_pass(gpu, &shade.target, size)?;
         Ok(Self { surfaces, shade, antialias })
     }
 }
 
 pub struct FieldRenderer {
     pub size: UVec2,
-    /// Without skipping, and with it.
-    rays: [(wgpu::Buffer, Group); 2],
+    /// The camera's [`Rays`]: without the skipping of empty cells, and with it.
+    rays: [BoundUniform<Rays>; 2],
     look: wgpu::Buffer,
-    slice: (wgpu::Buffer, Fullscreen),
-    /// One for each reconstruction.
+    slice: BoundUniform<Slice>,
+    slice_pass: Fullscreen,
+    /// The tracing pass of each reconstruction.
     traces: Vec<Fullscreen>,
     targets: Targets,
 }
@@ -109,20 +104,27 @@ impl FieldRenderer {
         let samples = |occupied: &Vec<u8>| {
             let occupied = gpu.upload(cube(sampled.side - 1, TextureFormat::R8Uint), occupied)?;
             let sampler = gpu.linear_sampler();
-            let [a, b, c, d] = [&padded, &gradients, &twists, &occupied].map(Binding::Texels);
-            Ok(gpu.bind(&[a, b, c, Binding::Filtered(&resampled), Binding::Sampler(&sampler), d]))
+            Ok(gpu.bind(&[
+                Binding::Texels(&padded),
+                Binding::Texels(&gradients),
+                Binding::Texels(&twists),
+                Binding::Filtered(&resampled),
+                Binding::Sampler(&sampler),
+                Binding::Texels(&occupied),
+            ]))
         };
         let samples: Vec<Group> = sampled.occupied.iter().map(samples).collect::<Result<_>>()?;
 
-        let bound = |buffer: wgpu::Buffer| (buffer.clone(), gpu.bind(&[Binding::Uniform(&buffer)]));
-        let rays = [(); 2].map(|()| bound(gpu.uniform(&Rays::zeroed())));
-        let slice = bound(gpu.uniform(&Slice::zeroed()));
+        let rays = [(); 2].map(|()| BoundUniform::new(gpu));
+        let slice = BoundUniform::new(gpu);
         let look = gpu.uniform(&Look::PLAIN);
-        let trace =
-            |(how, samples)| Fullscreen::new(gpu, trace_shader(how).source(), &[&rays[0].1, samples], LIGHT_FORMAT);
+        let trace = |(method, samples)| {
+            Fullscreen::new(gpu, trace_shader(method).source(), &[&rays[0].group, samples], LIGHT_FORMAT)
+        };
         let renderer = Self {
             traces: Reconstruction::ALL.into_iter().zip(&samples).map(trace).collect::<Result<_>>()?,
-            slice: (slice.0, Fullscreen::new(gpu, slice_shader().source(), &[&slice.1, &samples[0]], DISPLAY_FORMAT)?),
+            slice_pass: Fullscreen::new(gpu, slice_shader().source(), &[&slice.group, &samples[0]], DISPLAY_FORMAT)?,
+            slice,
             targets: Targets::new(gpu, size, &look)?,
             size,
             rays,
@@ -143,52 +145,48 @@ impl FieldRenderer {
         let [right, up, forward] = camera.axes();
         let size = self.size.as_vec2();
         let half = camera.half_extent(size.x / size.y);
-        let corner = forward - half.x * right + half.y * up;
         let step = 2.0 * half / size;
-        let [corner, across, down] = [corner, step.x * right, -step.y * up].map(|vector| vector.extend(0.0));
-        (0..)
-            .zip(&self.rays)
-            .for_each(|(skip, (buffer, _))| gpu.write(buffer, &Rays { eye: camera.eye, skip, corner, across, down }));
+        let corner = (forward - half.x * right + half.y * up).extend(0.0);
+        let across = (step.x * right).extend(0.0);
+        let down = (-step.y * up).extend(0.0);
+        for (skip, rays) in (0..).zip(&self.rays) {
+            rays.set(gpu, &Rays { eye: camera.eye, skip, corner, across, down });
+        }
     }
 
-    /// Traces into side 0 or 1, or into 2 for a trial.
+    /// Traces into side 0 or 1 of the split view, or into 2 for a pass that is only timed.
     pub fn trace(
         &self,
         encoder: &mut wgpu::CommandEncoder,
         side: usize,
-        how: Reconstruction,
+        method: Reconstruction,
         skip: bool,
         stamps: Stamps,
     ) {
-        self.traces[how as usize].draw_from(
-            encoder,
-            &self.rays[usize::from(skip)].1.group,
-            &self.targets.surfaces[side],
-            stamps,
-        );
+        let rays = &self.rays[usize::from(skip)].group;
+        self.traces[method as usize].draw_from(encoder, &rays.group, &self.targets.surfaces[side], stamps);
     }
 
     pub fn shade(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, look: Look) {
         gpu.write(&self.look, &look);
-        [&self.targets.shade, &self.targets.antialias]
-            .into_iter()
-            .for_each(|(pass, target)| pass.draw(encoder, target, None));
+        self.targets.shade.draw(encoder, None);
+        self.targets.antialias.draw(encoder, None);
     }
 
     /// `depth` runs from 0 to 1 along z.
     pub fn draw_slice(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, depth: f32) {
-        gpu.write(&self.slice.0, &Slice { size: self.size.as_vec2(), depth, unused: 0.0 });
-        self.slice.1.draw(encoder, self.output(), None);
+        self.slice.set(gpu, &Slice { size: self.size.as_vec2(), depth, unused: 0.0 });
+        self.slice_pass.draw(encoder, self.output(), None);
     }
 
     /// Traces one reconstruction into the first side, and returns each pixel's normal and distance, or zero.
-    pub fn surfaces(&self, gpu: &Gpu, how: Reconstruction, skip: bool) -> Result<Vec<Vec4>> {
-        gpu.run(|encoder| self.trace(encoder, 0, how, skip, None));
+    pub fn surfaces(&self, gpu: &Gpu, method: Reconstruction, skip: bool) -> Result<Vec<Vec4>> {
+        gpu.run(|encoder| self.trace(encoder, 0, method, skip, None));
         gpu.read(&self.targets.surfaces[0])
     }
 
     pub fn output(&self) -> &TextureView {
-        &self.targets.antialias.1
+        &self.targets.antialias.target
     }
 
     pub fn screenshot(&self, gpu: &Gpu) -> Result<Picture> {

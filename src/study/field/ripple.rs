@@ -9,12 +9,13 @@ const WAVES: [(f64, [f64; 3], f64); 3] =
 
 /// The exponents of x, y and z in each monomial up to degree 3. Twin of `value` in `shaders/field/roots.wgsl`.
 #[rustfmt::skip]
-pub const MONOMIALS: [[usize; 3]; 20] = [
+const MONOMIALS: [[usize; 3]; 20] = [
     [0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1],
     [2, 0, 0], [0, 2, 0], [0, 0, 2], [1, 1, 0], [0, 1, 1], [1, 0, 1],
     [3, 0, 0], [0, 3, 0], [0, 0, 3], [2, 1, 0], [2, 0, 1], [1, 2, 0], [0, 2, 1], [1, 0, 2], [0, 1, 2], [1, 1, 1],
 ];
 
+/// The partial derivative of the given orders along x, y and z.
 fn derivative(point: DVec3, orders: [usize; 3]) -> f64 {
     let total = orders.iter().sum::<usize>();
     let axis = orders.iter().position(|&order| order > 0).unwrap_or(0);

@@ -9,28 +9,39 @@ use tetraprobe_probes::math::hermite::adini_twist;
 use tetraprobe_probes::math::lattice::{corner_offset, flatten, unflatten};
 
 use super::Reconstruction;
-use super::bernstein::Net;
+use super::bernstein::ControlNet;
 use super::shape::Shape;
 
 /// The resampled grid has this many cells along one of the coarse grid's.
 pub const FINER: u32 = 4;
 
 pub struct Sampled {
-    /// Samples on each axis.
+    /// Samples along each axis.
     pub side: u32,
     /// The value, and the slopes along x, y and z.
     pub gradients: Vec<Vec4>,
     /// The derivatives along xy, xz, yz and xyz.
     pub twists: Vec<Vec4>,
-    /// The values alone, with a layer of ghosts around them.
+    /// The values alone, with a border of one sample that is extrapolated quadratically.
     pub padded: Vec<f32>,
+    /// The Adini–Hermite reconstruction, sampled on the finer grid.
     pub resampled: Vec<f16>,
     /// For each reconstruction and each cell, 1 if the cell may hold a surface.
     pub occupied: Vec<Vec<u8>>,
 }
 
+/// Evaluates `each` at every node of a grid with `side` nodes along each axis, x fastest.
 fn over<T: Send>(side: u32, each: impl Fn(UVec3) -> T + Sync) -> Vec<T> {
     (0..side.pow(3) as usize).into_par_iter().map(|index| each(unflatten(index, UVec3::splat(side)))).collect()
+}
+
+/// Along one axis, the samples and weights that give the value at `place` in [`Sampled::padded`].
+fn padding_taps(place: u32, side: u32) -> [(u32, f32); 3] {
+    match place {
+        0 => [(0, 3.0), (1, -3.0), (2, 1.0)],
+        _ if place > side => [(side - 1, 3.0), (side - 2, -3.0), (side - 3, 1.0)],
+        _ => [(place - 1, 1.0), (0, 0.0), (0, 0.0)],
+    }
 }
 
 impl Sampled {
@@ -54,12 +65,11 @@ impl Sampled {
         };
         let twists = over(side, |node| Vec4::from([3, 4, 5, 6].map(|kind| twist(node, DERIVATIVES[kind]))));
         let padded = over(side + 2, |node| {
-            let [x, y, z] = node.to_array().map(|place| match place {
-                0 => [(0, 3.0), (1, -3.0), (2, 1.0)],
-                _ if place > side => [(side - 1, 3.0), (side - 2, -3.0), (side - 3, 1.0)],
-                _ => [(place - 1, 1.0), (0, 0.0), (0, 0.0)],
-            });
-            let term = |[x, y, z]: [(u32, f32); 3]| x.1 * y.1 * z.1 * at(UVec3::new(x.0, y.0, z.0)).x;
+            let [x, y, z] = node.to_array().map(|place| padding_taps(place, side));
+            let term = |taps: [(u32, f32); 3]| {
+                let weight: f32 = taps.iter().map(|&(_, weight)| weight).product();
+                weight * at(taps.map(|(sample, _)| sample).into()).x
+            };
             (0..27).map(|i| term([x[i % 3], y[i / 3 % 3], z[i / 9]])).sum()
         });
         let mut sampled = Self { side, gradients, twists, padded, resampled: Vec::new(), occupied: Vec::new() };
@@ -70,8 +80,9 @@ impl Sampled {
             let local: Vec3 = node.as_vec3() / FINER as f32 - cell.as_vec3();
             f16::from_f32(nets[flatten(cell, UVec3::splat(side - 1))].at(local))
         });
-        sampled.occupied =
-            Reconstruction::ALL.map(|how| over(side - 1, |cell| u8::from(!sampled.net(how, cell).is_empty()))).into();
+        sampled.occupied = Reconstruction::ALL
+            .map(|method| over(side - 1, |cell| u8::from(!sampled.net(method, cell).is_empty())))
+            .into();
         sampled
     }
 
@@ -80,19 +91,20 @@ impl Sampled {
     }
 
     /// The cell's polynomial. For the linear reconstructions, one that has the same bounds.
-    fn net(&self, how: Reconstruction, cell: UVec3) -> Net {
+    fn net(&self, method: Reconstruction, cell: UVec3) -> ControlNet {
         let data: [[f32; 8]; 8] = std::array::from_fn(|corner| {
             let node = cell + corner_offset(corner);
-            let [[value, x, y, z], [xy, xz, yz, xyz]] =
-                [&self.gradients, &self.twists].map(|data| data[flatten(node, UVec3::splat(self.side))].to_array());
-            match how {
+            let index = flatten(node, UVec3::splat(self.side));
+            let [value, x, y, z] = self.gradients[index].to_array();
+            let [xy, xz, yz, xyz] = self.twists[index].to_array();
+            match method {
                 Reconstruction::Hermite => [value, x, y, 0.0, z, 0.0, 0.0, 0.0],
                 Reconstruction::HermiteAdini | Reconstruction::Resampled => [value, x, y, xy, z, xz, yz, xyz],
                 Reconstruction::Tricubic => std::array::from_fn(|axes| self.difference(node + 1, axes)),
                 _ => [value, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
             }
         });
-        Net::from_hermite(|corner, axes| data[corner][axes])
+        ControlNet::from_hermite(|corner, axes| data[corner][axes])
     }
 
     /// The central difference along `axes`, at a node of `padded`.
@@ -105,9 +117,9 @@ impl Sampled {
         0.5 * (self.difference(node + step, rest) - self.difference(node - step, rest))
     }
 
-    /// What a reconstruction must store, without the table of empty cells.
-    pub fn bytes(&self, how: Reconstruction) -> usize {
-        match how {
+    /// The bytes that a reconstruction must store, without the table of empty cells.
+    pub fn bytes(&self, method: Reconstruction) -> usize {
+        match method {
             Reconstruction::Hermite => 16 * self.gradients.len(),
             Reconstruction::HermiteAdini => 32 * self.gradients.len(),
             Reconstruction::Resampled => 2 * self.resampled.len(),

@@ -14,6 +14,7 @@ use tetraprobe_scene::Scene;
 
 use super::ripple;
 use crate::builtin::PAPER;
+use crate::open::open;
 
 pub const BUILT_IN: [&str; 6] = ["torus", "sphere", "egg", "blobs", "ripple", "bunny"];
 
@@ -35,7 +36,7 @@ fn egg(point: Vec3) -> (f32, Vec3) {
     (point.dot(half_gradient) - 0.22, 2.0 * half_gradient)
 }
 
-/// It is tilted, since a shape along the axes hides what twists are for.
+/// The torus is tilted, since a shape along the axes hides what twists are for.
 fn torus(point: Vec3) -> (f32, Vec3) {
     let tilt = Quat::from_rotation_z(0.5) * Quat::from_rotation_x(0.6);
     let own = tilt.inverse() * point;
@@ -48,11 +49,14 @@ fn blobs(point: Vec3) -> (f32, Vec3) {
     const SHARPNESS: f32 = 9.0;
     let balls =
         [([-0.35, -0.25, 0.1], 0.42), ([0.42, -0.3, 0.25], 0.3), ([0.15, 0.42, 0.0], 0.36), ([0.2, -0.1, -0.45], 0.3)];
-    let (total, gradient) = balls.iter().fold((0.0, Vec3::ZERO), |(total, gradient), &(center, radius)| {
+    let mut total = 0.0_f32;
+    let mut gradient = Vec3::ZERO;
+    for (center, radius) in balls {
         let offset = point - Vec3::from(center);
         let weight = (SHARPNESS * (radius - offset.length())).exp();
-        (total + weight, gradient + weight * offset.normalize_or_zero())
-    });
+        total += weight;
+        gradient += weight * offset.normalize_or_zero();
+    }
     (-total.ln() / SHARPNESS, gradient / total)
 }
 
@@ -65,7 +69,7 @@ impl Shape {
     /// One of [`BUILT_IN`], or the signed distance of a mesh or a scene.
     pub fn open(name: &Path) -> Result<Self> {
         let mesh = |path: &Path| {
-            MeshDistance::new(&crate::open::open(path, &Default::default())?)
+            MeshDistance::new(&open(path, &Default::default())?)
                 .ok_or_else(|| Error::file(path, "there are no triangles"))
         };
         Ok(match name.to_str() {
@@ -85,12 +89,12 @@ impl Shape {
         })
     }
 
-    /// The files that it was read from.
+    /// The files that the shape was read from.
     pub fn files(&self) -> &[PathBuf] {
         if let Self::Mesh(mesh) = self { &mesh.files } else { &[] }
     }
 
-    /// Samples on each axis that are few enough for the reconstructions to differ.
+    /// The default number of samples along each axis. It is low enough for the reconstructions to differ visibly.
     pub fn usual_side(&self) -> u32 {
         if matches!(self, Self::Mesh(_)) { 24 } else { 8 }
     }
@@ -103,15 +107,17 @@ impl Shape {
     }
 
     /// How far `point` is from the true surface, and that surface's normal.
-    pub fn miss(&self, point: Vec3) -> (f32, Vec3) {
+    pub fn distance_and_normal(&self, point: Vec3) -> (f32, Vec3) {
         match self {
             Self::Function(function) => {
-                let newton = |at: Vec3, _| {
-                    let (value, slope) = function(at);
-                    at - value * slope / slope.length_squared().max(1e-12)
-                };
-                let nearest = (0..5).fold(point, newton);
-                (nearest.distance(point), function(nearest).1.normalize_or_zero())
+                const NEWTON_STEPS: usize = 5;
+                let mut nearest = point;
+                for _ in 0..NEWTON_STEPS {
+                    let (value, gradient) = function(nearest);
+                    nearest -= value * gradient / gradient.length_squared().max(1e-12);
+                }
+                let (_, gradient) = function(nearest);
+                (nearest.distance(point), gradient.normalize_or_zero())
             }
             Self::Mesh(mesh) => {
                 let (offset, normal) = mesh.nearest(point);
@@ -121,12 +127,13 @@ impl Shape {
     }
 }
 
+/// The signed distance to a mesh, which is scaled to fit the cube.
 pub struct MeshDistance {
     geometry: Geometry,
     hierarchy: HullHierarchy,
     files: Vec<PathBuf>,
     center: Vec3,
-    /// The mesh's length for a unit of the cube.
+    /// One unit of the cube, in the mesh's units.
     scale: f32,
 }
 
@@ -147,7 +154,7 @@ impl MeshDistance {
         })
     }
 
-    /// The step from the mesh's nearest point, in the mesh's units, and the normal there.
+    /// The offset from the mesh's nearest point to `point`, in the mesh's units, and the mesh's normal there.
     fn nearest(&self, point: Vec3) -> (Vec3, Vec3) {
         let point = self.center + self.scale * point;
         let (face, weights) = self.hierarchy.nearest(0, point, |face| self.geometry.face(face).corners());
@@ -155,7 +162,8 @@ impl MeshDistance {
         (point - face.point(Vec2::new(weights.y, weights.z)), face.normal())
     }
 
-    /// A point is inside if few of its rays get away. That holds up to holes, and to faces that are wound either way.
+    /// The signed distance and its gradient. A point is inside if almost none of its rays escape, or if most hit back
+    /// faces. That works for meshes with holes, and for faces that are wound either way.
     fn signed(&self, point: Vec3) -> (f32, Vec3) {
         const RAYS: usize = 32;
         let origin = self.center + self.scale * point;

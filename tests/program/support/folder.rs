@@ -35,7 +35,7 @@ impl Folder {
         folder
     }
 
-    /// With a copy of each of these files from `tests/formats`.
+    /// A folder with a copy of each of these files from `tests/formats`.
     pub fn with_fixtures(names: &[&str]) -> Self {
         let folder = Self::new();
         for name in names {
@@ -68,6 +68,7 @@ impl Folder {
         command
     }
 
+    /// Runs a command that may fail, with `input` as its standard input.
     pub fn attempt(&self, line: &str, input: &[u8]) -> Output {
         let mut child =
             self.command(line).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -76,6 +77,7 @@ impl Folder {
         child.wait_with_output().unwrap()
     }
 
+    /// Runs a command that must succeed, with `input` as its standard input, and returns its standard output.
     pub fn pipe(&self, line: &str, input: &[u8]) -> String {
         let output = self.attempt(line, input);
         assert!(output.status.success(), "`{line}` failed: {}", String::from_utf8_lossy(&output.stderr));
@@ -86,7 +88,7 @@ impl Folder {
         self.pipe(line, b"")
     }
 
-    /// What a command that works says on standard error.
+    /// Runs a command that must succeed, and returns its standard error.
     pub fn remarks(&self, line: &str) -> String {
         let output = self.attempt(line, b"");
         let remarks = String::from_utf8(output.stderr).unwrap();
@@ -121,7 +123,7 @@ impl Folder {
         )
     }
 
-    /// The same, for positions that single precision cannot hold.
+    /// As [`Self::sample`], for positions that single precision cannot hold.
     pub fn sample_far(&self, arguments: &str, points: &[(DVec3, Vec3)]) -> Vec<Vec3> {
         let input: String =
             points.iter().map(|(p, n)| format!("{} {} {} {} {} {}\n", p.x, p.y, p.z, n.x, n.y, n.z)).collect();

@@ -10,22 +10,24 @@ use super::{Folder, Random};
 /// The house's half size. In its own space the living room is at x < 0, with the door in its far wall.
 const HOUSE: Vec3 = Vec3::new(3.0, 1.4, 2.0);
 const HOUSE_YAW: f32 = 0.45;
-/// The door's half width and its height.
-const DOOR: (f32, f32) = (0.6, 2.1);
+const DOOR_HALF_WIDTH: f32 = 0.6;
+const DOOR_HEIGHT: f32 = 2.1;
 /// The tunnel runs along x.
 const TUNNEL_CENTER: Vec3 = Vec3::new(0.0, 0.0, 9.0);
 const TUNNEL_HALF_LENGTH: f32 = 5.0;
 const DOME_CENTER: Vec3 = Vec3::new(1.0, 0.0, -8.0);
-/// That of the tunnel and of the dome, and how far their corners stray from it.
+/// The radius of the tunnel and of the dome.
 const RADIUS: f32 = 2.0;
+/// How far the vertices of the tunnel and the dome may stray from [`RADIUS`].
 const ROUGHNESS: f32 = 0.18;
+/// The ground's half width.
 const GROUND: f32 = 60.0;
 const MATERIALS: &str = "newmtl wall\nKd 0.6 0.55 0.5\nnewmtl ground\nKd 0.3 0.4 0.2\nnewmtl lamp\nKd 0 0 0\nKe 6 4 2";
 
-/// One way to deliver the same level.
+/// One variant of the level. All variants should get the same light.
 #[derive(Clone, Copy, Debug)]
 pub struct Level {
-    /// Units to a metre.
+    /// Scene units in one metre.
     pub scale: f64,
     pub origin: DVec3,
     /// Adds a crate a kilometre away.
@@ -85,7 +87,7 @@ impl Level {
         let up = 2.0 * y * Vec3::Y;
         let across = 2.0 * z * Vec3::Z;
         let along = 2.0 * x * Vec3::X;
-        let beside_door = (z - DOOR.0) * Vec3::Z;
+        let beside_door = (z - DOOR_HALF_WIDTH) * Vec3::Z;
         let walls = [
             (Vec3::new(-x, 0.0, -z), along, up),
             (Vec3::new(-x, 0.0, z), along, up),
@@ -93,13 +95,17 @@ impl Level {
             (Vec3::new(0.0, 0.0, -z), across, up),
             (Vec3::new(x, 0.0, -z), across, up),
             (Vec3::new(-x, 0.0, -z), beside_door, up),
-            (Vec3::new(-x, 0.0, DOOR.0), beside_door, up),
-            (Vec3::new(-x, DOOR.1, -DOOR.0), 2.0 * DOOR.0 * Vec3::Z, (2.0 * y - DOOR.1) * Vec3::Y),
+            (Vec3::new(-x, 0.0, DOOR_HALF_WIDTH), beside_door, up),
+            (
+                Vec3::new(-x, DOOR_HEIGHT, -DOOR_HALF_WIDTH),
+                2.0 * DOOR_HALF_WIDTH * Vec3::Z,
+                (2.0 * y - DOOR_HEIGHT) * Vec3::Y,
+            ),
         ];
         walls.into_iter().map(|(corner, u, v)| self.wall(corner, u, v, random)).collect()
     }
 
-    /// The triangles between the nodes of a lattice with so many cells.
+    /// The triangles between the nodes of a lattice with this many cells along its two axes.
     fn rough(cells: [usize; 2], node: impl Fn(usize, usize) -> Vec3) -> Vec<[Vec3; 3]> {
         let mut triangles = Vec::new();
         for i in 0..cells[0] {
@@ -118,7 +124,7 @@ impl Level {
         RADIUS + ROUGHNESS * (2.0 * random.next() - 1.0)
     }
 
-    /// Both reach a little into the ground.
+    /// The tunnel, like the dome, reaches a little into the ground.
     fn tunnel() -> Vec<[Vec3; 3]> {
         Self::rough([24, 16], |i, j| {
             let way = Quat::from_rotation_x(-0.1 + (PI + 0.2) * j as f32 / 16.0) * Vec3::NEG_Z;
@@ -135,7 +141,7 @@ impl Level {
         })
     }
 
-    /// With the level as `a.toml`, and `rest` at the end of that.
+    /// A folder that holds the level as the scene file `a.toml`, whose last lines are `rest`.
     pub fn folder(self, rest: &str) -> Folder {
         let flat = |material, center: Vec3, half: f32| {
             let corners = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)];
@@ -154,13 +160,13 @@ impl Level {
         Folder::with(&[("a.obj", &obj), ("a.mtl", MATERIALS), ("a.toml", &toml)])
     }
 
-    /// Runs `sample` on points that are given in the tidy level.
+    /// Runs `sample` on points that are given in the coordinates of [`Self::TIDY`].
     pub fn sample(self, folder: &Folder, arguments: &str, points: &[(Vec3, Vec3)]) -> Vec<Vec3> {
         let in_world: Vec<_> = points.iter().map(|&(position, normal)| (self.to_world(position), normal)).collect();
         folder.sample_far(arguments, &in_world)
     }
 
-    /// In the air, on the floor and on the walls of the house's room on this side of x = 0.
+    /// Points in the air, on the floor and on the walls of the house's room whose x has the sign of `side`.
     fn in_room(side: f32, count: usize) -> Points {
         let low = Vec3::new(0.02, 0.02, 0.02 - HOUSE.z);
         let high = Vec3::new(HOUSE.x, 2.0 * HOUSE.y, HOUSE.z) - 0.02;
@@ -177,7 +183,7 @@ impl Level {
         Random(1).points(count, low, high).into_iter().enumerate().map(place).collect()
     }
 
-    /// All over the sealed room, and on every inner face of the dome.
+    /// Points all over the sealed room, and on every inner face of the dome.
     pub fn sealed_points() -> Points {
         let inner_face = |[a, b, c]: [Vec3; 3]| {
             let center = (a + b + c) / 3.0;
@@ -189,7 +195,7 @@ impl Level {
         [Self::in_room(1.0, 1000), in_dome, on_dome.collect()].concat()
     }
 
-    /// In the air of the living room and of the tunnel, away from the door and the lamp.
+    /// Points in the air of the living room and of the tunnel, away from the door and the lamp.
     pub fn air_points() -> Points {
         let in_room = Random(3).points(24, Vec3::new(-1.8, 0.3, -1.6), Vec3::new(-0.3, 2.4, 1.6));
         let in_tunnel =
@@ -197,7 +203,7 @@ impl Level {
         in_room.into_iter().map(|(position, normal)| (from_house(position), normal)).chain(in_tunnel).collect()
     }
 
-    /// The ends of ways through open air: in at the door, around the house's corner, and along the tunnel's wall.
+    /// The ends of straight lines through open air: in at the door, around the house, and along the tunnel's wall.
     pub fn flights() -> Vec<[Vec3; 2]> {
         let mut flights = vec![[Vec3::new(-3.1, 1.0, -3.5), Vec3::new(-3.02, 2.9, 3.0)].map(from_house)];
         for (step, _) in Random(5).points(6, -Vec3::ONE, Vec3::ONE) {

@@ -1,4 +1,4 @@
-//! Light with known values, and the measures that results are held to.
+//! Light with known values, and the measures of error that tests use.
 
 use std::f32::consts::PI;
 
@@ -48,8 +48,8 @@ pub fn irradiance(sh: &[f32], Vec3 { x, y, z }: Vec3) -> Vec3 {
     weights.zip(sh.chunks(3)).map(|(weight, rgb)| weight * Vec3::from_slice(rgb)).sum()
 }
 
-/// The largest difference at any point, as a share of the light that is wanted at that point. Light that is weaker than
-/// `floor` counts as that strong, since a share of nothing has no meaning.
+/// The largest difference at any point, relative to the light that is wanted at that point. Light that is weaker than
+/// `floor` counts as that strong, since an error relative to zero has no meaning.
 pub fn worst_error(got: &[Vec3], want: &[Vec3], floor: f32) -> f32 {
     assert!(!got.is_empty() && got.len() == want.len());
     let mut worst = 0.0_f32;

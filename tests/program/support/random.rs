@@ -59,7 +59,7 @@ pub fn mutate(bytes: &[u8], random: &mut Random) -> Vec<u8> {
     bytes
 }
 
-/// Rounds of each fuzzing test. `TETRAPROBE_FUZZ` asks for a longer hunt.
+/// How many rounds each fuzzing test runs. `TETRAPROBE_FUZZ` sets another number.
 pub fn fuzz_rounds() -> usize {
     std::env::var("TETRAPROBE_FUZZ").map_or(1000, |rounds| rounds.parse().unwrap())
 }
