@@ -1,16 +1,16 @@
-//! What has gone wrong on a device. A lost one must be replaced. After a call that it rejected, such as a shader that
-//! does not compile, it goes on working, and a new one would only reject the same call again.
+//! What has gone wrong on a graphics device. A lost device must be replaced. A device that rejected a call, such as a
+//! shader that does not compile, goes on working, and a new device would only reject the same call again.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use tetraprobe_probes::error::{Error, Result};
-use tetraprobe_scene::panics::{Caught, catch_quietly};
+use tetraprobe_scene::panics::{self, Caught};
 
 #[derive(Clone, Default)]
 pub struct Health {
-    /// Why the device is of no more use.
+    /// Why the device was lost.
     loss: Arc<OnceLock<String>>,
-    /// The first call that it rejected since anyone asked.
+    /// The first call that the device rejected since the last `take_rejection`.
     rejection: Arc<Mutex<Option<String>>>,
 }
 
@@ -28,7 +28,7 @@ impl Health {
     }
 
     fn record(&self, error: wgpu::Error) {
-        // Large resources are made in error scopes. A device with no room for a small one can draw nothing more.
+        // Large resources are made in error scopes. A device with no room for a small resource is as good as lost.
         if matches!(error, wgpu::Error::OutOfMemory { .. }) {
             return self.lose("it ran out of memory");
         }
@@ -49,11 +49,11 @@ impl Health {
     }
 
     /// Runs `call`, in which wgpu or egui panics if the device is lost, and returns the loss as an error instead.
-    /// `settle` gives the device a last chance to report one. A panic with any other cause goes on.
+    /// `settle` gives the device a last chance to report its loss. A panic with any other cause goes on.
     pub fn guard<T>(&self, call: impl FnOnce() -> T, settle: impl FnOnce()) -> Result<T> {
-        catch_quietly(call).or_else(|Caught { report, .. }| {
+        panics::catch(call).or_else(|Caught { report, .. }| {
             // If this panics too, the device has reported its loss just before.
-            let _ = catch_quietly(settle);
+            let _ = panics::catch(settle);
             self.alive()?;
             panic!("{report}")
         })
@@ -67,7 +67,7 @@ mod tests {
     #[test]
     fn a_panic_is_an_error_only_if_the_device_is_lost() {
         let health = Health::default();
-        let bug = catch_quietly(|| health.guard(|| panic!("a bug of ours"), || ()));
+        let bug = panics::catch(|| health.guard(|| panic!("a bug of ours"), || ()));
         assert!(bug.unwrap_err().report.contains("a bug of ours"));
 
         // This is the order of events in `Device::poll` when a driver resets.

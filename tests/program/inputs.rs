@@ -78,6 +78,56 @@ fn every_form_of_mtl_reads_like_the_clean_file() {
     }
 }
 
+fn latin1(text: &str) -> Vec<u8> {
+    text.chars().map(|c| c as u8).collect()
+}
+
+#[test]
+fn latin_1_loads_where_it_does_no_harm_and_is_named_as_the_cause_where_it_does() {
+    let obj = format!("# café\n{}", OBJ.replace("green", "rosé"));
+    let mtl = MTL.replace("green", "rosé");
+    let image = png(&[[255; 4]]);
+    let open =
+        |obj: &[u8], mtl: &[u8]| facts(&[("a.obj", obj), ("a.mtl", mtl), ("oak.png", &image), ("é.png", &image)]);
+    let read = open(&latin1(&obj), &latin1(&format!("{mtl}map_Kd C:\\José\\oak.png")));
+    assert_eq!(read["materials"][0]["albedo"], json!([0.25, 0.5, 0.125]));
+    assert_eq!((&read["materials"][1]["textured"], &read["warnings"]), (&json!(true), &json!([])));
+
+    for read in [
+        open(&latin1(&obj), &latin1(&format!("{mtl}map_Kd é.png"))),
+        open(&latin1(&obj), mtl.as_bytes()),
+        open(obj.as_bytes(), &latin1(&mtl)),
+    ] {
+        assert!(read["warnings"].to_string().contains("not UTF-8"), "{read}");
+    }
+
+    let folder = Folder::new();
+    folder.write("a.obj", latin1(&obj.replace("lamp", "rosè")));
+    folder.write("a.mtl", latin1(&mtl.replace("lamp", "rosè")));
+    folder.refuses("info a.obj", 1, &["a.mtl", "two materials' names", "as UTF-8"]);
+}
+
+#[test]
+fn opening_a_scene_leaves_the_panic_hook_of_the_process_in_place() {
+    // The hook is shared by all tests, so this one runs again in a process of its own.
+    const IS_ALONE: &str = "TETRAPROBE_TEST_IS_ALONE";
+    if std::env::var_os(IS_ALONE).is_none() {
+        let name = "inputs::opening_a_scene_leaves_the_panic_hook_of_the_process_in_place";
+        let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+        let output = command.args(["--exact", name]).env(IS_ALONE, "1").output().unwrap();
+        return assert!(String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"), "{output:?}");
+    }
+    let folder = Folder::with(&[("a.obj", OBJ), ("a.mtl", &format!("{MTL}map_Kd a.png"))]);
+    folder.write("a.png", png(&[[255; 4]]));
+    // Capturing something gives the hook an address of its own.
+    let prefix = String::from("the user's hook");
+    let hook = Box::new(move |info: &std::panic::PanicHookInfo| eprintln!("{prefix}: {info}"));
+    let address = &raw const *hook;
+    std::panic::set_hook(hook);
+    tetraprobe::Scene::open(folder.path("a.obj")).unwrap();
+    assert!(std::ptr::addr_eq(&raw const *std::panic::take_hook(), address));
+}
+
 #[test]
 fn textures_are_found_from_other_machines_paths() {
     let statements = [

@@ -9,7 +9,7 @@ use crate::support::{Folder, mean_radiance, vector};
 /// A 2 × 2 square at y = 1 that faces down. It fills a sixth of the sphere around the origin.
 pub const SQUARE: [[f64; 3]; 4] = [[-1., 1., -1.], [1., 1., -1.], [1., 1., 1.], [-1., 1., 1.]];
 pub const QUAD: &[&[i32]] = &[&[0, 1, 2, 3]];
-/// It gives the origin a mean radiance of 1.
+/// A material that makes the square give the origin a mean radiance of 1.
 pub const GLOW: Numbers = &[("DiffuseColor", &[0.; 3]), ("EmissiveColor", &[1.; 3]), ("EmissiveFactor", &[6.])];
 
 pub fn uvs(index: i64, name: &str, values: [f64; 8]) -> Record {

@@ -77,7 +77,7 @@ pub struct Fbx {
 }
 
 impl Fbx {
-    /// In metres, with Y up.
+    /// An empty file in metres, with Y up.
     pub fn new() -> Self {
         let (objects, connections) = Default::default();
         Self { creator: "a test", application: "", unit: 100.0, axes: [1, 2, 3], objects, connections }
@@ -110,7 +110,7 @@ impl Fbx {
         self.objects[id as usize - 1000].children[0].children.push(property(name, "KString", [text(value)]));
     }
 
-    /// To a property of `parent`, if one is named.
+    /// Connects `child` to `parent`, or to its `property` if one is named.
     pub fn connect(&mut self, child: i64, parent: i64, property: &str) {
         let mut values = vec![text(if property.is_empty() { "OO" } else { "OP" })];
         values.extend([child, parent].map(Value::Integer));

@@ -104,7 +104,7 @@ fn filtered(filter: u32) -> Folder {
     })
 }
 
-/// From below the lamp, which fills the picture.
+/// A picture from below the lamp, which fills the picture.
 #[cfg(feature = "gpu")]
 fn pixels_from_below(folder: &Folder, lights: &str) -> Vec<Vec3> {
     let camera = "camera = {eye = [0, -9, 0], target = [0, 1, 0], fov = 10}";
@@ -147,6 +147,6 @@ fn a_mesh_without_normals_is_flat() {
         pixels.iter().filter(|pixel| (pixel.x / wanted - 1.0).abs() < 0.005).count()
     };
     let folded = Vec3::new(0.25, -1.0, 0.25).normalize().dot(Vec3::new(0.6, -0.8, 0.0));
-    // Those on the fold itself may show both.
+    // Pixels on the fold itself may show both.
     assert!(count(0.8) > 450 && count(folded) > 450, "{} and {}", count(0.8), count(folded));
 }

@@ -162,7 +162,8 @@ fn the_picture_shows_backs_unlit_colours_and_holes_as_the_tracer_does() {
                 let red_is_clear = json!({"transmissionFactor": 1, "transmissionTexture": {"index": 0}});
                 file["materials"][0]["extensions"]["KHR_materials_transmission"] = red_is_clear;
             },
-            // Filtered from 0.1 to 1, the opacity reaches a half an eighteenth of a texel early. The view is 1.456 wide.
+            // Filtered from 0.1 to 1, the opacity reaches a half an eighteenth of a texel early.
+            // The view is 1.456 wide.
             Vec3::splat(6.0 * (0.5 + 1.0 / 18.0 / 1.456)),
         ),
     ];

@@ -7,18 +7,20 @@ pub fn rounded(value: f64) -> String {
 }
 
 pub fn coordinates(position: glam::DVec3) -> String {
-    let part = |part: f64| {
-        let sign = if part < 0.0 { "-" } else { "" };
-        format!("{sign}{}", if part.abs() < 10.0 { rounded(part.abs()) } else { format!("{:.1}", part.abs()) })
-    };
-    position.to_array().map(part).join(" ")
+    position.to_array().map(coordinate).join(" ")
+}
+
+fn coordinate(value: f64) -> String {
+    let sign = if value < 0.0 { "-" } else { "" };
+    let digits = if value.abs() < 10.0 { rounded(value.abs()) } else { format!("{:.1}", value.abs()) };
+    format!("{sign}{digits}")
 }
 
 pub fn percent(share: f32) -> String {
     format!("{:.*}%", if share < 0.01 { 2 } else { 1 }, 100.0 * share)
 }
 
-/// In the largest binary unit that leaves a whole part, as a budget is written.
+/// A size as a budget is written, such as `1.5MiB`: in the largest binary unit of which it has at least one.
 pub fn byte_size(bytes: u64) -> String {
     let (unit, shift) =
         [("GiB", 30), ("MiB", 20), ("KiB", 10)].into_iter().find(|(_, shift)| bytes >> shift > 0).unwrap_or(("B", 0));

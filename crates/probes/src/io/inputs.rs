@@ -8,16 +8,16 @@ use std::sync::{Mutex, PoisonError};
 use same_file::Handle;
 
 static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-static READS_COUNT: AtomicBool = AtomicBool::new(false);
+static ARE_READS_PROTECTED: AtomicBool = AtomicBool::new(false);
 
 /// From now on, every file that [`super::read`] reads is an input. That is for the command line alone: a user of the
 /// library may load a file, and save to it again.
 pub fn protect_all_reads() {
-    READS_COUNT.store(true, Relaxed);
+    ARE_READS_PROTECTED.store(true, Relaxed);
 }
 
 pub(super) fn note_read(path: &Path) {
-    if READS_COUNT.load(Relaxed) {
+    if ARE_READS_PROTECTED.load(Relaxed) {
         protect([path]);
     }
 }

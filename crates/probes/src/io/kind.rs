@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
 
 pub const PROBE_MAGIC: [u8; 8] = *b"TETRAPRB";
-/// The tag of the section that comes first in a part of a bake, after the magic word and the version.
+/// The tag of the section that comes first in a shard, after the magic word and the version.
 pub const SHARD_TAG: [u8; 4] = *b"SHRD";
 pub const PACK_MAGIC: [u8; 8] = *b"TETRAPAK";
 /// Every file of a web folder but its pack says this at its top.
@@ -17,17 +17,17 @@ pub const REPORT_COLUMNS: &str = "mode,storage,error,rmse,psnr,median_ms,p95_ms,
 /// The first lines of a `LightmapGIData`.
 pub const GODOT_HEAD: &str =
     "[gd_resource type=\"LightmapGIData\" format=3]\n\n[resource]\nresource_name = \"tetraprobe\"\n";
-/// So much of a file is searched for its marks. It holds the longest shader several times.
-const HEAD: u64 = 256 << 10;
+/// This many bytes at the start of a file are searched for its marks. That is several times the longest shader.
+const HEAD_BYTES: u64 = 256 << 10;
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
-    /// Native, or JSON.
+    /// A probe file, native or JSON.
     Probes,
-    /// Also a checkpoint, and a shard's share of a round.
+    /// A shard, a checkpoint, or a shard's share of a round.
     Shard,
-    /// For three.js or Bevy.
+    /// A volume texture for three.js or Bevy.
     Volume,
     /// A texture that an exported shader reads.
     Table,
@@ -48,7 +48,7 @@ pub enum Kind {
     Trace,
 }
 
-/// The keys that the outermost object has, at least.
+/// For each kind of JSON file, the keys that its outermost object must have.
 const JSON_KEYS: [(Kind, &[&str]); 6] = [
     (Kind::Probes, &["version", "grid", "sh"]),
     (Kind::Probes, &["version", "positions", "sh"]),
@@ -59,30 +59,30 @@ const JSON_KEYS: [(Kind, &[&str]); 6] = [
 ];
 
 impl Kind {
-    /// That of a file's content, or none if tetraprobe writes no such file.
+    /// The kind of a file's content, or none if tetraprobe writes no such file.
     pub fn of(path: &Path) -> io::Result<Option<Self>> {
         Self::read(File::open(path)?)
     }
 
-    /// The same for content from anywhere.
+    /// As [`Self::of`], for content from any reader.
     pub fn read(mut file: impl Read) -> io::Result<Option<Self>> {
         let mut head = Vec::new();
-        file.by_ref().take(HEAD).read_to_end(&mut head)?;
+        file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
         let head = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&head);
         Ok(binary(head).or_else(|| json(head, file)).or_else(|| text(&String::from_utf8_lossy(head))))
     }
 
-    /// Whether users write in it. An edited file of such a kind stays, and the rest of its export is renewed.
+    /// Whether this kind is source code that users edit. An edited file stays, and the rest of its export is renewed.
     pub fn is_code(self) -> bool {
         matches!(self, Self::WebFile | Self::Wgsl | Self::Glsl | Self::Hlsl)
     }
 
-    /// Whether it has a [seal](super::seal), because users edit such files or have their own.
+    /// Whether files of this kind have a [seal](super::seal), because users edit such files or have their own.
     pub fn is_sealed(self) -> bool {
         self.is_code() || matches!(self, Self::Png | Self::Hdr | Self::Exr | Self::ReportPage)
     }
 
-    /// As a sentence names it.
+    /// The kind's name in a message, with its article.
     pub fn name(self) -> &'static str {
         match self {
             Self::Probes => "a probe file",
@@ -155,6 +155,7 @@ fn text(head: &str) -> Option<Kind> {
 
 /// `rest` is what follows `head`. It is read only until the kind is known.
 fn json(head: &[u8], rest: impl Read) -> Option<Kind> {
+    // This many characters reach the first probe's `sh` key in an export for Unity.
     const FIRST_PROBE: usize = 200;
     let start: String = head
         .iter()
@@ -168,12 +169,13 @@ fn json(head: &[u8], rest: impl Read) -> Option<Kind> {
     let mut kind = None;
     if start.starts_with('{') {
         let mut reader = serde_json::Deserializer::from_reader(BufReader::new(head.chain(rest)));
-        // A file that is cut short after its telling keys is still of their kind.
+        // A file that is cut short after the keys that identify it is still of that kind.
         let _ = reader.deserialize_map(KeySearch(&mut kind));
     }
     kind
 }
 
+/// Reads a JSON object's keys until they match an entry of [`JSON_KEYS`], and stores that entry's kind.
 struct KeySearch<'a>(&'a mut Option<Kind>);
 
 impl<'de> Visitor<'de> for KeySearch<'_> {
@@ -209,7 +211,7 @@ mod tests {
 
     #[test]
     fn json_is_told_by_its_outermost_keys_in_any_order_and_at_any_distance() {
-        let rows = "[0],".repeat(HEAD as usize / 2);
+        let rows = "[0],".repeat(HEAD_BYTES as usize / 2);
         assert_eq!(kind_of(&format!(r#"{{"sh": [{rows}[0]], "grid": {{}}, "version": 1}}"#)), Some(Kind::Probes));
         assert_eq!(kind_of("\u{feff} {\"version\": 1, \"positions\": [], \"sh\": [[0.5,"), Some(Kind::Probes));
         for other in [r#"{"version": 1, "grid": {"sh": 0}}"#, r#"["version", "grid", "sh"]"#, r#"{"probes": []}"#, "{"]

@@ -24,13 +24,13 @@ pub fn check_exists(path: &Path) -> Result<()> {
     metadata(path).map(drop)
 }
 
-/// Reads a whole input, and refuses the things that often stand where a model should be.
+/// Reads a whole input, and refuses what often stands in its place, such as a Git LFS pointer or a web page.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     inputs::note_read(path);
     read_back(path)
 }
 
-/// The same for a file that this program keeps for itself, and will write again.
+/// As [`read`], for a file that this program will write again, so it is not protected as an input.
 pub fn read_back(path: &Path) -> Result<Vec<u8>> {
     let bytes = read_whole(path)?;
     match impostor(&bytes) {
@@ -39,7 +39,7 @@ pub fn read_back(path: &Path) -> Result<Vec<u8>> {
     }
 }
 
-/// Any file's bytes, if there is room for them.
+/// A file's bytes, whatever they hold, if there is memory for them.
 fn read_whole(path: &Path) -> Result<Vec<u8>> {
     let metadata = metadata(path)?;
     if metadata.is_dir() {
@@ -52,6 +52,7 @@ fn read_whole(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Error::file(path, describe(&error)))
 }
 
+/// Why `bytes` are not the file that the user meant to give, if that can be told from their start.
 fn impostor(bytes: &[u8]) -> Option<&'static str> {
     let head = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
     let head = head[..head.len().min(64)].to_ascii_lowercase();

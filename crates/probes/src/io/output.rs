@@ -10,9 +10,9 @@ use super::staged::Staged;
 use super::{LFS_POINTER, describe, extension, inputs};
 use crate::error::{Error, Result, ensure};
 
-/// The names of what tetraprobe reads, or its users model in. None is given to an output, even where it is still free.
+/// Extensions of scenes and models. No output gets one of them, even if no file has that name yet.
 const SCENE_EXTENSIONS: [&str; 9] = ["toml", "obj", "mtl", "gltf", "glb", "fbx", "ply", "stl", "blend"];
-/// A longer file is no Git LFS pointer, nor a line end that `echo` left.
+/// The most bytes in a placeholder, such as a Git LFS pointer or a line end that `echo` left.
 const PLACEHOLDER_BYTES: u64 = 1024;
 
 fn cannot_write(path: &Path, error: &std::io::Error) -> Error {
@@ -42,24 +42,25 @@ pub fn make_folder(path: &Path) -> Result<()> {
         .map_err(|error| Error::file(path, format!("cannot be made a folder: {}", describe(&error))))
 }
 
-/// Fails now if no file at all could be written to `path` later. Commands ask it before they read their inputs.
+/// Fails now if no file at all could be written to `path` later. Commands call it before they read their inputs.
 pub fn check_writable(path: &Path) -> Result<()> {
     begin(path).map(drop)
 }
 
-/// Fails now if a file of this kind could not be written later. Commands ask it before their long work.
+/// Fails now if a file of this kind could not be written later. Commands call it before their long work.
 pub fn check(path: &Path, kind: Kind) -> Result<()> {
     check_writable(path)?;
     check_nothing_is_lost(path, Some(kind)).map(drop)
 }
 
-/// The same for a file whose content is known.
+/// As [`check`], for a file whose content is known.
 pub fn check_content(path: &Path, bytes: &[u8]) -> Result<()> {
     check_writable(path)?;
     stays_as_edited(path, bytes).map(drop)
 }
 
-/// Whether the user has edited this very content at `path`, so that their file stays. It fails if anything would be lost.
+/// Whether the file at `path` is the user's edit of these very `bytes`, and so should stay. Fails if writing them would
+/// lose anything.
 fn stays_as_edited(path: &Path, bytes: &[u8]) -> Result<bool> {
     let kind = Kind::read(bytes).map_err(|error| cannot_write(path, &error))?;
     let Some(edited) = check_nothing_is_lost(path, kind)? else { return Ok(false) };
@@ -85,7 +86,7 @@ pub fn check_folder(folder: &Path) -> Result<()> {
     check_writable(&first_missing.unwrap_or(folder).components().collect::<PathBuf>())
 }
 
-/// Whether there is no file, or one that holds nothing of its own.
+/// Whether there is no file, or only a placeholder.
 fn is_vacant(path: &Path) -> bool {
     let is_placeholder = |bytes: Vec<u8>| bytes.trim_ascii().is_empty() || bytes.starts_with(LFS_POINTER);
     match std::fs::metadata(path) {
@@ -98,7 +99,8 @@ fn refusal(path: &Path, cause: &str) -> Error {
     Error::file(path, format!("{cause}; move it away, or choose another name for the output"))
 }
 
-/// Returns the broken seal of code that the user has edited. Whether that can stay depends on the new content.
+/// Fails if a file of kind `new` may not replace the file at `path`. If that file is code which the user has edited,
+/// this returns its broken seal instead, and the caller decides by the new content.
 fn check_nothing_is_lost(path: &Path, new: Option<Kind>) -> Result<Option<Seal>> {
     let misnamed = |cause: &str| Err(Error::file(path, format!("{cause}; choose another name for the output")));
     if inputs::include(path) {
@@ -144,7 +146,7 @@ fn rename(files: &[Staged]) -> Result<()> {
     Staged::rename_all(files).map_err(|(path, error)| cannot_write(path, &error))
 }
 
-/// The new file's kind is told as the old one's is, so no caller has a say in it.
+/// Writes what `fill` gives. The new file's [`Kind`] is read from its content, so no caller can misstate it.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
     let staged = stage(path, fill)?;
     let kind = (&staged.file).rewind().and_then(|()| Kind::read(&staged.file));
@@ -159,7 +161,7 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
 }
 
 /// Replaces none of the files until all are on the disk, and none at all if one of them may not be replaced. Returns
-/// those that stay as the user has edited them.
+/// the paths that stay as the user has edited them.
 pub fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<Vec<&Path>> {
     let mut all: Vec<Staged> = Vec::new();
     let mut edited = Vec::new();
@@ -175,7 +177,7 @@ pub fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<Vec<&Path>> {
     rename(&all).map(|()| edited)
 }
 
-/// For the program's own records, whose names no user gives. It replaces whatever is there, so that damage heals.
+/// For the program's own records, whose names no user gives. It replaces whatever is there, even a damaged file.
 pub fn write_record(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     rename(&[stage(path, |out| out.write_all(bytes.as_ref()))?])
 }

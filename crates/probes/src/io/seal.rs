@@ -8,12 +8,12 @@ use std::ops::Range;
 /// A writer puts this into a comment or into metadata, and [`close`] then fills in its digits.
 pub const BLANK: &str = "tetraprobe seal 00000000";
 const DIGITS: usize = 8;
-/// A seal is looked for in so many bytes at the start of a file. A user may have added lines above it.
+/// A seal is looked for in this many bytes at the start of a file. A user may have added lines above it.
 const SEARCHED_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Seal {
-    /// The CRC-32 of the file as it was written. An edit leaves it as it is, so it also names what was edited.
+    /// The CRC-32 of the file as it was written. An edit does not change it, so it tells which output was edited.
     pub checksum: u32,
     /// Whether the file still has that checksum.
     pub is_intact: bool,
@@ -26,7 +26,7 @@ fn digits_in(bytes: &[u8]) -> Option<Range<usize>> {
     Some(start + words.len()..start + BLANK.len())
 }
 
-/// It covers all but the seal's own digits. Carriage returns do not count, since Git adds them on Windows.
+/// The CRC-32 of all but the seal's own digits. Carriage returns do not count, since Git adds them on Windows.
 fn checksum(bytes: &[u8], digits: Range<usize>) -> u32 {
     // In a PNG, the digits are followed by their chunk's own CRC, which depends on them.
     let resume = if bytes.starts_with(b"\x89PNG") { digits.end + size_of::<u32>() } else { digits.end };

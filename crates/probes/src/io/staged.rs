@@ -1,7 +1,7 @@
-//! Temporary files, each of which is to take another's name.
+//! Temporary files that are written in full, and then renamed over their targets.
 //!
-//! All are on one list, so that a program that ends, even by Ctrl-C, removes its own. One that is killed cannot. So each
-//! is also locked while it is in use, and the next write to its folder removes those that no one holds.
+//! All are on one list, so that a program that ends, even by Ctrl-C, removes its own. A program that is killed cannot.
+//! So each file is also locked while it is in use, and the next write to its folder removes any that are not locked.
 
 use std::fs::File;
 use std::io;
@@ -11,8 +11,8 @@ use std::time::Duration;
 
 const PREFIX: &str = ".tetraprobe-";
 /// On some cluster file systems a lock holds only on its own machine. So another machine's file is removed only after
-/// it has rested this long.
-const FOREIGN_REST: Duration = Duration::from_secs(3600);
+/// it has gone unmodified for this long.
+const FOREIGN_IDLE_TIME: Duration = Duration::from_secs(3600);
 
 /// How the names of this machine's temporary files start.
 static OWN_PREFIX: LazyLock<String> = LazyLock::new(|| {
@@ -20,7 +20,7 @@ static OWN_PREFIX: LazyLock<String> = LazyLock::new(|| {
     format!("{PREFIX}{:08x}-", crc32fast::hash(machine.as_bytes()))
 });
 
-/// It is locked while a temporary file is made, renamed or removed.
+/// The paths of this process's temporary files. The list is locked while a temporary file is made, renamed or removed.
 static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn list() -> MutexGuard<'static, Vec<PathBuf>> {
@@ -42,7 +42,7 @@ pub fn abandon_all() -> impl Sized {
 fn sweep(folder: &Path) {
     for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
         if entry.file_name().to_string_lossy().starts_with(PREFIX) {
-            // One that cannot be removed is no reason to stop the write.
+            // A file that cannot be removed is no reason to stop the write.
             let _ = remove_if_abandoned(&entry);
         }
     }
@@ -51,8 +51,8 @@ fn sweep(folder: &Path) {
 fn remove_if_abandoned(entry: &std::fs::DirEntry) -> io::Result<()> {
     let metadata = entry.metadata()?;
     let is_own = entry.file_name().to_string_lossy().starts_with(&*OWN_PREFIX);
-    let has_rested = metadata.modified()?.elapsed().is_ok_and(|rest| rest > FOREIGN_REST);
-    if metadata.is_file() && (is_own || has_rested) {
+    let is_idle = metadata.modified()?.elapsed().is_ok_and(|idle_time| idle_time > FOREIGN_IDLE_TIME);
+    if metadata.is_file() && (is_own || is_idle) {
         let file = File::options().write(true).open(entry.path())?;
         file.try_lock()?;
         std::fs::remove_file(entry.path())?;
@@ -60,7 +60,7 @@ fn remove_if_abandoned(entry: &std::fs::DirEntry) -> io::Result<()> {
     Ok(())
 }
 
-/// Dropping it removes the temporary file, unless that has been renamed.
+/// A temporary file that is to replace `target`. Dropping it removes the file, unless it has been renamed.
 pub(super) struct Staged {
     /// Open for reading and writing.
     pub file: File,
@@ -77,7 +77,7 @@ impl Staged {
         loop {
             let made = tempfile::Builder::new().prefix(&*OWN_PREFIX).make_in(folder, |name| File::create_new(name))?;
             let (file, temporary) = made.keep()?;
-            // Where there are no locks, no sweep can take one either.
+            // Where there are no locks, no sweep can lock the file to remove it either.
             let _ = file.lock();
             // Another program's sweep may have come before the lock.
             if temporary.try_exists()? {
@@ -87,7 +87,7 @@ impl Staged {
         }
     }
 
-    /// Where the file that this one replaces waits, until all of its group have their names.
+    /// Where the file that this one replaces waits, until all files that are written together have been renamed.
     fn aside(&self) -> PathBuf {
         self.temporary.with_extension("old")
     }
@@ -115,7 +115,7 @@ impl Staged {
         Ok(())
     }
 
-    /// The renames that [`Self::rename_all`] makes, in their order: the file that each is for, its old name and its new.
+    /// The renames that [`Self::rename_all`] makes, in order: the file that each is for, its old name and its new.
     fn moves(files: &[Self]) -> Vec<(&Self, PathBuf, PathBuf)> {
         let replacing = files.iter().filter(|file| files.len() > 1 && file.target.exists());
         let aside = replacing.map(|file| (file, file.target.clone(), file.aside()));
@@ -126,8 +126,8 @@ impl Staged {
 impl Drop for Staged {
     fn drop(&mut self) {
         let mut list = list();
-        if let Some(place) = list.iter().position(|path| *path == self.temporary) {
-            let _ = std::fs::remove_file(list.swap_remove(place));
+        if let Some(index) = list.iter().position(|path| *path == self.temporary) {
+            let _ = std::fs::remove_file(list.swap_remove(index));
         }
     }
 }
@@ -181,16 +181,16 @@ mod tests {
     fn a_write_removes_the_abandoned_files_of_its_folder_and_none_that_may_be_in_use() {
         let folder = tempfile::tempdir().unwrap();
         let in_use = Staged::create(folder.path().join("a")).unwrap();
-        let leave = |name: &str, rest: Duration| {
+        let leave = |name: &str, idle_time: Duration| {
             let path = folder.path().join(name);
-            File::create(&path).unwrap().set_modified(SystemTime::now() - rest).unwrap();
+            File::create(&path).unwrap().set_modified(SystemTime::now() - idle_time).unwrap();
             path
         };
         let paths = [
             leave(&format!("{}killed", *OWN_PREFIX), Duration::ZERO),
-            leave(".tetraprobe-elsewhere-killed", 2 * FOREIGN_REST),
+            leave(".tetraprobe-elsewhere-killed", 2 * FOREIGN_IDLE_TIME),
             leave(".tetraprobe-elsewhere-busy", Duration::ZERO),
-            leave(".hidden", 2 * FOREIGN_REST),
+            leave(".hidden", 2 * FOREIGN_IDLE_TIME),
             in_use.temporary.clone(),
         ];
         Staged::create(folder.path().join("b")).unwrap();

@@ -1,70 +1,42 @@
-//! Text as editors and exporters save it, turned into UTF-8 with `\n` line ends.
+//! Text from files: decoding it, reading its numbers, and quoting it in messages.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
 use crate::error::{Error, Result};
-use crate::limits;
+use crate::{limits, memory};
 
-/// Decodes by the byte-order mark, or else by where the zero bytes fall. Bytes that are not UTF-8 are taken as
-/// Windows-1252, which loses none of them: only names can hold such bytes, and they need only match each other.
+/// Decodes UTF-8, or UTF-16 that has a byte-order mark, and makes every line end `\n`. Bytes of any other encoding
+/// become U+FFFD, which is harmless in a comment; [`is_garbled`] finds it in a name.
 pub fn decode(bytes: Vec<u8>) -> Result<String> {
-    let text = if bytes.starts_with(b"\xff\xfe\0\0") {
-        utf32(&bytes[4..], u32::from_le_bytes)
-    } else if bytes.starts_with(b"\0\0\xfe\xff") {
-        utf32(&bytes[4..], u32::from_be_bytes)
-    } else {
-        match Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0)) {
-            (encoding, 0) if encoding == UTF_8 => {
-                String::from_utf8(bytes).unwrap_or_else(|error| mixed_lines(error.as_bytes()))
-            }
-            (encoding, mark) => encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned(),
-        }
-    };
-    tidy(text)
-}
-
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
-    bytes.as_chunks().0.iter().map(|&four| char::from_u32(unit(four)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
-    let mostly =
-        |zero: usize| 2 * pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() > pairs.len();
-    match (mostly(1), mostly(0)) {
-        (true, _) => UTF_16LE,
-        (_, true) => UTF_16BE,
-        _ => UTF_8,
-    }
-}
-
-/// Decodes line by line, so that one comment in a code page does not garble a name in UTF-8.
-fn mixed_lines(bytes: &[u8]) -> String {
-    let decode = |line| match std::str::from_utf8(line) {
-        Ok(text) => Cow::Borrowed(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-    };
-    bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).map(decode).collect()
-}
-
-fn tidy(mut text: String) -> Result<String> {
+    memory::check(bytes.len() as u64, "the text")?;
+    let mut text = encoding_rs::UTF_8.decode(&bytes).0.into_owned();
+    drop(bytes);
     // DOS ends a file with Ctrl-Z, and some exporters pad it with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     if text.contains('\0') {
-        return Err(Error::Invalid("this is binary data, where text was expected".into()));
+        return Err(Error::Invalid(
+            "this is binary data, where text was expected; if it is text, save it as UTF-8".into(),
+        ));
     }
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
-    // Files that were joined end to end have a mark at each joint.
+    // Files that were joined end to end have a byte-order mark at each joint.
     if !text.is_ascii() && text.contains('\u{feff}') {
         text = text.replace('\u{feff}', "");
     }
     Ok(text)
+}
+
+/// Whether a name lost characters in decoding, because its file is not UTF-8.
+pub fn is_garbled(name: &str) -> bool {
+    name.contains(char::REPLACEMENT_CHARACTER)
+}
+
+/// The end of a message that `name` was not found: the cause if the name is garbled, and otherwise nothing.
+pub fn encoding_advice(name: &str) -> &'static str {
+    if is_garbled(name) { "; a name is not UTF-8, so save the file that holds it as UTF-8" } else { "" }
 }
 
 /// A number as programs and people write it. A lone comma is a decimal mark, and the spellings of NaN and infinity
@@ -80,7 +52,7 @@ pub fn number(word: &str) -> Option<f64> {
     word.replacen(',', ".", 1).parse().ok()
 }
 
-/// A number of bytes, with or without a unit.
+/// Parses a budget in bytes, with or without a unit.
 pub fn byte_size(text: &str) -> Result<u64, String> {
     const UNITS: [(&str, f64); 7] = [
         ("kib", 1024.0),
@@ -125,7 +97,7 @@ pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
-/// What is said to the user of a file, after its path.
+/// A message about a file, after its path, made safe to print in a terminal.
 pub fn remark(path: &Path, text: &str) -> String {
     printable(&format!("{}: {text}", path.display()))
 }
@@ -146,23 +118,32 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 mod tests {
     use super::*;
 
+    fn utf16(text: &str, byte_order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(byte_order).collect()
+    }
+
     #[test]
-    fn every_encoding_and_line_end_gives_the_same_text() {
+    fn every_byte_order_mark_and_line_end_gives_the_same_text() {
         let text = "v 1 2 3\nusemtl rosé\n";
-        let wide = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
         let marked = format!("\u{feff}{text}");
         let forms = [
             marked.clone().into_bytes(),
-            wide(&marked, u16::to_le_bytes),
-            wide(&marked, u16::to_be_bytes),
-            wide(text, u16::to_le_bytes),
-            wide(text, u16::to_be_bytes),
-            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
-            b"v 1 2 3\rusemtl ros\xe9\r".to_vec(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            text.replace('\n', "\r").into_bytes(),
             b"v 1 2 3\r\nusemtl ros\xc3\xa9\r\n\x1a".to_vec(),
         ];
         for bytes in forms {
             assert_eq!(decode(bytes).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn other_encodings_are_garbled_or_refused_and_never_guessed() {
+        assert_eq!(decode(b"# ros\xe9\nusemtl ros\xc3\xa9".to_vec()).unwrap(), "# ros\u{fffd}\nusemtl rosé");
+        let utf32 = "\u{feff}v 1 2 3".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+        for bytes in [utf16("v 1 2 3", u16::to_le_bytes), utf16("v 1 2 3", u16::to_be_bytes), utf32] {
+            assert!(decode(bytes).unwrap_err().to_string().contains("save it as UTF-8"));
         }
     }
 

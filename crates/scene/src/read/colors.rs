@@ -14,7 +14,7 @@ pub fn white(values: impl Iterator<Item = f32>) -> f32 {
     [1.0, BYTE].into_iter().find(|white| brightest <= BRIGHTEST_UNIT_COLOR * white).unwrap_or(WORD)
 }
 
-/// They are sRGB, as a texture's are.
+/// Converts an sRGB colour whose channels run from 0 to `white` into linear RGB.
 pub fn linear(color: Vec3, white: f32) -> Vec3 {
     color.map(|value| if value.is_finite() { srgb_to_linear((value / white).clamp(0.0, 1.0)) } else { 0.0 })
 }

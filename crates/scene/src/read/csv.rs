@@ -10,7 +10,7 @@ use tetraprobe_probes::memory;
 
 use super::Files;
 use crate::environment::Panorama;
-use crate::read::table::{self, Column, Form, Row, Table};
+use crate::read::table::{self, Column, Row, Schema, Table};
 
 const X: Column = Column { name: "x", headings: &["x", "px", "dx", "nx"] };
 const Y: Column = Column { name: "y", headings: &["y", "py", "dy", "ny"] };
@@ -27,15 +27,13 @@ const LUMINANCE: Column = Column {
     headings: &["luminance", "lum", "l", "lv", "radiance", "value", "intensity", "brightness"],
 };
 
-/// A table takes about this many times its text, once each cell is a string of its own.
+/// A table takes about this many times the memory of its text, once each cell is a string of its own.
 const TABLE_GROWTH: u64 = 16;
 
-fn read(path: &Path, forms: &[Form], files: &mut Files) -> Result<Table> {
+fn read(path: &Path, schemas: &[Schema], files: &mut Files) -> Result<Table> {
     let text = files.text(path)?;
     memory::check(TABLE_GROWTH * text.len() as u64, "the table").map_err(|error| error.in_file(path))?;
-    let table = table::read(path, &text, forms)?;
-    table.warnings.iter().for_each(|warning| files.note(warning));
-    Ok(table)
+    table::read(path, &text, schemas)
 }
 
 pub fn positions(path: &Path, files: &mut Files) -> Result<Vec<DVec3>> {
@@ -43,9 +41,9 @@ pub fn positions(path: &Path, files: &mut Files) -> Result<Vec<DVec3>> {
     Ok(table.rows.iter().map(|row| DVec3::from_slice(&row.values)).collect())
 }
 
-/// Azimuth is a compass bearing: 0 is −Z, and 90° is +X. Angles are in degrees, unless their heading says radians.
+/// A panorama that is interpolated between the directions of a table.
 pub fn sky(path: &Path, files: &mut Files) -> Result<Panorama> {
-    const FORMS: [Form; 6] = [
+    const SCHEMAS: [Schema; 6] = [
         &[X, Y, Z, RED, GREEN, BLUE],
         &[AZIMUTH, ELEVATION, RED, GREEN, BLUE],
         &[AZIMUTH, ZENITH, RED, GREEN, BLUE],
@@ -53,42 +51,46 @@ pub fn sky(path: &Path, files: &mut Files) -> Result<Panorama> {
         &[AZIMUTH, ELEVATION, LUMINANCE],
         &[AZIMUTH, ZENITH, LUMINANCE],
     ];
-    let table = read(path, &FORMS, files)?;
-    let second = table.form[1];
-    let sample = |Row { line, values }: &Row| {
-        let (way, light) = values.split_at(if second == Y { 3 } else { 2 });
-        let degrees = |column: usize| {
-            if table.headings[column]
-                .split(|c: char| !c.is_alphabetic())
-                .any(|word| matches!(word, "rad" | "radian" | "radians"))
-            {
-                way[column].to_degrees()
-            } else {
-                way[column]
-            }
-        };
-        let elevation = if second == ZENITH { 90.0 - degrees(1) } else { degrees(1) };
-        let (sin, cos) = degrees(0).to_radians().sin_cos();
-        let (up, out) = elevation.to_radians().sin_cos();
-        let direction = if second == Y { DVec3::from_slice(way) } else { DVec3::new(out * sin, up, -out * cos) };
-        let radiance = if let [grey] = light { DVec3::splat(*grey) } else { DVec3::from_slice(light) };
-        let cause = match () {
-            () if second != Y && elevation.abs() > 90.01 => format!("an elevation of {elevation}° is past ±90°"),
-            () if direction == DVec3::ZERO => "the direction is zero".into(),
-            () if radiance.min_element() < 0.0 || radiance.max_element() > limits::MAGNITUDE.into() => {
-                format!("light must be from 0 to {:e}", limits::MAGNITUDE)
-            }
-            () => return Ok((direction.to_array(), radiance)),
-        };
-        Err(Error::line(path, *line, cause))
-    };
+    let table = read(path, &SCHEMAS, files)?;
+    let sample = |row: &Row| sky_sample(&table, &row.values).map_err(|cause| Error::line(path, row.line, cause));
     let (directions, radiances): (Vec<_>, Vec<_>) = table.rows.iter().map(sample).collect::<Result<_>>()?;
 
-    // Some eight texels from one sample to the next keep the triangles' shapes.
+    // About eight texels from one sample to the next keep the shapes of the triangles between them.
     let width = (16 * directions.len().isqrt()).next_power_of_two().clamp(256, 2048);
     let mut panorama = Panorama::from_fn(width, |direction| direction);
     let queries: Vec<[f64; 3]> = panorama.texels.iter().map(|direction| direction.as_dvec3().into()).collect();
     let texels = Sphere::new(&directions).and_then(|sphere| sphere.weights(&queries)?.apply(&radiances));
     panorama.texels = texels.map_err(|error| error.in_file(path))?.into_iter().map(DVec3::as_vec3).collect();
     Ok(panorama)
+}
+
+/// The direction and the radiance in one row of a sky's table.
+fn sky_sample(table: &Table, values: &[f64]) -> Result<([f64; 3], DVec3), String> {
+    let is_vector = table.schema[0] == X;
+    let (direction, light) = values.split_at(if is_vector { 3 } else { 2 });
+    let direction = if is_vector { DVec3::from_slice(direction) } else { direction_from_angles(table, direction)? };
+    if direction == DVec3::ZERO {
+        return Err("the direction is zero".into());
+    }
+    let radiance = if let [grey] = light { DVec3::splat(*grey) } else { DVec3::from_slice(light) };
+    if radiance.min_element() < 0.0 || radiance.max_element() > limits::MAGNITUDE.into() {
+        return Err(format!("light must be from 0 to {:e}", limits::MAGNITUDE));
+    }
+    Ok((direction.to_array(), radiance))
+}
+
+/// Azimuth is a compass bearing: 0 is −Z, and 90° is +X. Angles are in degrees, unless their heading says radians.
+fn direction_from_angles(table: &Table, angles: &[f64]) -> Result<DVec3, String> {
+    let degrees = |column: usize| {
+        let mut words = table.headings[column].split(|c: char| !c.is_alphabetic());
+        let is_radians = words.any(|word| matches!(word, "rad" | "radian" | "radians"));
+        if is_radians { angles[column].to_degrees() } else { angles[column] }
+    };
+    let elevation = if table.schema[1] == ZENITH { 90.0 - degrees(1) } else { degrees(1) };
+    if elevation.abs() > 90.01 {
+        return Err(format!("an elevation of {elevation}° is past ±90°"));
+    }
+    let (east, north) = degrees(0).to_radians().sin_cos();
+    let (up, horizontal) = elevation.to_radians().sin_cos();
+    Ok(DVec3::new(horizontal * east, up, -horizontal * north))
 }

@@ -1,40 +1,40 @@
-//! Finds the files that other files name, and keeps the list of what was read and what was amiss.
+//! Finds the files that other files name, and lists the files that were read and the warnings about them.
 
 use std::collections::BTreeSet;
-use std::ffi::{OsStr, OsString};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 use tetraprobe_probes::error::{Error, Result, ensure};
 use tetraprobe_probes::io::{self, text};
 
-/// Those of images that are read. Of several images with one stem, the first in this order is taken.
+/// Extensions of the image formats that are read. Of several images with one stem, the first in this order is taken.
 const IMAGE_EXTENSIONS: [&str; 12] =
     ["exr", "hdr", "png", "tga", "tif", "tiff", "bmp", "dds", "ktx2", "webp", "jpg", "jpeg"];
-/// Those of paint programs' own files, which are not read.
+/// Extensions of paint programs' own files, which are not read.
 const PAINTING_EXTENSIONS: [&str; 4] = ["psd", "psb", "xcf", "kra"];
 /// Folders that hold nothing but textures, and so may also lie beside a model's folder.
 const TEXTURE_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "materials", "sourceimages"];
-/// Within a model's folder this one holds textures too. Elsewhere it may hold anyone's photos.
+/// Within a model's folder, a folder of this name holds textures too. Elsewhere it may hold anyone's photos.
 const IMAGE_FOLDER: &str = "images";
-/// A folder with one of these in its name is the part of an asset that holds its models.
+/// A folder with one of these words in its name holds an asset's models.
 const MODEL_FOLDERS: [&str; 9] = ["source", "model", "mesh", "scene", "export", "obj", "fbx", "gltf", "glb"];
 
-/// What the last part of a path has to share with a file's name.
+/// How closely a file's name has to match the name that is sought.
 #[derive(Clone, Copy, PartialEq)]
 enum Likeness {
+    /// The whole name matches.
     Name,
-    /// The stem, where the file is an image that is read.
+    /// The stem matches, and the file is an image of a format that is read.
     ImageStem,
 }
 
+/// The files of one scene: it reads them, and gathers what the readers have to say about them.
 #[derive(Default)]
 pub struct Files {
-    /// If there are any, these stand in for the disk.
+    /// The names and texts of a built-in scene's files, which stand in for the disk.
     embedded: &'static [(&'static str, &'static str)],
     pub read: Vec<PathBuf>,
-    /// One for each of `read`.
+    /// The CRC-32 of each file in `read`, or 0 if it could not be read.
     pub checksums: Vec<u32>,
     pub warnings: Vec<String>,
     /// What the readers took to be meant, and how to say otherwise.
@@ -57,7 +57,7 @@ impl Files {
         bytes
     }
 
-    /// Lists a file that was read, or tried. One that cannot be read is part of the scene as it is baked, too.
+    /// Lists a file that was read, or tried. A file that cannot be read affects the bake too.
     pub fn record(&mut self, path: &Path, checksum: u32) {
         self.read.push(path.to_owned());
         self.checksums.push(checksum);
@@ -78,13 +78,13 @@ impl Files {
         }
     }
 
-    /// Makes a scene file or a model, with all in its folder, the scene's own.
+    /// Counts a scene file or a model, and all in its folder, as belonging to the scene. See [`Self::outside`].
     pub fn add_home(&mut self, file: &Path) {
         let places = [file, &folder_of(file).join(".")].map(Path::canonicalize);
         self.homes.extend(places.into_iter().flatten());
     }
 
-    /// The files that were read from outside those folders, by their real paths. A link counts as where it leads.
+    /// The files that were read from outside the scene's folders, by their real paths. A link counts as where it leads.
     pub fn outside(&self) -> BTreeSet<PathBuf> {
         let real = self.read.iter().filter_map(|path| path.canonicalize().ok());
         real.filter(|path| !self.homes.iter().any(|home| path.starts_with(home))).collect()
@@ -107,12 +107,12 @@ impl Files {
             return Ok(exact);
         }
         let found = descend(folder, &components(name), Likeness::Name);
-        found.ok_or_else(|| Error::Invalid(format!("cannot find {}", exact.display())))
+        found.ok_or_else(|| Error::Invalid(format!("cannot find {}{}", exact.display(), text::encoding_advice(name))))
     }
 
     /// As [`Self::find`], from the folder of the file `model`. `what` names the kind of file in the error.
     pub fn beside(&self, model: &Path, name: &str, what: &str) -> Result<PathBuf> {
-        self.find(folder_of(model), name).ok_or_else(|| Error::file(model, format!("cannot find the {what} `{name}`")))
+        self.find(folder_of(model), name).ok_or_else(|| not_found(model, what, name))
     }
 
     /// The image that `model` calls `name`, or else by one of its `aliases`. It lies near `library`, if a library names
@@ -128,7 +128,7 @@ impl Files {
             self.warn(model, format!("`{}` is read in place of the texture `{name}`", io::file_name(&other)));
             return Ok(other);
         }
-        named.ok_or_else(|| Error::file(model, format!("cannot find the texture `{name}`")))
+        named.ok_or_else(|| not_found(model, "texture", name))
     }
 
     /// Finds a file that a model names as it lay on its author's machine.
@@ -139,6 +139,10 @@ impl Files {
         }
         search(folder, name, Likeness::Name)
     }
+}
+
+fn not_found(model: &Path, what: &str, name: &str) -> Error {
+    Error::file(model, format!("cannot find the {what} `{name}`{}", text::encoding_advice(name)))
 }
 
 fn folder_of(file: &Path) -> &Path {
@@ -152,26 +156,33 @@ fn unquoted(name: &str) -> &str {
 /// Looks only where a model's files can be: where it says, in its folder and below, and in a folder of textures beside
 /// that. A namesake anywhere else is someone's unrelated picture.
 fn search(folder: &Path, name: &str, likeness: Likeness) -> Option<PathBuf> {
-    let follow = |parts: &[&str]| descend(folder, parts, likeness);
-    spellings(unquoted(name)).iter().find_map(|name| {
-        let parts = components(name);
-        let (&file, folders) = parts.split_last()?;
-        let is_named = |place: &&str| folders.last().is_some_and(|last| last.eq_ignore_ascii_case(place));
-        let as_written =
-            || (likeness == Likeness::Name || TEXTURE_FOLDERS.iter().any(is_named)).then(|| follow(&parts));
-        // Ever shorter ends of the path, without any part that leads out of the folder.
-        let inward = parts.iter().rposition(|&part| part == "..").map_or(0, |last| last + 1);
-        let within = || (inward..parts.len()).find_map(|skipped| follow(&parts[skipped..]));
-        let below = || TEXTURE_FOLDERS.into_iter().chain([IMAGE_FOLDER]).find_map(|place| follow(&[place, file]));
-        let beside = || {
-            let mut places = TEXTURE_FOLDERS.into_iter().filter(|place| is_named(place) || holds_models(folder));
-            places.find_map(|place| follow(&["..", place, file]))
-        };
-        as_written().flatten().or_else(within).or_else(below).or_else(beside)
-    })
+    let name = unquoted(name);
+    let unescaped = percent_encoding::percent_decode_str(name).decode_utf8_lossy();
+    let found = search_parts(folder, &components(name), likeness);
+    if found.is_some() || unescaped == name { found } else { search_parts(folder, &components(&unescaped), likeness) }
 }
 
-/// Whether a folder's name says that it is one part of an asset, as `source` is beside `textures`.
+fn search_parts(folder: &Path, parts: &[&str], likeness: Likeness) -> Option<PathBuf> {
+    let follow = |parts: &[&str]| descend(folder, parts, likeness);
+    let (&file, folders) = parts.split_last()?;
+    let is_in_path = |place: &&str| folders.last().is_some_and(|last| last.eq_ignore_ascii_case(place));
+    if (likeness == Likeness::Name || TEXTURE_FOLDERS.iter().any(is_in_path))
+        && let Some(as_written) = follow(parts)
+    {
+        return Some(as_written);
+    }
+    // Ever shorter ends of the path, without any part that leads out of the folder.
+    let after_last_parent = parts.iter().rposition(|&part| part == "..").map_or(0, |last| last + 1);
+    let within = (after_last_parent..parts.len()).find_map(|skipped| follow(&parts[skipped..]));
+    let below = || TEXTURE_FOLDERS.into_iter().chain([IMAGE_FOLDER]).find_map(|place| follow(&[place, file]));
+    let beside = || {
+        let mut places = TEXTURE_FOLDERS.into_iter().filter(|place| is_in_path(place) || holds_models(folder));
+        places.find_map(|place| follow(&["..", place, file]))
+    };
+    within.or_else(below).or_else(beside)
+}
+
+/// Whether a folder's name says that it holds an asset's models, as `source` does beside `textures`.
 fn holds_models(folder: &Path) -> bool {
     let name = folder.join(".").canonicalize().map(|folder| io::file_name(&folder).to_lowercase());
     name.is_ok_and(|name| MODEL_FOLDERS.iter().any(|word| name.contains(word)))
@@ -179,18 +190,6 @@ fn holds_models(folder: &Path) -> bool {
 
 pub fn checksum(bytes: &Result<Vec<u8>>) -> u32 {
     bytes.as_ref().map_or(0, |bytes| crc32fast::hash(bytes))
-}
-
-/// The name as written, without URL escapes, and as each common code page would read its bytes.
-fn spellings(name: &str) -> Vec<String> {
-    let mut names = vec![name.to_owned(), percent_encoding::percent_decode_str(name).decode_utf8_lossy().into_owned()];
-    if !name.is_ascii() {
-        let bytes = WINDOWS_1252.encode(name).0;
-        let pages = [WINDOWS_1250, WINDOWS_1251, GBK, SHIFT_JIS, EUC_KR, BIG5];
-        names.extend(pages.map(|page| page.decode_without_bom_handling(&bytes).0.into_owned()));
-    }
-    names.dedup();
-    names
 }
 
 fn components(name: &str) -> Vec<&str> {
@@ -209,24 +208,26 @@ fn descend(folder: &Path, parts: &[&str], likeness: Likeness) -> Option<PathBuf>
 }
 
 /// Names are compared without letter case, and with spaces and underscores as the same.
-fn folded(name: &OsStr) -> String {
-    name.to_string_lossy().to_lowercase().replace(' ', "_")
+fn folded(name: &str) -> String {
+    name.to_lowercase().replace(' ', "_")
 }
 
-fn entries(folder: &Path) -> impl Iterator<Item = OsString> + use<> {
-    std::fs::read_dir(folder.join(".")).into_iter().flatten().flatten().map(|entry| entry.file_name())
+/// The names in a folder. A name that is not UTF-8 is left out, since it could match the wrong garbled name.
+fn entries(folder: &Path) -> impl Iterator<Item = String> + use<> {
+    let entries = std::fs::read_dir(folder.join(".")).into_iter().flatten().flatten();
+    entries.filter_map(|entry| entry.file_name().into_string().ok())
 }
 
 fn entry_called(folder: &Path, name: &str) -> Option<PathBuf> {
     if folder.join(name).exists() {
         return Some(folder.join(name));
     }
-    let name = folded(name.as_ref());
+    let name = folded(name);
     Some(folder.join(entries(folder).filter(|entry| folded(entry) == name).min()?))
 }
 
 fn image_like(folder: &Path, name: &str) -> Option<PathBuf> {
-    let stem = |name: &Path| name.file_stem().map(folded);
+    let stem = |name: &Path| name.file_stem().and_then(|stem| stem.to_str()).map(folded);
     let wanted = stem(name.as_ref());
     let ranked = entries(folder).filter(|entry| stem(entry.as_ref()) == wanted).filter_map(|entry| {
         let extension = io::extension(entry.as_ref());

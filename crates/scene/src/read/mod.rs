@@ -9,7 +9,7 @@ pub mod image;
 mod obj;
 mod ply;
 mod stl;
-pub mod table;
+mod table;
 mod undrawn;
 
 use std::path::Path;
@@ -24,16 +24,17 @@ use super::model::{Model, check_triangle_count};
 /// What a user may choose among the contents of a mesh file.
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
-    /// Nodes to keep, and to leave out, whatever their file and their names say. A `*` stands for any text.
+    /// Names of nodes to keep, whatever their file and their names say. A `*` stands for any text.
     pub show: Vec<String>,
+    /// Names of nodes to leave out, in the same form.
     pub hide: Vec<String>,
     /// The name of a material variant.
     pub variant: Option<String>,
-    /// A factor on its suns and lamps.
+    /// A factor on the file's suns and lamps.
     pub lamp_scale: Option<f32>,
 }
 
-/// Reads a mesh file of any format. What it returns has only sound triangles.
+/// Reads a mesh file of any format. Triangles without area are dropped.
 pub fn model(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> {
     let is_gltf = matches!(io::extension(path).as_str(), "gltf" | "glb");
     if choices.variant.is_some() && !is_gltf {

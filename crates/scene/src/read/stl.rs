@@ -13,24 +13,25 @@ use crate::material::Material;
 use crate::mesh::{Attributes, Triangle};
 use crate::model::{Model, check_triangle_count};
 
-const HEADER: usize = 84;
-const FACET: usize = 50;
-/// What a facet takes in the model, with its colour.
+const HEADER_BYTES: usize = 84;
+const FACET_BYTES: usize = 50;
+/// The bytes that a facet takes in the model, with its colour.
 const FACET_IN_MEMORY: usize = 3 * (size_of::<DVec3>() + size_of::<Vec3>()) + size_of::<Triangle>();
-/// In a facet's last two bytes, above three channels of five bits.
+/// The top bit of a facet's last two bytes. The bits below it are three colour channels of five bits.
 const COLOR_FLAG: u16 = 1 << 15;
-/// What writers leave in those bytes when they mean nothing by them.
+/// What exporters leave in a facet's last two bytes when they mean no colour.
 const FILLERS: [u16; 6] = [0, 0x2020, COLOR_FLAG, 0xcccc, 0xcdcd, 0xffff];
 
 pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> {
     let bytes = files.bytes(path)?;
-    let claimed = bytes.get(HEADER - 4..HEADER).map(|count| bytemuck::pod_read_unaligned::<u32>(count) as usize);
-    let held = bytes.len().saturating_sub(HEADER) / FACET;
+    let claimed =
+        bytes.get(HEADER_BYTES - 4..HEADER_BYTES).map(|count| bytemuck::pod_read_unaligned::<u32>(count) as usize);
+    let held = bytes.len().saturating_sub(HEADER_BYTES) / FACET_BYTES;
     // Binary files may start with "solid" too, so the length decides first.
-    let exact = claimed.is_some_and(|count| HEADER + FACET * count == bytes.len());
+    let has_binary_length = claimed.is_some_and(|count| HEADER_BYTES + FACET_BYTES * count == bytes.len());
     let mut source = None;
-    if !exact {
-        // This covers a copy of the text and its facets, which take less room than their words.
+    if !has_binary_length {
+        // This covers a copy of the text, and the facets, which take less memory than their text.
         memory::check(2 * bytes.len() as u64, "the mesh")?;
         source = text::decode(bytes.clone()).ok();
     }
@@ -50,7 +51,10 @@ pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> 
                     format!("its header claims {count} triangles, and the room for {} more was skipped", held - count),
                 );
             }
-            from_binary(&bytes[..HEADER - 4], bytes[HEADER..HEADER + FACET * count].as_chunks().0)
+            from_binary(
+                &bytes[..HEADER_BYTES - 4],
+                bytes[HEADER_BYTES..HEADER_BYTES + FACET_BYTES * count].as_chunks().0,
+            )
         }
     }
 }
@@ -60,7 +64,7 @@ fn add_facet(model: &mut Model, corners: impl IntoIterator<Item = DVec3>) {
     model.add_polygon(&(first..model.positions.len() as u32).collect::<Vec<_>>(), 0);
 }
 
-fn from_binary(title: &[u8], facets: &[[u8; FACET]]) -> Result<Model> {
+fn from_binary(title: &[u8], facets: &[[u8; FACET_BYTES]]) -> Result<Model> {
     check_triangle_count(facets.len())?;
     memory::check((facets.len() * FACET_IN_MEMORY) as u64, "the mesh")?;
     let mut model = Model { materials: vec![Material::default()], ..Model::default() };
@@ -75,9 +79,10 @@ fn from_binary(title: &[u8], facets: &[[u8; FACET]]) -> Result<Model> {
     Ok(model)
 }
 
-/// There are two conventions. Materialise's has the whole object's colour in the title, and a facet's own where the
-/// flag is clear, with red in the low bits. VisCAM's has a colour where the flag is set, with blue in the low bits.
-fn paint(model: &mut Model, title: &[u8], facets: &[[u8; FACET]]) {
+/// Gives the model its facets' colours, by one of two conventions. Materialise's has the whole object's colour in the
+/// title, and a facet's own where the flag is clear, with red in the low bits. VisCAM's has a colour where the flag is
+/// set, with blue in the low bits.
+fn paint(model: &mut Model, title: &[u8], facets: &[[u8; FACET_BYTES]]) {
     let object = title.windows(9).find_map(|window| window.strip_prefix(b"COLOR="));
     let object = object.map(|rgb| colors::linear(Vec3::from([0, 1, 2].map(|k| f32::from(rgb[k]))), colors::BYTE));
     let words = || facets.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]));
@@ -101,7 +106,7 @@ fn paint(model: &mut Model, title: &[u8], facets: &[[u8; FACET]]) {
 fn from_text(path: &Path, source: &str, choices: &Choices, files: &mut Files) -> Result<Model> {
     let mut model = Model { materials: vec![Material::default()], ..Model::default() };
     let mut corners = Vec::new();
-    let mut ended = false;
+    let mut has_ended = false;
     // Each solid's name and its first triangle. The first stands for facets before any `solid`.
     let mut solids = vec![("", 0)];
     for (text, line) in source.lines().zip(1..) {
@@ -123,19 +128,18 @@ fn from_text(path: &Path, source: &str, choices: &Choices, files: &mut Files) ->
                 files.warn(path, "`color` is ignored in a text file");
                 break;
             } else if ["solid", "endsolid", "end"].into_iter().any(is) || word.starts_with('#') {
-                ended = word.starts_with(['e', 'E']) || ended && !is("solid");
-                solids.extend(
-                    is("solid").then(|| {
-                        (text.trim_start().get(word.len()..).unwrap_or_default().trim(), model.triangles.len())
-                    }),
-                );
+                has_ended = word.starts_with(['e', 'E']) || has_ended && !is("solid");
+                if is("solid") {
+                    let name = text.trim_start().get(word.len()..).unwrap_or_default().trim();
+                    solids.push((name, model.triangles.len()));
+                }
                 break;
             } else if !["facet", "outer", "loop", "endfacet"].into_iter().any(is) {
                 return Err(fault(format!("{} is not a word of STL", quoted(word))));
             }
         }
     }
-    if !ended || !corners.is_empty() {
+    if !has_ended || !corners.is_empty() {
         return Err(Error::line(
             path,
             source.lines().count().max(1),

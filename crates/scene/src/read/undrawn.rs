@@ -1,6 +1,6 @@
-//! What an engine does not draw is not there: hidden nodes, colliders, navigation meshes, occluders and coarser levels of
-//! detail. This is the one rule for all formats. A reader lists its nodes with what the file says of each, and the rule
-//! adds what their names say, and then what the scene file says.
+//! Leaves out what an engine does not draw: hidden nodes, colliders, navigation meshes, occluders and coarser levels
+//! of detail. This is the one rule for all formats. A reader lists its nodes with what the file says of each, and the
+//! rule adds what their names say, and then what the scene file says.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
@@ -12,15 +12,15 @@ use super::{Choices, Files};
 /// Why a node is left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
-    /// By its file.
+    /// The mesh file marks it as hidden.
     Hidden,
-    /// By the scene file's `hide`.
+    /// The scene file lists it in `hide`.
     Listed,
     Collider,
     NavigationMesh,
     Occluder,
     CoarserLevel,
-    /// By Godot's `-noimp`.
+    /// Its name has Godot's `-noimp`.
     NotImported,
 }
 
@@ -37,31 +37,31 @@ const TAGS: [(&str, Reason); 5] = [
 /// Plain words count only at the end of a name, alone or with an s.
 const LAST_WORDS: [(&str, Reason); 3] =
     [("collider", Reason::Collider), ("collision", Reason::Collider), ("occluder", Reason::Occluder)];
-/// After one of these, such a word tells of a mesh that is drawn, as in `Grass_NoCollision`.
+/// After one of these words, a word of [`LAST_WORDS`] describes a mesh that is drawn, as in `Grass_NoCollision`.
 const QUALIFIERS: [&str; 5] = ["no", "non", "not", "with", "without"];
 
-/// A node of a file, or an object or a group of one that has no nodes.
+/// A node of a file, or in a format without nodes, an object or a group.
 pub struct Node<'a> {
     pub name: &'a str,
-    /// Its place in the list, which is before this node's.
+    /// The parent's index in the list of nodes. Parents come before their children.
     pub parent: Option<usize>,
     pub has_mesh: bool,
-    /// What the file itself says of it.
+    /// The reason that the file itself gives for leaving this node out.
     pub mark: Option<Reason>,
     /// Whether a hidden parent hides it too.
     pub inherits_visibility: bool,
 }
 
 impl<'a> Node<'a> {
-    /// One that the file says nothing more of.
+    /// A node that its file does not mark.
     pub fn named(name: &'a str, parent: Option<usize>, has_mesh: bool) -> Self {
         Self { name, parent, has_mesh, mark: None, inherits_visibility: true }
     }
 }
 
 impl Reason {
-    /// Whether it also holds for what is below a node. A collider's own children are drawn, unless it has no mesh and so
-    /// is only their group. A navigation node often holds the very level that it was made for.
+    /// Whether this reason also leaves out a node's children. A collider's children are drawn, unless it has no mesh
+    /// and so is only their group. A navigation node is often the parent of the game level that it was made for.
     fn covers_children(self, has_mesh: bool) -> bool {
         match self {
             Self::Hidden | Self::Listed | Self::CoarserLevel | Self::NotImported => true,
@@ -70,7 +70,7 @@ impl Reason {
         }
     }
 
-    /// What a note calls such nodes. The user knows of those that were hidden.
+    /// What a note calls such nodes. Hidden nodes get no note, since the user hid them.
     fn plural(self) -> Option<&'static str> {
         match self {
             Self::Hidden | Self::Listed => None,
@@ -83,7 +83,7 @@ impl Reason {
     }
 }
 
-/// Whether each of `nodes` is drawn. What is left out by its kind is noted.
+/// Whether each of `nodes` is drawn. Colliders and the like that are left out get a note.
 pub fn drawn(nodes: &[Node], choices: &Choices, path: &Path, files: &mut Files) -> Vec<bool> {
     for pattern in choices.show.iter().chain(&choices.hide) {
         if !nodes.iter().any(|node| matches(pattern, node.name)) {
@@ -126,7 +126,7 @@ fn reasons_for(nodes: &[Node], by_name: &[Option<Reason>], choices: &Choices) ->
     reasons
 }
 
-/// What each node's name says of it, beside the names of its siblings.
+/// The reason that each node's name gives for leaving it out. A level of detail is compared with its siblings.
 fn by_names(nodes: &[Node]) -> Vec<Option<Reason>> {
     let levels: Vec<(String, u32)> = nodes.iter().map(|node| level_of_detail(node.name)).collect();
     let mut finest: HashMap<(Option<usize>, &str), u32> = HashMap::new();
@@ -167,7 +167,7 @@ fn kind_named(name: &str) -> Option<Reason> {
     LAST_WORDS.iter().find(|(word, _)| *word == last && !is_qualified).map(|&(_, reason)| reason)
 }
 
-/// In lower case. A word ends at anything but a letter, and before a capital that follows a small letter.
+/// A name's words in lower case. A word ends at any non-letter, and before a capital that follows a small letter.
 fn words_of(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut follows_small = false;

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use encoding_rs::WINDOWS_1252;
 use rayon::prelude::*;
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::text::quoted;
@@ -15,15 +14,15 @@ use super::source::Source;
 use crate::read::{Files, image};
 use crate::texture::Image;
 
-/// Many textures may show one image.
+/// Where an image's bytes are. Many textures may show one image.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Place {
-    /// By its address, which is quicker to compare than its bytes.
+enum Location {
+    /// An embedded image's address, which is quicker to compare than its bytes.
     Embedded(*const u8),
     Loose(PathBuf),
 }
 
-/// The image of each texture, by the texture's number. One that is missing or broken is a warning.
+/// The image of each texture, by the texture's `typed_id`. An image that is missing or broken is a warning.
 pub fn load<'a>(
     source: &Source<'a>,
     textures: impl Iterator<Item = &'a Texture>,
@@ -34,11 +33,11 @@ pub fn load<'a>(
     let mut users = HashMap::new();
     for texture in textures {
         users.entry(texture.element.typed_id).or_insert_with(|| {
-            let place = locate(source, texture, files).map_err(|error| files.note(&error)).ok()?;
-            Some(*numbers.entry(place.clone()).or_insert_with(|| {
-                encoded.push(match place {
-                    Place::Embedded(_) => Ok((embedded_name(source.path, texture), content(source, texture).into())),
-                    Place::Loose(path) => files.bytes(&path).map(|bytes| (path, Cow::Owned(bytes))),
+            let location = locate(source, texture, files).map_err(|error| files.note(&error)).ok()?;
+            Some(*numbers.entry(location.clone()).or_insert_with(|| {
+                encoded.push(match location {
+                    Location::Embedded(_) => Ok((embedded_name(source.path, texture), content(source, texture).into())),
+                    Location::Loose(path) => files.bytes(&path).map(|bytes| (path, Cow::Owned(bytes))),
                 });
                 encoded.len() - 1
             }))
@@ -53,28 +52,26 @@ pub fn load<'a>(
     users.into_iter().filter_map(|(texture, number)| Some((texture, images[number?].clone()?))).collect()
 }
 
-/// What a texture calls its file, the relative name first. A name that is not UTF-8 is read as `Files` expects it.
+/// What a texture calls its file, the relative name first.
 fn names(texture: &Texture) -> Vec<String> {
     let of_video = texture.video.iter().flat_map(|video| [&video.raw_relative_filename, &video.raw_absolute_filename]);
     let names = [&texture.raw_relative_filename, &texture.raw_absolute_filename].into_iter().chain(of_video);
-    let text = |bytes: &[u8]| match str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
-    };
-    names.filter(|name| !name.is_empty()).map(|name| text(name)).collect()
+    names.filter(|name| !name.is_empty()).map(|name| String::from_utf8_lossy(name).into_owned()).collect()
 }
 
-fn bare(name: &str) -> &str {
+fn without_folders(name: &str) -> &str {
     name.rsplit(['/', '\\']).next().unwrap_or(name)
 }
 
-/// It keeps the image's extension, which is all that tells a TGA file.
+/// An embedded image's name for messages. It keeps the extension, which alone identifies a TGA file.
 fn embedded_name(model: &Path, texture: &Texture) -> PathBuf {
-    let name = names(texture).first().map_or_else(|| texture.element.name.to_string(), |name| bare(name).to_owned());
+    let name = names(texture)
+        .first()
+        .map_or_else(|| texture.element.name.to_string(), |name| without_folders(name).to_owned());
     format!("{}, embedded {name}", model.display()).into()
 }
 
-/// Empty for a loose file. Of the textures that name one file, only the first may have been given its bytes.
+/// A texture's embedded bytes, or none for a loose file. Where textures share a file, only the first may hold them.
 fn content<'a>(source: &Source<'a>, texture: &'a Texture) -> &'a [u8] {
     match source.scene.texture_files.get(texture.file_index as usize) {
         Some(file) if texture.has_file && texture.content.is_empty() => &file.content,
@@ -82,15 +79,15 @@ fn content<'a>(source: &Source<'a>, texture: &'a Texture) -> &'a [u8] {
     }
 }
 
-fn locate(source: &Source, texture: &Texture, files: &mut Files) -> Result<Place> {
+fn locate(source: &Source, texture: &Texture, files: &mut Files) -> Result<Location> {
     if let bytes @ [_, ..] = content(source, texture) {
-        return Ok(Place::Embedded(bytes.as_ptr()));
+        return Ok(Location::Embedded(bytes.as_ptr()));
     }
     let names = names(texture);
     let Some(first) = names.first() else {
         return Err(Error::file(source.path, format!("the texture {} names no image", quoted(&texture.element.name))));
     };
     // Autodesk's programs unpack a file's images into a folder of its name.
-    let unpacked = format!("{}.fbm/{}", source.path.file_stem().unwrap_or_default().display(), bare(first));
-    files.texture(source.path, None, first, &[&names[1..], &[unpacked]].concat()).map(Place::Loose)
+    let unpacked = format!("{}.fbm/{}", source.path.file_stem().unwrap_or_default().display(), without_folders(first));
+    files.texture(source.path, None, first, &[&names[1..], &[unpacked]].concat()).map(Location::Loose)
 }

@@ -15,13 +15,13 @@ use crate::texture::{Channel, Image, Texels};
 /// A layer above the lowest.
 pub struct Layer<'a> {
     image: &'a Image,
-    /// From the colour below and its own.
+    /// The blended colour, from the colour below and this layer's own.
     blend: fn(Vec3, Vec3) -> Vec3,
     weight: f32,
 }
 
 impl<'a> Layer<'a> {
-    /// None for a mode that is not known.
+    /// Returns `None` for a blend mode that is not known.
     pub fn new(image: &'a Image, layer: &ufbx::TextureLayer) -> Option<Self> {
         let blend: fn(Vec3, Vec3) -> Vec3 = match layer.blend_mode {
             BlendMode::Translucent | BlendMode::Over | BlendMode::Replace => |_, own| own,
@@ -38,7 +38,7 @@ impl<'a> Layer<'a> {
     }
 }
 
-/// The result has the size of the largest image.
+/// Blends `layers` onto `bottom`. The result has the size of the largest image.
 pub fn flatten(bottom: &Arc<Image>, layers: &[Layer]) -> Result<Arc<Image>> {
     if layers.is_empty() {
         return Ok(bottom.clone());

@@ -1,7 +1,7 @@
 //! Lights and cameras.
 //!
-//! FBX gives a light's intensity as a percentage, of no unit. Blender's hundred is a watt, or a watt to the square metre
-//! for a sun, which is also the unit of its glowing materials. Any other hundred is an irradiance of 1.
+//! FBX gives a light's intensity as a percentage, with no unit. From Blender, 100 is one watt, or for a sun one watt
+//! per square metre, which is also the unit of its emissive materials. From other programs, 100 is an irradiance of 1.
 
 use std::f32::consts::FRAC_PI_2;
 use std::f64::consts::PI;
@@ -17,12 +17,12 @@ use super::source::{Author, Source, flag, number, vector};
 use crate::light::{Cone, Light, SceneLight};
 use crate::model::Model;
 
-/// From edge to edge, in degrees.
+/// The cone of a spot light that states none, in degrees from edge to edge.
 const DEFAULT_CONE: f64 = 45.0;
-/// An area light fades by the cosine, and the widest cone by its square. This gives the cone the same power.
+/// An area light fades by the cosine, and the widest cone by its square. This factor gives the cone the same power.
 const AREA_AS_CONE: f64 = 1.5;
 
-/// `model` has its triangles.
+/// Adds the lights of the `shown` nodes to `model`, which must already have its triangles.
 pub fn add(source: &Source, shown: &[Shown], model: &mut Model, notes: &mut Notes) {
     let mut bounds = None;
     for shown in shown {
@@ -60,7 +60,7 @@ pub fn add(source: &Source, shown: &[Shown], model: &mut Model, notes: &mut Note
             LightType::Directional => Light::Sun { direction, irradiance: color },
             LightType::Spot => lamp(Some(cone(light, direction))),
             LightType::Area => {
-                // Blender does not write their size, and the others do not agree on it.
+                // Blender does not write their size, and other exporters do not agree on it.
                 notes.add("area lights shine from their centres, as wide spot lights", element);
                 lamp(Some(Cone::new(direction, 0.0, FRAC_PI_2)))
             }
@@ -73,14 +73,14 @@ pub fn add(source: &Source, shown: &[Shown], model: &mut Model, notes: &mut Note
     }
 }
 
-/// The root of the mean square, over the points of a box. It is 1 m where there is no box.
+/// The RMS distance from `point` to the points of a box, or 1 m if the box is empty.
 fn mean_distance(point: DVec3, [min, max]: [DVec3; 2]) -> f64 {
     let distance = (point.distance_squared(min.midpoint(max)) + min.distance_squared(max) / 12.0).sqrt();
     if distance.is_normal() { distance } else { 1.0 }
 }
 
-/// The intensity that gives at `distance` what this lamp would, for each unit of its own intensity. A lamp has its full
-/// strength where its decay starts, or else at one of the file's units.
+/// The factor on a lamp's intensity that makes an inverse-square lamp as bright as it is at `distance`. A lamp has its
+/// full strength where its decay starts, or else at a distance of one file unit.
 fn inverse_square(source: &Source, light: &ufbx::Light, distance: f64) -> f64 {
     let start = number(&light.element, "DecayStart").filter(|&start| start > 0.0).unwrap_or(1.0);
     let power = match light.decay {
@@ -97,12 +97,14 @@ fn range(source: &Source, light: &ufbx::Light) -> f32 {
     end.filter(|&end| end > 0.0 && flag(&light.element, "EnableFarAttenuation") == Some(true)).unwrap_or(f32::INFINITY)
 }
 
-/// The file's angles are from edge to edge. A penumbra that goes inward makes the inner one the wider.
+/// A spot light's cone. The file's angles are from edge to edge, and an inward penumbra makes the inner one wider.
 fn cone(light: &ufbx::Light, direction: Vec3) -> Cone {
-    let [a, b] = [light.inner_angle, light.outer_angle].map(|angle| if angle > 0.0 { angle.min(360.0) } else { 0.0 });
-    let outer = if a.max(b) > 0.0 { a.max(b) } else { DEFAULT_CONE };
+    let clamped = |angle: f64| if angle > 0.0 { angle.min(360.0) } else { 0.0 };
+    let narrower = clamped(light.inner_angle).min(clamped(light.outer_angle));
+    let wider = clamped(light.inner_angle).max(clamped(light.outer_angle));
+    let outer = if wider > 0.0 { wider } else { DEFAULT_CONE };
     let half = |degrees: f64| (0.5 * degrees).to_radians() as f32;
-    Cone::new(direction, half(a.min(b)), half(outer))
+    Cone::new(direction, half(narrower), half(outer))
 }
 
 /// The unit vector to a node's target if it has one, and else along its own `axis`.

@@ -6,19 +6,19 @@ use ufbx::{Material, MaterialMap, ShaderType, Texture};
 
 use super::source::{first_three, flag};
 
-/// Ends of the names under which other renderers' materials have their base texture, in lower case.
+/// Suffixes of the property names that hold the base texture in other renderers' materials, in lower case.
 const BASE_TEXTURE_NAMES: [&str; 6] =
     ["texmap_diffuse", "texmapdiffuse", "diffuse_color", "basecolor", "base_color", "base_color_map"];
 
-/// The textures of a material that count. Each stands in place of a value, and does not multiply it.
+/// The textures of a material that affect the light. Each replaces a value, and does not multiply it.
 #[derive(Clone, Copy)]
 pub struct Maps<'a> {
     pub base: Option<&'a Texture>,
     pub emission: Option<&'a Texture>,
-    /// Only where the colour of the emission has none.
+    /// Set only if the emission's colour has no texture.
     pub emission_factor: Option<&'a Texture>,
     pub opacity: Option<&'a Texture>,
-    /// These are only there for glass.
+    /// This map, `tint` and `metal` are set only for glass.
     pub transmission: Option<&'a Texture>,
     pub tint: Option<&'a Texture>,
     pub metal: Option<&'a Texture>,
@@ -60,7 +60,7 @@ impl<'a> Maps<'a> {
     }
 }
 
-/// Whether it has only FBX's own Lambert or Phong values. ufbx offers their transparency as a transmission, too.
+/// Whether a material has only FBX's own Lambert or Phong values. ufbx offers their transparency as transmission too.
 pub fn is_classic(material: &Material) -> bool {
     use ShaderType::{BlenderPhong, FbxLambert, FbxPhong, Unknown};
     matches!(material.shader_type, Unknown | FbxLambert | FbxPhong | BlenderPhong)
@@ -77,7 +77,7 @@ pub fn texture(map: &MaterialMap) -> Option<&Texture> {
     map.texture.as_deref().filter(|_| map.texture_enabled)
 }
 
-/// Finite, and not negative.
+/// A map's constant colour, made finite and not negative.
 pub fn color(map: &MaterialMap) -> Option<Vec3> {
     let value = first_three(map.value_vec4).as_vec3();
     let value = if map.value_components == 1 { Vec3::splat(value.x) } else { value };

@@ -17,7 +17,7 @@ use crate::read::Files;
 use crate::texture::{Channel, Mask, Texture};
 
 /// The radiance of one cd/m², as 3ds Max has it in the Phong values that it writes beside its own.
-const MAX_NIT: f32 = PI / 1500.0;
+const RADIANCE_PER_NIT_IN_3DS_MAX: f32 = PI / 1500.0;
 /// The base colours that programs write where nobody chose one: Blender's and FBX's own, and Maya's and ZBrush's.
 const LIGHT_GREY: Vec3 = Vec3::splat(0.8);
 const MID_GREY: Vec3 = Vec3::splat(0.5);
@@ -26,23 +26,23 @@ const NEARLY_BLACK: f32 = 0.05;
 /// The materials that faces use, in the order in which they were first asked for.
 #[derive(Default)]
 pub struct Palette<'a> {
-    /// With each, whether vertex colours stand in place of its colour.
+    /// Each material, and whether vertex colours replace its colour.
     entries: Vec<(Option<&'a ufbx::Material>, bool)>,
-    numbers: HashMap<(Option<u32>, bool), u32>,
+    indices: HashMap<(Option<u32>, bool), u32>,
 }
 
 /// What a material takes from a mesh.
 pub struct Usage<'a> {
     pub number: u32,
-    /// None without textures.
+    /// The name of the UV set, or `None` if the material has no textures.
     pub uv_set: Option<&'a str>,
     pub is_painted: bool,
 }
 
 impl<'a> Palette<'a> {
-    /// A file does not say whether a material uses the vertex colours. Beside a texture they are mostly masks for a
-    /// game's shader. They take the place of a default grey, and tint any other colour, but not Blender's, which
-    /// shows them only where they are wired in its place.
+    /// Adds a material, and decides whether it uses the vertex colours, which a file does not say. Beside a texture
+    /// they are ignored, as they are mostly masks for a game's shader. They replace a default grey. They tint any other
+    /// colour, except in Blender's files, since Blender shows either the colour or the vertex colours.
     pub fn usage(
         &mut self,
         source: &Source,
@@ -69,7 +69,7 @@ impl<'a> Palette<'a> {
         }
         let is_replaced = is_painted && is_grey;
         let key = (material.map(|material| material.element.typed_id), is_replaced);
-        let number = *self.numbers.entry(key).or_insert_with(|| {
+        let number = *self.indices.entry(key).or_insert_with(|| {
             self.entries.push((material, is_replaced));
             self.entries.len() as u32 - 1
         });
@@ -105,7 +105,7 @@ fn convert(source: &Source, from: &ufbx::Material, textures: &Textures, notes: &
     let plain = color(&from.pbr.base_color).or(color(&from.fbx.diffuse_color));
     let base = match plain {
         _ if albedo_texture.is_some() => Vec3::ONE,
-        // The colour behind a texture is often about black, which would hide all that lacks its texture.
+        // The colour behind a texture is often about black, which would hide every surface whose texture is missing.
         Some(color) if maps.base.is_none() || color.max_element() > NEARLY_BLACK => color,
         _ => Material::default().albedo,
     };
@@ -155,17 +155,20 @@ fn convert(source: &Source, from: &ufbx::Material, textures: &Textures, notes: &
 fn emission(source: &Source, material: &ufbx::Material, maps: Maps) -> Vec3 {
     let pbr = &material.pbr;
     let color = if maps.emission.is_some() { Vec3::ONE } else { color(&pbr.emission_color).unwrap_or(Vec3::ZERO) };
-    let luminance =
-        |name| number(&material.element, name).map(|nits| MAX_NIT * (nits as f32).clamp(0.0, limits::MAGNITUDE));
+    let luminance = |name| {
+        number(&material.element, name)
+            .map(|nits| RADIANCE_PER_NIT_IN_3DS_MAX * (nits as f32).clamp(0.0, limits::MAGNITUDE))
+    };
     let weight = factor(&pbr.emission_factor).filter(|_| texture(&pbr.emission_factor).is_none());
     let strength = match material.shader_type {
         ShaderType::E3DsMaxPhysicalMaterial => {
             weight.unwrap_or(1.0) * luminance("3dsMax|Parameters|emit_luminance").unwrap_or(1.0)
         }
         // ufbx has multiplied this weight by the luminance.
-        ShaderType::OpenpbrMaterial => {
-            weight.map(|nits| MAX_NIT * nits).or(luminance("3dsMax|Parameters|emission_luminance")).unwrap_or(1.0)
-        }
+        ShaderType::OpenpbrMaterial => weight
+            .map(|nits| RADIANCE_PER_NIT_IN_3DS_MAX * nits)
+            .or(luminance("3dsMax|Parameters|emission_luminance"))
+            .unwrap_or(1.0),
         // A self-illumination map takes the place of the amount, which 3ds Max leaves at 0.
         ShaderType::FbxLambert | ShaderType::FbxPhong if source.author == Author::Max && maps.emission.is_some() => 1.0,
         _ => weight.unwrap_or(1.0),

@@ -14,10 +14,10 @@ use super::source::{Source, affine, first_three, vector};
 use crate::mesh::{Attributes, Triangle};
 use crate::model::Model;
 
-/// A vertex of ours, and its entry in the table that finds it again.
+/// The memory for one of our vertices, and for its entry in the table that merges equal vertices.
 const VERTEX_BYTES: u64 = 112;
 
-/// About what [`convert`] takes. How many corners share a vertex is not known before, and two are assumed.
+/// About the memory that [`convert`] takes, assuming that two corners share each vertex.
 pub fn bytes_needed(mesh: &Mesh) -> u64 {
     mesh.num_indices as u64 / 2 * VERTEX_BYTES + (mesh.num_triangles * size_of::<Triangle>()) as u64
 }
@@ -30,7 +30,7 @@ struct Slot<'a> {
     is_painted: bool,
 }
 
-/// The mesh in its own space. Its triangles have the palette's numbers for `materials`.
+/// The mesh in its own space. Its triangles refer to `materials` by their indices in `palette`.
 pub fn convert<'a>(
     source: &Source,
     mesh: &'a Mesh,
@@ -46,7 +46,7 @@ pub fn convert<'a>(
     let mut part = Model::default();
     let mut attributes = Attributes::default();
     let mut slots = vec![None; materials.len() + 1];
-    let mut made = HashMap::with_hasher(foldhash::fast::FixedState::default());
+    let mut vertex_indices = HashMap::with_hasher(foldhash::fast::FixedState::default());
     let mut polygon = Vec::new();
     let mut is_mapped = false;
     let mut is_painted = false;
@@ -70,14 +70,14 @@ pub fn convert<'a>(
                 .ok_or_else(|| Error::Invalid(format!("a polygon of {} uses a vertex that does not exist", name())))?;
             let normal =
                 at(&mesh.vertex_normal.values, &mesh.vertex_normal.indices, corner).map_or(DVec3::ZERO, vector);
-            // FBX counts from an image's bottom.
+            // FBX counts v from an image's bottom.
             let uv = slot.uvs.and_then(|uvs| at(&uvs.values, &uvs.indices, corner));
             let uv = uv.map_or(Vec2::ZERO, |uv| Vec2::new(uv.x as f32, (1.0 - uv.y) as f32));
             let color = at(&mesh.vertex_color.values, &mesh.vertex_color.indices, corner).filter(|_| slot.is_painted);
             let color = color.map_or(Vec3::ONE, |color| first_three(color).as_vec3());
 
             let bits: [u32; 9] = bytemuck::cast([normal.as_vec3(), uv.extend(0.0), color]);
-            polygon.push(*made.entry((point, bits)).or_insert_with(|| {
+            polygon.push(*vertex_indices.entry((point, bits)).or_insert_with(|| {
                 let moved = pose(point);
                 part.positions.push(moved.transform_point3(positions[point]));
                 attributes.normals.push(moved.transform_vector3(normal).normalize_or_zero().as_vec3());
@@ -103,7 +103,7 @@ fn at<T: Copy>(values: &List<T>, indices: &List<u32>, corner: usize) -> Option<T
     values.get(*indices.get(corner)? as usize).copied()
 }
 
-/// The set of this name, or else the first.
+/// The UV set of this name, or else the first.
 fn uv_set<'a>(mesh: &'a Mesh, name: &str, notes: &mut Notes) -> Option<&'a VertexVec2> {
     let set = mesh.uv_sets.iter().find(|set| set.name == name).or(mesh.uv_sets.first());
     if set.is_none() {
@@ -112,7 +112,7 @@ fn uv_set<'a>(mesh: &'a Mesh, name: &str, notes: &mut Notes) -> Option<&'a Verte
     set.map(|set| &set.vertex_uv)
 }
 
-/// Programs leave sets of colours that were never painted, and those are all white or all black.
+/// Whether a mesh has vertex colours that were painted. Exporters leave unpainted ones all white or all black.
 fn has_colors(mesh: &Mesh, notes: &mut Notes) -> bool {
     let are_all = |color| mesh.vertex_color.values.iter().all(|&value| first_three(value) == color);
     if !mesh.vertex_color.exists || are_all(DVec3::ONE) {
@@ -135,7 +135,7 @@ fn morphed(mesh: &Mesh) -> (Vec<DVec3>, bool) {
     (points.into_iter().map(vector).collect(), mesh.vertex_normal.exists && !is_morphed)
 }
 
-/// What the skeleton, as the file has it standing, does to each control point in the mesh's own space.
+/// The skinning transform of each control point, in the mesh's own space, for the skeleton's pose in the file.
 fn pose(mesh: &Mesh) -> impl Fn(usize) -> DAffine3 {
     // Bones move points to the world, and that holds for the mesh's first node. Other nodes show copies of the result.
     let skinned = mesh.skin_deformers.first().zip(mesh.element.instances.first());

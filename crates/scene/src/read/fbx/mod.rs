@@ -29,7 +29,7 @@ use crate::model::{Model, check_triangle_count};
 use crate::motion::{Appearance, only_place};
 
 /// A mesh with one list of materials, and where it appears. Each node that holds a mesh has a list of its own.
-struct Part<'a> {
+struct PlacedMesh<'a> {
     mesh: &'a Mesh,
     materials: &'a [ufbx::Ref<ufbx::Material>],
     appearances: Vec<Appearance<'a>>,
@@ -41,12 +41,12 @@ pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> 
     let mut notes = Notes::default();
     parse::note_repairs(&scene, &mut notes);
     let shown = nodes::shown(&source, choices, files)?;
-    let parts = parts(&source, &shown, &mut notes);
-    check_size(&parts)?;
+    let placed_meshes = placed_meshes(&source, &shown, &mut notes);
+    check_size(&placed_meshes)?;
 
     let mut model = Model::default();
     let mut palette = Palette::default();
-    for Part { mesh, materials, appearances } in parts {
+    for PlacedMesh { mesh, materials, appearances } in placed_meshes {
         let mut part = meshes::convert(&source, mesh, materials, &mut palette, &mut notes)?;
         if let Some(once) = only_place(&appearances) {
             part.transform(once);
@@ -68,8 +68,8 @@ pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> 
     Ok(model)
 }
 
-fn parts<'a>(source: &Source, shown: &[Shown<'a>], notes: &mut Notes) -> Vec<Part<'a>> {
-    let mut parts: Vec<Part> = Vec::new();
+fn placed_meshes<'a>(source: &Source, shown: &[Shown<'a>], notes: &mut Notes) -> Vec<PlacedMesh<'a>> {
+    let mut placed_meshes: Vec<PlacedMesh> = Vec::new();
     let mut numbers = HashMap::new();
     for &Shown { node, motion, .. } in shown {
         for attribute in &node.all_attribs {
@@ -78,15 +78,15 @@ fn parts<'a>(source: &Source, shown: &[Shown<'a>], notes: &mut Notes) -> Vec<Par
             }
             let Some(mesh) = ufbx::as_mesh(attribute).filter(|mesh| mesh.num_triangles > 0) else { continue };
             let materials: Vec<u32> = node.materials.iter().map(|material| material.element.typed_id).collect();
-            let number = *numbers.entry((mesh.element.typed_id, materials)).or_insert(parts.len());
-            if number == parts.len() {
-                parts.push(Part { mesh, materials: &node.materials, appearances: Vec::new() });
+            let number = *numbers.entry((mesh.element.typed_id, materials)).or_insert(placed_meshes.len());
+            if number == placed_meshes.len() {
+                placed_meshes.push(PlacedMesh { mesh, materials: &node.materials, appearances: Vec::new() });
             }
             let transforms = vec![source.in_world(&node.geometry_to_world)];
-            parts[number].appearances.push(Appearance { transforms, motion, name: &node.element.name });
+            placed_meshes[number].appearances.push(Appearance { transforms, motion, name: &node.element.name });
         }
     }
-    parts
+    placed_meshes
 }
 
 /// The warning for a shape that is not read, or not in full.
@@ -110,11 +110,11 @@ fn ignored(attribute: &ufbx::Element) -> Option<&'static str> {
 }
 
 /// A small file can ask for any number of triangles, so they are counted before any is made.
-fn check_size(parts: &[Part]) -> Result<()> {
+fn check_size(placed_meshes: &[PlacedMesh]) -> Result<()> {
     let mut stored = 0_usize;
     let mut placed = 0_usize;
     let mut bytes = 0_u64;
-    for Part { mesh, appearances, .. } in parts {
+    for PlacedMesh { mesh, appearances, .. } in placed_meshes {
         check_instance_count(appearances.len())?;
         stored = stored.saturating_add(mesh.num_triangles);
         placed = placed.saturating_add(mesh.num_triangles.saturating_mul(appearances.len()));

@@ -13,7 +13,7 @@ use crate::motion::{Motion, diagonal};
 use crate::read::undrawn::{self, Reason};
 use crate::read::{Choices, Files};
 
-/// In earlier versions of FBX, nodes that are seen have a visibility of 0 too.
+/// Before this version of FBX, visible nodes have a visibility of 0 too.
 const FIRST_WITH_VISIBILITY: u32 = 6000;
 
 #[derive(Clone, Copy)]
@@ -21,11 +21,11 @@ pub struct Shown<'a> {
     pub node: &'a Node,
     /// From the node to the world. Its mesh may have a further transform, which children do not inherit.
     pub frame: DAffine3,
-    /// That of its mesh, which follows its bones if it has any.
+    /// The motion of the node's mesh, which follows its bones if it has any.
     pub motion: Motion,
 }
 
-/// Parents first, and otherwise in the file's order.
+/// The nodes that are drawn: parents first, and otherwise in the file's order.
 pub fn shown<'a>(source: &Source<'a>, choices: &Choices, files: &mut Files) -> Result<Vec<Shown<'a>>> {
     let (nodes, tree) = list(source);
     let motions = motions(source, &nodes);
@@ -53,7 +53,7 @@ fn list<'a>(source: &Source<'a>) -> (Vec<&'a Node>, Vec<undrawn::Node<'a>>) {
     let hidden_layers = source.scene.display_layers.iter().filter(|layer| !layer.visible);
     let in_hidden_layer: HashSet<u32> =
         hidden_layers.flat_map(|layer| &layer.nodes).map(|node| node.element.typed_id).collect();
-    // These two hide an object without its children, though their files say otherwise.
+    // Blender and 3ds Max hide an object without its children, though their files say otherwise.
     let hides_children = !matches!(source.author, Author::Blender | Author::Max);
     let has_visibility = source.scene.metadata.version >= FIRST_WITH_VISIBILITY;
 
@@ -62,13 +62,14 @@ fn list<'a>(source: &Source<'a>) -> (Vec<&'a Node>, Vec<undrawn::Node<'a>>) {
     let mut waiting: Vec<(&Node, Option<usize>)> = vec![(&source.scene.root_node, None)];
     while let Some((node, parent)) = waiting.pop() {
         let element = &node.element;
-        // A group switches its levels on and off by the distance that the camera had.
+        // An LOD group's levels were switched on and off by the camera's distance, so their visibility means nothing.
         let finest = node.parent.as_deref().and_then(finest_level);
         let is_switched_off =
             finest.is_none() && has_visibility && (!node.visible || flag(element, "Show") == Some(false));
-        let mark = match () {
-            () if finest.is_some_and(|finest| !std::ptr::eq(finest, node)) => Some(Reason::CoarserLevel),
-            () => (is_switched_off || in_hidden_layer.contains(&element.typed_id)).then_some(Reason::Hidden),
+        let mark = if finest.is_some_and(|finest| !std::ptr::eq(finest, node)) {
+            Some(Reason::CoarserLevel)
+        } else {
+            (is_switched_off || in_hidden_layer.contains(&element.typed_id)).then_some(Reason::Hidden)
         };
         let inherits_visibility = hides_children && flag(element, "Visibility Inheritance") != Some(false);
         tree.push(undrawn::Node {
@@ -93,7 +94,7 @@ fn finest_level(group: &Node) -> Option<&Node> {
     (group.attrib_type == ElementType::LodGroup).then(|| connected.filter(is_child).chain(&group.children).next())?
 }
 
-/// That of every node, by its number. `nodes` has parents first.
+/// The motion of every node, by its `typed_id`. `nodes` has parents first.
 fn motions(source: &Source, nodes: &[&Node]) -> Vec<Motion> {
     let mut keys: HashMap<(u32, &str), Vec<DVec3>> = HashMap::new();
     for property in source.scene.anim_layers.iter().flat_map(|layer| layer.anim_props.iter()) {
@@ -108,13 +109,14 @@ fn motions(source: &Source, nodes: &[&Node]) -> Vec<Motion> {
         let number = node.element.typed_id as usize;
         let angle = diagonal(values("Lcl Rotation")).to_radians();
         let own = Motion::own(number, diagonal(values("Lcl Translation")), angle, span(values("Lcl Scaling")));
-        let [parent_frame, frame] = [&parent.node_to_world, &node.node_to_world].map(|matrix| source.in_world(matrix));
+        let parent_frame = source.in_world(&parent.node_to_world);
+        let frame = source.in_world(&node.node_to_world);
         motions[number] = motions[parent.element.typed_id as usize].of_child(own, parent_frame, frame);
     }
     motions
 }
 
-/// The least and the greatest value that each of its three curves takes.
+/// The least and the greatest value of each of an animated property's three curves.
 fn extremes(value: &AnimValue) -> [DVec3; 2] {
     let default = vector(value.default_value);
     let mut extremes = [default; 2];

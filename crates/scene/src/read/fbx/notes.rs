@@ -1,4 +1,4 @@
-//! What a file has that is not read as it stands. Each kind makes one warning, however many things it concerns.
+//! Warnings about what is ignored or changed in a file. Each is given once, with the names of what it concerns.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

@@ -13,7 +13,7 @@ use crate::texture::{Channel, Mask, Texture};
 
 /// An opacity that is below this is taken for 0.
 const INVISIBLE: f32 = 1e-3;
-/// Values of `alphaMode` in 3ds Max's glTF material. The third blends.
+/// Values of `alphaMode` in 3ds Max's glTF material. Any other value blends.
 const MODE_OPAQUE: f64 = 1.0;
 const MODE_MASK: f64 = 2.0;
 
@@ -42,7 +42,7 @@ pub fn apply(
         return;
     }
     if Maps::of(from).opacity.is_some() {
-        // The value behind a texture means nothing.
+        // The texture is missing, and the constant that it would replace means nothing.
         return;
     }
     let opacity = match from.shader_type {
@@ -50,7 +50,7 @@ pub fn apply(
         _ if is_classic(from) => classic(from),
         _ => color(&from.pbr.opacity).map_or(1.0, mean),
     };
-    // Maya's transparency is a filter.
+    // Maya's transparency is a colour filter.
     let filter = color(&from.fbx.transparency_color).unwrap_or(Vec3::ZERO).min(Vec3::ONE);
     let most = filter.max_element();
     if source.author == Author::Maya && is_classic(from) && opacity < 1.0 && filter.min_element() < most {

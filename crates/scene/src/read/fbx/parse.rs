@@ -13,8 +13,9 @@ use super::notes::Notes;
 
 const BINARY_SIGNATURE: &[u8] = b"Kaydara FBX Binary";
 const BINARY_HEADER_BYTES: usize = 27;
-/// Versions of FBX.
+/// The first version of FBX that has a `Connections` section.
 const FIRST_WITH_CONNECTIONS: u32 = 6000;
+/// The first version whose binary records have 64-bit offsets.
 const FIRST_WITH_WIDE_OFFSETS: u32 = 7500;
 /// The arrays of a mesh that change its light, as ufbx's warnings name them.
 const SURFACE_DATA: [&str; 3] = ["UV", "Color", "Material"];
@@ -23,8 +24,9 @@ const CUT_SHORT: &str = "the file ends too early; it may be cut short";
 pub fn scene(bytes: &[u8]) -> Result<SceneRoot> {
     let bytes = &*with_line_feeds(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
     check_no_nul(bytes)?;
-    let room = room();
-    let allocator = || AllocatorOpts { memory_limit: room.try_into().unwrap_or(usize::MAX), ..Default::default() };
+    let memory_limit = memory_limit();
+    let allocator =
+        || AllocatorOpts { memory_limit: memory_limit.try_into().unwrap_or(usize::MAX), ..Default::default() };
     let options = LoadOpts {
         temp_allocator: allocator(),
         result_allocator: allocator(),
@@ -38,12 +40,13 @@ pub fn scene(bytes: &[u8]) -> Result<SceneRoot> {
         index_error_handling: IndexErrorHandling::NoIndex,
         ..LoadOpts::default()
     };
-    let scene = ufbx::load_memory(bytes, options).map_err(|error| Error::Invalid(cause(&error, bytes, room)))?;
-    ensure!(is_whole(bytes, &scene.metadata), "{CUT_SHORT}");
+    let scene =
+        ufbx::load_memory(bytes, options).map_err(|error| Error::Invalid(cause(&error, bytes, memory_limit)))?;
+    ensure!(is_complete(bytes, &scene.metadata), "{CUT_SHORT}");
     Ok(scene)
 }
 
-/// Only a line feed ends a comment for ufbx, so a text whose lines end in carriage returns would be one comment.
+/// Only a line feed ends a comment for ufbx, so a text file with carriage returns alone would be one comment.
 fn with_line_feeds(bytes: &[u8]) -> Cow<'_, [u8]> {
     if bytes.starts_with(BINARY_SIGNATURE) || bytes.contains(&b'\n') {
         return bytes.into();
@@ -51,13 +54,13 @@ fn with_line_feeds(bytes: &[u8]) -> Cow<'_, [u8]> {
     bytes.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
 }
 
-/// A text starts with a comment, or with its header's name.
+/// A text file starts with a comment, or with its header's name.
 fn is_text(bytes: &[u8]) -> bool {
     let start = bytes.trim_ascii_start();
     start.starts_with(b";") || start.starts_with(b"FBX")
 }
 
-/// ufbx takes a NUL for the end of a text, and would leave out all that follows.
+/// ufbx takes a NUL for the end of a text file, and would leave out all that follows.
 fn check_no_nul(bytes: &[u8]) -> Result<()> {
     if is_text(bytes)
         && let Some(at) = bytes.iter().position(|&byte| byte == 0)
@@ -68,17 +71,18 @@ fn check_no_nul(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// What each of ufbx's two allocators may take. Arrays are compressed, so the size of a file says little of its need.
-fn room() -> u64 {
-    let mut room = limits::FBX_BYTES;
-    while memory::check(2 * room, "the file").is_err() {
-        room -= room / 4;
+/// The bytes that each of ufbx's two allocators may take. Arrays are compressed, so a file's size is no guide.
+fn memory_limit() -> u64 {
+    let mut memory_limit = limits::FBX_BYTES;
+    while memory::check(2 * memory_limit, "the file").is_err() {
+        memory_limit -= memory_limit / 4;
     }
-    room
+    memory_limit
 }
 
-/// ufbx takes the end of the bytes for the end of whatever is open. The connections come after all that they connect.
-fn is_whole(bytes: &[u8], metadata: &ufbx::Metadata) -> bool {
+/// Whether the file is complete, which ufbx does not check: it closes whatever is open at the end of the bytes. A
+/// complete file has its `Connections`, which come after all that they connect.
+fn is_complete(bytes: &[u8], metadata: &ufbx::Metadata) -> bool {
     const NAME: &[u8] = b"Connections";
     let connections = || bytes.windows(NAME.len()).rposition(|word| word == NAME);
     let is_connected = |is_closed: &dyn Fn(usize) -> bool| {
@@ -91,7 +95,7 @@ fn is_whole(bytes: &[u8], metadata: &ufbx::Metadata) -> bool {
     }
 }
 
-/// Each record starts with the offset of its end, and an offset of 0 ends the list.
+/// Whether a binary file ends within a record. Each record starts with the offset of its end, and 0 ends the list.
 fn has_open_record(bytes: &[u8], metadata: &ufbx::Metadata) -> bool {
     let width = if metadata.version >= FIRST_WITH_WIDE_OFFSETS { 8 } else { 4 };
     let push = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
@@ -122,16 +126,16 @@ fn has_open_block(text: &[u8]) -> bool {
     depth > 0
 }
 
-fn cause(error: &ufbx::Error, bytes: &[u8], room: u64) -> String {
+fn cause(error: &ufbx::Error, bytes: &[u8], memory_limit: u64) -> String {
     let is_binary = bytes.starts_with(BINARY_SIGNATURE);
     let is_fbx = is_binary || bytes[..bytes.len().min(1024)].windows(3).any(|word| word == b"FBX");
     match error.type_ {
         _ if !is_fbx => "this is not an FBX file".into(),
-        ErrorType::MemoryLimit if room == limits::FBX_BYTES => {
-            format!("unpacked, it is past the limit of {}", byte_size(room))
+        ErrorType::MemoryLimit if memory_limit == limits::FBX_BYTES => {
+            format!("unpacked, it is past the limit of {}", byte_size(memory_limit))
         }
         ErrorType::MemoryLimit => {
-            format!("unpacked, it needs more memory than the {} that it may have", byte_size(room))
+            format!("unpacked, it needs more memory than the {} that it may have", byte_size(memory_limit))
         }
         ErrorType::OutOfMemory => "there is not enough memory to unpack it".into(),
         ErrorType::NodeDepthLimit => format!("its nodes are nested deeper than the limit of {}", limits::NODE_DEPTH),
@@ -144,7 +148,7 @@ fn cause(error: &ufbx::Error, bytes: &[u8], room: u64) -> String {
     }
 }
 
-/// The faults that ufbx reads past, where they may change a surface.
+/// Warns of the faults that ufbx reads past, where they may change a surface.
 pub fn note_repairs(scene: &Scene, notes: &mut Notes) {
     for warning in &scene.metadata.warnings {
         let text = match warning.type_ {

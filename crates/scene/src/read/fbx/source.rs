@@ -1,4 +1,4 @@
-//! A parsed file, with its space and the program that wrote it, and ufbx's values as ours.
+//! A parsed file with its coordinate system and its exporter, and conversions from ufbx's types to glam's.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use ufbx::{CoordinateAxis, Element, Exporter, Matrix, Scene};
 /// The version of Blender's exporter, as ufbx packs it, from which materials are Principled and lamps are in watts.
 const BLENDER_2_80: u32 = 4_012_000;
 
-/// FBX leaves much of a value's meaning to the program that writes it.
+/// The program that wrote the file. FBX leaves much of a value's meaning to it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Author {
     Blender,
@@ -79,7 +79,7 @@ pub fn first_three(ufbx::Vec4 { x, y, z, .. }: ufbx::Vec4) -> DVec3 {
     DVec3::new(x, y, z)
 }
 
-/// A property of an element, or else of its kind's template. One that is not finite counts as absent.
+/// A property of an element, or else of its kind's template. A value that is not finite counts as absent.
 pub fn triple(element: &Element, name: &str) -> Option<DVec3> {
     element.props.find_prop(name).map(|property| first_three(property.value_vec4)).filter(|value| value.is_finite())
 }

@@ -1,4 +1,4 @@
-//! Textures: which images they show, and how those lie on a surface.
+//! Textures: which images they show, and how those are mapped onto a surface.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,15 +13,15 @@ use super::source::{Author, Source, flag, triple};
 use crate::read::Files;
 use crate::texture::{Image, Texture, Wrap};
 
-/// Between FBX's coordinates, which start at an image's bottom, and ours. It is its own inverse.
+/// Converts between FBX's texture coordinates, which start at an image's bottom, and ours. It is its own inverse.
 const FLIP: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
 
-/// By the number of the texture that a material names. Their transforms are still in FBX's coordinates.
+/// The loaded textures, by their `typed_id`. Their transforms are still in FBX's coordinates.
 pub struct Textures(HashMap<u32, Texture>);
 
 impl Textures {
     pub fn load(source: &Source, used: &[&ufbx::Texture], files: &mut Files, notes: &mut Notes) -> Self {
-        let images = images::load(source, used.iter().flat_map(|texture| pictures(texture)), files);
+        let images = images::load(source, used.iter().flat_map(|texture| file_textures(texture)), files);
         let mut textures = HashMap::new();
         for &texture in used {
             textures.entry(texture.element.typed_id).or_insert_with(|| convert(source, texture, &images, notes));
@@ -40,20 +40,24 @@ impl Textures {
     }
 }
 
-/// The texture with a file that stands for this one: itself, or the first that its layers or its shader take.
-fn picture(texture: &ufbx::Texture) -> Option<&ufbx::Texture> {
+/// The file texture that stands for `texture`: itself, or the first that its layers or its shader take.
+fn file_texture(texture: &ufbx::Texture) -> Option<&ufbx::Texture> {
     if texture.type_ == TextureType::File { Some(texture) } else { texture.file_textures.first().map(|file| &**file) }
 }
 
-/// One for each layer, from the bottom.
-fn pictures(texture: &ufbx::Texture) -> impl Iterator<Item = &ufbx::Texture> {
+/// The file texture of each layer, from the bottom.
+fn file_textures(texture: &ufbx::Texture) -> impl Iterator<Item = &ufbx::Texture> {
     let layers = texture.layers.iter().map(|layer| &*layer.texture);
-    layers.chain(texture.layers.is_empty().then_some(texture)).filter_map(picture)
+    layers.chain(texture.layers.is_empty().then_some(texture)).filter_map(file_texture)
 }
 
-/// Empty where the texture leaves the choice to the mesh.
+/// The name of a texture's UV set. It is empty where the texture leaves the choice to the mesh.
 pub fn uv_set(texture: &ufbx::Texture) -> &str {
-    pictures(texture).next().map(|picture| &*picture.uv_set).filter(|&name| name != "default").unwrap_or_default()
+    file_textures(texture)
+        .next()
+        .map(|file_texture| &*file_texture.uv_set)
+        .filter(|&name| name != "default")
+        .unwrap_or_default()
 }
 
 fn convert(
@@ -63,7 +67,7 @@ fn convert(
     notes: &mut Notes,
 ) -> Option<Texture> {
     let mut simple = |texture: &ufbx::Texture| {
-        let Some(file) = picture(texture) else {
+        let Some(file) = file_texture(texture) else {
             notes.add("procedural textures are ignored", &texture.element);
             return None;
         };
@@ -97,7 +101,7 @@ fn convert(
     Some(Texture { image, ..bottom.clone() })
 }
 
-/// From a mesh's coordinates to an image's. A scaling of 2 shows the image twice.
+/// The transform from a mesh's texture coordinates to the image's. A scaling of 2 shows the image twice.
 fn transform(source: &Source, texture: &ufbx::Element) -> Affine2 {
     let pair = |name, default| triple(texture, name).unwrap_or(default).truncate().as_vec2();
     let offset = pair("Translation", DVec3::ZERO);
@@ -108,7 +112,7 @@ fn transform(source: &Source, texture: &ufbx::Element) -> Affine2 {
         Affine2::from_translation(pivot) * map * Affine2::from_translation(-pivot)
     };
     let transform = if source.author == Author::Blender {
-        // It writes the inverse of its Mapping node's scale and angle, and the angle in radians.
+        // Blender writes the inverse of its Mapping node's scale and angle, and the angle in radians.
         Affine2::from_scale_angle_translation(scale.recip(), -angle, offset)
     } else {
         let swap = Affine2::from_cols(Vec2::Y, Vec2::X, Vec2::ZERO);

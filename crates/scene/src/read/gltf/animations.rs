@@ -1,4 +1,4 @@
-//! How far a file's animations move each node. No frame of them is played, and one that is damaged moves nothing.
+//! How far a file's animations move each node. No frame is played, and a damaged animation moves nothing.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use glam::{DQuat, DVec3, DVec4};
 use tetraprobe_probes::math::bounds::span;
 
 use super::data::Data;
-use super::list::{List, Whole};
+use super::list::{List, Uint};
 use super::schema::{Animation, Keys, Target};
 use crate::motion::{Motion, diagonal};
 
@@ -19,12 +19,12 @@ struct Poses {
 }
 
 /// The motion that each animated node has of its own.
-pub fn motions(data: &Data) -> BTreeMap<Whole, Motion> {
+pub fn motions(data: &Data) -> BTreeMap<Uint, Motion> {
     let text = data.root.animations.as_ref().map_or("[]", |list| list.get());
     let animations: List<Animation> = serde_json::from_str(text).unwrap_or_default();
-    let mut all: BTreeMap<Whole, Poses> = BTreeMap::new();
-    for animation in animations.sound() {
-        for channel in animation.channels.sound() {
+    let mut all: BTreeMap<Uint, Poses> = BTreeMap::new();
+    for animation in animations.valid() {
+        for channel in animation.channels.valid() {
             let Some((node, property)) = animated(&channel.target) else { continue };
             let Ok(keys) = animation.samplers.get(channel.sampler) else { continue };
             let poses = all.entry(node).or_default();
@@ -43,13 +43,13 @@ pub fn motions(data: &Data) -> BTreeMap<Whole, Motion> {
 }
 
 /// The node and its property, as the core format or `KHR_animation_pointer` names them.
-fn animated(target: &Target) -> Option<(Whole, &str)> {
+fn animated(target: &Target) -> Option<(Uint, &str)> {
     if let Some(node) = target.node {
         return Some((node, &target.path));
     }
     let pointer = target.extensions["KHR_animation_pointer"]["pointer"].as_str()?;
     let (node, property) = pointer.strip_prefix("/nodes/")?.split_once('/')?;
-    Some((Whole(node.parse().ok()?), property))
+    Some((Uint(node.parse().ok()?), property))
 }
 
 fn values<const N: usize>(data: &Data, keys: &Keys) -> impl Iterator<Item = [f64; N]> {
@@ -60,7 +60,7 @@ fn values<const N: usize>(data: &Data, keys: &Keys) -> impl Iterator<Item = [f64
 }
 
 impl Poses {
-    fn motion(self, node: Whole) -> Motion {
+    fn motion(self, node: Uint) -> Motion {
         let travel = diagonal(self.translations);
         let from_first = |rotation: &DQuat| 2.0 * rotation.dot(self.rotations[0]).abs().min(1.0).acos();
         let angle = self.rotations.iter().filter(|&it| *it != self.rotations[0]).map(from_first).fold(0.0, f64::max);

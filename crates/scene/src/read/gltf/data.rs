@@ -11,7 +11,7 @@ use tetraprobe_probes::io::text::quoted;
 use tetraprobe_probes::limits;
 use tetraprobe_probes::memory;
 
-use super::list::Whole;
+use super::list::Uint;
 use super::meshopt;
 use super::schema::{Accessor, Root};
 use crate::read::Files;
@@ -42,8 +42,8 @@ impl<'a> Data<'a> {
     pub fn new(path: &'a Path, root: &'a Root, binary: Option<&'a [u8]>, files: &mut Files) -> Self {
         let mut load = |index| {
             let buffer = root.buffers.get(index)?;
-            let is_spare = buffer.extensions.meshopt.as_ref().is_some_and(|meshopt| meshopt.fallback);
-            ensure!(!is_spare, "it uses buffer {index}, which only stands in for compressed data");
+            let is_fallback = buffer.extensions.meshopt.as_ref().is_some_and(|meshopt| meshopt.fallback);
+            ensure!(!is_fallback, "it uses buffer {index}, which only stands in for compressed data");
             match (&buffer.uri, binary) {
                 (Some(uri), _) => {
                     let loose = || files.beside(path, uri, "buffer").and_then(|file| files.bytes(&file));
@@ -61,35 +61,35 @@ impl<'a> Data<'a> {
         Self { path, root, buffers, unpacked: root.buffer_views.indices().map(|_| OnceLock::new()).collect() }
     }
 
-    fn part_of_buffer(&self, buffer: Whole, offset: Whole, length: Whole) -> Result<&[u8]> {
+    fn buffer_slice(&self, buffer: Uint, offset: Uint, length: Uint) -> Result<&[u8]> {
         self.root.buffers.get(buffer)?;
         slice(self.buffers[buffer.0].as_ref().map_err(|cause| Error::Invalid(cause.clone()))?, offset.0, length.0)
     }
 
-    pub fn view(&self, index: Whole) -> Result<&[u8]> {
+    pub fn view(&self, index: Uint) -> Result<&[u8]> {
         let view = self.root.buffer_views.get(index)?;
         let Some(packed) = &view.extensions.meshopt else {
-            return self.part_of_buffer(view.buffer, view.byte_offset, view.byte_length);
+            return self.buffer_slice(view.buffer, view.byte_offset, view.byte_length);
         };
-        let source = self.part_of_buffer(packed.buffer, packed.byte_offset, packed.byte_length)?;
+        let source = self.buffer_slice(packed.buffer, packed.byte_offset, packed.byte_length)?;
         let unpack = || meshopt::decode(packed, source).map_err(|error| error.to_string());
         self.unpacked[index.0].get_or_init(unpack).as_deref().map_err(|cause| Error::Invalid(cause.clone()))
     }
 
     /// The first `N` components of each element. Every type of component fits an `f64` exactly.
-    pub fn read<const N: usize>(&self, index: Whole) -> Result<Vec<[f64; N]>> {
+    pub fn read<const N: usize>(&self, index: Uint) -> Result<Vec<[f64; N]>> {
         self.read_some(index, None)
     }
 
-    /// The same for the `chosen` elements alone, which exist and are in rising order.
-    pub fn read_some<const N: usize>(&self, index: Whole, chosen: Option<&[u32]>) -> Result<Vec<[f64; N]>> {
+    /// As [`Self::read`], for the `chosen` elements alone. Their indices must be in range, and ascending.
+    pub fn read_some<const N: usize>(&self, index: Uint, chosen: Option<&[u32]>) -> Result<Vec<[f64; N]>> {
         let accessor = self.root.accessors.get(index)?;
         let count = accessor.count.0;
-        let form = Form::of(accessor)?;
-        ensure!(form.width >= N, "accessor {index} has {} components where {N} are needed", form.width);
+        let format = ElementFormat::of(accessor)?;
+        ensure!(format.width >= N, "accessor {index} has {} components where {N} are needed", format.width);
         ensure!(count <= 3 * limits::TRIANGLES, "accessor {index} claims {count} elements, which is past the limit");
         let mut elements = match accessor.buffer_view {
-            Some(view) => self.elements(view, accessor.byte_offset, count, form, chosen)?,
+            Some(view) => self.elements(view, accessor.byte_offset, count, format, chosen)?,
             None => {
                 ensure!(
                     count <= limits::SPARSE_ELEMENTS,
@@ -102,17 +102,20 @@ impl<'a> Data<'a> {
         if let Some(sparse) = &accessor.sparse {
             let indices = &sparse.indices;
             let values = &sparse.values;
-            let index_form = Form { component: Component::of(indices.component_type)?, width: 1, normalized: false };
-            let places =
-                self.elements::<1>(indices.buffer_view, indices.byte_offset, sparse.count.0, index_form, None)?;
-            let values = self.elements(values.buffer_view, values.byte_offset, sparse.count.0, form, None)?;
-            for ([place], value) in places.into_iter().zip(values) {
+            let index_format =
+                ElementFormat { component: Component::of(indices.component_type)?, width: 1, normalized: false };
+            let element_indices =
+                self.elements::<1>(indices.buffer_view, indices.byte_offset, sparse.count.0, index_format, None)?;
+            let values = self.elements(values.buffer_view, values.byte_offset, sparse.count.0, format, None)?;
+            for ([element_index], value) in element_indices.into_iter().zip(values) {
                 ensure!(
-                    (0.0..count as f64).contains(&place),
-                    "sparse accessor {index} sets element {place} of {count}"
+                    (0.0..count as f64).contains(&element_index),
+                    "sparse accessor {index} sets element {element_index} of {count}"
                 );
-                if let Ok(place) = chosen.map_or(Ok(place as usize), |chosen| chosen.binary_search(&(place as u32))) {
-                    elements[place] = value;
+                if let Ok(element_index) =
+                    chosen.map_or(Ok(element_index as usize), |chosen| chosen.binary_search(&(element_index as u32)))
+                {
+                    elements[element_index] = value;
                 }
             }
         }
@@ -121,22 +124,22 @@ impl<'a> Data<'a> {
 
     fn elements<const N: usize>(
         &self,
-        view: Whole,
-        offset: Whole,
+        view: Uint,
+        offset: Uint,
         count: usize,
-        form: Form,
+        format: ElementFormat,
         chosen: Option<&[u32]>,
     ) -> Result<Vec<[f64; N]>> {
-        let size = form.component.size();
-        let stride = self.root.buffer_views.get(view)?.byte_stride.unwrap_or_default().0.max(size * form.width);
+        let size = format.component.size();
+        let stride = self.root.buffer_views.get(view)?.byte_stride.unwrap_or_default().0.max(size * format.width);
         let length =
-            count.checked_sub(1).map_or(0, |gaps| gaps.saturating_mul(stride).saturating_add(size * form.width));
+            count.checked_sub(1).map_or(0, |gaps| gaps.saturating_mul(stride).saturating_add(size * format.width));
         let bytes = slice(self.view(view)?, offset.0, length)?;
         check_room::<N>(chosen.map_or(count, <[u32]>::len))?;
-        let component = |start: usize| form.scaled(form.component.value(&bytes[start..start + size]));
-        let element = |place: usize| std::array::from_fn(|k| component(place * stride + k * size));
+        let component = |start: usize| format.scaled(format.component.value(&bytes[start..start + size]));
+        let element = |element_index: usize| std::array::from_fn(|k| component(element_index * stride + k * size));
         Ok(match chosen {
-            Some(chosen) => chosen.iter().map(|&place| element(place as usize)).collect(),
+            Some(chosen) => chosen.iter().map(|&element_index| element(element_index as usize)).collect(),
             None => (0..count).map(element).collect(),
         })
     }
@@ -158,7 +161,7 @@ enum Component {
 
 impl Component {
     /// The codes are OpenGL's.
-    fn of(code: Whole) -> Result<Self> {
+    fn of(code: Uint) -> Result<Self> {
         Ok(match code.0 {
             5120 => Self::I8,
             5121 => Self::U8,
@@ -192,14 +195,14 @@ impl Component {
 
 /// How an accessor's elements are stored.
 #[derive(Clone, Copy)]
-pub struct Form {
+pub struct ElementFormat {
     component: Component,
-    /// The components of one element.
+    /// The number of components in one element.
     pub width: usize,
     normalized: bool,
 }
 
-impl Form {
+impl ElementFormat {
     pub fn of(accessor: &Accessor) -> Result<Self> {
         let width = match accessor.shape.as_str() {
             "SCALAR" => 1,
@@ -213,7 +216,7 @@ impl Form {
         Ok(Self { component: Component::of(accessor.component_type)?, width, normalized: accessor.normalized })
     }
 
-    /// What a stored value stands for.
+    /// A stored value, scaled to at most ±1 if the accessor is normalised.
     pub fn scaled(self, value: f64) -> f64 {
         let full: f64 = match self.component {
             Component::I8 if self.normalized => i8::MAX.into(),

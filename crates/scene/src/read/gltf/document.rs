@@ -6,12 +6,12 @@ use serde::Deserialize;
 use tetraprobe_probes::error::{Error, Result, ensure};
 use tetraprobe_probes::io::text::{self, quoted};
 
-use super::list::without_place;
+use super::list::without_location;
 use super::schema::Root;
 use crate::read::Files;
 
-/// How the names start of extensions that are read.
-const READ: [&str; 11] = [
+/// Prefixes of the names of the extensions that are read.
+const SUPPORTED_EXTENSIONS: [&str; 11] = [
     "KHR_lights_punctual",
     "KHR_texture_transform",
     "KHR_mesh_quantization",
@@ -24,9 +24,9 @@ const READ: [&str; 11] = [
     "KHR_texture_basisu",
     "MSFT_texture_dds",
 ];
-/// The same for those that are about motion, sound, physics, metadata or gloss. Materials and textures have warnings
-/// of their own.
-const HARMLESS: [&str; 20] = [
+/// Prefixes of extensions that are skipped without a warning, since they are about motion, sound, physics, metadata or
+/// gloss. Materials and textures have warnings of their own.
+const HARMLESS_EXTENSIONS: [&str; 20] = [
     "KHR_materials_",
     "EXT_materials_",
     "EXT_texture_avif",
@@ -52,7 +52,7 @@ const HARMLESS: [&str; 20] = [
 /// What a file asks of its reader. It is read first, since the rest may make no sense without it.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Needs {
+struct Requirements {
     asset: Asset,
     extensions_required: Option<Vec<String>>,
     extensions_used: Option<Vec<String>>,
@@ -71,13 +71,13 @@ pub fn parse<'a>(path: &Path, bytes: &'a [u8], files: &mut Files) -> Result<(Roo
     let at_line = |error: serde_json::Error| Error::File {
         path: path.into(),
         line: (!is_glb).then_some(error.line()),
-        cause: format!("not valid glTF: {}", without_place(&error)),
+        cause: format!("not valid glTF: {}", without_location(&error)),
     };
-    let needs = serde_json::from_str(&source).or_else(|_| {
+    let requirements = serde_json::from_str(&source).or_else(|_| {
         source = without_nans(&source);
         serde_json::from_str(&source)
     });
-    check_needs(path, needs.map_err(at_line)?, files)?;
+    check_requirements(path, requirements.map_err(at_line)?, files)?;
     Ok((serde_json::from_str(&source).map_err(at_line)?, binary))
 }
 
@@ -97,8 +97,8 @@ fn split_glb(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     Ok((json, (bytes.get(second + 4..second + 8) == Some(b"BIN\0")).then(|| chunk(second)).transpose()?))
 }
 
-/// Python writes numbers that JSON has no words for, mostly in `extras`. They become a string, which is skipped there
-/// and is an error where a number is needed.
+/// Python writes `NaN` and `Infinity`, which JSON lacks, mostly in `extras`. This makes them strings, which are skipped
+/// there and are an error where a number is needed.
 fn without_nans(source: &str) -> String {
     let mut mended = String::with_capacity(source.len());
     let mut rest = source;
@@ -117,20 +117,23 @@ fn without_nans(source: &str) -> String {
     mended
 }
 
-fn check_needs(path: &Path, needs: Needs, files: &mut Files) -> Result<()> {
-    let version = needs.asset.version.to_string();
+fn check_requirements(path: &Path, requirements: Requirements, files: &mut Files) -> Result<()> {
+    let version = requirements.asset.version.to_string();
     let version = version.trim_matches('"');
     ensure!(version.starts_with('2'), "this is glTF {version}; export it as glTF 2.0");
-    let is_unknown = |name: &&String| !READ.iter().chain(&HARMLESS).any(|start| name.starts_with(start));
+    let is_unknown =
+        |name: &&String| !SUPPORTED_EXTENSIONS.iter().chain(&HARMLESS_EXTENSIONS).any(|start| name.starts_with(start));
     // Lights of an unknown kind leave the meshes as they are.
     let is_needed = |name: &&String| !name.contains("_light");
-    if let Some(name) = needs.extensions_required.iter().flatten().filter(is_unknown).find(is_needed) {
+    if let Some(name) = requirements.extensions_required.iter().flatten().filter(is_unknown).find(is_needed) {
         let name = quoted(name);
         return Err(Error::Invalid(format!(
             "it requires the extension {name}, which is not supported; export it again without that"
         )));
     }
-    for name in needs.extensions_used.iter().chain(&needs.extensions_required).flatten().filter(is_unknown) {
+    for name in
+        requirements.extensions_used.iter().chain(&requirements.extensions_required).flatten().filter(is_unknown)
+    {
         files.warn(path, format!("the extension {} is ignored", quoted(name)));
     }
     Ok(())

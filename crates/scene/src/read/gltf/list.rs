@@ -8,9 +8,9 @@ use tetraprobe_probes::error::{Error, Result};
 /// A count, an offset or an index. JSON may spell it `3.0` or `3e0`.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd)]
 #[serde(try_from = "f64")]
-pub struct Whole(pub usize);
+pub struct Uint(pub usize);
 
-impl TryFrom<f64> for Whole {
+impl TryFrom<f64> for Uint {
     type Error = String;
     fn try_from(value: f64) -> Result<Self, String> {
         let is_whole = value >= 0.0 && value.fract() == 0.0;
@@ -18,7 +18,7 @@ impl TryFrom<f64> for Whole {
     }
 }
 
-impl std::fmt::Display for Whole {
+impl std::fmt::Display for Uint {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         self.0.fmt(formatter)
     }
@@ -35,17 +35,17 @@ impl<T> Default for List<T> {
 impl<'de, T: DeserializeOwned> Deserialize<'de> for List<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let items = Option::<Vec<&RawValue>>::deserialize(deserializer)?.unwrap_or_default();
-        let parse = |item: &RawValue| serde_json::from_str(item.get()).map_err(|error| without_place(&error));
+        let parse = |item: &RawValue| serde_json::from_str(item.get()).map_err(|error| without_location(&error));
         Ok(Self(items.into_iter().map(parse).collect()))
     }
 }
 
-pub fn without_place(error: &serde_json::Error) -> String {
+pub fn without_location(error: &serde_json::Error) -> String {
     error.to_string().split(" at line ").next().unwrap_or_default().to_owned()
 }
 
 impl<T> List<T> {
-    pub fn get(&self, index: Whole) -> Result<&T> {
+    pub fn get(&self, index: Uint) -> Result<&T> {
         let kind = || std::any::type_name::<T>().rsplit("::").next().unwrap_or_default().to_lowercase();
         match self.0.get(index.0) {
             Some(Ok(item)) => Ok(item),
@@ -54,8 +54,8 @@ impl<T> List<T> {
         }
     }
 
-    pub fn indices(&self) -> impl Iterator<Item = Whole> + use<T> {
-        (0..self.0.len()).map(Whole)
+    pub fn indices(&self) -> impl Iterator<Item = Uint> + use<T> {
+        (0..self.0.len()).map(Uint)
     }
 
     pub fn count(&self) -> usize {
@@ -63,7 +63,7 @@ impl<T> List<T> {
     }
 
     /// The items that are valid.
-    pub fn sound(&self) -> impl Iterator<Item = &T> {
+    pub fn valid(&self) -> impl Iterator<Item = &T> {
         self.0.iter().flatten()
     }
 }

@@ -8,14 +8,13 @@ use tetraprobe_probes::limits;
 use tetraprobe_probes::memory;
 
 use super::schema::Meshopt;
+use crate::panics;
 
-/// No stream holds more bytes for each of its own. The best case, constant vertices, comes to about 1,000.
+/// No stream unpacks to more than this many times its size. The best case, constant vertices, comes to about 1,000.
 const BEST_RATIO: usize = 4096;
 
 pub fn decode(view: &Meshopt, source: &[u8]) -> Result<Vec<u8>> {
-    let count = view.count.0;
-    let stride = view.byte_stride.0;
-    let length = count.saturating_mul(stride);
+    let length = view.count.0.saturating_mul(view.byte_stride.0);
     ensure!(
         length as u64 <= limits::UNPACKED_GEOMETRY,
         "its meshopt data claims {}, which is past the limit of {}",
@@ -24,11 +23,16 @@ pub fn decode(view: &Meshopt, source: &[u8]) -> Result<Vec<u8>> {
     );
     ensure!(length / BEST_RATIO <= source.len(), "its meshopt data claims more than it can hold; it may be damaged");
     memory::check(length as u64, "its meshopt data")?;
+    panics::contain("its meshopt data", || unpack(view, source))
+}
 
+fn unpack(view: &Meshopt, source: &[u8]) -> Result<Vec<u8>> {
+    let count = view.count.0;
+    let stride = view.byte_stride.0;
     let unknown =
         |name: &str| Error::Invalid(format!("its meshopt data has the unknown mode or filter {}", quoted(name)));
     let damaged = |error| Error::Invalid(format!("its meshopt data cannot be read: {error}"));
-    let mut bytes = vec![0; length];
+    let mut bytes = vec![0; count * stride];
     let workspace = &mut Workspace::default();
     let decode = match view.mode.as_str() {
         "ATTRIBUTES" => codec::decode_vertex_buffer_into,

@@ -1,5 +1,5 @@
-//! glTF and GLB. The JSON is read into types of our own: the gltf crate's keep transforms in single precision, and
-//! refuse a file for faults in parts that light has no use for.
+//! glTF and GLB. The JSON is read into types of our own: the gltf crate's types keep transforms in single precision,
+//! and refuse a file for faults in data that does not affect the light.
 
 mod animations;
 mod data;
@@ -19,8 +19,8 @@ use std::path::Path;
 
 use data::Data;
 use glam::DAffine3;
-use list::Whole;
-use materials::{Choice, Usage};
+use list::Uint;
+use materials::{MaterialChoice, MaterialUsage};
 use nodes::Nodes;
 use primitives::Pose;
 use rayon::prelude::*;
@@ -33,22 +33,23 @@ use crate::instances::{check_instance_count, check_placed_count};
 use crate::model::{Model, check_triangle_count};
 use crate::motion::{Appearance, only_place};
 
-/// About what reading takes for each stored triangle, if vertices are shared as usual.
-const BYTES_A_TRIANGLE: u64 = 100;
+/// About the memory that reading takes for each stored triangle, if vertices are shared as usual.
+const BYTES_PER_TRIANGLE: u64 = 100;
 /// By default, Blender's exporter multiplies suns and lamps by these lumens for each watt, and emission by 1.
 const LUMENS_PER_WATT: f32 = 683.0;
-/// In lux or candela. A lamp of one watt has 54 with that factor, and it takes over 600 watts to reach this without.
-const BRIGHT: f32 = 50.0;
+/// A light of this many lux or candela probably has [`LUMENS_PER_WATT`] in it. With that factor, a lamp of one watt
+/// has 54; without it, a lamp needs over 600 watts to reach this.
+const BRIGHT_LAMP: f32 = 50.0;
 
 /// A mesh in one pose, and where it appears.
-struct Group<'a> {
-    /// Those that have triangles, each with its material.
-    primitives: Vec<(&'a Primitive, Choice)>,
+struct PosedMesh<'a> {
+    /// The primitives that have triangles, each with its material.
+    primitives: Vec<(&'a Primitive, MaterialChoice)>,
     triangles: usize,
     weights: &'a [f64],
-    skin: Option<Whole>,
+    skin: Option<Uint>,
     appearances: Vec<Appearance<'a>>,
-    /// The transforms of all of those.
+    /// The number of transforms in all of `appearances`.
     instances: usize,
 }
 
@@ -58,15 +59,15 @@ pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> 
     let data = Data::new(path, &root, binary, files);
     let nodes = Nodes::new(&data, choices, files)?;
     let variant = variants::choose(&data, choices.variant.as_deref(), files)?;
-    let groups = groups(&data, &nodes, variant, files)?;
-    let chosen = groups.iter().flat_map(|group| &group.primitives).map(|&(_, choice)| choice).collect();
+    let posed_meshes = posed_meshes(&data, &nodes, variant, files)?;
+    let chosen = posed_meshes.iter().flat_map(|posed| &posed.primitives).map(|&(_, choice)| choice).collect();
     let (materials, usages) = materials::read(&data, &chosen, files)?;
 
-    let parts: Vec<Result<Model>> = groups.par_iter().map(|group| group.read(&data, &nodes, &usages)).collect();
+    let parts: Vec<Result<Model>> = posed_meshes.par_iter().map(|posed| posed.read(&data, &nodes, &usages)).collect();
     let mut model =
         Model { materials, lights: nodes.lights(&data, files)?, camera: nodes.camera(), ..Model::default() };
-    for (group, part) in groups.into_iter().zip(parts) {
-        model.add_appearances(part?, group.appearances);
+    for (posed, part) in posed_meshes.into_iter().zip(parts) {
+        model.add_appearances(part?, posed.appearances);
     }
     model.copy_cheap_instances()?;
     if choices.lamp_scale.is_none() && may_be_in_lumens(&root, &model) {
@@ -80,19 +81,26 @@ pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> 
     Ok(model)
 }
 
-/// A file does not say whether its lamps have Blender's factor. One that another tool has saved since does not even say
-/// that it is Blender's, so there the lamps must be stronger still, and have emission to drown.
+/// Whether the lamps seem to have Blender's [`LUMENS_PER_WATT`] in them, which no file records. A file that another
+/// tool has saved since does not even name Blender, so there the lamps must be stronger still, and outshine some
+/// emissive material.
 fn may_be_in_lumens(root: &schema::Root, model: &Model) -> bool {
     let strongest = model.lights.iter().map(|(_, own)| own.light.color().max_element()).fold(0.0, f32::max);
     let is_blenders = root.asset.generator.as_str().is_some_and(|generator| generator.contains("Blender"));
     let glows = model.materials.iter().any(|material| material.emission != glam::Vec3::ZERO);
-    is_blenders && strongest >= BRIGHT || glows && strongest >= LUMENS_PER_WATT
+    is_blenders && strongest >= BRIGHT_LAMP || glows && strongest >= LUMENS_PER_WATT
 }
 
-/// A small file can ask for any number of triangles, so they are counted here, before any is made.
-fn groups<'a>(data: &Data<'a>, nodes: &Nodes<'a>, variant: Option<Whole>, files: &mut Files) -> Result<Vec<Group<'a>>> {
-    let mut groups = Vec::new();
-    let mut places = HashMap::new();
+/// The meshes that are drawn, once for each pose. A small file can ask for any number of triangles, so they
+/// are counted here, before any is made.
+fn posed_meshes<'a>(
+    data: &Data<'a>,
+    nodes: &Nodes<'a>,
+    variant: Option<Uint>,
+    files: &mut Files,
+) -> Result<Vec<PosedMesh<'a>>> {
+    let mut posed_meshes = Vec::new();
+    let mut indices = HashMap::new();
     let mut stored = 0_usize;
     let mut placed = 0_usize;
     for shown in nodes.shown() {
@@ -101,58 +109,59 @@ fn groups<'a>(data: &Data<'a>, nodes: &Nodes<'a>, variant: Option<Whole>, files:
         let skin = shown.node.skin;
         let weights = shown.node.weights.as_ref().or(mesh.weights.as_ref()).map_or(&[][..], Vec::as_slice);
         let pose: Vec<u64> = weights.iter().map(|weight| weight.to_bits()).collect();
-        let place = *places.entry((index, pose, skin)).or_insert(groups.len());
-        if place == groups.len() {
+        let posed_index = *indices.entry((index, pose, skin)).or_insert(posed_meshes.len());
+        if posed_index == posed_meshes.len() {
             let (primitives, triangles) = drawn_primitives(data.root, mesh, variant)?;
-            let group = Group { primitives, triangles, weights, skin, appearances: Vec::new(), instances: 0 };
-            stored = stored.saturating_add(group.triangles);
+            let posed = PosedMesh { primitives, triangles, weights, skin, appearances: Vec::new(), instances: 0 };
+            stored = stored.saturating_add(posed.triangles);
             check_triangle_count(stored)?;
-            groups.push(group);
+            posed_meshes.push(posed);
         }
-        let group = &mut groups[place];
+        let posed = &mut posed_meshes[posed_index];
         let motion = nodes.motion_of(&shown)?;
         let name = shown.name;
         // A skin puts its mesh in one place, wherever the nodes that have it stand.
         if skin.is_some() {
-            group.appearances = vec![Appearance { transforms: vec![shown.transform], motion, name }];
-        } else if group.triangles > 0 {
+            posed.appearances = vec![Appearance { transforms: vec![shown.transform], motion, name }];
+        } else if posed.triangles > 0 {
             let transforms = shown.appearances(data, files)?;
-            placed = placed.saturating_add(group.triangles.saturating_mul(transforms.len()));
+            placed = placed.saturating_add(posed.triangles.saturating_mul(transforms.len()));
             check_placed_count(placed)?;
-            group.instances += transforms.len();
-            check_instance_count(group.instances)?;
-            group.appearances.extend((!transforms.is_empty()).then_some(Appearance { transforms, motion, name }));
+            posed.instances += transforms.len();
+            check_instance_count(posed.instances)?;
+            posed.appearances.extend((!transforms.is_empty()).then_some(Appearance { transforms, motion, name }));
         }
     }
-    memory::check(BYTES_A_TRIANGLE * stored as u64, format!("reading its {stored} triangles"))?;
-    groups.retain(|group| group.triangles > 0 && !group.appearances.is_empty());
-    Ok(groups)
+    memory::check(BYTES_PER_TRIANGLE * stored as u64, format!("reading its {stored} triangles"))?;
+    posed_meshes.retain(|posed| posed.triangles > 0 && !posed.appearances.is_empty());
+    Ok(posed_meshes)
 }
 
-/// Those of a mesh that have triangles, each with its material in `variant`, and how many triangles they have.
+/// A mesh's primitives that have triangles, each with its material in `variant`, and how many triangles they have.
 fn drawn_primitives<'a>(
     root: &schema::Root,
     mesh: &'a schema::Mesh,
-    variant: Option<Whole>,
-) -> Result<(Vec<(&'a Primitive, Choice)>, usize)> {
+    variant: Option<Uint>,
+) -> Result<(Vec<(&'a Primitive, MaterialChoice)>, usize)> {
     let mut drawn = Vec::new();
     let mut all = 0_usize;
     for primitive in &mesh.primitives {
         let triangles = primitives::triangle_count(root, primitive)?;
         all = all.saturating_add(triangles);
-        drawn.extend((triangles > 0).then(|| (primitive, Choice::of(primitive, variant))));
+        drawn.extend((triangles > 0).then(|| (primitive, MaterialChoice::of(primitive, variant))));
     }
     Ok((drawn, all))
 }
 
-impl Group<'_> {
-    /// In its place if it appears once, and else in its own space.
-    fn read(&self, data: &Data, nodes: &Nodes, usages: &BTreeMap<Choice, Usage>) -> Result<Model> {
+impl PosedMesh<'_> {
+    /// Reads the triangles: in world space if the mesh appears once, and otherwise in its own space.
+    fn read(&self, data: &Data, nodes: &Nodes, usages: &BTreeMap<MaterialChoice, MaterialUsage>) -> Result<Model> {
         let joints = self.skin.map(|skin| nodes.joints(data, data.root.skins.get(skin)?)).transpose()?;
         let transform = only_place(&self.appearances).unwrap_or(DAffine3::IDENTITY);
         let pose = Pose { weights: self.weights, joints: joints.as_deref(), transform };
-        let read =
-            |(primitive, choice): &(&Primitive, Choice)| primitives::read(data, primitive, &usages[choice], pose);
+        let read = |(primitive, choice): &(&Primitive, MaterialChoice)| {
+            primitives::read(data, primitive, &usages[choice], pose)
+        };
         let mut all = Model::default();
         for part in self.primitives.par_iter().map(read).collect::<Vec<_>>() {
             all.add_part(part?);

@@ -11,7 +11,7 @@ use tetraprobe_probes::memory;
 
 use super::animations;
 use super::data::Data;
-use super::list::Whole;
+use super::list::Uint;
 use super::schema::{Node, Root, Skin};
 use crate::light::{Cone, Light, SceneLight};
 use crate::motion::Motion;
@@ -22,8 +22,8 @@ pub struct Nodes<'a> {
     root: &'a Root,
     /// The nodes of the scene that is read, parents first.
     order: Vec<Placed<'a>>,
-    /// The place of each of those in that order, by its index in the file.
-    places: Vec<Option<usize>>,
+    /// For each node of the file, its index in `order`.
+    order_indices: Vec<Option<usize>>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub struct Placed<'a> {
     pub node: &'a Node,
     pub transform: DAffine3,
     pub motion: Motion,
-    /// Its own, or else its mesh's.
+    /// The node's name, or else its mesh's.
     pub name: &'a str,
     is_drawn: bool,
 }
@@ -52,7 +52,7 @@ fn local_transform(node: &Node) -> DAffine3 {
 }
 
 /// The top nodes of the default scene, or else of the first that has any. Failing that, all nodes without a parent.
-fn roots(root: &Root) -> Result<Vec<Whole>> {
+fn roots(root: &Root) -> Result<Vec<Uint>> {
     let default = root.scene.filter(|_| root.scenes.count() > 0);
     let others = root.scenes.indices();
     for index in default.into_iter().chain(others) {
@@ -60,19 +60,21 @@ fn roots(root: &Root) -> Result<Vec<Whole>> {
             return Ok(nodes.clone());
         }
     }
-    let children: HashSet<_> = root.nodes.sound().flat_map(|node| node.children.iter().flatten()).collect();
+    let children: HashSet<_> = root.nodes.valid().flat_map(|node| node.children.iter().flatten()).collect();
     Ok(root.nodes.indices().filter(|node| !children.contains(node)).collect())
 }
 
-/// What a node's extensions say against drawing it. `coarser` are the nodes that `MSFT_lod` names.
-fn mark(index: Whole, node: &Node, coarser: &HashSet<usize>) -> Option<Reason> {
+/// The reason that a node's extensions give for not drawing it. `coarser` are the nodes that `MSFT_lod` names.
+fn mark(index: Uint, node: &Node, coarser: &HashSet<usize>) -> Option<Reason> {
     let extensions = &node.extensions;
     let hubs = &extensions.hubs;
     let is_hidden = extensions.visibility.as_ref().is_some_and(|it| it.visible == Some(false));
-    match () {
-        () if is_hidden || hubs["visible"]["visible"] == false => Some(Reason::Hidden),
-        () if hubs["nav-mesh"].is_object() => Some(Reason::NavigationMesh),
-        () => coarser.contains(&index.0).then_some(Reason::CoarserLevel),
+    if is_hidden || hubs["visible"]["visible"] == false {
+        Some(Reason::Hidden)
+    } else if hubs["nav-mesh"].is_object() {
+        Some(Reason::NavigationMesh)
+    } else {
+        coarser.contains(&index.0).then_some(Reason::CoarserLevel)
     }
 }
 
@@ -80,10 +82,10 @@ impl<'a> Nodes<'a> {
     pub fn new(data: &Data<'a>, choices: &Choices, files: &mut Files) -> Result<Self> {
         let root = data.root;
         let own_motions = animations::motions(data);
-        let levels = root.nodes.sound().filter_map(|node| node.extensions.levels_of_detail["ids"].as_array());
+        let levels = root.nodes.valid().filter_map(|node| node.extensions.levels_of_detail["ids"].as_array());
         let coarser: HashSet<usize> = levels.flatten().filter_map(|id| id.as_u64()?.try_into().ok()).collect();
 
-        let mut nodes = Self { root, order: Vec::new(), places: vec![None; root.nodes.count()] };
+        let mut nodes = Self { root, order: Vec::new(), order_indices: vec![None; root.nodes.count()] };
         let mut tree = Vec::new();
         let mut waiting: Vec<_> = roots(root)?.into_iter().rev().map(|index| (index, None, 1)).collect();
         while let Some((index, parent, depth)) = waiting.pop() {
@@ -97,8 +99,11 @@ impl<'a> Nodes<'a> {
                 limits::NODE_DEPTH
             );
             ensure!(transform.is_finite(), "node {index} has a transform that is not finite");
-            let place = nodes.order.len();
-            ensure!(nodes.places[index.0].replace(place).is_none(), "node {index} is in a cycle, or has two parents");
+            let order_index = nodes.order.len();
+            ensure!(
+                nodes.order_indices[index.0].replace(order_index).is_none(),
+                "node {index} is in a cycle, or has two parents"
+            );
 
             let own_motion = own_motions.get(&index).copied().unwrap_or_default();
             let motion =
@@ -108,7 +113,7 @@ impl<'a> Nodes<'a> {
             nodes.order.push(Placed { node, transform, motion, name, is_drawn: true });
             let named = undrawn::Node::named(name, parent, node.mesh.is_some());
             tree.push(undrawn::Node { mark: mark(index, node, &coarser), ..named });
-            waiting.extend(node.children.iter().flatten().rev().map(|&child| (child, Some(place), depth + 1)));
+            waiting.extend(node.children.iter().flatten().rev().map(|&child| (child, Some(order_index), depth + 1)));
         }
         for (placed, is_drawn) in nodes.order.iter_mut().zip(undrawn::drawn(&tree, choices, data.path, files)) {
             placed.is_drawn = is_drawn;
@@ -120,30 +125,30 @@ impl<'a> Nodes<'a> {
         self.order.iter().copied().filter(|placed| placed.is_drawn)
     }
 
-    /// Nothing for a node that is not in the scene.
-    fn placed(&self, index: Whole) -> Option<&Placed<'a>> {
-        Some(&self.order[(*self.places.get(index.0)?)?])
+    /// The node with this index in the file, unless it is not in the scene.
+    fn placed(&self, index: Uint) -> Option<&Placed<'a>> {
+        Some(&self.order[(*self.order_indices.get(index.0)?)?])
     }
 
-    /// That of a node's mesh. A skinned one follows its joints, and not its node.
+    /// The motion of a node's mesh. A skinned mesh follows its joints, and not its node.
     pub fn motion_of(&self, placed: &Placed) -> Result<Motion> {
         let Some(skin) = placed.node.skin else { return Ok(placed.motion) };
         let joints = self.root.skins.get(skin)?.joints.iter().filter_map(|&joint| self.placed(joint));
         Ok(joints.fold(Motion::default(), |all, joint| all.and(joint.motion)))
     }
 
-    /// For each joint, the map from the mesh to the world.
+    /// For each joint, the transform from the mesh to the world.
     pub fn joints(&self, data: &Data, skin: &Skin) -> Result<Vec<DMat4>> {
         let inverse_binds =
             skin.inverse_bind_matrices.map(|matrices| data.read::<16>(matrices)).transpose()?.unwrap_or_default();
-        let joint = |(k, node): (usize, &Whole)| {
+        let joint = |(k, node): (usize, &Uint)| {
             let inverse_bind = inverse_binds.get(k).map_or(DMat4::IDENTITY, DMat4::from_cols_array);
             self.placed(*node).map_or(DMat4::IDENTITY, |joint| joint.transform * inverse_bind)
         };
         Ok(skin.joints.iter().enumerate().map(joint).collect())
     }
 
-    /// The frame and the field of view of the first perspective camera that is sound.
+    /// The frame and the field of view of the first perspective camera that is valid.
     pub fn camera(&self) -> Option<(DAffine3, f32)> {
         self.order.iter().find_map(|placed| {
             let fov = self.root.cameras.get(placed.node.camera?).ok()?.perspective.as_ref()?.yfov.to_degrees();
@@ -182,7 +187,7 @@ impl<'a> Nodes<'a> {
 }
 
 impl Placed<'_> {
-    /// Where its mesh appears: at the node, or at each instance of `EXT_mesh_gpu_instancing`.
+    /// Where this node's mesh appears: at the node, or at each instance of `EXT_mesh_gpu_instancing`.
     pub fn appearances(&self, data: &Data, files: &mut Files) -> Result<Vec<DAffine3>> {
         let attributes = self.node.extensions.instancing.iter().flat_map(|instancing| &instancing.attributes);
         let Some((_, &first)) = attributes.clone().next() else { return Ok(vec![self.transform]) };

@@ -3,27 +3,27 @@
 use glam::{DAffine3, DMat4, DVec2, DVec3};
 use tetraprobe_probes::error::{Error, Result, ensure};
 
-use super::data::{Data, Form};
+use super::data::{Data, ElementFormat};
 use super::draco::Unpacked;
-use super::list::Whole;
-use super::materials::Usage;
+use super::list::Uint;
+use super::materials::MaterialUsage;
 use super::schema::{Primitive, Root};
 use crate::mesh::{Attributes, Triangle};
 use crate::model::Model;
 
-/// A primitive's modes. Those below are points and lines.
+/// A primitive's modes. Lower numbers are points and lines.
 const TRIANGLES: usize = 4;
 const STRIP: usize = 5;
 const FAN: usize = 6;
 
-/// How a mesh is bent.
+/// How a mesh is morphed, skinned and placed.
 #[derive(Clone, Copy)]
 pub struct Pose<'a> {
-    /// Of the morph targets.
+    /// The weights of the morph targets.
     pub weights: &'a [f64],
-    /// For each joint of its skin, the map to the world.
+    /// For each joint of the mesh's skin, the transform to the world.
     pub joints: Option<&'a [DMat4]>,
-    /// For what follows no joint.
+    /// The transform of a primitive that has no joints.
     pub transform: DAffine3,
 }
 
@@ -39,7 +39,7 @@ fn triangles_in(mode: usize, corners: usize) -> usize {
     }
 }
 
-/// As the file states it, before anything is decoded.
+/// A primitive's triangles as the file counts them, before anything is decoded.
 pub fn triangle_count(root: &Root, primitive: &Primitive) -> Result<usize> {
     ensure!(mode(primitive) <= FAN, "it has the unknown primitive mode {}", mode(primitive));
     let Some(&positions) = primitive.attributes.get("POSITION").filter(|_| mode(primitive) >= TRIANGLES) else {
@@ -60,7 +60,7 @@ struct Vertices<'a> {
 }
 
 impl Vertices<'_> {
-    fn accessor<const N: usize>(&self, index: Whole) -> Result<Vec<[f64; N]>> {
+    fn accessor<const N: usize>(&self, index: Uint) -> Result<Vec<[f64; N]>> {
         let own = self.data.root.accessors.get(index)?.count.0;
         let count = self.count;
         ensure!(own == count, "accessor {index} has {own} elements for {count} vertices");
@@ -82,8 +82,8 @@ impl Vertices<'_> {
         Ok(values)
     }
 
-    /// The vertices' numbers, in the order in which the primitive lists them, if it has indices.
-    fn choose(&mut self) -> Result<Option<Vec<u32>>> {
+    /// The primitive's index buffer, if it has one. If that uses few vertices, this sets `chosen`, and indexes into it.
+    fn read_indices(&mut self) -> Result<Option<Vec<u32>>> {
         let mut corners: Vec<u32> = match (&self.draco, self.primitive.indices) {
             (Some(draco), _) => draco.corners(),
             (None, Some(indices)) => self.data.read(indices)?.into_iter().map(|[index]| index as u32).collect(),
@@ -105,19 +105,21 @@ impl Vertices<'_> {
         Ok(Some(corners))
     }
 
-    fn attributes(&self, usage: &Usage) -> Result<Attributes> {
+    fn attributes(&self, usage: &MaterialUsage) -> Result<Attributes> {
         let triples = |semantic| -> Result<_> {
             Ok(self.read(semantic)?.into_iter().map(|values| DVec3::from(values).as_vec3()).collect())
         };
-        let uvs = |place: usize| -> Result<_> {
-            let set = usage.uv_sets.get(place).map_or(Ok(Vec::new()), |set| self.read(&format!("TEXCOORD_{set}")))?;
+        let uvs = |set_index: usize| -> Result<_> {
+            let set =
+                usage.uv_sets.get(set_index).map_or(Ok(Vec::new()), |set| self.read(&format!("TEXCOORD_{set}")))?;
             Ok(set.into_iter().map(|uv| DVec2::from(uv).as_vec2()).collect())
         };
         // The format asks for flat shading where there are no normals.
         let has_normals = self.primitive.attributes.contains_key("NORMAL");
         let count = self.chosen.as_ref().map_or(self.count, Vec::len);
         let color = self.primitive.attributes.get("COLOR_0").map(|&index| self.data.root.accessors.get(index));
-        let has_alpha = usage.alpha && color.map_or(Ok(false), |color| Form::of(color?).map(|form| form.width == 4))?;
+        let has_alpha = usage.alpha
+            && color.map_or(Ok(false), |color| ElementFormat::of(color?).map(|format| format.width == 4))?;
         let with_alpha = if has_alpha { self.read("COLOR_0")? } else { Vec::new() };
         Ok(Attributes {
             normals: triples("NORMAL")?,
@@ -140,7 +142,7 @@ impl Vertices<'_> {
         (0..triangles_in(mode, corners.map_or(self.count, <[u32]>::len))).map(move |k| triangle(k).map(vertex))
     }
 
-    /// For each vertex, the weighted sum of its joints' maps. It is empty if the primitive has no joints.
+    /// For each vertex, the weighted sum of its joints' transforms. It is empty if the primitive has no joints.
     fn skinning(&self, joints: &[DMat4]) -> Result<Vec<DMat4>> {
         let mut sums = Vec::new();
         for set in (0..).take_while(|set| self.primitive.attributes.contains_key(&format!("JOINTS_{set}"))) {
@@ -156,13 +158,13 @@ impl Vertices<'_> {
 }
 
 /// The triangles of a primitive that has any.
-pub fn read(data: &Data, primitive: &Primitive, usage: &Usage, pose: Pose) -> Result<Model> {
+pub fn read(data: &Data, primitive: &Primitive, usage: &MaterialUsage, pose: Pose) -> Result<Model> {
     let unpack = |extension| Unpacked::new(data, extension, triangle_count(data.root, primitive)?);
     let draco = primitive.extensions.draco.as_ref().map(unpack).transpose()?;
     let stated = data.root.accessors.get(primitive.attributes["POSITION"])?.count.0;
     let count = draco.as_ref().map_or(stated, Unpacked::vertex_count);
     let mut vertices = Vertices { data, primitive, draco, weights: pose.weights, count, chosen: None };
-    let corners = vertices.choose()?;
+    let corners = vertices.read_indices()?;
     let positions: Vec<DVec3> = vertices.read("POSITION")?.into_iter().map(DVec3::from).collect();
 
     let triangle = |vertices| Triangle { vertices, material: usage.material };
@@ -174,13 +176,13 @@ pub fn read(data: &Data, primitive: &Primitive, usage: &Usage, pose: Pose) -> Re
     if skinning.is_empty() {
         part.transform(pose.transform);
     } else {
-        bend(&mut part, &skinning);
+        apply_skin(&mut part, &skinning);
     }
     Ok(part)
 }
 
 /// Puts a skinned mesh in its skeleton's resting pose.
-fn bend(part: &mut Model, skinning: &[DMat4]) {
+fn apply_skin(part: &mut Model, skinning: &[DMat4]) {
     let mut mirrored = 0;
     for (vertex, sum) in skinning.iter().enumerate() {
         // The weights should add up to 1, and are made to.

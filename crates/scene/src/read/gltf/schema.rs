@@ -1,4 +1,4 @@
-//! The parts of glTF's JSON that have a say in the light. All else is skipped unread, so it cannot stop a load.
+//! The parts of glTF's JSON that affect the light. All else is skipped unread, so it cannot stop a load.
 
 use std::collections::BTreeMap;
 
@@ -6,13 +6,13 @@ use glam::{DQuat, DVec3, Vec2, Vec3};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::list::{List, Whole};
+use super::list::{List, Uint};
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Root {
     pub asset: Asset,
-    pub scene: Option<Whole>,
+    pub scene: Option<Uint>,
     pub scenes: List<Scene>,
     pub nodes: List<Node>,
     pub meshes: List<Mesh>,
@@ -64,8 +64,8 @@ pub struct Mappings {
 /// A primitive's material in some of the variants.
 #[derive(Deserialize)]
 pub struct Mapping {
-    pub material: Whole,
-    pub variants: Vec<Whole>,
+    pub material: Uint,
+    pub variants: Vec<Uint>,
 }
 
 #[derive(Deserialize)]
@@ -76,13 +76,13 @@ pub struct Animation {
 
 #[derive(Deserialize)]
 pub struct Channel {
-    pub sampler: Whole,
+    pub sampler: Uint,
     pub target: Target,
 }
 
 #[derive(Deserialize)]
 pub struct Target {
-    pub node: Option<Whole>,
+    pub node: Option<Uint>,
     pub path: String,
     #[serde(default)]
     pub extensions: serde_json::Value,
@@ -91,7 +91,7 @@ pub struct Target {
 /// An animation's sampler.
 #[derive(Deserialize)]
 pub struct Keys {
-    pub output: Whole,
+    pub output: Uint,
     pub interpolation: Option<String>,
 }
 
@@ -103,7 +103,7 @@ pub struct Lights {
 
 #[derive(Deserialize)]
 pub struct Light {
-    /// A name that is no text is no reason to refuse a file.
+    /// Any JSON value, since a name that is not a string is no reason to refuse a file.
     #[serde(default)]
     pub name: serde_json::Value,
     #[serde(rename = "type")]
@@ -122,7 +122,7 @@ pub struct Spot {
     pub outer_cone_angle: Option<f32>,
 }
 
-/// Exporters write three numbers where four belong, and four where three do.
+/// RGB or RGBA. Exporters write three numbers where four belong, and four where three do.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "Vec<f32>")]
 pub struct Color {
@@ -145,21 +145,21 @@ impl TryFrom<Vec<f32>> for Color {
 
 #[derive(Deserialize)]
 pub struct Scene {
-    pub nodes: Option<Vec<Whole>>,
+    pub nodes: Option<Vec<Uint>>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Node {
     pub name: serde_json::Value,
-    pub children: Option<Vec<Whole>>,
+    pub children: Option<Vec<Uint>>,
     pub matrix: Option<[f64; 16]>,
     pub translation: Option<DVec3>,
     pub rotation: Option<DQuat>,
     pub scale: Option<DVec3>,
-    pub mesh: Option<Whole>,
-    pub skin: Option<Whole>,
-    pub camera: Option<Whole>,
+    pub mesh: Option<Uint>,
+    pub skin: Option<Uint>,
+    pub camera: Option<Uint>,
     pub weights: Option<Vec<f64>>,
     pub extensions: NodeExtensions,
 }
@@ -172,7 +172,7 @@ pub struct NodeExtensions {
     pub visibility: Option<Visibility>,
     #[serde(rename = "EXT_mesh_gpu_instancing")]
     pub instancing: Option<Instancing>,
-    /// These two hold much else, which must not stop a load.
+    /// This extension and the next are kept as plain JSON: they hold much else, which must not stop a load.
     #[serde(default, rename = "MOZ_hubs_components")]
     pub hubs: serde_json::Value,
     #[serde(default, rename = "MSFT_lod")]
@@ -181,7 +181,7 @@ pub struct NodeExtensions {
 
 #[derive(Deserialize)]
 pub struct LightReference {
-    pub light: Whole,
+    pub light: Uint,
 }
 
 #[derive(Deserialize)]
@@ -190,7 +190,7 @@ pub struct Visibility {
 }
 
 /// Accessors by the names of what they hold.
-pub type Semantics = BTreeMap<String, Whole>;
+pub type Semantics = BTreeMap<String, Uint>;
 
 #[derive(Deserialize)]
 pub struct Instancing {
@@ -201,8 +201,8 @@ pub struct Instancing {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Skin {
-    pub joints: Vec<Whole>,
-    pub inverse_bind_matrices: Option<Whole>,
+    pub joints: Vec<Uint>,
+    pub inverse_bind_matrices: Option<Uint>,
 }
 
 #[derive(Deserialize)]
@@ -228,9 +228,9 @@ pub struct Mesh {
 #[serde(default)]
 pub struct Primitive {
     pub attributes: Semantics,
-    pub indices: Option<Whole>,
-    pub material: Option<Whole>,
-    pub mode: Option<Whole>,
+    pub indices: Option<Uint>,
+    pub material: Option<Uint>,
+    pub mode: Option<Uint>,
     pub targets: Option<Vec<Semantics>>,
     pub extensions: PrimitiveExtensions,
 }
@@ -246,21 +246,21 @@ pub struct PrimitiveExtensions {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Draco {
-    pub buffer_view: Whole,
-    /// These are ids within the stream, and no accessors.
+    pub buffer_view: Uint,
+    /// The attributes' ids within the Draco stream, which are not accessors.
     pub attributes: Semantics,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Accessor {
-    pub buffer_view: Option<Whole>,
+    pub buffer_view: Option<Uint>,
     #[serde(default)]
-    pub byte_offset: Whole,
-    pub component_type: Whole,
+    pub byte_offset: Uint,
+    pub component_type: Uint,
     #[serde(default)]
     pub normalized: bool,
-    pub count: Whole,
+    pub count: Uint,
     #[serde(rename = "type")]
     pub shape: String,
     pub sparse: Option<Sparse>,
@@ -268,7 +268,7 @@ pub struct Accessor {
 
 #[derive(Deserialize)]
 pub struct Sparse {
-    pub count: Whole,
+    pub count: Uint,
     pub indices: SparsePart,
     pub values: SparsePart,
 }
@@ -276,22 +276,22 @@ pub struct Sparse {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct SparsePart {
-    pub buffer_view: Whole,
+    pub buffer_view: Uint,
     #[serde(default)]
-    pub byte_offset: Whole,
-    /// Only the indices have one.
+    pub byte_offset: Uint,
+    /// Only a sparse accessor's indices have a component type.
     #[serde(default)]
-    pub component_type: Whole,
+    pub component_type: Uint,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct View {
-    pub buffer: Whole,
+    pub buffer: Uint,
     #[serde(default)]
-    pub byte_offset: Whole,
-    pub byte_length: Whole,
-    pub byte_stride: Option<Whole>,
+    pub byte_offset: Uint,
+    pub byte_length: Uint,
+    pub byte_stride: Option<Uint>,
     #[serde(default)]
     pub extensions: MeshoptExtensions<Meshopt>,
 }
@@ -305,12 +305,12 @@ pub struct MeshoptExtensions<T> {
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Meshopt {
-    pub buffer: Whole,
+    pub buffer: Uint,
     #[serde(default)]
-    pub byte_offset: Whole,
-    pub byte_length: Whole,
-    pub byte_stride: Whole,
-    pub count: Whole,
+    pub byte_offset: Uint,
+    pub byte_length: Uint,
+    pub byte_stride: Uint,
+    pub count: Uint,
     pub mode: String,
     pub filter: Option<String>,
 }
@@ -322,7 +322,7 @@ pub struct Buffer {
     pub extensions: MeshoptExtensions<Fallback>,
 }
 
-/// It marks a buffer that only readers without meshopt need.
+/// Marks a buffer that only readers without meshopt need.
 #[derive(Default, Deserialize)]
 pub struct Fallback {
     #[serde(default)]
@@ -407,9 +407,9 @@ pub struct Volume {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct TextureInfo {
-    pub index: Whole,
+    pub index: Uint,
     #[serde(default)]
-    pub tex_coord: Whole,
+    pub tex_coord: Uint,
     #[serde(default)]
     pub extensions: TextureInfoExtensions,
 }
@@ -426,13 +426,13 @@ pub struct TextureTransform {
     pub offset: Vec2,
     pub rotation: f32,
     pub scale: Option<Vec2>,
-    pub tex_coord: Option<Whole>,
+    pub tex_coord: Option<Uint>,
 }
 
 #[derive(Deserialize)]
 pub struct Texture {
-    pub source: Option<Whole>,
-    pub sampler: Option<Whole>,
+    pub source: Option<Uint>,
+    pub sampler: Option<Uint>,
     #[serde(default)]
     pub extensions: TextureExtensions,
 }
@@ -450,20 +450,20 @@ pub struct TextureExtensions {
 
 #[derive(Default, Deserialize)]
 pub struct Source {
-    pub source: Option<Whole>,
+    pub source: Option<Uint>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Sampler {
-    pub mag_filter: Option<Whole>,
-    pub wrap_s: Option<Whole>,
-    pub wrap_t: Option<Whole>,
+    pub mag_filter: Option<Uint>,
+    pub wrap_s: Option<Uint>,
+    pub wrap_t: Option<Uint>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Image {
     pub uri: Option<String>,
-    pub buffer_view: Option<Whole>,
+    pub buffer_view: Option<Uint>,
 }

@@ -9,30 +9,30 @@ use rayon::prelude::*;
 use tetraprobe_probes::error::{Error, Result};
 
 use super::data::{Data, inline};
-use super::list::Whole;
+use super::list::Uint;
 use super::schema::{self, Root, TextureInfo};
 use crate::read::{Files, image};
 use crate::texture::{Image, Texture, Wrap};
 
 /// OpenGL's codes.
-const NEAREST: Whole = Whole(9728);
-const CLAMP_TO_EDGE: Whole = Whole(33_071);
-const MIRRORED_REPEAT: Whole = Whole(33_648);
+const NEAREST: Uint = Uint(9728);
+const CLAMP_TO_EDGE: Uint = Uint(33_071);
+const MIRRORED_REPEAT: Uint = Uint(33_648);
 
 pub struct Textures<'a> {
     root: &'a Root,
     /// Each image that was tried.
-    images: BTreeMap<Whole, Option<Arc<Image>>>,
+    images: BTreeMap<Uint, Option<Arc<Image>>>,
 }
 
-/// The images that a texture offers, from the best. Beside an extension's, the plain one may be a mere stand-in.
-fn sources(texture: &schema::Texture) -> impl Iterator<Item = Whole> {
+/// The images that a texture offers, best first. Beside an extension's image, the plain one may be only a stand-in.
+fn sources(texture: &schema::Texture) -> impl Iterator<Item = Uint> {
     let extensions = &texture.extensions;
     [extensions.webp.source, extensions.basis.source, extensions.dds.source, texture.source].into_iter().flatten()
 }
 
 impl TextureInfo {
-    pub fn uv_set(&self) -> Whole {
+    pub fn uv_set(&self) -> Uint {
         self.extensions.transform.tex_coord.unwrap_or(self.tex_coord)
     }
 }
@@ -51,7 +51,7 @@ impl<'a> Textures<'a> {
         loop {
             let untried = |texture| sources(texture).find(|source| !textures.images.contains_key(source));
             let lacking = wanted.iter().copied().filter(|texture| textures.image(texture).is_none());
-            let next: BTreeSet<Whole> = lacking.filter_map(untried).collect();
+            let next: BTreeSet<Uint> = lacking.filter_map(untried).collect();
             if next.is_empty() {
                 return textures;
             }
@@ -73,7 +73,7 @@ impl<'a> Textures<'a> {
 pub struct Mapped<'a> {
     pub textures: &'a Textures<'a>,
     /// The file's set of texture coordinates that is this material's second.
-    pub second_set: Option<Whole>,
+    pub second_set: Option<Uint>,
 }
 
 impl Mapped<'_> {
@@ -98,7 +98,7 @@ impl Mapped<'_> {
 }
 
 /// An image's name for messages, and its bytes.
-fn encoded(data: &Data, index: Whole, files: &mut Files) -> Result<(PathBuf, Vec<u8>)> {
+fn encoded(data: &Data, index: Uint, files: &mut Files) -> Result<(PathBuf, Vec<u8>)> {
     let image = data.root.images.get(index)?;
     let embedded = |bytes| (format!("{} (image {index})", data.path.display()).into(), bytes);
     match (image.buffer_view, &image.uri) {

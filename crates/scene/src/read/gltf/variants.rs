@@ -4,14 +4,14 @@ use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::text::quoted;
 
 use super::data::Data;
-use super::list::Whole;
+use super::list::Uint;
 use super::schema::Primitive;
 use crate::read::Files;
 
-/// The index of the variant that is `wanted`. If none is, the user is told of those that there are.
-pub fn choose(data: &Data, wanted: Option<&str>, files: &mut Files) -> Result<Option<Whole>> {
+/// The index of the variant that is `wanted`. If none is, a note lists the file's variants.
+pub fn choose(data: &Data, wanted: Option<&str>, files: &mut Files) -> Result<Option<Uint>> {
     let list = &data.root.extensions.variants.variants;
-    let names: Vec<String> = list.sound().map(|variant| quoted(&variant.name)).collect();
+    let names: Vec<String> = list.valid().map(|variant| quoted(&variant.name)).collect();
     let Some(wanted) = wanted else {
         if !names.is_empty() {
             let how = "`--variant`, or `variant` in a scene file, chooses among";
@@ -25,8 +25,8 @@ pub fn choose(data: &Data, wanted: Option<&str>, files: &mut Files) -> Result<Op
 }
 
 /// A primitive keeps its default material in a variant that gives it no other.
-pub fn material(primitive: &Primitive, variant: Option<Whole>) -> Option<Whole> {
-    let mut mappings = primitive.extensions.variants.mappings.sound();
+pub fn material(primitive: &Primitive, variant: Option<Uint>) -> Option<Uint> {
+    let mut mappings = primitive.extensions.variants.mappings.valid();
     let mapping = variant.and_then(|variant| mappings.find(|mapping| mapping.variants.contains(&variant)));
     mapping.map(|mapping| mapping.material).or(primitive.material)
 }

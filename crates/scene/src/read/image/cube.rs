@@ -10,11 +10,12 @@ use crate::environment::{Panorama, uv_to_direction};
 
 /// Small cubes get this width, so that their faces do not blur into each other.
 const LEAST_WIDTH: usize = 128;
-/// Places in a texel of the panorama. A cube's texels are smaller towards its corners, where one could miss a sun.
+/// Sample offsets within a texel of the panorama. A cube's texels are smaller towards its corners, where a single
+/// sample could miss a sun.
 const SAMPLES: [Vec2; 4] =
     [Vec2::new(0.375, 0.125), Vec2::new(0.875, 0.375), Vec2::new(0.625, 0.875), Vec2::new(0.125, 0.625)];
 
-/// `faces` are six squares of `side` texels.
+/// Resamples a cube map as an equirectangular panorama. `faces` are six squares, each `side` texels wide.
 pub fn unwrap(faces: &[Vec3], side: usize) -> Result<Panorama> {
     let width = LEAST_WIDTH.max(4 * side);
     let height = width / 2;
@@ -28,7 +29,7 @@ pub fn unwrap(faces: &[Vec3], side: usize) -> Result<Panorama> {
     Ok(Panorama { width, height, texels: (0..width * height).into_par_iter().map(texel).collect() })
 }
 
-/// Bilinear within a face.
+/// The cube map's value in `direction`, filtered bilinearly within one face.
 fn look_up(faces: &[Vec3], side: usize, direction: Vec3) -> Vec3 {
     let x = direction.x;
     let y = direction.y;

@@ -11,7 +11,7 @@ const BEAUTY: [&str; 9] = ["composite", "combined", "beauty", "rgba", "rgb", "c"
 
 /// What three channels mean.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Model {
+pub enum ColorModel {
     Rgb,
     Xyz,
     /// (R - Y) / Y, Y and (B - Y) / Y.
@@ -19,20 +19,20 @@ pub enum Model {
     Gray,
 }
 
-/// Channels are given by their places in the part's list.
+/// The channels of one picture, as indices into the channel list of its part of the file.
 pub struct Layer {
     pub part: usize,
-    pub model: Model,
+    pub model: ColorModel,
     pub colors: [Option<usize>; 3],
     pub alpha: Option<usize>,
-    /// With the name of the part.
+    /// The layer's name, with its part's name before it.
     name: String,
-    /// Whether it is the first part's channels without a prefix, which is what most programs show.
+    /// Whether this is the first part's channels without a prefix, which is what most programs show.
     is_default: bool,
 }
 
 impl Layer {
-    /// Also returns a warning, if the names leave the choice open.
+    /// Chooses the layer that is the picture. Also returns a warning, if the names leave the choice open.
     pub fn choose(headers: &[Header]) -> Result<(Self, Option<String>)> {
         let mut layers = Vec::new();
         for (part, header) in headers.iter().enumerate() {
@@ -63,14 +63,14 @@ impl Layer {
         let part_name = header.own_attributes.layer_name.as_ref().map(ToString::to_string).unwrap_or_default();
         let is_default = prefix.is_empty() && part == 0;
         let (model, colors) = match rgb.iter().flatten().collect::<Vec<_>>()[..] {
-            [_, _, ..] => (Model::Rgb, rgb),
-            _ if y.and(ry).and(by).is_some() => (Model::LuminanceChroma, [ry, y, by]),
+            [_, _, ..] => (ColorModel::Rgb, rgb),
+            _ if y.and(ry).and(by).is_some() => (ColorModel::LuminanceChroma, [ry, y, by]),
             // In a named layer, these are normals or positions.
-            _ if x.and(y).and(z).is_some() && is_default => (Model::Xyz, [x, y, z]),
-            _ if y.is_some() && x.is_none() => (Model::Gray, [y; 3]),
-            [&only] => (Model::Gray, [Some(only); 3]),
+            _ if x.and(y).and(z).is_some() && is_default => (ColorModel::Xyz, [x, y, z]),
+            _ if y.is_some() && x.is_none() => (ColorModel::Gray, [y; 3]),
+            [&only] => (ColorModel::Gray, [Some(only); 3]),
             // A mask has one channel, by any name but that of depth.
-            _ if header.channels.list.len() == 1 && z.is_none() => (Model::Gray, [Some(0); 3]),
+            _ if header.channels.list.len() == 1 && z.is_none() => (ColorModel::Gray, [Some(0); 3]),
             _ => return None,
         };
         let name = if prefix.starts_with(&part_name) { prefix.into() } else { format!("{part_name}.{prefix}") };
@@ -78,15 +78,15 @@ impl Layer {
         Some(Self { part, model, colors, alpha, name, is_default })
     }
 
-    /// The place in [`BEAUTY`] of the likeliest step of its name.
+    /// The lowest index in [`BEAUTY`] of any dot-separated word in the layer's name.
     fn beauty(&self) -> Option<usize> {
         let name = self.name.to_lowercase();
         BEAUTY.iter().position(|word| name.split('.').any(|step| step == *word))
     }
 
-    /// The least is best. A layer without a name is the picture too, and a grey picture beats a coloured pass.
+    /// The lowest rank is best. A layer without a name counts as the picture, and a grey picture beats a coloured pass.
     fn rank(&self) -> impl Ord + use<> {
         let place = if self.name.is_empty() { Some(0) } else { self.beauty().map(|place| place + 1) };
-        (place.is_none(), self.model == Model::Gray, place, !self.is_default)
+        (place.is_none(), self.model == ColorModel::Gray, place, !self.is_default)
     }
 }

@@ -15,7 +15,7 @@ use super::primaries::{self, Primaries};
 use super::texels::{Extent, Layout};
 use super::{CUBE_FACES, Decoded, cut_off, is_linear, unreadable};
 
-/// The version follows.
+/// A file's first bytes. The format's version follows.
 pub const SIGNATURE: &[u8] = b"\xabKTX ";
 /// The most history that Zstandard's own tools make a decoder keep, whatever the size of the data.
 const ZSTANDARD_WINDOW: u64 = 128 << 20;
@@ -39,7 +39,7 @@ pub fn read(bytes: &[u8]) -> Result<Decoded> {
     let image = match header.format.and_then(layout) {
         Some(layout) => {
             let face_bytes = layout.stored_bytes(extent.width, extent.height);
-            // No pixel takes less room when it is decoded.
+            // A decoded pixel is at least as large as a stored one.
             extent.check_size(layout.stored_bytes(4, 4) / 16)?;
             layout.decode(extent, &inflate(&level, scheme, extent.faces as usize * face_bytes)?, face_bytes)?
         }
@@ -76,7 +76,7 @@ fn inflate<'a>(level: &Level<'a>, scheme: Option<SupercompressionScheme>, size: 
     }
 }
 
-/// A decoder makes room for all that the level claims, and for the window that its frame asks for.
+/// Refuses a level that claims too much: the decoder allocates its claimed size, and the window that it asks for.
 fn check_zstandard(level: &Level, most_bytes: usize) -> Result<()> {
     let (frame, _) = ruzstd::frame::read_frame_header(level.data).map_err(|_| damaged())?;
     let window = frame.header.window_size().map_err(|_| damaged())?;
@@ -92,7 +92,7 @@ fn damaged() -> Error {
     unreadable("its compressed data is damaged")
 }
 
-/// Basis Universal's codecs, and ASTC.
+/// Decodes Basis Universal's codecs, and ASTC.
 fn transcode(bytes: &[u8], format: Option<Format>, extent: Extent) -> Result<DynamicImage> {
     let transcoder = Transcoder::new(bytes).map_err(|_| match format {
         Some(format) => {

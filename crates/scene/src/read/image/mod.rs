@@ -34,7 +34,7 @@ struct Decoded {
     /// A cube map's faces are stacked in it from the top, as [`cube`] describes.
     image: DynamicImage,
     is_cube: bool,
-    /// What had to be guessed.
+    /// A warning, if something had to be guessed.
     guess: Option<String>,
 }
 
@@ -97,7 +97,7 @@ fn read_common(bytes: &[u8], format: ImageFormat) -> Result<Decoded> {
     Ok(Decoded::new(DynamicImage::from_decoder(decoder).map_err(refusal)?, false))
 }
 
-/// Holds a header to the limits. After this, no product of the three overflows.
+/// Checks an image's size against the limits. After this, the product of the three arguments cannot overflow.
 fn check_size(width: u32, height: u32, pixel_bytes: usize) -> Result<()> {
     ensure!(width > 0 && height > 0, "the image has no pixels");
     let fits = width.max(height) <= limits::IMAGE_SIDE
@@ -151,19 +151,19 @@ fn into_panorama(decoded: Decoded, path: &Path, files: &mut Files) -> Result<Pan
     if image.color() != ColorType::Rgb32F {
         check_room(image.width(), image.height(), size_of::<Vec3>())?;
     }
-    // The floats become the texels where they lie, unless their allocation has room for part of one more.
+    // The floats are reused in place as texels, unless their capacity is not a whole number of texels.
     let mut texels: Vec<Vec3> = bytemuck::try_cast_vec(image.into_rgb32f().into_raw())
         .unwrap_or_else(|(_, floats)| bytemuck::pod_collect_to_vec(&floats));
-    let mut mended = 0;
+    let mut bad_texels = 0;
     for texel in &mut texels {
         let rgb = texel.to_array();
-        // Resampling leaves slightly negative texels in many panoramas. They are cut to zero without a word.
-        let sound = rgb.map(|channel| if channel.is_finite() { channel.clamp(0.0, limits::MAGNITUDE) } else { 0.0 });
-        mended += usize::from(rgb.iter().any(|&channel| !channel.is_finite() || channel < -0.01));
-        *texel = Vec3::from(if linear { sound } else { sound.map(srgb_to_linear) });
+        // Resampling leaves slightly negative texels in many panoramas. They are clamped without a warning.
+        let clamped = rgb.map(|channel| if channel.is_finite() { channel.clamp(0.0, limits::MAGNITUDE) } else { 0.0 });
+        bad_texels += usize::from(rgb.iter().any(|&channel| !channel.is_finite() || channel < -0.01));
+        *texel = Vec3::from(if linear { clamped } else { clamped.map(srgb_to_linear) });
     }
-    if mended > 0 {
-        files.warn(path, format!("{mended} texels are NaN, infinite or negative, and count as black"));
+    if bad_texels > 0 {
+        files.warn(path, format!("{bad_texels} texels are NaN, infinite or negative, and count as black"));
     }
     if is_cube { cube::unwrap(&texels, width) } else { Ok(Panorama { width, height, texels }) }
 }

@@ -1,4 +1,4 @@
-//! OpenEXR. The crate decompresses blocks, and this module picks the channels and puts them in their places.
+//! OpenEXR. The exr crate decompresses blocks, and this module picks the channels and assembles the image.
 
 use std::io::Cursor;
 use std::sync::{Mutex, PoisonError};
@@ -19,12 +19,12 @@ use tetraprobe_probes::limits;
 use tetraprobe_probes::math::color::LUMINANCE_WEIGHTS;
 use tetraprobe_probes::memory;
 
-use super::exr_layers::{Layer, Model};
+use super::exr_layers::{ColorModel, Layer};
 use super::primaries::{self, Primaries};
 use super::{CUBE_FACES, Decoded, check_size, cut_off, past_limit, unreadable};
 use crate::panics::contain;
 
-/// Of a block, while it is decompressed.
+/// How many copies of a block are in memory while it is decompressed.
 const WORKING_COPIES: usize = 4;
 
 pub fn read(bytes: &[u8]) -> Result<Decoded> {
@@ -36,7 +36,7 @@ pub fn read(bytes: &[u8]) -> Result<Decoded> {
     }
     let (layer, guess) = Layer::choose(&meta.headers)?;
     let header = &meta.headers[layer.part];
-    // What an environment map means is defined on its data window.
+    // An environment map is defined on its data window.
     let environment = header.own_attributes.environment_map;
     let window = if environment.is_some() { header.data_window() } else { header.shared_attributes.display_window };
     let stride = if layer.alpha.is_some() { 4 } else { 3 };
@@ -70,7 +70,7 @@ fn refusal(error: exr::error::Error) -> Error {
     }
 }
 
-/// The layer's largest level, with `stride` floats a pixel. They are zero where the file has no data.
+/// The layer's largest level, with `stride` floats a pixel. The floats are zero where the file has no data.
 fn read_window(bytes: &[u8], layer: &Layer, window: IntegerBounds, stride: usize) -> Result<Vec<f32>> {
     let reader = Reader::read_from_buffered(Cursor::new(bytes), false).map_err(refusal)?;
     let meta = reader.meta_data().clone();
@@ -93,14 +93,14 @@ fn read_window(bytes: &[u8], layer: &Layer, window: IntegerBounds, stride: usize
             let block = UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(refusal)?;
             ensure!(is_wanted(block.index.layer, block.index.level), "the image's table of blocks is damaged");
             let mut floats = floats.lock().unwrap_or_else(PoisonError::into_inner);
-            place(&block, &meta.headers[layer.part], layer, window, stride, &mut floats);
+            copy_block(&block, &meta.headers[layer.part], layer, window, stride, &mut floats);
             Ok(())
         })
     })?;
     Ok(floats.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 
-/// Any thread may be the one that reads the next chunk.
+/// Catches panics around each chunk's read, since any thread may be the one that reads it.
 fn contained<T>(mut chunks: impl Iterator<Item = exr::error::Result<T>>) -> impl Iterator<Item = Result<T>> {
     std::iter::from_fn(move || contain("the image", || chunks.next().transpose().map_err(refusal)).transpose())
 }
@@ -121,14 +121,15 @@ fn check_dwa_counts(chunk: &Chunk, header: &Header) -> Result<()> {
     if data.len() == size.area() * pixel_bytes {
         return Ok(());
     }
-    // Runs can make a section twice as large as its pixels.
+    // Run-length encoding can make a section twice as large as its pixels.
     let most = 2 * size.0.next_multiple_of(DCT_SIDE) * size.1.next_multiple_of(DCT_SIDE) * pixel_bytes;
     let mut counts = data.as_chunks().0.iter().take(COUNTS).map(|&bytes| u64::from_le_bytes(bytes));
     ensure!(counts.all(|count| count <= most as u64), "a block of the image claims to be larger than its pixels");
     Ok(())
 }
 
-fn place(
+/// Copies a block's samples into `floats`, which holds the pixels of `window`.
+fn copy_block(
     block: &UncompressedBlock,
     header: &Header,
     layer: &Layer,
@@ -166,16 +167,16 @@ fn copy<'a, const N: usize>(samples: &[u8], targets: impl Iterator<Item = &'a mu
     }
 }
 
-fn to_rec_709(floats: &mut [f32], stride: usize, model: Model, header: &Header) {
+fn to_rec_709(floats: &mut [f32], stride: usize, model: ColorModel, header: &Header) {
     let xy = |point: exr::math::Vec2<f32>| [point.0, point.1];
     let stated = header.shared_attributes.chromaticities;
     let stated = stated.map(|it| Primaries { rgb: [it.red, it.green, it.blue].map(xy), white: xy(it.white) });
     let primaries = match model {
-        Model::Gray => return,
-        Model::Xyz => Primaries::XYZ,
-        Model::Rgb | Model::LuminanceChroma => stated.unwrap_or(Primaries::REC_709),
+        ColorModel::Gray => return,
+        ColorModel::Xyz => Primaries::XYZ,
+        ColorModel::Rgb | ColorModel::LuminanceChroma => stated.unwrap_or(Primaries::REC_709),
     };
-    if model == Model::LuminanceChroma {
+    if model == ColorModel::LuminanceChroma {
         let weights = primaries.xyz_matrix().map_or(LUMINANCE_WEIGHTS, |matrix| matrix.row(1).as_vec3());
         for pixel in floats.chunks_exact_mut(stride) {
             let luminance = pixel[1];
@@ -184,7 +185,7 @@ fn to_rec_709(floats: &mut [f32], stride: usize, model: Model, header: &Header) 
             Vec3::new(red, (luminance - red * weights.x - blue * weights.z) / weights.y, blue).write_to_slice(pixel);
         }
     }
-    // Without chromaticities a file is taken as it is shown everywhere, whatever its neutral.
+    // Viewers show a file without chromaticities as Rec. 709, whatever its adopted neutral.
     let neutral = stated.and(header.own_attributes.adopted_neutral).map(xy);
     if let Some(conversion) = primaries.conversion(neutral) {
         floats.par_chunks_exact_mut(stride).for_each(|pixel| primaries::convert(conversion, pixel));

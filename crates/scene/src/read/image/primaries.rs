@@ -1,4 +1,4 @@
-//! From a file's own primaries to Rec. 709.
+//! Converts colours from a file's own primaries to Rec. 709.
 
 use glam::{DMat3, DVec3, Mat3, Vec2, Vec3};
 
@@ -11,7 +11,7 @@ pub struct Primaries {
 
 const D65: [f32; 2] = [0.3127, 0.329];
 const ACES_WHITE: [f32; 2] = [0.32168, 0.33767];
-/// Files round their chromaticities to as few as three places.
+/// Files round their chromaticities to as few as three decimals.
 const ROUNDING: f32 = 6e-4;
 /// From XYZ to the cone responses in which whites are adapted, by rows.
 const BRADFORD: [[f64; 3]; 3] = [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]];

@@ -12,9 +12,9 @@ use tetraprobe_probes::io::text::quoted;
 use super::primaries::{self, Primaries};
 use super::{Decoded, check_room, check_size, cut_off, unreadable};
 
-/// The name of the program that wrote the file follows.
+/// A file's first bytes. The name of the program that wrote it follows.
 pub const SIGNATURE: &[u8] = b"#?";
-/// For the oldest files, which have no signature.
+/// These extensions identify the oldest files, which have no signature.
 pub const EXTENSIONS: [&str; 4] = ["hdr", "pic", "rgbe", "xyze"];
 /// The lengths of scanline that the newer run-length encoding is for.
 const PLANAR_LENGTHS: RangeInclusive<usize> = 8..=0x7fff;
@@ -25,14 +25,15 @@ struct Header {
     conversion: Option<Mat3>,
     scanlines: u32,
     length: u32,
-    /// What stands the image upright, when its scanlines are taken for rows.
+    /// The transform that stands the image upright, when its scanlines are taken for rows.
     orientation: Orientation,
 }
 
 pub fn read(mut bytes: &[u8]) -> Result<Decoded> {
     let header = read_header(&mut bytes)?;
     check_size(header.length, header.scanlines, size_of::<Vec3>())?;
-    // Runs leave no telling a file's size from its header, so the scanlines are found before any room is made.
+    // With run-length encoding, the header cannot be checked against the file's size. So the scanlines are found
+    // before any memory is allocated.
     let length = header.length as usize;
     let mut scanlines = Vec::new();
     for _ in 0..header.scanlines {
@@ -100,7 +101,7 @@ fn numbers<const N: usize>(text: &str) -> Option<[f32; N]> {
     numbers?.try_into().ok()
 }
 
-/// No picture is left of a multiplication by zero, so a zero is a field that was never set.
+/// Parses an exposure's factors. A zero would leave no picture, so it is taken as a field that was never set.
 fn factors<const N: usize>(text: &str) -> Option<[f32; N]> {
     let factors = numbers(text).filter(|factors| factors.iter().all(|&factor| factor >= 0.0))?;
     Some(factors.map(|factor| if factor == 0.0 { 1.0 } else { factor }))
@@ -188,7 +189,10 @@ fn read_pixels(bytes: &mut &[u8], length: usize, mut put: impl FnMut(usize, Rang
                 count = place_value.saturating_mul(digit.into());
                 place_value = place_value.saturating_mul(256);
             }
-            next => (pixel, place_value) = (next, 1),
+            next => {
+                pixel = next;
+                place_value = 1;
+            }
         }
         if count > length - x {
             return Err(wrong_length());

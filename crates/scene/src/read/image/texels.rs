@@ -9,7 +9,7 @@ use super::{check_room, check_size, cut_off};
 /// Texels along a side of a compressed block.
 const BLOCK: usize = 4;
 
-/// One channel is read as grey, and two as red and green.
+/// How texels are stored. One channel is read as grey, and two as red and green.
 #[derive(Clone, Copy)]
 pub enum Layout {
     /// `alpha` is whether a block's black entry is transparent.
@@ -83,13 +83,13 @@ impl Layout {
         }
     }
 
-    /// Of one image, whose sides are within the limits.
+    /// The stored size of one image, whose sides must be within the limits.
     pub fn stored_bytes(self, width: u32, height: u32) -> usize {
         let (side, bytes) = self.unit();
         (width as usize).div_ceil(side) * (height as usize).div_ceil(side) * bytes
     }
 
-    /// The faces start `face_stride` bytes apart in `data`, and are stacked in the image.
+    /// Decodes one mip level. The faces start `face_stride` bytes apart in `data`, and are stacked in the image.
     pub fn decode(self, extent: Extent, data: &[u8], face_stride: usize) -> Result<DynamicImage> {
         let source = Source { layout: self, extent, data, face_stride };
         match self {
@@ -126,7 +126,7 @@ impl Layout {
             Self::Half { channels } => source.floats(channels, |bytes| f16::from_le_bytes(bytes).to_f32()),
             Self::Float { channels } => source.floats(channels, f32::from_le_bytes),
             Self::SmallFloats => source.decode::<Rgb<f32>>(|texel, rgb| {
-                // They are halves without the sign and the end of the mantissa.
+                // These floats are halves without the sign and the end of the mantissa.
                 let half = |start, bits| f16::from_bits((field(texel, start, bits) << (15 - bits)) as u16).to_f32();
                 rgb.copy_from_slice(&[half(0, 11), half(11, 11), half(22, 10)]);
             }),
@@ -193,7 +193,7 @@ impl Source<'_> {
     }
 }
 
-/// Signed values are moved from -1..1 to 0..1, as a normal map holds them.
+/// Decodes a BC4 block. Signed values are moved from -1..1 to 0..1, as a normal map holds them.
 fn bc4(block: &[u8], signed: bool) -> [u8; BLOCK * BLOCK] {
     let mut values = [0.0; BLOCK * BLOCK];
     bcdec_rs::bc4_float(block, &mut values, BLOCK, signed);
@@ -208,7 +208,7 @@ fn field(texel: &[u8], start: u32, bits: u32) -> u64 {
     word(texel) >> start & ((1 << bits) - 1)
 }
 
-/// Each channel from 0 to `full`. A colour without bits is 0, and an alpha without any is opaque.
+/// Extracts each channel, scaled from 0 to `full`. A colour without bits is 0, and an alpha without any is opaque.
 fn unmask(texel: &[u8], masks: [u64; 4], full: u64) -> [u64; 4] {
     let word = word(texel);
     let mut rgba = [0, 0, 0, full];

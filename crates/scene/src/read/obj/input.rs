@@ -9,7 +9,7 @@ use std::path::Path;
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::text::quoted;
 
-use super::mend::{self, Counts, Data, FaceShape};
+use super::mend::{self, Counts, DataKind, FaceShape};
 use super::statements::{self, Statement, statements};
 use crate::model::check_triangle_count;
 use crate::read::{Choices, Files, undrawn};
@@ -30,8 +30,8 @@ const FREE_FORM_CAVEAT: &str = "free-form curves and surfaces are not read; expo
 pub struct Input<'a> {
     pub lines: Lines<'a>,
     pub counts: Counts,
-    /// What the faces of each of tobj's objects have in common. An object is named by its place in this list.
-    pub looks: Vec<Look>,
+    /// The shading of each of tobj's objects. An object's name is its index in this list.
+    pub shadings: Vec<Shading>,
     /// The materials that faces use, in the order of their first use.
     pub material_names: Vec<String>,
     /// What follows each `mtllib`.
@@ -39,8 +39,8 @@ pub struct Input<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Look {
-    /// Its place among the materials' names.
+pub struct Shading {
+    /// An index into [`Input::material_names`].
     pub material: usize,
     /// Whether the file has switched smoothing off.
     pub is_faceted: bool,
@@ -50,8 +50,9 @@ pub struct Look {
 struct Run<'a> {
     material: String,
     is_faceted: bool,
+    /// Whether the corners have each [`DataKind`].
     has: [bool; 3],
-    /// Its place among the groups. A face before the first has none.
+    /// An index into [`Sorter::groups`]. Faces before the first group have none.
     group: Option<usize>,
     faces: Vec<Cow<'a, str>>,
 }
@@ -62,11 +63,11 @@ struct Group {
     parent: Option<usize>,
 }
 
-/// All vertex data comes before any face, so a face may use what follows it in the file.
+/// The lines that tobj reads. All vertex data comes before any face, so a face may use what follows it in the file.
 #[derive(Default)]
 pub struct Lines<'a> {
     data: Vec<Cow<'a, str>>,
-    /// Each run of them is an object.
+    /// The faces, with an `o` line before each [`Run`].
     faces: Vec<Cow<'a, str>>,
 }
 
@@ -76,15 +77,17 @@ struct Sorter<'a> {
     counts: Counts,
     colored_vertices: usize,
     triangles: usize,
-    /// The largest indices of the faces that were mended. tobj would not see them all.
+    /// The largest index of each attribute in the faces that were rewritten. Rewriting may drop an index before tobj
+    /// checks it.
     largest_mended: [usize; 3],
     libraries: Vec<String>,
     runs: Vec<Run<'a>>,
     groups: Vec<Group>,
-    /// The place of the last `o` among the groups.
+    /// The index in `groups` of the last `o`.
     object: Option<usize>,
     material: String,
     is_faceted: bool,
+    /// The line and the key of the first unknown statement.
     first_unknown: Option<(usize, String)>,
     /// What was skipped and would change the light, each with its first line.
     caveats: Vec<(usize, &'static str)>,
@@ -130,16 +133,16 @@ impl<'a> Input<'a> {
     }
 
     fn of(Sorter { lines, counts, libraries, runs, .. }: Sorter<'a>) -> Self {
-        let mut input = Self { lines, counts, looks: Vec::new(), material_names: Vec::new(), libraries };
+        let mut input = Self { lines, counts, shadings: Vec::new(), material_names: Vec::new(), libraries };
         let mut materials = HashMap::new();
         for Run { material: name, is_faceted, faces, .. } in runs {
             let material = *materials.entry(name.clone()).or_insert(input.material_names.len());
             if material == input.material_names.len() {
                 input.material_names.push(name);
             }
-            input.lines.faces.push(format!("o {}", input.looks.len()).into());
+            input.lines.faces.push(format!("o {}", input.shadings.len()).into());
             input.lines.faces.extend(faces);
-            input.looks.push(Look { material, is_faceted });
+            input.shadings.push(Shading { material, is_faceted });
         }
         input
     }
@@ -148,7 +151,7 @@ impl<'a> Input<'a> {
 impl<'a> Sorter<'a> {
     fn add(&mut self, statement: Statement<'a>) -> Result<(), String> {
         let (key, rest) = statement.parts();
-        if let Some(data) = Data::of_key(&key) {
+        if let Some(data) = DataKind::of_key(&key) {
             return self.add_data(data, statement);
         }
         match &*key {
@@ -176,14 +179,14 @@ impl<'a> Sorter<'a> {
         }
     }
 
-    fn add_data(&mut self, data: Data, statement: Statement<'a>) -> Result<(), String> {
+    fn add_data(&mut self, data: DataKind, statement: Statement<'a>) -> Result<(), String> {
         let rest = statement.parts().1;
-        let usual = usual_number_count(rest).filter(|&count| statement.is_spelt(data.key()) && data.takes(count));
+        let usual = usual_number_count(rest).filter(|&count| statement.has_exact_key(data.key()) && data.takes(count));
         let (line, count) = match usual {
             Some(count) => (statement.into_text(), count),
             None => {
                 let values = mend::values(data, rest)?;
-                if data == Data::Position && mend::fades(rest) {
+                if data == DataKind::Position && mend::has_partial_alpha(rest) {
                     self.caveat(statement.line, "the alpha of vertex colours is ignored");
                 }
                 (mend::data_line(data, &values).into(), values.len())
@@ -191,13 +194,13 @@ impl<'a> Sorter<'a> {
         };
         self.lines.data.push(line);
         self.counts[data as usize] += 1;
-        self.colored_vertices += usize::from(data == Data::Position && count > 3);
+        self.colored_vertices += usize::from(data == DataKind::Position && count > 3);
         Ok(())
     }
 
     fn add_face(&mut self, statement: Statement<'a>) -> Result<(), String> {
         let (key, rest) = statement.parts();
-        let (line, shape) = match usual_face(rest).filter(|_| key == "f" && statement.is_spelt("f")) {
+        let (line, shape) = match usual_face(rest).filter(|_| key == "f" && statement.has_exact_key("f")) {
             Some(shape) => (statement.into_text(), shape),
             None => {
                 let corners = mend::corners(rest, self.counts)?;
@@ -243,19 +246,19 @@ impl<'a> Sorter<'a> {
 
     /// tobj needs a colour on every vertex or on none.
     fn mark_missing_colors(&mut self) {
-        if self.colored_vertices == 0 || self.colored_vertices == self.counts[Data::Position as usize] {
+        if self.colored_vertices == 0 || self.colored_vertices == self.counts[DataKind::Position as usize] {
             return;
         }
         for line in &mut self.lines.data {
             let mut words = line.split_whitespace();
-            if words.next() == Some(Data::Position.key()) && words.count() == 3 {
+            if words.next() == Some(DataKind::Position.key()) && words.count() == 3 {
                 line.to_mut().push_str(" nan nan nan");
             }
         }
     }
 }
 
-/// How many words there are, if they have only the signs of plain decimal numbers.
+/// How many words there are, if they have only the characters of plain decimal numbers.
 fn usual_number_count(rest: &str) -> Option<usize> {
     let is_usual = |byte: u8| matches!(byte, b'0'..=b'9' | b'+' | b'-' | b'.' | b'e' | b'E' | b' ' | b'\t');
     rest.bytes().all(is_usual).then(|| rest.split_ascii_whitespace().count())
@@ -272,7 +275,7 @@ fn usual_face(rest: &str) -> Option<FaceShape> {
             }
             *has.get_mut(kind)? = !index.is_empty();
         }
-        if !has[Data::Position as usize] || shape.corners > 0 && has != shape.has {
+        if !has[DataKind::Position as usize] || shape.corners > 0 && has != shape.has {
             return None;
         }
         shape = FaceShape { corners: shape.corners + 1, has };

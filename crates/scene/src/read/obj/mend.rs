@@ -9,20 +9,20 @@ use tetraprobe_probes::io::text::{finite, number, quoted};
 
 use super::statements::{self, statements};
 
-/// What a face's corner can index, in the order in which it does.
+/// A kind of vertex data, in the order of the indices in a face's corner.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Data {
+pub enum DataKind {
     Position,
     Uv,
     Normal,
 }
 
-/// A number for each kind of [`Data`].
+/// A count for each [`DataKind`].
 pub type Counts = [usize; 3];
 
 const NAMES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
-impl Data {
+impl DataKind {
     pub fn key(self) -> &'static str {
         match self {
             Self::Position => "v",
@@ -35,7 +35,7 @@ impl Data {
         [Self::Position, Self::Uv, Self::Normal].into_iter().find(|data| data.key() == key)
     }
 
-    /// Whether tobj reads a statement with so many values rightly.
+    /// Whether tobj reads a statement with this many values correctly.
     pub fn takes(self, values: usize) -> bool {
         match self {
             Self::Position => values == 3 || values == 6,
@@ -47,23 +47,23 @@ impl Data {
 
 pub struct FaceShape {
     pub corners: usize,
-    /// Whether all corners have each kind of [`Data`].
+    /// Whether all corners have each [`DataKind`].
     pub has: [bool; 3],
 }
 
-/// A value of anything but a position. One that is not finite becomes zero.
+/// Parses a value of anything but a position. A value that is not finite becomes zero.
 fn number_or_zero(word: &str) -> Result<f64, String> {
     let value = number(word).ok_or_else(|| format!("{} is not a number", quoted(word)))?;
     Ok(if value.is_finite() { value } else { 0.0 })
 }
 
-/// The values that tobj is to get. Those that a texture coordinate or a normal lacks are zero.
-pub fn values(data: Data, rest: &str) -> Result<Vec<f64>, String> {
+/// The values that tobj is to get. A texture coordinate or a normal with too few is padded with zeros.
+pub fn values(data: DataKind, rest: &str) -> Result<Vec<f64>, String> {
     let padded = |length| statements::values(rest).chain(std::iter::repeat("0")).take(length).map(number_or_zero);
     match data {
-        Data::Position => position(rest),
-        Data::Uv => padded(2).collect(),
-        Data::Normal => padded(3).collect(),
+        DataKind::Position => position(rest),
+        DataKind::Uv => padded(2).collect(),
+        DataKind::Normal => padded(3).collect(),
     }
 }
 
@@ -79,12 +79,12 @@ fn position(rest: &str) -> Result<Vec<f64>, String> {
     words[..3].iter().map(|word| finite(word)).chain(color.iter().map(|word| number_or_zero(word))).collect()
 }
 
-/// Whether a vertex has an alpha that is neither whole nor left at zero.
-pub fn fades(rest: &str) -> bool {
+/// Whether a vertex has an alpha that is neither opaque nor left at zero.
+pub fn has_partial_alpha(rest: &str) -> bool {
     statements::values(rest).nth(6).and_then(number).is_some_and(|alpha| ![0.0, 1.0, 255.0].contains(&alpha))
 }
 
-pub fn data_line(data: Data, values: &[f64]) -> String {
+pub fn data_line(data: DataKind, values: &[f64]) -> String {
     let mut line = data.key().to_owned();
     for value in values {
         let _ = write!(line, " {value:e}");
@@ -92,8 +92,8 @@ pub fn data_line(data: Data, values: &[f64]) -> String {
     line
 }
 
-/// The indices of each corner of a face, counted from 1, with 0 for those that it lacks. `counts` is what stands before
-/// the face.
+/// The indices of each corner of a face, counted from 1, with 0 for a missing index. `counts` is the vertex data that
+/// stands before the face.
 pub fn corners(rest: &str, counts: Counts) -> Result<Vec<[usize; 3]>, String> {
     statements::values(rest).map(|word| corner(word, counts)).collect()
 }
@@ -102,7 +102,7 @@ fn corner(word: &str, counts: Counts) -> Result<[usize; 3], String> {
     let malformed = || format!("{} is not a face's corner, which is v, v/vt, v//vn or v/vt/vn", quoted(word));
     let mut indices = [0; 3];
     for (kind, part) in word.split('/').enumerate() {
-        let is_position = kind == Data::Position as usize;
+        let is_position = kind == DataKind::Position as usize;
         if part.is_empty() && !is_position {
             continue;
         }
@@ -138,20 +138,21 @@ pub fn face_line(corners: &[[usize; 3]]) -> (String, FaceShape) {
 pub fn check_range(corner: [usize; 3], totals: Counts) -> Result<(), String> {
     for (kind, (index, total)) in corner.into_iter().zip(totals).enumerate() {
         // Some exporters write indices for attributes that they leave out altogether. tobj ignores those.
-        if index > total && (kind == Data::Position as usize || total > 0) {
+        if index > total && (kind == DataKind::Position as usize || total > 0) {
             return Err(format!("a face uses {} {index}, but there are {total}", NAMES[kind]));
         }
     }
     Ok(())
 }
 
-/// Reads every value, and refuses the file at the first line with a fault. It is only for files that have one.
+/// Reads every value, and refuses the file at the first line with a fault. This is slow, so it is only run on
+/// a file that is suspected of one.
 pub fn check_file(path: &Path, text: &str, totals: Counts) -> Result<()> {
     let mut counts = Counts::default();
     for statement in statements(text) {
         let (key, rest) = statement.parts();
         let fault = |cause| Error::line(path, statement.line, cause);
-        if let Some(data) = Data::of_key(&key) {
+        if let Some(data) = DataKind::of_key(&key) {
             values(data, rest).map_err(fault)?;
             counts[data as usize] += 1;
         } else if matches!(&*key, "f" | "fo") {

@@ -16,7 +16,7 @@ impl<'a> Statement<'a> {
     }
 
     /// Whether its key is `key`, in this very letter case.
-    pub fn is_spelt(&self, key: &str) -> bool {
+    pub fn has_exact_key(&self, key: &str) -> bool {
         self.text.starts_with(key)
     }
 

@@ -10,9 +10,9 @@ use super::rows::{NORMAL, POSITION, Row, TEXTURE, UV};
 use crate::mesh::{Attributes, Triangle};
 use crate::model::{Model, check_triangle_count};
 
-/// A position with every attribute.
+/// The memory for a position with every attribute.
 pub const VERTEX_BYTES: usize = size_of::<DVec3>() + 9 * size_of::<f32>();
-/// A face of three corners with a colour, while it waits.
+/// The memory for a coloured face of three corners, until it becomes a triangle.
 pub const FACE_BYTES: usize = size_of::<(Face, [u32; 3], [f32; 5])>();
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub struct Elements {
     faces: Vec<Face>,
     /// The vertices of all faces, end to end.
     corners: Vec<u32>,
-    /// Of the faces that have their own.
+    /// The texture coordinates of each corner, for the faces that have their own.
     corner_uvs: Vec<Vec2>,
     vertex_paint: Paint,
     /// One entry for each row, which may be a strip of many faces.
@@ -43,7 +43,7 @@ fn uv([u, v]: [f32; 2]) -> Vec2 {
 }
 
 impl Elements {
-    /// The file has `vertices` in all.
+    /// Adds one row of the kind `element`. `vertices` is the number of vertices in the whole file.
     pub fn add(&mut self, element: &str, row: &Row, vertices: usize) -> Result<(), String> {
         let indices = || row.indices.as_deref().ok_or("it has no list of integers called `vertex_indices`");
         match element {
@@ -98,7 +98,7 @@ impl Elements {
         self.face_rows += 1;
     }
 
-    /// Gives the colours their meaning, once all are known. Returns what the user is to be told of them.
+    /// Decodes the colours once all are read, and chooses between those of vertices and faces. May return a warning.
     pub fn settle_paint<'a>(&mut self, find: impl Fn(&str) -> Option<&'a ElementDef>) -> Option<&'static str> {
         let kinds = [
             (&mut self.vertex_paint, find("vertex")),
@@ -163,7 +163,7 @@ impl Elements {
         Ok(model)
     }
 
-    /// Those of a vertex for each corner, so that faces can have values of their own.
+    /// Attributes for a separate vertex at each corner, so that faces can have values of their own.
     fn corner_attributes(&self) -> Attributes {
         let mut all = Attributes::default();
         let mut corners = self.corners.iter();

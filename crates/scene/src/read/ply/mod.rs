@@ -19,7 +19,7 @@ use crate::material::Material;
 use crate::model::{Model, check_triangle_count};
 use crate::texture::Texture;
 
-/// Colours that are packed into one number, or listed for each corner.
+/// Properties that are not read: colours that are packed into one number, or listed for each corner.
 const UNREAD_COLORS: [&str; 3] = ["rgb", "rgba", "color"];
 
 pub fn read(path: &Path, files: &mut Files) -> Result<Model> {
@@ -105,7 +105,7 @@ fn read_elements(path: &Path, header: &Header, mut rows: Rows, files: &mut Files
     Ok(elements)
 }
 
-/// Those that `TextureFile` comments name. A face's `texnumber` chooses among them.
+/// The textures that `TextureFile` comments name. A face's `texnumber` chooses among them.
 fn textures(path: &Path, header: &Header, files: &mut Files) -> Vec<Option<Texture>> {
     let comments = header.comments.iter().filter_map(|comment| comment.trim().split_once(char::is_whitespace));
     let mut names: Vec<&str> =

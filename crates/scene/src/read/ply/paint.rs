@@ -10,7 +10,7 @@ use crate::read::colors;
 /// The grey that MeshLab gives to what has no colour.
 const UNPAINTED: f32 = 192.0;
 
-/// Each list is empty, or has an entry for every element of one kind.
+/// Colours, alphas and material indices. Each list is empty, or has an entry for every element of one kind.
 #[derive(Default)]
 pub struct Paint {
     pub colors: Vec<Vec3>,
@@ -18,7 +18,7 @@ pub struct Paint {
     materials: Vec<i32>,
 }
 
-/// How much a list of colours says, from least to most.
+/// How much information a list of colours holds, from least to most.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Detail {
     Absent,
@@ -37,23 +37,23 @@ impl Paint {
 
     /// Turns the file's numbers into linear colours, and alphas up to 1.
     pub fn decode(&mut self, element: &ElementDef) {
-        let is_whole = element.properties.values().any(|property| {
+        let is_integer = element.properties.values().any(|property| {
             rows::slot(&property.name) == Some(COLOR)
                 && !matches!(property.data_type, PropertyType::Scalar(ScalarType::Float | ScalarType::Double))
         });
         let white = colors::white(self.colors.iter().flat_map(Vec3::to_array));
-        let white = if is_whole { white.max(colors::BYTE) } else { white };
+        let white = if is_integer { white.max(colors::BYTE) } else { white };
         self.colors.iter_mut().for_each(|color| *color = colors::linear(*color, white));
 
-        let solid = colors::white(self.alphas.iter().copied());
-        self.alphas.iter_mut().for_each(|alpha| *alpha /= solid);
+        let opaque = colors::white(self.alphas.iter().copied());
+        self.alphas.iter_mut().for_each(|alpha| *alpha /= opaque);
         // Writers that have no alpha to give often leave it at zero.
         if self.alphas.iter().all(|&alpha| alpha <= 0.0) || self.alphas.iter().all(|&alpha| alpha >= 1.0) {
             self.alphas = Vec::new();
         }
     }
 
-    /// Takes from the elements' materials what they do not have themselves.
+    /// Fills in missing colours and alphas from each element's material in `palette`.
     pub fn fill_from(&mut self, palette: &Self) {
         fn look_up<T: Copy>(own: &mut Vec<T>, palette: &[T], indices: &[i32], default: T) {
             if own.is_empty() && !palette.is_empty() {
@@ -84,7 +84,7 @@ impl Paint {
 }
 
 /// Where vertices and faces both have colours, one set is a filler or a copy of the other, so their product would be
-/// too dark. This keeps the set that says more, and returns a warning if the other said anything.
+/// too dark. This keeps the set with more [`Detail`], and returns a warning if the other was more than grey.
 pub fn keep_one(vertices: &mut Paint, faces: &mut Paint) -> Option<&'static str> {
     let of_vertices = vertices.detail();
     let of_faces = faces.detail();

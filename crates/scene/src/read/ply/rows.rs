@@ -25,7 +25,7 @@ const SLOTS: [&[&str]; 14] = [
     &["texnumber"],
     &["material_index"],
 ];
-// Where each thing starts among the slots.
+// The index in `SLOTS` at which each property starts.
 pub const POSITION: usize = 0;
 pub const NORMAL: usize = 3;
 pub const COLOR: usize = 6;
@@ -44,7 +44,7 @@ pub struct Row {
     values: [Option<f64>; SLOTS.len()],
     pub indices: Option<Vec<i64>>,
     pub corner_uvs: Vec<f32>,
-    /// How many numbers it was read from.
+    /// How many numbers the row was read from.
     length: usize,
 }
 
@@ -121,7 +121,7 @@ impl Row {
 }
 
 pub fn header(path: &Path, head: &str) -> Result<Header> {
-    // The parser takes no blank lines. As comments, they keep the others' numbers.
+    // The parser takes no blank lines. They become comments, so that line numbers stay right.
     let head = head.replace('\u{a0}', " ");
     let lines: Vec<&str> =
         head.trim_start().lines().map(str::trim).map(|line| if line.is_empty() { "comment" } else { line }).collect();
@@ -136,7 +136,7 @@ pub struct Rows<'a> {
     encoding: Encoding,
     binary: &'a [u8],
     lines: Box<dyn Iterator<Item = (&'a str, usize)> + 'a>,
-    /// That of the last row, in a text file.
+    /// The line of the last row that was read, in a text file.
     pub line: Option<usize>,
     /// The first line that has values after those which the header lists.
     pub overlong: Option<usize>,
@@ -145,8 +145,9 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// The header took `lines_before` lines.
     pub fn new(encoding: Encoding, body: &'a [u8], lines_before: usize) -> Self {
-        let (text, binary) =
-            if encoding == Encoding::Ascii { (str::from_utf8(body).unwrap_or_default(), &[][..]) } else { ("", body) };
+        let is_text = encoding == Encoding::Ascii;
+        let text = if is_text { str::from_utf8(body).unwrap_or_default() } else { "" };
+        let binary = if is_text { &[] } else { body };
         let lines = text.lines().map(str::trim).zip(lines_before + 1..).filter(|(line, _)| !line.is_empty());
         Self { encoding, binary, lines: Box::new(lines), line: None, overlong: None }
     }
@@ -169,7 +170,7 @@ impl<'a> Rows<'a> {
                     .or_else(|_| parser.read_ascii_element(&respelt(text), element))
                     .map_err(|_| format!("{} does not match the header", text::quoted(text)))?;
                 if text.split_whitespace().count() > row.length {
-                    // A face's indices come first, and are sound whatever follows them.
+                    // A face's indices come first, and are valid whatever follows them.
                     if row.length == element.properties.len() {
                         return Err(format!("{} has more values than the header lists", text::quoted(text)));
                     }
@@ -186,6 +187,7 @@ impl<'a> Rows<'a> {
     }
 }
 
+/// Rewrites a line's numbers, such as those with decimal commas, in the form that the parser takes.
 fn respelt(line: &str) -> String {
     // The parser has no word for a number that is not finite, but takes one that overflows.
     let spell = |value: f64| if value.is_finite() { value.to_string() } else { "1e999".into() };

@@ -22,7 +22,7 @@ fn pixels(bytes: &[u8]) -> Vec<Vec4> {
     open(bytes).into_rgba32f().pixels().map(|pixel| Vec4::from(pixel.0)).collect()
 }
 
-/// With the warnings.
+/// The panorama that `bytes` hold, and the warnings about it.
 fn sky(bytes: &[u8]) -> (Panorama, Vec<String>) {
     let path = Path::new("a.img");
     let mut files = Files::default();

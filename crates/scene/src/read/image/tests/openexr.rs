@@ -15,7 +15,7 @@ fn part(name: &str, size: (usize, usize), channels: Vec<(&str, FlatSamples)>) ->
     Layer::new(size, attributes, Encoding::SMALL_LOSSLESS, AnyChannels::sort(channels))
 }
 
-/// Of one colour. `channels` is a list of names, with a value each.
+/// A part of one colour. `channels` is a list of names, with a value each.
 fn plain(name: &str, channels: &str, values: &[f32]) -> Part {
     part(name, (2, 1), channels.split(' ').zip(values.iter().map(|&it| FlatSamples::F32(vec![it; 2]))).collect())
 }

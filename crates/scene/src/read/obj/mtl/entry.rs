@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3};
 use tetraprobe_probes::error::{Error, Result};
-use tetraprobe_probes::io::text::{finite, quoted};
+use tetraprobe_probes::io::text::{finite, is_garbled, quoted};
 use tetraprobe_probes::limits;
 
 use super::map::{Map, Role};
@@ -28,17 +28,18 @@ pub struct Entry {
     pub transparency: Option<f32>,
     /// `Pm`.
     pub metallic: Option<f32>,
-    /// Whether it has the roughness of the extension for physically based rendering.
+    /// Whether the material has `Pr`, the roughness of the extension for physically based rendering.
     pub is_physical: bool,
     /// `illum`.
     pub model: Option<u8>,
-    /// One for each [`Role`].
+    /// The texture map for each [`Role`].
     pub maps: [Option<Map>; Role::COUNT],
     /// What the user is to be told, if a face has this material.
     pub caveats: Vec<String>,
 }
 
-/// Each name once. As in most programs, a later definition replaces an earlier one.
+/// A library's materials. As in most programs, a later definition of a name replaces an earlier one. Garbled names
+/// may have differed before decoding, so all their definitions are kept.
 pub fn parse(library: &Path, text: &str) -> Result<Vec<Entry>> {
     // What stands before the first `newmtl` is checked like the rest, and belongs to no material.
     let mut entry = Entry::default();
@@ -56,14 +57,14 @@ pub fn parse(library: &Path, text: &str) -> Result<Vec<Entry>> {
     entries.push(entry);
 
     let mut distinct = Vec::<Entry>::new();
-    let mut places = HashMap::new();
+    let mut indices = HashMap::new();
     for mut entry in entries.into_iter().skip(1) {
-        let place = *places.entry(entry.name.clone()).or_insert(distinct.len());
-        if place == distinct.len() {
+        let index = *indices.entry(entry.name.clone()).or_insert(distinct.len());
+        if index == distinct.len() || is_garbled(&entry.name) {
             distinct.push(entry);
-        } else if distinct[place] != entry {
+        } else if distinct[index] != entry {
             entry.caveats.push("it is defined more than once, and the last definition counts".into());
-            distinct[place] = entry;
+            distinct[index] = entry;
         }
     }
     Ok(distinct)
@@ -117,7 +118,7 @@ impl Entry {
     }
 }
 
-/// A number from 0 to 1.
+/// Parses a number, and clamps it between 0 and 1.
 fn share(rest: &str) -> Result<f32, String> {
     let word = statements::values(rest).find(|word| !word.eq_ignore_ascii_case("-halo")).unwrap_or_default();
     Ok(finite(word)?.clamp(0.0, 1.0) as f32)

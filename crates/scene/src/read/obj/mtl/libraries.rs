@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tetraprobe_probes::io;
+use tetraprobe_probes::io::{self, text};
 
 use crate::read::Files;
 
@@ -28,7 +28,7 @@ pub fn find(obj: &Path, statements: &[String], names: &[String], files: &mut Fil
     let stand_in = namesake.filter(|_| found.is_empty() && names.iter().any(|name| !name.is_empty()));
     for name in &missing {
         let instead = stand_in.as_ref().map_or(String::new(), |path| format!("; using {}", io::file_name(path)));
-        files.warn(obj, format!("cannot find the material library `{name}`{instead}"));
+        files.warn(obj, format!("cannot find the material library `{name}`{}{instead}", text::encoding_advice(name)));
     }
     found.extend(stand_in);
     (found, missing.is_empty())

@@ -6,7 +6,7 @@ use tetraprobe_probes::limits;
 
 use crate::texture::{Channel, Wrap};
 
-/// What a map gives.
+/// The property of a material that a texture map gives.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Albedo,
@@ -65,7 +65,7 @@ pub struct Map {
     pub wrap: Wrap,
     pub range: Range,
     pub scalar: Option<Scalar>,
-    /// Whether its bytes have no sRGB curve.
+    /// Whether the image's bytes are linear, not sRGB.
     pub is_linear: bool,
 }
 
@@ -96,10 +96,10 @@ impl Map {
         Affine2::from_scale_angle_translation(self.scale, 0.0, offset)
     }
 
-    /// Returns whether the light is as the option wants it.
+    /// Applies a texture option. Returns false if it is ignored although it would change the light.
     fn apply(&mut self, option: &str, values: &[String], role: Role) -> bool {
-        let value = |place: usize, default: f32| {
-            let given = values.get(place).and_then(|word| finite(word).ok());
+        let value = |index: usize, default: f32| {
+            let given = values.get(index).and_then(|word| finite(word).ok());
             given.map_or(default, |value| (value as f32).clamp(-limits::MAGNITUDE, limits::MAGNITUDE))
         };
         match (option, values[0].as_str()) {

@@ -32,20 +32,20 @@ pub fn surface(entry: &Entry, textures: Textures, caveats: &mut Vec<String>) -> 
 
     let mut opacity = opacity(entry);
     let filter = factor(entry.filter, Role::Tint, textures.tint.is_some()).map(|filter| filter.min(Vec3::ONE));
-    let is_glass = |filter: &Vec3| entry.refracts() && *filter != Vec3::ZERO && !repeats(*filter, opacity);
+    let is_glass = |filter: &Vec3| entry.refracts() && *filter != Vec3::ZERO && !repeats_opacity(*filter, opacity);
     let glass = filter.filter(is_glass).map(|filter| {
         let share = filter.max_element();
         let factor = entry.metallic.filter(|&metal| metal > 0.0).unwrap_or(f32::from(textures.metal.is_some()));
         let metal = Share { factor, mask: textures.metal };
         Box::new(Glass { metal, tint_texture: textures.tint, ..Glass::new(share, filter / share) })
     });
-    // No one models the invisible: `d 0` leaves the matter to the glass or to the map.
+    // No one models an invisible surface, so with `d 0` the glass or the map alone decides the transparency.
     let has_mask = entry.map(Role::Opacity).or(entry.map(Role::Transparency)).is_some();
     if opacity == 0.0 && (glass.is_some() || has_mask) {
         opacity = 1.0;
     }
     if opacity == 1.0 && glass.is_none() && !has_mask {
-        caveats.extend(lost_on_solid(entry).map(String::from));
+        caveats.extend(warning_for_solid(entry).map(String::from));
     }
     let material = Material {
         name: entry.name.clone(),
@@ -68,14 +68,14 @@ fn opacity(entry: &Entry) -> f32 {
 }
 
 /// Whether `Tf` only says again what `d` says. Exporters write it either way round.
-fn repeats(filter: Vec3, opacity: f32) -> bool {
+fn repeats_opacity(filter: Vec3, opacity: f32) -> bool {
     let is = |grey: f32| filter.abs_diff_eq(Vec3::splat(grey), ROUNDING);
     0.0 < opacity && opacity < 1.0 && (is(opacity) || is(1.0 - opacity))
 }
 
-/// What a material that comes out solid and matte may have been meant as.
-fn lost_on_solid(entry: &Entry) -> Option<&'static str> {
-    // Many exporters give every solid material a white `Tf`. Those that write roughness do not.
+/// A warning for a material that comes out solid and matte, but may have been meant as glass or a mirror.
+fn warning_for_solid(entry: &Entry) -> Option<&'static str> {
+    // Many exporters give every solid material a white `Tf`. Exporters that write roughness do not.
     let is_meant = |filter: Vec3| filter != Vec3::ZERO && (filter != Vec3::ONE || entry.is_physical);
     let brightest = |color: Option<Vec3>| color.map(Vec3::max_element);
     let is_mirror = matches!(entry.model, Some(3..=9))

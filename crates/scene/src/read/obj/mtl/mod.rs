@@ -12,8 +12,8 @@ use std::path::Path;
 
 use entry::Entry;
 pub use meaning::Surface;
-use tetraprobe_probes::error::Result;
-use tetraprobe_probes::io::text::quoted;
+use tetraprobe_probes::error::{Error, Result};
+use tetraprobe_probes::io::text::{encoding_advice, is_garbled, quoted};
 
 use crate::material::Material;
 use crate::read::Files;
@@ -28,6 +28,7 @@ pub fn materials(obj: &Path, statements: &[String], names: &[String], files: &mu
             Err(error) => files.note(&error),
         }
     }
+    check_garbled_names(&libraries, names)?;
     let chosen = choose(&libraries, names);
     let textures = textures::load(&chosen, obj, files);
 
@@ -36,7 +37,10 @@ pub fn materials(obj: &Path, statements: &[String], names: &[String], files: &mu
     for ((name, entry), textures) in names.iter().zip(chosen).zip(textures) {
         let Some(entry) = entry else {
             if all_found && !["", "none", "(null)", "default"].contains(&folded(name).as_str()) {
-                files.warn(obj, format!("no library defines the material {}", quoted(name)));
+                // Either file may be the one that is not UTF-8.
+                let garbled = libraries.iter().flatten().map(|entry| &entry.name).find(|name| is_garbled(name));
+                let advice = encoding_advice(garbled.filter(|_| !name.is_ascii()).unwrap_or(name));
+                files.warn(obj, format!("no library defines the material {}{advice}", quoted(name)));
             }
             let name = if name.is_empty() { Material::default().name } else { name.clone() };
             surfaces.push(Surface { material: Material { name, ..Material::default() }, has_color: false });
@@ -54,6 +58,24 @@ pub fn materials(obj: &Path, statements: &[String], names: &[String], files: &mu
         files.warn(library, format!("material {}{others}: {cause}", quoted(names[0])));
     }
     Ok(surfaces)
+}
+
+/// Names that differ only in bytes that are not UTF-8 decode alike. This refuses them if faces would get the wrong
+/// material for it.
+fn check_garbled_names(libraries: &[Vec<Entry>], used_names: &[String]) -> Result<()> {
+    let mut first_definitions = HashMap::new();
+    for entry in libraries.iter().flatten().filter(|entry| is_garbled(&entry.name)) {
+        let name = folded(&entry.name);
+        let first = *first_definitions.entry(name.clone()).or_insert(entry);
+        if first != entry && used_names.iter().any(|used| folded(used) == name) {
+            let cause = format!(
+                "two materials' names both read as {}, since they are not UTF-8; save this file and its OBJ as UTF-8",
+                quoted(&entry.name)
+            );
+            return Err(Error::file(&entry.library, cause));
+        }
+    }
+    Ok(())
 }
 
 /// The first library that has a name wins. A name as it is spelt comes before one that only resembles it.

@@ -1,4 +1,4 @@
-//! Loads the images of materials' maps. An option that changes a texel's value is worked into a copy of the image.
+//! Loads the images of materials' maps. An option that changes a texel's value is applied to a copy of the image.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -19,7 +19,7 @@ use crate::read::files::checksum;
 use crate::read::{Files, image as images};
 use crate::texture::{Channel, Image, Mask, Texels, Texture};
 
-/// Those of a material's maps that could be loaded.
+/// The maps of one material that could be loaded.
 #[derive(Default)]
 pub struct Textures {
     pub albedo: Option<Texture>,
@@ -31,15 +31,15 @@ pub struct Textures {
 
 /// How an image's texels become a map's values.
 #[derive(Clone, Copy, PartialEq)]
-enum Reading {
+enum Conversion {
     Color { range: Range, is_linear: bool },
     Scalar { range: Range, scalar: Scalar },
 }
 
-/// A decoded file, with the copies that were made of it. Materials share those too.
-struct Source {
+/// A decoded file, with the copies that were made of it. Materials share the copies too.
+struct DecodedImage {
     image: Arc<Image>,
-    copies: Vec<(Reading, Arc<Image>)>,
+    copies: Vec<(Conversion, Arc<Image>)>,
 }
 
 pub fn load(entries: &[Option<&Entry>], obj: &Path, files: &mut Files) -> Vec<Textures> {
@@ -47,7 +47,7 @@ pub fn load(entries: &[Option<&Entry>], obj: &Path, files: &mut Files) -> Vec<Te
     for (material, entry) in entries.iter().enumerate() {
         let Some(entry) = entry else { continue };
         for role in Role::ALL {
-            let Some(map) = entry.map(role).filter(|_| matters(entry, role)) else { continue };
+            let Some(map) = entry.map(role).filter(|_| is_used(entry, role)) else { continue };
             match files.texture(obj, Some(&entry.library), &map.file, &[]) {
                 Ok(path) => wanted.push((material, role, map, path)),
                 Err(error) => files.note(&error),
@@ -66,7 +66,7 @@ pub fn load(entries: &[Option<&Entry>], obj: &Path, files: &mut Files) -> Vec<Te
     all
 }
 
-fn matters(entry: &Entry, role: Role) -> bool {
+fn is_used(entry: &Entry, role: Role) -> bool {
     match role {
         Role::Tint | Role::Metal => entry.refracts(),
         Role::Transparency => entry.map(Role::Opacity).is_none(),
@@ -74,7 +74,7 @@ fn matters(entry: &Entry, role: Role) -> bool {
     }
 }
 
-fn decode(mut paths: Vec<&PathBuf>, files: &mut Files) -> HashMap<PathBuf, Source> {
+fn decode(mut paths: Vec<&PathBuf>, files: &mut Files) -> HashMap<PathBuf, DecodedImage> {
     paths.sort();
     paths.dedup();
     let load = |path: &&PathBuf| {
@@ -86,7 +86,9 @@ fn decode(mut paths: Vec<&PathBuf>, files: &mut Files) -> HashMap<PathBuf, Sourc
     for (path, (checksum, image)) in paths.into_iter().zip(loaded) {
         files.record(path, checksum);
         match image {
-            Ok(image) => drop(sources.insert(path.clone(), Source { image: Arc::new(image), copies: Vec::new() })),
+            Ok(image) => {
+                drop(sources.insert(path.clone(), DecodedImage { image: Arc::new(image), copies: Vec::new() }))
+            }
             Err(error) => files.note(&error),
         }
     }
@@ -94,7 +96,7 @@ fn decode(mut paths: Vec<&PathBuf>, files: &mut Files) -> HashMap<PathBuf, Sourc
 }
 
 impl Textures {
-    fn set(&mut self, role: Role, map: &Map, source: &mut Source) -> Result<()> {
+    fn set(&mut self, role: Role, map: &Map, source: &mut DecodedImage) -> Result<()> {
         match role {
             Role::Albedo => self.albedo = Some(source.texture(map)?),
             Role::Emission => self.emission = Some(source.texture(map)?),
@@ -106,16 +108,19 @@ impl Textures {
     }
 }
 
-fn placed(image: Arc<Image>, map: &Map) -> Texture {
+fn mapped_texture(image: Arc<Image>, map: &Map) -> Texture {
     Texture { transform: map.transform(), wrap: [map.wrap; 2], ..Texture::new(image) }
 }
 
-impl Source {
+impl DecodedImage {
     fn texture(&mut self, map: &Map) -> Result<Texture> {
         let range = map.range;
         let is_linear = map.is_linear && matches!(self.image.texels(), Texels::Bytes(_));
         let is_plain = range == Range::PLAIN && !is_linear;
-        Ok(placed(if is_plain { self.image.clone() } else { self.copy(Reading::Color { range, is_linear })? }, map))
+        Ok(mapped_texture(
+            if is_plain { self.image.clone() } else { self.copy(Conversion::Color { range, is_linear })? },
+            map,
+        ))
     }
 
     fn mask(&mut self, map: &Map, role: Role) -> Result<Mask> {
@@ -129,17 +134,17 @@ impl Source {
         let (image, channel) = match scalar {
             Scalar::Channel(channel) if range == Range::PLAIN => (self.image.clone(), channel),
             Scalar::Luminance if range == Range::PLAIN && is_grey(&self.image) => (self.image.clone(), Channel::Red),
-            _ => (self.copy(Reading::Scalar { range, scalar })?, Channel::Red),
+            _ => (self.copy(Conversion::Scalar { range, scalar })?, Channel::Red),
         };
-        Ok(Mask { texture: placed(image, map), channel })
+        Ok(Mask { texture: mapped_texture(image, map), channel })
     }
 
-    fn copy(&mut self, reading: Reading) -> Result<Arc<Image>> {
-        if let Some((_, copy)) = self.copies.iter().find(|(other, _)| *other == reading) {
+    fn copy(&mut self, conversion: Conversion) -> Result<Arc<Image>> {
+        if let Some((_, copy)) = self.copies.iter().find(|(other, _)| *other == conversion) {
             return Ok(copy.clone());
         }
-        let copy = Arc::new(reading.of(&self.image)?);
-        self.copies.push((reading, copy.clone()));
+        let copy = Arc::new(conversion.of(&self.image)?);
+        self.copies.push((conversion, copy.clone()));
         Ok(copy)
     }
 }
@@ -148,7 +153,7 @@ fn is_grey(image: &Image) -> bool {
     matches!(image.texels(), Texels::Bytes(bytes) if bytes.pixels().all(|&Rgba([r, g, b, _])| r == g && g == b))
 }
 
-impl Reading {
+impl Conversion {
     fn of(self, image: &Image) -> Result<Image> {
         let UVec2 { x: width, y: height } = image.size();
         let check = |texel: usize| memory::check(u64::from(width) * u64::from(height) * texel as u64, "the texture");
