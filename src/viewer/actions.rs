@@ -13,36 +13,42 @@ use tetraprobe_probes::mix::Mix;
 use winit::window::Window;
 
 use super::Viewer;
-use super::dialog::{Answer, Dialog, Question};
-use super::job::{self, Job};
+use super::dialog::{Answer, Dialog, MESH_EXTENSIONS, Question};
 use super::loaded::OpenedProbes;
-use super::notices::Level;
+use super::notices::Severity;
+use super::task::{self, Task};
 use crate::export::{Export, Mirror, Options, Page, Target};
 use crate::gpu::Gpu;
 use crate::open::Opening;
 
+const PROBE_EXTENSIONS: &[&str] = &["probes", "json"];
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
-    /// A scene, a mesh or a probe file.
+    /// Opens a scene, a mesh or a probe file.
     Open,
     SaveProbes,
     Screenshot,
-    /// A shader has the mode of one side. An engine blends in its own way.
+    /// The mode is given for a shader, and is that of one side. An engine blends in its own way, and takes none.
     Export(Target, Option<Mode>, Option<Mirror>),
 }
 
 impl Action {
     fn question(self, stem: &str) -> Question {
-        let (title, extensions): (String, &[&str]) = match self {
-            Self::Open => (
-                "Open a scene, a mesh or probes".into(),
-                &["toml", "obj", "gltf", "glb", "fbx", "ply", "stl", "probes", "json"],
-            ),
-            Self::SaveProbes => ("Save the probes".into(), &["probes", "json"]),
-            Self::Screenshot => ("Save the picture".into(), &["png"]),
-            Self::Export(target, ..) => (format!("Export to {}", target.name()), target.extension()),
+        let title = match self {
+            Self::Open => "Open a scene, a mesh or probes".into(),
+            Self::SaveProbes => "Save the probes".into(),
+            Self::Screenshot => "Save the picture".into(),
+            Self::Export(target, ..) => format!("Export to {}", target.name()),
         };
-        Question { title, extensions, save_as: (self != Self::Open).then(|| format!("{stem}.{}", extensions[0])) }
+        let extensions = match self {
+            Self::Open => [&["toml"], MESH_EXTENSIONS, PROBE_EXTENSIONS].concat(),
+            Self::SaveProbes => PROBE_EXTENSIONS.into(),
+            Self::Screenshot => vec!["png"],
+            Self::Export(target, ..) => target.extension().into(),
+        };
+        let save_as = (self != Self::Open).then(|| format!("{stem}.{}", extensions[0]));
+        Question { title, extensions, save_as }
     }
 }
 
@@ -55,7 +61,7 @@ pub enum Departure {
 
 /// What waits for the user's consent.
 pub enum Request {
-    /// With the probes that would be lost.
+    /// A departure, with the unsaved probes that it would lose.
     Leave(Departure, Arc<ProbeSet>),
     /// A web page is to be written to this folder.
     Publish(PathBuf),
@@ -67,7 +73,7 @@ pub enum Outcome {
     Done(String),
 }
 
-/// Names each of `files`, of which `path` is the one that was asked for, and their folder.
+/// The notice that `path` was saved. It also names the other `files` that were written beside it.
 fn saved<'a>(path: &Path, files: impl IntoIterator<Item = &'a PathBuf>) -> String {
     let whole = std::path::absolute(path).unwrap_or(path.into());
     let others: Vec<String> = files.into_iter().filter(|file| *file != path).map(|file| file_name(file)).collect();
@@ -76,12 +82,12 @@ fn saved<'a>(path: &Path, files: impl IntoIterator<Item = &'a PathBuf>) -> Strin
 }
 
 impl Viewer {
-    /// What must end before another file can be opened or saved.
-    pub(super) fn occupation(&self) -> Option<&'static str> {
+    /// What is going on that must end before another file can be opened or saved.
+    pub(super) fn why_busy(&self) -> Option<&'static str> {
         match () {
             () if self.dialog.is_some() || self.request.is_some() => Some("a dialog is open"),
             () if self.loading.is_some() && !self.reloading => Some("a scene is still loading"),
-            () if self.file_job.is_some() => Some("a file is still being read or written"),
+            () if self.file_task.is_some() => Some("a file is still being read or written"),
             () => None,
         }
     }
@@ -103,8 +109,8 @@ impl Viewer {
 
     /// Opens a file that was dropped or pasted.
     pub(super) fn offer(&mut self, path: PathBuf) {
-        match self.occupation() {
-            Some(cause) => self.notices.add(Level::Warning, format!("{} was not opened: {cause}", path.display())),
+        match self.why_busy() {
+            Some(cause) => self.notices.add(Severity::Warning, format!("{} was not opened: {cause}", path.display())),
             None => self.open(path),
         }
     }
@@ -115,7 +121,7 @@ impl Viewer {
     }
 
     pub(super) fn open_probes(&mut self, path: PathBuf) {
-        let Some(session) = &self.session else { return self.notices.add(Level::Error, "open a scene first") };
+        let Some(session) = &self.session else { return self.notices.add(Severity::Error, "open a scene first") };
         let tracer = session.loaded.tracer.clone();
         let scene = session.loaded.rigged_scene(&self.settings);
         self.start(move || {
@@ -126,20 +132,20 @@ impl Viewer {
 
     fn start(&mut self, work: impl FnOnce() -> Result<Outcome> + Send + 'static) {
         self.session.iter().for_each(|session| inputs::protect(&session.scene().sources.files));
-        self.file_job = Some(Job::once(&self.waker, work));
+        self.file_task = Some(Task::once(&self.waker, work));
     }
 
     fn act(&mut self, action: Action, path: PathBuf, gpu: &Gpu) {
         match (action, &self.session) {
             (Action::Open, _) => self.open(path),
-            (_, None) => self.notices.add(Level::Error, "open a scene first"),
+            (_, None) => self.notices.add(Severity::Error, "open a scene first"),
             (Action::Screenshot, Some(session)) => {
                 let picture = session.screenshot(gpu);
                 self.start(move || picture?.save(&path).map(|()| Outcome::Done(saved(&path, []))));
             }
             (Action::SaveProbes, _) => {
-                let parting = self.after_saving.as_ref().map(|(_, probes)| probes.clone());
-                let Some(probes) = parting.or_else(|| self.probes_to_write()) else { return };
+                let unsaved = self.after_saving.as_ref().map(|(_, probes)| probes.clone());
+                let Some(probes) = unsaved.or_else(|| self.probes_to_write()) else { return };
                 self.start(move || probes.save(&path).map(|()| Outcome::Saved(probes, path)));
             }
             (Action::Export(Target::Web, ..), Some(session)) if !session.scene().sources.outside_files.is_empty() => {
@@ -153,14 +159,15 @@ impl Viewer {
     fn probes_to_write(&mut self) -> Option<Arc<ProbeSet>> {
         let baking = &self.session.as_ref()?.baking;
         if baking.probes().is_none() {
-            self.notices.add(Level::Error, "there are no probes yet");
+            self.notices.add(Severity::Error, "there are no probes yet");
         } else if baking.was_stopped() {
-            self.notices.repeat(Level::Warning, "the bake was stopped early, so this light is rough");
+            self.notices.repeat(Severity::Warning, "the bake was stopped early, so this light is rough");
         }
         baking.probes().cloned()
     }
 
-    /// A web page gets all of the scene's files, so the user must have agreed to any from outside its folders.
+    /// Exports the shown probes. A web page gets all of the scene's files, so the user must have agreed to any from
+    /// outside the scene's folders.
     pub(super) fn export(&mut self, target: Target, mode: Option<Mode>, mirror: Option<Mirror>, path: PathBuf) {
         let (Some(probes), Some(session)) = (self.probes_to_write(), &self.session) else { return };
         let storage = mode.map(|mode| mode.storage_near(self.settings.storage));
@@ -173,8 +180,8 @@ impl Viewer {
         self.start(move || {
             let probes = mix.map_or(Ok(probes.clone()), |mix| probes.mixed(&mix).map(Arc::new))?;
             let page = scene.is_some().then(|| Page::new(&path, None, &published)).transpose()?;
-            let level = scene.map(|scene| Arc::new(tracer.relit(&scene)));
-            let site = page.as_ref().zip(level.as_ref());
+            let page_tracer = scene.map(|scene| Arc::new(tracer.relit(&scene)));
+            let site = page.as_ref().zip(page_tracer.as_ref());
             let options = Options { raw, mode, storage, mirror, site, ..Options::default() };
             let export = Export::new(&probes, target, &path, options)?;
             let kept = export.write()?.into_iter().map(|file| format!("kept {} with its edits", file_name(file)));
@@ -186,7 +193,7 @@ impl Viewer {
     }
 
     pub(super) fn take_outcome(&mut self) {
-        let Some(result) = job::finished(&mut self.file_job) else { return };
+        let Some(result) = task::finished(&mut self.file_task) else { return };
         let departure = self.after_saving.take().map(|(departure, _)| departure);
         match (self.notices.report(result), &mut self.session) {
             (Some(Outcome::Probes(probes)), Some(session)) => {
@@ -194,10 +201,10 @@ impl Viewer {
             }
             (Some(Outcome::Saved(probes, path)), Some(session)) => {
                 session.baking.mark_as_saved(&probes);
-                self.notices.repeat(Level::Done, saved(&path, []));
+                self.notices.repeat(Severity::Done, saved(&path, []));
                 departure.into_iter().for_each(|departure| self.depart(departure));
             }
-            (Some(Outcome::Done(text)), _) => self.notices.repeat(Level::Done, text),
+            (Some(Outcome::Done(text)), _) => self.notices.repeat(Severity::Done, text),
             // A window that was to close stays, to show what went wrong.
             _ => self.is_closing = false,
         }

@@ -1,43 +1,40 @@
-//! The probes that are shown, the bake behind the window that replaces them, and the last whole bake before that.
+//! The probes that are shown, the background bake that replaces them, and the last whole bake before that.
 
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use tetraprobe_bake::{BakeSettings, Baker};
+use tetraprobe_bake::Baker;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::layers::Layers;
-use tetraprobe_scene::ProbePlan;
 use tetraprobe_scene::light::SceneLight;
 
-use super::job::{self, Job, Waker};
 use super::loaded::Loaded;
+use super::old_light::OldLight;
 use super::retracing::Retracing;
-use super::rival::Rival;
-use super::settings::Settings;
+use super::settings::{BakeChoice, Settings};
+use super::task::{self, Task, Waker};
 
-/// An unfinished bake is worth asking about once it has run this long.
+/// The user is asked before an unfinished bake is lost, once it has run this long.
 const NOTABLE_WORK: Duration = Duration::from_secs(10);
 
 /// All that the user can set for a bake.
 #[derive(Clone)]
 struct Inputs {
-    bake: BakeSettings,
-    nested: bool,
+    bake: BakeChoice,
     lights: Vec<SceneLight>,
     sun_extracted: bool,
 }
 
 impl Inputs {
     fn of(settings: &Settings) -> Self {
-        let Settings { bake, nested, sun_extracted, .. } = *settings;
-        Self { bake, nested, lights: settings.lights.clone(), sun_extracted }
+        Self { bake: settings.bake, lights: settings.lights.clone(), sun_extracted: settings.sun_extracted }
     }
 }
 
 /// Where the shown probes come from.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Origin {
+pub enum Provenance {
     File,
     Baked(Duration),
     /// A bake that is running, or was stopped, or failed.
@@ -48,23 +45,23 @@ pub enum Origin {
 struct Earlier {
     probes: Arc<ProbeSet>,
     inputs: Inputs,
-    origin: Origin,
-    /// Their bytes and their error, if those were known.
+    provenance: Provenance,
+    /// The bytes and the error of `probes`, if they were known.
     figures: Option<String>,
 }
 
 pub struct Baking {
     probes: Option<Arc<ProbeSet>>,
-    pub origin: Origin,
-    /// Those of the shown probes, once they are whole and measured.
-    pub figures: Option<String>,
-    job: Option<Job<Result<ProbeSet>>>,
+    pub provenance: Provenance,
+    /// The bytes and the error of the shown probes, once they are whole and measured.
+    figures: Option<String>,
+    task: Option<Task<Result<ProbeSet>>>,
     started: Instant,
     has_failed: bool,
-    /// Those of the last bake that was started, whether or not it worked.
+    /// The inputs of the last bake that was started, whether or not it worked.
     inputs: Option<Inputs>,
     earlier: Option<Earlier>,
-    /// The probes that a file holds too.
+    /// The probe sets that were saved to a file, or read from one.
     on_disk: Vec<Weak<ProbeSet>>,
     pub retracing: Retracing,
 }
@@ -73,9 +70,9 @@ impl Baking {
     pub fn new() -> Self {
         Self {
             probes: None,
-            origin: Origin::Unfinished,
+            provenance: Provenance::Unfinished,
             figures: None,
-            job: None,
+            task: None,
             started: Instant::now(),
             has_failed: false,
             inputs: None,
@@ -90,33 +87,40 @@ impl Baking {
         self.probes.as_ref()
     }
 
-    /// The newest light of those probes' layers.
+    /// The newest light of the shown probes' layers.
     pub fn layers(&self) -> Option<&Layers> {
         self.retracing.coarse.as_ref().or(self.probes.as_ref().map(|probes| &probes.light.layers))
     }
 
     pub fn is_busy(&self) -> bool {
-        self.job.is_some() || self.retracing.fraction().is_some()
+        self.task.is_some() || self.retracing.fraction().is_some()
     }
 
     /// Whether the bake has ended early, by the user's wish or by an error.
     pub fn was_stopped(&self) -> bool {
-        self.origin == Origin::Unfinished && self.inputs.is_some() && !self.is_busy()
+        self.provenance == Provenance::Unfinished && self.inputs.is_some() && !self.is_busy()
     }
 
     /// While a bake runs: how far it is, from 0 to 1, and how long it has taken.
     pub fn progress(&self) -> Option<(f32, Duration)> {
-        Some((self.job.as_ref()?.progress.fraction(), self.started.elapsed()))
+        Some((self.task.as_ref()?.progress.fraction(), self.started.elapsed()))
     }
 
     /// Whether the last bake had these settings, whatever the lights.
-    pub fn had(&self, settings: &Settings) -> bool {
-        self.inputs.as_ref().is_some_and(|known| (known.bake, known.nested) == (settings.bake, settings.nested))
+    pub fn last_bake_had(&self, settings: &Settings) -> bool {
+        self.inputs.as_ref().is_some_and(|known| known.bake == settings.bake)
     }
 
-    /// If there are earlier probes to go back to, what is known of them.
+    /// The bytes and the error of the earlier probes, if there are any to go back to.
     pub fn earlier(&self) -> Option<&str> {
         self.earlier.as_ref().map(|earlier| earlier.figures.as_deref().unwrap_or("not measured"))
+    }
+
+    /// Keeps the bytes and the error of the shown probes, to show beside those of the next bake.
+    pub fn note_figures(&mut self, figures: String) {
+        if !self.is_busy() {
+            self.figures = Some(figures);
+        }
     }
 
     pub fn mark_as_saved(&mut self, probes: &Arc<ProbeSet>) {
@@ -128,7 +132,7 @@ impl Baking {
         let is_unsaved =
             |probes: &&Arc<ProbeSet>| !self.on_disk.iter().any(|saved| saved.as_ptr() == Arc::as_ptr(probes));
         let shown = self.probes.as_ref().filter(is_unsaved);
-        if self.origin != Origin::Unfinished {
+        if self.provenance != Provenance::Unfinished {
             return shown;
         }
         let whole = self.earlier.as_ref().map(|earlier| &earlier.probes).filter(is_unsaved);
@@ -139,25 +143,25 @@ impl Baking {
     fn set_aside(&mut self, settings: &Settings) {
         let inputs = self.inputs.replace(Inputs::of(settings));
         let figures = self.figures.take();
-        let origin = std::mem::replace(&mut self.origin, Origin::Unfinished);
-        if let Some((probes, inputs)) = self.probes.clone().zip(inputs).filter(|_| origin != Origin::Unfinished) {
-            self.earlier = Some(Earlier { probes, inputs, origin, figures });
+        let provenance = std::mem::replace(&mut self.provenance, Provenance::Unfinished);
+        if let Some((probes, inputs)) = self.probes.clone().zip(inputs).filter(|_| provenance != Provenance::Unfinished)
+        {
+            self.earlier = Some(Earlier { probes, inputs, provenance, figures });
         }
-        self.job = None;
+        self.task = None;
         self.has_failed = false;
         self.retracing.stop();
     }
 
     /// Shows the earlier probes again, under the lights and the settings that they had.
     pub fn go_back(&mut self, settings: &mut Settings) {
-        let Some(Earlier { probes, inputs, origin, figures }) = self.earlier.take() else { return };
+        let Some(Earlier { probes, inputs, provenance, figures }) = self.earlier.take() else { return };
         settings.bake = inputs.bake;
-        settings.nested = inputs.nested;
         settings.lights = inputs.lights;
         settings.sun_extracted = inputs.sun_extracted;
         self.set_aside(settings);
         self.probes = Some(probes);
-        self.origin = origin;
+        self.provenance = provenance;
         self.figures = figures;
     }
 
@@ -166,36 +170,36 @@ impl Baking {
         self.set_aside(settings);
         self.mark_as_saved(&probes);
         self.probes = Some(probes);
-        self.origin = Origin::File;
+        self.provenance = Provenance::File;
     }
 
-    /// Calls the bake off, and keeps its newest pass.
+    /// Cancels the bake, and keeps its newest pass.
     pub fn stop(&mut self) {
-        if let Some(Ok(probes)) = self.job.take().and_then(|job| job.latest().0) {
+        if let Some(Ok(probes)) = self.task.take().and_then(|task| task.latest().0) {
             self.probes = Some(Arc::new(probes));
         }
     }
 
-    /// Takes in the newest pass. A light that has moved has its layer traced again. Without layers, the bake starts over.
+    /// Takes in the newest pass. When a light has moved, its layer is traced again, or without layers the whole bake.
     pub fn follow(&mut self, loaded: &Loaded, settings: &Settings, waker: &Waker) -> Result<()> {
-        let was_busy = self.job.is_some();
-        if let Some(probes) = job::finished(&mut self.job) {
+        let was_busy = self.task.is_some();
+        if let Some(probes) = task::finished(&mut self.task) {
             self.has_failed = probes.is_err();
             self.probes = Some(Arc::new(probes?));
         }
-        if was_busy && self.job.is_none() && !self.has_failed {
-            self.origin = Origin::Baked(self.started.elapsed());
+        if was_busy && self.task.is_none() && !self.has_failed {
+            self.provenance = Provenance::Baked(self.started.elapsed());
             eprintln!("baked in {:.1} s", self.started.elapsed().as_secs_f32());
         }
         if let Some((probes, lights)) = self.retracing.finished()? {
-            let origin = self.origin;
+            let provenance = self.provenance;
             let inputs = self.inputs.clone().map(|inputs| Inputs { lights, ..inputs });
             self.set_aside(settings);
             self.probes = Some(probes.into());
-            self.origin = origin;
+            self.provenance = provenance;
             self.inputs = inputs;
         }
-        let whole = self.probes.as_ref().filter(|_| self.origin != Origin::Unfinished);
+        let whole = self.probes.as_ref().filter(|_| self.provenance != Provenance::Unfinished);
         match (&self.inputs, whole) {
             (Some(inputs), _) if inputs.lights == settings.lights => self.retracing.stop(),
             (Some(_), Some(_)) if !self.retracing.is_due(&settings.lights) => {}
@@ -221,31 +225,28 @@ impl Baking {
         self.earlier.iter_mut().for_each(|earlier| earlier.inputs = Inputs::of(settings));
     }
 
+    /// Starts a bake. Its passes are held back for as long as the `old` probes light the camera's view better.
     fn start_against(&mut self, old: Option<Arc<ProbeSet>>, loaded: &Loaded, settings: &Settings, waker: &Waker) {
         self.set_aside(settings);
-        let unlit = loaded.tracer.clone();
+        let file_tracer = loaded.tracer.clone();
         let scene = loaded.rigged_scene(settings);
-        let Settings { nested, camera, .. } = *settings;
-        let mut bake = settings.bake;
-        bake.budget = bake.budget.filter(|_| nested);
+        let Settings { bake, camera, .. } = *settings;
         self.started = Instant::now();
-        self.job = Some(Job::heavy(waker, move |progress, send| {
-            let mut tracer = unlit.relit(&scene);
-            if nested && !tracer.scene.is_adaptive() {
-                tracer.scene.probes = ProbePlan::default();
-            }
-            let mut rival = old.and_then(|old| Rival::new(&old, &tracer, camera).ok());
+        self.task = Some(Task::heavy(waker, move |progress, send| {
+            let mut tracer = file_tracer.relit(&scene);
+            let options = bake.apply(&mut tracer.scene);
+            let mut old_light = old.and_then(|old| OldLight::new(&old, &tracer, camera).ok());
             let mut held_back = None;
             let show = |pass: ProbeSet| {
-                rival.take_if(|rival| !rival.is_better_than(&pass));
-                if rival.is_some() {
+                old_light.take_if(|old_light| !old_light.is_better_than(&pass));
+                if old_light.is_some() {
                     held_back = Some(pass);
                 } else {
                     held_back = None;
                     send(Ok(pass));
                 }
             };
-            match Baker::new(&tracer, bake).and_then(|baker| baker.run_in_passes(progress, show)) {
+            match Baker::new(&tracer, options).and_then(|baker| baker.run_in_passes(progress, show)) {
                 // The last pass is shown in any case, since it alone is right for the whole scene.
                 Ok(()) => held_back.into_iter().for_each(|last| send(Ok(last))),
                 Err(error) => send(Err(error)),

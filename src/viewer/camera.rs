@@ -10,8 +10,10 @@ const ORBIT_RADIANS_PER_POINT: f32 = 0.006;
 const LOOK_RADIANS_PER_POINT: f32 = 0.0036;
 const STEEPEST_PITCH: f32 = 1.55;
 const ZOOM_PER_POINT: f32 = 0.002;
-/// The eye stays between so many of the scene's radii from its target.
-const ORBIT_RADII: (f32, f32) = (1e-3, 100.0);
+/// The least distance from an orbiting eye to its target, in radii of the scene.
+const NEAREST_ORBIT: f32 = 1e-3;
+/// The greatest distance from an orbiting eye to its target, in radii of the scene.
+const FARTHEST_ORBIT: f32 = 100.0;
 /// Around an object, the keys move this share of its radius in a second.
 pub const RADII_PER_SECOND: f32 = 0.35;
 pub const ORBIT_HELP: &str = "Drag: orbit   Shift-drag: pan   Wheel: zoom   W A S D Q E: fly";
@@ -52,7 +54,7 @@ pub fn look_around(camera: &mut Camera, viewport: &Response) {
     }
 }
 
-/// Circles, pans and zooms by this frame's pointer. `radius` is the scene's.
+/// Circles, pans and zooms by this frame's pointer. `radius` is the scene's radius.
 pub fn orbit(camera: &mut Camera, ui: &Ui, viewport: &Response, radius: f32) {
     let [_, up, forward] = camera.axes();
     let reach = camera.target - camera.eye;
@@ -69,7 +71,7 @@ pub fn orbit(camera: &mut Camera, ui: &Ui, viewport: &Response, radius: f32) {
     }
     let zoom = zoom(ui, viewport);
     if zoom != 0.0 {
-        let distance = (reach.length() / zoom.exp()).clamp(ORBIT_RADII.0 * radius, ORBIT_RADII.1 * radius);
+        let distance = (reach.length() / zoom.exp()).clamp(NEAREST_ORBIT * radius, FARTHEST_ORBIT * radius);
         camera.eye = camera.target - distance * forward;
     }
 }

@@ -6,10 +6,11 @@ use tetraprobe_bake::trace::Ray;
 use super::loaded::Loaded;
 use super::settings::Settings;
 
-/// It is held so many of its radii ahead, and this much lower for each.
+/// The mesh is held this many of its radii from the eye.
 const REACH: f32 = 4.0;
+/// The slope at which the mesh is held below the line of sight.
 const DROP: f32 = 0.2;
-/// Where a wall leaves no room, it is lowered to stay so many of its radii from the eye.
+/// Where a wall leaves no room, the mesh is lowered to stay this many of its radii from the eye.
 const NEAREST: f32 = 1.5;
 /// The bunny's height, in eye heights.
 pub const BUNNY_HEIGHT: f32 = 0.25;

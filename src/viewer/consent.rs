@@ -8,12 +8,12 @@ use super::Viewer;
 use super::actions::{Action, Departure, Request};
 use crate::export::Target;
 
-/// In points.
+// Sizes in points.
 const WIDTH: f32 = 420.0;
 const LIST_HEIGHT: f32 = 200.0;
 
 impl Viewer {
-    /// Takes the step, or first asks if it would lose a bake.
+    /// Departs at once, unless that would lose a bake. Then the user is asked first.
     pub(super) fn leave_for(&mut self, departure: Departure) {
         match self.session.as_ref().and_then(|session| session.unsaved_probes()) {
             Some(probes) => self.request = Some(Request::Leave(departure, probes.clone())),

@@ -9,14 +9,15 @@ use tetraprobe_scene::layers::Between;
 
 use super::keys::frame_seconds;
 
-/// A day that plays takes so many seconds.
+/// The seconds that a whole day takes when it is played.
 const DAY_SECONDS: f32 = 12.0;
 
+/// One layer's controls.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Fader {
     pub is_on: bool,
     pub brightness: f32,
-    /// Linear.
+    /// A tint, in linear RGB.
     pub color: [f32; 3],
 }
 
@@ -28,8 +29,9 @@ impl Default for Fader {
 
 #[derive(Clone, PartialEq)]
 pub struct Desk {
-    /// By layer. One that is missing is as it was baked.
+    /// The faders by their layer's name. A layer without one is as it was baked.
     pub faders: BTreeMap<String, Fader>,
+    /// The time of day, from 0 at the sun's first direction to 1 at its last.
     pub time: f32,
     pub is_playing: bool,
     pub between: Between,
@@ -55,7 +57,7 @@ impl Desk {
         self.factors().fold(Mix::default().with_time(self.time), |mix, (layer, factor)| mix.with_layer(layer, factor))
     }
 
-    /// What `--mix` takes for it.
+    /// The layers' factors, as `--mix` takes them.
     pub fn text(&self) -> String {
         let term = |(layer, Vec3 { x, y, z }): (&str, Vec3)| {
             if x == y && y == z { format!("{layer}={x}") } else { format!("{layer}={x}:{y}:{z}") }

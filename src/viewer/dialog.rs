@@ -5,21 +5,25 @@ use std::time::{Duration, Instant};
 
 use winit::window::Window;
 
-use super::job::{Job, Waker};
+use super::task::{Task, Waker};
 
 /// A system dialog that comes back empty this soon was never shown.
 const NO_DIALOG: Duration = Duration::from_millis(400);
 const FIELD_WIDTH: f32 = 420.0;
 
+pub const MESH_EXTENSIONS: &[&str] = &["obj", "gltf", "glb", "fbx", "ply", "stl"];
+
 pub struct Question {
     pub title: String,
-    pub extensions: &'static [&'static str],
+    pub extensions: Vec<&'static str>,
     /// The name to suggest, if the file is to be written.
     pub save_as: Option<String>,
 }
 
 enum State {
-    System(Job<(Option<PathBuf>, Duration)>),
+    /// The system's dialog is open. The task gives the chosen path, and how long the dialog took.
+    System(Task<(Option<PathBuf>, Duration)>),
+    /// The window's own prompt is open, with this text in it.
     Typed(String),
 }
 
@@ -61,6 +65,7 @@ impl Question {
         self.extensions.iter().map(pattern).collect()
     }
 
+    /// Adds the first extension to a path to save to that has none.
     fn complete(&self, path: PathBuf) -> PathBuf {
         if self.save_as.is_some() && path.extension().is_none() {
             path.with_extension(self.extensions[0])
@@ -71,7 +76,7 @@ impl Question {
 }
 
 impl Dialog {
-    /// The system keeps its dialog above `parent`.
+    /// Opens the system's dialog above `parent`, or without a parent the window's own prompt.
     pub fn open(question: Question, parent: Option<&Window>, waker: &Waker) -> Self {
         let Some(parent) = parent else {
             return Self { state: State::Typed(question.save_as.clone().unwrap_or_default()), question };
@@ -87,13 +92,13 @@ impl Dialog {
         };
         let opened = Instant::now();
         let wait = move || (pollster::block_on(answer).map(|file| file.path().to_owned()), opened.elapsed());
-        Self { question, state: State::System(Job::once(waker, wait)) }
+        Self { question, state: State::System(Task::once(waker, wait)) }
     }
 
     pub fn follow(&mut self, context: &egui::Context) -> Answer {
         let typed = match &mut self.state {
             State::Typed(text) => return prompt(context, &self.question, text),
-            State::System(job) => match job.latest() {
+            State::System(task) => match task.latest() {
                 (Some((Some(chosen), _)), _) => {
                     let path = self.question.complete(chosen.clone());
                     if path == chosen || !path.exists() {
@@ -141,7 +146,7 @@ mod tests {
     #[test]
     #[cfg(target_os = "linux")]
     fn the_open_dialog_shows_files_in_any_letter_case() {
-        let question = Question { title: String::new(), extensions: &["fbx", "obj"], save_as: None };
+        let question = Question { title: String::new(), extensions: vec!["fbx", "obj"], save_as: None };
         assert_eq!(question.patterns(), ["[fF][bB][xX]", "[oO][bB][jJ]"]);
     }
 

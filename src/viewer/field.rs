@@ -10,13 +10,13 @@ use tetraprobe_probes::io::format::{byte_size, rounded};
 use tetraprobe_probes::io::{file_name, text::printable};
 use tetraprobe_scene::camera::Camera;
 
-use super::dialog::{Answer, Dialog, Question, pasted_path};
-use super::job::{self, Job, Waker};
+use super::dialog::{Answer, Dialog, MESH_EXTENSIONS, Question, pasted_path};
 use super::keys::{self, HeldKeys};
-use super::notices::{Level, Notices};
+use super::notices::{Notices, Severity};
 use super::screen::Canvas;
 use super::split::{Split, View};
 use super::table::{Cell, Table};
+use super::task::{self, Task, Waker};
 use super::timings::{self, RATIO_TIP};
 use super::trials::Trials;
 use super::widgets::{PANEL_WIDTH, copy_button, note, pasted_text, section};
@@ -30,7 +30,7 @@ use crate::study::field::sampled::Sampled;
 use crate::study::field::shape::{BUILT_IN, Shape};
 
 pub const MOST_SAMPLES: u32 = 64;
-/// The picture that errors are measured in.
+/// The size of the picture that errors are measured in, in pixels.
 const MEASURING_SIZE: UVec2 = UVec2::splat(160);
 
 pub fn run(name: String, shape: Shape, side: u32, modes: &[Reconstruction], slice: bool) -> Result<()> {
@@ -65,12 +65,14 @@ pub fn run(name: String, shape: Shape, side: u32, modes: &[Reconstruction], slic
 struct Settings {
     modes: [Reconstruction; 2],
     split: Split,
-    /// The place along z of the plane that is shown, in place of the surface.
+    /// Where along z, from 0 to 1, a plane is shown in place of the surface.
     slice: Option<f32>,
+    /// Whether the trace skips cells that are proven empty.
     skip: bool,
     camera: Camera,
 }
 
+/// A shape, and the samples of its field.
 #[derive(Clone)]
 struct Subject {
     name: String,
@@ -84,7 +86,7 @@ struct Shown {
     renderer: FieldRenderer,
     drawn: Option<Settings>,
     trials: Trials,
-    measuring: Option<Job<Vec<Fidelity>>>,
+    measuring: Option<Task<Vec<Fidelity>>>,
     fidelity: Vec<Fidelity>,
 }
 
@@ -97,7 +99,7 @@ impl Shown {
         let measure =
             move || surfaces.iter().map(|surfaces| Fidelity::measure(&shape, surfaces, MEASURING_SIZE)).collect();
         let trials = Trials::new(Some(gpu), Reconstruction::ALL.map(Reconstruction::name));
-        let measuring = Some(Job::once(waker, measure));
+        let measuring = Some(Task::once(waker, measure));
         Ok(Self { subject, renderer, drawn: None, trials, measuring, fidelity: Vec::new() })
     }
 
@@ -179,12 +181,13 @@ impl Shown {
 struct FieldViewer {
     waker: Waker,
     settings: Settings,
+    /// Samples along each side of the grid.
     side: u32,
     profiling: bool,
     notices: Notices,
     keys: HeldKeys,
     dialog: Option<Dialog>,
-    sampling: Option<Job<Result<Subject>>>,
+    sampling: Option<Task<Result<Subject>>>,
     /// What is to be shown next, until it is on a device.
     waiting: Option<Subject>,
     shown: Option<Shown>,
@@ -192,7 +195,7 @@ struct FieldViewer {
 
 impl FieldViewer {
     fn sample(&mut self, name: String, shape: impl FnOnce() -> Result<Shape> + Send + 'static, side: Option<u32>) {
-        self.sampling = Some(Job::once(&self.waker, move || {
+        self.sampling = Some(Task::once(&self.waker, move || {
             let shape = shape()?;
             Ok(Subject {
                 name: printable(&name),
@@ -206,7 +209,7 @@ impl FieldViewer {
         match self.sampling {
             Some(_) => self
                 .notices
-                .add(Level::Warning, format!("{} was not opened: a shape is still being sampled", path.display())),
+                .add(Severity::Warning, format!("{} was not opened: a shape is still being sampled", path.display())),
             None => self.sample(file_name(&path), move || Shape::open(&path), None),
         }
     }
@@ -214,8 +217,7 @@ impl FieldViewer {
     fn open_button(&mut self, ui: &mut Ui, canvas: &Canvas) {
         if ui.button("Open…").on_hover_text("A mesh, to see its signed distance. You can also drop one here").clicked()
         {
-            let extensions = &["obj", "gltf", "glb", "fbx", "ply", "stl"];
-            let question = Question { title: "Open a mesh".into(), extensions, save_as: None };
+            let question = Question { title: "Open a mesh".into(), extensions: MESH_EXTENSIONS.into(), save_as: None };
             self.dialog = Some(Dialog::open(question, canvas.window.as_deref(), &self.waker));
         }
     }
@@ -232,24 +234,26 @@ impl FieldViewer {
     }
 
     fn take_subject(&mut self, gpu: &Gpu) {
-        let sampled = job::finished(&mut self.sampling).and_then(|subject| self.notices.report(subject));
+        let sampled = task::finished(&mut self.sampling).and_then(|subject| self.notices.report(subject));
         let Some(subject) = sampled.or(self.waiting.take()) else { return };
         match Shown::new(gpu, subject.clone(), &self.waker) {
-            Ok(shown) => (self.side, self.shown) = (subject.sampled.side, Some(shown)),
+            Ok(shown) => {
+                self.side = subject.sampled.side;
+                self.shown = Some(shown);
+            }
             Err(_) if gpu.is_lost() => self.waiting = Some(subject),
-            Err(error) => self.notices.add(Level::Error, error),
+            Err(error) => self.notices.add(Severity::Error, error),
         }
     }
 
     fn shape_controls(&mut self, ui: &mut Ui) {
         let Some(subject) = self.shown.as_ref().map(|shown| shown.subject.clone()) else { return };
         ui.horizontal_wrapped(|ui| {
-            BUILT_IN
-                .into_iter()
-                .filter(|&name| {
-                    ui.selectable_label(subject.name == name, name).on_hover_text("A built-in shape").clicked()
-                })
-                .for_each(|name| self.open(name.into()));
+            for name in BUILT_IN {
+                if ui.selectable_label(subject.name == name, name).on_hover_text("A built-in shape").clicked() {
+                    self.open(name.into());
+                }
+            }
         });
         let slider = ui
             .add(egui::Slider::new(&mut self.side, 3..=MOST_SAMPLES).logarithmic(true).text("samples a side"))
@@ -327,7 +331,7 @@ impl App for FieldViewer {
         keys::begin_frame(ui);
         self.take_subject(gpu);
         if let Some(shown) = &mut self.shown
-            && let Some(fidelity) = job::finished(&mut shown.measuring)
+            && let Some(fidelity) = task::finished(&mut shown.measuring)
         {
             shown.fidelity = fidelity;
         }

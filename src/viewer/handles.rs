@@ -19,15 +19,15 @@ use super::pointer::{direction_at, drag_step, over_the_floor};
 use super::settings::Settings;
 use super::sketch::Sketch;
 
-/// In points.
+// Sizes in points.
 const RADIUS: f32 = 7.0;
 const GRIP: f32 = 26.0;
 const DIAL_RADIUS: f32 = 54.0;
-/// The dial keeps clear of the line of text at the bottom.
+/// The height that the dial leaves free for the line of text at the bottom, in points.
 const DIAL_LIFT: f32 = 40.0;
-/// A lamp stops this share of its distance from the eye before a wall.
+/// The gap that a dragged lamp keeps from a wall, as a share of its distance from the eye.
 const WALL_GAP: f32 = 0.01;
-/// The sun's greatest height, in quarter turns. Straight overhead it has no azimuth to turn its day by.
+/// The sun's greatest elevation, in quarter turns. Straight overhead it has no azimuth to turn its day by.
 const HIGHEST: f32 = 0.99;
 
 struct Handles<'a> {
@@ -45,7 +45,8 @@ pub fn follow(ui: &Ui, viewport: &Response, loaded: &Loaded, settings: &mut Sett
             Light::Point { position, .. } => handles.lamp(number, position, settings),
             Light::Sun { direction, .. } => {
                 handles.sun_in_the_sky(number, direction, settings);
-                handles.sun_on_the_dial(number, direction, !std::mem::replace(&mut has_dial, true), settings);
+                handles.sun_on_the_dial(number, direction, !has_dial, settings);
+                has_dial = true;
             }
         }
     }
@@ -98,10 +99,14 @@ impl Handles<'_> {
                 if at.x < self.rect.center().x { (1.0, Align2::LEFT_BOTTOM) } else { (-1.0, Align2::RIGHT_BOTTOM) };
             overlay::tag(ui, at + vec2(side * 2.0 * RADIUS, -2.0 * RADIUS), anchor, &text);
         }
-        (response.drag_delta() != egui::Vec2::ZERO).then_some(response).inspect(|_| ui.ctx().request_repaint())
+        if response.drag_delta() == egui::Vec2::ZERO {
+            return None;
+        }
+        ui.ctx().request_repaint();
+        Some(response)
     }
 
-    /// It follows the pointer, or with Shift slides over the floor. Walls stop it.
+    /// Shows a lamp's handle. A dragged lamp follows the pointer, or with Shift slides over the floor. Walls stop it.
     fn lamp(&self, number: usize, position: Vec3, settings: &mut Settings) {
         let id = Id::unique(("lamp", number));
         let camera = settings.camera;
@@ -160,9 +165,9 @@ impl Handles<'_> {
         if let Some(offset) =
             handle.and_then(|it| it.interact_pointer_pos()).map(|pointer| (pointer - center) / DIAL_RADIUS)
         {
-            let (out, up) = (FRAC_PI_2 * offset.length().clamp(1.0 - HIGHEST, HIGHEST)).sin_cos();
-            let level = (offset.x * right - offset.y * ahead).normalize_or(ahead);
-            settings.lights[number].turn_sun(settings.desk.time, -(out * level + up * Vec3::Y));
+            let (horizontal, up) = (FRAC_PI_2 * offset.length().clamp(1.0 - HIGHEST, HIGHEST)).sin_cos();
+            let heading = (offset.x * right - offset.y * ahead).normalize_or(ahead);
+            settings.lights[number].turn_sun(settings.desk.time, -(horizontal * heading + up * Vec3::Y));
         }
     }
 }

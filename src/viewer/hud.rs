@@ -25,18 +25,18 @@ pub fn draw(ui: &Ui, viewport: &Response, picture: TextureId, session: &Session,
     }
     if let Some(pick) = settings.pick
         && let Some(lighting) =
-            session.prepared.lighting(session.mode_for(settings.side(pick.side).unwrap_or(settings.sources[0])))
+            session.fits.lighting(session.mode_for(settings.side(pick.side).unwrap_or(settings.techniques[0])))
     {
         let inspection = Inspection::new(pick, lighting, origin);
         inspection.draw(ui, rect, settings);
-        if inspection.show_card(ui, rect, settings, session.truth.traced) {
+        if inspection.show_card(ui, rect, settings, session.pick_reference.traced()) {
             settings.pick = None;
         }
     }
     let scores = Scores { session, settings };
-    let labels = settings.sources.map(|source| match settings.split.view {
-        View::Single | View::Wipe | View::Pair => scores.label(source),
-        _ => source.name().into(),
+    let labels = settings.techniques.map(|technique| match settings.split.view {
+        View::Single | View::Wipe | View::Pair => scores.label(technique),
+        _ => technique.name().into(),
     });
     settings.split.overlay(ui, rect, [&labels[0], &labels[1]]);
 
@@ -64,7 +64,7 @@ fn hint(settings: &Settings) -> String {
 
 fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {
     overlay::card(ui, "nesting", viewport.rect, Align2::RIGHT_TOP, |ui| {
-        let Some(levels) = session.nesting.levels() else {
+        let Some(depths) = session.nesting.depths() else {
             let cause = match session.baking.probes() {
                 _ if session.baking.is_busy() => "The nested grids appear after the bake's first round.",
                 Some(probes) if probes.structure.volume().is_some() => {
@@ -80,23 +80,23 @@ fn nesting_legend(ui: &Ui, viewport: &Response, session: &Session) {
             ("probes", "With each side of a wall counted apart"),
             ("bytes", "Its records in f16, its leaves and its planes"),
         ]);
-        for level in levels {
-            let [r, g, b] = LEVEL_COLORS[level.depth as usize % LEVEL_COLORS.len()];
-            let name = Cell::new(format!("   {}   ", level.depth)).background(Color32::from_rgb(r, g, b));
-            let spacing = Cell::new(rounded(level.spacing.into()));
-            table.add([name, spacing, Cell::new(level.probes), Cell::new(byte_size(level.bytes as u64))]);
+        for census in depths {
+            let [r, g, b] = LEVEL_COLORS[census.depth as usize % LEVEL_COLORS.len()];
+            let name = Cell::new(format!("   {}   ", census.depth)).background(Color32::from_rgb(r, g, b));
+            let spacing = Cell::new(rounded(census.spacing.into()));
+            table.add([name, spacing, Cell::new(census.probes), Cell::new(byte_size(census.bytes as u64))]);
         }
         table.show(ui, "levels");
     });
 }
 
-/// Those of the panel's list that the eye can see.
+/// Marks the worst places of the panel's list that the eye can see.
 fn mark_worst_places(ui: &Ui, viewport: &Response, session: &Session, settings: &Settings) {
     let sketch = Sketch::new(ui, viewport.rect, settings, glam::DVec3::ZERO, 0);
     for (rank, place) in (1..).zip(Scores { session, settings }.worst_places()) {
         let position = (place.position - session.scene().origin).as_vec3();
-        if let Some(at) =
-            sketch.point(position).filter(|_| session.loaded.tracer.geometry.sees(settings.camera.eye, position))
+        if let Some(at) = sketch.point(position)
+            && session.loaded.tracer.geometry.sees(settings.camera.eye, position)
         {
             ui.painter().circle_stroke(at, 9.0, (2.0, Color32::WHITE));
             overlay::tag(ui, at + vec2(18.0, 0.0), Align2::LEFT_CENTER, &format!("{rank}: {}", percent(place.error)));

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use egui::{Event, Key, Ui};
 use glam::Vec3;
 
-/// Each key's place on a US keyboard, and its way as right, up and forward.
+/// Each key's place on a US keyboard, and its direction as right, up and forward.
 const MOVES: [(Key, Vec3); 10] = [
     (Key::W, Vec3::Z),
     (Key::S, Vec3::NEG_Z),
@@ -19,15 +19,17 @@ const MOVES: [(Key, Vec3); 10] = [
     (Key::ArrowRight, Vec3::X),
     (Key::ArrowLeft, Vec3::NEG_X),
 ];
+/// The factor on the speed while Shift is down.
 const WITH_SHIFT: f32 = 3.5;
-/// A slower frame moves only as far as one of so many seconds.
+/// A frame counts as at most this many seconds, so that a stall causes no jump.
 const LONGEST_FRAME: f32 = 0.25;
 
 fn typing_id() -> egui::Id {
     egui::Id::unique("was typing")
 }
 
-/// Call it before any widget. A field that takes its last keys and Enter in one frame has lost the focus by its end.
+/// Notes whether a text field has the focus. Call it before any widget, since a field that takes its last keys and
+/// Enter in one frame has lost the focus by the frame's end.
 pub fn begin_frame(ui: &Ui) {
     let was_typing = ui.ctx().egui_wants_keyboard_input();
     ui.data_mut(|data| data.insert_temp(typing_id(), was_typing));
@@ -38,7 +40,7 @@ pub fn is_typing(ui: &Ui) -> bool {
     ui.ctx().egui_wants_keyboard_input() || ui.data(|data| data.get_temp(typing_id())).unwrap_or(false)
 }
 
-/// The places of the keys that are down. egui keeps only their letters.
+/// The physical keys that are down. egui keeps only their letters.
 #[derive(Default)]
 pub struct HeldKeys(HashSet<Key>);
 
@@ -63,12 +65,13 @@ impl HeldKeys {
             }
         });
         let is_down = |key: &Key| self.0.contains(key) || tapped.contains(key);
-        let way: Vec3 = MOVES.iter().filter(|(key, _)| is_down(key)).map(|(_, way)| *way).sum();
-        if way == Vec3::ZERO || is_typing(ui) {
+        let direction: Vec3 = MOVES.iter().filter(|(key, _)| is_down(key)).map(|(_, direction)| *direction).sum();
+        if direction == Vec3::ZERO || is_typing(ui) {
             return Vec3::ZERO;
         }
         ui.ctx().request_repaint();
-        way.normalize() * frame_seconds(ui) * if ui.input(|input| input.modifiers.shift) { WITH_SHIFT } else { 1.0 }
+        let speed = if ui.input(|input| input.modifiers.shift) { WITH_SHIFT } else { 1.0 };
+        direction.normalize() * frame_seconds(ui) * speed
     }
 }
 

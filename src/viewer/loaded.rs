@@ -23,7 +23,7 @@ use crate::camera::tracer::CameraTracer;
 use crate::open::Opening;
 use crate::render::Vertices;
 
-/// The probes of a file, held against the scene that they are to light.
+/// The probes of a file, checked against the scene that they are to light.
 pub struct OpenedProbes {
     pub path: PathBuf,
     pub set: ProbeSet,
@@ -39,22 +39,22 @@ impl OpenedProbes {
 pub struct Loaded {
     pub path: PathBuf,
     pub opening: Opening,
-    /// Of the scene as its file has it.
+    /// Traces the scene as its file has it.
     pub tracer: Arc<Tracer>,
-    /// Of the scene as it is shown: with the user's lights, and the bunny once that is added.
+    /// Traces the scene as it is shown: with the user's lights, and the bunny once that is added.
     pub camera_tracer: CameraTracer,
     pub vertices: Vertices,
     pub floors: Floors,
     pub framing: Framing,
-    /// That of the first view, path-traced.
+    /// The first view's exposure factor, metered by path tracing.
     pub exposure: f32,
-    /// Why that view shows next to nothing, if it does.
+    /// Why the first view shows next to nothing, if it does.
     pub why_blank: Option<String>,
     /// The environment without its sun, and that sun, if it has one.
     pub extracted_sun: Option<(Environment, Light)>,
-    /// What the scene asks for. It stands in for the probes' own until there are any.
+    /// The layout that the scene asks for. It stands in for the probes' layout until there are probes.
     pub layout: Layout,
-    /// Those that were opened with the scene, until the session takes them.
+    /// The probes that were opened with the scene, until the session takes them.
     pub probes: Option<OpenedProbes>,
     digest: SceneDigest,
 }
@@ -76,7 +76,15 @@ impl Loaded {
         let exposure = camera_tracer.fitting_exposure(&framing.camera);
         let why_blank = camera_tracer.why_blank(&framing.camera, false).filter(|_| probes.is_none());
         let extracted_sun = sun::extract(&scene.environment);
-        let probes = probe_file.zip(probes).map(|(path, set)| OpenedProbes::new(path, set, &tracer));
+        let probes = probe_file.zip(probes).map(|(path, set)| {
+            // `OpenedProbes::new` would take the scene's digest a second time.
+            let is_of_this_scene = set.scene_digest().is_some_and(|baked| baked.difference(&digest).is_none());
+            if is_of_this_scene {
+                OpenedProbes { path, set, staleness: None }
+            } else {
+                OpenedProbes::new(path, set, &tracer)
+            }
+        });
         Ok(Self {
             path,
             opening,
@@ -113,8 +121,8 @@ impl Loaded {
         &self.camera_tracer.tracer.scene
     }
 
-    /// Whether it is for moving about in, and not for circling.
-    pub fn is_place(&self) -> bool {
+    /// Whether the scene is a level or a building to move about in, and not an object to orbit.
+    pub fn is_walkable(&self) -> bool {
         self.framing.is_for_walking(&self.floors)
     }
 
@@ -122,7 +130,7 @@ impl Loaded {
         self.shown_scene().meshes.len() > self.scene().meshes.len()
     }
 
-    /// Adds it to the shown scene alone, so that no bake changes. Returns its number among the meshes.
+    /// Adds a bunny to the shown scene alone, so that no bake changes. Returns its index among the meshes.
     pub fn add_bunny(&mut self, height: f32, right: Vec3) -> Result<usize> {
         let mut tracer = Tracer::clone(&self.camera_tracer.tracer);
         let mesh = self.shown_scene().meshes.len();
@@ -150,12 +158,13 @@ impl Loaded {
         scene
     }
 
-    /// The same under the user's mix.
-    pub fn relit_scene(&self, settings: &Settings) -> Scene {
+    /// The [rigged scene](Self::rigged_scene) under the user's mix.
+    fn relit_scene(&self, settings: &Settings) -> Scene {
         self.rigged_scene(settings).under(&settings.desk.mix(), settings.desk.between)
     }
 
-    /// Makes a tracer for that scene. That may take a moment, so it is left to the thread that will use it.
+    /// Returns a function that makes a tracer under the user's lights and mix. Making it may take a moment, so that is
+    /// left to the thread that will use it.
     pub fn relit_tracer(&self, settings: &Settings) -> impl FnOnce() -> Tracer + use<> {
         let scene = self.relit_scene(settings);
         let tracer = self.tracer.clone();

@@ -12,6 +12,7 @@ use tetraprobe_probes::math::color::from_srgb_bytes;
 use tetraprobe_probes::structure::Validity;
 use tetraprobe_probes::volume::ProbeVolume;
 
+use super::memo::{ByAddress, Memo};
 use super::settings::Settings;
 use super::sketch::{Sketch, TETRAHEDRON};
 use crate::gpu::Gpu;
@@ -30,22 +31,22 @@ pub fn legend(validity: Validity) -> (&'static str, Color32) {
 const MOST_MARKS: usize = 5000;
 /// A ball's radius, in cells.
 const BALL_RADIUS: f32 = 0.1;
-/// Its most, as a share of the radius of all probes' box.
+/// The largest radius of a ball, as a share of the radius of the probes' bounding box.
 const LARGEST_BALL: f32 = 0.05;
 
 /// The probes' balls and the mesh's edges, each kept for as long as the lighting that it was made from is shown.
 #[derive(Default)]
 pub struct Markers {
-    spheres: Option<(Arc<Lighting>, Spheres)>,
-    edges: Option<(Arc<Lighting>, Vec<[u32; 2]>)>,
+    spheres: Memo<ByAddress<Lighting>, Spheres>,
+    edges: Memo<ByAddress<Lighting>, Vec<[u32; 2]>>,
 }
 
 impl Markers {
     pub fn spheres(&self) -> Option<&Spheres> {
-        self.spheres.as_ref().map(|(_, spheres)| spheres)
+        self.spheres.value()
     }
 
-    /// Shows the probes of `lighting` as balls, or none. `origin` is the scene's.
+    /// Shows the probes of `lighting` as balls, or none. `origin` is the scene's origin.
     pub fn set_spheres(
         &mut self,
         gpu: &Gpu,
@@ -53,28 +54,21 @@ impl Markers {
         origin: DVec3,
         exposure: f32,
     ) -> Result<()> {
-        self.spheres.take_if(|(drawn, _)| lighting.is_none_or(|lighting| !Arc::ptr_eq(drawn, lighting)));
-        if let (Some(lighting), None) = (lighting, &self.spheres) {
-            self.spheres = Some((lighting.clone(), spheres(gpu, lighting, origin, exposure)?));
-        }
-        Ok(())
+        self.spheres.update(lighting.map(ByAddress::from), |lighting| spheres(gpu, lighting, origin, exposure))
     }
 
     /// Shows the edges of the mesh that `lighting` blends in, or none.
-    pub fn set_edges(&mut self, lighting: Option<&Arc<Lighting>>) {
-        self.edges.take_if(|(drawn, _)| lighting.is_none_or(|lighting| !Arc::ptr_eq(drawn, lighting)));
-        if let (Some(lighting), None) = (lighting, &self.edges) {
-            self.edges = Some((lighting.clone(), lighting.blend.edges()));
-        }
+    pub fn set_edges(&mut self, lighting: Option<&Arc<Lighting>>) -> Result<()> {
+        self.edges.update(lighting.map(ByAddress::from), |lighting| Ok(lighting.blend.edges()))
     }
 
     /// Draws the edges, and marks the buried probes, whose balls cannot be seen.
     pub fn draw(&self, ui: &Ui, rect: Rect, settings: &Settings, origin: DVec3) {
         let sketch = |lighting: &Lighting| Sketch::new(ui, rect, settings, lighting.origin() - origin, 0);
-        if let Some((lighting, edges)) = &self.edges {
+        if let Some((lighting, edges)) = self.edges.key().zip(self.edges.value()) {
             draw_edges(&sketch(lighting), lighting.layout(), edges);
         }
-        if let Some((lighting, _)) = self.spheres.as_ref().filter(|(lighting, _)| shows_relocation(lighting)) {
+        if let Some(lighting) = self.spheres.key().filter(|lighting| shows_relocation(lighting)) {
             let sketch = sketch(lighting);
             let buried = lighting.space.structure.probes_with(Validity::Buried);
             for at in buried.filter_map(|probe| sketch.point(lighting.layout().position(probe))).take(MOST_MARKS) {
@@ -88,8 +82,8 @@ fn shows_relocation(lighting: &Lighting) -> bool {
     lighting.finish.relocation || lighting.finish.visibility
 }
 
-/// Where a probe volume's probes stand, each with its spacing. A probe's copies stand in one place, and are shown as one.
-fn places_in(volume: &ProbeVolume, layout: &Layout) -> Vec<(Vec3, Vec3)> {
+/// The position and the spacing of each probe of a volume. The copies of a probe share a position, and count as one.
+fn probe_positions(volume: &ProbeVolume, layout: &Layout) -> Vec<(Vec3, Vec3)> {
     if !volume.adaptive {
         return layout.positions().into_iter().map(|position| (position, layout.spacing_at(position))).collect();
     }
@@ -110,7 +104,7 @@ fn spheres(gpu: &Gpu, lighting: &Lighting, origin: DVec3, exposure: f32) -> Resu
             let light = uniform::probe_at(lighting, volume, position, spacing);
             Ball { center: position + shift, radius: radius(spacing), light, rim: None }
         };
-        return Spheres::new(gpu, places_in(volume, layout).into_iter().map(ball));
+        return Spheres::new(gpu, probe_positions(volume, layout).into_iter().map(ball));
     }
     let ball = |probe: usize| {
         let position = layout.position(probe);

@@ -1,7 +1,8 @@
 //! The window: camera, panels, and the work that goes on behind them.
 //!
 //! The panel and the viewport edit one plain [`Settings`] value. A [`Session`] brings the scene, the bake and the GPU's
-//! resources in line with it, and loads, bakes and fits on other threads.
+//! resources in line with it, and loads, bakes and fits on other threads. What must be computed again when the settings
+//! change is held in a [`memo`].
 
 mod actions;
 mod baking;
@@ -12,27 +13,28 @@ mod desk;
 mod dialog;
 mod exposure;
 pub mod field;
+mod fits;
 mod handles;
 mod hud;
-mod job;
 mod keys;
 mod loaded;
 mod markers;
+mod memo;
 mod mixing;
 mod navigation;
 mod nesting;
 mod notices;
+mod old_light;
 mod overlay;
 mod panel;
 mod pick;
+mod pick_reference;
 mod pointer;
-mod prepared;
 mod profiler;
 mod recent;
 mod reference;
 mod restarts;
 mod retracing;
-mod rival;
 mod scores;
 mod screen;
 mod session;
@@ -40,11 +42,11 @@ mod settings;
 mod sketch;
 mod split;
 mod table;
+mod task;
 #[cfg(test)]
 mod tests;
 mod timings;
 mod trials;
-mod truth;
 mod viewport;
 mod walker;
 mod watch;
@@ -57,13 +59,13 @@ use std::time::{Duration, Instant};
 
 use actions::{Action, Departure, Request};
 use dialog::Dialog;
-use job::{Job, Waker};
 use loaded::Loaded;
-use notices::{Level, Notices};
+use notices::{Notices, Severity};
 use recent::Recent;
 use screen::Canvas;
 use session::Session;
 use settings::Settings;
+use task::{Task, Waker};
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::text::printable;
@@ -94,13 +96,13 @@ struct Viewer {
     waker: Waker,
     settings: Settings,
     session: Option<Session>,
-    loading: Option<Job<Result<Loaded>>>,
-    /// Whether what is loading is the open scene, whose files have changed.
+    loading: Option<Task<Result<Loaded>>>,
+    /// Whether the scene that is loading is the open one again, so that the user's settings carry over.
     reloading: bool,
     /// A file that is being read or written.
-    file_job: Option<Job<Result<actions::Outcome>>>,
+    file_task: Option<Task<Result<actions::Outcome>>>,
     /// Tells of changes to the open scene's files.
-    watching: Option<Job<()>>,
+    watching: Option<Task<()>>,
     dialog: Option<(Action, Dialog)>,
     request: Option<Request>,
     /// The step to take once these probes have been saved.
@@ -115,18 +117,18 @@ struct Viewer {
 impl Viewer {
     fn open_scene(&mut self, scene: PathBuf, opening: Opening, probes: Option<PathBuf>) {
         self.reloading = false;
-        self.loading = Some(Job::once(&self.waker, move || Loaded::open(scene, opening, probes)));
+        self.loading = Some(Task::once(&self.waker, move || Loaded::open(scene, opening, probes)));
     }
 
     /// Swaps in a scene that has finished loading. If it failed, the old one stays.
     fn take_scene(&mut self, gpu: &Gpu) {
-        if let (Some(()), Some(session)) = (job::finished(&mut self.watching), &self.session)
+        if let (Some(()), Some(session)) = (task::finished(&mut self.watching), &self.session)
             && self.loading.as_ref().is_none_or(|_| self.reloading)
         {
             self.open_scene(session.loaded.path.clone(), session.loaded.opening.clone(), None);
             self.reloading = true;
         }
-        let Some(result) = job::finished(&mut self.loading) else { return };
+        let Some(result) = task::finished(&mut self.loading) else { return };
         let opened = result.and_then(|loaded| {
             let mut session = Session::new(loaded, &self.waker);
             match session.attach(gpu) {
@@ -137,9 +139,9 @@ impl Viewer {
         });
         if let Some(mut session) = self.notices.report(opened) {
             self.notices.clear();
-            session.scene().warnings.iter().for_each(|warning| self.notices.add(Level::Warning, warning));
-            session.scene().assumptions.iter().for_each(|assumption| self.notices.add(Level::Note, assumption));
-            session.loaded.why_blank.iter().for_each(|why| self.notices.add(Level::Warning, why));
+            session.scene().warnings.iter().for_each(|warning| self.notices.add(Severity::Warning, warning));
+            session.scene().assumptions.iter().for_each(|assumption| self.notices.add(Severity::Note, assumption));
+            session.loaded.why_blank.iter().for_each(|why| self.notices.add(Severity::Warning, why));
             let fresh = session.first_settings(&self.settings);
             let old = std::mem::replace(&mut self.settings, fresh);
             if let Some(probes) = session.loaded.probes.take() {
@@ -147,7 +149,7 @@ impl Viewer {
             }
             if let Some(before) = self.session.take().filter(|_| self.reloading) {
                 session.take_over(before, old, &mut self.settings);
-                self.notices.add(Level::Done, format!("reloaded {}", session.scene().name));
+                self.notices.add(Severity::Done, format!("reloaded {}", session.scene().name));
             } else if !crate::builtin::is_builtin(&session.loaded.path) {
                 self.recent.add(&session.loaded.path, &session.loaded.opening);
             }
@@ -156,10 +158,11 @@ impl Viewer {
         }
     }
 
-    /// The panel is drawn before the picture takes in finished work, so a change in this needs one more frame.
+    /// What is busy, and the number of notices. The panel is drawn before the picture takes in finished work, so a
+    /// change in these needs one more frame.
     fn progress_of_work(&self) -> Option<([bool; 3], usize)> {
-        let Session { baking, prepared, reference, .. } = self.session.as_ref()?;
-        Some(([baking.is_busy(), prepared.is_busy(), reference.is_busy()], self.notices.count()))
+        let Session { baking, fits, reference, .. } = self.session.as_ref()?;
+        Some(([baking.is_busy(), fits.is_busy(), reference.is_busy()], self.notices.count()))
     }
 
     fn picture(&mut self, gpu: &Gpu, ui: &mut egui::Ui, canvas: &mut Canvas) {
@@ -223,7 +226,7 @@ impl App for Viewer {
     }
 
     fn is_done(&self) -> bool {
-        self.is_closing && self.file_job.is_none()
+        self.is_closing && self.file_task.is_none()
     }
 
     fn notices(&mut self) -> &mut Notices {

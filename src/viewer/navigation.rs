@@ -12,19 +12,19 @@ use super::settings::{Gait, Settings};
 use super::walker::Walker;
 use crate::camera::vantage::FOCUS;
 
-/// In eye heights a second.
+/// The walking speed, in eye heights a second.
 const WALKING_SPEED: f32 = 1.8;
-/// A flight covers this share of its height above the ground in a second, if that is faster.
+/// A flight covers this share of its height above the ground in a second, if that is faster than its least speed.
 const FLYING_SPEED: f32 = 0.8;
-/// What would zoom by a factor of e moves as far as the keys do in so many seconds.
+/// A turn of the wheel that would zoom an orbit by a factor of e moves as far as the keys do in this many seconds.
 const WHEEL_SECONDS: f32 = 2.5;
-/// A place is first walked in if its camera is at most so many eye heights above a floor.
+/// A scene opens in the walking gait if its camera is at most this many eye heights above a floor.
 const STANDING: f32 = 1.5;
 
 #[derive(Default)]
 pub struct Navigation {
     keys: HeldKeys,
-    /// That of the last frame.
+    /// The gait of the last frame.
     gait: Option<Gait>,
     /// Whether the eye is on its way to its height. A camera that the scene has placed stays until the user moves.
     is_settling: bool,
@@ -35,15 +35,16 @@ pub fn start(loaded: &Loaded) -> (Gait, Camera) {
     let mut camera = loaded.framing.camera;
     let eye_height = loaded.floors.eye_height;
     let bounds = loaded.scene().bounds();
-    if !loaded.is_place() || !bounds.grown(STANDING * eye_height * Vec3::Y).contains(camera.eye) {
+    if !loaded.is_walkable() || !bounds.grown(STANDING * eye_height * Vec3::Y).contains(camera.eye) {
         return (Gait::Orbit, camera);
     }
     focus(&mut camera, FOCUS * eye_height);
     let floor = Walker { geometry: &loaded.tracer.geometry, eye_height }.floor_under(camera.eye);
-    (if floor.is_some_and(|floor| floor.distance < STANDING * eye_height) { Gait::Walk } else { Gait::Fly }, camera)
+    let is_standing = floor.is_some_and(|floor| floor.distance < STANDING * eye_height);
+    (if is_standing { Gait::Walk } else { Gait::Fly }, camera)
 }
 
-/// The target is what an orbit circles, and where the sun's shadows are finest.
+/// Puts the camera's target `distance` ahead. An orbit circles the target, and the sun's shadows are finest there.
 fn focus(camera: &mut Camera, distance: f32) {
     camera.target = camera.eye + distance * camera.axes()[2];
 }
@@ -122,7 +123,7 @@ fn speed(loaded: &Loaded, walker: &Walker, gait: Gait, camera: &Camera) -> f32 {
     if gait == Gait::Walk {
         return walking;
     }
-    let slowest = if loaded.is_place() { walking } else { camera::RADII_PER_SECOND * bounds.radius() };
+    let slowest = if loaded.is_walkable() { walking } else { camera::RADII_PER_SECOND * bounds.radius() };
     let to_scene = || camera.eye.distance(camera.eye.clamp(bounds.min, bounds.max));
     slowest.max(FLYING_SPEED * walker.floor_under(camera.eye).map_or_else(to_scene, |floor| floor.distance))
 }

@@ -1,39 +1,36 @@
-//! The view of the nested grids: a pass that paints them, and what each holds.
+//! The Nesting view: a pass that paints a probe volume's cells by their depth, and what each depth holds.
 
 use std::sync::Arc;
 
 use glam::DVec3;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::volume::ProbeVolume;
 use tetraprobe_probes::volume::census::Level;
 
+use super::memo::{ByAddress, Memo};
 use crate::gpu::Gpu;
 use crate::render::probes::ProbePass;
 
 #[derive(Default)]
-pub struct Nesting {
-    /// The lighting that it was made from, and what came of it.
-    source: Option<Arc<Lighting>>,
-    made: Option<(ProbePass, Vec<Level>)>,
-}
+pub struct Nesting(Memo<ByAddress<Lighting>, (ProbePass, Vec<Level>)>);
 
 impl Nesting {
-    /// Shows the probe volume of `lighting`, or none. `origin` is the scene's.
+    /// Shows the probe volume of `lighting`, or none. `origin` is the scene's origin.
     pub fn follow(&mut self, gpu: &Gpu, lighting: Option<&Arc<Lighting>>, origin: DVec3) -> Result<()> {
-        if self.source.as_ref().map(Arc::as_ptr) != lighting.map(Arc::as_ptr) {
-            *self = Self { source: lighting.cloned(), made: None };
-            if let Some((lighting, volume)) = lighting.and_then(|lighting| Some((lighting, lighting.space.volume()?))) {
-                self.made = Some((ProbePass::of_nesting(gpu, lighting, origin)?, volume.census()));
-            }
-        }
-        Ok(())
+        let lighting = lighting.filter(|lighting| lighting.space.volume().is_some());
+        self.0.update(lighting.map(ByAddress::from), |lighting| {
+            let depths = lighting.space.volume().map(ProbeVolume::census).unwrap_or_default();
+            Ok((ProbePass::of_nesting(gpu, lighting, origin)?, depths))
+        })
     }
 
     pub fn pass(&self) -> Option<&ProbePass> {
-        self.made.as_ref().map(|(pass, _)| pass)
+        self.0.value().map(|(pass, _)| pass)
     }
 
-    pub fn levels(&self) -> Option<&[Level]> {
-        self.made.as_ref().map(|(_, levels)| &levels[..])
+    /// What each depth of the volume holds, from the coarsest.
+    pub fn depths(&self) -> Option<&[Level]> {
+        self.0.value().map(|(_, depths)| &depths[..])
     }
 }

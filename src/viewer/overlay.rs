@@ -3,9 +3,9 @@
 use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Response, StrokeKind, TextureId, Ui, pos2, vec2};
 use tetraprobe_probes::math::color::{HEAT_RAMP, HEAT_RANGE};
 
-/// From the picture's edge to a label, in points.
+/// The distance from the picture's edge to a label, in points.
 pub const MARGIN: f32 = 12.0;
-/// A card keeps clear of the line of text at the bottom.
+/// The height that a card leaves free for the line of text at the bottom, in points.
 const BOTTOM_LINE: f32 = 32.0;
 
 /// A small panel in a corner of `rect`.

@@ -1,54 +1,56 @@
 //! What lights a point that was clicked: its cell, the planes that choose its side of each wall, and its records.
 
-use std::collections::BTreeMap;
-
 use egui::{Align2, Color32, Rect, Ui, vec2};
 use glam::{DVec3, Vec3};
 use tetraprobe_probes::io::format::{coordinates, percent, rounded};
 use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::polygon::{Plane, Polygon};
+use tetraprobe_probes::math::sparse;
 use tetraprobe_probes::structure::OrientedPoint;
 
 use super::overlay::{self, tag};
+use super::pick_reference::Traced;
 use super::settings::{Pick, Settings};
 use super::sketch::{Sketch, TETRAHEDRON};
 use super::table::{Cell, Table};
-use super::truth::Traced;
 
 const CELL: Color32 = Color32::from_rgb(235, 235, 235);
 const PLANE: Color32 = Color32::from_rgb(70, 210, 255);
-/// Of a wide stencil, only the heaviest records are named. Of many planes, only the nearest are listed.
+/// Only this many records are listed, those with the largest weights.
 const MOST_RECORDS: usize = 8;
+/// Only this many planes are listed, those nearest to the point.
 const MOST_PLANES: usize = 6;
 
+/// A stored probe that the look-up blends at the point.
 struct Record {
     number: u32,
     weight: f32,
-    /// Derived records have no place of their own.
+    /// Derived records have no position of their own.
     position: Option<Vec3>,
 }
 
+/// A plane that divides the point's cell along a wall.
 struct Divider {
     /// Counted from 1, in the order in which the look-up tests them.
     number: usize,
-    /// Toward the point's side.
+    /// The normal, toward the point's side.
     normal: Vec3,
     distance: f32,
-    /// Its part within the cell, on the point's side of the earlier planes.
+    /// The plane's polygon within the cell, on the point's side of the earlier planes.
     outline: Vec<Vec3>,
 }
 
-/// Positions are measured from the probes' origin.
+/// How a picked point is lit. Positions are measured from the probes' origin.
 pub struct Inspection<'a> {
     lighting: &'a Lighting,
-    /// From the scene's origin to that of the probes.
+    /// The vector from the scene's origin to the probes' origin.
     offset: DVec3,
     side: usize,
     point: OrientedPoint,
-    /// Scattered probes have none.
+    /// The cell around the point. Scattered probes have no cells.
     cell: Option<Bounds>,
-    /// Heaviest first.
+    /// Sorted by weight, the largest first.
     records: Vec<Record>,
     dividers: Vec<Divider>,
 }
@@ -70,17 +72,15 @@ fn records(lighting: &Lighting, point: OrientedPoint, cell: Option<(Bounds, [u32
         Some((bounds, corners)) => corners.iter().position(|&own| own == record).map(|corner| bounds.corners()[corner]),
         None => ((record as usize) < lighting.layout().count()).then(|| lighting.layout().position(record as usize)),
     };
-    let mut weights = BTreeMap::new();
-    for (record, weight) in lighting.weights(point.position, point.normal) {
-        *weights.entry(record).or_insert(0.0) += weight;
-    }
+    let mut weights = lighting.weights(point.position, point.normal);
+    sparse::merge(&mut weights);
     let mut records: Vec<Record> =
         weights.into_iter().map(|(number, weight)| Record { number, weight, position: place_of(number) }).collect();
     records.sort_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
     records
 }
 
-/// `planes` lie in a cell that runs from −½ to ½.
+/// `planes` are in the cell's own coordinates, which run from −½ to ½.
 fn dividers(planes: &[Plane], cell: Bounds, position: Vec3) -> Vec<Divider> {
     let mut limits = Plane::around(Bounds { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) }).to_vec();
     let mut dividers = Vec::new();
@@ -96,18 +96,18 @@ fn dividers(planes: &[Plane], cell: Bounds, position: Vec3) -> Vec<Divider> {
     dividers
 }
 
-fn triple(vector: Vec3, decimals: usize) -> String {
-    vector.to_array().map(|part| format!("{:.decimals$}", part + 0.0)).join("  ")
+fn format_vector(vector: Vec3, decimals: usize) -> String {
+    vector.to_array().map(|component| format!("{:.decimals$}", component + 0.0)).join("  ")
 }
 
-/// With three digits for its largest part.
-fn light(irradiance: Vec3) -> String {
-    let largest = irradiance.abs().max_element();
-    triple(irradiance, if largest > 0.0 { (2.0 - largest.log10().floor()).clamp(0.0, 6.0) as usize } else { 0 })
+/// Red, green and blue, each with as many decimals as [`rounded`] gives the largest.
+fn format_irradiance(irradiance: Vec3) -> String {
+    let largest = rounded(irradiance.abs().max_element().into());
+    format_vector(irradiance, largest.split_once('.').map_or(0, |(_, decimals)| decimals.len()))
 }
 
 impl<'a> Inspection<'a> {
-    /// `origin` is the scene's.
+    /// `origin` is the scene's origin.
     pub fn new(pick: Pick, lighting: &'a Lighting, origin: DVec3) -> Self {
         let offset = lighting.origin() - origin;
         let point = OrientedPoint { position: pick.position - offset.as_vec3(), normal: pick.normal };
@@ -151,10 +151,11 @@ impl<'a> Inspection<'a> {
         let OrientedPoint { position, normal } = self.point;
         let place = self.lighting.space.structure.to_world(position);
         let irradiance = self.lighting.local_irradiance(position, normal);
-        format!("Irradiance at {} under {}:  {}", coordinates(place), self.lighting.mode, light(irradiance))
+        format!("Irradiance at {} under {}:  {}", coordinates(place), self.lighting.mode, format_irradiance(irradiance))
     }
 
-    fn against(&self, Traced { irradiance, noise }: Traced) -> String {
+    /// A sentence that compares the probes' irradiance with the path-traced one.
+    fn comparison(&self, Traced { irradiance, noise }: Traced) -> String {
         let shaded = self.lighting.local_irradiance(self.point.position, self.point.normal);
         let verdict = match shaded.length() / irradiance.length() - 1.0 {
             excess if !excess.is_finite() => "No light gets here".into(),
@@ -163,7 +164,7 @@ impl<'a> Inspection<'a> {
                 format!("The probes are {} too {}", percent(excess.abs()), if excess > 0.0 { "bright" } else { "dark" })
             }
         };
-        format!("Path-traced:  {}  ±{}.  {verdict}.", light(irradiance), percent(noise))
+        format!("Path-traced:  {}  ±{}.  {verdict}.", format_irradiance(irradiance), percent(noise))
     }
 
     fn record_table(&self) -> Table {
@@ -189,7 +190,7 @@ impl<'a> Inspection<'a> {
             };
             let irradiance = self.lighting.records[record.number as usize].irradiance(self.point.normal);
             let weight = Cell::new(format!("{:.0}%", 100.0 * record.weight)).color(TETRAHEDRON);
-            table.add([Cell::new(record.number), Cell::new(kind), weight, Cell::new(light(irradiance))]);
+            table.add([Cell::new(record.number), Cell::new(kind), weight, Cell::new(format_irradiance(irradiance))]);
         }
         table
     }
@@ -209,18 +210,22 @@ impl<'a> Inspection<'a> {
         nearest.sort_by_key(|divider| divider.number);
         for divider in nearest {
             let name = Cell::new(format!("{} of {}", divider.number, self.dividers.len())).color(PLANE);
-            table.add([name, Cell::new(triple(divider.normal, 2)), Cell::new(format!("{:.3}", divider.distance))]);
+            table.add([
+                name,
+                Cell::new(format_vector(divider.normal, 2)),
+                Cell::new(format!("{:.3}", divider.distance)),
+            ]);
         }
         table
     }
 
-    /// The figures, in the bottom corner that is farther from the point. Returns whether the user has closed them.
+    /// Shows the figures in the bottom corner that is farther from the point. Returns whether the user has closed them.
     pub fn show_card(&self, ui: &Ui, rect: Rect, settings: &Settings, traced: Option<Traced>) -> bool {
         let at = Sketch::new(ui, rect, settings, self.offset, self.side).point(self.point.position);
         let is_left = at.is_none_or(|at| at.x > rect.center().x - 1.0);
         overlay::card(ui, "pick", rect, if is_left { Align2::LEFT_BOTTOM } else { Align2::RIGHT_BOTTOM }, |ui| {
             ui.strong(self.summary());
-            ui.label(traced.map_or("Path tracing…".into(), |traced| self.against(traced)))
+            ui.label(traced.map_or("Path tracing…".into(), |traced| self.comparison(traced)))
                 .on_hover_text("What the probes should give here. Light straight from suns and lamps is in neither");
             self.record_table().show(ui, "records");
             let width = self.cell.map_or(String::new(), |cell| rounded(cell.size().max_element().into()));

@@ -23,7 +23,7 @@ pub struct Pointer {
     grip: Option<Grip>,
 }
 
-/// The camera's direction through a point of the window, in a picture that is shifted by so many of its widths.
+/// The camera's direction through a point of the window, in a picture that is shifted by `shift` of its widths.
 pub fn direction_at(at: Pos2, rect: Rect, shift: f32, camera: &Camera) -> Vec3 {
     let uv = (at - rect.min) / rect.size();
     camera.direction(Vec2::new(uv.x + shift, uv.y), rect.aspect_ratio())
@@ -35,7 +35,7 @@ fn ray_at(at: Pos2, rect: Rect, settings: &Settings) -> (Ray, usize) {
     (Ray::new(settings.camera.eye, direction_at(at, rect, shift, &settings.camera)), side)
 }
 
-/// The way over the floor in which a drag up the picture slides a thing.
+/// The direction along the floor in which a drag up the picture slides a thing.
 pub fn over_the_floor(camera: &Camera) -> Vec3 {
     FLOOR_GAIN * Vec3::Y.cross(camera.axes()[0])
 }
@@ -62,7 +62,8 @@ impl Pointer {
             Some(Pick { position: surface.position, normal: surface.normal, side })
         };
         let grip_at = |at: Pos2| {
-            let seen = camera_tracer.pick(ray_at(at, viewport.rect, settings).0)?;
+            let (ray, _) = ray_at(at, viewport.rect, settings);
+            let seen = camera_tracer.pick(ray)?;
             let is_loose = scene.meshes[seen.mesh()].dynamic && settings.carried != Some(seen.mesh());
             is_loose.then(|| Grip { mesh: seen.mesh(), point: seen.surface.position })
         };
@@ -77,8 +78,8 @@ impl Pointer {
                 ui.ctx().set_cursor_icon(egui::CursorIcon::Grab);
             }
         }
-        settings.pick =
-            clicked.unwrap_or(settings.pick).filter(|_| !ui.input(|input| input.key_pressed(egui::Key::Escape)));
+        let is_dismissed = ui.input(|input| input.key_pressed(egui::Key::Escape));
+        settings.pick = if is_dismissed { None } else { clicked.unwrap_or(settings.pick) };
         if let Some(grip) = &mut self.grip {
             grip.drag(ui, viewport, settings);
         }

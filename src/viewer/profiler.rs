@@ -10,7 +10,8 @@ use tetraprobe_probes::layout::Layout;
 use tetraprobe_probes::lighting::Finish;
 use tetraprobe_probes::storage::Storage;
 
-use super::prepared::Prepared;
+use super::fits::Fits;
+use super::memo::Memo;
 use super::settings::Settings;
 use super::timings::PassTimes;
 use super::trials::Trials;
@@ -19,10 +20,10 @@ use crate::gpu::stopwatch::Method;
 use crate::gpu::timer::Timer;
 use crate::render::{Pass, Renderer};
 
-/// How soon the times of the picture's passes are looked for again.
+/// How soon the device is asked again for timestamps that have not arrived.
 const STAMPS_DUE: Duration = Duration::from_millis(100);
 
-/// Times that were taken under other conditions cannot be set beside these.
+/// What a mode's time depends on. Times that were taken under different conditions cannot be compared.
 #[derive(PartialEq)]
 struct Conditions {
     storage: Storage,
@@ -37,7 +38,7 @@ pub struct Profiler {
     /// One series for each of `Mode::all`.
     pub trials: Trials,
     pub pass_times: PassTimes,
-    conditions: Option<Conditions>,
+    conditions: Memo<Conditions>,
 }
 
 /// The modes in the panel's table: the usual ones, and any other that is shown.
@@ -57,7 +58,7 @@ impl Profiler {
             timer: gpu.map_or_else(Timer::off, Timer::new),
             trials: Trials::new(gpu, Mode::all().iter().map(|mode| mode.name())),
             pass_times: PassTimes::default(),
-            conditions: None,
+            conditions: Memo::default(),
         }
     }
 
@@ -75,28 +76,20 @@ impl Profiler {
             probes,
             on_grid: layout.grid().is_some(),
         });
-        if self.conditions != conditions {
-            self.conditions = conditions;
+        if self.conditions.set_key(conditions) {
             self.trials.timings.clear();
         }
     }
 
     /// Takes in the times that have arrived, and times the next of `modes` over the geometry that is on the screen.
-    pub fn measure(
-        &mut self,
-        gpu: &Gpu,
-        ui: &Ui,
-        renderer: &Renderer,
-        prepared: &Prepared,
-        modes: &[Mode],
-    ) -> Result<()> {
+    pub fn measure(&mut self, gpu: &Gpu, ui: &Ui, renderer: &Renderer, fits: &Fits, modes: &[Mode]) -> Result<()> {
         for timing in self.timer.collect(gpu)? {
             self.pass_times.record(timing.label, timing.duration);
         }
         if self.timer.awaits_device() {
             ui.ctx().request_repaint_after(STAMPS_DUE);
         }
-        let ready = |index: usize| prepared.pass(Mode::all()[index]).filter(|pass| modes.contains(&pass.lookup.mode));
+        let ready = |index: usize| fits.pass(Mode::all()[index]).filter(|pass| modes.contains(&pass.lookup.mode));
         if let Some(index) = self.trials.due(ui, |index| ready(index).is_some())
             && let Some(pass) = ready(index)
         {

@@ -8,7 +8,7 @@ use tetraprobe_scene::{MeshOptions, Up};
 
 use crate::open::Opening;
 
-const MOST: usize = 10;
+const MOST_ENTRIES: usize = 10;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
@@ -41,7 +41,7 @@ impl Recent {
         Some(dirs::state_dir().or_else(dirs::data_local_dir)?.join("tetraprobe").join("recent.json"))
     }
 
-    /// A list that is missing or damaged is an empty one.
+    /// Reads the list from `file`. One that is missing or damaged counts as empty.
     pub fn load(file: Option<PathBuf>) -> Self {
         let read = |file: &PathBuf| serde_json::from_slice(&std::fs::read(file).ok()?).ok();
         Self { entries: file.as_ref().and_then(read).unwrap_or_default(), file }
@@ -57,7 +57,7 @@ impl Recent {
         self.entries.retain(|entry| entry.path != path);
         let MeshOptions { up, variant, lamp_scale } = opening.mesh.clone();
         self.entries.insert(0, Entry { path, z_is_up: up == Up::Z, is_split: opening.split, variant, lamp_scale });
-        self.entries.truncate(MOST);
+        self.entries.truncate(MOST_ENTRIES);
         if let (Some(file), Ok(json)) = (&self.file, serde_json::to_vec_pretty(&self.entries)) {
             // A home that cannot be written to is no reason to complain at every start.
             let _ = file.parent().map_or(Ok(()), output::make_folder).and_then(|()| output::write_record(file, json));

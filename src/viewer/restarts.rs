@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-/// The wait after each failure in a row. After the last, the program gives up, since a frame that hangs the GPU would go
-/// on resetting the whole desktop.
+/// The wait after each failure in a row. After the last, the program gives up, since a frame that hangs the GPU would
+/// go on resetting the whole desktop.
 const PAUSES: [Duration; 4] = [Duration::ZERO, Duration::from_secs(1), Duration::from_secs(2), Duration::from_secs(4)];
-/// A driver that resets offers no device for a while, or only another adapter's. That one is taken after the first of
-/// these times, and with none the program gives up after the second.
-const PATIENCE: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
+/// A driver that resets offers no device for a while, or only another adapter's. Another adapter is taken after this
+/// long.
+const WAIT_FOR_SAME_ADAPTER: Duration = Duration::from_secs(10);
+/// With no device at all after this long, the program gives up.
+const WAIT_FOR_ANY_ADAPTER: Duration = Duration::from_secs(60);
 const RETRY: Duration = Duration::from_secs(1);
 /// Failures that lie this far apart are not in a row.
 const CALM: Duration = Duration::from_secs(60);
@@ -30,8 +32,7 @@ impl Restarts {
 
     /// When to look again, if at all, after a try that found no device, or one on another adapter.
     pub fn after_miss(&self, found_another: bool, now: Instant) -> Option<Instant> {
-        let [for_the_same, for_any] = PATIENCE;
-        let patience = if found_another { for_the_same } else { for_any };
+        let patience = if found_another { WAIT_FOR_SAME_ADAPTER } else { WAIT_FOR_ANY_ADAPTER };
         self.last_failure.filter(|&last| now - last < patience).map(|_| now + RETRY)
     }
 }

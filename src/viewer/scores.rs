@@ -2,12 +2,12 @@
 
 use tetraprobe_bake::trace::Ray;
 use tetraprobe_probes::blend::Mode;
-use tetraprobe_probes::io::format::{byte_size, percent, rounded};
+use tetraprobe_probes::io::format::{percent, rounded};
 use tetraprobe_probes::lighting::accuracy::{Accuracy, WorstPlace};
 
 use super::profiler;
 use super::session::Session;
-use super::settings::{Settings, Source};
+use super::settings::{Settings, Technique};
 use super::table::{Cell, Table};
 use super::timings::{self, RATIO_TIP};
 use crate::gpu::Gpu;
@@ -29,7 +29,7 @@ pub struct Scores<'a> {
 }
 
 impl Scores<'_> {
-    /// The others are held against it.
+    /// The mode that the times of the others are compared with.
     fn baseline(&self) -> Mode {
         let layout = self.session.layout();
         if Mode::TRILINEAR.suits(layout) { Mode::TRILINEAR } else { Mode::default_for(layout) }
@@ -39,34 +39,25 @@ impl Scores<'_> {
         &self.session.profiler.trials.timings.series[mode.index()]
     }
 
-    pub fn accuracy(&self, mode: Mode) -> Option<&Accuracy> {
-        self.session.prepared.accuracy(mode, self.settings.storage)
+    fn accuracy(&self, mode: Mode) -> Option<&Accuracy> {
+        self.session.fits.accuracy(mode, self.settings.storage)
     }
 
-    pub fn error(&self, mode: Mode) -> Option<f32> {
-        self.accuracy(mode).and_then(|accuracy| accuracy.surfaces.or(accuracy.air))
+    fn error(&self, mode: Mode) -> Option<f32> {
+        self.session.fits.error(mode, self.settings.storage)
     }
 
-    pub fn bytes(&self, mode: Mode) -> Option<String> {
-        self.session.prepared.pass(mode).map(|pass| byte_size(pass.bytes as u64))
-    }
-
-    /// Those of the left side. In a level, places with no floor under them are left out, such as the ground's underside.
+    /// Where the left side's error is largest. In a scene to walk in, places with no floor under them are left out,
+    /// such as the ground's underside.
     pub fn worst_places(&self) -> Vec<&WorstPlace> {
         let loaded = &self.session.loaded;
-        let mode = self.session.mode_for(self.settings.sources[0]);
+        let mode = self.session.mode_for(self.settings.techniques[0]);
         let is_reached = |place: &&WorstPlace| {
             let down = Ray::new((place.position - loaded.scene().origin).as_vec3(), glam::Vec3::NEG_Y);
-            !loaded.is_place() || loaded.tracer.geometry.first_solid(&down).is_some()
+            !loaded.is_walkable() || loaded.tracer.geometry.first_solid(&down).is_some()
         };
         let all = self.accuracy(mode).map_or(&[][..], |accuracy| &accuracy.worst);
         all.iter().filter(is_reached).take(WORST_PLACES).collect()
-    }
-
-    /// The bytes and the error of the default mode, once both are known.
-    pub fn figures(&self) -> Option<String> {
-        let mode = Mode::default_for(self.session.layout());
-        Some(format!("{}, error {}", self.bytes(mode)?, percent(self.error(mode)?)))
     }
 
     pub fn table(&self) -> Table {
@@ -75,7 +66,7 @@ impl Scores<'_> {
             let series = self.series(mode);
             let is_shown = self.settings.shown_modes().any(|shown| shown == mode);
             let error = self.accuracy(mode).zip(self.error(mode));
-            let bytes = self.session.prepared.pass(mode).zip(self.bytes(mode));
+            let bytes = self.session.fits.pass(mode).zip(self.session.fits.bytes(mode));
             let caveat = self.session.baking.probes().and_then(|probes| mode.caveat(&probes.structure));
             let name = format!("{mode}{}", if caveat.is_some() { " ¹" } else { "" });
             let tip = format!("{}\n{}", mode.0.summary, caveat.unwrap_or_default());
@@ -98,25 +89,25 @@ impl Scores<'_> {
     }
 
     /// A side's name, with the figures that are known.
-    pub fn label(&self, source: Source) -> String {
-        let Some(mode) = source.mode() else { return source.name().into() };
+    pub fn label(&self, technique: Technique) -> String {
+        let Some(mode) = technique.mode() else { return technique.name().into() };
         let time = self.series(mode).summary().map(|summary| format!("{} ms", rounded(summary.median_ms)));
         let error = self.error(mode).map(|error| format!("error {}", percent(error)));
-        let is_behind = self.session.prepared.is_fitting(mode).then(|| "fitting…".into());
+        let is_behind = self.session.fits.is_fitting(mode).then(|| "fitting…".into());
         [Some(mode.to_string()), time, error, is_behind].into_iter().flatten().collect::<Vec<_>>().join("   ")
     }
 
-    /// The footnote of the modes that cannot read these probes' nested grids.
+    /// The footnote of the modes that cannot read an adaptive probe volume.
     pub fn footnote(&self) -> Option<&'static str> {
         let structure = &self.session.baking.probes()?.structure;
         let modes = profiler::listed_modes(self.settings, self.session.layout());
         modes
             .iter()
             .any(|mode| mode.caveat(structure).is_some())
-            .then_some("¹ Reads one coarse even grid, and not the nested ones.")
+            .then_some("¹ Reads one coarse uniform grid, and not the nested ones.")
     }
 
-    /// How the two sides stand to each other, in words.
+    /// A sentence that compares the time and the error of the two sides.
     pub fn verdict(&self) -> Option<String> {
         let mut sides: [Mode; 2] = self.settings.shown_modes().collect::<Vec<_>>().try_into().ok()?;
         let ratio = |[a, b]: [Mode; 2]| Ratio::of(self.series(a).times(), self.series(b).times());
@@ -137,7 +128,7 @@ impl Scores<'_> {
     }
 
     /// Why figures are missing from the table, if any are.
-    pub fn gaps(&self, gpu: &Gpu) -> Option<&'static str> {
+    pub fn why_incomplete(&self, gpu: &Gpu) -> Option<&'static str> {
         let session = self.session;
         let modes = profiler::listed_modes(self.settings, self.session.layout());
         let lacks_time = modes.iter().any(|&mode| self.series(mode).summary().is_none());
@@ -149,7 +140,7 @@ impl Scores<'_> {
             }
             () if session.baking.is_busy() => "Errors, and the other modes' times, come at the end of the bake.",
             () if session.baking.probes().is_none() => "There are no probes to measure. Bake, or open a probe file.",
-            () if session.prepared.is_busy() => "Fitting the probes to each mode…",
+            () if session.fits.is_busy() => "Fitting the probes to each mode…",
             () if lacks_time && !self.settings.profiling => "No times are taken, since Measure is off under Timing.",
             () if lacks_time && session.reference.is_busy() => {
                 "Times wait for the path tracer, which has all the cores."

@@ -102,12 +102,14 @@ impl Screen {
         use wgpu::CurrentSurfaceTexture as Current;
         let size = self.window.inner_size();
         let most = self.gpu.device.limits().max_texture_dimension_2d;
-        let size = (size.width.min(most), size.height.min(most));
-        if size.0 == 0 || size.1 == 0 || self.window.is_minimized() == Some(true) {
+        let width = size.width.min(most);
+        let height = size.height.min(most);
+        if width == 0 || height == 0 || self.window.is_minimized() == Some(true) {
             return Ok(None);
         }
-        if std::mem::take(&mut self.is_outdated) || (self.config.width, self.config.height) != size {
-            (self.config.width, self.config.height) = size;
+        if std::mem::take(&mut self.is_outdated) || self.config.width != width || self.config.height != height {
+            self.config.width = width;
+            self.config.height = height;
             self.surface.configure(&self.gpu.device, &self.config);
             self.gpu.check()?;
         }

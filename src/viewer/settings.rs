@@ -6,23 +6,23 @@ use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::lighting::Finish;
 use tetraprobe_probes::mix::Mix;
 use tetraprobe_probes::storage::Storage;
-use tetraprobe_scene::Scene;
 use tetraprobe_scene::camera::Camera;
 use tetraprobe_scene::layers::Between;
 use tetraprobe_scene::light::SceneLight;
+use tetraprobe_scene::{ProbePlan, Scene};
 
 use super::desk::Desk;
 use super::split::{Split, View};
 
 /// Where one side of the picture gets its indirect light.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Source {
+pub enum Technique {
     Probes(Mode),
     /// The path tracer.
     Reference,
 }
 
-impl Source {
+impl Technique {
     pub fn name(self) -> &'static str {
         match self {
             Self::Probes(mode) => mode.name(),
@@ -54,15 +54,35 @@ pub struct Pick {
     pub side: usize,
 }
 
+/// What the user has chosen for a bake, beside the lights.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct BakeChoice {
+    pub options: BakeSettings,
+    /// Whether to bake an adaptive probe volume, even if the scene fixes its probes.
+    pub is_adaptive: bool,
+}
+
+impl BakeChoice {
+    /// Overrules the probes of `scene` where the choice asks for that, and returns the settings to bake it with.
+    pub fn apply(mut self, scene: &mut Scene) -> BakeSettings {
+        if !self.is_adaptive {
+            self.options.budget = None;
+        } else if !scene.is_adaptive() {
+            scene.probes = ProbePlan::default();
+        }
+        self.options
+    }
+}
+
 #[derive(Clone, PartialEq)]
 pub struct Settings {
-    /// Left and right. A single view shows the first.
-    pub sources: [Source; 2],
+    /// What lights the left and the right side. A single view shows the first.
+    pub techniques: [Technique; 2],
     pub split: Split,
     pub storage: Storage,
     pub finish: Finish,
     pub auto_exposure: bool,
-    /// Added to the exposure.
+    /// Stops that are added to the exposure.
     pub stops: f32,
     pub show_probes: bool,
     pub show_tetrahedra: bool,
@@ -85,16 +105,14 @@ pub struct Settings {
     pub show_lights: bool,
     /// Whether `lights` holds the environment's sun, and the environment is shown without it.
     pub sun_extracted: bool,
-    /// Those of the next bake.
-    pub bake: BakeSettings,
-    /// Whether it is to have nested grids, even if the scene fixes its probes.
-    pub nested: bool,
+    /// How the next bake is to be made.
+    pub bake: BakeChoice,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            sources: [Mode::TETRAHEDRAL, Mode::TRILINEAR].map(Source::Probes),
+            techniques: [Mode::TETRAHEDRAL, Mode::TRILINEAR].map(Technique::Probes),
             split: Split::default(),
             storage: Storage::F16,
             finish: Finish::FULL,
@@ -116,33 +134,40 @@ impl Default for Settings {
             desk: Desk::default(),
             show_lights: false,
             sun_extracted: false,
-            bake: BakeSettings::default(),
-            nested: false,
+            bake: BakeChoice::default(),
         }
     }
 }
 
 /// All that the scene's light depends on.
-pub type Lit = (Vec<SceneLight>, Mix, Between);
+#[derive(PartialEq)]
+pub struct LightState {
+    lights: Vec<SceneLight>,
+    mix: Mix,
+    between: Between,
+}
 
 impl Settings {
-    pub fn lit(&self) -> Lit {
-        (self.lights.clone(), self.desk.mix(), self.desk.between)
+    pub fn light_state(&self) -> LightState {
+        LightState { lights: self.lights.clone(), mix: self.desk.mix(), between: self.desk.between }
     }
 
-    pub fn is_lit_as(&self, (lights, mix, between): &Lit) -> bool {
-        self.lights == *lights && self.desk.mix() == *mix && self.desk.between == *between
+    /// Compares without copying the lights, of which a scene may have very many.
+    pub fn has_light_state(&self, state: &LightState) -> bool {
+        self.lights == state.lights && self.desk.mix() == state.mix && self.desk.between == state.between
     }
 
-    /// Takes the user's choices from `old`, but for those that the change from `before` to `now` overrules.
+    /// Takes the user's choices from `old`, except those that the scene's change from `before` to `now` overrules.
     pub fn keep_after_reload(&mut self, old: Self, before: &Scene, now: &Scene) {
-        // Far from the world's origin, an edit can move the scene's own.
+        // In a scene that lies far from the world's origin, an edit can move the scene's origin.
         let shift = (before.origin - now.origin).as_vec3();
         let shifted = |camera: Camera| Camera { eye: camera.eye + shift, target: camera.target + shift, ..camera };
         let is_same = |(a, b): (Camera, Camera)| {
             a == b || shift != Vec3::ZERO && shifted(a).eye.abs_diff_eq(b.eye, 1e-4 * shift.length())
         };
-        if before.viewpoint.given().zip(now.viewpoint.given()).map_or(now.viewpoint.given().is_none(), is_same) {
+        let given_cameras = before.viewpoint.given().zip(now.viewpoint.given());
+        let keeps_camera = given_cameras.map_or(now.viewpoint.given().is_none(), is_same);
+        if keeps_camera {
             self.camera = shifted(old.camera);
             self.gait = old.gait;
             self.eye_height = old.eye_height;
@@ -155,7 +180,6 @@ impl Settings {
         }
         if before.probes == now.probes {
             self.bake = old.bake;
-            self.nested = old.nested;
         }
         self.auto_exposure = old.auto_exposure;
         self.stops = old.stops;
@@ -166,23 +190,23 @@ impl Settings {
     }
 
     /// What the left or the right side shows, if it is in use.
-    pub fn side(&self, index: usize) -> Option<Source> {
+    pub fn side(&self, index: usize) -> Option<Technique> {
         match (self.split.view, index) {
             (View::Single | View::Nesting, 1) => None,
-            (View::Error, 1) => Some(Source::Reference),
-            _ => Some(self.sources[index]),
+            (View::Error, 1) => Some(Technique::Reference),
+            _ => Some(self.techniques[index]),
         }
     }
 
-    pub fn shown(&self) -> impl Iterator<Item = Source> + Clone {
+    pub fn shown(&self) -> impl Iterator<Item = Technique> + Clone {
         (0..2).filter_map(|index| self.side(index))
     }
 
     pub fn shown_modes(&self) -> impl Iterator<Item = Mode> {
-        self.shown().filter_map(Source::mode)
+        self.shown().filter_map(Technique::mode)
     }
 
     pub fn caption(&self) -> String {
-        self.shown().map(Source::name).collect::<Vec<_>>().join(" | ")
+        self.shown().map(Technique::name).collect::<Vec<_>>().join(" | ")
     }
 }

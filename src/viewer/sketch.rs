@@ -7,22 +7,22 @@ use tetraprobe_probes::math::bounds::Bounds;
 use super::settings::Settings;
 
 pub const TETRAHEDRON: Color32 = Color32::from_rgb(255, 196, 40);
-/// The opacity of a polygon.
-const VEIL: f32 = 0.22;
+const FILL_OPACITY: f32 = 0.22;
 
 pub struct Sketch<'a> {
     ui: &'a Ui,
     rect: Rect,
     pub settings: &'a Settings,
-    /// Added to every point.
+    /// A vector that is added to every point.
     pub offset: Vec3,
-    /// In widths of the viewport.
+    /// How far this side's picture is shifted to the left, in widths of the viewport.
     shift: f32,
 }
 
 impl<'a> Sketch<'a> {
     pub fn new(ui: &'a Ui, rect: Rect, settings: &'a Settings, offset: DVec3, side: usize) -> Self {
-        Self { ui, rect, settings, offset: offset.as_vec3(), shift: settings.split.side_at(side as f32).1 }
+        let (_, shift) = settings.split.side_at(side as f32);
+        Self { ui, rect, settings, offset: offset.as_vec3(), shift }
     }
 
     fn to_view(&self, point: Vec3) -> Vec3 {
@@ -64,11 +64,11 @@ impl<'a> Sketch<'a> {
         }
     }
 
-    /// The outline of a convex polygon, filled with a veil if all of it lies before the eye.
+    /// The outline of a convex polygon, with a translucent fill if all of it lies in front of the eye.
     pub fn polygon(&self, corners: &[Vec3], color: Color32) {
         if let Some(points) = corners.iter().map(|&corner| self.point(corner)).collect::<Option<Vec<Pos2>>>() {
             let mut fan = Mesh::default();
-            points.iter().for_each(|&point| fan.colored_vertex(point, color.gamma_multiply(VEIL)));
+            points.iter().for_each(|&point| fan.colored_vertex(point, color.gamma_multiply(FILL_OPACITY)));
             (2..points.len() as u32).for_each(|last| fan.add_triangle(0, last - 1, last));
             self.ui.painter().add(fan);
         }

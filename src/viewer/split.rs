@@ -5,9 +5,10 @@ use egui::{Align2, Color32, Pos2, Rect, Sense, Ui, pos2, vec2};
 use super::overlay::{MARGIN, heat_legend, tag};
 use crate::render::Look;
 
-/// Only the handle moves the divider, so that a drag or a click beside it reaches the picture.
+/// The size of the divider's handle, in points. Only the handle moves the divider, so that a drag or a click beside it
+/// reaches the picture.
 const HANDLE_SIDE: f32 = 28.0;
-/// It lies this share of the way down, clear of what the camera looks at.
+/// The handle lies this share of the way down the picture, clear of what the camera looks at.
 const HANDLE_HEIGHT: f32 = 0.12;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,13 +21,12 @@ pub enum View {
     Difference,
     /// A heat map of the first side against the reference.
     Error,
-    /// The first side, in the colours of the nested grids.
+    /// The first side, coloured by the depth of the probe volume's cells.
     Nesting,
 }
 
 impl View {
-    /// Its name and its tooltip.
-    fn words(self) -> (&'static str, &'static str) {
+    fn name_and_tooltip(self) -> (&'static str, &'static str) {
         match self {
             Self::Single => ("Single", "One mode alone"),
             Self::Wipe => ("Split", "Two modes side by side in one picture, with a divider to drag"),
@@ -43,8 +43,9 @@ impl View {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Split {
     pub view: View,
-    /// From 0 at the left to 1.
+    /// Where the divider is, from 0 at the left to 1 at the right.
     pub divider: f32,
+    /// The factor by which the Difference view magnifies.
     pub gain: f32,
 }
 
@@ -60,7 +61,7 @@ impl Split {
             ui.spacing_mut().item_spacing.x = 0.0;
             ui.spacing_mut().button_padding.x = 6.0;
             for &view in views {
-                let (name, tip) = view.words();
+                let (name, tip) = view.name_and_tooltip();
                 ui.selectable_value(&mut self.view, view, name).on_hover_text(tip);
             }
         });

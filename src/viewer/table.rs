@@ -50,7 +50,7 @@ impl Cell {
 }
 
 pub struct Table {
-    /// The headings are the first.
+    /// The first row holds the headings.
     rows: Vec<Vec<Cell>>,
 }
 
@@ -73,7 +73,7 @@ impl Table {
         });
     }
 
-    /// With a paragraph below it.
+    /// The table as Markdown, with `caption` as a paragraph below it.
     pub fn markdown(&self, caption: &str) -> String {
         let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
         let mut lines: Vec<String> =

@@ -12,7 +12,7 @@ use super::widgets::note;
 use crate::render::Pass;
 use crate::study::statistics::{Ratio, Summary};
 
-/// Times that each figure is taken over.
+/// The number of recent samples that each figure is taken over.
 const KEPT: usize = 120;
 const COLORS: [u32; 10] =
     [0x9aa5b1, 0xf2994a, 0xbb86fc, 0x4fc3f7, 0xeb5757, 0xf2c94c, 0x6fcf97, 0xff8ac2, 0x2d9cdb, 0xc0ca33];
@@ -28,9 +28,9 @@ pub fn color(index: usize) -> Color32 {
 /// One thing that is timed.
 pub struct Series {
     pub name: &'static str,
-    /// Seconds since the timings began, and milliseconds taken.
+    /// For each sample, the seconds since the timings began, and the milliseconds that it took.
     points: VecDeque<[f64; 2]>,
-    /// The first pass of a pipeline includes its compilation, and is not counted.
+    /// Whether the first sample has come. It includes the pipeline's compilation, and is not counted.
     warm: bool,
 }
 
@@ -39,7 +39,7 @@ impl Series {
         Self { name, points: VecDeque::with_capacity(KEPT), warm: false }
     }
 
-    /// Newest first.
+    /// The times in milliseconds, newest first.
     pub fn times(&self) -> impl Iterator<Item = f64> {
         self.points.iter().rev().map(|point| point[1])
     }

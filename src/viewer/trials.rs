@@ -12,12 +12,14 @@ use crate::gpu::timer::{Stamps, Timer};
 
 /// A sample by the wall clock takes most of a frame, so there is this long between two.
 const WALL_PAUSE: Duration = Duration::from_millis(200);
-/// A turn of the camera can make a pass far slower than it last was, and the frame waits for every repeat.
+/// The most times that one sample repeats a pass. A turn of the camera can make a pass far slower than it last was, and
+/// the frame waits for every repeat.
 const MOST_REPEATS: u32 = 100;
 
 pub struct Trials {
     stopwatch: Stopwatch<()>,
     pub timings: Timings,
+    /// When the next sample may be taken.
     next: Instant,
 }
 

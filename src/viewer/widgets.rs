@@ -23,7 +23,7 @@ pub fn note(ui: &mut Ui, text: &str) {
 }
 
 /// Takes at least `height`, so that what is below stays in its place as the contents come and go.
-pub fn steady(ui: &mut Ui, height: f32, contents: impl FnOnce(&mut Ui)) {
+pub fn with_min_height(ui: &mut Ui, height: f32, contents: impl FnOnce(&mut Ui)) {
     ui.vertical(|ui| {
         ui.set_min_height(height);
         contents(ui);

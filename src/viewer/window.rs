@@ -10,13 +10,13 @@ use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use super::job::Waker;
-use super::notices::{Level, Notices};
+use super::notices::{Notices, Severity};
 use super::restarts::Restarts;
 use super::screen::{Canvas, Screen, failed};
+use super::task::Waker;
 use crate::gpu::Gpu;
 
-/// In points. The first things to see fit in it.
+/// The window's first size, in points. The panel's first controls fit in it without scrolling.
 pub const SIZE: [f32; 2] = [1280.0, 720.0];
 /// How soon a screen that has shown nothing yet is drawn again.
 const FIRST_FRAME_RETRY: Duration = Duration::from_millis(100);
@@ -34,7 +34,7 @@ pub trait App {
         false
     }
     fn notices(&mut self) -> &mut Notices;
-    /// Drops all that it has on the device, which would keep that alive. The next frame brings a new one.
+    /// Drops all of the app's GPU resources, which would keep the device alive. The next frame brings a new device.
     fn release_device(&mut self);
     /// The window is about to close for want of a device. Saves what the user would lose, and says where.
     fn rescue(&self) -> Option<String> {
@@ -62,7 +62,7 @@ pub fn run<A: App>(make: impl FnOnce(Waker) -> A) -> Result<()> {
 /// The time between one screen and the next.
 struct Outage {
     cause: Error,
-    /// The name of the one that was lost.
+    /// The name of the adapter whose device was lost.
     adapter: String,
     memory: egui::Memory,
     dropped_files: Vec<PathBuf>,
@@ -104,7 +104,7 @@ impl<A: App> EventHandler<A> {
             if screen.gpu.is_lost() {
                 return self.replace_screen(error, event_loop);
             }
-            self.app.notices().add(Level::Error, error);
+            self.app.notices().add(Severity::Error, error);
         }
         let due = if screen.has_presented { due } else { Some(Instant::now() + FIRST_FRAME_RETRY) };
         event_loop.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
@@ -116,8 +116,8 @@ impl<A: App> EventHandler<A> {
         Ok(())
     }
 
-    /// The old device goes first. Its memory may be needed, and Direct3D 12 hands a removed device out again for as long
-    /// as anything of it is held.
+    /// Closes the screen and plans a try for the next. The old device must go first: its memory may be needed, and
+    /// Direct3D 12 hands a removed device out again for as long as anything of it is held.
     fn replace_screen(&mut self, cause: Error, event_loop: &ActiveEventLoop) -> Result<()> {
         self.app.release_device();
         let Some(screen) = self.screen.take() else { return Err(cause) };
@@ -150,7 +150,7 @@ impl<A: App> EventHandler<A> {
         }
         let screen = found.map_err(|_| self.give_up(&outage.cause))?;
         let notice = format!("{}; it has been started again, on {}", outage.cause, screen.gpu.identity.adapter);
-        self.app.notices().repeat(Level::Warning, notice);
+        self.app.notices().repeat(Severity::Warning, notice);
         for path in outage.dropped_files {
             self.app.dropped(path);
         }
@@ -170,7 +170,7 @@ impl<A: App> EventHandler<A> {
     }
 }
 
-/// With this variable set, F12 loses the device as a driver's reset would: in the middle of a frame.
+/// With `TETRAPROBE_DEBUG_KEYS` set, F12 loses the device as a driver's reset would: in the middle of a frame.
 fn take_debug_keys(gpu: &Gpu, ui: &egui::Ui) {
     if ui.input(|input| input.key_pressed(egui::Key::F12)) && std::env::var_os("TETRAPROBE_DEBUG_KEYS").is_some() {
         gpu.device.destroy();

@@ -10,10 +10,12 @@ const WIDTH: usize = 1280;
 const HEIGHT: usize = 720;
 const MIDDLE: [usize; 2] = [WIDTH / 2, HEIGHT / 2];
 
+/// The number of colour bytes that differ visibly between two pictures.
 fn changed_bytes(now: &[u8], before: &[u8]) -> usize {
     now.iter().zip(before).filter(|(a, b)| a.abs_diff(**b) > 8).count()
 }
 
+/// A child process that is ended when this is dropped.
 struct Running(Child);
 
 impl Drop for Running {
@@ -108,19 +110,14 @@ impl Desktop {
     /// Waits for a picture with light in it that has stopped changing, but for a blinking cursor.
     fn settled_picture(&mut self) -> Vec<u8> {
         let mut last = Vec::new();
-        let mut same = 0;
+        let mut steady_looks = 0;
         self.wait_for("a steady picture", |desktop| {
             let now = desktop.picture();
-            same = if last.len() == now.len()
-                && changed_bytes(&now, &last) < 500
-                && now.iter().filter(|&&byte| byte > 100).count() > now.len() / 50
-            {
-                same + 1
-            } else {
-                0
-            };
+            let is_still = last.len() == now.len() && changed_bytes(&now, &last) < 500;
+            let is_lit = now.iter().filter(|&&byte| byte > 100).count() > now.len() / 50;
+            steady_looks = if is_still && is_lit { steady_looks + 1 } else { 0 };
             last = now;
-            same == 4
+            steady_looks == 4
         });
         last
     }

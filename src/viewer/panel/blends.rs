@@ -7,12 +7,12 @@ use tetraprobe_probes::storage::Storage;
 use crate::gpu::Gpu;
 use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
-use crate::viewer::settings::{Settings, Source};
+use crate::viewer::settings::{Settings, Technique};
 use crate::viewer::split::View;
-use crate::viewer::widgets::{copy_button, note, steady};
+use crate::viewer::widgets::{copy_button, note, with_min_height};
 
 const VIEWS: [View; 6] = [View::Wipe, View::Pair, View::Single, View::Difference, View::Error, View::Nesting];
-/// Two lines of text, in points.
+/// The height of two lines of text, in points.
 const REMARK_HEIGHT: f32 = 34.0;
 const SIDES: [(&str, &str); 2] = [
     ("Left", "The left side's blend, or the only one. The keys 1 to 9, 0 and R pick it too"),
@@ -24,10 +24,11 @@ pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     settings.split.controls(ui, &VIEWS);
     ui.horizontal(|ui| {
         let sides = if matches!(settings.split.view, View::Wipe | View::Pair | View::Difference) { 2 } else { 1 };
-        for (source, (name, tip)) in settings.sources.iter_mut().zip(SIDES).take(sides) {
+        for (technique, (name, tip)) in settings.techniques.iter_mut().zip(SIDES).take(sides) {
             ui.label(if sides == 1 { "Mode" } else { name }).on_hover_text(tip);
-            let menu = ComboBox::from_id_salt(name).selected_text(source.name()).width(110.0).height(400.0).truncate();
-            menu.show_ui(ui, |ui| source_menu(ui, session, source)).response.on_hover_text(tip);
+            let menu =
+                ComboBox::from_id_salt(name).selected_text(technique.name()).width(110.0).height(400.0).truncate();
+            menu.show_ui(ui, |ui| technique_menu(ui, session, technique)).response.on_hover_text(tip);
         }
     });
     ui.horizontal(|ui| {
@@ -39,24 +40,24 @@ pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     });
 }
 
-fn source_menu(ui: &mut Ui, session: &Session, source: &mut Source) {
+fn technique_menu(ui: &mut Ui, session: &Session, technique: &mut Technique) {
     for mode in Mode::suiting(session.layout()) {
         let label = format!("{}  {mode}", (mode.index() + 1) % 10);
-        ui.selectable_value(source, Source::Probes(mode), label).on_hover_text(mode.0.summary);
+        ui.selectable_value(technique, Technique::Probes(mode), label).on_hover_text(mode.0.summary);
     }
-    ui.selectable_value(source, Source::Reference, "R  reference")
+    ui.selectable_value(technique, Technique::Reference, "R  reference")
         .on_hover_text("The path tracer in place of the probes. It converges while the camera rests");
 }
 
 /// Returns whether the table was copied.
 pub fn figures(ui: &mut Ui, gpu: &Gpu, scores: &Scores) -> bool {
     scores.table().show(ui, "scores");
-    steady(ui, REMARK_HEIGHT, |ui| {
+    with_min_height(ui, REMARK_HEIGHT, |ui| {
         if let Some(verdict) = scores.verdict() {
             ui.strong(verdict);
         }
-        if let Some(gaps) = scores.gaps(gpu) {
-            ui.label(gaps);
+        if let Some(reason) = scores.why_incomplete(gpu) {
+            ui.label(reason);
         }
     });
     note(ui, &format!("{} {}", scores.session.profiler.trials.method(gpu), scores.footnote().unwrap_or_default()));

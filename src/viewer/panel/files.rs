@@ -23,7 +23,7 @@ impl Viewer {
     pub(super) fn file_buttons(&mut self, ui: &mut Ui, window: Option<&Window>) {
         let mut action = None;
         let mut scene = None;
-        let row = ui.add_enabled_ui(self.occupation().is_none(), |ui| {
+        let row = ui.add_enabled_ui(self.why_busy().is_none(), |ui| {
             ui.horizontal(|ui| {
                 let tip = "A scene file, a mesh or a probe file. You can also drop one here, or paste its path";
                 if ui.button("Open…").on_hover_text(tip).clicked() {
@@ -49,7 +49,7 @@ impl Viewer {
                 }
             })
         });
-        if let Some(cause) = self.occupation().filter(|_| self.dialog.is_none() && self.request.is_none()) {
+        if let Some(cause) = self.why_busy().filter(|_| self.dialog.is_none() && self.request.is_none()) {
             row.response.on_disabled_hover_text(cause);
             ui.label(if self.loading.is_some() { "Loading…" } else { "Reading or writing a file…" });
         }
@@ -82,11 +82,8 @@ fn recent_menu(ui: &mut Ui, recent: &Recent) -> Option<(PathBuf, Opening)> {
 /// Why the probes cannot be written yet.
 fn obstacle(session: &Session) -> Option<&'static str> {
     match session.baking.probes() {
-        _ if session.baking.is_busy() => Some(if session.baking.progress().is_some() {
-            "Wait for the bake, or stop it."
-        } else {
-            "Wait for the moved light."
-        }),
+        _ if session.baking.progress().is_some() => Some("Wait for the bake, or stop it."),
+        _ if session.baking.is_busy() => Some("Wait for the moved light."),
         None => Some("There are no probes yet."),
         Some(_) => None,
     }
@@ -108,7 +105,7 @@ fn export_menu(ui: &mut Ui, session: &Session, settings: &Settings) -> Option<Ac
         return None;
     }
     let mut chosen = None;
-    let mut modes: Vec<_> = settings.shown().map(|source| session.mode_for(source)).collect();
+    let mut modes: Vec<_> = settings.shown().map(|technique| session.mode_for(technique)).collect();
     modes.dedup();
     for mode in modes {
         ui.label(format!("The look-up of {mode} in {}", mode.storage_near(settings.storage).name()));

@@ -10,14 +10,14 @@ use crate::viewer::desk::Desk;
 use crate::viewer::session::Session;
 use crate::viewer::widgets::note;
 
-/// A slider's range. A larger number can be typed.
-const BRIGHTNESS: (f32, f32) = (0.01, 100.0);
-/// In points.
+/// The range of a layer's brightness slider. A larger number can be typed.
+const BRIGHTNESS: std::ops::RangeInclusive<f32> = 0.01..=100.0;
+// Sizes in points.
 const NAME_WIDTH: f32 = 88.0;
 const SLIDER_WIDTH: f32 = 72.0;
 const LIST_HEIGHT: f32 = 190.0;
 
-/// Returns whether the scene is to be opened again, split into layers or no longer so.
+/// Returns whether "Split into layers" was switched, after which the scene must be opened again.
 pub fn controls(ui: &mut Ui, session: &Session, desk: &mut Desk) -> bool {
     if session.groups.has_layers() {
         if session.groups.has_day() {
@@ -72,9 +72,7 @@ fn row(ui: &mut Ui, layer: &str, layers: &[&str], desk: &mut Desk) {
     });
     fader.is_on ^= label.inner.clicked();
     ui.spacing_mut().slider_width = SLIDER_WIDTH;
-    let slider = Slider::new(&mut fader.brightness, BRIGHTNESS.0..=BRIGHTNESS.1)
-        .logarithmic(true)
-        .clamping(SliderClamping::Never);
+    let slider = Slider::new(&mut fader.brightness, BRIGHTNESS).logarithmic(true).clamping(SliderClamping::Never);
     let is_moved = ui.add(slider.max_decimals(3)).on_hover_text("A factor on the light that was baked").changed();
     fader.brightness = if fader.brightness.is_nan() { 1.0 } else { fader.brightness.clamp(0.0, limits::MIX_FACTOR) };
     ui.spacing_mut().interact_size.x = ui.spacing().interact_size.y;

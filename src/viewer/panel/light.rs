@@ -53,8 +53,8 @@ fn sun(ui: &mut Ui, sun: &mut SceneLight, time: f32) {
         | slide(&mut elevation, 0.0..=89.0, "sun elevation", "Degrees above the horizon")
     {
         let (sin, cos) = azimuth.to_radians().sin_cos();
-        let (up, out) = elevation.to_radians().sin_cos();
-        sun.turn_sun(time, -Vec3::new(out * cos, up, out * sin));
+        let (up, horizontal) = elevation.to_radians().sin_cos();
+        sun.turn_sun(time, -Vec3::new(horizontal * cos, up, horizontal * sin));
     }
     let mut strength = luminance(irradiance);
     if slide(&mut strength, 0.1..=30.0, "sun irradiance", "On a surface that faces it") {

@@ -11,7 +11,7 @@ use egui::Ui;
 use winit::window::Window;
 
 use super::Viewer;
-use super::notices::Level;
+use super::notices::Severity;
 use super::scores::Scores;
 use super::session::Session;
 use super::settings::Settings;
@@ -62,13 +62,13 @@ impl Viewer {
         });
         let path = session.loaded.path.clone();
         let opening = session.loaded.opening.clone();
-        if is_split_anew && self.occupation().is_none() {
+        if is_split_anew && self.why_busy().is_none() {
             self.open_scene(path, Opening { split: !opening.split, ..opening }, None);
             self.reloading = true;
         }
         self.notices.report(carried);
         if copied {
-            self.notices.repeat(Level::Done, "copied the table as Markdown");
+            self.notices.repeat(Severity::Done, "copied the table as Markdown");
         }
     }
 }

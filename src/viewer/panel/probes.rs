@@ -8,16 +8,16 @@ use tetraprobe_probes::lighting::Finish;
 use tetraprobe_probes::lighting::tables::volume_bytes;
 use tetraprobe_probes::structure::Validity;
 
-use crate::viewer::baking::Origin;
+use crate::viewer::baking::Provenance;
 use crate::viewer::markers;
-use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
-use crate::viewer::settings::Settings;
+use crate::viewer::settings::{BakeChoice, Settings};
 use crate::viewer::widgets::note;
 
 const MIB: f64 = (1 << 20) as f64;
-/// In MiB.
+/// The range of the budget's slider, in MiB.
 const BUDGETS: std::ops::RangeInclusive<f64> = 0.25..=256.0;
+/// The width that the progress bar leaves for the Stop button, in points.
 const BUTTON_ROOM: f32 = 50.0;
 
 pub fn progress(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
@@ -25,7 +25,7 @@ pub fn progress(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     let contents =
         format!("{}: {} triangles, {}", printable(&scene.name), scene.triangle_count(), session.describe_probes());
     ui.add(egui::Label::new(contents).truncate());
-    ui.horizontal(|ui| match (session.baking.progress(), session.baking.origin) {
+    ui.horizontal(|ui| match (session.baking.progress(), session.baking.provenance) {
         (Some((fraction, spent)), _) => {
             let text = format!("Baking: {:.0}%, {} s", 100.0 * fraction, spent.as_secs());
             ui.add(ProgressBar::new(fraction).text(text).desired_width(ui.available_width() - BUTTON_ROOM))
@@ -42,9 +42,9 @@ pub fn progress(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
             let took = first_light.map(|took| format!(" The first came after {:.2} s.", took.as_secs_f32()));
             bar.on_hover_text(format!("Coarse light comes first.{}", took.unwrap_or_default()));
         }
-        (None, Origin::File) => drop(ui.label("The probes are from a file.")),
-        (None, Origin::Baked(took)) => drop(ui.label(format!("Baked in {:.0} s.", took.as_secs_f32().ceil()))),
-        (None, Origin::Unfinished) if session.baking.was_stopped() => {
+        (None, Provenance::File) => drop(ui.label("The probes are from a file.")),
+        (None, Provenance::Baked(took)) => drop(ui.label(format!("Baked in {:.0} s.", took.as_secs_f32().ceil()))),
+        (None, Provenance::Unfinished) if session.baking.was_stopped() => {
             // No button lies where Stop did, so that a double click does no more.
             ui.label("Stopped early.");
             if ui.button("Start over").on_hover_text("Bakes anew, from the first round").clicked() {
@@ -52,11 +52,8 @@ pub fn progress(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
             }
             go_back(ui, session, settings);
         }
-        (None, Origin::Unfinished) => {}
+        (None, Provenance::Unfinished) => {}
     });
-    if let Some(figures) = (Scores { session, settings }).figures().filter(|_| !session.baking.is_busy()) {
-        session.baking.figures = Some(figures);
-    }
 }
 
 fn go_back(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
@@ -68,10 +65,10 @@ fn go_back(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
 
 pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     results(ui, session, settings);
-    ui.horizontal_wrapped(|ui| placement(ui, session, settings));
-    ui.add_enabled_ui(settings.nested, |ui| budget(ui, session, &mut settings.bake));
+    ui.horizontal_wrapped(|ui| placement(ui, session, &mut settings.bake));
+    ui.add_enabled_ui(settings.bake.is_adaptive, |ui| budget(ui, session, &mut settings.bake.options));
     ui.horizontal(|ui| {
-        let samples = &mut settings.bake.samples;
+        let samples = &mut settings.bake.options.samples;
         let menu =
             ComboBox::from_label("paths a probe").width(70.0).selected_text(samples.to_string()).show_ui(ui, |ui| {
                 for count in (3..=9).map(|power| 4_u32.pow(power)) {
@@ -87,9 +84,9 @@ pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
 
 /// The bytes and the error of these probes, and of the earlier ones.
 fn results(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
-    let scores = Scores { session, settings };
     let mode = Mode::default_for(session.layout());
-    let now = scores.figures().or(scores.bytes(mode).map(|bytes| format!("{bytes}, error not known yet")));
+    let bytes_alone = || session.fits.bytes(mode).map(|bytes| format!("{bytes}, error not known yet"));
+    let now = session.fits.figures(mode, settings.storage).or_else(bytes_alone);
     ui.strong(format!("Now: {}", now.as_deref().unwrap_or("no probes"))).on_hover_text(format!("Under {mode}"));
     if let Some(earlier) = session.baking.earlier().map(|figures| format!("Before: {figures}")) {
         ui.horizontal(|ui| {
@@ -98,8 +95,9 @@ fn results(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
         });
     }
     let volume = session.baking.probes().and_then(|probes| probes.structure.adaptive_volume());
-    let is_fresh = matches!(session.baking.origin, Origin::Baked(_)) && session.baking.had(settings);
-    if is_fresh && volume.is_some_and(|volume| 2 * volume_bytes(volume) < budget_of(session, &settings.bake)) {
+    let is_fresh = matches!(session.baking.provenance, Provenance::Baked(_)) && session.baking.last_bake_had(settings);
+    let budget = budget_of(session, &settings.bake.options);
+    if is_fresh && volume.is_some_and(|volume| 2 * volume_bytes(volume) < budget) {
         ui.label("Finer cells would gain little here, so the bake left most of the budget unused.");
     }
 }
@@ -122,52 +120,58 @@ fn budget(ui: &mut Ui, session: &Session, bake: &mut BakeSettings) {
     }
 }
 
-fn placement(ui: &mut Ui, session: &Session, Settings { bake, nested, .. }: &mut Settings) {
+/// One of the ways to place probes. Returns whether the user has just switched to it.
+fn placement_button(ui: &mut Ui, is_chosen: bool, name: &str, tip: &str) -> bool {
+    ui.selectable_label(is_chosen, name).on_hover_text(tip).clicked() && !is_chosen
+}
+
+fn placement(ui: &mut Ui, session: &Session, bake: &mut BakeChoice) {
+    let BakeChoice { options, is_adaptive } = *bake;
     let scene = session.scene();
     let own_size = session.loaded.layout.grid().map(|grid| grid.size.into());
-    let is_adaptive = *nested;
-    let scattered = bake.scatter.or(scene.probes.scattered_count().filter(|_| bake.grid.is_none() && !is_adaptive));
-    let mut choose = |is_chosen: bool, name: &str, tip: &str| {
-        ui.selectable_label(is_chosen, name).on_hover_text(tip).clicked() && !is_chosen
-    };
-    let even = |grid, scatter| {
-        (bake.with_layout(grid, scatter, bake.budget).with_paths(BakeSettings::default().samples), false)
+    let own_count = scene.probes.scattered_count().filter(|_| options.grid.is_none() && !is_adaptive);
+    let scattered = options.scatter.or(own_count);
+    let fixed = |grid, scatter| BakeChoice {
+        options: options.with_layout(grid, scatter, options.budget).with_paths(BakeSettings::default().samples),
+        is_adaptive: false,
     };
     let mut chosen = None;
-    if scene.painted.is_none()
-        && choose(is_adaptive, "Nested", "Grids that are fine where the light needs it, within the budget")
-    {
-        chosen = Some((even(None, None).0.with_paths(BakeSettings::ADAPTIVE_SAMPLES), true));
+    let tip = "Grids that are fine where the light needs it, within the budget";
+    if scene.painted.is_none() && placement_button(ui, is_adaptive, "Nested", tip) {
+        let options = options.with_layout(None, None, options.budget).with_paths(BakeSettings::ADAPTIVE_SAMPLES);
+        chosen = Some(BakeChoice { options, is_adaptive: true });
     }
     let (name, tip) =
-        if own_size.is_some() { ("Grid", "One even grid") } else { ("Listed", "At the scene's own positions") };
-    if choose(!is_adaptive && scattered.is_none(), name, tip) {
-        chosen = Some(even(own_size, None));
+        if own_size.is_some() { ("Grid", "One uniform grid") } else { ("Listed", "At the scene's own positions") };
+    if placement_button(ui, !is_adaptive && scattered.is_none(), name, tip) {
+        chosen = Some(fixed(own_size, None));
     }
-    if choose(scattered.is_some(), "Scattered", "Single probes where they are needed most, for the Delaunay modes") {
-        chosen = Some(even(None, Some(session.loaded.layout.count() as u32)));
+    let tip = "Single probes where they are needed most, for the Delaunay modes";
+    if placement_button(ui, scattered.is_some(), "Scattered", tip) {
+        chosen = Some(fixed(None, Some(session.loaded.layout.count() as u32)));
     }
     if let Some(chosen) = chosen {
-        return (*bake, *nested) = chosen;
+        *bake = chosen;
+        return;
     }
 
     if let Some(mut count) = scattered {
         let field = DragValue::new(&mut count).range(1..=200_000).speed(5).suffix(" probes");
         if ui.add(field).on_hover_text("How many to scatter").changed() {
-            bake.scatter = Some(count);
+            bake.options.scatter = Some(count);
         }
-    } else if let Some(mut size) = bake.grid.or(own_size).filter(|_| !is_adaptive) {
+    } else if let Some(mut size) = options.grid.or(own_size).filter(|_| !is_adaptive) {
         for (axis, name) in ["X", "Y", "Z"].into_iter().enumerate() {
             let field = DragValue::new(&mut size[axis]).range(2..=256).clamp_existing_to_range(false).speed(0.1);
             if ui.add(field).on_hover_text(format!("Probes along {name}")).changed() {
-                bake.grid = Some(size);
+                bake.options.grid = Some(size);
             }
         }
     }
 }
 
 fn bake_button(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
-    let is_repeat = session.baking.had(settings);
+    let is_repeat = session.baking.last_bake_had(settings);
     let (name, tip) = if is_repeat {
         ("Bake again", "With other noise")
     } else {
@@ -175,7 +179,7 @@ fn bake_button(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     };
     let button = ui.add_enabled(!session.baking.is_busy(), Button::new(name).selected(!is_repeat));
     if button.on_hover_text(tip).on_disabled_hover_text("A bake is running. Stop it first").clicked() {
-        settings.bake.seed += u64::from(is_repeat);
+        settings.bake.options.seed += u64::from(is_repeat);
         session.bake(settings);
     }
 }
@@ -193,7 +197,7 @@ fn showing(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     ui.horizontal(|ui| {
         ui.checkbox(&mut settings.show_probes, "Show the probes")
             .on_hover_text("As white balls, each in its own light");
-        if settings.sources[0].mode().is_some_and(|mode| matches!(mode.0.build, Build::Anywhere(_))) {
+        if settings.techniques[0].mode().is_some_and(|mode| matches!(mode.0.build, Build::Anywhere(_))) {
             ui.checkbox(&mut settings.show_tetrahedra, "Show the tetrahedra")
                 .on_hover_text("Those around the camera's target");
         }

@@ -80,8 +80,8 @@ fn carrying(ui: &mut Ui, session: &mut Session, settings: &mut Settings) -> Resu
 }
 
 pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
-    let mode = session.mode_for(settings.sources[0]);
-    let Some(accuracy) = session.prepared.accuracy(mode, settings.storage) else {
+    let mode = session.mode_for(settings.techniques[0]);
+    let Some(accuracy) = session.fits.accuracy(mode, settings.storage) else {
         return drop(ui.label("They are known at the end of a bake, once the mode is fitted."));
     };
     let scores = Scores { session, settings };
@@ -113,7 +113,7 @@ pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     note(
         ui,
         &format!(
-            "Under {mode}, among {} path-traced points. Those in the air are what a moving object would get. The Error view has every pixel's error.",
+            "Under {mode}, among {} path-traced validation points. Those in the air are what a moving object would get. The Error view has every pixel's error.",
             accuracy.points
         ),
     );

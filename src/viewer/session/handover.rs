@@ -12,15 +12,15 @@ use super::Session;
 use crate::builtin::is_builtin;
 use crate::viewer::loaded::OpenedProbes;
 use crate::viewer::navigation;
-use crate::viewer::notices::{Level, Notices};
-use crate::viewer::settings::{Settings, Source};
+use crate::viewer::notices::{Notices, Severity};
+use crate::viewer::settings::{BakeChoice, Settings, Technique};
 use crate::viewer::split::{Split, View};
 
 impl Session {
     /// The settings to start with: the scene's own, and the user's ways of looking from `old`.
     pub fn first_settings(&self, old: &Settings) -> Settings {
         let (gait, camera) = navigation::start(&self.loaded);
-        let bake = old.bake.with_layout(None, None, None);
+        let options = old.bake.options.with_layout(None, None, None).with_samples(None, self.scene());
         let mut settings = Settings {
             camera,
             gait,
@@ -28,25 +28,24 @@ impl Session {
             offsets: vec![Vec3::ZERO; self.scene().meshes.len()],
             lights: self.scene().rig.clone(),
             show_lights: self.groups.has_layers(),
-            bake: bake.with_samples(None, self.scene()),
-            sources: old.sources,
+            bake: BakeChoice { options, is_adaptive: self.scene().is_adaptive() },
+            techniques: old.techniques,
             split: old.split,
             storage: old.storage,
             finish: old.finish,
-            nested: self.scene().is_adaptive(),
             profiling: old.profiling,
             time_all_modes: old.time_all_modes,
             ..Settings::default()
         };
         if self.scene().opens_as_pair() {
-            settings.sources = [Mode::TRILINEAR, Mode::TETRAHEDRAL].map(Source::Probes);
+            settings.techniques = [Mode::TRILINEAR, Mode::TETRAHEDRAL].map(Technique::Probes);
             settings.split = Split { view: View::Pair, ..settings.split };
             settings.show_probes = true;
         }
         settings
     }
 
-    /// Shows probes from a file. Those of another scene are only shown until a new bake is better.
+    /// Shows probes from a file. Probes that were baked from another scene are only shown until a new bake is better.
     pub fn use_probes(&mut self, opened: OpenedProbes, settings: &Settings, notices: &mut Notices) {
         self.baking.use_probes(Arc::new(opened.set), settings);
         let warning = match opened.staleness {
@@ -57,10 +56,10 @@ impl Session {
             Some(Staleness::Likely(why)) => why,
             None => return,
         };
-        notices.add(Level::Warning, remark(&opened.path, &warning));
+        notices.add(Severity::Warning, remark(&opened.path, &warning));
     }
 
-    /// Goes on from `before`, which had the same files before they were saved again, and had `old` as its settings.
+    /// After a reload, takes over the probes and their fits from the session `before`, whose settings were `old`.
     pub fn take_over(&mut self, mut before: Self, old: Settings, settings: &mut Settings) {
         let is_baked_alike = self.loaded.is_baked_like(&before.loaded);
         if is_baked_alike {
@@ -71,8 +70,8 @@ impl Session {
         // The scene's origin may have moved.
         before.release_device();
         self.baking = before.baking;
-        self.settling = before.settling;
-        self.prepared = before.prepared;
+        self.mixed_probes = before.mixed_probes;
+        self.fits = before.fits;
         self.mixers = before.mixers;
         if !settings.auto_exposure {
             self.exposure = before.exposure;
@@ -82,7 +81,7 @@ impl Session {
         }
     }
 
-    /// The first bake of a built-in scene is none of the user's work.
+    /// The probes to offer to save. The first bake of a built-in scene is left out, since the user did not ask for it.
     pub fn unsaved_probes(&self) -> Option<&Arc<ProbeSet>> {
         self.baking.unsaved().filter(|_| !is_builtin(&self.loaded.path) || self.baking.earlier().is_some())
     }

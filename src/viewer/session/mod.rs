@@ -15,30 +15,32 @@ use tetraprobe_scene::Scene;
 
 use super::baking::Baking;
 use super::exposure::Exposure;
-use super::job::Waker;
+use super::fits::Fits;
 use super::loaded::Loaded;
 use super::markers::Markers;
-use super::mixing::{Mixers, Settling};
+use super::mixing::{MixedProbes, Mixers};
 use super::navigation::Navigation;
 use super::nesting::Nesting;
+use super::pick_reference::PickReference;
 use super::pointer::Pointer;
-use super::prepared::Prepared;
 use super::profiler::{self, Profiler};
 use super::reference::LiveReference;
-use super::settings::{Lit, Settings, Source};
+use super::settings::{LightState, Settings, Technique};
 use super::split::View;
-use super::truth::Truth;
+use super::task::Waker;
 use super::{carry, keys};
 use crate::gpu::Gpu;
 use crate::picture::Picture;
 use crate::render::probes::ProbePass;
 use crate::render::{Frame, Look, Renderer, Side};
 
-/// The triangles that a frame may draw to the shadow maps: in software, and on a GPU.
-const SHADOW_PACE: (usize, usize) = (500_000, 10_000_000);
+/// The triangles that a frame may draw to the shadow maps on a GPU.
+const SHADOW_TRIANGLES: usize = 10_000_000;
+/// The triangles that a frame may draw to the shadow maps on a software renderer.
+const SOFTWARE_SHADOW_TRIANGLES: usize = 500_000;
 /// In software, the first picture waits this long for the first light, since drawing it unlit would take the cores.
 const FIRST_LIGHT: Duration = Duration::from_secs(1);
-/// The share of the nested grids' colours in their view.
+/// The opacity of the depths' colours in the Nesting view.
 const NESTING_PAINT: f32 = 0.85;
 
 pub struct Session {
@@ -48,40 +50,40 @@ pub struct Session {
     pub baking: Baking,
     pub reference: LiveReference,
     pub profiler: Profiler,
-    pub settling: Settling,
-    pub prepared: Prepared,
+    pub mixed_probes: MixedProbes,
+    pub fits: Fits,
     pub mixers: Mixers,
-    /// Those of the scene with the user's lights.
+    /// The light groups of the scene with the user's lights.
     pub groups: LightGroups,
     pub markers: Markers,
     pub nesting: Nesting,
     pub exposure: Exposure,
-    pub truth: Truth,
+    pub pick_reference: PickReference,
     pointer: Pointer,
     navigation: Navigation,
     waker: Waker,
     /// The light that the renderer has been given.
-    drawn_lights: Option<Lit>,
+    drawn_lights: Option<LightState>,
     /// How far the renderer has moved each mesh. It is empty until they are first placed.
     drawn_offsets: Vec<Vec3>,
 }
 
 impl Session {
-    /// It has nothing on a device yet.
+    /// A session with nothing on a device yet.
     pub fn new(loaded: Loaded, waker: &Waker) -> Self {
         Self {
             renderer: None,
             baking: Baking::new(),
             reference: LiveReference::default(),
             profiler: Profiler::new(None),
-            settling: Settling::default(),
-            prepared: Prepared::default(),
+            mixed_probes: MixedProbes::default(),
+            fits: Fits::default(),
             mixers: Mixers::default(),
             groups: loaded.scene().groups.clone(),
             markers: Markers::default(),
             nesting: Nesting::default(),
             exposure: Exposure::new(loaded.exposure),
-            truth: Truth::default(),
+            pick_reference: PickReference::default(),
             pointer: Pointer::default(),
             navigation: Navigation::default(),
             waker: waker.clone(),
@@ -103,7 +105,7 @@ impl Session {
             return Ok(renderer);
         }
         let mut renderer = Renderer::new(gpu, self.loaded.shown_scene(), &self.loaded.vertices, UVec2::ONE, true)?;
-        renderer.pace_shadows(if gpu.is_software() { SHADOW_PACE.0 } else { SHADOW_PACE.1 });
+        renderer.pace_shadows(if gpu.is_software() { SOFTWARE_SHADOW_TRIANGLES } else { SHADOW_TRIANGLES });
         self.drawn_lights = None;
         self.drawn_offsets = Vec::new();
         self.profiler = Profiler::new(Some(gpu));
@@ -113,12 +115,14 @@ impl Session {
     /// Lets go of all that is on the device. The bake goes on, and the fits and the reference stay.
     pub fn release_device(&mut self) {
         self.renderer = None;
-        self.prepared.forget_uploads();
+        self.fits.forget_uploads();
         self.mixers.forget_uploads();
         self.reference.forget_uploads();
         self.profiler = Profiler::new(None);
+        self.markers = Markers::default();
+        self.nesting = Nesting::default();
         // A key that is released while there is no screen would stay down.
-        (self.markers, self.nesting, self.navigation) = Default::default();
+        self.navigation = Navigation::default();
     }
 
     /// The picture of the last frame.
@@ -130,6 +134,7 @@ impl Session {
         self.renderer.as_ref().map_or(UVec2::ZERO, Renderer::size)
     }
 
+    /// The number of lights whose shadow maps have yet to be drawn.
     pub fn waiting_lights(&self) -> usize {
         self.renderer.as_ref().map_or(0, Renderer::waiting_lights)
     }
@@ -151,14 +156,14 @@ impl Session {
         self.baking.probes().map_or("no probes".into(), |probes| probes.describe())
     }
 
-    /// Until its first paths arrive, the default mode stands in for the reference.
-    pub fn mode_for(&self, source: Source) -> Mode {
-        source.mode().unwrap_or(Mode::default_for(self.layout()))
+    /// The mode that a side is drawn with. The default mode stands in for the reference until its first paths arrive.
+    pub fn mode_for(&self, technique: Technique) -> Mode {
+        technique.mode().unwrap_or(Mode::default_for(self.layout()))
     }
 
     /// Whether probes light the first side.
     pub fn is_lit(&self, settings: &Settings) -> bool {
-        self.prepared.pass(self.mode_for(settings.sources[0])).is_some()
+        self.fits.pass(self.mode_for(settings.techniques[0])).is_some()
     }
 
     pub fn bake(&mut self, settings: &Settings) {
@@ -203,34 +208,34 @@ impl Session {
         let followed = self.follow_scene(gpu, &mut renderer, settings, size);
         let followed = followed.and_then(|()| self.follow_probes(gpu, ui, settings, size));
         let traced = self.reference.follow(gpu, ui, &mut renderer, &self.loaded, settings, &self.waker);
-        self.truth.follow(&self.loaded, settings, &self.waker);
-        let metered = self.prepared.lighting(Mode::default_for(self.layout()));
+        let picked = self.pick_reference.follow(&self.loaded, settings, &self.waker);
+        let metered = self.fits.lighting(Mode::default_for(self.layout()));
         self.exposure.follow(ui, &self.loaded, settings, viewport.rect.aspect_ratio(), metered);
         let is_early = self.baking.progress().is_some_and(|(_, spent)| spent < FIRST_LIGHT);
         let waits = is_early && metered.is_none() && gpu.is_software();
         let drawn = if waits { Ok(()) } else { self.draw(gpu, &mut renderer, settings) };
 
-        // A sample would hold up a moving picture, so it is left for the next frame.
+        // A timing sample would hold up a moving picture, so it is left for the next frame.
         let is_moving = settings.camera != camera_before || renderer.waiting_lights() > 0 || settings.desk.is_playing;
-        let is_disturbed = is_moving || self.prepared.is_busy() && self.profiler.needs_idle_cores(gpu);
+        let is_disturbed = is_moving || self.fits.is_busy() && self.profiler.needs_idle_cores(gpu);
         let timed_modes = if is_disturbed { Vec::new() } else { self.timed_modes(gpu, settings) };
         if is_moving {
             ui.ctx().request_repaint();
         }
-        let measured = self.profiler.measure(gpu, ui, &renderer, &self.prepared, &timed_modes);
+        let measured = self.profiler.measure(gpu, ui, &renderer, &self.fits, &timed_modes);
         self.renderer = Some(renderer);
-        keyed.and(followed).and(traced).and(drawn).and(measured)
+        keyed.and(followed).and(traced).and(picked).and(drawn).and(measured)
     }
 
-    /// With Shift, a mode's key is for the right side.
+    /// Acts on the keys that pick a mode or switch something. With Shift, a mode's key is for the right side.
     fn take_keys(&mut self, ui: &Ui, settings: &mut Settings) -> Result<()> {
         if let Some((index, shift)) = keys::number(ui)
             && let Some(&mode) = Mode::all().get(index).filter(|mode| mode.suits(self.layout()))
         {
-            settings.sources[usize::from(shift)] = Source::Probes(mode);
+            settings.techniques[usize::from(shift)] = Technique::Probes(mode);
         }
         if let Some(shift) = keys::pressed(ui, Key::R) {
-            settings.sources[usize::from(shift)] = Source::Reference;
+            settings.techniques[usize::from(shift)] = Technique::Reference;
         }
         settings.magnifier ^= keys::pressed(ui, Key::M).is_some();
         settings.show_lights ^= keys::pressed(ui, Key::L).is_some();
@@ -248,10 +253,10 @@ impl Session {
         if renderer.size() != size {
             renderer.resize(gpu, size)?;
         }
-        if !self.drawn_lights.as_ref().is_some_and(|drawn| settings.is_lit_as(drawn)) {
+        if !self.drawn_lights.as_ref().is_some_and(|drawn| settings.has_light_state(drawn)) {
             let rigged = self.loaded.rigged_scene(settings);
             let scene = rigged.under(&settings.desk.mix(), settings.desk.between);
-            self.drawn_lights = Some(settings.lit());
+            self.drawn_lights = Some(settings.light_state());
             self.groups = rigged.groups;
             self.loaded.camera_tracer.show_light_of(&scene);
             renderer.relight(gpu, &scene)?;
@@ -270,37 +275,40 @@ impl Session {
         let layout = self.layout().clone();
         self.profiler.follow(settings, size, &layout, self.baking.probes().map_or(0, |probes| probes.count()));
         let default_mode = Mode::default_for(&layout);
-        for source in &mut settings.sources {
-            if source.mode().is_some_and(|mode| !mode.suits(&layout)) {
-                *source = Source::Probes(default_mode);
+        for technique in &mut settings.techniques {
+            if technique.mode().is_some_and(|mode| !mode.suits(&layout)) {
+                *technique = Technique::Probes(default_mode);
             }
         }
 
         let Some((layered, layers)) = self.baking.probes().zip(self.baking.layers()) else { return Ok(()) };
         let origin = self.scene().origin;
         let mix = settings.desk.mix();
-        let mut modes: Vec<Mode> = settings.shown().map(|source| self.mode_for(source)).collect();
+        let mut modes: Vec<Mode> = settings.shown().map(|technique| self.mode_for(technique)).collect();
         self.mixers.prepare(layered, layers, settings.finish, &modes, &self.waker)?;
         self.mixers.mix(gpu, &mix.weights(&layers.groups), settings.storage, origin, &mut self.profiler.timer)?;
-        self.settling.follow(ui, layered, mix, &self.waker);
+        self.mixed_probes.follow(ui, layered, mix, &self.waker)?;
         if !self.mixers.is_busy() {
             self.baking.retracing.mark_as_seen();
         }
 
-        let Some(probes) = self.settling.probes() else { return Ok(()) };
+        let Some(probes) = self.mixed_probes.probes() else { return Ok(()) };
         modes.insert(0, default_mode);
         if !self.baking.is_busy() {
             modes.extend(profiler::listed_modes(settings, &layout));
         }
-        self.prepared.update(probes, settings.finish, &modes, &self.waker)?;
+        self.fits.update(probes, settings.finish, &modes, &self.waker)?;
         for mode in modes {
-            self.prepared.upload(gpu, mode, settings.storage, origin)?;
+            self.fits.upload(gpu, mode, settings.storage, origin)?;
+        }
+        if let Some(figures) = self.fits.figures(default_mode, settings.storage) {
+            self.baking.note_figures(figures);
         }
 
-        let nested = self.prepared.lighting(default_mode).filter(|_| settings.split.view == View::Nesting);
-        self.nesting.follow(gpu, nested, origin)?;
-        let lightings = settings.sources.map(|source| self.prepared.lighting(source.mode()?));
-        self.markers.set_edges(lightings[0].filter(|_| settings.show_tetrahedra));
+        let painted = self.fits.lighting(default_mode).filter(|_| settings.split.view == View::Nesting);
+        self.nesting.follow(gpu, painted, origin)?;
+        let lightings = settings.techniques.map(|technique| self.fits.lighting(technique.mode()?));
+        self.markers.set_edges(lightings[0].filter(|_| settings.show_tetrahedra))?;
         let either = lightings[0].or(lightings[1]);
         self.markers.set_spheres(gpu, either.filter(|_| settings.show_probes), origin, self.loaded.exposure)
     }
@@ -319,13 +327,13 @@ impl Session {
     /// The mode's own fit to the mix, or until that is ready, the GPU's mix of its layers.
     fn pass_for(&self, mode: Mode) -> Option<ProbePass> {
         let is_settled =
-            !self.settling.is_busy() && self.baking.retracing.coarse.is_none() && self.prepared.is_current(mode);
-        self.mixers.pass(mode).filter(|_| !is_settled).or(self.prepared.pass(mode)).cloned()
+            !self.mixed_probes.is_busy() && self.baking.retracing.coarse.is_none() && self.fits.is_current(mode);
+        self.mixers.pass(mode).filter(|_| !is_settled).or(self.fits.pass(mode)).cloned()
     }
 
     fn draw(&mut self, gpu: &Gpu, renderer: &mut Renderer, settings: &Settings) -> Result<()> {
-        let sources = [0, 1].map(|side| settings.side(side).filter(|_| !self.reference.fills_side(side)));
-        let modes = sources.map(|source| source.map(|source| self.mode_for(source)));
+        let techniques = [0, 1].map(|side| settings.side(side).filter(|_| !self.reference.fills_side(side)));
+        let modes = techniques.map(|technique| technique.map(|technique| self.mode_for(technique)));
         // A side whose first fit is under way shows the default mode's light.
         let stand_in = self.pass_for(Mode::default_for(self.layout()));
         let [first, second] = modes.map(|mode| self.pass_for(mode?).or(stand_in.clone()));

@@ -51,7 +51,7 @@ fn a_bake_shows_coarse_light_and_its_progress_and_keeps_its_light_when_stopped()
 
     user.click("Probes and budget");
     user.click("Bake again");
-    assert_eq!(user.viewer.settings.bake.seed, 0, "a running bake is not replaced");
+    assert_eq!(user.viewer.settings.bake.options.seed, 0, "a running bake is not replaced");
     user.wait_to_see("nested grids");
     let stop = user.place_of("Stop");
     user.click_at(stop);
@@ -97,8 +97,8 @@ fn the_built_in_scene_takes_a_budget_though_its_file_fixes_a_grid() {
     user.click("Stop");
     user.click("Probes and budget");
     user.click("Nested");
-    user.viewer.settings.bake.samples = 64;
-    user.viewer.settings.bake.budget = Some(256 << 10);
+    user.viewer.settings.bake.options.samples = 64;
+    user.viewer.settings.bake.options.budget = Some(256 << 10);
     user.click("Bake with these");
     user.wait_to_see("Baked in");
     let probes = user.session().baking.probes().unwrap();

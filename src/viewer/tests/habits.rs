@@ -82,18 +82,12 @@ fn nothing_replaces_an_open_dialog_or_a_load() {
 
     let (release, held) = std::sync::mpsc::channel();
     let path = user.path("house.obj");
+    let opening = Opening { mesh: MeshOptions { up: Up::Z, ..MeshOptions::default() }, split: false };
     let load = move || {
-        held.recv()
-            .map(|()| {
-                crate::viewer::Loaded::open(
-                    path,
-                    Opening { mesh: MeshOptions { up: Up::Z, ..MeshOptions::default() }, split: false },
-                    None,
-                )
-            })
-            .unwrap()
+        held.recv().unwrap();
+        crate::viewer::Loaded::open(path, opening, None)
     };
-    user.viewer.loading = Some(crate::viewer::Job::once(&user.viewer.waker, load));
+    user.viewer.loading = Some(crate::viewer::Task::once(&user.viewer.waker, load));
     user.click_at(open);
     user.frame(vec![Event::Paste("bunny".into())]);
     user.rest(2);

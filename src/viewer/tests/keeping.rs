@@ -15,7 +15,7 @@ const SCENE: &str = "mesh = [{path = 'house.obj'}]\nenvironment.color = 1\nprobe
 const QUESTION: &str = "Save the probes first?";
 
 impl User {
-    /// With a finished bake of `a.toml` that no file holds.
+    /// A user with a finished bake of `a.toml` that no file holds.
     fn after_a_bake() -> Self {
         let mut user = Self::new();
         user.viewer.settings.profiling = false;
@@ -38,7 +38,7 @@ impl User {
     }
 
     fn light_on_the_street(&self) -> f32 {
-        let lighting = self.session().prepared.lighting(Mode::TETRAHEDRAL).unwrap();
+        let lighting = self.session().fits.lighting(Mode::TETRAHEDRAL).unwrap();
         lighting.local_irradiance(Vec3::new(0.0, 3.0, 9.0), Vec3::Y).x
     }
 }
@@ -98,10 +98,10 @@ fn after_an_edit_the_old_light_stays_until_the_new_is_better() {
     user.wait_until(|user| {
         assert!(user.session().is_lit(&user.viewer.settings));
         assert!(!user.probes().structure.is_raw(), "a rough first pass is no better");
-        !user.session().baking.is_busy() && !user.session().prepared.is_busy()
+        !user.session().baking.is_busy() && !user.session().fits.is_busy()
     });
     user.rest(2);
-    user.wait_until(|user| !user.session().prepared.is_busy());
+    user.wait_until(|user| !user.session().fits.is_busy());
     assert!((user.light_on_the_street() / before - 1.02).abs() < 0.005);
 }
 
@@ -130,5 +130,5 @@ fn a_web_page_is_not_written_before_files_from_outside_are_allowed() {
     user.rest(2);
     assert!(user.sees("Publish these files?") && user.sees("private.mtl"), "{:?}", user.all_text());
     user.click("Cancel");
-    assert!(user.viewer.file_job.is_none() && !user.path("site.web").exists());
+    assert!(user.viewer.file_task.is_none() && !user.path("site.web").exists());
 }

@@ -47,7 +47,7 @@ struct User {
 }
 
 impl User {
-    /// With `house.obj` and `house.probes` in a folder, and nothing open.
+    /// A user with `house.obj` and `house.probes` in a folder, and nothing open.
     fn new() -> Self {
         let gpu = Gpu::headless().unwrap();
         let folder = tempfile::tempdir().unwrap();
@@ -66,7 +66,7 @@ impl User {
         }
     }
 
-    /// In the house under its baked probes, with every mode fitted.
+    /// A user in the house under its baked probes, with every mode fitted.
     fn in_the_house() -> Self {
         let mut user = Self::new();
         user.viewer.settings.profiling = false;

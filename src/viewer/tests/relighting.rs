@@ -13,7 +13,7 @@ use crate::viewer::widgets::PANEL_WIDTH;
 use crate::viewer::window::SIZE;
 
 impl User {
-    /// Facing the lamp, with the exposure fixed.
+    /// A user who faces the lamp, with the exposure fixed.
     fn in_the_house_with_layers() -> Self {
         let mut user = Self::new();
         std::fs::write(user.path("house.toml"), house::LAYERED).unwrap();
@@ -32,8 +32,8 @@ impl User {
         self.wait_until(|user| {
             let session = user.session();
             !session.baking.is_busy()
-                && !session.settling.is_busy()
-                && !session.prepared.is_busy()
+                && !session.mixed_probes.is_busy()
+                && !session.fits.is_busy()
                 && !session.mixers.is_busy()
         });
         self.rest(2);

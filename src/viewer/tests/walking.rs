@@ -17,7 +17,7 @@ impl User {
         self.rest(1);
     }
 
-    /// Returns where the eye comes to rest.
+    /// Holds a key down for `frames`. Returns where the eye comes to rest.
     fn hold(&mut self, letter: Key, place: Key, frames: usize) -> Vec3 {
         (0..frames).for_each(|_| self.frame(vec![key_event(letter, place, true)]));
         self.frame(vec![key_event(letter, place, false)]);
@@ -108,9 +108,9 @@ fn the_views_show_the_nesting_and_the_error_and_a_click_shows_records_and_planes
 
     user.click("Nesting");
     let picture = user.session().screenshot(&user.gpu).unwrap();
-    let levels = user.session().nesting.levels().unwrap();
+    let depths = user.session().nesting.depths().unwrap();
     assert!(
-        levels.len() > 1 && levels.iter().all(|level| user.all_text().contains(&level.probes.to_string().as_str()))
+        depths.len() > 1 && depths.iter().all(|census| user.all_text().contains(&census.probes.to_string().as_str()))
     );
     let is_vivid = |pixel: &&Vec3| pixel.max_element() > 2.5 * pixel.min_element();
     assert!(picture.pixels.iter().filter(is_vivid).count() > picture.pixels.len() / 4, "the house is grey without it");
@@ -138,9 +138,9 @@ fn each_of_the_worst_places_is_a_click_away() {
 #[test]
 fn a_larger_budget_is_baked_on_request_and_shows_its_bytes_and_error() {
     let mut user = User::in_the_house();
-    user.viewer.settings.bake.samples = 256;
+    user.viewer.settings.bake.options.samples = 256;
     user.click("Probes and budget");
-    let bytes = |user: &User| user.session().prepared.pass(Mode::TETRAHEDRAL).unwrap().bytes;
+    let bytes = |user: &User| user.session().fits.pass(Mode::TETRAHEDRAL).unwrap().bytes;
     assert!(bytes(&user) <= 256 << 10 && user.sees("KiB, error "));
 
     user.click_at(user.place_of("budget") - vec2(55.0, 0.0));
@@ -148,7 +148,7 @@ fn a_larger_budget_is_baked_on_request_and_shows_its_bytes_and_error() {
     user.frame(vec![Event::Text("0.6".into()), digit(true), digit(false), key_event(Key::Enter, Key::Enter, true)]);
     user.rest(2);
     assert_eq!(user.viewer.settings.caption(), "tetrahedral | trilinear", "a digit in a field picks no mode");
-    assert!(user.viewer.settings.bake.budget == Some(629_145) && !user.session().baking.is_busy());
+    assert!(user.viewer.settings.bake.options.budget == Some(629_145) && !user.session().baking.is_busy());
     user.click("Bake with these");
     assert!(user.session().baking.is_busy());
     user.wait_to_see("No times are taken");

@@ -15,19 +15,19 @@ use tetraprobe_scene::camera::Camera;
 use crate::camera::tracer::CameraTracer;
 use crate::study::truth::{GroundTruth, Shot};
 
-/// For each point in view. The noise that is left weighs on both sides alike.
+/// Paths for each point in view. The noise that is left adds to the old and the new probes' error alike.
 const PATHS: u32 = 64;
-/// The picture whose pixels give those points.
+/// The size of the picture in which errors are measured, in pixels.
 const SIZE: UVec2 = UVec2::new(320, 180);
 
 /// The old probes' error in the new scene, as the camera sees it.
-pub struct Rival {
+pub struct OldLight {
     truth: GroundTruth,
     error: f32,
 }
 
-impl Rival {
-    /// It fails if the camera sees no surface.
+impl OldLight {
+    /// Fails if the camera sees no surface.
     pub fn new(old: &ProbeSet, tracer: &Tracer, camera: Camera) -> Result<Self> {
         let camera_tracer = &CameraTracer::new(Arc::new(tracer.clone()));
         let shot = Shot { camera_tracer, camera, size: SIZE, normals: &[] };

@@ -18,26 +18,26 @@ impl Waker {
 }
 
 /// Lowers this thread's priority, where the system allows it.
-fn give_way() {
-    /// From 0 to 99. It is a niceness of about 7 on Linux, and "below normal" on Windows.
+fn lower_priority() {
+    /// On a scale from 0 to 99, this is a niceness of about 7 on Linux, and "below normal" on Windows.
     const BELOW_NORMAL: u8 = 32;
     if let Ok(value) = BELOW_NORMAL.try_into() {
         let _ = thread_priority::set_current_thread_priority(thread_priority::ThreadPriority::Crossplatform(value));
     }
 }
 
-/// A thread that sends results. Dropping the job calls it off.
-pub struct Job<T> {
+/// A thread that sends results. Dropping the task cancels it.
+pub struct Task<T> {
     results: Receiver<T>,
     pub progress: Arc<Progress>,
 }
 
-impl<T: Send + 'static> Job<T> {
-    /// Runs long work that keeps every core busy. Its threads are its own, so that short work need not queue behind it,
-    /// and they give way to those that draw.
+impl<T: Send + 'static> Task<T> {
+    /// Runs long work that keeps every core busy. It gets a thread pool of its own, so that short work need not queue
+    /// behind it, at a lower priority than the threads that draw.
     pub fn heavy(waker: &Waker, work: impl FnOnce(&Progress, &(dyn Fn(T) + Sync)) + Send + 'static) -> Self {
         Self::spawn(waker, |progress, send| {
-            match rayon::ThreadPoolBuilder::new().start_handler(|_| give_way()).build() {
+            match rayon::ThreadPoolBuilder::new().start_handler(|_| lower_priority()).build() {
                 Ok(pool) => pool.install(|| work(progress, send)),
                 Err(_) => work(progress, send),
             }
@@ -65,7 +65,7 @@ impl<T: Send + 'static> Job<T> {
         Self { results, progress }
     }
 
-    /// The newest result since the last call, and whether the job has ended.
+    /// The newest result since the last call, and whether the task has ended.
     pub fn latest(&self) -> (Option<T>, bool) {
         let mut latest = None;
         loop {
@@ -77,14 +77,14 @@ impl<T: Send + 'static> Job<T> {
     }
 }
 
-impl<T> Drop for Job<T> {
+impl<T> Drop for Task<T> {
     fn drop(&mut self) {
         self.progress.cancel();
     }
 }
 
-/// The newest result of the job in `slot`. The slot is emptied once the job has ended.
-pub fn finished<T: Send + 'static>(slot: &mut Option<Job<T>>) -> Option<T> {
+/// The newest result of the task in `slot`. The slot is emptied once the task has ended.
+pub fn finished<T: Send + 'static>(slot: &mut Option<Task<T>>) -> Option<T> {
     let (result, ended) = slot.as_ref()?.latest();
     if ended {
         *slot = None;
