@@ -1,4 +1,4 @@
-//! The coefficients that one look-up blends. The `lighting` module has the methods.
+//! The coefficients that one look-up blends, after a check of memory. [`tetraprobe_probes::lighting`] has the methods.
 
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
@@ -16,7 +16,7 @@ pub struct FitTarget {
     pub finish: Finish,
 }
 
-/// As [`Lighting::new`], unless the machine has no room for that.
+/// As [`Lighting::new`], unless the machine has too little memory for that.
 pub fn lighting(probes: &ProbeSet, mode: Mode, finish: Finish) -> Result<Lighting> {
     needs::check_lighting(probes, mode, finish)?;
     Lighting::new(probes, mode, finish)

@@ -5,14 +5,14 @@ use tetraprobe_probes::structure::OrientedPoint;
 
 use crate::trace::{Ray, Tracer};
 
-/// A sample lies on a surface if one is within this share of the scene's radius.
+/// A validation point lies on a surface if one is within this share of the scene's radius.
 const ON_SURFACE: f32 = 0.002;
 
 /// Why probes do not suit a scene, as a clause about them.
 pub enum Staleness {
-    /// They say what they were baked from, and it differs.
+    /// The file says what the probes were baked from, and the scene differs.
     Known(String),
-    /// They do not say, but their samples lie elsewhere than the scene's surfaces.
+    /// The file does not say, but its validation points lie elsewhere than the scene's surfaces.
     Likely(String),
 }
 
@@ -30,14 +30,14 @@ impl Staleness {
     }
 }
 
-/// Whether most of the checks that lay on surfaces still do. Probes without a probe volume cannot tell.
+/// Whether most of the validation points that lay on surfaces still do. Without a probe volume that is assumed.
 fn lies_on_surfaces(set: &ProbeSet, tracer: &Tracer) -> bool {
     let Some(volume) = set.structure.volume() else { return true };
     let validation = &set.structure.validation[..volume.surface_validation];
     let reach = ON_SURFACE * tracer.scene.bounds().radius();
-    let is_on_surface = |check: &&OrientedPoint| {
-        let position = (set.structure.to_world(check.position) - tracer.scene.origin).as_vec3();
-        let ray = Ray { origin: position + reach * check.normal, direction: -check.normal, length: 2.0 * reach };
+    let is_on_surface = |point: &&OrientedPoint| {
+        let position = (set.structure.to_world(point.position) - tracer.scene.origin).as_vec3();
+        let ray = Ray { origin: position + reach * point.normal, direction: -point.normal, length: 2.0 * reach };
         tracer.geometry.first_solid(&ray).is_some()
     };
     2 * validation.iter().filter(is_on_surface).count() >= validation.len()

@@ -18,14 +18,14 @@ use crate::trace::Tracer;
 use crate::trace::geometry::Geometry;
 use crate::volume::Goal;
 
-/// The probes of one cell.
+/// The fewest probes of a grid: the corners of one cell.
 const FEWEST_PROBES: usize = 8;
 const DEFAULT_PROBES: usize = 1000;
 /// How far the outermost probes stand inside a building or outside an object, in cells.
 const MARGIN: f32 = 0.4;
-/// For that margin, a cell is at least the scene's radius divided by this, so that a flat scene has a volume too.
+/// For [`MARGIN`], a cell is at least the scene's radius divided by this, so that a flat scene's box has depth too.
 const CELLS_PER_RADIUS: f32 = 40.0;
-/// Adaptive probes reach this share of the meshes' radius past them, for what moves around an object.
+/// An adaptive probe volume reaches this share of the meshes' radius past them, for what moves around an object.
 const SURROUNDINGS: f32 = 0.02;
 
 /// What an adaptive bake is to reach, if the scene and the settings ask for one.
@@ -42,12 +42,11 @@ pub fn goal(scene: &Scene, settings: &BakeSettings) -> Result<Option<Goal>> {
     Ok(Some(Goal { domain, budget, most_probes: limits::PROBES, error: None }))
 }
 
+/// The uniform grid, the listed probes or the scattered probes that the scene and the settings ask for.
 pub fn choose(tracer: &Tracer, settings: &BakeSettings) -> Result<Layout> {
     let planned = planned(tracer, settings.grid.map(Into::into))?;
-    let Some(count) = settings.scatter.or(tracer.scene.probes.scattered_count().filter(|_| settings.grid.is_none()))
-    else {
-        return Ok(planned);
-    };
+    let scattered_by_scene = tracer.scene.probes.scattered_count().filter(|_| settings.grid.is_none());
+    let Some(count) = settings.scatter.or(scattered_by_scene) else { return Ok(planned) };
     check_scatter_count(count)?;
     Layout::scattered(scatter(tracer, planned.bounds().or_unit(), count as usize))
 }
@@ -65,7 +64,8 @@ pub fn planned(tracer: &Tracer, size: Option<UVec3>) -> Result<Layout> {
     Grid::new(bounds.unwrap_or_else(|| fitted_bounds(tracer, size)), size).map(Layout::Grid)
 }
 
-/// Grids over the box of `layout`, from `least` probes to `most`. Each has about `step` times the probes of the last.
+/// Sizes of grids over the box of `layout`, from `least` probes to `most`. Each has about `step` times the probes of
+/// the one before.
 pub fn grid_sizes(layout: &Layout, least: usize, most: usize, step: f64) -> Vec<[u32; 3]> {
     let counts = std::iter::successors(Some(least.max(FEWEST_PROBES) as f64), |count| Some(count * step));
     let counts = counts.map(|count| count as usize).take_while(|&count| count < most).chain([most.max(FEWEST_PROBES)]);
@@ -75,6 +75,7 @@ pub fn grid_sizes(layout: &Layout, least: usize, most: usize, step: f64) -> Vec<
     sizes
 }
 
+/// The box for a grid of `size`: just inside a building, or just around an object.
 fn fitted_bounds(tracer: &Tracer, size: UVec3) -> Bounds {
     let meshes = tracer.scene.bounds();
     let cell = (meshes.size() / size.as_vec3()).max(Vec3::splat(meshes.radius() / CELLS_PER_RADIUS));
@@ -88,13 +89,16 @@ fn fitted_bounds(tracer: &Tracer, size: UVec3) -> Bounds {
 
 /// Whether much of the box is air with surfaces around it, as in a room, and not the inside of a solid or open sky.
 pub fn is_roomy(geometry: &Geometry, bounds: Bounds) -> bool {
+    const POINTS: usize = 128;
     const RAYS: usize = 64;
     let mut random = Sampler::new(0, 0);
     let mut in_a_room = || {
         let point = bounds.at(random.random_vector());
         let hits = (0..RAYS).filter_map(|i| geometry.first_solid(&Ray::new(point, fibonacci_sphere(i, RAYS))));
         let (all, front) = hits.fold((0, 0), |(all, front), hit| (all + 1, front + usize::from(hit.front)));
-        10 * all > 6 * RAYS && 10 * front > all
+        let is_enclosed = 10 * all > 6 * RAYS;
+        let sees_fronts = 10 * front > all;
+        is_enclosed && sees_fronts
     };
-    (0..128).filter(|_| in_a_room()).count() > 48
+    (0..POINTS).filter(|_| in_a_room()).count() > POINTS * 3 / 8
 }

@@ -15,12 +15,13 @@ use tetraprobe_probes::math::sampling::{Sampler, fibonacci_sphere};
 use crate::trace::{Ray, Termination, Tracer};
 
 const CANDIDATES_PER_PROBE: usize = 24;
+/// The rays with which a candidate looks for the nearest surface.
 const RAYS: usize = 12;
 /// The most probes, and the paths for each, of the quick bake that shows where the light changes.
 const PILOT_PROBES: usize = 2000;
 const PILOT_PATHS: u32 = 256;
 
-/// From 0 to 1 for each cell of `pilot`, by its lowest corner: how much the light differs between its corners.
+/// For each cell of `pilot`, by its lowest corner: how much the light differs between its corners, from 0 to 1.
 fn changes(tracer: &Tracer, pilot: &Grid) -> Vec<f32> {
     // A lamp that is dim beside the sun is to get its probes too.
     let tracer = tracer.for_baking(&Layout::Grid(*pilot).positions(), 0);
@@ -41,10 +42,11 @@ fn changes(tracer: &Tracer, pilot: &Grid) -> Vec<f32> {
     (0..pilot.count()).map(change).collect()
 }
 
+/// The positions of `count` probes within `bounds`.
 pub fn scatter(tracer: &Tracer, bounds: Bounds, count: usize) -> Vec<Vec3> {
-    let over = |count: usize| Grid { min: bounds.min, max: bounds.max, size: Grid::size_for(bounds.size(), count) };
-    let pilot = over(count.min(PILOT_PROBES));
-    let reach = 0.7 * over(count).spacing().max_element();
+    let grid_of = |count: usize| Grid { min: bounds.min, max: bounds.max, size: Grid::size_for(bounds.size(), count) };
+    let pilot = grid_of(count.min(PILOT_PROBES));
+    let reach = 0.7 * grid_of(count).spacing().max_element();
     let changes = changes(tracer, &pilot);
     let candidate = |index: usize| {
         let [first, second] = Sampler::new(0, index as u32).stratified();
@@ -62,12 +64,12 @@ pub fn scatter(tracer: &Tracer, bounds: Bounds, count: usize) -> Vec<Vec3> {
     share_out(&mut candidates, bounds, bounds, count)
 }
 
+/// The positions of `count` probes in `part` of the `whole` box. `candidates` are its points, each with its weight.
 fn share_out(candidates: &mut [(Vec3, f32)], part: Bounds, whole: Bounds, count: usize) -> Vec<Vec3> {
     let total: f64 = candidates.iter().map(|&(_, weight)| f64::from(weight)).sum();
     if count == 1 {
-        let center =
-            candidates.iter().map(|(position, weight)| position.as_dvec3() * f64::from(*weight)).sum::<glam::DVec3>()
-                / total;
+        let moments = candidates.iter().map(|(position, weight)| position.as_dvec3() * f64::from(*weight));
+        let center = moments.sum::<glam::DVec3>() / total;
         // A part on one side of the box puts its probe in that side, so that the hull has no long, thin faces.
         let low = part.min.cmpeq(whole.min);
         let high = part.max.cmpeq(whole.max);
@@ -76,12 +78,14 @@ fn share_out(candidates: &mut [(Vec3, f32)], part: Bounds, whole: Bounds, count:
     let axis = part.size().max_position();
     let first = count / 2;
     candidates.sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]));
-    let mut left = total * first as f64 / count as f64;
-    let cut = candidates.iter().take_while(|(_, weight)| {
-        left -= f64::from(*weight);
-        left > 0.0
+    let mut weight_left = total * first as f64 / count as f64;
+    let before_cut = candidates.iter().take_while(|(_, weight)| {
+        weight_left -= f64::from(*weight);
+        weight_left > 0.0
     });
-    let (below, above) = candidates.split_at_mut(cut.count().clamp(first, candidates.len() - (count - first)));
+    // Each side keeps at least one candidate for each of its probes.
+    let cut = before_cut.count().clamp(first, candidates.len() - (count - first));
+    let (below, above) = candidates.split_at_mut(cut);
     let mut low = part;
     let mut high = part;
     low.max[axis] = above[0].0[axis];

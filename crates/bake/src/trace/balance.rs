@@ -1,22 +1,24 @@
 //! How bright each light group is made while all are traced together.
 //!
 //! Paths go where the light is, and cells are halved where it is wrong. Beside the sun, a candle would get neither. So
-//! a bake traces a *balanced* scene, in which every light group has about the same light where it shines, and divides each
-//! result by its light group's gain. A lamp's usual light is 1 there.
+//! a bake traces a *balanced* scene, in which every light group has about the same irradiance where it shines, and
+//! divides each result by its group's gain. In the balanced scene a lamp's typical irradiance is 1.
 
 use tetraprobe_probes::mix::GroupId;
 
-/// A lamp's light group is dropped where it has less than this share of its usual light,
+/// A lamp's light group is dropped at a point where its balanced irradiance is below this, unless it stands out there.
 const FAINT: f32 = 0.003;
-/// unless it brings this share of all lamps' light there, and is not negligible.
+/// Faint light stands out if it is at least this share of all lamplight at its point.
 const SHARE: f32 = 0.03;
+/// Balanced irradiance below this is dropped even where it stands out.
 const NEGLIGIBLE: f32 = 1e-5;
 
 /// Light groups are judged in two classes, since the lamps are often on alone.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Class {
-    /// Those with a sun or the environment.
+    /// Light groups with a sun or the environment.
     Day,
+    /// Light groups with only lamps and emissive surfaces.
     Night,
 }
 
@@ -24,10 +26,10 @@ pub const CLASSES: usize = 2;
 
 /// Each list has an entry for each light group.
 pub struct Balance {
-    /// Zero for a light group that is off.
+    /// The factor from true light to balanced light. It is zero for a light group that is off.
     pub gains: Vec<f32>,
     pub classes: Vec<Class>,
-    /// Whether its faint light is kept where that stands out.
+    /// Whether the group's faint light is kept where it stands out.
     pub keeps_tail: Vec<bool>,
 }
 
@@ -48,18 +50,18 @@ impl Balance {
         self.gains[group as usize].recip()
     }
 
-    /// The number of a group's [`Class`].
+    /// The index of a group's [`Class`].
     #[inline]
     pub fn class_of(&self, group: GroupId) -> usize {
         self.classes[group as usize] as usize
     }
 
-    /// One more than the highest number of any group's class.
+    /// One more than the highest index of any group's class.
     pub fn class_count(&self) -> usize {
         if self.classes.contains(&Class::Night) { CLASSES } else { 1 }
     }
 
-    /// Keeps those of `entries` that matter at their point. `light` gives an entry's light group and its balanced irradiance.
+    /// Keeps the `entries` that matter at their point. `light` gives an entry's group and balanced irradiance.
     pub fn drop_faint<T>(&self, entries: &mut Vec<T>, light: impl Fn(&T) -> (GroupId, f32)) {
         let is_lamp = |group: GroupId| self.classes[group as usize] == Class::Night;
         let unbalanced = |group: GroupId, light: f32| light / self.gains[group as usize];

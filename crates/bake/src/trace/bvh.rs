@@ -12,7 +12,7 @@ use tetraprobe_probes::math::bounds::Bounds;
 pub const WIDTH: usize = 8;
 /// Marks a child that is a leaf.
 pub const LEAF: u32 = 1 << 31;
-/// Up to so many boxes get a build that takes nearly twice as long, and makes rays in a building a tenth quicker.
+/// Up to this many boxes get a build that takes nearly twice as long, and makes rays in a building a tenth quicker.
 const CAREFUL_BOXES: usize = 200_000;
 
 #[derive(Clone)]
@@ -26,7 +26,7 @@ pub struct Node {
 #[derive(Clone)]
 #[repr(C, align(32))]
 pub struct Leaf {
-    /// By corner, axis and triangle. Unused places hold NaN, which no ray hits.
+    /// Indexed by corner, axis and triangle. Unused slots hold NaN, which no ray hits.
     pub corners: [[[f32; WIDTH]; 3]; 3],
     pub triangles: [u32; WIDTH],
 }
@@ -35,7 +35,8 @@ pub struct Leaf {
 pub struct Tree {
     /// The root is the first.
     pub nodes: Vec<Node>,
-    pub level: fearless_simd::Level,
+    /// The vector instructions that traversal uses.
+    pub simd_level: fearless_simd::Level,
 }
 
 /// A hierarchy of triangles.
@@ -53,9 +54,9 @@ impl Node {
 }
 
 impl Tree {
-    /// `add_leaf` gets up to `leaf_size` indices into `boxes`, and returns the number of their leaf.
+    /// `add_leaf` gets up to `leaf_size` indices into `boxes`, and returns the index of their leaf.
     pub fn new(boxes: impl Iterator<Item = Bounds>, leaf_size: usize, mut add_leaf: impl FnMut(&[u32]) -> u32) -> Self {
-        let mut tree = Self { nodes: vec![Node::EMPTY], level: fearless_simd::Level::new() };
+        let mut tree = Self { nodes: vec![Node::EMPTY], simd_level: fearless_simd::Level::new() };
         let boxes: Vec<Aabb> = boxes.map(|it| Aabb::new(it.min.to_array().into(), it.max.to_array().into())).collect();
         if boxes.is_empty() {
             return tree;
@@ -67,8 +68,8 @@ impl Tree {
 
         let mut waiting = vec![(0, 0)];
         let mut members = Vec::new();
-        while let Some((node, source)) = waiting.pop() {
-            for (slot, child) in binary.widen(source).into_iter().enumerate() {
+        while let Some((node, binary_node)) = waiting.pop() {
+            for (slot, child) in binary.widen(binary_node).into_iter().enumerate() {
                 let aabb = binary.tree.nodes[child].aabb();
                 for axis in 0..3 {
                     tree.nodes[node].bounds[axis][slot] = aabb.min[axis];
@@ -134,9 +135,10 @@ impl Bvh {
     }
 }
 
+/// The binary hierarchy from obvhs, which has one box in each leaf.
 struct Binary {
     tree: Bvh2,
-    /// Boxes below each node.
+    /// The number of boxes below each node.
     counts: Vec<u32>,
     leaf_size: usize,
 }
@@ -171,7 +173,8 @@ impl Binary {
         self.counts[node] as usize <= self.leaf_size
     }
 
-    /// Opens the largest descendant of `node` until there are eight, or all are leaves.
+    /// The children of a wide node: starting from `node`, the largest is replaced by its two children until there are
+    /// eight, or each fits a leaf.
     fn widen(&self, node: usize) -> Vec<usize> {
         let mut children = vec![node];
         while children.len() < WIDTH {

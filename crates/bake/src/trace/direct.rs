@@ -1,19 +1,19 @@
-//! Light that comes straight from its source. Emitters and the sky are both sampled and hit, and the two are weighed by
-//! the power heuristic (Veach and Guibas, 1995). Those weights go by the density of an unguided bounce, so guidance learns
-//! only what the samples of lights leave over.
+//! Light that comes straight from its source. Emitters and the sky are both sampled by shadow rays and hit by bounces,
+//! and the two are weighed by the power heuristic (Veach and Guibas, 1995). Those weights go by the pdf of an unguided
+//! bounce, so the guide learns only the light that shadow rays leave over.
 
 use glam::{Vec2, Vec3};
 use tetraprobe_probes::math::sampling::{BELOW_ONE, Sampler};
 use tetraprobe_probes::mix::GroupId;
 use tetraprobe_scene::light::Incident;
 
-use super::beam::{Beam, Origin, Purpose, Terms};
 use super::geometry::{Sender, Surface};
-use super::guide::{Kind, Receiver};
+use super::guide::{LightKind, Receiver};
 use super::lights::LightSample;
+use super::radiance_sample::{Purpose, RadianceSample, Technique, Terms};
 use super::{Ray, Tracer};
 
-/// The chance of a shadow ray toward a kind of light that a region has never seen.
+/// The probability of casting a shadow ray toward a kind of light that a guiding region has never seen.
 const UNSEEN_CHANCE: f32 = 0.125;
 
 fn power_heuristic(own: f32, other: f32) -> f32 {
@@ -21,27 +21,28 @@ fn power_heuristic(own: f32, other: f32) -> f32 {
 }
 
 impl Tracer {
-    /// A bounce's share of the light that is emitted where it ends: at `hit`, or in the sky.
+    /// The radiance that is emitted where a bounce ends, at `hit` or in the sky, times the bounce's MIS weight.
     #[inline]
     pub(super) fn emitted(&self, at: &Receiver, direction: Vec3, hit: Option<&Surface>) -> Vec3 {
-        let (light, sampled) = match hit.map(|hit| (hit, self.geometry.emitted(hit))) {
+        let (light, light_pdf) = match hit.map(|hit| (hit, self.geometry.emitted(hit))) {
             None => self.lights.sky.toward(direction),
             Some((_, Vec3::ZERO)) => return Vec3::ZERO,
             Some((hit, light)) => {
-                (light, self.lights.emitters.density(&self.geometry, &at.region.emitters, at.point(), direction, hit))
+                let light_cut = &at.guiding_region.emitters;
+                (light, self.lights.emitters.pdf(&self.geometry, light_cut, at.point(), direction, hit))
             }
         };
-        light * power_heuristic(at.plain_density(direction), sampled)
+        light * power_heuristic(at.unguided_pdf(direction), light_pdf)
     }
 
-    /// The light group of that light.
+    /// The light group of what is emitted at `hit`, or by the sky if there is no hit.
     #[inline]
     pub(super) fn group_at(&self, hit: Option<&Surface>) -> GroupId {
         hit.map_or(self.scene.environment.group, |hit| self.geometry.material_at(hit).group)
     }
 
-    /// A sample of each kind of light that the scene has, and that counts for `purpose`. Where many light groups share a kind,
-    /// it has several samples.
+    /// Casts a shadow ray to each kind of light that the scene has and that counts for `purpose`, and hands `add` those
+    /// that arrive. Where many light groups share a kind, it gets several rays.
     #[inline]
     pub(super) fn sample_lights(
         &self,
@@ -49,128 +50,133 @@ impl Tracer {
         purpose: Purpose,
         u: Vec2,
         sampler: &mut Sampler,
-        add: &mut impl FnMut(Beam, GroupId),
+        add: &mut impl FnMut(RadianceSample, GroupId),
     ) {
         let lights = &*self.lights;
-        let of_the_sky = self.scene.environment.group;
-        let weighted = |LightSample { incident, density }| {
-            let weight = power_heuristic(density, at.plain_density(incident.direction)) / density;
-            (density > 0.0).then_some(Incident { light: weight * incident.light, ..incident })
+        let sky_group = self.scene.environment.group;
+        let mis_weighted = |LightSample { incident, pdf }| {
+            let scale = power_heuristic(pdf, at.unguided_pdf(incident.direction)) / pdf;
+            (pdf > 0.0).then_some(Incident { light: scale * incident.light, ..incident })
         };
-        let mut cast = |kind: Kind, (place, group): (u32, GroupId), incident: Option<Incident>, boost: f32| {
+        let mut cast = |kind: LightKind, (leaf, group): (u32, GroupId), incident: Option<Incident>, weight: f32| {
             if let Some(incident) = incident.filter(|it| at.cosine(it.direction) > 0.0 && it.light != Vec3::ZERO) {
-                let sender = if matches!(kind, Kind::Lamp) { Sender::Punctual } else { Sender::Area };
-                let light = boost * self.unshadowed(at.position, &incident, sender);
+                let sender = if matches!(kind, LightKind::Lamp) { Sender::Punctual } else { Sender::Area };
+                let light = weight * self.unshadowed(at.position, &incident, sender);
                 if light != Vec3::ZERO {
-                    add(Beam { direction: incident.direction, light, origin: Origin::Light(kind, place) }, group);
+                    let technique = Technique::ShadowRay(kind, leaf);
+                    add(RadianceSample { direction: incident.direction, light, technique }, group);
                 }
             }
         };
         if lights.emitters.tree.count() > 0
-            && let Some(boost) = bother(at, Kind::Emitter, sampler)
+            && let Some(weight) = roulette_if_unseen(at, LightKind::Emitter, sampler)
         {
-            let shortlist = &at.region.emitters;
+            let light_cut = &at.guiding_region.emitters;
             let draws = lights.emitter_draws;
             for draw in 0..draws {
                 let u = u.with_x(stratum(u.x, draw, draws));
                 if let Some((source, sample)) =
-                    lights.emitters.sample(&self.geometry, shortlist, at.point(), u, sampler)
+                    lights.emitters.sample(&self.geometry, light_cut, at.point(), u, sampler)
                 {
-                    cast(Kind::Emitter, source, weighted(sample), boost / draws as f32);
+                    cast(LightKind::Emitter, source, mis_weighted(sample), weight / draws as f32);
                 }
             }
         }
         if lights.sky.is_sampled()
-            && let Some(boost) = bother(at, Kind::Sky, sampler)
+            && let Some(weight) = roulette_if_unseen(at, LightKind::Sky, sampler)
         {
-            cast(Kind::Sky, (0, of_the_sky), lights.sky.sample(u).and_then(weighted), boost);
+            cast(LightKind::Sky, (0, sky_group), lights.sky.sample(u).and_then(mis_weighted), weight);
         }
-        if let (Purpose::Probe, Some(glare)) = (purpose, &lights.glare) {
-            cast(Kind::Sun, (0, of_the_sky), Some(glare.sample(u)), 1.0);
+        if let (Purpose::Probe, Some(environment_sun)) = (purpose, &lights.environment_sun) {
+            cast(LightKind::Sun, (0, sky_group), Some(environment_sun.sample(u)), 1.0);
         }
-        if purpose == Purpose::Record
+        if purpose == Purpose::CacheRecord
             && lights.lamp_tree.count() > 0
-            && let Some(boost) = bother(at, Kind::Lamp, sampler)
+            && let Some(weight) = roulette_if_unseen(at, LightKind::Lamp, sampler)
         {
             let draws = lights.lamp_draws;
             for draw in 0..draws {
                 if let Some((source, incident)) =
-                    lights.lamp(&at.region.lamps, at.point(), stratum(u.x, draw, draws), sampler)
+                    lights.lamp(&at.guiding_region.lamps, at.point(), stratum(u.x, draw, draws), sampler)
                 {
-                    cast(Kind::Lamp, source, Some(incident), boost / draws as f32);
+                    cast(LightKind::Lamp, source, Some(incident), weight / draws as f32);
                 }
             }
         }
     }
 
-    /// One sample of the irradiance that a record leaves out: that straight from suns, and from the sky's glare.
+    /// One sample of the irradiance that a cache record leaves out: that straight from suns and the environment's sun.
     #[inline]
     pub(super) fn sunlight(&self, at: &Receiver, sampler: &mut Sampler) -> Vec3 {
-        let Some(boost) = self.lights.has_sunlight().then(|| bother(at, Kind::Sun, sampler)).flatten() else {
+        let lights = &*self.lights;
+        let Some(weight) = lights.has_sunlight().then(|| roulette_if_unseen(at, LightKind::Sun, sampler)).flatten()
+        else {
             return Vec3::ZERO;
         };
-        let arriving = |incident: Incident, sender| self.irradiance_of(at, &incident, sender, boost);
-        let glare = self.lights.glare.as_ref().map(|glare| glare.sample(Vec2::new(sampler.random(), sampler.random())));
-        self.lights.sun(at.normal, sampler).map_or(Vec3::ZERO, |sun| arriving(sun, Sender::Punctual))
-            + glare.map_or(Vec3::ZERO, |glare| arriving(glare, Sender::Area))
+        let arriving = |incident: Incident, sender| self.irradiance_of(at, &incident, sender, weight);
+        let from_environment =
+            lights.environment_sun.as_ref().map(|sun| sun.sample(Vec2::new(sampler.random(), sampler.random())));
+        lights.sun(at.normal, sampler).map_or(Vec3::ZERO, |sun| arriving(sun, Sender::Punctual))
+            + from_environment.map_or(Vec3::ZERO, |sun| arriving(sun, Sender::Area))
     }
 
-    /// The same, whose light goes to `terms` too, times `weight`.
+    /// As [`Self::sunlight`], and each sun's irradiance times `throughput` is added to `terms`.
     #[inline]
-    pub(super) fn noted_sunlight<T: Terms>(
+    pub(super) fn sunlight_by_group<T: Terms>(
         &self,
         at: &Receiver,
         sampler: &mut Sampler,
         terms: &mut T,
-        weight: Vec3,
+        throughput: Vec3,
     ) -> Vec3 {
         if !T::ARE_KEPT {
             return self.sunlight(at, sampler);
         }
-        // One sun that stood for all would leave each as noisy as they are many.
+        // Each sun gets its own ray. Picking one for all would make each group's light noisier the more suns there are.
         let mut sum = Vec3::ZERO;
         for number in 0..self.lights.sun_count() {
-            let boost = if at.has_unseen_sun(number) { seldom(sampler) } else { Some(1.0) };
-            if let Some((group, light)) = boost.map(|boost| self.light_of_sun(number, at, sampler, boost)) {
-                terms.add(group, weight * light);
+            let weight = if at.has_unseen_sun(number) { rarely(sampler) } else { Some(1.0) };
+            if let Some((group, light)) = weight.map(|weight| self.light_of_sun(number, at, sampler, weight)) {
+                terms.add(group, throughput * light);
                 sum += light;
             }
         }
         sum
     }
 
-    /// The irradiance straight from one sun, times `boost`, and its light group. The sky's glare counts as the last sun.
+    /// One sun's light group, and the irradiance straight from it times `weight`. The environment's sun is the last.
     #[inline]
     pub(super) fn light_of_sun(
         &self,
         number: usize,
         at: &Receiver,
         sampler: &mut Sampler,
-        boost: f32,
+        weight: f32,
     ) -> (GroupId, Vec3) {
-        let (group, incident, sender) = match (self.lights.suns.get(number), &self.lights.glare) {
+        let (group, incident, sender) = match (self.lights.suns.get(number), &self.lights.environment_sun) {
             (Some(&(group, sun)), _) => (group, sun, Sender::Punctual),
-            (None, Some(glare)) => {
+            (None, Some(environment_sun)) => {
                 let u = Vec2::new(sampler.random(), sampler.random());
-                (self.scene.environment.group, glare.sample(u), Sender::Area)
+                (self.scene.environment.group, environment_sun.sample(u), Sender::Area)
             }
             (None, None) => return (0, Vec3::ZERO),
         };
-        (group, self.irradiance_of(at, &incident, sender, boost))
+        (group, self.irradiance_of(at, &incident, sender, weight))
     }
 
     #[inline]
-    fn irradiance_of(&self, at: &Receiver, incident: &Incident, sender: Sender, boost: f32) -> Vec3 {
+    fn irradiance_of(&self, at: &Receiver, incident: &Incident, sender: Sender, weight: f32) -> Vec3 {
         match incident.direction.dot(at.normal) {
-            cosine if cosine > 0.0 => boost * cosine * self.unshadowed(at.position, incident, sender),
+            cosine if cosine > 0.0 => weight * cosine * self.unshadowed(at.position, incident, sender),
             _ => Vec3::ZERO,
         }
     }
 
-    /// One lamp's light on a surface, which stands for that of all, before any shadow.
+    /// Picks one lamp for a surface, and gives its light divided by its pmf, before any shadow.
     pub fn sample_lamp(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Option<Incident> {
         let receiver = self.receiver(position, normal);
-        let (_, incident) = self.lights.lamp(&receiver.region.lamps, receiver.point(), sampler.random(), sampler)?;
+        let (_, incident) =
+            self.lights.lamp(&receiver.guiding_region.lamps, receiver.point(), sampler.random(), sampler)?;
         Some(incident)
     }
 
@@ -181,18 +187,19 @@ impl Tracer {
     }
 }
 
-/// Whether to sample a kind of light this time, and if so, how many times its light counts.
+/// Russian roulette on a shadow ray toward a kind of light: the factor on its light, or none if it is to be skipped.
 #[inline]
-fn bother(at: &Receiver, kind: Kind, sampler: &mut Sampler) -> Option<f32> {
-    if at.has_unseen(kind) { seldom(sampler) } else { Some(1.0) }
+fn roulette_if_unseen(at: &Receiver, kind: LightKind, sampler: &mut Sampler) -> Option<f32> {
+    if at.has_unseen(kind) { rarely(sampler) } else { Some(1.0) }
 }
 
+/// Russian roulette with the probability [`UNSEEN_CHANCE`].
 #[inline]
-fn seldom(sampler: &mut Sampler) -> Option<f32> {
+fn rarely(sampler: &mut Sampler) -> Option<f32> {
     (sampler.random() < UNSEEN_CHANCE).then_some(1.0 / UNSEEN_CHANCE)
 }
 
-/// Moves `u` into one of so many equal parts of the unit interval.
+/// Moves `u` into the stratum `part` of `parts` equal ones of the unit interval.
 #[inline]
 fn stratum(u: f32, part: u32, parts: u32) -> f32 {
     if parts == 1 { u } else { ((u + part as f32) / parts as f32).min(BELOW_ONE) }

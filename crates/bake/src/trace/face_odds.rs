@@ -5,11 +5,12 @@ use tetraprobe_probes::math::sampling::{Distribution, subseed};
 
 use super::geometry::{Face, Geometry};
 
-/// About this many of the instances' faces stand for all of them.
+/// At most about this many of the instances' faces are listed. Each stands for a run of its neighbours.
 const LISTED_FACES: usize = 1 << 19;
 
 pub struct FaceOdds<'a> {
     geometry: &'a Geometry,
+    /// The numbers of the listed faces.
     faces: Vec<u32>,
     by_weight: Distribution,
 }
@@ -19,15 +20,15 @@ impl<'a> FaceOdds<'a> {
         let single = geometry.single_faces();
         let instanced = geometry.face_count() - single;
         let stride = (instanced as usize).div_ceil(LISTED_FACES).max(1) as u32;
-        // One face of each stretch, by chance, since an even step could keep time with a shape's triangles.
-        let of_stretch =
-            |stretch: u32| single + stretch * stride + (subseed(0, stretch.into()) % u64::from(stride)) as u32;
-        let faces: Vec<u32> = (0..single).chain((0..instanced / stride).map(of_stretch)).collect();
+        // A random face of each run, since a fixed stride could always land on the same triangle of a shape.
+        let face_of_run = |run: u32| single + run * stride + (subseed(0, run.into()) % u64::from(stride)) as u32;
+        let faces: Vec<u32> = (0..single).chain((0..instanced / stride).map(face_of_run)).collect();
         let weigh = |&face: &u32| weight(geometry.face(face)) * if face < single { 1.0 } else { stride as f32 };
-        Self { geometry, by_weight: Distribution::new(&faces.par_iter().map(weigh).collect::<Vec<_>>()), faces }
+        let weights: Vec<f32> = faces.par_iter().map(weigh).collect();
+        Self { geometry, faces, by_weight: Distribution::new(&weights) }
     }
 
-    /// There must be a face.
+    /// The geometry must have at least one face.
     pub fn pick(&self, u: f32) -> Face<'a> {
         self.geometry.face(self.faces[self.by_weight.pick(u).0])
     }

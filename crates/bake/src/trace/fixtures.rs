@@ -8,7 +8,7 @@ use tetraprobe_scene::Scene;
 use tetraprobe_scene::material::Material;
 use tetraprobe_scene::mesh::{Mesh, Shape, Triangle};
 
-/// Parallelograms, each a corner and two edges. Its front is toward the cross product of those.
+/// Parallelograms, each given as a corner and two edges. The front is toward the cross product of the edges.
 pub fn panels(panels: impl IntoIterator<Item = [Vec3; 3]>, material: u32) -> Shape {
     let mut shape = Shape::default();
     for [corner, u, v] in panels {

@@ -1,4 +1,4 @@
-//! The upper level of the ray hierarchy: instances, each with a hierarchy that it shares with the others of its shape.
+//! The top of the two-level ray hierarchy: instances, each of which shares a hierarchy with the others of its shape.
 
 use glam::{Affine3A, Mat3A, Vec3};
 use rayon::prelude::*;
@@ -16,25 +16,27 @@ pub struct Instance {
     pub to_world: Affine3A,
     to_shape: Affine3A,
     pub bounds: Bounds,
-    /// The number of its first face, and the place of that face among the stored ones.
+    /// The number of the instance's first face.
     pub first_face: u32,
+    /// The index of its shape's first triangle among the stored triangles.
     pub first_stored: u32,
+    /// The index of its shape's hierarchy.
     hierarchy: u32,
 }
 
 impl Instance {
-    /// Distances along it stay as they are.
+    /// The ray in the shape's own space. Its direction is not normalised, so distances along it stay as they are.
     fn ray_in_shape(&self, ray: &Ray, length: f32) -> Ray {
         let turn = |vector: Vec3| self.to_shape.transform_vector3(vector);
         Ray { origin: turn(ray.origin - Vec3::from(self.to_world.translation)), direction: turn(ray.direction), length }
     }
 
-    /// It stays on the front side in a mirror image.
+    /// Transforms a normal of the shape. It stays on the front side of a mirrored instance.
     pub fn normal_in_world(&self, normal: Vec3) -> Vec3 {
         self.to_shape.matrix3.transpose_mul_vec3(normal).normalize_or(Vec3::Y)
     }
 
-    /// The largest of its coordinates.
+    /// The largest absolute coordinate of the instance's box, which sets the size of rounding errors.
     pub fn reach(&self) -> f32 {
         self.bounds.min.abs().max(self.bounds.max.abs()).max_element()
     }
@@ -43,14 +45,14 @@ impl Instance {
 pub struct Instances {
     /// In the order of their faces.
     pub list: Vec<Instance>,
-    /// Of all of them together.
+    /// The number of faces of all instances together.
     pub faces: u32,
     hierarchies: Vec<Bvh>,
     tree: Tree,
 }
 
 impl Instances {
-    /// The shapes' faces are numbered from `first`, both as they appear and as they are stored.
+    /// The numbers of the faces, and the indices of the stored triangles, both start at `first`.
     pub fn new(shapes: &[&Shape], first: u32) -> Self {
         let mut list = Vec::new();
         let mut first_face = first;
@@ -81,7 +83,7 @@ impl Instances {
         self.list[..self.list.partition_point(|instance| instance.first_face <= face)].last()
     }
 
-    /// The nearest hit that `stops` accepts. Its triangle is counted within the shape.
+    /// The nearest hit that `stops` accepts. The hit's triangle is an index within its shape.
     pub fn nearest(&self, ray: &Ray, mut stops: impl FnMut(&Instance, &Hit) -> bool) -> Option<(&Instance, Hit)> {
         let mut nearest = None;
         self.tree.along(ray, |index, limit| {

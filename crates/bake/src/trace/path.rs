@@ -6,32 +6,35 @@ use std::ops::Range;
 use glam::{Vec2, Vec3};
 use tetraprobe_probes::math::sampling::Sampler;
 
-use super::beam::{Beam, Link, Origin, Purpose, Terms};
 use super::cache::{Candidates, IrradianceCache};
-use super::cells::BATCH;
 use super::geometry::Surface;
 use super::guide::Receiver;
+use super::point_octree::BATCH;
+use super::radiance_sample::{CacheLink, Purpose, RadianceSample, Technique, Terms};
 use super::{Ray, Tracer};
 
 /// A path goes on for certain while the product of its albedos is above this, and after that by Russian roulette.
 const ROULETTE_THRESHOLD: f32 = 0.35;
-/// From this bounce on a path may end whatever its albedos, so that none is endless in a closed white room.
+/// From this bounce on, roulette may end a path whatever its albedos, so that none is endless in a closed white room.
 const DEEP: u32 = 64;
-/// Artists give solids an albedo of 1, in one channel or all, and every path within one would go that deep. A path is
-/// *trapped* if, up to this bounce, it has met only backs, each within a share of the scene's radius from the last, and
-/// has kept nearly all its light. Few of those go on, and they count for the others.
-const TRAPPED: u32 = 4;
+/// The bounce at which a path is tested for being *trapped* inside a solid. Artists give solids an albedo of 1, in one
+/// channel or all, and every path within one would go on to [`DEEP`]. A trapped path has met only back faces, has taken
+/// only short steps, and has kept nearly all its light.
+const TRAP_TEST_BOUNCE: u32 = 4;
+/// A trapped path's steps are all shorter than this share of the scene's radius.
 const TRAP_WIDTH: f32 = 0.05;
+/// The product of a trapped path's albedos is at least this in some channel.
 const LOSSLESS: f32 = 0.95;
+/// The probability that a trapped path goes on. Its throughput is divided by that, so no bias comes in.
 const TRAPPED_SURVIVAL: f32 = 1.0 / 32.0;
-/// A guided bounce that misses what it aims for gains weight. A path that has gained this much is guided no further, or
-/// the variance of long paths would have no bound.
+/// A guided bounce that misses what it aims for raises the path's throughput. A path whose throughput has been raised
+/// by this factor is guided no further, or the variance of long paths would have no bound.
 const MOST_INFLATION: f32 = 1.5;
 
 /// Where a path ends, other than by roulette.
 #[derive(Clone, Copy)]
 pub enum Termination<'a> {
-    /// After so many bounces.
+    /// After this many bounces.
     Bounces(u32),
     /// At the first surface whose light is in the cache.
     Cached(&'a IrradianceCache),
@@ -48,60 +51,46 @@ impl Termination<'_> {
 /// The paths of one estimate.
 #[derive(Clone)]
 pub struct Paths<'a> {
-    /// Names their sequence, of which they are `numbers`.
+    /// Chooses the low-discrepancy sequence.
     pub seed: u64,
+    /// The paths' indices in that sequence.
     pub numbers: Range<u32>,
     pub purpose: Purpose,
     pub termination: Termination<'a>,
 }
 
-/// A path in its first steps.
+/// One path of a batch, up to its first hit.
 #[derive(Clone, Copy, Default)]
-struct Start {
+struct PathStart {
     sampler: Sampler,
-    /// For its bounce, and for the lights.
-    numbers: [Vec2; 2],
-    /// A direction and its density.
+    u_bounce: Vec2,
+    u_lights: Vec2,
+    /// The first bounce's direction and pdf, unless it points into the surface.
     bounce: Option<(Vec3, f32)>,
-    /// That of the glass along the bounce.
+    /// The colour of any glass along that bounce.
     tint: Vec3,
 }
 
 impl Tracer {
-    /// `normal` is zero in the air.
+    /// A point with its guiding region. `normal` is zero in the air.
     pub fn receiver(&self, position: Vec3, normal: Vec3) -> Receiver<'_> {
         self.guide.receiver(position, normal)
     }
 
-    /// Estimates of the light at a point, as a few beams for each of `paths`, which are of the sequence that `seed`
-    /// names. `at` gives each path's point, and `add` gets a path and one of its beams.
-    #[inline]
-    pub fn beams<'a>(
-        &self,
-        at: impl Fn(u32) -> Receiver<'a>,
-        seed: u64,
-        paths: Range<u32>,
-        purpose: Purpose,
-        termination: Termination,
-        mut add: impl FnMut(u32, Beam),
-    ) {
-        self.noted_beams(at, Paths { seed, numbers: paths, purpose, termination }, &mut (), |path, beam, ()| {
-            add(path, beam)
-        });
-    }
-
-    /// The same, where each beam comes with its terms.
+    /// Traces `paths`, each of which estimates the light at a point as a few radiance samples. `at` gives a path's
+    /// point from its index. `add` gets that index, one sample, and `terms` filled with the sample's light by group.
     ///
-    /// Paths are taken in batches, step by step. One path is a chain of waits, and the processor overlaps several.
+    /// Paths are traced in batches, one stage at a time. A single path is a chain of waits for memory, and this lets
+    /// the processor overlap several.
     #[inline]
-    pub fn noted_beams<'a, T: Terms>(
+    pub fn trace_paths<'a, T: Terms>(
         &self,
         at: impl Fn(u32) -> Receiver<'a>,
         Paths { seed, numbers: paths, purpose, termination }: Paths,
         terms: &mut T,
-        mut add: impl FnMut(u32, Beam, &T),
+        mut add: impl FnMut(u32, RadianceSample, &T),
     ) {
-        let mut starts = [Start::default(); BATCH];
+        let mut starts = [PathStart::default(); BATCH];
         let mut hits = [None; BATCH];
         let mut candidates: [Candidates; BATCH] = Default::default();
         for first in paths.clone().step_by(BATCH) {
@@ -110,16 +99,16 @@ impl Tracer {
             let hits = &mut hits[..count];
             for (path, start) in (first..).zip(starts.iter_mut()) {
                 start.sampler = Sampler::new(seed, path);
-                start.numbers = start.sampler.stratified();
+                [start.u_bounce, start.u_lights] = start.sampler.stratified();
             }
             for (path, start) in (first..).zip(starts.iter_mut()) {
-                start.bounce = at(path).scatter(start.numbers[0]);
+                start.bounce = at(path).scatter(start.u_bounce);
             }
             for (path, start) in (first..).zip(starts.iter_mut()) {
-                self.sample_lights(&at(path), purpose, start.numbers[1], &mut start.sampler, &mut |beam, group| {
+                self.sample_lights(&at(path), purpose, start.u_lights, &mut start.sampler, &mut |sample, group| {
                     terms.restart(Vec3::ONE);
-                    terms.add(group, beam.light);
-                    add(path, beam, terms);
+                    terms.add(group, sample.light);
+                    add(path, sample, terms);
                 });
             }
             for ((path, start), hit) in (first..).zip(starts.iter_mut()).zip(hits.iter_mut()) {
@@ -133,8 +122,8 @@ impl Tracer {
             for (((path, start), hit), candidates) in (first..).zip(starts).zip(hits).zip(&candidates) {
                 if let Some(bounce) = start.bounce {
                     let end = (hit.as_ref(), start.tint, candidates.clone());
-                    let beam = self.bounced(&at(path), bounce, end, &mut start.sampler, termination, terms);
-                    add(path, beam, terms);
+                    let sample = self.first_bounce(&at(path), bounce, end, &mut start.sampler, termination, terms);
+                    add(path, sample, terms);
                 }
             }
         }
@@ -152,7 +141,7 @@ impl Tracer {
         self.irradiance_per_group(position, normal, seed, paths, termination).iter().map(|&(_, light)| light).sum()
     }
 
-    /// One path's estimate of the same, for a path that has begun elsewhere.
+    /// One path's estimate of [`Self::mean_irradiance`], with the caller's own sampler.
     pub fn probe_irradiance(
         &self,
         position: Vec3,
@@ -161,17 +150,17 @@ impl Tracer {
         termination: Termination,
     ) -> Vec3 {
         let at = self.receiver(position, normal);
-        let [toward, for_lights] = sampler.stratified();
+        let [u_bounce, u_lights] = sampler.stratified();
         let mut sum = Vec3::ZERO;
-        let mut add = |beam: Beam, _| sum += beam.direction.dot(normal) * beam.light;
-        self.sample_lights(&at, Purpose::Probe, for_lights, sampler, &mut add);
-        if let Some((direction, density)) = at.scatter(toward) {
-            sum += direction.dot(normal) / density * self.arriving(&at, direction, sampler, termination).0;
+        let mut add = |sample: RadianceSample, _| sum += sample.direction.dot(normal) * sample.light;
+        self.sample_lights(&at, Purpose::Probe, u_lights, sampler, &mut add);
+        if let Some((direction, pdf)) = at.scatter(u_bounce) {
+            sum += direction.dot(normal) / pdf * self.arriving(&at, direction, sampler, termination).0;
         }
         sum
     }
 
-    /// The radiance that a bounce in `direction` finds, and the distance to its surface.
+    /// The radiance that a bounce in `direction` finds, and the distance to the surface that it hits.
     pub(super) fn arriving(
         &self,
         at: &Receiver,
@@ -181,35 +170,36 @@ impl Tracer {
     ) -> (Vec3, f32) {
         let (hit, tint) = self.geometry.trace_light(&Ray::new(at.position, direction), sampler.bits());
         let candidates = hit.as_ref().map(|hit| termination.candidates(hit)).unwrap_or_default();
-        let beam = self.bounced(at, (direction, 1.0), (hit.as_ref(), tint, candidates), sampler, termination, &mut ());
-        (beam.light, hit.map_or(f32::INFINITY, |hit| hit.distance))
+        let sample =
+            self.first_bounce(at, (direction, 1.0), (hit.as_ref(), tint, candidates), sampler, termination, &mut ());
+        (sample.light, hit.map_or(f32::INFINITY, |hit| hit.distance))
     }
 
-    /// The light that a path's first bounce brings.
+    /// The radiance sample of a path's first bounce, whose ray has been traced already.
     #[inline]
-    fn bounced<T: Terms>(
+    fn first_bounce<T: Terms>(
         &self,
         at: &Receiver,
-        (direction, density): (Vec3, f32),
+        (direction, pdf): (Vec3, f32),
         (hit, tint, candidates): (Option<&Surface>, Vec3, Candidates),
         sampler: &mut Sampler,
         termination: Termination,
         terms: &mut T,
-    ) -> Beam {
-        let scale = tint / density;
+    ) -> RadianceSample {
+        let scale = tint / pdf;
         terms.restart(scale);
         let (reflected, end) =
             hit.map_or((Vec3::ZERO, None), |&hit| self.reflected(hit, candidates, sampler, termination, terms));
-        let end = end.map(|link| Link { weight: scale * link.weight, ..link });
+        let end = end.map(|link| CacheLink { throughput: scale * link.throughput, ..link });
         let emitted = self.emitted(at, direction, hit);
         if T::ARE_KEPT && emitted != Vec3::ZERO {
             terms.add(self.group_at(hit), emitted);
         }
         let light = scale * (emitted + reflected);
-        Beam { direction, light, origin: Origin::Bounce { density, end } }
+        RadianceSample { direction, light, technique: Technique::Bounce { pdf, end } }
     }
 
-    /// The radiance that a surface reflects, and where in the cache the path ended.
+    /// The radiance that a surface reflects, found by following the rest of the path, and the cache record it ended at.
     #[inline]
     fn reflected<T: Terms>(
         &self,
@@ -218,48 +208,49 @@ impl Tracer {
         sampler: &mut Sampler,
         termination: Termination,
         terms: &mut T,
-    ) -> (Vec3, Option<Link>) {
+    ) -> (Vec3, Option<CacheLink>) {
         let (bounces, cache) = match termination {
             Termination::Bounces(bounces) => (bounces, None),
             Termination::Cached(cache) => (u32::MAX, Some(cache)),
         };
-        // Roulette goes by the albedos alone. A guided path has a low weight just because it leads to much light.
+        // Roulette goes by the albedos alone. A guided path has a low throughput just because it leads to much light.
         let mut radiance = Vec3::ZERO;
-        let mut weight = Vec3::ONE;
+        let mut throughput = Vec3::ONE;
         let mut albedos = Vec3::ONE;
         let mut inflation = 1.0;
         let mut met_only_backs = true;
         let mut longest_step = 0.0_f32;
         for bounce in 0..bounces {
             let albedo = self.geometry.albedo(&surface);
-            weight *= albedo * FRAC_1_PI;
+            throughput *= albedo * FRAC_1_PI;
             albedos *= albedo;
             if albedos == Vec3::ZERO {
                 break;
             }
             let Surface { position, normal, .. } = surface;
             if let Some((index, record)) = cache.and_then(|cache| cache.find(&self.geometry, &surface, candidates)) {
-                let at = Receiver { position, normal, region: &self.guide.regions[record.region as usize] };
-                radiance += weight * (record.irradiance + self.noted_sunlight(&at, sampler, terms, weight));
+                let at =
+                    Receiver { position, normal, guiding_region: &self.guide.regions[record.guiding_region as usize] };
+                radiance += throughput * (record.irradiance + self.sunlight_by_group(&at, sampler, terms, throughput));
                 if let Some(cache) = cache.filter(|_| T::ARE_KEPT) {
-                    terms.add_all(cache.terms.of(index), weight);
+                    terms.add_all(cache.terms.of(index), throughput);
                 }
-                return (radiance, Some(Link { record: index, weight }));
+                return (radiance, Some(CacheLink { record: index, throughput }));
             }
             let at = self.receiver(position, normal);
-            let [toward, for_lights] = sampler.stratified();
-            let mut irradiance = self.noted_sunlight(&at, sampler, terms, weight);
-            let mut add = |beam: Beam, group| {
-                let light = beam.direction.dot(normal) * beam.light;
-                terms.add(group, weight * light);
+            let [u_bounce, u_lights] = sampler.stratified();
+            let mut irradiance = self.sunlight_by_group(&at, sampler, terms, throughput);
+            let mut add = |sample: RadianceSample, group| {
+                let light = sample.direction.dot(normal) * sample.light;
+                terms.add(group, throughput * light);
                 irradiance += light;
             };
-            self.sample_lights(&at, Purpose::Record, for_lights, sampler, &mut add);
-            radiance += weight * irradiance;
+            self.sample_lights(&at, Purpose::CacheRecord, u_lights, sampler, &mut add);
+            radiance += throughput * irradiance;
 
             met_only_backs &= !surface.front;
             longest_step = longest_step.max(surface.distance);
-            if bounce == TRAPPED
+            if bounce == TRAP_TEST_BOUNCE
                 && met_only_backs
                 && albedos.max_element() >= LOSSLESS
                 && longest_step < TRAP_WIDTH * self.scene.bounds().radius()
@@ -267,21 +258,22 @@ impl Tracer {
                 if sampler.random() >= TRAPPED_SURVIVAL {
                     break;
                 }
-                weight /= TRAPPED_SURVIVAL;
+                throughput /= TRAPPED_SURVIVAL;
             }
             let survival = (albedos.max_element() / ROULETTE_THRESHOLD).min(if bounce < DEEP { 1.0 } else { 0.99 });
             if survival < 1.0 && sampler.random() >= survival {
                 break;
             }
-            let bounce = if inflation < MOST_INFLATION { at.scatter(toward) } else { Some(at.scatter_plainly(toward)) };
-            let Some((direction, density)) = bounce else { break };
-            inflation *= at.plain_density(direction) / density;
-            weight *= direction.dot(normal) / (density * survival);
+            let scattered =
+                if inflation < MOST_INFLATION { at.scatter(u_bounce) } else { Some(at.scatter_unguided(u_bounce)) };
+            let Some((direction, pdf)) = scattered else { break };
+            inflation *= at.unguided_pdf(direction) / pdf;
+            throughput *= direction.dot(normal) / (pdf * survival);
             albedos /= survival;
             let (next, tint) = self.geometry.trace_light(&Ray::new(position, direction), sampler.bits());
-            weight *= tint;
+            throughput *= tint;
             albedos *= tint;
-            let emitted = weight * self.emitted(&at, direction, next.as_ref());
+            let emitted = throughput * self.emitted(&at, direction, next.as_ref());
             if T::ARE_KEPT && emitted != Vec3::ZERO {
                 terms.add(self.group_at(next.as_ref()), emitted);
             }

@@ -1,4 +1,4 @@
-//! Estimates of light that keep each light group apart. They share their paths. All are in the balanced scene's units.
+//! Estimates of light for each light group, all from the same paths. They are in the balanced scene's units.
 
 use std::ops::Range;
 
@@ -7,30 +7,31 @@ use tetraprobe_probes::math::radiance_sums::RadianceSums;
 use tetraprobe_probes::mix::GroupId;
 
 use super::Tracer;
-use super::beam::{Purpose, Term, TermList};
 use super::path::{Paths, Termination};
+use super::radiance_sample::{Purpose, Term, TermList};
 
-/// A value for each light group that has been asked for. Most points are reached by few of many.
+/// A sparse map from light groups to values. Most points are reached by few of many groups.
 #[derive(Clone)]
 pub struct PerGroup<T> {
-    /// Each light group's place in `entries`, counted from 1, or 0.
-    places: Vec<u16>,
+    /// Each light group's index in `entries` plus 1, or 0 if it has no entry.
+    slots: Vec<u16>,
     pub entries: Vec<(GroupId, T)>,
 }
 
 impl<T: Default> PerGroup<T> {
     pub fn new(groups: usize) -> Self {
-        Self { places: vec![0; groups], entries: Vec::new() }
+        Self { slots: vec![0; groups], entries: Vec::new() }
     }
 
+    /// The group's value, which starts as the default.
     #[inline]
     pub fn at(&mut self, group: GroupId) -> &mut T {
-        let place = &mut self.places[group as usize];
-        if *place == 0 {
+        let slot = &mut self.slots[group as usize];
+        if *slot == 0 {
             self.entries.push((group, T::default()));
-            *place = self.entries.len() as u16;
+            *slot = self.entries.len() as u16;
         }
-        &mut self.entries[*place as usize - 1].1
+        &mut self.entries[*slot as usize - 1].1
     }
 }
 
@@ -53,16 +54,21 @@ impl Tracer {
     ) {
         let at = self.receiver(position, normal);
         let paths = Paths { seed, numbers, purpose: Purpose::Probe, termination };
-        // A single group has all the light, so paths need not note where theirs comes from.
+        // A single group has all the light, so paths need not collect terms.
         if self.balance.group_count() == 1 {
-            self.noted_beams(
+            self.trace_paths(
                 |_| at,
                 paths,
                 &mut (),
-                |_, beam, ()| add(beam.direction, &[Term { group: 0, light: beam.light }]),
+                |_, sample, ()| add(sample.direction, &[Term { group: 0, light: sample.light }]),
             );
         } else {
-            self.noted_beams(|_| at, paths, &mut TermList::default(), |_, beam, list| add(beam.direction, &list.terms));
+            self.trace_paths(
+                |_| at,
+                paths,
+                &mut TermList::default(),
+                |_, sample, list| add(sample.direction, &list.terms),
+            );
         }
     }
 

@@ -18,18 +18,18 @@ pub struct Hit {
     pub barycentric: Vec2,
 }
 
-/// A walk that needs more goes on with a new stack.
+/// The entries of the traversal stack. A traversal that needs more recurses with a new stack.
 const STACK: usize = 40;
 
 impl Bvh {
     /// The nearest hit that `stops` accepts.
     pub fn nearest(&self, ray: &Ray, stops: impl FnMut(&Hit) -> bool) -> Option<Hit> {
-        dispatch!(self.tree.level, simd => self.search::<_, true>(simd, ray, stops))
+        dispatch!(self.tree.simd_level, simd => self.search::<_, true>(simd, ray, stops))
     }
 
     /// Whether `stops` accepts any hit. It is offered each at most once, in no order.
     pub fn any(&self, ray: &Ray, stops: impl FnMut(&Hit) -> bool) -> bool {
-        dispatch!(self.tree.level, simd => self.search::<_, false>(simd, ray, stops)).is_some()
+        dispatch!(self.tree.simd_level, simd => self.search::<_, false>(simd, ray, stops)).is_some()
     }
 
     #[inline(always)]
@@ -37,17 +37,18 @@ impl Bvh {
         let slabs = Slabs::new(simd, ray);
         let mut triangles =
             Triangles::<_, _, NEAREST> { leaves: &self.leaves, shear: Shear::new(simd, ray), stops, found: None };
-        self.tree.walk::<_, NEAREST>(&slabs, 0, ray.length, &mut triangles);
+        self.tree.traverse::<_, NEAREST>(&slabs, 0, ray.length, &mut triangles);
         triangles.found
     }
 }
 
-/// What a walk does at a leaf.
+/// What a traversal does at a leaf.
 trait Visitor {
-    /// Returns the length of ray that is still of interest. A negative one ends the walk.
+    /// Returns the length of ray that is still of interest. A negative one ends the traversal.
     fn visit(&mut self, leaf: usize, limit: f32) -> f32;
 }
 
+/// The length of ray that ends a traversal.
 pub const DONE: f32 = -1.0;
 
 impl<F: FnMut(usize, f32) -> f32> Visitor for F {
@@ -57,14 +58,14 @@ impl<F: FnMut(usize, f32) -> f32> Visitor for F {
 }
 
 impl Tree {
-    /// Shows `visit` the leaves along a ray, about from near to far, with the length of ray that is still of interest.
-    /// It returns that length anew, or [`DONE`].
+    /// Calls `visit` for the leaves along a ray, roughly from near to far, with the length of ray that is still of
+    /// interest. `visit` returns the new length, or [`DONE`].
     pub fn along(&self, ray: &Ray, mut visit: impl FnMut(usize, f32) -> f32) {
-        dispatch!(self.level, simd => self.walk::<_, true>(&Slabs::new(simd, ray), 0, ray.length, &mut visit));
+        dispatch!(self.simd_level, simd => self.traverse::<_, true>(&Slabs::new(simd, ray), 0, ray.length, &mut visit));
     }
 
     #[inline(always)]
-    fn walk<S: Simd, const ORDERED: bool>(
+    fn traverse<S: Simd, const ORDERED: bool>(
         &self,
         slabs: &Slabs<S>,
         mut current: u32,
@@ -77,7 +78,7 @@ impl Tree {
             if current & LEAF != 0 {
                 limit = visitor.visit((current & !LEAF) as usize, limit);
             } else if top + WIDTH > STACK {
-                limit = self.walk_apart::<S, ORDERED>(slabs, current, limit, visitor);
+                limit = self.traverse_on_new_stack::<S, ORDERED>(slabs, current, limit, visitor);
             } else {
                 let node = &self.nodes[current as usize];
                 let (mut mask, entries) = slabs.boxes(node, limit);
@@ -120,7 +121,7 @@ impl Tree {
 
     #[cold]
     #[inline(never)]
-    fn walk_apart<S: Simd, const ORDERED: bool>(
+    fn traverse_on_new_stack<S: Simd, const ORDERED: bool>(
         &self,
         slabs: &Slabs<S>,
         node: u32,
@@ -129,11 +130,12 @@ impl Tree {
     ) -> f32 {
         slabs.simd.vectorize(
             #[inline(always)]
-            || self.walk::<S, ORDERED>(slabs, node, limit, visitor),
+            || self.traverse::<S, ORDERED>(slabs, node, limit, visitor),
         )
     }
 }
 
+/// Clears the lowest set bit of `mask`, and returns its index.
 #[inline(always)]
 fn take_lowest(mask: &mut u64) -> usize {
     let slot = mask.trailing_zeros() as usize % WIDTH;
@@ -154,12 +156,12 @@ fn inverse(direction: Vec3) -> Vec3 {
     direction.abs().max(Vec3A::splat(1e-24)).copysign(direction).recip().into()
 }
 
-/// One ray in every lane, as the test of boxes needs it.
+/// One ray in every lane, prepared for the slab test against boxes.
 struct Slabs<S: Simd> {
     simd: S,
     origin: [f32x8<S>; 3],
     inverse: [f32x8<S>; 3],
-    /// Rows of `Node::bounds` where the ray enters, then where it leaves.
+    /// The rows of `Node::bounds` that hold the sides where the ray enters a box, then those where it leaves.
     sides: [usize; 6],
 }
 
@@ -174,13 +176,14 @@ impl<S: Simd> Slabs<S> {
         Self { simd, origin: splat(simd, ray.origin), inverse: splat(simd, inverse), sides }
     }
 
+    /// The distance along the ray to one side of each child's box.
     #[inline(always)]
     fn slab(&self, node: &Node, side: usize) -> f32x8<S> {
         (f32x8::load_array_ref(self.simd, &node.bounds[self.sides[side].min(5)]) - self.origin[side % 3])
             * self.inverse[side % 3]
     }
 
-    /// The children that the ray passes, as bits, and where it enters each.
+    /// The children that the ray passes through, as bits, and the distance at which it enters each.
     #[inline(always)]
     fn boxes(&self, node: &Node, limit: f32) -> (u64, [f32; WIDTH]) {
         let entry = self.slab(node, 0).max(self.slab(node, 1)).max(self.slab(node, 2).max(0.0));
@@ -190,7 +193,7 @@ impl<S: Simd> Slabs<S> {
     }
 }
 
-/// One ray in every lane, as the test of triangles needs it.
+/// One ray in every lane, prepared for the watertight test against triangles.
 struct Shear<S: Simd> {
     simd: S,
     /// The axes in an order that puts the ray's longest last, and the origin and the shear in that order.
@@ -203,7 +206,7 @@ impl<S: Simd> Shear<S> {
     #[inline(always)]
     fn new(simd: S, ray: &Ray) -> Self {
         const ORDERS: [[usize; 3]; 4] = [[1, 2, 0], [2, 0, 1], [0, 1, 2], [0, 1, 2]];
-        // A branch here would be a guess for the processor.
+        // A table, since the processor would often mispredict a branch here.
         let size = ray.direction.abs();
         let [a, b, c] = ORDERS[usize::from(size.y > size.x) + 2 * usize::from(size.z > size.x.max(size.y))];
         let origin = ray.origin.to_array();
@@ -223,7 +226,7 @@ impl<S: Simd> Shear<S> {
     }
 }
 
-/// Tests the triangles of the leaves that a walk comes to.
+/// Tests the triangles of the leaves that a traversal comes to.
 struct Triangles<'a, S: Simd, F, const NEAREST: bool> {
     leaves: &'a [Leaf],
     shear: Shear<S>,
@@ -292,7 +295,7 @@ mod tests {
         let triangles: Vec<_> = (0..2000).map(&mut triangle).collect();
         let best = Bvh::new(&triangles);
         let mut plain = Bvh::new(&triangles);
-        plain.tree.level = fearless_simd::Level::baseline();
+        plain.tree.simd_level = fearless_simd::Level::baseline();
         for i in 0..500 {
             let ray = Ray::new(random.random_vector(), fibonacci_sphere(i, 500));
             let want = triangles.iter().filter_map(|triangle| distance_to(&ray, triangle)).reduce(f64::min);

@@ -1,4 +1,5 @@
-//! Gives the lit regions their records. Two regions share a probe's copy when portals join them around that probe.
+//! Gives each lit region a *probe record* at each corner of its cell: its copy of the probe there, or a hanging record.
+//! Two regions share a copy when portals join them around that probe.
 
 use glam::UVec3;
 use tetraprobe_probes::math::lattice::corner_offset;
@@ -15,7 +16,7 @@ pub enum Role {
     Lit,
     /// A room that no light reaches.
     Dark,
-    /// The inside of something that is not looked at from within. It needs no plane to set it apart.
+    /// The inside of something that is not looked at from within. It needs no plane to separate it from its neighbours.
     Solid,
 }
 
@@ -23,7 +24,7 @@ pub enum Role {
 type Corner = usize;
 
 /// A corner that lies on an edge or a face of a coarser cell, and that cell's corners as in [`ProbeVolume::hanging`].
-struct Hang {
+struct HangingCorner {
     depth: u32,
     corner: Corner,
     parents: [Corner; 4],
@@ -36,9 +37,9 @@ pub fn make_volume(regions: &Regions, roles: &[Role], adaptive: bool) -> (ProbeV
     for portal in regions.portals.iter().filter(|portal| [roles[portal.near], roles[portal.far]] == [Role::Lit; 2]) {
         share_corners(regions, portal, &mut same, &mut hangs);
     }
-    let hanging_corners = settle(hangs, &mut same);
+    let hanging_corners = merge_hanging(hangs, &mut same);
 
-    // The first probe is the black one. Hanging records come last, and the coarsest of them first.
+    // Probe 0 is the black one. Hanging records come after all probes, and the coarsest of them first.
     const UNSET: u32 = 0;
     const HANGING: u32 = u32::MAX;
     let mut records = vec![UNSET; 8 * regions.count()];
@@ -81,7 +82,7 @@ pub fn make_volume(regions: &Regions, roles: &[Role], adaptive: bool) -> (ProbeV
 }
 
 /// Joins the four corners of a portal's face to those of the cell beyond, or hangs them from that cell.
-fn share_corners(regions: &Regions, portal: &Portal, same: &mut Sets, hangs: &mut Vec<Hang>) {
+fn share_corners(regions: &Regions, portal: &Portal, same: &mut Sets, hangs: &mut Vec<HangingCorner>) {
     let near = regions.cell(portal.near);
     let far = regions.cell(portal.far);
     let far_corner = |offset: UVec3| 8 * portal.far + (offset.x | offset.y << 1 | offset.z << 2) as usize;
@@ -98,15 +99,15 @@ fn share_corners(regions: &Regions, portal: &Portal, same: &mut Sets, hangs: &mu
         }
         let first_axis = UVec3::AXES[(high - low).max_position()];
         let parents = [low, high, low + first_axis, high - first_axis].map(far_corner);
-        hangs.push(Hang { depth: near.depth, corner, parents });
+        hangs.push(HangingCorner { depth: near.depth, corner, parents });
     }
 }
 
-/// Keeps one hang for each record, the finest first. A record that hangs from several regions makes them agree, by
-/// joining their corners. Those may hang in turn, from a coarser level.
-fn settle(mut hangs: Vec<Hang>, same: &mut Sets) -> Vec<Hang> {
+/// Keeps one hanging corner for each probe record, the finest first. A record that hangs from several regions makes
+/// them agree, by joining their corners. Those may hang in turn, from still coarser cells.
+fn merge_hanging(mut hangs: Vec<HangingCorner>, same: &mut Sets) -> Vec<HangingCorner> {
     hangs.sort_by_key(|hang| std::cmp::Reverse(hang.depth));
-    let mut kept: Vec<Hang> = Vec::new();
+    let mut kept: Vec<HangingCorner> = Vec::new();
     let mut first_of_set = std::collections::HashMap::new();
     for hang in hangs {
         let first = *first_of_set.entry(same.find(hang.corner)).or_insert(kept.len());

@@ -11,30 +11,33 @@ use super::step::RefinementStep;
 
 /// A round has at most about this many times the bytes of the one before.
 const GROWTH: f64 = 2.0;
-/// No round adds less than this share of cells.
+/// A round that would add less than this share of cells is not worth tracing.
 const LEAST_GROWTH: f64 = 0.06;
-/// The last refinement aims at this share of the budget.
+/// The last refinement step aims at this share of the budget.
 const AIM: f64 = 0.98;
-/// The first round takes at most this share of the limits, unless its roots alone take more.
+/// The first round takes at most this share of the limits on bytes and probes, unless its roots alone take more.
 const FIRST_LOAD: f64 = 0.6;
-/// A scene is simple, and done, if it is at most so many sight lines wide and comes within this error in so many bytes.
+/// A *simple* scene is at most this many sight lines wide.
 const SIMPLE_WIDTH: f32 = 8.0;
+/// A simple scene is done at this relative error.
 const SIMPLE_ERROR: f32 = 0.04;
+/// A scene that needs more bytes than this is not simple.
 const SIMPLE_BYTES: u64 = 2200 << 10;
-/// About a probe's bytes with all that it brings.
+/// About the bytes of one probe, with its share of the volume's tables.
 const BYTES_PER_PROBE: u64 = 192;
-/// A level's worst rooms lie well above its mean, so it goes on to this error.
+/// A scene that is not simple is done at this relative error. It is lower since a large scene's worst rooms lie well
+/// above its mean.
 const GOOD_ENOUGH: f32 = 0.02;
 
 /// What an adaptive bake is to reach.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Goal {
-    /// Where the light matters.
+    /// The box in which the light matters.
     pub domain: Bounds,
     /// The most bytes that the default look-up may read.
     pub budget: u64,
     pub most_probes: usize,
-    /// The error at which refining stops, in place of the usual one.
+    /// The relative error at which refining stops, in place of the default.
     pub error: Option<f32>,
 }
 
@@ -43,13 +46,13 @@ impl Goal {
         self.domain.size().max_element() <= SIMPLE_WIDTH * sight_line
     }
 
-    /// A guess at the probes that the bake will end with.
+    /// A guess at the number of probes that the bake will end with.
     pub(super) fn likely_probes(&self, sight_line: f32) -> u64 {
         let bytes = if self.is_small(sight_line) { self.budget.min(SIMPLE_BYTES) } else { self.budget };
         (bytes / BYTES_PER_PROBE).min(self.most_probes as u64)
     }
 
-    /// Whether a refinement step needs no refining.
+    /// Whether the error of a refinement step is small enough to stop.
     pub(super) fn is_met(&self, step: &RefinementStep, ranking: &Ranking, sight_line: f32) -> bool {
         let is_simple = step.bytes <= SIMPLE_BYTES && self.is_small(sight_line);
         match self.error {
@@ -59,12 +62,13 @@ impl Goal {
         }
     }
 
-    /// The share of the limits that a refinement step takes.
+    /// The share that a refinement step takes of the limit on bytes or that on probes, whichever is greater.
     fn load(&self, step: &RefinementStep) -> f64 {
         (step.bytes as f64 / self.budget as f64).max(step.volume.probes as f64 / self.most_probes as f64)
     }
 
-    /// `points` are those of the walks, and `build` makes an octree's refinement step.
+    /// The first refinement step: the finest octree that follows the walks' `points` and stays within [`FIRST_LOAD`].
+    /// `build` makes an octree's refinement step.
     pub(super) fn first_step(
         &self,
         roots: Octree,

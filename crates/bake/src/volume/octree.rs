@@ -1,4 +1,4 @@
-//! Which cells are halved. Cells that share a face differ by one level at most.
+//! Which cells are halved. The depths of cells that share a face differ by one at most.
 
 use std::collections::HashSet;
 
@@ -11,15 +11,15 @@ use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::lattice::unflatten;
 use tetraprobe_probes::volume::cell::{Cell, DEEPEST_DEPTH};
 
-/// About how many roots an adaptive probe volume has.
+/// About how many root cells an adaptive probe volume has.
 const ROOTS: f32 = 48.0;
-/// They reach at least this share of a root past the domain.
+/// The roots reach at least this share of a root's width past the domain.
 const OVERHANG: f32 = 0.06;
-/// They are shifted by this share of a root, so that levels which are built on a grid have no walls in cells' faces.
+/// The roots are shifted by this share of their width, so that scenes built on a grid have no walls in cells' faces.
 const SHIFT: Vec3 = Vec3::new(0.0137, 0.0191, 0.0113);
 /// Coordinates are taken to be good to this many units in their last place.
 const ROUNDING_ULPS: f32 = 4.0;
-/// A cell is at least this many times as wide as that.
+/// A cell is at least this many times as wide as the [precision](Octree::precision) of coordinates.
 const LEAST_WIDTH: f32 = 128.0;
 
 #[derive(Clone)]
@@ -28,13 +28,13 @@ pub struct Octree {
     halved: HashSet<Cell, FixedState>,
 }
 
-/// The six steps to the cells that share a face with one, each with its axis.
+/// The six offsets from a cell to those that share a face with it, each with its axis.
 pub fn face_steps() -> impl Iterator<Item = (usize, IVec3)> {
     (0..3).flat_map(|axis| [(axis, -IVec3::AXES[axis]), (axis, IVec3::AXES[axis])])
 }
 
 impl Octree {
-    /// Cubes around `domain`.
+    /// An octree whose roots are cubes that cover `domain`.
     pub fn around(domain: Bounds) -> Result<Self> {
         const SHRINK: f32 = 0.97;
         let count = |width: f32| (domain.size() / width + 2.0 * OVERHANG).ceil();
@@ -46,7 +46,7 @@ impl Octree {
         Self::on(center.grown(0.5 * width * count(width)), count(width).as_uvec3() + 1)
     }
 
-    /// The cells of `grid`, and a ring of cells around it for the surfaces just outside.
+    /// An octree whose roots are the cells of `grid`, and a ring of cells around it for the surfaces just outside.
     pub fn ringing(grid: &Grid) -> Result<Self> {
         ensure!(
             check_grid_size(grid.size + 2).is_ok(),
@@ -71,7 +71,7 @@ impl Octree {
         cell.depth < DEEPEST_DEPTH && 0.5 * cell.size(&self.roots).min_element() > LEAST_WIDTH * self.precision()
     }
 
-    /// Halves a cell, and first any neighbour that would be left two levels coarser.
+    /// Halves a cell, and any neighbour whose depth would otherwise be two less than that of the new cells.
     pub fn halve(&mut self, cell: Cell) {
         if !self.halved.insert(cell) {
             return;

@@ -1,7 +1,8 @@
-//! Finds points for samples in each region, on its surfaces and in its air.
+//! Finds sample points in each region, on its surfaces and in its air.
 //!
-//! Short walks go out from points that are known to be in the light, so no sample lies in a solid. Each step casts one
-//! ray, which offers the surface that it meets and a point on its way. Regions take what is offered, in a random order.
+//! Short random walks go out from *starts*, which are points known to be in the light, so no sample point lies in a
+//! solid. Each step casts one ray, which offers the surface that it meets and a point on its way. Regions take what is
+//! offered, in a random order. Every pair of numbers here is indexed by [`SampleKind`]: on surfaces, and in the air.
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -13,31 +14,35 @@ use super::visibility::{VisibilityStats, VisibilityTester};
 use crate::jobs::{SampleKind, SamplePoint};
 use crate::trace::Ray;
 
-/// A region starts its walk from up to so many seeds in turn.
-const MOST_SEEDS: usize = 4;
-/// Its steps, for each sample point that it lacks on a surface and in the air.
+/// The most starts of one region. A walker goes out from each, and they take steps in turn.
+const MOST_STARTS: usize = 4;
+/// The steps that a region's walkers take, for each sample point that it lacks on surfaces and in the air.
 const STEPS_PER_POINT: [u32; 2] = [4, 2];
-/// The walk stays within this many cell widths of its cell.
+/// Walkers stay within this many cell widths of their cell.
 const ROAM: f32 = 0.25;
 /// A sample point on a surface needs this many times its normal bias of free space before it.
 const BIAS_MARGIN: f32 = 2.0;
-/// At first a cell's octant takes at most one in so many of the sample points, which spreads them out.
+/// At first each octant of a cell takes at most one in this many of the sample points, which spreads them out.
 const OCTANT_SHARE: [u32; 2] = [4, 8];
 
+/// A sample point that a walk has found, and that its region may take.
 struct Offer {
     point: SamplePoint,
     region: u32,
     octant: u8,
+    /// A random key, by which offers are taken.
     order: u32,
 }
 
 pub struct Placer<'a> {
     pub regions: &'a Regions,
     tester: VisibilityTester<'a>,
-    /// For each region.
-    seeds: Vec<Vec<Vec3>>,
-    barred: Vec<bool>,
+    /// The starts of each region.
+    starts: Vec<Vec<Vec3>>,
+    /// Whether each region is to have no starts.
+    is_excluded: Vec<bool>,
     seed: u64,
+    /// The passes so far. Each has its own random numbers.
     passes: u64,
 }
 
@@ -46,48 +51,49 @@ impl<'a> Placer<'a> {
         Self {
             regions,
             tester,
-            seeds: vec![Vec::new(); regions.count()],
-            barred: vec![false; regions.count()],
+            starts: vec![Vec::new(); regions.count()],
+            is_excluded: vec![false; regions.count()],
             seed,
             passes: 0,
         }
     }
 
-    /// Tells of a point in the light from which walks may start.
-    pub fn sow(&mut self, region: usize, position: Vec3) {
-        if self.seeds[region].len() < MOST_SEEDS && !self.barred[region] {
-            self.seeds[region].push(position);
+    /// Adds a point in the light to a region's starts, if it has room for one.
+    pub fn add_start(&mut self, region: usize, position: Vec3) {
+        if self.starts[region].len() < MOST_STARTS && !self.is_excluded[region] {
+            self.starts[region].push(position);
         }
     }
 
     /// No walk is to start in this region.
-    pub fn bar(&mut self, region: usize) {
-        self.seeds[region].clear();
-        self.barred[region] = true;
+    pub fn exclude(&mut self, region: usize) {
+        self.starts[region].clear();
+        self.is_excluded[region] = true;
     }
 
-    /// Gives each region without a seed one, if it sees a neighbour's.
+    /// Gives each region without a start its interior point as one, if that sees a start of a neighbour.
     pub fn sow_through_portals(&mut self) {
         for portal in &self.regions.portals {
             for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
                 let interior_point = self.regions.interior_point(to);
                 let tester = self.tester;
-                let sees = |&seed: &Vec3| tester.tracer.geometry.sees(seed, interior_point);
-                if !self.has_seed(to)
-                    && self.seeds[from].iter().any(sees)
+                let sees = |&start: &Vec3| tester.tracer.geometry.sees(start, interior_point);
+                if !self.has_start(to)
+                    && self.starts[from].iter().any(sees)
                     && !tester.visibility(interior_point, Vec3::ZERO).is_tight
                 {
-                    self.sow(to, interior_point);
+                    self.add_start(to, interior_point);
                 }
             }
         }
     }
 
-    pub fn has_seed(&self, region: usize) -> bool {
-        !self.seeds[region].is_empty()
+    pub fn has_start(&self, region: usize) -> bool {
+        !self.starts[region].is_empty()
     }
 
-    /// Finds some of the sample points that regions lack, and counts them off. Each comes with its region, in the regions' order.
+    /// Finds some of the sample points that regions lack, and subtracts them from `lacking`. Each comes with its
+    /// region, in the regions' order.
     pub fn pass(&mut self, lacking: &mut [[u32; 2]]) -> Vec<(usize, SamplePoint)> {
         self.passes += 1;
         let walk = |region: usize| self.walk(region, lacking);
@@ -114,7 +120,7 @@ impl<'a> Placer<'a> {
         taken
     }
 
-    /// As [`Self::pass`], and walks may start from the new sample points that are not in tight places. Those in statues are
+    /// As [`Self::pass`], and the new sample points that are not in tight places become starts. Those in statues are
     /// dropped.
     pub fn spreading_pass(&mut self, lacking: &mut [[u32; 2]]) -> Vec<(SamplePoint, VisibilityStats)> {
         let taken = self.pass(lacking);
@@ -122,19 +128,33 @@ impl<'a> Placer<'a> {
         let visibilities: Vec<VisibilityStats> = taken.par_iter().map(look).collect();
         for (&(region, point), visibility) in taken.iter().zip(&visibilities) {
             if !visibility.is_tight && !visibility.in_statue {
-                self.sow(region, point.position);
+                self.add_start(region, point.position);
             }
         }
-        taken
-            .into_iter()
-            .map(|(_, point)| point)
-            .zip(visibilities)
-            .filter(|(_, visibility)| !visibility.in_statue)
-            .collect()
+        let points = taken.into_iter().map(|(_, point)| point);
+        points.zip(visibilities).filter(|(_, visibility)| !visibility.in_statue).collect()
     }
 
+    /// The offer of `point` to the region that it lies in, if that lacks one of its kind and can light it.
+    fn offer(&self, point: SamplePoint, order: u64, lacking: &[[u32; 2]]) -> Option<Offer> {
+        let geometry = &self.tester.tracer.geometry;
+        let domain = self.regions.partition.roots.bounds();
+        let Place { leaf, local, bias, .. } = self.regions.locate(point);
+        // A surface beyond the domain gets the light of the nearest point in it, which must be on its side of walls.
+        let nearest = point.position.clamp(domain.min, domain.max);
+        let is_served =
+            || nearest == point.position || point.kind == SampleKind::Surface && geometry.sees(point.position, nearest);
+        // In a sharp corner the normal bias carries a point through the other wall, and it would light that side.
+        let biased = || point.position + BIAS_MARGIN * bias * self.regions.bounds(leaf).size() * point.facing();
+        let stays = || bias == 0.0 || point.kind == SampleKind::Air || geometry.sees(point.position, biased());
+        let octant = local.cmpgt(Vec3::splat(0.5)).bitmask() as u8;
+        let is_wanted = lacking[leaf][point.kind as usize] > 0 && is_served() && stays();
+        is_wanted.then_some(Offer { point, region: leaf as u32, octant, order: order as u32 })
+    }
+
+    /// The offers of one region's walkers, some of which are for other regions.
     fn walk(&self, region: usize, lacking: &[[u32; 2]]) -> Vec<Offer> {
-        let mut walkers = self.seeds[region].clone();
+        let mut walkers = self.starts[region].clone();
         if walkers.is_empty() {
             return Vec::new();
         }
@@ -144,22 +164,6 @@ impl<'a> Placer<'a> {
         let mut sampler = Sampler::new(subseed(subseed(self.seed, self.passes), region as u64), 0);
         let geometry = &self.tester.tracer.geometry;
         let mut offers = Vec::new();
-        let mut offer = |point: SamplePoint, order: u64| {
-            let Place { leaf, local, bias, .. } = self.regions.locate(point);
-            // A surface beyond the domain gets the light of the nearest point in it, which must be on its side of
-            // walls.
-            let nearest = point.position.clamp(domain.min, domain.max);
-            let is_served = || {
-                nearest == point.position || point.kind == SampleKind::Surface && geometry.sees(point.position, nearest)
-            };
-            // In a sharp corner the normal bias carries a point through the other wall, and it would light that side.
-            let biased = || point.position + BIAS_MARGIN * bias * self.regions.bounds(leaf).size() * point.facing();
-            let stays = || bias == 0.0 || point.kind == SampleKind::Air || geometry.sees(point.position, biased());
-            if lacking[leaf][point.kind as usize] > 0 && is_served() && stays() {
-                let octant = local.cmpgt(Vec3::splat(0.5)).bitmask() as u8;
-                offers.push(Offer { point, region: leaf as u32, octant, order: order as u32 });
-            }
-        };
         let direction = |sampler: &mut Sampler| uniform_sphere(Vec2::new(sampler.random(), sampler.random()));
         let steps = STEPS_PER_POINT[0] * lacking[region][0] + STEPS_PER_POINT[1] * lacking[region][1];
         for step in 0..steps as usize {
@@ -170,16 +174,15 @@ impl<'a> Placer<'a> {
             let far_hit =
                 leaves_the_volume.then(|| geometry.first_solid(&Ray::new(ray.origin, ray.direction))).flatten();
             if let Some(hit) = hit.or(far_hit.filter(|hit| !domain.contains(hit.position))) {
-                offer(
-                    SamplePoint { position: hit.position, normal: hit.normal, kind: SampleKind::Surface },
-                    sampler.bits(),
-                );
+                let point = SamplePoint { position: hit.position, normal: hit.normal, kind: SampleKind::Surface };
+                offers.extend(self.offer(point, sampler.bits(), lacking));
             }
-            // A move that is blocked is not made. That keeps the walk's points even (Metropolis).
+            // A move that is blocked is not made. That keeps the walk's points uniformly distributed (Metropolis).
             let along = sampler.random();
             if hit.is_none_or(|hit| along < 0.99 * hit.distance) {
                 let position = ray.at(along);
-                offer(SamplePoint { position, normal: direction(&mut sampler), kind: SampleKind::Air }, sampler.bits());
+                let point = SamplePoint { position, normal: direction(&mut sampler), kind: SampleKind::Air };
+                offers.extend(self.offer(point, sampler.bits(), lacking));
                 if range.contains(position) {
                     walkers[walker] = position;
                 }

@@ -1,4 +1,5 @@
-//! Which cells to halve next: those where much is seen, and the light is most wrong.
+//! Which cells to halve next: those where much is seen, and the light is most wrong. Every pair of numbers here is
+//! indexed by [`SampleKind`](crate::jobs::SampleKind): on surfaces, and in the air.
 
 use glam::{FloatExt, Vec3};
 use tetraprobe_probes::math::bounds::Bounds;
@@ -9,20 +10,22 @@ use super::octree::Octree;
 use super::pilot::Findings;
 use super::step::RefinementStep;
 
-/// Before any light is known, a cell is halved while it holds more than this share of the walks' points, and a few.
+/// Before any light is known, a cell is halved while it holds more than this share of the walks' points.
 const CROWDED: f32 = 1.0 / 64.0;
+/// A cell with no more of the walks' points than this is not halved for them.
 const FEW_POINTS: f32 = 8.0;
-/// More triangles than this many cell faces hide each other.
+/// The most area of triangles that counts in a cell, in cell faces. Any more hide each other.
 const MOST_AREA: f32 = 1.5;
 /// A cube of air as wide as a sight line counts as this many squares of surface as wide.
 const AIR_IMPORTANCE: f32 = 1.7;
-/// The share of a region's error that is taken from its neighbours. That damps noise, and cells are halved in groups: a
-/// cell that is halved alone gains one probe and 18 hanging records.
+/// The share of a region's error that is taken from its neighbours. That damps noise, and has cells halved in clusters:
+/// a cell that is halved alone gains one probe and 18 hanging records.
 const POOLING: f32 = 0.5;
 /// Halving a cell does not pay below this relative error.
 const SMALL_ERROR: f32 = 0.02;
 
-/// Ever finer octrees, which bring the cells down to the size of the level, wherever in the domain that lies.
+/// Ever finer octrees, which halve the cells where the walks' `points` crowd. That brings cells down to the size of the
+/// buildings, wherever in the domain those lie.
 pub fn follow_walks(roots: &Octree, points: &[Vec3], domain: Bounds) -> Vec<Octree> {
     let mut octrees: Vec<Octree> = Vec::new();
     let points: Vec<Vec3> = points.iter().copied().filter(|&point| domain.contains(point)).collect();
@@ -62,8 +65,9 @@ pub fn importance(step: &RefinementStep, findings: &[[Findings; 2]], domain: Bou
         // Air that is deeper than a sight line hides itself.
         let air = AIR_IMPORTANCE * width * width * width.min(1.0) / siblings.len() as f32;
         for [on_surfaces, in_air] in siblings {
-            importance
-                .push([inside * area * on_surfaces.weight / fullest(0), inside * air * in_air.weight / fullest(1)]);
+            let of_surfaces = inside * area * on_surfaces.weight / fullest(0);
+            let of_air = inside * air * in_air.weight / fullest(1);
+            importance.push([of_surfaces, of_air]);
         }
     }
     importance
@@ -75,23 +79,27 @@ pub fn tempered(importance: f32) -> f32 {
     importance.sqrt() * importance.sqrt().sqrt()
 }
 
+/// The cells of a refinement step that are worth halving, and the error that is left.
 pub struct Ranking {
     /// The cells that it would pay to halve, the best first.
     cells: Vec<Cell>,
     /// The relative error that finer cells could mend, on surfaces or in the air, whichever is greater.
     pub error: f32,
-    /// The same with open places all but left out, so that wide ground cannot hide one room.
+    /// As `error`, with open places all but left out, so that wide ground cannot hide one room.
     pub indoor_error: f32,
+}
+
+/// Each region's mean squared relative error for one kind of sample, pooled with that of its neighbours.
+fn pooled_squared_errors(step: &RefinementStep, findings: &[[Findings; 2]], kind: usize) -> Vec<f32> {
+    let own = |region: usize| findings[region][kind].squared_error / findings[region][kind].samples.max(1.0);
+    let terms = (0..findings.len()).map(|region| (region, own(region), findings[region][kind].samples));
+    let around = step.local_means(terms).into_iter().enumerate();
+    around.map(|(region, around)| own(region).lerp(around, POOLING)).collect()
 }
 
 impl Ranking {
     pub fn new(step: &RefinementStep, findings: &[[Findings; 2]], importance: &[[f32; 2]]) -> Self {
-        let squared_errors = [0, 1].map(|kind| {
-            let own = |region: usize| findings[region][kind].squared_error / findings[region][kind].samples.max(1.0);
-            let terms = (0..findings.len()).map(|region| (region, own(region), findings[region][kind].samples));
-            let around = step.local_means(terms).into_iter().enumerate();
-            around.map(|(region, around)| own(region).lerp(around, POOLING)).collect::<Vec<f32>>()
-        });
+        let squared_errors = [0, 1].map(|kind| pooled_squared_errors(step, findings, kind));
         let mean_error = |kind: usize, indoors: bool| {
             let mut sum = 0.0;
             let mut total = f64::MIN_POSITIVE;
@@ -121,11 +129,12 @@ impl Ranking {
             }
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let [error, indoor_error] = [false, true].map(|indoors| mean_error(0, indoors).max(mean_error(1, indoors)));
+        let error = mean_error(0, false).max(mean_error(1, false));
+        let indoor_error = mean_error(0, true).max(mean_error(1, true));
         Self { cells: scored.into_iter().map(|(_, cell)| cell).collect(), error, indoor_error }
     }
 
-    /// `octree` with the best cells halved, until it has about `count`.
+    /// `octree` with the best cells halved, until it has about `count` cells.
     pub fn refined(&self, octree: &Octree, count: usize) -> Octree {
         let mut finer = octree.clone();
         for &cell in &self.cells {

@@ -1,4 +1,5 @@
-//! Every cell's regions, and the *portals* by which air joins them through the cells' faces. None of it depends on light.
+//! Every cell's regions of connected air, and the *portals* that join them through the cells' faces. None of it depends
+//! on light.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -12,18 +13,19 @@ use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::polygon::Polygon;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::volume::cell::Cell;
-use tetraprobe_probes::volume::partition::{Link, Partition};
+use tetraprobe_probes::volume::partition::{Link, Partition, Place};
 
 use super::octree::{Octree, face_steps};
 use super::statues::Statues;
 use super::walls::Walls;
 use super::walls::openings::{Sight, test_points};
+use crate::jobs::SamplePoint;
 use crate::trace::Tracer;
 use crate::trace::geometry::Geometry;
 
-/// Where portals are sought: in the face, and to each side of it by this share of a cell's margin. A wall may lie in
-/// one.
-const DEPTHS: [f32; 3] = [0.0, -0.8, 0.8];
+/// How far from a cell's face portals are sought, as shares of the cell's margin. A wall may lie in one of these
+/// planes.
+const PORTAL_SHIFTS: [f32; 3] = [0.0, -0.8, 0.8];
 
 /// The walls of the cells that have been looked at. Refining meets most cells again.
 #[derive(Default)]
@@ -33,28 +35,31 @@ pub struct KnownWalls {
     joined: HashMap<[Cell; 2], Joined, FixedState>,
 }
 
+/// Pairs of regions, each counted within its own cell.
 type Joined = Vec<(usize, usize)>;
 
-/// Air joins two regions. The cell of `far` is as large as that of `near`, or twice as large.
+/// An opening between the regions `near` and `far`. The cell of `far` is as wide as that of `near`, or twice as wide.
 #[derive(Clone, Copy)]
 pub struct Portal {
     pub near: usize,
     pub far: usize,
+    /// The axis that the portal's face lies across.
     pub axis: usize,
-    /// Whether it lies in the upper face of the cell of `near`.
+    /// Whether the portal lies in the upper face of the cell of `near`.
     pub upper: bool,
 }
 
 pub struct Regions {
-    /// Its leaves are the regions.
+    /// A partition whose leaves are the regions.
     pub partition: Partition,
-    /// One for each cell.
+    /// The walls of each cell.
     pub walls: Vec<Arc<Walls>>,
-    /// Each cell's first region, and the number of regions.
+    /// Each cell's first region, and then the number of regions.
     starts: Vec<usize>,
     /// Each region's cell.
     owners: Vec<usize>,
     pub portals: Vec<Portal>,
+    /// The box of the scene's meshes.
     scene: Bounds,
 }
 
@@ -92,7 +97,7 @@ impl Regions {
     }
 
     /// Where a look-up finds a sample point. The place's leaf is its region.
-    pub fn locate(&self, point: crate::jobs::SamplePoint) -> tetraprobe_probes::volume::partition::Place {
+    pub fn locate(&self, point: SamplePoint) -> Place {
         self.partition.locate(point.position, point.facing())
     }
 
@@ -112,25 +117,27 @@ impl Regions {
         self.cell(region).bounds(&self.partition.roots)
     }
 
-    /// A point in its air.
+    /// A point in the region's air.
     pub fn interior_point(&self, region: usize) -> Vec3 {
         let cell = self.owners[region];
         self.walls[cell].interior_points[region - self.starts[cell]]
     }
 
-    /// Whether its cell lies at a side of the domain past which the scene goes on.
+    /// Whether the region's cell lies at a side of the domain past which the scene goes on.
     pub fn faces_outside(&self, region: usize) -> bool {
         let Cell { corner, depth } = self.cell(region);
         let roots = &self.partition.roots;
         let at_low_side = corner.cmpeq(UVec3::ZERO) & self.scene.min.cmplt(roots.min);
-        (at_low_side | (corner + 1).cmpeq((roots.size - 1) << depth) & self.scene.max.cmpgt(roots.max)).any()
+        let at_high_side = (corner + 1).cmpeq((roots.size - 1) << depth) & self.scene.max.cmpgt(roots.max);
+        (at_low_side | at_high_side).any()
     }
 
-    /// That of the surfaces which its cell lights, in cell faces. Those beyond the domain count as one.
+    /// The area of the surfaces that the region's cell lights, in cell faces. Surfaces beyond the domain count as one.
     pub fn area(&self, region: usize) -> f32 {
         self.walls[self.owners[region]].area + f32::from(self.faces_outside(region))
     }
 
+    /// Whether the region is too small to be lit on its own.
     pub fn is_sliver(&self, region: usize) -> bool {
         let cell = self.owners[region];
         self.walls[cell].slivers[region - self.starts[cell]]
@@ -143,7 +150,8 @@ impl Regions {
             let mut portals = Vec::new();
             let mut new = Vec::new();
             for (axis, step) in face_steps() {
-                let (Some(beside), upper) = (cells[near].neighbour(roots, step), step[axis] > 0) else { continue };
+                let Some(beside) = cells[near].neighbour(roots, step) else { continue };
+                let upper = step[axis] > 0;
                 // Each face is taken once: from the finer cell, or else from the lower.
                 let far = match numbers.get(&beside) {
                     Some(far) => Some(far).filter(|_| upper),
@@ -175,13 +183,15 @@ impl Regions {
         portals.concat()
     }
 
-    /// The pairs of regions, of the cells `near` and `far`, that air joins in the face of `near` that lies toward `step`.
+    /// The pairs of regions that air joins between the cells `near` and `far`. `step` points from `near` to `far`.
     fn joined_through_face(&self, geometry: &Geometry, near: usize, far: usize, step: IVec3) -> Joined {
         let own = &self.walls[near];
         let other = &self.walls[far];
-        let [near, far] = [near, far].map(|cell| self.partition.cells[cell]);
-        let [near_sight, far_sight] =
-            [near, far].map(|cell| Sight { geometry, cell: cell.bounds(&self.partition.roots) });
+        let near = self.partition.cells[near];
+        let far = self.partition.cells[far];
+        let near_sight = Sight { geometry, cell: near.bounds(&self.partition.roots) };
+        let far_sight = Sight { geometry, cell: far.bounds(&self.partition.roots) };
+        // A point p in the near cell's coordinates is `ratio * p + offset` in the far cell's.
         let ratio = far.scale() / near.scale();
         let offset = (near.corner.as_vec3() + 0.5) * ratio - (far.corner.as_vec3() + 0.5);
         let outward = step.as_vec3();
@@ -190,9 +200,9 @@ impl Regions {
         let face = Polygon::new(&[-u - v, u - v, u + v, v - u].map(|corner| 0.5 * (outward + corner)));
 
         let mut pairs = Vec::new();
-        for depth in DEPTHS {
-            let own_step = depth * own.margin * outward;
-            let other_step = depth * other.margin * outward;
+        for shift in PORTAL_SHIFTS {
+            let own_step = shift * own.margin * outward;
+            let other_step = shift * other.margin * outward;
             for (own_region, piece) in own.pieces(face.clone(), own_step) {
                 let in_far = Polygon(piece.0.iter().map(|&corner| ratio * corner + offset).collect());
                 for (other_region, piece) in other.pieces(in_far, other_step) {

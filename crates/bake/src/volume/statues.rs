@@ -1,5 +1,5 @@
 //! *Statues* are closed objects with thousands of small faces, such as scans. Planes cannot follow them without leaving
-//! specks, and no one looks at them from within. So they get no planes, and no sample lies inside them.
+//! specks, and no one looks at them from within. So they get no planes, and no sample point lies inside them.
 //!
 //! Winding alone proves nothing. A piece of mesh is a statue only if, from behind most of its faces, nearly all that is
 //! seen are the backs of its own faces, those are tiny beside the space, and it is far darker there than outside.
@@ -19,18 +19,20 @@ use crate::trace::{Ray, Termination, Tracer};
 const LEAST_FACES: usize = 2000;
 /// The faces from which a piece is tested, with one ray and one path to each side.
 const TESTS: usize = 256;
-/// The share of those rays that must meet its own backs.
+/// The share of a piece's inward rays that must meet its own back faces.
 const CLOSED: f32 = 0.85;
-/// Their median length must be so many times that of a face.
+/// The inward rays' median length must be this many times the width of a face.
 const FINENESS: f32 = 15.0;
 /// The light inside is at most this share of that outside.
 const DIM: f32 = 0.1;
-/// Faces whose normals have a greater cosine than this are one flat wall. At most this share of a statue is any such.
-const FLAT: (f32, f32) = (0.9999, 0.1);
+/// Faces whose normals have a greater cosine than this are one flat wall.
+const FLAT_COSINE: f32 = 0.9999;
+/// At most this share of a statue is any one flat wall.
+const MOST_FLAT_SHARE: f32 = 0.1;
 
 pub struct Statues {
     geometry: Arc<Geometry>,
-    /// For each stored triangle. The first instance of a shape speaks for all.
+    /// Whether each stored triangle belongs to a statue. The first instance of a shape stands for all.
     members: Vec<bool>,
 }
 
@@ -83,9 +85,9 @@ fn is_statue(tracer: &Tracer, faces: &[u32]) -> bool {
     }
     depths.sort_by(f32::total_cmp);
     let normals = || tested.iter().map(|&face| geometry.face(face).normal());
-    let flattest = normals().map(|normal| normals().filter(|other| other.dot(normal) > FLAT.0).count()).max();
+    let flattest = normals().map(|normal| normals().filter(|other| other.dot(normal) > FLAT_COSINE).count()).max();
     depths.len() as f32 >= CLOSED * TESTS as f32
         && depths[depths.len() / 2] >= FINENESS
         && inside <= DIM * outside
-        && flattest.is_some_and(|flattest| flattest as f32 <= FLAT.1 * TESTS as f32)
+        && flattest.is_some_and(|flattest| flattest as f32 <= MOST_FLAT_SHARE * TESTS as f32)
 }

@@ -1,5 +1,5 @@
-//! One round's structure: the regions of an octree's cells, sample points for new samples in them, and the probe volume that serves those
-//! which are lit.
+//! One refinement step: the regions of an octree's cells, new sample points in them, and the probe volume that serves
+//! the lit regions.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -21,11 +21,12 @@ use super::walks::Walks;
 use crate::jobs::SamplePoint;
 use crate::trace::Tracer;
 
-/// A region's samples in the pilot rounds, on surfaces and in the air.
+/// The sample points that a region is to have in the pilot rounds, on surfaces and in the air.
 const QUOTA: [u32; 2] = [6, 2];
-/// Sample points spread to new regions in so many passes, before and after those without any are tried for light of their own.
+/// Sample points spread to new regions in this many passes. The regions that are still without any are then tested for
+/// light of their own, and as many passes follow.
 const PASSES: usize = 2;
-/// A region with no sample counts as lit within so many portals of one that has.
+/// A region with no sample point counts as lit within this many portals of one that has some.
 const REACH: usize = 2;
 
 pub struct RefinementStep {
@@ -34,8 +35,9 @@ pub struct RefinementStep {
     pub volume: ProbeVolume,
     /// Each region's leaf in the probe volume.
     pub leaves: Vec<usize>,
-    /// All that the default look-up reads.
+    /// The size of all that the default look-up reads.
     pub bytes: u64,
+    /// The new sample points, which have yet to be traced.
     pub fresh: Vec<(SamplePoint, VisibilityStats)>,
 }
 
@@ -49,7 +51,7 @@ impl RefinementStep {
 
 /// What all of a bake's refinement steps are made from.
 pub struct StepBuilder {
-    /// It has learned the scene.
+    /// A tracer that has learned the scene's light.
     pub tracer: Tracer,
     pub statues: Statues,
     pub walks: Walks,
@@ -63,7 +65,7 @@ impl StepBuilder {
         Self { tracer, statues, walks, schedule, known: KnownWalls::default() }
     }
 
-    /// The unit of length. An adaptive probe volume's is that of its rooms, which are where it needs fine cells.
+    /// The scene's unit of length. An adaptive probe volume takes that of the rooms, where it needs fine cells.
     pub fn sight_line(&self) -> f32 {
         if self.schedule.measures_by_rooms { self.walks.indoor_sight_line } else { self.walks.sight_line }
     }
@@ -78,21 +80,21 @@ impl StepBuilder {
         }
     }
 
-    /// A placer that starts from the walks' points, and from those of `samples` that have light and room.
+    /// A placer whose starts are the `samples` that have light and room, and the walks' points.
     pub fn placer<'a>(&'a self, regions: &'a Regions, samples: &[PilotSample], seed: u64) -> Placer<'a> {
         let domain = regions.partition.roots.bounds();
-        let fertile =
+        let usable =
             samples.iter().rev().filter(|sample| !sample.visibility.is_tight && !sample.in_void && sample.is_lit());
-        let points = fertile.map(|sample| (sample.point.position, sample.point.facing()));
+        let points = usable.map(|sample| (sample.point.position, sample.point.facing()));
         let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
         let mut placer = Placer::new(regions, self.tester(), seed);
         for (position, facing) in points.chain(on_walks).filter(|&(position, _)| domain.contains(position)) {
-            placer.sow(regions.partition.locate(position, facing).leaf, position);
+            placer.add_start(regions.partition.locate(position, facing).leaf, position);
         }
         placer
     }
 
-    /// `samples` are those that have been traced already.
+    /// The refinement step of `octree`. `samples` are those that have been traced already.
     pub fn build(
         &mut self,
         octree: Octree,
@@ -115,7 +117,7 @@ impl StepBuilder {
         let mut fresh = Vec::new();
         for region in (0..regions.count()).filter(|&region| is_void[region] == Some(true)) {
             lacking[region] = [0; 2];
-            placer.bar(region);
+            placer.exclude(region);
         }
         let mut spread = |placer: &mut Placer| {
             (0..PASSES)
@@ -127,7 +129,7 @@ impl StepBuilder {
 
         let role_alone = |region: usize| match regions.interior_point(region) {
             _ if is_void[region] == Some(true) => Role::Dark,
-            _ if placer.has_seed(region) => Role::Lit,
+            _ if placer.has_start(region) => Role::Lit,
             interior_point if self.tester().is_solid(interior_point) => Role::Solid,
             interior_point if is_lit(&self.tracer, &self.statues, interior_point, subseed(seed, region as u64)) => {
                 Role::Lit
@@ -136,23 +138,20 @@ impl StepBuilder {
         };
         let alone: Vec<Role> = (0..regions.count()).into_par_iter().map(role_alone).collect();
         for (region, &role) in alone.iter().enumerate() {
-            if role == Role::Lit && !placer.has_seed(region) {
-                placer.sow(region, regions.interior_point(region));
+            if role == Role::Lit && !placer.has_start(region) {
+                placer.add_start(region, regions.interior_point(region));
             }
         }
         spread(&mut placer)?;
 
-        let points = samples
-            .iter()
-            .filter(|sample| !sample.in_void)
-            .map(|sample| &sample.point)
-            .chain(fresh.iter().map(|(point, _)| point));
+        let traced = samples.iter().filter(|sample| !sample.in_void).map(|sample| &sample.point);
+        let points = traced.chain(fresh.iter().map(|(point, _)| point));
         let (volume, leaves) = make_volume(&regions, &roles(&regions, points, &alone), self.schedule.goal.is_some());
         Ok(RefinementStep { octree, regions, bytes: volume_bytes(&volume), volume, leaves, fresh })
     }
 }
 
-/// `alone` is what each region seemed to be from within.
+/// Each region's role, given the sample `points`. `alone` is what each region seemed to be from within.
 fn roles<'a>(regions: &Regions, points: impl Iterator<Item = &'a SamplePoint>, alone: &[Role]) -> Vec<Role> {
     let mut lit = vec![false; regions.count()];
     for place in points.map(|&point| regions.locate(point)) {
@@ -176,14 +175,14 @@ fn roles<'a>(regions: &Regions, points: impl Iterator<Item = &'a SamplePoint>, a
         _ if is_speck(region) => Role::Solid,
         _ if lit[region] => Role::Lit,
         Role::Dark => Role::Dark,
-        // One that seemed lit has had no room for a sample.
+        // A region that seemed lit has had no room for a sample point.
         Role::Lit | Role::Solid => Role::Solid,
     };
     (0..regions.count()).map(role).collect()
 }
 
-/// Halving a cell leaves some regions with no sample, of which nothing is known. Each becomes a void if the nearest regions
-/// that are known all are.
+/// Halving a cell leaves some regions with no sample, of which nothing is known. Each becomes a void if the nearest
+/// regions that are known all are.
 fn spread_voids(regions: &Regions, is_void: &mut [Option<bool>]) {
     loop {
         let before = is_void.to_vec();

@@ -64,7 +64,7 @@ fn regions_in_cell(quads: Vec<[Vec3; 4]>) -> usize {
 }
 
 #[test]
-fn a_wall_regions_a_cell_unless_it_has_an_opening_that_is_wider_than_a_crack() {
+fn a_wall_divides_a_cell_unless_it_has_an_opening_that_is_wider_than_a_crack() {
     let with_slot = |half: f32| wall(&[[-2.0, -2.0, -half, 2.0], [half, -2.0, 2.0, 2.0]]);
     assert_eq!(regions_in_cell(wall(&[[-2.0, -2.0, 2.0, 2.0]])), 2);
     assert_eq!(regions_in_cell(with_slot(0.001)), 2);
@@ -76,7 +76,7 @@ fn a_wall_regions_a_cell_unless_it_has_an_opening_that_is_wider_than_a_crack() {
 }
 
 #[test]
-fn a_rough_wall_regions_a_cell_however_fine_its_facets_are() {
+fn a_rough_wall_divides_a_cell_however_fine_its_facets_are() {
     for side in [5, 16, 60] {
         let rough = sheet(side, |u, v| {
             let bump = Sampler::new((1e4 * u) as u64, (1e4 * v) as u32).random() - 0.5;

@@ -1,4 +1,4 @@
-//! The points at which a bake measures its own error: what viewers all over the domain would look at.
+//! Validation points, at which a bake measures its own error: what viewers all over the domain would look at.
 
 use glam::{Vec2, Vec3};
 use tetraprobe_probes::math::bounds::Bounds;
@@ -10,10 +10,11 @@ use crate::jobs::SampleKind;
 use crate::trace::Ray;
 
 const TRIES_PER_POINT: usize = 64;
-/// A point in the air lies no further than so many sight lines from its viewer.
+/// A point in the air lies no further than this many sight lines from its viewer.
 const AIR_DISTANCE: f32 = 4.0;
 
-/// Up to `count` sample points on surfaces and as many in the air, all within `domain`. Each viewer comes with its odds.
+/// Up to `count` validation points on surfaces and as many in the air, all within `domain`. Each viewer is a position,
+/// and a weight by which it is picked.
 pub fn choose(
     tester: VisibilityTester,
     viewers: &[(Vec3, f32)],
@@ -25,11 +26,13 @@ pub fn choose(
     if viewers.is_empty() {
         return validation;
     }
-    let by_odds = Distribution::new(&viewers.iter().map(|&(_, odds)| odds).collect::<Vec<_>>());
+    let by_weight = Distribution::new(&viewers.iter().map(|&(_, weight)| weight).collect::<Vec<_>>());
     let mut sampler = Sampler::new(seed, 0);
     for _ in 0..TRIES_PER_POINT * count {
-        let [toward, facing] = [(); 2].map(|()| uniform_sphere(Vec2::new(sampler.random(), sampler.random())));
-        let ray = Ray::new(viewers[by_odds.pick(sampler.random()).0].0, toward);
+        let toward = uniform_sphere(Vec2::new(sampler.random(), sampler.random()));
+        let facing = uniform_sphere(Vec2::new(sampler.random(), sampler.random()));
+        let (viewer, _) = by_weight.pick(sampler.random());
+        let ray = Ray::new(viewers[viewer].0, toward);
         let hit = tester.tracer.geometry.first_solid(&ray);
         if hit.is_some_and(|hit| tester.statues.is_inside_of_one(&hit)) {
             continue;

@@ -1,4 +1,4 @@
-//! What a few rays tell of a place: whether it is lit, whether there is room, and how likely it is to be looked at.
+//! Visibility statistics: what a few rays tell of whether a place is lit, has room, and is likely to be looked at.
 
 use glam::{FloatExt, Vec3};
 use tetraprobe_probes::math::bounds::Bounds;
@@ -6,32 +6,36 @@ use tetraprobe_probes::math::sampling::fibonacci_sphere;
 
 use super::statues::Statues;
 use crate::trace::geometry::Surface;
-use crate::trace::{Purpose, Ray, Termination, Tracer};
+use crate::trace::{Paths, Purpose, Ray, Termination, Tracer};
 
 const RAYS: usize = 12;
 /// The paths that must all find nothing for a place to count as dark.
 const DARKNESS_PATHS: u32 = 8;
-/// A place is tight if most sight lines are shorter than this share of the scene's usual one.
+/// A place is tight if most rays from it are shorter than this share of the scene's sight line.
 const TIGHT: f32 = 0.2;
-/// It is the inside of a solid if they are shorter than this share, at each of so many steps toward its middle.
+/// A place is inside a solid if most rays are shorter than this share of the sight line, all the way to its middle.
 const SOLID: f32 = 0.15;
+/// The moves toward a place's middle, after each of which it is tested for being solid.
 const STEPS_TO_THE_MIDDLE: usize = 4;
 /// What is left of a place's weight with no floor below it.
 const NO_FLOOR: f32 = 0.1;
-/// And outside the domain, with no sight of it.
+/// What is left of a place's weight if it lies outside the domain, with no sight of it.
 const HIDDEN: f32 = 1e-4;
-/// A place is in a statue if so many rays meet the inside of one.
+/// A place is in a statue if this many rays meet the inside of one.
 const STATUE_RAYS: usize = 3;
 
 #[derive(Clone, Copy)]
 pub struct VisibilityStats {
+    /// Whether most rays are [short](TIGHT).
     pub is_tight: bool,
     pub in_statue: bool,
-    /// Most of what it sees are the backs of faces.
+    /// Whether most rays meet the backs of faces.
     pub is_behind: bool,
-    /// Up to 1 in a room. It is less in a crevice, in the open, and where no one can stand.
+    /// How likely the place is to be looked at: up to 1 in a room, and less in a crevice, in the open, and where no one
+    /// can stand.
     pub weight: f32,
-    /// Up to 1. A surface with long sight lines is seen from more places than one in a crevice.
+    /// The mean length of the rays in sight lines, each counted up to 1. A surface with long rays is seen from more
+    /// places than one in a crevice.
     pub exposure: f32,
 }
 
@@ -42,7 +46,7 @@ struct Sighting {
     length: f32,
 }
 
-/// Rays from short to long. With a `normal`, all leave on its side.
+/// Rays all around a point, sorted from short to long. If `normal` is not zero, all leave on its side.
 fn look_around(tracer: &Tracer, position: Vec3, normal: Vec3) -> [Sighting; RAYS] {
     let mut rays: [_; RAYS] = std::array::from_fn(|ray| {
         let ray = Ray::new(position, (fibonacci_sphere(ray, RAYS) + 1.01 * normal).normalize());
@@ -62,7 +66,8 @@ pub fn is_lit(tracer: &Tracer, statues: &Statues, position: Vec3, seed: u64) -> 
     let at = tracer.receiver(position, Vec3::ZERO);
     let finds_light = |path: u32| {
         let mut light = Vec3::ZERO;
-        tracer.beams(|_| at, seed, path..path + 1, Purpose::Probe, Termination::ENDLESS, |_, beam| light += beam.light);
+        let paths = Paths { seed, numbers: path..path + 1, purpose: Purpose::Probe, termination: Termination::ENDLESS };
+        tracer.trace_paths(|_| at, paths, &mut (), |_, sample, ()| light += sample.light);
         light != Vec3::ZERO
     };
     !are_in_statue(statues, &look_around(tracer, position, Vec3::ZERO)) && (0..DARKNESS_PATHS).any(finds_light)

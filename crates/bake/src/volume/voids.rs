@@ -1,5 +1,5 @@
-//! *Voids* are the spaces behind a level's walls, into which cracks let a trace of light. Lit, they would take a copy
-//! of every probe along those walls, and most of the paths, since their light is all noise. So they count as dark.
+//! *Voids* are the spaces behind a building's walls, into which cracks let a trace of light. Lit, they would take a
+//! copy of every probe along those walls, and most of the paths, since their light is all noise. So they count as dark.
 //!
 //! Winding alone proves nothing, and neither does dimness. A void is a whole space of dim regions that both has next to
 //! no light and is mostly bounded by the backs of faces.
@@ -9,16 +9,17 @@ use tetraprobe_probes::math::sets::Sets;
 use super::sample::{PilotSample, lit_classes};
 use super::step::RefinementStep;
 
-/// A region is dim, and a void has next to no light, below these shares of the mean.
+/// A region is dim below this share of the mean brightness.
 const DIM: f32 = 0.03;
+/// A void has less than this share of the mean brightness.
 const NEXT_TO_NONE: f64 = 0.003;
 /// At least this share of a void's samples are behind faces.
 const BEHIND: f64 = 0.6;
-/// A space with fewer samples is too little known.
+/// A space with fewer samples than this is too little known to be a void.
 const LEAST_SAMPLES: f64 = 200.0;
 
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct SpaceTotals {
     samples: f64,
     behind: f64,
     light: f64,
@@ -34,7 +35,7 @@ pub fn mark(step: &RefinementStep, samples: &mut [PilotSample]) {
     }
 }
 
-/// For each sample, whether it lies in a void by the light of one class. `regions` are the samples'.
+/// For each sample, whether it lies in a void by the light of one class. `regions` has each sample's region.
 fn find(step: &RefinementStep, samples: &[PilotSample], regions: &[usize], class: usize) -> Vec<bool> {
     let lit = || samples.iter().filter(|sample| !sample.in_void);
     let mean = lit().map(|sample| f64::from(sample.brightness(class))).sum::<f64>() / lit().count() as f64;
@@ -46,15 +47,15 @@ fn find(step: &RefinementStep, samples: &[PilotSample], regions: &[usize], class
     for portal in step.regions.portals.iter().filter(|portal| is_dim(portal.near) && is_dim(portal.far)) {
         spaces.join(portal.near, portal.far);
     }
-    let mut tallies = vec![Tally::default(); step.regions.count()];
+    let mut totals = vec![SpaceTotals::default(); step.regions.count()];
     for (&region, sample) in regions.iter().zip(samples) {
-        let tally = &mut tallies[spaces.find(region)];
-        tally.samples += 1.0;
-        tally.behind += f64::from(sample.visibility.is_behind);
-        tally.light += f64::from(sample.brightness(class));
+        let total = &mut totals[spaces.find(region)];
+        total.samples += 1.0;
+        total.behind += f64::from(sample.visibility.is_behind);
+        total.light += f64::from(sample.brightness(class));
     }
     let is_void = |&region: &usize| {
-        let Tally { samples, behind, light } = tallies[spaces.find(region)];
+        let SpaceTotals { samples, behind, light } = totals[spaces.find(region)];
         samples >= LEAST_SAMPLES && behind >= BEHIND * samples && light < NEXT_TO_NONE * mean * samples
     };
     regions.iter().map(is_void).collect()

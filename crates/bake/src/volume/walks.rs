@@ -8,16 +8,18 @@ use tetraprobe_probes::math::sampling::{Sampler, cosine_hemisphere, subseed, uni
 use super::statues::Statues;
 use super::visibility::is_lit;
 use crate::trace::face_odds::FaceOdds;
+use crate::trace::geometry::Face;
 use crate::trace::{Ray, Tracer};
 
+/// The most steps of one walk.
 const STEPS: usize = 32;
 /// A walk ends where this many rays in a row escape.
 const TRIES: usize = 8;
-/// A step is indoors if no ray has escaped for so many steps.
+/// A step is indoors if no ray has escaped for this many steps.
 const INDOOR_RUN: usize = 6;
-/// It takes so many walks with such steps to tell of rooms.
+/// A scene has rooms if at least this many walks have indoor steps.
 const INDOOR_WALKS: usize = 8;
-/// The sight lines of rooms are at least this share of all. Shorter ones are those of crevices.
+/// The indoor sight line is at least this share of the overall one. Shorter steps are those in crevices.
 const SMALLEST_ROOM: f32 = 1.0 / 32.0;
 
 pub struct Walks {
@@ -25,20 +27,47 @@ pub struct Walks {
     pub points: Vec<Vec3>,
     /// The median length of a step.
     pub sight_line: f32,
-    /// The same indoors, if that is shorter. Among hills, most steps cross a valley and say nothing of a house.
+    /// The median length of an indoor step, if that is shorter. Among hills, most steps cross a valley and say nothing
+    /// of a house.
     pub indoor_sight_line: f32,
 }
 
-struct Step {
+struct WalkStep {
     point: Vec3,
     length: f32,
     is_indoors: bool,
 }
 
-fn median_length<'a>(steps: impl Iterator<Item = &'a Step>) -> Option<f32> {
+fn median_length<'a>(steps: impl Iterator<Item = &'a WalkStep>) -> Option<f32> {
     let mut lengths: Vec<f32> = steps.map(|step| step.length).collect();
     lengths.sort_by(f32::total_cmp);
     lengths.get(lengths.len() / 2).copied()
+}
+
+/// One walk from a random point on a random side of `face`. It has no steps if that point is dark.
+fn walk_from(tracer: &Tracer, statues: &Statues, face: Face, mut sampler: Sampler, seed: u64) -> Vec<WalkStep> {
+    let mut normal = if sampler.random() < 0.5 { face.normal() } else { -face.normal() };
+    let on_face = face.point(uniform_triangle(Vec2::new(sampler.random(), sampler.random())));
+    let mut position = on_face + 2.0 * face.clearance() * normal;
+    let mut steps = Vec::new();
+    if !is_lit(tracer, statues, position, seed) {
+        return steps;
+    }
+    let mut steps_since_escape = 0;
+    for _ in 0..STEPS {
+        let cast = |escaped: usize| {
+            let direction = cosine_hemisphere(normal, Vec2::new(sampler.random(), sampler.random()));
+            tracer.geometry.trace(&Ray::new(position, direction), sampler.bits()).map(|hit| (hit, escaped))
+        };
+        let found = (0..TRIES).find_map(cast).filter(|(hit, _)| !statues.is_inside_of_one(hit));
+        let Some((hit, escaped)) = found else { break };
+        steps_since_escape = if escaped == 0 { steps_since_escape + 1 } else { 0 };
+        let point = position.lerp(hit.position, 0.05 + 0.9 * sampler.random());
+        steps.push(WalkStep { point, length: hit.distance, is_indoors: steps_since_escape >= INDOOR_RUN });
+        position = hit.position;
+        normal = hit.normal;
+    }
+    steps
 }
 
 /// Tries `count` walks from any face, and `from_walls` more from upright ones. Those find a house on ground that has
@@ -56,31 +85,10 @@ pub fn walk(tracer: &Tracer, statues: &Statues, count: usize, from_walls: usize,
             _ if number.is_multiple_of(2) => by_area.pick(sampler.random()),
             _ => geometry.face((sampler.bits() % u64::from(faces)) as u32),
         };
-        let mut normal = if sampler.random() < 0.5 { face.normal() } else { -face.normal() };
-        let on_face = face.point(uniform_triangle(Vec2::new(sampler.random(), sampler.random())));
-        let mut position = on_face + 2.0 * face.clearance() * normal;
-        let mut steps = Vec::new();
-        if !is_lit(tracer, statues, position, seed) {
-            return steps;
-        }
-        let mut run = 0;
-        for _ in 0..STEPS {
-            let cast = |escaped: usize| {
-                let direction = cosine_hemisphere(normal, Vec2::new(sampler.random(), sampler.random()));
-                geometry.trace(&Ray::new(position, direction), sampler.bits()).map(|hit| (hit, escaped))
-            };
-            let found = (0..TRIES).find_map(cast).filter(|(hit, _)| !statues.is_inside_of_one(hit));
-            let Some((hit, escaped)) = found else { break };
-            run = if escaped == 0 { run + 1 } else { 0 };
-            let point = position.lerp(hit.position, 0.05 + 0.9 * sampler.random());
-            steps.push(Step { point, length: hit.distance, is_indoors: run >= INDOOR_RUN });
-            position = hit.position;
-            normal = hit.normal;
-        }
-        steps
+        walk_from(tracer, statues, face, sampler, seed)
     };
     let tried = if faces == 0 { 0 } else { count + from_walls };
-    let walks: Vec<Vec<Step>> = (0..tried).into_par_iter().map(one_walk).collect();
+    let walks: Vec<Vec<WalkStep>> = (0..tried).into_par_iter().map(one_walk).collect();
     let sight_line = median_length(walks.iter().flatten()).unwrap_or(tracer.scene.bounds().radius());
     let has_rooms = walks.iter().filter(|steps| steps.iter().any(|step| step.is_indoors)).count() >= INDOOR_WALKS;
     let indoors = median_length(walks.iter().flatten().filter(|step| has_rooms && step.is_indoors));

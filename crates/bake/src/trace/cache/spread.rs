@@ -6,35 +6,37 @@
 
 use glam::Vec3A;
 
-use crate::trace::beam::Link;
+use crate::trace::radiance_sample::CacheLink;
 
 const MOST_SWEEPS: usize = 100;
-/// Sweeps end when the last moved less than this share of what the first did.
+/// Sweeps end when one changes the solution by less than this share of what the first did.
 const SETTLED: f32 = 0.004;
 /// No record passes on more than this share of the light that it gets, so that the sum is finite.
 const MOST_ALBEDO: f32 = 0.98;
 
+/// The matrix T in compressed rows, one for each cache record.
 pub struct Transport {
-    /// For each record, where its links end.
+    /// The index in `links` at which each row ends.
     ends: Vec<usize>,
+    /// A column, which is a record, and the share of its irradiance that arrives, in each colour channel.
     links: Vec<(u32, [f32; 3])>,
 }
 
 impl Transport {
-    /// Each record has its links, whose weights are shares of its irradiance.
-    pub fn new<'a>(rows: impl Iterator<Item = &'a [Link]>) -> Self {
+    /// Each row has the links of one record's paths.
+    pub fn new<'a>(rows: impl Iterator<Item = &'a [CacheLink]>) -> Self {
         let mut ends = Vec::new();
         let mut links = Vec::new();
         for row in rows {
-            let albedo = row.iter().map(|link| link.weight).sum::<glam::Vec3>().max_element();
+            let albedo = row.iter().map(|link| link.throughput).sum::<glam::Vec3>().max_element();
             let scale = (MOST_ALBEDO / albedo).min(1.0);
-            links.extend(row.iter().map(|link| (link.record, (scale * link.weight).to_array())));
+            links.extend(row.iter().map(|link| (link.record, (scale * link.throughput).to_array())));
             ends.push(links.len());
         }
         Self { ends, links }
     }
 
-    /// By Gauss and Seidel's method.
+    /// Solves x = `change` + T x by Gauss–Seidel sweeps.
     pub fn spread(&self, change: &[Vec3A]) -> Vec<Vec3A> {
         let mut spread = change.to_vec();
         let mut first_move = None;

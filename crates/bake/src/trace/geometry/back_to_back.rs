@@ -1,8 +1,8 @@
 //! Of two faces that lie back to back, each side shows the one that faces it, as in an engine that culls back faces.
 //!
-//! Both are equally far along a ray, so rounding alone would choose between them. Instead, a ray passes through the back
-//! of a face wherever it also meets such a twin. Looking for one costs a second ray, so the faces that have any are
-//! marked as *backed* beforehand.
+//! Both are equally far along a ray, so rounding alone would choose between them. Instead, a ray passes through the
+//! back of a face wherever it also meets such a twin. Looking for one costs a second ray, so the faces that have any
+//! are marked as *backed* beforehand.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ const OPPOSITE: f32 = 0.9999;
 /// Where a face is searched for a twin. It is off the centre, which often lies on the edge of a triangle beside it.
 const PROBED_POINT: Vec2 = Vec2::new(0.31, 0.37);
 
-/// For each shape that has any backed triangles, whether each of them is one.
+/// For each shape that has any backed triangles, whether each of its triangles is one. The key is the shape's address.
 #[derive(Default)]
 pub struct BackedTriangles(HashMap<usize, Vec<bool>>);
 
@@ -37,7 +37,7 @@ impl BackedTriangles {
         all
     }
 
-    /// Tells of each of a shape's triangles, by its place, whether it is backed.
+    /// Tells of each of a shape's triangles, by its index, whether it is backed.
     pub fn in_shape(&self, shape: &Arc<Shape>) -> impl Fn(usize) -> bool + Sync {
         let marks = self.0.get(&Arc::as_ptr(shape).addr());
         move |triangle| marks.is_some_and(|marks| marks[triangle])
@@ -64,7 +64,8 @@ impl Face<'_> {
 }
 
 impl Geometry {
-    /// The number of a face that `ray` meets against the back of `face`. It is the very ray, so none slips between both.
+    /// The number of a face that `ray` meets against the back of `face`. The same ray is used again, so that it cannot
+    /// slip past both faces.
     #[cold]
     #[inline(never)]
     fn twin_along(&self, face: Face, ray: &Ray) -> Option<u32> {
@@ -76,8 +77,8 @@ impl Geometry {
         twin
     }
 
-    /// The places among the stored triangles of those that are backed. A large face is found from the small ones on it.
-    /// Of a shape's instances, the first stands for all.
+    /// The indices of the stored triangles that are backed. A large face is found from the small ones on it. Of a
+    /// shape's instances, the first stands for all.
     pub(super) fn find_backed(&self) -> Vec<usize> {
         let with_its_twin = |number: u32| {
             let face = self.face(number);

@@ -1,7 +1,7 @@
 //! The scene's triangles as rays meet them: with sides, materials and opacity.
 //!
-//! A *face* is one appearance of a triangle. Faces are numbered: first those that appear once, and then each
-//! instance's.
+//! A *face* is one appearance of a triangle in the world, so a *stored* triangle of a shape with instances has many.
+//! Faces are numbered: first those that appear once, and then each instance's.
 
 mod back_to_back;
 mod optics;
@@ -27,12 +27,13 @@ pub const CLEARANCE: f32 = 32.0 * f32::EPSILON;
 
 #[derive(Clone)]
 pub struct Geometry {
-    stored: Arc<Vec<Stored>>,
-    /// Each with the index of its mesh in the scene. Those with instances come last.
+    stored: Arc<Vec<StoredTriangle>>,
+    /// Each shape, after the index of its mesh in the scene. Shapes with instances come last.
     shapes: Vec<(usize, Arc<Shape>)>,
     materials: Vec<Material>,
-    /// Of the faces that appear once, and how many they are.
+    /// The hierarchy of the faces that appear once.
     bvh: Arc<Bvh>,
+    /// The number of faces that appear once.
     single_faces: u32,
     instances: Arc<Instances>,
     pub has_glass: bool,
@@ -40,7 +41,7 @@ pub struct Geometry {
 
 /// What shading a hit needs of a triangle, in one place in memory.
 #[derive(Clone)]
-struct Stored {
+struct StoredTriangle {
     /// Toward the front, in the shape's space.
     normal: Vec3,
     clearance: f32,
@@ -48,9 +49,9 @@ struct Stored {
     triangle: u32,
     material: u32,
     opaque: bool,
-    /// Whether it has one albedo and one emission, which are its material's.
+    /// Whether its albedo and emission are its material's all over, with no texture, vertex colours or glass.
     plain: bool,
-    /// Whether it casts every shadow.
+    /// Whether it casts shadows from every sun and lamp.
     casts: bool,
     /// Whether another face lies against its back anywhere.
     backed: bool,
@@ -60,7 +61,7 @@ struct Stored {
 pub struct Face<'a> {
     pub number: u32,
     geometry: &'a Geometry,
-    stored: &'a Stored,
+    stored: &'a StoredTriangle,
     instance: Option<&'a Instance>,
 }
 
@@ -73,8 +74,10 @@ pub struct Surface {
     pub normal: Vec3,
     pub front: bool,
     pub distance: f32,
+    /// The face's number.
     pub face: u32,
     pub barycentric: Vec2,
+    /// The index of the face's stored triangle.
     pub stored: u32,
 }
 
@@ -87,7 +90,7 @@ pub enum Sender {
     Area,
 }
 
-/// The faces of one shape. Each appearance has `triangles` of them in a row.
+/// The face numbers of one shape, from `first` on. Each appearance has a run of `triangles` of them.
 #[derive(Clone, Copy)]
 pub struct FaceRuns {
     pub first: u32,
@@ -102,23 +105,23 @@ impl FaceRuns {
 }
 
 impl<'a> Face<'a> {
-    /// Toward the front.
+    /// The unit normal toward the face's front.
     pub fn normal(self) -> Vec3 {
         self.instance.map_or(self.stored.normal, |instance| instance.normal_in_world(self.stored.normal))
     }
 
-    /// How far from it a ray must start.
+    /// How far from the face a ray must start.
     pub fn clearance(self) -> f32 {
         self.instance.map_or(self.stored.clearance, |instance| CLEARANCE * instance.reach())
     }
 
-    /// The index of its mesh in the scene.
+    /// The index of the face's mesh in the scene.
     pub fn mesh(self) -> usize {
         self.geometry.shapes[self.stored.shape as usize].0
     }
 
     pub fn corners(self) -> [Vec3; 3] {
-        let (shape, triangle) = self.geometry.source(self.stored);
+        let (shape, triangle) = self.geometry.shape_and_triangle(self.stored);
         let corners = shape.corners(triangle);
         self.instance.map_or(corners, |instance| corners.map(|corner| instance.to_world.transform_point3(corner)))
     }
@@ -128,8 +131,8 @@ impl<'a> Face<'a> {
         (0.5 * (b - a).cross(c - a)).length() as f32
     }
 
-    /// Its area, counted for far less the flatter it lies. The least weight keeps a scene with no wall from having
-    /// none.
+    /// The face's area, counted for far less the nearer it is to horizontal. No face counts for nothing, so a scene
+    /// without walls still has some to pick.
     pub fn upright_area(self) -> f32 {
         const UPRIGHTNESS: i32 = 4;
         let up = self.normal().y;
@@ -149,6 +152,7 @@ impl<'a> Face<'a> {
         self.geometry.material(self.stored)
     }
 
+    /// Whether the real-time picture draws the face at this point.
     #[inline]
     pub fn is_solid(self, barycentric: Vec2) -> bool {
         self.opacity(barycentric) >= Material::SOLID
@@ -171,15 +175,15 @@ impl Geometry {
             } else {
                 instanced.push(&**shape);
             }
-            stored.par_extend(shape.triangles.par_iter().enumerate().map(|(place, triangle)| {
+            stored.par_extend(shape.triangles.par_iter().enumerate().map(|(triangle_index, triangle)| {
                 let material = &scene.materials[triangle.material as usize];
                 let reach =
                     shape.corners(triangle).into_iter().fold(Vec3::ZERO, |reach, corner| reach.max(corner.abs()));
-                Stored {
+                StoredTriangle {
                     normal: shape.area_vector(triangle).normalize_or(DVec3::Y).as_vec3(),
                     clearance: CLEARANCE * reach.max_element(),
                     shape: index as u32,
-                    triangle: place as u32,
+                    triangle: triangle_index as u32,
                     material: triangle.material,
                     opaque: material.is_opaque() && !shape.attributes.fades(triangle),
                     plain: !material.is_textured() && material.glass.is_none() && !shape.attributes.is_painted(),
@@ -202,7 +206,7 @@ impl Geometry {
         geometry
     }
 
-    /// The same faces, for a scene that differs from theirs only in its light.
+    /// This geometry, with the materials of a scene that differs from its own only in its light.
     pub fn with_emission_of(&self, scene: &Scene) -> Self {
         Self { materials: scene.materials.clone(), ..self.clone() }
     }
@@ -229,7 +233,7 @@ impl Geometry {
         self.single_faces + self.instances.faces
     }
 
-    /// Those that appear once.
+    /// The number of faces that appear once. They have the lowest numbers.
     pub fn single_faces(&self) -> u32 {
         self.single_faces
     }
@@ -246,18 +250,18 @@ impl Geometry {
         Face { number: first_face + triangle, geometry: self, stored, instance }
     }
 
-    /// A face's place among the stored triangles, which the faces of instances have in common.
+    /// The index of a face's stored triangle, which it shares with the same face of other instances.
     pub fn stored_index(&self, face: u32) -> usize {
         let instance = self.face(face).instance;
         instance.map_or(face, |instance| face - instance.first_face + instance.first_stored) as usize
     }
 
-    fn source(&self, stored: &Stored) -> (&Shape, &Triangle) {
+    fn shape_and_triangle(&self, stored: &StoredTriangle) -> (&Shape, &Triangle) {
         let (_, shape) = &self.shapes[stored.shape as usize];
         (shape, &shape.triangles[stored.triangle as usize])
     }
 
-    fn material(&self, stored: &Stored) -> &Material {
+    fn material(&self, stored: &StoredTriangle) -> &Material {
         &self.materials[stored.material as usize]
     }
 

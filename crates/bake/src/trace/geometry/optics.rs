@@ -6,16 +6,16 @@ use glam::{Vec2, Vec3};
 use tetraprobe_probes::math::sampling::{subseed, unit_float};
 use tetraprobe_scene::material::{Paint, Shadows};
 
-use super::{Face, Geometry, Sender, Stored, Surface};
+use super::{Face, Geometry, Sender, StoredTriangle, Surface};
 use crate::trace::ray::Ray;
 
 impl Face<'_> {
-    /// Whether it sends the same light from every point.
+    /// Whether the face's albedo and emission are the same at every point.
     pub fn is_plain(self) -> bool {
         self.stored.plain
     }
 
-    /// The radiance that it adds to a ray that meets its emitting side.
+    /// The radiance that the face adds to a ray that meets its emitting side.
     pub fn emission(self, barycentric: Vec2) -> Vec3 {
         let material = self.material();
         if self.stored.plain && self.stored.opaque {
@@ -29,7 +29,7 @@ impl Face<'_> {
         self.geometry.paint(self.stored, barycentric)
     }
 
-    /// The share of rays that it stops.
+    /// The share of rays that the face stops at this point.
     #[inline]
     pub fn opacity(self, barycentric: Vec2) -> f32 {
         if self.stored.opaque { 1.0 } else { self.material().opacity_at(self.paint(barycentric)) }
@@ -40,7 +40,7 @@ impl Face<'_> {
         if self.stored.opaque { Vec3::ZERO } else { self.material().transmittance_at(self.paint(barycentric)) }
     }
 
-    /// Whether it stands in the way of the sun or the lamp at the end of `ray`.
+    /// Whether the face casts a shadow from the sun or the lamp at the end of `ray`.
     fn shadows(self, ray: &Ray, barycentric: Vec2) -> bool {
         match self.material().shadows {
             Shadows::All => true,
@@ -53,8 +53,8 @@ impl Face<'_> {
 }
 
 impl Geometry {
-    fn paint(&self, stored: &Stored, barycentric: Vec2) -> Paint {
-        let (shape, triangle) = self.source(stored);
+    fn paint(&self, stored: &StoredTriangle, barycentric: Vec2) -> Paint {
+        let (shape, triangle) = self.shape_and_triangle(stored);
         shape.attributes.paint(triangle, barycentric)
     }
 
@@ -64,7 +64,7 @@ impl Geometry {
         if stored.plain { self.material(stored).albedo } else { self.painted_albedo(stored, surface.barycentric) }
     }
 
-    fn painted_albedo(&self, stored: &Stored, barycentric: Vec2) -> Vec3 {
+    fn painted_albedo(&self, stored: &StoredTriangle, barycentric: Vec2) -> Vec3 {
         self.material(stored).albedo_at(self.paint(stored, barycentric))
     }
 
@@ -90,25 +90,26 @@ impl Geometry {
         self.emitted(surface) * face.material().density_at(face.paint(surface.barycentric))
     }
 
-    /// The first surface that stops the ray, where each stops it with the chance of its opacity. `dice` decides.
-    pub fn trace(&self, ray: &Ray, dice: u64) -> Option<Surface> {
-        self.trace_light(ray, dice).0
+    /// The first surface that stops the ray, where each stops it with the probability of its opacity. `seed` decides.
+    pub fn trace(&self, ray: &Ray, seed: u64) -> Option<Surface> {
+        self.trace_light(ray, seed).0
     }
 
-    /// The same, with the tint that the glass before it gives to what the ray brings back.
+    /// As [`Self::trace`], with the tint that any glass before the surface gives to the light that comes back.
     #[inline]
-    pub fn trace_light(&self, ray: &Ray, dice: u64) -> (Option<Surface>, Vec3) {
+    pub fn trace_light(&self, ray: &Ray, seed: u64) -> (Option<Surface>, Vec3) {
         let met_glass = Cell::new(false);
         let surface = self.nearest(ray, |face, barycentric| {
             face.stored.opaque || {
                 met_glass.set(met_glass.get() || face.material().glass.is_some());
-                unit_float(subseed(dice, face.number.into())) < face.opacity(barycentric)
+                unit_float(subseed(seed, face.number.into())) < face.opacity(barycentric)
             }
         });
         (surface, if met_glass.get() { self.tint_before(ray, surface.as_ref()) } else { Vec3::ONE })
     }
 
-    /// Faces are met in no order, so which of them lie before the end is known only afterwards.
+    /// The tint of the glass along `ray` before `end`. It takes a second traversal: faces are met in no order, so which
+    /// of them lie before the end is known only afterwards.
     pub fn tint_before(&self, ray: &Ray, end: Option<&Surface>) -> Vec3 {
         let mut tint = Vec3::ONE;
         self.any(&Ray { length: end.map_or(ray.length, |end| end.distance), ..*ray }, |face, barycentric| {

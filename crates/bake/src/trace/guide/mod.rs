@@ -1,43 +1,46 @@
-//! What has been learned of the light, region by region: which lamps reach it, which windows and doors, and from where
-//! the rest comes. It changes only the odds of paths, so it brings no bias.
+//! Path guiding. Space is divided into *guiding regions*, and each learns which lamps reach it (light cuts), which
+//! windows and doors (`foci`), and from where the rest of its light comes (`directions`). The guide changes only the
+//! pdfs of paths, so it brings no bias. `trace::learn` trains it.
 
 mod directions;
 pub mod foci;
-pub mod lesson;
 #[cfg(test)]
 mod tests;
+pub mod training_stats;
 
 use std::f32::consts::FRAC_1_PI;
 use std::sync::Arc;
 
-use directions::Directions;
+use directions::DirectionHistogram;
 use foci::Foci;
 use glam::{Vec2, Vec3};
 use tetraprobe_probes::math::sampling::{BELOW_ONE, UNIFORM_SPHERE_DENSITY, cosine_hemisphere, uniform_sphere};
 
-use super::cells::Cells;
-use super::lights::shortlist::Shortlist;
+use super::lights::light_cut::LightCut;
+use super::point_octree::PointOctree;
 
 /// The kinds of light that are sampled by shadow rays.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum LightKind {
     Sun,
     Lamp,
     Emitter,
     Sky,
 }
 
-/// Some air, or surfaces that lie together and face one way.
+/// What has been learned of the light in some air, or on surfaces that lie together and face one way. The default knows
+/// nothing, and leaves paths unguided.
 #[derive(Clone, Default)]
-pub struct Region {
-    pub lamps: Shortlist,
-    pub emitters: Shortlist,
+pub struct GuidingRegion {
+    pub lamps: LightCut,
+    pub emitters: LightCut,
     foci: Option<Box<Foci>>,
-    /// For the paths that aim at no focus.
-    directions: Option<Box<Directions>>,
-    /// For each kind, whether none of many shadow rays has reached it.
+    /// The histogram for bounces that aim at no focus.
+    directions: Option<Box<DirectionHistogram>>,
+    /// For each [`LightKind`], whether none of many shadow rays has reached such a light.
     unseen: [bool; 4],
-    /// The same for each sun, where light groups are kept apart.
+    /// A [bit](sun_bit) for each sun that none of many shadow rays has reached. It is read only with several light
+    /// groups.
     unseen_suns: u64,
 }
 
@@ -48,53 +51,63 @@ fn sun_bit(number: usize) -> u64 {
 
 #[derive(Default)]
 pub struct Guide {
-    cells: Option<Arc<Cells>>,
-    pub regions: Vec<Region>,
-    /// For what lies in no region.
-    unknown: Region,
+    /// This octree's cells are the guiding regions. An untrained guide has none.
+    cells: Option<Arc<PointOctree>>,
+    pub regions: Vec<GuidingRegion>,
+    /// The empty guiding region of points that lie in no cell.
+    unknown: GuidingRegion,
 }
 
 impl Guide {
-    /// It knows nothing yet of its regions, which are `count` cells.
-    pub fn new(cells: Cells, count: usize) -> Self {
-        Self { cells: Some(cells.into()), regions: vec![Region::default(); count], unknown: Region::default() }
+    /// A guide with an empty guiding region for each of the `count` cells.
+    pub fn new(cells: PointOctree, count: usize) -> Self {
+        Self {
+            cells: Some(cells.into()),
+            regions: vec![GuidingRegion::default(); count],
+            unknown: GuidingRegion::default(),
+        }
     }
 
-    pub fn with_regions(&self, regions: Vec<Region>) -> Self {
-        Self { cells: self.cells.clone(), regions, unknown: Region::default() }
+    pub fn with_regions(&self, regions: Vec<GuidingRegion>) -> Self {
+        Self { cells: self.cells.clone(), regions, unknown: GuidingRegion::default() }
     }
 
     /// `normal` is zero in the air.
     #[inline]
     pub fn receiver(&self, position: Vec3, normal: Vec3) -> Receiver<'_> {
         let found = self.cells.as_ref().and_then(|cells| cells.find(position, normal));
-        Receiver { position, normal, region: found.map_or(&self.unknown, |region| &self.regions[region]) }
+        Receiver {
+            position,
+            normal,
+            guiding_region: found.map_or(&self.unknown, |guiding_region| &self.regions[guiding_region]),
+        }
     }
 }
 
-/// A point whose light is sought.
+/// A point whose light is sought, with its guiding region.
 #[derive(Clone, Copy)]
 pub struct Receiver<'a> {
     pub position: Vec3,
     /// Zero in the air.
     pub normal: Vec3,
-    pub region: &'a Region,
+    pub guiding_region: &'a GuidingRegion,
 }
 
 impl Receiver<'_> {
+    /// The position and the normal.
     #[inline]
     pub fn point(&self) -> [Vec3; 2] {
         [self.position, self.normal]
     }
 
     #[inline]
-    pub fn has_unseen(&self, kind: Kind) -> bool {
-        self.region.unseen[kind as usize]
+    pub fn has_unseen(&self, kind: LightKind) -> bool {
+        self.guiding_region.unseen[kind as usize]
     }
 
     #[inline]
     pub fn has_unseen_sun(&self, number: usize) -> bool {
-        self.region.unseen_suns & sun_bit(number) != 0
+        self.guiding_region.unseen_suns & sun_bit(number) != 0
     }
 
     /// What light from `direction` counts for: its cosine on a surface, and 1 in the air.
@@ -103,9 +116,9 @@ impl Receiver<'_> {
         if self.normal == Vec3::ZERO { 1.0 } else { direction.dot(self.normal) }
     }
 
-    /// The density of a direction without guidance.
+    /// The pdf of an unguided bounce: cosine-weighted on a surface, and uniform in the air.
     #[inline]
-    pub fn plain_density(&self, direction: Vec3) -> f32 {
+    pub fn unguided_pdf(&self, direction: Vec3) -> f32 {
         if self.normal == Vec3::ZERO {
             UNIFORM_SPHERE_DENSITY
         } else {
@@ -114,47 +127,54 @@ impl Receiver<'_> {
     }
 
     #[inline]
-    fn plain_direction(&self, u: Vec2) -> Vec3 {
+    fn unguided_direction(&self, u: Vec2) -> Vec3 {
         if self.normal == Vec3::ZERO { uniform_sphere(u) } else { cosine_hemisphere(self.normal, u) }
     }
 
-    /// An unguided direction, and its density.
-    pub fn scatter_plainly(&self, u: Vec2) -> (Vec3, f32) {
-        let direction = self.plain_direction(u);
-        (direction, self.plain_density(direction))
+    /// The direction of an unguided bounce, and its pdf.
+    pub fn scatter_unguided(&self, u: Vec2) -> (Vec3, f32) {
+        let direction = self.unguided_direction(u);
+        (direction, self.unguided_pdf(direction))
     }
 
     pub fn has_focus_toward(&self, direction: Vec3) -> bool {
-        self.region.foci.as_ref().is_some_and(|foci| foci.cones(self.position, self.normal).density(direction) > 0.0)
+        self.guiding_region
+            .foci
+            .as_ref()
+            .is_some_and(|foci| foci.cones(self.position, self.normal).pdf(direction) > 0.0)
     }
 
-    /// A direction for a path to go on in, and its density. A guided one may point into the surface, and is then lost.
+    /// The direction of a guided bounce, and its pdf. There is none if it points into the surface.
     #[inline]
     pub fn scatter(&self, u: Vec2) -> Option<(Vec3, f32)> {
-        let Some(foci) = &self.region.foci else {
+        let Some(foci) = &self.guiding_region.foci else {
             let direction = self.unfocused_direction(u);
-            return (self.cosine(direction) > 0.0).then(|| (direction, self.unfocused_density(direction)));
+            return (self.cosine(direction) > 0.0).then(|| (direction, self.unfocused_pdf(direction)));
         };
         let cones = foci.cones(self.position, self.normal);
         let share = cones.share();
         let direction = if u.x < share { cones.sample(u) } else { self.unfocused_direction(beyond(share, u)) };
-        let density = || cones.density(direction) + (1.0 - share) * self.unfocused_density(direction);
-        (self.cosine(direction) > 0.0).then(|| (direction, density()))
+        let pdf = || cones.pdf(direction) + (1.0 - share) * self.unfocused_pdf(direction);
+        (self.cosine(direction) > 0.0).then(|| (direction, pdf()))
     }
 
+    /// The direction of a bounce that aims at no focus.
     #[inline]
     fn unfocused_direction(&self, u: Vec2) -> Vec3 {
-        match &self.region.directions {
+        match &self.guiding_region.directions {
             Some(guided) if u.x < guided.share => guided.sample(u.with_x((u.x / guided.share).min(BELOW_ONE))),
-            Some(guided) => self.plain_direction(beyond(guided.share, u)),
-            None => self.plain_direction(u),
+            Some(guided) => self.unguided_direction(beyond(guided.share, u)),
+            None => self.unguided_direction(u),
         }
     }
 
     #[inline]
-    fn unfocused_density(&self, direction: Vec3) -> f32 {
-        let plain = self.plain_density(direction);
-        self.region.directions.as_ref().map_or(plain, |it| it.share * it.density(direction) + (1.0 - it.share) * plain)
+    fn unfocused_pdf(&self, direction: Vec3) -> f32 {
+        let unguided_pdf = self.unguided_pdf(direction);
+        self.guiding_region
+            .directions
+            .as_ref()
+            .map_or(unguided_pdf, |it| it.share * it.pdf(direction) + (1.0 - it.share) * unguided_pdf)
     }
 }
 

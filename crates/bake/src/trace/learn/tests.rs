@@ -24,7 +24,7 @@ fn learned(tracer: &Tracer, origins: &[Vec3]) -> (Tracer, IrradianceCache) {
     tracer.learn(origins, 400_000, 0, &Progress::default()).unwrap()
 }
 
-/// The mean of one path's estimate of the irradiance, and its deviation over that.
+/// The mean of one path's estimate of the irradiance, and its relative standard deviation.
 fn estimate(tracer: &Tracer, [position, normal]: [Vec3; 2], paths: u32, termination: Termination) -> (f32, f32) {
     let path = |index| f64::from(tracer.probe_irradiance(position, normal, &mut Sampler::new(5, index), termination).x);
     let (sum, squares) = (0..paths).map(path).fold((0.0, 0.0), |(sum, squares), it| (sum + it, squares + it * it));
@@ -98,34 +98,34 @@ fn the_cache_carries_no_light_through_a_wall_of_no_thickness_however_it_is_turne
 
 #[test]
 fn guided_paths_find_a_small_window_and_a_door_and_bring_the_same_light() {
-    let plain = window_and_door();
-    let (guided, cache) = learned(&plain, &origins());
+    let unguided = window_and_door();
+    let (guided, cache) = learned(&unguided, &origins());
     let on_the_floor = [Vec3::new(2.0, 0.001, 2.0), Vec3::Y];
     let beyond_the_door = [Vec3::new(7.999, 1.2, 2.5), Vec3::NEG_X];
     for point in [on_the_floor, beyond_the_door] {
-        let (want, plain_noise) = estimate(&plain, point, 1 << 20, Termination::ENDLESS);
+        let (want, unguided_noise) = estimate(&unguided, point, 1 << 20, Termination::ENDLESS);
         let (unbiased, noise) = estimate(&guided, point, 1 << 20, Termination::ENDLESS);
         let (cached, cached_noise) = estimate(&guided, point, 1 << 16, Termination::Cached(&cache));
         // Three standard errors. The cache has noise of its own.
-        let tolerance = 3.0 * plain_noise.hypot(noise) / 1024.0;
+        let tolerance = 3.0 * unguided_noise.hypot(noise) / 1024.0;
         assert!((unbiased / want - 1.0).abs() < tolerance, "{unbiased}, not {want}");
         assert!((cached / want - 1.0).abs() < tolerance + 0.03, "{cached}, not {want}");
-        assert!(cached_noise < plain_noise / 3.0, "{cached_noise} against {plain_noise}");
+        assert!(cached_noise < unguided_noise / 3.0, "{cached_noise} against {unguided_noise}");
     }
     // Guidance alone, on the light that comes straight through the window.
-    let [(want, plain_noise), (got, noise)] =
-        [&plain, &guided].map(|tracer| estimate(tracer, on_the_floor, 1 << 20, Termination::Bounces(0)));
+    let [(want, unguided_noise), (got, noise)] =
+        [&unguided, &guided].map(|tracer| estimate(tracer, on_the_floor, 1 << 20, Termination::Bounces(0)));
     assert!(
-        (got / want - 1.0).abs() < 0.03 && noise < plain_noise / 2.0,
-        "{got} ± {noise}, not {want} ± {plain_noise}"
+        (got / want - 1.0).abs() < 0.03 && noise < unguided_noise / 2.0,
+        "{got} ± {noise}, not {want} ± {unguided_noise}"
     );
 }
 
 #[test]
 fn a_dim_room_gets_about_the_relative_error_of_a_bright_one() {
-    let plain = window_and_door();
+    let unguided = window_and_door();
     let bakes: Vec<_> =
-        (0..6).map(|seed| plain.learn(&origins(), 400_000, seed, &Progress::default()).unwrap()).collect();
+        (0..6).map(|seed| unguided.learn(&origins(), 400_000, seed, &Progress::default()).unwrap()).collect();
     let in_room = |x: f32| {
         let mut light = 0.0;
         let mut error = 0.0;

@@ -1,10 +1,11 @@
-//! The scene's lights, made ready to be sampled: suns, lamps (point and spot lights), emissive triangles and the sky.
+//! The scene's lights, made ready to be sampled: suns, lamps (point and spot lights), emitters (emissive triangles) and
+//! the sky. Lamps and emitters each have a light `tree`, in which a `light_cut` picks out those that a place sees.
 
 mod emitters;
-mod glare;
-pub mod shortlist;
+mod environment_sun;
+pub mod light_cut;
+mod light_source;
 mod sky;
-mod source;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -12,52 +13,54 @@ mod tree;
 use std::collections::BTreeSet;
 
 use emitters::Emitters;
+use environment_sun::EnvironmentSun;
 use glam::Vec3;
-use glare::Glare;
-use shortlist::Shortlist;
+use light_cut::LightCut;
+use light_source::LightSource;
 use sky::Sky;
-use source::Source;
 use tetraprobe_probes::math::color::luminance;
 use tetraprobe_probes::math::sampling::Sampler;
 use tetraprobe_probes::mix::GroupId;
 use tetraprobe_scene::Scene;
 use tetraprobe_scene::environment::Environment;
 use tetraprobe_scene::light::{Incident, Light};
-use tree::{LightTree, Viewpoint};
+use tree::{LightTree, ShadingPoint};
 
 use super::geometry::Geometry;
 
-/// The most samples that a point takes of lamps, and of emitters.
+/// The most shadow rays that a point casts toward lamps, and the most toward emitters.
 const MOST_DRAWS: u32 = 3;
 
-/// A direction toward a light that has size, and the density of having picked it, per solid angle.
+/// A direction toward an area light, and the pdf with which it was picked.
 pub struct LightSample {
     pub incident: Incident,
-    pub density: f32,
+    pub pdf: f32,
 }
 
 pub struct Lights {
     pub suns: Vec<(GroupId, Incident)>,
     lamps: Vec<(GroupId, Light)>,
-    /// The samples that a point takes of lamps, and of emitters.
+    /// The shadow rays that a point casts toward lamps.
     pub lamp_draws: u32,
+    /// The shadow rays that a point casts toward emitters.
     pub emitter_draws: u32,
     pub lamp_tree: LightTree,
     pub emitters: Emitters,
-    pub glare: Option<Glare>,
+    pub environment_sun: Option<EnvironmentSun>,
     pub sky: Sky,
 }
 
-/// A sample serves one light group only, so a kind of light that has more light groups gets more samples.
+/// The shadow rays for a kind of light whose sources are in these `groups`. A ray serves one light group only, so more
+/// groups get more rays.
 fn draws_for(groups: impl Iterator<Item = GroupId>) -> u32 {
     (groups.collect::<BTreeSet<_>>().len() as u32 + 1).isqrt().min(MOST_DRAWS)
 }
 
 impl Lights {
     pub fn new(scene: &Scene, geometry: &Geometry) -> Self {
-        let glare = Glare::new(&scene.environment);
-        let sky = Sky::new(&scene.environment, glare.as_ref().map_or(f32::INFINITY, |glare| glare.ceiling));
-        Self { emitters: Emitters::new(geometry), glare, sky, ..Self::punctual(scene) }
+        let environment_sun = EnvironmentSun::new(&scene.environment);
+        let sky = Sky::new(&scene.environment, environment_sun.as_ref().map_or(f32::INFINITY, |sun| sun.ceiling));
+        Self { emitters: Emitters::new(geometry), environment_sun, sky, ..Self::punctual(scene) }
     }
 
     /// The suns and the lamps alone, which are made ready at once.
@@ -71,7 +74,7 @@ impl Lights {
                 Light::Sun { .. } => suns.push((group, light.reaching(Vec3::ZERO))),
                 Light::Point { position, intensity, cone, .. } if luminance(intensity) > 0.0 => {
                     lamps.push((group, light));
-                    sources.push(Source::lamp(position, intensity, cone));
+                    sources.push(LightSource::lamp(position, intensity, cone));
                 }
                 Light::Point { .. } => {}
             }
@@ -85,13 +88,13 @@ impl Lights {
             emitter_draws: 1,
             lamp_tree,
             emitters: Emitters::default(),
-            glare: None,
+            environment_sun: None,
             sky,
         }
     }
 
-    /// For paths that keep the light groups of `scene` apart.
-    pub fn apart(scene: &Scene, geometry: &Geometry) -> Self {
+    /// As [`Self::new`], with more shadow rays, for paths that keep the light groups of `scene` separate.
+    pub fn per_group(scene: &Scene, geometry: &Geometry) -> Self {
         let lights = Self::new(scene, geometry);
         let glowing = scene.materials.iter().filter(|material| material.emission != Vec3::ZERO);
         Self {
@@ -101,10 +104,10 @@ impl Lights {
         }
     }
 
-    /// With the sky's glare.
+    /// The number of suns, with the environment's.
     #[inline]
     pub fn sun_count(&self) -> usize {
-        self.suns.len() + usize::from(self.glare.is_some())
+        self.suns.len() + usize::from(self.environment_sun.is_some())
     }
 
     pub fn has_sunlight(&self) -> bool {
@@ -128,19 +131,20 @@ impl Lights {
         chosen.map(|(sun, weight)| Incident { light: sun.light * (total / weight), ..*sun })
     }
 
-    /// Picks a lamp that a surface faces, and gives its place in the tree and its light group. The result's light stands for all of them.
+    /// Picks a lamp that a surface faces, and gives its leaf in the tree and its light group with it. The light is
+    /// divided by the pmf, so it stands for all lamps.
     #[inline]
     pub fn lamp(
         &self,
-        shortlist: &Shortlist,
+        light_cut: &LightCut,
         [position, normal]: [Vec3; 2],
         u: f32,
         sampler: &mut Sampler,
     ) -> Option<((u32, GroupId), Incident)> {
-        let (place, pick) = shortlist.pick(&self.lamp_tree, &Viewpoint::new(position, normal), u, sampler)?;
-        let (group, lamp) = &self.lamps[self.lamp_tree.source_at(place)];
+        let (leaf, pick) = light_cut.pick(&self.lamp_tree, &ShadingPoint::new(position, normal), u, sampler)?;
+        let (group, lamp) = &self.lamps[self.lamp_tree.source_at(leaf)];
         let incident = lamp.reaching(position);
         (incident.direction.dot(normal) > 0.0)
-            .then(|| ((place, *group), Incident { light: incident.light / pick.probability, ..incident }))
+            .then(|| ((leaf, *group), Incident { light: incident.light / pick.pmf, ..incident }))
     }
 }

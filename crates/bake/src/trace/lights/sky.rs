@@ -13,20 +13,21 @@ use super::LightSample;
 
 /// Larger panoramas are sampled in blocks of texels.
 const MOST_COLUMNS: usize = 2048;
-/// A sky is sampled only if its mean square is at least this many times its mean, squared.
+/// A sky gets shadow rays only if its mean square luminance is at least this many times its mean, squared.
 const UNEVEN: f32 = 5.0;
 
-/// The environment without its glare.
+/// The environment without its sun.
 pub struct Sky {
     environment: Environment,
+    /// Radiance above this, in the image's own units, belongs to the environment's sun.
     ceiling: f32,
-    /// Absent where following the surfaces' own bounces finds the sky just as well.
-    odds: Option<Odds>,
+    /// Absent where the surfaces' own bounces find the sky just as well.
+    distribution: Option<SkyDistribution>,
 }
 
-/// They cover only the light above the mean, since bounces find the rest well (Karlík et al., *MIS Compensation*,
-/// 2019).
-struct Odds {
+/// A distribution over blocks of texels. It covers only the light above the mean, since bounces find the rest well
+/// (Karlík et al., *MIS Compensation*, 2019).
+struct SkyDistribution {
     rows: Distribution,
     columns: Vec<Distribution>,
     size: Vec2,
@@ -34,12 +35,14 @@ struct Odds {
 
 impl Sky {
     pub fn new(environment: &Environment, ceiling: f32) -> Self {
-        let odds = (environment.intensity != Vec3::ZERO).then(|| Odds::new(&environment.panorama, ceiling)).flatten();
-        Self { environment: environment.clone(), ceiling, odds }
+        let distribution = (environment.intensity != Vec3::ZERO)
+            .then(|| SkyDistribution::new(&environment.panorama, ceiling))
+            .flatten();
+        Self { environment: environment.clone(), ceiling, distribution }
     }
 
     pub fn is_sampled(&self) -> bool {
-        self.odds.is_some()
+        self.distribution.is_some()
     }
 
     fn light_at(&self, uv: Vec2) -> Vec3 {
@@ -47,33 +50,33 @@ impl Sky {
     }
 
     pub fn sample(&self, u: Vec2) -> Option<LightSample> {
-        let odds = self.odds.as_ref()?;
-        let (y, down) = odds.rows.pick(u.x);
-        let (x, across) = odds.columns[y].pick(u.y);
-        let uv = Vec2::new(x as f32 + across, y as f32 + down) / odds.size;
+        let distribution = self.distribution.as_ref()?;
+        let (y, down) = distribution.rows.pick(u.x);
+        let (x, across) = distribution.columns[y].pick(u.y);
+        let uv = Vec2::new(x as f32 + across, y as f32 + down) / distribution.size;
         let direction = self.environment.rotation * uv_to_direction(uv);
         Some(LightSample {
             incident: Incident { direction, distance: f32::INFINITY, light: self.light_at(uv) },
-            density: odds.texel_density(x, y, direction),
+            pdf: distribution.texel_pdf(x, y, direction),
         })
     }
 
-    /// The radiance from `direction`, and the density with which `sample` gives that.
+    /// The radiance from `direction`, and the pdf with which [`Self::sample`] gives that direction.
     #[inline]
     pub fn toward(&self, direction: Vec3) -> (Vec3, f32) {
         if let [uniform] = self.environment.panorama.texels[..] {
             return (self.environment.intensity * uniform, 0.0);
         }
         let uv = self.environment.uv(direction);
-        let density = self.odds.as_ref().map_or(0.0, |odds| {
-            let texel = (uv * odds.size).min(odds.size - 1.0);
-            odds.texel_density(texel.x as usize, texel.y as usize, direction)
+        let pdf = self.distribution.as_ref().map_or(0.0, |distribution| {
+            let texel = (uv * distribution.size).min(distribution.size - 1.0);
+            distribution.texel_pdf(texel.x as usize, texel.y as usize, direction)
         });
-        (self.light_at(uv), density)
+        (self.light_at(uv), pdf)
     }
 }
 
-impl Odds {
+impl SkyDistribution {
     fn new(panorama: &Panorama, ceiling: f32) -> Option<Self> {
         let sine = |y: usize, height: usize| (PI * (y as f32 + 0.5) / height as f32).sin();
         let moments = |(y, row): (usize, &[Vec3])| {
@@ -101,7 +104,7 @@ impl Odds {
         Some(Self { rows: Distribution::new(&weights), columns, size: Vec2::new(width as f32, height as f32) })
     }
 
-    fn texel_density(&self, x: usize, y: usize, direction: Vec3) -> f32 {
+    fn texel_pdf(&self, x: usize, y: usize, direction: Vec3) -> f32 {
         let sine = (direction.x * direction.x + direction.z * direction.z).sqrt().max(1e-6);
         self.rows.probability(y) * self.columns[y].probability(x) * self.size.element_product() / (2.0 * PI * PI * sine)
     }
@@ -127,12 +130,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn samples_cover_a_bright_cap_with_the_density_that_they_claim() {
+    fn samples_cover_a_bright_cap_with_the_pdf_that_they_claim() {
         let axis = Vec3::new(0.6, 0.48, -0.64);
         let environment = Environment::new(Panorama::from_fn(512, |d| Vec3::splat(f32::from(d.dot(axis) > 0.9))));
         let sky = Sky::new(&environment, f32::INFINITY);
         let samples = (0..4096).map(|i| sky.sample(Sampler::new(1, i).stratified()[0]).unwrap());
-        let integral: f32 = samples.map(|sample| sample.incident.light.x / sample.density / 4096.0).sum();
+        let integral: f32 = samples.map(|sample| sample.incident.light.x / sample.pdf / 4096.0).sum();
         let cap = 2.0 * PI * (1.0 - 0.9);
         assert!((integral / cap - 1.0).abs() < 0.01, "{integral}, not {cap}");
     }

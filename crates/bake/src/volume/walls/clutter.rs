@@ -1,17 +1,18 @@
-//! Leaves a forest's leaves out of the search for walls. Instances can bring far more faces than could be cut by
-//! planes.
+//! Keeps clutter such as a forest's foliage out of the search for walls. Instances can bring far more faces than could
+//! be cut by planes.
 
 use glam::Vec2;
 use tetraprobe_probes::math::bounds::Bounds;
 
 use crate::trace::geometry::Geometry;
 
-/// Instances with fewer faces than this in all count just as their copies would.
+/// If all instances together have fewer faces than this, none is left out.
 const FEW_IN_SCENE: u32 = 1 << 19;
-/// Otherwise a cell with more of their faces than this keeps only large ones, and at most so many of those.
+/// A cell with more instanced faces than this keeps only the large ones.
 const FEW_IN_CELL: usize = 24;
+/// The most large instanced faces that a crowded cell keeps.
 const MOST_KEPT: usize = 128;
-/// In cell faces.
+/// The area from which a face is large, in cell faces.
 const LARGE: f32 = 1.0 / 48.0;
 
 /// The solid faces that may be walls in `cell`, and the area of the others, in cell faces.

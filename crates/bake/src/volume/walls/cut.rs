@@ -1,7 +1,7 @@
-//! Chooses the next plane in a region of a cell. All lengths here are in cells.
+//! Chooses the next plane in a convex part of a cell, a *polytope*. All lengths here are in cells.
 //!
 //! Flat walls come first, each with its own plane. Many small facets that lie near one plane are a rough sheet, and get
-//! one thick plane. Otherwise the region is halved, until few enough facets are left to give each its own plane.
+//! one thick plane. Otherwise the polytope is halved, until few enough facets are left to give each its own plane.
 
 use glam::Vec3;
 use tetraprobe_probes::math::bounds::Bounds;
@@ -11,35 +11,35 @@ use tetraprobe_probes::volume::partition::Divider;
 use super::fragment::Fragment;
 use super::{CRACK, THICKEST_SHEET, Tolerances};
 
-/// The flat planes that are tried in one region.
+/// The most flat planes that are tried in one polytope.
 const CANDIDATES: usize = 6;
-/// A plane with this much wall in it is taken whatever else is in the region.
+/// A plane with this area of wall in it, in cell faces, is taken whatever else is in the polytope.
 const LARGE_AREA: f32 = 0.08;
-/// So few fragments get a plane each.
+/// Up to this many fragments get a plane each, without halving.
 const FEW_FRAGMENTS: usize = 10;
-/// A region is halved at most this often. After that, if no sheet will do, up to so many fragments get a plane each,
-/// and more count as air.
+/// A polytope is halved at most this often.
 const MOST_HALVINGS: usize = 8;
+/// After the last halving, if no sheet will do, up to this many fragments get a plane each. More count as air.
 const MOST_LEFT_OVER: usize = 24;
 /// Two planes whose normals have a greater cosine than this are parallel.
 const PARALLEL: f32 = 0.9999;
 /// A facet that is turned further than this cosine from a sheet cannot be put on its side by its normal.
 const ALIGNED: f32 = 0.4;
-/// The share of a sheet that may be such facets.
+/// The share of a sheet's area that may be facets turned further than [`ALIGNED`].
 const UNALIGNED_SHARE: f32 = 0.01;
-/// A bias is this many times what the flat normals need, since pictures are shaded with smooth ones.
+/// A plane's normal bias is this many times what the flat normals need, since pictures are shaded with smooth ones.
 const BIAS_MARGIN: f32 = 2.0;
 
 pub struct Cut {
     pub divider: Divider,
     /// The slab that reaches this far to each side holds the wall.
     pub half_thickness: f32,
-    /// Whether it only halves the region, and stands for no wall.
+    /// Whether the cut only halves the polytope, and stands for no wall.
     pub halves: bool,
 }
 
 impl Cut {
-    /// The space that is clear of the slab: below it, and above it.
+    /// The half-spaces that are clear of the slab: below it, and above it.
     pub fn sides(&self) -> [Plane; 2] {
         let plane = self.divider.plane();
         [plane.raised(-self.half_thickness).flipped(), plane.raised(self.half_thickness)]
@@ -62,13 +62,14 @@ impl Cut {
     }
 }
 
-/// The region of `plane` that lies in `region`.
-pub fn section(plane: Plane, region: &[Plane]) -> Option<Polygon> {
-    Polygon::square(plane, Vec3::ZERO, 1.5).clipped(region)
+/// The part of `plane` that lies in `polytope`.
+pub fn section(plane: Plane, polytope: &[Plane]) -> Option<Polygon> {
+    Polygon::square(plane, Vec3::ZERO, 1.5).clipped(polytope)
 }
 
-pub fn choose(fragments: &[Fragment], region: &[Plane], halvings: usize, tolerances: Tolerances) -> Option<Cut> {
-    let (normal, members) = best_flat_wall(fragments, region, tolerances)?;
+/// The next cut of `polytope`, which holds `fragments` and has been halved `halvings` times. With none it is a leaf.
+pub fn choose(fragments: &[Fragment], polytope: &[Plane], halvings: usize, tolerances: Tolerances) -> Option<Cut> {
+    let (normal, members) = best_flat_wall(fragments, polytope, tolerances)?;
     let flat = || Some(Cut::around(&members, normal, tolerances));
     if members.len() == fragments.len() || area(&members) >= LARGE_AREA {
         return flat();
@@ -92,10 +93,10 @@ fn area(fragments: &[&Fragment]) -> f32 {
     fragments.iter().map(|fragment| fragment.area).sum()
 }
 
-/// The normal of the plane that closes the most of the region, and the fragments in it.
+/// The normal of the plane that closes the most of the polytope, and the fragments in that plane.
 fn best_flat_wall<'a>(
     fragments: &'a [Fragment],
-    region: &[Plane],
+    polytope: &[Plane],
     tolerances: Tolerances,
 ) -> Option<(Vec3, Vec<&'a Fragment>)> {
     let mut rest: Vec<&Fragment> = fragments.iter().collect();
@@ -110,7 +111,7 @@ fn best_flat_wall<'a>(
         };
         let members: Vec<&Fragment> = rest.extract_if(.., is_member).collect();
         let covered = area(&members);
-        let coverage = section(largest.plane, region).map_or(0.0, |section| (covered / section.area()).min(1.0));
+        let coverage = section(largest.plane, polytope).map_or(0.0, |section| (covered / section.area()).min(1.0));
         if covered * (1.0 + coverage) > best_score {
             best_score = covered * (1.0 + coverage);
             best = Some((largest.plane.normal, members));

@@ -1,4 +1,4 @@
-//! The regions of triangles that lie in a region of a cell.
+//! *Fragments* are the parts of triangles that lie in a convex part of a cell.
 
 use glam::Vec3;
 use tetraprobe_probes::math::polygon::{Plane, Polygon};
@@ -16,12 +16,12 @@ pub struct Fragment {
 }
 
 impl Fragment {
-    /// `corners` are in cells of `size`. The triangle may be thousands of cells wide.
-    pub fn new(corners: [Vec3; 3], size: Vec3, region: &[Plane]) -> Option<Self> {
+    /// The part of a triangle that lies in `polytope`. `corners` are in cells of `size`, and may be thousands apart.
+    pub fn new(corners: [Vec3; 3], size: Vec3, polytope: &[Plane]) -> Option<Self> {
         let [a, b, c] = corners.map(|corner| corner.as_dvec3());
         let normal = (b - a).cross(c - a).try_normalize()?;
         let plane = Plane { normal: normal.as_vec3(), offset: normal.dot(a) as f32 };
-        let mut polygon = Polygon::new(&corners).clipped(region)?;
+        let mut polygon = Polygon::new(&corners).clipped(polytope)?;
         // Cutting so large a triangle leaves corners off its plane.
         for corner in &mut polygon.0 {
             *corner -= plane.height(*corner) * plane.normal;
@@ -30,20 +30,20 @@ impl Fragment {
         (area > NO_AREA).then(|| Self { polygon, plane, area, facing: (plane.normal / size).normalize() })
     }
 
-    /// The least and the greatest height of its corners.
+    /// The least and the greatest height of the fragment's corners above `plane`.
     pub fn span(&self, plane: Plane) -> (f32, f32) {
         let heights = self.polygon.0.iter().map(|&corner| plane.height(corner));
         heights.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), height| (low.min(height), high.max(height)))
     }
 
-    /// The distance of its furthest corner.
+    /// The distance from `plane` to the fragment's furthest corner.
     pub fn distance(&self, plane: Plane) -> f32 {
         let (low, high) = self.span(plane);
         high.max(-low)
     }
 }
 
-/// The regions of `fragments` that lie above `plane`.
+/// The parts of `fragments` that lie above `plane`.
 pub fn clip(fragments: &[Fragment], plane: Plane) -> Vec<Fragment> {
     let clipped = |fragment: &Fragment| {
         let polygon = fragment.polygon.clipped(&[plane])?;

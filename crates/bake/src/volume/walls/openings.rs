@@ -8,9 +8,9 @@ use tetraprobe_probes::math::trig::circle;
 use super::CRACK;
 use crate::trace::geometry::Geometry;
 
-/// The directions in which a way is tested for being a crack.
+/// In this many directions across it, a segment is tested for passing through a crack.
 const CRACK_DIRECTIONS: usize = 3;
-/// How far a polygon's corners are drawn toward its centre to be tested.
+/// The share of the way to its centre by which a polygon's corners are moved in, to be tested.
 const CORNER_INSET: f32 = 0.15;
 
 /// Casts rays between points of a cell that runs from −½ to ½.
@@ -29,7 +29,7 @@ impl Sight<'_> {
         self.geometry.sees(self.to_world(from), self.to_world(to))
     }
 
-    /// Whether the way is free, and no crack: it must not be blocked both just to its left and just to its right.
+    /// Whether the segment is free, and passes no crack: it must not be blocked both just to its left and to its right.
     pub fn passes(self, from: Vec3, to: Vec3) -> bool {
         if !self.sees(from, to) {
             return false;

@@ -1,5 +1,6 @@
 //! Divides space into cells that each hold a few of some points. It is an octree whose nodes are cut at the middle of
-//! their points, and only along their long axes. Points on surfaces are first sorted by the way that they face.
+//! their points, and only along their long axes. Points on surfaces are first sorted by the way that they face. Its
+//! cells have nothing to do with those of a probe volume.
 
 use std::hint::select_unpredictable;
 
@@ -7,13 +8,13 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 use tetraprobe_probes::math::bounds::Bounds;
 
-/// The points that are looked up together.
+/// How many paths are traced together, and so how many points [`PointOctree::find_all`] looks up at once.
 pub const BATCH: usize = 16;
 /// Marks a child that is a cell.
 const CELL: u32 = 1 << 31;
 /// An axis is cut if it is at least this share of the longest.
 const LONG: f32 = 0.6;
-/// Toward each end of each axis, and the air.
+/// There is one tree for normals along each of ±x, ±y and ±z, and one for points in the air.
 const FACINGS: usize = 7;
 
 #[derive(Clone)]
@@ -23,12 +24,12 @@ struct Node {
     children: [u32; 8],
 }
 
-pub struct Cells {
+pub struct PointOctree {
     roots: [Option<u32>; FACINGS],
     nodes: Vec<Node>,
 }
 
-/// `normal` is zero in the air.
+/// The index of the tree for a point with this normal, which is zero in the air.
 #[inline]
 fn facing(normal: Vec3) -> usize {
     let size = normal.abs();
@@ -74,8 +75,9 @@ fn grow(members: Members, most: usize) -> Growth {
     Growth::Node(middle, octants.into_par_iter().map(child).collect())
 }
 
-impl Cells {
-    /// Each point is a position and a normal. A cell has at most about `most`. Returns each cell's points too.
+impl PointOctree {
+    /// Each point is a position and a normal. A cell gets at most about `most` points. Returns the octree, and the
+    /// indices of each cell's points.
     pub fn new(points: impl Iterator<Item = [Vec3; 2]>, most: usize) -> (Self, Vec<Vec<u32>>) {
         let mut by_facing = vec![Members::new(); FACINGS];
         for (index, [position, normal]) in (0..).zip(points) {
@@ -110,7 +112,7 @@ impl Cells {
         }
     }
 
-    /// The cell of a point, unless no point faced its way.
+    /// The index of a point's cell, unless none of the octree's points faced its way.
     #[inline]
     pub fn find(&self, position: Vec3, normal: Vec3) -> Option<usize> {
         let mut current = self.roots[facing(normal)]?;
@@ -164,7 +166,7 @@ mod tests {
         let mut points: Vec<[Vec3; 2]> =
             (0..5000).map(|i| [random.random_vector().powf(6.0), normals[i % 4]]).collect();
         points.extend([[Vec3::splat(2.0), Vec3::Y]; 100]);
-        let (tree, cells) = Cells::new(points.iter().copied(), 20);
+        let (tree, cells) = PointOctree::new(points.iter().copied(), 20);
         assert_eq!(cells.iter().map(Vec::len).sum::<usize>(), points.len());
         for (cell, members) in cells.iter().enumerate() {
             assert!(members.len() <= 20 || members[0] == 5000);

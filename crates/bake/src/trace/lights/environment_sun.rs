@@ -1,5 +1,5 @@
-//! The sun in an environment image, and whatever else there is as bright. Its shadows are as sharp as a sun's, so it is
-//! kept out of the irradiance cache, and found by shadow rays alone.
+//! The environment's sun: the sun in an environment image, and whatever else there is as bright. Its shadows are as
+//! sharp as any sun's, so it is kept out of the irradiance cache, and found by shadow rays alone.
 
 use std::f32::consts::PI;
 
@@ -10,14 +10,15 @@ use tetraprobe_probes::math::sampling::Distribution;
 use tetraprobe_scene::environment::{Environment, uv_to_direction};
 use tetraprobe_scene::light::Incident;
 
-/// Glare is the light above this many times the image's mean.
+/// The sun is the radiance above this many times the image's mean.
 const CEILING: f32 = 16.0;
-/// It is taken apart only if it is at least this share of all, and lies in at most so many texels.
+/// The sun is separated from the sky only if it has at least this share of the image's power.
 const LEAST_SHARE: f32 = 0.1;
+/// The sun is separated from the sky only if it lies in at most this many texels.
 const MOST_TEXELS: usize = 1 << 18;
 
-pub struct Glare {
-    /// In the image's own units. What is left of the sky is cut off here.
+pub struct EnvironmentSun {
+    /// The radiance above which light is the sun's and not the sky's, in the image's own units.
     pub ceiling: f32,
     /// Each texel's centre in the image, and its light above the ceiling.
     texels: Vec<(Vec2, Vec3)>,
@@ -26,12 +27,12 @@ pub struct Glare {
     rotation: Mat3,
 }
 
-/// From [0, 1) to the tent that a bilinear look-up makes of one texel.
+/// Maps `u` to an offset from −1 to 1 texels, distributed as the tent that a bilinear look-up makes of one texel.
 fn tent(u: f32) -> f32 {
     (1.0 - (1.0 - (2.0 * u - 1.0).abs()).sqrt()).copysign(u - 0.5)
 }
 
-impl Glare {
+impl EnvironmentSun {
     pub fn new(environment: &Environment) -> Option<Self> {
         let panorama = Some(&*environment.panorama).filter(|_| environment.intensity != Vec3::ZERO)?;
         let texel_size = panorama.size().recip();
@@ -58,7 +59,7 @@ impl Glare {
         })
     }
 
-    /// One direction, whose light stands for all of the glare as a sun's would.
+    /// Picks a direction toward the sun. Its light is divided by its pdf, so it stands for the whole sun.
     pub fn sample(&self, u: Vec2) -> Incident {
         let (texel, rest) = self.by_power.pick(u.x);
         let (center, light) = self.texels[texel];
