@@ -11,8 +11,10 @@ use tetraprobe_scene::{MeshOptions, Scene};
 
 use crate::figure;
 
+/// The name of the scene that recreates the paper's figure.
 pub const PAPER: &str = "paper";
 
+/// The name and the text of each file.
 const ASSETS: &[(&str, &str)] = &[
     ("bunny.toml", include_str!("../assets/bunny.toml")),
     ("paper.toml", include_str!("../assets/paper.toml")),
@@ -30,19 +32,20 @@ pub fn is_builtin(path: &Path) -> bool {
     name_of(path).is_some()
 }
 
+/// Opens a built-in scene by its name. The bunny gets the daylight sky, at the intensity that its file sets.
 pub fn open(name: &str, options: &MeshOptions) -> Result<Scene> {
     let mut scene = tetraprobe_scene::load_embedded(ASSETS, &Path::new(name).with_extension("toml"), options)?;
     scene.name = name.into();
     if name == PAPER {
-        return Ok(figure::dress(scene));
+        return Ok(figure::with_random_probes(scene));
     }
     scene.environment =
         Environment { intensity: scene.environment.intensity, ..Environment::new(Panorama::daylight()) };
     Ok(scene)
 }
 
-/// Adds the default scene's bunny as a dynamic mesh, as the last. It is `height` tall, around `center`, and is
-/// seen from its side by a camera whose level `right` is given.
+/// Adds the default scene's bunny as the last mesh, a dynamic one. It is `height` tall, around `center`, and turns its
+/// side to a camera whose horizontal axis to the right is `right`.
 pub fn add_bunny(scene: &mut Scene, center: Vec3, height: f32, right: Vec3) -> Result<()> {
     let source = open("bunny", &MeshOptions::default())?;
     let turn = Mat3::from_cols(right, Vec3::Y, right.cross(Vec3::Y));

@@ -23,7 +23,7 @@
 //! Space is right-handed with Y up, and colour is linear Rec. 709.
 
 #![warn(missing_docs)]
-// The drawing code is the only user of some helpers, and the build with it still finds any that are truly dead.
+// Some helpers are used only by the drawing code. The build with the `gpu` feature still finds any that are dead.
 #![cfg_attr(not(feature = "gpu"), allow(dead_code))]
 
 mod builtin;

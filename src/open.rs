@@ -9,14 +9,16 @@ use tetraprobe_scene::{MeshOptions, Scene};
 
 use crate::builtin;
 
-/// What a user may say of a scene that none of its files says.
+/// The options for opening a scene, which come from the user and not from its files.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Opening {
+    /// The options for a bare mesh.
     pub mesh: MeshOptions,
-    /// Whether it is split into layers.
+    /// Whether each light that names no layer gets one, as `--layers` asks.
     pub split: bool,
 }
 
+/// Opens a built-in scene, a scene file, or a bare mesh with the daylight that it needs.
 pub fn open(path: &Path, opening: &Opening) -> Result<Scene> {
     let scene = match builtin::name_of(path) {
         Some(name) => builtin::open(name, &opening.mesh)?,
@@ -27,9 +29,9 @@ pub fn open(path: &Path, opening: &Opening) -> Result<Scene> {
 
 /// The scene split into layers, if that is how `probes` were baked.
 pub fn split_like(scene: Scene, probes: Option<&ProbeSet>) -> Scene {
-    let Some(groups) = probes.map(ProbeSet::groups).filter(|groups| groups.has_layers() && **groups != scene.groups)
-    else {
+    let Some(groups) = probes.map(ProbeSet::groups) else { return scene };
+    if !groups.has_layers() || *groups == scene.groups {
         return scene;
-    };
+    }
     scene.clone().split_into_layers().ok().filter(|split| split.groups == *groups).unwrap_or(scene)
 }

@@ -20,7 +20,7 @@ pub enum Develop {
 }
 
 impl Develop {
-    /// What suits the file at `path`. `exposure` is asked only if it is needed.
+    /// Tone mapping for a PNG at `path`, and linear values for other formats. `exposure` is called only for a PNG.
     pub fn for_file(path: &Path, exposure: impl FnOnce() -> f32) -> Result<Self> {
         Ok(if format(path)? == ImageFormat::Png { Self::ToneMapped { exposure: exposure() } } else { Self::Linear })
     }
@@ -33,6 +33,7 @@ impl Develop {
     }
 }
 
+/// The format that a picture's name asks for.
 pub fn format(path: &Path) -> Result<ImageFormat> {
     match io::extension(path).as_str() {
         "png" => Ok(ImageFormat::Png),
@@ -58,10 +59,11 @@ pub fn check_memory(size: UVec2, bytes: u64) -> Result<()> {
     memory::check_or(size.as_u64vec2().element_product() * bytes, what, "choose a smaller --size")
 }
 
-/// Linear values, row by row from the top.
+/// A picture in memory.
 #[derive(Clone)]
 pub struct Picture {
     pub size: UVec2,
+    /// Linear values, row by row from the top.
     pub pixels: Vec<Vec3>,
 }
 
@@ -70,18 +72,18 @@ impl Picture {
         Self { size, pixels: vec![Vec3::ZERO; size.element_product() as usize] }
     }
 
-    /// Pictures of one size in rows of up to `columns`. Places that are left over take the first one's corner colour.
+    /// Lays out pictures of one size in rows of up to `columns`. The rest of the last row takes the colour of the first
+    /// picture's top left pixel.
     pub fn tiled(tiles: &[Self], columns: usize) -> Self {
-        let tile = tiles[0].size;
+        let tile_size = tiles[0].size;
         let count = UVec2::new(tiles.len().min(columns) as u32, tiles.len().div_ceil(columns) as u32);
         let pixel = |at: UVec2| {
-            let place = at / tile;
-            let within = at % tile;
-            tiles
-                .get((place.x + count.x * place.y) as usize)
-                .map_or(tiles[0].pixels[0], |found| found.pixels[(within.x + tile.x * within.y) as usize])
+            let cell = at / tile_size;
+            let within = at % tile_size;
+            let tile = tiles.get((cell.x + count.x * cell.y) as usize);
+            tile.map_or(tiles[0].pixels[0], |tile| tile.at(within.x, within.y))
         };
-        let size = tile * count;
+        let size = tile_size * count;
         Self { size, pixels: (0..size.y).flat_map(|y| (0..size.x).map(move |x| UVec2::new(x, y))).map(pixel).collect() }
     }
 
@@ -89,7 +91,8 @@ impl Picture {
         io::output::write(path, self.encode(path)?)
     }
 
-    /// In the format that the name asks for, with a seal as the name of its software.
+    /// The bytes of a file in the format that `path` asks for. Its field for the software's name holds a [`seal`], by
+    /// which tetraprobe knows a file of its own.
     pub fn encode(&self, path: &Path) -> Result<Vec<u8>> {
         match format(path)? {
             ImageFormat::Png => self.to_png().map_err(|error| Error::file(path, error)),
@@ -102,9 +105,9 @@ impl Picture {
         self.pixels[(x + y * self.size.x) as usize]
     }
 
-    /// It gets the sRGB curve, and nothing else.
+    /// Encodes a PNG. The values get the sRGB curve, but no exposure and no tone mapping.
     fn to_png(&self) -> ImageResult<Vec<u8>> {
-        /// The signature and the IHDR chunk.
+        /// The length of the signature and the IHDR chunk.
         const HEADER_BYTES: usize = 33;
         const WORD: usize = size_of::<u32>();
         let mut bytes = Vec::new();

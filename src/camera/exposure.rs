@@ -3,24 +3,25 @@
 use glam::Vec3;
 use tetraprobe_probes::math::color::luminance;
 
-/// Nothing is meant to be darker than the first. The brightest tenth is not taken past the second.
+/// The least [`Reading::tone`]: no surface is meant to look darker than this exposed luminance.
 const MIDDLE_GREY: f32 = 0.2;
+/// The greatest [`Reading::tone`]. Only the brightest tenth of a view may be exposed past it.
 const HIGHLIGHT: f32 = 0.85;
 /// The tone of an albedo of 1. A meter that knew no albedo would make plaster and snow a middle grey.
 const WHITE: f32 = 0.5;
-/// With so many readings of lit surfaces, those of the sky are left out.
+/// If at least this many readings are of lit surfaces, the readings of the sky are left out.
 const ENOUGH_SURFACES: usize = 16;
 
-/// The radiance at one of many points, evenly over a picture.
+/// A light meter's reading at one of many points, which are spread evenly over a picture.
 #[derive(Clone, Copy)]
 pub struct Reading {
     pub radiance: Vec3,
     pub is_sky: bool,
-    /// The exposed luminance at which it looks right.
+    /// The exposed luminance at which the point looks right.
     pub tone: f32,
 }
 
-/// A surface's [`Reading::tone`]. One that is unlit has the colour that its artist saw.
+/// A surface's [`Reading::tone`]. An unlit surface is to show the colour that its artist saw.
 pub fn tone(albedo: Vec3, emission: Vec3) -> f32 {
     luminance(WHITE * albedo + emission).clamp(MIDDLE_GREY, HIGHLIGHT)
 }
@@ -46,7 +47,7 @@ fn quantile(values: impl Iterator<Item = f32>, share: f32) -> Option<f32> {
 mod tests {
     use super::*;
 
-    /// How an even surface comes out, in a light that gives white a radiance of `light`.
+    /// The exposed luminance of a uniform surface, in a light that gives white a radiance of `light`.
     fn shown(albedo: f32, emission: f32, light: f32) -> f32 {
         let radiance = albedo * light + emission;
         let tone = tone(Vec3::splat(albedo), Vec3::splat(emission));

@@ -1,24 +1,28 @@
 //! How a scene looks from outside, which tells a car or a machine from a building.
 
 use tetraprobe_bake::trace::Ray;
-use tetraprobe_bake::trace::geometry::Geometry;
+use tetraprobe_bake::trace::geometry::{Face, Geometry};
 use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::sampling::{Sampler, fibonacci_sphere};
 
+/// The rays that are cast at the scene from all around.
 const RAYS: usize = 1024;
-/// A face is level or plumb if the sine of its tilt is below this.
-pub const TILT: f32 = 0.03;
-const FACES: usize = 256;
-/// A face is seen from outside if so many of so many rays from it get away.
-const ESCAPES: (usize, usize) = (3, 64);
+/// A face counts as horizontal, or as vertical, if the sine of its tilt from that is below this.
+pub const MOST_TILT: f32 = 0.03;
+/// The most faces that are tested for whether they are visible from outside.
+const TESTED_FACES: usize = 256;
+/// The rays from each tested face.
+const FACE_RAYS: usize = 64;
+/// A face is visible from outside if at least this many of its rays meet nothing.
+const LEAST_ESCAPES: usize = 3;
 
-/// Each is a share from 0 to 1.
 pub struct Exterior {
-    /// Of what is seen from all around: how much shows its front, and how much is level or plumb.
-    pub fronts: f32,
-    pub square: f32,
-    /// Of all triangles: how many a good part of the space around can see.
-    pub seen: f32,
+    /// The share of the surface seen from all around that shows its front.
+    pub front_share: f32,
+    /// The share of the surface seen from all around that is horizontal or vertical.
+    pub square_share: f32,
+    /// The share of all triangles that are visible from outside.
+    pub visible_share: f32,
 }
 
 impl Exterior {
@@ -32,24 +36,31 @@ impl Exterior {
             let Some(hit) = geometry.first_solid(&Ray::new(origin, -back)) else { continue };
             hits += 1;
             fronts += usize::from(hit.front);
-            square += usize::from(hit.normal.y.abs() < TILT || hit.normal.with_y(0.0).length() < TILT);
+            square += usize::from(hit.normal.y.abs() < MOST_TILT || hit.normal.with_y(0.0).length() < MOST_TILT);
         }
         let share = |count: usize| count as f32 / hits.max(1) as f32;
-        Self { fronts: share(fronts), square: share(square), seen: share_seen(geometry) }
+        Self { front_share: share(fronts), square_share: share(square), visible_share: visible_share(geometry) }
+    }
+
+    pub fn hides_most_faces(&self) -> bool {
+        self.visible_share < 0.5
     }
 }
 
-fn share_seen(geometry: &Geometry) -> f32 {
+fn visible_share(geometry: &Geometry) -> f32 {
     let faces = geometry.face_count() as usize;
-    let count = faces.min(FACES);
-    let seen = |&i: &usize| {
-        let face = geometry.face((i * faces / count) as u32);
-        let center = face.center();
-        let clearance = face.clearance();
-        let rays = (0..ESCAPES.1).map(|k| fibonacci_sphere(k, ESCAPES.1));
-        let escapes =
-            rays.filter(|&way| geometry.first_solid(&Ray::new(center + 8.0 * clearance * way, way)).is_none());
-        escapes.count() >= ESCAPES.0
-    };
-    if count == 0 { 1.0 } else { (0..count).filter(seen).count() as f32 / count as f32 }
+    let count = faces.min(TESTED_FACES);
+    if count == 0 {
+        return 1.0;
+    }
+    let tested = (0..count).map(|index| geometry.face((index * faces / count) as u32));
+    tested.filter(|face| is_visible_from_outside(geometry, face)).count() as f32 / count as f32
+}
+
+fn is_visible_from_outside(geometry: &Geometry, face: &Face) -> bool {
+    let center = face.center();
+    let offset = 8.0 * face.clearance();
+    let directions = (0..FACE_RAYS).map(|index| fibonacci_sphere(index, FACE_RAYS));
+    let rays = directions.map(|direction| Ray::new(center + offset * direction, direction));
+    rays.filter(|ray| geometry.first_solid(ray).is_none()).count() >= LEAST_ESCAPES
 }

@@ -1,7 +1,7 @@
-//! The scene as a camera sees it.
+//! Traces the rays of a camera through static and dynamic meshes, for the reference picture and for the exposure.
 //!
 //! Dynamic meshes appear, and cast shadows from suns and point lights, but they bounce and block no other light. That
-//! is the picture that probes aim for, so it is the one to hold them against.
+//! is the picture that probes aim for, so it is the one to compare them with.
 
 use std::f32::consts::FRAC_1_PI;
 use std::sync::Arc;
@@ -20,19 +20,22 @@ use tetraprobe_scene::material::Material;
 use super::exposure::{self, Reading};
 use crate::picture::{Develop, Picture};
 
-/// The size of the picture that exposure is fitted to.
-pub(super) const METER: UVec2 = UVec2::new(48, 27);
+/// The size, in pixels, of the coarse picture that exposure is fitted to.
+pub(super) const METER_SIZE: UVec2 = UVec2::new(48, 27);
+pub(super) const METER_ASPECT: f32 = METER_SIZE.x as f32 / METER_SIZE.y as f32;
 
 #[derive(Clone)]
 pub struct CameraTracer {
+    /// The baker's tracer, which has the static meshes and the lights.
     pub tracer: Arc<Tracer>,
-    /// Each dynamic mesh, and how far it has been moved.
-    movers: Vec<(Arc<Geometry>, Vec3)>,
+    /// The geometry of each dynamic mesh, and the offset by which it has been moved.
+    dynamic_meshes: Vec<(Arc<Geometry>, Vec3)>,
 }
 
 /// A surface that a camera ray met.
 pub struct Seen<'a> {
     pub surface: Surface,
+    /// The geometry that the surface belongs to: the static one, or that of a dynamic mesh.
     geometry: &'a Geometry,
 }
 
@@ -41,6 +44,7 @@ impl<'a> Seen<'a> {
         self.geometry.face(self.surface.face).material()
     }
 
+    /// The index of the surface's mesh among the scene's.
     pub fn mesh(&self) -> usize {
         self.geometry.face(self.surface.face).mesh()
     }
@@ -53,7 +57,7 @@ impl<'a> Seen<'a> {
         self.geometry.shown_emission(&self.surface)
     }
 
-    /// What the real-time picture shows of it under `irradiance`.
+    /// The radiance that the real-time picture shows of the surface under `irradiance`.
     fn radiance(&self, irradiance: Vec3) -> Vec3 {
         self.emission() + self.albedo() * FRAC_1_PI * irradiance
     }
@@ -62,13 +66,15 @@ impl<'a> Seen<'a> {
 impl CameraTracer {
     pub fn new(tracer: Arc<Tracer>) -> Self {
         let scene = &tracer.scene;
-        let dynamic = scene.meshes.iter().filter(|mesh| mesh.dynamic);
-        let movers =
-            dynamic.map(|mover| (Arc::new(Geometry::new(scene, |mesh| std::ptr::eq(mesh, &**mover))), Vec3::ZERO));
-        Self { movers: movers.collect(), tracer }
+        let mut dynamic_meshes = Vec::new();
+        for dynamic in scene.meshes.iter().filter(|mesh| mesh.dynamic) {
+            let geometry = Geometry::new(scene, |mesh| std::ptr::eq(mesh, &**dynamic));
+            dynamic_meshes.push((Arc::new(geometry), Vec3::ZERO));
+        }
+        Self { tracer, dynamic_meshes }
     }
 
-    /// Takes the light of `lit`, which has the same static meshes, to meter views by.
+    /// Meters views by the lights and the environment of `lit` from now on. That scene has the same static meshes.
     pub fn show_light_of(&mut self, lit: &Scene) {
         let lights = lit.lights.clone();
         let environment = lit.environment.clone();
@@ -80,22 +86,23 @@ impl CameraTracer {
 
     /// Moves the dynamic meshes. `offsets` has an entry for every mesh of the scene.
     pub fn place(&mut self, offsets: &[Vec3]) {
-        for (geometry, offset) in &mut self.movers {
+        for (geometry, offset) in &mut self.dynamic_meshes {
             *offset = offsets[geometry.face(0).mesh()];
         }
     }
 
-    /// The static meshes and each dynamic one, with how far they have been moved.
+    /// The geometry of all static meshes, and that of each dynamic one, each with its offset.
     fn geometries(&self) -> impl Iterator<Item = (&Geometry, Vec3)> {
-        let movers = self.movers.iter().map(|(geometry, offset)| (&**geometry, *offset));
-        std::iter::once((&*self.tracer.geometry, Vec3::ZERO)).chain(movers)
+        let dynamic_meshes = self.dynamic_meshes.iter().map(|(geometry, offset)| (&**geometry, *offset));
+        std::iter::once((&*self.tracer.geometry, Vec3::ZERO)).chain(dynamic_meshes)
     }
 
-    /// The triangles whose backs a real-time picture must not show in place of their twins.
+    /// The triangles that lie back to back with another. A real-time picture must not draw their back sides.
     pub fn backed_triangles(&self) -> BackedTriangles {
         BackedTriangles::of(self.geometries().map(|(geometry, _)| geometry))
     }
 
+    /// The nearest of the surfaces that `find` gives for each geometry.
     fn nearest(&self, mut ray: Ray, find: impl Fn(&Geometry, &Ray) -> Option<Surface>) -> Option<Seen<'_>> {
         let mut nearest = None;
         for (geometry, offset) in self.geometries() {
@@ -112,7 +119,7 @@ impl CameraTracer {
         self.nearest(ray, Geometry::first_solid)
     }
 
-    /// Whether anything along `ray` takes from its light.
+    /// Whether anything along `ray` absorbs any light.
     pub(super) fn is_dimmed(&self, ray: Ray) -> bool {
         self.geometries().any(|(geometry, offset)| {
             geometry.transmittance(&Ray { origin: ray.origin - offset, ..ray }, Sender::Area) != Vec3::ONE
@@ -121,8 +128,8 @@ impl CameraTracer {
 
     /// One path's estimate of the radiance along `ray`, and whether it met a surface.
     fn radiance(&self, ray: Ray, sampler: &mut Sampler) -> (Vec3, bool) {
-        let dice = sampler.bits();
-        let seen = self.nearest(ray, |geometry, ray| geometry.trace(ray, dice));
+        let seed = sampler.bits();
+        let seen = self.nearest(ray, |geometry, ray| geometry.trace(ray, seed));
         let distance = seen.as_ref().map_or(ray.length, |seen| seen.surface.distance);
         let mut tint = Vec3::ONE;
         for (geometry, offset) in self.geometries().filter(|(geometry, _)| geometry.has_glass) {
@@ -136,7 +143,7 @@ impl CameraTracer {
         (tint * (seen.geometry.emitted(&seen.surface) + seen.albedo() * FRAC_1_PI * irradiance), true)
     }
 
-    /// One sample of the light straight from suns and point lights.
+    /// One sample of the irradiance straight from suns and point lights.
     pub(super) fn direct_irradiance(&self, position: Vec3, normal: Vec3, sampler: &mut Sampler) -> Vec3 {
         let lamp = self.tracer.sample_lamp(position, normal, sampler);
         let mut irradiance = Vec3::ZERO;
@@ -151,7 +158,7 @@ impl CameraTracer {
         irradiance
     }
 
-    /// The part of the radiance from `point` to `eye` that probes have no say in: emission and direct light.
+    /// The radiance from `point` to `eye` that does not come from the probes: emission and direct light.
     pub fn unbaked_radiance(&self, eye: Vec3, point: Vec3) -> Vec3 {
         const SAMPLES: u32 = 16;
         self.pick(Ray::new(eye, point - eye)).map_or(Vec3::ZERO, |seen| {
@@ -161,7 +168,7 @@ impl CameraTracer {
         })
     }
 
-    /// Path `index` of a pixel: its radiance, and whether it met a surface.
+    /// Traces the path with this `index` through a pixel, and returns its radiance and whether it met a surface.
     fn pixel_path(&self, camera: &Camera, size: UVec2, pixel: usize, index: u32) -> (Vec3, bool) {
         let mut sampler = Sampler::new(pixel as u64, index);
         let corner = Vec2::new((pixel % size.x as usize) as f32, (pixel / size.x as usize) as f32);
@@ -195,24 +202,25 @@ impl CameraTracer {
     pub fn fitting_exposure(&self, camera: &Camera) -> f32 {
         const PATHS: u32 = 16;
         let read = |pixel| {
-            let seen = self.pick(meter_ray(camera, METER, METER.x as f32 / METER.y as f32, pixel as u32));
+            let seen = self.pick(pixel_ray(camera, METER_SIZE, METER_ASPECT, pixel as u32));
             let mut reading = Reading { radiance: Vec3::ZERO, is_sky: false, tone: tone_of(seen.as_ref()) };
-            for (radiance, met) in (0..PATHS).map(|index| self.pixel_path(camera, METER, pixel, index)) {
+            for (radiance, met_surface) in (0..PATHS).map(|index| self.pixel_path(camera, METER_SIZE, pixel, index)) {
                 reading.radiance += radiance / PATHS as f32;
-                reading.is_sky |= !met;
+                reading.is_sky |= !met_surface;
             }
             reading
         };
-        let fit = || exposure::fit((0..METER.element_product() as usize).into_par_iter().map(read).collect());
+        let fit = || exposure::fit((0..METER_SIZE.element_product() as usize).into_par_iter().map(read).collect());
         self.tracer.scene.fixed_exposure().or_else(fit).unwrap_or(1.0)
     }
 
-    /// The exposure for a picture whose probes give `indirect` at a position and a normal. It takes about a millisecond.
+    /// The exposure for a real-time picture. `indirect` gives the probes' irradiance at a position and a normal. This
+    /// takes about a millisecond.
     pub fn metered_exposure(&self, camera: &Camera, aspect: f32, indirect: impl Fn(Vec3, Vec3) -> Vec3) -> Option<f32> {
         const LIGHT_SAMPLES: u32 = 2;
-        let size = METER / 2;
+        let size = METER_SIZE / 2;
         let read = |pixel: u32| {
-            let ray = meter_ray(camera, size, aspect, pixel);
+            let ray = pixel_ray(camera, size, aspect, pixel);
             self.reading(ray, self.pick(ray).as_ref(), |position, normal| {
                 let sample = |index| self.direct_irradiance(position, normal, &mut Sampler::new(pixel.into(), index));
                 (0..LIGHT_SAMPLES).map(sample).sum::<Vec3>() / LIGHT_SAMPLES as f32 + indirect(position, normal)
@@ -221,7 +229,8 @@ impl CameraTracer {
         self.tracer.scene.fixed_exposure().or_else(|| exposure::fit((0..size.element_product()).map(read).collect()))
     }
 
-    /// What the real-time picture has along `ray`, which met `seen`. `irradiance` is that at a position and a normal.
+    /// The meter's reading of the real-time picture along `ray`, which met `seen`. `irradiance` gives the irradiance at
+    /// a position and a normal.
     pub(super) fn reading(&self, ray: Ray, seen: Option<&Seen>, irradiance: impl Fn(Vec3, Vec3) -> Vec3) -> Reading {
         let radiance = match seen {
             Some(seen) => seen.radiance(irradiance(seen.surface.position, seen.surface.normal)),
@@ -236,8 +245,8 @@ fn tone_of(seen: Option<&Seen>) -> f32 {
     exposure::tone(albedo, emission)
 }
 
-/// The ray through the middle of one of `size` pixels, which are spread over a view of the given `aspect`.
-pub(super) fn meter_ray(camera: &Camera, size: UVec2, aspect: f32, pixel: u32) -> Ray {
+/// The ray through the centre of a pixel, by its index in a grid of `size` that covers a view of the given `aspect`.
+pub(super) fn pixel_ray(camera: &Camera, size: UVec2, aspect: f32, pixel: u32) -> Ray {
     let uv = (UVec2::new(pixel % size.x, pixel / size.x).as_vec2() + 0.5) / size.as_vec2();
     Ray::new(camera.eye, camera.direction(uv, aspect))
 }

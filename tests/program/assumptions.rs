@@ -7,7 +7,8 @@ use glam::Vec3;
 use crate::support::*;
 
 const MATERIALS: &str = "newmtl grey\nKd 0.5\nnewmtl blue\nKd 0\nKe 0.2 0.4 1\nnewmtl red\nKd 0\nKe 20 0 0\n\
-                         newmtl faint\nKd 0.7\nKe 0.01\nnewmtl sky\nKd 0\nKe 0 0 1\nnewmtl pane\nd 0.2\nnewmtl ink\nKd 0.01\nnewmtl painted\nmap_Kd paint.png\n";
+                         newmtl faint\nKd 0.7\nKe 0.01\nnewmtl sky\nKd 0\nKe 0 0 1\nnewmtl pane\nd 0.2\n\
+                         newmtl ink\nKd 0.01\nnewmtl painted\nmap_Kd paint.png\n";
 const SUN: &str = "[[light]]\nkind = 'sun'\ndirection = [0, -1, 0]\nirradiance = 3\n";
 const PROBE: &str = "[probes]\npositions = [[0.5, 0.5, 0.5]]\n";
 
@@ -16,17 +17,19 @@ fn floor() -> String {
 }
 
 /// A folder with `a.obj`, and `a.toml`, whose mesh has `keys` and is followed by `tables`.
-fn staged(obj: &str, keys: &str, tables: &str) -> Folder {
+fn scene_folder(obj: &str, keys: &str, tables: &str) -> Folder {
     let scene = format!("[[mesh]]\npath = 'a.obj'\n{keys}\n{tables}");
     let folder = Folder::with(&[("a.obj", &format!("mtllib a.mtl\n{obj}")), ("a.mtl", MATERIALS), ("a.toml", &scene)]);
     folder.write("paint.png", png(&[[0, 0, 255, 255]]));
     folder
 }
 
+/// The coefficients of one probe above the floor, in the scene of [`scene_folder`].
 fn probe(obj: &str, keys: &str, tables: &str) -> [Vec3; 9] {
-    staged(obj, keys, &format!("{tables}{PROBE}")).bake("a.toml")[0]
+    scene_folder(obj, keys, &format!("{tables}{PROBE}")).bake("a.toml")[0]
 }
 
+/// The mean radiance at the [`probe`].
 fn light(obj: &str, keys: &str, tables: &str) -> Vec3 {
     mean_radiance(&probe(obj, keys, tables))
 }
@@ -41,10 +44,11 @@ fn a_sky_box_is_the_environment_whichever_way_it_faces() {
     for half in [100.0, -100.0] {
         let boxed = floor() + &cuboid("blue", Vec3::ZERO, Vec3::splat(half));
         assert_near(light(&boxed, "", SUN), open, 0.01);
-        let folder = staged(&boxed, "", "");
+        let folder = scene_folder(&boxed, "", "");
         assert!(assumptions(&folder, "a.obj").contains("`blue` is taken for the sky"));
         let facts = folder.json("info a.obj");
-        assert_eq!((vector(&facts["max"]), facts["lights"].as_u64()), (Vec3::new(3.0, 0.0, 3.0), Some(0)));
+        assert_eq!(vector(&facts["max"]), Vec3::new(3.0, 0.0, 3.0));
+        assert_eq!(facts["lights"].as_u64(), Some(0));
     }
 }
 
@@ -55,7 +59,9 @@ fn each_side_of_a_sky_box_lies_in_its_own_direction() {
         let mut sides = cuboid("blue", Vec3::ZERO, Vec3::splat(-1000.0));
         let (start, _) = sides.match_indices("blue").nth(side).unwrap();
         sides.replace_range(start..start + 4, "red");
-        let [as_sky, as_mesh] = ["", "sky = false"].map(|keys| probe(&(speck.clone() + &sides), keys, ""));
+        let obj = speck.clone() + &sides;
+        let as_sky = probe(&obj, "", "");
+        let as_mesh = probe(&obj, "sky = false", "");
         assert!(worst_error(&as_sky, &as_mesh, as_mesh[0].x) < 0.02, "{side}: {as_sky:?} {as_mesh:?}");
     }
 }
@@ -67,7 +73,7 @@ fn the_scene_file_says_what_is_the_sky() {
     assert_near(light(&boxed, "", "[environment]\nintensity = 2\n"), 2.0 * light(&boxed, "", ""), 0.001);
     let white = "[environment]\ncolor = 1\n";
     assert_near(light(&boxed, "", white), light(&floor(), "", white), 0.001);
-    // It does not glow, and it is too small.
+    // A mesh that is declared a sky is one, even if it is small and does not glow.
     assert_near(light(&cuboid("grey", Vec3::ZERO, Vec3::splat(0.1)), "sky = true", ""), Vec3::splat(0.5), 0.01);
 }
 
@@ -78,11 +84,11 @@ fn a_glowing_room_or_roof_is_no_sky() {
     let roof = rectangle("blue", 50.0 * Vec3::Y, 100.0 * Vec3::X, 100.0 * Vec3::Z);
     let hall = cuboid("faint", Vec3::ZERO, Vec3::splat(-50.0));
     for obj in [table.clone() + &room, table.clone() + &roof, table.clone() + &hall, room.clone()] {
-        assert_eq!(assumptions(&staged(&obj, "", ""), "a.toml"), "[]");
+        assert_eq!(assumptions(&scene_folder(&obj, "", ""), "a.toml"), "[]");
     }
-    // Under a sun the doubt is worth a word, and the answer leaves the table standing.
-    assert!(assumptions(&staged(&(table.clone() + &room), "", SUN), "a.toml").contains("too near to be the sky"));
-    assert_eq!(staged(&(table + &room), "sky = true", SUN).json("info a.toml")["triangles"], 12);
+    // Under a sun the user is told that the room is too near. With `sky = true` it is the sky, and the table stays.
+    assert!(assumptions(&scene_folder(&(table.clone() + &room), "", SUN), "a.toml").contains("too near to be the sky"));
+    assert_eq!(scene_folder(&(table + &room), "sky = true", SUN).json("info a.toml")["triangles"], 12);
 }
 
 #[test]
@@ -91,7 +97,7 @@ fn a_moon_belongs_to_the_sky_and_glowing_ground_does_not() {
     let moon = cuboid("red", Vec3::splat(60.0), Vec3::ONE);
     let on_glowing_ground = rectangle("blue", Vec3::ZERO, 30.0 * Vec3::Z, 30.0 * Vec3::X) + &bulb();
     for (obj, triangles) in [(floor() + &sky + &moon, 2), (on_glowing_ground + &sky, 14)] {
-        assert_eq!(staged(&obj, "", "").json("info a.obj")["triangles"], triangles);
+        assert_eq!(scene_folder(&obj, "", "").json("info a.obj")["triangles"], triangles);
     }
 }
 
@@ -120,7 +126,7 @@ fn what_stands_on_the_ground_is_no_sky() {
     let yurts = [dome("painted", 3.0), outward(dome("painted", 3.0))].map(|yurt| yurt + &stool);
     let boulder = outward(dome("painted", 2.0));
     for obj in yurts.into_iter().chain([boulder]).map(|standing| standing + &ground) {
-        let folder = staged(&obj, "sky = false", "");
+        let folder = scene_folder(&obj, "sky = false", "");
         assert!(!assumptions(&folder, "a.obj").contains("taken for the sky"));
         assert_eq!(folder.json("info a.obj")["triangles"], folder.json("info a.toml")["triangles"]);
     }
@@ -128,7 +134,7 @@ fn what_stands_on_the_ground_is_no_sky() {
 
 #[test]
 fn the_daylight_of_a_bare_mesh_is_noted() {
-    assert!(assumptions(&staged(&floor(), "", ""), "a.obj").contains("so it gets a sky and a sun"));
+    assert!(assumptions(&scene_folder(&floor(), "", ""), "a.obj").contains("so it gets a sky and a sun"));
 }
 
 #[cfg(feature = "gpu")]
@@ -136,7 +142,7 @@ fn the_daylight_of_a_bare_mesh_is_noted() {
 fn a_small_closed_room_is_first_seen_from_inside() {
     for half in [0.3, 1.0, -1.0] {
         let lamp = rectangle("blue", 0.9 * f32::abs(half) * Vec3::Y, 0.3 * half * Vec3::X, 0.3 * half * Vec3::Z);
-        let folder = staged(&(cuboid("grey", Vec3::ZERO, Vec3::splat(half)) + &lamp), "", "");
+        let folder = scene_folder(&(cuboid("grey", Vec3::ZERO, Vec3::splat(half)) + &lamp), "", "");
         folder.run("render a.obj --mode reference --size 16x16 --samples 16 -o a.exr");
         let picture = image::open(folder.path("a.exr")).unwrap().into_rgb32f();
         assert!(picture.pixels().filter(|pixel| pixel.0[2] > 0.0).count() > 240, "{half}");
@@ -149,8 +155,8 @@ fn a_painted_shell_is_the_sky_of_a_bare_mesh_that_it_would_leave_black() {
     let sky_box = |material| cuboid(material, Vec3::ZERO, Vec3::splat(-100.0));
     let mean = |folder: &Folder, arguments: &str| mean_radiance(&folder.bake(arguments)[7]);
     for (painted, glowing) in [(sky_box("painted"), sky_box("sky")), (dome("painted", 3.0), dome("sky", 300.0))] {
-        let open = mean(&staged(&(floor() + &house + &glowing), "", ""), "a.obj --grid 2");
-        let folder = staged(&(floor() + &house + &painted), "sky = true", "");
+        let open = mean(&scene_folder(&(floor() + &house + &glowing), "", ""), "a.obj --grid 2");
+        let folder = scene_folder(&(floor() + &house + &painted), "sky = true", "");
         assert!(assumptions(&folder, "a.obj").contains("`painted` is taken for the sky"));
         for file in ["a.obj", "a.toml"] {
             assert_eq!(folder.json(&format!("info {file}"))["triangles"], 14, "{file}");
@@ -166,9 +172,9 @@ fn a_painted_room_is_no_sky_and_nor_is_a_dome_that_is_open_or_lit_within() {
         dome("painted", 3.0).split("usemtl").skip(3).map(|face| format!("usemtl{face}")).collect();
     let room = cuboid("painted", 1.5 * Vec3::Y, -Vec3::new(3.0, 1.5, 3.0));
     for shell in [room, with_a_door, dome("painted", 3.0) + &cuboid("red", 2.0 * Vec3::Y, Vec3::splat(0.1))] {
-        assert!(!assumptions(&staged(&(table.clone() + &shell), "", ""), "a.obj").contains("taken for the sky"));
+        assert!(!assumptions(&scene_folder(&(table.clone() + &shell), "", ""), "a.obj").contains("taken for the sky"));
     }
-    assert_eq!(assumptions(&staged(&(table + &dome("painted", 3.0)), "", ""), "a.toml"), "[]");
+    assert_eq!(assumptions(&scene_folder(&(table + &dome("painted", 3.0)), "", ""), "a.toml"), "[]");
 }
 
 #[test]
@@ -179,7 +185,7 @@ fn a_toon_outline_is_left_out_and_a_dark_room_or_case_is_not() {
     let outlined = around("ink", -1.02);
     assert_eq!(probe(&outlined, "", sky), probe(&body, "", sky));
     for file in ["a.obj", "a.toml"] {
-        assert!(assumptions(&staged(&outlined, "", ""), file).contains("`ink` is taken for a toon outline"));
+        assert!(assumptions(&scene_folder(&outlined, "", ""), file).contains("`ink` is taken for a toon outline"));
     }
     let kept = [
         (outlined, "outlines = true"),
@@ -188,7 +194,7 @@ fn a_toon_outline_is_left_out_and_a_dark_room_or_case_is_not() {
         (around("faint", -1.02), ""),
     ];
     for (obj, keys) in kept {
-        assert_eq!(staged(&obj, keys, "").json("info a.toml")["triangles"], 24, "{keys} {obj}");
+        assert_eq!(scene_folder(&obj, keys, "").json("info a.toml")["triangles"], 24, "{keys} {obj}");
     }
 }
 
@@ -205,7 +211,7 @@ fn a_lamp_shines_through_its_bulb_but_not_out_of_a_room_or_a_shade() {
     let bare = light(&floor(), "", &lamp(""));
     let in_bulb = floor() + &bulb();
     assert_near(light(&in_bulb, "", &lamp("")), bare, 0.01);
-    assert!(assumptions(&staged(&in_bulb, "", &lamp("")), "a.toml").contains("through the bulb"));
+    assert!(assumptions(&scene_folder(&in_bulb, "", &lamp("")), "a.toml").contains("through the bulb"));
     assert_eq!(light(&in_bulb, "shadows = true", &lamp("")), Vec3::ZERO);
     for half in [1.0, -0.25] {
         assert_eq!(light(&(floor() + &cuboid("grey", 2.0 * Vec3::Y, Vec3::splat(half))), "", &lamp("")), Vec3::ZERO);
@@ -219,7 +225,7 @@ fn a_lamp_shines_through_its_bulb_but_not_out_of_a_room_or_a_shade() {
 fn a_bulb_may_be_a_tube_or_in_centimetres_but_a_hut_on_wide_ground_is_none() {
     let is_bulb = |obj: &str, scale: f32| {
         let lamp = lamp("").replace("[0, 2, 0]", &format!("[0, {}, 0]", 2.0 * scale));
-        assumptions(&staged(obj, &format!("scale = {scale}"), &lamp), "a.toml").contains("bulb")
+        assumptions(&scene_folder(obj, &format!("scale = {scale}"), &lamp), "a.toml").contains("bulb")
     };
     assert!(is_bulb(&(floor() + &cuboid("grey", 2.0 * Vec3::Y, Vec3::new(1.2, 0.03, 0.03))), 1.0));
     assert!(is_bulb(&(floor() + &bulb()), 100.0));
@@ -231,7 +237,7 @@ fn a_bulb_may_be_a_tube_or_in_centimetres_but_a_hut_on_wide_ground_is_none() {
 fn a_mesh_without_shadows_stops_the_sky_but_no_sun_or_lamp() {
     let black_roof = "[[mesh]]\npath = 'roof.obj'\nalbedo = 0\nshadows = false\n";
     let under_roof = |lights: &str| {
-        let folder = staged(&floor(), "", &format!("{black_roof}{lights}{PROBE}"));
+        let folder = scene_folder(&floor(), "", &format!("{black_roof}{lights}{PROBE}"));
         folder.write("roof.obj", rectangle("a", 1.5 * Vec3::Y, 500.0 * Vec3::X, 500.0 * Vec3::Z));
         mean_radiance(&folder.bake("a.toml")[0])
     };
@@ -248,18 +254,18 @@ fn the_picture_has_the_direct_light_of_the_tracer_with_bulbs_ranges_and_no_shado
     let camera = "[camera]\neye = [0, 1, 0]\ntarget = [0, 0, 0]\nfov = 30\n";
     let screen = rectangle("blue", 1.5 * Vec3::Y, Vec3::Z, Vec3::X);
     let high_lamp = lamp("").replace("[0, 2, 0]", "[0, 8, 0]");
-    // A lamp 2 above an albedo of a half.
+    // The radiance of a floor of albedo 0.5, under a lamp of intensity 5 at a height of 2.
     let lit = 0.5 / PI * 5.0 / 4.0;
     let cases = [
         (bulb(), "", lamp(""), lit),
         (bulb(), "", lamp("range = 2.378414"), 0.5 * lit),
-        // The bulb is in the way of these two.
+        // The bulb lets only its own lamp through, and shadows the higher lamp and the sun.
         (bulb(), "", lamp("") + &high_lamp + SUN, lit),
         (bulb(), "shadows = true", lamp(""), 0.0),
         (screen, "shadows = false", lamp(""), lit),
     ];
     for (obj, keys, lights, radiance) in cases {
-        let folder = staged(&(floor() + &obj), keys, &format!("{lights}{camera}"));
+        let folder = scene_folder(&(floor() + &obj), keys, &format!("{lights}{camera}"));
         folder.write("black.json", grid_file(Vec3::ZERO, Vec3::ONE, [2; 3], |_| vec![0.0; 27]));
         for how in ["--probes black.json", "--mode reference --samples 1024"] {
             folder.run(&format!("render a.toml -o a.exr --size 9x9 {how}"));
@@ -275,16 +281,16 @@ fn a_tail_light_leaves_the_daylight_on_and_a_ceiling_lamp_does_not() {
     let tail_light = cuboid("red", Vec3::new(0.0, 0.5, 2.0), Vec3::new(0.3, 0.05, 0.01));
     let sealed_core = cuboid("red", 0.5 * Vec3::Y, Vec3::splat(0.3));
     for glow in [tail_light.clone(), tail_light + &floor(), sealed_core] {
-        let folder = staged(&(car.clone() + &glow), "", "");
+        let folder = scene_folder(&(car.clone() + &glow), "", "");
         assert_eq!(folder.json("info a.obj")["lights"], 1);
         assert!(assumptions(&folder, "a.obj").contains("it gets a sky and a sun"));
     }
 
     let room =
         cuboid("grey", Vec3::ZERO, Vec3::splat(-1.5)) + &rectangle("red", 1.4 * Vec3::Y, 0.4 * Vec3::X, 0.4 * Vec3::Z);
-    assert_eq!(staged(&room, "", "").json("info a.obj")["lights"], 0);
+    assert_eq!(scene_folder(&room, "", "").json("info a.obj")["lights"], 0);
 
-    let folder = staged(&car, "", "[environment]\ndaylight = true");
+    let folder = scene_folder(&car, "", "[environment]\ndaylight = true");
     assert_eq!(folder.bake("a.toml --grid 2"), folder.bake("a.obj --grid 2"));
     assert_eq!(assumptions(&folder, "a.toml"), "[]");
 }
@@ -304,7 +310,7 @@ fn a_picture_that_is_nearly_black_says_why() {
     ];
     for (obj, keys, tables, why) in cases {
         let said =
-            staged(&obj, keys, &tables).attempt("render a.toml -o a.png --size 8x8 --mode reference", b"").stderr;
+            scene_folder(&obj, keys, &tables).attempt("render a.toml -o a.png --size 8x8 --mode reference", b"").stderr;
         let said = String::from_utf8(said).unwrap();
         assert!(said.contains(why) && said.contains("nearly black") != why.is_empty(), "{why}: {said}");
     }
@@ -318,7 +324,7 @@ fn a_picture_that_leaves_out_most_of_a_model_as_glass_says_so() {
         let square =
             |material, half: f32, height: f32| rectangle(material, height * Vec3::Y, half * Vec3::Z, half * Vec3::X);
         let obj = square("grey", 0.5, 0.0) + &square("pane", pane, 0.01);
-        let folder = staged(&obj, "", &format!("{camera}[probes]\nsize = [2, 2, 2]\n"));
+        let folder = scene_folder(&obj, "", &format!("{camera}[probes]\nsize = [2, 2, 2]\n"));
         let said = folder.attempt(&format!("render a.toml -o a.png --size 8x8 --samples 4 {how}"), b"").stderr;
         assert_eq!(String::from_utf8(said).unwrap().contains("is glass"), is_said, "{pane} {how}");
     }

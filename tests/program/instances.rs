@@ -6,28 +6,36 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-/// A glTF file with a bracket at each of `transforms`: a small lamp above a shelf, each of `2 × cuts²` triangles. They
-/// are instances of one mesh, or else each has its own.
+/// The corners of the `2 × cuts²` triangles that tile the parallelogram from `corner` along `u` and `v`.
+fn tiled(corner: Vec3, u: Vec3, v: Vec3, cuts: usize) -> Vec<Vec3> {
+    let at = |i: usize, j: usize| corner + (i as f32 * u + j as f32 * v) / cuts as f32;
+    let tile = |k: usize| [(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)].map(|(i, j)| at(k % cuts + i, k / cuts + j));
+    (0..cuts * cuts).flat_map(tile).collect()
+}
+
+/// A glTF file with a bracket at each of `transforms`: a small lamp above a shelf, each of `2 × cuts²` triangles. The
+/// brackets are instances of one mesh, or else each has a mesh of its own.
 fn brackets(transforms: &[Mat4], cuts: usize, are_instances: bool) -> String {
-    let tiled = |corner: Vec3, u: Vec3, v: Vec3| -> Vec<Vec3> {
-        let at = |i: usize, j: usize| corner + (i as f32 * u + j as f32 * v) / cuts as f32;
-        let tile =
-            |k: usize| [(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)].map(|(i, j)| at(k % cuts + i, k / cuts + j));
-        (0..cuts * cuts).flat_map(tile).collect()
-    };
-    let lamp = tiled(Vec3::new(0.1, 0.5, 0.0), 0.4 * Vec3::X, Vec3::new(0.0, 0.3, 0.1));
-    let shelf = tiled(Vec3::new(-0.2, 0.2, 0.0), Vec3::new(0.0, -0.1, 0.6), 0.8 * Vec3::X);
+    let lamp = tiled(Vec3::new(0.1, 0.5, 0.0), 0.4 * Vec3::X, Vec3::new(0.0, 0.3, 0.1), cuts);
+    let shelf = tiled(Vec3::new(-0.2, 0.2, 0.0), Vec3::new(0.0, -0.1, 0.6), 0.8 * Vec3::X, cuts);
     let bytes: Vec<u8> = bytemuck::cast_slice(&[&lamp[..], &shelf].concat()).to_vec();
-    let accessor = |part: usize| json!({"bufferView": 0, "byteOffset": part * bytes.len() / 2, "componentType": 5126, "count": lamp.len(), "type": "VEC3"});
-    let primitive = |part: usize| json!({"attributes": {"POSITION": part}, "material": part});
-    let node = |(index, transform): (usize, &Mat4)| json!({"mesh": if are_instances { 0 } else { index }, "matrix": transform.to_cols_array()});
+    let accessor = |index: usize| {
+        let offset = index * bytes.len() / 2;
+        json!({"bufferView": 0, "byteOffset": offset, "componentType": 5126, "count": lamp.len(), "type": "VEC3"})
+    };
+    let primitive = |index: usize| json!({"attributes": {"POSITION": index}, "material": index});
+    let mesh_count = if are_instances { 1 } else { transforms.len() };
+    let node = |(index, transform): (usize, &Mat4)| {
+        let mesh = if are_instances { 0 } else { index };
+        json!({"mesh": mesh, "matrix": transform.to_cols_array()})
+    };
     let uri =
         format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(&bytes));
     let color = |rgba: [f32; 4]| json!({"baseColorFactor": rgba, "metallicFactor": 0});
     json!({
         "asset": {"version": "2.0"},
         "nodes": transforms.iter().enumerate().map(node).collect::<Value>(),
-        "meshes": vec![json!({"primitives": [primitive(0), primitive(1)]}); if are_instances { 1 } else { transforms.len() }],
+        "meshes": vec![json!({"primitives": [primitive(0), primitive(1)]}); mesh_count],
         "materials": [
             {"pbrMetallicRoughness": color([0.2, 0.2, 0.2, 1.0]), "emissiveFactor": [1, 0.5, 0.2]},
             {"pbrMetallicRoughness": color([0.3, 0.6, 0.9, 1.0])},
@@ -39,8 +47,8 @@ fn brackets(transforms: &[Mat4], cuts: usize, are_instances: bool) -> String {
     .to_string()
 }
 
-/// `instances.toml` and `copies.toml`: turned, stretched, mirrored, sheared and flattened brackets, of too many
-/// triangles to be copied.
+/// A folder with one scene twice, as `instances.toml` and as `copies.toml`. It has turned, stretched, mirrored, sheared
+/// and flattened brackets, with too many triangles for the loader to replace the instances by copies.
 pub fn both_ways() -> Folder {
     let shear = Mat4::from_cols(Vec4::X, Vec4::new(0.7, 1.0, 0.4, 0.0), Vec4::Z, Vec4::W);
     let mirror = Mat4::from_scale(Vec3::new(-1.0, 1.0, 1.0));
@@ -67,7 +75,8 @@ pub fn both_ways() -> Folder {
 fn mirrored_sheared_and_emissive_instances_light_as_their_copies_do() {
     let folder = both_ways();
     let [got, want] = ["instances", "copies"].map(|name| folder.json(&format!("info {name}.toml")));
-    assert_eq!((&got["triangles"], &got["materials"]), (&want["triangles"], &want["materials"]));
+    assert_eq!(got["triangles"], want["triangles"]);
+    assert_eq!(got["materials"], want["materials"]);
     assert!((got["area"].as_f64().unwrap() / want["area"].as_f64().unwrap() - 1.0).abs() < 1e-5);
     assert!(["min", "max"].iter().all(|key| vector(&got[key]).abs_diff_eq(vector(&want[key]), 1e-5)));
 

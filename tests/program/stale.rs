@@ -9,6 +9,7 @@ const SCENE: &str = "[[mesh]]\npath = 'a.obj'\nalbedo = 0.5\n[environment]\ncolo
                      [[light]]\nkind = 'sun'\ndirection = [0, -1, 0]\nirradiance = 3\n";
 const WEB: &str = "export a.probes --scene a.toml --to web --three three -o site";
 
+/// A folder with [`SCENE`] as `a.toml`, and its probes as `a.probes`.
 fn baked() -> Folder {
     let folder = with_three(Folder::with(&[("a.obj", &cuboid("a", Vec3::ZERO, Vec3::ONE)), ("a.toml", SCENE)]));
     folder.run("bake a.toml --grid 2 --samples 4 -o a.probes");
@@ -19,7 +20,7 @@ fn baked() -> Folder {
 fn an_edit_that_changes_the_light_is_named() {
     let folder = baked();
     folder.run("export a.probes --to json -o a.json");
-    for (old, new, part) in [
+    for (old, new, changed) in [
         ("albedo", "translate = [0, 0.01, 0]\nalbedo", "meshes"),
         ("albedo = 0.5", "albedo = 0.6", "materials"),
         ("irradiance = 3", "irradiance = 4", "lights"),
@@ -27,8 +28,8 @@ fn an_edit_that_changes_the_light_is_named() {
         ("color = 1", "color = 2", "lights"),
     ] {
         folder.write("a.toml", SCENE.replace(old, new));
-        folder.refuses(WEB, 1, &["a.probes", &format!("other {part}"), "--allow-stale"]);
-        folder.refuses(&WEB.replace("a.probes", "a.json"), 1, &["a.json", &format!("other {part}")]);
+        folder.refuses(WEB, 1, &["a.probes", &format!("other {changed}"), "--allow-stale"]);
+        folder.refuses(&WEB.replace("a.probes", "a.json"), 1, &["a.json", &format!("other {changed}")]);
     }
     assert!(folder.remarks(&format!("{WEB} --allow-stale")).contains("warning: a.probes"));
 }

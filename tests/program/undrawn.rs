@@ -1,11 +1,12 @@
-//! What an engine does not draw is not baked, in any format. `gltf` and `fbx` test what their formats add.
+//! What an engine does not draw is not baked, in any format. The modules `gltf` and `fbx` test what their formats add.
 
 use glam::Vec3;
 use serde_json::json;
 
 use crate::support::*;
 
-/// A lid over the origin, in a file that also has a speck of a floor.
+/// A folder with a mesh file in `format`. It has a wide lid over the origin, in a node called `name`, and a speck of a
+/// floor, which keeps the file from being empty without the lid.
 fn lidded(format: &str, name: &str) -> Folder {
     let lid = [[-900, 1, -900], [900, 1, -900], [0, 1, 900]].map(|corner| glam::IVec3::from(corner).as_vec3());
     let speck = lid.map(|corner| corner * Vec3::new(1e-6, -1.0, 1e-6));

@@ -1,4 +1,4 @@
-//! Turns a scene file's tables, or a bare mesh, into a scene.
+//! Turns a scene file's tables, or a bare mesh, into a scene. The crate's comment lists the steps.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
@@ -24,8 +24,7 @@ use super::material::Shadows;
 use super::mesh::{Mesh, Shape};
 use super::model::{Instanced, Model, check_triangle_count};
 use super::read::{self, Choices, Files};
-use super::{MeshOptions, Scene, motion, tables};
-use super::{Sources, Viewpoint};
+use super::{MeshOptions, Scene, Sources, Viewpoint, motion, tables};
 
 pub fn bare_mesh(path: &Path, options: &MeshOptions, mut files: Files) -> Result<Scene> {
     let choices = Choices { variant: options.variant.clone(), lamp_scale: options.lamp_scale, ..Choices::default() };
@@ -37,12 +36,12 @@ pub fn bare_mesh(path: &Path, options: &MeshOptions, mut files: Files) -> Result
     let shell = with_movers_settled(&mut models, &[true], |models| {
         sky_dome::extract(models, &[None], &[]).or_else(|| sky_dome::extract_painted(models))
     });
-    let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &[None], false));
+    let near_shell_material = shell.and_then(|shell| take_sky(&mut scene, shell, &[None], false));
     let [model] = models;
     scene.origin = working_origin(model.extremes());
     add_model(&mut scene, model, path, false).map_err(|error| error.in_file(path))?;
     mark_bulbs(&mut scene, &[true]);
-    note_near_shell(&mut scene, near_shell);
+    note_near_shell(&mut scene, near_shell_material);
     finish(scene, path, files)
 }
 
@@ -50,35 +49,37 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut scene = Scene::default();
     let mut models = Vec::new();
-    let mut meshes = Vec::new();
-    for (table, transforms) in grouped(path, &description)? {
-        let place = |table: &MeshTable| load(&mut scene, table, folder, &mut files)?.repeated(&transforms);
-        models.push(description.check(path, table, place)?);
-        meshes.push(table);
+    let mut mesh_tables = Vec::new();
+    for (table, transforms) in group_instances(path, &description)? {
+        let read = |table: &MeshTable| read_model(&mut scene, table, folder, &mut files)?.repeated(&transforms);
+        models.push(description.check(path, table, read)?);
+        mesh_tables.push(table);
     }
-    let is_sky: Vec<_> = meshes.iter().map(|table| table.get_ref().is_sky()).collect();
+
+    let is_sky: Vec<_> = mesh_tables.iter().map(|table| table.get_ref().is_sky()).collect();
     let environment = description.environment.as_ref();
     let probe_points = match &description.probes {
         Some(table) => description.check(path, table, |table| tables::probe_points(table, folder, &mut files))?,
         None => Vec::new(),
     };
     let names_a_sky = environment.is_some_and(|table| table.get_ref().names_a_sky());
-    let is_static: Vec<_> = meshes.iter().map(|table| !table.get_ref().is_dynamic()).collect();
+    let is_static: Vec<_> = mesh_tables.iter().map(|table| !table.get_ref().is_dynamic()).collect();
     let shell =
         with_movers_settled(&mut models, &is_static, |models| sky_dome::extract(models, &is_sky, &probe_points));
     let dome_layer = match &shell {
-        Some(Shell::Sky { model, .. }) => meshes[*model].get_ref().layer.clone().map(String::from),
+        Some(Shell::Sky { model, .. }) => mesh_tables[*model].get_ref().layer.clone().map(String::from),
         _ => None,
     };
-    let near_shell = shell.and_then(|shell| take_sky(&mut scene, shell, &is_sky, names_a_sky));
+    let near_shell_material = shell.and_then(|shell| take_sky(&mut scene, shell, &is_sky, names_a_sky));
     scene.environment.layer = dome_layer;
 
     let origin = working_origin(models.iter().flat_map(Model::extremes));
     scene.origin = origin;
     let mut may_have_bulbs = Vec::new();
-    for (model, table) in models.into_iter().zip(meshes) {
-        let add =
-            |table: &MeshTable| add_model(&mut scene, overrule(model, table)?, table.path.as_ref(), table.is_dynamic());
+    for (model, table) in models.into_iter().zip(mesh_tables) {
+        let add = |table: &MeshTable| {
+            add_model(&mut scene, apply_overrides(model, table)?, table.path.as_ref(), table.is_dynamic())
+        };
         description.check(path, table, add)?;
         may_have_bulbs.resize(scene.meshes.len(), table.get_ref().shadows.is_none());
     }
@@ -91,7 +92,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
         scene.environment = description.check(path, table, read)?;
         add_suns(&mut scene, table.get_ref(), path, &mut files);
     }
-    note_near_shell(&mut scene, near_shell);
+    note_near_shell(&mut scene, near_shell_material);
     if let Some(table) = &description.probes {
         scene.probes = description.check(path, table, |table| tables::probes(table, &probe_points, origin))?;
     }
@@ -103,8 +104,8 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
     Ok(scene)
 }
 
-/// A dome that turns is found only once it is held still. And only without the sky is it known whether the other movers
-/// have a level.
+/// Runs `extract_sky`, with [`motion::settle`] before and after. A dome that turns is found only once it is held still,
+/// and the size of the level that the other movers are compared with is known only once the sky is gone.
 fn with_movers_settled(
     models: &mut [Model],
     is_static: &[bool],
@@ -116,6 +117,7 @@ fn with_movers_settled(
     shell
 }
 
+/// Warns of each layer that a `[[mesh]]` table names, but that has no light in it.
 fn warn_of_dark_layers(scene: &mut Scene, description: &Description, path: &Path) {
     for layer in description.mesh.iter().filter_map(|table| table.get_ref().layer.clone().map(String::from)) {
         let warning = remark(path, &format!("the layer {} has no light: its mesh emits none", quoted(&layer)));
@@ -125,22 +127,26 @@ fn warn_of_dark_layers(scene: &mut Scene, description: &Description, path: &Path
     }
 }
 
-/// Static `[[mesh]]` tables that differ only in their places are instances of the first.
-fn grouped<'a>(path: &Path, description: &'a Description) -> Result<Vec<(&'a Spanned<MeshTable>, Vec<DAffine3>)>> {
+/// Groups the static `[[mesh]]` tables that differ only in their transforms, so that their file is read once. Each
+/// group is its first table and the transforms of all. A dynamic mesh is a group of its own.
+fn group_instances<'a>(
+    path: &Path,
+    description: &'a Description,
+) -> Result<Vec<(&'a Spanned<MeshTable>, Vec<DAffine3>)>> {
     let mut groups = Vec::new();
-    let mut first_of_kind = HashMap::new();
+    let mut group_of_key = HashMap::new();
     for (number, table) in description.mesh.iter().enumerate() {
-        let kind = (table.get_ref().without_place(), table.get_ref().is_dynamic().then_some(number));
-        let first = *first_of_kind.entry(kind).or_insert(groups.len());
-        if first == groups.len() {
+        let key = (table.get_ref().instancing_key(), table.get_ref().is_dynamic().then_some(number));
+        let group = *group_of_key.entry(key).or_insert(groups.len());
+        if group == groups.len() {
             groups.push((table, Vec::new()));
         }
-        groups[first].1.push(description.check(path, table, MeshTable::transform)?);
+        groups[group].1.push(description.check(path, table, MeshTable::transform)?);
     }
     Ok(groups)
 }
 
-fn load(scene: &mut Scene, table: &MeshTable, folder: &Path, files: &mut Files) -> Result<Model> {
+fn read_model(scene: &mut Scene, table: &MeshTable, folder: &Path, files: &mut Files) -> Result<Model> {
     ensure!(!(table.is_dynamic() && table.sky == Some(true)), "a sky cannot be `dynamic`");
     let mut model = read::model(&files.require(folder, &table.path)?, &table.choices()?, files)?;
     model.hold_still(|_| table.dynamic.is_some() || table.sky == Some(true));
@@ -154,14 +160,15 @@ fn drop_outlines(scene: &mut Scene, model: &mut Model) {
     let names: Vec<String> = outlines::remove(model).iter().map(|name| quoted(name)).collect();
     if !names.is_empty() {
         scene.assumptions.push(format!(
-            "the inside-out hull of {} is taken for a toon outline, and left out; `outlines = true` in a scene file keeps it",
+            "the inside-out hull of {} is taken for a toon outline, and left out; \
+             `outlines = true` in a scene file keeps it",
             names.join(", ")
         ));
     }
 }
 
 /// Gives a model the colour, the shadows and the layer that its table asks for.
-fn overrule(mut model: Model, table: &MeshTable) -> Result<Model> {
+fn apply_overrides(mut model: Model, table: &MeshTable) -> Result<Model> {
     if let Some(albedo) = table.albedo {
         ensure!(albedo.0.max_element() <= 1.0, "`albedo` runs from 0 to 1");
         model.for_each_part(&mut |part| part.attributes.colors.clear());
@@ -176,8 +183,8 @@ fn overrule(mut model: Model, table: &MeshTable) -> Result<Model> {
     Ok(model)
 }
 
-/// Makes a sky dome the scene's environment. `is_replaced` says that the scene names another. Returns the material of a
-/// glowing shell that is too near to be one.
+/// Makes a sky dome the scene's environment. `is_replaced` says that the scene file names another sky. If the shell is
+/// too near to be a sky, this returns the name of its material instead.
 fn take_sky(scene: &mut Scene, shell: Shell, is_sky: &[Option<bool>], is_replaced: bool) -> Option<String> {
     let (panorama, model, material) = match shell {
         Shell::Sky { panorama, model, material } => (panorama, model, quoted(&material)),
@@ -186,21 +193,27 @@ fn take_sky(scene: &mut Scene, shell: Shell, is_sky: &[Option<bool>], is_replace
     let fate = if is_replaced { ", which the `[environment]` replaces" } else { "" };
     if is_sky[model].is_none() || is_replaced {
         scene.assumptions.push(format!(
-            "the shell of the material {material} is taken for the sky{fate}; `sky = false` in a scene file keeps it a mesh"
+            "the shell of the material {material} is taken for the sky{fate}; \
+             `sky = false` in a scene file keeps it a mesh"
         ));
     }
     scene.environment = Environment::new(panorama);
     None
 }
 
+/// Tells the user if a glowing shell of `material` has stayed a mesh, and so hides a sun.
 fn note_near_shell(scene: &mut Scene, material: Option<String>) {
     let has_sun = scene.rig.iter().any(|it| matches!(it.light, Light::Sun { .. }));
-    scene.assumptions.extend(material.filter(|_| has_sun).map(|material| {
+    if has_sun && let Some(material) = material {
         let material = quoted(&material);
-        format!("the shell of the material {material} is too near to be the sky, and stops the sun; `sky = true` in a scene file makes it one")
-    }));
+        scene.assumptions.push(format!(
+            "the shell of the material {material} is too near to be the sky, and stops the sun; \
+             `sky = true` in a scene file makes it one"
+        ));
+    }
 }
 
+/// Finds the bulbs, and notes the assumption. `searched` says of each mesh whether it may have any.
 fn mark_bulbs(scene: &mut Scene, searched: &[bool]) {
     let subject = match bulbs::mark(scene, searched) {
         0 => return,
@@ -210,6 +223,7 @@ fn mark_bulbs(scene: &mut Scene, searched: &[bool]) {
     scene.assumptions.push(format!("{subject}; `shadows = true` in a scene file keeps every shadow"));
 }
 
+/// Adds the suns that the `[environment]` table asks for: that of `daylight`, and the one that `lift_sun` extracts.
 fn add_suns(scene: &mut Scene, table: &EnvironmentTable, path: &Path, files: &mut Files) {
     let layer = scene.environment.layer.clone();
     let of_the_sky = |sun: Light| SceneLight { layer: layer.clone(), ..sun.into() };
@@ -218,16 +232,18 @@ fn add_suns(scene: &mut Scene, table: &EnvironmentTable, path: &Path, files: &mu
         let sun = Light::Sun { direction: rotation * direction, irradiance: intensity * irradiance };
         scene.rig.insert(0, of_the_sky(sun));
     }
-    match table.lift_sun.then(|| super::sun::extract(&scene.environment)) {
-        Some(Some((rest, sun))) => {
-            scene.environment = rest;
-            scene.rig.insert(0, of_the_sky(sun));
+    if table.lift_sun {
+        match super::sun::extract(&scene.environment) {
+            Some((rest, sun)) => {
+                scene.environment = rest;
+                scene.rig.insert(0, of_the_sky(sun));
+            }
+            None => files.warn(path, "`lift_sun` finds no sun in the environment"),
         }
-        Some(None) => files.warn(path, "`lift_sun` finds no sun in the environment"),
-        None => {}
     }
 }
 
+/// Works out the light groups, and gives the scene its name and what `files` has recorded.
 fn finish(mut scene: Scene, path: &Path, mut files: Files) -> Result<Scene> {
     scene.settle_lights().map_err(|error| error.in_file(path))?;
     if scene.lights.len() > limits::LIVE_LIGHTS {
@@ -254,8 +270,9 @@ fn finish(mut scene: Scene, path: &Path, mut files: Files) -> Result<Scene> {
     })
 }
 
+/// Moves a model to the scene's origin, and adds its meshes, its lights, and its camera if the scene has none yet.
 fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) -> Result<()> {
-    let stored: usize = scene.meshes.iter().flat_map(|mesh| &mesh.shapes).map(|shape| shape.triangles.len()).sum();
+    let stored: usize = scene.shapes().map(|shape| shape.triangles.len()).sum();
     let mut in_model = 0;
     model.for_each_part(&mut |part| in_model += part.triangles.len());
     check_triangle_count(stored + in_model)?;
@@ -271,27 +288,40 @@ fn add_model(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) ->
     let reach = all.min.abs().max(all.max.abs()).max_element();
     ensure!(reach <= limits::MAGNITUDE, "the mesh reaches past ±{:e}", limits::MAGNITUDE);
 
-    let turn = |frame: &DAffine3, v: Vec3| frame.transform_vector3(v.as_dvec3()).normalize_or(DVec3::NEG_Y).as_vec3();
-    let placed = |frame: &DAffine3, light: Light| match light {
-        Light::Sun { direction, irradiance } => Light::Sun { direction: turn(frame, direction), irradiance },
-        Light::Point { intensity, cone, range, .. } => Light::Point {
-            range,
-            position: frame.translation.as_vec3(),
-            intensity,
-            cone: cone.map(|cone| Cone { direction: turn(frame, cone.direction), ..cone }),
-        },
-    };
-    for (frame, own) in &lights {
-        scene.rig.push(SceneLight { light: placed(frame, own.light), ..own.clone() });
+    for (frame, local) in lights {
+        scene.rig.push(SceneLight { light: place_light(frame, local.light), ..local });
     }
     if let (Viewpoint::Unknown, Some((frame, fov))) = (scene.viewpoint, camera) {
-        let eye = frame.translation.as_vec3();
-        let forward = turn(&frame, Vec3::NEG_Z);
-        let around = bounds.or_unit();
-        let distance = (around.center() - eye).dot(forward).max(0.2 * around.radius());
-        scene.viewpoint = Viewpoint::OfMesh(Camera { eye, target: eye + distance * forward, fov });
+        scene.viewpoint = Viewpoint::OfMesh(place_camera(frame, fov, bounds.or_unit()));
     }
     Ok(())
+}
+
+fn transform_direction(frame: DAffine3, direction: Vec3) -> Vec3 {
+    frame.transform_vector3(direction.as_dvec3()).normalize_or(DVec3::NEG_Y).as_vec3()
+}
+
+/// Takes a light from its own frame into the scene.
+fn place_light(frame: DAffine3, light: Light) -> Light {
+    match light {
+        Light::Sun { direction, irradiance } => {
+            Light::Sun { direction: transform_direction(frame, direction), irradiance }
+        }
+        Light::Point { intensity, cone, range, .. } => Light::Point {
+            position: frame.translation.as_vec3(),
+            intensity,
+            cone: cone.map(|cone| Cone { direction: transform_direction(frame, cone.direction), ..cone }),
+            range,
+        },
+    }
+}
+
+/// The camera that looks along the −Z of `frame`. Its target is as far ahead as the middle of the model's `bounds`.
+fn place_camera(frame: DAffine3, fov: f32, bounds: Bounds) -> Camera {
+    let eye = frame.translation.as_vec3();
+    let forward = transform_direction(frame, Vec3::NEG_Z);
+    let distance = (bounds.center() - eye).dot(forward).max(0.2 * bounds.radius());
+    Camera { eye, target: eye + distance * forward, fov }
 }
 
 /// Adds a model's materials and its triangles. Each of its movers is a dynamic mesh of its own.
@@ -302,18 +332,20 @@ fn add_meshes(scene: &mut Scene, mut model: Model, path: &Path, dynamic: bool) {
     let moved: BTreeSet<&str> = movers.iter().map(|mover| mover.name.as_str()).collect();
     if !moved.is_empty() {
         scene.assumptions.push(format!(
-            "what an animation moves is dynamic, and left out of the bake ({}); `dynamic = false` in a scene file bakes it",
+            "what an animation moves is dynamic, and left out of the bake ({}); \
+             `dynamic = false` in a scene file bakes it",
             some_of(&moved)
         ));
     }
-    scene.meshes.extend(mesh_of(model, io::file_name(path), first_material, dynamic));
+    scene.meshes.extend(into_mesh(model, io::file_name(path), first_material, dynamic));
     for mover in movers {
-        scene.meshes.extend(mesh_of(mover.model, mover.name, first_material, true));
+        scene.meshes.extend(into_mesh(mover.model, mover.name, first_material, true));
     }
 }
 
-/// Nothing for a model without triangles: a file may hold lights alone, or only a sky.
-fn mesh_of(model: Model, name: String, first_material: u32, dynamic: bool) -> Option<Arc<Mesh>> {
+/// The mesh of a model, whose materials start at `first_material` among the scene's. A model without triangles has no
+/// mesh: a file may hold lights alone, or only a sky.
+fn into_mesh(model: Model, name: String, first_material: u32, dynamic: bool) -> Option<Arc<Mesh>> {
     let bounds = Bounds::around(model.extremes().map(|position| position.as_vec3()));
     let positions = model.positions.iter().map(|position| position.as_vec3()).collect();
     let own = Shape { positions, attributes: model.attributes, triangles: model.triangles, instances: Vec::new() };

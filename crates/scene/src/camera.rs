@@ -1,4 +1,4 @@
-//! The camera.
+//! A pinhole camera, which keeps +Y up.
 
 use glam::{Vec2, Vec3};
 
@@ -6,14 +6,14 @@ use glam::{Vec2, Vec3};
 pub struct Camera {
     pub eye: Vec3,
     pub target: Vec3,
-    /// Vertical, in degrees.
+    /// The vertical field of view, in degrees.
     pub fov: f32,
 }
 
 impl Camera {
     pub const DEFAULT_FOV: f32 = 40.0;
 
-    /// Right, up and forward. Looking straight up or down, right is +X.
+    /// The unit vectors right, up and forward. If the camera looks straight up or down, right is +X.
     pub fn axes(&self) -> [Vec3; 3] {
         let forward = (self.target - self.eye).normalize_or(Vec3::NEG_Z);
         let right = forward.cross(Vec3::Y).normalize_or(Vec3::X);

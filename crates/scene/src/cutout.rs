@@ -1,4 +1,4 @@
-//! Which parts of a surface a real-time picture draws.
+//! The alpha test of a real-time picture, which draws each point of a surface whole or not at all.
 
 use std::sync::Arc;
 
@@ -8,10 +8,10 @@ use image::{Rgba, RgbaImage};
 use super::material::{Material, Paint};
 use super::texture::{Channel, Image, Texels, Texture, texel_centers};
 
-/// The most texels along a side of an opacity image that is made from several textures.
-const MADE_SIDE: u32 = 1024;
+/// The most texels along a side of an opacity image that is merged from several textures.
+const MOST_MERGED_TEXELS: u32 = 1024;
 
-/// Where a material is drawn: where `opacity`, times the texture's alpha and the vertices', reaches `cutoff`.
+/// A material is drawn where `opacity`, times the alpha of `texture` and the vertex alpha, reaches `cutoff`.
 pub struct Cutout<'a> {
     pub texture: Option<&'a Texture>,
     pub opacity: f32,
@@ -19,10 +19,10 @@ pub struct Cutout<'a> {
 }
 
 impl<'a> Cutout<'a> {
-    /// `made` is the material's [`opacity_texture`].
-    pub fn new(material: &'a Material, made: Option<&'a Texture>) -> Self {
-        if let Some(made) = made {
-            return Self { texture: Some(made), opacity: 1.0, cutoff: Material::SOLID };
+    /// `merged` is the material's [`opacity_texture`].
+    pub fn new(material: &'a Material, merged: Option<&'a Texture>) -> Self {
+        if let Some(merged) = merged {
+            return Self { texture: Some(merged), opacity: 1.0, cutoff: Material::SOLID };
         }
         let least_coverage = Material::SOLID / material.density_at(Paint::PLAIN);
         Self {
@@ -38,8 +38,8 @@ impl<'a> Cutout<'a> {
     }
 }
 
-/// The material's whole opacity in an alpha channel, unless it is there already. It is laid out as the finest of the
-/// textures that have a say in it.
+/// Merges the material's opacity mask and its glass into the alpha channel of one texture, which is mapped as the
+/// finest of their textures is. Returns `None` if it has no textures for those, or only a mask in an alpha channel.
 pub fn opacity_texture(material: &Material) -> Option<Texture> {
     let mask = material.opacity_mask.as_ref();
     let of_glass = || material.glass.iter().flat_map(|glass| glass.textures());
@@ -48,7 +48,7 @@ pub fn opacity_texture(material: &Material) -> Option<Texture> {
     }
     let sources = of_glass().chain(mask.map(|mask| &mask.texture));
     let finest = sources.max_by_key(|texture| texture.image.size().element_product())?;
-    let size = finest.image.size().min(UVec2::splat(MADE_SIDE));
+    let size = finest.image.size().min(UVec2::splat(MOST_MERGED_TEXELS));
     let uv_at = texel_centers(finest.transform, size);
     let texel = |x: u32, y: u32| {
         let uvs = uv_at(x, y);

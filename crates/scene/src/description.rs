@@ -21,10 +21,12 @@ pub struct Description {
     pub light: Vec<Spanned<LightTable>>,
     pub probes: Option<Spanned<ProbesTable>>,
     pub camera: Option<Spanned<CameraTable>>,
+    /// The file's text, in which lines are counted for errors.
     #[serde(skip)]
     text: String,
 }
 
+/// The newest version of the scene format that can be read.
 const VERSION: u32 = 1;
 
 #[derive(Deserialize)]
@@ -36,16 +38,16 @@ pub struct MeshTable {
     translate: Option<Point>,
     up: Option<Up>,
     pub albedo: Option<Color>,
-    /// Whether all of it is left out of the bake, or none. Without it, what an animation moves is.
+    /// `true` leaves the whole mesh out of the bake, and `false` none of it. By default, animated objects are left out.
     pub dynamic: Option<bool>,
-    /// Whether suns and lamps are stopped by all of it, or by none. Without it, they are by all but their bulbs.
+    /// `true` makes the whole mesh stop suns and lamps, and `false` none of it. By default, all but its bulbs do.
     pub shadows: Option<bool>,
-    /// Whether it is or holds the sky. Without it, a sky dome is looked for.
+    /// Whether the mesh is the sky or holds it. By default, a sky dome is looked for.
     pub sky: Option<bool>,
     /// Whether hulls that look like toon outlines stay surfaces.
     #[serde(default)]
     pub outlines: bool,
-    /// That of its emission, its lights and its sky dome.
+    /// The light layer of the mesh's emission, its lights and its sky dome.
     pub layer: Option<LayerName>,
     /// Nodes to keep, and to leave out, whatever their file and their names say.
     #[serde(default)]
@@ -56,6 +58,7 @@ pub struct MeshTable {
     lamp_scale: Option<Number>,
 }
 
+/// The axis that points up in a mesh file.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub enum Up {
@@ -74,9 +77,10 @@ pub struct EnvironmentTable {
     pub samples: Option<String>,
     pub intensity: Option<Number>,
     pub rotate: Option<Number>,
+    /// Whether the environment's sun becomes a light with shadows.
     #[serde(default)]
     pub lift_sun: bool,
-    /// The sky and the sun that a bare mesh gets.
+    /// Whether to use the sky and the sun that a bare mesh gets.
     #[serde(default)]
     pub daylight: bool,
     pub layer: Option<LayerName>,
@@ -198,6 +202,7 @@ impl TryFrom<Vec<Number>> for Point {
     }
 }
 
+/// A grid's number of probes on each axis.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "Vec<u32>")]
 pub struct Size(pub UVec3);
@@ -248,17 +253,19 @@ impl Up {
 }
 
 impl EnvironmentTable {
+    /// Whether the table brings a sky of its own, and does not just adjust a mesh's sky dome.
     pub fn names_a_sky(&self) -> bool {
         self.path.is_some() || self.color.is_some() || self.samples.is_some() || self.daylight
     }
 }
 
 impl MeshTable {
+    /// Whether the mesh holds the sky, if the table settles that. A dynamic mesh never does.
     pub fn is_sky(&self) -> Option<bool> {
         self.sky.or(self.is_dynamic().then_some(false))
     }
 
-    /// Whether all of it is.
+    /// Whether the whole mesh is dynamic.
     pub fn is_dynamic(&self) -> bool {
         self.dynamic == Some(true)
     }
@@ -269,14 +276,15 @@ impl MeshTable {
         Ok(Choices { show: self.show.clone(), hide: self.hide.clone(), variant: self.variant.clone(), lamp_scale })
     }
 
-    /// Equal for two tables that differ at most in their places.
-    pub fn without_place(&self) -> impl Eq + std::hash::Hash {
+    /// A key that is equal for two tables that differ at most in their transforms.
+    pub fn instancing_key(&self) -> impl Eq + std::hash::Hash {
         let Self { path, albedo, dynamic, shadows, sky, outlines, layer, show, hide, variant, lamp_scale, .. } = self;
         let albedo = albedo.map(|albedo| albedo.0.to_array().map(f32::to_bits));
         let lamp_scale = lamp_scale.map(|scale| scale.0.to_bits());
         (path, albedo, dynamic, shadows, sky, outlines, layer, show, hide, variant, lamp_scale)
     }
 
+    /// From the mesh file's space to the world.
     pub fn transform(&self) -> Result<DAffine3> {
         let scale = self.scale.map_or(DVec3::ONE, Triple::vector);
         ensure!(scale.abs().min_element() > 0.0, "`scale` cannot be zero");
@@ -291,7 +299,7 @@ impl MeshTable {
 }
 
 impl Description {
-    /// Runs `convert` on a table, and gives its complaint the table's line.
+    /// Runs `convert` on a table. If that finds a value invalid, the error gets the file's path and the table's line.
     pub fn check<T, U>(&self, path: &Path, table: &Spanned<T>, convert: impl FnOnce(&T) -> Result<U>) -> Result<U> {
         convert(table.get_ref()).map_err(|error| match error {
             Error::Invalid(cause) => Error::line(path, text::line_of(&self.text, table.span().start), cause),

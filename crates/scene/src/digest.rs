@@ -1,7 +1,7 @@
-//! Sums up all of a scene that its probes depend on, so that they can later be held against it.
+//! Hashes all of a scene that its probes depend on, so that stale probes can be told.
 //!
-//! The camera, the dynamic meshes, names, and the order of the triangles have no say, and neither has the file's format.
-//! Colours count by their first ten bits, so that the last bits of another system's mathematics have none either.
+//! The hash does not depend on the camera, the dynamic meshes, names, the order of the triangles or the file's format.
+//! Colours are rounded to ten bits of mantissa, so that it does not depend on a system's maths library either.
 //!
 //! Probe files store the result. So it must stay the same for the same scene in every later release.
 
@@ -16,8 +16,9 @@ use super::material::{Material, Shadows};
 use super::mesh::{Shape, Triangle};
 use super::texture::{Mask, Texture};
 
-/// A texture is read at so many texels across and down, and the environment in so many directions.
+/// The texels that are read of a texture, across and down.
 const TEXELS: u32 = 32;
+/// The directions in which the environment is read.
 const DIRECTIONS: usize = 1024;
 /// The bits of a float's mantissa that are rounded off.
 const DROPPED_BITS: u32 = 13;
@@ -32,19 +33,16 @@ fn exact(numbers: impl IntoIterator<Item = f32>) -> u64 {
 }
 
 fn rounded(numbers: impl IntoIterator<Item = f32>) -> u64 {
-    hash(
-        numbers
-            .into_iter()
-            .map(|number| (number + 0.0).to_bits().wrapping_add(1 << (DROPPED_BITS - 1)) >> DROPPED_BITS),
-    )
+    let half_step = 1 << (DROPPED_BITS - 1);
+    hash(numbers.into_iter().map(|number| (number + 0.0).to_bits().wrapping_add(half_step) >> DROPPED_BITS))
 }
 
-/// A unit vector's parts may be about zero, where rounding by the first bits keeps noise.
+/// Hashes a unit vector. It is shifted away from zero, where rounding the mantissa would keep the noise of a component.
 fn of_direction(direction: Vec3) -> u64 {
     rounded((direction + 2.0).to_array())
 }
 
-/// The same for any order of the hashes.
+/// Combines hashes, so that their order does not matter.
 fn unordered(hashes: impl Iterator<Item = u64>) -> u64 {
     hashes.fold(0, u64::wrapping_add)
 }
@@ -53,7 +51,7 @@ fn in_order(hashes: impl IntoIterator<Item = u64>) -> u64 {
     hashes.into_iter().fold(0, subseed)
 }
 
-/// A sum in which each value has a weight of its own, so that it also tells of their places.
+/// A sum in which each value has a weight of its own, so that it changes if values swap places.
 fn weighted_sum(values: impl Iterator<Item = Vec3>) -> Vec3 {
     let weighted = (0_u16..).zip(values).map(|(place, value)| f64::from(place % 251 + 1) * value.as_dvec3());
     weighted.sum::<glam::DVec3>().as_vec3()
@@ -76,7 +74,7 @@ fn of_share(factor: f32, mask: Option<&Mask>) -> u64 {
     in_order([rounded([factor])].into_iter().chain(mask))
 }
 
-/// What it does to light that meets it.
+/// Hashes what a material does to light that meets it.
 fn of_surface(material: &Material) -> u64 {
     let glass = material.glass.iter().flat_map(|glass| {
         let tint = of_color(glass.tint, glass.tint_texture.as_ref());
@@ -91,30 +89,30 @@ fn of_surface(material: &Material) -> u64 {
     in_order(own.into_iter().chain(glass))
 }
 
-/// Zero for one that emits nothing.
+/// Hashes a material's emission. The hash is zero if it emits nothing.
 fn of_emission(material: &Material) -> u64 {
     let emission = of_color(material.emission, material.emission_texture.as_ref());
-    if material.emission == Vec3::ZERO { 0 } else { subseed(emission, material.double_sided.into()) }
+    if material.emits() { subseed(emission, material.double_sided.into()) } else { 0 }
 }
 
 fn of_light(light: &Light) -> u64 {
-    let place = match *light {
+    let geometry = match *light {
         Light::Sun { direction, .. } => of_direction(direction),
         Light::Point { position, cone, range, .. } => {
             let cone = cone.map(|cone| subseed(of_direction(cone.direction), rounded([cone.scale, cone.offset])));
             in_order([exact(position.to_array()), rounded([range])].into_iter().chain(cone))
         }
     };
-    subseed(place, rounded(light.color().to_array()))
+    subseed(geometry, rounded(light.color().to_array()))
 }
 
-/// Where a triangle is and which way it faces, whichever corner comes first.
+/// Hashes where a triangle is and which way it faces, whichever corner comes first.
 fn of_triangle(shape: &Shape, triangle: &Triangle) -> u64 {
     let [a, b, c] = shape.corners(triangle).map(|corner| exact(corner.to_array()));
     unordered([subseed(a, b), subseed(b, c), subseed(c, a)].into_iter())
 }
 
-/// What its vertices add to its material.
+/// Hashes the vertex colour, the vertex alpha and the texture coordinates at a triangle's centre.
 fn of_paint(shape: &Shape, triangle: &Triangle) -> u64 {
     const STEPS: f32 = 256.0;
     let paint = shape.attributes.paint(triangle, Vec2::splat(1.0 / 3.0));
@@ -123,34 +121,54 @@ fn of_paint(shape: &Shape, triangle: &Triangle) -> u64 {
     exact(numbers.map(|number| (STEPS * number).round()))
 }
 
+/// Sums of hashes over triangles, which do not depend on their order.
+#[derive(Default)]
+struct TriangleSums {
+    /// The hashes of where each triangle is.
+    geometry: u64,
+    /// The hashes of how each triangle looks, together with where it is.
+    surfaces: u64,
+    /// The hashes of what each triangle emits, together with where it is.
+    emission: u64,
+}
+
+impl TriangleSums {
+    /// `materials` holds the hashes of each material's surface and of its emission.
+    fn of_shape(shape: &Shape, materials: &[[u64; 2]]) -> Self {
+        let instances = unordered(shape.instances.iter().map(|instance| exact(instance.to_cols_array())));
+        let triangles = shape.triangles.par_iter().map(|triangle| {
+            let geometry = subseed(of_triangle(shape, triangle), instances);
+            let [surface, emission] = materials[triangle.material as usize];
+            let surfaces = subseed(geometry, surface ^ of_paint(shape, triangle));
+            Self { geometry, surfaces, emission: geometry.wrapping_mul(emission) }
+        });
+        triangles.reduce(Self::default, Self::plus)
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            geometry: self.geometry.wrapping_add(other.geometry),
+            surfaces: self.surfaces.wrapping_add(other.surfaces),
+            emission: self.emission.wrapping_add(other.emission),
+        }
+    }
+}
+
 impl Scene {
     pub fn digest(&self) -> SceneDigest {
         let materials: Vec<[u64; 2]> = self.materials.par_iter().map(|it| [of_surface(it), of_emission(it)]).collect();
-        // For each triangle: where it is, how it looks there, and what it emits there.
-        let of_shape = |shape: &Shape| {
-            let places = unordered(shape.instances.iter().map(|instance| exact(instance.to_cols_array())));
-            let sums = shape.triangles.par_iter().map(|triangle| {
-                let place = subseed(of_triangle(shape, triangle), places);
-                let [surface, emission] = materials[triangle.material as usize];
-                [place, subseed(place, surface ^ of_paint(shape, triangle)), place.wrapping_mul(emission)]
-            });
-            sums.reduce(|| [0; 3], add)
-        };
         let baked = self.meshes.iter().filter(|mesh| !mesh.dynamic).flat_map(|mesh| &mesh.shapes);
-        let [shapes, surfaces, emission] = baked.map(|shape| of_shape(shape)).fold([0; 3], add);
+        let sums = baked.map(|shape| TriangleSums::of_shape(shape, &materials));
+        let TriangleSums { geometry, surfaces, emission } = sums.fold(TriangleSums::default(), TriangleSums::plus);
 
         let sky = weighted_sum((0..DIRECTIONS).map(|k| self.environment.radiance(fibonacci_sphere(k, DIRECTIONS))));
         let lights = unordered(self.lights.iter().filter(|light| light.shines()).map(of_light));
-        let days = unordered(
-            self.rig
-                .iter()
-                .filter(|light| !light.day.is_empty())
-                .map(|light| in_order(light.day.iter().copied().map(of_direction))),
-        );
+        let moving_suns = self.rig.iter().filter(|light| !light.day.is_empty());
+        let days = unordered(moving_suns.map(|sun| in_order(sun.day.iter().copied().map(of_direction))));
         let origin = hash(bytemuck::cast::<_, [u32; 6]>(self.origin.to_array()));
         let bounds = self.bounds();
         SceneDigest {
-            shapes: subseed(shapes, origin) as u32,
+            shapes: subseed(geometry, origin) as u32,
             materials: surfaces as u32,
             lights: in_order([lights, emission, rounded(sky.to_array())]) as u32,
             days: days as u32,
@@ -158,8 +176,4 @@ impl Scene {
             max: bounds.max,
         }
     }
-}
-
-fn add(a: [u64; 3], b: [u64; 3]) -> [u64; 3] {
-    [0, 1, 2].map(|part| a[part].wrapping_add(b[part]))
 }

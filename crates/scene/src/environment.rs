@@ -13,6 +13,7 @@ use tetraprobe_probes::mix::GroupId;
 pub struct Panorama {
     pub width: usize,
     pub height: usize,
+    /// Radiance, row by row from the top.
     pub texels: Vec<Vec3>,
 }
 
@@ -39,6 +40,7 @@ impl Panorama {
         })
     }
 
+    /// The direction through the centre of the texel with this index.
     pub fn direction_of(&self, texel: usize) -> Vec3 {
         let center = Vec2::new((texel % self.width) as f32, (texel / self.width) as f32) + 0.5;
         uv_to_direction(center / self.size())
@@ -48,7 +50,7 @@ impl Panorama {
         Vec2::new(self.width as f32, self.height as f32)
     }
 
-    /// Wraps around the horizon, and stops at the poles.
+    /// The texel in column `x`, which wraps around the horizon, and row `y`, which is clamped at the poles.
     #[inline]
     pub fn texel(&self, x: isize, y: isize) -> Vec3 {
         let width = self.width as isize;
@@ -57,14 +59,14 @@ impl Panorama {
         self.texels[(x + width * y.clamp(0, height - 1)) as usize]
     }
 
-    /// Each texel is first cut off at `ceiling`.
+    /// The radiance at `uv`, filtered bilinearly. Each texel is first clamped to `ceiling`.
     pub fn bilinear(&self, uv: Vec2, ceiling: f32) -> Vec3 {
-        // Counted from the texel before the first, it is never negative.
-        let place = uv * self.size() + 0.5;
-        let high = place.as_ivec2();
+        // Counted from the centre of the texel before the first, the position is never negative, so casting floors it.
+        let position = uv * self.size() + 0.5;
+        let high = position.as_ivec2();
         let x = high.x as isize;
         let y = high.y as isize;
-        let t = place - high.as_vec2();
+        let t = position - high.as_vec2();
         let texel = |x, y| self.texel(x, y).to_vec3a().min(Vec3A::splat(ceiling));
         let row = |y| texel(x - 1, y).lerp(texel(x, y), t.x);
         row(y - 1).lerp(row(y), t.y).into()
@@ -82,13 +84,17 @@ pub fn uv_to_direction(uv: Vec2) -> Vec3 {
     Vec3::new(polar.y * azimuth.x, polar.x, polar.y * azimuth.y)
 }
 
+/// A scene's sky: a panorama, scaled and turned.
 #[derive(Clone, Debug)]
 pub struct Environment {
     pub panorama: Arc<Panorama>,
+    /// A factor on the panorama's radiance.
     pub intensity: Vec3,
     /// From the panorama's directions to the world's.
     pub rotation: Mat3,
+    /// The light layer that it is in, if it names one.
     pub layer: Option<String>,
+    /// The index of its light group among the scene's.
     pub group: GroupId,
 }
 
@@ -107,15 +113,16 @@ impl Environment {
         self.intensity != Vec3::ZERO && self.panorama.texels.iter().any(|&texel| texel != Vec3::ZERO)
     }
 
+    /// Where a direction of the world lies in the panorama.
     pub fn uv(&self, direction: Vec3) -> Vec2 {
         direction_to_uv(self.rotation.transpose() * direction)
     }
 
     pub fn radiance(&self, direction: Vec3) -> Vec3 {
-        self.intensity
-            * match self.panorama.texels[..] {
-                [uniform] => uniform,
-                _ => self.panorama.bilinear(self.uv(direction), f32::INFINITY),
-            }
+        let radiance = match self.panorama.texels[..] {
+            [uniform] => uniform,
+            _ => self.panorama.bilinear(self.uv(direction), f32::INFINITY),
+        };
+        self.intensity * radiance
     }
 }

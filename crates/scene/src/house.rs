@@ -12,7 +12,7 @@ use glam::Vec3;
 
 use super::Scene;
 
-/// As the text of an OBJ file.
+/// The level as the text of an OBJ file.
 pub fn obj(units_per_metre: f32) -> String {
     let mut text = String::new();
     let mut quad = |corners: [[f32; 3]; 4]| {
@@ -21,12 +21,12 @@ pub fn obj(units_per_metre: f32) -> String {
         }
         text += "f -4 -3 -2 -1\n";
     };
-    let level = |[x0, x1]: [f32; 2], y: f32, [z0, z1]: [f32; 2]| [[x0, y, z1], [x1, y, z1], [x1, y, z0], [x0, y, z0]];
+    let floor = |[x0, x1]: [f32; 2], y: f32, [z0, z1]: [f32; 2]| [[x0, y, z1], [x1, y, z1], [x1, y, z0], [x0, y, z0]];
     let wall = |[x0, z0]: [f32; 2], [x1, z1]: [f32; 2], low: f32, high: f32| {
         [[x0, low, z0], [x1, low, z1], [x1, high, z1], [x0, high, z0]]
     };
-    quad(level([-20.0, 20.0], 0.0, [-20.0, 20.0]));
-    quad(level([-3.0, 3.0], 3.0, [-6.0, 0.0]));
+    quad(floor([-20.0, 20.0], 0.0, [-20.0, 20.0]));
+    quad(floor([-3.0, 3.0], 3.0, [-6.0, 0.0]));
     let plan = [[0.5, 0.0], [3.0, 0.0], [3.0, -6.0], [-3.0, -6.0], [-3.0, 0.0], [-0.5, 0.0]];
     plan.windows(2).for_each(|ends| quad(wall(ends[0], ends[1], 0.0, 3.0)));
     quad(wall([-0.5, 0.0], [0.5, 0.0], 2.2, 3.0));
@@ -34,12 +34,12 @@ pub fn obj(units_per_metre: f32) -> String {
         let y = 0.2 * step as f32;
         let z = -0.3 * step as f32;
         quad(wall([6.0, z], [8.0, z], y, y + 0.2));
-        quad(level([6.0, 8.0], y + 0.2, [if step == 9 { -6.0 } else { z - 0.3 }, z]));
+        quad(floor([6.0, 8.0], y + 0.2, [if step == 9 { -6.0 } else { z - 0.3 }, z]));
     }
     text
 }
 
-/// The house as a bare mesh.
+/// The level, opened as a bare mesh, in daylight.
 pub fn open(units_per_metre: f32) -> Scene {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("house.obj");
@@ -49,11 +49,12 @@ pub fn open(units_per_metre: f32) -> Scene {
     scene
 }
 
+/// Whether a point, in metres, is inside the house.
 pub fn is_inside(point: Vec3) -> bool {
     point.x.abs() < 3.0 && (-6.0..0.0).contains(&point.z) && (0.0..3.0).contains(&point.y)
 }
 
-/// The house with the layers `sky`, `sun`, which has three directions, and `lamp`, which is dim and stands inside.
+/// A scene file for `house.obj` with three layers: `sky`, a `sun` with three directions, and a dim `lamp` in the house.
 pub const LAYERED: &str = r#"
 mesh = [{ path = "house.obj" }]
 environment = { color = [0.4, 0.6, 1.0], layer = "sky" }
@@ -65,6 +66,7 @@ probes.budget = "256KiB"
 camera = { eye = [0, 1.6, -0.5], target = [-0.5, 1.6, -5] }
 "#;
 
+/// The scene of [`LAYERED`].
 pub fn with_layers() -> Scene {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("house.obj"), obj(1.0)).unwrap();

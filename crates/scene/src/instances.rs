@@ -8,11 +8,13 @@ use tetraprobe_probes::math::bounds::span;
 use super::mesh::Shape;
 use super::model::{Instanced, Model, check_triangle_count, moved_light};
 
-/// Rays are quicker among copies, so the parts that cost the least are copied, up to this many triangles at a time.
+/// The most triangles that one pass of copying adds to a model. Rays are quicker among copies than among instances.
 const COPIED_TRIANGLES: usize = 1 << 17;
-/// An instance that is squashed further than this is copied, since a ray could not be taken into its space.
+/// An instance is always copied if the condition number of its transform is above this, since a ray could not be
+/// transformed into its space.
 const MOST_SQUASH: f64 = 1e4;
 
+/// Refuses too many triangles, where those of each instance count again.
 pub fn check_placed_count(triangles: usize) -> Result<()> {
     let limit = limits::PLACED_TRIANGLES;
     ensure!(triangles <= limit, "its instances have {triangles} triangles, which is past the limit of {limit}");
@@ -20,9 +22,9 @@ pub fn check_placed_count(triangles: usize) -> Result<()> {
 }
 
 fn is_squashed(transform: &DAffine3) -> bool {
-    let size = |map: glam::DMat3| map.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
+    let norm = |map: glam::DMat3| map.to_cols_array().into_iter().map(f64::abs).fold(0.0, f64::max);
     let map = transform.matrix3;
-    !map.determinant().is_normal() || size(map) * size(map.inverse()) > MOST_SQUASH
+    !map.determinant().is_normal() || norm(map) * norm(map.inverse()) > MOST_SQUASH
 }
 
 impl Instanced {
@@ -42,7 +44,7 @@ impl Instanced {
 }
 
 impl Model {
-    /// This model at each of `transforms`, with its lights.
+    /// The model with its lights, placed at each of `transforms`.
     pub fn repeated(mut self, transforms: &[DAffine3]) -> Result<Self> {
         if let [once] = *transforms {
             self.transform(once);
@@ -73,16 +75,20 @@ impl Model {
         Ok(all)
     }
 
-    /// Replaces by copies the instances that save little, and those that are squashed flat.
+    /// Replaces by copies the instances that save the fewest triangles, and those that are squashed flat.
+    ///
+    /// A reader calls this, and [`Self::repeated`] does again for a scene file. A scene's digest tells a copy from an
+    /// instance, so a change to what is copied would make stored probes stale.
     pub fn copy_cheap_instances(&mut self) -> Result<()> {
         let mut instanced = std::mem::take(&mut self.instanced);
         instanced.sort_by_key(Instanced::triangle_count);
-        let mut room = COPIED_TRIANGLES;
+        let mut budget = COPIED_TRIANGLES;
         for Instanced { part, mut transforms } in instanced {
-            let left = room.checked_sub(part.triangles.len().saturating_mul(transforms.len() - 1));
-            room = left.unwrap_or(0);
+            let added_triangles = part.triangles.len().saturating_mul(transforms.len() - 1);
+            let is_cheap = added_triangles <= budget;
+            budget = budget.saturating_sub(added_triangles);
             let copied: Vec<DAffine3> =
-                transforms.extract_if(.., |transform| left.is_some() || is_squashed(transform)).collect();
+                transforms.extract_if(.., |transform| is_cheap || is_squashed(transform)).collect();
             check_triangle_count(self.triangles.len() + part.triangles.len() * copied.len())?;
             for transform in copied {
                 let mut copy = part.clone();

@@ -1,4 +1,5 @@
-//! Lights without size. Their direct light is drawn each frame, and is not in the probes.
+//! Punctual lights: suns, and *lamps*, which are point and spot lights. Their direct light is drawn each frame, and
+//! is not in the probes.
 
 use glam::Vec3;
 use tetraprobe_probes::mix::GroupId;
@@ -15,12 +16,13 @@ pub enum Light {
 #[derive(Clone, Debug, PartialEq)]
 pub struct SceneLight {
     pub light: Light,
-    /// Empty if its file gives it none.
+    /// The light's name, which is empty if its file gives it none.
     pub name: String,
+    /// The light layer that it is in, if it names one.
     pub layer: Option<String>,
-    /// The directions of a sun that moves, in place of its one.
+    /// The directions of a sun that moves, at even steps through the day. The list is empty for any other light.
     pub day: Vec<Vec3>,
-    /// A day has one for each direction, from this one on.
+    /// The index of its light group among the scene's. A sun that moves has one for each direction, from this one on.
     pub group: GroupId,
 }
 
@@ -33,6 +35,7 @@ impl From<Light> for SceneLight {
 /// What makes a point light a spot light. It fades as glTF's `KHR_lights_punctual` suggests.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cone {
+    /// The unit vector along which the spot light shines.
     pub direction: Vec3,
     /// The fade is (scale × cos θ + offset)², clamped to [0, 1] before it is squared.
     pub scale: f32,
@@ -46,12 +49,12 @@ impl Cone {
         Self { direction, scale, offset: -outer.cos() * scale }
     }
 
-    /// In radians.
+    /// The angle from the axis at which the light begins to fade, in radians.
     pub fn inner_angle(self) -> f32 {
         ((1.0 - self.offset) / self.scale).clamp(-1.0, 1.0).acos()
     }
 
-    /// In radians.
+    /// The angle from the axis beyond which there is no light, in radians.
     pub fn outer_angle(self) -> f32 {
         (-self.offset / self.scale).clamp(-1.0, 1.0).acos()
     }
@@ -60,10 +63,10 @@ impl Cone {
 /// Light as it reaches a point, if nothing is in the way.
 #[derive(Clone, Copy)]
 pub struct Incident {
-    /// Toward the light.
+    /// The unit vector toward the light.
     pub direction: Vec3,
     pub distance: f32,
-    /// Irradiance on a surface that faces a light without size. Radiance for any other.
+    /// For a punctual light, the irradiance on a surface that faces it. For any other, its radiance.
     pub light: Vec3,
 }
 
@@ -73,6 +76,7 @@ impl Light {
         Self::Sun { direction: Vec3::new(0.35, -1.0, -0.22).normalize(), irradiance: Vec3::new(5.0, 4.6, 4.0) }
     }
 
+    /// A sun's irradiance, or a lamp's intensity.
     pub fn color(&self) -> Vec3 {
         let (Self::Sun { irradiance: color, .. } | Self::Point { intensity: color, .. }) = *self;
         color
@@ -88,6 +92,7 @@ impl Light {
         self
     }
 
+    /// The light that arrives at `point`, if nothing is in the way.
     pub fn reaching(&self, point: Vec3) -> Incident {
         match *self {
             Self::Sun { direction, irradiance } => {

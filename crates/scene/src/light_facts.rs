@@ -6,7 +6,7 @@ use tetraprobe_probes::mix::BASE;
 
 use super::light::{Light, SceneLight};
 
-/// Its keys are those of a scene file.
+/// A light as JSON. The keys are those of a scene file's `[[light]]`.
 #[derive(Serialize)]
 pub struct LightFacts {
     pub layer: String,
@@ -14,6 +14,7 @@ pub struct LightFacts {
     pub source: Source,
 }
 
+/// The kind of a light, and its values. Positions are in world coordinates.
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Source {
@@ -39,7 +40,7 @@ pub enum Source {
 }
 
 impl LightFacts {
-    /// `origin` is added to a lamp's position.
+    /// `origin` is the scene's working origin, which is added to a lamp's position.
     pub fn of(light: &SceneLight, origin: DVec3) -> Self {
         let source = match light.light {
             Light::Sun { direction, irradiance } => {
@@ -50,7 +51,8 @@ impl LightFacts {
                 let position = origin + position.as_dvec3();
                 let range = range.is_finite().then_some(range);
                 cone.map_or(Source::Point { intensity, position, range }, |cone| {
-                    let [inner_angle, outer_angle] = [cone.inner_angle(), cone.outer_angle()].map(f32::to_degrees);
+                    let inner_angle = cone.inner_angle().to_degrees();
+                    let outer_angle = cone.outer_angle().to_degrees();
                     Source::Spot { intensity, position, range, direction: cone.direction, inner_angle, outer_angle }
                 })
             }

@@ -11,8 +11,9 @@ const CLEAREST: f32 = 0.9;
 #[derive(Clone, Debug)]
 pub struct Material {
     pub name: String,
+    /// The share of light that it reflects, as a linear colour.
     pub albedo: Vec3,
-    /// Radiance from the front side.
+    /// The radiance that its front side emits.
     pub emission: Vec3,
     /// Whether the back side emits too.
     pub double_sided: bool,
@@ -22,24 +23,28 @@ pub struct Material {
     pub opacity: f32,
     /// If set, the surface is whole where its opacity reaches this, and absent elsewhere.
     pub cutoff: Option<f32>,
-    /// Each multiplies the value of the same name.
+    /// Multiplies `albedo`.
     pub albedo_texture: Option<Texture>,
+    /// Multiplies `emission`.
     pub emission_texture: Option<Texture>,
+    /// Multiplies `opacity`.
     pub opacity_mask: Option<Mask>,
     pub glass: Option<Box<Glass>>,
     pub shadows: Shadows,
-    /// These two are of its emission.
+    /// The light layer of its emission, if it names one.
     pub layer: Option<String>,
+    /// The index of its emission's light group among the scene's.
     pub group: GroupId,
 }
 
-/// Lets light straight through.
+/// The glass in a material, which lets light straight through.
 #[derive(Clone, Debug)]
 pub struct Glass {
     /// How much of the surface is glass, before the metal is taken from it.
     pub share: Share,
+    /// How much of the surface is metal, which is never glass.
     pub metal: Share,
-    /// From 0 to 1. Its texture and the vertex colours multiply it.
+    /// The colour of the light that gets through, from 0 to 1. `tint_texture` and the vertex colours multiply it.
     pub tint: Vec3,
     pub tint_texture: Option<Texture>,
 }
@@ -56,13 +61,13 @@ pub struct Share {
 pub enum Shadows {
     All,
     None,
-    /// All but the lamps that are within `reach` of it.
+    /// The surface stops all but the lamps that are within `reach` of it.
     Bulb {
         reach: f32,
     },
 }
 
-/// What a mesh's vertices give a point on it.
+/// The vertex attributes that a material depends on, interpolated at a point of a mesh.
 #[derive(Clone, Copy)]
 pub struct Paint {
     pub uvs: Uvs,
@@ -71,6 +76,7 @@ pub struct Paint {
 }
 
 impl Paint {
+    /// The attributes of a mesh that has none.
     pub const PLAIN: Self = Self { uvs: [Vec2::ZERO; 2], color: Vec3::ONE, alpha: 1.0 };
 }
 
@@ -120,7 +126,7 @@ impl Glass {
         masks.map(|mask| &mask.texture).chain(&self.tint_texture)
     }
 
-    /// The share of light that enters it, rather than being reflected.
+    /// The share of light that enters the glass, rather than being reflected.
     fn clearness_at(&self, uvs: Uvs) -> f32 {
         CLEAREST * self.share.at(uvs) * (1.0 - self.metal.at(uvs))
     }
@@ -140,14 +146,14 @@ impl Material {
         Self { albedo: Vec3::ONE, ..Self::default() }
     }
 
-    /// Makes it emit its colour, and reflect nothing.
+    /// Makes the material emit its colour, and reflect nothing.
     pub fn into_unlit(self) -> Self {
         let emission = self.albedo;
         let emission_texture = self.albedo_texture.clone();
         Self { albedo: Vec3::ZERO, albedo_texture: None, emission, emission_texture, unlit: true, glass: None, ..self }
     }
 
-    /// Gives it one colour in place of its own. If it is unlit, it takes light from now on.
+    /// Replaces the albedo and the tint by `color`, without textures. An unlit material becomes a lit one.
     pub fn repaint(&mut self, color: Vec3) {
         self.albedo = color;
         self.albedo_texture = None;
@@ -159,6 +165,10 @@ impl Material {
             glass.tint = color;
             glass.tint_texture = None;
         }
+    }
+
+    pub(crate) fn emits(&self) -> bool {
+        self.emission != Vec3::ZERO
     }
 
     pub fn is_textured(&self) -> bool {
@@ -173,7 +183,7 @@ impl Material {
         self.opacity_mask.is_none() && self.glass.is_none() && self.coverage_at(Paint::PLAIN) >= 1.0
     }
 
-    /// The share of the surface that is there.
+    /// The share of the surface that is there, and is not holes.
     pub fn coverage_at(&self, paint: Paint) -> f32 {
         let opacity = self.opacity * paint.alpha * self.opacity_mask.as_ref().map_or(1.0, |mask| mask.value(paint.uvs));
         self.cutoff.map_or(opacity, |cutoff| f32::from(opacity >= cutoff))
@@ -185,7 +195,7 @@ impl Material {
         1.0 - coverage + coverage * self.glass.as_ref().map_or(Vec3::ZERO, |glass| glass.transmission_at(paint))
     }
 
-    /// The share of rays that stop where the surface is there. Those that go on carry the glass's tint.
+    /// The share of rays that stop, among those that meet no hole. The rays that go on carry the glass's tint.
     pub fn density_at(&self, paint: Paint) -> f32 {
         self.glass.as_ref().map_or(1.0, |glass| 1.0 - glass.transmission_at(paint).max_element())
     }
@@ -195,25 +205,25 @@ impl Material {
         self.coverage_at(paint) * self.density_at(paint)
     }
 
-    /// What it reflects of the rays that stop. Dark glass has swallowed most of those.
+    /// The albedo for the rays that stop. It is low for dark glass, which absorbs most of those.
     pub fn albedo_at(&self, paint: Paint) -> Vec3 {
         let albedo = (textured(self.albedo, self.albedo_texture.as_ref(), paint.uvs) * paint.color).min(Vec3::ONE);
         albedo * self.reflected_share_at(paint)
     }
 
     /// The share of the rays that stop which have not entered glass.
-    pub fn reflected_share_at(&self, paint: Paint) -> f32 {
+    fn reflected_share_at(&self, paint: Paint) -> f32 {
         self.glass.as_ref().map_or(1.0, |glass| (1.0 - glass.clearness_at(paint.uvs)) / self.density_at(paint))
     }
 
-    /// What a real-time picture multiplies its textures by. Where a texture says what is glass, the parts that are drawn
-    /// are taken to have none.
+    /// The albedo that a real-time picture multiplies by the albedo texture. If a texture says where the glass is, what
+    /// is drawn is taken to have no glass.
     pub fn drawn_albedo(&self) -> Vec3 {
-        let is_even = self.glass.as_ref().is_none_or(|glass| glass.textures().next().is_none());
-        self.albedo * if is_even { self.reflected_share_at(Paint::PLAIN) } else { 1.0 }
+        let is_uniform = self.glass.as_ref().is_none_or(|glass| glass.textures().next().is_none());
+        self.albedo * if is_uniform { self.reflected_share_at(Paint::PLAIN) } else { 1.0 }
     }
 
-    /// The radiance where the surface is there.
+    /// The radiance that is emitted where the surface has no hole.
     pub fn emission_at(&self, paint: Paint) -> Vec3 {
         let emission = textured(self.emission, self.emission_texture.as_ref(), paint.uvs);
         if self.unlit { emission * paint.color } else { emission }

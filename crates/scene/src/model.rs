@@ -1,4 +1,7 @@
 //! What a mesh reader returns, before it is placed in a scene.
+//!
+//! A *part* is a [`Model`] within a model, such as a mesh that is instanced or that an animation moves. A part has
+//! geometry alone: its triangles use the materials of the outermost model.
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 use rayon::prelude::*;
@@ -10,54 +13,63 @@ use super::light::{Light, SceneLight};
 use super::material::Material;
 use super::mesh::{Attributes, Triangle};
 
-/// Positions stay in `f64` until the scene's working origin is known.
+/// The contents of a mesh file. Positions stay in `f64` until the scene's working origin is known.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub positions: Vec<DVec3>,
     pub attributes: Attributes,
+    /// The model's own triangles, which appear once and stand still.
     pub triangles: Vec<Triangle>,
-    /// What appears several times, beside those triangles.
+    /// The parts that appear several times.
     pub instanced: Vec<Instanced>,
-    /// What an animation moves, beside all that.
+    /// The objects that an animation moves.
     pub movers: Vec<Mover>,
     pub materials: Vec<Material>,
-    /// Each light stands at the origin of its own frame.
+    /// Each light with its frame, which leads from the light's space to the model's. A lamp stands at its origin.
     pub lights: Vec<(DAffine3, SceneLight)>,
-    /// A frame that looks along its −Z, and the vertical field of view in degrees.
+    /// The camera's frame, which looks along its −Z, and its vertical field of view in degrees.
     pub camera: Option<(DAffine3, f32)>,
 }
 
 /// A part of a model that appears several times.
 #[derive(Clone, Debug)]
 pub struct Instanced {
-    /// Only its triangles count. Their materials are those of the model that it is part of.
+    /// The geometry, in its own space. It has triangles, and no parts of its own.
     pub part: Model,
+    /// For each instance, the transform from the part's space to the model's.
     pub transforms: Vec<DAffine3>,
 }
 
 impl Instanced {
+    /// The triangles of all instances together.
     pub fn triangle_count(&self) -> usize {
         self.part.triangles.len().saturating_mul(self.transforms.len())
     }
 
-    /// The corners of the box around all instances.
+    /// The least and the greatest corner of the box around all instances.
     pub fn extremes(&self) -> [DVec3; 2] {
         let mut is_used = vec![false; self.part.positions.len()];
         for vertex in self.part.triangles.iter().flat_map(|triangle| triangle.vertices) {
             is_used[vertex as usize] = true;
         }
-        let used: Vec<DVec3> =
-            self.part.positions.iter().zip(is_used).filter_map(|(&at, used)| used.then_some(at)).collect();
+        let positions = self.part.positions.iter().zip(is_used);
+        let used: Vec<DVec3> = positions.filter_map(|(&position, is_used)| is_used.then_some(position)).collect();
         let of_instance =
             |transform: &DAffine3| span(used.iter().map(|&position| transform.transform_point3(position)));
-        span(self.transforms.par_iter().map(of_instance).collect::<Vec<_>>().into_iter().flatten())
+        let boxes: Vec<[DVec3; 2]> = self.transforms.par_iter().map(of_instance).collect();
+        span(boxes.into_iter().flatten())
     }
 }
 
-/// Its range goes with the size of its model.
+/// The mean factor by which a transform changes lengths.
+pub fn mean_scale(transform: DAffine3) -> f64 {
+    transform.matrix3.determinant().abs().cbrt()
+}
+
+/// A light and its frame under `transform`. A lamp's range is scaled with it.
 pub fn moved_light(transform: DAffine3, (frame, mut light): (DAffine3, SceneLight)) -> (DAffine3, SceneLight) {
     if let Light::Point { range, .. } = &mut light.light {
-        *range *= transform.matrix3.determinant().abs().cbrt() as f32;
+        *range *= mean_scale(transform) as f32;
     }
     (transform * frame, light)
 }
@@ -70,11 +82,11 @@ pub fn check_triangle_count(count: usize) -> Result<()> {
 /// An object that an animation moves.
 #[derive(Clone, Debug)]
 pub struct Mover {
-    /// The topmost animated node above its parts.
+    /// The index, in its file, of the topmost animated node above the object's meshes.
     pub root: usize,
-    /// That of its first part.
+    /// The name of the node of its first mesh.
     pub name: String,
-    /// Only its triangles and its instances count. Their materials are those of the model that it is part of.
+    /// The geometry, as a part of the model. It has triangles and instances.
     pub model: Model,
 }
 
@@ -82,12 +94,12 @@ impl Model {
     /// Adds vertices, and returns the index of the first. An attribute that only some vertices have gets a neutral
     /// value on the others.
     pub fn add_vertices(&mut self, positions: impl IntoIterator<Item = DVec3>, attributes: Attributes) -> u32 {
-        fn append<T: Copy>(all: &mut Vec<T>, new: impl Iterator<Item = T>, range: [usize; 2], neutral: T) {
+        fn append<T: Copy>(all: &mut Vec<T>, new: impl Iterator<Item = T>, [first, end]: [usize; 2], neutral: T) {
             let mut new = new.peekable();
             if !all.is_empty() || new.peek().is_some() {
-                all.resize(range[0], neutral);
+                all.resize(first, neutral);
                 all.extend(new);
-                all.resize(range[1], neutral);
+                all.resize(end, neutral);
             }
         }
         let first = self.positions.len();
@@ -106,14 +118,14 @@ impl Model {
         first as u32
     }
 
-    /// Adds the triangles of a part that uses this model's materials.
+    /// Adds a part's triangles to the model's own.
     pub fn add_part(&mut self, part: Model) {
         let first = self.add_vertices(part.positions, part.attributes);
         let moved = |triangle: Triangle| Triangle { vertices: triangle.vertices.map(|v| first + v), ..triangle };
         self.triangles.extend(part.triangles.into_iter().map(moved));
     }
 
-    /// Adds a polygon of vertices that exist. A convex one becomes a fan, and any other is cut by its ears.
+    /// Triangulates a polygon whose vertices have been added: as a fan if that is right, and else by ear clipping.
     pub fn add_polygon(&mut self, vertices: &[u32], material: u32) {
         let count = vertices.len();
         let point = |k: usize| self.positions[vertices[k % count] as usize] - self.positions[vertices[0] as usize];
@@ -135,7 +147,7 @@ impl Model {
         }
     }
 
-    /// Shows `visit` this model, and then each that is a part of it.
+    /// Calls `visit` on this model, and then on each of its parts.
     pub fn for_each_part(&mut self, visit: &mut impl FnMut(&mut Model)) {
         visit(self);
         self.instanced.iter_mut().for_each(|instanced| visit(&mut instanced.part));
@@ -159,35 +171,39 @@ impl Model {
         dropped
     }
 
-    /// With those of every instance and mover.
+    /// The model's own triangles, and those of every instance and mover.
     pub fn triangle_count(&self) -> usize {
         let of_movers = self.movers.iter().map(|mover| mover.model.triangle_count());
         let of_parts = self.instanced.iter().map(Instanced::triangle_count).chain(of_movers);
         of_parts.fold(self.triangles.len(), usize::saturating_add)
     }
 
-    /// Points whose box is that of all triangles.
+    /// Points with the same bounding box as all triangles: the own ones, those of instances and those of movers.
     pub fn extremes(&self) -> impl Iterator<Item = DVec3> {
         self.used_positions().chain(self.extremes_of_parts())
     }
 
-    /// The same without its movers.
+    /// Points with the same bounding box as the triangles that stand still: the own ones and those of instances.
     pub fn still_extremes(&self) -> impl Iterator<Item = DVec3> {
         self.used_positions().chain(self.instanced.iter().flat_map(Instanced::extremes))
     }
 
-    /// The same for its instances and its movers alone.
+    /// Points with the same bounding box as the triangles of instances and movers.
     pub fn extremes_of_parts(&self) -> impl Iterator<Item = DVec3> {
         let of_movers = self.movers.iter().flat_map(|mover| mover.model.still_extremes());
         self.instanced.iter().flat_map(Instanced::extremes).chain(of_movers)
     }
 
-    /// The positions that its own triangles use.
-    pub fn used_positions(&self) -> impl Iterator<Item = DVec3> {
-        self.triangles.iter().flat_map(|triangle| triangle.vertices).map(|vertex| self.positions[vertex as usize])
+    pub fn corners(&self, triangle: &Triangle) -> [DVec3; 3] {
+        triangle.vertices.map(|vertex| self.positions[vertex as usize])
     }
 
-    /// Moves everything. A mirror image keeps its front sides in front.
+    /// The corners of the model's own triangles. A vertex comes once for each triangle that uses it.
+    pub fn used_positions(&self) -> impl Iterator<Item = DVec3> {
+        self.triangles.iter().flat_map(|triangle| self.corners(triangle))
+    }
+
+    /// Transforms the geometry, the lights and the camera. A mirror image keeps its front sides in front.
     pub fn transform(&mut self, transform: DAffine3) {
         self.positions.iter_mut().for_each(|position| *position = transform.transform_point3(*position));
         let for_normals = transform.matrix3.inverse().transpose();

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 use glam::{DAffine3, DVec3};
 use tetraprobe_probes::math::bounds::span;
 
-use super::model::{Instanced, Model, Mover};
+use super::model::{Instanced, Model, Mover, mean_scale};
 
-/// A part moves if any of it gets further than this share of its size. Less is a sway, and the part stays about where
-/// the bake has it.
+/// A part moves if any point of it travels further than this share of its size. Less is a sway, and the part stays
+/// about where the bake has it.
 const LEAST_MOVE: f64 = 0.2;
-/// Past so many movers, those of a model become one mesh, since a camera ray is tested against each in turn.
+/// If a model has more movers than this, they become one mesh, since a camera ray is tested against each in turn.
 const MOST_MOVERS: usize = 32;
 
 /// How far all of a file's animations together take a node, at most.
@@ -21,16 +21,16 @@ const MOST_MOVERS: usize = 32;
 pub struct Motion {
     /// The distance that its origin covers.
     travel: f64,
-    /// The distance that a point covers around the origin, for each unit that it lies from it: the angle in radians, plus
-    /// the change of scale.
+    /// The distance that a point covers around the node's origin, for each unit that it lies from there: the angle in
+    /// radians, plus the relative change of scale.
     turn: f64,
-    /// The topmost animated node above it, or itself. Parts that have the same one are one object.
+    /// The index of the topmost animated node among this node and its ancestors. Parts with one root are one object.
     pub root: Option<usize>,
 }
 
 impl Motion {
-    /// That of the node at `index`, from the ranges of its own keys. `travel` is in the units of its parent, and
-    /// `scales` are the least and the greatest.
+    /// The motion that the node at `index` has by its own keyframes. `travel` is in the units of its parent, `angle` is
+    /// in radians, and `scales` are the least and the greatest scale.
     pub fn own(index: usize, travel: f64, angle: f64, scales: [DVec3; 2]) -> Self {
         let [least, most] = scales;
         let change = (most - least).max_element();
@@ -39,17 +39,17 @@ impl Motion {
         Self { travel, turn, root: (travel + turn > 0.0).then_some(index) }
     }
 
-    /// That of a child with its `own` keys, in the world. Each frame leads from its node to the world.
+    /// The motion in the world of this node's child, which adds its `own`. Each frame leads from its node to the world.
     pub fn of_child(self, own: Self, parent_frame: DAffine3, child_frame: DAffine3) -> Self {
         let arm = child_frame.translation.distance(parent_frame.translation);
         Self {
-            travel: self.travel + self.turn * arm + own.travel * scale_of(parent_frame),
+            travel: self.travel + self.turn * arm + own.travel * mean_scale(parent_frame),
             turn: self.turn + own.turn,
             root: self.root.or(own.root),
         }
     }
 
-    /// That of a mesh that follows both, as a skin does its joints.
+    /// The motion of a mesh that follows both nodes, as a skin follows its joints.
     pub fn and(self, other: Self) -> Self {
         Self { travel: self.travel.max(other.travel), turn: self.turn.max(other.turn), root: self.root.or(other.root) }
     }
@@ -59,22 +59,17 @@ impl Motion {
     }
 }
 
-/// The mean factor by which a transform changes lengths.
-fn scale_of(transform: DAffine3) -> f64 {
-    transform.matrix3.determinant().abs().cbrt()
-}
-
 /// The diagonal of the box around `points`. It is zero for none.
 pub fn diagonal(points: impl IntoIterator<Item = DVec3>) -> f64 {
     let [min, max] = span(points);
     (max - min).max(DVec3::ZERO).length()
 }
 
-/// The places that one node gives a part.
+/// Where one node shows a part: once, or many times if the node has instances.
 pub struct Appearance<'a> {
     pub transforms: Vec<DAffine3>,
     pub motion: Motion,
-    /// That of the node.
+    /// The node's name.
     pub name: &'a str,
 }
 
@@ -92,10 +87,10 @@ impl Model {
         let is_placed = only_place(&appearances).is_some();
         let is_animated = appearances.iter().any(|appearance| appearance.motion.root.is_some());
         let size = if is_animated { diagonal(part.used_positions()) } else { 0.0 };
-        // By the root of their motion. Those that stand still have none.
+        // Each object's name and transforms, by the root of its motion. What stands still has no root.
         let mut objects: BTreeMap<Option<usize>, (&str, Vec<DAffine3>)> = BTreeMap::new();
         for Appearance { transforms, motion, name } in appearances {
-            let scale = transforms.first().filter(|_| !is_placed).map_or(1.0, |&first| scale_of(first));
+            let scale = transforms.first().filter(|_| !is_placed).map_or(1.0, |&first| mean_scale(first));
             let root = motion.root.filter(|_| motion.moves(scale * size));
             // A flock is one object, so that its birds can share one mesh.
             let root =
@@ -112,15 +107,16 @@ impl Model {
         }
     }
 
+    /// The geometry of the mover with this `root`, which is added under `name` if it is new.
     fn mover(&mut self, root: usize, name: &str) -> &mut Model {
-        let place = self.movers.iter().rposition(|mover| mover.root == root).unwrap_or(self.movers.len());
-        if place == self.movers.len() {
+        let index = self.movers.iter().rposition(|mover| mover.root == root).unwrap_or(self.movers.len());
+        if index == self.movers.len() {
             self.movers.push(Mover { root, name: name.into(), model: Model::default() });
         }
-        &mut self.movers[place].model
+        &mut self.movers[index].model
     }
 
-    /// Makes the movers that `is_chosen` takes parts of the model like any other.
+    /// Merges each mover for which `is_chosen` holds into the model's static geometry.
     pub fn hold_still(&mut self, mut is_chosen: impl FnMut(&Mover) -> bool) {
         for mover in self.movers.extract_if(.., |mover| is_chosen(mover)).collect::<Vec<_>>() {
             self.absorb(mover.model);
@@ -144,15 +140,15 @@ impl Model {
     }
 }
 
-/// Holds still each mover that is no smaller than all that stands still. It has no level to move through, and may be the
-/// level itself. `is_static` says of each model whether it is in the bake.
+/// Holds still each mover that is at least as large as all static geometry together. Such a mover has no level to move
+/// through, and may be the level itself. `is_static` says of each model whether it is in the bake.
 pub fn settle(models: &mut [Model], is_static: &[bool]) {
     if models.iter().all(|model| model.movers.is_empty()) {
         return;
     }
     let baked = models.iter().zip(is_static).filter(|(_, is_static)| **is_static);
-    let level = diagonal(baked.flat_map(|(model, _)| model.still_extremes()));
+    let level_size = diagonal(baked.flat_map(|(model, _)| model.still_extremes()));
     for model in models {
-        model.hold_still(|mover| diagonal(mover.model.extremes()) >= level);
+        model.hold_still(|mover| diagonal(mover.model.extremes()) >= level_size);
     }
 }

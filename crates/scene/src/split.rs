@@ -13,18 +13,20 @@ use super::light::Light;
 
 const SKY: &str = "sky";
 const SUN: &str = "sun";
-/// For lamps and materials without a name, and for those that are too small for a layer each.
+/// The layer of lamps and materials without a name.
 const LAMPS: &str = "lamps";
+/// The layer of lamps and materials that are too small for a layer each.
 const SMALL: &str = "small-lights";
-/// A lamp or a material is small if it has less than this share of the strongest one's power, or is not among so many
-/// of the strongest.
+/// A lamp or a material is small if it has less than this share of the strongest one's power.
 const SMALL_POWER: f32 = 0.002;
+/// The most lamps and materials that get a layer of their own. All weaker ones count as small.
 const MOST_LAYERS: usize = 64;
-/// A sun's day has so many directions on each side of its own, which are so many degrees apart.
+/// The directions that a sun's day has before noon, and again after it.
 const DAY_STEPS: i32 = 2;
+/// The angle between two directions of a day, in degrees.
 const DAY_STEP: f32 = 38.0;
 
-/// A day in which the sun stands highest at `noon`.
+/// The directions of a day in which the sun stands highest when its light travels along `noon`.
 fn day_around(noon: Vec3) -> Vec<Vec3> {
     let toward_evening = noon.cross(Vec3::NEG_Y).normalize_or(Vec3::X);
     let direction = |step: i32| {
@@ -34,31 +36,32 @@ fn day_around(noon: Vec3) -> Vec<Vec3> {
     (-DAY_STEPS..=DAY_STEPS).map(direction).collect()
 }
 
-/// `Lamp` for `Lamp.003` and for `Lamp_12`.
+/// A name without its number: `Lamp` for `Lamp.003` and for `Lamp_12`.
 fn family(name: &str) -> &str {
     let stem = name.trim_end_matches(|it: char| it.is_ascii_digit()).trim_end_matches(['.', '_', '-']);
     if stem.is_empty() { LAMPS } else { stem }
 }
 
-/// A layer for each source of light, which comes with its name and its power.
-fn layers_for(sources: &[(&str, f32)]) -> Vec<String> {
-    let own = |name: &str| match name_like(name) {
+/// The name of a layer for each lamp or emissive material, given its own name and its power.
+fn layers_for(emitters: &[(&str, f32)]) -> Vec<String> {
+    let own_layer = |name: &str| match name_like(name) {
         // A lamp that is called after the sun is not to be switched with it.
         Some(name) if name == SKY || name == SUN => format!("{name}-lamp"),
         name => name.unwrap_or_else(|| LAMPS.into()),
     };
-    let mut names: Vec<String> = sources.iter().map(|&(name, _)| own(name)).collect();
+    let mut names: Vec<String> = emitters.iter().map(|&(name, _)| own_layer(name)).collect();
     if names.iter().collect::<BTreeSet<_>>().len() > MOST_LAYERS {
         names = names.iter().map(|name| family(name).into()).collect();
     }
     let mut powers = BTreeMap::new();
-    for (name, &(_, power)) in names.iter().zip(sources) {
+    for (name, &(_, power)) in names.iter().zip(emitters) {
         *powers.entry(name.as_str()).or_insert(0.0) += power;
     }
     let mut ranked: Vec<(&str, f32)> = powers.into_iter().collect();
     ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let large = ranked.iter().take(MOST_LAYERS).take_while(|(_, power)| *power >= SMALL_POWER * ranked[0].1).count();
-    let small: BTreeSet<&str> = ranked[large..].iter().map(|&(name, _)| name).collect();
+    let large_count =
+        ranked.iter().take(MOST_LAYERS).take_while(|(_, power)| *power >= SMALL_POWER * ranked[0].1).count();
+    let small: BTreeSet<&str> = ranked[large_count..].iter().map(|&(name, _)| name).collect();
     let layer = |name: &String| if small.len() > 1 && small.contains(name.as_str()) { SMALL } else { name }.to_owned();
     names.iter().map(layer).collect()
 }
@@ -82,19 +85,19 @@ impl Scene {
             }
         }
         let powers = self.material_powers();
-        let mut sources = Vec::new();
+        let mut emitters = Vec::new();
         let mut layers = Vec::new();
         for light in self.rig.iter_mut().filter(|light| light.layer.is_none()) {
-            sources.push((light.name.as_str(), light.light.power()));
+            emitters.push((light.name.as_str(), light.light.power()));
             layers.push(&mut light.layer);
         }
         for (material, power) in self.materials.iter_mut().zip(powers) {
             if material.layer.is_none() && power > 0.0 {
-                sources.push((material.name.trim_end_matches(bulbs::SUFFIX), power));
+                emitters.push((material.name.trim_end_matches(bulbs::SUFFIX), power));
                 layers.push(&mut material.layer);
             }
         }
-        for (layer, name) in layers.into_iter().zip(layers_for(&sources)) {
+        for (layer, name) in layers.into_iter().zip(layers_for(&emitters)) {
             *layer = Some(name);
         }
         self.settle_lights()?;

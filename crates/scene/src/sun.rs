@@ -9,9 +9,10 @@ use tetraprobe_probes::math::color::luminance;
 use super::environment::{Environment, Panorama};
 use super::light::Light;
 
-/// The sun and its glare lie within this angle of the brightest texel, in degrees. The sky is read from twice that.
+/// The sun and its halo lie within this angle of the brightest texel, in degrees. The sky behind them is estimated from
+/// the ring that reaches twice as far.
 const RADIUS: f32 = 4.0;
-/// A source counts as a sun if it gives this share of the environment's light.
+/// The brightest disc counts as a sun if it gives more than this share of the environment's light.
 const LEAST_SHARE: f32 = 0.1;
 
 /// The environment without its sun, and that sun. Together they give as much light as before.
@@ -25,9 +26,10 @@ pub fn extract(environment: &Environment) -> Option<(Environment, Light)> {
     let solid_angle = |row: usize| 2.0 * PI * PI / size.element_product() * (PI * (row as f32 + 0.5) / size.y).sin();
 
     let row = brightest / panorama.width;
-    let rows = (2.0 * radius / PI * size.y) as usize + 1;
-    let band = row.saturating_sub(rows) * panorama.width..((row + rows + 1) * panorama.width).min(texels.len());
-    let near = band
+    let ring_rows = (2.0 * radius / PI * size.y) as usize + 1;
+    let first_texel = row.saturating_sub(ring_rows) * panorama.width;
+    let end_texel = ((row + ring_rows + 1) * panorama.width).min(texels.len());
+    let near = (first_texel..end_texel)
         .map(|texel| (texel, panorama.direction_of(texel).angle_between(axis)))
         .filter(|&(_, angle)| angle < 2.0 * radius);
     let (disc, ring): (Vec<_>, Vec<_>) = near.partition(|&(_, angle)| angle < radius);
@@ -70,8 +72,7 @@ mod tests {
         assert!(direction.abs_diff_eq(-axis, 2e-3));
         assert!((irradiance.x / (5000.0 * 2.0 * PI * (1.0 - cosine)) - 1.0).abs() < 0.03);
         assert!(rest.radiance(axis).x <= 2.0);
-        assert!(
-            extract(&Environment::new(Panorama::daylight())).is_none() && extract(&Environment::default()).is_none()
-        );
+        assert!(extract(&Environment::new(Panorama::daylight())).is_none());
+        assert!(extract(&Environment::default()).is_none());
     }
 }

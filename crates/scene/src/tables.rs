@@ -10,14 +10,15 @@ use tetraprobe_probes::limits;
 use tetraprobe_probes::math::bounds::Bounds;
 
 use super::camera::Camera;
-use super::description::{CameraTable, EnvironmentTable, LightKind, LightTable, Point, Positions, ProbesTable};
+use super::description::{Budget, CameraTable, EnvironmentTable, LightKind, LightTable, Point, Positions, ProbesTable};
 use super::environment::{Environment, Panorama};
 use super::light::{Cone, Light, SceneLight};
 use super::read::{self, Files};
 use super::{ProbePlan, Scene};
 
+/// The light of a `[[light]]` table. `origin` is the scene's working origin.
 pub fn light(table: &LightTable, origin: DVec3) -> Result<SceneLight> {
-    let light = SceneLight::from(still_light(table, origin)?);
+    let light = SceneLight::from(light_at_first_direction(table, origin)?);
     let day = table.directions.iter().flatten().copied().map(unit_direction).collect::<Result<Vec<_>>>()?;
     Ok(SceneLight {
         layer: table.layer.clone().map(String::from),
@@ -31,8 +32,8 @@ fn unit_direction(direction: Point) -> Result<Vec3> {
     unit.ok_or_else(|| Error::Invalid("a light's `direction` cannot be zero".into()))
 }
 
-/// A sun that moves is at the first of its directions.
-fn still_light(table: &LightTable, origin: DVec3) -> Result<Light> {
+/// Checks that the table has the keys of its kind, and makes its light. A sun that moves gets its first direction.
+fn light_at_first_direction(table: &LightTable, origin: DVec3) -> Result<Light> {
     let (kind, keys): (_, &[&str]) = match table.kind {
         LightKind::Sun => ("sun", &["direction", "directions", "irradiance"]),
         LightKind::Point => ("point", &["position", "intensity", "range"]),
@@ -51,7 +52,7 @@ fn still_light(table: &LightTable, origin: DVec3) -> Result<Light> {
     for (key, present) in given {
         ensure!(!present || keys.contains(&key), "a {kind} light has no `{key}`; its keys are {}", keys.join(", "));
     }
-    let needs = |key: &str| Error::Invalid(format!("a {kind} light needs `{key}`"));
+    let missing = |key: &str| Error::Invalid(format!("a {kind} light needs `{key}`"));
     if let Some(directions) = &table.directions {
         ensure!(table.direction.is_none(), "a sun takes `direction` or `directions`, and not both");
         ensure!(
@@ -61,11 +62,11 @@ fn still_light(table: &LightTable, origin: DVec3) -> Result<Light> {
         );
     }
     let first = table.direction.or_else(|| table.directions.as_ref()?.first().copied());
-    let direction = || unit_direction(first.ok_or_else(|| needs("direction"))?);
+    let direction = || unit_direction(first.ok_or_else(|| missing("direction"))?);
     if table.kind == LightKind::Sun {
         return Ok(Light::Sun {
             direction: direction()?,
-            irradiance: table.irradiance.ok_or_else(|| needs("irradiance"))?.0,
+            irradiance: table.irradiance.ok_or_else(|| missing("irradiance"))?.0,
         });
     }
     let inner = table.inner_angle.map_or(0.0, |n| n.0);
@@ -78,14 +79,15 @@ fn still_light(table: &LightTable, origin: DVec3) -> Result<Light> {
     ensure!(range > 0.0, "`range` must be above 0");
     let cone = || Ok(Cone::new(direction()?, inner.to_radians() as f32, outer.to_radians() as f32));
     Ok(Light::Point {
-        position: (table.position.ok_or_else(|| needs("position"))?.0 - origin).as_vec3(),
-        intensity: table.intensity.ok_or_else(|| needs("intensity"))?.0,
+        position: (table.position.ok_or_else(|| missing("position"))?.0 - origin).as_vec3(),
+        intensity: table.intensity.ok_or_else(|| missing("intensity"))?.0,
         range,
         cone: (table.kind == LightKind::Spot).then(cone).transpose()?,
     })
 }
 
-/// `dome` is the sky that the meshes bring, which counts if the table names no other.
+/// The environment of an `[environment]` table. `dome` is the sky that the meshes bring, which is used if the table
+/// names no other.
 pub fn environment(
     table: &EnvironmentTable,
     dome: &Environment,
@@ -110,13 +112,14 @@ pub fn environment(
     Ok(Environment { panorama, intensity: Vec3::splat(intensity), rotation, layer, group: 0 })
 }
 
-/// `points` are the table's [`probe_points`].
+/// The plan of a `[probes]` table. `points` are the table's [`probe_points`], and `origin` is the working origin.
 pub fn probes(table: &ProbesTable, points: &[DVec3], origin: DVec3) -> Result<ProbePlan> {
     let local = |point: DVec3| (point - origin).as_vec3();
     let size = table.size.map(|size| size.0);
     let bounds = match (table.min, table.max) {
         (Some(min), Some(max)) => {
-            Some(Grid::new(Bounds { min: local(min.0), max: local(max.0) }, size.unwrap_or([2; 3].into()))?.bounds())
+            let given = Bounds { min: local(min.0), max: local(max.0) };
+            Some(Grid::new(given, size.unwrap_or([2; 3].into()))?.bounds())
         }
         (None, None) => None,
         _ => return Err(Error::Invalid("a grid takes both `min` and `max`, or neither".into())),
@@ -131,14 +134,14 @@ pub fn probes(table: &ProbesTable, points: &[DVec3], origin: DVec3) -> Result<Pr
         return Ok(ProbePlan::Scattered { bounds, count });
     }
     if table.positions.is_none() {
-        let budget = table.budget.as_ref().map(super::description::Budget::bytes).transpose()?;
+        let budget = table.budget.as_ref().map(Budget::bytes).transpose()?;
         return Ok(size.map_or(ProbePlan::Adaptive { bounds, budget }, |size| ProbePlan::Grid { bounds, size }));
     }
     ensure!(bounds.is_none() && size.is_none(), "`positions` cannot be combined with a grid's keys");
     Layout::scattered(points.iter().copied().map(local).collect()).map(ProbePlan::Listed)
 }
 
-/// The table's positions, or else the corners of its box.
+/// The world positions that a `[probes]` table lists, or else the two corners of its box, if it has one.
 pub fn probe_points(table: &ProbesTable, folder: &Path, files: &mut Files) -> Result<Vec<DVec3>> {
     match &table.positions {
         None => Ok(table.min.iter().chain(&table.max).map(|corner| corner.0).collect()),

@@ -10,15 +10,15 @@ use tetraprobe_probes::math::color::from_srgb_bytes;
 #[derive(Debug)]
 pub struct Image {
     texels: Texels,
-    /// Hundreds of materials may share one atlas, so it is searched once.
+    /// Caches [`Self::has_transparency`], since hundreds of materials may share one atlas.
     has_transparency: OnceLock<bool>,
 }
 
 #[derive(Debug)]
 pub enum Texels {
-    /// sRGB where it is read as a colour.
+    /// Eight bits a channel. They are sRGB where they are read as a colour.
     Bytes(RgbaImage),
-    /// Linear, finite and not negative. It may be above 1.
+    /// Linear values, which are finite and not negative, and may be above 1.
     Floats(Rgba32FImage),
 }
 
@@ -51,7 +51,7 @@ impl Image {
         }
     }
 
-    /// Linear.
+    /// A texel's linear colour.
     pub fn color(&self, UVec2 { x, y }: UVec2) -> Vec3 {
         match &self.texels {
             Texels::Bytes(image) => {
@@ -62,7 +62,7 @@ impl Image {
         }
     }
 
-    /// From 0 to 1, without the sRGB curve.
+    /// One channel of a texel, from 0 to 1, without the sRGB curve.
     pub fn value(&self, UVec2 { x, y }: UVec2, channel: Channel) -> f32 {
         match &self.texels {
             Texels::Bytes(image) => f32::from(image.get_pixel(x, y)[channel as usize]) / 255.0,
@@ -114,11 +114,13 @@ pub enum Wrap {
 /// A point's two sets of texture coordinates. Most meshes have only the first.
 pub type Uvs = [Vec2; 2];
 
-/// (0, 0) is the image's top left corner.
+/// An image, and how it is mapped to a surface.
 #[derive(Clone, Debug)]
 pub struct Texture {
     pub image: Arc<Image>,
+    /// From a mesh's texture coordinates to the image, whose top left corner is (0, 0).
     pub transform: Affine2,
+    /// What lies beyond the image's edges, across and down.
     pub wrap: [Wrap; 2],
     /// Which of the [`Uvs`] it is mapped by.
     pub uv_set: usize,
@@ -127,7 +129,7 @@ pub struct Texture {
 }
 
 impl Texture {
-    /// It repeats, and has no transform.
+    /// A texture that repeats, and has no transform.
     pub fn new(image: Arc<Image>) -> Self {
         Self { image, transform: Affine2::IDENTITY, wrap: [Wrap::Repeat; 2], uv_set: 0, is_pixelated: false }
     }
@@ -153,7 +155,8 @@ impl Texture {
     }
 }
 
-/// For an image of `size` that is to be read under `transform`: the texture coordinates that fall on each texel's centre.
+/// A function from a texel's column and row to the texture coordinates at its centre, for an image of `size` that is
+/// read under `transform`.
 pub fn texel_centers(transform: Affine2, size: UVec2) -> impl Fn(u32, u32) -> Uvs {
     let to_uv = Some(transform.inverse()).filter(Affine2::is_finite).unwrap_or_default();
     move |x, y| [to_uv.transform_point2((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2()); 2]

@@ -8,22 +8,24 @@ use glam::DVec3;
 use rayon::prelude::*;
 use tetraprobe_probes::math::bounds::span;
 
-use super::pieces::crossing;
+use super::pieces::intersect;
 use crate::material::Material;
-use crate::mesh::Triangle;
+use crate::mesh::area_vector;
 use crate::model::Model;
 
 /// An outline's colour is below this in every channel.
-const DARK: f32 = 0.1;
+const MOST_BRIGHTNESS: f32 = 0.1;
 /// The area vectors of a closed surface cancel. A hull's sum is at most this share of its area.
 const MOST_OPEN: f64 = 0.25;
-/// A hull's gap is at most this share of its mean radius. A room's far wall is at twice that radius.
+/// The gap between a hull and the mesh within it is at most this share of the hull's mean radius. In a room, the far
+/// wall is at twice that radius.
 const MOST_GAP: f64 = 0.25;
-/// The faces that are tested, and how many of them may have no original.
-const TESTS: usize = 32;
+/// The faces of a hull that are tested for an *original*: a face of another material just in front, which looks back.
+const TESTED_FACES: usize = 32;
+/// How many of the tested faces may have no original.
 const MOST_MISSES: usize = 8;
 /// The least cosine between a face's normal and that of its original, reversed.
-const PARALLEL: f64 = 0.7;
+const LEAST_COSINE: f64 = 0.7;
 
 /// Takes the outlines out of `model`, and returns the names of their materials.
 pub fn remove(model: &mut Model) -> Vec<String> {
@@ -34,26 +36,19 @@ pub fn remove(model: &mut Model) -> Vec<String> {
     removed.into_iter().map(|material| model.materials[material as usize].name.clone()).collect()
 }
 
+/// Takes the outlines out of a part's own triangles, and returns the indices of their materials.
 fn remove_from_part(part: &mut Model, materials: &[Material]) -> BTreeSet<u32> {
     let mut dark: BTreeMap<u32, Vec<[DVec3; 3]>> = BTreeMap::new();
-    for triangle in part.triangles.iter().filter(|triangle| is_ink(&materials[triangle.material as usize])) {
-        dark.entry(triangle.material).or_default().push(corners(part, triangle));
+    for triangle in part.triangles.iter().filter(|triangle| is_dark(&materials[triangle.material as usize])) {
+        dark.entry(triangle.material).or_default().push(part.corners(triangle));
     }
     dark.retain(|&material, faces| is_hull(part, material, faces));
     part.triangles.retain(|triangle| !dark.contains_key(&triangle.material));
     dark.into_keys().collect()
 }
 
-fn is_ink(material: &Material) -> bool {
-    (material.albedo + material.emission).max_element() < DARK && material.glass.is_none()
-}
-
-fn corners(part: &Model, triangle: &Triangle) -> [DVec3; 3] {
-    triangle.vertices.map(|vertex| part.positions[vertex as usize])
-}
-
-fn area_vector([a, b, c]: [DVec3; 3]) -> DVec3 {
-    0.5 * (b - a).cross(c - a)
+fn is_dark(material: &Material) -> bool {
+    (material.albedo + material.emission).max_element() < MOST_BRIGHTNESS && material.glass.is_none()
 }
 
 fn center([a, b, c]: [DVec3; 3]) -> DVec3 {
@@ -67,13 +62,13 @@ fn is_hull(part: &Model, material: u32, faces: &[[DVec3; 3]]) -> bool {
         let origin = center(face);
         let inward = area_vector(face).normalize();
         part.triangles.par_iter().filter(|other| other.material != material).any(|other| {
-            let other = corners(part, other).map(|corner| corner - origin);
-            crossing(other, inward).is_some_and(|crossing| crossing.distance <= MOST_GAP * radius)
-                && -area_vector(other).normalize().dot(inward) >= PARALLEL
+            let other = part.corners(other).map(|corner| corner - origin);
+            intersect(other, inward).is_some_and(|hit| hit.distance <= MOST_GAP * radius)
+                && -area_vector(other).normalize().dot(inward) >= LEAST_COSINE
         })
     };
-    let mut misses = (0..TESTS).map(|test| faces[test * faces.len() / TESTS]).filter(|&face| !has_original(face));
-    misses.nth(MOST_MISSES).is_none()
+    let tested = (0..TESTED_FACES).map(|test| faces[test * faces.len() / TESTED_FACES]);
+    tested.filter(|&face| !has_original(face)).nth(MOST_MISSES).is_none()
 }
 
 /// The mean radius of what the faces enclose, if they are about closed and look inward: three times the volume over

@@ -3,55 +3,75 @@
 use glam::{DVec2, DVec3};
 use tetraprobe_probes::math::sets::Sets;
 
-use crate::material::Material;
+use crate::material::{Material, Paint};
 use crate::mesh::Triangle;
 use crate::model::Model;
 
 /// A ray this far beyond an edge, in barycentric terms, still meets the triangle. So none slips between two.
 const EDGE_MARGIN: f64 = 1e-9;
 
-/// A model's place in a list, and a triangle's in that model.
-pub type Member = (usize, usize);
-
-pub fn corners(models: &[Model], (model, triangle): Member) -> [DVec3; 3] {
-    models[model].triangles[triangle].vertices.map(|vertex| models[model].positions[vertex as usize])
+/// One of the own triangles of a model in a list of models.
+#[derive(Clone, Copy)]
+pub struct TriangleId {
+    /// The model's index in the list.
+    pub model: usize,
+    /// The triangle's index in that model.
+    pub triangle: usize,
 }
 
-pub fn material_of(models: &[Model], (model, triangle): Member) -> &Material {
-    &models[model].materials[models[model].triangles[triangle].material as usize]
+impl TriangleId {
+    pub fn triangle(self, models: &[Model]) -> &Triangle {
+        &models[self.model].triangles[self.triangle]
+    }
+
+    pub fn corners(self, models: &[Model]) -> [DVec3; 3] {
+        models[self.model].corners(self.triangle(models))
+    }
+
+    pub fn material(self, models: &[Model]) -> &Material {
+        &models[self.model].materials[self.triangle(models).material as usize]
+    }
+
+    /// The vertex attributes where a ray has hit the triangle.
+    pub fn paint(self, models: &[Model], hit: Hit) -> Paint {
+        models[self.model].attributes.paint(self.triangle(models), hit.barycentric.as_vec2())
+    }
 }
 
-/// Groups `members`, which are places in `triangles`, by the corners that they share. Files split vertices at seams and
-/// creases, so those at one position count as one. Triangles for which `kind` differs stay apart.
-pub fn pieces(
+/// Groups `indices` into `triangles` by the corners that they share. Files split vertices at seams and creases, so
+/// vertices at one position count as one. Triangles for which `kind` differs stay apart.
+pub fn connected_pieces(
     triangles: &[Triangle],
-    members: impl Iterator<Item = usize>,
+    indices: impl Iterator<Item = usize>,
     position: impl Fn(u32) -> DVec3,
     kind: impl Fn(&Triangle) -> u32,
 ) -> Vec<Vec<usize>> {
-    let members: Vec<usize> = members.collect();
-    let corners = |&member: &usize| {
-        let triangle = &triangles[member];
+    let indices: Vec<usize> = indices.collect();
+    let corner_keys = |&index: &usize| {
+        let triangle = &triangles[index];
         // Adding zero makes −0 into 0.
         triangle.vertices.map(|vertex| ((position(vertex) + 0.0).to_array().map(f64::to_bits), kind(triangle)))
     };
-    let (piece_of_member, count) = Sets::of_connected(members.iter().map(corners)).numbered();
+    let (piece_of_triangle, count) = Sets::of_connected(indices.iter().map(corner_keys)).numbered();
     let mut pieces = vec![Vec::new(); count];
-    for (member, piece) in members.into_iter().zip(piece_of_member) {
-        pieces[piece].push(member);
+    for (index, piece) in indices.into_iter().zip(piece_of_triangle) {
+        pieces[piece].push(index);
     }
     pieces
 }
 
+/// Where a ray meets a triangle.
 #[derive(Clone, Copy)]
-pub struct Crossing {
+pub struct Hit {
     pub distance: f64,
+    /// The weights of the triangle's second and third corner.
     pub barycentric: DVec2,
+    /// Whether the ray meets the front side.
     pub front: bool,
 }
 
 /// Where a ray from the origin meets a triangle, by Möller and Trumbore's method.
-pub fn crossing([a, b, c]: [DVec3; 3], direction: DVec3) -> Option<Crossing> {
+pub fn intersect([a, b, c]: [DVec3; 3], direction: DVec3) -> Option<Hit> {
     let first = b - a;
     let second = c - a;
     let p = direction.cross(second);
@@ -60,11 +80,11 @@ pub fn crossing([a, b, c]: [DVec3; 3], direction: DVec3) -> Option<Crossing> {
     let barycentric = DVec2::new(-a.dot(p), direction.dot(q)) / determinant;
     let distance = second.dot(q) / determinant;
     let is_inside = barycentric.min_element() >= -EDGE_MARGIN && barycentric.element_sum() <= 1.0 + EDGE_MARGIN;
-    (is_inside && distance > 0.0).then_some(Crossing { distance, barycentric, front: determinant > 0.0 })
+    (is_inside && distance > 0.0).then_some(Hit { distance, barycentric, front: determinant > 0.0 })
 }
 
-/// The nearest crossing, and its triangle's place.
-pub fn nearest(triangles: &[[DVec3; 3]], direction: DVec3) -> Option<(usize, Crossing)> {
-    let crossings = triangles.iter().enumerate().filter_map(|(place, &it)| Some((place, crossing(it, direction)?)));
-    crossings.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))
+/// The first of `triangles` that a ray from the origin meets: its index, and the hit.
+pub fn nearest_hit(triangles: &[[DVec3; 3]], direction: DVec3) -> Option<(usize, Hit)> {
+    let hits = triangles.iter().enumerate().filter_map(|(index, &it)| Some((index, intersect(it, direction)?)));
+    hits.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))
 }

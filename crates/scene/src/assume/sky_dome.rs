@@ -1,313 +1,394 @@
-//! A glowing shell around all else, and far larger, is the sky. It is taken out of the meshes and drawn into a panorama,
-//! so suns shine through it, and neither probes nor the camera are fitted to it.
+//! A glowing *shell* around all else, and far larger, is the sky. It is taken out of the meshes and drawn into a
+//! panorama, so suns shine through it, and neither probes nor the camera are fitted to it. All that is not the shell is
+//! called the *scenery* here.
 //!
 //! OBJ and FBX have no word for an unlit material, so a sky in those is often merely *painted*: it has a texture, and
 //! does not glow.
 //!
-//! A boulder or a yurt is a shell too. What stands on the ground is told from a sky by its faces, which look outward, and
-//! by the ground, which goes on past it.
+//! A boulder or a yurt is a shell too. What stands on the ground is told from a sky by its faces, which look outward,
+//! and by the ground, which goes on past it.
 
 use std::collections::BTreeMap;
 
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 use tetraprobe_probes::math::bounds::span;
 use tetraprobe_probes::math::sampling::fibonacci_sphere;
 
-use super::pieces::{Member, corners, material_of, nearest, pieces};
+use super::pieces::{TriangleId, connected_pieces, nearest_hit};
 use super::sky_image;
 use crate::environment::Panorama;
 use crate::light::Light;
+use crate::material::Material;
 use crate::model::Model;
 
-/// A shell is so many times as far from the middle of all else as that reaches. One that reflects light could be a
-/// room, and must be farther. That also holds for the probes that a scene file asks for.
+/// The least distance of a sky from the middle of the scenery, in radii of the scenery.
 const FAR: f64 = 2.0;
+/// [`FAR`] for a shell that reflects light, which could be a room. Any sky must also be this many times as far as the
+/// probes that a scene file asks for.
 const FAR_IF_REFLECTING: f64 = 3.0;
-/// If all else stands on the shell's own floor, it must be this far.
+/// [`FAR`] for a shell whose own floor the scenery stands on.
 const FAR_WITH_A_FLOOR: f64 = 6.0;
-/// The ground may reach to a round shell, if that is this far from what stands on the ground.
+/// The ground may reach to a round shell, if the shell is this many times as far as what stands on the ground reaches.
 const FAR_OVER_GROUND: f64 = 8.0;
-/// How many times as far as its nearest part above the horizon the farthest may be: of any shell, and of a round one.
-const UNEVEN: f64 = 8.0;
-const ROUND: f64 = 1.35;
-/// The same for a painted dome, which is often coarse. From the floor of a box it is at least √3.
-const ROUND_IF_PAINTED: f64 = 1.5;
-/// The ground goes on past a shell if it reaches this many times as far as the shell's farthest part above the horizon.
-const PAST: f64 = 1.2;
-/// A piece of the shell spans this share of all that glows, and rises to the second share of its height.
-const LEAST_PIECE: f64 = 0.25;
-const RISE: f64 = 0.7;
+/// Above the horizon, a sky's farthest point is at most this many times as far as its nearest.
+const MOST_DISTANCE_RATIO: f64 = 8.0;
+/// A glowing shell is round if, above the horizon, its farthest point is at most this many times as far as its nearest.
+const ROUND_RATIO: f64 = 1.35;
+/// [`ROUND_RATIO`] for a painted dome, which is often coarse. From the floor of a box the ratio is at least √3.
+const ROUND_RATIO_IF_PAINTED: f64 = 1.5;
+/// The ground goes on past a shell if it reaches this many times as far as the shell does above the horizon.
+const GROUND_PAST_SHELL: f64 = 1.2;
+/// A piece of a shell has at least this share of the radius of the box that is searched.
+const LEAST_PIECE_SIZE: f64 = 0.25;
+/// A piece of a shell rises to at least this share of the height of the box that is searched.
+const LEAST_PIECE_HEIGHT: f64 = 0.7;
 /// What is within this share of a box's radius from one of its sides lies at that side.
-const FLAT: f64 = 0.02;
-/// The directions in which the shell is looked for, and how many of the upper half may miss it.
+const SIDE_TOLERANCE: f64 = 0.02;
+/// The rays that are cast at a shell, over the whole sphere.
 const DIRECTIONS: usize = 256;
+/// How many of the rays above the horizon may miss a glowing shell. A painted one may have no gap: a room's windows
+/// would let the day in.
 const MOST_GAPS: usize = 20;
-/// A point of it glows if it emits more than this times its albedo.
-const GLOW: f32 = 0.1;
-/// A painted shell has at most so many triangles, and no gap: a room's windows would let the day in.
-const MOST_PAINTED: usize = 1 << 16;
+/// A point of a shell glows if it emits at least this times its albedo.
+const LEAST_GLOW: f32 = 0.1;
+/// The most triangles that a painted shell has.
+const MOST_PAINTED_TRIANGLES: usize = 1 << 16;
 
-/// What was found, with the name of its first material.
+/// A shell that was found. `material` is the name of its first triangle's material.
 pub enum Shell {
-    /// `model` is the place of the model that had it.
+    /// The shell has been taken out of the model with the index `model`, and drawn into `panorama`.
     Sky { panorama: Panorama, model: usize, material: String },
-    /// It glows and is all around, but it stays a mesh.
+    /// The shell glows and is all around the scenery, but it stays a mesh.
     TooNear { material: String },
+}
+
+/// Takes the sky out of `models`. `is_sky` says of each model whether it holds one, if the scene file settles that.
+/// `probes` are points that the scene wants lit.
+pub fn extract(models: &mut [Model], is_sky: &[Option<bool>], probes: &[DVec3]) -> Option<Shell> {
+    let models_with = |word: Option<bool>| (0..models.len()).filter(|&model| is_sky[model] == word).collect::<Vec<_>>();
+    let declared = models_with(Some(true));
+    if !declared.is_empty() {
+        let candidate = Candidate::declared(models, &declared);
+        return take(models, candidate);
+    }
+    let candidate = Candidate::glowing(models, &models_with(None))?;
+    match candidate.verdict(models, probes) {
+        Verdict::Sky => take(models, candidate),
+        Verdict::TooNear => Some(Shell::TooNear { material: candidate.shell.first()?.material(models).name.clone() }),
+        Verdict::NoSky => None,
+    }
+}
+
+/// Takes a painted sky out of `models`, if they have no light that could shine within it.
+pub fn extract_painted(models: &mut [Model]) -> Option<Shell> {
+    let emits = |model: &Model| model.materials.iter().any(Material::emits);
+    if lamp_positions(models).next().is_some() || models.iter().any(emits) {
+        return None;
+    }
+    let all_models: Vec<usize> = (0..models.len()).collect();
+    let candidate = Candidate::painted(models, &all_models)?;
+    take(models, candidate)
+}
+
+/// Draws the candidate's shell into a panorama, and removes its triangles from the models.
+fn take(models: &mut [Model], candidate: Candidate) -> Option<Shell> {
+    let first = *candidate.shell.first()?;
+    let material = first.material(models).name.clone();
+    let [min, max] = span_of(models, &candidate.shell);
+    // A sky box is often a small one, which an engine moves with the camera. The viewpoint may then be outside it.
+    let viewpoint = candidate.viewpoint();
+    let center = if viewpoint == viewpoint.clamp(min, max) { viewpoint } else { min.midpoint(max) };
+    let panorama = sky_image::draw(models, &candidate.shell, center);
+    let in_shell = membership(models, &candidate.shell);
+    for (model, in_shell) in models.iter_mut().zip(in_shell) {
+        let mut in_shell = in_shell.into_iter();
+        model.triangles.retain(|_| in_shell.next() == Some(false));
+    }
+    Some(Shell::Sky { panorama, model: first.model, material })
 }
 
 /// The least and the greatest corner of a box.
 type Span = [DVec3; 2];
 
-struct Piece {
-    members: Vec<Member>,
-    span: Span,
-}
-
-impl Piece {
-    fn of(models: &[Model], members: Vec<Member>) -> Self {
-        Self { span: span_of(models, &members), members }
-    }
-
-    /// Whether it is large, and lies at a side of `whole`.
-    fn is_outer(&self, whole: Span) -> bool {
-        let gap = (self.span[0] - whole[0]).min(whole[1] - self.span[1]).min_element();
-        radius(self.span) >= LEAST_PIECE * radius(whole) && gap <= FLAT * radius(whole)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Skin {
-    Glowing,
-    Painted,
-}
-
-/// The models' triangles, sorted into what may be a sky and what is not.
-struct Parts {
-    shell: Vec<Member>,
-    skin: Skin,
-    /// Around all else, and around that without the ground.
-    inner: Span,
-    standing: Span,
-}
-
-/// Takes the sky out of `models`. `is_sky` has each model's word on whether it holds one, if it has any. `probes` are
-/// points that the scene wants lit.
-pub fn extract(models: &mut [Model], is_sky: &[Option<bool>], probes: &[DVec3]) -> Option<Shell> {
-    let is_declared = is_sky.contains(&Some(true));
-    let candidates: Vec<usize> = (0..models.len()).filter(|&it| is_sky[it] == is_declared.then_some(true)).collect();
-    let mut parts = Parts::glowing(models, &candidates);
-    if is_declared && parts.is_none() {
-        parts = Parts::painted(models, &candidates);
-    }
-    // A file that is declared a sky, and is not a scene under a dome, is all sky.
-    let glows = |member: &Member| material_of(models, *member).emission != Vec3::ZERO;
-    let all = || candidates.iter().flat_map(|&model| members_of(models, model));
-    if is_declared && (parts.is_none() || all().all(|member| glows(&member))) {
-        parts = Some(Parts::around(models, all().collect()));
-    }
-    let parts = parts?;
-    if !is_declared && !parts.is_far(models, probes)? {
-        return Some(Shell::TooNear { material: material_of(models, *parts.shell.first()?).name.clone() });
-    }
-    take(models, parts)
-}
-
-/// Takes a painted sky out of `models`, if they have no light that could shine within it.
-pub fn extract_painted(models: &mut [Model]) -> Option<Shell> {
-    let has_own_light = |model: &Model| {
-        model.lights.iter().any(|(_, it)| matches!(it.light, Light::Point { .. }))
-            || model.materials.iter().any(|material| material.emission != Vec3::ZERO)
-    };
-    if models.iter().any(has_own_light) {
-        return None;
-    }
-    let parts = Parts::painted(models, &(0..models.len()).collect::<Vec<_>>())?;
-    take(models, parts)
-}
-
-fn take(models: &mut [Model], parts: Parts) -> Option<Shell> {
-    let material = material_of(models, *parts.shell.first()?).name.clone();
-    let [min, max] = span_of(models, &parts.shell);
-    // A sky box is often a small one, which an engine moves with the camera.
-    let center = Some(parts.viewpoint()).filter(|&at| at == at.clamp(min, max)).unwrap_or(min.midpoint(max));
-    let sky = Shell::Sky { panorama: sky_image::draw(models, &parts.shell, center), model: parts.shell[0].0, material };
-    for (model, taken) in marks(models, &parts.shell).into_iter().enumerate() {
-        let mut taken = taken.into_iter();
-        models[model].triangles.retain(|_| taken.next() == Some(false));
-    }
-    Some(sky)
-}
-
-fn members_of(models: &[Model], model: usize) -> impl Iterator<Item = Member> + use<> {
-    (0..models[model].triangles.len()).map(move |triangle| (model, triangle))
-}
-
-/// For each triangle of each model, whether it is among `members`.
-fn marks(models: &[Model], members: &[Member]) -> Vec<Vec<bool>> {
-    let mut marks: Vec<Vec<bool>> = models.iter().map(|model| vec![false; model.triangles.len()]).collect();
-    members.iter().for_each(|&(model, triangle)| marks[model][triangle] = true);
-    marks
-}
-
-fn span_of(models: &[Model], members: &[Member]) -> Span {
-    span(members.iter().flat_map(|&member| corners(models, member)))
-}
-
 fn middle([min, max]: Span) -> DVec3 {
     min.midpoint(max)
 }
 
-/// It is zero for a box around nothing.
+/// Half the diagonal of a box. It is zero for a box around nothing.
 fn radius([min, max]: Span) -> f64 {
     0.5 * (max - min).max(DVec3::ZERO).length()
 }
 
-impl Parts {
-    fn glowing(models: &[Model], candidates: &[usize]) -> Option<Self> {
-        let glows = |member: &Member| material_of(models, *member).emission != Vec3::ZERO;
-        let glowing: Vec<Member> = candidates.iter().flat_map(|&it| members_of(models, it)).filter(glows).collect();
+fn span_of(models: &[Model], triangles: &[TriangleId]) -> Span {
+    span(triangles.iter().flat_map(|id| id.corners(models)))
+}
+
+/// The box around all of the models but the triangles that are `left_out`.
+fn span_without(models: &[Model], left_out: &[TriangleId]) -> Span {
+    span(corners_without(models, left_out).flatten().chain(models.iter().flat_map(Model::extremes_of_parts)))
+}
+
+/// The corners of each of the models' own triangles, but for those that are `left_out`.
+fn corners_without(models: &[Model], left_out: &[TriangleId]) -> impl Iterator<Item = [DVec3; 3]> {
+    let is_left_out = membership(models, left_out);
+    let all = (0..models.len()).flat_map(|model| triangles_of(models, model));
+    all.filter(move |id| !is_left_out[id.model][id.triangle]).map(|id| id.corners(models))
+}
+
+fn triangles_of(models: &[Model], model: usize) -> impl Iterator<Item = TriangleId> + use<> {
+    (0..models[model].triangles.len()).map(move |triangle| TriangleId { model, triangle })
+}
+
+/// For each triangle of each model, whether it is among `members`.
+fn membership(models: &[Model], members: &[TriangleId]) -> Vec<Vec<bool>> {
+    let mut is_member: Vec<Vec<bool>> = models.iter().map(|model| vec![false; model.triangles.len()]).collect();
+    members.iter().for_each(|id| is_member[id.model][id.triangle] = true);
+    is_member
+}
+
+fn lamp_positions(models: &[Model]) -> impl Iterator<Item = DVec3> {
+    let lights = models.iter().flat_map(|model| &model.lights);
+    lights.filter(|(_, it)| matches!(it.light, Light::Point { .. })).map(|(frame, _)| frame.translation)
+}
+
+/// Triangles that belong to a shell all together or not at all.
+struct Piece {
+    triangles: Vec<TriangleId>,
+    span: Span,
+}
+
+impl Piece {
+    fn new(models: &[Model], triangles: Vec<TriangleId>) -> Self {
+        Self { span: span_of(models, &triangles), triangles }
+    }
+
+    /// Whether the piece is large, and lies at a side of the box `whole`.
+    fn is_outer(&self, whole: Span) -> bool {
+        let gap = (self.span[0] - whole[0]).min(whole[1] - self.span[1]).min_element();
+        radius(self.span) >= LEAST_PIECE_SIZE * radius(whole) && gap <= SIDE_TOLERANCE * radius(whole)
+    }
+
+    /// Whether the box around each of its triangles is at least `distance` from `point`.
+    fn is_beyond(&self, models: &[Model], point: DVec3, distance: f64) -> bool {
+        self.triangles.iter().all(|id| {
+            let [min, max] = span(id.corners(models));
+            point.distance(point.clamp(min, max)) >= distance
+        })
+    }
+}
+
+/// Chooses a shell among `pieces`: the large ones that are outermost in the box `whole` and rise high, with those that
+/// are far from the scenery, such as a moon. `rest` is the box around what is in none of the pieces.
+fn choose_shell(models: &[Model], pieces: Vec<Piece>, whole: Span, rest: Span) -> Option<Vec<TriangleId>> {
+    let least_top = whole[0].y + LEAST_PIECE_HEIGHT * (whole[1].y - whole[0].y);
+    let (mut shell, mut others): (Vec<_>, Vec<_>) =
+        pieces.into_iter().partition(|piece| piece.is_outer(whole) && piece.span[1].y >= least_top);
+    if shell.is_empty() {
+        return None;
+    }
+    // Where everything glows, nothing tells a moon from furniture, so all pieces that are not outermost are scenery.
+    let inner = span(others.iter().filter(|piece| !piece.is_outer(whole)).flat_map(|piece| piece.span));
+    let first_other = others.first().map(|piece| piece.span);
+    let scenery = [rest, inner].into_iter().chain(first_other).find(|&span| radius(span) > 0.0)?;
+    let least_distance = (FAR * radius(scenery)).max(LEAST_PIECE_SIZE * radius(whole));
+    shell.extend(others.extract_if(.., |piece| piece.is_beyond(models, middle(scenery), least_distance)));
+    Some(shell.into_iter().flat_map(|piece| piece.triangles).collect())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum ShellKind {
+    Glowing,
+    Painted,
+}
+
+#[derive(PartialEq)]
+enum Verdict {
+    Sky,
+    /// The shell is all around the scenery, but it is too near or too uneven.
+    TooNear,
+    /// The shell is not all around the scenery, fails to glow, or stands on the ground.
+    NoSky,
+}
+
+/// A shell that may be the sky.
+struct Candidate {
+    shell: Vec<TriangleId>,
+    kind: ShellKind,
+    /// The box around all that is not the shell.
+    scenery: Span,
+    /// The box around the scenery without its ground.
+    standing: Span,
+}
+
+/// What the rays above the horizon meet of a shell.
+struct Overhead {
+    /// The least distance of a hit.
+    nearest: f64,
+    /// The greatest distance of a hit.
+    farthest: f64,
+    /// Whether any hit has an albedo above zero.
+    reflects: bool,
+    /// Whether fewer than half of the rays meet a front side.
+    faces_outward: bool,
+}
+
+impl Candidate {
+    fn new(models: &[Model], shell: Vec<TriangleId>, kind: ShellKind) -> Self {
+        let parts: Vec<DVec3> = models.iter().flat_map(Model::extremes_of_parts).collect();
+        let scenery = span(corners_without(models, &shell).flatten().chain(parts.iter().copied()));
+        let ground = scenery[0].y + SIDE_TOLERANCE * radius(scenery);
+        let raised = corners_without(models, &shell).filter(|corners| corners.iter().any(|corner| corner.y > ground));
+        let standing = span(raised.flatten().chain(parts));
+        Self { shell, kind, scenery, standing }
+    }
+
+    /// The sky in the `searched` models, which a scene file says hold one. If they are not scenery under a dome, they
+    /// are all sky.
+    fn declared(models: &[Model], searched: &[usize]) -> Self {
+        let all = || searched.iter().flat_map(|&model| triangles_of(models, model));
+        let has_scenery = !all().all(|id| id.material(models).emits());
+        if has_scenery && let Some(dome) = Self::glowing(models, searched).or_else(|| Self::painted(models, searched)) {
+            return dome;
+        }
+        Self::new(models, all().collect(), ShellKind::Glowing)
+    }
+
+    /// The shell among the connected pieces of all that glows in the `searched` models.
+    fn glowing(models: &[Model], searched: &[usize]) -> Option<Self> {
+        let all = searched.iter().flat_map(|&model| triangles_of(models, model));
+        let glowing: Vec<TriangleId> = all.filter(|id| id.material(models).emits()).collect();
+        if glowing.is_empty() {
+            return None;
+        }
         let whole = span_of(models, &glowing);
-        let plain = (!glowing.is_empty()).then(|| Self::around(models, glowing.clone()))?.inner;
-        if radius(plain) > radius(whole) {
+        let rest = span_without(models, &glowing);
+        if radius(rest) > radius(whole) {
             return None;
         }
-        let mut all = Vec::new();
-        for members in glowing.chunk_by(|a, b| a.0 == b.0) {
-            let index = members[0].0;
-            let model = &models[members[0].0];
-            let position = |vertex: u32| model.positions[vertex as usize];
-            for triangles in pieces(&model.triangles, members.iter().map(|member| member.1), position, |_| 0) {
-                let members: Vec<Member> = triangles.into_iter().map(|triangle| (index, triangle)).collect();
-                all.push(Piece::of(models, members));
+        let mut pieces = Vec::new();
+        for of_model in glowing.chunk_by(|a, b| a.model == b.model) {
+            let model = of_model[0].model;
+            let indices = of_model.iter().map(|id| id.triangle);
+            let position = |vertex: u32| models[model].positions[vertex as usize];
+            for piece in connected_pieces(&models[model].triangles, indices, position, |_| 0) {
+                let triangles = piece.into_iter().map(|triangle| TriangleId { model, triangle });
+                pieces.push(Piece::new(models, triangles.collect()));
             }
         }
-        Self::among(models, all, whole, plain)
+        Some(Self::new(models, choose_shell(models, pieces, whole, rest)?, ShellKind::Glowing))
     }
 
-    /// Nearly everything may have a texture, so each material is one piece, and only the outermost are looked at.
-    fn painted(models: &[Model], candidates: &[usize]) -> Option<Self> {
-        let mut by_material: BTreeMap<_, Vec<Member>> = BTreeMap::new();
-        for (model, triangle) in candidates.iter().flat_map(|&model| members_of(models, model)) {
-            if material_of(models, (model, triangle)).albedo_texture.is_some() {
-                let material = models[model].triangles[triangle].material;
-                by_material.entry((model, material)).or_default().push((model, triangle));
+    /// The shell among all that has a texture in the `searched` models, if it passes for a sky. Nearly everything may
+    /// have a texture, so each material is one piece, and only the outermost are looked at.
+    fn painted(models: &[Model], searched: &[usize]) -> Option<Self> {
+        let all = searched.iter().flat_map(|&model| triangles_of(models, model));
+        let mut by_material: BTreeMap<_, Vec<TriangleId>> = BTreeMap::new();
+        for id in all.filter(|id| id.material(models).albedo_texture.is_some()) {
+            let triangles = by_material.entry((id.model, id.triangle(models).material)).or_default();
+            // One triangle past the limit is enough to rule a material out.
+            if triangles.len() <= MOST_PAINTED_TRIANGLES {
+                triangles.push(id);
             }
         }
-        by_material.retain(|_, members| members.len() <= MOST_PAINTED);
-        let whole = (!by_material.is_empty()).then(|| span(models.iter().flat_map(Model::extremes)))?;
-        let pieces = by_material.into_values().map(|members| Piece::of(models, members));
+        by_material.retain(|_, triangles| triangles.len() <= MOST_PAINTED_TRIANGLES);
+        if by_material.is_empty() {
+            return None;
+        }
+        let whole = span(models.iter().flat_map(Model::extremes));
+        let pieces = by_material.into_values().map(|triangles| Piece::new(models, triangles));
         let outer: Vec<Piece> = pieces.filter(|piece| piece.is_outer(whole)).collect();
-        let members = outer.iter().flat_map(|piece| piece.members.iter().copied()).collect();
-        let plain = (!outer.is_empty()).then(|| Self::around(models, members))?.inner;
-        let parts = Self { skin: Skin::Painted, ..Self::among(models, outer, whole, plain)? };
-        (parts.shell.len() <= MOST_PAINTED && parts.is_far(models, &[])?).then_some(parts)
-    }
-
-    /// The shell is the large pieces that are outermost in `whole` and rise high, with those that are far from all
-    /// else, such as a moon. `plain` is around what is in no piece.
-    fn among(models: &[Model], all: Vec<Piece>, whole: Span, plain: Span) -> Option<Self> {
-        let top = whole[0].y + RISE * (whole[1].y - whole[0].y);
-        let is_outer = |piece: &Piece| piece.is_outer(whole);
-        let (mut shell, mut others): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|it| is_outer(it) && it.span[1].y >= top);
-        // Where everything glows, nothing tells a moon from furniture, so all that is not outermost stays.
-        let inner = span(others.iter().filter(|piece| !is_outer(piece)).flat_map(|piece| piece.span));
-        let core = [plain, inner].into_iter().chain(others.first().map(|it| it.span)).find(|&it| radius(it) > 0.0)?;
-        let least_distance = (FAR * radius(core)).max(LEAST_PIECE * radius(whole));
-        let is_far = |piece: &mut Piece| {
-            let distance = |member: &Member| {
-                let [min, max] = span(corners(models, *member));
-                middle(core).distance(middle(core).clamp(min, max))
-            };
-            piece.members.iter().all(|member| distance(member) >= least_distance)
-        };
-        if shell.is_empty() {
+        if outer.is_empty() {
             return None;
         }
-        shell.extend(others.extract_if(.., is_far));
-        Some(Self::around(models, shell.into_iter().flat_map(|piece| piece.members).collect()))
-    }
-
-    fn around(models: &[Model], shell: Vec<Member>) -> Self {
-        let marks = marks(models, &shell);
-        let others = || {
-            let members = (0..models.len()).flat_map(|model| members_of(models, model));
-            members.filter(|&(model, triangle)| !marks[model][triangle]).map(|member| corners(models, member))
-        };
-        let instanced: Vec<DVec3> = models.iter().flat_map(Model::extremes_of_parts).collect();
-        let inner = span(others().flatten().chain(instanced.iter().copied()));
-        let ground = inner[0].y + FLAT * radius(inner);
-        let standing = others().filter(|corners| corners.iter().any(|corner| corner.y > ground));
-        Self { inner, standing: span(standing.flatten().chain(instanced)), shell, skin: Skin::Glowing }
+        let outer_triangles: Vec<TriangleId> = outer.iter().flat_map(|piece| &piece.triangles).copied().collect();
+        let rest = span_without(models, &outer_triangles);
+        let shell = choose_shell(models, outer, whole, rest).filter(|shell| shell.len() <= MOST_PAINTED_TRIANGLES)?;
+        let candidate = Self::new(models, shell, ShellKind::Painted);
+        (candidate.verdict(models, &[]) == Verdict::Sky).then_some(candidate)
     }
 
     /// Where the shell is seen from. A painted dome may be near, and its horizon is then right only from the ground.
     fn viewpoint(&self) -> DVec3 {
-        match self.skin {
-            Skin::Glowing => middle(self.inner),
-            Skin::Painted => middle(self.inner).with_y(self.inner[0].y),
+        match self.kind {
+            ShellKind::Glowing => middle(self.scenery),
+            ShellKind::Painted => middle(self.scenery).with_y(self.scenery[0].y),
         }
     }
 
-    /// Whether the shell is far enough to be a sky. It is none if the shell is not all around the rest, fails to glow,
-    /// or stands on the ground.
-    fn is_far(&self, models: &[Model], probes: &[DVec3]) -> Option<bool> {
-        let center = Some(self.viewpoint()).filter(|_| radius(self.inner) > 0.0)?;
-        let triangles: Vec<_> =
-            self.shell.iter().map(|&it| corners(models, it).map(|corner| corner - center)).collect();
-        let (upper, lower): (Vec<_>, Vec<_>) =
-            (0..DIRECTIONS).map(|k| fibonacci_sphere(k, DIRECTIONS).as_dvec3()).partition(|way| way.y > 0.0);
+    /// Casts rays in the `upward` directions at the shell, whose `corners` are measured from the viewpoint. Returns
+    /// `None` if it has too many gaps, or is meant to glow and mostly does not.
+    fn look_up(&self, models: &[Model], corners: &[[DVec3; 3]], upward: &[DVec3]) -> Option<Overhead> {
         let mut gaps = 0;
         let mut glowing = 0;
-        let mut reflects = false;
         let mut fronts = 0;
-        let mut closest = f64::INFINITY;
+        let mut reflects = false;
+        let mut nearest = f64::INFINITY;
         let mut farthest = 0.0_f64;
-        for &direction in &upper {
-            let Some((place, crossing)) = nearest(&triangles, direction) else {
-                gaps = Some(gaps + 1).filter(|&gaps| self.skin == Skin::Glowing && gaps <= MOST_GAPS)?;
+        for &direction in upward {
+            let Some((index, hit)) = nearest_hit(corners, direction) else {
+                gaps += 1;
+                if self.kind == ShellKind::Painted || gaps > MOST_GAPS {
+                    return None;
+                }
                 continue;
             };
-            let model = &models[self.shell[place].0];
-            let triangle = self.shell[place].1;
-            let paint = model.attributes.paint(&model.triangles[triangle], crossing.barycentric.as_vec2());
-            let material = material_of(models, self.shell[place]);
+            let paint = self.shell[index].paint(models, hit);
+            let material = self.shell[index].material(models);
             let albedo = material.albedo_at(paint).max_element();
-            glowing += usize::from(material.emission_at(paint).max_element() >= GLOW * albedo);
+            glowing += usize::from(material.emission_at(paint).max_element() >= LEAST_GLOW * albedo);
+            fronts += usize::from(hit.front);
             reflects |= albedo > 0.0;
-            fronts += usize::from(crossing.front);
-            closest = closest.min(crossing.distance);
-            farthest = farthest.max(crossing.distance);
+            nearest = nearest.min(hit.distance);
+            farthest = farthest.max(hit.distance);
         }
-        if self.skin == Skin::Glowing && 2 * glowing < upper.len() {
+        if self.kind == ShellKind::Glowing && 2 * glowing < upward.len() {
             return None;
         }
-        let lamps = models
-            .iter()
-            .flat_map(|model| &model.lights)
-            .filter(|(_, it)| reflects && matches!(it.light, Light::Point { .. }));
-        let wanted = probes.iter().copied().chain(lamps.map(|(frame, _)| frame.translation));
-        let is_clear = wanted.map(|point| point.distance(center)).all(|reach| FAR_IF_REFLECTING * reach <= closest);
+        Some(Overhead { nearest, farthest, reflects, faces_outward: 2 * fronts < upward.len() })
+    }
 
-        let reach = radius(self.inner);
-        let far = if reflects { FAR_IF_REFLECTING } else { FAR };
-        let mut below = lower.into_iter().filter_map(|direction| nearest(&triangles, direction));
-        let has_floor = below.any(|(_, crossing)| crossing.distance < far * reach);
-        let is_far = closest >= reach * if has_floor { FAR_WITH_A_FLOOR } else { far };
-        let standing_reach = radius(self.standing) + middle(self.standing).distance(center);
-        let is_over_ground = radius(self.standing) > 0.0
-            && match self.skin {
-                Skin::Glowing => farthest <= ROUND * closest && closest >= FAR_OVER_GROUND * standing_reach,
-                // As a room it would be black, so it may be near.
-                Skin::Painted => farthest <= ROUND_IF_PAINTED * closest,
-            };
-        let [min, max] = span(self.inner.into_iter().chain(span_of(models, &self.shell)));
-        let ground_goes_on = (max - center).max(center - min).with_y(0.0).max_element() > PAST * farthest;
-        let faces_outward = 2 * fronts < upper.len();
-        let stands_on_ground = match self.skin {
-            Skin::Glowing => ground_goes_on && faces_outward,
-            Skin::Painted => ground_goes_on || faces_outward && (has_floor || !is_far),
+    /// Judges by rays from the viewpoint whether the shell is a sky. `probes` are points that the scene wants lit.
+    fn verdict(&self, models: &[Model], probes: &[DVec3]) -> Verdict {
+        let scenery_radius = radius(self.scenery);
+        if scenery_radius == 0.0 {
+            return Verdict::NoSky;
+        }
+        let center = self.viewpoint();
+        let corners: Vec<_> = self.shell.iter().map(|id| id.corners(models).map(|corner| corner - center)).collect();
+        let directions = (0..DIRECTIONS).map(|k| fibonacci_sphere(k, DIRECTIONS).as_dvec3());
+        let (upward, downward): (Vec<_>, Vec<_>) = directions.partition(|direction| direction.y > 0.0);
+        let Some(Overhead { nearest, farthest, reflects, faces_outward }) = self.look_up(models, &corners, &upward)
+        else {
+            return Verdict::NoSky;
         };
-        (!stands_on_ground).then_some(is_clear && farthest <= UNEVEN * closest && (is_far || is_over_ground))
+
+        let least_distance = scenery_radius * if reflects { FAR_IF_REFLECTING } else { FAR };
+        let mut hits_below = downward.into_iter().filter_map(|direction| nearest_hit(&corners, direction));
+        let has_floor = hits_below.any(|(_, hit)| hit.distance < least_distance);
+        let is_far = nearest >= if has_floor { FAR_WITH_A_FLOOR * scenery_radius } else { least_distance };
+
+        let [min, max] = span(self.scenery.into_iter().chain(span_of(models, &self.shell)));
+        let ground_reach = (max - center).max(center - min).with_y(0.0).max_element();
+        let ground_goes_on = ground_reach > GROUND_PAST_SHELL * farthest;
+        let stands_on_ground = match self.kind {
+            ShellKind::Glowing => ground_goes_on && faces_outward,
+            ShellKind::Painted => ground_goes_on || faces_outward && (has_floor || !is_far),
+        };
+        if stands_on_ground {
+            return Verdict::NoSky;
+        }
+
+        let standing_reach = radius(self.standing) + middle(self.standing).distance(center);
+        let is_dome = match self.kind {
+            ShellKind::Glowing => farthest <= ROUND_RATIO * nearest && nearest >= FAR_OVER_GROUND * standing_reach,
+            // As a room, a painted dome would be black inside. So it may be near.
+            ShellKind::Painted => farthest <= ROUND_RATIO_IF_PAINTED * nearest,
+        };
+        let is_dome_over_ground = is_dome && radius(self.standing) > 0.0;
+        let is_even = farthest <= MOST_DISTANCE_RATIO * nearest;
+        // Lamps count only under a shell that reflects, since they may be meant to light it.
+        let mut kept_clear = probes.iter().copied().chain(lamp_positions(models).filter(|_| reflects));
+        let is_clear = kept_clear.all(|point| FAR_IF_REFLECTING * point.distance(center) <= nearest);
+        if is_clear && is_even && (is_far || is_dome_over_ground) { Verdict::Sky } else { Verdict::TooNear }
     }
 }
