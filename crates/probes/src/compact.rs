@@ -6,28 +6,40 @@
 //! words 2-7   the other 24 scalars, as signed 8-bit shares of the scale
 //! ```
 //!
-//! The scale is the probe's own and not its constant term, since fitted probes and gradients can be lopsided or negative.
+//! The scale is the probe's own and not its constant term, since fitted probes and gradients can be lopsided or
+//! negative.
 
 use crate::math::largest;
 
-/// The constant terms reach this many scales.
+/// A constant term can be up to this many times the scale.
 pub const CONSTANT_RANGE: f32 = 16.0;
-/// The factors of 3z² − 1 and of x² − y² are about this much smaller than the other polynomials'.
+/// The factors of 3z² − 1 are about this many times smaller than those of the other polynomials.
 pub const ZONAL_STRETCH: f32 = 3.0;
+/// The factors of x² − y² are about this many times smaller than those of the other polynomials.
 pub const SECTORAL_STRETCH: f32 = 2.0;
-/// It leaves room for cutting the scale short, and for the top step of a byte, which has no positive twin.
+/// The scale is this many times the largest scalar. That leaves room for truncating the scale to 16 bits, and for a
+/// signed byte's end at 127, not 128.
 pub const SCALE_MARGIN: f32 = 1.02;
 /// What the scalars of each polynomial are multiplied by, so that all fill their bytes about as well.
 const STRETCH: [f32; 9] = [1.0 / CONSTANT_RANGE, 1.0, 1.0, 1.0, 1.0, 1.0, ZONAL_STRETCH, 1.0, SECTORAL_STRETCH];
 
-/// The word of scalar `k`, and the first bit and the width of its field.
-fn field(k: usize) -> (usize, usize, usize) {
-    if k < 3 { (k / 2, 16 * (k % 2), 16) } else { (2 + (k - 3) / 4, 8 * ((k - 3) % 4), 8) }
+/// The bits of one scalar: its word, and its first bit and number of bits in that word.
+struct Field {
+    word: usize,
+    first: usize,
+    width: usize,
+}
+
+fn field(k: usize) -> Field {
+    match k.checked_sub(3) {
+        None => Field { word: k / 2, first: 16 * (k % 2), width: 16 },
+        Some(byte) => Field { word: 2 + byte / 4, first: 8 * (byte % 4), width: 8 },
+    }
 }
 
 /// Scalar `k` as a share of the scale, from −1 to 1.
 fn share(words: &[u32], k: usize) -> f32 {
-    let (word, first, width) = field(k);
+    let Field { word, first, width } = field(k);
     let steps = (words[word] << (32 - first - width)).cast_signed() >> (32 - width);
     steps as f32 / (1 << (width - 1)) as f32
 }
@@ -36,17 +48,18 @@ fn scale(words: &[u32]) -> f32 {
     f32::from_bits(words[1] & 0xffff_0000)
 }
 
-/// `words` must be zero.
+/// Packs the factors of the irradiance polynomials into `words`, which must be zero.
 pub fn pack(factors: &[f32; 27], words: &mut [u32]) {
     let stretched: [f32; 27] = std::array::from_fn(|k| factors[k] * STRETCH[k / 3]);
     words[1] = (SCALE_MARGIN * largest(&stretched)).max(1e-27).to_bits() & 0xffff_0000;
     for (k, value) in stretched.into_iter().enumerate() {
-        let (word, first, width) = field(k);
+        let Field { word, first, width } = field(k);
         let steps = value / scale(words) * (1 << (width - 1)) as f32;
         words[word] |= ((steps.round() as i32).cast_unsigned() & ((1 << width) - 1)) << first;
     }
 }
 
+/// Unpacks factor `k` of the 27.
 pub fn factor(words: &[u32], k: usize) -> f32 {
     scale(words) * share(words, k) / STRETCH[k / 3]
 }
@@ -66,7 +79,7 @@ mod tests {
             let mut words = [0; 8];
             pack(&factors, &mut words);
             for (k, want) in factors.into_iter().enumerate() {
-                let half_step = 1.03 * gain / (1 << field(k).2) as f32 / STRETCH[k / 3];
+                let half_step = 1.03 * gain / (1 << field(k).width) as f32 / STRETCH[k / 3];
                 assert!((factor(&words, k) - want).abs() <= half_step, "scalar {k} of round {round}");
             }
         }

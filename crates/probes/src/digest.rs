@@ -10,12 +10,12 @@ use crate::math::bounds::Bounds;
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub struct SceneDigest {
-    /// The static triangles.
+    /// The hash of the static triangles.
     pub shapes: u32,
     pub materials: u32,
-    /// Suns, lamps, emission and the environment, under the default mix.
+    /// The hash of suns, lamps, emission and the environment, under the default mix.
     pub lights: u32,
-    /// The directions of suns that move. It is 0 if none does.
+    /// The hash of the directions of suns that move. It is 0 if none does.
     pub days: u32,
     /// The box around all meshes, from the probes' origin.
     pub min: Vec3,
@@ -23,14 +23,16 @@ pub struct SceneDigest {
 }
 
 impl SceneDigest {
-    /// What differs between two scenes, as a sentence names it, if anything does. A sun that has a day in only one of
-    /// them still stands in the same place by default.
+    /// What differs between two scenes, as a word for a message, if anything does. A sun that moves in only one of
+    /// them is no difference, since `lights` has compared it at the default time.
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
         let days_differ = self.days != other.days && self.days != 0 && other.days != 0;
-        match () {
-            () if self.shapes != other.shapes => Some("meshes"),
-            () if self.lights != other.lights || days_differ => Some("lights"),
-            () => (self.materials != other.materials).then_some("materials"),
+        if self.shapes != other.shapes {
+            Some("meshes")
+        } else if self.lights != other.lights || days_differ {
+            Some("lights")
+        } else {
+            (self.materials != other.materials).then_some("materials")
         }
     }
 

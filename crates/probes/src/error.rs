@@ -35,15 +35,18 @@ pub enum Error {
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    #[doc(hidden)]
     pub fn file(path: &Path, cause: impl Display) -> Self {
         Self::File { path: path.to_owned(), line: None, cause: cause.to_string() }
     }
 
+    #[doc(hidden)]
     pub fn line(path: &Path, line: usize, cause: impl Display) -> Self {
         Self::File { path: path.to_owned(), line: Some(line), cause: cause.to_string() }
     }
 
     /// Names `path` in an error that names no file yet.
+    #[doc(hidden)]
     pub fn in_file(self, path: &Path) -> Self {
         match self {
             Self::Invalid(cause) => Self::file(path, cause),
@@ -53,6 +56,7 @@ impl Error {
 }
 
 /// Returns [`Error::Invalid`] with the formatted message unless the condition holds.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! ensure {
     ($condition:expr, $($message:tt)+) => {

@@ -89,7 +89,7 @@ pub fn check_grid_size(size: UVec3) -> Result<()> {
     Ok(())
 }
 
-/// Whether a position is finite, and within the limit.
-pub fn in_range(point: Vec3) -> bool {
+/// Whether a position is finite, and within ±[`limits::MAGNITUDE`].
+pub(crate) fn in_range(point: Vec3) -> bool {
     point.abs().cmple(Vec3::splat(limits::MAGNITUDE)).all()
 }

@@ -1,4 +1,5 @@
-//! The light of each light group of a bake. A light group has every list that a [`ProbeLight`] has, but only where its light reaches.
+//! The light of each light group of a bake. A light group has every list that a [`ProbeLight`] has, but stores only the
+//! items that its light reaches.
 //!
 //! [`ProbeLight`]: super::light::ProbeLight
 
@@ -14,14 +15,17 @@ use crate::limits;
 use crate::math::sh::Sh;
 use crate::mix::{LightGroups, check_groups};
 
-/// The lists of a set's light. Each item is some colours.
+/// The lists of a [`ProbeLight`](super::light::ProbeLight). An item of a list is [`List::width`] colours.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum List {
+    /// The raw probes, at the layout's exact positions.
     Sh,
+    /// The probes that were moved out of solids, at their new positions.
     Moved,
     Samples,
     Validation,
     ValidationNoise,
+    /// The fitted probes of the probe volume.
     Probes,
     SurfaceLight,
     AirLight,
@@ -41,12 +45,12 @@ impl List {
         Self::AirLight,
     ];
 
-    /// As in JSON.
+    /// The list's key in a JSON file.
     pub fn key(self) -> &'static str {
         ["sh", "moved", "samples", "checks", "check_noise", "probes", "surface_light", "air_light"][self as usize]
     }
 
-    /// The colours of one item.
+    /// The number of colours in one item.
     pub fn width(self) -> usize {
         match self {
             Self::Sh | Self::Moved | Self::Probes => 9,
@@ -55,13 +59,13 @@ impl List {
         }
     }
 
-    /// Whether its numbers are rounded to `bf16`. A probe volume's samples are most of a file, and far noisier than that.
+    /// Whether files store the list as `bf16`. A probe volume's samples are most of a file, and far noisier than that.
     pub fn is_short(self) -> bool {
         matches!(self, Self::SurfaceLight | Self::AirLight)
     }
 }
 
-/// Some items of a list. The others are black.
+/// A run-length encoded list: some runs of its items. All other items are black.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Patch {
     /// The first item and the number of items of each run, rising.
@@ -74,7 +78,7 @@ impl Patch {
         self.runs.iter().flat_map(|&[first, count]| first as usize..first as usize + count as usize)
     }
 
-    /// One past its last item.
+    /// The index after the last item of the last run.
     pub fn end(&self) -> usize {
         self.runs.last().map_or(0, |&[first, count]| first as usize + count as usize)
     }
@@ -87,7 +91,7 @@ impl Patch {
     }
 }
 
-/// A patch for each list.
+/// The light of one light group: a patch for each list, in the order of [`List::ALL`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct GroupLight(pub [Patch; LISTS]);
 
@@ -96,19 +100,19 @@ impl GroupLight {
         &self.0[list as usize]
     }
 
-    /// Each item that it has, with its colours.
+    /// The index and the colours of each item that the group has in `list`.
     pub fn entries(&self, list: List) -> impl Iterator<Item = (usize, &[Vec3])> {
         self.patch(list).items().zip(self.patch(list).colors.chunks_exact(list.width()))
     }
 
-    /// Items must come in rising order.
+    /// Appends an item to `list`. Items must come in rising order.
     pub fn push(&mut self, list: List, item: usize, colors: &[Vec3]) {
         let patch = &mut self.0[list as usize];
         patch.add_run(item as u32, 1);
         patch.colors.extend(colors);
     }
 
-    /// Its light as a file would give it back.
+    /// The group's light, rounded as it would be by saving and loading.
     fn rounded_for_files(mut self) -> Self {
         for (_, patch) in List::ALL.into_iter().zip(&mut self.0).filter(|(list, _)| list.is_short()) {
             patch.colors.iter_mut().for_each(|color| *color = color.map(|value| bf16::from_f32(value).to_f32()));
@@ -116,26 +120,26 @@ impl GroupLight {
         self
     }
 
-    /// Adds its light, times `weight`, to a whole list.
-    pub fn add_to(&self, list: List, weight: Vec3, sums: &mut [Vec3]) {
+    /// Adds the group's light, times `weight`, to `sums`, which has the colours of all items of `list`.
+    pub(crate) fn add_to(&self, list: List, weight: Vec3, sums: &mut [Vec3]) {
         let mut colors = &self.patch(list).colors[..];
         for &[first, count] in &self.patch(list).runs {
-            let run;
-            (run, colors) = colors.split_at(count as usize * list.width());
+            let (run, rest) = colors.split_at(count as usize * list.width());
+            colors = rest;
             for (sum, &color) in sums[first as usize * list.width()..].iter_mut().zip(run) {
                 *sum += weight * color;
             }
         }
     }
 
-    /// All `count` items of a list of probes. Those that it does not reach are black.
+    /// All `count` items of a list of probes. Probes that the group does not reach are black.
     pub fn probes(&self, list: List, count: usize) -> Vec<Sh> {
         let mut probes = vec![Sh::ZERO; count];
         self.add_to(list, Vec3::ONE, bytemuck::cast_slice_mut(&mut probes));
         probes
     }
 
-    /// What it takes in a native file.
+    /// The bytes that the group's `list` takes in a native file.
     pub fn bytes(&self, list: List) -> usize {
         let Patch { runs, colors } = self.patch(list);
         size_of_val(&runs[..]) + size_of_val(&colors[..]) / if list.is_short() { 2 } else { 1 }
@@ -173,7 +177,7 @@ pub(super) fn check_values(colors: &[Vec3]) -> Result<()> {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layers {
     pub groups: LightGroups,
-    /// Empty in a set without layers. The light of its one group is the set's own, and is not held twice.
+    /// The light of each group. It is empty in a set without layers, whose one group's light is the set's own.
     pub lights: Vec<Arc<GroupLight>>,
 }
 
@@ -194,7 +198,7 @@ impl Layers {
         self.lights.is_empty()
     }
 
-    /// `lengths` are those of the whole lists.
+    /// Checks the groups, and that their light fits within lists of `lengths` items.
     pub fn check(&self, lengths: [usize; LISTS]) -> Result<()> {
         check_groups(&self.groups)?;
         self.lights.iter().try_for_each(|light| light.check(lengths))

@@ -9,7 +9,7 @@ use crate::error::{Result, ensure};
 use crate::limits;
 use crate::math::bounds::{Bounds, span};
 
-/// Cloning one is cheap.
+/// The positions of a set's raw probes. Cloning a layout is cheap.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Layout {
     Grid(Grid),
@@ -20,7 +20,7 @@ pub enum Layout {
 pub struct Scatter {
     positions: Arc<[Vec3]>,
     bounds: Bounds,
-    /// That of a grid with as many probes in the same box.
+    /// The spacing of a grid with as many probes in the same box.
     mean_spacing: f32,
 }
 

@@ -1,4 +1,5 @@
-//! The light that probes hold. It names no position: each list runs beside one of a [`Structure`].
+//! The light that probes hold. It names no position: each list has an item for each probe or point of a
+//! [`Structure`].
 
 use bytemuck::{cast_slice, cast_slice_mut, cast_vec};
 use glam::Vec3;
@@ -19,11 +20,11 @@ pub struct ProbeLight {
     pub relocated: Vec<Sh>,
     /// The path-traced irradiance at each of the structure's samples.
     pub samples: Vec<Vec3>,
-    /// The same at each of its checks, with less noise.
+    /// The path-traced irradiance at each validation point. It has less noise than that at the samples.
     pub validation: Vec<Vec3>,
-    /// Empty unless the structure has a probe volume.
+    /// The probe volume's light, which is empty if the structure has none.
     pub volume: VolumeLight,
-    /// Where there are any, the lists above are their default mix.
+    /// The light of each light group. If the set has layers, the lists above are their default mix.
     pub layers: Layers,
 }
 
@@ -32,48 +33,40 @@ impl ProbeLight {
         Self { raw, ..Self::default() }
     }
 
-    /// In the order of [`List::ALL`].
+    /// The colours of each list, in the order of [`List::ALL`].
     fn lists(&self) -> [&[Vec3]; LISTS] {
-        let Self {
-            raw,
-            relocated,
-            samples,
-            validation,
-            volume: VolumeLight { probes, surface, air, validation_noise },
-            ..
-        } = self;
         [
-            cast_slice(raw),
-            cast_slice(relocated),
-            samples,
-            validation,
-            validation_noise,
-            cast_slice(probes),
-            surface,
-            cast_slice(air),
+            cast_slice(&self.raw),
+            cast_slice(&self.relocated),
+            &self.samples,
+            &self.validation,
+            &self.volume.validation_noise,
+            cast_slice(&self.volume.probes),
+            &self.volume.surface,
+            cast_slice(&self.volume.air),
         ]
     }
 
     fn lists_mut(&mut self) -> [&mut [Vec3]; LISTS] {
-        let Self {
-            raw,
-            relocated,
-            samples,
-            validation,
-            volume: VolumeLight { probes, surface, air, validation_noise },
-            ..
-        } = self;
-        let [raw, relocated, probes] = [raw, relocated, probes].map(|list| cast_slice_mut(list));
-        [raw, relocated, samples, validation, validation_noise, probes, surface, cast_slice_mut(air)]
+        [
+            cast_slice_mut(&mut self.raw),
+            cast_slice_mut(&mut self.relocated),
+            &mut self.samples,
+            &mut self.validation,
+            &mut self.volume.validation_noise,
+            cast_slice_mut(&mut self.volume.probes),
+            &mut self.volume.surface,
+            cast_slice_mut(&mut self.volume.air),
+        ]
     }
 
-    /// The items in each list.
+    /// The number of items in each list.
     pub fn lengths(&self) -> [usize; LISTS] {
         let lists = self.lists();
         List::ALL.map(|list| lists[list as usize].len() / list.width())
     }
 
-    /// The light of `structure`, from that of each of its `groups`.
+    /// The default mix of `lights`, which has the light of each of `groups` on `structure`.
     pub fn from_groups(structure: &Structure, groups: &LightGroups, mut lights: Vec<GroupLight>) -> Self {
         let lengths = structure.lengths();
         let weights = Mix::default().weights(groups);
@@ -89,25 +82,25 @@ impl ProbeLight {
         Self { raw: cast_vec(raw), relocated: cast_vec(relocated), samples, validation, volume, layers }
     }
 
-    /// Makes its lists the default mix of `layers`.
+    /// Replaces the layers, and makes the lists their default mix.
     pub fn with_layers(self, layers: Layers) -> Self {
         let weights = Mix::default().weights(&layers.groups);
         Self { layers, ..self }.summed(&weights)
     }
 
-    /// Its light under `mix`, without layers.
+    /// The light under `mix`, without layers.
     pub fn mixed(&self, mix: &Mix) -> Self {
         Self { layers: Layers::default(), ..self.clone().summed(&mix.weights(&self.layers.groups)) }
     }
 
-    /// The light of one of its light groups, without layers.
+    /// The light of one light group, without layers.
     pub fn of_group(&self, group: usize) -> Self {
         let mut weights = vec![Vec3::ZERO; self.layers.groups.len()];
         weights[group] = Vec3::ONE;
         Self { layers: Layers::default(), ..self.clone().summed(&weights) }
     }
 
-    /// Makes its lists the sum of its light groups, each times its weight.
+    /// Makes the lists the sum of the light groups, each times its weight.
     fn summed(mut self, weights: &[Vec3]) -> Self {
         let lights = self.layers.lights.clone();
         if lights.is_empty() {

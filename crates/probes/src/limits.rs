@@ -1,8 +1,9 @@
 //! Sizes past which input is refused before anything is allocated for it. `docs/formats.md` lists them.
 
 pub const FILE_BYTES: u64 = 8 << 30;
-/// Triangles that are stored, and those that appear, with every instance.
+/// Triangles that are stored, where a mesh counts once however many instances it has.
 pub const TRIANGLES: usize = 100_000_000;
+/// Triangles that appear in a scene, where every instance counts.
 pub const PLACED_TRIANGLES: usize = 1_000_000_000;
 pub const INSTANCES: usize = 1 << 24;
 /// Bytes that one Draco or meshopt stream unpacks to.
@@ -24,7 +25,7 @@ pub const SCATTERED: usize = 1 << 21;
 pub const SAMPLES: u32 = 1 << 30;
 /// Radiance and coordinates are held below this, so that their products stay finite in `f32`.
 pub const MAGNITUDE: f32 = 1e12;
-/// The same for the numbers in a probe file, whose sums and squares must stay finite.
+/// The numbers in a probe file are held below this, so that their sums and squares stay finite.
 pub const STORED: f32 = 1e18;
 /// Suns, point lights and spot lights in the real-time picture. The bake has no such limit.
 pub const LIVE_LIGHTS: usize = 4096;
@@ -32,7 +33,7 @@ pub const LIVE_LIGHTS: usize = 4096;
 pub const LIGHT_GROUPS: usize = 256;
 /// What a mix may multiply a layer by.
 pub const MIX_FACTOR: f32 = 1e6;
-/// Levels of a glTF file's tree of nodes.
+/// The depth of a glTF file's tree of nodes.
 pub const NODE_DEPTH: usize = 1024;
 /// Elements of a glTF accessor that has no data but its sparse values.
 pub const SPARSE_ELEMENTS: usize = 1 << 24;

@@ -31,13 +31,13 @@ pub fn start_threads() {
     rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0))));
 }
 
-/// An estimate deserves no more digits.
+/// A size for a message, with few digits because it is an estimate.
 fn size(bytes: u64) -> String {
     const GIB: u64 = 1 << 30;
     if bytes < GIB { format!("{}MiB", bytes >> 20) } else { format!("{:.1}GiB", bytes as f64 / GIB as f64) }
 }
 
-/// Memory and swap, within the limit that a container, Slurm or systemd has set. Some systems do not say.
+/// The free bytes of memory and swap, within any limit of a container, Slurm or systemd. Some systems do not say.
 fn free() -> Option<u64> {
     let mut system =
         System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::everything())).ok()?;
@@ -63,7 +63,7 @@ fn within_group(on_machine: u64, group: Option<CGroupLimits>) -> u64 {
     group.map_or(on_machine, |group| on_machine.min(group.total_memory.saturating_sub(group.rss)))
 }
 
-/// This meets limits on the address space. No page is touched, so it costs nothing.
+/// Whether an allocation of `bytes` succeeds, which finds limits on the address space. It touches no page.
 fn can_reserve(bytes: u64) -> bool {
     let mut room = Vec::<u8>::new();
     let reserved = usize::try_from(bytes).is_ok_and(|bytes| room.try_reserve_exact(bytes).is_ok());

@@ -1,7 +1,7 @@
 //! Light layers, and mixes of them. Light is linear, so a bake can keep each layer apart, and any mix of them is right.
 //!
-//! A layer has one *light group* for its light that stands still, and one for each direction of a sun that moves. A mix gives
-//! each light group a weight.
+//! A layer has one *light group* for its light that stands still, and one for each direction of a sun that moves. A mix
+//! gives each light group a weight.
 
 use std::collections::BTreeMap;
 use std::ops::Deref;
@@ -16,18 +16,19 @@ use crate::limits;
 
 /// The layer of all light that names none.
 pub const BASE: &str = "base";
-/// In a mix, it stands for every layer that is not named.
+/// In a mix, this name stands for every layer that is not named.
 const OTHERS: &str = "*";
 const DEFAULT_TIME: f32 = 0.5;
-/// An error lists at most so many layers.
+/// An error lists at most this many layers.
 const MOST_LISTED: usize = 12;
 
-/// A light group's place among those of its scene or its probes.
+/// The index of a light group in the [`LightGroups`] of its scene or its probes.
 pub type GroupId = u16;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct LightGroup {
     pub layer: String,
+    /// Which direction of a moving sun the group is, or none for light that stands still.
     pub moment: Option<Moment>,
 }
 
@@ -39,7 +40,7 @@ pub struct Moment {
 }
 
 impl Moment {
-    /// 1 at its own time, and 0 from its neighbours' on.
+    /// This direction's weight at a time from 0 to 1. It is 1 at its own time, and falls to 0 at its neighbours'.
     fn share_at(self, time: f32) -> f32 {
         (1.0 - (time * (self.count - 1) as f32 - self.index as f32).abs()).max(0.0)
     }
@@ -80,7 +81,7 @@ impl LightGroups {
         self.iter().any(|group| group.moment.is_some())
     }
 
-    /// The names of their layers, each once, in their order.
+    /// The names of the layers, each once, in the order of their first groups.
     pub fn layers(&self) -> Vec<&str> {
         let mut layers = Vec::new();
         for group in self.iter() {
@@ -97,7 +98,7 @@ impl LightGroups {
     }
 }
 
-/// A name must be one that a mix can be written with.
+/// Refuses a layer's name that could not be written in `--mix`.
 pub fn check_name(name: &str) -> Result<()> {
     ensure!(
         !name.is_empty() && name == name.trim() && name != OTHERS && !name.contains(is_reserved),
@@ -169,21 +170,25 @@ impl Mix {
         Self { time, ..self }
     }
 
+    #[doc(hidden)]
     pub fn time(&self) -> f32 {
         self.time
     }
 
+    #[doc(hidden)]
     pub fn factor(&self, layer: &str) -> Vec3 {
         self.factors.get(layer).or_else(|| self.factors.get(OTHERS)).copied().unwrap_or(Vec3::ONE)
     }
 
-    /// One for each of `groups`.
+    /// The factor for red, green and blue that the mix gives each of `groups`.
+    #[doc(hidden)]
     pub fn weights(&self, groups: &[LightGroup]) -> Vec<Vec3> {
         let share = |group: &LightGroup| group.moment.map_or(1.0, |moment| moment.share_at(self.time));
         groups.iter().map(|group| share(group) * self.factor(&group.layer)).collect()
     }
 
     /// Refuses numbers that are out of range, and layers that `groups` do not have.
+    #[doc(hidden)]
     pub fn check(&self, groups: &LightGroups) -> Result<()> {
         ensure!((0.0..=1.0).contains(&self.time), "the time runs from 0 to 1, and cannot be {}", self.time);
         let layers = groups.layers();

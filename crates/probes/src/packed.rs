@@ -1,6 +1,6 @@
 //! Data that Rust writes and shaders read.
 //!
-//! [`shared_struct`] defines a struct once. The `shader` module writes its WGSL from that, with the same field names.
+//! `shared_struct!` defines a struct once. The root crate's `shader` module writes its WGSL, with the same field names.
 
 use bytemuck::Pod;
 use glam::{Mat4, UVec3, Vec2, Vec3, Vec4};
@@ -8,7 +8,7 @@ use glam::{Mat4, UVec3, Vec2, Vec3, Vec4};
 /// Four 32-bit words. Every table that a look-up reads is a list of these.
 pub type Texel = [u32; 4];
 
-/// The signed bits of each part of a normal in the geometry buffer.
+/// The bits of each signed component of a normal in the geometry buffer.
 pub const NORMAL_BITS: u32 = 10;
 /// A probe pass leaves its irradiance as three floats without this many low bits, in two words. That keeps a float's
 /// range and sign, and a precision beyond a half's. Blue lies in the bits that red and green leave spare.
@@ -23,7 +23,7 @@ pub fn texels_of_words(mut words: Vec<u32>) -> Vec<Texel> {
 /// A type that WGSL has too.
 pub trait WgslType {
     const NAME: &str;
-    /// In bytes, by WGSL's rules.
+    /// The type's alignment in bytes, by WGSL's rules.
     const ALIGNMENT: usize;
 }
 
@@ -48,18 +48,21 @@ wgsl_types! {
     [Vec4; 6] => "array<vec4f, 6>", 16;
 }
 
+/// One field of a [`SharedStruct`].
 pub struct Field {
     pub name: &'static str,
     pub wgsl_type: &'static str,
-    /// In bytes.
+    /// Bytes from the start of the struct.
     pub offset: usize,
+    /// The field's size in bytes.
     pub size: usize,
 }
 
+/// A struct that has the same layout in Rust and in WGSL.
 pub trait SharedStruct: Pod {
     const NAME: &str;
     const FIELDS: &[Field];
-    /// What it takes in a table.
+    /// The texels that the struct takes in a table.
     const TEXELS: usize = size_of::<Self>() / size_of::<Texel>();
 
     fn texels(&self) -> &[Texel] {
@@ -68,6 +71,7 @@ pub trait SharedStruct: Pod {
 }
 
 /// Defines a struct that shaders read. It does not compile unless WGSL would lay its fields out as Rust does.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! shared_struct {
     (

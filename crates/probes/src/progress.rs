@@ -14,11 +14,12 @@ pub struct Progress {
 }
 
 impl Progress {
+    /// Adds `work` to the expected total.
     pub fn expect(&self, work: u64) {
         self.total.fetch_add(work, Relaxed);
     }
 
-    /// Replaces what is expected by what has been done and `work` more.
+    /// Sets the expected total to the work that is done, plus `work`.
     pub fn expect_only(&self, work: u64) {
         self.total.store(self.done.load(Relaxed).saturating_add(work), Relaxed);
     }
@@ -36,10 +37,8 @@ impl Progress {
     /// The time that the rest will take at the pace so far.
     pub fn time_left(&self, spent: Duration) -> Option<Duration> {
         let done = self.done.load(Relaxed);
-        Duration::try_from_secs_f64(
-            spent.as_secs_f64() * self.total.load(Relaxed).saturating_sub(done) as f64 / done as f64,
-        )
-        .ok()
+        let left = self.total.load(Relaxed).saturating_sub(done);
+        Duration::try_from_secs_f64(spent.as_secs_f64() * left as f64 / done as f64).ok()
     }
 
     pub fn cancel(&self) {
@@ -49,7 +48,7 @@ impl Progress {
 
 /// Whoever waits for work that has several long steps, such as a terminal.
 pub trait Observer {
-    /// Tells of something that is no result.
+    /// Shows the user a remark that is not part of the work's result.
     fn note(&self, message: &str);
 
     /// Runs one step, which `what` names.

@@ -1,4 +1,5 @@
-//! A probe set is a [`Structure`], which says where probes stand and what they see, and the [`ProbeLight`] that they hold.
+//! A probe set is a [`Structure`], which says where probes stand and what they see, and the [`ProbeLight`] that they
+//! hold.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -18,25 +19,32 @@ use crate::{file, grid};
 /// Baked probes: all that is needed to light a point without the scene.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ProbeSet {
-    /// Sets that differ only in their light share it.
+    /// Sets that differ only in their light share one structure.
+    #[doc(hidden)]
     pub structure: Arc<Structure>,
+    #[doc(hidden)]
     pub light: ProbeLight,
+    #[doc(hidden)]
     pub recipe: Option<Recipe>,
 }
 
 /// How a set's light was traced.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Recipe {
+    /// Paths for each probe.
     pub samples: u32,
     pub seed: u64,
+    /// The most bounces of a path, if there was a limit.
     pub bounces: Option<u32>,
-    /// Files of earlier releases have none.
+    /// The scene that was baked. Files of earlier releases do not say.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scene: Option<SceneDigest>,
 }
 
 impl ProbeSet {
-    /// Holds the parts against each other, so that no later code need doubt them.
+    /// Checks that the structure, the light and the recipe agree, so that later code can index them without checks.
+    #[doc(hidden)]
     pub fn new(structure: Arc<Structure>, light: ProbeLight, recipe: Option<Recipe>) -> Result<Self> {
         structure.check()?;
         light.check(&structure)?;
@@ -49,6 +57,7 @@ impl ProbeSet {
     }
 
     /// Coefficients that no bake has traced, one for each place of `layout`.
+    #[doc(hidden)]
     pub fn unbaked(origin: DVec3, layout: Layout, raw: Vec<Sh>) -> Self {
         Self { structure: Structure::raw(origin, layout).into(), light: ProbeLight::raw(raw), recipe: None }
     }
@@ -84,10 +93,12 @@ impl ProbeSet {
         Ok(Self { structure: self.structure.clone(), light, recipe: self.recipe })
     }
 
+    #[doc(hidden)]
     pub fn scene_digest(&self) -> Option<SceneDigest> {
         self.recipe?.scene
     }
 
+    #[doc(hidden)]
     pub fn groups(&self) -> &LightGroups {
         &self.light.layers.groups
     }
@@ -97,16 +108,19 @@ impl ProbeSet {
         self.layout().positions().into_iter().map(|position| self.structure.to_world(position)).collect()
     }
 
+    #[doc(hidden)]
     pub fn layout(&self) -> &Layout {
         &self.structure.layout
     }
 
-    /// The probes that light a scene in the default mode.
+    /// The number of probes that light a scene in the default mode.
+    #[doc(hidden)]
     pub fn count(&self) -> usize {
         self.structure.adaptive_volume().map_or(self.layout().count(), |volume| volume.probes)
     }
 
     /// How many probes light a scene in the default mode, and how they are laid out.
+    #[doc(hidden)]
     pub fn describe(&self) -> String {
         match self.structure.adaptive_volume() {
             Some(volume) if volume.depths() == 1 => format!("{} probes in 1 grid", volume.probes),
@@ -115,7 +129,8 @@ impl ProbeSet {
         }
     }
 
-    /// The same set without what finished lighting needs.
+    /// This set with only its raw coefficients, as `bake --raw` would give it: no probe volume and no samples.
+    #[doc(hidden)]
     pub fn to_raw(&self) -> Self {
         let mut raw = Self::unbaked(self.structure.origin, self.layout().clone(), self.light.raw.clone());
         let of_group = |light: &Arc<GroupLight>| {

@@ -6,7 +6,7 @@
 //! ```text
 //! f32      7 texels   27 floats, and one unused
 //! f16      4 texels   27 halves, one unused, a float that scales them, and one unused word
-//! compact  2 texels   as `probes::compact` describes
+//! compact  2 texels   as `compact.rs` describes
 //! ```
 
 use half::f16;
@@ -65,7 +65,7 @@ impl Storage {
         texels
     }
 
-    /// `texels` must be zero.
+    /// Packs `probes` into `texels`, which must be zero.
     pub fn pack_into(self, probes: &[Sh], texels: &mut [Texel]) {
         let records = texels.par_chunks_mut(self.texels());
         records.zip(probes).for_each(|(texels, sh)| self.pack_one(sh, texels.as_flattened_mut()));

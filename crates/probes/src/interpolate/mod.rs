@@ -4,13 +4,13 @@
 //! Both turn queries into [`Weights`], which depend only on the positions. Keep those, and new values cost one sum.
 //!
 //! ```
-//! use tetraprobe::interpolate::Sphere;
+//! use tetraprobe_probes::interpolate::Sphere;
 //!
 //! let sphere = Sphere::new(&[[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])?;
 //! let weights = sphere.weights(&[[1.0, 1.0, 1.0]])?;
 //! assert!((weights.apply(&[8.183, 3.446, 3.188])?[0] - 4.939_f64).abs() < 1e-4);
 //! assert!((weights.apply(&[3.0, 0.0, 0.0])?[0] - 1.0_f64).abs() < 1e-4);
-//! # Ok::<(), tetraprobe::Error>(())
+//! # Ok::<(), tetraprobe_probes::Error>(())
 //! ```
 
 mod point_cloud;

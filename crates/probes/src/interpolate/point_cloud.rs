@@ -1,10 +1,11 @@
 //! Interpolation between scattered points in space, to the fourth order.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, DVec4, Vec3};
 use rayon::prelude::*;
 
 use super::Weights;
 use crate::error::{Result, ensure};
+use crate::math::bounds::span;
 use crate::math::cloud::Cloud;
 use crate::math::correction::{Adjacency, Correction, MOST_GAIN, products};
 
@@ -21,13 +22,13 @@ impl PointCloud {
     /// The points may repeat, and may lie in a plane or a line.
     pub fn new(points: &[DVec3]) -> Result<Self> {
         ensure!(!points.is_empty(), "there are no points");
-        let (min, max) =
-            points.iter().fold((points[0], points[0]), |(min, max), &point| (min.min(point), max.max(point)));
+        let [min, max] = span(points.iter().copied());
         let center = min.midpoint(max);
         let extent = (max - min).max_element().max(f64::MIN_POSITIVE);
         ensure!(points.iter().all(|point| point.is_finite()) && extent.is_finite(), "the points must be finite");
         let cloud = Cloud::new(points.iter().map(|point| ((point - center) / extent).as_vec3()).collect());
-        Ok(Self { center, extent, adjacency: Adjacency::new(points.len(), &cloud.edges().0), cloud })
+        let (edges, _) = cloud.edges();
+        Ok(Self { center, extent, adjacency: Adjacency::new(points.len(), &edges), cloud })
     }
 
     /// Weights that are exact for polynomials of degree `order`, which runs from 1 to 4.
@@ -46,29 +47,30 @@ impl PointCloud {
         let (simplex, weights) = self.cloud.locate(query);
         let corners = self.cloud.simplices[simplex as usize].corners;
         let weights = weights.as_dvec4();
-        let corrected = |order: usize| {
-            let products = products(order, weights);
-            let count = 4 * products.len();
-            let mut around = corners.to_vec();
-            for _ in 0..order {
-                around = self.adjacency.widened(&around);
-            }
-            let Correction { points, factors } = Correction::fit(&self.cloud, simplex, order, around, count)?;
-            let weight = |column: usize| {
-                let linear = if column < 4 { weights[column] } else { 0.0 };
-                linear
-                    + products
-                        .iter()
-                        .zip(factors.column(column))
-                        .map(|(product, &factor)| product * f64::from(factor))
-                        .sum::<f64>()
-            };
-            let row: Vec<_> =
-                points.iter().enumerate().map(|(column, &point)| (point as usize, weight(column))).collect();
-            (row.iter().map(|(_, weight)| weight.abs()).sum::<f64>() < MOST_GAIN).then_some(row)
-        };
-        let solid = (2..=order).rev().filter(|_| (simplex as usize) < self.cloud.tetrahedra).find_map(corrected);
-        solid.unwrap_or_else(|| (0..4).map(|i| (corners[i] as usize, weights[i])).collect())
+        let is_inside_hull = (simplex as usize) < self.cloud.tetrahedra;
+        let mut orders = (2..=order).rev().filter(|_| is_inside_hull);
+        let corrected = orders.find_map(|order| self.corrected_row(simplex, weights, order));
+        corrected.unwrap_or_else(|| (0..4).map(|i| (corners[i] as usize, weights[i])).collect())
+    }
+
+    /// The weights of one order at the barycentric coordinates `linear`, unless the correction is ill-conditioned.
+    fn corrected_row(&self, tetrahedron: u32, linear: DVec4, order: usize) -> Option<Vec<(usize, f64)>> {
+        let products = products(order, linear);
+        let mut around = self.cloud.simplices[tetrahedron as usize].corners.to_vec();
+        for _ in 0..order {
+            around = self.adjacency.widened(&around);
+        }
+        let Correction { points, factors } =
+            Correction::fit(&self.cloud, tetrahedron, order, around, 4 * products.len())?;
+        let mut row = Vec::new();
+        for (column, &point) in points.iter().enumerate() {
+            let terms = products.iter().zip(factors.column(column));
+            let correction: f64 = terms.map(|(product, &factor)| product * f64::from(factor)).sum();
+            let uncorrected = if column < 4 { linear[column] } else { 0.0 };
+            row.push((point as usize, uncorrected + correction));
+        }
+        let gain: f64 = row.iter().map(|(_, weight)| weight.abs()).sum();
+        (gain < MOST_GAIN).then_some(row)
     }
 }
 

@@ -12,14 +12,14 @@ use crate::error::{Error, Result, ensure};
 use crate::math::hull::{Facet, convex_hull};
 use crate::math::sampling::Sampler;
 
-/// Past this, the number of facets outgrows any memory.
+/// Past this many dimensions, the number of facets outgrows any memory.
 const MOST_DIMENSIONS: usize = 10;
 /// A dimension whose singular value is below this share of the largest is degenerate.
 const DEGENERATE: f64 = 1e-6;
 /// The tangent plane serves points whose cosine to their mean is above this.
 const WITHIN_HEMISPHERE: f64 = 0.1;
-/// How far the points are shaken to break ties, in radians. The next is tried if the hull does not close.
-const SHAKES: [f64; 4] = [1e-7, 1e-6, 1e-5, 1e-4];
+/// How far the points are jittered to break ties, in radians. The next amount is tried if the hull does not close.
+const JITTERS: [f64; 4] = [1e-7, 1e-6, 1e-5, 1e-4];
 /// The most facets that a walk visits before every facet is tried.
 const STEPS: usize = 1000;
 
@@ -30,13 +30,15 @@ const STEPS: usize = 1000;
 /// projected along its ray onto a facet. The search starts at the nearest point and walks from facet to facet, so it
 /// misses no query inside the mesh. One outside takes the nearest point's value.
 pub struct Sphere {
-    /// Its rows span the dimensions that are not degenerate.
+    /// The rows of this matrix span the dimensions that are not degenerate.
     basis: DMatrix<f64>,
     /// Unit vectors in that basis, without repeats.
     vertices: Vec<DVector<f64>>,
     /// The caller's index of each vertex.
     sources: Vec<usize>,
+    /// The number of the caller's directions, repeats included.
     points: usize,
+    /// The unit mean of the vertices, or zero if they cancel.
     mean: DVector<f64>,
     facets: Vec<Facet>,
     /// One facet at each vertex, if it has any.
@@ -76,13 +78,27 @@ fn tangent_mesh(vertices: &[DVector<f64>], mean: &DVector<f64>) -> Option<Vec<Fa
     convex_hull(&lifted, lower).filter(|_| plane.nrows() + 1 == mean.len())
 }
 
-/// The facets of the hull that turn their backs on the centre. One through the centre spans no solid angle.
-fn hull_mesh(vertices: &[DVector<f64>], shake: f64) -> Option<Vec<Facet>> {
+/// The facets of the hull that face away from the centre. A facet through the centre spans no solid angle.
+fn hull_mesh(vertices: &[DVector<f64>], jitter: f64) -> Option<Vec<Facet>> {
     let with_center: Vec<_> = vertices.iter().cloned().chain([DVector::zeros(vertices[0].len())]).collect();
     convex_hull(&with_center, |facet| {
         !facet.corners.contains(&(vertices.len() as u32))
-            && facet.normal.dot(&vertices[facet.corners[0] as usize]) > 1e3 * shake * facet.normal.norm()
+            && facet.normal.dot(&vertices[facet.corners[0] as usize]) > 1e3 * jitter * facet.normal.norm()
     })
+}
+
+/// The facets over `vertices`, or nothing if rounding kept their hull from closing.
+fn mesh(vertices: &[DVector<f64>], mean: Option<&DVector<f64>>, jitter: f64) -> Option<Vec<Facet>> {
+    let rank = vertices[0].len();
+    if rank == 1 || vertices.len() < rank {
+        return Some(Vec::new());
+    }
+    match mean {
+        Some(mean) if vertices.iter().all(|vertex| vertex.dot(mean) > WITHIN_HEMISPHERE) => {
+            tangent_mesh(vertices, mean)
+        }
+        _ => hull_mesh(vertices, jitter),
+    }
 }
 
 impl Sphere {
@@ -102,21 +118,16 @@ impl Sphere {
             |&index: &usize| seen.insert(units[index].iter().map(|x| (x * 1e6).round() as i32).collect::<Vec<_>>());
         let sources: Vec<usize> = (0..units.len()).filter(is_new).collect();
         let mean = (&basis * sources.iter().map(|&source| &units[source]).sum::<DVector<f64>>()).try_normalize(1e-9);
-        let mesh = |shake: f64| {
+        let vertices_and_facets = |jitter: f64| {
             let mut random = Sampler::new(0, 0);
-            let mut offset = |_, _| shake * (random.bits() as f64 / u64::MAX as f64 - 0.5);
-            let shaken = |&source: &usize| (&basis * &units[source] + DVector::from_fn(rank, &mut offset)).normalize();
-            let vertices: Vec<_> = sources.iter().map(shaken).collect();
-            let facets = match &mean {
-                _ if rank == 1 || vertices.len() < rank => Vec::new(),
-                Some(mean) if vertices.iter().all(|vertex| vertex.dot(mean) > WITHIN_HEMISPHERE) => {
-                    tangent_mesh(&vertices, mean)?
-                }
-                _ => hull_mesh(&vertices, shake)?,
-            };
+            let mut offset = |_, _| jitter * (random.bits() as f64 / u64::MAX as f64 - 0.5);
+            let jittered =
+                |&source: &usize| (&basis * &units[source] + DVector::from_fn(rank, &mut offset)).normalize();
+            let vertices: Vec<_> = sources.iter().map(jittered).collect();
+            let facets = mesh(&vertices, mean.as_ref(), jitter)?;
             Some((vertices, facets))
         };
-        let (vertices, facets) = SHAKES.into_iter().find_map(mesh).ok_or_else(failed)?;
+        let (vertices, facets) = JITTERS.into_iter().find_map(vertices_and_facets).ok_or_else(failed)?;
 
         let mut homes = vec![None; vertices.len()];
         let mut tree = KdTree::new(rank);
@@ -136,7 +147,7 @@ impl Sphere {
         Ok(Weights { points: self.points, rows: queries.par_iter().map(row).collect::<Result<_>>()? })
     }
 
-    /// The factors that make `query` of a facet's corners. All are positive if its ray passes through the facet.
+    /// The weights under which a facet's corners sum to `query`. All are positive if its ray passes through the facet.
     fn factors(&self, facet: usize, query: &DVector<f64>) -> Option<DVector<f64>> {
         let corners = &self.facets[facet].corners;
         let rank = query.len();
@@ -151,8 +162,10 @@ impl Sphere {
                 return Some((facet, factors));
             }
             // The mesh is convex, so what lies beyond its border is outside.
-            facet = Some(self.facets[facet].neighbours[factors.imin()] as usize)
-                .filter(|&next| next < self.facets.len())?;
+            facet = self.facets[facet].neighbours[factors.imin()] as usize;
+            if facet >= self.facets.len() {
+                return None;
+            }
         }
         (0..self.facets.len()).find_map(|facet| Some((facet, self.factors(facet, query).filter(holds)?)))
     }
@@ -160,7 +173,7 @@ impl Sphere {
     fn row(&self, query: &DVector<f64>) -> Vec<(usize, f64)> {
         let nearest = self.tree.nearest(query.as_slice(), 1, &squared_euclidean).ok();
         let nearest = nearest.and_then(|found| Some(*found.first()?.1)).unwrap_or(0);
-        // A query on the border may have been shaken off the mesh, so it gets a second try a little further in.
+        // A query on the border may have been jittered off the mesh, so it gets a second try a little further in.
         let search = |home| self.search(home, query).or_else(|| self.search(home, &(query + 1e-5 * &self.mean)));
         let Some((facet, factors)) = self.homes[nearest].filter(|_| query.norm() > DEGENERATE).and_then(search) else {
             return vec![(self.sources[nearest], 1.0)];

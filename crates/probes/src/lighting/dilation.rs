@@ -18,7 +18,7 @@ pub fn use_relocated(probes: &mut [Sh], structure: &Structure, relocated: &[Sh])
 /// Gives each buried probe the light of its neighbours.
 pub fn dilate(probes: &mut [Sh], structure: &Structure) {
     let layout = &structure.layout;
-    // Light spreads inward from the surface of a solid, one layer of probes at a time.
+    // Light spreads inward from the surface of a solid, one shell of probes at a time.
     let mut known: Vec<bool> = structure.relocations().iter().map(|probe| probe.validity != Validity::Buried).collect();
     let mut waiting: Vec<(usize, Vec<usize>)> = structure
         .probes_with(Validity::Buried)
@@ -27,22 +27,33 @@ pub fn dilate(probes: &mut [Sh], structure: &Structure) {
         .map(|probe| (probe, neighbours(layout, probe, &known)))
         .collect();
     loop {
-        let mean = |(probe, neighbours): &(usize, Vec<usize>)| {
-            let weight = |&other: &usize| {
-                (other, 1.0 / layout.position(*probe).distance_squared(layout.position(other)).max(1e-20))
-            };
-            let weights: Vec<_> = neighbours.iter().filter(|&&other| known[other]).map(weight).collect();
-            let total: f32 = weights.iter().map(|(_, weight)| weight).sum();
-            (total > 0.0)
-                .then(|| (*probe, weights.iter().map(|&(other, weight)| probes[other] * (weight / total)).sum()))
+        let filled = |(probe, neighbours): &(usize, Vec<usize>)| {
+            let sources = neighbours.iter().copied().filter(|&other| known[other]);
+            Some((*probe, nearness_weighted_mean(probes, layout, *probe, sources)?))
         };
-        let layer: Vec<(usize, Sh)> = waiting.par_iter().filter_map(mean).collect();
-        if layer.is_empty() {
+        let shell: Vec<(usize, Sh)> = waiting.par_iter().filter_map(filled).collect();
+        if shell.is_empty() {
             return;
         }
-        layer.into_iter().for_each(|(probe, light)| (probes[probe], known[probe]) = (light, true));
+        for (probe, light) in shell {
+            probes[probe] = light;
+            known[probe] = true;
+        }
         waiting.retain(|(probe, _)| !known[*probe]);
     }
+}
+
+/// The mean light of `sources`, each weighted by its inverse squared distance from `probe`, if there are any.
+fn nearness_weighted_mean(
+    probes: &[Sh],
+    layout: &Layout,
+    probe: usize,
+    sources: impl Iterator<Item = usize>,
+) -> Option<Sh> {
+    let weight = |source: usize| 1.0 / layout.position(probe).distance_squared(layout.position(source)).max(1e-20);
+    let weights: Vec<(usize, f32)> = sources.map(|source| (source, weight(source))).collect();
+    let total: f32 = weights.iter().map(|(_, weight)| weight).sum();
+    (total > 0.0).then(|| weights.iter().map(|&(source, weight)| probes[source] * (weight / total)).sum())
 }
 
 /// The probes around `probe` in a grid. Among scattered ones, the nearest that is `known`.

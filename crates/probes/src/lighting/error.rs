@@ -2,13 +2,17 @@
 
 use glam::Vec3;
 
-/// Light below this share of the mean is not weighed as if it were darker still.
+/// An error is relative to the light plus this share of the mean light, so that black points give a finite error.
 const FLOOR: f64 = 0.1;
 
 /// What [`relative_error`] adds to the light that it divides by.
 pub fn error_floor(truth: impl IntoIterator<Item = Vec3>) -> f32 {
-    let (sum, count) =
-        truth.into_iter().fold((0.0, 0.0), |(sum, count), light| (sum + light.as_dvec3().length(), count + 1.0));
+    let mut sum = 0.0;
+    let mut count = 0.0;
+    for light in truth {
+        sum += light.as_dvec3().length();
+        count += 1.0;
+    }
     ((FLOOR * sum / count) as f32).max(1e-18)
 }
 

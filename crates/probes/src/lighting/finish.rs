@@ -1,5 +1,7 @@
-//! *Finished lighting* is fitted to path-traced samples, and keeps light from crossing walls. A look-up that reads a
-//! probe volume needs no more than its fit. Any other gets its probes from the steps here.
+//! The post-processing between raw coefficients and the light: relocation, deringing, visibility and the fit. The
+//! manual calls the result *finished lighting*.
+//!
+//! A look-up that reads a probe volume needs only that volume's fit. Any other gets its probes from the steps here.
 
 use rayon::prelude::*;
 
@@ -16,12 +18,16 @@ use crate::math::sh::Sh;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Finish {
     /// Give probes that stand in solids the light beside them.
+    #[doc(hidden)]
     pub relocation: bool,
     /// Window the probes that ring, and never give negative light.
+    #[doc(hidden)]
     pub dering: bool,
     /// Keep light from crossing walls.
+    #[doc(hidden)]
     pub visibility: bool,
     /// Fit the coefficients to the path-traced samples.
+    #[doc(hidden)]
     pub fit: bool,
 }
 
@@ -31,11 +37,13 @@ impl Finish {
     /// Every step that the probe set has the data for.
     pub const FULL: Self = Self::raw_if(false);
 
+    #[doc(hidden)]
     pub const fn raw_if(raw: bool) -> Self {
         Self { relocation: !raw, dering: !raw, visibility: !raw, fit: !raw }
     }
 
     /// The coefficients of the set's layout after every step, for a renderer that shades as `shading` says.
+    #[doc(hidden)]
     pub fn apply(self, set: &ProbeSet, shading: &impl Shading) -> Result<Vec<Sh>> {
         let ProbeSet { structure, light, .. } = set;
         let mut probes = light.raw.clone();

@@ -1,7 +1,7 @@
-//! The records of each light group under one mode, so that any mix is a weighted sum of them, and the table from which the
-//! GPU takes that sum. Twin of `shaders/mix/sum.wgsl`.
+//! The records of each light group under one mode, so that any mix is a weighted sum of them, and the table from which
+//! the GPU takes that sum. Twin of `shaders/mix/sum.wgsl`.
 //!
-//! Only the linear steps of finishing are taken. That is all of them for the default mode on a probe volume.
+//! Only the linear steps of [`Finish`] are taken. The default mode on a probe volume needs no others.
 
 use std::sync::Arc;
 
@@ -18,14 +18,16 @@ use crate::math::sh::Sh;
 use crate::packed::Texel;
 use crate::storage::{F16_SCALE_WORD, Storage};
 
-/// Where an entry keeps its light group: in the word that an `f16` record leaves unused.
+/// The word of a [`MixTable`] entry that holds the number of its light group. An `f16` record leaves it unused.
 pub const TRACK_WORD: usize = F16_SCALE_WORD + 1;
 
 const STORAGE: Storage = Storage::F16;
 
-/// Those of a light group's records that are not black.
+/// One light group's records, without the black ones.
 pub struct Records {
+    /// The number of each among all the records of the look-up.
     numbers: Vec<u32>,
+    /// The records, packed as `f16`.
     texels: Vec<Texel>,
 }
 
@@ -36,14 +38,16 @@ impl Records {
     }
 }
 
+/// The records of all light groups of a set, under one mode.
 #[derive(Clone)]
 pub struct GroupRecords {
-    /// All its records are black.
+    /// The lighting that the groups' records are added to. All its own records are black.
     pub unlit: Arc<Lighting>,
-    /// Each with the light that it was made from.
+    /// For each light group, its light and the records that were made from that light.
     groups: Vec<(Arc<GroupLight>, Arc<Records>)>,
 }
 
+/// What the GPU sums to mix the layers: each record has one entry for each light group that reaches it.
 pub struct MixTable {
     /// For each record, its first entry and how many it has.
     pub heads: Vec<Texel>,
@@ -60,7 +64,8 @@ fn probes_of(set: &ProbeSet, group: &GroupLight) -> ProbeSet {
 }
 
 impl GroupRecords {
-    /// For `layers` on the structure of `set`. What `known` has made for that structure, mode and finish is not made again.
+    /// The records of `layers` on the structure of `set`. Where `known` has the same structure, mode and finish, its
+    /// records are reused for the groups whose light has not changed.
     pub fn new(set: &ProbeSet, layers: &Layers, mode: Mode, finish: Finish, known: Option<&Self>) -> Result<Self> {
         let linear = Finish { fit: false, dering: false, ..finish };
         let suits =
@@ -111,7 +116,10 @@ impl MixTable {
         }
         let mut count = 0;
         for head in &mut heads {
-            (head[0], count) = (count, count + std::mem::take(&mut head[1]));
+            // The length is counted up again below, as the entries are written.
+            let length = std::mem::take(&mut head[1]);
+            head[0] = count;
+            count += length;
         }
         let width = STORAGE.texels();
         let mut entries = vec![Texel::default(); count as usize * width];
@@ -127,7 +135,7 @@ impl MixTable {
         Self { heads, entries }
     }
 
-    /// The largest number in the records of each of so many light groups.
+    /// For each light group, the largest magnitude in its records. `groups` is how many there are.
     pub fn peaks(&self, groups: usize) -> Vec<f32> {
         let mut peaks = vec![0.0_f32; groups];
         for entry in self.entries.chunks(STORAGE.texels()).map(<[Texel]>::as_flattened) {

@@ -1,4 +1,5 @@
-//! What a probe volume gives a look-up that cannot read it: light for the set's uniform grid, and samples to fit that to.
+//! Resamples a probe volume for a look-up that cannot read one: light for the probes of a uniform grid, and samples to
+//! fit those probes to.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -14,12 +15,12 @@ use crate::structure::OrientedPoint;
 use crate::volume::samples::{Sample, air_normals};
 use crate::volume::{DARK_LEAF, ProbeVolume};
 
-/// How far a probe in the dark looks for light, in cells on each axis.
+/// How far a probe in the dark leaf looks for light, in cells on each axis.
 const RELOCATION: f32 = 0.25;
 /// About the most samples that a uniform grid is fitted to.
 const MOST_SAMPLES: usize = 1 << 17;
-/// Lighter samples are left out. They lie in crevices or behind outer walls, and a plain grid would pay for them
-/// inside.
+/// Samples with less weight than this are left out. They lie in crevices or behind outer walls, and fitting a uniform
+/// grid to them would spoil the light inside.
 const LEAST_WEIGHT: f32 = 0.1;
 /// Each sample in the air gives this many of its normals.
 const NORMALS_TAKEN: usize = 4;
@@ -37,7 +38,8 @@ pub fn probe_at(lighting: &Lighting, volume: &ProbeVolume, position: Vec3, spaci
     })
 }
 
-/// Whether each leaf is seen from anywhere that counts, as the air under a level's ground is not.
+/// For each leaf, whether its air samples have a mean weight of at least [`LEAST_WEIGHT`]. Air that no viewer sees, as
+/// under a level's ground, has less.
 fn seen_leaves(volume: &ProbeVolume) -> Vec<bool> {
     let mut surplus = vec![0.0; volume.leaves.len()];
     for sample in &volume.samples.air {
@@ -46,11 +48,11 @@ fn seen_leaves(volume: &ProbeVolume) -> Vec<bool> {
     surplus.into_iter().map(|surplus| surplus >= 0.0).collect()
 }
 
-/// The same at each place of `layout`. An adaptive probe volume has too few samples over open ground to correct the probes
-/// under it, so a probe that is not seen takes the light of the places beside it that are.
+/// [`probe_at`] each position of `layout`. An adaptive probe volume has too few samples over open ground to correct
+/// the probes under it, so a probe that is not seen takes the light of the places beside it that are.
 ///
-/// A place beyond `baked`, the box of the set's own grid, takes the light on that box. The probe volume reaches farther, but
-/// only to the far side of the outer walls.
+/// A place beyond `baked`, the box of the set's own grid, takes the light on that box. The probe volume reaches
+/// farther, but only to the far side of the outer walls.
 pub fn probes_from(lighting: &Lighting, volume: &ProbeVolume, layout: &Layout, baked: Bounds) -> Vec<Sh> {
     let seen = if volume.adaptive { seen_leaves(volume) } else { vec![true; volume.leaves.len()] };
     let leaf_at = |position: Vec3| volume.partition.locate(position, Vec3::ZERO).leaf;
@@ -70,24 +72,22 @@ pub fn probes_from(lighting: &Lighting, volume: &ProbeVolume, layout: &Layout, b
     layout.positions().into_par_iter().map(probe).collect()
 }
 
-/// The points that the set's layout is fitted to, and their irradiance. Of a probe volume's samples, it is an even selection.
+/// The points that the set's layout is fitted to, and their irradiance. From a probe volume, every nth sample is taken.
 pub fn samples_of(set: &ProbeSet) -> (Vec<OrientedPoint>, Vec<Vec3>) {
     let Some(volume) = set.structure.volume() else {
         return (set.structure.samples().to_vec(), set.light.samples.clone());
     };
     let light = &set.light.volume;
-    let stride =
-        (volume.samples.surface.len() + NORMALS_TAKEN * volume.samples.air.len()).div_ceil(MOST_SAMPLES).max(1);
+    let available = volume.samples.surface.len() + NORMALS_TAKEN * volume.samples.air.len();
+    let stride = available.div_ceil(MOST_SAMPLES).max(1);
     let is_seen = |sample: &Sample| sample.weight >= LEAST_WEIGHT;
+    let on_surfaces = volume.samples.surface.iter().zip(&light.surface).step_by(stride);
+    let in_air = volume.samples.air.iter().zip(&light.air).step_by(stride);
     let mut samples = Vec::new();
-    for (sample, &irradiance) in
-        volume.samples.surface.iter().zip(&light.surface).step_by(stride).filter(|(sample, _)| is_seen(sample))
-    {
+    for (sample, &irradiance) in on_surfaces.filter(|(sample, _)| is_seen(sample)) {
         samples.push((OrientedPoint { position: sample.position, normal: sample.normal }, irradiance));
     }
-    for (sample, irradiance) in
-        volume.samples.air.iter().zip(&light.air).step_by(stride).filter(|(sample, _)| is_seen(sample))
-    {
+    for (sample, irradiance) in in_air.filter(|(sample, _)| is_seen(sample)) {
         for (&normal, &irradiance) in air_normals(sample.normal).iter().zip(irradiance).take(NORMALS_TAKEN) {
             samples.push((OrientedPoint { position: sample.position, normal }, irradiance));
         }

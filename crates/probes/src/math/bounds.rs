@@ -1,4 +1,4 @@
-//! Boxes along the axes.
+//! Axis-aligned bounding boxes.
 
 use glam::{Affine3A, BVec3, DVec3, Vec3};
 
@@ -29,7 +29,7 @@ impl Bounds {
         Self { min: self.min.max(other.min), max: self.max.min(other.max) }
     }
 
-    /// Whether it holds not even a point.
+    /// Whether the box holds not even a point.
     pub fn is_empty(self) -> bool {
         !self.min.cmple(self.max).all()
     }
@@ -64,8 +64,9 @@ impl Bounds {
 
     /// Whether a surface is level, and lies at about the bottom of the box.
     pub fn has_as_ground(self, point: Vec3, normal: Vec3) -> bool {
+        /// The least cosine between a level surface's normal and the vertical.
         const LEVEL: f32 = 0.99;
-        /// As a share of the radius.
+        /// The most height above the bottom, as a share of the box's radius.
         const BOTTOM: f32 = 0.02;
         normal.y.abs() > LEVEL && point.y < self.min.y + BOTTOM * self.radius()
     }

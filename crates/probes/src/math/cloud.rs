@@ -1,15 +1,16 @@
 //! A mesh over scattered points that gives every point of space a simplex and weights in it. Twin of
 //! `shaders/cloud/`.
 //!
-//! A query is first clamped to the points' box, as on a grid. A coarse grid then names a tetrahedron to walk from. If the
-//! walk leaves the hull, or the points are flat and there are no tetrahedra, the query takes the nearest point of the
-//! [`HullHierarchy`]. Both steps are continuous, so nothing has a seam.
+//! A query is first clamped to the points' box, as on a grid. A coarse grid then names a tetrahedron to walk from. If
+//! the walk leaves the hull, or the points are flat and there are no tetrahedra, the query takes the nearest point of
+//! the [`HullHierarchy`]. Both steps are continuous, so nothing has a seam.
 
 use glam::{UVec3, Vec3, Vec4};
 
 use super::bounds::Bounds;
 use super::delaunay::{NONE, Tetrahedron, orientation, retained, tetrahedralise, widest};
 use super::hull_hierarchy::HullHierarchy;
+use super::lattice::{flatten, unflatten};
 
 /// The most tetrahedra that a walk visits.
 pub const WALK_STEPS: u32 = 1024;
@@ -29,10 +30,12 @@ pub struct Cloud {
     pub bounds: Bounds,
     /// The tetrahedra, then the hull's triangles. A triangle, a segment or a point repeats its last corner.
     pub simplices: Vec<Tetrahedron>,
+    /// How many of `simplices` are tetrahedra.
     pub tetrahedra: usize,
     pub hull: HullHierarchy,
     /// For each cell of a grid over `bounds`, a tetrahedron and a triangle near it.
     pub starts: Vec<[u32; 2]>,
+    /// The cells of the grid of `starts` on each axis.
     pub start_size: UVec3,
 }
 
@@ -131,21 +134,30 @@ impl Cloud {
             start_size += UVec3::AXES[(bounds.size() / start_size.as_vec3()).max_position()];
         }
         let mut cloud = Self { points, bounds, simplices, tetrahedra, hull, starts: Vec::new(), start_size };
-        let [nx, ny, nz] = start_size.to_array();
-        let mut near = [0, tetrahedra as u32];
-        for cell in (0..nx * ny * nz).map(|i| UVec3::new(i % nx, i / nx % ny, i / (nx * ny))) {
-            let center = bounds.at((cell.as_vec3() + 0.5) / start_size.as_vec3());
-            let (tetrahedron, weights) = cloud.walk(near[0], center);
-            near[0] = tetrahedron;
-            // Only cells that reach outside the hull ever ask for their triangle.
-            let half = 0.5 * bounds.size() / start_size.as_vec3();
-            let corners = Bounds { min: center - half, max: center + half }.corners();
-            if weights.is_none() || corners.iter().any(|&corner| cloud.walk(tetrahedron, corner).1.is_none()) {
-                near[1] = cloud.hull.nearest(near[1], center, |simplex| cloud.triangle(simplex)).0;
-            }
-            cloud.starts.push(near);
-        }
+        cloud.starts = cloud.find_starts();
         cloud
+    }
+
+    /// The entries of `starts`. Each cell's search begins at what was found for the cell before it.
+    fn find_starts(&self) -> Vec<[u32; 2]> {
+        let size = self.start_size;
+        let half_cell = 0.5 * self.bounds.size() / size.as_vec3();
+        let mut starts = Vec::new();
+        let mut tetrahedron = 0;
+        let mut triangle = self.tetrahedra as u32;
+        for cell in 0..size.element_product() as usize {
+            let center = self.bounds.at((unflatten(cell, size).as_vec3() + 0.5) / size.as_vec3());
+            let (reached, weights) = self.walk(tetrahedron, center);
+            tetrahedron = reached;
+            // Only cells that reach outside the hull ever ask for their triangle.
+            let corners = Bounds { min: center - half_cell, max: center + half_cell }.corners();
+            let is_outside = |&corner: &Vec3| matches!(self.walk(tetrahedron, corner), (_, None));
+            if weights.is_none() || corners.iter().any(is_outside) {
+                (triangle, _) = self.hull.nearest(triangle, center, |simplex| self.triangle(simplex));
+            }
+            starts.push([tetrahedron, triangle]);
+        }
+        starts
     }
 
     pub fn corners(&self, simplex: u32) -> [Vec3; 4] {
@@ -159,19 +171,22 @@ impl Cloud {
 
     /// The tetrahedron where the walk ended, and the weights if it holds the point.
     fn walk(&self, mut index: u32, mut point: Vec3) -> (u32, Option<Vec4>) {
-        for _ in 0..if self.tetrahedra > 0 { WALK_STEPS } else { 0 } {
+        if self.tetrahedra == 0 {
+            return (index, None);
+        }
+        for _ in 0..WALK_STEPS {
             let [a, b, c, d] = self.corners(index).map(|corner| corner - point);
             let ab = a.cross(b);
             let cd = c.cross(d);
             let volumes = Vec4::new(-b.dot(cd), a.dot(cd), -d.dot(ab), c.dot(ab));
             let [la, lb, lc, ld] = [a, b, c, d].map(|offset| offset.abs().max_element());
-            let doubt = ROUNDING * Vec4::new(lb * lc * ld, la * lc * ld, la * lb * ld, la * lb * lc);
-            if (volumes + doubt).min_element() < 0.0 {
-                match self.simplices[index as usize].neighbours[(volumes + doubt).min_position()] {
+            let rounding_error = ROUNDING * Vec4::new(lb * lc * ld, la * lc * ld, la * lb * ld, la * lb * lc);
+            if (volumes + rounding_error).min_element() < 0.0 {
+                match self.simplices[index as usize].neighbours[(volumes + rounding_error).min_position()] {
                     NONE => break,
                     beyond => index = beyond,
                 }
-            } else if volumes.element_sum() > SOLID_RATIO * doubt.element_sum() {
+            } else if volumes.element_sum() > SOLID_RATIO * rounding_error.element_sum() {
                 let weights = volumes.max(Vec4::ZERO);
                 return (index, Some(weights / weights.element_sum()));
             } else {
@@ -181,14 +196,13 @@ impl Cloud {
         (index, None)
     }
 
-    /// A simplex, and the weights of its corners.
+    /// The simplex that holds `point` or is nearest to it, and the weights of its corners.
     pub fn locate(&self, point: Vec3) -> (u32, Vec4) {
         let point = point.clamp(self.bounds.min, self.bounds.max);
         let size = self.start_size;
-        let cell = ((point - self.bounds.min) / self.bounds.size().max(Vec3::splat(1e-20)) * size.as_vec3())
-            .as_uvec3()
-            .min(size - 1);
-        let [tetrahedron, triangle] = self.starts[(cell.x + size.x * (cell.y + size.y * cell.z)) as usize];
+        let unit = (point - self.bounds.min) / self.bounds.size().max(Vec3::splat(1e-20));
+        let cell = (unit * size.as_vec3()).as_uvec3().min(size - 1);
+        let [tetrahedron, triangle] = self.starts[flatten(cell, size)];
         match self.walk(tetrahedron, point) {
             (index, Some(weights)) => (index, weights),
             _ => self.hull.nearest(triangle, point, |simplex| self.triangle(simplex)),

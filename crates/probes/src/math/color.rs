@@ -7,7 +7,7 @@ use glam::Vec3;
 pub const LUMINANCE_WEIGHTS: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 /// The a, b and c of [`tone_map`].
 pub const TONE_CURVE: Vec3 = Vec3::new(0.03, 0.66, 0.055);
-/// The share of the luminance that it mixes into each channel.
+/// The share of the luminance that [`tone_map`] mixes into each channel.
 pub const TONE_DESATURATION: f32 = 0.02;
 /// Brighter light than this is as white as the curve gets.
 pub const TONE_LIMIT: f32 = 1e4;
@@ -48,10 +48,13 @@ pub fn tone_map(color: Vec3) -> Vec3 {
 /// The sRGB colours of an error map, in even steps from no error to [`HEAT_RANGE`]. Each is lighter than the last, so
 /// the map reads without colour vision too.
 pub const HEAT_RAMP: [[u8; 3]; 5] = [[12, 14, 48], [84, 34, 140], [200, 60, 100], [248, 150, 40], [255, 250, 190]];
+/// The relative error at the top of [`HEAT_RAMP`].
 pub const HEAT_RANGE: f32 = 0.4;
 
+/// The linear colour of a relative error in the error map.
 pub fn heat(error: f32) -> Vec3 {
     let place = (error / HEAT_RANGE).clamp(0.0, 1.0) * (HEAT_RAMP.len() - 1) as f32;
-    let [low, high] = [place.floor(), place.ceil()].map(|step| Vec3::from(HEAT_RAMP[step as usize].map(f32::from)));
-    (low.lerp(high, place.fract()) / 255.0).map(srgb_to_linear)
+    let color_at = |step: f32| Vec3::from(HEAT_RAMP[step as usize].map(f32::from));
+    let encoded = color_at(place.floor()).lerp(color_at(place.ceil()), place.fract());
+    (encoded / 255.0).map(srgb_to_linear)
 }

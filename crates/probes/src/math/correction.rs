@@ -15,7 +15,7 @@ pub const MOST_GAIN: f64 = 40.0;
 
 /// The products of `order` coordinates. For order 2 they come in the order of `cloud::EDGES`.
 pub fn products(order: usize, weights: DVec4) -> Vec<f64> {
-    // Each is its first and its last factor, and its value.
+    // Each term is the indices of its first and its last factor, and its value.
     let mut terms: Vec<(usize, usize, f64)> = (0..4).map(|i| (i, i, weights[i])).collect();
     for _ in 1..order {
         terms = terms
@@ -54,7 +54,7 @@ impl Adjacency {
 pub struct Correction {
     /// The tetrahedron's corners, then the points that it was fitted to.
     pub points: Vec<u32>,
-    /// From the values at `points` to the factor of each product.
+    /// The matrix from the values at `points` to the factor of each product.
     pub factors: DMatrix<f32>,
 }
 
@@ -73,19 +73,15 @@ impl Correction {
         let unknowns = products(order, DVec4::ONE).len();
         let mut system = DMatrix::zeros(candidates.len(), unknowns);
         let mut misses = DMatrix::zeros(candidates.len(), 4 + candidates.len());
-        let size = a.distance_squared(center)
-            + b.distance_squared(center)
-            + c.distance_squared(center)
-            + d.distance_squared(center);
+        let size: f64 = [a, b, c, d].iter().map(|corner| corner.distance_squared(center)).sum();
         for (row, &point) in candidates.iter().enumerate() {
             let three = inverse * (position(point) - d);
             let weights = three.extend(1.0 - three.element_sum());
             // Far points count for less, or their large products would rule the fit.
             let nearness = size / (size + 4.0 * position(point).distance_squared(center));
-            products(order, weights)
-                .iter()
-                .enumerate()
-                .for_each(|(column, product)| system[(row, column)] = nearness * product);
+            for (column, product) in products(order, weights).into_iter().enumerate() {
+                system[(row, column)] = nearness * product;
+            }
             (0..4).for_each(|corner| misses[(row, corner)] = -nearness * weights[corner]);
             misses[(row, 4 + row)] = nearness;
         }

@@ -1,8 +1,8 @@
-//! The Delaunay tetrahedralisation of points in space, by Bowyer and Watson's insertion with Shewchuk's exact predicates.
+//! The Delaunay tetrahedralisation of points, by Bowyer and Watson's insertion with Shewchuk's exact predicates.
 //!
 //! Each face of the hull carries a *ghost* tetrahedron whose last corner is at infinity, so points outside need no
-//! enclosing box. A tetrahedron gives way only to a point strictly inside its sphere. On a lattice, where eight points
-//! share each sphere, that rule still never makes a flat tetrahedron.
+//! enclosing box. A tetrahedron is replaced only for a point strictly inside its circumsphere. On a lattice, where
+//! eight points share each sphere, that rule still never makes a flat tetrahedron.
 
 use glam::{DVec3, Vec3};
 use robust::{Coord3D, insphere, orient3d};
@@ -15,9 +15,9 @@ pub const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tetrahedron {
-    /// In an order for which `orient3d` is positive.
+    /// The points' indices, in an order for which `orient3d` is positive.
     pub corners: [u32; 4],
-    /// The one across the face that lacks each corner.
+    /// The tetrahedron across the face that lacks each corner.
     pub neighbours: [u32; 4],
 }
 
@@ -41,7 +41,7 @@ fn in_sphere(corners: [Vec3; 4], point: Vec3) -> bool {
 pub fn widest(points: &[Vec3]) -> ([u32; 4], [DVec3; 3]) {
     let farthest = |distance: &dyn Fn(DVec3) -> f64| {
         let distances = points.iter().map(|point| distance(point.as_dvec3())).zip(0..);
-        distances.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index)
+        distances.max_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(0, |(_, index)| index)
     };
     let first = farthest(&|point| point.distance_squared(points[0].as_dvec3()));
     let mut corners = [first; 4];
@@ -76,9 +76,10 @@ fn insertion_order(points: &[Vec3]) -> Vec<u32> {
 struct Builder<'a> {
     points: &'a [Vec3],
     tetrahedra: Vec<Tetrahedron>,
+    /// Slots of removed tetrahedra, for new ones to take.
     free: Vec<u32>,
-    /// The last point that each tetrahedron gave way to.
-    yielded_to: Vec<u32>,
+    /// For each tetrahedron, the point whose insertion removed it, or `NONE` while it is part of the mesh.
+    removed_by: Vec<u32>,
     /// Faces that still lack a neighbour: their corners, their tetrahedron and their place in it.
     open: Vec<([u32; 3], u32, usize)>,
 }
@@ -95,11 +96,12 @@ impl Builder<'_> {
         self.tetrahedra[index as usize].corners.iter().position(|&corner| corner == NONE)
     }
 
-    fn yields(&self, index: u32, point: Vec3) -> bool {
+    /// Whether a tetrahedron must go when `point` is inserted: whether its circumsphere holds the point.
+    fn conflicts(&self, index: u32, point: Vec3) -> bool {
         let tetrahedron = &self.tetrahedra[index as usize];
         match self.infinite_corner(index).map(|corner| (corner, self.moved(tetrahedron, corner, point))) {
             None => in_sphere(tetrahedron.corners.map(|corner| self.points[corner as usize]), point),
-            Some((corner, 0.0)) => self.yields(tetrahedron.neighbours[corner], point),
+            Some((corner, 0.0)) => self.conflicts(tetrahedron.neighbours[corner], point),
             Some((_, side)) => side > 0.0,
         }
     }
@@ -120,11 +122,11 @@ impl Builder<'_> {
     fn add(&mut self, tetrahedron: Tetrahedron) -> u32 {
         let index = self.free.pop().unwrap_or_else(|| {
             self.tetrahedra.push(tetrahedron);
-            self.yielded_to.push(NONE);
+            self.removed_by.push(NONE);
             self.tetrahedra.len() as u32 - 1
         });
         self.tetrahedra[index as usize] = tetrahedron;
-        self.yielded_to[index as usize] = NONE;
+        self.removed_by[index as usize] = NONE;
         for side in (0..4).filter(|&side| tetrahedron.neighbours[side] == NONE) {
             let mut face = [1, 2, 3].map(|step| tetrahedron.corners[(side + step) % 4]);
             face.sort_unstable();
@@ -133,6 +135,7 @@ impl Builder<'_> {
         index
     }
 
+    /// Makes neighbours of the tetrahedra that share an open face.
     fn close(&mut self) {
         self.open.sort_unstable();
         for &[(_, a, side_a), (_, b, side_b)] in self.open.as_chunks().0 {
@@ -142,26 +145,26 @@ impl Builder<'_> {
         self.open.clear();
     }
 
-    /// Returns a tetrahedron near the point, for the next walk to start from.
+    /// Inserts a point. Returns a tetrahedron near it, for the next walk to start from.
     fn insert(&mut self, new: u32, from: u32) -> u32 {
         let point = self.points[new as usize];
         let mut near = self.locate(from, point);
         // Only a repeated point is in a tetrahedron and not strictly in its sphere.
-        if !self.yields(near, point) {
+        if !self.conflicts(near, point) {
             return near;
         }
         let mut cavity = vec![near];
         let mut next = 0;
-        self.yielded_to[near as usize] = new;
+        self.removed_by[near as usize] = new;
         while let Some(&index) = cavity.get(next) {
             next += 1;
             let old = self.tetrahedra[index as usize];
             for (side, beyond) in old.neighbours.into_iter().enumerate() {
-                if self.yielded_to[beyond as usize] == new {
+                if self.removed_by[beyond as usize] == new {
                     continue;
                 }
-                if self.yields(beyond, point) {
-                    self.yielded_to[beyond as usize] = new;
+                if self.conflicts(beyond, point) {
+                    self.removed_by[beyond as usize] = new;
                     cavity.push(beyond);
                     continue;
                 }
@@ -190,7 +193,7 @@ pub fn retained(tetrahedra: &[Tetrahedron], keep: impl Fn(usize) -> bool) -> Vec
         .collect()
 }
 
-/// There are none if the points lie in a plane. Of points that coincide, one is used.
+/// The Delaunay tetrahedra. There are none if the points lie in a plane. Of points that coincide, one is used.
 pub fn tetrahedralise(points: &[Vec3]) -> Vec<Tetrahedron> {
     let (mut corners, _) = widest(points);
     match orientation(corners.map(|corner| points[corner as usize])) {
@@ -199,7 +202,7 @@ pub fn tetrahedralise(points: &[Vec3]) -> Vec<Tetrahedron> {
         _ => {}
     }
     let mut builder =
-        Builder { points, tetrahedra: Vec::new(), free: Vec::new(), yielded_to: Vec::new(), open: Vec::new() };
+        Builder { points, tetrahedra: Vec::new(), free: Vec::new(), removed_by: Vec::new(), open: Vec::new() };
     let first = builder.add(Tetrahedron { corners, neighbours: [NONE; 4] });
     for side in 0..4 {
         let mut ghost = corners;
@@ -210,7 +213,7 @@ pub fn tetrahedralise(points: &[Vec3]) -> Vec<Tetrahedron> {
     builder.close();
     insertion_order(points).into_iter().fold(first, |near, new| builder.insert(new, near));
     retained(&builder.tetrahedra, |index| {
-        builder.yielded_to[index] == NONE && builder.infinite_corner(index as u32).is_none()
+        builder.removed_by[index] == NONE && builder.infinite_corner(index as u32).is_none()
     })
 }
 

@@ -24,8 +24,8 @@ pub fn binomial(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |binomial, i| binomial * (n - i) as f64 / (i + 1) as f64)
 }
 
-/// The 2n + 2 polynomials of order n. That of end `e` and derivative `k` has a k-th derivative of 1 at `e`, and all
-/// other derivatives up to the n-th are 0 at both ends.
+/// The 2n + 2 polynomials of order n. The one for end `e` and derivative `k` has a k-th derivative of 1 at `e`, and
+/// all other derivatives up to the n-th are 0 at both ends.
 pub struct Basis([Vec<Polynomial>; 2]);
 
 impl Basis {
@@ -71,14 +71,14 @@ pub fn adini_twist(
     let across = |(node, weight): (u32, f32), axis: usize| {
         taps(node, axis % 3, derives(axis % 3))
             .into_iter()
-            .filter(|tap| tap.1 != 0.0)
-            .map(move |tap| (tap.0, weight * tap.1))
+            .filter(|&(_, tap_weight)| tap_weight != 0.0)
+            .map(move |(tap, tap_weight)| (tap, weight * tap_weight))
     };
     for along in 0..3 {
-        for edge in across((node, 1.0), along + 1).flat_map(|term| across(term, along + 2)) {
-            add(edge.0, derives(along).then_some(along), edge.1);
+        for (edge, edge_weight) in across((node, 1.0), along + 1).flat_map(|term| across(term, along + 2)) {
+            add(edge, derives(along).then_some(along), edge_weight);
             if along == 0 {
-                across(edge, along).for_each(|(corner, weight)| add(corner, None, -2.0 * weight));
+                across((edge, edge_weight), along).for_each(|(corner, weight)| add(corner, None, -2.0 * weight));
             }
         }
     }

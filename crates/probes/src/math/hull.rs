@@ -1,7 +1,7 @@
 //! The convex hull of points in any dimension, by Quickhull (Barber, Dobkin and Huhdanpaa, 1996).
 //!
-//! The arithmetic is plain `f64`, so the points must be in general position. Callers shake them a little, and shake
-//! harder if the hull does not close.
+//! The arithmetic is plain `f64`, so the points must be in general position. Callers jitter them a little, and more
+//! if the hull does not close.
 
 use std::collections::HashMap;
 
@@ -13,16 +13,16 @@ pub struct Facet {
     pub corners: Vec<u32>,
     /// The facet across the ridge that lacks each corner.
     pub neighbours: Vec<u32>,
-    /// Points outward. Its dot product with a point of the facet, measured from the hull's inner point, is 1.
+    /// The outward normal. Its dot product with a point of the facet, measured from the hull's inner point, is 1.
     pub normal: DVector<f64>,
-    /// Points beyond it that no other facet has claimed.
+    /// The points beyond this facet that no other facet has claimed.
     outside: Vec<u32>,
-    /// Whether it has given way to a point beyond it.
+    /// Whether the hull has grown past this facet, which is then no longer part of it.
     replaced: bool,
 }
 
 struct Builder {
-    /// Measured from a point inside the hull.
+    /// The points, measured from a point inside the hull.
     points: Vec<DVector<f64>>,
     facets: Vec<Facet>,
     /// Ridges that lack a neighbour, by the XOR of their corners' hashes: their facet and their place in it.
@@ -57,10 +57,11 @@ impl Builder {
         let all = corners.iter().fold(0, |all, &corner| all ^ hash(corner));
         let mut neighbours = vec![0; size];
         for (side, &corner) in corners.iter().enumerate() {
-            if let Some((_, beyond)) = known.filter(|known| known.0 == side) {
+            if let Some((_, beyond)) = known.filter(|&(known_side, _)| known_side == side) {
                 neighbours[side] = beyond;
             } else if let Some((other, other_side)) = self.open.remove(&(all ^ hash(corner))) {
-                (neighbours[side], self.facets[other as usize].neighbours[other_side]) = (other, index);
+                neighbours[side] = other;
+                self.facets[other as usize].neighbours[other_side] = index;
             } else {
                 self.open.insert(all ^ hash(corner), (index, side));
             }

@@ -19,6 +19,13 @@ pub struct Node {
 /// Each node comes just before its descendants.
 pub struct HullHierarchy(pub Vec<Node>);
 
+/// A triangle, and its point that is nearest to the query.
+struct Candidate {
+    simplex: u32,
+    weights: Vec3,
+    distance_squared: f32,
+}
+
 /// The weights of the corners for the triangle's point that is nearest to the origin, and its squared distance. The
 /// triangle may be a segment or a point.
 fn nearest_on_triangle(a: Vec3, b: Vec3, c: Vec3) -> (Vec3, f32) {
@@ -33,7 +40,15 @@ fn nearest_on_triangle(a: Vec3, b: Vec3, c: Vec3) -> (Vec3, f32) {
     if areas.min_element() > 0.0 {
         return measured(areas / areas.element_sum());
     }
-    on_edges.map(measured).into_iter().fold((Vec3::X, f32::MAX), |best, next| if next.1 < best.1 { next } else { best })
+    let mut best_weights = Vec3::X;
+    let mut best_distance = f32::MAX;
+    for (weights, distance) in on_edges.map(measured) {
+        if distance < best_distance {
+            best_weights = weights;
+            best_distance = distance;
+        }
+    }
+    (best_weights, best_distance)
 }
 
 impl HullHierarchy {
@@ -51,7 +66,7 @@ impl HullHierarchy {
         self.0.push(Node { min, after: (self.0.len() + 2 * count - 1) as u32, max, simplex });
         if count > 1 {
             let axis = Bounds::around(triangles.iter().map(|(bounds, _)| bounds.center())).size().max_position();
-            triangles.select_nth_unstable_by(count / 2, |a, b| a.0.center()[axis].total_cmp(&b.0.center()[axis]));
+            triangles.select_nth_unstable_by(count / 2, |(a, _), (b, _)| a.center()[axis].total_cmp(&b.center()[axis]));
             let (low, high) = triangles.split_at_mut(count / 2);
             self.grow(low);
             self.grow(high);
@@ -63,17 +78,20 @@ impl HullHierarchy {
         let measure = |simplex: u32| {
             let [a, b, c] = corners(simplex).map(|corner| corner - point);
             let (weights, distance) = nearest_on_triangle(a, b, c);
-            (distance, simplex, weights.extend(0.0))
+            Candidate { simplex, weights, distance_squared: distance }
         };
         let mut best = measure(guess);
         let mut index = 0;
         while let Some(node) = self.0.get(index) {
-            let near = point.clamp(node.min, node.max).distance_squared(point) < best.0;
+            let near = point.clamp(node.min, node.max).distance_squared(point) < best.distance_squared;
             index = if near { index + 1 } else { node.after as usize };
             if near && node.simplex != NONE {
-                best = Some(measure(node.simplex)).filter(|found| found.0 < best.0).unwrap_or(best);
+                let found = measure(node.simplex);
+                if found.distance_squared < best.distance_squared {
+                    best = found;
+                }
             }
         }
-        (best.1, best.2)
+        (best.simplex, best.weights.extend(0.0))
     }
 }

@@ -3,6 +3,7 @@
 pub mod bounds;
 pub mod cloud;
 pub mod color;
+pub mod conjugate_gradients;
 pub mod correction;
 pub mod delaunay;
 pub mod hermite;

@@ -9,6 +9,7 @@ use super::bounds::Bounds;
 pub struct Plane {
     /// A unit vector.
     pub normal: Vec3,
+    /// The dot product of `normal` with any point of the plane.
     pub offset: f32,
 }
 
@@ -26,7 +27,7 @@ impl Plane {
         Self { offset: self.offset + height, ..self }
     }
 
-    /// The plane that tells of a point what this one tells of that point plus `step`.
+    /// The plane moved by −`step`: a point's height above it is that of the point plus `step` above this one.
     pub fn ahead(self, step: Vec3) -> Self {
         self.raised(-self.normal.dot(step))
     }
@@ -74,7 +75,7 @@ impl Polygon {
         Some(cut.unwrap_or_else(|| Self::new(&self.0)))
     }
 
-    /// `plane` passes between the corners.
+    /// The part of a polygon that lies above `plane`, which must pass between its corners.
     fn above(corners: &[Vec3], plane: Plane) -> Self {
         let mut kept = SmallVec::new();
         let mut a = corners[0];

@@ -2,17 +2,19 @@
 
 use glam::{DVec3, Vec3, Vec4};
 
-use super::sh::{NORMS, Sh};
+use super::sh::{NORMS, Sh, polynomials};
 
-pub const WEIGHTS: usize = 12;
-/// So many terms are summed in `f32`, before that sum is added to one in `f64`.
+const WEIGHTS: usize = 12;
+/// This many terms are summed in `f32`, before that sum is added to one in `f64`.
 const RUN: u32 = 1024;
 
 #[derive(Clone, Default)]
 pub struct RadianceSums {
-    /// By channel.
+    /// The sums of the latest terms: for each channel, the twelve weights' sums in three vectors.
     recent: [[Vec4; 3]; 3],
+    /// The number of terms in `recent`.
     terms: u32,
+    /// The sums of all terms before those, for each weight.
     earlier: [DVec3; WEIGHTS],
 }
 
@@ -36,10 +38,11 @@ impl RadianceSums {
         self.add(Self::probe_weights(direction), light);
     }
 
+    /// The nine polynomials of the harmonics. The last three weights are of no use.
     #[inline]
-    pub fn probe_weights(Vec3 { x, y, z }: Vec3) -> [Vec4; 3] {
-        let second = Vec4::new(x * y, y * z, 3.0 * z * z - 1.0, x * z);
-        [Vec4::new(1.0, y, z, x), second, Vec4::splat(x * x - y * y)]
+    pub fn probe_weights(direction: Vec3) -> [Vec4; 3] {
+        let weights = polynomials(direction);
+        [Vec4::from_slice(&weights[..4]), Vec4::from_slice(&weights[4..8]), Vec4::splat(weights[8])]
     }
 
     pub fn totals(&self) -> [DVec3; WEIGHTS] {
@@ -51,7 +54,7 @@ impl RadianceSums {
         self.earlier.iter_mut().zip(other.totals()).for_each(|(sum, other)| *sum += other);
     }
 
-    /// The mean of so many paths.
+    /// The probe that the sums give, as a mean over `paths` paths.
     pub fn probe(&self, paths: u32) -> Sh {
         let totals = self.totals();
         Sh(std::array::from_fn(|i| NORMS[i] * (totals[i] / f64::from(paths)).as_vec3()))
@@ -64,7 +67,7 @@ mod tests {
     use crate::math::sampling::fibonacci_sphere;
 
     #[test]
-    fn a_probe_is_the_mean_of_its_beams_projections() {
+    fn a_probe_is_the_mean_of_its_samples_projections() {
         let mut sums = RadianceSums::default();
         let mut want = Sh::ZERO;
         for direction in (0..3000).map(|i| fibonacci_sphere(i, 7000)) {

@@ -39,7 +39,7 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    /// Deeper in a path than this, stratification gains less than it costs.
+    /// The sets of four dimensions that are stratified. Deeper in a path, stratification gains less than it costs.
     const STRATIFIED_SETS: u32 = 3;
 
     #[inline]
@@ -109,15 +109,16 @@ pub fn uniform_triangle(u: Vec2) -> Vec2 {
 /// Picks items in proportion to their weights.
 #[derive(Clone)]
 pub struct Distribution {
-    /// Runs from 0 to 1, with one entry more than there are items.
+    /// The cumulative distribution. It runs from 0 to 1, with one entry more than there are items.
     cumulative: Vec<f32>,
-    /// The first item of each of some equal stretches of 0 to 1, and the last item. It shortens the search.
+    /// A guide table, which shortens the search: the first item in each equal stretch of 0 to 1, and the last item.
     guide: Vec<u32>,
+    /// The sum of the weights.
     pub total: f64,
 }
 
 impl Distribution {
-    /// Weights that are all zero count as equal.
+    /// If all weights are zero, all items are equally likely.
     pub fn new(weights: &[f32]) -> Self {
         let total: f64 = weights.iter().map(|&weight| f64::from(weight)).sum();
         let mut cumulative = vec![0.0];

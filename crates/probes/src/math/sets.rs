@@ -15,7 +15,7 @@ impl Sets {
         Self { parents: (0..members as u32).collect() }
     }
 
-    /// A member for each triangle. Those that have a corner in common are joined.
+    /// Sets with a member for each triangle. Triangles that have a corner in common are joined.
     pub fn of_connected<Corner: Eq + Hash>(triangles: impl Iterator<Item = [Corner; 3]>) -> Self {
         let mut sets = Self::default();
         let mut first_at = HashMap::<Corner, u32, FixedState>::default();

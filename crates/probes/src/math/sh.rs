@@ -7,12 +7,17 @@ use std::ops::{Add, AddAssign, Mul, Sub};
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-/// The constant factor of each harmonic. [`polynomials`] has the rest.
+/// The constant factor of each harmonic. A harmonic is its factor times its entry of [`polynomials`].
 pub const NORMS: [f32; 9] = [0.282095, 0.488603, 0.488603, 0.488603, 1.092548, 1.092548, 0.315392, 1.092548, 0.546274];
+/// The band of each harmonic.
 pub const BANDS: [usize; 9] = [0, 1, 1, 1, 2, 2, 2, 2, 2];
 /// The clamped cosine's coefficient in each band.
 const COSINE_LOBE: [f32; 3] = [PI, 2.0 * PI / 3.0, PI / 4.0];
+/// The mean square, over all normals, of the irradiance that a unit coefficient of each band gives.
+pub const BAND_POWER: [f32; 3] = [PI / 4.0, PI / 9.0, PI / 64.0];
 
+/// The harmonics at a unit vector, without their [`NORMS`].
+#[inline]
 pub fn polynomials(Vec3 { x, y, z }: Vec3) -> [f32; 9] {
     [1.0, y, z, x, x * y, y * z, 3.0 * z * z - 1.0, x * z, x * x - y * y]
 }
@@ -44,21 +49,25 @@ impl Sh {
         self.dot(&irradiance_basis(normal))
     }
 
+    #[doc(hidden)]
     pub fn dot(&self, basis: &[f32; 9]) -> Vec3 {
         self.0.iter().zip(basis).map(|(&coefficient, &weight)| coefficient * weight).sum()
     }
 
     /// Adds light that arrives from `direction`.
+    #[doc(hidden)]
     pub fn add_light(&mut self, direction: Vec3, radiance: Vec3) {
         for ((coefficient, polynomial), norm) in self.0.iter_mut().zip(polynomials(direction)).zip(NORMS) {
             *coefficient += radiance * (norm * polynomial);
         }
     }
 
+    #[doc(hidden)]
     pub fn from_scalars(scalars: [f32; 27]) -> Self {
         bytemuck::cast(scalars)
     }
 
+    #[doc(hidden)]
     pub fn scalars(&self) -> &[f32; 27] {
         bytemuck::cast_ref(self)
     }

@@ -9,7 +9,7 @@ use sobol_burley::parts::{Int4, owen_scramble_int4_rev, owen_scramble_rev, sobol
 static POINTS: LazyLock<[[Int4; 256]; 2]> =
     LazyLock::new(|| [24, 16].map(|shift| std::array::from_fn(|byte| sobol_int4_rev((byte as u32) << shift, 0))));
 
-/// Point `index` of 2¹⁶. `scramble` must be well mixed: it shuffles the points, and scrambles each dimension.
+/// One of the 2¹⁶ points. `scramble` must be well mixed: it shuffles the points, and scrambles each dimension.
 #[inline]
 pub fn point(index: u16, scramble: u64) -> [f32; 4] {
     const ODD: [u32; 4] = [0x85eb_ca6b, 0xc2b2_ae35, 0x27d4_eb2f, 0x1656_67b1];

@@ -1,8 +1,8 @@
-//! Sparse matrices, row by row.
+//! Sparse matrices, in compressed sparse row (CSR) form.
 
 use rayon::prelude::*;
 
-/// Columns and their weights.
+/// One row of a matrix: columns and their weights.
 pub type Row = Vec<(u32, f32)>;
 
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub struct Sparse {
 }
 
 impl Sparse {
-    /// `fill` appends the entries of one row. Those without weight are dropped.
+    /// `fill` appends the entries of one row. Entries with a weight of zero are dropped.
     pub fn from_fn(rows: usize, fill: impl Fn(usize, &mut Row) + Sync) -> Self {
         const BLOCK: usize = 1024;
         let block = |block: usize| {
@@ -61,16 +61,14 @@ impl Sparse {
     }
 }
 
-fn running_sums(lengths: Vec<usize>) -> Vec<usize> {
+/// Where each row starts, and where the last one ends.
+fn running_sums(mut lengths: Vec<usize>) -> Vec<usize> {
+    lengths.push(0);
     let mut sum = 0;
+    for entry in &mut lengths {
+        sum += std::mem::replace(entry, sum);
+    }
     lengths
-        .into_iter()
-        .chain([0])
-        .map(|length| {
-            sum += length;
-            sum - length
-        })
-        .collect()
 }
 
 /// The sum of the `values` that `row` names, each times its weight.

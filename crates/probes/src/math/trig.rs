@@ -10,7 +10,7 @@ fn polynomial<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
-/// The cosine and the sine, for an angle from 0 to 1.
+/// The cosine and the sine, for an angle from 0 to 1 turn.
 #[inline]
 pub fn circle(turns: f32) -> Vec2 {
     // Taylor's series, within a quarter turn of the nearest half turn.
@@ -21,7 +21,7 @@ pub fn circle(turns: f32) -> Vec2 {
     (1 - 2 * (halves & 1)) as f32 * Vec2::new(cos, x * sin)
 }
 
-/// The angle of the point (x, y), from −½ to ½.
+/// The angle of the point (x, y), from −½ to ½ turn.
 #[inline]
 pub fn angle(x: f32, y: f32) -> f32 {
     // The series of the arc tangent, about the middle of the octant.

@@ -1,4 +1,4 @@
-//! One cell of the nested grids.
+//! One cell of a probe volume's octree.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{IVec3, UVec3, Vec3};
@@ -11,18 +11,18 @@ use crate::math::lattice::corner_offset;
 /// The most times that a root cell can be halved.
 pub const DEEPEST_DEPTH: u32 = 14;
 
-/// Level 0 is the grid of roots. Each further level has cells half as wide.
+/// The cells at depth 0 are the grid of roots. At each further depth, cells are half as wide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Cell {
-    /// Its lowest corner, in cells of its own level.
+    /// The cell's lowest corner, counted in cells of its own depth.
     pub corner: UVec3,
     #[serde(rename = "level")]
     pub depth: u32,
 }
 
 impl Cell {
-    /// How many cells of its level lie along a root's edge.
+    /// How many cells of this depth lie along a root's edge.
     pub fn scale(self) -> f32 {
         (1 << self.depth) as f32
     }
@@ -35,7 +35,7 @@ impl Cell {
         std::array::from_fn(|child| Self { corner: 2 * self.corner + corner_offset(child), depth: self.depth + 1 })
     }
 
-    /// The cell of the same level that lies a `step` away, if that is within the roots.
+    /// The cell of the same depth that lies a `step` away, if that is within the roots.
     pub fn neighbour(self, roots: &Grid, step: IVec3) -> Option<Self> {
         let corner = self.corner.wrapping_add_signed(step);
         corner.cmplt((roots.size - 1) << self.depth).all().then_some(Self { corner, depth: self.depth })

@@ -1,4 +1,4 @@
-//! What each level of a probe volume holds.
+//! How many cells, probes and bytes a probe volume has at each depth.
 
 use serde::Serialize;
 
@@ -8,24 +8,25 @@ use super::table::LEAF_TEXELS;
 use crate::packed::Texel;
 use crate::storage::Storage;
 
+/// The counts for one depth of the octree. `info` prints these fields, and calls a depth a level.
 #[derive(Default, Serialize)]
 pub struct Level {
-    /// Counted from 0 at the roots.
+    /// The depth, counted from 0 at the roots.
     #[serde(rename = "level")]
     pub depth: u32,
-    /// The longest edge of its cells.
+    /// The longest edge of a cell at this depth, in the scene's units.
     pub spacing: f32,
     pub cells: usize,
-    /// A record counts at the coarsest level that reads it.
+    /// A record counts at the coarsest depth that reads it.
     pub probes: usize,
     pub hanging: usize,
     pub planes: usize,
-    /// Of its records in `f16`, its leaves and its planes. The index serves all levels, and is left out.
+    /// The bytes of this depth's records in `f16`, leaves and planes. The index serves all depths, and is left out.
     pub bytes: usize,
 }
 
 impl ProbeVolume {
-    /// The levels that have cells, from the coarsest.
+    /// The counts for each depth that has cells, from the coarsest.
     pub fn census(&self) -> Vec<Level> {
         let partition = &self.partition;
         let deepest = partition.cells.iter().map(|cell| cell.depth).max().unwrap_or(0);
@@ -50,9 +51,13 @@ impl ProbeVolume {
             depths[partition.cells[cell].depth as usize].bytes += LEAF_TEXELS * size_of::<Texel>();
         }
         for (record, site) in self.sites().into_iter().enumerate() {
-            // The black probe stands nowhere, and counts with the finest level.
+            // The black probe stands nowhere, and counts with the finest depth.
             let depth = &mut depths[site.map_or(deepest, |site| site.depth) as usize];
-            *(if record < self.probes { &mut depth.probes } else { &mut depth.hanging }) += 1;
+            if record < self.probes {
+                depth.probes += 1;
+            } else {
+                depth.hanging += 1;
+            }
         }
         for depth in &mut depths {
             depth.bytes += (depth.probes + depth.hanging) * Storage::F16.bytes() + depth.planes * size_of::<Texel>();

@@ -1,5 +1,5 @@
-//! Finds the cell around a point in a few steps: one in a grid over the whole volume, and then one for every two
-//! levels.
+//! Finds the cell around a point in a few steps: one in a *top grid* over the whole volume, and then one through a
+//! *branch* of 4 × 4 × 4 words for every two depths below that.
 
 use glam::{UVec3, Vec3};
 
@@ -8,7 +8,7 @@ use crate::error::{Result, ensure};
 use crate::grid::Grid;
 use crate::math::lattice::{flatten, unflatten};
 
-/// Marks a word that holds the place of a branch, and not the number of a cell.
+/// Marks a word that holds the index of a branch's first word, and not the number of a cell.
 pub const BRANCH: u32 = 1 << 31;
 /// A branch divides its cube by this on each axis.
 pub const BRANCH_SIDE: u32 = 4;
@@ -18,16 +18,16 @@ const UNSET: u32 = u32::MAX;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Index {
-    /// The level of the top grid.
+    /// The depth of the top grid's cells.
     pub depth: u32,
-    /// Its cells on each axis.
+    /// The top grid's cells on each axis.
     size: UVec3,
     /// The top grid, padded to whole texels, and then the branches. A large cell fills all the words that it covers.
     pub words: Vec<u32>,
 }
 
 impl Index {
-    /// It fails unless the cells fill the roots exactly.
+    /// Fails unless the cells fill the roots exactly.
     pub fn new(roots: &Grid, cells: &[Cell]) -> Result<Self> {
         const MISFIT: &str = "the nested cells do not fill their volume";
         let root_cells = roots.size - 1;

@@ -1,18 +1,22 @@
-//! The *probe volume*: nested grids in which each side of a wall has its own copy of a probe.
+//! The *probe volume*: an octree of cells in which each side of a wall has its own copy of a probe.
 //!
 //! ```text
 //! point  →  index  →  cell  →  planes  →  leaf  →  eight records
 //! ```
 //!
-//! Cells form an octree over a uniform grid of roots, and neighbours differ by one level at most. Planes divide a cell
-//! along its walls. Each leaf names the records at the cell's eight corners, and two leaves share a record where air
-//! joins them within that record's reach. These are the *virtual nodes* of cut finite elements. So a look-up blends as
-//! in a plain grid, with nothing masked, and light is continuous wherever one can fly.
+//! - The *roots* are a uniform grid of cells at depth 0, and each is the top of an octree. Neighbouring cells differ in
+//!   depth by one at most.
+//! - Planes divide a cell along its walls, as a small BSP tree. A *link* points to a node of that tree: to a *split*,
+//!   which is a plane and two more links, or to a *leaf*, which is the part of the cell on one side of its walls.
+//! - A *record* is the nine coefficients that a look-up reads for one corner of a leaf. Records are numbered, and each
+//!   leaf names eight. Two leaves share a record where air joins them within the cells around that corner. These are
+//!   the *virtual nodes* of cut finite elements.
+//! - Most records are *probes*, the unknowns of the fit. The others are *hanging*: they lie on an edge or a face of a
+//!   coarser cell, and hold what that cell's blend gives there, which leaves no seam.
 //!
-//! A fine cell's corner that lies on an edge or a face of a coarser cell is *hanging*. Its record is no probe of its
-//! own, but what the coarse cell's blend gives there, which leaves no seam.
+//! So a look-up blends as in a uniform grid, with nothing masked, and light is continuous wherever one can fly.
 //!
-//! A finished bake on a uniform grid is a probe volume with one level.
+//! A bake on a uniform grid is a probe volume whose cells all have one depth, unless it is a raw bake.
 
 pub mod cell;
 pub mod census;
@@ -41,15 +45,15 @@ pub struct ProbeVolume {
     pub partition: Partition,
     /// The records at each leaf's corners.
     pub leaves: Vec<[u32; 8]>,
-    /// The first so many records are probes. The hanging ones follow.
+    /// The number of probes. They are the first records, and the hanging ones follow.
     pub probes: usize,
-    /// The earlier records that each hangs from: the lowest and the highest corner of the face, and then the other two.
-    /// An edge's ends are named twice.
+    /// For each hanging record, the earlier records that it hangs from: the lowest and the highest corner of the
+    /// face, and then the other two. An edge's ends are named twice.
     pub hanging: Vec<[u32; 4]>,
     /// Whether the bake chose the cells. If not, they are those of the set's uniform grid, and a ring around it.
     pub adaptive: bool,
     pub samples: Samples,
-    /// The first so many of the set's checks lie on surfaces, and the rest in the air.
+    /// How many of the structure's validation points lie on surfaces. They come first, and the rest are in the air.
     pub surface_validation: usize,
 }
 
@@ -77,18 +81,21 @@ pub struct Edge {
     pub high: u32,
 }
 
-/// Where a record stands, and the coarsest level that names it.
+/// Where a record stands.
 #[derive(Clone, Copy)]
-pub struct Site {
+pub struct RecordSite {
     pub position: Vec3,
+    /// The depth of the coarsest cell that reads the record.
     pub depth: u32,
 }
 
 impl ProbeVolume {
+    /// The number of records: probes and hanging ones.
     pub fn records(&self) -> usize {
         self.probes + self.hanging.len()
     }
 
+    /// The number of depths from the coarsest cell's to the finest cell's.
     pub fn depths(&self) -> u32 {
         let depths = || self.partition.cells.iter().map(|cell| cell.depth);
         1 + depths().max().unwrap_or(0) - depths().min().unwrap_or(0)
@@ -101,14 +108,15 @@ impl ProbeVolume {
     {
         for hanging in &self.hanging {
             let parents = center.parents(hanging);
-            let sum = parents[1..].iter().fold(values[parents[0] as usize], |sum, &at| sum + values[at as usize]);
+            let first = values[parents[0] as usize];
+            let sum = parents[1..].iter().fold(first, |sum, &parent| sum + values[parent as usize]);
             values.push(sum * (1.0 / parents.len() as f32));
         }
         values
     }
 
     /// Replaces a row's hanging records by the probes that they hang from. Columns past the records stay.
-    pub fn resolve_hanging(&self, row: &mut Row, center: FaceCenter) {
+    pub(crate) fn resolve_hanging(&self, row: &mut Row, center: FaceCenter) {
         let hangs = |&(record, _): &(u32, f32)| (self.probes..self.records()).contains(&(record as usize));
         merge(row);
         // Parents come earlier, so each record is replaced at most once.
@@ -120,16 +128,16 @@ impl ProbeVolume {
         }
     }
 
-    /// Every leaf but the dark one, each with the number of its cell.
+    /// Every leaf but the dark one, as the number of its cell and its own number.
     pub fn lit_leaves(&self) -> impl Iterator<Item = (usize, usize)> {
         let of_cell = |cell| self.partition.leaves_of(cell).into_iter().map(move |leaf| (cell, leaf));
         (0..self.partition.cells.len()).flat_map(of_cell).filter(|&(_, leaf)| leaf != DARK_LEAF)
     }
 
-    /// In rising order, each once.
+    /// The edges of all leaves that have light, in rising order, each once.
     pub fn edges(&self) -> Vec<Edge> {
         let mut edges = Vec::new();
-        // Most leaves of a reach are black.
+        // In the volume of a `Reach`, most leaves are black.
         for (cell, leaf) in self.lit_leaves().filter(|&(_, leaf)| self.leaves[leaf] != self.leaves[DARK_LEAF]) {
             let records = self.leaves[leaf];
             let depth = self.partition.cells[cell].depth as u8;
@@ -160,23 +168,23 @@ impl ProbeVolume {
         self.leaves.iter().map(mean).collect()
     }
 
-    /// One for each record. The black one has none.
-    pub fn sites(&self) -> Vec<Option<Site>> {
-        let mut sites: Vec<Option<Site>> = vec![None; self.records()];
+    /// Where each record stands. The black probe stands nowhere.
+    pub fn sites(&self) -> Vec<Option<RecordSite>> {
+        let mut sites: Vec<Option<RecordSite>> = vec![None; self.records()];
         for (cell, leaf) in self.lit_leaves() {
             let cell = self.partition.cells[cell];
             for (corner, &record) in self.leaves[leaf].iter().enumerate() {
                 let site = &mut sites[record as usize];
                 if site.is_none_or(|site| site.depth > cell.depth) {
                     let position = cell.at(&self.partition.roots, corner_offset(corner).as_vec3());
-                    *site = Some(Site { position, depth: cell.depth });
+                    *site = Some(RecordSite { position, depth: cell.depth });
                 }
             }
         }
         sites
     }
 
-    /// Holds the probe volume against itself, so that no later code need doubt them.
+    /// Checks that every index in the volume is in range, so that later code can follow them without checks.
     pub(super) fn check(&self, validation_points: usize) -> Result<()> {
         self.partition.check(self.leaves.len())?;
         let hang_from_earlier =

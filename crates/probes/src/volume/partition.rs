@@ -1,4 +1,4 @@
-//! Space, divided into nested cells, and each cell by the planes of its walls. Twin of `shaders/nest.wgsl`.
+//! Space, divided into octree cells, and each cell by the planes of its walls. Twin of `shaders/nest.wgsl`.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -16,15 +16,16 @@ pub const MOST_PLANES: usize = 24;
 pub const JUST_INSIDE: f32 = 1.0 - 2.0 * f32::EPSILON;
 /// The smallest normal bias, in cells. At a cell of half a metre it is a millimetre.
 pub const LEAST_BIAS: f32 = 1.0 / 512.0;
-/// The largest is this many doublings more: half a cell.
+/// The largest normal bias is [`LEAST_BIAS`] doubled this often: half a cell.
 const MOST_BIAS_DOUBLINGS: u32 = 8;
 const SNORM: f32 = i16::MAX as f32;
 
-/// Names a leaf or a split.
+/// A pointer in a cell's tree of planes: the number of a leaf or of a split, packed as files store it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(transparent)]
 pub struct Link(u32);
 
+/// What a [`Link`] points to: an index into the volume's leaves, or into the partition's splits.
 pub enum Target {
     Leaf(usize),
     Split(usize),
@@ -59,7 +60,7 @@ pub struct Divider {
 }
 
 impl Divider {
-    /// The nearest that can be stored, with at least `bias`.
+    /// The divider that is nearest to `plane`, with a normal bias of at least `bias` cells, up to the largest.
     pub fn new(plane: Plane, bias: f32) -> Self {
         let enough = |doublings: &u32| LEAST_BIAS * (1 << doublings) as f32 >= bias;
         Self {
@@ -78,11 +79,12 @@ impl Divider {
     }
 }
 
+/// An inner node of a cell's tree of planes.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Split {
     pub divider: Divider,
-    /// Below the plane, and above it. Splits among them come earlier in the list than this one.
+    /// The nodes below the plane and above it. A child that is a split comes earlier in the list than its parent.
     pub children: [Link; 2],
 }
 
@@ -101,11 +103,11 @@ pub struct Partition {
 pub struct Place {
     pub cell: usize,
     pub leaf: usize,
-    /// From 0 to 1 across the cell.
+    /// The point's coordinates, from 0 to 1 across the cell.
     pub local: Vec3,
-    /// False within a plane's bias, unless the normal faces well away from that plane.
+    /// Whether the leaf is beyond doubt. Within a plane's bias, it is so only if the normal faces well away from it.
     pub certain: bool,
-    /// The largest bias of the planes that it lies within the bias of, or zero.
+    /// Of the planes that are nearer to the point than their bias, the largest bias in cells. Zero if there are none.
     pub bias: f32,
 }
 
@@ -116,27 +118,27 @@ impl Partition {
 
     /// Makes sure that every walk ends soon, at one of `leaves` leaves.
     pub fn check(&self, leaves: usize) -> Result<()> {
-        let depth = |link: Link, depths: &[usize]| match link.target() {
+        // The height of a node is the most planes between it and a leaf. A link that leads nowhere has none.
+        let height = |link: Link, heights: &[usize]| match link.target() {
             Target::Leaf(leaf) => (leaf < leaves).then_some(0),
-            Target::Split(split) => depths.get(split).copied(),
+            Target::Split(split) => heights.get(split).copied(),
         };
-        let mut depths = Vec::with_capacity(self.splits.len());
+        let mut heights = Vec::with_capacity(self.splits.len());
         for Split { divider, children } in &self.splits {
-            let below = depth(children[0], &depths).zip(depth(children[1], &depths)).map(|(a, b)| a.max(b));
-            match below {
-                Some(below) if below < MOST_PLANES && divider.bias_doublings <= MOST_BIAS_DOUBLINGS => {
-                    depths.push(below + 1);
-                }
-                _ => break,
+            let [Some(below), Some(above)] = children.map(|child| height(child, &heights)) else { break };
+            let own_height = below.max(above) + 1;
+            if own_height > MOST_PLANES || divider.bias_doublings > MOST_BIAS_DOUBLINGS {
+                break;
             }
+            heights.push(own_height);
         }
-        let whole = depths.len() == self.splits.len() && self.trees.len() == self.cells.len();
-        let sound = whole && self.trees.iter().all(|&tree| depth(tree, &depths).is_some());
+        let whole = heights.len() == self.splits.len() && self.trees.len() == self.cells.len();
+        let sound = whole && self.trees.iter().all(|&tree| height(tree, &heights).is_some());
         ensure!(sound, "the planes do not fit the nested cells");
         Ok(())
     }
 
-    /// A point outside the roots is clamped to them. One in the air, which faces no way, has a zero `normal`.
+    /// Finds a point's leaf. A point outside the roots is clamped to them. A point in the air has a zero `normal`.
     pub fn locate(&self, position: Vec3, normal: Vec3) -> Place {
         self.descend(position, normal, |_| ())
     }
@@ -151,6 +153,7 @@ impl Partition {
 
     #[inline]
     fn descend(&self, position: Vec3, normal: Vec3, mut pass: impl FnMut(Plane)) -> Place {
+        /// The least cosine between a point's normal and a plane's at which the normal surely picks a side.
         const FACING_AWAY: f32 = 0.4;
         let far_corner = (self.roots.size - 1).as_vec3() * JUST_INSIDE;
         let point = ((position - self.roots.min) * self.roots.spacing().recip()).max(Vec3::ZERO).min(far_corner);
@@ -179,7 +182,7 @@ impl Partition {
     }
 
     /// The leaves of one cell, each once.
-    pub fn leaves_of(&self, cell: usize) -> Vec<usize> {
+    pub(super) fn leaves_of(&self, cell: usize) -> Vec<usize> {
         let mut waiting = vec![self.trees[cell]];
         let mut leaves = Vec::new();
         // A file's splits may share children, so each is opened only once.

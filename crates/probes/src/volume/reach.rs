@@ -1,14 +1,15 @@
-//! The part of a probe volume that one light reaches, as a probe volume of its own. A fit to it takes time in proportion to its size.
+//! The part of a probe volume that one light group reaches, as a probe volume of its own. A fit takes time in
+//! proportion to a volume's size, so a small lamp is fitted quickly.
 
 use rayon::prelude::*;
 
 use super::samples::{Sample, Samples};
 use super::{DARK_LEAF, ProbeVolume};
 
-/// Light spreads through so many leaves that have no sample.
+/// Light is taken to spread through at most this many leaves in a row that have no sample.
 const UNSAMPLED_STEPS: usize = 3;
 
-/// A sample, by its index among those of its kind, and its leaf.
+/// A sample, by its index in the list of surface samples or of air samples, and the leaf that it lies in.
 #[derive(Clone, Copy)]
 pub struct Placed {
     pub index: u32,
@@ -16,12 +17,12 @@ pub struct Placed {
 }
 
 pub struct Reach {
-    /// It has the whole probe volume's cells and leaves. Those outside are black. A ring of leaves at its edge has no light, and
-    /// brings the fit down to zero there.
+    /// A volume with all the cells and leaves of the whole one, but black leaves outside the reach. A ring of leaves
+    /// at the edge of the reach has samples without light, which bring the fit down to zero there.
     pub volume: ProbeVolume,
-    /// For each of its probes, that of the whole probe volume, unless it is of that ring alone.
+    /// For each probe of `volume`, its number in the whole volume. A probe that only the outer ring reads has none.
     pub probes: Vec<Option<u32>>,
-    /// Its samples, on surfaces and in the air.
+    /// The samples of `volume`, on surfaces and in the air, by their indices in the whole volume.
     pub samples: [Vec<Placed>; 2],
 }
 
@@ -37,7 +38,7 @@ impl ProbeVolume {
         })
     }
 
-    /// For each leaf, whether any of the probes that `is_marked` names has a say in it.
+    /// For each leaf, whether it reads a marked probe, directly or through a hanging record.
     pub fn leaves_touching(&self, is_marked: &[bool]) -> Vec<bool> {
         let mut is_marked = is_marked[..self.probes].to_vec();
         for parents in &self.hanging {
@@ -46,7 +47,7 @@ impl ProbeVolume {
         self.leaves.iter().map(|leaf| leaf.iter().any(|&record| is_marked[record as usize])).collect()
     }
 
-    /// For each record, whether any of the leaves that `is_marked` names has it, or has one that hangs from it.
+    /// For each record, whether a marked leaf reads it, directly or through a hanging record.
     fn records_of(&self, is_marked: &[bool]) -> Vec<bool> {
         let mut is_used = vec![false; self.records()];
         for (leaf, _) in self.leaves.iter().zip(is_marked).filter(|(_, is_marked)| **is_marked) {
@@ -63,9 +64,10 @@ impl ProbeVolume {
 }
 
 impl Reach {
-    /// Of the samples that were `traced`, those in `lit_leaves` have found light.
+    /// `traced` are the samples that were traced, and `lit_leaves` the leaves in which any of them found light.
     pub fn new(whole: &ProbeVolume, traced: &[Vec<Placed>; 2], lit_leaves: impl Iterator<Item = u32>) -> Self {
-        let [mut is_lit, mut is_sampled] = [(); 2].map(|()| vec![false; whole.leaves.len()]);
+        let mut is_lit = vec![false; whole.leaves.len()];
+        let mut is_sampled = is_lit.clone();
         lit_leaves.for_each(|leaf| is_lit[leaf as usize] = true);
         traced.iter().flatten().for_each(|sample| is_sampled[sample.leaf as usize] = true);
         for _ in 0..UNSAMPLED_STEPS {

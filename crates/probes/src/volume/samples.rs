@@ -13,9 +13,9 @@ pub const AIR_NORMALS: usize = 12;
 #[repr(C)]
 pub struct Sample {
     pub position: Vec3,
-    /// In the air, the axis of [`air_normals`].
+    /// The surface's normal. For a sample in the air, it is the axis of [`air_normals`].
     pub normal: Vec3,
-    /// Up to 1, and less where few places can see it.
+    /// How much the sample counts in the fit: up to 1, and less where few places can see it.
     pub weight: f32,
     /// The relative standard deviation of its light, as that of the samples around it suggests.
     pub noise: f32,
@@ -41,15 +41,16 @@ pub fn air_normals(axis: Vec3) -> [Vec3; AIR_NORMALS] {
     normals
 }
 
-/// Each list runs beside one of a [`super::ProbeVolume`].
+/// The light of a [`super::ProbeVolume`], with one item for each of its probes or samples.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct VolumeLight {
-    /// Fitted for tetrahedral blending. Other modes start their fit from here.
+    /// The probes, fitted for tetrahedral blending. Other modes start their fit from here.
     pub probes: Vec<Sh>,
-    /// The path-traced irradiance at the samples.
+    /// The path-traced irradiance at the samples on surfaces.
     pub surface: Vec<Vec3>,
+    /// The path-traced irradiance at the samples in the air, for each of their [`air_normals`].
     pub air: Vec<[Vec3; AIR_NORMALS]>,
-    /// For each of the set's checks, half the difference between the two halves of its paths.
+    /// For each validation point, half the difference between the two halves of its paths.
     pub validation_noise: Vec<Vec3>,
 }
 

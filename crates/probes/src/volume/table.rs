@@ -8,7 +8,8 @@
 //! link     bit 31: to a branch   bit 30: to a split   bits 26-29: an exponent   bits 0-25: a texel
 //! ```
 //!
-//! The exponent of a link in the index is its cell's level. That of the link below a plane is the plane's bias.
+//! A link is the word that tells the shader which texel to read next. In the index, its exponent is its cell's depth.
+//! In the link below a plane, the exponent is the doublings of that plane's bias.
 
 use super::ProbeVolume;
 use super::index::BRANCH;
@@ -19,10 +20,10 @@ use crate::packed::{Texel, texels_of_words};
 
 pub const SPLIT_LINK: u32 = 1 << 30;
 pub const ADDRESS_BITS: u32 = 26;
-pub const LEAF_TEXELS: usize = 2;
+pub(super) const LEAF_TEXELS: usize = 2;
 const LEAF_CORNERS: [[usize; 4]; LEAF_TEXELS] = [[0, 1, 2, 4], [7, 6, 5, 3]];
 
-/// The table of a plain grid: its cells are the roots, each is one leaf, and its probes are the records.
+/// The table of a uniform grid: its cells are the roots, each is one leaf, and its probes are the records.
 pub fn texels_of_grid(grid: &Grid) -> Vec<Texel> {
     let cells = (grid.size - 1).element_product() as usize;
     let first_leaf = cells.div_ceil(4);

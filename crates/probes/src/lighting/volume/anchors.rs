@@ -13,13 +13,13 @@ const CLEARANCE: f32 = 0.05;
 /// The light around a raw probe is smooth if it is within this factor of the probe's at all corners of those leaves.
 const AGREEMENT: f32 = 2.0;
 
-/// For each of the probe volume's probes, the raw one at its place, if no wall passes there and the light around is smooth.
+/// For each probe of the volume, the raw probe at its place, if no wall passes there and the light around is smooth.
 /// `ambient` is the samples' mean irradiance around each record.
 pub fn find(volume: &ProbeVolume, layout: &Layout, raw: &[Sh], ambient: &[Vec3]) -> Vec<Option<Sh>> {
     let mut anchors = vec![None; volume.probes];
     let Some(grid) = layout.grid().filter(|_| !volume.adaptive) else { return anchors };
     for (number, sh) in raw.iter().enumerate() {
-        // The node is this corner of each.
+        // The eight leaves around the grid's node. The node is corner `i` of leaf `i`.
         let leaves: [[u32; 8]; 8] = std::array::from_fn(|corner| {
             let inward = 1.0 - 2.0 * corner_offset(corner).as_vec3();
             let beside = layout.position(number) + CLEARANCE * grid.spacing() * inward;

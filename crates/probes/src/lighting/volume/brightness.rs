@@ -9,7 +9,7 @@ use crate::volume::{Edge, ProbeVolume};
 /// Each corner of a sample's leaf has at least this weight, so that one sample reaches all eight.
 const LEAST_WEIGHT: f32 = 0.05;
 
-/// The mean irradiance of the samples around each record. One with no sample takes its neighbours' mean.
+/// The mean irradiance of the samples around each record. A record with no sample takes its neighbours' mean.
 pub fn ambient_light(volume: &ProbeVolume, light: &VolumeLight, edges: &[Edge]) -> Vec<Vec3> {
     let mut sums = vec![(Vec3::ZERO, 0.0); volume.records()];
     let mut add = |position: Vec3, normal: Vec3, irradiance: Vec3| {
@@ -27,7 +27,7 @@ pub fn ambient_light(volume: &ProbeVolume, light: &VolumeLight, edges: &[Edge]) 
         add(sample.position, Vec3::ZERO, irradiance.iter().sum::<Vec3>() / AIR_NORMALS as f32);
     }
 
-    // A probe answers for the records that hang from it, too.
+    // A hanging record hands its samples on to the records that it hangs from.
     for (number, parents) in volume.hanging.iter().enumerate().rev() {
         let (own_sum, own_total) = sums[volume.probes + number];
         for &parent in parents {

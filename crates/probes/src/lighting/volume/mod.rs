@@ -5,33 +5,37 @@
 
 mod anchors;
 mod brightness;
+mod normal_matrix;
 mod smoothness;
-mod solver;
+#[cfg(test)]
+mod tests;
 mod weight;
 
-use glam::{Vec3, Vec3A};
-use solver::{Block, BothWays, NormalMatrix, Observation, Wide, ZERO};
+use glam::Vec3A;
+use normal_matrix::{Block, NormalMatrix, add_outer_product};
 use weight::weigh;
 
 use super::fit::Shading;
+use super::fit::observation::{Observation, Wide, ZERO, add_scaled, blend, narrow, shade, widen};
 use crate::layout::Layout;
+use crate::math::conjugate_gradients::add_multiple;
 use crate::math::sh::{Sh, irradiance_basis, irradiance_factor};
 use crate::math::sparse::Sparse;
 use crate::volume::samples::{AIR_NORMALS, Sample, VolumeLight, air_normals};
 use crate::volume::{FaceCenter, ProbeVolume};
 
-/// A sample in the air counts as this many on a surface.
+/// A sample in the air counts as this many samples on a surface.
 const AIR_WEIGHT: f32 = 6.0;
 /// The brightness around a sample is at least this share of that of its brightest probe, so that a black space cannot
 /// outweigh the lit one that it shares probes with.
 const BRIGHTEST_SHARE: f32 = 0.7;
-/// Light below this share of the mean is not weighed as if it were darker still.
+/// The least brightness that an error is relative to, as a share of the mean.
 const FLOOR: f32 = 1e-4;
-/// The pull toward where a pass starts, in samples.
+/// The pull on a probe toward its value at the start of a pass. 1 is as strong as one sample.
 const DAMPING: f32 = 0.001;
 /// An anchor pulls this many times as hard as all the samples in the air around it.
 const ANCHOR_WEIGHT: f32 = 1.0;
-/// The solver's steps in each pass. The weights are made anew before each.
+/// The solver's steps in each pass. Each pass takes its weights from the last one's result.
 const STEPS: [usize; 3] = [8, 8, 12];
 
 /// The probes that best give the samples' light. It starts from the light's own probes, if it has any. `raw` are the
@@ -50,21 +54,22 @@ pub fn fit(
     if !mean.is_normal() {
         return vec![Sh::ZERO; volume.probes];
     }
-    // Light is divided by its mean from here on, which keeps its squares within `f32`.
+    // Light is in units of its mean from here on, which keeps its squares within `f32`.
     let brightness: Vec<f32> = ambient.iter().map(|light| light.element_sum().max(0.0) / mean + FLOOR).collect();
-    let widened = |sh: Sh| sh.0.map(|coefficient| Vec3A::from(coefficient / mean));
+    let widened = |probe: Sh| widen(probe).map(|coefficient| coefficient / mean);
     let start = |probe: usize| {
-        let mut even = Sh::ZERO;
-        even.0[0] = ambient[probe] / irradiance_factor(0);
-        widened(light.probes.get(probe).copied().unwrap_or(even))
+        let mut isotropic = Sh::ZERO;
+        isotropic.0[0] = ambient[probe] / irradiance_factor(0);
+        widened(light.probes.get(probe).copied().unwrap_or(isotropic))
     };
     let mut solution: Vec<Wide> = (0..volume.probes).map(start).collect();
 
+    let anchors = anchors::find(volume, layout, raw, &ambient);
     let problem = Problem {
         observation: observe(volume, shading, center),
         smoothness: smoothness::matrix(volume, &edges, center, &brightness),
         damping: brightness[..volume.probes].iter().map(|brightness| DAMPING / (brightness * brightness)).collect(),
-        anchors: anchors::find(volume, layout, raw, &ambient).into_iter().map(|anchor| anchor.map(widened)).collect(),
+        anchors: anchors.into_iter().map(|anchor| anchor.map(widened)).collect(),
         volume,
         light,
         mean,
@@ -72,39 +77,38 @@ pub fn fit(
     };
     for steps in STEPS {
         let (matrix, residual) = problem.linearised(&solution);
-        solver::add_multiple(&mut solution, &matrix.solve(residual, steps), Vec3A::ONE);
+        add_multiple(&mut solution, &matrix.solve(residual, steps), Vec3A::ONE);
     }
-    let mut probes: Vec<Sh> = solution.iter().map(|probe| Sh(probe.map(|wide| Vec3::from(wide) * mean))).collect();
+    let mut probes: Vec<Sh> = solution.iter().map(|probe| narrow(probe) * mean).collect();
     probes[0] = Sh::ZERO;
     probes
 }
 
 fn observe(volume: &ProbeVolume, shading: &impl Shading, center: FaceCenter) -> Observation {
-    let columns = volume.probes + shading.derived().map_or(0, Sparse::rows);
-    let stencils = |samples: &[Sample], facing: f32| {
-        let rows = Sparse::from_fn(samples.len(), |index, row| {
-            shading.stencil(samples[index].position, facing * samples[index].normal, row);
+    // A sample in the air faces no way, so its normal is scaled to zero for the look-up.
+    let stencils = |samples: &[Sample], normal_scale: f32| {
+        Sparse::from_fn(samples.len(), |index, row| {
+            shading.stencil(samples[index].position, normal_scale * samples[index].normal, row);
             volume.resolve_hanging(row, center);
-        });
-        BothWays::new(rows, columns)
+        })
     };
-    Observation {
-        surface: stencils(&volume.samples.surface, 1.0),
-        air: stencils(&volume.samples.air, 0.0),
-        bases: volume.samples.surface.iter().map(|sample| irradiance_basis(sample.normal)).collect(),
-        derived: shading.derived().map(|derived| BothWays::new(derived.clone(), volume.probes)),
-    }
+    let surface = stencils(&volume.samples.surface, 1.0);
+    let air = stencils(&volume.samples.air, 0.0);
+    let bases = volume.samples.surface.iter().map(|sample| irradiance_basis(sample.normal)).collect();
+    Observation::new(volume.probes, shading.derived(), surface, bases, air)
 }
 
 struct Problem<'a> {
     volume: &'a ProbeVolume,
     light: &'a VolumeLight,
+    /// The mean of R + G + B over the records. The fit measures light in this unit.
     mean: f32,
-    /// For each record.
+    /// The samples' R + G + B around each record, in units of `mean`.
     brightness: Vec<f32>,
     observation: Observation,
     smoothness: Sparse,
     damping: Vec<f32>,
+    /// For each probe, the raw probe that it is drawn toward, if there is one.
     anchors: Vec<Option<Wide>>,
 }
 
@@ -122,31 +126,31 @@ impl Problem<'_> {
         (sum / total).max(BRIGHTEST_SHARE * brightest).max(FLOOR)
     }
 
-    /// The weights that `solution` calls for, and the right-hand side for a step from there.
+    /// The matrix under the weights that `solution` calls for, and the right-hand side for a step from there.
     fn linearised(&self, solution: &[Wide]) -> (NormalMatrix<'_>, Vec<Wide>) {
         let observation = &self.observation;
         let samples = &self.volume.samples;
         let (on_surfaces, in_air) = observation.with_records(solution, |records| {
             let on_surfaces = observation.surface.forward.map(|index, row| {
-                let shaded = solver::shade(&solver::blend(row, records), &observation.bases[index]);
+                let shaded = shade(&blend(row, records), &observation.bases[index]);
                 let traced = Vec3A::from(self.light.surface[index] / self.mean);
                 let weight = weigh(&samples.surface[index], traced, shaded, self.ambient(row));
                 (weight, weight * (traced - shaded))
             });
             let in_air = observation.air.forward.map(|index, row| {
                 let sample = samples.air[index];
-                let probe = solver::blend(row, records);
+                let probe = blend(row, records);
                 let ambient = self.ambient(row);
                 let mut weights = Block::default();
                 let mut miss = ZERO;
                 for (normal, irradiance) in air_normals(sample.normal).into_iter().zip(self.light.air[index]) {
                     let basis = irradiance_basis(normal);
-                    let shaded = solver::shade(&probe, &basis);
+                    let shaded = shade(&probe, &basis);
                     let traced = Vec3A::from(irradiance / self.mean);
                     let difference = traced - shaded;
                     let weight = AIR_WEIGHT / AIR_NORMALS as f32 * weigh(&sample, traced, shaded, ambient);
-                    solver::add_outer_product(&mut weights, &basis, weight);
-                    solver::add_scaled(&mut miss, &basis.map(|factor| factor * difference), weight);
+                    add_outer_product(&mut weights, &basis, weight);
+                    add_scaled(&mut miss, &basis.map(|factor| factor * difference), weight);
                 }
                 (weights, miss)
             });

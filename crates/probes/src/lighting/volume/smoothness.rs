@@ -4,7 +4,7 @@
 use crate::math::sparse::{Sparse, merge};
 use crate::volume::{Edge, FaceCenter, ProbeVolume};
 
-/// The weights of the two penalties. 1 is that of a sample without noise.
+/// The weights of the two penalties. 1 is the weight of a sample without noise.
 const FIRST_DIFFERENCE: f32 = 0.003;
 const SECOND_DIFFERENCE: f32 = 0.015;
 
