@@ -1,7 +1,5 @@
 // The grid cell around a point. The bits of a corner's number are its x, y and z.
 
-#declare MASKS
-
 // A value for each corner of a cell: those at z = 0, then those at z = 1.
 struct Corners {
     near: vec4f,
@@ -9,23 +7,17 @@ struct Corners {
 }
 
 struct Cell {
-    // Its lowest corner. A nest's cell has none.
+    // The grid node at its lowest corner. It is zero in a probe volume.
     base: vec3u,
     // The point, from 0 to 1 on each axis.
     local: vec3f,
-    // How well the point sees each corner.
-    visible: Corners,
     // The records of corner 000 and of its neighbours along x, y and z.
     lower: vec4u,
-    // Those of the opposite corners.
+    // The records of the corners opposite those in `lower`.
     upper: vec4u,
 }
 
-fn all_visible() -> Corners {
-    return Corners(vec4f(1.0), vec4f(1.0));
-}
-
-// `size` is the grid's.
+// The lowest corner of the cell around a point, in a grid with `size` probes on each axis.
 fn cell_base(size: vec3u, cells: vec3f) -> vec3f {
     return clamp(floor(cells), vec3f(0.0), vec3f(size - 2u));
 }
@@ -34,11 +26,11 @@ fn probe_index(size: vec3u, node: vec3u) -> u32 {
     return node.x + size.x * (node.y + size.y * node.z);
 }
 
-fn grid_cell(size: vec3u, base: vec3f, local: vec3f, visible: Corners) -> Cell {
+fn grid_cell(size: vec3u, base: vec3f, local: vec3f) -> Cell {
     let node = vec3u(vec3i(base));
     let steps = vec4u(0u, 1u, size.x, size.x * size.y);
     let first = probe_index(size, node);
-    return Cell(node, local, visible, first + steps, first + (steps.y + steps.z + steps.w) - steps);
+    return Cell(node, local, first + steps, first + (steps.y + steps.z + steps.w) - steps);
 }
 
 // The records at z = 0, in the order of their corners.
@@ -46,6 +38,7 @@ fn near_records(cell: Cell) -> vec4u {
     return vec4u(cell.lower.xyz, cell.upper.w);
 }
 
+// The records at z = 1.
 fn far_records(cell: Cell) -> vec4u {
     return vec4u(cell.lower.w, cell.upper.zyx);
 }
@@ -75,26 +68,4 @@ fn at_corner(values: Corners, corner: vec3u) -> f32 {
 fn trilinear_weights(t: vec3f) -> Corners {
     let face = vec4f(1.0 - t.x, t.x, 1.0 - t.x, t.x) * vec4f(1.0 - t.y, 1.0 - t.y, t.y, t.y);
     return Corners(face * (1.0 - t.z), face * t.z);
-}
-
-// The same, times the corners' visibility, and summing to one again.
-fn corner_weights(cell: Cell, t: vec3f) -> Corners {
-    let plain = trilinear_weights(t);
-    if !MASKS {
-        return plain;
-    }
-    let near = plain.near * cell.visible.near;
-    let far = plain.far * cell.visible.far;
-    let scale = 1.0 / dot(near + far, vec4f(1.0));
-    return Corners(near * scale, far * scale);
-}
-
-// The mean of the corners under those weights: the point, drawn toward what it sees.
-fn visible_center(cell: Cell) -> vec3f {
-    if !MASKS {
-        return cell.local;
-    }
-    let weights = corner_weights(cell, cell.local);
-    let both = weights.near + weights.far;
-    return saturate(vec3f(both.y + both.w, both.z + both.w, dot(weights.far, vec4f(1.0))));
 }

@@ -13,7 +13,7 @@ struct GeometryTexels {
     @location(1) material: vec4u,
 }
 
-// It is never 0.
+// The result is never 0, which marks the sky.
 fn pack_normal(normal: vec3f) -> u32 {
     let steps = bitcast<vec3u>(vec3i(round(NORMAL_STEPS * normalize(normal)))) & vec3u((1u << NORMAL_BITS) - 1u);
     return max(steps.x | (steps.y << NORMAL_BITS) | (steps.z << (2u * NORMAL_BITS)), 1u);
@@ -41,7 +41,7 @@ fn pack_material(emission: vec3f, face: vec3f, albedo: vec3f) -> vec4u {
     return vec4u(pack_irradiance(emission), pack_normal(face), steps.r | (steps.g << 10u) | (steps.b << 20u));
 }
 
-// What takes no light, such as the sky.
+// The texels of something that takes no light, such as the sky.
 fn only_emitting(radiance: vec3f) -> GeometryTexels {
     return GeometryTexels(vec4u(0u), vec4u(pack_irradiance(radiance), 0u, 0u));
 }

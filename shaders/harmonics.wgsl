@@ -30,5 +30,8 @@ fn evaluate(s: Scalars, basis: Basis) -> vec3f {
 }
 
 fn basis_at(n: vec3f) -> Basis {
-    return Basis(vec4f(n.y, n.z, n.x, n.x * n.y), vec4f(n.y * n.z, 3.0 * n.z * n.z - 1.0, n.x * n.z, n.x * n.x - n.y * n.y));
+    return Basis(
+        vec4f(n.y, n.z, n.x, n.x * n.y),
+        vec4f(n.y * n.z, 3.0 * n.z * n.z - 1.0, n.x * n.z, n.x * n.x - n.y * n.y),
+    );
 }

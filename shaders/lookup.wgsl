@@ -1,18 +1,14 @@
-// The probe look-up. Its text is the same for every bake: a grid's numbers are in the VolumeHeader.
+// The probe look-up. Its text is the same for every bake: a grid's box and size are in the VolumeHeader.
 
 #include <blend>
 #include <volume>
-#declare MASKS, NORMAL_BIAS, CLAMP_AT_ZERO
+#declare CLAMP_AT_ZERO
 
 // The irradiance at `position` on a surface that faces along the unit vector `normal`.
 fn probe_irradiance(position: vec3f, normal: vec3f) -> vec3f {
     let volume = volume_header();
     // In cells, probe (i, j, k) stands at (i, j, k).
-    var cells = (position - volume.low) * volume.cells_per_unit;
-    if MASKS {
-        // A step off the surface tells its two sides apart.
-        cells += NORMAL_BIAS * normal;
-    }
+    let cells = (position - volume.low) * volume.cells_per_unit;
     let irradiance = blend(volume, cells, normal);
     return select(irradiance, max(irradiance, vec3f(0.0)), CLAMP_AT_ZERO);
 }

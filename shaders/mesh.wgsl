@@ -17,7 +17,7 @@ struct Vertex {
     @location(1) normal: vec3f,
     @location(2) uvs: vec4f,
     @location(3) color: vec4f,
-    // Near the eye it is more precise than the position.
+    // The position less the eye's. Near the eye it is more precise than `position`.
     @location(4) from_eye: vec3f,
     // 1 in a mirror image, whose front sides are wound the other way.
     @location(5) @interpolate(flat) mirrored: u32,
@@ -52,9 +52,12 @@ fn face_normal(in: Vertex) -> vec3f {
 // `uvs` holds both sets of texture coordinates.
 fn map_uv(uvs: vec4f, texture: u32) -> vec2f {
     let uv = select(uvs.xy, uvs.zw, material.uv_rows[2u * texture].w != 0.0);
-    return vec2f(dot(material.uv_rows[2u * texture].xyz, vec3f(uv, 1.0)), dot(material.uv_rows[2u * texture + 1u].xyz, vec3f(uv, 1.0)));
+    let u = dot(material.uv_rows[2u * texture].xyz, vec3f(uv, 1.0));
+    let v = dot(material.uv_rows[2u * texture + 1u].xyz, vec3f(uv, 1.0));
+    return vec2f(u, v);
 }
 
 fn is_cut_out(in: Vertex) -> bool {
-    return material.opacity * in.color.a * textureSample(opacity_texture, opacity_sampler, map_uv(in.uvs, 2u)).a < material.cutoff;
+    let alpha = textureSample(opacity_texture, opacity_sampler, map_uv(in.uvs, 2u)).a;
+    return material.opacity * in.color.a * alpha < material.cutoff;
 }

@@ -1,4 +1,4 @@
-// Whatever else a mode reads, as a list of texels.
+// A mode's own table, such as a Delaunay mesh, as a list of texels.
 
 #include "storage/list.wgsl"
 

@@ -1,4 +1,4 @@
-// Twin of `tone_map` and `linear_to_srgb` in `src/math/color.rs`, which explains the curve.
+// Twin of `tone_map` and `linear_to_srgb` in `crates/probes/src/math/color.rs`, which explains the curve.
 
 #declare LUMINANCE_WEIGHTS, TONE_LIMIT, TONE_DESATURATION, TONE_CURVE
 

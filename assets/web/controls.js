@@ -5,15 +5,16 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 
 /** @import { Walker } from "./walker.js" */
 
-/** In eye heights a second. */
+/** The walking speed, in eye heights a second. */
 const SPEED = 1.6;
+/** How many times as fast running is. */
 const RUNNING = 3;
 /** Radians for a drag across the picture's height, and for a second on an arrow key. */
 const DRAG_TURN = 2;
 const KEY_TURN = 1.6;
 /** A finger that is this share of the picture's height from where it landed walks at full speed. */
 const STICK_REACH = 0.1;
-/** An eye at most so many eye heights over a floor stands on it. */
+/** An eye at most this many eye heights over a floor stands on it. */
 const STANDING = 1.5;
 
 export class FirstPerson {
@@ -21,7 +22,7 @@ export class FirstPerson {
     ? "Drag on the left to walk, and on the right to look."
     : "Drag to look. W A S D to walk, Shift to run, Q and E to sink and rise in flight.";
   flies = false;
-  /** By their place on the keyboard, whatever its layout. */
+  /** The codes of the keys that are down. A code is a key's place, whatever the keyboard's layout. */
   #held = new Set();
   /** @type {Map<number, {start: THREE.Vector2, last: THREE.Vector2, isStick: boolean}>} */
   #pointers = new Map();
@@ -88,7 +89,7 @@ export class FirstPerson {
   }
 
   /**
-   * 1, 0 or -1.
+   * 1 while a key of `plus` is down, -1 while one of `minus` is, and 0 for both or neither.
    * @param {string[]} plus
    * @param {string[]} minus
    */

@@ -6,17 +6,18 @@ import * as THREE from "three";
 
 const METER = { width: 24, height: 16 };
 const METER_MILLISECONDS = 300;
-/** The share, in stops, of a change in brightness that is made up for. With all of it, a lamp's switch would seem dead. */
+/** The share of a change in brightness, in stops, that is made up for. At 1, a lamp's switch would seem dead. */
 const ADAPTATION = 0.65;
 const MOST_STOPS = 8;
-/** A difference of fewer stops than this is left. */
+/** The exposure stays when it is within this many stops of its goal. */
 const DEAD_ZONE = 0.15;
+/** How fast the exposure nears its goal, per second. */
 const RATE = 3;
 /** Darker pixels cannot be told apart in eight bits. */
 const DARKEST = 0.001;
 
 export class Exposure {
-  /** The user's own. */
+  /** The user's exposure compensation, in stops. */
   stops = 0;
   #adapted = 0;
   #goal = 0;

@@ -9,13 +9,16 @@ import * as THREE from "three";
 const MOST_SHADOWS = 10;
 const MOST_SUNS = 2;
 /** A phone has less memory, and fewer pixels to fill. */
-const [SUN_MAP_SIDE, LAMP_MAP_SIDE] = matchMedia("(pointer: coarse)").matches ? [2048, 512] : [4096, 1024];
-/** In eye heights. The sun's map covers so much around a walker, and follows in such steps. */
+const IS_PHONE = matchMedia("(pointer: coarse)").matches;
+const SUN_MAP_SIDE = IS_PHONE ? 2048 : 4096;
+const LAMP_MAP_SIDE = IS_PHONE ? 512 : 1024;
+/** How far around a walker the sun's shadow map reaches, in eye heights. */
 const SUN_REACH = 24;
+/** The steps in which that map follows the walker, in eye heights. */
 const SUN_STEP = 4;
-/** In texels of the shadow map. */
+/** How far a receiver is moved along its normal, in texels of the shadow map. */
 const NORMAL_BIAS = 2;
-/** In degrees. A shadow map cannot be as wide as a half space. */
+/** The widest half angle of a spot light, in degrees. A shadow map cannot be as wide as a half space. */
 const WIDEST_SPOT = 86;
 /** A lamp behind a wall counts for this share of one in sight. */
 const HIDDEN_SHARE = 0.05;

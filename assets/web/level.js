@@ -5,8 +5,8 @@ import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 
 /** @typedef {[number, number, number]} Triple */
 /** @typedef {{kind: "sun", layer: string, irradiance: Triple, directions: Triple[]}} Sun */
-/** @typedef {{kind: "point"} | {kind: "spot", direction: Triple, inner_angle: number, outer_angle: number}} Beam */
-/** @typedef {Beam & {layer: string, intensity: Triple, position: Triple, range: number | null}} Lamp */
+/** @typedef {{kind: "spot", direction: Triple, inner_angle: number, outer_angle: number}} Cone */
+/** @typedef {({kind: "point"} | Cone) & {layer: string, intensity: Triple, position: Triple, range: number | null}} Lamp */
 /** @typedef {{layer: string, size: [number, number], scale: number, bufferView: number}} Sky */
 /**
  * What the file has beside meshes.
@@ -61,7 +61,7 @@ export class Level {
       this.meshes.push(mesh);
     });
     for (const [loaded, front] of converted) {
-      if (loaded.userData.isBacked) this.#drawBacksApart(front);
+      if (loaded.userData.isBacked) this.#drawBacksBehind(front);
     }
     this.bounds = new THREE.Box3().setFromObject(model);
     if (this.bounds.isEmpty()) this.bounds.setFromCenterAndSize(new THREE.Vector3(), new THREE.Vector3(1, 1, 1));
@@ -102,10 +102,10 @@ export class Level {
   }
 
   /**
-   * Where two faces lie back to back, the one that faces the eye is to win. So the backs are drawn a little farther off.
+   * Of two faces back to back, the one that faces the eye must win. So the backs are drawn a little farther off.
    * @param {THREE.Material} front
    */
-  #drawBacksApart(front) {
+  #drawBacksBehind(front) {
     front.side = THREE.FrontSide;
     const back = Object.assign(front.clone(), { side: THREE.BackSide, polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 4 });
     if (back instanceof THREE.MeshLambertMaterial) back.emissive.setScalar(0);

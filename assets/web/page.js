@@ -40,19 +40,23 @@ function makeControls({ stage, camera }, canvas, walls) {
 
 async function main() {
   const [level, probes] = await Promise.all([Level.load("level.glb"), loadProbes("light.tpack")]);
-  const [canvas, panel] = [element("view", HTMLCanvasElement), element("panel", HTMLDetailsElement)];
+  const canvas = element("view", HTMLCanvasElement);
+  const panel = element("panel", HTMLDetailsElement);
   const renderer = new THREE.WebGLRenderer({ canvas, antialias: true });
   renderer.shadowMap.enabled = true;
-  const [lamps, exposure] = [new Lamps(level), new Exposure(renderer, level.stage)];
+  const lamps = new Lamps(level);
+  const exposure = new Exposure(renderer, level.stage);
   const scene = new THREE.Scene().add(level.model, level.sky, lamps.group);
   probes.apply(scene);
-  const [camera, walls] = [level.camera, new Walls(level.meshes, level.stage.eyeHeight)];
+  const camera = level.camera;
+  const walls = new Walls(level.meshes, level.stage.eyeHeight);
   const controls = makeControls(level, canvas, walls);
 
   let isStale = true;
   const readFactors = addLayerRows(probes.layers);
   const relight = () => {
-    const [factors, time] = [readFactors(), element("time", HTMLInputElement).valueAsNumber];
+    const factors = readFactors();
+    const time = element("time", HTMLInputElement).valueAsNumber;
     /** @param {string} layer */
     const factorOf = (layer) => factors.get(layer) ?? new THREE.Color(1, 1, 1);
     probes.mix(Object.fromEntries(factors), { time });

@@ -2,8 +2,8 @@
 
 import * as THREE from "three";
 
-/** A layer's slider runs from nothing to so many times the light as baked. */
-const MOST = 3;
+/** A layer's slider runs from nothing to this many times the light as baked. */
+const MOST_FACTOR = 3;
 
 /**
  * @template {HTMLElement} Kind
@@ -29,7 +29,7 @@ export function addLayerRows(layers) {
   const rows = layers.map((layer) => {
     const isOn = input({ type: "checkbox", checked: true });
     const tint = input({ type: "color", value: "#ffffff", ariaLabel: `Tint of ${layer}` });
-    const level = input({ type: "range", min: "0", max: String(MOST), step: "0.02", value: "1", ariaLabel: `Brightness of ${layer}` });
+    const level = input({ type: "range", min: "0", max: String(MOST_FACTOR), step: "0.02", value: "1", ariaLabel: `Brightness of ${layer}` });
     const label = Object.assign(document.createElement("label"), { title: layer });
     label.append(isOn, " ", layer);
     const row = Object.assign(document.createElement("div"), { className: "layer" });

@@ -3,14 +3,14 @@
 import * as THREE from "three";
 
 const RADIUS = 0.16;
-/** Walls are felt for at these heights. It steps onto what is lower than the first. */
+/** The heights of the rays that look for walls. The walker steps onto what is lower than the first. */
 const FEELERS = [0.3, 0.65, 1];
-/** And so far to each side of its way, in radians. */
+/** The angles between those rays and the walker's heading, in radians. */
 const FEELER_ANGLES = [0, -0.9, 0.9];
 /** A surface whose normal rises more than this is a ramp. */
 const FLOOR_COSINE = 0.75;
 const SETTLING_RATE = 10;
-/** The triangles within this of the eye are kept at hand. */
+/** The triangles within this distance of the eye are gathered for ray casts. */
 const NEARBY = 6;
 const FARTHEST = 1e12;
 const DOWN = new THREE.Vector3(0, -1, 0);
@@ -20,7 +20,7 @@ const UP = new THREE.Vector3(0, 1, 0);
 export class Walls {
   /** @type {THREE.Triangle[]} */
   #triangles = [];
-  /** Each one's least and greatest x, y and z, by which most are ruled out at once. */
+  /** Each triangle's least and greatest x, y and z, by which most are ruled out at once. */
   #boxes = new Float32Array();
   #gatheredAt = new THREE.Vector3(Infinity, 0, 0);
   /** @type {THREE.Mesh[]} */
@@ -44,16 +44,20 @@ export class Walls {
    */
   cast(origin, direction, length) {
     if (origin.distanceTo(this.#gatheredAt) > this.#reach / 2) this.#gather(origin);
-    const [ray, point] = [new THREE.Ray(origin, direction), new THREE.Vector3()];
-    let [nearest, distance] = [/** @type {THREE.Triangle | null} */ (null), length];
+    const ray = new THREE.Ray(origin, direction);
+    const point = new THREE.Vector3();
+    let nearest = /** @type {THREE.Triangle | null} */ (null);
+    let distance = length;
     const end = ray.at(Math.min(length, FARTHEST), new THREE.Vector3());
-    const [{ min, max }, boxes] = [new THREE.Box3().setFromPoints([origin, end]), this.#boxes];
+    const { min, max } = new THREE.Box3().setFromPoints([origin, end]);
+    const boxes = this.#boxes;
     for (let at = 0; at < boxes.length; at += 6) {
       if (boxes[at] > max.x || boxes[at + 3] < min.x || boxes[at + 2] > max.z || boxes[at + 5] < min.z) continue;
       if (boxes[at + 1] > max.y || boxes[at + 4] < min.y) continue;
       const triangle = this.#triangles[at / 6];
       if (ray.intersectTriangle(triangle.a, triangle.b, triangle.c, false, point) && point.distanceTo(origin) < distance) {
-        [nearest, distance] = [triangle, point.distanceTo(origin)];
+        nearest = triangle;
+        distance = point.distanceTo(origin);
       }
     }
     const normal = nearest?.getNormal(point);
@@ -66,7 +70,8 @@ export class Walls {
     this.#triangles = [];
     const around = new THREE.Box3(center.clone(), center.clone()).expandByScalar(this.#reach);
     around.min.y = -Infinity;
-    const [placement, box] = [new THREE.Matrix4(), new THREE.Box3()];
+    const placement = new THREE.Matrix4();
+    const box = new THREE.Box3();
     for (const mesh of this.#meshes) {
       if (!mesh.geometry.boundingBox) mesh.geometry.computeBoundingBox();
       const isInstanced = mesh instanceof THREE.InstancedMesh;
@@ -90,7 +95,8 @@ export class Walls {
    * @param {THREE.Box3} around
    */
   #gatherFrom({ index, attributes }, placement, around) {
-    const [corners, box] = [[0, 1, 2].map(() => new THREE.Vector3()), new THREE.Box3()];
+    const corners = [0, 1, 2].map(() => new THREE.Vector3());
+    const box = new THREE.Box3();
     for (let first = 0; index && first < index.count; first += 3) {
       for (const [k, corner] of corners.entries()) {
         corner.fromBufferAttribute(attributes.position, index.getX(first + k)).applyMatrix4(placement);
@@ -119,7 +125,7 @@ export class Walker {
   }
 
   /**
-   * Moves the eye by a level step, along any wall in its way, and never off the edge of the world.
+   * Moves the eye by a horizontal step, along any wall in its way, and never off the edge of the world.
    * @param {THREE.Vector3} eye
    * @param {THREE.Vector3} step
    */
@@ -148,13 +154,14 @@ export class Walker {
   }
 
   /**
-   * The level normal of what a step would come too near to.
+   * The horizontal normal of what a step would come too near to.
    * @param {THREE.Vector3} eye
    * @param {number} feet
    * @param {THREE.Vector3} step
    */
   #wallAhead(eye, feet, step) {
-    const [way, length] = [step.clone().normalize(), RADIUS * this.eyeHeight + step.length()];
+    const way = step.clone().normalize();
+    const length = RADIUS * this.eyeHeight + step.length();
     for (const height of FEELERS) {
       const origin = eye.clone().setY(Math.min(feet + height * this.eyeHeight, eye.y));
       for (const angle of FEELER_ANGLES) {

@@ -5,5 +5,5 @@
 
 fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
     let basis = basis_at(normal);
-    return blend_corners(find_simplex(cloud_header(), volume, cells), basis);
+    return blend_corners(find_simplex(cloud_header(), cells), basis);
 }

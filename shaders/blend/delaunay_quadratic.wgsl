@@ -15,7 +15,7 @@ fn blend_edges(edge_records: vec4u, products: vec3f, basis: Basis) -> vec3f {
 fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
     let basis = basis_at(normal);
     let cloud = cloud_header();
-    let found = find_simplex(cloud, volume, cells);
+    let found = find_simplex(cloud, cells);
     let edges = cloud.first_extra + EDGE_TEXELS * found.index;
     let w = found.weights;
     // The edges' records follow the probes'.

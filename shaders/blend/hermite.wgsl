@@ -1,4 +1,4 @@
-// DERIVED records follow the probes for each of them: the derivatives along x, y and z, and then xy, xz, yz and xyz.
+// After the probes come DERIVED records for each probe: its derivatives along x, y and z, then xy, xz, yz and xyz.
 
 #include <locate>
 #include <storage>
@@ -10,7 +10,7 @@ fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
     let basis = basis_at(normal);
     let cell = locate(volume, cells, normal);
     let t = cell.local;
-    let weights = corner_weights(cell, t * t * (3.0 - 2.0 * t));
+    let weights = trilinear_weights(t * t * (3.0 - 2.0 * t));
     var sum = vec3f(0.0);
     for (var i = 0u; i < 8u; i++) {
         let corner = corner_offset(i);

@@ -13,7 +13,7 @@ fn blend_face(face: vec4u, weights: vec4f, basis: Basis) -> vec3f {
 
 fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
     let cell = locate(volume, cells, normal);
-    let weights = corner_weights(cell, cell.local);
+    let weights = trilinear_weights(cell.local);
     let basis = basis_at(normal);
     return blend_face(near_records(cell), weights.near, basis) + blend_face(far_records(cell), weights.far, basis);
 }

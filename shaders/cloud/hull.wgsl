@@ -1,9 +1,10 @@
-// The nearest point on the mesh's hull. Twin of `src/math/hull_hierarchy.rs`.
+// The nearest point on the mesh's hull. Twin of `crates/probes/src/math/hull_hierarchy.rs`.
 
 #include "cloud/mesh.wgsl"
 #include "table.wgsl"
 #declare CloudHeader, HullNode, unpack_hull_node, HULL_NODE_TEXELS, NONE
 
+// The place on a segment that is nearest to the origin, from 0 at `start` to 1 at `end`.
 fn along(start: vec3f, end: vec3f) -> f32 {
     return saturate(dot(start, start - end) / max(dot(start - end, start - end), 1e-30));
 }
@@ -31,7 +32,7 @@ fn nearest_on_triangle(corners: vec4u, point: vec3f) -> vec4f {
     return nearer(on_two, measured(triangle, vec3f(t.z, 0.0, 1.0 - t.z)));
 }
 
-// The nearer the triangle `guess` is, the less of the hierarchy is searched.
+// The hull's nearest triangle. The nearer `guess` is, the less of the hierarchy is searched.
 fn nearest_on_hull(cloud: CloudHeader, guess: u32, point: vec3f) -> Simplex {
     var found: Simplex;
     var best = 3e38;

@@ -1,4 +1,4 @@
-// The Delaunay mesh of the probes, in the mode's table. `src/blend/delaunay.rs` gives its layout.
+// The Delaunay mesh of the probes, in the mode's table. `crates/probes/src/blend/delaunay.rs` gives its layout.
 
 #include <storage>
 #include "harmonics.wgsl"

@@ -53,17 +53,20 @@ fn contract(data: Data, x: vec4f, y: vec4f, z: vec4f) -> f32 {
     return dot(vec4f(dot(x * data[0], y), dot(x * data[1], y), dot(x * data[2], y), dot(x * data[3], y)), z);
 }
 
-// Polynomials are in Bernstein form over the ray's stretch, four coefficients to a column. While they are multiplied,
-// each coefficient holds its binomial factor, which makes a product a plain convolution.
+// Polynomials are in Bernstein form over the ray's segment in the cell, four coefficients to a column. While they are
+// multiplied, each coefficient holds its binomial factor, which makes a product a plain convolution.
 alias Polynomial = mat3x4f;
 
-// An axis's four weights along the stretch, one cubic to a column.
+// An axis's four weights along the segment, one cubic to a column.
 fn along(start: f32, end: f32) -> mat4x4f {
     let first = weights(powers(start));
     let last = weights(powers(end));
-    return transpose(mat4x4f(first, 3.0 * first + (end - start) * slopes(start), 3.0 * last - (end - start) * slopes(end), last));
+    let second = 3.0 * first + (end - start) * slopes(start);
+    let third = 3.0 * last - (end - start) * slopes(end);
+    return transpose(mat4x4f(first, second, third, last));
 }
 
+// `p` with its coefficients moved up one place.
 fn raised(p: Polynomial) -> Polynomial {
     return Polynomial(vec4f(0.0, p[0].xyz), vec4f(p[0].w, p[1].xyz), vec4f(p[1].w, p[2].xyz));
 }
@@ -78,7 +81,8 @@ fn widened(cubic: vec4f) -> Polynomial {
 
 fn sextic(plane: mat4x4f, x: mat4x4f, y: mat4x4f) -> Polynomial {
     let rows = x * plane;
-    return times(widened(rows[0]), y[0]) + times(widened(rows[1]), y[1]) + times(widened(rows[2]), y[2]) + times(widened(rows[3]), y[3]);
+    return times(widened(rows[0]), y[0]) + times(widened(rows[1]), y[1])
+        + times(widened(rows[2]), y[2]) + times(widened(rows[3]), y[3]);
 }
 
 // De Casteljau's construction: the same polynomial over what lies after `share`.
@@ -122,12 +126,23 @@ fn first_hit(cell: vec3i, start: vec3f, end: vec3f) -> vec4f {
     let x = along(start.x, end.x);
     let y = along(start.y, end.y);
     let z = along(start.z, end.z);
-    let p = times(sextic(data[0], x, y), z[0]) + times(sextic(data[1], x, y), z[1]) + times(sextic(data[2], x, y), z[2]) + times(sextic(data[3], x, y), z[3]);
-    let share = first_root(Polynomial(p[0] / vec4f(1.0, 9.0, 36.0, 84.0), p[1] / vec4f(126.0, 126.0, 84.0, 36.0), p[2] / vec4f(9.0, 1.0, 1.0, 1.0)));
+    let p = times(sextic(data[0], x, y), z[0]) + times(sextic(data[1], x, y), z[1])
+        + times(sextic(data[2], x, y), z[2]) + times(sextic(data[3], x, y), z[3]);
+    let without_binomials = Polynomial(
+        p[0] / vec4f(1.0, 9.0, 36.0, 84.0),
+        p[1] / vec4f(126.0, 126.0, 84.0, 36.0),
+        p[2] / vec4f(9.0, 1.0, 1.0, 1.0),
+    );
+    let share = first_root(without_binomials);
     if share < 0.0 {
         return MISS;
     }
     let t = mix(start, end, share);
     let at = mat3x4f(weights(powers(t.x)), weights(powers(t.y)), weights(powers(t.z)));
-    return vec4f(contract(data, slopes(t.x), at[1], at[2]), contract(data, at[0], slopes(t.y), at[2]), contract(data, at[0], at[1], slopes(t.z)), share);
+    let gradient = vec3f(
+        contract(data, slopes(t.x), at[1], at[2]),
+        contract(data, at[0], slopes(t.y), at[2]),
+        contract(data, at[0], at[1], slopes(t.z)),
+    );
+    return vec4f(gradient, share);
 }

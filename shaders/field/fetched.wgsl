@@ -11,7 +11,9 @@ fn blended(scalars: texture_3d<f32>, at: Place) -> vec4f {
     let low = textureLoad(scalars, at.base, 0);
     let high = textureLoad(scalars, at.base + 1, 0);
     if MODE == TETRAHEDRAL {
-        let between = mat2x4f(textureLoad(scalars, at.base + vec3i(second_corner(at.corners)), 0), textureLoad(scalars, at.base + vec3i(third_corner(at.corners)), 0));
+        let second = textureLoad(scalars, at.base + vec3i(second_corner(at.corners)), 0);
+        let third = textureLoad(scalars, at.base + vec3i(third_corner(at.corners)), 0);
+        let between = mat2x4f(second, third);
         return low * at.corners.weights.x + between * at.corners.weights.yz + high * at.corners.weights.w;
     }
     let t = at.local;

@@ -35,7 +35,7 @@ fn value(p: vec3f) -> f32 {
     return sum;
 }
 
-// Twin of `direction` in `src/study/roots.rs`: a diamond of the plane, and its corners folded behind.
+// Twin of `direction` in `src/study/roots.rs`: the octahedral map from a square to the sphere.
 fn direction(pixel: vec2f) -> vec3f {
     let v = 2.0 * pixel / RAYS - 1.0;
     let z = 1.0 - abs(v.x) - abs(v.y);

@@ -7,7 +7,7 @@
 @group(1) @binding(4) var linear_filter: sampler;
 @group(1) @binding(5) var occupied: texture_3d<u32>;
 
-// What a search gives if its stretch of a ray hits nothing. A hit is a gradient, and the share of the stretch before it.
+// The result of a search whose ray segment hits nothing. A hit is a gradient, and the share of the segment before it.
 const MISS = vec4f(0.0, 0.0, 0.0, -1.0);
 
 fn cell_count() -> f32 {

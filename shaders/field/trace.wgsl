@@ -1,5 +1,5 @@
 // Follows each pixel's ray from cell to cell, and leaves the surface's normal and its distance, or zero. A
-// reconstruction defines `first_hit`, for the stretch of a ray between two points of a cell.
+// reconstruction defines `first_hit`, for the segment of a ray between two points of a cell.
 
 #include <search>
 #include "field/samples.wgsl"

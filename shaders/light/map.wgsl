@@ -5,7 +5,7 @@
 
 @group(0) @binding(0) var surfaces: texture_2d<u32>;
 @group(0) @binding(1) var<uniform> viewpoint: Viewpoint;
-// A row for each light. A software renderer reads a texture far sooner than a buffer.
+// A row for each light. A software renderer reads a texture far faster than a buffer.
 @group(0) @binding(2) var lights: texture_2d<u32>;
 @group(0) @binding(3) var shadow_depths: texture_depth_2d_array;
 @group(0) @binding(4) var unfiltered: sampler;
@@ -21,7 +21,7 @@ struct InMap {
     position: vec3f,
     // In texels from the map's corner.
     texel: vec2f,
-    // The width of a texel there.
+    // The width of a texel at the point's distance, in world units.
     width: f32,
     corner: vec2i,
     layer: u32,
@@ -32,7 +32,10 @@ fn light_texel(light: u32, texel: u32) -> vec4u {
 }
 
 fn load_light(i: u32) -> DirectLight {
-    return unpack_light(light_texel(i, 0u), light_texel(i, 1u), light_texel(i, 2u), light_texel(i, 3u), light_texel(i, 4u), light_texel(i, 5u), light_texel(i, 6u));
+    return unpack_light(
+        light_texel(i, 0u), light_texel(i, 1u), light_texel(i, 2u), light_texel(i, 3u),
+        light_texel(i, 4u), light_texel(i, 5u), light_texel(i, 6u),
+    );
 }
 
 fn texel_width(light: DirectLight, z: f32) -> f32 {
@@ -60,7 +63,7 @@ fn find_in_map(light: DirectLight, position: vec3f) -> InMap {
     return InMap(axes, local, texel, width, vec2i(in_layer * light.side), tile >> (2u * row_bits));
 }
 
-// The z of four depths. Where the light meets no surface, that lies behind the whole scene.
+// Four stored depths as distances along the light. Where it meets no surface, the distance is past the whole scene.
 fn distances_along(light: DirectLight, depths: vec4f) -> vec4f {
     let from_lamp = light.near / max(depths, vec4f(light.near / light.far));
     return select(light.far + depths * (light.near - light.far), from_lamp, light.is_lamp != 0u);
@@ -73,7 +76,8 @@ fn first_surface(light: DirectLight, map: InMap, texel: vec2i) -> vec3f {
     return vec3f(across.x, -across.y, z);
 }
 
-// The z of the first surfaces at the four texels around a corner between texels, in the order of `GATHERED_X` and `_Y`.
+// The distances along the light at the four texels around `corner`, in the order of `GATHERED_X` and `GATHERED_Y`.
 fn gather_distances(light: DirectLight, map: InMap, corner: vec2i) -> vec4f {
-    return distances_along(light, textureGather(shadow_depths, unfiltered, vec2f(map.corner + corner) / f32(LAYER_SIDE), map.layer));
+    let uv = vec2f(map.corner + corner) / f32(LAYER_SIDE);
+    return distances_along(light, textureGather(shadow_depths, unfiltered, uv, map.layer));
 }

@@ -10,7 +10,7 @@ const LEAST_RISE = 0.15;
 const MOST_BEYOND = 2.0;
 // A receiver must be this far in front of a blocker's plane to be clear of it.
 const CLEARANCE = 0.1;
-// It is tested this far toward the eye, which is on its own side of any wall. So a lit corner gets no dark seam.
+// A receiver is tested this far toward the eye, which is on its side of any wall. So a lit corner gets no dark seam.
 const STEP_TO_EYE = 0.5;
 // A smooth-shaded receiver is not shadowed by its own facets, which are within this cosine of it.
 const OWN_FACET_COSINE = 0.5;
@@ -19,12 +19,12 @@ const NORMAL_ERROR = 0.004;
 // Blockers with this share of the filter's weight give full shadow. A right-angled corner has at least as much.
 const FULL_SHADOW = 0.045;
 
-// Its vectors are in the map's space.
+// The surface point whose shadow is wanted. Its vectors are in the map's space.
 struct Receiver {
     // The normal of its triangle.
     face: vec3f,
     to_eye: vec3f,
-    // How far rounding may have moved it.
+    // How far rounding may have moved the point, in world units.
     slack: f32,
     // How high its own facets can be. It is zero unless it is smooth-shaded.
     facet_rise: f32,
@@ -36,8 +36,8 @@ struct Receiver {
 // corner the first fails, and at an inner corner that the light shines into, the second.
 fn is_blocker(light: DirectLight, map: InMap, receiver: Receiver, texel: vec2i) -> bool {
     let offset = first_surface(light, map, texel) - map.position;
-    let doubt = receiver.slack + NORMAL_ERROR * length(offset);
-    let rise = dot(offset, receiver.face) - doubt;
+    let error_bound = receiver.slack + NORMAL_ERROR * length(offset);
+    let rise = dot(offset, receiver.face) - error_bound;
     if (rise <= LEAST_RISE * map.width && !receiver.is_turned_away) || offset.z > MOST_BEYOND * map.width {
         return false;
     }
@@ -46,15 +46,16 @@ fn is_blocker(light: DirectLight, map: InMap, receiver: Receiver, texel: vec2i) 
         return false;
     }
     let tested = (STEP_TO_EYE * map.width + 4.0 * receiver.slack) * receiver.to_eye;
-    return dot(tested - offset, normal) < CLEARANCE * map.width + doubt;
+    return dot(tested - offset, normal) < CLEARANCE * map.width + error_bound;
 }
 
 // One bit for each of the four texels around a corner that may hold a blocker, in rows of four.
-fn suspects(light: DirectLight, map: InMap, receiver: Receiver, corner: vec2i) -> u32 {
+fn possible_blockers(light: DirectLight, map: InMap, receiver: Receiver, corner: vec2i) -> u32 {
     let z = gather_distances(light, map, corner);
     let widths = light.texel * select(vec4f(1.0), z, light.is_lamp != 0u);
     let across = vec2f(corner) - 0.5 * f32(light.side);
-    let heights = ((across.x + GATHERED_X) * receiver.face.x - (across.y + GATHERED_Y) * receiver.face.y) * widths + z * receiver.face.z;
+    let sideways = (across.x + GATHERED_X) * receiver.face.x - (across.y + GATHERED_Y) * receiver.face.y;
+    let heights = sideways * widths + z * receiver.face.z;
     let least = dot(map.position, receiver.face) + LEAST_RISE * map.width;
     let bits = select(vec4u(0u), vec4u(16u, 32u, 2u, 1u), (heights > vec4f(least)) | vec4(receiver.is_turned_away));
     return bits.x | bits.y | bits.z | bits.w;
@@ -63,10 +64,10 @@ fn suspects(light: DirectLight, map: InMap, receiver: Receiver, corner: vec2i) -
 // A tent filter over 4 × 4 texels. Its soft edge lies wholly on the lit side, so a shadow is about a texel too wide.
 fn lit_share(light: DirectLight, map: InMap, receiver: Receiver) -> f32 {
     let first = vec2i(floor(map.texel - 1.5));
-    var taps = suspects(light, map, receiver, first + vec2i(1, 1))
-        | (suspects(light, map, receiver, first + vec2i(3, 1)) << 2u)
-        | (suspects(light, map, receiver, first + vec2i(1, 3)) << 8u)
-        | (suspects(light, map, receiver, first + vec2i(3, 3)) << 10u);
+    var taps = possible_blockers(light, map, receiver, first + vec2i(1, 1))
+        | (possible_blockers(light, map, receiver, first + vec2i(3, 1)) << 2u)
+        | (possible_blockers(light, map, receiver, first + vec2i(1, 3)) << 8u)
+        | (possible_blockers(light, map, receiver, first + vec2i(3, 3)) << 10u);
     var blocked = 0.0;
     // A software renderer runs a loop's body once more if the loop ends at its top.
     if taps != 0u {

@@ -1,16 +1,16 @@
-// The sum of a record's tracks under a mix. `src/lighting/tracks.rs` makes the lists.
+// The sum of a record's light groups under a mix. `crates/probes/src/lighting/groups.rs` makes the lists.
 
 #include "harmonics.wgsl"
 #include "mix/table.wgsl"
 #include "storage/halves.wgsl"
-#declare F16_SCALE_WORD, TRACK_WORD
+#declare F16_SCALE_WORD, LIGHT_GROUP_WORD
 
 fn mixed(record: u32) -> Scalars {
     let head = head_texel(record);
     var sum = Scalars();
     for (var entry = head.x; entry < head.x + head.y; entry++) {
         let last = entry_texel(4u * entry + 3u);
-        let weight = track_weight(last[TRACK_WORD % 4u]);
+        let weight = light_group_weight(last[LIGHT_GROUP_WORD % 4u]);
         if any(weight != vec3f(0.0)) {
             let w = weight * bitcast<f32>(last[F16_SCALE_WORD % 4u]);
             let first = entry_texel(4u * entry);
@@ -28,6 +28,7 @@ fn mixed(record: u32) -> Scalars {
     return sum;
 }
 
+// One of the seven texels of a record in `f32` storage.
 fn f32_texel(s: Scalars, texel: u32) -> vec4u {
     var four = s.a;
     four = select(four, s.b, texel == 1u);

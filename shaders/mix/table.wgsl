@@ -3,13 +3,13 @@
 #include "storage/list.wgsl"
 #declare HEADER_TEXELS
 
-// The texels of the records' header, and then each track's weight.
+// The texels of the records' header, and then each light group's weight.
 @group(0) @binding(0) var weights: texture_2d<u32>;
 @group(0) @binding(1) var heads: texture_2d<u32>;
 @group(0) @binding(2) var entries: texture_2d<u32>;
 
-fn track_weight(track: u32) -> vec3f {
-    return bitcast<vec4f>(list_texel(weights, HEADER_TEXELS + track)).rgb;
+fn light_group_weight(light_group: u32) -> vec3f {
+    return bitcast<vec4f>(list_texel(weights, HEADER_TEXELS + light_group)).rgb;
 }
 
 fn head_texel(record: u32) -> vec4u {

@@ -12,7 +12,7 @@
 const GRAZING = 0.01;
 // A shading normal this far from its triangle's is that of a curved surface.
 const SMOOTH = 0.02;
-// Its own facets rise above it by at most so many texels. Where those are coarse, pixels limit it.
+// A curved surface's own facets rise above it by at most this many texels, and at most this many pixels.
 const FACET_TEXELS = 3.0;
 const FACET_PIXELS = 12.0;
 // How far the rasteriser may move an edge, in pixels.
@@ -47,7 +47,8 @@ fn light_from(light: DirectLight, point: Point) -> vec3f {
     let map = find_in_map(light, point.position);
     let pixel = viewpoint.pixel_width * point.from_eye;
     let facet_rise = select(0.0, min(FACET_TEXELS * map.width, FACET_PIXELS * pixel), is_smooth);
-    let receiver = Receiver(point.face * map.axes, point.to_eye * map.axes, viewpoint.rounding + SNAP * pixel, facet_rise, is_turned_away);
+    let slack = viewpoint.rounding + SNAP * pixel;
+    let receiver = Receiver(point.face * map.axes, point.to_eye * map.axes, slack, facet_rise, is_turned_away);
     if is_blocker(light, map, receiver, vec2i(map.texel)) {
         return vec3f(0.0);
     }
@@ -60,7 +61,8 @@ fn sum_batch(first: u32, bits: vec4u, point: Point) -> vec3f {
     var words = bits;
     if any(words != vec4u(0u)) {
         loop {
-            let places = select(firstTrailingBit(words) + vec4u(0u, 32u, 64u, 96u), vec4u(BATCH_LIGHTS), words == vec4u(0u));
+            let lowest_bits = firstTrailingBit(words) + vec4u(0u, 32u, 64u, 96u);
+            let places = select(lowest_bits, vec4u(BATCH_LIGHTS), words == vec4u(0u));
             let next = min(min(places.x, places.y), min(places.z, places.w));
             irradiance += light_from(load_light(first + next), point);
             words = select(words, words & (words - 1u), places == vec4u(next));

@@ -1,11 +1,11 @@
-// Fills the geometry buffer with triangles that lie back to back with others. Their backs are pushed a little away from
-// the eye, so that each side shows the one that faces it. Writing the depth is slower, so other triangles do without.
+// Fills the geometry buffer with triangles that lie back to back with others. Their backs are pushed a little away
+// from the eye, so that each side shows the one that faces it. Writing depth is slow, so other triangles do without.
 
 #include "surface.wgsl"
 
-// The push is the depth's change over this share of a pixel, plus the second share of the depth itself. The first covers
-// the snapping of vertices to the rasteriser's grid, and the second the depth's rounding.
+// The push is the depth's change over this share of a pixel, which covers the rasteriser's snapping of vertices,
 const PUSHED_PIXELS = 1.0 / 8.0;
+// plus this share of the depth itself, which covers its rounding.
 const PUSHED_DEPTH = 1.0 / 16384.0;
 
 struct PushedTexels {

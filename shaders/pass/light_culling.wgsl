@@ -7,16 +7,16 @@
 
 // A surface hides a block if it lies this many texels before it.
 const HIDING_DEPTH = 4.0;
-// A ball at a corner of a lamp's map looks at most this many times as wide as in its middle.
+// A sphere at a corner of a lamp's map looks at most this many times as wide as in its middle.
 const MOST_STRETCH = 1.5;
 
-struct Ball {
+struct Sphere {
     center: vec3f,
     // Negative for a block of sky.
     radius: f32,
 }
 
-fn ball_around(block: vec2u) -> Ball {
+fn bounding_sphere(block: vec2u) -> Sphere {
     let last = textureDimensions(surfaces) - 1u;
     var low = vec3f(1e30);
     var high = vec3f(-1e30);
@@ -28,37 +28,40 @@ fn ball_around(block: vec2u) -> Ball {
         }
     }
     if low.x > high.x {
-        return Ball(vec3f(0.0), -1.0);
+        return Sphere(vec3f(0.0), -1.0);
     }
-    return Ball(0.5 * (low + high), 0.5 * distance(low, high) + viewpoint.rounding);
+    return Sphere(0.5 * (low + high), 0.5 * distance(low, high) + viewpoint.rounding);
 }
 
-fn is_hidden(lamp: DirectLight, ball: Ball) -> bool {
-    let map = find_in_map(lamp, ball.center);
-    let front = map.position.z - ball.radius;
-    // Its image must lie among the centres of the 4 × 4 texels around its own.
-    if MOST_STRETCH * ball.radius > texel_width(lamp, front) {
+fn is_hidden(lamp: DirectLight, sphere: Sphere) -> bool {
+    let map = find_in_map(lamp, sphere.center);
+    let front = map.position.z - sphere.radius;
+    // The sphere's image must lie among the centres of the 4 × 4 texels around its own.
+    if MOST_STRETCH * sphere.radius > texel_width(lamp, front) {
         return false;
     }
     let corner = vec2i(round(map.texel));
-    let upper = max(gather_distances(lamp, map, corner + vec2i(-1, -1)), gather_distances(lamp, map, corner + vec2i(1, -1)));
-    let lower = max(gather_distances(lamp, map, corner + vec2i(-1, 1)), gather_distances(lamp, map, corner + vec2i(1, 1)));
+    let upper_left = gather_distances(lamp, map, corner + vec2i(-1, -1));
+    let lower_left = gather_distances(lamp, map, corner + vec2i(-1, 1));
+    let upper = max(upper_left, gather_distances(lamp, map, corner + vec2i(1, -1)));
+    let lower = max(lower_left, gather_distances(lamp, map, corner + vec2i(1, 1)));
     return all(max(upper, lower) < vec4f(front - HIDING_DEPTH * map.width));
 }
 
-fn may_reach(light: DirectLight, ball: Ball) -> bool {
+fn may_reach(light: DirectLight, sphere: Sphere) -> bool {
     if light.is_lamp == 0u {
-        let from_eye = distance(viewpoint.eye, ball.center);
-        return from_eye + ball.radius >= light.range.x && from_eye - ball.radius <= light.range.y;
+        let from_eye = distance(viewpoint.eye, sphere.center);
+        return from_eye + sphere.radius >= light.range.x && from_eye - sphere.radius <= light.range.y;
     }
-    let offset = ball.center - light.origin;
+    let offset = sphere.center - light.origin;
     let range = length(offset);
-    if range <= 2.0 * ball.radius {
+    if range <= 2.0 * sphere.radius {
         return true;
     }
-    // Across the ball, the direction from the lamp changes by less than twice its radius over its range.
-    let most_fade = light.cone_offset + (dot(light.cone_axis, offset) + 2.0 * ball.radius * length(light.cone_axis)) / range;
-    return most_fade > 0.0 && (range - ball.radius) * light.inverse_reach < 1.0 && !is_hidden(light, ball);
+    // Across the sphere, the direction from the lamp changes by less than twice its radius over its range.
+    let most_along_axis = dot(light.cone_axis, offset) + 2.0 * sphere.radius * length(light.cone_axis);
+    let most_fade = light.cone_offset + most_along_axis / range;
+    return most_fade > 0.0 && (range - sphere.radius) * light.inverse_reach < 1.0 && !is_hidden(light, sphere);
 }
 
 @fragment
@@ -66,10 +69,10 @@ fn fragment(@builtin(position) texel: vec4f) -> @location(0) vec4u {
     let blocks = block_count(textureDimensions(surfaces));
     let batch = vec2u(texel.xy) / blocks;
     let first = BATCH_LIGHTS * (batch.x + BATCHES_IN_A_ROW * batch.y);
-    let ball = ball_around(vec2u(texel.xy) % blocks);
+    let sphere = bounding_sphere(vec2u(texel.xy) % blocks);
     var bits = vec4u(0u);
-    for (var i = 0u; ball.radius >= 0.0 && i < BATCH_LIGHTS && first + i < viewpoint.lights; i++) {
-        if may_reach(load_light(first + i), ball) {
+    for (var i = 0u; sphere.radius >= 0.0 && i < BATCH_LIGHTS && first + i < viewpoint.lights; i++) {
+        if may_reach(load_light(first + i), sphere) {
             bits |= select(vec4u(0u), vec4u(1u << (i % 32u)), vec4u(i / 32u) == vec4u(0u, 1u, 2u, 3u));
         }
     }

@@ -1,5 +1,5 @@
 // Packs each record's sum under a mix as the look-up reads it. The target is the records' texture.
-// `src/probes/storage.rs` has the layouts.
+// `crates/probes/src/storage.rs` has the layouts.
 
 #include "fullscreen.wgsl"
 #include "harmonics.wgsl"

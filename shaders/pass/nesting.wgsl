@@ -1,4 +1,4 @@
-// Paints each pixel in the colour of its nested grid, with dark lines where its surface crosses from cell to cell.
+// Paints each pixel in the colour of its cell's depth, with dark lines where its surface crosses from cell to cell.
 
 #include "fullscreen.wgsl"
 #include "gbuffer.wgsl"
@@ -8,12 +8,12 @@
 
 @group(0) @binding(0) var surfaces: texture_2d<u32>;
 
-// In pixels.
+// The width of a line, in pixels.
 const LINE_WIDTH = 1.0;
 const LINE_SHADE = 0.35;
-// Lines fade out where a cell is narrower than this.
+// Lines fade out where a cell is narrower than this many pixels.
 const SMALLEST_CELL = 8.0;
-// No lines are drawn across an axis that the normal is this near to, since the surface could lie in one.
+// No lines are drawn across an axis whose cosine with the normal is above this: the surface could lie in one.
 const ALONG_AXIS = 0.95;
 
 @fragment

@@ -16,7 +16,8 @@ struct Corner {
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> Corner {
     let clip = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
-    return Corner(vec4f(clip, 0.0, 1.0), (sky.panorama_from_world * (view.forward + clip.x * view.right + clip.y * view.up)).xyz);
+    let direction = view.forward + clip.x * view.right + clip.y * view.up;
+    return Corner(vec4f(clip, 0.0, 1.0), (sky.panorama_from_world * direction).xyz);
 }
 
 fn texel(at: vec2i) -> vec3f {
@@ -27,9 +28,12 @@ fn texel(at: vec2i) -> vec3f {
 @fragment
 fn fragment(in: Corner) -> GeometryTexels {
     let d = normalize(in.direction);
-    let place = vec2f(0.5 + atan2(d.z, d.x) / (2.0 * PI), acos(clamp(d.y, -1.0, 1.0)) / PI) * vec2f(textureDimensions(panorama)) - 0.5;
+    let uv = vec2f(0.5 + atan2(d.z, d.x) / (2.0 * PI), acos(clamp(d.y, -1.0, 1.0)) / PI);
+    let place = uv * vec2f(textureDimensions(panorama)) - 0.5;
     let low = vec2i(floor(place));
     let t = fract(place);
-    let radiance = mix(mix(texel(low), texel(low + vec2i(1, 0)), t.x), mix(texel(low + vec2i(0, 1)), texel(low + 1), t.x), t.y);
+    let upper = mix(texel(low), texel(low + vec2i(1, 0)), t.x);
+    let lower = mix(texel(low + vec2i(0, 1)), texel(low + 1), t.x);
+    let radiance = mix(upper, lower, t.y);
     return only_emitting(radiance * sky.intensity.rgb);
 }

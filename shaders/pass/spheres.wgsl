@@ -37,8 +37,10 @@ fn vertex(
     @location(7) f: vec4f,
     @location(8) g: vec4f,
 ) -> Ball {
+    // The bits of the two numbers are the x and the y of the six vertices of a square.
     let disc = vec2f(f32((0x1au >> index) & 1u), f32((0x34u >> index) & 1u)) * 2.0 - 1.0;
-    return Ball(to_clip(ball.xyz + ball.w * (facing(ball.xyz) * vec3f(disc, 0.5))), disc, ball.xyz, rim, a, b, c, d, e, f, g);
+    let position = ball.xyz + ball.w * (facing(ball.xyz) * vec3f(disc, 0.5));
+    return Ball(to_clip(position), disc, ball.xyz, rim, a, b, c, d, e, f, g);
 }
 
 @fragment

@@ -1,5 +1,5 @@
-// In Bevy, all lies in one 3D texture of halves. From its first slice on come the header, and then the nest's table with
-// a byte in each half. From its last slice back come the records, eight texels apart.
+// In Bevy, everything is in one 3D texture of halves. From its first slice on come the header, and then the probe
+// volume's table with a byte in each half. From its last slice back come the records, eight texels apart.
 
 #declare BEVY_WIDTH, BEVY_HEIGHT, BEVY_HEADER_TEXELS
 

@@ -4,8 +4,8 @@
 @group(0) @binding(1) var<storage> heads: array<vec4u>;
 @group(0) @binding(2) var<storage> entries: array<vec4u>;
 
-fn track_weight(track: u32) -> vec3f {
-    return weights[track].rgb;
+fn light_group_weight(light_group: u32) -> vec3f {
+    return weights[light_group].rgb;
 }
 
 fn head_texel(record: u32) -> vec4u {

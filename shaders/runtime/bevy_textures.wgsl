@@ -8,7 +8,7 @@ fn word_at(place: vec3u, word: u32) -> u32 {
     return word_of(volume_texel(place + vec3u(word, 0u, 0u)));
 }
 
-fn nest_texel(index: u32) -> vec4u {
+fn probe_volume_texel(index: u32) -> vec4u {
     let place = place_of_words(index);
     return vec4u(word_at(place, 0u), word_at(place, 1u), word_at(place, 2u), word_at(place, 3u));
 }

@@ -6,8 +6,8 @@
 @group(0) @binding(1) var heads: texture_2d<f32>;
 @group(0) @binding(2) var entries: texture_2d<f32>;
 
-fn track_weight(track: u32) -> vec3f {
-    return textureLoad(weights, vec2u(track, 0u), 0).rgb;
+fn light_group_weight(light_group: u32) -> vec3f {
+    return textureLoad(weights, vec2u(light_group, 0u), 0).rgb;
 }
 
 fn head_texel(record: u32) -> vec4u {

@@ -1,4 +1,5 @@
-// Records lie side by side in the slots of one texture, after those of the header. `src/lighting/tables.rs` packs them.
+// Records lie side by side in the slots of one texture, after those of the header.
+// `crates/probes/src/lighting/tables.rs` packs them.
 
 #declare RECORD_ROW_BITS, RECORD_TEXELS, HEADER_SLOTS
 

@@ -1,4 +1,4 @@
-// The grid's numbers, from the first texels of the records' texture. An engine need bind nothing more for them.
+// The VolumeHeader, from the first texels of the records' texture. An engine need bind nothing more for it.
 
 #include "storage/records.wgsl"
 #declare VolumeHeader, unpack_volume_header

@@ -1,4 +1,4 @@
-// The grid's numbers for the filtered volumes, which have no texel to spare.
+// The VolumeHeader as a uniform, for the `hardware` mode, whose textures have no texel to spare.
 
 #declare VolumeHeader
 

@@ -10,9 +10,7 @@ use tetraprobe_probes::io::format::{byte_size, rounded};
 use tetraprobe_probes::lighting::accuracy::Accuracy;
 use tetraprobe_probes::lighting::tables::volume_bytes;
 use tetraprobe_probes::mix::BASE;
-use tetraprobe_probes::packed::Texel;
 use tetraprobe_probes::structure::Validity;
-use tetraprobe_probes::visibility::Visibility;
 use tetraprobe_probes::volume::ProbeVolume;
 use tetraprobe_probes::volume::census::Level;
 use tetraprobe_probes::{ProbeSet, Recipe};
@@ -70,17 +68,20 @@ struct ProbeFacts {
     max: DVec3,
     bake: Option<Recipe>,
     raw: bool,
+    /// How many probes are valid where they stand, were relocated, and are buried.
     fine: usize,
     moved: usize,
     filled: usize,
     fit_samples: usize,
     visibility_bytes: usize,
-    /// These are only known for a probe volume: all that its default look-up reads, its levels, and its error.
+    /// The size of all that a probe volume's default look-up reads.
     gpu_bytes: Option<u64>,
+    /// A probe volume's cells and probes at each depth.
     levels: Vec<Level>,
+    /// A probe volume's error at its validation points.
     accuracy: Option<Accuracy>,
     layers: Vec<String>,
-    /// Empty if it has no layers.
+    /// Empty if the file has no layers.
     layer_sizes: Vec<LayerSize>,
 }
 
@@ -99,11 +100,12 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
+/// Three numbers, each to six significant digits.
 fn triple(vector: DVec3) -> String {
     vector.to_array().map(|value| format!("{value:.5e}").parse().unwrap_or(value).to_string()).join(" ")
 }
 
-/// Nothing if there are no lights. A moving sun has a row for each direction.
+/// The table of lights, which is empty if there are none. A moving sun has a row for each direction.
 fn light_table(lights: &[LightFacts]) -> String {
     let mut rows = Vec::new();
     for LightFacts { layer, source } in lights.iter().take(LISTED_LIGHTS) {
@@ -166,12 +168,11 @@ impl SceneFacts {
 
     fn text(&self) -> String {
         let row = |material: &MaterialFacts| {
-            let [albedo, emission] = [material.albedo, material.emission].map(|color| triple(color.as_dvec3()));
             let textured = if material.textured { "yes" } else { "no" };
             vec![
                 material.name.clone(),
-                albedo,
-                emission,
+                triple(material.albedo.as_dvec3()),
+                triple(material.emission.as_dvec3()),
                 textured.into(),
                 material.opacity.to_string(),
                 material.triangles.to_string(),
@@ -196,10 +197,9 @@ impl ProbeFacts {
         let structure = &set.structure;
         let layout = &structure.layout;
         let bounds = structure.layout.bounds();
-        let [moved, filled] =
-            [Validity::Relocated, Validity::Buried].map(|validity| structure.probes_with(validity).count());
+        let moved = structure.probes_with(Validity::Relocated).count();
+        let filled = structure.probes_with(Validity::Buried).count();
         let volume = structure.volume();
-        let masks = structure.visibility().map(Visibility::texel_count);
         Ok(Self {
             version: version_for(set),
             probes: layout.count(),
@@ -213,7 +213,7 @@ impl ProbeFacts {
             filled,
             fit_samples: volume
                 .map_or(structure.samples().len(), |volume| volume.samples.surface.len() + volume.samples.air.len()),
-            visibility_bytes: volume.map(ProbeVolume::texel_count).or(masks).unwrap_or(0) * size_of::<Texel>(),
+            visibility_bytes: structure.visibility_bytes(),
             gpu_bytes: volume.map(volume_bytes),
             levels: volume.map_or(Vec::new(), ProbeVolume::census),
             accuracy: Accuracy::of_default_mode(set)?,
@@ -236,13 +236,15 @@ impl ProbeFacts {
         if set.structure.adaptive_volume().is_some() {
             lines.push(format!("even grid  {}", set.layout().describe()));
         }
-        lines.push(match self.gpu_bytes {
-            _ if self.raw => "raw coefficients only".into(),
-            Some(bytes) => {
-                format!("fitted to  {fit_samples} samples\nlook-up    {}\n\n{}", byte_size(bytes), self.table_of_levels())
-            }
-            None => format!("fine       {fine}\nmoved      {moved}\nfilled     {filled}\nfitted to  {fit_samples} samples\nvisibility {visibility_bytes} bytes"),
-        });
+        if self.raw {
+            lines.push("raw coefficients only".into());
+        } else if let Some(bytes) = self.gpu_bytes {
+            lines.push(format!("fitted to  {fit_samples} samples\nlook-up    {}\n", byte_size(bytes)));
+            lines.push(self.table_of_levels());
+        } else {
+            lines.push(format!("fine       {fine}\nmoved      {moved}\nfilled     {filled}"));
+            lines.push(format!("fitted to  {fit_samples} samples\nvisibility {visibility_bytes} bytes"));
+        }
         lines.extend((!self.layer_sizes.is_empty()).then(|| format!("\n{}", LayerSize::table(&self.layer_sizes))));
         lines.extend(self.accuracy.iter().map(|accuracy| format!("\n{accuracy}")));
         lines.join("\n")

@@ -28,7 +28,7 @@ impl Shading for Bevy {
         engine::filter(&self.0, position, stencil);
     }
 
-    /// The three sides that a normal faces, each weighed by the square of its part of the normal.
+    /// Blends the three sides of the cube that a normal faces, each by the square of the normal's component there.
     fn basis(&self, normal: Vec3) -> [f32; 9] {
         let sides = Vec3::AXES.map(|axis| irradiance_basis(axis * normal.signum()));
         std::array::from_fn(|i| (normal * normal).dot(sides.map(|side| side[i]).into()))

@@ -1,4 +1,4 @@
-//! What the exports for engines share: the fit, its error, and the volumes' box.
+//! What the exports for engines share: the fit, its error, and the files of a 3D texture.
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -22,7 +22,7 @@ use super::validation::Validation;
 use super::{Export, Options, Target, ktx};
 
 pub trait Engine: Shading {
-    /// The files for `probes`, which stand as in `set`.
+    /// The files for `probes`, which are in the layout of `set`.
     fn files(&self, set: &ProbeSet, probes: &[Sh], path: &Path) -> Result<Export>;
 
     /// Whether the engine gives a point any light from the probes.
@@ -34,7 +34,7 @@ pub trait Engine: Shading {
 /// Probes as an engine gets them.
 pub struct Fitted<'a, E> {
     pub engine: E,
-    /// Where they stand.
+    /// The baked or resampled set, whose layout the probes are in.
     pub set: Cow<'a, ProbeSet>,
     pub probes: Vec<Sh>,
 }
@@ -51,13 +51,15 @@ impl<'a, E: Engine> Fitted<'a, E> {
         Ok(Self { probes: options.finish().apply(&set, &engine)?, engine, set })
     }
 
-    /// The engine's error at the checks of `baked`, beside that of the export that `raw` makes.
+    /// The engine's error at the validation points of `baked`, beside that of the export that `raw` makes.
     pub fn error_notes(&self, baked: &ProbeSet, raw: Option<impl FnOnce() -> Result<Self>>) -> Result<Vec<String>> {
         let mut validation = Validation::of(baked);
         let describe = || {
-            let with_raw =
-                raw.map(|raw| raw()).transpose()?.map(|raw| format!(" ({} with --raw)", raw.error(&validation)));
-            Ok(format!("{} in the engine{}", self.error(&validation), with_raw.unwrap_or_default()))
+            let mut text = format!("{} in the engine", self.error(&validation));
+            if let Some(raw) = raw {
+                text += &format!(" ({} with --raw)", raw()?.error(&validation));
+            }
+            Ok(text)
         };
         let mut notes = vec![validation.note(describe)?];
 
@@ -99,11 +101,12 @@ pub fn grid_of(set: &ProbeSet) -> Result<Grid> {
     set.layout().grid().copied().ok_or_else(scattered)
 }
 
-/// Whether a point lies in the volume's box. The samples are at cell centres, so it reaches half a cell past them.
+/// Whether a point lies in the engine's box. The probes are at texel centres, so it reaches half a cell past them.
 pub fn in_box(grid: &Grid, point: Vec3) -> bool {
     grid.bounds().grown(0.51 * grid.spacing()).contains(point)
 }
 
+/// Appends the eight probes that a texture filter blends at `point`.
 pub fn filter(grid: &Grid, point: Vec3, stencil: &mut Row) {
     let (base, local) = grid.locate(grid.world_to_cells(point));
     stencil.extend((0..8).map(|corner| grid.index(base + corner_offset(corner)) as u32).zip(corner_weights(local)));
@@ -132,12 +135,12 @@ pub fn volume_files(
         "resolution": grid.size,
         "scale": scale,
     });
-    Ok(Export {
-        folders: Vec::new(),
-        files: vec![(path.into(), ktx::halves(size, &halves)), side_file::renewed(path, Family::Volumes, side)?],
-        notes: (scale != 1.0)
-            .then(|| format!("the light is divided by {scale} to fit half floats; the side file's `scale` says so"))
-            .into_iter()
-            .collect(),
-    })
+    let mut export = Export::of_file(path, ktx::halves(size, &halves), Vec::new());
+    export.files.push(side_file::renewed(path, Family::Volumes, side)?);
+    if scale != 1.0 {
+        export
+            .notes
+            .push(format!("the light is divided by {scale} to fit half floats; the side file's `scale` says so"));
+    }
+    Ok(export)
 }

@@ -1,7 +1,7 @@
 //! Godot's `LightmapGIData`, as a text resource that holds probes and no lightmap.
 //!
-//! Godot blends the four probes of a tetrahedron, which it finds in a tree of planes. Here the tree halves the grid down
-//! to a cell, and then sorts the point's three coordinates. That gives the six tetrahedra of the `tetrahedral` mode.
+//! Godot blends the four probes of a tetrahedron, which it finds in a BSP tree. Here the tree halves the grid down to a
+//! cell, and then sorts the point's three coordinates. That gives the six tetrahedra of the `tetrahedral` mode.
 //!
 //! An object outside all tetrahedra is black, and a grid usually stops short of its walls. So it gets a ring of cells
 //! around it, whose outer probes repeat the nearest.
@@ -27,7 +27,7 @@ use super::engine::{Engine, grid_of};
 
 /// The child for a point that is in no tetrahedron.
 const OUTSIDE: i32 = i32::MIN;
-/// In cells. A point on the grid's boundary counts as inside, whichever way it is rounded.
+/// A margin in cells, so that a point on the grid's boundary counts as inside whichever way it is rounded.
 const SKIN: f32 = 0.01;
 
 pub struct Godot {
@@ -94,8 +94,8 @@ fn listed(numbers: impl IntoIterator<Item = impl Display>) -> String {
 struct Tree {
     grid: Grid,
     origin: DVec3,
-    /// The bits of a plane's normal and offset, the child over the plane, and the child under it. Each node comes before
-    /// its children. The child −(t + 1) is tetrahedron t.
+    /// Each node has the bits of a plane's normal and offset, the child over the plane, and the child under it. It
+    /// comes before its children. The child −(t + 1) is tetrahedron t.
     nodes: Vec<[i32; 6]>,
     tetrahedra: Vec<[usize; 4]>,
 }
@@ -125,7 +125,7 @@ impl Tree {
         node as i32
     }
 
-    /// The cells between two of the grid's nodes.
+    /// Adds the subtree for the cells between two of the grid's nodes.
     fn add_cells(&mut self, low: UVec3, high: UVec3) -> i32 {
         let axis = (high - low).max_position();
         if high[axis] - low[axis] == 1 {
@@ -139,8 +139,8 @@ impl Tree {
         self.split(Vec3::AXES[axis], point, |tree| [tree.add_cells(upper_low, high), tree.add_cells(low, lower_high)])
     }
 
-    /// An insertion sort of `axes` by falling coordinate, with a plane for each comparison. It is inserting the axis that
-    /// was at `next`, which has got as far as `place`.
+    /// An insertion sort of `axes` by falling coordinate, with a plane for each comparison. It is inserting the axis
+    /// that was at `next`, which has got as far as `place`.
     fn add_cell(&mut self, base: UVec3, axes: [usize; 3], next: usize, place: usize) -> i32 {
         if next == axes.len() {
             return self.add_tetrahedron(base, axes);
@@ -156,7 +156,7 @@ impl Tree {
         })
     }
 
-    /// The one that walks from `base` along `axes`.
+    /// Adds the tetrahedron whose edges run from `base` along `axes`, and returns its number as a child.
     fn add_tetrahedron(&mut self, base: UVec3, axes: [usize; 3]) -> i32 {
         let corners = [base, base + UVec3::AXES[axes[0]], base + 1 - UVec3::AXES[axes[2]], base + 1];
         self.tetrahedra.push(corners.map(|corner| self.grid.index(corner)));

@@ -1,6 +1,6 @@
 //! Chooses the grid that an export is resampled to.
 //!
-//! An engine's own probes light nothing outside their box, and cannot be nested. So by default their grid reaches every
+//! An engine's own probes light nothing outside their box, and are not adaptive. So by default their grid reaches every
 //! surface, and is about as fine as the bake was.
 
 use glam::{UVec3, Vec3};
@@ -15,11 +15,11 @@ use super::{Options, Target};
 
 /// three.js stacks seven blocks of this length and two more slices, and most GPUs end a 3D texture at 2048.
 const LONGEST_SIDE: u32 = 288;
-/// A uniform grid gets so many probes for each of a probe volume's, since most of its own stand where they are not needed.
-const PROBES_PER_NESTED_PROBE: usize = 8;
-/// Layers that are added to reach surfaces make a large grid at most so many times as large.
+/// A uniform grid's probes for each probe of an adaptive volume. Most of a grid's stand where they are not needed.
+const PROBES_PER_ADAPTIVE_PROBE: usize = 8;
+/// Layers that are added to reach surfaces multiply a large grid's probes by at most this.
 const MOST_GROWTH: usize = 4;
-/// In cells. A surface on the very edge of a box may be rounded to either side of it.
+/// A margin in cells. A surface on the very edge of a box may be rounded to either side of it.
 const SKIN: f32 = 0.01;
 
 /// What an engine can do with a grid.
@@ -27,7 +27,7 @@ const SKIN: f32 = 0.01;
 struct Capacity {
     /// How far beyond its outer probes it lights a surface, in cells.
     reach: f32,
-    /// The most that it gets unasked. A texture holds far more than a list in text does.
+    /// The most probes that it gets without `--grid`. A texture holds far more than a list in text does.
     probes: usize,
 }
 
@@ -44,16 +44,17 @@ impl Capacity {
         Some(Self { reach, probes })
     }
 
-    /// A uniform grid in place of `volume`, within the bake's `own`. Over a flat level that one reaches far above the roofs.
+    /// A uniform grid in place of `volume`, over what the bake's `own` grid shares with `wanted`. Over a flat level,
+    /// `own` reaches far above the roofs.
     fn in_place_of(self, volume: &ProbeVolume, own: Grid, wanted: Bounds) -> Result<Grid> {
-        let count = (PROBES_PER_NESTED_PROBE * volume.probes).max(own.count()).min(self.probes);
+        let count = (PROBES_PER_ADAPTIVE_PROBE * volume.probes).max(own.count()).min(self.probes);
         let shared = own.bounds().intersection(wanted);
         let bounds = if shared.size().min_element() > 0.0 { shared } else { own.bounds() };
-        // It leaves room for two layers on each side.
+        // This leaves room for two layers on each side.
         Grid::new(bounds, Grid::size_for(bounds.size(), count).min(UVec3::splat(LONGEST_SIDE - 4)))
     }
 
-    /// `grid`, with the layers that it takes to light all of `wanted`. A side that is out of reach gets one.
+    /// `grid`, with the layers that it takes to light all of `wanted`. A side that would need too many gets one layer.
     fn widened(self, grid: Grid, wanted: Bounds) -> Result<Grid> {
         let layers = |gap: Vec3| (gap / grid.spacing() - self.reach + SKIN).ceil().as_uvec3();
         let needed = [grid.min - wanted.min, wanted.max - grid.max].map(layers);
@@ -77,7 +78,7 @@ impl Capacity {
     }
 }
 
-/// Nothing if the probes are exported where they stand.
+/// The grid to resample to, or `None` if the probes are exported where they stand.
 pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option<Grid>> {
     let own = set.layout().grid().copied();
     let capacity = Capacity::of(target).filter(|_| !options.raw && options.margin.is_none());
@@ -97,14 +98,14 @@ pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option
     Ok((options.resamples() || Some(chosen) != own).then_some(chosen))
 }
 
-/// The box around the scene's surfaces and the air that was checked. A file that was written by hand tells of neither.
+/// The box around the scene's surfaces and the validation points. A file that was written by hand has neither.
 fn lit_bounds(set: &ProbeSet) -> Option<Bounds> {
     let validation = Validation::of(set).points.into_iter().map(|(point, _)| point.position);
     let corners = surface_bounds(set).into_iter().flat_map(|bounds| [bounds.min, bounds.max]);
     Some(Bounds::around(validation.chain(corners))).filter(|bounds| !bounds.is_empty())
 }
 
-/// That of the scene, or for an older file that of its samples.
+/// The box around the scene's surfaces, or around the samples if the file has no digest of its scene.
 pub fn surface_bounds(set: &ProbeSet) -> Option<Bounds> {
     let sampled = || match set.structure.volume() {
         Some(volume) => Bounds::around(volume.samples.surface.iter().map(|sample| sample.position)),

@@ -18,30 +18,33 @@ struct Channels {
     format: Format,
     bits: NonZeroU8,
     qualifiers: ChannelTypeQualifiers,
-    /// The values that stand for the least and for 1.
-    range: [u32; 2],
+    /// The bits of the lowest normalised value, and of the value 1.
+    lower: u32,
+    upper: u32,
 }
 
 const HALVES: Channels = Channels {
     format: Format::R16G16B16A16_SFLOAT,
     bits: NonZeroU8::new(16).unwrap(),
     qualifiers: ChannelTypeQualifiers::SIGNED.union(ChannelTypeQualifiers::FLOAT),
-    range: [(-1.0_f32).to_bits(), 1.0_f32.to_bits()],
+    lower: (-1.0_f32).to_bits(),
+    upper: 1.0_f32.to_bits(),
 };
 
 const WORDS: Channels = Channels {
     format: Format::R32G32B32A32_UINT,
     bits: NonZeroU8::new(32).unwrap(),
     qualifiers: ChannelTypeQualifiers::empty(),
-    range: [0, 1],
+    lower: 0,
+    upper: 1,
 };
 
-/// A volume in RGBA16F.
+/// A 3D texture in RGBA16F.
 pub fn halves(size: UVec3, values: &[f16]) -> Vec<u8> {
     file(&HALVES, size, bytemuck::cast_slice(values))
 }
 
-/// A flat texture in RGBA32UI.
+/// A 2D texture in RGBA32UI.
 pub fn words(size: UVec2, texels: &[[u32; 4]]) -> Vec<u8> {
     file(&WORDS, size.extend(0), bytemuck::cast_slice(texels))
 }
@@ -73,8 +76,8 @@ impl Channels {
                 channel_type,
                 channel_type_qualifiers: self.qualifiers,
                 sample_positions: [0; 4],
-                lower: self.range[0],
-                upper: self.range[1],
+                lower: self.lower,
+                upper: self.upper,
             };
             block.extend(sample.as_bytes());
         }

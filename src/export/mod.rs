@@ -1,8 +1,8 @@
 //! Probes for other programs, one file for each target. This module makes bytes, and [`Export::write`] alone writes.
 //!
-//! A pack, a web page and a shader bring tetraprobe's own look-up. An engine's own probes blend in another way, and know
-//! nothing of visibility. So unless the export is raw, they are moved out of solids and deringed, and then fitted anew
-//! under that engine's look-up.
+//! A pack, a web page and a shader bring tetraprobe's own look-up. An engine's own probes blend in another way, and
+//! ignore walls. So unless the export is raw, they are moved out of solids and deringed, and then fitted anew under
+//! that engine's look-up.
 
 mod bevy;
 mod engine;
@@ -68,7 +68,7 @@ impl Options<'_> {
         self.mode.unwrap_or(Mode::default_for(set.layout()))
     }
 
-    /// Nothing unless the target gets another grid.
+    /// The set on the grid that the target gets, or `None` if that is its own.
     fn resampled(self, set: &ProbeSet, target: Target) -> Result<Option<ProbeSet>> {
         grid::choose(set, target, self)?.map(|grid| resample(set, self.mode_for(set), self.finish(), grid)).transpose()
     }
@@ -76,17 +76,18 @@ impl Options<'_> {
     /// Refuses options that mean nothing for the target.
     pub fn check(self, target: Target, path: &Path) -> Result<()> {
         let is_shader = target.is_shader();
-        let misuse = match () {
-            () if self.storage.is_some() && !is_shader => "--storage is for wgsl, glsl and hlsl",
-            () if self.mode.is_some() && !is_shader && !self.resamples() => {
-                "--mode needs --grid, or a shader as the target"
-            }
-            () if self.resamples() && is_shader => {
-                "a shader reads the probes as they are; resample them with `--to json` first"
-            }
-            () if self.mirror.is_some() && target != Target::Unity => "--mirror is for unity",
-            () if target == Target::Json && !is_json(path) => "the name of a JSON file must end in .json",
-            () => return Ok(()),
+        let misuse = if self.storage.is_some() && !is_shader {
+            "--storage is for wgsl, glsl and hlsl"
+        } else if self.mode.is_some() && !is_shader && !self.resamples() {
+            "--mode needs --grid, or a shader as the target"
+        } else if self.resamples() && is_shader {
+            "a shader reads the probes as they are; resample them with `--to json` first"
+        } else if self.mirror.is_some() && target != Target::Unity {
+            "--mirror is for unity"
+        } else if target == Target::Json && !is_json(path) {
+            "the name of a JSON file must end in .json"
+        } else {
+            return Ok(());
         };
         Err(Error::Usage(misuse.into()))
     }
@@ -95,7 +96,7 @@ impl Options<'_> {
 /// Files, and what the user should know of them.
 #[derive(Default)]
 pub struct Export {
-    /// Those that are to be made for the files.
+    /// The folders to make before the files are written.
     pub folders: Vec<PathBuf>,
     pub files: Vec<(PathBuf, Vec<u8>)>,
     pub notes: Vec<String>,
@@ -123,7 +124,7 @@ impl Export {
         Self { folders: Vec::new(), files: vec![(path.into(), bytes)], notes }
     }
 
-    /// All of its files, or none. Returns those that stay as the user has edited them.
+    /// Writes all of the files, or none. Returns the paths that were left alone because the user has edited them.
     pub fn write(&self) -> Result<Vec<&Path>> {
         self.folders.iter().try_for_each(|folder| output::make_folder(folder))?;
         output::write_all(&self.files)
@@ -156,7 +157,7 @@ fn for_engine<E: Engine>(
 }
 
 fn as_json(set: &ProbeSet, options: Options, path: &Path) -> Result<Export> {
-    // Resampled light is finished already.
+    // Resampled light has been fitted already, so it is written as raw probes.
     let raw = options
         .resampled(set, Target::Json)?
         .map(|resampled| resampled.to_raw())
@@ -165,5 +166,5 @@ fn as_json(set: &ProbeSet, options: Options, path: &Path) -> Result<Export> {
     let mut bytes = Vec::new();
     json::write(written, &mut bytes).map_err(|error| Error::Invalid(error.to_string()))?;
     let read_back = || lighting(written, Mode::default_for(written.layout()), Finish::FULL);
-    Ok(Export::of_file(path, bytes, vec![Validation::of(set).note_on("the file", read_back)?]))
+    Ok(Export::of_file(path, bytes, vec![Validation::of(set).note_on("the file", read_back, Storage::F32)?]))
 }

@@ -10,19 +10,21 @@ use tetraprobe_probes::memory::check_or;
 
 use super::{Options, Target, grid};
 
-/// All of these are bytes for each probe. A volume's texels are floats, then halves, and then in the file.
+/// Bytes per probe for three.js: seven texels, each held as floats, as halves, and in the file.
 const THREE_TEXELS: u64 = 7 * (16 + 8 + 8);
+/// Bytes per probe for Bevy: six texels, each held as floats, as halves, and in the file.
 const BEVY_TEXELS: u64 = 6 * (16 + 8 + 8);
-/// Its line on its own, joined, and in the file.
+/// Bytes per probe for Unity: a line of JSON, held on its own, joined to the others, and in the file.
 const UNITY_LINE: u64 = 1400;
-/// Its numbers and those of its cell's tetrahedra and planes, as text in a buffer that may be half empty.
+/// Bytes per probe for Godot: its light and its cell's tetrahedra and planes, as text in a half-empty buffer.
 const GODOT_TEXT: u64 = 2400;
-/// For each probe that a light group reaches, and as many hanging ones: a record, its entry, and that before and after zlib.
+/// Bytes per probe and light group in a pack: a record, its entry, and the entry before and after zlib. They are
+/// doubled for the hanging probes.
 const PACK_ENTRY: u64 = 2 * 4 * 64;
 /// JSON is up to four times as long as the native file, and grows in a buffer that may be half empty.
 const JSON_PER_NATIVE_BYTE: u64 = 8;
 
-/// A shader's fit and tables are checked as they are made.
+/// Refuses an export that memory cannot hold. A shader's fit and tables are checked later, as they are made.
 pub fn check(set: &ProbeSet, target: Target, options: Options) -> Result<()> {
     let finish = options.finish();
     let chosen = grid::choose(set, target, options)?;

@@ -5,7 +5,7 @@
 //! body:       the manifest's length: u32  the manifest, in JSON  probe volume  heads  entries
 //! ```
 //!
-//! All three engines can undo zlib without a library, and it brings the checksum.
+//! All three engines can inflate zlib without a library, and it includes a checksum.
 
 use std::path::Path;
 
@@ -32,7 +32,7 @@ const VERSION: u32 = 1;
 /// Halves hardly shrink, so a higher level only takes longer.
 const ZLIB_LEVEL: u8 = 4;
 
-/// Positions in it are measured from `origin`.
+/// Positions in the pack are measured from `origin`.
 pub fn export(set: &ProbeSet, options: Options, origin: DVec3, path: &Path) -> Result<Export> {
     let lighting = lighting_of(set, options)?;
     let table = mix_table(set, &lighting, options)?;
@@ -53,11 +53,11 @@ pub fn export(set: &ProbeSet, options: Options, origin: DVec3, path: &Path) -> R
     let contents = format!("{} in {layers} layer{}", byte_size(bytes.len() as u64), if layers == 1 { "" } else { "s" });
     let leaks = (lighting.space.volume().is_none() && !options.raw)
         .then(|| "this is a plain grid, so light crosses thin walls; that of a new bake's own grid would not".into());
-    let error = Validation::of(set).note_on("the pack", || Ok(lighting.stored_as(Storage::F16)))?;
+    let error = Validation::of(set).note_on("the pack", || Ok(lighting), Storage::F16)?;
     Ok(Export::of_file(path, bytes, [error, format!("the pack holds {contents}")].into_iter().chain(leaks).collect()))
 }
 
-/// One shader serves every pack, and it reads a probe volume. Any other probes become one without walls.
+/// One shader serves every pack, and it reads a probe volume. A plain grid becomes a volume without walls.
 fn lighting_of(set: &ProbeSet, options: Options) -> Result<Lighting> {
     let resampled = options.resampled(set, Target::Pack)?;
     let source = resampled.as_ref().unwrap_or(set);
@@ -90,6 +90,7 @@ fn groups_of(set: &ProbeSet, table: &MixTable) -> Vec<Value> {
     groups.iter().zip(table.peaks(groups.len())).map(describe).collect()
 }
 
+/// The whole file, from the manifest and the three tables.
 fn frame(manifest: &Value, tables: [&[Texel]; 3]) -> Result<Vec<u8>> {
     const LENGTH: usize = size_of::<u32>();
     let mut text = manifest.to_string().into_bytes();

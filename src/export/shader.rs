@@ -26,7 +26,7 @@ fn needs_binding(module: &Module, info: &ModuleInfo, binding: u32) -> bool {
     at_binding.any(|(global, _)| !info.get_entry_point(0)[global].is_empty())
 }
 
-/// With the seal by which a later export tells whether the user has written in it. GLSL's version has to come first.
+/// Adds the seal by which a later export tells whether the user has edited the file. GLSL's `#version` stays first.
 fn sealed(source: &str) -> Vec<u8> {
     let version = source.split_inclusive('\n').next().filter(|line| line.starts_with("#version")).unwrap_or_default();
     seal::close(format!("{version}// {}\n{}", seal::BLANK, &source[version.len()..]))
@@ -56,11 +56,8 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
         files.push((file, ktx::words(size, &texels)));
     }
     let structure = &lighting.space.structure;
-    let bounds = lighting
-        .space
-        .volume()
-        .filter(|volume| volume.adaptive)
-        .map_or(structure.layout.bounds(), |volume| volume.partition.roots.bounds());
+    let adaptive_volume = lighting.space.volume().filter(|volume| volume.adaptive);
+    let bounds = adaptive_volume.map_or(structure.layout.bounds(), |volume| volume.partition.roots.bounds());
     let side = serde_json::json!({
         "mode": lighting.mode.name(),
         "storage": storage.name(),
@@ -71,6 +68,6 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
     });
     files.push(side_file::renewed(path, Family::Shaders, side)?);
     let caveat = lighting.caveat();
-    let error = Validation::of(set).note_on("the shader", || Ok(lighting.stored_as(storage)))?;
+    let error = Validation::of(set).note_on("the shader", || Ok(lighting), storage)?;
     Ok(Export { folders: Vec::new(), files, notes: [error].into_iter().chain(caveat).collect() })
 }

@@ -24,7 +24,7 @@ impl Family {
         }
     }
 
-    /// The keys that cannot change under an earlier export. A shader finds its box in its textures.
+    /// The keys that an earlier export of the family relies on. A shader reads its box from its textures instead.
     fn fixed_keys(self) -> &'static [&'static str] {
         match self {
             Self::Volumes => &["center", "size", "resolution", "scale"],
@@ -65,7 +65,7 @@ pub fn renewed(main: &Path, family: Family, own: Value) -> Result<(PathBuf, Vec<
     Ok((path, format!("{:#}\n", Value::from(all)).into_bytes()))
 }
 
-/// A file of any other kind gives no keys, and is refused when it comes to be replaced.
+/// The keys of the side file at `path`. A file of another kind has none, and is refused later, on writing.
 fn earlier(path: &Path) -> Result<Map<String, Value>> {
     if kind_of(path) != Some(Kind::SideFile) {
         return Ok(Map::new());

@@ -77,7 +77,7 @@ impl Target {
         self.description().summary
     }
 
-    /// That of its main file.
+    /// The kind of its main file.
     pub fn kind(self) -> Kind {
         self.description().kind
     }

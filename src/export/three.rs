@@ -21,7 +21,7 @@ impl Three {
         engine::grid_of(set).map(Self)
     }
 
-    /// Its shader looks the light up half a cell off the surface.
+    /// The shader of three.js looks the light up half a cell off the surface.
     fn biased(&self, position: Vec3, normal: Vec3) -> Vec3 {
         position + 0.5 * normal * self.0.spacing()
     }
@@ -39,8 +39,10 @@ impl Engine for Three {
         let slices = self.0.size.z + 2;
         let size: UVec3 = grid.size.with_z(7 * slices);
         let texel = |at: UVec3| {
-            let scalars = probes[grid.index(at.with_z((at.z % slices).clamp(1, grid.size.z) - 1))].scalars();
-            [0, 1, 2, 3].map(|channel| scalars.get(4 * (at.z / slices) as usize + channel).copied().unwrap_or(0.0))
+            let block = (at.z / slices) as usize;
+            let z = (at.z % slices).clamp(1, grid.size.z) - 1;
+            let scalars = probes[grid.index(at.with_z(z))].scalars();
+            [0, 1, 2, 3].map(|channel| scalars.get(4 * block + channel).copied().unwrap_or(0.0))
         };
         engine::volume_files(set, grid, size, texel, path)
     }

@@ -1,14 +1,14 @@
-//! What any piece may declare. Each name stands for the one definition in Rust, which gives its reason.
+//! The constants and structs that any shader piece may `#declare`. Each is documented at its definition in Rust.
 
 use glam::Vec3;
 use tetraprobe_probes::blend::delaunay::{self, CloudHeader, HullNode};
-use tetraprobe_probes::blend::{hermite, space};
+use tetraprobe_probes::blend::hermite;
 use tetraprobe_probes::lighting::groups;
 use tetraprobe_probes::lighting::tables::{self, VolumeHeader};
 use tetraprobe_probes::math::{self, cloud, color};
 use tetraprobe_probes::packed::{self, SharedStruct};
 use tetraprobe_probes::volume::{index, partition, table};
-use tetraprobe_probes::{compact, storage, visibility};
+use tetraprobe_probes::{compact, storage};
 
 use super::wgsl::{constant, structure, unpacker};
 
@@ -27,7 +27,7 @@ pub fn common(name: &str) -> Option<String> {
         "ZONAL_STRETCH" => constant(name, compact::ZONAL_STRETCH),
         "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
         "SCALE_MARGIN" => constant(name, compact::SCALE_MARGIN),
-        "TRACK_WORD" => constant(name, groups::TRACK_WORD as u32),
+        "LIGHT_GROUP_WORD" => constant(name, groups::TRACK_WORD as u32),
         "HEADER_TEXELS" => constant(name, VolumeHeader::TEXELS as u32),
         "SLOPES" => constant(name, hermite::SLOPES as u32),
 
@@ -38,11 +38,6 @@ pub fn common(name: &str) -> Option<String> {
         "JUST_INSIDE" => constant(name, partition::JUST_INSIDE),
         "LEAST_BIAS" => constant(name, partition::LEAST_BIAS),
 
-        "NORMAL_BIAS" => constant(name, visibility::NORMAL_BIAS),
-        "SPLITS" => constant(name, visibility::SPLITS as f32),
-        "HIDDEN_WEIGHT" => constant(name, space::HIDDEN_WEIGHT),
-        "CELL_INSET" => constant(name, space::CELL_INSET),
-
         "CloudHeader" => structure::<CloudHeader>(),
         "unpack_cloud_header" => unpacker::<CloudHeader>(name),
         "CLOUD_HEADER_TEXELS" => constant(name, CloudHeader::TEXELS as u32),
@@ -50,7 +45,6 @@ pub fn common(name: &str) -> Option<String> {
         "HullNode" => structure::<HullNode>(),
         "unpack_hull_node" => unpacker::<HullNode>(name),
         "HULL_NODE_TEXELS" => constant(name, HullNode::TEXELS as u32),
-        "FACE_MARGIN" => constant(name, delaunay::FACE_MARGIN),
         "NONE" => constant(name, math::delaunay::NONE),
         "WALK_STEPS" => constant(name, cloud::WALK_STEPS),
         "ROUNDING" => constant(name, cloud::ROUNDING),

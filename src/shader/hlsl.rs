@@ -45,13 +45,14 @@ fn find_outside_brackets(characters: impl Iterator<Item = (usize, char)>, closin
     None
 }
 
-/// Where the condition starts that ends a text.
+/// Where the condition starts in `before`, which is a line up to its `?`.
 fn condition_start(before: &str) -> usize {
     let statement = ["return ", " = "].iter().find_map(|lead| Some(before.find(lead)? + lead.len())).unwrap_or(0);
     find_outside_brackets(before.char_indices().rev(), '(', "").map_or(statement, |bracket| bracket + 1)
 }
 
-/// naga puts a `?:` in brackets of its own, or else makes it the whole value of a statement.
+/// Replaces each `?:` in a line by the macro. naga puts a `?:` in brackets of its own, or else makes it the whole
+/// value of a statement.
 fn with_macros(mut line: String) -> String {
     while let Some((before, after)) = line.split_once(" ? ") {
         let Some(colon) = find_outside_brackets(after.char_indices(), ')', ":") else { break };

@@ -1,9 +1,10 @@
-//! The variants of the probe look-up, which defines `probe_irradiance(position, normal)` with its resources in group 1.
+//! The variants of the probe look-up. Each defines `probe_irradiance(position, normal)`, and uses bind group 1.
 
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::blend::space::Walls;
 use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::lighting::tables::VolumeHeader;
+use tetraprobe_probes::masks;
 use tetraprobe_probes::storage::Storage;
 
 use super::Shader;
@@ -30,28 +31,36 @@ impl Lookup {
     /// A shader whose `entry` includes `lookup.wgsl`.
     pub fn shader(self, entry: &'static str) -> Shader {
         let mode = self.mode.with(self.walls);
-        let locate = match self.walls {
-            Walls::Ignored => "open_space.wgsl",
-            Walls::Masks => "masks.wgsl",
-            Walls::Volume => "nest.wgsl",
-        };
+        let locate = if self.walls == Walls::Volume { "probe_volume.wgsl" } else { "open_space.wgsl" };
         let mut shader = Shader::new(entry)
             .slot("storage", &format!("storage/{}.wgsl", self.storage.name()))
             .slot("volume", if mode.0.filtered { "volume/uniform.wgsl" } else { "volume/texture.wgsl" })
             .slot("locate", locate)
             .slot("blend", mode.0.wgsl)
-            .constant("MASKS", self.walls == Walls::Masks)
             .constant("CLAMP_AT_ZERO", self.clamp_at_zero)
             .constant("RECORD_TEXELS", self.storage.texels() as u32)
             .constant("HEADER_SLOTS", VolumeHeader::slots(self.storage) as u32);
         for &(name, value) in mode.0.constants {
             shader = shader.constant(name, value);
         }
-        shader
+        if self.walls == Walls::Masks { with_masks(shader, mode) } else { shader }
     }
 }
 
-/// The pass that writes a look-up's records from those of each light group.
+/// Wraps the blend of `mode` in the visibility masks of a file of version 1.
+fn with_masks(shader: Shader, mode: Mode) -> Shader {
+    shader
+        .slot("blend", "masks.wgsl")
+        .slot("plain_blend", mode.0.wgsl)
+        .constant("SPLITS", masks::SPLITS as f32)
+        .constant("NORMAL_BIAS", masks::NORMAL_BIAS)
+        .constant("HIDDEN_WEIGHT", masks::HIDDEN_WEIGHT)
+        .constant("CELL_INSET", masks::CELL_INSET)
+        .constant("FACE_MARGIN", masks::FACE_MARGIN)
+        .constant("EXTENT_BITS", masks::EXTENT_BITS)
+}
+
+/// The pass that writes a look-up's records as a weighted sum of each light group's records.
 pub fn mix_pass(storage: Storage) -> Shader {
     Shader::new("pass/mix.wgsl")
         .choice(Storage::ALL.iter().map(|storage| storage.name()), storage.name())

@@ -1,9 +1,10 @@
-//! Assembles WGSL from the pieces in `shaders/`. A piece names what it needs, in lines of three kinds:
+//! Assembles WGSL from the pieces in `shaders/`. A piece names what it needs, in lines of four kinds:
 //!
 //! ```text
 //! #include "cell.wgsl"         another piece
 //! #include <storage>           whichever piece the variant puts in this slot
-//! #declare NORMAL_BIAS, View   constants and structs, which are written from their definitions in Rust
+//! #declare PI, View            constants and structs, which are written from their definitions in Rust
+//! #override blend, locate      functions that it defines anew; the included ones become `base_blend` and so on
 //! ```
 //!
 //! Each piece and each declaration goes in once. A variant's switches are constants, so each variant is compiled on its
@@ -41,7 +42,7 @@ pub struct Shader {
 #[derive(Default)]
 struct Assembly {
     declared: Vec<&'static str>,
-    /// Each comes after those that it includes.
+    /// The text of each piece, after the pieces that it includes.
     pieces: Vec<&'static str>,
 }
 
@@ -49,6 +50,7 @@ enum Directive {
     Include(&'static str),
     Slot(&'static str),
     Declare(&'static str),
+    Override(&'static str),
 }
 
 impl Directive {
@@ -58,6 +60,8 @@ impl Directive {
             Some(Self::Include(path))
         } else if let Some(slot) = between("#include <", ">") {
             Some(Self::Slot(slot))
+        } else if let Some(names) = line.strip_prefix("#override ") {
+            Some(Self::Override(names))
         } else {
             line.strip_prefix("#declare ").map(Self::Declare)
         }
@@ -97,7 +101,7 @@ impl Shader {
         self
     }
 
-    /// A function called `name` that makes a `T` of its texels.
+    /// Lets pieces declare a function called `name` that makes a `T` from its texels.
     pub fn with_unpacker<T: SharedStruct>(mut self, name: &str) -> Self {
         self.declarations.push((name.into(), wgsl::unpacker::<T>(name)));
         self
@@ -113,13 +117,19 @@ impl Shader {
         self.gather(piece, &mut assembly);
         let mut source: String = assembly.declared.iter().map(|name| self.declaration(name)).collect();
         for piece in assembly.pieces {
+            for directive in piece.lines().filter_map(Directive::parse) {
+                let Directive::Override(names) = directive else { continue };
+                for name in names.split(',').map(str::trim) {
+                    source = source.replace(&format!("fn {name}("), &format!("fn base_{name}("));
+                }
+            }
             let lines: Vec<&str> = piece.lines().filter(|line| Directive::parse(line).is_none()).collect();
             source += &format!("\n{}\n", lines.join("\n").trim_start().replace("\n\n\n", "\n\n"));
         }
         source
     }
 
-    /// Pieces may not include each other in a ring.
+    /// Adds `piece` and all that it names. Includes may not form a cycle.
     fn gather(&self, piece: &'static str, assembly: &mut Assembly) {
         if assembly.pieces.contains(&piece) {
             return;
@@ -128,6 +138,7 @@ impl Shader {
             match directive {
                 Directive::Include(path) => self.gather(self.piece_at(path), assembly),
                 Directive::Slot(slot) => self.gather(self.piece_in(slot), assembly),
+                Directive::Override(_) => {}
                 Directive::Declare(names) => {
                     for name in names.split(',').map(str::trim) {
                         if !assembly.declared.contains(&name) {
@@ -145,7 +156,7 @@ impl Shader {
         replacement.map_or_else(|| pieces::text(path), |(_, text)| text)
     }
 
-    /// The last that was put there.
+    /// The piece that was last put in `slot`.
     fn piece_in(&self, slot: &str) -> &'static str {
         let found = self.slots.iter().rfind(|(name, _)| *name == slot);
         found.unwrap_or_else(|| panic!("{} has nothing in the slot <{slot}>", self.entry)).1

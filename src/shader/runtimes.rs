@@ -19,8 +19,9 @@ const NOTICE: &str = "Generated from tetraprobe's WGSL by `UPDATE_SHADERS=1 carg
 const PREFIX: &str = "tetraprobe_";
 /// The records in a row of Godot's texture. It is then less than 4096 wide, which every device allows.
 const GODOT_ROW_RECORDS: u32 = 512;
-/// A slice of Bevy's 3D texture. No side of that may be longer than 2048.
-const BEVY_SLICE: [u32; 2] = [2048, 16];
+/// The size in texels of a slice of Bevy's 3D texture, no side of which may be longer than 2048.
+const BEVY_WIDTH: u32 = 2048;
+const BEVY_HEIGHT: u32 = 16;
 const BEVY_HEADER_TEXELS: u32 = 4;
 
 impl Shader {
@@ -31,24 +32,24 @@ impl Shader {
 
     fn with_runtime_layouts(self) -> Self {
         self.constant("GODOT_ROW_RECORDS", GODOT_ROW_RECORDS)
-            .constant("BEVY_WIDTH", BEVY_SLICE[0])
-            .constant("BEVY_HEIGHT", BEVY_SLICE[1])
+            .constant("BEVY_WIDTH", BEVY_WIDTH)
+            .constant("BEVY_HEIGHT", BEVY_HEIGHT)
             .constant("BEVY_HEADER_TEXELS", BEVY_HEADER_TEXELS)
     }
 }
 
-/// The default look-up, with the roots' numbers in variables.
+/// The default look-up, with the grid of root cells in variables that the runtime sets.
 fn look_up(entry: &'static str) -> Shader {
     let lookup = Lookup { mode: Mode::TETRAHEDRAL, storage: Storage::F16, walls: Walls::Volume, clamp_at_zero: true };
     lookup.shader(entry).slot("volume", "runtime/volume.wgsl").with_runtime_layouts()
 }
 
-/// The same without textures of integers. `textures` is the piece that reads the engine's.
+/// The default look-up for an engine without integer textures. `textures` is the piece that reads that engine's.
 fn look_up_in_floats(entry: &'static str, textures: &str) -> Shader {
     look_up(entry)
         .slot("storage", "runtime/plain_halves.wgsl")
         .slot("records", textures)
-        .replace("nest_table.wgsl", pieces::text(textures))
+        .replace("probe_volume_table.wgsl", pieces::text(textures))
 }
 
 fn mix_with(entry: &'static str, table: &str) -> Shader {
@@ -67,7 +68,7 @@ pub fn every_shader() -> Vec<Shader> {
     ]
 }
 
-/// Without what its entry does not reach, and with [`PREFIX`] before every name outside a function.
+/// The shader's module without unused code, and with [`PREFIX`] before every global name.
 fn prefixed_module(shader: &Shader) -> naga::Module {
     let (mut module, _) = validate(&shader.source()).unwrap();
     compact(&mut module, KeepUnused::No);
@@ -97,7 +98,7 @@ fn as_glsl(shader: &Shader) -> String {
     lines.map(|line| if is_variable(line) { as_uniform(line) } else { format!("{line}\n") }).collect()
 }
 
-/// The same without `main` and what only that uses, to go into another shader.
+/// As [`as_glsl`], without `main` and its inputs and outputs, to be included in another shader.
 fn as_glsl_library(shader: &Shader) -> String {
     let whole = as_glsl(shader);
     let is_of_stage = |line: &&str| ["precision ", "layout(", "smooth in "].iter().any(|start| line.starts_with(start));

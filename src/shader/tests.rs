@@ -1,4 +1,4 @@
-//! The assembler, and the checks that other modules' shaders are put to.
+//! Tests of the assembler, and the helpers with which other modules validate their shaders.
 
 use std::collections::HashSet;
 
@@ -46,6 +46,9 @@ pub fn every_look_up() -> Vec<Shader> {
     for &mode in Mode::all() {
         for &storage in mode.storages() {
             for walls in [Walls::Ignored, Walls::Masks, Walls::Volume] {
+                if mode.0.filtered && walls != Walls::Ignored {
+                    continue;
+                }
                 let lookup = Lookup { mode, storage, walls, clamp_at_zero: walls != Walls::Ignored };
                 shaders.extend(["exported.wgsl", "pass/probes.wgsl", "pass/sample.wgsl"].map(|at| lookup.shader(at)));
             }
@@ -61,13 +64,23 @@ fn every_look_up_is_valid_and_each_piece_names_its_includes() {
 
 #[test]
 fn what_two_pieces_need_goes_in_once_and_before_both() {
-    let piece = "#include \"tetrahedron.wgsl\"\n#include \"cell.wgsl\"\n#declare MASKS\nfn last() {}";
-    let source = Shader::new("test").constant("MASKS", true).constant("UNASKED", 1_u32).assemble(piece);
-    let places = ["const MASKS = true;", "struct Cell ", "fn tetrahedron(", "fn last("].map(|part| {
+    let piece = "#include \"catmull_rom.wgsl\"\n#include \"cell.wgsl\"\n#declare ASKED\nfn last() {}";
+    let source = Shader::new("test").constant("ASKED", true).constant("UNASKED", 1_u32).assemble(piece);
+    let places = ["const ASKED = true;", "struct Cell ", "fn corner_row(", "fn last("].map(|part| {
         assert_eq!(source.matches(part).count(), 1, "{part}");
         source.find(part)
     });
     assert!(places.is_sorted() && !source.contains('#') && !source.contains("UNASKED"));
+}
+
+#[test]
+fn only_the_look_up_of_a_file_with_masks_has_any_of_their_code() {
+    for walls in [Walls::Ignored, Walls::Masks, Walls::Volume] {
+        for &mode in Mode::all().iter().filter(|mode| !mode.0.filtered) {
+            let source = Lookup { mode, storage: mode.storages()[0], walls, clamp_at_zero: true }.exported();
+            assert_eq!(source.contains("visib"), walls == Walls::Masks, "{mode} with {walls:?}");
+        }
+    }
 }
 
 #[test]

@@ -56,7 +56,7 @@ pub fn structure<T: SharedStruct>() -> String {
     format!("struct {} {{\n{fields}}}\n", T::NAME)
 }
 
-/// A function called `name` that makes a `T` of its texels. No field may be larger than a texel.
+/// A function called `name` that makes a `T` from its texels. No field may be larger than a texel.
 pub fn unpacker<T: SharedStruct>(name: &str) -> String {
     let parameters: Vec<String> = (0..T::TEXELS).map(|texel| format!("texel_{texel}: vec4u")).collect();
     let mut values = Vec::new();

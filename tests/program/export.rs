@@ -269,7 +269,7 @@ fn the_shaders_of_every_mode_and_storage_compile() {
             .expect("glslangValidator, of Debian's glslang-tools, should be installed");
         assert!(compiled.status.success(), "{options}: {}", String::from_utf8_lossy(&compiled.stdout));
     };
-    // A nest, the masks of version 1, and neither.
+    // A probe volume, the masks of version 1, and neither.
     for probes in ["v2.probes", "v1.probes", "v2.probes --raw"] {
         for mode in shader_modes() {
             for storage in ["f32", "f16", "compact"] {

@@ -69,7 +69,7 @@ fn shards_of_version_1_merge_to_the_light_that_they_gave() {
 }
 
 #[test]
-fn nests_of_version_2_give_the_light_that_they_gave_and_their_shards_merge() {
+fn probe_volumes_of_version_2_give_the_light_that_they_gave_and_their_shards_merge() {
     let folder = Folder::with_fixtures(&["v2.probes", "v2.json", "v2-part1.shard", "v2-part2.shard"]);
     assert_released_light(&folder, "v2.probes", "nested");
     assert_released_light(&folder, "v2.json", "even");
@@ -94,11 +94,11 @@ fn layers_of_version_3_give_the_light_that_they_gave_and_their_shards_merge() {
     folder.run("merge v3-part2.shard v3-part1.shard -o merged.json");
     // A later fit may be better. What was traced is as it was.
     let [merged, whole] = ["merged.json", "v3.json"].map(|name| {
-        let mut tracks = folder.read_json(name)["tracks"].take();
-        for track in tracks.as_array_mut().unwrap() {
-            assert!(track["light"]["probes"].take().is_object());
+        let mut groups = folder.read_json(name)["tracks"].take();
+        for group in groups.as_array_mut().unwrap() {
+            assert!(group["light"]["probes"].take().is_object());
         }
-        tracks
+        groups
     });
     assert!(merged == whole);
 }

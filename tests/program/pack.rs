@@ -13,7 +13,7 @@ const ADDRESS: u32 = (1 << 26) - 1;
 
 struct Pack {
     manifest: Value,
-    nest: Vec<[u32; 4]>,
+    volume: Vec<[u32; 4]>,
     heads: Vec<[u32; 4]>,
     entries: Vec<[u32; 4]>,
 }
@@ -28,9 +28,9 @@ impl Pack {
         let manifest: Value = serde_json::from_slice(text).unwrap();
         let mut texels: Vec<[u32; 4]> = bytemuck::pod_collect_to_vec(tables);
         let lengths: [usize; 3] = serde_json::from_value(manifest["texels"].clone()).unwrap();
-        let [nest, heads, entries] = lengths.map(|length| texels.drain(..length).collect());
+        let [volume, heads, entries] = lengths.map(|length| texels.drain(..length).collect());
         assert!(texels.is_empty());
-        Self { manifest, nest, heads, entries }
+        Self { manifest, volume, heads, entries }
     }
 
     /// The records at the corners 0 to 7 of a point's leaf, and its place in that cell.
@@ -40,7 +40,7 @@ impl Pack {
         let top = 1 << self.manifest["index_level"].as_u64().unwrap();
         let mut scaled = point * top as f32;
         let cells = (size - 1.0).as_uvec3() * top;
-        let word = |index: u32| self.nest.as_flattened()[index as usize];
+        let word = |index: u32| self.volume.as_flattened()[index as usize];
         let mut link = word(scaled.as_uvec3().dot(UVec3::new(1, cells.x, cells.x * cells.y)));
         while link >= BRANCH {
             scaled *= 4.0;
@@ -49,16 +49,16 @@ impl Pack {
         let scale = |link: u32| (1 << (link >> 26 & 15)) as f32;
         let local = (point * scale(link)).fract();
         while link >= SPLIT {
-            let [low, high, below, above] = self.nest[(link & ADDRESS) as usize];
+            let [low, high, below, above] = self.volume[(link & ADDRESS) as usize];
             let plane = Vec4::from(bytemuck::cast::<_, [i16; 4]>([low, high]).map(f32::from));
             let is_above = plane.truncate().dot(local - 0.5 + scale(below) / 512.0 * normal) > plane.w;
             link = if is_above { above } else { below };
         }
-        let [lower, upper] = [0, 1].map(|texel| self.nest[(link & ADDRESS) as usize + texel]);
+        let [lower, upper] = [0, 1].map(|texel| self.volume[(link & ADDRESS) as usize + texel]);
         ([lower[0], lower[1], lower[2], upper[3], lower[3], upper[2], upper[1], upper[0]], local)
     }
 
-    /// With a weight for each track.
+    /// With a weight for each light group.
     fn irradiance(&self, weights: &[f32], (position, normal): (Vec3, Vec3)) -> Vec3 {
         let (records, local) = self.locate(position, normal);
         let mut axes = [0, 1, 2];
@@ -73,11 +73,11 @@ impl Pack {
             let [first, count, ..] = self.heads[records[corner] as usize].map(|word| word as usize);
             for entry in self.entries[4 * first..][..4 * count].chunks(4).map(<[_]>::as_flattened) {
                 let scale = f32::from_bits(entry[14]);
-                let track = entry[15] as usize;
-                assert!(scale <= self.manifest["tracks"][track]["peak"].as_f64().unwrap() as f32);
+                let group = entry[15] as usize;
+                assert!(scale <= self.manifest["tracks"][group]["peak"].as_f64().unwrap() as f32);
                 for (polynomial, color) in polynomials.iter().zip(bytemuck::cast_slice::<_, f16>(entry).chunks(3)) {
                     sum +=
-                        share * weights[track] * scale * polynomial * Vec3::from([0, 1, 2].map(|k| color[k].to_f32()));
+                        share * weights[group] * scale * polynomial * Vec3::from([0, 1, 2].map(|k| color[k].to_f32()));
                 }
             }
         }
@@ -100,19 +100,19 @@ fn assert_shows(folder: &Folder, pack: &Pack, weights: &[f32], sampled: &str, to
 }
 
 #[test]
-fn a_pack_holds_every_track_and_gives_any_mix_as_sample_does() {
+fn a_pack_holds_every_light_group_and_gives_any_mix_as_sample_does() {
     let folder = Folder::with_fixtures(&["v3.probes"]);
     let (pack, notes) = exported(&folder, "v3.probes");
-    let tracks = pack.manifest["tracks"].as_array().unwrap();
-    let weight = |track: &Value| match (track["layer"].as_str().unwrap(), track["moment"]["index"].as_u64()) {
+    let groups = pack.manifest["tracks"].as_array().unwrap();
+    let weight = |group: &Value| match (group["layer"].as_str().unwrap(), group["moment"]["index"].as_u64()) {
         ("lamp", None) => 3.0,
         ("panels", None) => 0.0,
         ("base", Some(moment)) => [0.75, 0.25][moment as usize],
         other => panic!("{other:?}"),
     };
-    let weights: Vec<f32> = tracks.iter().map(weight).collect();
+    let weights: Vec<f32> = groups.iter().map(weight).collect();
     let mix = "--mix lamp=3,panels=0 --time 0.25";
-    assert!(tracks.len() == 4 && notes.contains("3 layers") && !notes.contains("thin walls"), "{notes}");
+    assert!(groups.len() == 4 && notes.contains("3 layers") && !notes.contains("thin walls"), "{notes}");
     assert_shows(&folder, &pack, &weights, &format!("v3.probes {mix}"), 5e-3);
     assert_shows(&folder, &exported(&folder, "v3.probes --raw").0, &weights, &format!("v3.probes --raw {mix}"), 5e-3);
 
@@ -126,7 +126,7 @@ fn a_pack_holds_every_track_and_gives_any_mix_as_sample_does() {
 }
 
 #[test]
-fn probes_without_a_nest_become_a_plain_grid_and_say_that_they_leak() {
+fn probes_without_a_probe_volume_become_a_plain_grid_and_say_that_they_leak() {
     let folder = grid(1.0);
     let (pack, _) = exported(&folder, "a.json --raw");
     for (position, normal) in Random(2).points(100, -2.0 * MAX, 2.0 * MAX) {

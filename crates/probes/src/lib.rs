@@ -28,6 +28,7 @@ pub mod layout;
 pub mod light;
 pub mod lighting;
 pub mod limits;
+pub mod masks;
 pub mod math;
 pub mod memory;
 pub mod mix;
@@ -36,7 +37,6 @@ pub mod progress;
 mod set;
 pub mod storage;
 pub mod structure;
-pub mod visibility;
 pub mod volume;
 
 pub use blend::Mode;

@@ -5,10 +5,11 @@ use glam::{DVec3, Vec3};
 
 use super::layers::{LISTS, List};
 use super::layout::Layout;
-use super::visibility::Visibility;
+use super::masks::Masks;
 use super::volume::ProbeVolume;
 use crate::error::{Error, Result, ensure};
 use crate::limits;
+use crate::packed::Texel;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Structure {
@@ -16,7 +17,7 @@ pub struct Structure {
     pub origin: DVec3,
     pub layout: Layout,
     pub fitting: Fitting,
-    /// Points that nothing is fitted to, so that they can tell how good a fit is.
+    /// The validation points. Nothing is fitted to them, so they can tell how good a fit is.
     pub validation: Vec<OrientedPoint>,
 }
 
@@ -35,17 +36,10 @@ pub enum Fitting {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Relocated {
-    /// One for each probe.
+    /// One for each probe of the layout.
     pub relocations: Vec<Relocation>,
     /// The points whose irradiance the coefficients are fitted to.
     pub samples: Vec<OrientedPoint>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Masks {
-    /// One for each probe.
-    pub links: Vec<Links>,
-    pub visibility: Visibility,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,16 +59,6 @@ pub struct Relocation {
     pub validity: Validity,
 }
 
-/// Bit `a` is set if a probe sees the next probe of its grid along axis `a`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Links(pub u16);
-
-impl Links {
-    pub fn sees_next(self, axis: usize) -> bool {
-        self.0 >> axis & 1 == 1
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct OrientedPoint {
@@ -82,7 +66,7 @@ pub struct OrientedPoint {
     pub normal: Vec3,
 }
 
-/// A file calls a probe's relocation and its links its site.
+/// A *site* is the row in which a file keeps a probe's relocation.
 pub(super) fn sites_do_not_fit() -> Error {
     Error::Invalid("the sites do not fit the probes".into())
 }
@@ -121,12 +105,14 @@ impl Structure {
         self.volume().filter(|volume| volume.adaptive)
     }
 
-    pub fn masks(&self) -> Option<&Masks> {
+    pub(crate) fn masks(&self) -> Option<&Masks> {
         if let Fitting::Masked(_, masks) = &self.fitting { Some(masks) } else { None }
     }
 
-    pub fn visibility(&self) -> Option<&Visibility> {
-        self.masks().map(|masks| &masks.visibility)
+    /// The size of the table from which a shader learns of walls.
+    pub fn visibility_bytes(&self) -> usize {
+        let texels = self.volume().map(ProbeVolume::texel_count).or(self.masks().map(Masks::texel_count));
+        texels.unwrap_or(0) * size_of::<Texel>()
     }
 
     fn relocated(&self) -> Option<&Relocated> {
@@ -136,7 +122,7 @@ impl Structure {
         }
     }
 
-    /// One for each probe of the layout, or none if its probes are never moved.
+    /// The relocation of each probe of the layout, or none if its probes are never moved.
     pub fn relocations(&self) -> &[Relocation] {
         self.relocated().map_or(&[], |relocated| &relocated.relocations)
     }
@@ -156,7 +142,7 @@ impl Structure {
         probes.filter(move |(_, relocation)| relocation.validity == validity).map(|(probe, _)| probe)
     }
 
-    /// The items that each list of its light has.
+    /// How many items each [`List`] of its light has.
     pub fn lengths(&self) -> [usize; LISTS] {
         let of_volume = |length: &dyn Fn(&ProbeVolume) -> usize| self.volume().map_or(0, length);
         List::ALL.map(|list| match list {
@@ -171,7 +157,7 @@ impl Structure {
         })
     }
 
-    /// Holds its parts against each other, so that no later code need doubt them.
+    /// Checks that its lists agree with each other, so that later code can index them freely.
     pub fn check(&self) -> Result<()> {
         ensure!(self.origin.is_finite(), "the origin is not finite");
         if let Some(Relocated { relocations, .. }) = self.relocated() {
@@ -183,14 +169,13 @@ impl Structure {
         for &OrientedPoint { position, normal } in self.samples().iter().chain(&self.validation) {
             check_sample(position, normal)?;
         }
-        match (&self.fitting, self.layout.grid()) {
-            (Fitting::Volume(volume), Some(_)) => volume.check(self.validation.len()),
-            (Fitting::Volume(_), None) => Err(Error::Invalid("scattered probes cannot have nested grids".into())),
-            (Fitting::Masked(_, masks), Some(grid)) => masks.visibility.check(grid),
-            (Fitting::Masked(..), None) => {
-                Err(Error::Invalid("scattered probes cannot have a visibility table".into()))
+        match &self.fitting {
+            Fitting::Volume(volume) => {
+                ensure!(self.layout.grid().is_some(), "scattered probes cannot have a probe volume");
+                volume.check(self.validation.len())
             }
-            (Fitting::Raw | Fitting::Relocated(_), _) => Ok(()),
+            Fitting::Masked(_, masks) => masks.check(&self.layout),
+            Fitting::Raw | Fitting::Relocated(_) => Ok(()),
         }
     }
 }

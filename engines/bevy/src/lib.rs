@@ -45,7 +45,7 @@ impl Plugin for TetraprobePlugin {
             .add_observer(probes::remove_volume)
             .add_systems(
                 PostUpdate,
-                (probes::place_volumes, probes::weigh_tracks)
+                (probes::place_volumes, probes::weigh_light_groups)
                     .chain()
                     .before(TransformSystems::Propagate)
                     .before(AssetEventSystems),

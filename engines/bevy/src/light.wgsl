@@ -4,10 +4,10 @@
 
 #import bevy_pbr::mesh_view_bindings::{irradiance_volume, irradiance_volumes, view}
 
-// With multisampling, a pixel's centre may lie off its triangle, and so behind the next wall. The look-up then steps so
-// many pixels toward the eye.
+// With multisampling, a pixel's centre may lie off its triangle, and so behind the next wall. The look-up then steps
+// this many pixels toward the eye.
 const EDGE_STEP = 3.0;
-// A pixel counts as at most so many times longer on a surface that is seen from the side.
+// A pixel counts as at most this many times longer on a surface that is seen from the side.
 const MOST_STRETCH = 16.0;
 
 var<private> chosen_volume: i32;
@@ -28,7 +28,8 @@ fn volume_slices() -> u32 {
 #endif
 }
 
-// Returns whether it holds a pack. Bevy's own volumes have a block of slices for each axis.
+// Chooses the volume to read, and returns whether it holds a pack.
+// Bevy's own volumes have a block of slices for each of the three axes.
 fn choose_volume(texture_index: i32) -> bool {
     chosen_volume = texture_index;
     return volume_slices() % 3u != 0u;
@@ -43,7 +44,7 @@ fn step_from_edges(position: vec3f, normal: vec3f) -> vec3f {
     return position + min(EDGE_STEP * pixel * stretch, 0.5 * distance(view.world_position, position)) * to_eye;
 }
 
-// In the chosen volume, which is a unit cube under the inverse of `cube_from_world`.
+// The irradiance from the chosen volume, which is a unit cube under the inverse of `cube_from_world`.
 fn irradiance(cube_from_world: mat4x4f, world_position: vec3f, world_normal: vec3f) -> vec3f {
 #ifdef MULTISAMPLED
     let position = step_from_edges(world_position, world_normal);
@@ -53,7 +54,7 @@ fn irradiance(cube_from_world: mat4x4f, world_position: vec3f, world_normal: vec
     let header = vec4u(volume_texel(vec3u(0u)));
     let reach = volume_texel(vec3u(1u, 0u, 0u)).x;
     root_probes = header.xyz;
-    top_level = header.w;
+    index_depth = header.w;
     // Positions are measured in sides of the probes' box.
     roots_per_unit = vec3f(root_probes - 1u);
     let place = reach * (cube_from_world * vec4f(position, 1.0)).xyz + 0.5;

@@ -1,11 +1,11 @@
-//! Mixes of light layers, and the weight that a mix gives each track.
+//! Mixes of light layers, and the weight that a mix gives each light group.
 
 use std::collections::BTreeMap;
 
 use bevy::prelude::*;
 
 use crate::Pack;
-use crate::pack::Track;
+use crate::pack::LightGroup;
 
 const OTHERS: &str = "*";
 const DEFAULT_TIME: f32 = 0.5;
@@ -97,8 +97,8 @@ impl Mix {
     }
 
     /// A sun's direction counts in full at its own time, and not at all from its neighbours' on.
-    pub(crate) fn weight(&self, track: &Track) -> Vec3 {
-        let distance = track.moment.map_or(0.0, |moment| self.time * (moment.count - 1) as f32 - moment.index as f32);
-        (1.0 - distance.abs()).max(0.0) * self.factor(&track.layer)
+    pub(crate) fn weight(&self, group: &LightGroup) -> Vec3 {
+        let distance = group.moment.map_or(0.0, |moment| self.time * (moment.count - 1) as f32 - moment.index as f32);
+        (1.0 - distance.abs()).max(0.0) * self.factor(&group.layer)
     }
 }

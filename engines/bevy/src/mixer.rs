@@ -1,4 +1,4 @@
-//! The compute pass that sums a pack's tracks into the records of its texture. It runs only when a mix changes.
+//! The compute pass that sums a pack's light groups into the records of its texture. It runs only when a mix changes.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use crate::pack::{Contents, TEXEL_BYTES};
 use crate::probes::Placed;
 
 const LABEL: Option<&str> = Some("tetraprobe mix");
-/// As in the shader.
+/// It must match `generated/mix.wgsl`.
 const WORKGROUP_SIZE: u32 = 256;
 
 pub fn plugin(app: &mut App) {
@@ -33,7 +33,7 @@ pub fn plugin(app: &mut App) {
 #[derive(Resource)]
 struct Mixer {
     pipeline: ComputePipeline,
-    /// By the image of each volume.
+    /// The job for each irradiance volume, by its image.
     jobs: HashMap<AssetId<Image>, Job>,
 }
 

@@ -14,13 +14,13 @@ const MAGIC: &[u8] = b"TETRAPAK";
 const VERSION: u32 = 1;
 pub const TEXEL_BYTES: usize = 16;
 
-/// The light of one bake: nested grids, what they see, and every light layer.
+/// The light of one bake: a probe volume, its walls, and every light layer.
 #[derive(Asset, TypePath, Clone)]
 pub struct Pack(pub(crate) Arc<Contents>);
 
 pub struct Contents {
     pub manifest: Manifest,
-    pub nest: Vec<u8>,
+    pub probe_volume: Vec<u8>,
     pub heads: Vec<u8>,
     pub entries: Vec<u8>,
 }
@@ -31,13 +31,14 @@ pub struct Manifest {
     pub max: [f32; 3],
     pub size: [u32; 3],
     pub index_level: u32,
-    pub tracks: Vec<Track>,
+    #[serde(rename = "tracks")]
+    pub groups: Vec<LightGroup>,
     pub texels: [u32; 3],
 }
 
-/// A layer's still light, or that from one direction of its sun.
+/// A layer's still light, or the light from one direction of its sun.
 #[derive(Deserialize)]
-pub struct Track {
+pub struct LightGroup {
     pub layer: String,
     pub moment: Option<Moment>,
     /// The largest number in its records.
@@ -99,9 +100,9 @@ impl Pack {
     /// The names of its light layers.
     pub fn layers(&self) -> Vec<&str> {
         let mut layers = Vec::new();
-        for track in &self.0.manifest.tracks {
-            if !layers.contains(&track.layer.as_str()) {
-                layers.push(&track.layer);
+        for group in &self.0.manifest.groups {
+            if !layers.contains(&group.layer.as_str()) {
+                layers.push(&group.layer);
             }
         }
         layers
@@ -109,7 +110,7 @@ impl Pack {
 
     /// Whether a sun moves, so that the time has an effect.
     pub fn has_day(&self) -> bool {
-        self.0.manifest.tracks.iter().any(|track| track.moment.is_some())
+        self.0.manifest.groups.iter().any(|group| group.moment.is_some())
     }
 
     /// The box that the probes fill, in the space of the bake.
@@ -125,15 +126,15 @@ impl Contents {
         let (manifest, tables): (_, &[u8]) = body
             .split_at_checked(length)
             .and_then(parse)
-            .filter(|(manifest, _)| manifest.is_sound())
+            .filter(|(manifest, _)| manifest.is_valid())
             .ok_or(PackError::Damaged("its manifest cannot be read"))?;
-        let [nest, heads, entries] = manifest.texels.map(|texels| texels as usize * TEXEL_BYTES);
-        if nest + heads + entries != tables.len() {
+        let [probe_volume, heads, entries] = manifest.texels.map(|texels| texels as usize * TEXEL_BYTES);
+        if probe_volume + heads + entries != tables.len() {
             return Err(PackError::Damaged("its tables do not have the lengths that it states"));
         }
-        let (nest, rest) = tables.split_at(nest);
+        let (probe_volume, rest) = tables.split_at(probe_volume);
         let (heads, entries) = rest.split_at(heads);
-        Ok(Self { manifest, nest: nest.into(), heads: heads.into(), entries: entries.into() })
+        Ok(Self { manifest, probe_volume: probe_volume.into(), heads: heads.into(), entries: entries.into() })
     }
 
     pub fn records(&self) -> u32 {
@@ -142,10 +143,10 @@ impl Contents {
 }
 
 impl Manifest {
-    fn is_sound(&self) -> bool {
+    fn is_valid(&self) -> bool {
         let has_room = (0..3).all(|axis| self.max[axis] > self.min[axis] && self.size[axis] >= 2);
-        let moments_are_sound = self.tracks.iter().all(|track| track.moment.is_none_or(|it| it.index < it.count));
-        has_room && moments_are_sound && !self.tracks.is_empty() && self.texels[1] > 0
+        let moments_are_valid = self.groups.iter().all(|group| group.moment.is_none_or(|it| it.index < it.count));
+        has_room && moments_are_valid && !self.groups.is_empty() && self.texels[1] > 0
     }
 }
 

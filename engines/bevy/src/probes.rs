@@ -27,7 +27,7 @@ pub struct Probes {
     /// The luminance, in cd/m², that a radiance of 1 in the bake stands for. By default that is white under Bevy's
     /// default exposure, as an emission of 1 is.
     pub intensity: f32,
-    /// The probes light a box that is so many times as large as theirs. A point outside theirs has the light of the
+    /// The probes light a box that is this many times as large as theirs. A point outside theirs has the light of the
     /// nearest inside. It is 64 by default. Set it to 1 for packs that stand side by side, since Bevy blends all that
     /// reach a point.
     pub reach: f32,
@@ -45,7 +45,7 @@ impl Probes {
 pub struct Placed {
     pub contents: Arc<Contents>,
     pub image: Handle<Image>,
-    /// One for each track, divided by `scale`.
+    /// The weight of each light group, divided by `scale`.
     pub weights: Vec<Vec3>,
     scale: f32,
     pub reach: f16,
@@ -54,16 +54,16 @@ pub struct Placed {
 }
 
 impl Placed {
-    /// Whether its image was made from these.
+    /// Whether its image was made from this pack, with this reach.
     pub fn is_of(&self, contents: &Arc<Contents>, reach: f16) -> bool {
         Arc::ptr_eq(&self.contents, contents) && self.reach == reach
     }
 
     fn weigh(&mut self, mix: &Mix) {
-        let tracks = &self.contents.manifest.tracks;
-        let largest: f32 = tracks.iter().map(|track| track.peak * mix.weight(track).max_element()).sum();
+        let groups = &self.contents.manifest.groups;
+        let largest: f32 = groups.iter().map(|group| group.peak * mix.weight(group).max_element()).sum();
         self.scale = (largest / LARGEST_HALF).max(f32::MIN_POSITIVE);
-        self.weights = tracks.iter().map(|track| mix.weight(track) / self.scale).collect();
+        self.weights = groups.iter().map(|group| mix.weight(group) / self.scale).collect();
     }
 }
 
@@ -81,8 +81,8 @@ pub fn place_volumes(
             continue;
         }
         // Under a new handle, the image would reach the GPU a frame late, and that frame would be black.
-let image = old.map_or_else(|| images.reserve_handle(), |old| old.image.clone());
-let bounds = pack.bounds();
+        let image = old.map_or_else(|| images.reserve_handle(), |old| old.image.clone());
+        let bounds = pack.bounds();
         images.insert(&image, texture::image(&pack.0, reach)).expect("the handle keeps its place");
         let cube = Transform::from_translation(bounds.min.midpoint(bounds.max).into())
             .with_scale((reach.to_f32() * (bounds.max - bounds.min)).into());
@@ -96,7 +96,7 @@ let bounds = pack.bounds();
     }
 }
 
-pub fn weigh_tracks(mut all: Query<(&Probes, Ref<Mix>, &mut Placed)>, mut volumes: Query<&mut IrradianceVolume>) {
+pub fn weigh_light_groups(mut all: Query<(&Probes, Ref<Mix>, &mut Placed)>, mut volumes: Query<&mut IrradianceVolume>) {
     for (probes, mix, mut placed) in &mut all {
         if mix.is_changed() || placed.is_changed() {
             match mix.check(&Pack(placed.contents.clone())) {

@@ -7,21 +7,21 @@ use half::f16;
 
 use crate::pack::Contents;
 
-/// These four are as in the generated shaders.
+/// The next four constants must match the generated shaders.
 const WIDTH: u32 = 2048;
 const HEIGHT: u32 = 16;
 const HEADER_TEXELS: usize = 4;
 const RECORD_TEXELS: usize = 8;
 const CHANNELS: usize = 4;
 const SLICE_TEXELS: usize = (WIDTH * HEIGHT) as usize;
-/// Every device allows so many slices, and a half holds every whole number up to it.
+/// Every device allows this many slices, and a half holds every whole number up to it.
 const LIMIT: u32 = 2048;
 /// The slices of Bevy's own volumes are a multiple of this. Ours never are, which is how the shader tells them apart.
 const BEVY_SLICES: usize = 3;
 
 fn slices(pack: &Contents) -> usize {
-    let nest = (HEADER_TEXELS + pack.nest.len() / CHANNELS).div_ceil(SLICE_TEXELS);
-    let slices = nest + (pack.records() as usize * RECORD_TEXELS).div_ceil(SLICE_TEXELS);
+    let probe_volume = (HEADER_TEXELS + pack.probe_volume.len() / CHANNELS).div_ceil(SLICE_TEXELS);
+    let slices = probe_volume + (pack.records() as usize * RECORD_TEXELS).div_ceil(SLICE_TEXELS);
     slices + usize::from(slices.is_multiple_of(BEVY_SLICES))
 }
 
@@ -29,14 +29,14 @@ pub fn fits(pack: &Contents) -> bool {
     slices(pack) <= LIMIT as usize && pack.manifest.size.iter().all(|&probes| probes <= LIMIT)
 }
 
-/// Its records are black until they are mixed.
+/// The pack's texture. Its records are black until they are mixed.
 pub fn image(pack: &Contents, reach: f16) -> Image {
     let [x, y, z] = pack.manifest.size;
     let mut halves: Vec<f16> = [x, y, z, pack.manifest.index_level].map(|number| f16::from_f32(number as f32)).into();
     halves.push(reach);
     halves.resize(HEADER_TEXELS * CHANNELS, f16::ZERO);
     let of_byte: [f16; 256] = std::array::from_fn(|byte| f16::from(byte as u8));
-    halves.extend(pack.nest.iter().map(|&byte| of_byte[usize::from(byte)]));
+    halves.extend(pack.probe_volume.iter().map(|&byte| of_byte[usize::from(byte)]));
 
     let slices = slices(pack);
     let mut bytes = vec![0; slices * SLICE_TEXELS * CHANNELS * size_of::<f16>()];

@@ -34,7 +34,8 @@ function archive(files) {
   let offset = 0;
   const directory = Buffer.concat(
     Object.keys(files).flatMap((path, index) => {
-      const [name, bytes] = [Buffer.from(`res://${path}`), contents[index]];
+      const name = Buffer.from(`res://${path}`);
+      const bytes = contents[index];
       const padded = Buffer.concat([name], Math.ceil(name.length / 4) * 4);
       offset += bytes.length;
       return [words(padded.length), padded, words(offset - bytes.length, 0, bytes.length, 0), createHash("md5").update(bytes).digest(), words(0)];

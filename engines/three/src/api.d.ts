@@ -15,8 +15,8 @@ export interface Probes {
   readonly matrix: Matrix4;
 
   /**
-   * Lights every Lambert, Phong, toon, standard and physical material under `root`, as it is now. Call it again for what
-   * is added later, and after giving a material a new `onBeforeCompile` or `onBeforeRender`.
+   * Lights every Lambert, Phong, toon, standard and physical material under `root`, as it is now. Call it again for
+   * what is added later, and after giving a material a new `onBeforeCompile` or `onBeforeRender`.
    */
   apply(root: Object3D): this;
 

@@ -2,17 +2,17 @@
 
 import * as THREE from "three";
 import { attach, detach, litMaterials } from "./materials.js";
-import { layersOf, trackWeights } from "./mix.js";
+import { groupWeights, layersOf } from "./mix.js";
 import { Mixer } from "./mixer.js";
 import { readPack } from "./pack.js";
 
 /** @import { Factor, Probes } from "./api.js" */
 /** @import { Source } from "./materials.js" */
-/** @import { Pack, Track } from "./pack.js" */
+/** @import { Pack, LightGroup } from "./pack.js" */
 
 /**
- * With multisampling, a pixel's centre may lie off its triangle, and so behind the next wall. The look-up then steps so
- * many pixels toward the eye.
+ * With multisampling, a pixel's centre may lie off its triangle, and so behind the next wall. The look-up then steps
+ * this many pixels toward the eye.
  */
 const EDGE_STEP = 3;
 
@@ -25,7 +25,7 @@ function isMultisampled(renderer) {
 }
 
 /**
- * Whether each renderer's canvas is. Asking on every draw would be slow.
+ * Whether each renderer's canvas is multisampled. Asking on every draw would be slow.
  * @type {WeakMap<THREE.WebGLRenderer, boolean>}
  */
 const antialiased = new WeakMap();
@@ -33,8 +33,8 @@ const antialiased = new WeakMap();
 /** @implements {Probes} */
 class PackedProbes {
   matrix = new THREE.Matrix4();
-  /** @type {Track[]} */
-  #tracks;
+  /** @type {LightGroup[]} */
+  #groups;
   /** @type {Mixer} */
   #mixer;
   /** @type {Source} */
@@ -50,28 +50,35 @@ class PackedProbes {
 
   /** @param {Pack} pack */
   constructor(pack) {
-    this.#tracks = pack.tracks;
-    this.layers = Object.freeze(layersOf(pack.tracks));
-    this.hasDay = pack.tracks.some((track) => track.moment);
+    this.#groups = pack.groups;
+    this.layers = Object.freeze(layersOf(pack.groups));
+    this.hasDay = pack.groups.some((group) => group.moment);
     this.bounds = new THREE.Box3(new THREE.Vector3(...pack.min), new THREE.Vector3(...pack.max));
     this.#mixer = new Mixer(pack);
 
-    const { size, index_level: topLevel } = pack;
+    const { size, index_level: indexDepth } = pack;
     const rootsPerUnit = new THREE.Vector3(...size).subScalar(1).divide(this.bounds.getSize(new THREE.Vector3()));
     const fromCorner = new THREE.Matrix4().makeTranslation(this.bounds.min);
-    const fromView = new THREE.Matrix4();
+    const toView = new THREE.Matrix4();
+    const fromView = fromCorner.clone().invert();
+    // The `toView` whose inverse is in `fromView`. It seldom changes from one draw to the next.
+    const inverted = new THREE.Matrix4();
     this.#source = {
       prepare: (renderer, camera, uniforms) => {
         this.#mixer.update(renderer);
         // In double precision, so that a level far from the origin loses nothing.
-        fromView.multiplyMatrices(camera.matrixWorldInverse, this.matrix).multiply(fromCorner).invert();
+        toView.multiplyMatrices(camera.matrixWorldInverse, this.matrix);
+        if (!toView.equals(inverted)) {
+          inverted.copy(toView);
+          fromView.multiplyMatrices(toView, fromCorner).invert();
+        }
         uniforms.tetraprobe_from_view.value = fromView;
         uniforms.tetraprobe_edge_step.value = isMultisampled(renderer) ? EDGE_STEP : 0;
         uniforms.tetraprobe_records.value = this.#mixer.records;
-        uniforms.tetraprobe_nest_table.value = this.#mixer.nest;
+        uniforms.tetraprobe_probe_volume_table.value = this.#mixer.probeVolume;
         uniforms.tetraprobe_roots_per_unit.value = rootsPerUnit;
         uniforms.tetraprobe_root_probes.value = size;
-        uniforms.tetraprobe_top_level.value = topLevel;
+        uniforms.tetraprobe_index_depth.value = indexDepth;
       },
     };
     this.mix();
@@ -101,7 +108,7 @@ class PackedProbes {
    * @param {{time?: number}} options
    */
   mix(factors = {}, options = {}) {
-    this.#mixer.setWeights(trackWeights(this.#tracks, factors, options.time));
+    this.#mixer.setWeights(groupWeights(this.#groups, factors, options.time));
     return this;
   }
 

@@ -12,7 +12,7 @@ import { LOOK_UP } from "./shaders.js";
 
 const HOOKS = /** @type {const} */ (["onBeforeCompile", "onBeforeRender", "customProgramCacheKey"]);
 const LIT_KINDS = ["isMeshLambertMaterial", "isMeshPhongMaterial", "isMeshToonMaterial", "isMeshStandardMaterial"];
-const UNIFORMS = ["records", "nest_table", "roots_per_unit", "root_probes", "top_level", "from_view", "edge_step"];
+const UNIFORMS = ["records", "probe_volume_table", "roots_per_unit", "root_probes", "index_depth", "from_view", "edge_step"];
 
 const DECLARATIONS = `
 uniform mat4 tetraprobe_from_view;
@@ -140,7 +140,7 @@ export function litMaterials(root) {
 }
 
 /**
- * Lights a material from `source`, in place of any other. Returns whether that is new to it.
+ * Lights a material from `source`, in place of any other. Returns whether it had another source, or none, before.
  * @param {THREE.Material} material
  * @param {Source} source
  */

@@ -1,27 +1,27 @@
-// Turns a mix of layers into a weight for each track.
+// Turns a mix of layers into a weight for each light group.
 
 /** @import { Factor } from "./api.js" */
-/** @import { Track, Triple } from "./pack.js" */
+/** @import { LightGroup, Triple } from "./pack.js" */
 
 const OTHERS = "*";
 const DEFAULT_TIME = 0.5;
 const LARGEST_FACTOR = 1e6;
 
 /**
- * @param {Track[]} tracks
+ * @param {LightGroup[]} groups
  * @param {Readonly<Record<string, Factor>>} factors
  * @returns {Triple[]}
  */
-export function trackWeights(tracks, factors, time = DEFAULT_TIME) {
+export function groupWeights(groups, factors, time = DEFAULT_TIME) {
   if (!(time >= 0 && time <= 1)) throw new RangeError(`the time runs from 0 to 1, and cannot be ${time}`);
-  const layers = layersOf(tracks);
+  const layers = layersOf(groups);
   const colors = new Map(Object.entries(factors).map(([name, factor]) => [name, toColor(name, factor)]));
   for (const name of colors.keys()) {
     if (name !== OTHERS && !layers.includes(name)) {
       throw new RangeError(`there is no layer "${name}"; the layers are "${layers.join('", "')}"`);
     }
   }
-  return tracks.map(({ layer, moment }) => {
+  return groups.map(({ layer, moment }) => {
     const [red, green, blue] = colors.get(layer) ?? colors.get(OTHERS) ?? [1, 1, 1];
     // A sun's direction counts in full at its own time, and not at all from its neighbours' on.
     const share = moment ? Math.max(1 - Math.abs(time * (moment.count - 1) - moment.index), 0) : 1;
@@ -29,9 +29,9 @@ export function trackWeights(tracks, factors, time = DEFAULT_TIME) {
   });
 }
 
-/** @param {Track[]} tracks */
-export function layersOf(tracks) {
-  return [...new Set(tracks.map((track) => track.layer))];
+/** @param {LightGroup[]} groups */
+export function layersOf(groups) {
+  return [...new Set(groups.map((group) => group.layer))];
 }
 
 /**

@@ -1,4 +1,4 @@
-// The pack on the GPU, and the pass that sums its tracks into the records that the look-up reads.
+// The pack on the GPU, and the pass that sums its light groups into the records that the look-up reads.
 
 import * as THREE from "three";
 import { HEADER_SLOTS, HEADER_TEXELS, MIX, RECORD_TEXELS, ROW_RECORDS, ROW_TEXELS } from "./shaders.js";
@@ -10,7 +10,7 @@ const WORDS = { format: THREE.RGBAIntegerFormat, type: THREE.UnsignedIntType, mi
 const VERTEX_SHADER = "in vec3 position; void main() { gl_Position = vec4(position, 1.0); }";
 
 /**
- * A list of at least so many texels, in whole rows.
+ * A texture that holds a list of at least `texels` texels, in whole rows.
  * @param {Uint32Array} words
  */
 function listTexture(words, texels = words.length / TEXEL_WORDS) {
@@ -39,9 +39,9 @@ export class Mixer {
     const rows = Math.ceil((HEADER_SLOTS + pack.heads.length / TEXEL_WORDS) / ROW_RECORDS);
     this.#target = new THREE.WebGLRenderTarget(ROW_RECORDS * RECORD_TEXELS, rows, { ...WORDS, depthBuffer: false });
     this.records = this.#target.texture;
-    this.nest = listTexture(pack.nest);
+    this.probeVolume = listTexture(pack.probeVolume);
     this.#lists = {
-      weights: listTexture(new Uint32Array(), HEADER_TEXELS + pack.tracks.length),
+      weights: listTexture(new Uint32Array(), HEADER_TEXELS + pack.groups.length),
       heads: listTexture(pack.heads, rows * ROW_RECORDS),
       entries: listTexture(pack.entries),
     };
@@ -54,12 +54,12 @@ export class Mixer {
     this.#triangle.frustumCulled = false;
   }
 
-  /** @param {Triple[]} weights one for each track */
+  /** @param {Triple[]} weights one for each light group */
   setWeights(weights) {
     const texture = this.#lists.weights;
     const floats = new Float32Array(/** @type {Uint32Array} */ (texture.image.data).buffer);
-    for (const [track, weight] of weights.entries()) {
-      const start = (HEADER_TEXELS + track) * TEXEL_WORDS;
+    for (const [group, weight] of weights.entries()) {
+      const start = (HEADER_TEXELS + group) * TEXEL_WORDS;
       if (weight.some((value, channel) => Math.fround(value) !== floats[start + channel])) {
         floats.set(weight, start);
         texture.needsUpdate = true;
@@ -78,15 +78,19 @@ export class Mixer {
     // A listener is added only once, however often this is called.
     renderer.domElement.addEventListener("webglcontextrestored", this.#forget, { signal: this.#listening.signal });
 
-    const [target, face, level] = [renderer.getRenderTarget(), renderer.getActiveCubeFace(), renderer.getActiveMipmapLevel()];
-    const [inXr, resetsInfo] = [renderer.xr.enabled, renderer.info.autoReset];
+    const target = renderer.getRenderTarget();
+    const face = renderer.getActiveCubeFace();
+    const level = renderer.getActiveMipmapLevel();
+    const inXr = renderer.xr.enabled;
+    const resetsInfo = renderer.info.autoReset;
     const viewport = renderer.getCurrentViewport(new THREE.Vector4());
     renderer.xr.enabled = renderer.info.autoReset = false;
     renderer.setRenderTarget(this.#target);
     renderer.render(this.#triangle, this.#camera);
     renderer.setRenderTarget(target, face, level);
     renderer.state.viewport(viewport);
-    [renderer.xr.enabled, renderer.info.autoReset] = [inXr, resetsInfo];
+    renderer.xr.enabled = inXr;
+    renderer.info.autoReset = resetsInfo;
   }
 
   /** three.js uploads the lists again after a lost context, but what was drawn is gone. */
@@ -96,7 +100,7 @@ export class Mixer {
 
   dispose() {
     this.#listening.abort();
-    for (const resource of [this.#target, this.nest, ...Object.values(this.#lists), this.#triangle.geometry, this.#triangle.material]) {
+    for (const resource of [this.#target, this.probeVolume, ...Object.values(this.#lists), this.#triangle.geometry, this.#triangle.material]) {
       resource.dispose();
     }
   }

@@ -7,9 +7,11 @@ const TEXEL_WORDS = 4;
 const TEXEL_BYTES = 16;
 
 /** @typedef {[number, number, number]} Triple */
-/** @typedef {{layer: string, moment: {index: number, count: number} | null}} Track */
-/** @typedef {{min: Triple, max: Triple, size: Triple, index_level: number, tracks: Track[], texels: Triple}} Manifest */
-/** @typedef {Manifest & {nest: Uint32Array, heads: Uint32Array, entries: Uint32Array}} Pack */
+/** @typedef {{layer: string, moment: {index: number, count: number} | null}} LightGroup */
+/** @typedef {{min: Triple, max: Triple, size: Triple, index_level: number}} Roots */
+/** @typedef {Roots & {tracks: LightGroup[], texels: Triple}} Manifest */
+/** @typedef {{probeVolume: Uint32Array, heads: Uint32Array, entries: Uint32Array}} Tables */
+/** @typedef {Roots & Tables & {groups: LightGroup[]}} Pack */
 
 /** @param {string} cause */
 const damaged = (cause) => new Error(`the pack is damaged: ${cause}`);
@@ -47,12 +49,12 @@ function readBody(body) {
     throw damaged("its tables do not have the lengths that it states");
   }
   let offset = end;
-  const [nest, heads, entries] = manifest.texels.map((count) => {
+  const [probeVolume, heads, entries] = manifest.texels.map((count) => {
     const table = new Uint32Array(body, offset, count * TEXEL_WORDS);
     offset += table.byteLength;
     return table;
   });
-  return { ...manifest, nest, heads, entries };
+  return { ...manifest, groups: manifest.tracks, probeVolume, heads, entries };
 }
 
 /**

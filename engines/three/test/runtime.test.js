@@ -68,7 +68,8 @@ test("moved, instanced, batched and skinned meshes are lit where they are drawn"
   const pictures = await page.evaluate(async () => {
     const { THREE, squares } = stage;
     const placement = stage.somewhere.clone().scale(new THREE.Vector3(2, 2, 2));
-    const [geometry, material] = [squares(placement), new THREE.MeshLambertMaterial()];
+    const geometry = squares(placement);
+    const material = new THREE.MeshLambertMaterial();
     const moved = new THREE.Mesh(geometry, material);
     moved.applyMatrix4(placement);
     const instanced = new THREE.InstancedMesh(geometry, material, 1);
@@ -78,7 +79,8 @@ test("moved, instanced, batched and skinned meshes are lit where they are drawn"
     batched.setMatrixAt(batched.addInstance(batched.addGeometry(geometry)), placement);
     const weights = new THREE.Float32BufferAttribute(Array(count).fill([1, 0, 0, 0]).flat(), 4);
     const bound = geometry.clone().setAttribute("skinWeight", weights).setAttribute("skinIndex", new THREE.Uint16BufferAttribute(4 * count, 4));
-    const [skinned, bone] = [new THREE.SkinnedMesh(bound, material), new THREE.Bone()];
+    const skinned = new THREE.SkinnedMesh(bound, material);
+    const bone = new THREE.Bone();
     skinned.add(bone).bind(new THREE.Skeleton([bone]));
     bone.applyMatrix4(placement);
 
@@ -145,7 +147,8 @@ test("a material keeps its own onBeforeCompile, whether that came before or afte
     const make = (onBeforeCompile) => Object.assign(new stage.THREE.MeshLambertMaterial(), { onBeforeCompile });
     const dim = (shader, factor) => (shader.fragmentShader = shader.fragmentShader.replace("#include <color_fragment>", `$&\ndiffuseColor *= ${factor};`));
     const own = (shader) => dim(shader, 0.5);
-    const [first, second] = [await stage.lit(make(own)), await stage.lit(make((shader) => dim(shader, 0.25)))];
+    const first = await stage.lit(make(own));
+    const second = await stage.lit(make((shader) => dim(shader, 0.25)));
     const pictures = [stage.shown(first.scene), stage.shown(second.scene)];
 
     const earlier = second.material.onBeforeCompile;
@@ -205,7 +208,8 @@ test("removed or disposed probes give the ambient light back, and leave no textu
     const before = stage.renderer.info.memory.textures;
     const { scene, probes } = await stage.lit();
     stage.shown(scene.add(new stage.THREE.AmbientLight(0xffffff, Math.PI)));
-    const [removed, again] = [probes.remove(scene) && stage.shown(scene), probes.apply(scene) && stage.shown(scene)];
+    const removed = probes.remove(scene) && stage.shown(scene);
+    const again = probes.apply(scene) && stage.shown(scene);
     probes.dispose();
     const refusal = await Promise.resolve().then(() => probes.apply(scene)).catch(String);
     return { removed, again, disposed: stage.shown(scene), left: stage.renderer.info.memory.textures - before, refusal };

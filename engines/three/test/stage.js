@@ -30,7 +30,8 @@ function draw(scene, camera, samples = 0) {
 
 // The colour at each point. `placement` moves the camera.
 function shown(scene, placement = new THREE.Matrix4()) {
-  const [right, top] = [(width * pixel) / 2, (height * pixel) / 2];
+  const right = (width * pixel) / 2;
+  const top = (height * pixel) / 2;
   const camera = new THREE.OrthographicCamera(-right, right, top, -top, 1, 20);
   camera.position.fromArray(center);
   camera.applyMatrix4(placement);

@@ -38,7 +38,7 @@ impl Document {
         self.add("bufferViews", view)
     }
 
-    /// An accessor of vectors with two to four parts.
+    /// An accessor of vectors with two to four components.
     pub fn add_vectors<const N: usize>(&mut self, vectors: impl Iterator<Item = [f32; N]>) -> usize {
         let vectors: Vec<[f32; N]> = vectors.collect();
         let extreme = |pick: fn(f32, f32) -> f32| -> Vec<f32> {
@@ -64,7 +64,7 @@ impl Document {
 
     pub fn into_bytes(mut self) -> Result<Vec<u8>> {
         self.add("buffers", json!({"byteLength": self.buffer.len()}));
-        // The mark must come first.
+        // The mark by which a later export recognises the file must come first in it.
         let generator = format!("{WEB_MARK}, {}", seal::BLANK);
         let mut root = Map::from_iter([("asset".into(), json!({"generator": generator, "version": "2.0"}))]);
         root.insert("scene".into(), json!(0));

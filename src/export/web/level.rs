@@ -13,7 +13,7 @@ use super::meshes;
 use super::stage::Stage;
 use crate::camera::tracer::CameraTracer;
 
-/// A triangle's vertices as they are gathered, in the buffer, and in the file.
+/// The memory for a triangle: three vertices, each held while it is gathered, in the buffer, and in the file.
 const TRIANGLE_BYTES: u64 = 3 * 3 * 60;
 
 pub fn write(tracer: &Arc<Tracer>) -> Result<Vec<u8>> {

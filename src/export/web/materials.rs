@@ -19,7 +19,7 @@ use super::glb::Document;
 
 /// Larger images are halved, to keep the page quick to load.
 const LARGEST_SIDE: u32 = 2048;
-/// An opaque image with a longer side than this becomes a JPEG. A small one is often a palette, which that would smear.
+/// An opaque image with a longer side than this becomes a JPEG. A small one is often a palette, which JPEG would smear.
 const LARGEST_PNG_SIDE: u32 = 256;
 const JPEG_QUALITY: u8 = 92;
 const NEAREST: u32 = 9728;
@@ -31,11 +31,11 @@ const STRENGTH: &str = "KHR_materials_emissive_strength";
 #[derive(Clone)]
 pub struct Look {
     pub material: usize,
-    /// What makes each set of texture coordinates: one of a vertex's own sets, and a transform.
+    /// For each set of texture coordinates in the file: which of a vertex's own sets it comes from, and a transform.
     pub mappings: Vec<(usize, Affine2)>,
 }
 
-/// What triangles have in common that share a [`Look`].
+/// Triangles with an equal `Usage` share a [`Look`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Usage {
     pub material: usize,
@@ -48,7 +48,7 @@ pub struct Usage {
 pub struct Materials<'a> {
     all: &'a [Material],
     looks: HashMap<Usage, Option<Look>>,
-    /// The images that went in with no other's alpha, each with its index and what it was divided by.
+    /// The opaque images that are in the document already, each with its index and what its colours were divided by.
     images: HashMap<*const Image, (usize, f32)>,
 }
 
@@ -102,7 +102,8 @@ impl<'a> Materials<'a> {
         }
         written["pbrMetallicRoughness"]["baseColorFactor"] = json!(color.min(Vec3::ONE).extend(cutout.opacity));
         if cutout.texture.is_some() || usage.fades {
-            (written["alphaMode"], written["alphaCutoff"]) = (json!("MASK"), json!(cutout.cutoff));
+            written["alphaMode"] = json!("MASK");
+            written["alphaCutoff"] = json!(cutout.cutoff);
         }
 
         if material.unlit {
@@ -124,7 +125,8 @@ impl<'a> Materials<'a> {
         Ok(Some(Look { material: document.add("materials", written), mappings }))
     }
 
-    /// One image with the colour of one texture and the alpha of another, and what its colours were divided by.
+    /// Adds an image with the colour of one texture and the alpha of another. Returns its index, and what its colours
+    /// were divided by.
     fn add_image(
         &mut self,
         document: &mut Document,
@@ -154,7 +156,8 @@ impl<'a> Materials<'a> {
     }
 }
 
-/// It is laid out as `color` is, or else as `alpha`, and is as fine as the finer of them.
+/// Joins `color` and `alpha` in one image, in the UV layout of the first that is given and at the higher resolution.
+/// Also returns what the colours were divided by to fit in bytes.
 fn compose(color: Option<&Texture>, alpha: Option<&Texture>) -> (RgbaImage, f32) {
     let color = color.map(reduced);
     let alpha = alpha.map(reduced);
@@ -177,6 +180,7 @@ fn compose(color: Option<&Texture>, alpha: Option<&Texture>) -> (RgbaImage, f32)
     (RgbaImage::from_fn(size.x, size.y, pixel), scale)
 }
 
+/// The texture, halved until it fits [`LARGEST_SIDE`].
 fn reduced(texture: &Texture) -> Texture {
     let mut image = texture.image.clone();
     while image.size().max_element() > LARGEST_SIDE

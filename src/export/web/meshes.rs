@@ -15,14 +15,14 @@ const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 /// A transform whose axes have a greater cosine than this between them is sheared.
 const SHEAR: f32 = 1e-4;
 
-/// The triangles of one material. A vertex is one of the shape's, with a normal.
+/// The triangles of one material. A vertex is the index of one of the shape's vertices, and a normal.
 #[derive(Default)]
 struct Primitive {
     vertices: Vec<(usize, Vec3)>,
     indices: Vec<u32>,
 }
 
-/// Returns the shape's nodes. `is_backed` tells of each triangle whether another lies against its back.
+/// Adds a shape, and returns its nodes. `is_backed` tells of each triangle whether another lies against its back.
 pub fn add(
     document: &mut Document,
     materials: &mut Materials,
@@ -54,7 +54,7 @@ fn alpha(shape: &Shape, vertex: usize) -> f32 {
     shape.attributes.alphas.get(vertex).copied().unwrap_or(1.0)
 }
 
-/// By their material, and whether they are backed.
+/// The shape's triangles, grouped by material and by whether another triangle lies against their back.
 fn primitives(shape: &Shape, is_backed: impl Fn(usize) -> bool) -> BTreeMap<(usize, bool), Primitive> {
     let mut primitives: BTreeMap<_, Primitive> = BTreeMap::new();
     // A vertex is shared for as long as its material and its normal stay the same.
@@ -73,8 +73,8 @@ fn primitives(shape: &Shape, is_backed: impl Fn(usize) -> bool) -> BTreeMap<(usi
     primitives
 }
 
-/// Each is a transform to apply to the vertices, and the instances of the result. An instance can be neither mirrored
-/// nor sheared, so mirrored ones share a mirrored copy, and a sheared one has a copy of its own.
+/// The copies of a shape to write: each is a transform for the vertices, and the instances of the result. A glTF
+/// instance can be neither mirrored nor sheared, so mirrored ones share a copy, and a sheared one has its own.
 fn groups(instances: &[Affine3A]) -> Vec<(Affine3A, Vec<Affine3A>)> {
     if instances.is_empty() {
         return vec![(Affine3A::IDENTITY, Vec::new())];

@@ -1,5 +1,5 @@
-//! What the page needs beside meshes: the lights with their layers, the sky, and how the level is first seen. All but the
-//! camera goes into the `extras` of the glTF scene, and `assets/web/level.js` has its types.
+//! What the page needs beside meshes: the lights with their layers, the sky, and how the level is first seen. All but
+//! the camera goes into the `extras` of the glTF scene, and `assets/web/level.js` has its types.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -20,11 +20,12 @@ use crate::camera::floors::Floors;
 use crate::camera::framing::Framing;
 use crate::camera::tracer::CameraTracer;
 
-/// The sky's picture is between so many texels wide.
-const SKY_WIDTHS: (usize, usize) = (2, 1024);
-/// Its brightest texel becomes this, just below a half's limit.
+/// The limits of the sky image's width, in texels.
+const MIN_SKY_WIDTH: usize = 2;
+const MAX_SKY_WIDTH: usize = 1024;
+/// The sky's brightest texel is scaled to this, just below a half's limit.
 const SKY_PEAK: f32 = 32_768.0;
-/// In eye heights.
+/// The distance of the camera's near plane, in eye heights.
 const NEAR_PLANE: f32 = 0.03;
 
 pub struct Stage<'a> {
@@ -39,7 +40,7 @@ impl<'a> Stage<'a> {
         Self { tracer, framing: crate::camera::framing::framing(tracer, &floors), floors }
     }
 
-    /// Returns its node.
+    /// Adds the camera, and returns the index of its node.
     pub fn add_camera(&self, document: &mut Document) -> usize {
         let camera = self.framing.camera;
         let lens = json!({"yfov": camera.fov.to_radians(), "znear": NEAR_PLANE * self.floors.eye_height});
@@ -68,7 +69,7 @@ impl<'a> Stage<'a> {
 
 /// An equirectangular picture of RGBA halves, from its bottom row up.
 fn describe_sky(document: &mut Document, environment: &Environment) -> Value {
-    let width = environment.panorama.width.clamp(SKY_WIDTHS.0, SKY_WIDTHS.1);
+    let width = environment.panorama.width.clamp(MIN_SKY_WIDTH, MAX_SKY_WIDTH);
     let sky = Panorama::from_fn(width, |direction| environment.radiance(direction));
     let scale = largest(bytemuck::cast_slice(&sky.texels)) / SKY_PEAK;
     let texel = |radiance: &Vec3| (radiance / scale).extend(1.0).to_array().map(f16::from_f32);

@@ -6,8 +6,9 @@ use std::process::{Command, Stdio};
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::{self, describe};
 
-/// The release that npm is asked for, and the oldest revision that the page is tried with.
+/// The release that npm is asked for.
 const VERSION: &str = "0.188.0";
+/// The oldest revision that the page is tested with.
 const OLDEST_REVISION: u32 = 187;
 const LICENSE: &str = "LICENSE";
 /// What the page imports. These bring what they import in turn.
@@ -15,13 +16,13 @@ const MODULES: [&str; 3] =
     ["build/three.module.js", "examples/jsm/loaders/GLTFLoader.js", "examples/jsm/controls/OrbitControls.js"];
 
 pub struct ThreeJs {
-    /// Each one's path in the page's folder, and its text.
+    /// Each file's path in the page's folder, and its text.
     pub files: Vec<(String, String)>,
-    /// Says where they are from.
+    /// A line for the user that says where the files are from.
     pub note: String,
 }
 
-/// From the package in a folder, or else from one that npm fetches.
+/// Reads the files from the package in a folder, or else from one that npm fetches.
 pub fn files(package: Option<&Path>) -> Result<ThreeJs> {
     if let Some(package) = package {
         return read_package(package, &package.display().to_string());

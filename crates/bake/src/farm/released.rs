@@ -14,10 +14,10 @@ use tetraprobe_probes::file::native;
 use tetraprobe_probes::layers::{GroupLight, List};
 use tetraprobe_probes::light::ProbeLight;
 use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::masks;
 use tetraprobe_probes::mix::GroupId;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::structure::Fitting;
-use tetraprobe_probes::visibility::Visibility;
 
 use super::journal::{join, read_draft, read_entries};
 use crate::jobs::results::{ByGroup, Irradiance, JobResult, SampleLight, SampleResult, ValidationLight, misfit};
@@ -66,15 +66,9 @@ fn join_runs(shards: &[Sections]) -> Result<ProbeSet> {
         let parts: Vec<&[u8]> = shards.iter().map(|shard| shard.bytes(tag)).collect::<Result<_>>()?;
         joined.push((tag, parts.concat()));
     }
-    let mut sections = shards[0].with(&joined);
-    // A grid's masks are kept cell by cell, and only become one table here.
-    let masks = Visibility::from_bricks(&lists(&sections, *b"BLEN", *b"BNOD")?);
-    let mask_sections = masks
-        .map(|masks| [(*b"VCEL", cast_slice(&masks.cells).to_vec()), (*b"VNOD", cast_slice(&masks.nodes).to_vec())]);
-    if let Some(mask_sections) = &mask_sections {
-        sections = sections.with(mask_sections);
-    }
-    let ProbeSet { mut structure, mut light, recipe } = native::read_unchecked(&sections)?;
+    let sections = shards[0].with(&joined);
+    let mask_sections = masks::sections_from_bricks(&lists(&sections, *b"BLEN", *b"BNOD")?);
+    let ProbeSet { mut structure, mut light, recipe } = native::read_unchecked(&sections.with(&mask_sections))?;
     if structure.relocations().is_empty() {
         Arc::make_mut(&mut structure).fitting = Fitting::Raw;
     }

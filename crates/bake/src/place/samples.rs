@@ -6,7 +6,6 @@ use glam::Vec3;
 use tetraprobe_probes::layout::Layout;
 use tetraprobe_probes::math::sampling::{Sampler, cosine_hemisphere, uniform_sphere};
 use tetraprobe_probes::structure::{OrientedPoint, Validity};
-use tetraprobe_probes::visibility::NORMAL_BIAS;
 
 use super::relocation::Placement;
 use crate::jobs::in_pairs;
@@ -24,6 +23,8 @@ const LEAST_VALIDATION_POINTS: usize = 256;
 const MOST_VALIDATION_POINTS: usize = 2048;
 /// How far from its probe a point in the air may lie, in cells.
 const REACH: f32 = 1.2;
+/// A point that faces a wall from nearer than this, in cells, is left out.
+const CLEARANCE: f32 = 0.03;
 
 /// In a set of `probes` probes with `paths` paths each. A quick bake has no more than half a sample for each path.
 pub fn samples_per_probe(probes: usize, paths: u32) -> u32 {
@@ -56,8 +57,7 @@ pub(super) fn place_samples(
     let mut samples = Vec::with_capacity(tries as usize);
     for index in 0..tries {
         let (position, normal) = find_point(geometry, probe.position, layout.spacing_at(probe.position), seed, index);
-        // A point that faces a wall from very near is looked up on the wall's other side, and would light that.
-        if geometry.sees(position, position + 2.0 * NORMAL_BIAS * layout.spacing_at(position) * normal) {
+        if geometry.sees(position, position + CLEARANCE * layout.spacing_at(position) * normal) {
             samples.push(OrientedPoint { position, normal });
         }
     }

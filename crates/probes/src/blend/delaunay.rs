@@ -1,7 +1,7 @@
 //! Barycentric interpolation in the Delaunay tetrahedra of scattered probes.
 //!
 //! The mesh is made in the cell coordinates of [`Space::frame`], so that the shader meets the very numbers that the
-//! predicates did. A grid's tetrahedra each lie in one cell, which lets them use the grid's visibility.
+//! predicates did.
 //!
 //! The shader's table holds these parts, one after another:
 //!
@@ -15,13 +15,11 @@
 
 use glam::{UVec3, Vec3, Vec4};
 
-use super::space::Cell;
-use super::{Blend, Build, Definition, Nesting, Space, Stencil};
+use super::{Blend, Build, Definition, Space, Stencil, VolumeSupport};
 use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::math::cloud::Cloud;
 use crate::math::hull_hierarchy::Node;
-use crate::math::lattice::flatten;
 use crate::packed::{SharedStruct, Texel, shared_struct, texels_of_words};
 use crate::structure::OrientedPoint;
 
@@ -32,13 +30,11 @@ pub const MODE: Definition = Definition {
     constants: &[],
     filtered: false,
     // The six tetrahedra of a cell are a Delaunay mesh of its corners.
-    nesting: Nesting::As(&super::tetrahedral::MODE),
+    volume_support: VolumeSupport::As(&super::tetrahedral::MODE),
     build: Build::Anywhere(|space| Box::new(Delaunay::new(space))),
 };
 
-/// With visibility, a point is kept this far from its cell's faces, so that the tetrahedron around it is that cell's.
-pub const FACE_MARGIN: f32 = 1e-4;
-/// What a simplex takes in the table.
+/// The texels that a simplex takes in the table.
 pub const SIMPLEX_TEXELS: usize = 2;
 
 shared_struct! {
@@ -54,14 +50,14 @@ shared_struct! {
         first_start: u32,
         tetrahedra: u32,
         hull_nodes: u32,
-        /// Where this table ends, and a mode that builds on it goes on.
+        /// The end of this table, where `delaunay-quadratic` appends its own.
         first_extra: u32,
         unused: u32,
     }
 }
 
 shared_struct! {
-    /// A [`Node`].
+    /// A [`Node`] of the hull's bounding volume hierarchy.
     pub struct HullNode {
         low: Vec3,
         after: u32,
@@ -78,7 +74,7 @@ pub struct Delaunay {
 /// The simplex around a point.
 pub struct Located {
     pub simplex: u32,
-    /// Those of its four corners.
+    /// The barycentric weights of its four corners.
     pub weights: Vec4,
 }
 
@@ -92,26 +88,9 @@ impl Delaunay {
         Self { frame, cloud: Cloud::new(points) }
     }
 
-    pub fn locate(&self, space: &Space, point: Vec3) -> Located {
-        let cell = space.cell(&self.frame, OrientedPoint { position: point, normal: Vec3::ZERO });
-        if let Some(visible) = cell.visible {
-            return self.locate_among_visible(&cell, visible);
-        }
-        let (simplex, weights) = self.cloud.locate(self.frame.world_to_cells(point));
+    pub fn locate(&self, position: Vec3) -> Located {
+        let (simplex, weights) = self.cloud.locate(self.frame.world_to_cells(position));
         Located { simplex, weights }
-    }
-
-    /// Hidden corners are dealt with as in [`super::tetrahedral::tetrahedron`]: they push the point toward the visible
-    /// ones, and then lose their weight.
-    fn locate_among_visible(&self, cell: &Cell, visible: [f32; 8]) -> Located {
-        let base = cell.base.as_vec3();
-        let pushed = cell.visible_center().clamp(Vec3::splat(FACE_MARGIN), Vec3::splat(1.0 - FACE_MARGIN));
-        let (simplex, mut weights) = self.cloud.locate(base + pushed);
-        for (index, corner) in self.cloud.corners(simplex).into_iter().enumerate() {
-            let offset = (corner - base).as_uvec3().min(UVec3::ONE);
-            weights[index] *= visible[flatten(offset, UVec3::splat(2))];
-        }
-        Located { simplex, weights: weights / weights.element_sum() }
     }
 
     /// Appends the probes at the simplex's corners.
@@ -122,8 +101,8 @@ impl Delaunay {
 }
 
 impl Blend for Delaunay {
-    fn stencil(&self, space: &Space, point: OrientedPoint, stencil: &mut Stencil) {
-        self.add_corners(&self.locate(space, point.position), stencil);
+    fn stencil(&self, _: &Space, point: OrientedPoint, stencil: &mut Stencil) {
+        self.add_corners(&self.locate(point.position), stencil);
     }
 
     fn table(&self) -> Vec<Texel> {

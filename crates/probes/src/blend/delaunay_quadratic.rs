@@ -4,12 +4,10 @@
 //! tetrahedron fits its own six c, as sums of the probes around it. An edge's record is the mean over the tetrahedra
 //! that share it, so two tetrahedra agree on the face between them.
 
-use glam::UVec3;
 use rayon::prelude::*;
 
-use super::delaunay::Delaunay;
-use super::differences::Lattice;
-use super::{Blend, Build, Definition, Nesting, Space, Stencil};
+use super::delaunay::{Delaunay, Located};
+use super::{Blend, Build, Definition, Space, Stencil, VolumeSupport};
 use crate::math::cloud::{Cloud, EDGES};
 use crate::math::correction::{Adjacency, Correction, MOST_GAIN};
 use crate::math::sparse::{Row, Sparse, merge};
@@ -23,42 +21,46 @@ pub const MODE: Definition = Definition {
     constants: &[("EDGE_TEXELS", EDGE_TEXELS as u32)],
     filtered: false,
     // Both add a parabola along each edge, and a grid's differences give those without a fit.
-    nesting: Nesting::As(&super::tetrahedral_gradient::MODE),
-    build: Build::Anywhere(|space| Box::new(Quadratic::new(space))),
+    volume_support: VolumeSupport::As(&super::tetrahedral_gradient::MODE),
+    build: Build::Anywhere(|space| Box::new(Quadratic::new(space, probes_around))),
 };
 
+/// The degree of the correction.
 const ORDER: usize = 2;
-/// What a simplex's six edges take in the table.
+/// The texels that a simplex's six edges take in the table.
 const EDGE_TEXELS: usize = 2;
-/// The other probes that a tetrahedron's correction is fitted to.
+/// How many other probes a tetrahedron's correction is fitted to.
 const NEIGHBOURS: usize = 20;
 /// The greatest product of two barycentric weights, which is met at the middle of an edge.
 const LARGEST_PRODUCT: f32 = 0.25;
 /// Added to a fit's noise gain before it is weighed, so that one with next to no gain does not outweigh all others.
 const GAIN_FLOOR: f32 = 0.1;
 
-struct Quadratic {
-    linear: Delaunay,
+pub struct Quadratic {
+    pub linear: Delaunay,
     /// The edges of each simplex, in the order of [`EDGES`].
     edges: Vec<[u32; 6]>,
     /// Each edge's record, as a sum of probes.
     corrections: Sparse,
 }
 
-/// An edge, as one of the tetrahedra around it has it.
+/// One of the tetrahedra around an edge.
 #[derive(Clone, Copy)]
 struct EdgeUse {
     tetrahedron: u32,
-    /// Its place in [`EDGES`].
+    /// The edge's index in [`EDGES`].
     place: u8,
 }
 
 impl Quadratic {
-    fn new(space: &Space) -> Self {
+    /// `candidates` lists the probes from which a tetrahedron chooses those that its correction is fitted to.
+    pub fn new(space: &Space, candidates: impl Fn(&Cloud, &Adjacency, u32) -> Vec<u32> + Sync) -> Self {
         let linear = Delaunay::new(space);
         let cloud = &linear.cloud;
         let (ends, edges) = cloud.edges();
-        let fits = fit_tetrahedra(cloud, space.visibility().map(|_| Lattice::of(space)).as_ref(), &ends);
+        let adjacency = Adjacency::new(cloud.points.len(), &ends);
+        let fit = |simplex| Correction::fit(cloud, simplex, ORDER, candidates(cloud, &adjacency, simplex), NEIGHBOURS);
+        let fits: Vec<Option<Correction>> = (0..cloud.tetrahedra as u32).into_par_iter().map(fit).collect();
 
         let mut uses = vec![Vec::new(); ends.len()];
         for (tetrahedron, its_edges) in (0..).zip(&edges[..cloud.tetrahedra]) {
@@ -69,48 +71,19 @@ impl Quadratic {
         let corrections = Sparse::from_fn(ends.len(), |edge, row| average_fits(&uses[edge], &fits, row));
         Self { linear, edges, corrections }
     }
-}
 
-/// Each tetrahedron's correction, where the probes around it settle one.
-fn fit_tetrahedra(cloud: &Cloud, walls: Option<&Lattice>, edge_ends: &[[u32; 2]]) -> Vec<Option<Correction>> {
-    let adjacency = Adjacency::new(cloud.points.len(), edge_ends);
-    let fit = |tetrahedron: u32| {
-        let candidates = if let Some(lattice) = walls {
-            probes_on_this_side(lattice, cloud, tetrahedron)
-        } else {
-            adjacency.widened(&cloud.simplices[tetrahedron as usize].corners)
-        };
-        Correction::fit(cloud, tetrahedron, ORDER, candidates, NEIGHBOURS)
-    };
-    (0..cloud.tetrahedra as u32).into_par_iter().map(fit).collect()
-}
-
-/// The probes of a grid that a flood fill finds from a tetrahedron's first corner, without crossing a wall or going
-/// further than one probe from its cell. There are none if a wall parts the tetrahedron's own corners.
-fn probes_on_this_side(lattice: &Lattice, cloud: &Cloud, tetrahedron: u32) -> Vec<u32> {
-    let corners = cloud.simplices[tetrahedron as usize].corners;
-    let node = |probe: u32| cloud.points[probe as usize].as_uvec3();
-    let cell = corners.into_iter().map(node).fold(UVec3::MAX, UVec3::min);
-    let low = cell.saturating_sub(UVec3::ONE);
-    let high = cell + 2;
-
-    let mut found = vec![corners[0]];
-    let mut visited = 0;
-    while let Some(&probe) = found.get(visited) {
-        visited += 1;
-        for axis in 0..3 {
-            for up in [true, false] {
-                let Some(next) = lattice.step(probe, axis, up) else { continue };
-                if node(next).clamp(low, high) == node(next) && !found.contains(&next) {
-                    found.push(next);
-                }
-            }
+    /// Appends the probes at the simplex's corners, and the corrections on its edges.
+    pub fn add_corners_and_edges(&self, located: &Located, stencil: &mut Stencil) {
+        self.linear.add_corners(located, stencil);
+        let first_edge_record = self.linear.cloud.points.len() as u32;
+        for (edge, [a, b]) in self.edges[located.simplex as usize].into_iter().zip(EDGES) {
+            stencil.push((first_edge_record + edge, located.weights[a] * located.weights[b]));
         }
     }
-    if !corners.iter().all(|corner| found.contains(corner)) {
-        return Vec::new();
-    }
-    found
+}
+
+fn probes_around(cloud: &Cloud, adjacency: &Adjacency, tetrahedron: u32) -> Vec<u32> {
+    adjacency.widened(&cloud.simplices[tetrahedron as usize].corners)
 }
 
 /// Fills `row` with the mean of the fits around one edge. Each is weighed by the inverse square of its noise gain, as
@@ -136,13 +109,8 @@ fn average_fits(uses: &[EdgeUse], fits: &[Option<Correction>], row: &mut Row) {
 }
 
 impl Blend for Quadratic {
-    fn stencil(&self, space: &Space, point: OrientedPoint, stencil: &mut Stencil) {
-        let located = self.linear.locate(space, point.position);
-        self.linear.add_corners(&located, stencil);
-        let first_edge_record = self.linear.cloud.points.len() as u32;
-        for (edge, [a, b]) in self.edges[located.simplex as usize].into_iter().zip(EDGES) {
-            stencil.push((first_edge_record + edge, located.weights[a] * located.weights[b]));
-        }
+    fn stencil(&self, _: &Space, point: OrientedPoint, stencil: &mut Stencil) {
+        self.add_corners_and_edges(&self.linear.locate(point.position), stencil);
     }
 
     fn derived(&self) -> Option<&Sparse> {

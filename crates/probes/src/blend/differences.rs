@@ -1,4 +1,4 @@
-//! Differences between the probes of a grid, never across a wall or from a buried probe.
+//! Differences between the probes of a grid, never across a wall.
 //!
 //! Where a neighbour is missing, a ghost stands in: 3f₀ − 3f₁ + f₂ if there are three probes in a row, and a linear one
 //! if there are two. A probe with no neighbour on an axis has no slope along it. Lengths are in cells.
@@ -9,13 +9,12 @@ use super::space::Space;
 use crate::math::hermite::Taps;
 use crate::math::lattice::{flatten, unflatten};
 use crate::math::sparse::Row;
-use crate::structure::Links;
 use crate::volume::ProbeVolume;
 
 /// Which probes are neighbours.
 pub enum Lattice<'a> {
-    /// `links` is empty where nothing stands between the probes.
-    Grid { size: UVec3, links: &'a [Links] },
+    /// Bit `a` of a probe's `links` is set if the next probe along axis `a` is its neighbour. With no links, all are.
+    Grid { size: UVec3, links: &'a [u16] },
     /// For each probe of a uniform probe volume and each axis, the neighbour below and the one above.
     Copies(Vec<[[Neighbour; 2]; 3]>),
 }
@@ -40,9 +39,9 @@ pub fn slope(below: u32, above: u32) -> [(i32, f32); 3] {
     }
 }
 
-impl<'a> Lattice<'a> {
-    pub fn of(space: &'a Space) -> Self {
-        space.volume().map_or(Self::Grid { size: space.frame().size, links: space.links() }, Self::of_volume)
+impl Lattice<'_> {
+    pub fn of(space: &Space) -> Self {
+        space.volume().map_or(Self::Grid { size: space.frame().size, links: &[] }, Self::of_volume)
     }
 
     fn of_volume(volume: &ProbeVolume) -> Self {
@@ -56,13 +55,20 @@ impl<'a> Lattice<'a> {
         Self::Copies(neighbours)
     }
 
-    /// The neighbour above or below on an axis, if it is there and in sight.
+    pub fn probes(&self) -> usize {
+        match self {
+            Self::Grid { size, .. } => size.as_usizevec3().element_product(),
+            Self::Copies(neighbours) => neighbours.len(),
+        }
+    }
+
+    /// The neighbour above or below on an axis, unless the border or a wall is in the way.
     pub fn step(&self, probe: u32, axis: usize, up: bool) -> Option<u32> {
         match self {
             Self::Grid { size, links } => {
                 let node = unflatten(probe as usize, *size);
                 let low = if up { node } else { node.checked_sub(UVec3::AXES[axis])? };
-                let linked = links.get(flatten(low, *size)).is_none_or(|links| links.sees_next(axis));
+                let linked = links.get(flatten(low, *size)).is_none_or(|links| links >> axis & 1 == 1);
                 let next = if up { low + UVec3::AXES[axis] } else { low };
                 (linked && low[axis] + 1 < size[axis]).then(|| flatten(next, *size) as u32)
             }

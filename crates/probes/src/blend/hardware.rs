@@ -1,6 +1,6 @@
 //! Trilinear blending by the texture filter. On the CPU it is plain trilinear blending.
 
-use super::{Definition, Nesting, trilinear};
+use super::{Definition, VolumeSupport, trilinear};
 
 pub const MODE: Definition = Definition {
     name: "hardware",
@@ -8,6 +8,6 @@ pub const MODE: Definition = Definition {
     wgsl: "blend/hardware.wgsl",
     constants: &[],
     filtered: true,
-    nesting: Nesting::Unread,
+    volume_support: VolumeSupport::None,
     build: trilinear::MODE.build,
 };

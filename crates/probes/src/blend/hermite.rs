@@ -2,7 +2,8 @@
 //! Interpolation of Scalar Fields in Computer Graphics*.
 
 use super::differences::Lattice;
-use super::{Blend, Build, Definition, Nesting, Space, Stencil};
+use super::space::Cell;
+use super::{Blend, Build, Definition, Space, Stencil, VolumeSupport};
 use crate::grid::Grid;
 use crate::math::hermite::{Basis, adini_twist};
 use crate::math::lattice::corner_offset;
@@ -17,8 +18,8 @@ pub const FERGUSON: Definition = Definition {
     wgsl: WGSL,
     constants: &[("DERIVED", SLOPES as u32)],
     filtered: false,
-    nesting: Nesting::UniformOnly,
-    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, SLOPES, Twists::Adini))),
+    volume_support: VolumeSupport::UniformOnly,
+    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, &Lattice::of(space), SLOPES, Twists::Adini))),
 };
 
 pub const ADINI: Definition = Definition {
@@ -27,20 +28,24 @@ pub const ADINI: Definition = Definition {
     wgsl: WGSL,
     constants: &[("DERIVED", DERIVATIVES.len() as u32)],
     filtered: false,
-    nesting: Nesting::UniformOnly,
-    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, DERIVATIVES.len(), Twists::Adini))),
+    volume_support: VolumeSupport::UniformOnly,
+    build: Build::OnGrid(|grid, space| {
+        Box::new(Hermite::new(grid, &Lattice::of(space), DERIVATIVES.len(), Twists::Adini))
+    }),
 };
 
-/// What `tricubic` is in a probe volume.
+/// The stand-in for `tricubic` in a probe volume, whose probes lie in no rows.
 pub const CATMULL_ROM: Definition = Definition {
     name: "tricubic",
-    build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, space, DERIVATIVES.len(), Twists::Differences))),
+    build: Build::OnGrid(|grid, space| {
+        Box::new(Hermite::new(grid, &Lattice::of(space), DERIVATIVES.len(), Twists::Differences))
+    }),
     ..ADINI
 };
 
 /// A probe's derived records, by the bits of their axes: x, y, z, xy, xz, yz and xyz.
 pub const DERIVATIVES: [usize; 7] = [1, 2, 4, 3, 5, 6, 7];
-/// The first so many of those are slopes, and the rest are twists.
+/// How many of [`DERIVATIVES`] are slopes. The rest are twists.
 pub const SLOPES: usize = 3;
 
 /// How mixed derivatives are estimated.
@@ -52,9 +57,8 @@ pub enum Twists {
 }
 
 /// The first `count` of [`DERIVATIVES`] for each probe in turn.
-pub fn derivatives(space: &Space, count: usize, twists: Twists) -> Sparse {
-    let lattice = Lattice::of(space);
-    Sparse::from_fn(count * space.probes(), |record, row| {
+pub(crate) fn derivatives(lattice: &Lattice, count: usize, twists: Twists) -> Sparse {
+    Sparse::from_fn(count * lattice.probes(), |record, row| {
         let probe = (record / count) as u32;
         let kind = record % count;
         if kind < SLOPES {
@@ -83,34 +87,37 @@ pub fn derivatives(space: &Space, count: usize, twists: Twists) -> Sparse {
     })
 }
 
-struct Hermite {
+pub(crate) struct Hermite {
     grid: Grid,
     basis: Basis,
-    /// Derived records for each probe.
+    /// The number of the first derived record.
+    first_derived: usize,
+    /// How many derived records each probe has.
     count: usize,
     derived: Sparse,
 }
 
 impl Hermite {
-    fn new(grid: Grid, space: &Space, count: usize, twists: Twists) -> Self {
-        Self { grid, basis: Basis::new(1), count, derived: derivatives(space, count, twists) }
+    pub fn new(grid: Grid, lattice: &Lattice, count: usize, twists: Twists) -> Self {
+        let derived = derivatives(lattice, count, twists);
+        Self { grid, basis: Basis::new(1), first_derived: lattice.probes(), count, derived }
+    }
+
+    /// Appends each corner in turn: its value, and then its derivatives.
+    pub fn add_corners(&self, cell: &Cell, stencil: &mut Stencil) {
+        let bits = |bits: usize| corner_offset(bits).as_usizevec3().to_array();
+        let weight = |corner, axes| self.basis.weight(bits(corner), bits(axes), cell.local.as_dvec3().into()) as f32;
+        for (corner, &probe) in cell.records.iter().enumerate() {
+            stencil.push((probe, weight(corner, 0)));
+            let first = (self.first_derived + self.count * probe as usize) as u32;
+            stencil.extend((first..).zip(DERIVATIVES[..self.count].iter().map(|&axes| weight(corner, axes))));
+        }
     }
 }
 
 impl Blend for Hermite {
     fn stencil(&self, space: &Space, point: OrientedPoint, stencil: &mut Stencil) {
-        let cell = space.cell(&self.grid, point);
-        let bits = |bits: usize| corner_offset(bits).as_usizevec3().to_array();
-        let weight = |corner, axes| self.basis.weight(bits(corner), bits(axes), cell.local.as_dvec3().into()) as f32;
-        // A corner's visibility scales all that it brings.
-        let visible = cell.visible.unwrap_or([1.0; 8]);
-        let total: f32 = (0..8).map(|corner| weight(corner, 0) * visible[corner]).sum();
-        for (corner, visible) in visible.into_iter().enumerate() {
-            let probe = cell.records[corner];
-            let records = std::iter::once(probe).chain((space.probes() + self.count * probe as usize) as u32..);
-            let kinds = [0].iter().chain(&DERIVATIVES[..self.count]);
-            stencil.extend(records.zip(kinds).map(|(record, &axes)| (record, weight(corner, axes) * visible / total)));
-        }
+        self.add_corners(&space.cell(&self.grid, point), stencil);
     }
 
     fn derived(&self) -> Option<&Sparse> {

@@ -1,18 +1,18 @@
 //! The ways to blend probes, and the one list of them that the commands, the panel and the reports read.
 //!
 //! Every mode is linear in the probes. It may first derive *records* from them, such as gradients, and it then gives
-//! each point a few weighted records. `src/blend/NAME.rs` is the twin of `shaders/blend/NAME.wgsl`.
+//! each point a few weighted records. `blend/NAME.rs` here is the twin of `shaders/blend/NAME.wgsl`.
 
 pub mod delaunay;
-mod delaunay_quadratic;
+pub(crate) mod delaunay_quadratic;
 pub mod differences;
 mod hardware;
 pub mod hermite;
-mod nearest;
+pub(crate) mod nearest;
 pub mod space;
 pub mod tetrahedral;
-mod tetrahedral_gradient;
-mod tricubic;
+pub(crate) mod tetrahedral_gradient;
+pub(crate) mod tricubic;
 mod trilinear;
 
 use std::fmt;
@@ -45,30 +45,30 @@ const MODES: &[Mode] = &[
 
 /// A way to blend the probes around a point. Parse one from its name, as `--mode` takes it.
 #[derive(Clone, Copy)]
-pub struct Mode(pub &'static Definition);
+pub struct Mode(#[doc(hidden)] pub &'static Definition);
 
 pub struct Definition {
     pub name: &'static str,
     pub summary: &'static str,
-    /// The shader piece that defines `blend`.
-    /// The path of its twin in `shaders/`.
+    /// The path in `shaders/` of its twin, the piece that defines `blend`.
     pub wgsl: &'static str,
-    /// Constants of its own, which that piece may declare.
+    /// Constants that its shader piece may declare.
     pub constants: &'static [(&'static str, u32)],
-    /// Whether the texture filter does the blending. Such a mode has only halves, and no visibility.
+    /// Whether the texture filter does the blending. Such a mode has only `f16` storage, and ignores walls.
     pub filtered: bool,
-    pub nesting: Nesting,
+    pub volume_support: VolumeSupport,
     pub build: Build,
 }
 
-/// Which probe volumes a mode reads. In place of any other it gets the set's uniform grid, which knows no walls.
+/// Which probe volumes a mode reads. In place of any other it gets the set's uniform grid, which ignores walls.
 #[derive(Clone, Copy)]
-pub enum Nesting {
-    Unread,
-    /// Its differences need neighbours at equal distances.
+pub enum VolumeSupport {
+    None,
+    /// The mode takes differences, which need neighbours at equal distances.
     UniformOnly,
+    /// Adaptive ones too. The value says how the mode blends at the centre of a face, for the hanging probes there.
     Any(FaceCenter),
-    /// In a probe volume it comes to the same as another blend, which stands in for it.
+    /// In a probe volume the mode equals another blend, which stands in for it.
     As(&'static Definition),
 }
 
@@ -90,12 +90,12 @@ pub trait Blend: Send + Sync {
         None
     }
 
-    /// Whatever else its shader reads.
+    /// The texels that its shader reads beside the records and the walls.
     fn table(&self) -> Vec<Texel> {
         Vec::new()
     }
 
-    /// The pairs of probes that a mesh of its own joins, for the viewer to draw.
+    /// The pairs of probes that the mode's own mesh joins, if it has one, for the viewer to draw.
     fn edges(&self) -> Vec<[u32; 2]> {
         Vec::new()
     }
@@ -122,21 +122,25 @@ impl Mode {
     pub fn name(self) -> &'static str {
         self.0.name
     }
+}
 
+/// For the other tetraprobe crates.
+#[doc(hidden)]
+impl Mode {
     pub fn suits(self, layout: &Layout) -> bool {
         layout.grid().is_some() || !matches!(self.0.build, Build::OnGrid(_))
     }
 
     pub fn reads(self, volume: &ProbeVolume) -> bool {
-        match self.0.nesting {
-            Nesting::Unread => false,
-            Nesting::UniformOnly => !volume.adaptive,
-            Nesting::Any(_) => true,
-            Nesting::As(other) => Self(other).reads(volume),
+        match self.0.volume_support {
+            VolumeSupport::None => false,
+            VolumeSupport::UniformOnly => !volume.adaptive,
+            VolumeSupport::Any(_) => true,
+            VolumeSupport::As(other) => Self(other).reads(volume),
         }
     }
 
-    /// What a user should know if a structure has nested grids, and this mode cannot read them.
+    /// What a user should know if a structure has an adaptive probe volume, and this mode cannot read it.
     pub fn caveat(self, structure: &Structure) -> Option<String> {
         structure.adaptive_volume().filter(|volume| !self.reads(volume)).map(|_| {
             let grid = structure.layout.describe();
@@ -144,16 +148,19 @@ impl Mode {
         })
     }
 
-    /// What does its work under `walls`.
+    /// The mode that does this one's work under `walls`: itself, or its stand-in in a probe volume.
     pub fn with(self, walls: Walls) -> Self {
-        match self.0.nesting {
-            Nesting::As(other) if walls == Walls::Volume => Self(other),
+        match self.0.volume_support {
+            VolumeSupport::As(other) if walls == Walls::Volume => Self(other),
             _ => self,
         }
     }
 
     pub fn face_center(self) -> FaceCenter {
-        if let Nesting::Any(center) = self.with(Walls::Volume).0.nesting { center } else { FaceCenter::Bilinear }
+        match self.with(Walls::Volume).0.volume_support {
+            VolumeSupport::Any(center) => center,
+            _ => FaceCenter::Bilinear,
+        }
     }
 
     pub fn suiting(layout: &Layout) -> Vec<Self> {
@@ -163,7 +170,7 @@ impl Mode {
     /// How many modes are timed and compared unless the user names others.
     pub const USUAL: usize = 4;
 
-    /// Its place in the list.
+    /// Its index in [`Self::all`].
     pub fn index(self) -> usize {
         MODES.iter().position(|&mode| mode == self).unwrap_or_default()
     }
@@ -202,6 +209,9 @@ impl Mode {
     }
 
     pub fn build(self, space: &Space) -> Result<Box<dyn Blend>> {
+        if let (Some(masks), Some(grid)) = (space.masks(), space.layout().grid()) {
+            return Ok(masks.blend(self, *grid, space));
+        }
         match (&self.with(space.walls).0.build, space.layout().grid()) {
             (Build::OnGrid(build), Some(grid)) => Ok(build(*grid, space)),
             (Build::Anywhere(build), _) => Ok(build(space)),

@@ -1,6 +1,7 @@
 //! The nearest probe alone.
 
-use super::{Blend, Build, Definition, Nesting, Space, Stencil};
+use super::space::Cell;
+use super::{Blend, Build, Definition, Space, Stencil, VolumeSupport};
 use crate::grid::Grid;
 use crate::structure::OrientedPoint;
 use crate::volume::FaceCenter;
@@ -11,7 +12,7 @@ pub const MODE: Definition = Definition {
     wgsl: "blend/nearest.wgsl",
     constants: &[],
     filtered: false,
-    nesting: Nesting::Any(FaceCenter::Bilinear),
+    volume_support: VolumeSupport::Any(FaceCenter::Bilinear),
     build: Build::OnGrid(|grid, _| Box::new(Nearest(grid))),
 };
 
@@ -20,11 +21,11 @@ struct Nearest(Grid);
 impl Blend for Nearest {
     fn stencil(&self, space: &Space, point: OrientedPoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.0, point);
-        // The corner with the greatest trilinear weight is the nearest, and with visibility the nearest that is seen.
-        let (corner, _) = cell
-            .corner_weights(cell.local)
-            .into_iter()
-            .fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
-        stencil.push((cell.records[corner], 1.0));
+        stencil.push((cell.records[heaviest(Cell::trilinear_weights(cell.local))], 1.0));
     }
+}
+
+/// The corner with the greatest weight. A tie goes to the earlier corner.
+pub fn heaviest(weights: [(usize, f32); 8]) -> usize {
+    weights.into_iter().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
 }

@@ -6,8 +6,7 @@
 
 use glam::Vec3;
 
-use super::space::Cell;
-use super::{Blend, Build, Definition, Nesting, Space, Stencil};
+use super::{Blend, Build, Definition, Space, Stencil, VolumeSupport};
 use crate::grid::Grid;
 use crate::structure::OrientedPoint;
 use crate::volume::FaceCenter;
@@ -18,7 +17,7 @@ pub const MODE: Definition = Definition {
     wgsl: "blend/tetrahedral.wgsl",
     constants: &[],
     filtered: false,
-    nesting: Nesting::Any(FaceCenter::Diagonal),
+    volume_support: VolumeSupport::Any(FaceCenter::Diagonal),
     build: Build::OnGrid(|grid, _| Box::new(Tetrahedral(grid))),
 };
 
@@ -30,21 +29,12 @@ pub fn barycentric_weights(local: Vec3) -> [(usize, f32); 4] {
     [(0, 1.0 - high), (1 << axes[0], high - middle), (7 - (1 << axes[2]), middle - low), (7, low)]
 }
 
-/// The four corners that light the cell's point.
-///
-/// Hidden corners first push the point toward the visible ones, to the mean of all eight under their trilinear
-/// weights. So its tetrahedron always has a visible corner behind a flat wall, it changes without a seam, and light
-/// along the wall stays linear, which dropping hidden corners alone would not give.
-pub fn tetrahedron(cell: &Cell) -> [(usize, f32); 4] {
-    cell.reweigh(barycentric_weights(cell.visible_center()))
-}
-
 struct Tetrahedral(Grid);
 
 impl Blend for Tetrahedral {
     fn stencil(&self, space: &Space, point: OrientedPoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.0, point);
-        stencil.extend(tetrahedron(&cell).map(|(corner, weight)| (cell.records[corner], weight)));
+        cell.add_corners(barycentric_weights(cell.local), stencil);
     }
 }
 

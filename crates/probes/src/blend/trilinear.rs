@@ -1,6 +1,7 @@
 //! Linear interpolation along each axis in turn.
 
-use super::{Blend, Build, Definition, Nesting, Space, Stencil};
+use super::space::Cell;
+use super::{Blend, Build, Definition, Space, Stencil, VolumeSupport};
 use crate::grid::Grid;
 use crate::structure::OrientedPoint;
 use crate::volume::FaceCenter;
@@ -11,7 +12,7 @@ pub const MODE: Definition = Definition {
     wgsl: "blend/trilinear.wgsl",
     constants: &[],
     filtered: false,
-    nesting: Nesting::Any(FaceCenter::Bilinear),
+    volume_support: VolumeSupport::Any(FaceCenter::Bilinear),
     build: Build::OnGrid(|grid, _| Box::new(Trilinear(grid))),
 };
 
@@ -20,6 +21,6 @@ struct Trilinear(Grid);
 impl Blend for Trilinear {
     fn stencil(&self, space: &Space, point: OrientedPoint, stencil: &mut Stencil) {
         let cell = space.cell(&self.0, point);
-        stencil.extend(cell.corner_weights(cell.local).map(|(corner, weight)| (cell.records[corner], weight)));
+        cell.add_corners(Cell::trilinear_weights(cell.local), stencil);
     }
 }

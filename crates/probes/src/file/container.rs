@@ -15,7 +15,7 @@ use crate::memory;
 
 pub const MAGIC: [u8; 8] = PROBE_MAGIC;
 pub type Tag = [u8; 4];
-/// What is made of a file's sections takes at most this, in percent of their length.
+/// The most memory that a file takes once it is unpacked, in percent of its length.
 const UNPACKED_PERCENT: u64 = 150;
 
 const _: () = assert!(cfg!(target_endian = "little"), "sections are copied to and from memory as they are");
@@ -55,7 +55,7 @@ impl<'a> Writer<'a> {
         items.try_for_each(|item| self.write(bytemuck::bytes_of(&item)))
     }
 
-    /// A section of so many items, which come in several lists.
+    /// A section of `count` items, which come in several lists.
     pub fn section_of_parts<T: Pod>(
         &mut self,
         tag: Tag,

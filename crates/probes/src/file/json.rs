@@ -16,14 +16,14 @@ use crate::grid::Grid;
 use crate::io::text;
 use crate::layout::{Layout, working_origin};
 use crate::light::ProbeLight;
+use crate::masks::Masks;
 use crate::math::bounds::Bounds;
 use crate::math::sh::Sh;
 use crate::memory;
 use crate::structure::{Fitting, Structure};
-use crate::visibility::Visibility;
 use crate::{ProbeSet, Recipe};
 
-/// While a file is read, a number lies in a list that may be half empty, and again in the set.
+/// The memory that reading takes for each number: once in a `Vec` that may be half empty, and once in the set.
 const BYTES_PER_NUMBER: u64 = 3 * size_of::<f32>() as u64;
 
 #[derive(Serialize, Deserialize)]
@@ -48,7 +48,7 @@ struct File<'a> {
 struct FinishingKeys {
     sites: Vec<Site>,
     moved: Vec<Row>,
-    visibility: Option<Visibility>,
+    visibility: Option<Masks>,
     samples: Vec<Sample>,
     #[serde(rename = "checks")]
     validation: Vec<Sample>,
@@ -96,7 +96,7 @@ pub fn write(set: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
     let finishing = || FinishingKeys {
         sites: rows::sites(structure).collect(),
         moved: to_rows(&light.relocated),
-        visibility: structure.visibility().cloned(),
+        visibility: structure.masks().cloned(),
         samples: rows::join(structure.samples(), &light.samples).collect(),
         validation: rows::join(&structure.validation, &light.validation).collect(),
         volume: structure.volume().map(|volume| volume::Lists::of(volume, &light.volume)),
@@ -155,7 +155,10 @@ pub fn read(path: &Path, bytes: Vec<u8>) -> Result<ProbeSet> {
     ProbeSet::new(structure.into(), light, file.bake)
 }
 
+/// Turns serde's error into one in a user's words, with its line.
 fn explain(path: &Path, source: &str, error: &serde_json::Error) -> Error {
+    const TYPE_NAMES: [(&str, &str); 4] =
+        [("f32", "a number"), ("f64", "a number"), ("u32", "a whole number"), ("u64", "a whole number")];
     #[derive(Deserialize)]
     struct Versioned {
         version: u64,
@@ -165,11 +168,10 @@ fn explain(path: &Path, source: &str, error: &serde_json::Error) -> Error {
         return newer;
     }
     let message = error.to_string();
-    let cause = message.split(" at line ").next().unwrap_or_default().replace("missing field", "missing key");
-    let words = [("f32", "a number"), ("f64", "a number"), ("u32", "a whole number"), ("u64", "a whole number")];
-    let cause = words
-        .iter()
-        .fold(cause, |cause, (name, word)| cause.replace(&format!("expected {name}"), &format!("expected {word}")));
+    let mut cause = message.split(" at line ").next().unwrap_or_default().replace("missing field", "missing key");
+    for (rust_type, plain) in TYPE_NAMES {
+        cause = cause.replace(&format!("expected {rust_type}"), &format!("expected {plain}"));
+    }
     let missing = cause.strip_prefix("missing key `").and_then(|rest| rest.strip_suffix('`'));
     missing.and_then(|key| misspelling(path, source, &[key])).unwrap_or_else(|| Error::line(path, error.line(), &cause))
 }

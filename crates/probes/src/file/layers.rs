@@ -20,11 +20,12 @@ const NAMES: Tag = *b"TNAM";
 /// For each light group, the number of runs in each list.
 const RUN_COUNTS: Tag = *b"TLEN";
 const RUNS: Tag = *b"TRUN";
-/// The colours of all lists in `f32`, and of those in `bf16`.
+/// The colours of the lists that are stored in `f32`.
 const FULL: Tag = *b"TF32";
+/// The colours of the *short* lists, which are stored in `bf16`.
 const SHORT: Tag = *b"TB16";
 
-/// The patches of those lists that are short, or that are not.
+/// Every light group's patches of the lists in `bf16` if `is_short`, or else of the lists in `f32`.
 fn patches(layers: &Layers, is_short: bool) -> impl Iterator<Item = &Patch> {
     let all = layers.lights.iter().flat_map(|light| List::ALL.into_iter().zip(&light.0));
     all.filter(move |(list, _)| list.is_short() == is_short).map(|(_, patch)| patch)
@@ -34,15 +35,12 @@ pub fn write(file: &mut Writer, layers: &Layers) -> io::Result<()> {
     if layers.is_empty() {
         return Ok(());
     }
-    file.section_from(
-        MOMENTS,
-        layers.groups.iter().map(|group| group.moment.map_or([0; 2], |it| [it.index, it.count])),
-    )?;
-    file.section(NAMES, layers.groups.iter().flat_map(|group| [&group.layer, "\n"]).collect::<String>().as_bytes())?;
-    file.section_from(
-        RUN_COUNTS,
-        layers.lights.iter().map(|light| light.0.each_ref().map(|patch| patch.runs.len() as u32)),
-    )?;
+    let moments = layers.groups.iter().map(|group| group.moment.map_or([0; 2], |moment| [moment.index, moment.count]));
+    file.section_from(MOMENTS, moments)?;
+    let names: String = layers.groups.iter().flat_map(|group| [&group.layer, "\n"]).collect();
+    file.section(NAMES, names.as_bytes())?;
+    let run_counts = layers.lights.iter().map(|light| light.0.each_ref().map(|patch| patch.runs.len() as u32));
+    file.section_from(RUN_COUNTS, run_counts)?;
     let runs = || layers.lights.iter().flat_map(|light| &light.0).map(|patch| &patch.runs[..]);
     file.section_of_parts(RUNS, runs().map(<[_]>::len).sum(), runs())?;
     let count = |is_short| patches(layers, is_short).map(|patch| patch.colors.len()).sum();
@@ -89,7 +87,7 @@ pub fn read(sections: &Sections) -> Result<Layers> {
     Ok(Layers::new(&groups.into(), lights))
 }
 
-/// A light group in JSON. It leaves out the lists that it has nothing of.
+/// A light group in JSON. Empty lists are left out of `light`.
 #[derive(Serialize, Deserialize)]
 pub struct GroupKeys<'a> {
     layer: String,

@@ -16,19 +16,21 @@ use crate::io;
 
 /// The version of the native and the JSON format that holds raw and scattered probes.
 pub const FIRST_VERSION: u32 = 1;
-/// The one that adds probe volumes.
+/// The format version that adds probe volumes.
 pub const VOLUME_VERSION: u32 = 2;
-/// The one that adds light layers.
+/// The format version that adds light layers.
 pub const LAYERS_VERSION: u32 = 3;
-/// That of shards and checkpoints, and the newest that this program reads.
+/// The format version of shards and checkpoints, and the newest that this program reads.
 pub const SHARD_VERSION: u32 = 4;
 
 /// A set is written in the oldest version that can hold it.
 pub fn version_for(set: &ProbeSet) -> u32 {
-    match () {
-        () if !set.light.layers.is_empty() => LAYERS_VERSION,
-        () if set.structure.volume().is_some() => VOLUME_VERSION,
-        () => FIRST_VERSION,
+    if !set.light.layers.is_empty() {
+        LAYERS_VERSION
+    } else if set.structure.volume().is_some() {
+        VOLUME_VERSION
+    } else {
+        FIRST_VERSION
     }
 }
 
@@ -38,10 +40,12 @@ pub fn is_json(path: &Path) -> bool {
 
 /// Whether `path` names a probe file and not a scene.
 pub fn is_probe_file(path: &Path) -> bool {
+    if matches!(io::extension(path).as_str(), "probes" | "json") {
+        return true;
+    }
     let mut magic = [0; 8];
-    matches!(io::extension(path).as_str(), "probes" | "json")
-        || std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
-            && magic == container::MAGIC
+    let was_read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok();
+    was_read && magic == container::MAGIC
 }
 
 pub fn load(path: &Path) -> Result<ProbeSet> {

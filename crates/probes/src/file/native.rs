@@ -12,12 +12,12 @@ use crate::grid::Grid;
 use crate::io::kind::SHARD_TAG;
 use crate::layout::Layout;
 use crate::light::ProbeLight;
+use crate::masks::Masks;
 use crate::math::bounds::Bounds;
 use crate::structure::{Fitting, Structure};
-use crate::visibility::Visibility;
 use crate::{ProbeSet, Recipe};
 
-/// Marks a part of a bake, whose first section it is. It starts with the shard's number and the number of shards.
+/// The first section of a shard. It starts with the shard's number and the number of shards.
 pub const SHARD: Tag = SHARD_TAG;
 pub const COEFFICIENTS: Tag = *b"COEF";
 /// Stands for no limit on bounces.
@@ -73,11 +73,7 @@ pub fn write_set(file: &mut Writer, ProbeSet { structure, light, recipe }: &Prob
     if let Some(volume) = structure.volume() {
         volume::write(file, volume, &light.volume)?;
     }
-    if let Some(visibility) = structure.visibility() {
-        file.section(*b"VCEL", &visibility.cells)?;
-        file.section(*b"VNOD", &visibility.nodes)?;
-    }
-    Ok(())
+    structure.masks().map_or(Ok(()), |masks| masks.write(file))
 }
 
 pub fn read(bytes: &[u8]) -> Result<ProbeSet> {
@@ -91,7 +87,7 @@ pub fn read(bytes: &[u8]) -> Result<ProbeSet> {
     ProbeSet::new(structure, light, recipe)
 }
 
-/// The set that `sections` hold, whose lists may not fit each other. A shard has only some of them.
+/// The set that `sections` hold, without checking that its lists fit each other. A shard's lists are incomplete.
 pub fn read_unchecked(sections: &Sections) -> Result<ProbeSet> {
     let mut set = read_raw(sections)?;
     if !sections.has(*b"SITE") {
@@ -108,11 +104,7 @@ pub fn read_unchecked(sections: &Sections) -> Result<ProbeSet> {
         (volume, light.volume) = volume::Lists::read(sections)?.into_volume()?;
         structure.fitting = Fitting::Volume(volume);
     } else {
-        let visibility = match sections.optional(*b"VCEL")? {
-            Some(cells) => Some(Visibility { cells, nodes: sections.list(*b"VNOD")? }),
-            None => None,
-        };
-        structure.fitting = rows::fitting(&sections.list(*b"SITE")?, sample_points, visibility)?;
+        structure.fitting = rows::fitting(&sections.list(*b"SITE")?, sample_points, Masks::read(sections)?)?;
     }
     Ok(set)
 }

@@ -25,8 +25,9 @@ struct Head {
     min: Vec3,
     max: Vec3,
     size: UVec3,
-    /// 1 or 0.
+    /// 1 for an adaptive probe volume, and 0 for a uniform one.
     adaptive: u32,
+    /// How many of the validation points lie on surfaces. They come first.
     #[serde(rename = "surface_checks")]
     surface_validation: u32,
 }
@@ -93,7 +94,7 @@ impl Lists {
 
     pub fn read(sections: &Sections) -> Result<Self> {
         Ok(Self {
-            head: sections.one(HEAD)?.ok_or_else(|| damaged("its nested grids are missing"))?,
+            head: sections.one(HEAD)?.ok_or_else(|| damaged("its probe volume is missing"))?,
             cells: sections.list(*b"NCEL")?,
             trees: sections.list(*b"NTRE")?,
             splits: sections.list(*b"NSPL")?,

@@ -30,21 +30,22 @@ use crate::volume::samples::VolumeLight;
 
 /// Irradiance anywhere, from a probe set under one mode.
 pub struct Lighting {
+    #[doc(hidden)]
     pub mode: Mode,
+    #[doc(hidden)]
     pub finish: Finish,
+    #[doc(hidden)]
     pub space: Space,
+    #[doc(hidden)]
     pub blend: Box<dyn Blend>,
     /// The probes first, then whatever the mode derives from them.
+    #[doc(hidden)]
     pub records: Vec<Sh>,
 }
 
 impl Shading for Lighting {
     fn stencil(&self, position: Vec3, normal: Vec3, stencil: &mut Row) {
-        self.blend.stencil(
-            &self.space,
-            OrientedPoint { position: self.space.biased(position, normal), normal },
-            stencil,
-        );
+        self.blend.stencil(&self.space, OrientedPoint { position, normal }, stencil);
     }
 
     fn derived(&self) -> Option<&Sparse> {
@@ -60,7 +61,17 @@ impl Lighting {
         Ok(Self { records: unlit.records_for(probes, finish)?, ..unlit })
     }
 
-    /// The records that its blend reads for `probes`, which have its structure.
+    /// The irradiance at `position` on a surface that faces along the unit vector `normal`. It leaves out light that
+    /// comes straight from a sun or a point light.
+    pub fn irradiance(&self, position: DVec3, normal: Vec3) -> Vec3 {
+        self.local_irradiance((position - self.origin()).as_vec3(), normal)
+    }
+}
+
+/// For the other tetraprobe crates.
+#[doc(hidden)]
+impl Lighting {
+    /// The records that the blend reads for `probes`, which must have this lighting's structure.
     fn records_for(&self, probes: &ProbeSet, finish: Finish) -> Result<Vec<Sh>> {
         let before_derived = match self.space.volume() {
             Some(volume) => {
@@ -81,32 +92,28 @@ impl Lighting {
         Ok(fit::records(before_derived, self.derived()))
     }
 
+    /// A lighting with its blend, and no records yet.
     fn unlit(structure: Arc<Structure>, mode: Mode, finish: Finish) -> Result<Self> {
         let space = Space::new(structure, mode, finish.visibility);
         Ok(Self { mode, finish, blend: mode.build(&space)?, space, records: Vec::new() })
     }
 
-    /// The probes that a file keeps for a structure's probe volume. The fit starts from those of `light`, if it has any.
+    /// Fits a probe volume's probes for the default mode, as a file keeps them. The fit starts from the probes of
+    /// `light`, if it has any.
     pub fn fit_volume(structure: &Arc<Structure>, light: &VolumeLight, raw: &[Sh]) -> Result<Vec<Sh>> {
         let unlit = Self::unlit(structure.clone(), Mode::TETRAHEDRAL, Finish::FULL)?;
         let fit = |volume| volume::fit(volume, light, unlit.layout(), raw, &unlit, unlit.mode.face_center());
         Ok(unlit.space.volume().map_or(Vec::new(), fit))
     }
 
-    /// As [`Mode::caveat`], where walls were to be heeded.
+    /// The mode's [`Mode::caveat`], unless visibility is switched off anyway.
     pub fn caveat(&self) -> Option<String> {
         self.mode.caveat(&self.space.structure).filter(|_| self.finish.visibility)
     }
 
-    /// The probes that a look-up's bytes are shared among.
+    /// The number of probes to divide a look-up's size by, for its bytes per probe.
     pub fn probe_count(&self) -> usize {
         self.space.volume().filter(|volume| volume.adaptive).map_or(self.layout().count(), |volume| volume.probes)
-    }
-
-    /// The irradiance at `position` on a surface that faces along the unit vector `normal`. It leaves out light that
-    /// comes straight from a sun or a point light.
-    pub fn irradiance(&self, position: DVec3, normal: Vec3) -> Vec3 {
-        self.local_irradiance((position - self.origin()).as_vec3(), normal)
     }
 
     /// As [`Self::irradiance`], with `position` measured from the probes' origin.
@@ -114,7 +121,7 @@ impl Lighting {
         self.irradiance_from(&self.records, position, normal)
     }
 
-    /// The same, with `records` in place of its own.
+    /// As [`Self::local_irradiance`], with `records` in place of the lighting's own.
     fn irradiance_from(&self, records: &[Sh], position: Vec3, normal: Vec3) -> Vec3 {
         let irradiance = weighted_sum(&self.weights(position, normal), records).irradiance(normal);
         if self.clamps() { irradiance.max(Vec3::ZERO) } else { irradiance }
@@ -139,6 +146,7 @@ impl Lighting {
         self.finish.dering
     }
 
+    /// The records that light a point, each with its weight. `position` is measured from the probes' origin.
     pub fn weights(&self, position: Vec3, normal: Vec3) -> Row {
         let mut stencil = Row::new();
         self.stencil(position, normal, &mut stencil);

@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! binding 0   records      a VolumeHeader in the first slots, then a slot for each record
-//! binding 1   visibility   a probe volume, as `probes::volume::table` describes, or the masks of `probes::visibility`
+//! binding 1   visibility   the walls; for a probe volume, as `volume::table` describes
 //! binding 2   table        whatever else the mode reads
 //! ```
 //!
@@ -16,30 +16,29 @@ use super::Lighting;
 use crate::math::largest;
 use crate::packed::{SharedStruct, Texel, shared_struct};
 use crate::storage::{Storage, fold};
-use crate::visibility::Visibility;
 use crate::volume::ProbeVolume;
 
 /// A row of the records' texture has 2 to this power slots.
 pub const RECORD_ROW_BITS: u32 = 10;
 /// A row of any other table has 2 to this power texels.
 pub const TABLE_ROW_BITS: u32 = 12;
-/// The RGBA16F volumes that 27 scalars take.
+/// How many RGBA16F 3D textures hold 27 scalars.
 const FILTERED_VOLUMES: usize = 7;
 
 shared_struct! {
-    /// The numbers of a grid, or of a probe volume's roots. Scattered probes have those of
-    /// [`crate::blend::space::Space::frame`].
+    /// The grid that a shader measures in, which is [`crate::blend::space::Space::frame`].
     pub struct VolumeHeader {
         /// Where the first probe stands.
         low: Vec3,
+        /// How many records come before those that the mode derives.
         probes: u32,
         cells_per_unit: Vec3,
         /// What [`FilteredVolumes`] were divided by.
         scale: f32,
         /// Probes on each axis.
         pub size: UVec3,
-        /// The level of the top grid of a probe volume's index.
-        index_level: u32,
+        /// The depth of the top grid of a probe volume's index.
+        index_depth: u32,
     }
 }
 
@@ -53,11 +52,11 @@ impl VolumeHeader {
             cells_per_unit: grid.spacing().recip(),
             scale: 1.0,
             size: grid.size,
-            index_level: lighting.space.volume().map_or(0, |volume| volume.partition.index.depth),
+            index_depth: lighting.space.volume().map_or(0, |volume| volume.partition.index.depth),
         }
     }
 
-    /// The slots that it takes before the first record.
+    /// How many record slots the header takes, before the first record.
     pub fn slots(storage: Storage) -> usize {
         Self::TEXELS.div_ceil(storage.texels())
     }
@@ -98,7 +97,7 @@ impl LookupData {
         }
     }
 
-    /// Its size without the header, which does not grow with the probes.
+    /// The size in bytes, without the header, which does not grow with the probes.
     pub fn bytes(&self) -> usize {
         match self {
             Self::Tables(tables, storage) => {
@@ -110,7 +109,7 @@ impl LookupData {
     }
 }
 
-/// The size of the textures that the default look-up reads for a probe volume, with their last rows filled up.
+/// The bytes of the textures that the default look-up reads for a probe volume, with their last rows filled up.
 pub fn volume_bytes(volume: &ProbeVolume) -> u64 {
     let storage = Storage::F16;
     let in_rows = |texels: usize, width: usize| if texels > width { texels.next_multiple_of(width) } else { texels };
@@ -125,11 +124,9 @@ fn tables(lighting: &Lighting, storage: Storage, origin: DVec3) -> [Table; 3] {
     let mut records = vec![Texel::default(); first_record + lighting.records.len() * storage.texels()];
     records[..VolumeHeader::TEXELS].copy_from_slice(VolumeHeader::new(lighting, origin).texels());
     storage.pack_into(&lighting.records, &mut records[first_record..]);
-    let masks = || lighting.space.visibility().map(Visibility::texels);
-    let visibility = lighting.space.volume().map(ProbeVolume::texels).or_else(masks).unwrap_or_default();
     [
         Table { name: "records", width: storage.texels() << RECORD_ROW_BITS, texels: records },
-        Table { name: "visibility", width: 1 << TABLE_ROW_BITS, texels: visibility },
+        Table { name: "visibility", width: 1 << TABLE_ROW_BITS, texels: lighting.space.visibility_texels() },
         Table { name: "table", width: 1 << TABLE_ROW_BITS, texels: lighting.blend.table() },
     ]
 }

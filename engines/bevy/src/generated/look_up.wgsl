@@ -2,7 +2,6 @@
 
 // lookup.wgsl
 
-const MASKS = false;
 const BEVY_WIDTH = 2048u;
 const BEVY_HEIGHT = 16u;
 const BEVY_HEADER_TEXELS = 4u;
@@ -12,7 +11,7 @@ struct VolumeHeader {
     cells_per_unit: vec3f,
     scale: f32,
     size: vec3u,
-    index_level: u32,
+    index_depth: u32,
 }
 const BRANCH = 2147483648u;
 const BRANCH_SIDE = 4u;
@@ -20,7 +19,6 @@ const SPLIT_LINK = 1073741824u;
 const ADDRESS_BITS = 26u;
 const JUST_INSIDE = 0.99999976f;
 const LEAST_BIAS = 0.001953125f;
-const NORMAL_BIAS = 0.015f;
 const CLAMP_AT_ZERO = true;
 
 // The grid cell around a point. The bits of a corner's number are its x, y and z.
@@ -32,23 +30,17 @@ struct Corners {
 }
 
 struct Cell {
-    // Its lowest corner. A nest's cell has none.
+    // The grid node at its lowest corner. It is zero in a probe volume.
     base: vec3u,
     // The point, from 0 to 1 on each axis.
     local: vec3f,
-    // How well the point sees each corner.
-    visible: Corners,
     // The records of corner 000 and of its neighbours along x, y and z.
     lower: vec4u,
-    // Those of the opposite corners.
+    // The records of the corners opposite those in `lower`.
     upper: vec4u,
 }
 
-fn all_visible() -> Corners {
-    return Corners(vec4f(1.0), vec4f(1.0));
-}
-
-// `size` is the grid's.
+// The lowest corner of the cell around a point, in a grid with `size` probes on each axis.
 fn cell_base(size: vec3u, cells: vec3f) -> vec3f {
     return clamp(floor(cells), vec3f(0.0), vec3f(size - 2u));
 }
@@ -57,11 +49,11 @@ fn probe_index(size: vec3u, node: vec3u) -> u32 {
     return node.x + size.x * (node.y + size.y * node.z);
 }
 
-fn grid_cell(size: vec3u, base: vec3f, local: vec3f, visible: Corners) -> Cell {
+fn grid_cell(size: vec3u, base: vec3f, local: vec3f) -> Cell {
     let node = vec3u(vec3i(base));
     let steps = vec4u(0u, 1u, size.x, size.x * size.y);
     let first = probe_index(size, node);
-    return Cell(node, local, visible, first + steps, first + (steps.y + steps.z + steps.w) - steps);
+    return Cell(node, local, first + steps, first + (steps.y + steps.z + steps.w) - steps);
 }
 
 // The records at z = 0, in the order of their corners.
@@ -69,6 +61,7 @@ fn near_records(cell: Cell) -> vec4u {
     return vec4u(cell.lower.xyz, cell.upper.w);
 }
 
+// The records at z = 1.
 fn far_records(cell: Cell) -> vec4u {
     return vec4u(cell.lower.w, cell.upper.zyx);
 }
@@ -100,32 +93,10 @@ fn trilinear_weights(t: vec3f) -> Corners {
     return Corners(face * (1.0 - t.z), face * t.z);
 }
 
-// The same, times the corners' visibility, and summing to one again.
-fn corner_weights(cell: Cell, t: vec3f) -> Corners {
-    let plain = trilinear_weights(t);
-    if !MASKS {
-        return plain;
-    }
-    let near = plain.near * cell.visible.near;
-    let far = plain.far * cell.visible.far;
-    let scale = 1.0 / dot(near + far, vec4f(1.0));
-    return Corners(near * scale, far * scale);
-}
-
-// The mean of the corners under those weights: the point, drawn toward what it sees.
-fn visible_center(cell: Cell) -> vec3f {
-    if !MASKS {
-        return cell.local;
-    }
-    let weights = corner_weights(cell, cell.local);
-    let both = weights.near + weights.far;
-    return saturate(vec3f(both.y + both.w, both.z + both.w, dot(weights.far, vec4f(1.0))));
-}
 
 
-
-// In Bevy, all lies in one 3D texture of halves. From its first slice on come the header, and then the nest's table with
-// a byte in each half. From its last slice back come the records, eight texels apart.
+// In Bevy, everything is in one 3D texture of halves. From its first slice on come the header, and then the probe
+// volume's table with a byte in each half. From its last slice back come the records, eight texels apart.
 
 fn place_in_volume(texel: u32) -> vec3u {
     let row = texel / BEVY_WIDTH;
@@ -160,7 +131,7 @@ fn word_at(place: vec3u, word: u32) -> u32 {
     return word_of(volume_texel(place + vec3u(word, 0u, 0u)));
 }
 
-fn nest_texel(index: u32) -> vec4u {
+fn probe_volume_texel(index: u32) -> vec4u {
     let place = place_of_words(index);
     return vec4u(word_at(place, 0u), word_at(place, 1u), word_at(place, 2u), word_at(place, 3u));
 }
@@ -169,13 +140,13 @@ fn halves_at(record: u32, texel: u32) -> vec4f {
     return volume_texel(place_of_record(record, volume_slices()) + vec3u(texel, 0u, 0u));
 }
 
-// The leaf around a point, in nested grids with a copy of each probe for each side of a wall.
-// `src/probes/nest/table.rs` describes the table.
+// The leaf around a point, in a probe volume, which has a copy of each probe for each side of a wall.
+// `crates/probes/src/volume/table.rs` describes the table.
 
 const ADDRESS_MASK = (1u << ADDRESS_BITS) - 1u;
 
 fn index_link(texel: u32, word: u32) -> u32 {
-    let links = nest_texel(texel);
+    let links = probe_volume_texel(texel);
     let pair = select(links.xy, links.zw, (word & 2u) != 0u);
     return select(pair.x, pair.y, (word & 1u) != 0u);
 }
@@ -189,11 +160,11 @@ fn within_roots(volume: VolumeHeader, cells: vec3f) -> vec3f {
     return clamp(cells, vec3f(0.0), vec3f(volume.size - 1u) * JUST_INSIDE);
 }
 
-// The link to the top of the planes of the cell around a point. Its exponent is the cell's level.
+// The link to the tree of planes of the cell around a point. Its exponent is the cell's depth.
 fn cell_link(volume: VolumeHeader, point: vec3f) -> u32 {
     let roots = volume.size - 1u;
-    var scaled = point * f32(1u << volume.index_level);
-    let word = probe_index(roots << vec3u(volume.index_level), vec3u(scaled));
+    var scaled = point * f32(1u << volume.index_depth);
+    let word = probe_index(roots << vec3u(volume.index_depth), vec3u(scaled));
     var link = index_link(word >> 2u, word);
     while link >= BRANCH {
         scaled *= f32(BRANCH_SIDE);
@@ -203,19 +174,19 @@ fn cell_link(volume: VolumeHeader, point: vec3f) -> u32 {
     return link;
 }
 
-// `cells` is measured in the roots.
+// `cells` is the point, measured in root cells.
 fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
     let point = within_roots(volume, cells);
     var link = cell_link(volume, point);
     let local = fract(point * link_scale(link));
     while link >= SPLIT_LINK {
-        let split = nest_texel(link & ADDRESS_MASK);
+        let split = probe_volume_texel(link & ADDRESS_MASK);
         let plane = plane_of(split);
         let biased = local - 0.5 + LEAST_BIAS * link_scale(split.z) * normal;
         link = select(split.z, split.w, dot(plane.xyz, biased) > plane.w);
     }
     let leaf = link & ADDRESS_MASK;
-    return Cell(vec3u(0u), local, all_visible(), nest_texel(leaf), nest_texel(leaf + 1u));
+    return Cell(vec3u(0u), local, probe_volume_texel(leaf), probe_volume_texel(leaf + 1u));
 }
 
 // Irradiance from a probe's scalars.
@@ -250,7 +221,10 @@ fn evaluate(s: Scalars, basis: Basis) -> vec3f {
 }
 
 fn basis_at(n: vec3f) -> Basis {
-    return Basis(vec4f(n.y, n.z, n.x, n.x * n.y), vec4f(n.y * n.z, 3.0 * n.z * n.z - 1.0, n.x * n.z, n.x * n.x - n.y * n.y));
+    return Basis(
+        vec4f(n.y, n.z, n.x, n.x * n.y),
+        vec4f(n.y * n.z, 3.0 * n.z * n.z - 1.0, n.x * n.z, n.x * n.x - n.y * n.y),
+    );
 }
 
 // 27 halves in seven texels of an RGBA16F texture. All records share one scale, which the runtime applies.
@@ -289,20 +263,7 @@ fn third_corner(corners: Tetrahedron) -> vec3u {
     return select(select(vec3u(0u, 1u, 1u), vec3u(1u, 0u, 1u), corners.lowest.y), vec3u(1u, 1u, 0u), corners.lowest.x);
 }
 
-// The four corners that light the cell's point.
-fn tetrahedron(cell: Cell) -> Tetrahedron {
-    var corners = barycentric_weights(visible_center(cell));
-    if MASKS {
-        let near = cell.visible.near;
-        let far = cell.visible.far;
-        let second = select(select(far.x, near.z, corners.highest.y), near.y, corners.highest.x);
-        let third = select(select(far.z, far.y, corners.lowest.y), near.w, corners.lowest.x);
-        corners.weights *= vec4f(near.x, second, third, far.w);
-        corners.weights /= dot(corners.weights, vec4f(1.0));
-    }
-    return corners;
-}
-
+// The records at the tetrahedron's corners, in the order of its weights.
 fn tetrahedron_records(cell: Cell, corners: Tetrahedron) -> vec4u {
     let second = select(select(cell.lower.w, cell.lower.z, corners.highest.y), cell.lower.y, corners.highest.x);
     let third = select(select(cell.upper.y, cell.upper.z, corners.lowest.y), cell.upper.w, corners.lowest.x);
@@ -311,7 +272,7 @@ fn tetrahedron_records(cell: Cell, corners: Tetrahedron) -> vec4u {
 
 fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
     let cell = locate(volume, cells, normal);
-    let corners = tetrahedron(cell);
+    let corners = barycentric_weights(cell.local);
     let records = tetrahedron_records(cell, corners);
     let basis = basis_at(normal);
     return corners.weights.x * record_irradiance(records.x, basis)
@@ -320,27 +281,23 @@ fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
         + corners.weights.z * record_irradiance(records.z, basis);
 }
 
-// The roots' numbers, which the runtime sets. It measures positions from the roots' lowest corner.
+// The grid of root cells, which the runtime sets. The runtime measures positions from that grid's lowest corner.
 
 var<private> roots_per_unit: vec3f;
 var<private> root_probes: vec3u;
-var<private> top_level: u32;
+var<private> index_depth: u32;
 
 fn volume_header() -> VolumeHeader {
-    return VolumeHeader(vec3f(0.0), 0u, roots_per_unit, 1.0, root_probes, top_level);
+    return VolumeHeader(vec3f(0.0), 0u, roots_per_unit, 1.0, root_probes, index_depth);
 }
 
-// The probe look-up. Its text is the same for every bake: a grid's numbers are in the VolumeHeader.
+// The probe look-up. Its text is the same for every bake: a grid's box and size are in the VolumeHeader.
 
 // The irradiance at `position` on a surface that faces along the unit vector `normal`.
 fn probe_irradiance(position: vec3f, normal: vec3f) -> vec3f {
     let volume = volume_header();
     // In cells, probe (i, j, k) stands at (i, j, k).
-    var cells = (position - volume.low) * volume.cells_per_unit;
-    if MASKS {
-        // A step off the surface tells its two sides apart.
-        cells += NORMAL_BIAS * normal;
-    }
+    let cells = (position - volume.low) * volume.cells_per_unit;
     let irradiance = blend(volume, cells, normal);
     return select(irradiance, max(irradiance, vec3f(0.0)), CLAMP_AT_ZERO);
 }

@@ -3,7 +3,7 @@
 // runtime/bevy_mix.wgsl
 
 const F16_SCALE_WORD = 14u;
-const TRACK_WORD = 15u;
+const LIGHT_GROUP_WORD = 15u;
 const BEVY_WIDTH = 2048u;
 const BEVY_HEIGHT = 16u;
 const BEVY_HEADER_TEXELS = 4u;
@@ -40,7 +40,10 @@ fn evaluate(s: Scalars, basis: Basis) -> vec3f {
 }
 
 fn basis_at(n: vec3f) -> Basis {
-    return Basis(vec4f(n.y, n.z, n.x, n.x * n.y), vec4f(n.y * n.z, 3.0 * n.z * n.z - 1.0, n.x * n.z, n.x * n.x - n.y * n.y));
+    return Basis(
+        vec4f(n.y, n.z, n.x, n.x * n.y),
+        vec4f(n.y * n.z, 3.0 * n.z * n.z - 1.0, n.x * n.z, n.x * n.x - n.y * n.y),
+    );
 }
 
 // The lists that a mix reads in Bevy.
@@ -49,8 +52,8 @@ fn basis_at(n: vec3f) -> Basis {
 @group(0) @binding(1) var<storage> heads: array<vec4u>;
 @group(0) @binding(2) var<storage> entries: array<vec4u>;
 
-fn track_weight(track: u32) -> vec3f {
-    return weights[track].rgb;
+fn light_group_weight(light_group: u32) -> vec3f {
+    return weights[light_group].rgb;
 }
 
 fn head_texel(record: u32) -> vec4u {
@@ -67,14 +70,14 @@ fn halves(words: vec2u) -> vec4f {
     return vec4f(unpack2x16float(words.x), unpack2x16float(words.y));
 }
 
-// The sum of a record's tracks under a mix. `src/lighting/tracks.rs` makes the lists.
+// The sum of a record's light groups under a mix. `crates/probes/src/lighting/groups.rs` makes the lists.
 
 fn mixed(record: u32) -> Scalars {
     let head = head_texel(record);
     var sum = Scalars();
     for (var entry = head.x; entry < head.x + head.y; entry++) {
         let last = entry_texel(4u * entry + 3u);
-        let weight = track_weight(last[TRACK_WORD % 4u]);
+        let weight = light_group_weight(last[LIGHT_GROUP_WORD % 4u]);
         if any(weight != vec3f(0.0)) {
             let w = weight * bitcast<f32>(last[F16_SCALE_WORD % 4u]);
             let first = entry_texel(4u * entry);
@@ -92,6 +95,7 @@ fn mixed(record: u32) -> Scalars {
     return sum;
 }
 
+// One of the seven texels of a record in `f32` storage.
 fn f32_texel(s: Scalars, texel: u32) -> vec4u {
     var four = s.a;
     four = select(four, s.b, texel == 1u);
@@ -102,8 +106,8 @@ fn f32_texel(s: Scalars, texel: u32) -> vec4u {
     return bitcast<vec4u>(select(four, s.g, texel == 6u));
 }
 
-// In Bevy, all lies in one 3D texture of halves. From its first slice on come the header, and then the nest's table with
-// a byte in each half. From its last slice back come the records, eight texels apart.
+// In Bevy, everything is in one 3D texture of halves. From its first slice on come the header, and then the probe
+// volume's table with a byte in each half. From its last slice back come the records, eight texels apart.
 
 fn place_in_volume(texel: u32) -> vec3u {
     let row = texel / BEVY_WIDTH;

@@ -1,4 +1,4 @@
-//! The baked house that the tests of all three runtimes share. `tests/browser/house.js`, at the project's top, makes it.
+//! The baked house that the tests of all three runtimes share. The project's `tests/browser/house.js` makes it.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -79,7 +79,7 @@ let mut normals = Vec::new();
         mesh_of(corners).with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals).transformed_by(inverse)
     }
 
-    /// The summed difference from a light over its sum, and the sealed room's brightest point over the living room's mean.
+    /// The relative error against a light, and the leak: the sealed room's brightest point over the living room's mean.
     pub fn compare(&self, shown: &[Vec3], light: &str) -> (f32, f32) {
         let wanted = || self.light[light].iter().map(|&color| Vec3::from(color));
         let total = wanted().sum::<Vec3>().element_sum();

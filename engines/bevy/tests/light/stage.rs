@@ -24,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 #[derive(Resource, Default)]
 pub struct Picture {
     pixels: Vec<Vec3>,
-    /// How many have been all black.
+    /// How many frames have been all black.
     pub black_ones: usize,
 }
 

@@ -34,7 +34,9 @@ const EDGE_STEP: float = 3.0
 var _materials: Materials = Materials.new()
 var _mixer: Mixer
 var _is_multisampled: bool = false
-## A CSG shape makes a new mesh whenever it changes. These are the last, by the shapes' IDs.
+## Keeps [method mix] from weighing the light groups once for each property that it sets.
+var _is_setting_mix: bool = false
+## A CSG shape makes a new mesh whenever it changes. This holds each one's last, by its ID.
 var _shapes: Dictionary[int, RID] = {}
 
 
@@ -71,7 +73,9 @@ func mix(new_factors: Dictionary = {}, new_time: float = 0.5) -> Error:
 	if problem:
 		push_error("tetraprobe: " + problem)
 		return ERR_INVALID_PARAMETER
+	_is_setting_mix = true
 	factors = new_factors
+	_is_setting_mix = false
 	time = new_time
 	return OK
 
@@ -101,7 +105,7 @@ func _rebuild() -> void:
 	if _mixer:
 		_mixer.queue_free()
 		_mixer = null
-	if not pack or pack.tracks.is_empty() or not is_visible_in_tree():
+	if not pack or pack.groups.is_empty() or not is_visible_in_tree():
 		_materials.release()
 		return
 	_mixer = Mixer.new(pack)
@@ -109,10 +113,10 @@ func _rebuild() -> void:
 	var parameters: Dictionary[StringName, Variant] = {
 		&"tetraprobe_share": 1.0,
 		&"tetraprobe_records": _mixer.get_texture().get_rid(),
-		&"tetraprobe_nest_table": _mixer.nest.get_rid(),
+		&"tetraprobe_probe_volume_table": _mixer.probe_volume.get_rid(),
 		&"tetraprobe_roots_per_unit": Vector3(pack.root_probes - Vector3i.ONE) / pack.bounds.size,
 		&"tetraprobe_root_probes": pack.root_probes,
-		&"tetraprobe_top_level": pack.top_level,
+		&"tetraprobe_index_depth": pack.index_depth,
 	}
 	_materials.set_parameters(parameters)
 	_send_transform()
@@ -123,6 +127,8 @@ func _rebuild() -> void:
 
 
 func _remix() -> void:
+	if _is_setting_mix:
+		return
 	update_configuration_warnings()
 	if not _mixer:
 		return
@@ -133,8 +139,8 @@ func _remix() -> void:
 		_show_mix(factors, time)
 
 
-func _show_mix(sound_factors: Dictionary, sound_time: float) -> void:
-	_mixer.mix(pack.weights(sound_factors, sound_time))
+func _show_mix(valid_factors: Dictionary, valid_time: float) -> void:
+	_mixer.mix(pack.weights(valid_factors, valid_time))
 	_materials.set_parameters({&"tetraprobe_scale": energy * _mixer.scale / PI})
 
 

@@ -5,13 +5,15 @@ extends RefCounted
 ## Only the rendering server is told of any change, so nothing of it is saved with a scene.
 
 const StockShader: GDScript = preload("stock_shader.gd")
-## So many materials are looked at on each frame, in turn, to see whether they have changed.
+## How many materials are looked at on each frame, in turn, to see whether they have changed.
 const WATCHED_IN_A_FRAME: int = 64
 
-## For each material's instance ID, those of these objects that have it. The last one lights it.
+## For each material's instance ID, the IDs of the objects of this class that hold it. The last
+## holder lights it.
 static var _holders: Dictionary[int, Array] = {}
-## For surfaces that have none, and the instance IDs of their meshes.
+## The material for surfaces that have none.
 static var _default: StandardMaterial3D
+## The instance IDs of the meshes that have been given it.
 static var _bare_meshes: Dictionary[int, bool] = {}
 
 var _parameters: Dictionary[StringName, Variant] = {}
@@ -21,7 +23,7 @@ var _features: Dictionary[int, Array] = {}
 var _unwatched: Array[int] = []
 
 
-## Takes in those of one node.
+## Lights the materials of one node.
 func add_from(node: Node) -> void:
 	if node is GeometryInstance3D:
 		_add(node.material_override)

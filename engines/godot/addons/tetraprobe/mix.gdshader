@@ -1,4 +1,4 @@
-// Sums the pack's tracks into the records that the look-up reads.
+// Sums the pack's light groups into the records that the look-up reads.
 
 shader_type canvas_item;
 render_mode blend_disabled, unshaded;

@@ -4,7 +4,7 @@ extends SubViewport
 ## for each mix.
 
 const MIX: Shader = preload("mix.gdshader")
-## These three are as in the generated shaders.
+## The next three constants must match the generated shaders.
 const ROW_WORDS: int = 4096
 const ROW_RECORDS: int = 512
 const RECORD_TEXELS: int = 7
@@ -12,7 +12,7 @@ const WORD_BYTES: int = 4
 ## The records are scaled so that none is past this, which is just below a half's limit.
 const LARGEST_HALF: float = 32768.0
 
-var nest: ImageTexture
+var probe_volume: ImageTexture
 ## What the records were divided by.
 var scale: float = 0.0
 
@@ -23,7 +23,7 @@ var _weights: ImageTexture
 
 func _init(pack: TetraprobePack) -> void:
 	_pack = pack
-	nest = _list_texture(pack.nest)
+	probe_volume = _list_texture(pack.probe_volume)
 	_weights = ImageTexture.create_from_image(_weight_image())
 	_material.shader = MIX
 	_material.set_shader_parameter("tetraprobe_weights", _weights)
@@ -46,23 +46,23 @@ func _init(pack: TetraprobePack) -> void:
 	add_child(canvas)
 
 
-## Takes a weight for each track.
+## Takes a weight for each light group.
 func mix(weights: PackedVector3Array) -> void:
 	var largest: float = 0.0
-	for track: int in weights.size():
-		largest += _pack.tracks[track].peak * weights[track][weights[track].max_axis_index()]
+	for group: int in weights.size():
+		largest += _pack.groups[group].peak * weights[group][weights[group].max_axis_index()]
 	scale = largest / LARGEST_HALF
 	var image: Image = _weight_image()
 	if scale > 0.0:
-		for track: int in weights.size():
-			var weight: Vector3 = weights[track] / scale
-			image.set_pixel(track, 0, Color(weight.x, weight.y, weight.z))
+		for group: int in weights.size():
+			var weight: Vector3 = weights[group] / scale
+			image.set_pixel(group, 0, Color(weight.x, weight.y, weight.z))
 	_weights.update(image)
 	render_target_update_mode = UPDATE_ONCE
 
 
 func _weight_image() -> Image:
-	return Image.create_empty(_pack.tracks.size(), 1, false, Image.FORMAT_RGBAF)
+	return Image.create_empty(_pack.groups.size(), 1, false, Image.FORMAT_RGBAF)
 
 
 ## A word to a pixel, since an [Image] holds no 32-bit integers.

@@ -10,7 +10,7 @@ const MAGIC: String = "TETRAPAK"
 const VERSION: int = 1
 const HEADER_BYTES: int = 16
 const TEXEL_BYTES: int = 16
-## No zlib stream unpacks to more than so many times its length.
+## No zlib stream unpacks to more than this many times its length.
 const MOST_EXPANSION: int = 1040
 const DAMAGED: String = "the pack is damaged: "
 const OTHERS: String = "*"
@@ -34,17 +34,18 @@ var has_day: bool = false
 
 # The rest is for the add-on's own scripts.
 var root_probes: Vector3i
-var top_level: int
-var nest: PackedByteArray
+var index_depth: int
+var probe_volume: PackedByteArray
 var heads: PackedByteArray
 var entries: PackedByteArray
-var tracks: Array[Track] = []
+var groups: Array[LightGroup] = []
 
 var _file: PackedByteArray
 
 
-## A layer's still light, or that from one direction of its sun.
-class Track:
+## A layer's still light, or the light from one direction of its sun. The manifest lists these
+## under "tracks".
+class LightGroup:
 	var layer: String
 	var moment: int = 0
 	var moments: int = 1
@@ -56,7 +57,7 @@ class Track:
 
 
 ## Reads the bytes of a file. Returns what is wrong with them, or "". The pack is unchanged
-## unless they are sound.
+## unless they are valid.
 func parse(bytes: PackedByteArray) -> String:
 	var problem: String = _check_header(bytes)
 	if problem:
@@ -79,7 +80,7 @@ func parse(bytes: PackedByteArray) -> String:
 	if ends[-1] != body.size():
 		return DAMAGED + "its tables do not have the lengths that it states"
 
-	nest = body.slice(ends[0], ends[1])
+	probe_volume = body.slice(ends[0], ends[1])
 	heads = body.slice(ends[1], ends[2])
 	entries = body.slice(ends[2], ends[3])
 	_file = bytes
@@ -102,12 +103,12 @@ func check_mix(factors: Dictionary, time: float) -> String:
 	return ""
 
 
-## One for each track, under a sound mix.
+## The weight of each light group, under a mix that [method check_mix] accepts.
 func weights(factors: Dictionary, time: float) -> PackedVector3Array:
 	var found: PackedVector3Array = []
-	for track: Track in tracks:
-		var factor: Variant = factors.get(track.layer, factors.get(OTHERS, 1.0))
-		found.append(track.share_at(time) * _to_color(factor))
+	for group: LightGroup in groups:
+		var factor: Variant = factors.get(group.layer, factors.get(OTHERS, 1.0))
+		found.append(group.share_at(time) * _to_color(factor))
 	return found
 
 
@@ -115,21 +116,21 @@ func _take(manifest: Dictionary) -> void:
 	var low: Vector3 = _to_vector(manifest["min"])
 	bounds = AABB(low, _to_vector(manifest["max"]) - low)
 	root_probes = Vector3i(_to_vector(manifest["size"]))
-	top_level = manifest["index_level"]
-	tracks = []
+	index_depth = manifest["index_level"]
+	groups = []
 	layers = []
 	has_day = false
 	for stated: Dictionary in manifest["tracks"]:
-		var track: Track = Track.new()
-		track.layer = stated["layer"]
-		track.peak = stated["peak"]
+		var group: LightGroup = LightGroup.new()
+		group.layer = stated["layer"]
+		group.peak = stated["peak"]
 		if stated["moment"] != null:
-			track.moment = stated["moment"]["index"]
-			track.moments = stated["moment"]["count"]
+			group.moment = stated["moment"]["index"]
+			group.moments = stated["moment"]["count"]
 			has_day = true
-		tracks.append(track)
-		if not layers.has(track.layer):
-			layers.append(track.layer)
+		groups.append(group)
+		if not layers.has(group.layer):
+			layers.append(group.layer)
 
 
 static func _check_header(bytes: PackedByteArray) -> String:
@@ -154,7 +155,7 @@ static func _is_manifest(found: Variant) -> bool:
 	return manifest.get("tracks") is Array and manifest.get("index_level") is float
 
 
-## Not finite unless it is an array of three numbers.
+## An array of three numbers as a vector. Anything else gives a vector that is not finite.
 static func _to_vector(found: Variant) -> Vector3:
 	if found is not Array or len(found) != 3:
 		return Vector3.INF
@@ -164,7 +165,7 @@ static func _to_vector(found: Variant) -> Vector3:
 	return vector
 
 
-## Not finite unless it is a factor. A [Color] is taken as linear.
+## A factor as a linear colour. Anything else gives a vector that is not finite.
 static func _to_color(factor: Variant) -> Vector3:
 	match typeof(factor):
 		TYPE_INT, TYPE_FLOAT, TYPE_VECTOR3:

@@ -6,7 +6,7 @@ extends RefCounted
 
 const STOCK: ShaderInclude = preload("stock.gdshaderinc")
 
-## Each is in the order of its enumeration in [BaseMaterial3D].
+## Each of these lists is in the order of its enumeration in [BaseMaterial3D].
 const BLENDS: Array[String] = ["mix", "add", "sub", "mul", "premul_alpha"]
 const CULLS: Array[String] = ["back", "front", "disabled"]
 const DEPTH_DRAWS: Array[String] = ["opaque", "always", "never"]
@@ -73,12 +73,12 @@ const UNSUPPORTED: Array[String] = [
 	"uv2_triplanar",
 ]
 
-## By their code. Materials with the same features share one.
+## The shaders so far, by their code. Materials with the same features share one.
 static var _shaders: Dictionary[String, Shader] = {}
 static var _switches: Array[StringName] = []
 
 
-## The values of all its switches and modes, which are what its own shader depends on.
+## The values of a material's switches and modes, which are what its own shader depends on.
 static func features_of(material: BaseMaterial3D) -> Array:
 	if _switches.is_empty():
 		for property: Dictionary in ClassDB.class_get_property_list(&"BaseMaterial3D", true):

@@ -15,7 +15,7 @@ uniform float tetraprobe_scale = 0.0;
 // 1 while a node lights this material. Until then it has Godot's ambient light.
 uniform float tetraprobe_share = 0.0;
 // With multisampling, a pixel's centre may lie off its triangle, and so behind the next wall. The look-up then steps
-// so many pixels toward the eye.
+// this many pixels toward the eye.
 uniform float tetraprobe_edge_step = 0.0;
 
 // The irradiance over pi, which is what a white surface shows. Both arguments are in world space.
@@ -27,7 +27,7 @@ vec3 tetraprobe_light(vec3 position, vec3 normal) {
 	return tetraprobe_scale * tetraprobe_probe_irradiance(place, normalize(mat3(tetraprobe_from_world) * normal));
 }
 
-// The same in view space.
+// As `tetraprobe_light`, for a point in view space.
 vec3 tetraprobe_light_in_view(mat4 to_world, vec3 position, vec3 normal, vec3 to_eye, float pixel_size) {
 	float step_length = min(tetraprobe_edge_step * pixel_size, 0.5 * length(position));
 	return tetraprobe_light((to_world * vec4(position + step_length * to_eye, 1.0)).xyz, mat3(to_world) * normal);

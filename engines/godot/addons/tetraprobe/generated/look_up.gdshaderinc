@@ -6,16 +6,11 @@ struct tetraprobe_VolumeHeader {
     vec3 cells_per_unit;
     float scale;
     uvec3 size;
-    uint index_level;
-};
-struct tetraprobe_Corners {
-    vec4 near;
-    vec4 far;
+    uint index_depth;
 };
 struct tetraprobe_Cell {
     uvec3 base;
     vec3 local;
-    tetraprobe_Corners visible;
     uvec4 lower;
     uvec4 upper;
 };
@@ -37,7 +32,6 @@ struct tetraprobe_Tetrahedron {
     bvec2 lowest;
     vec4 weights;
 };
-const bool tetraprobe_MASKS = false;
 const uint tetraprobe_TABLE_ROW_BITS = 12u;
 const uint tetraprobe_GODOT_ROW_RECORDS = 512u;
 const uint tetraprobe_BRANCH = 2147483648u;
@@ -46,52 +40,22 @@ const uint tetraprobe_SPLIT_LINK = 1073741824u;
 const uint tetraprobe_ADDRESS_BITS = 26u;
 const float tetraprobe_JUST_INSIDE = 0.99999976;
 const float tetraprobe_LEAST_BIAS = 0.001953125;
-const float tetraprobe_NORMAL_BIAS = 0.015;
 const bool tetraprobe_CLAMP_AT_ZERO = true;
 const uint tetraprobe_ADDRESS_MASK = 67108863u;
 
 uniform highp sampler2D tetraprobe_records;
 
-uniform highp sampler2D tetraprobe_nest_table;
+uniform highp sampler2D tetraprobe_probe_volume_table;
 
 uniform vec3 tetraprobe_roots_per_unit;
 
 uniform uvec3 tetraprobe_root_probes;
 
-uniform uint tetraprobe_top_level;
+uniform uint tetraprobe_index_depth;
 
-
-tetraprobe_Corners tetraprobe_all_visible() {
-    return tetraprobe_Corners(vec4(1.0), vec4(1.0));
-}
 
 uint tetraprobe_probe_index(uvec3 size, uvec3 node) {
     return (node.x + (size.x * (node.y + (size.y * node.z))));
-}
-
-tetraprobe_Corners tetraprobe_trilinear_weights(vec3 t) {
-    vec4 face = (vec4((1.0 - t.x), t.x, (1.0 - t.x), t.x) * vec4((1.0 - t.y), (1.0 - t.y), t.y, t.y));
-    return tetraprobe_Corners((face * (1.0 - t.z)), (face * t.z));
-}
-
-tetraprobe_Corners tetraprobe_corner_weights(tetraprobe_Cell cell, vec3 t_1) {
-    tetraprobe_Corners _e2 = tetraprobe_trilinear_weights(t_1);
-    if (true) {
-        return _e2;
-    }
-    vec4 near = (_e2.near * cell.visible.near);
-    vec4 far = (_e2.far * cell.visible.far);
-    float scale = (1.0 / dot((near + far), vec4(1.0)));
-    return tetraprobe_Corners((near * scale), (far * scale));
-}
-
-vec3 tetraprobe_visible_center(tetraprobe_Cell cell_1) {
-    if (true) {
-        return cell_1.local;
-    }
-    tetraprobe_Corners _e4 = tetraprobe_corner_weights(cell_1, cell_1.local);
-    vec4 both = (_e4.near + _e4.far);
-    return clamp(vec3((both.y + both.w), (both.z + both.w), dot(_e4.far, vec4(1.0))), vec3(0.0), vec3(1.0));
 }
 
 uint tetraprobe_word_of(vec4 bytes) {
@@ -120,8 +84,8 @@ uvec4 tetraprobe_list_words(highp sampler2D list_1, uint texel) {
     return uvec4(_e4, _e7, _e10, _e13);
 }
 
-uvec4 tetraprobe_nest_texel(uint index_1) {
-    uvec4 _e2 = tetraprobe_list_words(tetraprobe_nest_table, index_1);
+uvec4 tetraprobe_probe_volume_texel(uint index_1) {
+    uvec4 _e2 = tetraprobe_list_words(tetraprobe_probe_volume_table, index_1);
     return _e2;
 }
 
@@ -131,7 +95,7 @@ vec4 tetraprobe_halves_at(uint record, uint texel_1) {
 }
 
 uint tetraprobe_index_link(uint texel_2, uint word) {
-    uvec4 _e2 = tetraprobe_nest_texel(texel_2);
+    uvec4 _e2 = tetraprobe_probe_volume_texel(texel_2);
     uvec2 pair = (((word & 2u) != 0u) ? _e2.zw : _e2.xy);
     return (((word & 1u) != 0u) ? pair.y : pair.x);
 }
@@ -148,9 +112,9 @@ uint tetraprobe_cell_link(tetraprobe_VolumeHeader volume_1, vec3 point) {
     vec3 scaled = vec3(0.0);
     uint link_1 = 0u;
     uvec3 roots = (volume_1.size - uvec3(1u));
-    scaled = (point * float((1u << volume_1.index_level)));
+    scaled = (point * float((1u << volume_1.index_depth)));
     vec3 _e15 = scaled;
-    uint _e17 = tetraprobe_probe_index((roots << uvec3(volume_1.index_level)), uvec3(_e15));
+    uint _e17 = tetraprobe_probe_index((roots << uvec3(volume_1.index_depth)), uvec3(_e15));
     uint _e20 = tetraprobe_index_link((_e17 >> 2u), _e17);
     link_1 = _e20;
     while(true) {
@@ -189,7 +153,7 @@ tetraprobe_Cell tetraprobe_locate(tetraprobe_VolumeHeader volume_2, vec3 cells_1
         }
         {
             uint _e13 = link_2;
-            uvec4 _e16 = tetraprobe_nest_texel((_e13 & tetraprobe_ADDRESS_MASK));
+            uvec4 _e16 = tetraprobe_probe_volume_texel((_e13 & tetraprobe_ADDRESS_MASK));
             vec4 _e17 = tetraprobe_plane_of(_e16);
             float _e23 = tetraprobe_link_scale(_e16.z);
             vec3 biased = ((local - vec3(0.5)) + ((tetraprobe_LEAST_BIAS * _e23) * normal_1));
@@ -198,10 +162,9 @@ tetraprobe_Cell tetraprobe_locate(tetraprobe_VolumeHeader volume_2, vec3 cells_1
     }
     uint _e34 = link_2;
     uint leaf = (_e34 & tetraprobe_ADDRESS_MASK);
-    tetraprobe_Corners _e39 = tetraprobe_all_visible();
-    uvec4 _e40 = tetraprobe_nest_texel(leaf);
-    uvec4 _e43 = tetraprobe_nest_texel((leaf + 1u));
-    return tetraprobe_Cell(uvec3(0u), local, _e39, _e40, _e43);
+    uvec4 _e39 = tetraprobe_probe_volume_texel(leaf);
+    uvec4 _e42 = tetraprobe_probe_volume_texel((leaf + 1u));
+    return tetraprobe_Cell(uvec3(0u), local, _e39, _e42);
 }
 
 vec3 tetraprobe_evaluate(tetraprobe_Scalars s, tetraprobe_Basis basis) {
@@ -225,71 +188,41 @@ vec3 tetraprobe_record_irradiance(uint r, tetraprobe_Basis basis_1) {
     return _e17;
 }
 
-tetraprobe_Tetrahedron tetraprobe_barycentric_weights(vec3 t_2) {
-    float high = max(t_2.x, max(t_2.y, t_2.z));
-    float low = min(t_2.x, min(t_2.y, t_2.z));
-    float middle = max(min(t_2.x, t_2.y), min(max(t_2.x, t_2.y), t_2.z));
-    return tetraprobe_Tetrahedron(greaterThanEqual(t_2.xy, vec2(high)), lessThanEqual(t_2.zy, vec2(low)), vec4((1.0 - high), (high - middle), (middle - low), low));
+tetraprobe_Tetrahedron tetraprobe_barycentric_weights(vec3 t) {
+    float high = max(t.x, max(t.y, t.z));
+    float low = min(t.x, min(t.y, t.z));
+    float middle = max(min(t.x, t.y), min(max(t.x, t.y), t.z));
+    return tetraprobe_Tetrahedron(greaterThanEqual(t.xy, vec2(high)), lessThanEqual(t.zy, vec2(low)), vec4((1.0 - high), (high - middle), (middle - low), low));
 }
 
-tetraprobe_Tetrahedron tetraprobe_tetrahedron(tetraprobe_Cell cell_2) {
-    tetraprobe_Tetrahedron corners = tetraprobe_Tetrahedron(bvec2(false), bvec2(false), vec4(0.0));
-    vec3 _e1 = tetraprobe_visible_center(cell_2);
-    tetraprobe_Tetrahedron _e2 = tetraprobe_barycentric_weights(_e1);
-    corners = _e2;
-    if (tetraprobe_MASKS) {
-        vec4 near_1 = cell_2.visible.near;
-        vec4 far_1 = cell_2.visible.far;
-        bool _e13 = corners.highest.y;
-        bool _e18 = corners.highest.x;
-        float second = (_e18 ? near_1.y : (_e13 ? near_1.z : far_1.x));
-        bool _e24 = corners.lowest.y;
-        bool _e29 = corners.lowest.x;
-        float third = (_e29 ? near_1.w : (_e24 ? far_1.y : far_1.z));
-        vec4 _e32 = corners.weights;
-        corners.weights = (_e32 * vec4(near_1.x, second, third, far_1.w));
-        vec4 _e38 = corners.weights;
-        vec4 _e40 = corners.weights;
-        corners.weights = (_e38 / vec4(dot(_e40, vec4(1.0))));
-    }
-    tetraprobe_Tetrahedron _e46 = corners;
-    return _e46;
-}
-
-uvec4 tetraprobe_tetrahedron_records(tetraprobe_Cell cell_3, tetraprobe_Tetrahedron corners_1) {
-    uint second_1 = (corners_1.highest.x ? cell_3.lower.y : (corners_1.highest.y ? cell_3.lower.z : cell_3.lower.w));
-    uint third_1 = (corners_1.lowest.x ? cell_3.upper.w : (corners_1.lowest.y ? cell_3.upper.z : cell_3.upper.y));
-    return uvec4(cell_3.lower.x, second_1, third_1, cell_3.upper.x);
+uvec4 tetraprobe_tetrahedron_records(tetraprobe_Cell cell, tetraprobe_Tetrahedron corners) {
+    uint second = (corners.highest.x ? cell.lower.y : (corners.highest.y ? cell.lower.z : cell.lower.w));
+    uint third = (corners.lowest.x ? cell.upper.w : (corners.lowest.y ? cell.upper.z : cell.upper.y));
+    return uvec4(cell.lower.x, second, third, cell.upper.x);
 }
 
 vec3 tetraprobe_blend(tetraprobe_VolumeHeader volume_3, vec3 cells_2, vec3 normal_2) {
     tetraprobe_Cell _e3 = tetraprobe_locate(volume_3, cells_2, normal_2);
-    tetraprobe_Tetrahedron _e4 = tetraprobe_tetrahedron(_e3);
-    uvec4 _e5 = tetraprobe_tetrahedron_records(_e3, _e4);
-    tetraprobe_Basis _e6 = tetraprobe_basis_at(normal_2);
-    vec3 _e10 = tetraprobe_record_irradiance(_e5.x, _e6);
-    vec3 _e15 = tetraprobe_record_irradiance(_e5.w, _e6);
-    vec3 _e21 = tetraprobe_record_irradiance(_e5.y, _e6);
-    vec3 _e27 = tetraprobe_record_irradiance(_e5.z, _e6);
-    return ((((_e4.weights.x * _e10) + (_e4.weights.w * _e15)) + (_e4.weights.y * _e21)) + (_e4.weights.z * _e27));
+    tetraprobe_Tetrahedron _e5 = tetraprobe_barycentric_weights(_e3.local);
+    uvec4 _e6 = tetraprobe_tetrahedron_records(_e3, _e5);
+    tetraprobe_Basis _e7 = tetraprobe_basis_at(normal_2);
+    vec3 _e11 = tetraprobe_record_irradiance(_e6.x, _e7);
+    vec3 _e16 = tetraprobe_record_irradiance(_e6.w, _e7);
+    vec3 _e22 = tetraprobe_record_irradiance(_e6.y, _e7);
+    vec3 _e28 = tetraprobe_record_irradiance(_e6.z, _e7);
+    return ((((_e5.weights.x * _e11) + (_e5.weights.w * _e16)) + (_e5.weights.y * _e22)) + (_e5.weights.z * _e28));
 }
 
 tetraprobe_VolumeHeader tetraprobe_volume_header() {
     vec3 _e4 = tetraprobe_roots_per_unit;
     uvec3 _e6 = tetraprobe_root_probes;
-    uint _e8 = tetraprobe_top_level;
+    uint _e8 = tetraprobe_index_depth;
     return tetraprobe_VolumeHeader(vec3(0.0), 0u, _e4, 1.0, _e6, _e8);
 }
 
 vec3 tetraprobe_probe_irradiance(vec3 position_1, vec3 normal_3) {
-    vec3 cells_3 = vec3(0.0);
     tetraprobe_VolumeHeader _e2 = tetraprobe_volume_header();
-    cells_3 = ((position_1 - _e2.low) * _e2.cells_per_unit);
-    if (tetraprobe_MASKS) {
-        vec3 _e9 = cells_3;
-        cells_3 = (_e9 + (tetraprobe_NORMAL_BIAS * normal_3));
-    }
-    vec3 _e13 = cells_3;
-    vec3 _e14 = tetraprobe_blend(_e2, _e13, normal_3);
-    return (tetraprobe_CLAMP_AT_ZERO ? max(_e14, vec3(0.0)) : _e14);
+    vec3 cells_3 = ((position_1 - _e2.low) * _e2.cells_per_unit);
+    vec3 _e7 = tetraprobe_blend(_e2, cells_3, normal_3);
+    return (tetraprobe_CLAMP_AT_ZERO ? max(_e7, vec3(0.0)) : _e7);
 }

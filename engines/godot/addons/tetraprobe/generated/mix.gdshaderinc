@@ -11,7 +11,7 @@ struct tetraprobe_Scalars {
 };
 const uint tetraprobe_TABLE_ROW_BITS = 12u;
 const uint tetraprobe_F16_SCALE_WORD = 14u;
-const uint tetraprobe_TRACK_WORD = 15u;
+const uint tetraprobe_LIGHT_GROUP_WORD = 15u;
 const uint tetraprobe_GODOT_ROW_RECORDS = 512u;
 
 uniform highp sampler2D tetraprobe_weights;
@@ -42,8 +42,8 @@ uvec4 tetraprobe_list_words(highp sampler2D list_1, uint texel) {
     return uvec4(_e4, _e7, _e10, _e13);
 }
 
-vec3 tetraprobe_track_weight(uint track) {
-    vec4 _e5 = texelFetch(tetraprobe_weights, ivec2(uvec2(track, 0u)), 0);
+vec3 tetraprobe_light_group_weight(uint light_group) {
+    vec4 _e5 = texelFetch(tetraprobe_weights, ivec2(uvec2(light_group, 0u)), 0);
     return _e5.xyz;
 }
 
@@ -81,7 +81,7 @@ tetraprobe_Scalars tetraprobe_mixed(uint record_1) {
         {
             uint _e12 = entry;
             uvec4 _e16 = tetraprobe_entry_texel(((4u * _e12) + 3u));
-            vec3 _e18 = tetraprobe_track_weight(_e16.w);
+            vec3 _e18 = tetraprobe_light_group_weight(_e16.w);
             if (any(notEqual(_e18, vec3(0.0)))) {
                 vec3 w = (_e18 * uintBitsToFloat(_e16.z));
                 uint _e27 = entry;
