@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
-use tetraprobe_bake::trace::face_odds::FaceOdds;
+use tetraprobe_bake::trace::face_distribution::FaceDistribution;
 use tetraprobe_bake::trace::geometry::Geometry;
 use tetraprobe_bake::trace::{Ray, Termination, Tracer};
 use tetraprobe_probes::math::color::luminance;
@@ -150,7 +150,7 @@ fn column_tops(tracer: &Tracer) -> Vec<Vec3> {
     if geometry.face_count() == 0 {
         return Vec::new();
     }
-    let walls = FaceOdds::new(geometry, |face| face.upright_area());
+    let walls = FaceDistribution::new(geometry, |face| face.upright_area());
     let mut random = Sampler::new(0, 0);
     let mut points: Vec<Vec3> = (0..COLUMNS).map(|_| bounds.at(random.random_vector())).collect();
     for _ in 0..COLUMNS {

@@ -3,7 +3,7 @@
 
 use glam::{UVec2, Vec3};
 use tetraprobe_bake::place::layout::is_roomy;
-use tetraprobe_bake::trace::geometry::{Sender, Surface};
+use tetraprobe_bake::trace::geometry::{ShadowTarget, Surface};
 use tetraprobe_bake::trace::{Termination, Tracer};
 use tetraprobe_probes::math::sampling::Sampler;
 use tetraprobe_scene::Viewpoint;
@@ -153,7 +153,7 @@ fn shows_light(tracer: &Tracer, hit: &Surface, seed: u64) -> bool {
     let finds_light = |path| {
         let sampler = &mut Sampler::new(seed, path);
         let lamp = tracer.sample_lamp(hit.position, hit.normal, sampler);
-        let direct = lamp.map_or(Vec3::ZERO, |lamp| tracer.unshadowed(hit.position, &lamp, Sender::Punctual));
+        let direct = lamp.map_or(Vec3::ZERO, |lamp| tracer.unshadowed(hit.position, &lamp, ShadowTarget::Punctual));
         direct + tracer.probe_irradiance(hit.position, hit.normal, sampler, Termination::Bounces(2)) != Vec3::ZERO
     };
     tracer.geometry.emitted(hit) != Vec3::ZERO || (0..LIGHT_PATHS).any(finds_light)

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
-use tetraprobe_bake::trace::geometry::{BackedTriangles, Geometry, Sender, Surface};
+use tetraprobe_bake::trace::geometry::{BackedTriangles, Geometry, ShadowTarget, Surface};
 use tetraprobe_bake::trace::{Ray, Termination, Tracer};
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::math::sampling::Sampler;
@@ -122,7 +122,7 @@ impl CameraTracer {
     /// Whether anything along `ray` absorbs any light.
     pub(super) fn is_dimmed(&self, ray: Ray) -> bool {
         self.geometries().any(|(geometry, offset)| {
-            geometry.transmittance(&Ray { origin: ray.origin - offset, ..ray }, Sender::Area) != Vec3::ONE
+            geometry.transmittance(&Ray { origin: ray.origin - offset, ..ray }, ShadowTarget::Area) != Vec3::ONE
         })
     }
 
@@ -150,7 +150,7 @@ impl CameraTracer {
         for incident in self.tracer.lights.sun(normal, sampler).into_iter().chain(lamp) {
             let through = |(geometry, offset): (&Geometry, Vec3)| {
                 let ray = Ray { origin: position - offset, direction: incident.direction, length: incident.distance };
-                geometry.transmittance(&ray, Sender::Punctual)
+                geometry.transmittance(&ray, ShadowTarget::Punctual)
             };
             let transmittance: Vec3 = self.geometries().map(through).product();
             irradiance += incident.direction.dot(normal) * transmittance * incident.light;

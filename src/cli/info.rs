@@ -12,7 +12,7 @@ use tetraprobe_probes::lighting::tables::volume_bytes;
 use tetraprobe_probes::mix::BASE;
 use tetraprobe_probes::structure::Validity;
 use tetraprobe_probes::volume::ProbeVolume;
-use tetraprobe_probes::volume::census::Level;
+use tetraprobe_probes::volume::census::DepthCounts;
 use tetraprobe_probes::{ProbeSet, Recipe};
 use tetraprobe_scene::Scene;
 use tetraprobe_scene::light_facts::{LightFacts, Source};
@@ -77,7 +77,7 @@ struct ProbeFacts {
     /// The size of all that a probe volume's default look-up reads.
     gpu_bytes: Option<u64>,
     /// A probe volume's cells and probes at each depth.
-    levels: Vec<Level>,
+    levels: Vec<DepthCounts>,
     /// A probe volume's error at its validation points.
     accuracy: Option<Accuracy>,
     layers: Vec<String>,
@@ -234,7 +234,7 @@ impl ProbeFacts {
         }
         let Self { fine, moved, filled, fit_samples, visibility_bytes, .. } = self;
         if set.structure.adaptive_volume().is_some() {
-            lines.push(format!("even grid  {}", set.layout().describe()));
+            lines.push(format!("uniform grid  {}", set.layout().describe()));
         }
         if self.raw {
             lines.push("raw coefficients only".into());
@@ -251,7 +251,7 @@ impl ProbeFacts {
     }
 
     fn table_of_levels(&self) -> String {
-        let row = |level: &Level| {
+        let row = |level: &DepthCounts| {
             let counts = [level.cells, level.probes, level.hanging, level.planes, level.bytes];
             [level.depth.to_string(), rounded(level.spacing.into())]
                 .into_iter()

@@ -144,7 +144,7 @@ fn for_engine<E: Engine>(
     export.notes.splice(0..0, fitted.error_notes(set, (!options.raw).then_some(raw))?);
     if set.structure.adaptive_volume().is_some() {
         export.notes.push(format!(
-            "this engine's own probes cannot be nested, so it gets an even grid of {}; `--grid` makes another",
+            "this engine's own probes cannot be nested, so it gets a uniform grid of {}; `--grid` makes another",
             fitted.set.layout().describe()
         ));
     }

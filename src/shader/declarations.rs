@@ -27,7 +27,7 @@ pub fn common(name: &str) -> Option<String> {
         "ZONAL_STRETCH" => constant(name, compact::ZONAL_STRETCH),
         "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
         "SCALE_MARGIN" => constant(name, compact::SCALE_MARGIN),
-        "LIGHT_GROUP_WORD" => constant(name, groups::TRACK_WORD as u32),
+        "LIGHT_GROUP_WORD" => constant(name, groups::LIGHT_GROUP_WORD as u32),
         "HEADER_TEXELS" => constant(name, VolumeHeader::TEXELS as u32),
         "SLOPES" => constant(name, hermite::SLOPES as u32),
 

@@ -124,7 +124,7 @@ impl<'a> Comparison<'a> {
 
     fn error_map(&self, lighting: &Lighting) -> Picture {
         let floor = error_floor(self.truth.irradiance.iter().copied());
-        let pixels = self.reference.spots.par_iter().zip(&self.reference_light).map(|(point, &want)| {
+        let pixels = self.reference.points.par_iter().zip(&self.reference_light).map(|(point, &want)| {
             point
                 .map_or(Vec3::ZERO, |point| heat(relative_error(self.truth.shade_point(lighting, &point), want, floor)))
         });

@@ -16,7 +16,7 @@ pub struct Reference<'a> {
     tracer: &'a Tracer,
     size: UVec2,
     /// The surface in each pixel, if it shows one.
-    pub spots: Vec<Option<SurfacePoint>>,
+    pub points: Vec<Option<SurfacePoint>>,
     /// For each pixel, the mean irradiance of each half of its paths. The two are independent, and so show the noise.
     halves: Vec<[Vec3; 2]>,
     /// Paths traced so far for each pixel.
@@ -30,7 +30,7 @@ impl<'a> Reference<'a> {
         Self {
             tracer: &shot.camera_tracer.tracer,
             size: shot.size,
-            spots: points,
+            points,
             halves: vec![[Vec3::ZERO; 2]; pixels],
             paths: 0,
         }
@@ -40,8 +40,8 @@ impl<'a> Reference<'a> {
     pub fn refine(&mut self, pairs: u32, progress: &Progress) -> Result<()> {
         let done = self.paths / 2;
         let width = self.size.x as usize;
-        progress.expect(self.spots.len() as u64);
-        self.halves.par_chunks_mut(width).zip(self.spots.par_chunks(width)).try_for_each(|(halves, points)| {
+        progress.expect(self.points.len() as u64);
+        self.halves.par_chunks_mut(width).zip(self.points.par_chunks(width)).try_for_each(|(halves, points)| {
             for (halves, point) in halves.iter_mut().zip(points) {
                 let Some(point) = point else { continue };
                 for (seed, mean) in (2 * point.pixel as u64..).zip(halves) {
@@ -68,7 +68,7 @@ impl<'a> Reference<'a> {
         let halves = (0..levels).fold(self.halves.clone(), |halves, level| self.smoothed(&halves, 1 << level));
         let irradiance: Vec<Vec3> = halves.iter().map(|[a, b]| a.midpoint(*b)).collect();
         let (first, both): (Vec<_>, Vec<_>) =
-            self.spots.iter().flatten().map(|point| (halves[point.pixel][0], irradiance[point.pixel])).unzip();
+            self.points.iter().flatten().map(|point| (halves[point.pixel][0], irradiance[point.pixel])).unzip();
         (irradiance, rms_error(&first, &both))
     }
 
@@ -81,7 +81,7 @@ impl<'a> Reference<'a> {
             let mut total = 0.0;
             for step in (0..9).map(|i| IVec2::new(i % 3 - 1, i / 3 - 1)) {
                 let at = (center + stride * step).clamp(IVec2::ZERO, size - 1);
-                let Some(other) = &self.spots[(at.x + at.y * size.x) as usize] else { continue };
+                let Some(other) = &self.points[(at.x + at.y * size.x) as usize] else { continue };
                 if is_on_same_surface(point, other) {
                     let weight = (2 - step.abs()).element_product() as f32;
                     sums = [0, 1].map(|half| sums[half] + weight * halves[other.pixel][half]);
@@ -90,7 +90,7 @@ impl<'a> Reference<'a> {
             }
             sums.map(|sum| sum / total)
         };
-        self.spots.par_iter().map(|point| point.as_ref().map_or([Vec3::ZERO; 2], smooth)).collect()
+        self.points.par_iter().map(|point| point.as_ref().map_or([Vec3::ZERO; 2], smooth)).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use egui::{Align2, Color32, CursorIcon, Id, Pos2, Rect, Response, Sense, Ui, vec2};
 use glam::Vec3;
 use tetraprobe_bake::trace::Ray;
-use tetraprobe_bake::trace::geometry::{Geometry, Sender};
+use tetraprobe_bake::trace::geometry::{Geometry, ShadowTarget};
 use tetraprobe_probes::io::format::coordinates;
 use tetraprobe_probes::io::text::printable;
 use tetraprobe_probes::limits;
@@ -54,7 +54,7 @@ pub fn follow(ui: &Ui, viewport: &Response, loaded: &Loaded, settings: &mut Sett
 
 /// Whether a lamp at `to` would shine on `from`. Its bulb is not in the way.
 fn is_clear(geometry: &Geometry, from: Vec3, to: Vec3) -> bool {
-    geometry.transmittance(&Ray::between(from, to), Sender::Punctual) != Vec3::ZERO
+    geometry.transmittance(&Ray::between(from, to), ShadowTarget::Punctual) != Vec3::ZERO
 }
 
 impl Handles<'_> {

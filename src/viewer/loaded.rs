@@ -18,7 +18,7 @@ use tetraprobe_scene::{Scene, sun};
 
 use super::settings::Settings;
 use crate::camera::floors::Floors;
-use crate::camera::framing::Framing;
+use crate::camera::framing::{Framing, framing};
 use crate::camera::tracer::CameraTracer;
 use crate::open::Opening;
 use crate::render::Vertices;
@@ -31,8 +31,8 @@ pub struct OpenedProbes {
 }
 
 impl OpenedProbes {
-    pub fn new(path: PathBuf, set: ProbeSet, tracer: &Tracer) -> Self {
-        Self { staleness: Staleness::of(&set, tracer), path, set }
+    pub fn new(path: PathBuf, set: ProbeSet, tracer: &Tracer, digest: &SceneDigest) -> Self {
+        Self { staleness: Staleness::of(&set, tracer, digest), path, set }
     }
 }
 
@@ -71,20 +71,12 @@ impl Loaded {
         let camera_tracer = CameraTracer::new(tracer.clone());
         let (floors, vertices) =
             rayon::join(|| Floors::find(&tracer), || Vertices::new(&scene, &camera_tracer.backed_triangles()));
-        let framing = crate::camera::framing::framing(&tracer, &floors);
+        let framing = framing(&tracer, &floors);
         let layout = layout::planned(&tracer, None)?;
         let exposure = camera_tracer.fitting_exposure(&framing.camera);
         let why_blank = camera_tracer.why_blank(&framing.camera, false).filter(|_| probes.is_none());
         let extracted_sun = sun::extract(&scene.environment);
-        let probes = probe_file.zip(probes).map(|(path, set)| {
-            // `OpenedProbes::new` would take the scene's digest a second time.
-            let is_of_this_scene = set.scene_digest().is_some_and(|baked| baked.difference(&digest).is_none());
-            if is_of_this_scene {
-                OpenedProbes { path, set, staleness: None }
-            } else {
-                OpenedProbes::new(path, set, &tracer)
-            }
-        });
+        let probes = probe_file.zip(probes).map(|(path, set)| OpenedProbes::new(path, set, &tracer, &digest));
         Ok(Self {
             path,
             opening,

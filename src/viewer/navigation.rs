@@ -124,6 +124,6 @@ fn speed(loaded: &Loaded, walker: &Walker, gait: Gait, camera: &Camera) -> f32 {
         return walking;
     }
     let slowest = if loaded.is_walkable() { walking } else { camera::RADII_PER_SECOND * bounds.radius() };
-    let to_scene = || camera.eye.distance(camera.eye.clamp(bounds.min, bounds.max));
+    let to_scene = || bounds.distance_to(camera.eye);
     slowest.max(FLYING_SPEED * walker.floor_under(camera.eye).map_or_else(to_scene, |floor| floor.distance))
 }

@@ -6,14 +6,14 @@ use glam::DVec3;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::volume::ProbeVolume;
-use tetraprobe_probes::volume::census::Level;
+use tetraprobe_probes::volume::census::DepthCounts;
 
 use super::memo::{ByAddress, Memo};
 use crate::gpu::Gpu;
 use crate::render::probes::ProbePass;
 
 #[derive(Default)]
-pub struct Nesting(Memo<ByAddress<Lighting>, (ProbePass, Vec<Level>)>);
+pub struct Nesting(Memo<ByAddress<Lighting>, (ProbePass, Vec<DepthCounts>)>);
 
 impl Nesting {
     /// Shows the probe volume of `lighting`, or none. `origin` is the scene's origin.
@@ -30,7 +30,7 @@ impl Nesting {
     }
 
     /// What each depth of the volume holds, from the coarsest.
-    pub fn depths(&self) -> Option<&[Level]> {
+    pub fn depths(&self) -> Option<&[DepthCounts]> {
         self.0.value().map(|(_, depths)| &depths[..])
     }
 }

@@ -115,7 +115,7 @@ fn converge(shot: &Shot, progress: &Progress, send: impl Fn(Result<Traced>)) {
     let mut reference = Reference::new(shot);
     while reference.paths < MOST_PATHS && reference.refine((reference.paths / 8).clamp(1, 64), progress).is_ok() {
         let (irradiance, noise) = reference.resolve();
-        let floor = error_floor(reference.spots.iter().flatten().map(|point| irradiance[point.pixel]));
+        let floor = error_floor(reference.points.iter().flatten().map(|point| irradiance[point.pixel]));
         send(Ok(Traced { irradiance, paths: reference.paths, noise, floor }));
     }
 }

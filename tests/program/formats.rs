@@ -92,15 +92,35 @@ fn layers_of_version_3_give_the_light_that_they_gave_and_their_shards_merge() {
         assert_eq!(folder.json(&format!("info {name}"))["layers"], folder.json("info v3.toml")["layers"]);
     }
     folder.run("merge v3-part2.shard v3-part1.shard -o merged.json");
-    // A later fit may be better. What was traced is as it was.
-    let [merged, whole] = ["merged.json", "v3.json"].map(|name| {
-        let mut groups = folder.read_json(name)["tracks"].take();
-        for group in groups.as_array_mut().unwrap() {
-            assert!(group["light"]["probes"].take().is_object());
-        }
-        groups
-    });
-    assert!(merged == whole);
+    assert!(traced_light(&folder, "merged.json") == traced_light(&folder, "v3.json"));
+}
+
+/// Each light group's light in a JSON file, without its fitted probes, since a later fit may be better.
+fn traced_light(folder: &Folder, name: &str) -> Value {
+    let mut groups = folder.read_json(name)["tracks"].take();
+    for group in groups.as_array_mut().unwrap() {
+        assert!(group["light"]["probes"].take().is_object());
+    }
+    groups
+}
+
+#[test]
+fn released_shards_of_raw_and_of_scattered_probes_merge_to_the_bytes_that_they_gave() {
+    for bake in ["v1-raw", "v3-scattered"] {
+        let [first, second, whole] = ["-part1.shard", "-part2.shard", ".probes"].map(|end| format!("{bake}{end}"));
+        let folder = Folder::with_fixtures(&[&first, &second]);
+        folder.run(&format!("merge {second} {first} -o merged.probes"));
+        assert!(folder.read("merged.probes") == fixture(&whole), "{bake}");
+    }
+}
+
+/// They are of `v3.toml`. Their results are stored as serde writes them, so this fails if one of those types changes.
+#[test]
+fn shards_of_version_4_merge_to_the_light_that_they_traced() {
+    let folder = Folder::with_fixtures(&["v4-part1.shard", "v4-part2.shard", "v4.probes"]);
+    folder.run("merge v4-part2.shard v4-part1.shard -o merged.json");
+    folder.run("export v4.probes --to json -o whole.json");
+    assert!(traced_light(&folder, "merged.json") == traced_light(&folder, "whole.json"));
 }
 
 #[test]

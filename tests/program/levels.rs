@@ -85,7 +85,7 @@ fn a_level_is_lit_right_with_no_leak_and_no_jump_in_both_blends_on_every_device(
         }
     }
     assert!(leak(level, &folder, "a.probes --mode nearest") < 1e-3);
-    assert!(air_error(level, &folder, "a.probes --raw") > 0.5, "the even grid alone cannot light the rooms");
+    assert!(air_error(level, &folder, "a.probes --raw") > 0.5, "the uniform grid alone cannot light the rooms");
 
     let facts = folder.json("info a.probes");
     let levels = facts["levels"].as_array().unwrap();
@@ -260,7 +260,7 @@ fn what_cannot_read_nested_grids_gets_the_even_one_and_says_so() {
     let said = |line: &str| {
         let output = folder.attempt(line, b"20 1 20 0 1 0\n");
         assert!(output.status.success(), "{line}");
-        String::from_utf8([output.stderr, output.stdout].concat()).unwrap().contains("gets an even grid")
+        String::from_utf8([output.stderr, output.stdout].concat()).unwrap().contains("gets a uniform grid")
     };
     for mode in tetraprobe::Mode::all() {
         let reads_them = ["nearest", "trilinear", "tetrahedral", "delaunay"].contains(&mode.name());

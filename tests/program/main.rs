@@ -18,6 +18,7 @@ mod fuzz;
 mod gltf;
 mod inputs;
 mod instances;
+mod layers;
 mod leaks;
 mod levels;
 mod mixes;

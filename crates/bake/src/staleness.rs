@@ -1,6 +1,7 @@
 //! Whether probes from a file were baked from the scene that they are to light.
 
 use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::digest::SceneDigest;
 use tetraprobe_probes::structure::OrientedPoint;
 
 use crate::trace::{Ray, Tracer};
@@ -17,11 +18,12 @@ pub enum Staleness {
 }
 
 impl Staleness {
-    pub fn of(set: &ProbeSet, tracer: &Tracer) -> Option<Self> {
+    /// `digest` is that of the tracer's scene.
+    pub fn of(set: &ProbeSet, tracer: &Tracer, digest: &SceneDigest) -> Option<Self> {
         let name = &tracer.scene.name;
         match set.scene_digest() {
             Some(baked) => {
-                let part = baked.difference(&tracer.scene.digest())?;
+                let part = baked.difference(digest)?;
                 Some(Self::Known(format!("it was baked from other {part} than {name} has now")))
             }
             None if lies_on_surfaces(set, tracer) => None,

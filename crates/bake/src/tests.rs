@@ -95,9 +95,10 @@ fn scattered_probes_their_samples_and_a_relocated_probe_all_get_the_light_of_the
     for radiance in [0.01, 7.0] {
         let light = scattering_baker(&furnace(radiance), 2048).run(&Progress::default()).unwrap().light;
         let is_right = |irradiance: Vec3| (irradiance / (PI * radiance)).abs_diff_eq(Vec3::ONE, 0.2);
-        let mean = light.samples.iter().sum::<Vec3>() / light.samples.len() as f32;
-        assert!((mean.x / (PI * radiance) - 1.0).abs() < 0.01, "{mean}");
-        assert!(light.samples.iter().chain(&light.validation).all(|&irradiance| is_right(irradiance)));
+        let mean = |samples: &[Vec3]| samples.iter().sum::<Vec3>() / samples.len() as f32;
+        assert!((mean(&light.samples).x / (PI * radiance) - 1.0).abs() < 0.01);
+        // A sample has six paths here, so each run of samples has about 256.
+        assert!(light.samples.chunks_exact(42).map(mean).chain(light.validation).all(is_right));
         assert!(is_right(light.raw[0].irradiance(Vec3::Y)));
         assert_eq!(light.raw[GRID.index(IN_PEBBLE)].irradiance(Vec3::Y), Vec3::ZERO);
         assert!(light.relocated.len() == 1 && is_right(light.relocated[0].irradiance(Vec3::Y)));

@@ -48,7 +48,7 @@ pub mod texture;
 use std::path::Path;
 
 pub use description::Up;
-pub use scene::{MeshOptions, Paint, ProbePlan, Scene, Sources, Viewpoint};
+pub use scene::{MeshOptions, ProbePainter, ProbePlan, Scene, Sources, Viewpoint};
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io;
 

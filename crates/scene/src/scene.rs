@@ -45,7 +45,7 @@ pub struct Scene {
     /// Where the scene's file wants its probes.
     pub probes: ProbePlan,
     /// If set, this function gives the probes their light, and no path is traced. Only the paper's figure has one.
-    pub painted: Option<Paint>,
+    pub painted: Option<ProbePainter>,
     /// The camera that the files bring, if any.
     pub viewpoint: Viewpoint,
     /// Sentences for the user on what was missing or had to be mended in the files.
@@ -104,7 +104,7 @@ impl Scene {
 }
 
 /// Makes up a probe's radiance from a seed and the probe's index.
-pub type Paint = fn(u64, usize) -> Sh;
+pub type ProbePainter = fn(u64, usize) -> Sh;
 
 /// What a scene was made from.
 #[derive(Clone, Default)]

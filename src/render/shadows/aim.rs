@@ -154,7 +154,7 @@ impl SunView {
     /// The half sides of the finer cascades: powers of two below `whole`, largest first. If there are more than `most`,
     /// some in between are left out.
     fn half_sides(&self, camera: &Camera, whole: f32, most: usize) -> Vec<f32> {
-        let to_scene = camera.eye.distance(camera.eye.clamp(self.scene.min, self.scene.max));
+        let to_scene = self.scene.distance_to(camera.eye);
         let least = (FINEST_CASCADE * camera.eye.distance(camera.target))
             .max(to_scene / CASCADE_REACH)
             .max(LEAST_CASCADE_BY_EYE * camera.eye.abs().max_element())

@@ -15,7 +15,7 @@ use tetraprobe_probes::math::sampling::subseed;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::structure::OrientedPoint;
 use tetraprobe_probes::volume::samples::AIR_NORMALS;
-use tetraprobe_scene::Paint;
+use tetraprobe_scene::ProbePainter;
 
 use crate::learning::LearnedLight;
 
@@ -75,7 +75,7 @@ pub enum Job {
     /// The radiance around a point.
     Probe { position: Vec3, paths: u32 },
     /// A probe of a scene that paints its light, and is not traced.
-    Painted { paint: Paint, seed: u64, probe: u32 },
+    Painted { paint: ProbePainter, seed: u64, probe: u32 },
 }
 
 impl Job {

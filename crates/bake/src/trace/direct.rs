@@ -7,7 +7,7 @@ use tetraprobe_probes::math::sampling::{BELOW_ONE, Sampler};
 use tetraprobe_probes::mix::GroupId;
 use tetraprobe_scene::light::Incident;
 
-use super::geometry::{Sender, Surface};
+use super::geometry::{ShadowTarget, Surface};
 use super::guide::{LightKind, Receiver};
 use super::lights::LightSample;
 use super::radiance_sample::{Purpose, RadianceSample, Technique, Terms};
@@ -60,7 +60,7 @@ impl Tracer {
         };
         let mut cast = |kind: LightKind, (leaf, group): (u32, GroupId), incident: Option<Incident>, weight: f32| {
             if let Some(incident) = incident.filter(|it| at.cosine(it.direction) > 0.0 && it.light != Vec3::ZERO) {
-                let sender = if matches!(kind, LightKind::Lamp) { Sender::Punctual } else { Sender::Area };
+                let sender = if matches!(kind, LightKind::Lamp) { ShadowTarget::Punctual } else { ShadowTarget::Area };
                 let light = weight * self.unshadowed(at.position, &incident, sender);
                 if light != Vec3::ZERO {
                     let technique = Technique::ShadowRay(kind, leaf);
@@ -116,8 +116,8 @@ impl Tracer {
         let arriving = |incident: Incident, sender| self.irradiance_of(at, &incident, sender, weight);
         let from_environment =
             lights.environment_sun.as_ref().map(|sun| sun.sample(Vec2::new(sampler.random(), sampler.random())));
-        lights.sun(at.normal, sampler).map_or(Vec3::ZERO, |sun| arriving(sun, Sender::Punctual))
-            + from_environment.map_or(Vec3::ZERO, |sun| arriving(sun, Sender::Area))
+        lights.sun(at.normal, sampler).map_or(Vec3::ZERO, |sun| arriving(sun, ShadowTarget::Punctual))
+            + from_environment.map_or(Vec3::ZERO, |sun| arriving(sun, ShadowTarget::Area))
     }
 
     /// As [`Self::sunlight`], and each sun's irradiance times `throughput` is added to `terms`.
@@ -154,10 +154,10 @@ impl Tracer {
         weight: f32,
     ) -> (GroupId, Vec3) {
         let (group, incident, sender) = match (self.lights.suns.get(number), &self.lights.environment_sun) {
-            (Some(&(group, sun)), _) => (group, sun, Sender::Punctual),
+            (Some(&(group, sun)), _) => (group, sun, ShadowTarget::Punctual),
             (None, Some(environment_sun)) => {
                 let u = Vec2::new(sampler.random(), sampler.random());
-                (self.scene.environment.group, environment_sun.sample(u), Sender::Area)
+                (self.scene.environment.group, environment_sun.sample(u), ShadowTarget::Area)
             }
             (None, None) => return (0, Vec3::ZERO),
         };
@@ -165,7 +165,7 @@ impl Tracer {
     }
 
     #[inline]
-    fn irradiance_of(&self, at: &Receiver, incident: &Incident, sender: Sender, weight: f32) -> Vec3 {
+    fn irradiance_of(&self, at: &Receiver, incident: &Incident, sender: ShadowTarget, weight: f32) -> Vec3 {
         match incident.direction.dot(at.normal) {
             cosine if cosine > 0.0 => weight * cosine * self.unshadowed(at.position, incident, sender),
             _ => Vec3::ZERO,
@@ -181,7 +181,7 @@ impl Tracer {
     }
 
     /// What is left of `incident` after the surfaces in its way.
-    pub fn unshadowed(&self, position: Vec3, incident: &Incident, sender: Sender) -> Vec3 {
+    pub fn unshadowed(&self, position: Vec3, incident: &Incident, sender: ShadowTarget) -> Vec3 {
         let ray = Ray { origin: position, direction: incident.direction, length: incident.distance };
         incident.light * self.geometry.transmittance(&ray, sender)
     }

@@ -14,7 +14,7 @@
 //! | `point_octree` | Finds a point's guiding region, and the cache records near it |
 //! | `per_group` | Sums radiance samples for each light group. The rest of the baker mostly calls this |
 //! | `balance`, `normalisation` | Scale each light group, so that a candle gets as many paths as the sun |
-//! | `own_light`, `face_odds` | Whether a scene's own lights light it; random faces, picked by area |
+//! | `own_light`, `face_distribution` | Whether a scene's own lights light it; random faces, picked by area |
 //!
 //! One path of a probe runs through them like this:
 //!
@@ -34,7 +34,7 @@ pub mod balance;
 pub mod bvh;
 pub mod cache;
 mod direct;
-pub mod face_odds;
+pub mod face_distribution;
 #[cfg(test)]
 mod fixtures;
 pub mod geometry;

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use tetraprobe_probes::math::color::luminance;
 use tetraprobe_probes::math::sampling::{Sampler, cosine_hemisphere, uniform_triangle};
 
-use super::face_odds::FaceOdds;
-use super::geometry::{Face, Sender};
+use super::face_distribution::FaceDistribution;
+use super::geometry::{Face, ShadowTarget};
 use super::{Ray, Termination, Tracer};
 
 /// The points on surfaces that are judged, and the paths from each side of each.
@@ -40,8 +40,9 @@ impl Tracer {
     pub fn is_lit(&self) -> bool {
         let bounds = self.scene.bounds();
         let is_ground = |face: Face| bounds.has_as_ground(face.center(), face.normal());
-        let by_area =
-            FaceOdds::new(&self.geometry, |face| face.area() * if is_ground(face) { GROUND_WEIGHT } else { 1.0 });
+        let by_area = FaceDistribution::new(&self.geometry, |face| {
+            face.area() * if is_ground(face) { GROUND_WEIGHT } else { 1.0 }
+        });
         let judge = |index: usize| self.judge(by_area.pick((index as f32 + 0.5) / POINTS as f32), index as u64);
         let verdicts: Vec<Verdict> = (0..POINTS).into_par_iter().map(judge).collect();
         let count = |verdict: Verdict| verdicts.iter().filter(|&&it| it == verdict).count() as f32;
@@ -68,7 +69,7 @@ impl Tracer {
                 sees_sky = sees_sky || self.geometry.first_solid(&ray).is_none();
                 irradiance += self.probe_irradiance(position, normal, sampler, Termination::Bounces(2));
                 if let Some(lamp) = self.sample_lamp(position, normal, sampler) {
-                    irradiance += lamp.direction.dot(normal) * self.unshadowed(position, &lamp, Sender::Punctual);
+                    irradiance += lamp.direction.dot(normal) * self.unshadowed(position, &lamp, ShadowTarget::Punctual);
                 }
             }
             let is_lit =

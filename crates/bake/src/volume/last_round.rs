@@ -110,16 +110,16 @@ impl LastRound<'_> {
         self.settings.seed_for(stream, self.number as usize)
     }
 
-    /// The places from which validation points are seen, each with its odds: the pilot's lit samples in the air. The
-    /// odds are those by which cells are halved, so small rooms count beside wide ground.
+    /// The places from which validation points are seen, each with its weight: the pilot's lit samples in the air. The
+    /// weights are those by which cells are halved, so small rooms count beside wide ground.
     fn viewers(&self) -> Vec<(Vec3, f32)> {
         let mut viewers = Vec::new();
         for sample in self.samples.iter().filter(|it| it.point.kind == SampleKind::Air && !it.in_void && it.is_lit()) {
             let region = self.step.regions.locate(sample.point).leaf;
             let samples_there = self.fit.findings[region][SampleKind::Air as usize].samples;
-            let odds = tempered(self.importance[region].iter().sum()) / samples_there;
-            if odds > 0.0 && self.builder.schedule.viewer_bounds.contains(sample.point.position) {
-                viewers.push((sample.point.position, odds));
+            let weight = tempered(self.importance[region].iter().sum()) / samples_there;
+            if weight > 0.0 && self.builder.schedule.viewer_bounds.contains(sample.point.position) {
+                viewers.push((sample.point.position, weight));
             }
         }
         viewers
@@ -178,7 +178,7 @@ impl LastRound<'_> {
 
         let mut placer = self.builder.placer(regions, self.samples, self.seed(Stream::SamplePoints));
         let mut lacking = quotas.clone();
-        placer.sow_through_portals();
+        placer.start_through_portals();
         let mut found: Vec<(usize, SamplePoint)> = (0..PASSES).flat_map(|_| placer.pass(&mut lacking)).collect();
         found.retain(|&(_, point)| regions.locate(point).certain);
         found.sort_by_key(|&(region, _)| region);

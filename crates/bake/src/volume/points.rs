@@ -72,7 +72,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Gives each region without a start its interior point as one, if that sees a start of a neighbour.
-    pub fn sow_through_portals(&mut self) {
+    pub fn start_through_portals(&mut self) {
         for portal in &self.regions.portals {
             for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
                 let interior_point = self.regions.interior_point(to);

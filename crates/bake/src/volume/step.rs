@@ -123,9 +123,9 @@ impl StepBuilder {
             (0..PASSES)
                 .try_for_each(|_| progress.advance(0).map(|()| fresh.extend(placer.spreading_pass(&mut lacking))))
         };
-        placer.sow_through_portals();
+        placer.start_through_portals();
         spread(&mut placer)?;
-        placer.sow_through_portals();
+        placer.start_through_portals();
 
         let role_alone = |region: usize| match regions.interior_point(region) {
             _ if is_void[region] == Some(true) => Role::Dark,

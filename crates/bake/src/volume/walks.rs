@@ -7,7 +7,7 @@ use tetraprobe_probes::math::sampling::{Sampler, cosine_hemisphere, subseed, uni
 
 use super::statues::Statues;
 use super::visibility::is_lit;
-use crate::trace::face_odds::FaceOdds;
+use crate::trace::face_distribution::FaceDistribution;
 use crate::trace::geometry::Face;
 use crate::trace::{Ray, Tracer};
 
@@ -75,8 +75,8 @@ fn walk_from(tracer: &Tracer, statues: &Statues, face: Face, mut sampler: Sample
 pub fn walk(tracer: &Tracer, statues: &Statues, count: usize, from_walls: usize, seed: u64) -> Walks {
     let geometry = &*tracer.geometry;
     let faces = geometry.face_count();
-    let by_area = FaceOdds::new(geometry, |face| face.area());
-    let by_upright_area = (from_walls > 0).then(|| FaceOdds::new(geometry, |face| face.upright_area()));
+    let by_area = FaceDistribution::new(geometry, |face| face.area());
+    let by_upright_area = (from_walls > 0).then(|| FaceDistribution::new(geometry, |face| face.upright_area()));
     let one_walk = |number: usize| {
         let seed = subseed(seed, number as u64);
         let mut sampler = Sampler::new(seed, 0);

@@ -144,7 +144,7 @@ impl Mode {
     pub fn caveat(self, structure: &Structure) -> Option<String> {
         structure.adaptive_volume().filter(|volume| !self.reads(volume)).map(|_| {
             let grid = structure.layout.describe();
-            format!("{self} cannot read nested grids, so it gets an even grid of {grid}, which knows no walls")
+            format!("{self} cannot read nested grids, so it gets a uniform grid of {grid}, which knows no walls")
         })
     }
 

@@ -19,7 +19,7 @@ use crate::packed::Texel;
 use crate::storage::{F16_SCALE_WORD, Storage};
 
 /// The word of a [`MixTable`] entry that holds the number of its light group. An `f16` record leaves it unused.
-pub const TRACK_WORD: usize = F16_SCALE_WORD + 1;
+pub const LIGHT_GROUP_WORD: usize = F16_SCALE_WORD + 1;
 
 const STORAGE: Storage = Storage::F16;
 
@@ -128,7 +128,7 @@ impl MixTable {
                 let [first, taken, ..] = &mut heads[*record as usize];
                 let entry = &mut entries[(*first + *taken) as usize * width..][..width];
                 entry.copy_from_slice(texels);
-                entry.as_flattened_mut()[TRACK_WORD] = group;
+                entry.as_flattened_mut()[LIGHT_GROUP_WORD] = group;
                 *taken += 1;
             }
         }
@@ -139,7 +139,7 @@ impl MixTable {
     pub fn peaks(&self, groups: usize) -> Vec<f32> {
         let mut peaks = vec![0.0_f32; groups];
         for entry in self.entries.chunks(STORAGE.texels()).map(<[Texel]>::as_flattened) {
-            let peak = &mut peaks[entry[TRACK_WORD] as usize];
+            let peak = &mut peaks[entry[LIGHT_GROUP_WORD] as usize];
             *peak = peak.max(f32::from_bits(entry[F16_SCALE_WORD]));
         }
         peaks

@@ -82,6 +82,11 @@ impl Bounds {
         self.max - self.min
     }
 
+    /// Zero for a point inside.
+    pub fn distance_to(self, point: Vec3) -> f32 {
+        point.distance(point.clamp(self.min, self.max))
+    }
+
     pub fn center(self) -> Vec3 {
         0.5 * (self.min + self.max)
     }

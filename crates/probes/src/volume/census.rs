@@ -10,7 +10,7 @@ use crate::storage::Storage;
 
 /// The counts for one depth of the octree. `info` prints these fields, and calls a depth a level.
 #[derive(Default, Serialize)]
-pub struct Level {
+pub struct DepthCounts {
     /// The depth, counted from 0 at the roots.
     #[serde(rename = "level")]
     pub depth: u32,
@@ -27,12 +27,13 @@ pub struct Level {
 
 impl ProbeVolume {
     /// The counts for each depth that has cells, from the coarsest.
-    pub fn census(&self) -> Vec<Level> {
+    pub fn census(&self) -> Vec<DepthCounts> {
         let partition = &self.partition;
         let deepest = partition.cells.iter().map(|cell| cell.depth).max().unwrap_or(0);
         let spacing = |depth: u32| partition.roots.spacing().max_element() / (1 << depth) as f32;
-        let mut depths: Vec<Level> =
-            (0..=deepest).map(|depth| Level { depth, spacing: spacing(depth), ..Level::default() }).collect();
+        let mut depths: Vec<DepthCounts> = (0..=deepest)
+            .map(|depth| DepthCounts { depth, spacing: spacing(depth), ..DepthCounts::default() })
+            .collect();
         let mut counted = vec![false; partition.splits.len()];
         for (cell, &tree) in partition.cells.iter().zip(&partition.trees) {
             let depth = &mut depths[cell.depth as usize];

@@ -1,4 +1,4 @@
-//! Space, divided into octree cells, and each cell by the planes of its walls. Twin of `shaders/nest.wgsl`.
+//! Space, divided into octree cells, and each cell by the planes of its walls. Twin of `shaders/probe_volume.wgsl`.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;

@@ -1,4 +1,4 @@
-//! A probe volume as the one table that `shaders/nest.wgsl` walks.
+//! A probe volume as the one table that `shaders/probe_volume.wgsl` walks.
 //!
 //! ```text
 //! index    links, four to a texel: the top grid, and then branches of 4 × 4 × 4

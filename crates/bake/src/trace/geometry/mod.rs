@@ -83,7 +83,7 @@ pub struct Surface {
 
 /// What a shadow ray leads to.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Sender {
+pub enum ShadowTarget {
     /// A sun or a lamp, which shines through what casts no shadow.
     Punctual,
     /// An emissive surface or the sky.

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 use tetraprobe_probes::math::sampling::{subseed, unit_float};
 use tetraprobe_scene::material::{Paint, Shadows};
 
-use super::{Face, Geometry, Sender, StoredTriangle, Surface};
+use super::{Face, Geometry, ShadowTarget, StoredTriangle, Surface};
 use crate::trace::ray::Ray;
 
 impl Face<'_> {
@@ -123,10 +123,10 @@ impl Geometry {
     }
 
     /// The share of `sender`'s light that gets along the ray, which ends at the sender.
-    pub fn transmittance(&self, ray: &Ray, sender: Sender) -> Vec3 {
+    pub fn transmittance(&self, ray: &Ray, sender: ShadowTarget) -> Vec3 {
         let mut through = Vec3::ONE;
         self.any(ray, |face, barycentric| {
-            if face.stored.casts || sender == Sender::Area || face.shadows(ray, barycentric) {
+            if face.stored.casts || sender == ShadowTarget::Area || face.shadows(ray, barycentric) {
                 through *= face.transmittance(barycentric);
             }
             through == Vec3::ZERO

@@ -8,14 +8,14 @@ use super::geometry::{Face, Geometry};
 /// At most about this many of the instances' faces are listed. Each stands for a run of its neighbours.
 const LISTED_FACES: usize = 1 << 19;
 
-pub struct FaceOdds<'a> {
+pub struct FaceDistribution<'a> {
     geometry: &'a Geometry,
     /// The numbers of the listed faces.
     faces: Vec<u32>,
     by_weight: Distribution,
 }
 
-impl<'a> FaceOdds<'a> {
+impl<'a> FaceDistribution<'a> {
     pub fn new(geometry: &'a Geometry, weight: impl Fn(Face) -> f32 + Sync) -> Self {
         let single = geometry.single_faces();
         let instanced = geometry.face_count() - single;
