@@ -38,7 +38,13 @@ mod picture;
 #[cfg(feature = "gpu")]
 mod render;
 mod shader;
+#[cfg(feature = "gpu")]
 mod study;
+/// The ground truth alone needs no GPU.
+#[cfg(not(feature = "gpu"))]
+mod study {
+    pub mod truth;
+}
 #[cfg(feature = "gpu")]
 mod viewer;
 

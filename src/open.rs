@@ -9,6 +9,9 @@ use tetraprobe_scene::{MeshOptions, Scene};
 
 use crate::builtin;
 
+/// The extensions of mesh files. Of several meshes with one name, the first in this order is taken.
+pub const MESH_EXTENSIONS: &[&str] = &["glb", "gltf", "fbx", "obj", "ply", "stl"];
+
 /// The options for opening a scene, which come from the user and not from its files.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Opening {

@@ -246,7 +246,7 @@ fn tone_of(seen: Option<&Seen>) -> f32 {
 }
 
 /// The ray through the centre of a pixel, by its index in a grid of `size` that covers a view of the given `aspect`.
-pub(super) fn pixel_ray(camera: &Camera, size: UVec2, aspect: f32, pixel: u32) -> Ray {
+pub fn pixel_ray(camera: &Camera, size: UVec2, aspect: f32, pixel: u32) -> Ray {
     let uv = (UVec2::new(pixel % size.x, pixel / size.x).as_vec2() + 0.5) / size.as_vec2();
     Ray::new(camera.eye, camera.direction(uv, aspect))
 }

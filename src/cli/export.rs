@@ -21,13 +21,14 @@ use super::options::{self, MeshArgs, SceneArgs, StaleArgs};
 use super::values;
 use crate::camera::under_mix;
 use crate::export::{Export, Mirror, Options, Page, Target};
+use crate::open::MESH_EXTENSIONS;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A probe file. With `--to web` it may be a scene file or a mesh, which is baked first
     probes: PathBuf,
     /// The engine or the format to write for
-    #[arg(long, value_name = "TARGET", ignore_case = true)]
+    #[arg(long, value_name = "TARGET", ignore_case = true, value_parser = values::target())]
     to: Target,
     /// The file to write, or the folder with `--to web`. Any files that go with it are written beside it
     #[arg(short, long, value_name = "FILE")]
@@ -50,7 +51,7 @@ pub struct Args {
     #[arg(long, value_parser = values::storage())]
     storage: Option<Storage>,
     /// For unity: the axis that the model's importer has mirrored [default: x]
-    #[arg(long, value_name = "AXIS", ignore_case = true)]
+    #[arg(long, value_name = "AXIS", ignore_case = true, value_parser = values::mirror())]
     mirror: Option<Mirror>,
     /// For web: the scene that the probes were baked from [default: the one beside them with their name]
     #[arg(long)]
@@ -135,9 +136,7 @@ fn scene_of(Args { probes, scene, .. }: &Args) -> Result<Option<PathBuf>> {
         return Ok(scene.clone());
     }
     check_exists(probes)?;
-    let mut beside = ["toml", "glb", "gltf", "fbx", "obj", "ply", "stl"]
-        .into_iter()
-        .map(|extension| probes.with_extension(extension));
+    let mut beside = ["toml"].iter().chain(MESH_EXTENSIONS).map(|extension| probes.with_extension(extension));
     let missing = || Error::Usage(format!("a web page needs the scene of {}; name it with --scene", probes.display()));
     let scene = beside.find(|path| path.is_file()).ok_or_else(missing)?;
     console::note(format!("note: the scene is taken to be {}; --scene names another", scene.display()));

@@ -1,6 +1,5 @@
 //! Parsers for the options whose value is one of an enum's names.
 
-use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use tetraprobe_probes::storage::Storage;
 use tetraprobe_scene::Up;
@@ -9,8 +8,7 @@ use crate::export::{Mirror, Target};
 #[cfg(feature = "gpu")]
 use crate::study::field::Reconstruction;
 
-/// Accepts any of `values`, by the name that `describe` gives it. It stands in for [`ValueEnum`], which cannot be
-/// implemented here for another crate's types.
+/// Accepts any of `values`, by the name that `describe` gives it.
 fn one_of<T>(values: &'static [T], describe: fn(&T) -> PossibleValue) -> impl TypedValueParser<Value = T>
 where
     T: Copy + Send + Sync,
@@ -30,42 +28,18 @@ pub fn up() -> impl TypedValueParser<Value = Up> {
     one_of(&[Up::Y, Up::Z], |&up| PossibleValue::new(if up == Up::Y { "y" } else { "z" }))
 }
 
-impl ValueEnum for Target {
-    fn value_variants<'a>() -> &'a [Self] {
-        Self::ALL
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.name()).help(self.summary()))
-    }
+pub fn target() -> impl TypedValueParser<Value = Target> {
+    one_of(Target::ALL, |target| PossibleValue::new(target.name()).help(target.summary()))
 }
 
-impl ValueEnum for Mirror {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Self::X, Self::Z]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(match self {
-            Self::X => PossibleValue::new("x").help("As Unity's FBX and glTF importers do"),
-            Self::Z => {
-                PossibleValue::new("z").help("For a model from those importers that is then turned 180° about Y")
-            }
-        })
-    }
+pub fn mirror() -> impl TypedValueParser<Value = Mirror> {
+    one_of(&[Mirror::X, Mirror::Z], |mirror| match mirror {
+        Mirror::X => PossibleValue::new("x").help("As Unity's FBX and glTF importers do"),
+        Mirror::Z => PossibleValue::new("z").help("For a model from those importers that is then turned 180° about Y"),
+    })
 }
 
 #[cfg(feature = "gpu")]
-impl ValueEnum for Reconstruction {
-    fn value_variants<'a>() -> &'a [Self] {
-        &Self::ALL
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        let value = PossibleValue::new(self.name());
-        Some(match self.summary() {
-            Some(summary) => value.help(summary),
-            None => value,
-        })
-    }
+pub fn reconstruction() -> impl TypedValueParser<Value = Reconstruction> {
+    one_of(&Reconstruction::ALL, |method| PossibleValue::new(method.name()).help(method.summary()))
 }

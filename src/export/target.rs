@@ -16,13 +16,6 @@ pub enum Target {
     Hlsl,
 }
 
-struct Description {
-    name: &'static str,
-    summary: &'static str,
-    kind: Kind,
-    extension: &'static [&'static str],
-}
-
 impl Target {
     pub const ALL: &[Self] = &[
         Self::Pack,
@@ -37,53 +30,48 @@ impl Target {
         Self::Hlsl,
     ];
 
-    fn description(self) -> Description {
-        let (name, kind, extension, summary): (_, _, &[&str], _) = match self {
-            Self::Pack => {
-                ("pack", Kind::Pack, &["tpack"], "The way to three.js, Bevy and Godot: leak-free light in layers")
-            }
-            Self::Web => ("web", Kind::WebFile, &["web"], "A folder for a static host: a page to walk about in"),
-            Self::Three => (
-                "three",
-                Kind::Volume,
-                &["ktx2"],
-                "Only for three.js's own LightProbeGridWebGL, which leaks; prefer pack",
-            ),
-            Self::Bevy => {
-                ("bevy", Kind::Volume, &["ktx2"], "Only for Bevy's own IrradianceVolume, which leaks; prefer pack")
-            }
-            Self::Godot => (
-                "godot",
-                Kind::Godot,
-                &["tres"],
-                "Only for Godot's own probes, which light moving objects; prefer pack",
-            ),
-            Self::Unity => ("unity", Kind::Unity, &["json"], "JSON for Unity's SphericalHarmonicsL2"),
-            Self::Json => {
-                ("json", Kind::Probes, &["json"], "The probe file as JSON, without loss unless it is resampled")
-            }
-            Self::Wgsl => ("wgsl", Kind::Wgsl, &["wgsl"], "The look-up as WGSL, and its packed textures"),
-            Self::Glsl => ("glsl", Kind::Glsl, &["glsl"], "The same in GLSL ES 3.00"),
-            Self::Hlsl => ("hlsl", Kind::Hlsl, &["hlsl"], "The same in HLSL"),
-        };
-        Description { name, summary, kind, extension }
-    }
-
     pub fn name(self) -> &'static str {
-        self.description().name
+        ["pack", "web", "three", "bevy", "godot", "unity", "json", "wgsl", "glsl", "hlsl"][self as usize]
     }
 
     pub fn summary(self) -> &'static str {
-        self.description().summary
+        match self {
+            Self::Pack => "The way to three.js, Bevy and Godot: leak-free light in layers",
+            Self::Web => "A folder for a static host: a page to walk about in",
+            Self::Three => "Only for three.js's own LightProbeGridWebGL, which leaks; prefer pack",
+            Self::Bevy => "Only for Bevy's own IrradianceVolume, which leaks; prefer pack",
+            Self::Godot => "Only for Godot's own probes, which light moving objects; prefer pack",
+            Self::Unity => "JSON for Unity's SphericalHarmonicsL2",
+            Self::Json => "The probe file as JSON, without loss unless it is resampled",
+            Self::Wgsl => "The look-up as WGSL, and its packed textures",
+            Self::Glsl => "The same in GLSL ES 3.00",
+            Self::Hlsl => "The same in HLSL",
+        }
     }
 
     /// The kind of its main file.
     pub fn kind(self) -> Kind {
-        self.description().kind
+        match self {
+            Self::Pack => Kind::Pack,
+            Self::Web => Kind::WebFile,
+            Self::Three | Self::Bevy => Kind::Volume,
+            Self::Godot => Kind::Godot,
+            Self::Unity => Kind::Unity,
+            Self::Json => Kind::Probes,
+            Self::Wgsl => Kind::Wgsl,
+            Self::Glsl => Kind::Glsl,
+            Self::Hlsl => Kind::Hlsl,
+        }
     }
 
-    pub fn extension(self) -> &'static [&'static str] {
-        self.description().extension
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Pack => "tpack",
+            Self::Three | Self::Bevy => "ktx2",
+            Self::Godot => "tres",
+            Self::Unity => "json",
+            Self::Web | Self::Json | Self::Wgsl | Self::Glsl | Self::Hlsl => self.name(),
+        }
     }
 
     pub fn is_shader(self) -> bool {

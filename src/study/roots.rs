@@ -36,7 +36,7 @@ pub struct Published {
 }
 
 /// One mode with one number of scalars. The figures are `None` if the adapter cannot run the mode.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Row {
     pub mode: &'static str,
     pub scalars: usize,
@@ -115,14 +115,7 @@ fn table(gpu: &Gpu, rays: UVec2, filtering: bool, frames: usize) -> Result<(Vec<
     for scalars in SCALARS {
         let textures = upload(gpu, scalars)?;
         for mode in MODES {
-            rows.push(Row {
-                mode: mode.name(),
-                scalars,
-                median_ms: None,
-                p95_ms: None,
-                error: None,
-                to_tetrahedral: None,
-            });
+            rows.push(Row { mode: mode.name(), scalars, ..Row::default() });
             if mode == Mode::HARDWARE && !filtering {
                 continue;
             }

@@ -3,9 +3,9 @@
 //! Errors are measured at a few pixels with many paths each. The same paths spread over every pixel would leave
 //! more noise than there is difference between modes.
 
-use glam::{DVec3, UVec2, Vec2, Vec3};
+use glam::{DVec3, UVec2, Vec3};
 use rayon::prelude::*;
-use tetraprobe_bake::trace::{Ray, Termination};
+use tetraprobe_bake::trace::Termination;
 use tetraprobe_probes::error::{Result, ensure};
 use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::lighting::error::rms_error;
@@ -13,7 +13,7 @@ use tetraprobe_probes::math::sampling::{Sampler, subseed};
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_scene::camera::Camera;
 
-use crate::camera::tracer::CameraTracer;
+use crate::camera::tracer::{CameraTracer, pixel_ray};
 
 /// The most pixels that error is measured at.
 const MOST_POINTS: usize = 4096;
@@ -41,9 +41,7 @@ pub struct Shot<'a, 'n> {
 impl Shot<'_, '_> {
     /// `None` where the pixel shows the sky, or a black surface, on which no probe can be wrong.
     pub fn surface_at(&self, pixel: usize) -> Option<SurfacePoint> {
-        let size = self.size.as_vec2();
-        let center = Vec2::new((pixel % self.size.x as usize) as f32, (pixel / self.size.x as usize) as f32) + 0.5;
-        let ray = Ray::new(self.camera.eye, self.camera.direction(center / size, size.x / size.y));
+        let ray = pixel_ray(&self.camera, self.size, self.size.x as f32 / self.size.y as f32, pixel as u32);
         let seen = self.camera_tracer.pick(ray)?;
         let flat = seen.surface.normal;
         let normal = self.normals.get(pixel).copied().filter(|normal| normal.dot(flat) > 0.5).unwrap_or(flat);

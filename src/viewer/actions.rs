@@ -13,13 +13,13 @@ use tetraprobe_probes::mix::Mix;
 use winit::window::Window;
 
 use super::Viewer;
-use super::dialog::{Answer, Dialog, MESH_EXTENSIONS, Question};
+use super::dialog::{Answer, Dialog, Question};
 use super::loaded::OpenedProbes;
 use super::notices::Severity;
 use super::task::{self, Task};
 use crate::export::{Export, Mirror, Options, Page, Target};
 use crate::gpu::Gpu;
-use crate::open::Opening;
+use crate::open::{MESH_EXTENSIONS, Opening};
 
 const PROBE_EXTENSIONS: &[&str] = &["probes", "json"];
 
@@ -45,7 +45,7 @@ impl Action {
             Self::Open => [&["toml"], MESH_EXTENSIONS, PROBE_EXTENSIONS].concat(),
             Self::SaveProbes => PROBE_EXTENSIONS.into(),
             Self::Screenshot => vec!["png"],
-            Self::Export(target, ..) => target.extension().into(),
+            Self::Export(target, ..) => vec![target.extension()],
         };
         let save_as = (self != Self::Open).then(|| format!("{stem}.{}", extensions[0]));
         Question { title, extensions, save_as }

@@ -11,8 +11,6 @@ use super::task::{Task, Waker};
 const NO_DIALOG: Duration = Duration::from_millis(400);
 const FIELD_WIDTH: f32 = 420.0;
 
-pub const MESH_EXTENSIONS: &[&str] = &["obj", "gltf", "glb", "fbx", "ply", "stl"];
-
 pub struct Question {
     pub title: String,
     pub extensions: Vec<&'static str>,

@@ -10,7 +10,7 @@ use tetraprobe_probes::io::format::{byte_size, rounded};
 use tetraprobe_probes::io::{file_name, text::printable};
 use tetraprobe_scene::camera::Camera;
 
-use super::dialog::{Answer, Dialog, MESH_EXTENSIONS, Question, pasted_path};
+use super::dialog::{Answer, Dialog, Question, pasted_path};
 use super::keys::{self, HeldKeys};
 use super::notices::{Notices, Severity};
 use super::screen::Canvas;
@@ -23,6 +23,7 @@ use super::widgets::{PANEL_WIDTH, copy_button, note, pasted_text, section};
 use super::window::{self, App};
 use super::{camera, overlay, viewport};
 use crate::gpu::Gpu;
+use crate::open::MESH_EXTENSIONS;
 use crate::study::field::Reconstruction;
 use crate::study::field::fidelity::Fidelity;
 use crate::study::field::render::{CAMERA, FieldRenderer};

@@ -150,15 +150,10 @@ impl Loaded {
         scene
     }
 
-    /// The [rigged scene](Self::rigged_scene) under the user's mix.
-    fn relit_scene(&self, settings: &Settings) -> Scene {
-        self.rigged_scene(settings).under(&settings.desk.mix(), settings.desk.between)
-    }
-
     /// Returns a function that makes a tracer under the user's lights and mix. Making it may take a moment, so that is
     /// left to the thread that will use it.
     pub fn relit_tracer(&self, settings: &Settings) -> impl FnOnce() -> Tracer + use<> {
-        let scene = self.relit_scene(settings);
+        let scene = self.rigged_scene(settings).under(&settings.desk.mix(), settings.desk.between);
         let tracer = self.tracer.clone();
         move || tracer.relit(&scene)
     }

@@ -8,8 +8,8 @@ use tetraprobe_probes::io::format::rounded;
 use tetraprobe_probes::io::{self, inputs, output};
 
 use super::timing_report::Report;
-use crate::cli::console;
 use crate::cli::options::{self, DRAWN_PIXEL_BYTES};
+use crate::cli::{console, values};
 use crate::gpu::Gpu;
 use crate::picture;
 use crate::study::field::fidelity::{self, Row};
@@ -20,7 +20,6 @@ use crate::study::field::{Reconstruction, pictures};
 use crate::viewer;
 
 const FRAMES: u16 = 7;
-const SLICE_TILES: u64 = 3;
 /// Bytes of memory for each pixel of a tile, which is held on its own, in the whole picture, and in the file.
 const TILE_PIXEL_BYTES: u64 = 48;
 
@@ -37,7 +36,7 @@ pub struct Args {
           value_parser = clap::value_parser!(u32).range(3..=viewer::field::MOST_SAMPLES.into()))]
     grid: Option<u32>,
     /// Interpolation methods, separated by commas. The viewer starts with the first two [default: all]
-    #[arg(long, alias = "mode", value_name = "MODES", value_delimiter = ',')]
+    #[arg(long, alias = "mode", value_name = "MODES", value_delimiter = ',', value_parser = values::reconstruction())]
     modes: Vec<Reconstruction>,
     /// Show a plane through the middle, interpolated bilinearly, in triangles, and bicubically
     #[arg(long)]
@@ -67,7 +66,7 @@ pub fn run(args: Args) -> Result<()> {
     let gpu = Gpu::headless()?;
     let sampled = Sampled::new(&shape, side);
     let modes = if args.modes.is_empty() { &Reconstruction::ALL } else { &args.modes[..] };
-    let tiles = if args.slice { SLICE_TILES } else { modes.len() as u64 };
+    let tiles = if args.slice { pictures::SLICE_TILES.into() } else { modes.len() as u64 };
     picture::check_memory(args.size, DRAWN_PIXEL_BYTES + tiles * TILE_PIXEL_BYTES)?;
     if let Some(path) = args.output.as_ref().filter(|_| args.slice) {
         let picture = pictures::slice(&gpu, &sampled, args.size)?;

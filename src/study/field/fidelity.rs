@@ -9,6 +9,7 @@ use super::Reconstruction;
 use super::render::{CAMERA, FieldRenderer};
 use super::sampled::Sampled;
 use super::shape::Shape;
+use crate::camera::tracer::pixel_ray;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Clock;
 use crate::study::rounds::Rounds;
@@ -30,8 +31,7 @@ impl Fidelity {
     pub fn measure(shape: &Shape, surfaces: &[Vec4], size: UVec2) -> Self {
         let hits: Vec<usize> = (0..surfaces.len()).filter(|&pixel| surfaces[pixel].w > 0.0).collect();
         let errors_at = |&pixel: &usize| {
-            let center = Vec2::new((pixel % size.x as usize) as f32, (pixel / size.x as usize) as f32) + 0.5;
-            let direction = CAMERA.direction(center / size.as_vec2(), size.x as f32 / size.y as f32);
+            let direction = pixel_ray(&CAMERA, size, size.x as f32 / size.y as f32, pixel as u32).direction;
             let (distance, normal) = shape.distance_and_normal(CAMERA.eye + surfaces[pixel].w * direction);
             Vec2::new(distance, normal.dot(surfaces[pixel].truncate()).abs().min(1.0).acos().to_degrees())
         };

@@ -13,7 +13,7 @@ use crate::render::Look;
 /// The most tiles in a row.
 const COLUMNS: usize = 4;
 /// A slice is shown bilinearly, in triangles, and bicubically.
-const SLICE_TILES: UVec2 = UVec2::new(3, 1);
+pub const SLICE_TILES: u32 = 3;
 
 /// The surface under each reconstruction, in rows of tiles.
 pub fn tiles(gpu: &Gpu, renderer: &FieldRenderer, reconstructions: &[Reconstruction]) -> Result<Picture> {
@@ -30,7 +30,7 @@ pub fn tiles(gpu: &Gpu, renderer: &FieldRenderer, reconstructions: &[Reconstruct
 
 /// The plane through the middle of the cube.
 pub fn slice(gpu: &Gpu, sampled: &Sampled, tile_size: UVec2) -> Result<Picture> {
-    let renderer = FieldRenderer::new(gpu, sampled, tile_size * SLICE_TILES)?;
+    let renderer = FieldRenderer::new(gpu, sampled, tile_size * UVec2::new(SLICE_TILES, 1))?;
     gpu.run(|encoder| renderer.draw_slice(gpu, encoder, 0.5));
     renderer.screenshot(gpu)
 }
