@@ -4,7 +4,7 @@
 //! 2. It makes a [`Baker`] from that and the options. The baker chooses the kind of bake: an adaptive probe volume, a
 //!    uniform grid, or scattered probes.
 //! 3. It hands the baker to [`bake_to_file`], which places probes, traces paths and fits the probes to them, in rounds,
-//!    and writes the result. The rounds are in `crates/bake/src/pipeline.rs`.
+//!    and writes the result. Its loop is `Run::complete`, in `crates/bake/src/farm/to_file.rs`.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -21,7 +21,7 @@ use tetraprobe_probes::volume::reach::{Placed, Reach};
 use tetraprobe_probes::volume::samples::VolumeLight;
 
 use crate::jobs::SampleKind;
-use crate::jobs::results::{JobResult, SampleLight, SampleResult, misfit};
+use crate::jobs::results::{JobResult, SampleLight, SampleResult, wrong_results};
 use crate::noise;
 
 /// Light groups are fitted side by side while together they have at most this many times the probe volume's samples.
@@ -64,10 +64,10 @@ impl Accumulator {
 
     /// Adds one item of a list to a group's light. Both may come from a file, so they are checked.
     fn push(&mut self, group: GroupId, list: List, item: usize, colors: &[Vec3]) -> Result<()> {
-        let gathered = self.groups.get_mut(group as usize).ok_or_else(misfit)?;
+        let gathered = self.groups.get_mut(group as usize).ok_or_else(wrong_results)?;
         let is_repeated = gathered.light.patch(list).end() > item;
         if is_repeated || colors.len() != list.width() {
-            return Err(misfit());
+            return Err(wrong_results());
         }
         gathered.light.push(list, item, colors);
         Ok(())
@@ -93,7 +93,7 @@ impl Accumulator {
     ) -> Result<()> {
         for kind in SampleKind::BOTH {
             for &sample in &samples[kind as usize] {
-                let Some(JobResult::Sample(result)) = results.next() else { return Err(misfit()) };
+                let Some(JobResult::Sample(result)) = results.next() else { return Err(wrong_results()) };
                 self.add_volume_sample(kind, sample, result)?;
             }
         }
@@ -129,7 +129,7 @@ impl Accumulator {
                             self.push(*group, list, item, &light.irradiance)?;
                         }
                     }
-                    _ => return Err(misfit()),
+                    _ => return Err(wrong_results()),
                 }
             }
         }

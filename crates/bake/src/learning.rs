@@ -49,7 +49,7 @@ impl LearnedLight {
         Self::with_balanced(&tracer, origins, probes, settings, progress)
     }
 
-    /// The same for a tracer that has been balanced already.
+    /// The same for a tracer that has been [balanced](crate::trace::balance) already.
     pub fn with_balanced(
         tracer: &Tracer,
         origins: &[Vec3],

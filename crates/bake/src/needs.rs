@@ -43,7 +43,7 @@ const CELL: u64 = 9500;
 const PILOT_SAMPLE: u64 = 2000;
 /// The solvers' vectors for each probe, of a layout and of a probe volume, and the weights of a probe volume's sample in the air.
 const FITTED_PROBE: u64 = 1200;
-const NESTED_PROBE: u64 = 750;
+const VOLUME_PROBE: u64 = 750;
 const AIR_SAMPLE: u64 = 800;
 /// A point is taken to be reached by at most so many light groups, each of whose light is held so many times.
 const GROUPS_AT_A_POINT: usize = 16;
@@ -144,7 +144,7 @@ fn fitting_volume(volume: &ProbeVolume, mode: Mode) -> u64 {
     let (probe, sample) = of_mode(mode.with(Walls::Volume));
     let on_surfaces = volume.samples.surface.len() as u64;
     let in_air = volume.samples.air.len() as u64;
-    volume.probes as u64 * (NESTED_PROBE + 2 * probe) + on_surfaces * sample + in_air * (sample + AIR_SAMPLE)
+    volume.probes as u64 * (VOLUME_PROBE + 2 * probe) + on_surfaces * sample + in_air * (sample + AIR_SAMPLE)
 }
 
 /// For `probes` on a layout that `mode` blends, which are finished with the samples of `set`.

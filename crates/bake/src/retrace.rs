@@ -17,7 +17,7 @@ use crate::accumulator::Accumulator;
 use crate::jobs::{AIR_PATHS, Job, Jobs, SampleKind, SamplePoint, Tracing, in_pairs, results_in};
 use crate::learning::LearnedLight;
 use crate::round::layout_jobs;
-use crate::settings::{BakeSettings, PROBE_PATHS_PER_VALIDATION_PATH, Stream};
+use crate::settings::{BakeSettings, Stream};
 use crate::trace::Tracer;
 
 /// The paths that the first and the second coarse pass would take for the whole set.
@@ -123,7 +123,7 @@ impl Pass<'_> {
         // A coarse pass is only looked at, and a probe volume is all that a look-up then reads.
         let traces_layout = self.is_last || structure.volume().is_none();
         if traces_layout {
-            list.extend(layout_jobs(structure, paths, paths / PROBE_PATHS_PER_VALIDATION_PATH));
+            list.extend(layout_jobs(structure, paths));
         }
         let jobs = Jobs::new(list, self.settings.seed_for(Stream::Round, paths as usize));
         let probes = match structure.volume() {

@@ -12,9 +12,12 @@ use tetraprobe_probes::volume::ProbeVolume;
 use tetraprobe_probes::{ProbeSet, Recipe};
 
 use crate::accumulator::Accumulator;
-use crate::jobs::results::misfit;
+use crate::jobs::results::wrong_results;
 use crate::jobs::{Block, Job, Jobs, SampleKind, SamplePoint, in_pairs, results_in};
 use crate::place::samples::paths_per_sample;
+
+/// A validation point has this share of a probe's paths. Adaptive probes have fewer paths each, so there it has all.
+const VALIDATION_SHARE: f32 = 0.25;
 
 pub struct Round {
     /// Counted from 0.
@@ -46,7 +49,7 @@ impl Draft {
         accumulator.add_volume_results(&samples, &mut results)?;
         accumulator.add_layout_results(&structure, &mut results)?;
         if results.next().is_some() {
-            return Err(misfit());
+            return Err(wrong_results());
         }
         // A pilot round fits sums of light groups, so its probes are a group's own only where there is just one.
         let start = if groups.len() == 1 { &pilot_probes[..] } else { &[] };
@@ -57,10 +60,12 @@ impl Draft {
 }
 
 /// The jobs for all of a structure's light but that of its probe volume: for the validation points, the layout's probes,
-/// those that were relocated, and their samples. [`Accumulator::add_layout_results`] takes their results.
-pub fn layout_jobs(structure: &Structure, probe_paths: u32, validation_paths: u32) -> impl Iterator<Item = Job> {
+/// those that were relocated, and their samples. [`Accumulator::add_layout_results`] takes their results,
+/// in this order.
+pub fn layout_jobs(structure: &Structure, probe_paths: u32) -> impl Iterator<Item = Job> {
     let layout = &structure.layout;
-    let validation_paths = in_pairs(validation_paths as f32);
+    let share = if structure.adaptive_volume().is_some() { 1.0 } else { VALIDATION_SHARE };
+    let validation_paths = in_pairs(share * probe_paths as f32);
     let validation = structure.validation.iter().map(move |&point| Job::Validation { point, paths: validation_paths });
 
     let relocated = structure.probes_with(Validity::Relocated);

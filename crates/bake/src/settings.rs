@@ -4,9 +4,6 @@ use tetraprobe_probes::Recipe;
 use tetraprobe_probes::math::sampling::subseed;
 use tetraprobe_scene::Scene;
 
-/// Where the density is not adaptive, a probe takes this many times the paths of one validation point.
-pub const PROBE_PATHS_PER_VALIDATION_PATH: u32 = 4;
-
 /// How to bake. Start from [`Default`], and set the fields that should differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

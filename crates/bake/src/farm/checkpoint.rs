@@ -94,7 +94,7 @@ impl<'a> Checkpoint<'a> {
     /// Lets `write` write the bake's result, and then removes the checkpoint. A rescue waits for both.
     pub fn end<R>(&self, write: impl Fn() -> Result<R>) -> Result<R> {
         let mut state = lock(&self.state);
-        let result = self.with_its_room(&state.journal, write)?;
+        let result = self.write_freeing_checkpoint(&state.journal, write)?;
         state.has_ended = true;
         // A short bake never wrote it, and one that is left behind does no harm.
         let _ = std::fs::remove_file(self.path);
@@ -103,12 +103,12 @@ impl<'a> Checkpoint<'a> {
 
     /// Writes a file that the bake cannot go on without.
     pub fn write_needed(&self, write: impl Fn() -> Result<()>) -> Result<()> {
-        self.with(|journal| self.with_its_room(journal, write))
+        self.with(|journal| self.write_freeing_checkpoint(journal, write))
     }
 
     /// The disk may have room for the checkpoint or for what `write` writes, and not for both. So after a failure the
     /// checkpoint gives way. If that does not help, all the work is saved for the same command to go on from.
-    fn with_its_room<R>(&self, journal: &Journal, write: impl Fn() -> Result<R>) -> Result<R> {
+    fn write_freeing_checkpoint<R>(&self, journal: &Journal, write: impl Fn() -> Result<R>) -> Result<R> {
         let result = match write() {
             Err(_) if std::fs::remove_file(self.path).is_ok() => write(),
             first => first,

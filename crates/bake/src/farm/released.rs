@@ -20,7 +20,7 @@ use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::structure::Fitting;
 
 use super::journal::{join, read_draft, read_entries};
-use crate::jobs::results::{ByGroup, Irradiance, JobResult, SampleLight, SampleResult, ValidationLight, misfit};
+use crate::jobs::results::{ByGroup, Irradiance, JobResult, SampleLight, SampleResult, ValidationLight, wrong_results};
 use crate::needs;
 use crate::round::Draft;
 
@@ -96,7 +96,7 @@ struct Numbers<'a>(&'a [f32]);
 
 impl<'a> Numbers<'a> {
     fn take(&mut self, count: usize) -> Result<&'a [f32]> {
-        self.0.split_off(..count).ok_or_else(misfit)
+        self.0.split_off(..count).ok_or_else(wrong_results)
     }
 
     fn colors(&mut self, count: usize) -> Result<&'a [Vec3]> {
@@ -155,8 +155,9 @@ fn finish_version_3(draft: Draft, mut numbers: Numbers) -> Result<ProbeSet> {
         results.push(JobResult::Validation(numbers.by_group(Numbers::validation)?));
     }
     for _ in 0..lengths[List::Sh as usize] {
-        results
-            .push(JobResult::Probe(numbers.by_group(|numbers| numbers.colors(9)?.try_into().map_err(|_| misfit()))?));
+        results.push(JobResult::Probe(
+            numbers.by_group(|numbers| numbers.colors(9)?.try_into().map_err(|_| wrong_results()))?,
+        ));
     }
     // The pilot's probes of this version are in the balanced scene's units, so the fit cannot start from them.
     Draft { pilot_probes: Vec::new(), ..draft }.finish(&[results.into()], &Progress::default())

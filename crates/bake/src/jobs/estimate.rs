@@ -113,6 +113,9 @@ pub fn pilot(tracer: &Tracer, point: SamplePoint, seed: u64, paths: u32, termina
     PilotResult { sample: sample_result(groups, point.kind, paths, balance), readings }
 }
 
+/// The halves are of one sequence, so that their mean is as well stratified as can be. Their difference then overstates
+/// its noise somewhat.
+///
 /// In the air, the same paths are added to the probe of each class in `class_probes`, which may be empty.
 fn trace_halves(
     tracer: &Tracer,

@@ -23,7 +23,7 @@ use crate::learning::LearnedLight;
 const BLOCK_JOBS: usize = 64;
 const BLOCK_PATHS: u64 = 1 << 14;
 
-/// A sample in the air takes this many times the paths of one on a surface.
+/// Outside the pilot rounds, a sample in the air takes this many times the paths of one on a surface.
 pub const AIR_PATHS: f32 = 2.0;
 
 /// The results of one block's jobs, in their order.
@@ -68,8 +68,8 @@ pub enum Job {
     Pilot { point: SamplePoint, paths: u32 },
     /// A sample of the last round.
     Sample { point: SamplePoint, paths: u32 },
-    /// Repeats the pilot rounds' sample of this index, so that the last round's results are all that a fit needs.
-    Repeat(u32),
+    /// Copies the result of the pilot rounds' sample of this index, so that the last round's results are all that a fit needs.
+    ReusePilot(u32),
     /// The irradiance by paths that do not end in the irradiance cache, since they are to show its error too.
     Validation { point: OrientedPoint, paths: u32 },
     /// The radiance around a point.
@@ -85,7 +85,7 @@ impl Job {
             | Self::Sample { paths, .. }
             | Self::Validation { paths, .. }
             | Self::Probe { paths, .. } => paths.into(),
-            Self::Repeat(_) | Self::Painted { .. } => 0,
+            Self::ReusePilot(_) | Self::Painted { .. } => 0,
         }
     }
 
@@ -101,7 +101,7 @@ impl Job {
                 JobResult::Pilot(estimate::pilot(tracer, point, seed, paths, cached).into())
             }
             Self::Sample { point, paths } => JobResult::Sample(estimate::sample(tracer, point, seed, paths, cached)),
-            Self::Repeat(index) => JobResult::Sample(tracing.pilot_results[index as usize].clone()),
+            Self::ReusePilot(index) => JobResult::Sample(tracing.pilot_results[index as usize].clone()),
             Self::Validation { point, paths } => {
                 JobResult::Validation(estimate::validation(tracer, point, seed, paths, tracing.learned.unbiased()))
             }
@@ -121,7 +121,7 @@ pub fn in_pairs(paths: f32) -> u32 {
 #[derive(Clone, Copy)]
 pub struct Tracing<'a> {
     pub learned: &'a LearnedLight,
-    /// The light of every sample of the pilot rounds, for [`Job::Repeat`].
+    /// The light of every sample of the pilot rounds, for [`Job::ReusePilot`].
     pub pilot_results: &'a [SampleResult],
 }
 
@@ -174,7 +174,7 @@ impl Jobs {
                 Job::Sample { point, .. } => (2 + point.kind as u64, point.position, point.normal),
                 Job::Validation { point, .. } => (4, point.position, point.normal),
                 Job::Probe { position, .. } => (5, position, Vec3::ZERO),
-                Job::Repeat(_) | Job::Painted { .. } => (6, Vec3::ZERO, Vec3::ZERO),
+                Job::ReusePilot(_) | Job::Painted { .. } => (6, Vec3::ZERO, Vec3::ZERO),
             };
             hasher.update(bytemuck::bytes_of(&[position, normal]));
             hasher.update(bytemuck::bytes_of(&[tag, job.paths()]));

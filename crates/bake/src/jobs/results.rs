@@ -95,6 +95,6 @@ pub fn brightness(colors: &[Vec3]) -> f32 {
 }
 
 /// The error for results from a file that do not answer the jobs that they are taken for.
-pub fn misfit() -> Error {
+pub fn wrong_results() -> Error {
     Error::Invalid("the traced light does not fit its points; it is of another bake".into())
 }

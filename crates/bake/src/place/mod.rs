@@ -15,7 +15,7 @@ use tetraprobe_probes::structure::{Fitting, Relocated, Relocation, Structure};
 
 use crate::jobs::{Job, Jobs};
 use crate::round::{Draft, Round, layout_jobs};
-use crate::settings::{BakeSettings, PROBE_PATHS_PER_VALIDATION_PATH, Stream};
+use crate::settings::{BakeSettings, Stream};
 use crate::trace::Tracer;
 
 /// Placing one probe and its samples takes about as long as this many paths.
@@ -38,7 +38,7 @@ pub(crate) fn only_round(
         Some(paint) => {
             (0..layout.count() as u32).map(|probe| Job::Painted { paint, seed: settings.seed, probe }).collect()
         }
-        None => layout_jobs(&structure, settings.samples, settings.samples / PROBE_PATHS_PER_VALIDATION_PATH).collect(),
+        None => layout_jobs(&structure, settings.samples).collect(),
     };
     let jobs = Jobs::new(list, settings.seed_for(Stream::Round, 0));
     progress.expect(jobs.paths());

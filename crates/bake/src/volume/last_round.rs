@@ -76,7 +76,7 @@ impl LastRound<'_> {
         let new_samples = self.new_samples();
         for (kind, samples) in SampleKind::BOTH.into_iter().zip([&mut volume.samples.surface, &mut volume.samples.air])
         {
-            jobs.extend(self.fit.sample_indices[kind as usize].iter().copied().map(Job::Repeat));
+            jobs.extend(self.fit.sample_indices[kind as usize].iter().copied().map(Job::ReusePilot));
             for &NewSample { point, region, paths, visibility } in new_samples.iter().filter(|it| it.point.kind == kind)
             {
                 samples.push(weighted(point, paths, self.fit.noisiness[region], visibility));
@@ -94,8 +94,7 @@ impl LastRound<'_> {
         volume.surface_validation = on_surfaces.len();
         let structure =
             Structure { validation: [on_surfaces, in_air].concat(), ..self.fit.structure.with_volume(volume) };
-        let probe_paths = self.settings.samples;
-        jobs.extend(layout_jobs(&structure, probe_paths, probe_paths / schedule.probe_paths_per_validation_path));
+        jobs.extend(layout_jobs(&structure, self.settings.samples));
 
         let draft = Draft {
             structure: structure.into(),
@@ -115,7 +114,7 @@ impl LastRound<'_> {
     fn viewers(&self) -> Vec<(Vec3, f32)> {
         let mut viewers = Vec::new();
         for sample in self.samples.iter().filter(|it| it.point.kind == SampleKind::Air && !it.in_void && it.is_lit()) {
-            let region = self.step.regions.locate(sample.point).leaf;
+            let region = self.step.regions.locate(sample.point).region;
             let samples_there = self.fit.findings[region][SampleKind::Air as usize].samples;
             let weight = tempered(self.importance[region].iter().sum()) / samples_there;
             if weight > 0.0 && self.builder.schedule.viewer_bounds.contains(sample.point.position) {
@@ -134,8 +133,8 @@ impl LastRound<'_> {
     /// The paths that each region lacks of its share, after those of the pilot rounds.
     fn lacking_paths(&self) -> Vec<f32> {
         let schedule = &self.builder.schedule;
-        let paid_probes = schedule.paid_probes.unwrap_or(self.step.volume.probes);
-        let all_paths = schedule.sample_effort * paid_probes as f64 * f64::from(self.settings.samples);
+        let budgeted_probes = schedule.budgeted_probes.unwrap_or(self.step.volume.probes);
+        let all_paths = schedule.sample_effort * budgeted_probes as f64 * f64::from(self.settings.samples);
         let regions = 0..self.step.regions.count();
         let lit: Vec<usize> = regions.clone().filter(|&region| self.step.leaves[region] != DARK_LEAF).collect();
 

@@ -12,6 +12,9 @@
 //! | Portal | An opening in a cell's face, through which two regions join |
 //! | Refinement step | One octree, with its regions and the probe volume that serves them |
 //! | Sight line | The median distance between two surfaces that see each other. It is the scene's unit of length |
+//! | Statue | A closed, finely modelled object that is dark inside. Its faces are no walls, and its inside gets no light |
+//! | Void | A nearly dark space behind walls, which gets no light |
+//! | Class | Daylight or lamplight. Where they are in different layers, each has a pilot fit |
 //! | Domain | The box that is to be lit |
 
 mod copies;

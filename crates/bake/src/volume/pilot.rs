@@ -9,10 +9,10 @@ use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::math::sh::Sh;
 use tetraprobe_probes::structure::Structure;
-use tetraprobe_probes::volume::partition::Place;
 use tetraprobe_probes::volume::samples::{Sample, Samples, VolumeLight, air_normals};
 use tetraprobe_probes::volume::{FaceCenter, ProbeVolume};
 
+use super::regions::RegionPlace;
 use super::sample::{PilotSample, lit_classes};
 use super::step::RefinementStep;
 use super::visibility::VisibilityStats;
@@ -33,7 +33,7 @@ pub fn weighted(point: SamplePoint, paths: u32, noisiness: f32, visibility: Visi
     Sample {
         position: point.position,
         normal: point.normal,
-        weight: (visibility.exposure * visibility.weight).sqrt(),
+        weight: (visibility.openness * visibility.weight).sqrt(),
         noise: noise::relative_deviation(point.kind, paths, noisiness),
     }
 }
@@ -66,11 +66,11 @@ pub struct PilotFit {
     pub paths: Vec<f32>,
 }
 
-/// A pilot sample, and where it lies in the present refinement step. The place's leaf is its region.
+/// A pilot sample, and where it lies in the present refinement step.
 struct Located<'a> {
     index: u32,
     sample: &'a PilotSample,
-    place: Place,
+    place: RegionPlace,
 }
 
 /// The samples that the fit takes. The others lie too near a wall to be sure of their side of it.
@@ -79,27 +79,28 @@ fn certain<'a>(located: &'a [Located]) -> impl Iterator<Item = &'a Located<'a>> 
 }
 
 impl PilotFit {
-    /// `frame` gives the origin and the layout.
-    pub fn new(step: &RefinementStep, samples: &[PilotSample], frame: &Structure) -> Result<Self> {
+    /// `base` is a structure with the origin and the layout.
+    pub fn new(step: &RefinementStep, samples: &[PilotSample], base: &Structure) -> Result<Self> {
         let mut located: Vec<Located> = samples
             .par_iter()
             .enumerate()
             .filter(|(_, sample)| !sample.in_void)
             .map(|(index, sample)| Located { index: index as u32, sample, place: step.regions.locate(sample.point) })
             .collect();
-        located.par_sort_by_key(|located| located.place.leaf);
+        located.par_sort_by_key(|located| located.place.region);
         let classes = lit_classes(samples);
-        let mut fit = Self::of_class(step, &located, frame, classes[0])?;
+        let mut fit = Self::of_class(step, &located, base, classes[0])?;
         for &class in &classes[1..] {
-            fit.add(&Self::of_class(step, &located, frame, class)?);
-            fit.structure = with_samples(step, &located, frame, &fit.noisiness);
+            fit.add(&Self::of_class(step, &located, base, class)?);
+            fit.structure = with_samples(step, &located, base, &fit.noisiness);
         }
         Ok(fit)
     }
 
-    fn of_class(step: &RefinementStep, located: &[Located], frame: &Structure, class: usize) -> Result<Self> {
+    /// The fit to the light of one [`Class`](crate::trace::balance::Class): daylight, or lamplight.
+    fn of_class(step: &RefinementStep, located: &[Located], base: &Structure, class: usize) -> Result<Self> {
         let local_means = |value: &dyn Fn(&PilotSample) -> f32| {
-            step.local_means(located.iter().map(|it| (it.place.leaf, value(it.sample), 1.0)))
+            step.local_means(located.iter().map(|it| (it.place.region, value(it.sample), 1.0)))
         };
         let brightness = local_means(&|sample| sample.brightness(class));
         let path_variance =
@@ -115,13 +116,13 @@ impl PilotFit {
         let mut paths = vec![0.0; step.regions.count()];
         for Located { index, sample, place } in certain(located) {
             sample_indices[sample.point.kind as usize].push(*index);
-            paths[place.leaf] += sample.paths as f32;
+            paths[place.region] += sample.paths as f32;
             match &sample.readings[class].irradiance {
                 Irradiance::Surface(irradiance) => light.surface.push(*irradiance),
                 Irradiance::Air(irradiance) => light.air.push(**irradiance),
             }
         }
-        let structure = with_samples(step, located, frame, &noisiness);
+        let structure = with_samples(step, located, base, &noisiness);
         light.probes = Lighting::fit_volume(&structure, &light, &[])?;
 
         let total_brightness: f64 = located.iter().map(|it| f64::from(it.sample.brightness(class))).sum();
@@ -152,14 +153,14 @@ impl PilotFit {
     }
 }
 
-/// The step's probe volume with the samples that the fit takes, in `frame`.
-fn with_samples(step: &RefinementStep, located: &[Located], frame: &Structure, noisiness: &[f32]) -> Arc<Structure> {
+/// The step's probe volume with the samples that the fit takes, in `base`.
+fn with_samples(step: &RefinementStep, located: &[Located], base: &Structure, noisiness: &[f32]) -> Arc<Structure> {
     let mut samples = Samples::default();
     for Located { sample, place, .. } in certain(located) {
         let list = if sample.point.kind == SampleKind::Air { &mut samples.air } else { &mut samples.surface };
-        list.push(weighted(sample.point, sample.paths, noisiness[place.leaf], sample.visibility));
+        list.push(weighted(sample.point, sample.paths, noisiness[place.region], sample.visibility));
     }
-    Arc::new(frame.with_volume(ProbeVolume { samples, ..step.volume.clone() }))
+    Arc::new(base.with_volume(ProbeVolume { samples, ..step.volume.clone() }))
 }
 
 /// Holds the fit of one class against its samples.
@@ -176,11 +177,11 @@ struct Review<'a> {
 impl Review<'_> {
     fn findings(&self, located: &[Located]) -> Vec<[Findings; 2]> {
         let dim = DIM * self.mean_brightness + f32::MIN_POSITIVE;
-        let errors: Vec<f32> = located.par_iter().map(|it| self.squared_error(it.sample, it.place.leaf)).collect();
+        let errors: Vec<f32> = located.par_iter().map(|it| self.squared_error(it.sample, it.place.region)).collect();
         let mut findings = vec![[Findings::default(); 2]; self.brightness.len()];
         for (Located { sample, place, .. }, error) in located.iter().zip(errors) {
-            let brightness = self.brightness[place.leaf];
-            let found = &mut findings[place.leaf][sample.point.kind as usize];
+            let brightness = self.brightness[place.region];
+            let found = &mut findings[place.region][sample.point.kind as usize];
             found.samples += 1.0;
             found.weight += sample.visibility.weight * brightness / (brightness + dim);
             found.squared_error += error;

@@ -18,7 +18,7 @@ use super::statues::Statues;
 use super::step::{RefinementStep, StepBuilder};
 use super::{voids, walks};
 use crate::accumulator::Accumulator;
-use crate::jobs::results::{JobResult, SampleResult, misfit};
+use crate::jobs::results::{JobResult, SampleResult, wrong_results};
 use crate::jobs::{Block, Job, Jobs, SampleKind, in_pairs, results_in};
 use crate::learning::LearnedLight;
 use crate::needs;
@@ -31,14 +31,15 @@ const PILOT_EFFORT: f32 = 0.35;
 /// An adaptive probe volume with fewer regions than this gets more paths for each, since the early rounds are cheap and
 /// decide the most.
 const MANY_REGIONS: f32 = 32_768.0;
-/// The paths of one pilot sample, as a share of its region's, for each [`SampleKind`].
+/// The paths of one pilot sample, as a share of its region's, for each [`SampleKind`]. The shares of a region's
+/// [`QUOTA`](super::step::QUOTA) of samples add up to 1.
 const SAMPLE_SHARE: [f32; 2] = [0.09, 0.23];
 
 pub struct Planner {
     settings: BakeSettings,
     recipe: Recipe,
     /// The origin and the uniform grid that every structure of this bake has.
-    frame: Structure,
+    base: Structure,
     builder: StepBuilder,
     /// The newest refinement step.
     step: RefinementStep,
@@ -61,13 +62,13 @@ impl Planner {
         let statues = Statues::find(tracer);
         let walks_seed = settings.seed_for(Stream::Walks, 0);
         let walks = walks::walk(tracer, &statues, schedule.walks, schedule.walks_from_walls, walks_seed);
-        let frame = Structure::raw(tracer.scene.origin, Layout::Grid(schedule.grid));
+        let base = Structure::raw(tracer.scene.origin, Layout::Grid(schedule.grid));
 
         let probes = schedule.goal.map_or(schedule.grid.count() as u64, |goal| goal.likely_probes(walks.sight_line));
         progress.expect_only((schedule.total_effort * probes as f64 * f64::from(settings.samples)) as u64);
         // The light is learned for paths from points like those of the samples to come, and from the uniform grid.
         let on_walks = walks.points.iter().copied().filter(|&point| schedule.sampled_bounds.contains(point));
-        let origins: Vec<Vec3> = on_walks.chain(frame.layout.positions()).collect();
+        let origins: Vec<Vec3> = on_walks.chain(base.layout.positions()).collect();
         let learned = LearnedLight::new(tracer, &origins, probes, &settings, progress)?;
 
         let goal = schedule.goal;
@@ -81,7 +82,7 @@ impl Planner {
         };
         let recipe = settings.recipe(&tracer.scene);
         let planner =
-            Self { settings, recipe, frame, builder, step, samples: Vec::new(), results: Vec::new(), fit: None };
+            Self { settings, recipe, base, builder, step, samples: Vec::new(), results: Vec::new(), fit: None };
         Ok((planner, learned))
     }
 
@@ -94,10 +95,10 @@ impl Planner {
     pub fn pilot_round(&self, number: u32) -> Result<Round> {
         let schedule = &self.builder.schedule;
         needs::check_pilot_round(number, self.samples.len() + self.step.fresh.len(), schedule.goal.is_some())?;
-        let regions = self.step.volume.leaves.len() as f32;
-        let probes_per_region = match schedule.paid_probes {
-            Some(probes) => probes as f32 / regions,
-            None => (MANY_REGIONS / regions).sqrt().max(1.0),
+        let lit_regions = self.step.volume.leaves.len() as f32;
+        let probes_per_region = match schedule.budgeted_probes {
+            Some(probes) => probes as f32 / lit_regions,
+            None => (MANY_REGIONS / lit_regions).sqrt().max(1.0),
         };
         let region_paths = PILOT_EFFORT * probes_per_region * self.settings.samples as f32;
         let points = self.step.fresh.iter().map(|&(point, _)| point);
@@ -114,15 +115,17 @@ impl Planner {
         if self.builder.schedule.finds_voids {
             voids::mark(&self.step, &mut self.samples);
         }
-        let fit = PilotFit::new(&self.step, &self.samples, &self.frame)?;
-        let ranking = Ranking::new(&self.step, &fit.findings, &self.importance(&fit));
-        let goal = self.builder.schedule.goal;
-        let is_good_enough = goal.is_none_or(|goal| goal.is_met(&self.step, &ranking, self.builder.walks.sight_line));
-        let round = if !is_good_enough && self.refine(number, &ranking, progress)? {
-            self.pilot_round(number)?
-        } else {
-            self.last_round(number, &fit, progress)?
-        };
+        let fit = PilotFit::new(&self.step, &self.samples, &self.base)?;
+        let importance = self.importance(&fit);
+        let mut is_refined = false;
+        if let Some(goal) = self.builder.schedule.goal {
+            let ranking = Ranking::new(&self.step, &fit.findings, &importance);
+            // Whether a scene is small goes by the sight line of all of it, and not by that of its rooms.
+            let is_good_enough = goal.is_met(&self.step, &ranking, self.builder.walks.sight_line);
+            is_refined = !is_good_enough && self.refine(number, &ranking, progress)?;
+        }
+        let round =
+            if is_refined { self.pilot_round(number)? } else { self.last_round(number, &fit, &importance, progress)? };
         self.fit = Some(fit);
         Ok(round)
     }
@@ -138,12 +141,12 @@ impl Planner {
     fn add_samples(&mut self, blocks: &[Block]) -> Result<()> {
         let mut results = results_in(blocks);
         for (point, visibility) in std::mem::take(&mut self.step.fresh) {
-            let Some(JobResult::Pilot(result)) = results.next() else { return Err(misfit()) };
+            let Some(JobResult::Pilot(result)) = results.next() else { return Err(wrong_results()) };
             let readings = result.readings.clone();
             self.samples.push(PilotSample { point, visibility, readings, paths: result.sample.paths, in_void: false });
             self.results.push(result.sample.clone());
         }
-        results.next().map_or(Ok(()), |_| Err(misfit()))
+        results.next().map_or(Ok(()), |_| Err(wrong_results()))
     }
 
     /// Builds the refinement step for round `number` by halving the cells that rank highest. It returns whether enough
@@ -159,10 +162,15 @@ impl Planner {
 
     /// How much of each region's surfaces and air is seen.
     fn importance(&self, fit: &PilotFit) -> Vec<[f32; 2]> {
-        refine::importance(&self.step, &fit.findings, self.builder.schedule.paid_bounds, self.builder.sight_line())
+        refine::importance(
+            &self.step,
+            &fit.findings,
+            self.builder.schedule.importance_bounds,
+            self.builder.unit_length(),
+        )
     }
 
-    fn last_round(&self, number: u32, fit: &PilotFit, progress: &Progress) -> Result<Round> {
+    fn last_round(&self, number: u32, fit: &PilotFit, importance: &[[f32; 2]], progress: &Progress) -> Result<Round> {
         let plan = LastRound {
             number,
             settings: &self.settings,
@@ -170,7 +178,7 @@ impl Planner {
             step: &self.step,
             samples: &self.samples,
             fit,
-            importance: &self.importance(fit),
+            importance,
         };
         let (draft, jobs) = plan.draft(self.recipe);
         needs::check_last_round(number, &draft, self.builder.schedule.goal.is_some())?;

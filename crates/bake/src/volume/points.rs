@@ -138,10 +138,10 @@ impl<'a> Placer<'a> {
     /// The offer of `point` to the region that it lies in, if that lacks one of its kind and can light it.
     fn offer(&self, point: SamplePoint, order: u64, lacking: &[[u32; 2]]) -> Option<Offer> {
         let geometry = &self.tester.tracer.geometry;
-        let domain = self.regions.partition.roots.bounds();
-        let Place { leaf, local, bias, .. } = self.regions.locate(point);
-        // A surface beyond the domain gets the light of the nearest point in it, which must be on its side of walls.
-        let nearest = point.position.clamp(domain.min, domain.max);
+        let roots = self.regions.partition.roots.bounds();
+        let Place { leaf, local, bias, .. } = self.regions.partition.locate(point.position, point.facing());
+        // A surface beyond the root cells gets the light of the nearest point in them, which must be on its side of walls.
+        let nearest = point.position.clamp(roots.min, roots.max);
         let is_served =
             || nearest == point.position || point.kind == SampleKind::Surface && geometry.sees(point.position, nearest);
         // In a sharp corner the normal bias carries a point through the other wall, and it would light that side.
@@ -160,7 +160,7 @@ impl<'a> Placer<'a> {
         }
         let cell = self.regions.bounds(region);
         let range = cell.grown(ROAM * cell.size());
-        let domain = self.regions.partition.roots.bounds();
+        let roots = self.regions.partition.roots.bounds();
         let mut sampler = Sampler::new(subseed(subseed(self.seed, self.passes), region as u64), 0);
         let geometry = &self.tester.tracer.geometry;
         let mut offers = Vec::new();
@@ -173,7 +173,7 @@ impl<'a> Placer<'a> {
             let leaves_the_volume = hit.is_none() && self.regions.faces_outside(region);
             let far_hit =
                 leaves_the_volume.then(|| geometry.first_solid(&Ray::new(ray.origin, ray.direction))).flatten();
-            if let Some(hit) = hit.or(far_hit.filter(|hit| !domain.contains(hit.position))) {
+            if let Some(hit) = hit.or(far_hit.filter(|hit| !roots.contains(hit.position))) {
                 let point = SamplePoint { position: hit.position, normal: hit.normal, kind: SampleKind::Surface };
                 offers.extend(self.offer(point, sampler.bits(), lacking));
             }

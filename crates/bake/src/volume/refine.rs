@@ -51,15 +51,15 @@ pub fn follow_walks(roots: &Octree, points: &[Vec3], domain: Bounds) -> Vec<Octr
 }
 
 /// How much of each region's surfaces and air is seen, in squares of a sight line.
-pub fn importance(step: &RefinementStep, findings: &[[Findings; 2]], domain: Bounds, sight_line: f32) -> Vec<[f32; 2]> {
+pub fn importance(step: &RefinementStep, findings: &[[Findings; 2]], within: Bounds, sight_line: f32) -> Vec<[f32; 2]> {
     let regions = &step.regions;
     let mut importance = Vec::with_capacity(regions.count());
     for cell in 0..regions.walls.len() {
         let siblings = &findings[regions.of_cell(cell)];
         let fullest = |kind: usize| siblings.iter().map(|found| found[kind].samples).fold(1.0, f32::max);
         let bounds = regions.partition.cells[cell].bounds(&regions.partition.roots);
-        let overlap = bounds.intersection(domain).size().max(Vec3::ZERO);
-        let inside = (overlap / bounds.size().min(domain.size())).element_product();
+        let overlap = bounds.intersection(within).size().max(Vec3::ZERO);
+        let inside = (overlap / bounds.size().min(within.size())).element_product();
         let width = bounds.size().element_sum() / 3.0 / sight_line;
         let area = regions.walls[cell].area.min(MOST_AREA) * width * width;
         // Air that is deeper than a sight line hides itself.

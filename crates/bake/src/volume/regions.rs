@@ -1,5 +1,5 @@
-//! Every cell's regions of connected air, and the *portals* that join them through the cells' faces. None of it depends
-//! on light.
+//! Every cell's regions of connected air, and the *portals* that join them through the cells' faces. They depend on the
+//! triangles alone, less those of [`Statues`].
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -13,7 +13,7 @@ use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::polygon::Polygon;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::volume::cell::Cell;
-use tetraprobe_probes::volume::partition::{Link, Partition, Place};
+use tetraprobe_probes::volume::partition::{Link, Partition};
 
 use super::octree::{Octree, face_steps};
 use super::statues::Statues;
@@ -63,6 +63,13 @@ pub struct Regions {
     scene: Bounds,
 }
 
+#[derive(Clone, Copy)]
+pub struct RegionPlace {
+    pub region: usize,
+    /// Whether the point is far enough from every wall to be sure of its side of it.
+    pub certain: bool,
+}
+
 impl Regions {
     pub fn find(
         tracer: &Tracer,
@@ -96,9 +103,10 @@ impl Regions {
         Ok(Self { portals: regions.find_portals(geometry, known), ..regions })
     }
 
-    /// Where a look-up finds a sample point. The place's leaf is its region.
-    pub fn locate(&self, point: SamplePoint) -> Place {
-        self.partition.locate(point.position, point.facing())
+    /// The region in which a look-up finds a sample point.
+    pub fn locate(&self, point: SamplePoint) -> RegionPlace {
+        let place = self.partition.locate(point.position, point.facing());
+        RegionPlace { region: place.leaf, certain: place.certain }
     }
 
     pub fn count(&self) -> usize {

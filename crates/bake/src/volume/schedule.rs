@@ -1,4 +1,4 @@
-//! All that differs between the bake of an adaptive probe volume and that of a uniform one. It is chosen once, here.
+//! The planner's settings that differ between an adaptive probe volume and a uniform one. They are chosen once, here.
 
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::grid::Grid;
@@ -6,7 +6,6 @@ use tetraprobe_probes::math::bounds::Bounds;
 
 use super::goal::Goal;
 use super::octree::Octree;
-use crate::settings::PROBE_PATHS_PER_VALIDATION_PATH;
 
 /// The most random walks that explore a scene from any of its faces, and the fewest.
 const MOST_WALKS: usize = 8192;
@@ -23,8 +22,8 @@ pub struct Schedule {
 
     /// The box that is to be lit. A place outside it counts only if it sees it.
     pub domain: Bounds,
-    /// The box whose cells get their share of the last round's paths.
-    pub paid_bounds: Bounds,
+    /// The box in which cells count as seen, and so earn paths and finer cells.
+    pub importance_bounds: Bounds,
     /// The box in which the light is learned, and in which validation points lie.
     pub sampled_bounds: Bounds,
     /// The box from within which validation points are seen.
@@ -41,16 +40,15 @@ pub struct Schedule {
     /// Whether the nearly dark spaces behind walls are sought, and left unlit.
     pub finds_voids: bool,
 
-    /// The probes that `--samples` counts paths for. With none it is those of the probe volume, however many that has.
-    pub paid_probes: Option<usize>,
-    /// The paths that the last round brings the samples up to, over those of the paid probes.
+    /// The number of probes that `--samples` is multiplied by, to give the bake's paths. With none it is the probe
+    /// volume's own number, however large that grows.
+    pub budgeted_probes: Option<usize>,
+    /// After the last round, all sample points together have this × those probes × `--samples` paths.
     pub sample_effort: f64,
-    /// All paths of the bake, over those of the paid probes. It is an estimate for the progress bar.
+    /// The same factor for all paths of the bake. It is an estimate for the progress bar.
     pub total_effort: f64,
     /// Validation points on surfaces, and as many in the air.
     pub validation_points: usize,
-    /// A probe's paths, over those of a validation point.
-    pub probe_paths_per_validation_path: u32,
 }
 
 impl Schedule {
@@ -61,7 +59,7 @@ impl Schedule {
             grid,
             goal: Some(goal),
             domain: goal.domain,
-            paid_bounds: goal.domain,
+            importance_bounds: goal.domain,
             sampled_bounds: goal.domain,
             viewer_bounds: roots.roots.bounds(),
             roots,
@@ -70,11 +68,10 @@ impl Schedule {
             measures_by_rooms: true,
             open_sky_weight: 0.05,
             finds_voids: true,
-            paid_probes: None,
+            budgeted_probes: None,
             sample_effort: 1.0,
             total_effort: 1.25,
             validation_points: 512,
-            probe_paths_per_validation_path: 1,
         })
     }
 
@@ -86,7 +83,7 @@ impl Schedule {
             grid,
             goal: None,
             domain: grid.bounds(),
-            paid_bounds: grid.bounds().grown(0.5 * grid.spacing()),
+            importance_bounds: grid.bounds().grown(0.5 * grid.spacing()),
             sampled_bounds: roots.roots.bounds(),
             viewer_bounds: grid.bounds(),
             roots,
@@ -95,11 +92,10 @@ impl Schedule {
             measures_by_rooms: false,
             open_sky_weight: 1.0,
             finds_voids: false,
-            paid_probes: Some(grid.count()),
+            budgeted_probes: Some(grid.count()),
             sample_effort: 1.4,
             total_effort: 3.0,
             validation_points: 288,
-            probe_paths_per_validation_path: PROBE_PATHS_PER_VALIDATION_PATH,
         })
     }
 }

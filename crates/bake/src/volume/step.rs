@@ -22,7 +22,7 @@ use crate::jobs::SamplePoint;
 use crate::trace::Tracer;
 
 /// The sample points that a region is to have in the pilot rounds, on surfaces and in the air.
-const QUOTA: [u32; 2] = [6, 2];
+pub const QUOTA: [u32; 2] = [6, 2];
 /// Sample points spread to new regions in this many passes. The regions that are still without any are then tested for
 /// light of their own, and as many passes follow.
 const PASSES: usize = 2;
@@ -65,8 +65,8 @@ impl StepBuilder {
         Self { tracer, statues, walks, schedule, known: KnownWalls::default() }
     }
 
-    /// The scene's unit of length. An adaptive probe volume takes that of the rooms, where it needs fine cells.
-    pub fn sight_line(&self) -> f32 {
+    /// The scene's unit of length: its sight line. An adaptive probe volume takes that of the rooms, where it needs fine cells.
+    pub fn unit_length(&self) -> f32 {
         if self.schedule.measures_by_rooms { self.walks.indoor_sight_line } else { self.walks.sight_line }
     }
 
@@ -74,7 +74,7 @@ impl StepBuilder {
         VisibilityTester {
             tracer: &self.tracer,
             statues: &self.statues,
-            sight_line: self.sight_line(),
+            sight_line: self.unit_length(),
             domain: self.schedule.domain,
             open_sky_weight: self.schedule.open_sky_weight,
         }
@@ -82,13 +82,13 @@ impl StepBuilder {
 
     /// A placer whose starts are the `samples` that have light and room, and the walks' points.
     pub fn placer<'a>(&'a self, regions: &'a Regions, samples: &[PilotSample], seed: u64) -> Placer<'a> {
-        let domain = regions.partition.roots.bounds();
+        let roots = regions.partition.roots.bounds();
         let usable =
             samples.iter().rev().filter(|sample| !sample.visibility.is_tight && !sample.in_void && sample.is_lit());
         let points = usable.map(|sample| (sample.point.position, sample.point.facing()));
         let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
         let mut placer = Placer::new(regions, self.tester(), seed);
-        for (position, facing) in points.chain(on_walks).filter(|&(position, _)| domain.contains(position)) {
+        for (position, facing) in points.chain(on_walks).filter(|&(position, _)| roots.contains(position)) {
             placer.add_start(regions.partition.locate(position, facing).leaf, position);
         }
         placer
@@ -103,31 +103,36 @@ impl StepBuilder {
         progress: &Progress,
     ) -> Result<RefinementStep> {
         let regions = Regions::find(&self.tracer, &self.statues, &octree, &mut self.known, progress)?;
+
+        // What the earlier samples say of each region: how many more it needs, and whether it is a void.
         let wanted = |region: usize| [if regions.area(region) > 0.0 { QUOTA[0] } else { 0 }, QUOTA[1]];
         let mut lacking: Vec<[u32; 2]> = (0..regions.count()).map(wanted).collect();
         let mut is_void: Vec<Option<bool>> = vec![None; regions.count()];
         for sample in samples {
-            let region = regions.locate(sample.point).leaf;
+            let region = regions.locate(sample.point).region;
             let lacking = &mut lacking[region][sample.point.kind as usize];
             *lacking = lacking.saturating_sub(1);
             is_void[region] = Some(sample.in_void && is_void[region] != Some(false));
         }
         spread_voids(&regions, &mut is_void);
+
+        // Sample points spread out from places that are known to be lit, but not into voids.
         let mut placer = self.placer(&regions, samples, seed);
         let mut fresh = Vec::new();
         for region in (0..regions.count()).filter(|&region| is_void[region] == Some(true)) {
             lacking[region] = [0; 2];
             placer.exclude(region);
         }
-        let mut spread = |placer: &mut Placer| {
+        let mut place_points = |placer: &mut Placer| {
             (0..PASSES)
                 .try_for_each(|_| progress.advance(0).map(|()| fresh.extend(placer.spreading_pass(&mut lacking))))
         };
         placer.start_through_portals();
-        spread(&mut placer)?;
+        place_points(&mut placer)?;
         placer.start_through_portals();
 
-        let role_alone = |region: usize| match regions.interior_point(region) {
+        // Any region that they have not reached is tested from within, and gets its own if it is lit.
+        let role_from_within = |region: usize| match regions.interior_point(region) {
             _ if is_void[region] == Some(true) => Role::Dark,
             _ if placer.has_start(region) => Role::Lit,
             interior_point if self.tester().is_solid(interior_point) => Role::Solid,
@@ -136,26 +141,28 @@ impl StepBuilder {
             }
             _ => Role::Dark,
         };
-        let alone: Vec<Role> = (0..regions.count()).into_par_iter().map(role_alone).collect();
-        for (region, &role) in alone.iter().enumerate() {
+        let seen_from_within: Vec<Role> = (0..regions.count()).into_par_iter().map(role_from_within).collect();
+        for (region, &role) in seen_from_within.iter().enumerate() {
             if role == Role::Lit && !placer.has_start(region) {
                 placer.add_start(region, regions.interior_point(region));
             }
         }
-        spread(&mut placer)?;
+        place_points(&mut placer)?;
 
+        // The regions with sample points, and their neighbours, get probes.
         let traced = samples.iter().filter(|sample| !sample.in_void).map(|sample| &sample.point);
         let points = traced.chain(fresh.iter().map(|(point, _)| point));
-        let (volume, leaves) = make_volume(&regions, &roles(&regions, points, &alone), self.schedule.goal.is_some());
+        let (volume, leaves) =
+            make_volume(&regions, &roles(&regions, points, &seen_from_within), self.schedule.goal.is_some());
         Ok(RefinementStep { octree, regions, bytes: volume_bytes(&volume), volume, leaves, fresh })
     }
 }
 
-/// Each region's role, given the sample `points`. `alone` is what each region seemed to be from within.
-fn roles<'a>(regions: &Regions, points: impl Iterator<Item = &'a SamplePoint>, alone: &[Role]) -> Vec<Role> {
+/// Each region's role, given the sample `points`. `seen_from_within` is what each region seemed to be from within.
+fn roles<'a>(regions: &Regions, points: impl Iterator<Item = &'a SamplePoint>, seen_from_within: &[Role]) -> Vec<Role> {
     let mut lit = vec![false; regions.count()];
     for place in points.map(|&point| regions.locate(point)) {
-        lit[place.leaf] |= place.certain;
+        lit[place.region] |= place.certain;
     }
     // A sliver that nothing joins would be a speck of another light.
     let mut is_joined = vec![false; regions.count()];
@@ -171,7 +178,7 @@ fn roles<'a>(regions: &Regions, points: impl Iterator<Item = &'a SamplePoint>, a
             lit[portal.far] = true;
         }
     }
-    let role = |region: usize| match alone[region] {
+    let role = |region: usize| match seen_from_within[region] {
         _ if is_speck(region) => Role::Solid,
         _ if lit[region] => Role::Lit,
         Role::Dark => Role::Dark,

@@ -13,12 +13,12 @@ const TRIES_PER_POINT: usize = 64;
 /// A point in the air lies no further than this many sight lines from its viewer.
 const AIR_DISTANCE: f32 = 4.0;
 
-/// Up to `count` validation points on surfaces and as many in the air, all within `domain`. Each viewer is a position,
+/// Up to `count` validation points on surfaces and as many in the air, all within `bounds`. Each viewer is a position,
 /// and a weight by which it is picked.
 pub fn choose(
     tester: VisibilityTester,
     viewers: &[(Vec3, f32)],
-    domain: Bounds,
+    bounds: Bounds,
     count: usize,
     seed: u64,
 ) -> [Vec<OrientedPoint>; 2] {
@@ -38,13 +38,13 @@ pub fn choose(
             continue;
         }
         let free = hit.map_or(f32::INFINITY, |hit| 0.95 * hit.distance).min(AIR_DISTANCE * tester.sight_line);
-        let to_sides = ((domain.min - ray.origin) / toward).max((domain.max - ray.origin) / toward);
+        let to_sides = ((bounds.min - ray.origin) / toward).max((bounds.max - ray.origin) / toward);
         let on_the_way = ray.at(sampler.random() * free.min(to_sides.min_element()).max(0.0));
         let on_surface =
             hit.map(|hit| (SampleKind::Surface, OrientedPoint { position: hit.position, normal: hit.normal }));
         let in_air = (SampleKind::Air, OrientedPoint { position: on_the_way, normal: facing });
         for (kind, point) in on_surface.into_iter().chain([in_air]) {
-            if domain.contains(point.position) && validation[kind as usize].len() < count {
+            if bounds.contains(point.position) && validation[kind as usize].len() < count {
                 validation[kind as usize].push(point);
             }
         }

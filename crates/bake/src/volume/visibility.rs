@@ -36,7 +36,7 @@ pub struct VisibilityStats {
     pub weight: f32,
     /// The mean length of the rays in sight lines, each counted up to 1. A surface with long rays is seen from more
     /// places than one in a crevice.
-    pub exposure: f32,
+    pub openness: f32,
 }
 
 struct Sighting {
@@ -89,7 +89,7 @@ impl VisibilityTester<'_> {
     /// `normal` is zero in the air.
     pub fn visibility(self, position: Vec3, normal: Vec3) -> VisibilityStats {
         let rays = look_around(self.tracer, position, normal);
-        let exposure = rays.iter().map(|ray| (ray.length / self.sight_line).min(1.0)).sum::<f32>() / RAYS as f32;
+        let openness = rays.iter().map(|ray| (ray.length / self.sight_line).min(1.0)).sum::<f32>() / RAYS as f32;
         let hit_share = rays.iter().filter(|ray| ray.hit.is_some()).count() as f32 / RAYS as f32;
         // Half of all rays from the air meet the ground, however open it is.
         let enclosure = if normal == Vec3::ZERO { (2.0 * hit_share - 1.0).max(0.0) } else { hit_share };
@@ -112,8 +112,8 @@ impl VisibilityTester<'_> {
             is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
             is_behind: rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2,
             in_statue: are_in_statue(self.statues, &rays),
-            weight: exposure * shelter * reach,
-            exposure,
+            weight: openness * shelter * reach,
+            openness,
         }
     }
 

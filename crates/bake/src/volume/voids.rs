@@ -27,7 +27,7 @@ struct SpaceTotals {
 
 /// Marks the samples that lie in voids. A mark is never taken back.
 pub fn mark(step: &RefinementStep, samples: &mut [PilotSample]) {
-    let regions: Vec<usize> = samples.iter().map(|sample| step.regions.locate(sample.point).leaf).collect();
+    let regions: Vec<usize> = samples.iter().map(|sample| step.regions.locate(sample.point).region).collect();
     let by_class: Vec<Vec<bool>> =
         lit_classes(samples).into_iter().map(|class| find(step, samples, &regions, class)).collect();
     for (number, sample) in samples.iter_mut().enumerate() {
@@ -37,8 +37,9 @@ pub fn mark(step: &RefinementStep, samples: &mut [PilotSample]) {
 
 /// For each sample, whether it lies in a void by the light of one class. `regions` has each sample's region.
 fn find(step: &RefinementStep, samples: &[PilotSample], regions: &[usize], class: usize) -> Vec<bool> {
-    let lit = || samples.iter().filter(|sample| !sample.in_void);
-    let mean = lit().map(|sample| f64::from(sample.brightness(class))).sum::<f64>() / lit().count() as f64;
+    let outside_voids = || samples.iter().filter(|sample| !sample.in_void);
+    let mean =
+        outside_voids().map(|sample| f64::from(sample.brightness(class))).sum::<f64>() / outside_voids().count() as f64;
     let around =
         step.local_means(regions.iter().zip(samples).map(|(&region, sample)| (region, sample.brightness(class), 1.0)));
     let is_dim = |region: usize| around[region] < DIM * mean as f32;
