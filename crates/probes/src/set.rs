@@ -8,13 +8,14 @@ use glam::DVec3;
 
 use crate::digest::SceneDigest;
 use crate::error::{Result, ensure};
+use crate::file::{is_json, json, native};
 use crate::layers::{GroupLight, Layers, List};
 use crate::layout::Layout;
 use crate::light::ProbeLight;
 use crate::math::sh::Sh;
 use crate::mix::{LightGroups, Mix};
 use crate::structure::Structure;
-use crate::{file, grid};
+use crate::{grid, io};
 
 /// Baked probes: all that is needed to light a point without the scene.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,12 +65,16 @@ impl ProbeSet {
 
     /// Reads a probe file: JSON if its name ends in `.json`, and the native format otherwise.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        file::load(path.as_ref())
+        let path = path.as_ref();
+        let bytes = io::read(path)?;
+        let set = if is_json(path) { json::read(path, bytes) } else { native::read(&bytes) };
+        set.map_err(|error| error.in_file(path))
     }
 
     /// Writes the set in the format that [`load`](Self::load) reads from `path`. If that fails, any old file stays.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        file::save(self, path.as_ref())
+        let write = if is_json(path.as_ref()) { json::write } else { native::write };
+        io::output::write_with(path.as_ref(), |out| write(self, out))
     }
 
     /// The raw coefficients of each probe. In a grid, x runs fastest, then y, then z. Where the density is adaptive,

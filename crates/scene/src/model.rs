@@ -118,11 +118,12 @@ impl Model {
         first as u32
     }
 
-    /// Adds a part's triangles to the model's own.
+    /// Adds a part's triangles and instances to the model's own.
     pub fn add_part(&mut self, part: Model) {
         let first = self.add_vertices(part.positions, part.attributes);
         let moved = |triangle: Triangle| Triangle { vertices: triangle.vertices.map(|v| first + v), ..triangle };
         self.triangles.extend(part.triangles.into_iter().map(moved));
+        self.instanced.extend(part.instanced);
     }
 
     /// Triangulates a polygon whose vertices have been added: as a fan if that is right, and else by ear clipping.

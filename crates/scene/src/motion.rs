@@ -119,13 +119,8 @@ impl Model {
     /// Merges each mover for which `is_chosen` holds into the model's static geometry.
     pub fn hold_still(&mut self, mut is_chosen: impl FnMut(&Mover) -> bool) {
         for mover in self.movers.extract_if(.., |mover| is_chosen(mover)).collect::<Vec<_>>() {
-            self.absorb(mover.model);
+            self.add_part(mover.model);
         }
-    }
-
-    fn absorb(&mut self, mut other: Model) {
-        self.instanced.append(&mut other.instanced);
-        self.add_part(other);
     }
 
     /// Takes its movers out, each to become a mesh.
@@ -133,7 +128,7 @@ impl Model {
         let mut movers = std::mem::take(&mut self.movers);
         if movers.len() > MOST_MOVERS {
             for mover in movers.split_off(1) {
-                movers[0].model.absorb(mover.model);
+                movers[0].model.add_part(mover.model);
             }
         }
         movers

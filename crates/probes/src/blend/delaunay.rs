@@ -19,7 +19,7 @@ use super::{Blend, Build, Definition, Space, Stencil, VolumeSupport};
 use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::math::cloud::Cloud;
-use crate::math::hull_hierarchy::Node;
+pub use crate::math::hull_hierarchy::HullNode;
 use crate::packed::{SharedStruct, Texel, shared_struct, texels_of_words};
 use crate::structure::OrientedPoint;
 
@@ -53,16 +53,6 @@ shared_struct! {
         /// The end of this table, where `delaunay-quadratic` appends its own.
         first_extra: u32,
         unused: u32,
-    }
-}
-
-shared_struct! {
-    /// A [`Node`] of the hull's bounding volume hierarchy.
-    pub struct HullNode {
-        low: Vec3,
-        after: u32,
-        high: Vec3,
-        simplex: u32,
     }
 }
 
@@ -117,9 +107,7 @@ impl Blend for Delaunay {
             table.extend(texels);
         }
         let first_hull_node = table.len() as u32;
-        for &Node { min, after, max, simplex } in &cloud.hull.0 {
-            table.extend(HullNode { low: min, after, high: max, simplex }.texels());
-        }
+        table.extend(cloud.hull.0.iter().flat_map(HullNode::texels));
         let first_start = table.len() as u32;
         table.extend(texels_of_words(cloud.starts.concat()));
 

@@ -13,7 +13,6 @@ use crate::error::{Error, Result, ensure};
 use crate::io::kind::PROBE_MAGIC;
 use crate::memory;
 
-pub const MAGIC: [u8; 8] = PROBE_MAGIC;
 pub type Tag = [u8; 4];
 /// The most memory that a file takes once it is unpacked, in percent of its length.
 const UNPACKED_PERCENT: u64 = 150;
@@ -29,7 +28,7 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(out: &'a mut dyn Write, version: u32) -> io::Result<Self> {
         let mut writer = Self { out, checksum: crc32fast::Hasher::new() };
-        writer.write(&MAGIC)?;
+        writer.write(&PROBE_MAGIC)?;
         writer.write(&version.to_le_bytes())?;
         Ok(writer)
     }
@@ -39,20 +38,13 @@ impl<'a> Writer<'a> {
         self.out.write_all(bytes)
     }
 
-    fn begin_section(&mut self, tag: Tag, bytes: usize) -> io::Result<()> {
-        self.write(&tag)?;
-        self.write(&(bytes as u64).to_le_bytes())
-    }
-
     pub fn section<T: Pod>(&mut self, tag: Tag, items: &[T]) -> io::Result<()> {
-        self.begin_section(tag, size_of_val(items))?;
-        self.write(bytemuck::cast_slice(items))
+        self.section_of_parts(tag, items.len(), std::iter::once(items))
     }
 
     /// A section of items that are made one by one.
-    pub fn section_from<T: Pod>(&mut self, tag: Tag, mut items: impl ExactSizeIterator<Item = T>) -> io::Result<()> {
-        self.begin_section(tag, items.len() * size_of::<T>())?;
-        items.try_for_each(|item| self.write(bytemuck::bytes_of(&item)))
+    pub fn section_from<T: Pod>(&mut self, tag: Tag, items: impl ExactSizeIterator<Item = T>) -> io::Result<()> {
+        self.section_of_parts::<T>(tag, items.len(), items.map(|item| [item]))
     }
 
     /// A section of `count` items, which come in several lists.
@@ -62,7 +54,8 @@ impl<'a> Writer<'a> {
         count: usize,
         mut parts: impl Iterator<Item = impl AsRef<[T]>>,
     ) -> io::Result<()> {
-        self.begin_section(tag, count * size_of::<T>())?;
+        self.write(&tag)?;
+        self.write(&((count * size_of::<T>()) as u64).to_le_bytes())?;
         parts.try_for_each(|part| self.write(bytemuck::cast_slice(part.as_ref())))
     }
 
@@ -80,10 +73,10 @@ pub fn damaged(cause: impl std::fmt::Display) -> Error {
 
 impl<'a> Sections<'a> {
     pub fn read(bytes: &'a [u8]) -> Result<Self> {
-        ensure!(bytes.starts_with(&MAGIC), "not a probe file; one in JSON needs a name that ends in .json");
+        ensure!(bytes.starts_with(&PROBE_MAGIC), "not a probe file; one in JSON needs a name that ends in .json");
         let cut = || damaged("it is cut short");
         let (body, checksum) = bytes.split_last_chunk().ok_or_else(cut)?;
-        let (version, mut rest) = body.get(MAGIC.len()..).and_then(<[u8]>::split_first_chunk).ok_or_else(cut)?;
+        let (version, mut rest) = body.get(PROBE_MAGIC.len()..).and_then(<[u8]>::split_first_chunk).ok_or_else(cut)?;
         check_version(u32::from_le_bytes(*version).into())?;
         if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
             return Err(damaged("its checksum is wrong, so it was cut short or changed"));

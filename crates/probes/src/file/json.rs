@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::{DVec3, UVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +18,6 @@ use crate::layout::{Layout, working_origin};
 use crate::light::ProbeLight;
 use crate::masks::Masks;
 use crate::math::bounds::Bounds;
-use crate::math::sh::Sh;
 use crate::memory;
 use crate::structure::{Fitting, Structure};
 use crate::{ProbeSet, Recipe};
@@ -56,14 +55,6 @@ struct FinishingKeys {
     volume: Option<volume::Lists>,
 }
 
-fn to_rows(probes: &[Sh]) -> Vec<Row> {
-    probes.iter().map(|sh| Row(*sh.scalars())).collect()
-}
-
-fn from_rows(rows: &[Row]) -> Vec<Sh> {
-    rows.iter().map(|row| Sh::from_scalars(row.0)).collect()
-}
-
 #[derive(Serialize, Deserialize)]
 struct GridKeys {
     min: DVec3,
@@ -95,7 +86,7 @@ pub fn write(set: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
     };
     let finishing = || FinishingKeys {
         sites: rows::sites(structure).collect(),
-        moved: to_rows(&light.relocated),
+        moved: cast_slice(&light.relocated).to_vec(),
         visibility: structure.masks().cloned(),
         samples: rows::join(structure.samples(), &light.samples).collect(),
         validation: rows::join(&structure.validation, &light.validation).collect(),
@@ -107,7 +98,7 @@ pub fn write(set: &ProbeSet, out: &mut dyn Write) -> std::io::Result<()> {
         positions,
         origin: Some(structure.origin),
         bake: *recipe,
-        sh: Cow::Borrowed(bytemuck::cast_slice(&light.raw)),
+        sh: Cow::Borrowed(cast_slice(&light.raw)),
         finishing: (!structure.is_raw()).then(finishing),
         groups: layers::to_keys(&light.layers),
     };
@@ -138,12 +129,13 @@ pub fn read(path: &Path, bytes: Vec<u8>) -> Result<ProbeSet> {
         }
     };
     let mut structure = Structure::raw(origin, layout);
-    let mut light = ProbeLight { layers: layers::from_keys(file.groups), ..ProbeLight::raw(from_rows(&file.sh)) };
+    let raw = cast_slice(&file.sh).to_vec();
+    let mut light = ProbeLight { layers: layers::from_keys(file.groups), ..ProbeLight::raw(raw) };
     if let Some(FinishingKeys { sites, moved, visibility, samples, validation, volume }) = file.finishing {
         let sample_points;
         (sample_points, light.samples) = rows::split(samples);
         (structure.validation, light.validation) = rows::split(validation);
-        light.relocated = from_rows(&moved);
+        light.relocated = cast_slice(&moved).to_vec();
         if let Some(lists) = volume {
             let volume;
             (volume, light.volume) = lists.into_volume()?;

@@ -45,17 +45,7 @@ pub fn is_probe_file(path: &Path) -> bool {
     }
     let mut magic = [0; 8];
     let was_read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok();
-    was_read && magic == container::MAGIC
-}
-
-pub fn load(path: &Path) -> Result<ProbeSet> {
-    let bytes = io::read(path)?;
-    let set = if is_json(path) { json::read(path, bytes) } else { native::read(&bytes) };
-    set.map_err(|error| error.in_file(path))
-}
-
-pub fn save(set: &ProbeSet, path: &Path) -> Result<()> {
-    io::output::write_with(path, |out| if is_json(path) { json::write(set, out) } else { native::write(set, out) })
+    was_read && magic == io::kind::PROBE_MAGIC
 }
 
 /// The length of a set's native file, which is about what the set takes in memory.

@@ -8,7 +8,6 @@ use glam::{DMat3, DVec3, DVec4};
 use nalgebra::DMatrix;
 
 use super::cloud::Cloud;
-use super::sparse::Sparse;
 
 /// A correction that could magnify noise in the values by more than this counts as ill-conditioned.
 pub const MOST_GAIN: f64 = 40.0;
@@ -26,25 +25,23 @@ pub fn products(order: usize, weights: DVec4) -> Vec<f64> {
     terms.into_iter().filter(|(first, last, _)| first != last).map(|(.., value)| value).collect()
 }
 
-/// Which points are joined by an edge of the mesh.
-pub struct Adjacency(Sparse);
+/// For each point, the points that an edge of the mesh joins it to.
+pub struct Adjacency(Vec<Vec<u32>>);
 
 impl Adjacency {
     pub fn new(points: usize, edges: &[[u32; 2]]) -> Self {
-        let by_point =
-            Sparse::from_fn(edges.len(), |edge, row| row.extend(edges[edge].map(|end| (end, 1.0)))).transposed(points);
-        Self(Sparse::from_fn(points, |point, row| {
-            row.extend(by_point.row(point).iter().map(|&(edge, _)| {
-                let [a, b] = edges[edge as usize];
-                (if a as usize == point { b } else { a }, 1.0)
-            }));
-        }))
+        let mut neighbours = vec![Vec::new(); points];
+        for &[a, b] in edges {
+            neighbours[a as usize].push(b);
+            neighbours[b as usize].push(a);
+        }
+        Self(neighbours)
     }
 
     /// `points`, and all that are joined to them, in rising order.
     pub fn widened(&self, points: &[u32]) -> Vec<u32> {
-        let around = points.iter().flat_map(|&point| self.0.row(point as usize)).map(|&(other, _)| other);
-        let mut all: Vec<u32> = around.chain(points.iter().copied()).collect();
+        let around = points.iter().flat_map(|&point| &self.0[point as usize]);
+        let mut all: Vec<u32> = around.chain(points).copied().collect();
         all.sort_unstable();
         all.dedup();
         all

@@ -5,19 +5,22 @@ use glam::{Vec3, Vec4};
 
 use super::bounds::Bounds;
 use super::delaunay::NONE;
+use crate::packed::shared_struct;
 
-#[derive(Clone, Copy)]
-pub struct Node {
-    pub min: Vec3,
-    /// The node after this one's descendants.
-    pub after: u32,
-    pub max: Vec3,
-    /// A leaf's triangle, or `NONE`.
-    pub simplex: u32,
+shared_struct! {
+    /// A node of the hierarchy, with the box from `low` to `high` around its triangles.
+    pub struct HullNode {
+        low: Vec3,
+        /// The node after this one's descendants.
+        after: u32,
+        high: Vec3,
+        /// A leaf's triangle, or `NONE`.
+        simplex: u32,
+    }
 }
 
 /// Each node comes just before its descendants.
-pub struct HullHierarchy(pub Vec<Node>);
+pub struct HullHierarchy(pub Vec<HullNode>);
 
 /// A triangle, and its point that is nearest to the query.
 struct Candidate {
@@ -63,7 +66,7 @@ impl HullHierarchy {
         let Bounds { min, max } = triangles.iter().fold(Bounds::EMPTY, |all, (bounds, _)| all.union(*bounds));
         let count = triangles.len();
         let simplex = if let [(_, only)] = triangles { *only } else { NONE };
-        self.0.push(Node { min, after: (self.0.len() + 2 * count - 1) as u32, max, simplex });
+        self.0.push(HullNode { low: min, after: (self.0.len() + 2 * count - 1) as u32, high: max, simplex });
         if count > 1 {
             let axis = Bounds::around(triangles.iter().map(|(bounds, _)| bounds.center())).size().max_position();
             triangles.select_nth_unstable_by(count / 2, |(a, _), (b, _)| a.center()[axis].total_cmp(&b.center()[axis]));
@@ -83,7 +86,7 @@ impl HullHierarchy {
         let mut best = measure(guess);
         let mut index = 0;
         while let Some(node) = self.0.get(index) {
-            let near = point.clamp(node.min, node.max).distance_squared(point) < best.distance_squared;
+            let near = point.clamp(node.low, node.high).distance_squared(point) < best.distance_squared;
             index = if near { index + 1 } else { node.after as usize };
             if near && node.simplex != NONE {
                 let found = measure(node.simplex);

@@ -16,8 +16,8 @@ use crate::texture::{Image, Texture, Wrap};
 /// Converts between FBX's texture coordinates, which start at an image's bottom, and ours. It is its own inverse.
 const FLIP: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
 
-/// The loaded textures, by their `typed_id`. Their transforms are still in FBX's coordinates.
-pub struct Textures(HashMap<u32, Texture>);
+/// The textures that were tried, by their `typed_id`. Their transforms are still in FBX's coordinates.
+pub struct Textures(HashMap<u32, Option<Texture>>);
 
 impl Textures {
     pub fn load(source: &Source, used: &[&ufbx::Texture], files: &mut Files, notes: &mut Notes) -> Self {
@@ -26,11 +26,11 @@ impl Textures {
         for &texture in used {
             textures.entry(texture.element.typed_id).or_insert_with(|| convert(source, texture, &images, notes));
         }
-        Self(textures.into_iter().filter_map(|(number, texture)| Some((number, texture?))).collect())
+        Self(textures)
     }
 
     pub fn get(&self, texture: &ufbx::Texture, material: &ufbx::Material) -> Option<Texture> {
-        let texture = self.0.get(&texture.element.typed_id)?;
+        let texture = self.0.get(&texture.element.typed_id)?.as_ref()?;
         // Maya's Stingray material tiles all of its maps itself.
         let pair = |name| triple(&material.element, name).map(|value| value.truncate().as_vec2());
         let scale = pair("Maya|uv_scale").unwrap_or(Vec2::ONE);

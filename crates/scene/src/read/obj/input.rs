@@ -183,7 +183,7 @@ impl<'a> Sorter<'a> {
         let rest = statement.parts().1;
         let usual = usual_number_count(rest).filter(|&count| statement.has_exact_key(data.key()) && data.takes(count));
         let (line, count) = match usual {
-            Some(count) => (statement.into_text(), count),
+            Some(count) => (statement.text, count),
             None => {
                 let values = mend::values(data, rest)?;
                 if data == DataKind::Position && mend::has_partial_alpha(rest) {
@@ -201,7 +201,7 @@ impl<'a> Sorter<'a> {
     fn add_face(&mut self, statement: Statement<'a>) -> Result<(), String> {
         let (key, rest) = statement.parts();
         let (line, shape) = match usual_face(rest).filter(|_| key == "f" && statement.has_exact_key("f")) {
-            Some(shape) => (statement.into_text(), shape),
+            Some(shape) => (statement.text, shape),
             None => {
                 let corners = mend::corners(rest, self.counts)?;
                 for corner in &corners {

@@ -6,15 +6,11 @@ use std::borrow::Cow;
 pub struct Statement<'a> {
     /// Where it starts, counted from 1.
     pub line: usize,
-    text: Cow<'a, str>,
+    /// The key and its arguments, on one line.
+    pub text: Cow<'a, str>,
 }
 
-impl<'a> Statement<'a> {
-    /// The key and its arguments, on one line.
-    pub fn into_text(self) -> Cow<'a, str> {
-        self.text
-    }
-
+impl Statement<'_> {
     /// Whether its key is `key`, in this very letter case.
     pub fn has_exact_key(&self, key: &str) -> bool {
         self.text.starts_with(key)
