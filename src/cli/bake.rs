@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 
 use glam::UVec2;
 use tetraprobe_bake::Baker;
+use tetraprobe_bake::checked::{FitTarget, fit};
 use tetraprobe_bake::farm::{Destination, Outcome, Rescued, Shard, bake_to_file};
-use tetraprobe_bake::fit::{FitTarget, fit};
 use tetraprobe_bake::max_error::{refine_within, smallest_grid_within};
 use tetraprobe_bake::trace::Tracer;
 use tetraprobe_probes::error::{Error, Result, ensure};

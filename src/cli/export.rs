@@ -125,7 +125,9 @@ fn open_level(args: &Args, scene: Option<PathBuf>, page: &Page) -> Result<(Probe
     let set = match (loaded, mix) {
         (Some(set), Some(mix)) => set.mixed(&mix)?,
         (Some(set), None) => set,
-        (None, _) => bake_watched(&tracer, BakeSettings::default().with_samples(None, &tracer.scene), &Console)?,
+        (None, _) => {
+            bake_watched(&tracer, BakeSettings::default().with_paths_or_default(None, &tracer.scene), &Console)?
+        }
     };
     Ok((set, tracer))
 }

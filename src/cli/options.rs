@@ -128,7 +128,7 @@ impl PlacementArgs {
     pub fn settings(&self, scene: &Scene, samples: Option<u32>, raw: bool) -> BakeSettings {
         let mut settings = BakeSettings::default().with_layout(self.grid, self.scatter, self.budget);
         settings.raw = raw;
-        settings.with_samples(samples, scene)
+        settings.with_paths_or_default(samples, scene)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use glam::UVec2;
-use tetraprobe_bake::{fit, needs};
+use tetraprobe_bake::{checked, needs};
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::output;
@@ -104,7 +104,7 @@ pub fn run(args: Args) -> Result<()> {
         None => (Mode::default_for(set.layout()), args.beside),
     };
     let pass = |mode: Mode| {
-        let lighting = fit::lighting(&set, mode, Finish::raw_if(args.raw))?;
+        let lighting = checked::lighting(&set, mode, Finish::raw_if(args.raw))?;
         console::caveat(&lighting);
         let storage = mode.storage(args.storage, Storage::F16)?;
         needs::check_tables(&lighting, storage)?;

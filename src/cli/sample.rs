@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
-use tetraprobe_bake::{fit, needs};
+use tetraprobe_bake::{checked, needs};
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::{describe, text};
@@ -45,7 +45,8 @@ pub fn run(args: Args) -> Result<()> {
     let set = args.mix.load(&args.probes)?;
     let mode = args.mode.unwrap_or(Mode::default_for(set.layout()));
     let storage = mode.storage(args.storage, if args.gpu { Storage::F16 } else { Storage::F32 })?;
-    let lighting = fit::lighting(&set, mode, Finish::raw_if(args.raw)).map_err(|error| error.in_file(&args.probes))?;
+    let lighting =
+        checked::lighting(&set, mode, Finish::raw_if(args.raw)).map_err(|error| error.in_file(&args.probes))?;
     console::caveat(&lighting);
     let points = read_points(set.structure.origin)?;
     if points.is_empty() {

@@ -26,7 +26,7 @@ use std::sync::Arc;
 use engine::{Engine, Fitted};
 use resample::resample;
 pub use target::Target;
-use tetraprobe_bake::fit::lighting;
+use tetraprobe_bake::checked::lighting;
 use tetraprobe_bake::trace::Tracer;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;

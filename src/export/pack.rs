@@ -11,7 +11,7 @@ use std::path::Path;
 
 use glam::DVec3;
 use serde_json::{Value, json};
-use tetraprobe_bake::fit;
+use tetraprobe_bake::checked;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::{Error, Result};
@@ -63,7 +63,7 @@ fn lighting_of(set: &ProbeSet, options: Options) -> Result<Lighting> {
     let source = resampled.as_ref().unwrap_or(set);
     grid_of(source)?;
     let finish = Finish { visibility: !options.raw && source.structure.volume().is_some(), ..options.finish() };
-    fit::lighting(source, Mode::TETRAHEDRAL, finish)
+    checked::lighting(source, Mode::TETRAHEDRAL, finish)
 }
 
 /// `whole` is the lighting of all light groups together.

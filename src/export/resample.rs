@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 use rayon::prelude::*;
-use tetraprobe_bake::fit::lighting;
+use tetraprobe_bake::checked::lighting;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::Result;

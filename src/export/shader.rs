@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::DVec3;
 use naga::Module;
 use naga::valid::ModuleInfo;
-use tetraprobe_bake::fit;
+use tetraprobe_bake::checked;
 use tetraprobe_bake::needs::check_tables;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::{Error, Result};
@@ -34,7 +34,7 @@ fn sealed(source: &str) -> Vec<u8> {
 
 pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> Result<Export> {
     let mode = options.mode_for(set);
-    let lighting = fit::lighting(set, mode, options.finish())?;
+    let lighting = checked::lighting(set, mode, options.finish())?;
     let storage = mode.storage(options.storage, Storage::F16)?;
     check_tables(&lighting, storage)?;
     let LookupData::Tables(tables, _) = LookupData::new(&lighting, storage, DVec3::ZERO) else {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::Vec3;
-use tetraprobe_bake::fit::lighting;
+use tetraprobe_bake::checked::lighting;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::Result;

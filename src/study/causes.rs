@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 use serde::Serialize;
-use tetraprobe_bake::fit::{FitTarget, fit};
+use tetraprobe_bake::checked::{FitTarget, fit};
 use tetraprobe_bake::jobs::estimate;
 use tetraprobe_bake::trace::{Termination, Tracer};
 use tetraprobe_bake::{BakeSettings, Baker};

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::UVec2;
-use tetraprobe_bake::fit::{FitTarget, fit};
+use tetraprobe_bake::checked::{FitTarget, fit};
 use tetraprobe_bake::place::layout::grid_sizes;
 use tetraprobe_bake::trace::Tracer;
 use tetraprobe_bake::{BakeSettings, bake_watched};

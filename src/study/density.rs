@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use serde::Serialize;
-use tetraprobe_bake::fit::{FitTarget, fit};
+use tetraprobe_bake::checked::{FitTarget, fit};
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::tables::LookupData;

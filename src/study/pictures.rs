@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use glam::Vec3;
 use rayon::prelude::*;
 use serde::Serialize;
-use tetraprobe_bake::fit::lighting;
+use tetraprobe_bake::checked::lighting;
 use tetraprobe_bake::needs::check_tables;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use tetraprobe_bake::fit;
+use tetraprobe_bake::checked;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::Result;
@@ -28,7 +28,7 @@ struct Fit {
 
 impl Fit {
     fn new(probes: &ProbeSet, mode: Mode, finish: Finish) -> Result<Self> {
-        let lighting = fit::lighting(probes, mode, finish)?;
+        let lighting = checked::lighting(probes, mode, finish)?;
         let measure =
             |&storage: &Storage| Some((storage, Accuracy::as_stored(probes, &lighting, storage, WORST_PLACES)?));
         Ok(Self { accuracy: mode.storages().iter().filter_map(measure).collect(), lighting: Arc::new(lighting) })

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::UVec2;
-use tetraprobe_bake::fit;
+use tetraprobe_bake::checked;
 use tetraprobe_bake::trace::Tracer;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
@@ -41,5 +41,5 @@ impl OldLight {
 }
 
 fn error_of(probes: &ProbeSet, truth: &GroundTruth) -> Result<f32> {
-    Ok(truth.error(&fit::lighting(probes, Mode::default_for(probes.layout()), Finish::FULL)?))
+    Ok(truth.error(&checked::lighting(probes, Mode::default_for(probes.layout()), Finish::FULL)?))
 }

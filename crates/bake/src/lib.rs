@@ -18,9 +18,9 @@
 
 mod accumulator;
 mod baker;
+pub mod checked;
 pub mod daylight;
 pub mod farm;
-pub mod fit;
 pub mod jobs;
 mod learning;
 pub mod max_error;

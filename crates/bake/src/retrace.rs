@@ -49,7 +49,7 @@ pub fn retrace(
 ) -> Result<ProbeSet> {
     ensure!(tracer.scene.groups == *set.groups(), "the probes have other layers than the scene");
     ensure!(set.groups().has_layers(), "the probes have no layers");
-    let usual = BakeSettings::default().with_samples(None, &tracer.scene);
+    let usual = BakeSettings::default().with_paths_or_default(None, &tracer.scene);
     let settings = set.recipe.map_or(usual, |it| BakeSettings {
         samples: it.samples,
         seed: it.seed,

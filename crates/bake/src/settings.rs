@@ -71,7 +71,7 @@ impl BakeSettings {
 
     /// These settings with `samples`, or else with the usual number for this kind of bake.
     #[doc(hidden)]
-    pub fn with_samples(self, samples: Option<u32>, scene: &Scene) -> Self {
+    pub fn with_paths_or_default(self, samples: Option<u32>, scene: &Scene) -> Self {
         let usual = if self.are_adaptive_for(scene) { Self::ADAPTIVE_SAMPLES } else { Self::default().samples };
         Self { samples: samples.unwrap_or(usual), ..self }
     }

@@ -16,8 +16,8 @@ use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::storage::Storage;
 use tetraprobe_probes::structure::Validity;
 
+use crate::checked::{FitTarget, fit};
 use crate::farm::{Destination, Shard, bake_to_file, merge};
-use crate::fit::{FitTarget, fit};
 use crate::place::relocate_and_sample;
 use crate::trace::Tracer;
 use crate::{BakeSettings, Baker};
