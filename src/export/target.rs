@@ -44,8 +44,8 @@ impl Target {
             Self::Unity => "JSON for Unity's SphericalHarmonicsL2",
             Self::Json => "The probe file as JSON, without loss unless it is resampled",
             Self::Wgsl => "The look-up as WGSL, and its packed textures",
-            Self::Glsl => "The same in GLSL ES 3.00",
-            Self::Hlsl => "The same in HLSL",
+            Self::Glsl => "The look-up as GLSL ES 3.00, and its packed textures",
+            Self::Hlsl => "The look-up as HLSL, and its packed textures",
         }
     }
 

@@ -147,7 +147,7 @@ fn fitting_volume(volume: &ProbeVolume, mode: Mode) -> u64 {
     volume.probes as u64 * (VOLUME_PROBE + 2 * probe) + on_surfaces * sample + in_air * (sample + AIR_SAMPLE)
 }
 
-/// For `probes` on a layout that `mode` blends, which are finished with the samples of `set`.
+/// For `probes` on a layout that `mode` blends, which are fitted to the samples of `set`.
 pub fn on_layout(set: &ProbeSet, probes: u64, mode: Mode, finish: Finish) -> u64 {
     let (probe, sample) = of_mode(mode);
     let (samples, volume_records) = match set.structure.volume() {

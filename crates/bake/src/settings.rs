@@ -19,7 +19,7 @@ pub struct BakeSettings {
     pub grid: Option<[u32; 3]>,
     /// Place this many probes where they are needed most, in place of a grid.
     pub scatter: Option<u32>,
-    /// Bake only the radiance at the exact positions, without what finished lighting needs.
+    /// Bake only the radiance at the exact positions, without what fitted lighting needs.
     pub raw: bool,
     /// The most bytes that the look-up may read where the density is adaptive, in place of the scene's number or 8 MiB.
     pub budget: Option<u64>,

@@ -1,4 +1,4 @@
-//! The visibility masks of finished grids in format version 1, and every blend under them. Twin of
+//! The visibility masks of fitted grids in format version 1, and every blend under them. Twin of
 //! `shaders/masks.wgsl`. No bake makes masks, and no other look-up runs any of this code.
 //!
 //! They cannot be converted to a probe volume. A leaf of a probe volume blends its corners with plain weights, whereas

@@ -50,7 +50,7 @@ impl Octree {
     pub fn ringing(grid: &Grid) -> Result<Self> {
         ensure!(
             check_grid_size(grid.size + 2).is_ok(),
-            "with the ring of cells that finishing adds, a grid of {} is past the limit of {} probes; bake it with --raw",
+            "with the ring of cells that the fit adds, a grid of {} is past the limit of {} probes; bake it with --raw",
             size_text(grid.size),
             limits::PROBES
         );

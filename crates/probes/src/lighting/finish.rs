@@ -1,5 +1,5 @@
 //! The post-processing between raw coefficients and the light: relocation, deringing, visibility and the fit. The
-//! manual calls the result *finished lighting*.
+//! manual calls the result *fitted lighting*.
 //!
 //! A look-up that reads a probe volume needs only that volume's fit. Any other gets its probes from the steps here.
 
