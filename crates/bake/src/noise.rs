@@ -24,5 +24,38 @@ pub fn noisiness(path_variance: f32, brightness: f32) -> f32 {
 
 /// The standard deviation of a sample with so many paths, as a share of its light.
 pub fn relative_deviation(kind: SampleKind, paths: u32, noisiness: f32) -> f32 {
-    (noisiness * variance_factor(kind) / paths as f32).sqrt()
+    let paths = paths as f32;
+    // In the air, even uniform light is noisy, since a few directions cannot cover the sphere evenly. Stratified ones
+    // bring that variance down with the power 3/2 of their number, so samples with many paths do not show it.
+    let least_variance = if kind == SampleKind::Air { 1.0 / (paths * paths.sqrt()) } else { 0.0 };
+    (noisiness * variance_factor(kind) / paths).max(least_variance).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::PI;
+
+    use glam::Vec3;
+
+    use super::*;
+    use crate::jobs::{SamplePoint, estimate};
+    use crate::trace::fixtures::{material, panels, room, scene};
+    use crate::trace::{Termination, Tracer};
+
+    #[test]
+    fn a_sample_in_the_air_with_few_paths_is_known_to_be_noisy_even_in_a_furnace() {
+        let walls = panels(room(Vec3::splat(-1.0), Vec3::splat(2.0)), 0);
+        let tracer = Tracer::new(&scene(vec![walls], vec![material(0.0, 1.0)]));
+        let point = SamplePoint { position: Vec3::ZERO, normal: Vec3::Y, kind: SampleKind::Air };
+        for paths in [2, 8, 32] {
+            let mut squares = Vec::new();
+            for seed in 0..64 {
+                let result = estimate::sample(&tracer, point, seed, paths, Termination::ENDLESS);
+                squares.extend(result.groups[0].1.irradiance.iter().map(|light| (light.x / PI - 1.0).powi(2)));
+            }
+            let measured = (squares.iter().sum::<f32>() / squares.len() as f32).sqrt();
+            let ratio = measured / relative_deviation(SampleKind::Air, paths, 0.0);
+            assert!((0.5..2.0).contains(&ratio), "{paths} paths: {ratio}");
+        }
+    }
 }

@@ -36,7 +36,7 @@ pub mod cache;
 mod direct;
 pub mod face_distribution;
 #[cfg(test)]
-mod fixtures;
+pub(crate) mod fixtures;
 pub mod geometry;
 mod guide;
 mod instances;

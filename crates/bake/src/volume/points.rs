@@ -65,6 +65,15 @@ impl<'a> Placer<'a> {
         }
     }
 
+    /// Adds a point in the light to the starts of the region that it lies in. A point within a rough wall's thickness
+    /// may be found on the wrong side of it, and would make a sealed room seem lit, so it is no start.
+    pub fn add_start_at(&mut self, position: Vec3, facing: Vec3) {
+        let place = self.regions.partition.locate(position, facing);
+        if place.certain {
+            self.add_start(place.leaf, position);
+        }
+    }
+
     /// No walk is to start in this region.
     pub fn exclude(&mut self, region: usize) {
         self.starts[region].clear();
@@ -126,9 +135,9 @@ impl<'a> Placer<'a> {
         let taken = self.pass(lacking);
         let look = |(_, point): &(usize, SamplePoint)| self.tester.visibility(point.position, point.facing());
         let visibilities: Vec<VisibilityStats> = taken.par_iter().map(look).collect();
-        for (&(region, point), visibility) in taken.iter().zip(&visibilities) {
+        for ((_, point), visibility) in taken.iter().zip(&visibilities) {
             if !visibility.is_tight && !visibility.in_statue {
-                self.add_start(region, point.position);
+                self.add_start_at(point.position, point.facing());
             }
         }
         let points = taken.into_iter().map(|(_, point)| point);

@@ -89,7 +89,7 @@ impl StepBuilder {
         let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
         let mut placer = Placer::new(regions, self.tester(), seed);
         for (position, facing) in points.chain(on_walks).filter(|&(position, _)| roots.contains(position)) {
-            placer.add_start(regions.partition.locate(position, facing).leaf, position);
+            placer.add_start_at(position, facing);
         }
         placer
     }

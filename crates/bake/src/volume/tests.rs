@@ -13,6 +13,7 @@ use tetraprobe_probes::volume::FaceCenter;
 
 use super::copies::{Role, make_volume};
 use super::octree::{Octree, face_steps};
+use super::points::Placer;
 use super::regions::{KnownWalls, Regions};
 use super::statues::Statues;
 use super::visibility::VisibilityTester;
@@ -86,6 +87,28 @@ fn a_rough_wall_divides_a_cell_however_fine_its_facets_are() {
         let walls = Walls::find(&tracer.geometry, &Statues::find(&tracer), CELL, 1e-6);
         assert_eq!(walls.slivers.iter().filter(|&&is_sliver| !is_sliver).count(), 2, "{side} facets wide");
     }
+}
+
+#[test]
+fn a_point_within_the_thickness_of_a_rough_wall_starts_no_walk_on_its_other_side() {
+    let tracer = tracer(ball(30, 1.0));
+    let statues = Statues::find(&tracer);
+    let domain = tracer.scene.bounds();
+    let octree = Octree::around(domain).unwrap();
+    let regions = Regions::find(&tracer, &statues, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
+    let tester = VisibilityTester { tracer: &tracer, statues: &statues, sight_line: 1.0, domain, open_sky_weight: 1.0 };
+    let is_inside = |point: Vec3| tracer.geometry.sees(Vec3::ZERO, point);
+
+    let mut placer = Placer::new(&regions, tester, 0);
+    let mut misplaced = 0;
+    for face in (0..tracer.geometry.face_count()).map(|face| tracer.geometry.face(face)) {
+        let just_outside = 1.002 * face.center();
+        let region = regions.partition.locate(just_outside, Vec3::ZERO).leaf;
+        misplaced += usize::from(is_inside(regions.interior_point(region)));
+        placer.add_start_at(just_outside, Vec3::ZERO);
+    }
+    assert!(misplaced > 0, "the ball is too smooth to test this");
+    assert!(!(0..regions.count()).any(|region| placer.has_start(region) && is_inside(regions.interior_point(region))));
 }
 
 #[test]
