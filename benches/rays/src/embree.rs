@@ -68,8 +68,8 @@ impl Embree {
         unsafe {
             let device = rtcNewDevice(null());
             assert!(!device.is_null(), "Embree did not start");
-let scene = rtcNewScene(device);
-let mesh = rtcNewGeometry(device, TRIANGLE_GEOMETRY);
+            let scene = rtcNewScene(device);
+            let mesh = rtcNewGeometry(device, TRIANGLE_GEOMETRY);
             let buffer = |(kind, format), count| rtcSetNewGeometryBuffer(mesh, kind, 0, format, 12, count);
             buffer(VERTICES, vertices.len()).cast::<Vec3>().copy_from(vertices.as_ptr(), vertices.len());
             buffer(INDICES, triangles.len()).cast::<u32>().copy_from(indices.as_ptr(), indices.len());

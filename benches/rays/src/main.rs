@@ -13,9 +13,9 @@ use std::time::Instant;
 
 use glam::Vec3;
 
-use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_bake::trace::Ray;
 use tetraprobe_bake::trace::bvh::Bvh;
+use tetraprobe_probes::math::bounds::Bounds;
 
 const POINTS: usize = 1 << 13;
 const BUNCH: usize = 32;
@@ -80,8 +80,8 @@ impl Dice {
 
 /// Bounces, and shadow rays.
 fn rays(triangles: &[[Vec3; 3]]) -> [Vec<Ray>; 2] {
-let bvh = Bvh::new(triangles);
-let mut dice = Dice(0);
+    let bvh = Bvh::new(triangles);
+    let mut dice = Dice(0);
     let bounds = Bounds::around(triangles.as_flattened().iter().copied());
     let mut points: Vec<(Vec3, Vec3)> = Vec::new();
     while points.len() < POINTS {
@@ -96,8 +96,8 @@ let mut dice = Dice(0);
             points.push((ray.origin, normal));
         }
     }
-let mut bounces = Vec::new();
-let mut shadows = Vec::new();
+    let mut bounces = Vec::new();
+    let mut shadows = Vec::new();
     for &(point, normal) in &points {
         for _ in 0..BUNCH {
             bounces.push(Ray::new(point, dice.bounce(normal)));
@@ -123,8 +123,8 @@ fn compare(path: &str) -> Result<(), String> {
         ("Embree", seconds(|| Box::new(embree::Embree::new(&triangles, false)) as _)),
         ("obvhs", seconds(|| Box::new(peer::Obvhs::new(&triangles)) as _)),
     ];
-let mut best = [[f64::INFINITY; 2]; 4];
-let mut counts = [[0; 2]; 4];
+    let mut best = [[f64::INFINITY; 2]; 4];
+    let mut counts = [[0; 2]; 4];
     for _ in 0..TURNS {
         for (index, (_, (_, tracer))) in tracers.iter().enumerate() {
             let (bounce_time, hits) = seconds(|| bounces.iter().filter_map(|ray| tracer.nearest(ray)).count());
@@ -139,8 +139,8 @@ let mut counts = [[0; 2]; 4];
         let cell = |kind: usize, rays: usize| {
             format!("{:.0} ({:.2}x)", 1e9 * times[kind] / rays as f64, times[kind] / best[0][kind])
         };
-let bounce = cell(0, bounces.len());
-let shadow = cell(1, shadows.len());
+        let bounce = cell(0, bounces.len());
+        let shadow = cell(1, shadows.len());
         println!("{name:16}{:>10.0}{bounce:>18}{shadow:>18}{hits:>9}{blocked:>9}", 1e3 * build);
     }
     Ok(())

@@ -61,8 +61,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn spawn(mut commands: Commands, assets: Res<AssetServer>, input: Res<Input>) {
-let center = Vec3::from(input.volume.center);
-let size = Vec3::from(input.volume.size);
+    let center = Vec3::from(input.volume.center);
+    let size = Vec3::from(input.volume.size);
     commands.spawn(WorldAssetRoot(assets.load(GltfAssetLabel::Scene(0).from_asset(input.model.clone()))));
     // The volume is a unit cube under its transform, and gives no light until its intensity is set.
     commands.spawn((

@@ -67,8 +67,8 @@ impl House {
 
     /// A one-pixel square for each point, in a space that `placement` brings back to the house's.
     pub fn squares(&self, placement: Transform) -> Mesh {
-let mut corners = Vec::new();
-let mut normals = Vec::new();
+        let mut corners = Vec::new();
+        let mut normals = Vec::new();
         for point in &self.points {
             for (right, up) in [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)] {
                 corners.push((Vec3::from(point.position) + self.view.pixel * Vec3::new(right, up, 0.0)).into());

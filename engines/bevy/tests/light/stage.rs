@@ -56,8 +56,8 @@ impl Stage {
         app.finish();
         app.cleanup();
 
-let world = app.world_mut();
-let view = &house.view;
+        let world = app.world_mut();
+        let view = &house.view;
         let mut image = Image::new_target_texture(view.width, view.height, TextureFormat::Rgba16Float, None);
         image.texture_descriptor.usage |= TextureUsages::COPY_SRC;
         let image = world.add_asset(image);
@@ -71,8 +71,8 @@ let view = &house.view;
             Transform::from_translation(view.center.into()),
             (Hdr, Msaa::Off, Tonemapping::None, DebandDither::Disabled),
         ));
-let camera = camera.id();
-let probes = Probes::new(world.load_asset("house.tpack"));
+        let camera = camera.id();
+        let probes = Probes::new(world.load_asset("house.tpack"));
         let probes = world.spawn(probes).id();
         Self { app, house, camera, probes }
     }
