@@ -11,8 +11,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::hint::black_box;
 use std::time::Instant;
 
-use glam::Vec3;
-
+use glam::{DVec3, Vec3};
 use tetraprobe_bake::trace::Ray;
 use tetraprobe_bake::trace::bvh::Bvh;
 use tetraprobe_probes::math::bounds::Bounds;
@@ -47,7 +46,7 @@ fn read(path: &str) -> Result<Vec<[Vec3; 3]>, String> {
     let (models, _) = tobj::load_obj(path, &options).map_err(|error| format!("{path}: {error}"))?;
     let mut triangles = Vec::new();
     for tobj::Mesh { positions, indices, .. } in models.iter().map(|model| &model.mesh) {
-        let corner = |index: u32| Vec3::from_slice(&positions[3 * index as usize..]);
+        let corner = |index: u32| DVec3::from_slice(&positions[3 * index as usize..]).as_vec3();
         triangles.extend(indices.as_chunks().0.iter().map(|corners: &[u32; 3]| corners.map(corner)));
     }
     triangles.retain(|&[a, b, c]| (b - a).cross(c - a).try_normalize().is_some());
