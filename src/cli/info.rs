@@ -133,7 +133,7 @@ impl SceneFacts {
     fn of(scene: &Scene) -> Self {
         let mut area = 0.0;
         let mut counts = vec![0; scene.materials.len()];
-        for shape in scene.meshes.iter().flat_map(|mesh| &mesh.shapes) {
+        for shape in scene.shapes() {
             area += shape.area();
             for triangle in &shape.triangles {
                 counts[triangle.material as usize] += shape.appearances();

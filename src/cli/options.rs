@@ -92,7 +92,7 @@ pub struct StaleArgs {
 impl StaleArgs {
     /// Checks that the probes of `file` were baked from the scene that they are to light. Call it before mixing either.
     pub fn check(&self, set: &ProbeSet, file: &Path, tracer: &Tracer) -> Result<()> {
-        match Staleness::of(set, tracer, &tracer.scene.digest()) {
+        match Staleness::of(set, tracer, || tracer.scene.digest()) {
             Some(Staleness::Known(why)) if !self.allow_stale => {
                 return Err(Error::file(
                     file,

@@ -31,7 +31,18 @@ impl Target {
     ];
 
     pub fn name(self) -> &'static str {
-        ["pack", "web", "three", "bevy", "godot", "unity", "json", "wgsl", "glsl", "hlsl"][self as usize]
+        match self {
+            Self::Pack => "pack",
+            Self::Web => "web",
+            Self::Three => "three",
+            Self::Bevy => "bevy",
+            Self::Godot => "godot",
+            Self::Unity => "unity",
+            Self::Json => "json",
+            Self::Wgsl => "wgsl",
+            Self::Glsl => "glsl",
+            Self::Hlsl => "hlsl",
+        }
     }
 
     pub fn summary(self) -> &'static str {

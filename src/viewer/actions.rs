@@ -126,7 +126,9 @@ impl Viewer {
         let scene = session.loaded.rigged_scene(&self.settings);
         self.start(move || {
             let set = ProbeSet::load(&path)?;
-            Ok(Outcome::Probes(Box::new(OpenedProbes::new(path, set, &tracer.roughly_relit(&scene), &scene.digest()))))
+            Ok(Outcome::Probes(Box::new(OpenedProbes::new(path, set, &tracer.roughly_relit(&scene), || {
+                scene.digest()
+            }))))
         });
     }
 

@@ -31,7 +31,7 @@ pub struct OpenedProbes {
 }
 
 impl OpenedProbes {
-    pub fn new(path: PathBuf, set: ProbeSet, tracer: &Tracer, digest: &SceneDigest) -> Self {
+    pub fn new(path: PathBuf, set: ProbeSet, tracer: &Tracer, digest: impl FnOnce() -> SceneDigest) -> Self {
         Self { staleness: Staleness::of(&set, tracer, digest), path, set }
     }
 }
@@ -76,7 +76,7 @@ impl Loaded {
         let exposure = camera_tracer.fitting_exposure(&framing.camera);
         let why_blank = camera_tracer.why_blank(&framing.camera, false).filter(|_| probes.is_none());
         let extracted_sun = sun::extract(&scene.environment);
-        let probes = probe_file.zip(probes).map(|(path, set)| OpenedProbes::new(path, set, &tracer, &digest));
+        let probes = probe_file.zip(probes).map(|(path, set)| OpenedProbes::new(path, set, &tracer, || digest));
         Ok(Self {
             path,
             opening,

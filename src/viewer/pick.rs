@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Rect, Ui, vec2};
 use glam::{DVec3, Vec3};
-use tetraprobe_probes::io::format::{coordinates, percent, rounded};
+use tetraprobe_probes::io::format::{coordinates, decimals, percent, rounded};
 use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::polygon::{Plane, Polygon};
@@ -100,10 +100,9 @@ fn format_vector(vector: Vec3, decimals: usize) -> String {
     vector.to_array().map(|component| format!("{:.decimals$}", component + 0.0)).join("  ")
 }
 
-/// Red, green and blue, each with as many decimals as [`rounded`] gives the largest.
+/// Red, green and blue, each with as many decimals as the largest needs.
 fn format_irradiance(irradiance: Vec3) -> String {
-    let largest = rounded(irradiance.abs().max_element().into());
-    format_vector(irradiance, largest.split_once('.').map_or(0, |(_, decimals)| decimals.len()))
+    format_vector(irradiance, decimals(irradiance.abs().max_element().into()))
 }
 
 impl<'a> Inspection<'a> {

@@ -54,9 +54,8 @@ const TABLE_OF_PROBE: u64 = 500;
 const FEWER_PROBES: &str = "bake fewer probes, or choose a simpler --mode";
 
 pub fn check_tracer(scene: &Scene) -> Result<()> {
-    let shapes = || scene.meshes.iter().flat_map(|mesh| &mesh.shapes);
-    let triangles: u64 = shapes().map(|shape| shape.triangles.len() as u64).sum();
-    let instances: u64 = shapes().map(|shape| shape.instances.len() as u64).sum();
+    let triangles: u64 = scene.shapes().map(|shape| shape.triangles.len() as u64).sum();
+    let instances: u64 = scene.shapes().map(|shape| shape.instances.len() as u64).sum();
     let advice = "simplify the meshes, or make instances of those that repeat";
     check_or(triangles * TRIANGLE + instances * INSTANCE, format_args!("tracing {triangles} triangles"), advice)
 }

@@ -18,12 +18,12 @@ pub enum Staleness {
 }
 
 impl Staleness {
-    /// `digest` is that of the tracer's scene.
-    pub fn of(set: &ProbeSet, tracer: &Tracer, digest: &SceneDigest) -> Option<Self> {
+    /// `digest` gives that of the tracer's scene. It reads every triangle, so it is called only if the set has one too.
+    pub fn of(set: &ProbeSet, tracer: &Tracer, digest: impl FnOnce() -> SceneDigest) -> Option<Self> {
         let name = &tracer.scene.name;
         match set.scene_digest() {
             Some(baked) => {
-                let part = baked.difference(digest)?;
+                let part = baked.difference(&digest())?;
                 Some(Self::Known(format!("it was baked from other {part} than {name} has now")))
             }
             None if lies_on_surfaces(set, tracer) => None,

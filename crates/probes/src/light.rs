@@ -120,10 +120,10 @@ impl ProbeLight {
         let wanted = structure.layout.count();
         let found = self.raw.len();
         ensure!(found == wanted, "there are {wanted} probes, but coefficients for {found}");
-        let relocated = structure.lengths()[List::Moved as usize];
-        ensure!(self.relocated.len() == relocated, "the moved probes do not fit the sites");
-        ensure!(self.lengths() == structure.lengths(), "the samples' light does not fit their positions");
+        let lengths = structure.lengths();
+        ensure!(self.relocated.len() == lengths[List::Moved as usize], "the moved probes do not fit the sites");
+        ensure!(self.lengths() == lengths, "the samples' light does not fit their positions");
         self.lists().into_iter().try_for_each(check_values)?;
-        self.layers.check(self.lengths())
+        self.layers.check(lengths)
     }
 }

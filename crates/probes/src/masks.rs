@@ -169,9 +169,20 @@ impl Masks {
         MaskedCell { cell: Cell::of_grid(grid, base, local), visibility }
     }
 
-    /// Whether `mode` can read masks. A mode that is added after the first ten ignores them.
+    /// Whether [`Self::blend`] knows `mode`. Any other ignores masks.
     pub(crate) fn are_read_by(mode: Mode) -> bool {
-        mode.index() < 10 && !mode.0.filtered
+        const READERS: [&str; 9] = [
+            "nearest",
+            "trilinear",
+            "tetrahedral",
+            "tricubic",
+            "hermite",
+            "hermite-adini",
+            "tetrahedral-gradient",
+            "delaunay",
+            "delaunay-quadratic",
+        ];
+        READERS.contains(&mode.name())
     }
 
     /// `mode` under these masks. Derivatives and fits keep to the probes that see each other.

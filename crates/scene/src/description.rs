@@ -109,10 +109,7 @@ impl TryFrom<String> for LayerName {
     type Error = Error;
     fn try_from(name: String) -> Result<Self> {
         // Two names that differ only in bytes that are not UTF-8 would become one layer.
-        tetraprobe_probes::ensure!(
-            !name.contains(char::REPLACEMENT_CHARACTER),
-            "a layer's name is not UTF-8; save the file as UTF-8"
-        );
+        ensure!(!text::is_garbled(&name), "a layer's name is not UTF-8; save the file as UTF-8");
         tetraprobe_probes::mix::check_name(&name).map(|()| Self(name))
     }
 }

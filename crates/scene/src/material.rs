@@ -167,7 +167,8 @@ impl Material {
         }
     }
 
-    pub(crate) fn emits(&self) -> bool {
+    #[inline]
+    pub fn emits(&self) -> bool {
         self.emission != Vec3::ZERO
     }
 

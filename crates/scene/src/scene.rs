@@ -70,7 +70,7 @@ impl Scene {
     }
 
     /// The shapes of all meshes, static and dynamic.
-    pub(crate) fn shapes(&self) -> impl Iterator<Item = &Shape> {
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
         self.meshes.iter().flat_map(|mesh| &mesh.shapes).map(Arc::as_ref)
     }
 

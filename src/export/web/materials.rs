@@ -75,7 +75,7 @@ impl<'a> Materials<'a> {
         let mut written = json!({
             "name": material.name,
             // All surfaces have two sides, but this also says that both emit.
-            "doubleSided": material.double_sided || material.emission == Vec3::ZERO,
+            "doubleSided": material.double_sided || !material.emits(),
             "pbrMetallicRoughness": {"metallicFactor": 0},
             "extras": {
                 "layer": material.layer.as_deref().unwrap_or(BASE),
@@ -111,7 +111,7 @@ impl<'a> Materials<'a> {
             written["extensions"][UNLIT] = json!({});
             // glTF has no unlit colour above 1.
             written["extras"]["radiance"] = json!(color);
-        } else if material.emission != Vec3::ZERO {
+        } else if material.emits() {
             let mut strength = material.emission.max_element();
             written["emissiveFactor"] = json!(material.emission / strength);
             if let Some(texture) = &material.emission_texture {

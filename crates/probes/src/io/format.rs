@@ -2,8 +2,12 @@
 
 /// A number with three significant digits, and no exponent.
 pub fn rounded(value: f64) -> String {
-    let decimals = if value > 0.0 { (2.0 - value.log10().floor()).clamp(0.0, 6.0) } else { 0.0 };
-    format!("{value:.*}", decimals as usize)
+    format!("{value:.*}", decimals(value))
+}
+
+/// How many decimals [`rounded`] gives a number.
+pub fn decimals(value: f64) -> usize {
+    if value > 0.0 { (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize } else { 0 }
 }
 
 pub fn coordinates(position: glam::DVec3) -> String {

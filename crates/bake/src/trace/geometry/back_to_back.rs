@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 use rayon::prelude::*;
 use tetraprobe_scene::mesh::Shape;
 
@@ -47,7 +47,7 @@ impl BackedTriangles {
 impl Face<'_> {
     /// A face that emits from its back is meant to be seen from there.
     fn may_hide_its_back(self) -> bool {
-        !self.material().double_sided || self.material().emission == Vec3::ZERO
+        !self.material().double_sided || !self.material().emits()
     }
 
     /// Whether `other`, at its point `barycentric`, lies against this face's back.

@@ -74,7 +74,7 @@ impl Geometry {
     pub fn emitted(&self, surface: &Surface) -> Vec3 {
         let stored = &self.stored[surface.stored as usize];
         let material = self.material(stored);
-        if material.emission == Vec3::ZERO || !(surface.front || material.double_sided) {
+        if !material.emits() || !(surface.front || material.double_sided) {
             return Vec3::ZERO;
         }
         if stored.plain {

@@ -75,7 +75,7 @@ impl Tracer {
         let mut transport = None;
         let mut foci = Vec::new();
         // A single group's light is the records' own, and is not held twice.
-        let groups = Some(self.balance.group_count()).filter(|&count| count > 1).unwrap_or(0);
+        let groups = if self.balance.group_count() > 1 { self.balance.group_count() } else { 0 };
         let mut of_groups = vec![vec![Vec3A::ZERO; cache.records.len()]; groups];
         for (number, plan) in PLANS.iter().enumerate() {
             let seed = subseed(seed, 1 + number as u64);

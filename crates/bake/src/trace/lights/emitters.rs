@@ -78,7 +78,7 @@ pub struct Emitters {
 }
 
 fn mean_radiance(face: Face) -> f32 {
-    if face.material().emission == Vec3::ZERO {
+    if !face.material().emits() {
         return 0.0;
     }
     let points = if face.is_plain() { 1 } else { TEXTURE_POINTS };

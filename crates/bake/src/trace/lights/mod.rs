@@ -96,7 +96,7 @@ impl Lights {
     /// As [`Self::new`], with more shadow rays, for paths that keep the light groups of `scene` separate.
     pub fn per_group(scene: &Scene, geometry: &Geometry) -> Self {
         let lights = Self::new(scene, geometry);
-        let glowing = scene.materials.iter().filter(|material| material.emission != Vec3::ZERO);
+        let glowing = scene.materials.iter().filter(|material| material.emits());
         Self {
             lamp_draws: draws_for(lights.lamps.iter().map(|&(group, _)| group)),
             emitter_draws: draws_for(glowing.map(|material| material.group)),

@@ -108,7 +108,7 @@ fn mean_brightness(irradiance: &[Vec3], weights: &[f32]) -> f32 {
 }
 
 /// Every sample has one normal here, so all count as on a surface.
-fn observe(probes: usize, samples: &[OrientedPoint], shading: &impl Shading) -> Observation {
+fn observe<'a>(probes: usize, samples: &[OrientedPoint], shading: &'a impl Shading) -> Observation<'a> {
     let stencils = Sparse::from_fn(samples.len(), |index, row| {
         shading.stencil(samples[index].position, samples[index].normal, row);
     });

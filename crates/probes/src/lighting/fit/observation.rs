@@ -52,32 +52,33 @@ impl BothWays {
     }
 }
 
-pub struct Observation {
+pub struct Observation<'a> {
     /// The stencil of each sample that has one normal: the records that are blended there, and their weights.
     pub surface: BothWays,
     /// The irradiance basis at each of those samples' normals.
     pub bases: Vec<[f32; 9]>,
     /// The stencil of each sample that has light for many normals, and so observes a whole blended probe.
     pub air: BothWays,
-    /// The records that a mode derives from the probes, such as gradients, as sums of probes.
-    derived: Option<BothWays>,
+    /// The records that a mode derives from the probes, such as gradients, as sums of probes. The second matrix is
+    /// the transpose of the first.
+    derived: Option<(&'a Sparse, Sparse)>,
 }
 
-impl Observation {
-    pub fn new(probes: usize, derived: Option<&Sparse>, surface: Sparse, bases: Vec<[f32; 9]>, air: Sparse) -> Self {
+impl<'a> Observation<'a> {
+    pub fn new(probes: usize, derived: Option<&'a Sparse>, surface: Sparse, bases: Vec<[f32; 9]>, air: Sparse) -> Self {
         let records = probes + derived.map_or(0, Sparse::rows);
         Self {
             surface: BothWays::new(surface, records),
             bases,
             air: BothWays::new(air, records),
-            derived: derived.map(|derived| BothWays::new(derived.clone(), probes)),
+            derived: derived.map(|derived| (derived, derived.transposed(probes))),
         }
     }
 
     /// Hands `read` the probes, and after them the records that are derived from them.
     pub fn with_records<T>(&self, probes: &[Wide], read: impl FnOnce(&[Wide]) -> T) -> T {
         match &self.derived {
-            Some(derived) => read(&[probes, &derived.forward.map(|_, row| blend(row, probes))].concat()),
+            Some((derived, _)) => read(&[probes, &derived.map(|_, row| blend(row, probes))].concat()),
             None => read(probes),
         }
     }
@@ -118,10 +119,10 @@ impl Observation {
 
     /// Hands the values of derived records on to the probes that they are derived from.
     fn onto_probes(&self, mut records: Vec<Wide>) -> Vec<Wide> {
-        if let Some(derived) = &self.derived {
-            let after_probes = records.split_off(derived.backward.rows());
+        if let Some((_, transposed)) = &self.derived {
+            let after_probes = records.split_off(transposed.rows());
             records.par_iter_mut().enumerate().for_each(|(probe, sum)| {
-                add_scaled(sum, &blend(derived.backward.row(probe), &after_probes), 1.0);
+                add_scaled(sum, &blend(transposed.row(probe), &after_probes), 1.0);
             });
         }
         records

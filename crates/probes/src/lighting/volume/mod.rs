@@ -84,7 +84,7 @@ pub fn fit(
     probes
 }
 
-fn observe(volume: &ProbeVolume, shading: &impl Shading, center: FaceCenter) -> Observation {
+fn observe<'a>(volume: &ProbeVolume, shading: &'a impl Shading, center: FaceCenter) -> Observation<'a> {
     // A sample in the air faces no way, so its normal is scaled to zero for the look-up.
     let stencils = |samples: &[Sample], normal_scale: f32| {
         Sparse::from_fn(samples.len(), |index, row| {
@@ -105,7 +105,7 @@ struct Problem<'a> {
     mean: f32,
     /// The samples' R + G + B around each record, in units of `mean`.
     brightness: Vec<f32>,
-    observation: Observation,
+    observation: Observation<'a>,
     smoothness: Sparse,
     damping: Vec<f32>,
     /// For each probe, the raw probe that it is drawn toward, if there is one.

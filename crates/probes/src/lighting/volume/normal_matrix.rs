@@ -27,7 +27,7 @@ pub fn add_outer_product(block: &mut Block, basis: &[f32; 9], weight: f32) {
 /// The matrix Aᵀ W A + S + D.
 pub struct NormalMatrix<'a> {
     /// A: the map from probes to the light at the samples.
-    pub observation: &'a Observation,
+    pub observation: &'a Observation<'a>,
     /// W: a weight for each surface sample, and a block for each sample in the air.
     pub surface_weights: Vec<f32>,
     pub air_weights: Vec<Block>,

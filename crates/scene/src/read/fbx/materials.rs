@@ -145,7 +145,7 @@ fn convert(source: &Source, from: &ufbx::Material, textures: &Textures, notes: &
     if is_unlit {
         material = material.into_unlit();
     }
-    if is_dark && material.emission != Vec3::ZERO {
+    if is_dark && material.emits() {
         notes.add("materials whose emissive texture is missing emit nothing", element);
         material.emission = Vec3::ZERO;
     }

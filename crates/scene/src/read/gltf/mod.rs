@@ -87,7 +87,7 @@ pub fn read(path: &Path, choices: &Choices, files: &mut Files) -> Result<Model> 
 fn may_be_in_lumens(root: &schema::Root, model: &Model) -> bool {
     let strongest = model.lights.iter().map(|(_, own)| own.light.color().max_element()).fold(0.0, f32::max);
     let is_blenders = root.asset.generator.as_str().is_some_and(|generator| generator.contains("Blender"));
-    let glows = model.materials.iter().any(|material| material.emission != glam::Vec3::ZERO);
+    let glows = model.materials.iter().any(|material| material.emits());
     is_blenders && strongest >= BRIGHT_LAMP || glows && strongest >= LUMENS_PER_WATT
 }
 
