@@ -9,7 +9,7 @@ import uuid
 from pathlib import Path
 
 FORMATS = Path(__file__).resolve().parents[1] / "formats"
-# The look-up's text differs between a nest, the masks of version 1, and neither.
+# The look-up's text differs between a probe volume, the masks of version 1, and neither.
 PROBES = [["v2.probes"], ["v1.probes"], ["v2.probes", "--raw"]]
 MODES = "nearest trilinear tetrahedral tricubic hermite hermite-adini tetrahedral-gradient delaunay delaunay-quadratic"
 STORAGES = ["f32", "f16", "compact"]

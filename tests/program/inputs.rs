@@ -78,10 +78,6 @@ fn every_form_of_mtl_reads_like_the_clean_file() {
     }
 }
 
-fn latin1(text: &str) -> Vec<u8> {
-    text.chars().map(|c| c as u8).collect()
-}
-
 #[test]
 fn latin_1_loads_where_it_does_no_harm_and_is_named_as_the_cause_where_it_does() {
     let obj = format!("# café\n{}", OBJ.replace("green", "rosé"));

@@ -84,10 +84,9 @@ pub fn write_mesh(triangles: &[[Vec3; 3]], format: usize, habits: u16) -> (&'sta
         }
     };
     let text = text.replace('\n', ["\n", "\r\n", "\r", "\n"][usize::from(habits >> 3 & 3)]);
-    let latin = || text.chars().map(|c| c as u8).collect();
     (
         name,
-        [text.clone().into_bytes(), format!("\u{feff}{text}").into_bytes(), utf16(&text), latin()]
+        [text.clone().into_bytes(), format!("\u{feff}{text}").into_bytes(), utf16(&text), latin1(&text)]
             [usize::from(habits >> 5 & 3)]
         .clone(),
     )

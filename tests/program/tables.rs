@@ -41,6 +41,7 @@ fn a_probe_that_only_looks_like_a_total_is_kept() {
     assert_reads("0,1,0\n2,1,0\n0,1,2\n2,1,2\n1,1,1", 5);
     assert_reads("0,1,0\n1,1,0\n1,4,1\n0,2,1", 4);
     assert_reads(&format!("{NAMED}Media room,3,1,2\nmax,9,9,9\nTotal recall,4,4,4"), 6);
+    assert_reads(&format!("{NAMED}Total,7,7,7"), 4);
     assert_reads("x,y,z,kind\n0,1,0,total\n1,1,0,total\n0,2,1,total", 3);
     let cube: String =
         (0..8).map(|corner| format!("p{corner},{},{},{}\n", corner & 1, corner >> 1 & 1, corner >> 2)).collect();
