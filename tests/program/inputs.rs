@@ -203,6 +203,15 @@ fn a_concave_polygon_keeps_its_area_and_its_front_from_any_first_corner() {
 }
 
 #[test]
+fn a_twisted_quad_leaves_no_hole_from_any_first_corner() {
+    let mut corners = [Vec3::ZERO, Vec3::new(3.0, 0.0, 1.0), Vec3::new(2.0, 0.1, -0.5), Vec3::new(0.0, 0.2, 2.0)];
+    for _ in 0..corners.len() {
+        corners.rotate_left(1);
+        assert_eq!(Folder::with(&[("a.obj", &polygon("a", &corners))]).json("info a.obj")["triangles"], 2);
+    }
+}
+
+#[test]
 fn vertex_colours_tint_the_albedo() {
     let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\nproperty uchar red\n\
         property uchar green\nproperty uchar blue\nelement face 1\nproperty list uchar int vertex_index\nend_header\n";

@@ -132,9 +132,13 @@ impl Model {
         let point = |k: usize| self.positions[vertices[k % count] as usize] - self.positions[vertices[0] as usize];
         let fan_normals = || (2..count).map(|k| point(k - 1).cross(point(k)));
         let normal: DVec3 = if count > 3 { fan_normals().sum() } else { DVec3::ZERO };
+        let fan = (2..count).map(|k| Triangle { vertices: [vertices[0], vertices[k - 1], vertices[k]], material });
         // A fan from the first vertex is right exactly when none of its triangles is flipped or flat.
-        if normal == DVec3::ZERO || fan_normals().all(|fan| fan.dot(normal) > 0.0) {
-            let fan = (2..count).map(|k| Triangle { vertices: [vertices[0], vertices[k - 1], vertices[k]], material });
+        let is_convex = fan_normals().all(|fan| fan.dot(normal) > 0.0);
+        // The outline of a twisted quad crosses itself, and ear clipping would leave half of it as a hole.
+        let is_folded_at = |k: usize| (point(k + 1) - point(k)).cross(point(k + 3) - point(k)).dot(normal) < 0.0;
+        let is_twisted = || count == 4 && (0..4).filter(|&k| is_folded_at(k)).count() == 2;
+        if normal == DVec3::ZERO || is_convex || is_twisted() {
             self.triangles.extend(fan);
             return;
         }
