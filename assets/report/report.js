@@ -194,10 +194,10 @@ function fillWhole() {
   const air = whole.air === null ? "not measured" : percent(whole.air);
   byId("whole-error").textContent =
     `At ${whole.points} validation points, which the probes were not fitted to, ${chosen.mode} has these mean ` +
-    `errors: ${surfaces} on surfaces, and ${air} in the air. The worst places:`;
+    `errors: ${surfaces} on surfaces, and ${air} in the air. The worst rooms:`;
   for (const place of whole.worst) {
     const where = place.position.map((part) => part.toFixed(2)).join(", ");
-    add(byId("worst"), "li", {}, `${percent(place.error)} ${place.in_air ? "in the air" : "on a surface"} at ${where}`);
+    add(byId("worst"), "li", {}, `${percent(place.error)} around ${where}`);
   }
 }
 

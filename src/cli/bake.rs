@@ -18,15 +18,16 @@ use tetraprobe_bake::max_error::{refine_within, smallest_grid_within};
 use tetraprobe_bake::trace::Tracer;
 use tetraprobe_probes::error::{Error, Result, ensure};
 use tetraprobe_probes::file::is_json;
-use tetraprobe_probes::io::format::percent;
+use tetraprobe_probes::io::format::{byte_size, percent};
 use tetraprobe_probes::io::kind::Kind;
 use tetraprobe_probes::io::output;
-use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::lighting::tables::volume_bytes;
 use tetraprobe_probes::progress::Observer;
 use tetraprobe_probes::storage::Storage;
 use tetraprobe_probes::{Finish, Mode, ProbeSet, limits};
 use tetraprobe_scene::sun;
 
+use super::advice::print_accuracy;
 use super::console::{self, Console};
 use super::interrupt;
 use super::options::{self, PlacementArgs, SceneArgs};
@@ -194,6 +195,7 @@ fn report(args: &Args, baker: &Baker, outcome: Outcome, start: Instant) -> Resul
     match outcome {
         Outcome::Whole(probes) => {
             note_baked(&probes.describe(), &args.output, start);
+            note_growth(baker, &probes);
             print_accuracy(&probes)?;
         }
         Outcome::Shard => {
@@ -207,16 +209,21 @@ fn report(args: &Args, baker: &Baker, outcome: Outcome, start: Instant) -> Resul
     Ok(())
 }
 
-fn note_baked(what: &str, output: &Path, start: Instant) {
-    console::note(format!("baked {what} to {} in {:.1} s", output.display(), start.elapsed().as_secs_f32()));
+/// Says so if the bake has gone past the default budget.
+fn note_growth(baker: &Baker, probes: &ProbeSet) {
+    let Some((goal, volume)) = baker.goal.zip(probes.structure.volume()) else { return };
+    if volume_bytes(volume) > goal.budget {
+        console::note(format!(
+            "note: the error was still poor at the usual {budget}, so the look-up has grown to {:.1} MiB; \
+             `--budget {budget}` would stop it there",
+            volume_bytes(volume) as f64 / f64::from(1 << 20),
+            budget = byte_size(goal.budget),
+        ));
+    }
 }
 
-/// Prints a probe volume's error at its validation points, in the default blend mode. Other probes have no such points.
-pub fn print_accuracy(probes: &ProbeSet) -> Result<()> {
-    if let Some(accuracy) = Accuracy::of_default_mode(probes)? {
-        console::note(accuracy);
-    }
-    Ok(())
+fn note_baked(what: &str, output: &Path, start: Instant) {
+    console::note(format!("baked {what} to {} in {:.1} s", output.display(), start.elapsed().as_secs_f32()));
 }
 
 /// What the user is told after Ctrl-C or SIGTERM, given what could be saved.

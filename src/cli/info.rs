@@ -154,8 +154,8 @@ impl SceneFacts {
         Self {
             triangles: scene.triangle_count(),
             area,
-            min: world(scene.bounds().min),
-            max: world(scene.bounds().max),
+            min: world(scene.whole_bounds().min),
+            max: world(scene.whole_bounds().max),
             lights: scene.rig.len(),
             light_list: scene.rig.iter().map(|light| LightFacts::of(light, scene.origin)).collect(),
             layers: scene.layers().into_iter().map(String::from).collect(),

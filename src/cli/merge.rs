@@ -8,7 +8,7 @@ use tetraprobe_probes::io::kind::Kind;
 use tetraprobe_probes::io::{inputs, output};
 use tetraprobe_probes::memory;
 
-use super::bake::print_accuracy;
+use super::advice::print_accuracy;
 use super::console;
 
 #[derive(clap::Args)]

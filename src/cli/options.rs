@@ -118,7 +118,8 @@ pub struct PlacementArgs {
     /// Bake this many scattered probes, placed where they are needed most, instead of a grid
     #[arg(long, value_name = "N", conflicts_with = "grid")]
     scatter: Option<u32>,
-    /// The most GPU memory that an adaptive probe volume may take [default: the scene file's, or 8MiB]
+    /// The most GPU memory that an adaptive probe volume may take [default: the scene file's, or 8MiB and
+    /// up to 64MiB while the error is poor]
     #[arg(long, value_name = "SIZE", value_parser = text::byte_size, conflicts_with_all = ["grid", "scatter"])]
     budget: Option<u64>,
 }

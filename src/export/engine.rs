@@ -53,25 +53,27 @@ impl<'a, E: Engine> Fitted<'a, E> {
 
     /// The engine's error at the validation points of `baked`, beside that of the export that `raw` makes.
     pub fn error_notes(&self, baked: &ProbeSet, raw: Option<impl FnOnce() -> Result<Self>>) -> Result<Vec<String>> {
-        let mut validation = Validation::of(baked);
+        let validation = Validation::of(baked);
         let describe = || {
-            let mut text = format!("{} in the engine", self.error(&validation));
+            let mut lines = vec![format!("in the engine: {}", self.error(&validation))];
             if let Some(raw) = raw {
-                text += &format!(" ({} with --raw)", raw()?.error(&validation));
+                lines.push(format!("in the engine, with --raw: {}", raw()?.error(&validation)));
             }
-            Ok(text)
+            Ok(lines)
         };
-        let mut notes = vec![validation.note(describe)?];
+        let mut notes = vec![validation.note(None, describe)?];
 
-        let all = validation.points.len();
-        validation.points.retain(|(point, _)| self.engine.reaches(point.position, point.normal));
+        let is_inside = |point: &OrientedPoint| self.engine.reaches(point.position, point.normal);
+        let all = validation.yardstick.points().count();
+        let inside = validation.yardstick.points().filter(is_inside).count();
         let is_unlit = |corner: Vec3| !self.engine.reaches(corner, Vec3::ZERO);
-        if validation.points.len() < all {
+        if inside < all {
             notes.push(format!(
                 "{} of those points lie outside the volume, and count as black, as in the engine; `--margin` widens it",
-                percent(1.0 - validation.points.len() as f32 / all as f32)
+                percent(1.0 - inside as f32 / all as f32)
             ));
-            notes.push(format!("error inside it: {}", self.error(&validation)));
+            let error = validation.error(|point| is_inside(&point).then(|| self.irradiance(point)));
+            notes.push(format!("error inside it: {error}"));
         } else if surface_bounds(baked).is_some_and(|bounds| is_unlit(bounds.min) || is_unlit(bounds.max)) {
             notes.push(
                 "some of the scene lies outside the volume, and is black in the engine; `--margin` widens it".into(),
@@ -81,7 +83,7 @@ impl<'a, E: Engine> Fitted<'a, E> {
     }
 
     fn error(&self, validation: &Validation) -> String {
-        validation.error(|point| self.irradiance(point))
+        validation.error(|point| Some(self.irradiance(point)))
     }
 
     /// The light that the engine shows at a point.

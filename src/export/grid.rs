@@ -7,10 +7,10 @@ use glam::{UVec3, Vec3};
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::grid::Grid;
+use tetraprobe_probes::lighting::accuracy::Yardstick;
 use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::volume::ProbeVolume;
 
-use super::validation::Validation;
 use super::{Options, Target};
 
 /// three.js stacks seven blocks of this length and two more slices, and most GPUs end a 3D texture at 2048.
@@ -100,7 +100,8 @@ pub fn choose(set: &ProbeSet, target: Target, options: Options) -> Result<Option
 
 /// The box around the scene's surfaces and the validation points. A file that was written by hand has neither.
 fn lit_bounds(set: &ProbeSet) -> Option<Bounds> {
-    let validation = Validation::of(set).points.into_iter().map(|(point, _)| point.position);
+    let yardstick = Yardstick::of(set);
+    let validation = yardstick.points().map(|point| point.position);
     let corners = surface_bounds(set).into_iter().flat_map(|bounds| [bounds.min, bounds.max]);
     Some(Bounds::around(validation.chain(corners))).filter(|bounds| !bounds.is_empty())
 }

@@ -8,7 +8,7 @@ use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::io::format::{byte_size, percent};
-use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::lighting::accuracy::{Accuracy, Yardstick};
 use tetraprobe_probes::lighting::{Finish, Lighting};
 use tetraprobe_probes::storage::Storage;
 
@@ -29,8 +29,9 @@ struct Fit {
 impl Fit {
     fn new(probes: &ProbeSet, mode: Mode, finish: Finish) -> Result<Self> {
         let lighting = checked::lighting(probes, mode, finish)?;
+        let yardstick = Yardstick::of(probes);
         let measure =
-            |&storage: &Storage| Some((storage, Accuracy::as_stored(probes, &lighting, storage, WORST_PLACES)?));
+            |&storage: &Storage| Some((storage, Accuracy::as_stored(&yardstick, &lighting, storage, WORST_PLACES)?));
         Ok(Self { accuracy: mode.storages().iter().filter_map(measure).collect(), lighting: Arc::new(lighting) })
     }
 }

@@ -9,7 +9,7 @@ use crate::gpu::Gpu;
 /// Notices past this many are only counted.
 const MOST_NOTICES: usize = 5;
 /// The greatest height of the list of notices, in points.
-const MOST_HEIGHT: f32 = 130.0;
+const MOST_HEIGHT: f32 = 170.0;
 
 /// Messages that stay in the window until they are dismissed. They go to standard error too.
 #[derive(Default)]

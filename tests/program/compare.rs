@@ -57,7 +57,7 @@ fn the_split_names_the_cause_that_was_planted() {
         ));
         report["chosen"]["advice"].as_str().unwrap().to_owned()
     };
-    assert!(advice("--grid 3x2x3 --samples 1024").contains("denser grid"));
+    assert!(advice("--grid 3x2x3 --samples 32768").contains("denser grid"));
     assert!(advice("--grid 16x2x16 --samples 1 --raw").contains("more samples"));
 }
 

@@ -122,12 +122,12 @@ fn godots_tree_leads_each_point_to_a_tetrahedron_around_it_up_to_a_cell_outside(
 #[test]
 fn every_export_prints_its_error_beside_our_own() {
     let folder = Folder::new();
-    folder.run("bake -o a.probes --grid 5x4x5 --samples 512");
+    folder.run("bake -o a.probes --grid 5x4x5 --samples 2048");
     let errors = |options: &str| {
         let note = folder.run(&format!("export a.probes {options}"));
         assert!(note.starts_with("error at "), "{options}: {note}");
-        let found = percentages(note.lines().next().unwrap());
-        (found[0], found[found.len() - 1])
+        let [own, _, exported, ..] = percentages(&note)[..] else { panic!("{note}") };
+        (exported, own)
     };
     let own = errors("--to json -o whole.json").1;
     for same in ["json -o a.json", "pack -o a.tpack", "wgsl -o a.wgsl", "glsl -o a.glsl", "hlsl -o a.hlsl"] {
@@ -149,7 +149,7 @@ fn fitting_for_an_engine_beats_the_raw_coefficients_there() {
     folder.run("bake -o a.probes --grid 6x4x6 --samples 2048");
     for target in ["three", "bevy", "godot", "unity"] {
         let note = folder.run(&format!("export a.probes --to {target} -o {target}"));
-        let [fitted, raw, own] = percentages(note.lines().next().unwrap())[..] else { panic!("{note}") };
+        let [own, _, fitted, _, raw, ..] = percentages(&note)[..] else { panic!("{note}") };
         assert!(fitted < 0.9 * raw && own < raw, "{note}");
     }
 }
@@ -168,13 +168,12 @@ fn an_engines_volume_reaches_the_walls_and_points_outside_a_smaller_one_count_as
     ]);
     folder.run("bake a.toml -o a.probes");
     let note = folder.run("export a.probes --to bevy --margin 0 -o b.ktx2");
-    let [error, _, _, outside, inside] = percentages(&note)[..] else { panic!("{note}") };
-    // Black is wrong by 1 / (1/2 + 1/10), and the figure is a root mean square.
-    let expected = 100.0 * (outside / 100.0).sqrt() / 0.6;
-    assert!(outside > 20.0 && inside < 3.0 && (error / expected - 1.0).abs() < 0.02, "{note}");
+    let [_, _, on_surfaces, _, _, _, outside, inside] = percentages(&note)[..] else { panic!("{note}") };
+    // All surfaces lie outside, and black is wrong by 1 / (1 + 1/10).
+    assert!(outside > 20.0 && inside < 3.0 && (on_surfaces - 100.0 / 1.1).abs() < 1.0, "{note}");
     for options in ["bevy", "three", "three --grid 4"] {
         let note = folder.run(&format!("export a.probes --to {options} -o b.ktx2"));
-        assert!(!note.contains("outside") && percentages(&note)[0] < 3.0 && note.contains("--to pack"), "{note}");
+        assert!(!note.contains("outside") && percentages(&note)[2] < 3.0 && note.contains("--to pack"), "{note}");
         let side = folder.read_json("b.volume.json");
         assert_eq!(vector(&side["resolution"]), Vec3::splat(if options.contains("--grid") { 4.0 } else { 5.0 }));
         assert!(vector(&side["size"]).min_element() > 3.2);

@@ -1,6 +1,5 @@
 //! Instances stay instances, and light as their copies would.
 
-use base64::Engine;
 use glam::{Mat4, Vec3, Vec4};
 use serde_json::{Value, json};
 
@@ -29,8 +28,6 @@ fn brackets(transforms: &[Mat4], cuts: usize, are_instances: bool) -> String {
         let mesh = if are_instances { 0 } else { index };
         json!({"mesh": mesh, "matrix": transform.to_cols_array()})
     };
-    let uri =
-        format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(&bytes));
     let color = |rgba: [f32; 4]| json!({"baseColorFactor": rgba, "metallicFactor": 0});
     json!({
         "asset": {"version": "2.0"},
@@ -42,7 +39,7 @@ fn brackets(transforms: &[Mat4], cuts: usize, are_instances: bool) -> String {
         ],
         "accessors": [accessor(0), accessor(1)],
         "bufferViews": [{"buffer": 0, "byteLength": bytes.len()}],
-        "buffers": [{"byteLength": bytes.len(), "uri": uri}],
+        "buffers": [embedded_buffer(&bytes)],
     })
     .to_string()
 }

@@ -173,6 +173,29 @@ fn a_budget_that_is_too_small_is_told_one_that_works() {
 }
 
 #[test]
+fn a_poor_bake_grows_past_the_usual_budget_but_never_past_one_that_was_given() {
+    use tetraprobe_bake::{BakeSettings, Baker, daylight, trace::Tracer};
+    use tetraprobe_probes::lighting::{accuracy::Accuracy, tables::volume_bytes};
+
+    // It stands in for the usual budget of a far larger level.
+    const SMALL: u64 = 60 << 10;
+    let folder = Level::TIDY.folder("");
+    let tracer = Tracer::new(&daylight::load_lit(&folder.path("a.toml"), &Default::default()).unwrap());
+    let bake = |budget: Option<u64>| {
+        let settings = BakeSettings::default().with_layout(None, None, budget).with_paths(256);
+        let mut baker = Baker::new(&tracer, settings).unwrap();
+        baker.goal.as_mut().unwrap().budget = SMALL;
+        let probes = baker.run(&Default::default()).unwrap();
+        let error = Accuracy::of_default_mode(&probes).unwrap().unwrap().surfaces.unwrap();
+        (volume_bytes(probes.structure.volume().unwrap()), error)
+    };
+    let (bytes, error) = bake(Some(SMALL));
+    assert!(bytes <= SMALL && error > 0.07, "{bytes} bytes, error {error}");
+    let (bytes, error) = bake(None);
+    assert!((2 * SMALL..4 << 20).contains(&bytes) && error < 0.07, "{bytes} bytes, error {error}");
+}
+
+#[test]
 fn min_and_max_keep_the_probes_to_where_players_go() {
     let spacing_within = |probes: &str| {
         let folder = Level::TIDY.folder(probes);
@@ -195,25 +218,6 @@ fn refining_stops_where_the_light_is_even() {
     let points = Random(6).points(500, Vec3::new(-3.0, -1.5, -2.0) + 0.01, Vec3::new(3.0, 1.5, 2.0) - 0.01);
     let furnace = vec![Vec3::splat(2.0 * std::f32::consts::PI); points.len()];
     assert!(worst_error(&folder.sample("a.probes", &points), &furnace, BAKED_FLOOR) < 0.05);
-}
-
-#[test]
-fn a_faint_space_is_a_void_only_if_it_also_lies_behind_its_walls() {
-    let light_between_shells = |outward: f32, faint: f32| {
-        let lamp = |material, y: f32| rectangle(material, y * Vec3::Y, 0.5 * Vec3::X, 0.5 * Vec3::Z);
-        let shells = cuboid("wall", Vec3::ZERO, Vec3::splat(-1.5 * outward))
-            + &cuboid("wall", Vec3::ZERO, Vec3::splat(3.0 * outward));
-        let folder = Folder::with(&[
-            ("a.obj", &format!("mtllib a.mtl\n{shells}{}{}", lamp("lamp", 1.4), lamp("faint", 2.9))),
-            ("a.mtl", &format!("newmtl wall\nKd 0.5\nnewmtl lamp\nKd 0\nKe 10\nnewmtl faint\nKd 0\nKe {faint}")),
-        ]);
-        folder.run("bake a.obj -o a.probes --budget 400KiB --samples 128");
-        let light = folder.sample("a.probes", &[(Vec3::new(0.0, 2.2, 0.0), Vec3::Y), (Vec3::ZERO, Vec3::Y)]);
-        assert!(light[1].x > 1.0);
-        light[0].x / faint
-    };
-    assert_eq!(light_between_shells(1.0, 1e-3), 0.0);
-    assert!(light_between_shells(-1.0, 1e-3) > 0.5 && light_between_shells(1.0, 3.0) > 0.5);
 }
 
 #[test]

@@ -25,6 +25,7 @@ mod mixes;
 mod pack;
 #[cfg(feature = "gpu")]
 mod picture;
+mod places;
 mod privacy;
 mod round_trip;
 mod safety;

@@ -76,7 +76,7 @@ impl Accumulator {
     /// Adds the light of one of a probe volume's samples. Those of one kind must come in rising order.
     pub fn add_volume_sample(&mut self, kind: SampleKind, sample: Placed, result: &SampleResult) -> Result<()> {
         let traced = self.traced[kind as usize].len() as u32;
-        for (group, SampleLight { irradiance, deviation }) in &result.groups {
+        for (group, SampleLight { irradiance, deviation }) in result.groups.iter() {
             self.push(*group, list_of(kind), sample.index as usize, irradiance)?;
             self.groups[*group as usize].samples[kind as usize].push(LitSample { traced, deviation: *deviation });
         }
@@ -125,7 +125,7 @@ impl Accumulator {
                         }
                     }
                     (List::Samples, Some(JobResult::Sample(result))) => {
-                        for (group, light) in &result.groups {
+                        for (group, light) in result.groups.iter() {
                             self.push(*group, list, item, &light.irradiance)?;
                         }
                     }

@@ -71,10 +71,8 @@ impl<'a> Baker<'a> {
         self.check_memory(1)?;
         let quick_pass = |samples: u32, raw: bool| {
             let settings = BakeSettings { samples, raw, ..self.settings };
-            Self { settings, ..self.clone() }.run(progress)
+            Self { settings, ..self.clone() }.run(&progress.aside())
         };
-        // The progress bar is not to fill up before the real work has begun.
-        progress.expect(u64::from(self.settings.samples) * self.layout.count() as u64);
         let preview = quick_pass(PREVIEW_PATHS, true)?;
         let raw = preview.light.clone();
         show(preview);
@@ -83,7 +81,6 @@ impl<'a> Baker<'a> {
         if self.schedule()?.is_none() && early_paths >= LEAST_EARLY_PATHS {
             show(quick_pass(early_paths, self.settings.raw)?);
         }
-        progress.expect_only(0);
         let show_round = |pipeline: &Pipeline| pipeline.preview(&raw, progress).into_iter().for_each(&mut show);
         let last = Pipeline::start(self, progress)?.complete(progress, show_round)?;
         show(last);

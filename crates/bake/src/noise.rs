@@ -5,6 +5,8 @@
 
 use crate::jobs::SampleKind;
 
+/// No number of paths that a bake could afford would clean up a place with this noisiness.
+pub const HOPELESS: f32 = 30.0;
 /// A path from the air brings this many times the variance to each normal that one from a surface brings to its own.
 const AIR_VARIANCE: f32 = 2.5;
 

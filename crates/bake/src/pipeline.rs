@@ -34,7 +34,7 @@ impl Pipeline {
         let round = place::only_round(tracer, layout, settings, progress)?;
         // Painted probes are not traced, so there is nothing to learn for them.
         let probes = if tracer.scene.painted.is_some() { 0 } else { layout.count() as u64 };
-        progress.expect(LearnedLight::work(probes, settings));
+        progress.expect_only(LearnedLight::work(probes, settings) + round.jobs.paths());
         let learned = LearnedLight::new(tracer, &layout.positions(), probes, settings, progress)?;
         Ok(Self { round, learned, planner: None })
     }
@@ -61,7 +61,7 @@ impl Pipeline {
         loop {
             let results = self.round.jobs.trace_all(self.tracing(), progress)?;
             if let Some(draft) = self.round.draft.clone() {
-                return draft.finish(&results, progress);
+                return draft.finish(results, progress);
             }
             self.advance(&results, progress)?;
             watch(self);

@@ -41,9 +41,9 @@ pub struct Draft {
 impl Draft {
     /// Fits the probes to the last round's results: those of the probe volume's samples, if there is one, and then
     /// those of [`layout_jobs`].
-    pub fn finish(self, blocks: &[Block], progress: &Progress) -> Result<ProbeSet> {
+    pub fn finish(self, blocks: Vec<Block>, progress: &Progress) -> Result<ProbeSet> {
         let Self { structure, groups, pilot_probes, recipe } = self;
-        let mut results = results_in(blocks);
+        let mut results = results_in(&blocks);
         let mut accumulator = Accumulator::new(groups.len());
         let samples = structure.volume().map(ProbeVolume::placed_samples).unwrap_or_default();
         accumulator.add_volume_results(&samples, &mut results)?;
@@ -51,6 +51,9 @@ impl Draft {
         if results.next().is_some() {
             return Err(wrong_results());
         }
+        // The fit needs the room.
+        drop((results, samples));
+        drop(blocks);
         // A pilot round fits sums of light groups, so its probes are a group's own only where there is just one.
         let start = if groups.len() == 1 { &pilot_probes[..] } else { &[] };
         let lights = accumulator.fit(&structure, start, progress)?;

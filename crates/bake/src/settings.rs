@@ -21,7 +21,7 @@ pub struct BakeSettings {
     pub scatter: Option<u32>,
     /// Bake only the radiance at the exact positions, without what fitted lighting needs.
     pub raw: bool,
-    /// The most bytes that the look-up may read where the density is adaptive, in place of the scene's number or 8 MiB.
+    /// The most bytes that the look-up may read where the density is adaptive, in place of the scene's number.
     pub budget: Option<u64>,
 }
 
@@ -49,7 +49,8 @@ impl BakeSettings {
     /// What the commands take for [`samples`](Self::samples) where the density is adaptive. Such probes are many, and
     /// are fitted to each other's paths too.
     pub const ADAPTIVE_SAMPLES: u32 = 1024;
-    /// The [`budget`](Self::budget) of a scene that names none.
+    /// The [`budget`](Self::budget) of a scene that names none. A bake that is still poor there goes on, to 64 MiB at
+    /// most.
     pub const DEFAULT_BUDGET: u64 = 8 << 20;
 
     #[doc(hidden)]

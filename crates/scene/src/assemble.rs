@@ -14,7 +14,7 @@ use tetraprobe_probes::math::bounds::Bounds;
 use toml::Spanned;
 
 use super::assume::sky_dome::{self, Shell};
-use super::assume::{bulbs, outlines};
+use super::assume::{bulbs, outlines, strays};
 use super::camera::Camera;
 use super::description::{Description, EnvironmentTable, MeshTable};
 use super::environment::Environment;
@@ -40,6 +40,7 @@ pub fn bare_mesh(path: &Path, options: &MeshOptions, mut files: Files) -> Result
     let [model] = models;
     scene.origin = working_origin(model.extremes());
     add_model(&mut scene, model, path, false).map_err(|error| error.in_file(path))?;
+    set_strays_aside(&mut scene);
     mark_bulbs(&mut scene, &[true]);
     note_near_shell(&mut scene, near_shell_material);
     finish(scene, path, files)
@@ -83,6 +84,7 @@ pub fn scene(path: &Path, description: Description, mut files: Files) -> Result<
         description.check(path, table, add)?;
         may_have_bulbs.resize(scene.meshes.len(), table.get_ref().shadows.is_none());
     }
+    set_strays_aside(&mut scene);
     for table in &description.light {
         scene.rig.push(description.check(path, table, |table| tables::light(table, origin))?);
     }
@@ -115,6 +117,18 @@ fn with_movers_settled(
     let shell = extract_sky(models);
     motion::settle(models, is_static);
     shell
+}
+
+fn set_strays_aside(scene: &mut Scene) {
+    scene.without_strays = strays::bounds_without(scene);
+    if let Some(rest) = scene.without_strays {
+        let corners = scene.whole_bounds().corners();
+        let distance = corners.into_iter().map(|corner| rest.distance_to(corner)).fold(0.0, f32::max);
+        scene.assumptions.push(format!(
+            "scraps of geometry up to {distance:.0} units from the rest are taken for strays, and get no probes of \
+             their own; `min` and `max` under [probes] can include them"
+        ));
+    }
 }
 
 /// Warns of each layer that a `[[mesh]]` table names, but that has no light in it.

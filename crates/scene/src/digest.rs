@@ -166,7 +166,7 @@ impl Scene {
         let moving_suns = self.rig.iter().filter(|light| !light.day.is_empty());
         let days = unordered(moving_suns.map(|sun| in_order(sun.day.iter().copied().map(of_direction))));
         let origin = hash(bytemuck::cast::<_, [u32; 6]>(self.origin.to_array()));
-        let bounds = self.bounds();
+        let bounds = self.whole_bounds();
         SceneDigest {
             shapes: subseed(geometry, origin) as u32,
             materials: surfaces as u32,

@@ -30,6 +30,8 @@ pub struct Scene {
     pub origin: DVec3,
     /// The static meshes, which are baked, and the dynamic ones, which the probes only light.
     pub meshes: Vec<Arc<Mesh>>,
+    /// If scraps of geometry lie very far from all the rest, the box around that rest.
+    pub without_strays: Option<Bounds>,
     /// The materials of all meshes. Each triangle holds an index into this list.
     pub materials: Vec<Material>,
     /// The sky: the light of rays that meet nothing.
@@ -64,8 +66,13 @@ impl Scene {
         self.settle_lights()
     }
 
-    /// The box around all meshes, static and dynamic. A scene without any has a unit box.
+    /// The box around all meshes, static and dynamic, less any strays. A scene without meshes has a unit box.
     pub fn bounds(&self) -> Bounds {
+        self.without_strays.unwrap_or_else(|| self.whole_bounds())
+    }
+
+    /// As [`Self::bounds`], with the strays.
+    pub fn whole_bounds(&self) -> Bounds {
         self.meshes.iter().fold(Bounds::EMPTY, |bounds, mesh| bounds.union(mesh.bounds)).or_unit()
     }
 

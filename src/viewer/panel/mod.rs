@@ -47,7 +47,7 @@ impl Viewer {
             folded(ui, "Moving about", "Walking, flying, and carrying an object", |ui| {
                 carried = walking::controls(ui, session, settings);
             });
-            folded(ui, "Worst places", "Where the left side's error is largest", |ui| {
+            folded(ui, "Worst rooms", "Where the left side's error is largest", |ui| {
                 walking::worst_places(ui, session, settings);
             });
             folded(ui, "Probes and budget", "How many probes there are, and how they are baked", |ui| {

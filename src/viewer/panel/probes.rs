@@ -100,6 +100,9 @@ fn results(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     if is_fresh && volume.is_some_and(|volume| 2 * volume_bytes(volume) < budget) {
         ui.label("Finer cells would gain little here, so the bake left most of the budget unused.");
     }
+    if is_fresh && volume.is_some_and(|volume| volume_bytes(volume) > budget) {
+        ui.label("The error was still poor at the usual budget, so the bake went past it. Set one to stop it there.");
+    }
 }
 
 fn budget_of(session: &Session, bake: &BakeSettings) -> u64 {

@@ -3,7 +3,6 @@
 use egui::{DragValue, Slider, Ui};
 use glam::Vec3;
 use tetraprobe_probes::error::Result;
-use tetraprobe_probes::io::format::{coordinates, percent};
 use tetraprobe_probes::io::text::printable;
 
 use crate::viewer::scores::Scores;
@@ -88,18 +87,13 @@ pub fn worst_places(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     let mut chosen = None;
     let places = scores.worst_places();
     if places.is_empty() {
-        ui.label(format!("Under {mode}, no place is wrong by more than the noise."));
+        ui.label(format!("Under {mode}, no room is wrong by more than the noise."));
     }
     for (rank, place) in (1..).zip(places) {
         let position = (place.position - session.scene().origin).as_vec3();
         let normal = place.normal;
         let is_picked = settings.pick.is_some_and(|pick| pick.position == position);
-        let words = if accuracy.is_mixed {
-            format!("{} at {}", percent(place.error), coordinates(place.position))
-        } else {
-            place.to_string()
-        };
-        let button = egui::Button::new(format!("{rank}.  {words}")).selected(is_picked);
+        let button = egui::Button::new(format!("{rank}.  {place}")).selected(is_picked);
         if ui.add(button).on_hover_text("Go there, and see what lights it").clicked() {
             chosen = Some(Pick { position, normal, side: 0 });
         }

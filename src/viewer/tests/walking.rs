@@ -123,7 +123,7 @@ fn the_views_show_the_nesting_and_the_error_and_a_click_shows_records_and_planes
 #[test]
 fn each_of_the_worst_places_is_a_click_away() {
     let mut user = User::in_the_house();
-    user.click("Worst places");
+    user.click("Worst rooms");
     let scores = Scores { session: user.session(), settings: &user.viewer.settings };
     let worst: Vec<_> = scores.worst_places().into_iter().cloned().collect();
     assert!(worst.len() >= 2 && worst.iter().all(|place| place.position.y > -1e-6), "none is under the ground");

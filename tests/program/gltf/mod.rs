@@ -7,7 +7,6 @@ mod packed;
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use base64::Engine;
 use glam::{Mat4, Vec3};
 use serde_json::{Value, json};
 
@@ -18,10 +17,6 @@ fn buffer() -> Vec<u8> {
     let floats: [f32; 23] =
         [-1., 1., -1., 1., 1., -1., -1., 1., 1., 1., 1., 1., 0., 0., 1., 0., 0., 1., 1., 1., 5., 1., -1.];
     [bytemuck::bytes_of(&floats), &[0, 1, 3, 2]].concat()
-}
-
-fn data_uri(bytes: &[u8]) -> String {
-    format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
 }
 
 /// A lamp that fills a sixth of the sphere around the origin, with a radiance of 6.
@@ -44,13 +39,13 @@ pub fn lamp() -> Value {
             {"bufferView": 0, "byteOffset": 92, "componentType": 5121, "count": 4, "type": "SCALAR"},
         ],
         "bufferViews": [{"buffer": 0, "byteLength": 96}],
-        "buffers": [{"byteLength": 96, "uri": data_uri(&buffer())}],
+        "buffers": [embedded_buffer(&buffer())],
     })
 }
 
 /// Adds a view of a buffer of its own, and returns its index.
 fn add_view(file: &mut Value, bytes: &[u8]) -> usize {
-    let buffer = append(file, "buffers", json!({"byteLength": bytes.len(), "uri": data_uri(bytes)}));
+    let buffer = append(file, "buffers", embedded_buffer(bytes));
     append(file, "bufferViews", json!({"buffer": buffer, "byteLength": bytes.len()}))
 }
 
@@ -127,7 +122,7 @@ fn skinned(edit: impl FnOnce(&mut Value)) -> Folder {
         [bytemuck::bytes_of(&joints), bytemuck::bytes_of(&weights), bytemuck::bytes_of(&inverse_binds)].concat();
     edited(|file| {
         let mut append = |list: &str, items: &[Value]| file[list].as_array_mut().unwrap().extend_from_slice(items);
-        append("buffers", &[json!({"byteLength": bytes.len(), "uri": data_uri(&bytes)})]);
+        append("buffers", &[embedded_buffer(&bytes)]);
         append("bufferViews", &[json!({"buffer": 1, "byteLength": bytes.len()})]);
         append(
             "accessors",

@@ -6,7 +6,7 @@ use meshoptimizer_rs::Workspace;
 use meshoptimizer_rs::codec::{self, ExpMode, IndexEncoding, VertexEncoding};
 use serde_json::{Value, json};
 
-use super::{add_view, buffer, data_uri, edited, light_at_origin};
+use super::{add_view, buffer, edited, light_at_origin};
 use crate::support::*;
 
 /// The lamp's square with its texture coordinates, as Draco's own encoder packs it.

@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
-use glam::Vec3;
+use base64::Engine;
+use glam::{Mat4, Vec3};
+use serde_json::{Value, json};
 
 /// An OBJ polygon with its own vertices.
 pub fn polygon(material: &str, corners: &[Vec3]) -> String {
@@ -23,6 +25,30 @@ pub fn cuboid(material: &str, center: Vec3, half: Vec3) -> String {
         rectangle(material, center + sign * out, sign * u, v)
     };
     (0..3).flat_map(|axis| [face(axis, 1.0), face(axis, -1.0)]).collect()
+}
+
+pub fn data_uri(bytes: &[u8]) -> String {
+    format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
+}
+
+/// A glTF buffer that holds its bytes itself.
+pub fn embedded_buffer(bytes: &[u8]) -> Value {
+    json!({"byteLength": bytes.len(), "uri": data_uri(bytes)})
+}
+
+/// A glTF file with an instance of one grey mesh at each of `transforms`. Three `corners` make a triangle.
+pub fn instanced_gltf(corners: &[Vec3], transforms: &[Mat4]) -> String {
+    let bytes: &[u8] = bytemuck::cast_slice(corners);
+    json!({
+        "asset": {"version": "2.0"},
+        "nodes": transforms.iter().map(|it| json!({"mesh": 0, "matrix": it.to_cols_array()})).collect::<Value>(),
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "material": 0}]}],
+        "materials": [{"pbrMetallicRoughness": {"baseColorFactor": [0.6, 0.6, 0.6, 1], "metallicFactor": 0}}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "count": corners.len(), "type": "VEC3"}],
+        "bufferViews": [{"buffer": 0, "byteLength": bytes.len()}],
+        "buffers": [embedded_buffer(bytes)],
+    })
+    .to_string()
 }
 
 /// The middle of the hut's floor.

@@ -25,6 +25,8 @@ pub enum Rescued {
 
 struct State {
     journal: Journal,
+    /// Whether the journal's entries are only in the checkpoint's file.
+    is_unloaded: bool,
     has_ended: bool,
 }
 
@@ -60,7 +62,7 @@ impl<'a> Checkpoint<'a> {
             }
             _ => blank,
         };
-        let state = Arc::new(Mutex::new(State { journal, has_ended: false }));
+        let state = Arc::new(Mutex::new(State { journal, is_unloaded: false, has_ended: false }));
         Self { path, interval, due: Instant::now() + interval, note, state }
     }
 
@@ -81,11 +83,21 @@ impl<'a> Checkpoint<'a> {
         self.due = Instant::now() + self.interval.max(WORK_PER_SAVE * start.elapsed());
     }
 
+    /// Saves a journal that is complete, and frees its memory. If it cannot be saved, it is kept.
+    pub fn unload(&self) {
+        let mut state = lock(&self.state);
+        if state.journal.save(self.path).is_ok() {
+            state.journal.entries.clear();
+            state.is_unloaded = true;
+        }
+    }
+
     pub fn rescue(&self) -> Rescue {
         let state = self.state.clone();
         let path = self.path.to_owned();
         Box::new(move || match &*lock(&state) {
             State { has_ended: true, .. } => Ok(Rescued::Ended),
+            State { is_unloaded: true, .. } => Ok(Rescued::Saved(path)),
             State { journal, .. } if journal.is_empty() => Ok(Rescued::NothingYet),
             State { journal, .. } => journal.save(&path).map(|()| Rescued::Saved(path)),
         })
@@ -94,7 +106,7 @@ impl<'a> Checkpoint<'a> {
     /// Lets `write` write the bake's result, and then removes the checkpoint. A rescue waits for both.
     pub fn end<R>(&self, write: impl Fn() -> Result<R>) -> Result<R> {
         let mut state = lock(&self.state);
-        let result = self.write_freeing_checkpoint(&state.journal, write)?;
+        let result = self.write_freeing_checkpoint(&mut state, write)?;
         state.has_ended = true;
         // A short bake never wrote it, and one that is left behind does no harm.
         let _ = std::fs::remove_file(self.path);
@@ -103,13 +115,19 @@ impl<'a> Checkpoint<'a> {
 
     /// Writes a file that the bake cannot go on without.
     pub fn write_needed(&self, write: impl Fn() -> Result<()>) -> Result<()> {
-        self.with(|journal| self.write_freeing_checkpoint(journal, write))
+        self.write_freeing_checkpoint(&mut lock(&self.state), write)
     }
 
     /// The disk may have room for the checkpoint or for what `write` writes, and not for both. So after a failure the
     /// checkpoint gives way. If that does not help, all the work is saved for the same command to go on from.
-    fn write_freeing_checkpoint<R>(&self, journal: &Journal, write: impl Fn() -> Result<R>) -> Result<R> {
-        let result = match write() {
+    fn write_freeing_checkpoint<R>(&self, state: &mut State, write: impl Fn() -> Result<R>) -> Result<R> {
+        let first = write();
+        if first.is_err() && state.is_unloaded {
+            state.journal = Journal::load(self.path)?;
+            state.is_unloaded = false;
+        }
+        let journal = &state.journal;
+        let result = match first {
             Err(_) if std::fs::remove_file(self.path).is_ok() => write(),
             first => first,
         };
@@ -171,6 +189,16 @@ mod tests {
     #[test]
     fn a_result_that_cannot_be_written_leaves_all_the_work_in_the_checkpoint() {
         with_half_saved(|checkpoint, path| {
+            assert!(checkpoint.end(|| Err::<(), _>(Error::Invalid("no space left on device".into()))).is_err());
+            assert_eq!(saved_blocks(path), 2);
+        });
+    }
+
+    #[test]
+    fn a_journal_that_waits_on_the_disk_is_rescued_and_outlives_a_result_that_cannot_be_written() {
+        with_half_saved(|checkpoint, path| {
+            checkpoint.unload();
+            assert_eq!(checkpoint.rescue()().unwrap(), Rescued::Saved(path.into()));
             assert!(checkpoint.end(|| Err::<(), _>(Error::Invalid("no space left on device".into()))).is_err());
             assert_eq!(saved_blocks(path), 2);
         });

@@ -60,7 +60,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<ProbeSet> {
     drop(contents);
     let draft = draft.ok_or_else(|| damaged("the shards do not fit each other"))?;
     needs::check_finishing(&draft)?;
-    draft.finish(&join(&entries)?, &Progress::default())
+    draft.finish(join(&entries)?, &Progress::default())
 }
 
 /// Refuses a file that is unfinished, or is not of the bake that most are of.

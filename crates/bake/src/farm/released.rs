@@ -148,7 +148,7 @@ fn finish_version_3(draft: Draft, mut numbers: Numbers) -> Result<ProbeSet> {
                 let deviation = numbers.take(1)?[0];
                 Ok(SampleLight { deviation, irradiance: Irradiance::new(numbers.colors(list.width())?) })
             })?;
-            results.push(JobResult::Sample(SampleResult { paths, groups }));
+            results.push(JobResult::Sample(SampleResult { paths, groups: groups.into() }));
         }
     }
     for _ in 0..lengths[List::Validation as usize] {
@@ -160,5 +160,5 @@ fn finish_version_3(draft: Draft, mut numbers: Numbers) -> Result<ProbeSet> {
         ));
     }
     // The pilot's probes of this version are in the balanced scene's units, so the fit cannot start from them.
-    Draft { pilot_probes: Vec::new(), ..draft }.finish(&[results.into()], &Progress::default())
+    Draft { pilot_probes: Vec::new(), ..draft }.finish(vec![results.into()], &Progress::default())
 }

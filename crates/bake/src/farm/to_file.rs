@@ -21,6 +21,8 @@ use crate::pipeline::Pipeline;
 
 /// The work between two chances to save a checkpoint, in paths for each thread.
 const STEP_PATHS: u64 = 1 << 21;
+/// A last round of more blocks than this takes so much memory that the journal waits on the disk during the fit.
+const MANY_BLOCKS: usize = 1 << 14;
 
 pub struct Destination<'a> {
     pub output: &'a Path,
@@ -101,7 +103,10 @@ impl Run<'_> {
         drop(self.pipeline);
         let output = self.destination.output;
         if self.destination.shard.is_none() {
-            let set = draft.finish(&entry.blocks, self.progress)?;
+            if entry.blocks.len() > MANY_BLOCKS {
+                self.checkpoint.unload();
+            }
+            let set = draft.finish(entry.blocks, self.progress)?;
             self.checkpoint.end(|| set.save(output))?;
             return Ok(Outcome::Whole(set.into()));
         }

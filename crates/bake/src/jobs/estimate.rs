@@ -110,7 +110,7 @@ pub fn pilot(tracer: &Tracer, point: SamplePoint, seed: u64, paths: u32, termina
             basis_error,
         });
     }
-    PilotResult { sample: sample_result(groups, point.kind, paths, balance), readings }
+    PilotResult { sample: sample_result(groups, point.kind, paths, balance), readings: readings.into() }
 }
 
 /// The halves are of one sequence, so that their mean is as well stratified as can be. Their difference then overstates

@@ -2,6 +2,7 @@
 //! pilot's result is a new version of the shard format.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
@@ -19,14 +20,15 @@ pub enum JobResult {
     Validation(ByGroup<ValidationLight>),
     /// The nine coefficients of the radiance.
     Probe(ByGroup<[Vec3; 9]>),
-    Pilot(Box<PilotResult>),
+    Pilot(Arc<PilotResult>),
 }
 
 /// The light at a point that probes are fitted to.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SampleResult {
     pub paths: u32,
-    pub groups: ByGroup<SampleLight>,
+    /// As [`ByGroup`]. The last round shares those of the pilot rounds.
+    pub groups: Arc<[(GroupId, SampleLight)]>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -74,7 +76,7 @@ pub struct ValidationLight {
 pub struct PilotResult {
     pub sample: SampleResult,
     /// One for each [`Class`](crate::trace::balance::Class) of light groups.
-    pub readings: Vec<Reading>,
+    pub readings: Box<[Reading]>,
 }
 
 /// The summed light of one class of light groups at a sample point. Unlike all other results it is in the units of the

@@ -35,11 +35,12 @@ pub fn goal(scene: &Scene, settings: &BakeSettings) -> Result<Option<Goal>> {
             "a budget is for adaptive density, and these probes are raw or have a fixed size, count or positions";
         return settings.budget.map_or(Ok(None), |_| Err(Error::Usage(cause.into())));
     }
-    let budget = settings.budget.or(scene.probes.budget()).unwrap_or(BakeSettings::DEFAULT_BUDGET);
+    let given = settings.budget.or(scene.probes.budget());
+    let budget = given.unwrap_or(BakeSettings::DEFAULT_BUDGET);
     ensure!(budget <= limits::BUDGET, "a budget can be at most {}", byte_size(limits::BUDGET));
     let around_meshes = || scene.bounds().grown(Vec3::splat(SURROUNDINGS * scene.bounds().radius()));
     let domain = scene.probes.bounds().unwrap_or_else(around_meshes);
-    Ok(Some(Goal { domain, budget, most_probes: limits::PROBES, error: None }))
+    Ok(Some(Goal { domain, budget, may_grow: given.is_none(), most_probes: limits::PROBES, error: None }))
 }
 
 /// The uniform grid, the listed probes or the scattered probes that the scene and the settings ask for.

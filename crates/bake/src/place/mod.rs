@@ -29,6 +29,8 @@ pub(crate) fn only_round(
     progress: &Progress,
 ) -> Result<Round> {
     let scene = &tracer.scene;
+    // The jobs are not known yet, and the bar is not to fill up before them.
+    progress.expect_only((PLACE_WORK + u64::from(settings.samples)) * layout.count() as u64);
     let structure = if settings.raw {
         Structure::raw(scene.origin, layout.clone())
     } else {
@@ -41,7 +43,6 @@ pub(crate) fn only_round(
         None => layout_jobs(&structure, settings.samples).collect(),
     };
     let jobs = Jobs::new(list, settings.seed_for(Stream::Round, 0));
-    progress.expect(jobs.paths());
     let draft = Draft {
         structure: structure.into(),
         groups: scene.groups.clone(),
@@ -68,7 +69,6 @@ pub(crate) fn relocate_and_sample(
         let validation = find(validation_points_of_probe(probe, layout.count()), Stream::Validation);
         Ok((placement, find(sample_tries, Stream::Samples), validation))
     };
-    progress.expect(PLACE_WORK * layout.count() as u64);
     let placed: Vec<_> = (0..layout.count()).into_par_iter().map(place_probe).collect::<Result<_>>()?;
 
     let mut structure = Structure::raw(tracer.scene.origin, layout.clone());

@@ -7,6 +7,7 @@ use glam::Vec3;
 use obvhs::aabb::Aabb;
 use obvhs::bvh2::Bvh2;
 use obvhs::{BvhBuildParams, bvh2::builder::build_bvh2};
+use rayon::prelude::*;
 use tetraprobe_probes::math::bounds::Bounds;
 
 pub const WIDTH: usize = 8;
@@ -14,6 +15,10 @@ pub const WIDTH: usize = 8;
 pub const LEAF: u32 = 1 << 31;
 /// Up to this many boxes get a build that takes nearly twice as long, and makes rays in a building a tenth quicker.
 const CAREFUL_BOXES: usize = 200_000;
+/// More triangles than that are divided into parts of at most this many, whose hierarchies are built side by side.
+const PART: usize = 1 << 16;
+/// A triangle that is wider than this share of a part's centres would swell its box, and goes into a part of its own kind.
+const WIDE: f32 = 0.5;
 
 #[derive(Clone)]
 #[repr(C, align(32))]
@@ -51,18 +56,40 @@ impl Node {
         let high = [f32::NEG_INFINITY; WIDTH];
         Self { bounds: [low, low, low, high, high, high], children: [0; WIDTH] }
     };
+
+    fn child_bounds(&self, slot: usize) -> Bounds {
+        let corner = |first: usize| Vec3::from_array([0, 1, 2].map(|axis| self.bounds[first + axis][slot]));
+        Bounds { min: corner(0), max: corner(3) }
+    }
+
+    fn whole_bounds(&self) -> Bounds {
+        (0..WIDTH).map(|slot| self.child_bounds(slot)).fold(Bounds::EMPTY, Bounds::union)
+    }
 }
 
 impl Tree {
     /// `add_leaf` gets up to `leaf_size` indices into `boxes`, and returns the index of their leaf.
-    pub fn new(boxes: impl Iterator<Item = Bounds>, leaf_size: usize, mut add_leaf: impl FnMut(&[u32]) -> u32) -> Self {
+    pub fn new(boxes: impl Iterator<Item = Bounds>, leaf_size: usize, add_leaf: impl FnMut(&[u32]) -> u32) -> Self {
+        Self::of_part(boxes, 0, leaf_size, add_leaf)
+    }
+
+    /// As [`Self::new`], for some of `all` boxes.
+    fn of_part(
+        boxes: impl Iterator<Item = Bounds>,
+        all: usize,
+        leaf_size: usize,
+        mut add_leaf: impl FnMut(&[u32]) -> u32,
+    ) -> Self {
         let mut tree = Self { nodes: vec![Node::EMPTY], simd_level: fearless_simd::Level::new() };
         let boxes: Vec<Aabb> = boxes.map(|it| Aabb::new(it.min.to_array().into(), it.max.to_array().into())).collect();
         if boxes.is_empty() {
             return tree;
         }
-        let effort =
-            if boxes.len() <= CAREFUL_BOXES { BvhBuildParams::medium_build() } else { BvhBuildParams::fast_build() };
+        let effort = if boxes.len().max(all) <= CAREFUL_BOXES {
+            BvhBuildParams::medium_build()
+        } else {
+            BvhBuildParams::fast_build()
+        };
         let params = BvhBuildParams { max_prims_per_leaf: 1, ..effort };
         let binary = Binary::new(build_bvh2(&boxes, params, &mut Duration::default()), leaf_size);
 
@@ -95,10 +122,7 @@ impl Tree {
         while let Some(current) = waiting.pop() {
             if current & LEAF == 0 {
                 let node = &self.nodes[current as usize];
-                let corner = |first: usize, slot: usize| {
-                    Vec3::new(node.bounds[first][slot], node.bounds[first + 1][slot], node.bounds[first + 2][slot])
-                };
-                let meets = |&slot: &usize| bounds.overlaps(Bounds { min: corner(0, slot), max: corner(3, slot) });
+                let meets = |&slot: &usize| bounds.overlaps(node.child_bounds(slot));
                 waiting.extend((0..WIDTH).filter(meets).map(|slot| node.children[slot]));
             } else if accepts((current & !LEAF) as usize) {
                 return true;
@@ -110,10 +134,49 @@ impl Tree {
 
 impl Bvh {
     pub fn new(triangles: &[[Vec3; 3]]) -> Self {
+        Self::of_some(triangles, Vec::from_iter(0..triangles.len() as u32))
+    }
+
+    /// The hierarchy of only the triangles with these `numbers`.
+    pub fn of_some(triangles: &[[Vec3; 3]], mut numbers: Vec<u32>) -> Self {
+        if triangles.len() <= CAREFUL_BOXES {
+            return Self::of_part(triangles, &numbers);
+        }
+        let parts = divide(triangles, &mut numbers);
+        Self::joined(parts.par_iter().map(|part| Self::of_part(triangles, part)).collect())
+    }
+
+    /// One hierarchy, whose top is a tree over the roots of `parts`.
+    fn joined(mut parts: Vec<Self>) -> Self {
+        let mut tree = Tree::new(parts.iter().map(|part| part.tree.nodes[0].whole_bounds()), 1, |members| members[0]);
+        let mut next = [tree.nodes.len() as u32, 0];
+        let firsts = parts.iter().map(|part| {
+            let after = [next[0] + part.tree.nodes.len() as u32, next[1] + part.leaves.len() as u32];
+            std::mem::replace(&mut next, after)
+        });
+        let firsts: Vec<[u32; 2]> = firsts.collect();
+        for child in tree.nodes.iter_mut().flat_map(|node| &mut node.children).filter(|child| **child & LEAF != 0) {
+            *child = firsts[(*child & !LEAF) as usize][0];
+        }
+        parts.par_iter_mut().zip(firsts).for_each(|(part, [first_node, first_leaf])| {
+            for child in part.tree.nodes.iter_mut().flat_map(|node| &mut node.children) {
+                *child += if *child & LEAF == 0 { first_node } else { first_leaf };
+            }
+        });
+        let mut leaves = Vec::with_capacity(next[1] as usize);
+        for part in parts {
+            tree.nodes.par_extend(part.tree.nodes);
+            leaves.par_extend(part.leaves);
+        }
+        Self { tree, leaves }
+    }
+
+    /// As [`Self::of_some`], on one thread.
+    fn of_part(triangles: &[[Vec3; 3]], numbers: &[u32]) -> Self {
         let mut leaves = Vec::new();
         let add_leaf = |members: &[u32]| {
             let mut leaf = Leaf { corners: [[[f32::NAN; WIDTH]; 3]; 3], triangles: [0; WIDTH] };
-            for (slot, &triangle) in members.iter().enumerate() {
+            for (slot, triangle) in members.iter().map(|&member| numbers[member as usize]).enumerate() {
                 leaf.triangles[slot] = triangle;
                 for (lanes, corner) in leaf.corners.iter_mut().zip(triangles[triangle as usize]) {
                     (0..3).for_each(|axis| lanes[axis][slot] = corner[axis]);
@@ -122,7 +185,8 @@ impl Bvh {
             leaves.push(leaf);
             leaves.len() as u32 - 1
         };
-        let tree = Tree::new(triangles.iter().map(|&corners| Bounds::around(corners)), WIDTH, add_leaf);
+        let boxes = numbers.iter().map(|&number| Bounds::around(triangles[number as usize]));
+        let tree = Tree::of_part(boxes, triangles.len(), WIDTH, add_leaf);
         Self { tree, leaves }
     }
 
@@ -133,6 +197,31 @@ impl Bvh {
             (0..WIDTH).any(|slot| !leaf.corners[0][0][slot].is_nan() && accepts(leaf.triangles[slot]))
         })
     }
+}
+
+/// Divides the triangles with these `numbers` into parts, each of which lies close together.
+fn divide<'a>(triangles: &[[Vec3; 3]], numbers: &'a mut [u32]) -> Vec<&'a [u32]> {
+    if numbers.len() <= PART {
+        return vec![numbers];
+    }
+    let bounds_of = |number: u32| Bounds::around(triangles[number as usize]);
+    let centers = numbers.par_iter().map(|&number| Bounds::around([bounds_of(number).center()]));
+    let centers = centers.reduce(|| Bounds::EMPTY, Bounds::union);
+    let axis = centers.size().max_position();
+    let is_wide = |number: u32| bounds_of(number).size().max_element() > WIDE * centers.size()[axis];
+    let has_both = [true, false].iter().all(|&wide| numbers.par_iter().any(|&number| is_wide(number) == wide));
+    let is_first = |&number: &u32| {
+        if has_both { is_wide(number) } else { bounds_of(number).center()[axis] < centers.center()[axis] }
+    };
+    let (first, second): (Vec<u32>, Vec<u32>) = numbers.par_iter().copied().partition(is_first);
+    // Triangles that all have one centre are halved in the order that they come in.
+    let middle = if first.is_empty() || second.is_empty() { numbers.len() / 2 } else { first.len() };
+    numbers[..first.len()].copy_from_slice(&first);
+    numbers[first.len()..].copy_from_slice(&second);
+    drop((first, second));
+    let (first, second) = numbers.split_at_mut(middle);
+    let (first, second) = rayon::join(|| divide(triangles, first), || divide(triangles, second));
+    [first, second].concat()
 }
 
 /// The binary hierarchy from obvhs, which has one box in each leaf.

@@ -1,5 +1,7 @@
 //! The top of the two-level ray hierarchy: instances, each of which shares a hierarchy with the others of its shape.
 
+use std::collections::HashSet;
+
 use glam::{Affine3A, Mat3A, Vec3};
 use rayon::prelude::*;
 use tetraprobe_probes::math::bounds::Bounds;
@@ -18,6 +20,8 @@ pub struct Instance {
     pub bounds: Bounds,
     /// The number of the instance's first face.
     pub first_face: u32,
+    /// The number of the first face of its shape's first instance.
+    pub first_face_of_shape: u32,
     /// The index of its shape's first triangle among the stored triangles.
     pub first_stored: u32,
     /// The index of its shape's hierarchy.
@@ -52,15 +56,23 @@ pub struct Instances {
 }
 
 impl Instances {
-    /// The numbers of the faces, and the indices of the stored triangles, both start at `first`.
-    pub fn new(shapes: &[&Shape], first: u32) -> Self {
+    /// The numbers of the faces, and the indices of the stored triangles, both start at `first`. Rays skip an
+    /// instance that stands exactly where an earlier one does, if its shape `is_opaque`.
+    pub fn new(shapes: &[&Shape], first: u32, is_opaque: impl Fn(&Shape) -> bool) -> Self {
         let mut list = Vec::new();
+        let mut traced = Vec::new();
         let mut first_face = first;
         let mut first_stored = first;
         for (hierarchy, shape) in (0..).zip(shapes) {
             let count = shape.triangles.len() as u32;
+            let first_face_of_shape = first_face;
             let own_bounds = shape.bounds();
+            let is_opaque = is_opaque(shape);
+            let mut places = HashSet::new();
             for &to_world in &shape.instances {
+                if places.insert(to_world.to_cols_array().map(f32::to_bits)) || !is_opaque {
+                    traced.push(list.len() as u32);
+                }
                 let bounds = own_bounds.transformed(&to_world);
                 let bounds = bounds.grown(Vec3::splat(ROUNDING * bounds.min.abs().max(bounds.max.abs()).max_element()));
                 let inverse = to_world.as_daffine3().inverse();
@@ -68,14 +80,23 @@ impl Instances {
                     matrix3: Mat3A::from(inverse.matrix3.as_mat3()),
                     translation: inverse.translation.as_vec3a(),
                 };
-                list.push(Instance { to_world, to_shape, bounds, first_face, first_stored, hierarchy });
+                list.push(Instance {
+                    to_world,
+                    to_shape,
+                    bounds,
+                    first_face,
+                    first_face_of_shape,
+                    first_stored,
+                    hierarchy,
+                });
                 first_face += count;
             }
             first_stored += count;
         }
         let hierarchy =
             |shape: &&Shape| Bvh::new(&shape.triangles.iter().map(|it| shape.corners(it)).collect::<Vec<_>>());
-        let tree = Tree::new(list.iter().map(|instance| instance.bounds), 1, |members| members[0]);
+        let tree =
+            Tree::new(traced.iter().map(|&it| list[it as usize].bounds), 1, |members| traced[members[0] as usize]);
         Self { list, faces: first_face - first, hierarchies: shapes.par_iter().map(hierarchy).collect(), tree }
     }
 

@@ -17,16 +17,14 @@ use super::{Ray, Tracer};
 const ROULETTE_THRESHOLD: f32 = 0.35;
 /// From this bounce on, roulette may end a path whatever its albedos, so that none is endless in a closed white room.
 const DEEP: u32 = 64;
-/// The bounce at which a path is tested for being *trapped* inside a solid. Artists give solids an albedo of 1, in one
-/// channel or all, and every path within one would go on to [`DEEP`]. A trapped path has met only back faces, has taken
-/// only short steps, and has kept nearly all its light.
-const TRAP_TEST_BOUNCE: u32 = 4;
-/// A trapped path's steps are all shorter than this share of the scene's radius.
-const TRAP_WIDTH: f32 = 0.05;
+/// The bounces at which a path is tested for being *trapped* inside a solid. Artists give solids an albedo of 1, in one
+/// channel or all, and every path within one would go on past [`DEEP`]. A trapped path has met only back faces, has lost
+/// next to nothing to them, and has found no light.
+const TRAP_TEST_BOUNCES: [u32; 3] = [3, 12, 48];
 /// The product of a trapped path's albedos is at least this in some channel.
-const LOSSLESS: f32 = 0.95;
+const LOSSLESS: f32 = 0.9;
 /// The probability that a trapped path goes on. Its throughput is divided by that, so no bias comes in.
-const TRAPPED_SURVIVAL: f32 = 1.0 / 32.0;
+const TRAPPED_SURVIVAL: f32 = 1.0 / 8.0;
 /// A guided bounce that misses what it aims for raises the path's throughput. A path whose throughput has been raised
 /// by this factor is guided no further, or the variance of long paths would have no bound.
 const MOST_INFLATION: f32 = 1.5;
@@ -219,7 +217,6 @@ impl Tracer {
         let mut albedos = Vec3::ONE;
         let mut inflation = 1.0;
         let mut met_only_backs = true;
-        let mut longest_step = 0.0_f32;
         for bounce in 0..bounces {
             let albedo = self.geometry.albedo(&surface);
             throughput *= albedo * FRAC_1_PI;
@@ -249,12 +246,8 @@ impl Tracer {
             radiance += throughput * irradiance;
 
             met_only_backs &= !surface.front;
-            longest_step = longest_step.max(surface.distance);
-            if bounce == TRAP_TEST_BOUNCE
-                && met_only_backs
-                && albedos.max_element() >= LOSSLESS
-                && longest_step < TRAP_WIDTH * self.scene.bounds().radius()
-            {
+            let is_trapped = met_only_backs && radiance == Vec3::ZERO && albedos.max_element() >= LOSSLESS;
+            if is_trapped && TRAP_TEST_BOUNCES.contains(&bounce) {
                 if sampler.random() >= TRAPPED_SURVIVAL {
                     break;
                 }

@@ -307,6 +307,24 @@ mod tests {
     }
 
     #[test]
+    fn a_hierarchy_that_is_built_in_parts_finds_what_a_search_of_all_triangles_finds() {
+        let mut random = Sampler::new(6, 0);
+        let mut triangle = |number: usize| {
+            let width = if number.is_multiple_of(50_000) { 2.0 } else { 0.005 };
+            let center = random.random_vector();
+            [(); 3].map(|()| center + width * (random.random_vector() - 0.5))
+        };
+        let triangles: Vec<_> = (0..250_000).map(&mut triangle).collect();
+        let bvh = Bvh::new(&triangles);
+        for i in 0..60 {
+            let ray = Ray::new(random.random_vector(), fibonacci_sphere(i, 60));
+            let hits = (0..).zip(&triangles).filter_map(|(number, it)| Some((distance_to(&ray, it)?, number)));
+            let want = hits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, number)| number);
+            assert_eq!(bvh.nearest(&ray, |_| true).map(|hit| hit.triangle), want);
+        }
+    }
+
+    #[test]
     fn a_ray_through_more_boxes_than_the_stack_holds_meets_each_triangle_once() {
         let sheet = |z: f32| [Vec3::new(-1.0, -1.0, z), Vec3::new(2.0, -1.0, z), Vec3::new(-1.0, 2.0, z)];
         let mut random = Sampler::new(4, 0);

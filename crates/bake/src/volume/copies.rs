@@ -1,5 +1,5 @@
-//! Gives each lit region a *probe record* at each corner of its cell: its copy of the probe there, or a hanging record.
-//! Two regions share a copy when portals join them around that probe.
+//! Gives each fine region a *probe record* at each corner of its cell: its copy of the probe there, or a hanging record.
+//! Two regions share a copy when portals join them around that probe. A coarse space has one probe at all its corners.
 
 use glam::UVec3;
 use tetraprobe_probes::math::lattice::corner_offset;
@@ -9,16 +9,8 @@ use tetraprobe_probes::volume::samples::Samples;
 use tetraprobe_probes::volume::{DARK_LEAF, ProbeVolume};
 
 use super::regions::{Portal, Regions};
-
-/// What a region is to a look-up.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Lit,
-    /// A room that no light reaches.
-    Dark,
-    /// The inside of something that is not looked at from within. It needs no plane to separate it from its neighbours.
-    Solid,
-}
+use super::verdict::Verdict;
+use super::walls::Served;
 
 /// A region's corner, as `8 * region + corner`.
 type Corner = usize;
@@ -31,10 +23,11 @@ struct HangingCorner {
 }
 
 /// A probe volume with no samples yet, and each region's leaf in it.
-pub fn make_volume(regions: &Regions, roles: &[Role], adaptive: bool) -> (ProbeVolume, Vec<usize>) {
+pub fn make_volume(regions: &Regions, verdicts: &[Verdict], adaptive: bool) -> (ProbeVolume, Vec<usize>) {
+    let is_fine = |region: usize| verdicts[region] == Verdict::Fine;
     let mut same = Sets::new(8 * regions.count());
     let mut hangs = Vec::new();
-    for portal in regions.portals.iter().filter(|portal| [roles[portal.near], roles[portal.far]] == [Role::Lit; 2]) {
+    for portal in regions.portals.iter().filter(|portal| is_fine(portal.near) && is_fine(portal.far)) {
         share_corners(regions, portal, &mut same, &mut hangs);
     }
     let hanging_corners = merge_hanging(hangs, &mut same);
@@ -46,13 +39,25 @@ pub fn make_volume(regions: &Regions, roles: &[Role], adaptive: bool) -> (ProbeV
     for hang in &hanging_corners {
         records[same.find(hang.corner)] = HANGING;
     }
-    let lit = || (0..regions.count()).filter(|&region| roles[region] == Role::Lit);
+    let fine = || (0..regions.count()).filter(|&region| is_fine(region));
     let mut probes = 1;
-    for corner in lit().flat_map(|region| 8 * region..8 * region + 8) {
+    for corner in fine().flat_map(|region| 8 * region..8 * region + 8) {
         let record = &mut records[same.find(corner)];
         if *record == UNSET {
             *record = probes;
             probes += 1;
+        }
+    }
+    let mut leaves = vec![[0; 8]];
+    let mut leaf_of_region = vec![DARK_LEAF; regions.count()];
+    for (region, verdict) in verdicts.iter().enumerate() {
+        if let Verdict::Coarse { space, .. } = *verdict {
+            if space == region {
+                leaf_of_region[space] = leaves.len();
+                leaves.push([probes; 8]);
+                probes += 1;
+            }
+            leaf_of_region[region] = leaf_of_region[space];
         }
     }
     let mut hanging = Vec::new();
@@ -61,9 +66,7 @@ pub fn make_volume(regions: &Regions, roles: &[Role], adaptive: bool) -> (ProbeV
         hanging.push(hang.parents.map(|parent| records[same.find(parent)]));
     }
 
-    let mut leaves = vec![[0; 8]];
-    let mut leaf_of_region = vec![DARK_LEAF; regions.count()];
-    for region in lit() {
+    for region in fine() {
         leaf_of_region[region] = leaves.len();
         leaves.push(std::array::from_fn(|corner| records[same.find(8 * region + corner)]));
     }
@@ -71,8 +74,12 @@ pub fn make_volume(regions: &Regions, roles: &[Role], adaptive: bool) -> (ProbeV
     let mut splits = Vec::new();
     for (cell, walls) in regions.walls.iter().enumerate() {
         let first = regions.of_cell(cell).start;
-        let leaf_of = |region: usize| (roles[first + region] != Role::Solid).then_some(leaf_of_region[first + region]);
-        trees.push(walls.write(&leaf_of, &mut splits).unwrap_or(Link::leaf(DARK_LEAF)));
+        let served = |region: usize| {
+            let region =
+                if let Verdict::Sliver { beside } = verdicts[first + region] { beside? } else { first + region };
+            Some(Served { leaf: leaf_of_region[region], is_seen: Some(is_fine(region)) })
+        };
+        trees.push(walls.write(&served, &mut splits).unwrap_or(Link::leaf(DARK_LEAF)));
     }
     let Partition { roots, cells, index, .. } = &regions.partition;
     let partition = Partition { roots: *roots, cells: cells.clone(), trees, splits, index: index.clone() };

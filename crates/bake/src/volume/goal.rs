@@ -5,6 +5,7 @@ use tetraprobe_probes::error::{Result, ensure};
 use tetraprobe_probes::io::format::byte_size;
 use tetraprobe_probes::math::bounds::Bounds;
 
+use super::enclosures::{self, Enclosure};
 use super::octree::Octree;
 use super::refine::{Ranking, follow_walks};
 use super::step::RefinementStep;
@@ -17,6 +18,8 @@ const LEAST_GROWTH: f64 = 0.06;
 const AIM: f64 = 0.98;
 /// The first round takes at most this share of the limits on bytes and probes, unless its roots alone take more.
 const FIRST_LOAD: f64 = 0.6;
+/// Enclosures may add one cell for this many bytes of the budget, which comes to about a tenth of it.
+const BYTES_PER_ENCLOSURE_CELL: u64 = 2048;
 /// A *simple* scene is at most this many sight lines wide.
 const SIMPLE_WIDTH: f32 = 8.0;
 /// A simple scene is done at this relative error.
@@ -28,6 +31,15 @@ const BYTES_PER_PROBE: u64 = 192;
 /// A scene that is not simple is done at this relative error. It is lower since a large scene's worst rooms lie well
 /// above its mean.
 const GOOD_ENOUGH: f32 = 0.02;
+/// A bake that has filled the default budget goes on if its error on surfaces is above this.
+const POOR: f32 = 0.07;
+/// It then stops at this error on surfaces, or at this many bytes.
+const GROWN_ERROR: f32 = 0.05;
+const GROWN_BUDGET: u64 = 64 << 20;
+/// About the error on surfaces that no finer cell mends, and that a ranking therefore leaves out.
+const UNRANKED_ERROR: f32 = 0.02;
+/// A lit cell takes at least about this many bytes, so an octree with too many need not be built to be turned down.
+const LEAST_CELL_BYTES: f64 = 112.0;
 
 /// What an adaptive bake is to reach.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,9 +48,16 @@ pub struct Goal {
     pub domain: Bounds,
     /// The most bytes that the default look-up may read.
     pub budget: u64,
+    /// Whether the budget is only the default, which a poor bake may go past.
+    pub may_grow: bool,
     pub most_probes: usize,
     /// The relative error at which refining stops, in place of the default.
     pub error: Option<f32>,
+}
+
+/// About the error on surfaces that a bake would measure if it ended with this ranking.
+fn surface_error(ranking: &Ranking) -> f32 {
+    ranking.surface_error + UNRANKED_ERROR
 }
 
 impl Goal {
@@ -52,14 +71,27 @@ impl Goal {
         (bytes / BYTES_PER_PROBE).min(self.most_probes as u64)
     }
 
+    /// A guess at the number of probes that a bake will end with, if it goes on from `step`.
+    pub(super) fn likely_probes_after(&self, step: &RefinementStep, sight_line: f32) -> u64 {
+        self.likely_probes(sight_line).max((GROWTH.min(1.0 / self.load(step)) * step.volume.probes as f64) as u64)
+    }
+
     /// Whether the error of a refinement step is small enough to stop.
     pub(super) fn is_met(&self, step: &RefinementStep, ranking: &Ranking, sight_line: f32) -> bool {
         let is_simple = step.bytes <= SIMPLE_BYTES && self.is_small(sight_line);
         match self.error {
             Some(error) => ranking.error <= error,
+            None if self.may_grow && self.budget == GROWN_BUDGET => surface_error(ranking) <= GROWN_ERROR,
             None if is_simple => ranking.error <= SIMPLE_ERROR,
             None => ranking.error.max(ranking.indoor_error) <= GOOD_ENOUGH,
         }
+    }
+
+    /// The goal with a larger budget, if `step` has used up the default one and is still poor.
+    pub(super) fn grown(&self, step: &RefinementStep, ranking: &Ranking) -> Option<Self> {
+        let is_used_up = self.load(step) * (1.0 + 2.0 * LEAST_GROWTH) > AIM;
+        let grows = self.may_grow && self.budget < GROWN_BUDGET && is_used_up && surface_error(ranking) > POOR;
+        grows.then_some(Self { budget: GROWN_BUDGET, ..*self })
     }
 
     /// The share that a refinement step takes of the limit on bytes or that on probes, whichever is greater.
@@ -67,15 +99,23 @@ impl Goal {
         (step.bytes as f64 / self.budget as f64).max(step.volume.probes as f64 / self.most_probes as f64)
     }
 
-    /// The first refinement step: the finest octree that follows the walks' `points` and stays within [`FIRST_LOAD`].
-    /// `build` makes an octree's refinement step.
+    /// The first refinement step: the finest octree that follows the walks' `points`, resolves `enclosures`, and
+    /// stays within [`FIRST_LOAD`]. `build` makes an octree's refinement step.
     pub(super) fn first_step(
         &self,
         roots: Octree,
         points: &[Vec3],
+        enclosures: &[Enclosure],
         mut build: impl FnMut(Octree) -> Result<RefinementStep>,
     ) -> Result<RefinementStep> {
         let mut finer = follow_walks(&roots, points, self.domain);
+        let may_fit = |octree: &Octree| octree.count() as f64 * LEAST_CELL_BYTES <= FIRST_LOAD * self.budget as f64;
+        finer.retain(may_fit);
+        let finest = finer.last().unwrap_or(&roots);
+        let resolved = enclosures::resolve(finest, enclosures, (self.budget / BYTES_PER_ENCLOSURE_CELL) as usize);
+        if resolved.count() > finest.count() {
+            finer.push(resolved);
+        }
         let step = loop {
             let Some(octree) = finer.pop() else { break build(roots)? };
             let step = build(octree)?;

@@ -8,16 +8,16 @@ use rayon::prelude::*;
 use tetraprobe_probes::Recipe;
 use tetraprobe_probes::math::sampling::Sampler;
 use tetraprobe_probes::structure::Structure;
-use tetraprobe_probes::volume::DARK_LEAF;
 use tetraprobe_probes::volume::samples::{AIR_NORMALS, Sample};
 
 use super::pilot::{PilotFit, weighted};
-use super::refine::tempered;
 use super::sample::PilotSample;
 use super::step::{RefinementStep, StepBuilder};
 use super::validation;
+use super::verdict::Verdict;
 use super::visibility::VisibilityStats;
 use crate::jobs::{AIR_PATHS, Job, Jobs, SampleKind, SamplePoint, in_pairs};
+use crate::noise::HOPELESS;
 use crate::round::{Draft, layout_jobs};
 use crate::settings::{BakeSettings, Stream};
 
@@ -28,8 +28,8 @@ const USUAL_PATHS: f32 = 896.0;
 const DENSITY: RangeInclusive<f32> = 0.1..=32.0;
 /// A region's paths stay within these multiples of the mean.
 const PATH_SHARE: RangeInclusive<f32> = 0.1..=4.0;
-/// A region's noisiness counts as within these. No number of paths would clean up what is noisier.
-const NOISINESS: RangeInclusive<f32> = 0.05..=30.0;
+/// A region's noisiness counts as within these.
+const NOISINESS: RangeInclusive<f32> = 0.05..=HOPELESS;
 /// A file's samples take at most this many times the bytes of the look-up, or of the default budget if that is more.
 const SAMPLE_BYTES_PER_BYTE: f64 = 5.5;
 /// The bytes that a sample and its light take in a file, for each [`SampleKind`].
@@ -84,13 +84,8 @@ impl LastRound<'_> {
             }
         }
 
-        let [on_surfaces, in_air] = validation::choose(
-            self.builder.tester(),
-            &self.viewers(),
-            schedule.sampled_bounds,
-            schedule.validation_points,
-            self.seed(Stream::Validation),
-        );
+        let [on_surfaces, in_air] =
+            validation::choose(self.builder.tester(), schedule, self.step.bytes, self.seed(Stream::Validation));
         volume.surface_validation = on_surfaces.len();
         let structure =
             Structure { validation: [on_surfaces, in_air].concat(), ..self.fit.structure.with_volume(volume) };
@@ -109,21 +104,6 @@ impl LastRound<'_> {
         self.settings.seed_for(stream, self.number as usize)
     }
 
-    /// The places from which validation points are seen, each with its weight: the pilot's lit samples in the air. The
-    /// weights are those by which cells are halved, so small rooms count beside wide ground.
-    fn viewers(&self) -> Vec<(Vec3, f32)> {
-        let mut viewers = Vec::new();
-        for sample in self.samples.iter().filter(|it| it.point.kind == SampleKind::Air && !it.in_void && it.is_lit()) {
-            let region = self.step.regions.locate(sample.point).region;
-            let samples_there = self.fit.findings[region][SampleKind::Air as usize].samples;
-            let weight = tempered(self.importance[region].iter().sum()) / samples_there;
-            if weight > 0.0 && self.builder.schedule.viewer_bounds.contains(sample.point.position) {
-                viewers.push((sample.point.position, weight));
-            }
-        }
-        viewers
-    }
-
     /// A region's claim to paths: its importance to the power of 3/8, times the relative deviation of one path there.
     fn need_of(&self, region: usize) -> f32 {
         let fourth_root = self.importance[region].iter().sum::<f32>().sqrt().sqrt();
@@ -136,7 +116,7 @@ impl LastRound<'_> {
         let budgeted_probes = schedule.budgeted_probes.unwrap_or(self.step.volume.probes);
         let all_paths = schedule.sample_effort * budgeted_probes as f64 * f64::from(self.settings.samples);
         let regions = 0..self.step.regions.count();
-        let lit: Vec<usize> = regions.clone().filter(|&region| self.step.leaves[region] != DARK_LEAF).collect();
+        let lit: Vec<usize> = regions.clone().filter(|&region| self.step.verdicts[region] == Verdict::Fine).collect();
 
         let mean_need =
             (lit.iter().map(|&region| f64::from(self.need_of(region))).sum::<f64>() / lit.len() as f64) as f32;
@@ -179,8 +159,8 @@ impl LastRound<'_> {
         let mut lacking = quotas.clone();
         placer.start_through_portals();
         let mut found: Vec<(usize, SamplePoint)> = (0..PASSES).flat_map(|_| placer.pass(&mut lacking)).collect();
-        found.retain(|&(_, point)| regions.locate(point).certain);
-        found.sort_by_key(|&(region, _)| region);
+        found = found.into_par_iter().filter(|&(_, point)| self.step.locate(point).certain).collect();
+        found.par_sort_by_key(|&(region, _)| region);
 
         let tester = self.builder.tester();
         let new_sample = |(region, point): (usize, SamplePoint)| {
@@ -189,6 +169,6 @@ impl LastRound<'_> {
             let paths = in_pairs(if point.kind == SampleKind::Air { AIR_PATHS * surface_paths } else { surface_paths });
             NewSample { point, region, paths, visibility: tester.visibility(point.position, point.facing()) }
         };
-        found.into_par_iter().map(new_sample).filter(|sample| !sample.visibility.in_statue).collect()
+        found.into_par_iter().map(new_sample).collect()
     }
 }

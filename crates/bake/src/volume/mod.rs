@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! first         random walks find where a viewer can be
-//! pilot round   octree → regions and portals → sample points → probe copies → trace → fit → halve the worst cells
+//! pilot round   octree → regions and portals → sample points → verdicts → probe copies → trace → fit → halve cells
 //! last round    more samples where they pay → trace → fit
 //! ```
 //!
@@ -12,12 +12,13 @@
 //! | Portal | An opening in a cell's face, through which two regions join |
 //! | Refinement step | One octree, with its regions and the probe volume that serves them |
 //! | Sight line | The median distance between two surfaces that see each other. It is the scene's unit of length |
-//! | Statue | A closed, finely modelled object that is dark inside. Its faces are no walls, and its inside gets no light |
-//! | Void | A nearly dark space behind walls, which gets no light |
+//! | Space | Regions that portals join |
+//! | Verdict | How a region is lit: finely, coarsely, or not at all since it is dark. [`verdict`] alone decides |
 //! | Class | Daylight or lamplight. Where they are in different layers, each has a pilot fit |
 //! | Domain | The box that is to be lit |
 
 mod copies;
+mod enclosures;
 mod goal;
 mod last_round;
 mod octree;
@@ -28,13 +29,12 @@ mod refine;
 mod regions;
 mod sample;
 mod schedule;
-mod statues;
 mod step;
 #[cfg(test)]
 mod tests;
 mod validation;
+mod verdict;
 mod visibility;
-mod voids;
 mod walks;
 mod walls;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{FloatExt, Vec3};
 use rayon::prelude::*;
 use tetraprobe_probes::blend::tetrahedral::barycentric_weights;
 use tetraprobe_probes::error::Result;
@@ -15,18 +15,21 @@ use tetraprobe_probes::volume::{FaceCenter, ProbeVolume};
 use super::regions::RegionPlace;
 use super::sample::{PilotSample, lit_classes};
 use super::step::RefinementStep;
+use super::verdict::Verdict;
 use super::visibility::VisibilityStats;
 use crate::jobs::results::{Irradiance, Reading};
 use crate::jobs::{SampleKind, SamplePoint};
-use crate::noise;
+use crate::noise::{self, HOPELESS};
 
 /// A residual is relative to the light at its sample, plus these shares of the light in its region and in the whole bake.
 const LOCAL_FLOOR: f32 = 0.1;
-const GLOBAL_FLOOR: f32 = 1e-3;
+const GLOBAL_FLOOR: f32 = 1e-6;
 /// A residual counts half where samples have this relative deviation. In more noise it is mostly the luck of a few paths.
 const TELLING_NOISE: f32 = 0.35;
-/// A place with this share of the mean light matters half as much. Far darker ones are voids that cracks light.
+/// A place with this share of the mean light matters half as much, if it is also too noisy for finer cells to show.
 const DIM: f32 = 0.06;
+/// The most samples that the one probe of a coarse space is fitted to.
+const MOST_COARSE_SAMPLES: usize = 512;
 
 /// A sample as the fit takes it, in a region of this [noisiness](crate::noise).
 pub fn weighted(point: SamplePoint, paths: u32, noisiness: f32, visibility: VisibilityStats) -> Sample {
@@ -71,6 +74,8 @@ struct Located<'a> {
     index: u32,
     sample: &'a PilotSample,
     place: RegionPlace,
+    /// Whether it may earn its region finer cells and more paths.
+    is_seen: bool,
 }
 
 /// The samples that the fit takes. The others lie too near a wall to be sure of their side of it.
@@ -79,14 +84,27 @@ fn certain<'a>(located: &'a [Located]) -> impl Iterator<Item = &'a Located<'a>> 
 }
 
 impl PilotFit {
-    /// `base` is a structure with the origin and the layout.
-    pub fn new(step: &RefinementStep, samples: &[PilotSample], base: &Structure) -> Result<Self> {
+    /// `base` is a structure with the origin and the layout. `is_noise` tells of each sample whether its light is only noise.
+    pub fn new(step: &RefinementStep, samples: &[PilotSample], is_noise: &[bool], base: &Structure) -> Result<Self> {
         let mut located: Vec<Located> = samples
             .par_iter()
             .enumerate()
-            .filter(|(_, sample)| !sample.in_void)
-            .map(|(index, sample)| Located { index: index as u32, sample, place: step.regions.locate(sample.point) })
+            .map(|(index, sample)| Located {
+                index: index as u32,
+                sample,
+                place: step.locate(sample.point),
+                is_seen: sample.unseen.is_none() && !is_noise[index],
+            })
             .collect();
+        // The sample of a coarse space serves no other, which may have taken its place since.
+        let mut taken = vec![0; step.regions.count()];
+        located.retain(|Located { sample, place, .. }| match step.verdicts[place.region] {
+            Verdict::Coarse { space, .. } if place.certain => {
+                taken[space] += 1;
+                taken[space] <= MOST_COARSE_SAMPLES
+            }
+            _ => sample.unseen.is_none(),
+        });
         located.par_sort_by_key(|located| located.place.region);
         let classes = lit_classes(samples);
         let mut fit = Self::of_class(step, &located, base, classes[0])?;
@@ -103,8 +121,7 @@ impl PilotFit {
             step.local_means(located.iter().map(|it| (it.place.region, value(it.sample), 1.0)))
         };
         let brightness = local_means(&|sample| sample.brightness(class));
-        let path_variance =
-            local_means(&|it| noise::path_variance(it.point.kind, it.paths, it.readings[class].variance));
+        let path_variance = local_means(&|sample| sample.path_variance(class));
         let noisiness: Vec<f32> = path_variance
             .iter()
             .zip(&brightness)
@@ -114,10 +131,10 @@ impl PilotFit {
         let mut light = VolumeLight::default();
         let mut sample_indices = [Vec::new(), Vec::new()];
         let mut paths = vec![0.0; step.regions.count()];
-        for Located { index, sample, place } in certain(located) {
+        for Located { index, sample, place, .. } in certain(located) {
             sample_indices[sample.point.kind as usize].push(*index);
-            paths[place.region] += sample.paths as f32;
-            match &sample.readings[class].irradiance {
+            paths[place.region] += sample.paths() as f32;
+            match &sample.readings()[class].irradiance {
                 Irradiance::Surface(irradiance) => light.surface.push(*irradiance),
                 Irradiance::Air(irradiance) => light.air.push(**irradiance),
             }
@@ -125,13 +142,14 @@ impl PilotFit {
         let structure = with_samples(step, located, base, &noisiness);
         light.probes = Lighting::fit_volume(&structure, &light, &[])?;
 
-        let total_brightness: f64 = located.iter().map(|it| f64::from(it.sample.brightness(class))).sum();
+        let seen = || located.iter().filter(|it| it.is_seen);
+        let total_brightness: f64 = seen().map(|it| f64::from(it.sample.brightness(class))).sum();
         let review = Review {
             volume: &step.volume,
             records: &step.volume.with_hanging(light.probes.clone(), FaceCenter::Diagonal),
             class,
             brightness: &brightness,
-            mean_brightness: (total_brightness / located.len() as f64) as f32,
+            mean_brightness: (total_brightness / seen().count() as f64) as f32,
             noisiness: &noisiness,
         };
         let findings = review.findings(located);
@@ -158,7 +176,7 @@ fn with_samples(step: &RefinementStep, located: &[Located], base: &Structure, no
     let mut samples = Samples::default();
     for Located { sample, place, .. } in certain(located) {
         let list = if sample.point.kind == SampleKind::Air { &mut samples.air } else { &mut samples.surface };
-        list.push(weighted(sample.point, sample.paths, noisiness[place.region], sample.visibility));
+        list.push(weighted(sample.point, sample.paths(), noisiness[place.region], sample.visibility));
     }
     Arc::new(base.with_volume(ProbeVolume { samples, ..step.volume.clone() }))
 }
@@ -179,11 +197,16 @@ impl Review<'_> {
         let dim = DIM * self.mean_brightness + f32::MIN_POSITIVE;
         let errors: Vec<f32> = located.par_iter().map(|it| self.squared_error(it.sample, it.place.region)).collect();
         let mut findings = vec![[Findings::default(); 2]; self.brightness.len()];
-        for (Located { sample, place, .. }, error) in located.iter().zip(errors) {
+        for (Located { sample, place, .. }, error) in located.iter().zip(errors).filter(|(it, _)| it.is_seen) {
             let brightness = self.brightness[place.region];
+            let noisy = if brightness > 0.0 {
+                1.0 - 1.0 / (1.0 + (self.noisiness[place.region] / HOPELESS).powi(2))
+            } else {
+                1.0
+            };
             let found = &mut findings[place.region][sample.point.kind as usize];
             found.samples += 1.0;
-            found.weight += sample.visibility.weight * brightness / (brightness + dim);
+            found.weight += sample.visibility.weight * 1.0.lerp(brightness / (brightness + dim), noisy);
             found.squared_error += error;
         }
         findings
@@ -197,7 +220,7 @@ impl Review<'_> {
             SampleKind::Surface => &[point.normal][..],
             SampleKind::Air => &air_normals(point.normal),
         };
-        let Reading { irradiance, variance, basis_error } = &sample.readings[self.class];
+        let Reading { irradiance, variance, basis_error } = &sample.readings()[self.class];
         let mut squares = 0.0;
         let mut shaded_sum = 0.0;
         for (&normal, &traced) in normals.iter().zip(irradiance.iter()) {
@@ -208,7 +231,7 @@ impl Review<'_> {
         let count = normals.len() as f32;
         let scale = shaded_sum / count + LOCAL_FLOOR * self.brightness[region] + GLOBAL_FLOOR * self.mean_brightness;
         let beyond_noise = (squares / count - variance - basis_error) / scale / scale;
-        let noise = noise::relative_deviation(point.kind, sample.paths, self.noisiness[region]);
+        let noise = noise::relative_deviation(point.kind, sample.paths(), self.noisiness[region]);
         let credibility = 1.0 / (1.0 + (noise / TELLING_NOISE).powi(2));
         if beyond_noise.is_nan() { 0.0 } else { credibility * beyond_noise.clamp(-1.0, 1.0) }
     }

@@ -1,5 +1,7 @@
 //! Decides, from the results of each pilot round, what the next round is to trace.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::layers::{Layers, List};
@@ -12,13 +14,14 @@ use tetraprobe_probes::{ProbeSet, Recipe};
 use super::last_round::LastRound;
 use super::pilot::PilotFit;
 use super::refine::{self, Ranking};
-use super::sample::PilotSample;
+use super::sample::{FreshPoint, PilotSample};
 use super::schedule::Schedule;
-use super::statues::Statues;
 use super::step::{RefinementStep, StepBuilder};
-use super::{voids, walks};
+use super::verdict::{Reason, noise};
+use super::walks::FacePicker;
+use super::{enclosures, walks};
 use crate::accumulator::Accumulator;
-use crate::jobs::results::{JobResult, SampleResult, wrong_results};
+use crate::jobs::results::{JobResult, PilotResult, wrong_results};
 use crate::jobs::{Block, Job, Jobs, SampleKind, in_pairs, results_in};
 use crate::learning::LearnedLight;
 use crate::needs;
@@ -46,7 +49,7 @@ pub struct Planner {
     /// The samples of all pilot rounds so far.
     samples: Vec<PilotSample>,
     /// The light of each of those, by light group.
-    results: Vec<SampleResult>,
+    results: Vec<Arc<PilotResult>>,
     /// The fit to those samples, once there are any.
     fit: Option<PilotFit>,
 }
@@ -59,13 +62,14 @@ impl Planner {
         settings: BakeSettings,
         progress: &Progress,
     ) -> Result<(Self, LearnedLight)> {
-        let statues = Statues::find(tracer);
         let walks_seed = settings.seed_for(Stream::Walks, 0);
-        let walks = walks::walk(tracer, &statues, schedule.walks, schedule.walks_from_walls, walks_seed);
+        let picker = FacePicker::new(&tracer.geometry);
+        let walks = walks::walk(tracer, picker.as_ref(), schedule.walks, schedule.walks_from_walls, walks_seed);
         let base = Structure::raw(tracer.scene.origin, Layout::Grid(schedule.grid));
 
         let probes = schedule.goal.map_or(schedule.grid.count() as u64, |goal| goal.likely_probes(walks.sight_line));
-        progress.expect_only((schedule.total_effort * probes as f64 * f64::from(settings.samples)) as u64);
+        let paths = schedule.total_effort * probes as f64 * f64::from(settings.samples);
+        progress.expect_only(paths as u64);
         // The light is learned for paths from points like those of the samples to come, and from the uniform grid.
         let on_walks = walks.points.iter().copied().filter(|&point| schedule.sampled_bounds.contains(point));
         let origins: Vec<Vec3> = on_walks.chain(base.layout.positions()).collect();
@@ -74,10 +78,15 @@ impl Planner {
         let goal = schedule.goal;
         let roots = schedule.roots.clone();
         let walk_points = walks.points.clone();
-        let mut builder = StepBuilder::new(learned.tracer.clone(), schedule, statues, walks);
+        let indoor_sight_line = walks.indoor_sight_line;
+        let mut builder = StepBuilder::new(learned.tracer.clone(), schedule, walks);
         let mut build = |octree| builder.build(octree, &[], settings.seed_for(Stream::SamplePoints, 0), progress);
         let step = match goal {
-            Some(goal) => goal.first_step(roots, &walk_points, build)?,
+            Some(goal) => {
+                let find = |picker| enclosures::find(&tracer.geometry, &picker, indoor_sight_line, walks_seed);
+                let enclosures = picker.map(find).unwrap_or_default();
+                goal.first_step(roots, &walk_points, &enclosures, build)?
+            }
             None => build(roots)?,
         };
         let recipe = settings.recipe(&tracer.scene);
@@ -87,7 +96,7 @@ impl Planner {
     }
 
     /// The light of every sample of the pilot rounds.
-    pub fn pilot_results(&self) -> &[SampleResult] {
+    pub fn pilot_results(&self) -> &[Arc<PilotResult>] {
         &self.results
     }
 
@@ -101,7 +110,7 @@ impl Planner {
             None => (MANY_REGIONS / lit_regions).sqrt().max(1.0),
         };
         let region_paths = PILOT_EFFORT * probes_per_region * self.settings.samples as f32;
-        let points = self.step.fresh.iter().map(|&(point, _)| point);
+        let points = self.step.fresh.iter().map(|fresh| fresh.point);
         let jobs =
             points.map(|point| Job::Pilot { point, paths: in_pairs(region_paths * SAMPLE_SHARE[point.kind as usize]) });
         let seed = self.settings.seed_for(Stream::Round, number as usize);
@@ -112,14 +121,21 @@ impl Planner {
     /// cells, or else the last round.
     pub fn next_round(&mut self, number: u32, results: &[Block], progress: &Progress) -> Result<Round> {
         self.add_samples(results)?;
-        if self.builder.schedule.finds_voids {
-            voids::mark(&self.step, &mut self.samples);
+        self.fit = None;
+        let finds_noise = self.builder.schedule.finds_noise;
+        let is_noise =
+            if finds_noise { noise::find(&self.step, &self.samples) } else { vec![false; self.samples.len()] };
+        let fit = PilotFit::new(&self.step, &self.samples, &is_noise, &self.base)?;
+        // The next refinement step lights those spaces coarsely. A mark is never taken back.
+        for (sample, _) in self.samples.iter_mut().zip(is_noise).filter(|&(_, is_noise)| is_noise) {
+            sample.unseen = Some(Reason::OnlyNoise);
         }
-        let fit = PilotFit::new(&self.step, &self.samples, &self.base)?;
         let importance = self.importance(&fit);
         let mut is_refined = false;
         if let Some(goal) = self.builder.schedule.goal {
             let ranking = Ranking::new(&self.step, &fit.findings, &importance);
+            let goal = goal.grown(&self.step, &ranking).unwrap_or(goal);
+            self.builder.schedule.goal = Some(goal);
             // Whether a scene is small goes by the sight line of all of it, and not by that of its rooms.
             let is_good_enough = goal.is_met(&self.step, &ranking, self.builder.walks.sight_line);
             is_refined = !is_good_enough && self.refine(number, &ranking, progress)?;
@@ -127,6 +143,9 @@ impl Planner {
         let round =
             if is_refined { self.pilot_round(number)? } else { self.last_round(number, &fit, &importance, progress)? };
         self.fit = Some(fit);
+        if is_refined {
+            self.expect_the_rest(&round, progress);
+        }
         Ok(round)
     }
 
@@ -137,14 +156,23 @@ impl Planner {
         self.refine(number, &ranking, progress)?.then(|| self.pilot_round(number)).transpose()
     }
 
+    /// Tells `progress` of a pilot round's paths, and guesses at those of the rounds after it.
+    fn expect_the_rest(&self, round: &Round, progress: &Progress) {
+        let Some(goal) = self.builder.schedule.goal else { return };
+        let probes = goal.likely_probes_after(&self.step, self.builder.walks.sight_line);
+        let all = probes * u64::from(self.settings.samples);
+        let traced: u64 = self.samples.iter().map(|sample| u64::from(sample.paths())).sum();
+        progress.expect_only(all.saturating_sub(traced).max(2 * round.jobs.paths()));
+    }
+
     /// Keeps the results for the newest step's sample points.
     fn add_samples(&mut self, blocks: &[Block]) -> Result<()> {
         let mut results = results_in(blocks);
-        for (point, visibility) in std::mem::take(&mut self.step.fresh) {
+        self.samples.reserve_exact(self.step.fresh.len());
+        for FreshPoint { point, visibility, unseen } in std::mem::take(&mut self.step.fresh) {
             let Some(JobResult::Pilot(result)) = results.next() else { return Err(wrong_results()) };
-            let readings = result.readings.clone();
-            self.samples.push(PilotSample { point, visibility, readings, paths: result.sample.paths, in_void: false });
-            self.results.push(result.sample.clone());
+            self.samples.push(PilotSample { point, visibility, unseen, result: result.clone() });
+            self.results.push(result.clone());
         }
         results.next().map_or(Ok(()), |_| Err(wrong_results()))
     }
@@ -195,7 +223,7 @@ impl Planner {
             let mut accumulator = Accumulator::new(raw.layers.groups.len());
             for (kind, placed) in SampleKind::BOTH.into_iter().zip(fit.structure.volume()?.placed_samples()) {
                 for (sample, &index) in placed.into_iter().zip(&fit.sample_indices[kind as usize]) {
-                    accumulator.add_volume_sample(kind, sample, &self.results[index as usize]).ok()?;
+                    accumulator.add_volume_sample(kind, sample, &self.results[index as usize].sample).ok()?;
                 }
             }
             let mut lights = accumulator.fit(&fit.structure, &[], progress).ok()?;

@@ -10,7 +10,8 @@ use tetraprobe_probes::math::sampling::{Sampler, subseed, uniform_sphere};
 use tetraprobe_probes::volume::partition::Place;
 
 use super::regions::Regions;
-use super::visibility::{VisibilityStats, VisibilityTester};
+use super::sample::FreshPoint;
+use super::visibility::VisibilityTester;
 use crate::jobs::{SampleKind, SamplePoint};
 use crate::trace::Ray;
 
@@ -65,12 +66,16 @@ impl<'a> Placer<'a> {
         }
     }
 
-    /// Adds a point in the light to the starts of the region that it lies in. A point within a rough wall's thickness
-    /// may be found on the wrong side of it, and would make a sealed room seem lit, so it is no start.
-    pub fn add_start_at(&mut self, position: Vec3, facing: Vec3) {
-        let place = self.regions.partition.locate(position, facing);
-        if place.certain {
-            self.add_start(place.leaf, position);
+    /// Adds points in the light, each with the way that it faces, to the starts of the regions that they lie in. A point
+    /// within a rough wall's thickness may be found on the wrong side of it, and would make a sealed room seem lit, so it
+    /// is no start.
+    pub fn add_starts(&mut self, points: impl ParallelIterator<Item = (Vec3, Vec3)>) {
+        let located = |(position, facing): (Vec3, Vec3)| {
+            let place = self.regions.partition.locate(position, facing);
+            place.certain.then_some((place.leaf as u32, position))
+        };
+        for (region, position) in points.filter_map(located).collect::<Vec<_>>() {
+            self.add_start(region as usize, position);
         }
     }
 
@@ -129,19 +134,19 @@ impl<'a> Placer<'a> {
         taken
     }
 
-    /// As [`Self::pass`], and the new sample points that are not in tight places become starts. Those in statues are
-    /// dropped.
-    pub fn spreading_pass(&mut self, lacking: &mut [[u32; 2]]) -> Vec<(SamplePoint, VisibilityStats)> {
+    /// As [`Self::pass`], and the new sample points that are not in tight places become starts.
+    pub fn spreading_pass(&mut self, lacking: &mut [[u32; 2]]) -> Vec<FreshPoint> {
         let taken = self.pass(lacking);
-        let look = |(_, point): &(usize, SamplePoint)| self.tester.visibility(point.position, point.facing());
-        let visibilities: Vec<VisibilityStats> = taken.par_iter().map(look).collect();
-        for ((_, point), visibility) in taken.iter().zip(&visibilities) {
-            if !visibility.is_tight && !visibility.in_statue {
-                self.add_start_at(point.position, point.facing());
-            }
-        }
-        let points = taken.into_iter().map(|(_, point)| point);
-        points.zip(visibilities).filter(|(_, visibility)| !visibility.in_statue).collect()
+        let look = |(_, point): (usize, SamplePoint)| FreshPoint {
+            point,
+            visibility: self.tester.visibility(point.position, point.facing()),
+            unseen: None,
+        };
+        let fresh: Vec<FreshPoint> = taken.into_par_iter().map(look).collect();
+        self.add_starts(
+            fresh.par_iter().filter(|it| !it.visibility.is_tight).map(|it| (it.point.position, it.point.facing())),
+        );
+        fresh
     }
 
     /// The offer of `point` to the region that it lies in, if that lacks one of its kind and can light it.

@@ -87,6 +87,8 @@ pub struct Ranking {
     pub error: f32,
     /// As `error`, with open places all but left out, so that wide ground cannot hide one room.
     pub indoor_error: f32,
+    /// As `indoor_error`, on surfaces alone.
+    pub surface_error: f32,
 }
 
 /// Each region's mean squared relative error for one kind of sample, pooled with that of its neighbours.
@@ -130,8 +132,9 @@ impl Ranking {
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
         let error = mean_error(0, false).max(mean_error(1, false));
-        let indoor_error = mean_error(0, true).max(mean_error(1, true));
-        Self { cells: scored.into_iter().map(|(_, cell)| cell).collect(), error, indoor_error }
+        let surface_error = mean_error(0, true);
+        let indoor_error = surface_error.max(mean_error(1, true));
+        Self { cells: scored.into_iter().map(|(_, cell)| cell).collect(), error, indoor_error, surface_error }
     }
 
     /// `octree` with the best cells halved, until it has about `count` cells.

@@ -1,5 +1,5 @@
 //! Every cell's regions of connected air, and the *portals* that join them through the cells' faces. They depend on the
-//! triangles alone, less those of [`Statues`].
+//! triangles alone.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -16,9 +16,8 @@ use tetraprobe_probes::volume::cell::Cell;
 use tetraprobe_probes::volume::partition::{Link, Partition};
 
 use super::octree::{Octree, face_steps};
-use super::statues::Statues;
-use super::walls::Walls;
 use super::walls::openings::{Sight, test_points};
+use super::walls::{Served, Walls};
 use crate::jobs::SamplePoint;
 use crate::trace::Tracer;
 use crate::trace::geometry::Geometry;
@@ -61,6 +60,7 @@ pub struct Regions {
     pub portals: Vec<Portal>,
     /// The box of the scene's meshes.
     scene: Bounds,
+    geometry: Arc<Geometry>,
 }
 
 #[derive(Clone, Copy)]
@@ -71,18 +71,12 @@ pub struct RegionPlace {
 }
 
 impl Regions {
-    pub fn find(
-        tracer: &Tracer,
-        statues: &Statues,
-        octree: &Octree,
-        known: &mut KnownWalls,
-        progress: &Progress,
-    ) -> Result<Self> {
+    pub fn find(tracer: &Tracer, octree: &Octree, known: &mut KnownWalls, progress: &Progress) -> Result<Self> {
         let geometry = &tracer.geometry;
         let cells = octree.cells();
         let walls_of = |cell: &Cell| {
             progress.advance(0)?;
-            let find = || Arc::new(Walls::find(geometry, statues, cell.bounds(&octree.roots), octree.precision()));
+            let find = || Arc::new(Walls::find(geometry, cell.bounds(&octree.roots), octree.precision()));
             Ok(known.walls.get(cell).cloned().unwrap_or_else(find))
         };
         let walls: Vec<Arc<Walls>> = cells.par_iter().map(walls_of).collect::<Result<_>>()?;
@@ -94,19 +88,32 @@ impl Regions {
         let mut splits = Vec::new();
         for (cell, walls) in walls.iter().enumerate() {
             let first = owners.len();
-            trees.push(walls.write(&|region| Some(first + region), &mut splits).unwrap_or(Link::leaf(first)));
-            owners.resize(first + walls.regions(), cell);
+            let served = |region| Some(Served { leaf: first + region, is_seen: None });
+            trees.push(walls.write(&served, &mut splits).unwrap_or(Link::leaf(first)));
+            owners.resize(first + walls.regions.len(), cell);
             starts.push(owners.len());
         }
         let partition = Partition::new(octree.roots, cells, trees, splits)?;
-        let regions = Self { partition, walls, starts, owners, portals: Vec::new(), scene: tracer.scene.bounds() };
-        Ok(Self { portals: regions.find_portals(geometry, known), ..regions })
+        let regions = Self {
+            partition,
+            walls,
+            starts,
+            owners,
+            portals: Vec::new(),
+            scene: tracer.scene.bounds(),
+            geometry: geometry.clone(),
+        };
+        Ok(Self { portals: regions.find_portals(known), ..regions })
     }
 
     /// The region in which a look-up finds a sample point.
     pub fn locate(&self, point: SamplePoint) -> RegionPlace {
         let place = self.partition.locate(point.position, point.facing());
-        RegionPlace { region: place.leaf, certain: place.certain }
+        let roots = &self.partition.roots;
+        let sight = Sight { geometry: &self.geometry, cell: self.partition.cells[place.cell].bounds(roots) };
+        let is_rightly_placed = || self.walls[place.cell].is_rightly_placed(place.local - 0.5, point.facing(), sight);
+        let is_outside = !roots.bounds().contains(point.position);
+        RegionPlace { region: place.leaf, certain: place.certain && (is_outside || is_rightly_placed()) }
     }
 
     pub fn count(&self) -> usize {
@@ -125,10 +132,15 @@ impl Regions {
         self.cell(region).bounds(&self.partition.roots)
     }
 
+    /// The regions of the same cell, itself included.
+    pub fn siblings(&self, region: usize) -> Range<usize> {
+        self.of_cell(self.owners[region])
+    }
+
     /// A point in the region's air.
     pub fn interior_point(&self, region: usize) -> Vec3 {
         let cell = self.owners[region];
-        self.walls[cell].interior_points[region - self.starts[cell]]
+        self.walls[cell].regions[region - self.starts[cell]].interior_point
     }
 
     /// Whether the region's cell lies at a side of the domain past which the scene goes on.
@@ -148,10 +160,10 @@ impl Regions {
     /// Whether the region is too small to be lit on its own.
     pub fn is_sliver(&self, region: usize) -> bool {
         let cell = self.owners[region];
-        self.walls[cell].slivers[region - self.starts[cell]]
+        self.walls[cell].regions[region - self.starts[cell]].is_sliver
     }
 
-    fn find_portals(&self, geometry: &Geometry, known: &mut KnownWalls) -> Vec<Portal> {
+    fn find_portals(&self, known: &mut KnownWalls) -> Vec<Portal> {
         let Partition { cells, roots, .. } = &self.partition;
         let numbers: HashMap<Cell, usize, FixedState> = cells.iter().copied().zip(0..).collect();
         let of_cell = |near: usize| {
@@ -174,12 +186,12 @@ impl Regions {
                 };
                 let pair = [cells[near], cells[far]];
                 // A wall in the face would lie in both cells' margins, and give each a second region.
-                if self.walls[near].regions() == 1 && self.walls[far].regions() == 1 {
+                if self.walls[near].regions.len() == 1 && self.walls[far].regions.len() == 1 {
                     portals.push(portal(&(0, 0)));
                 } else if let Some(joined) = known.joined.get(&pair) {
                     portals.extend(joined.iter().map(portal));
                 } else {
-                    let joined = self.joined_through_face(geometry, near, far, step);
+                    let joined = self.joined_through_face(near, far, step);
                     portals.extend(joined.iter().map(portal));
                     new.push((pair, joined));
                 }
@@ -192,7 +204,8 @@ impl Regions {
     }
 
     /// The pairs of regions that air joins between the cells `near` and `far`. `step` points from `near` to `far`.
-    fn joined_through_face(&self, geometry: &Geometry, near: usize, far: usize, step: IVec3) -> Joined {
+    fn joined_through_face(&self, near: usize, far: usize, step: IVec3) -> Joined {
+        let geometry = &*self.geometry;
         let own = &self.walls[near];
         let other = &self.walls[far];
         let near = self.partition.cells[near];
@@ -211,15 +224,19 @@ impl Regions {
         for shift in PORTAL_SHIFTS {
             let own_step = shift * own.margin * outward;
             let other_step = shift * other.margin * outward;
-            for (own_region, piece) in own.pieces(face.clone(), own_step) {
-                let in_far = Polygon(piece.0.iter().map(|&corner| ratio * corner + offset).collect());
-                for (other_region, piece) in other.pieces(in_far, other_step) {
+            for own_piece in own.pieces(face.clone(), own_step) {
+                let in_far = Polygon(own_piece.polygon.0.iter().map(|&corner| ratio * corner + offset).collect());
+                for piece in other.pieces(in_far, other_step) {
                     let is_open = |point: Vec3| {
-                        let from = near_sight.to_world((point - offset) / ratio + own_step);
-                        geometry.sees(from, far_sight.to_world(point + other_step))
+                        let from = (point - offset) / ratio + own_step;
+                        let to = point + other_step;
+                        geometry.sees(near_sight.to_world(from), far_sight.to_world(to))
+                            && own_piece.owns(from, near_sight)
+                            && piece.owns(to, far_sight)
                     };
-                    if !pairs.contains(&(own_region, other_region)) && test_points(&piece).any(is_open) {
-                        pairs.push((own_region, other_region));
+                    let pair = (own_piece.region, piece.region);
+                    if !pairs.contains(&pair) && test_points(&piece.polygon).any(is_open) {
+                        pairs.push(pair);
                     }
                 }
             }

@@ -37,8 +37,8 @@ pub struct Schedule {
     pub measures_by_rooms: bool,
     /// What a sample under open sky weighs, where one in a room weighs 1.
     pub open_sky_weight: f32,
-    /// Whether the nearly dark spaces behind walls are sought, and left unlit.
-    pub finds_voids: bool,
+    /// Whether the spaces behind walls whose light is only noise are sought, and lit coarsely.
+    pub finds_noise: bool,
 
     /// The number of probes that `--samples` is multiplied by, to give the bake's paths. With none it is the probe
     /// volume's own number, however large that grows.
@@ -47,7 +47,7 @@ pub struct Schedule {
     pub sample_effort: f64,
     /// The same factor for all paths of the bake. It is an estimate for the progress bar.
     pub total_effort: f64,
-    /// Validation points on surfaces, and as many in the air.
+    /// Validation points on surfaces, and as many in the air. A large probe volume gets more.
     pub validation_points: usize,
 }
 
@@ -67,7 +67,7 @@ impl Schedule {
             walks_from_walls: 1024,
             measures_by_rooms: true,
             open_sky_weight: 0.05,
-            finds_voids: true,
+            finds_noise: true,
             budgeted_probes: None,
             sample_effort: 1.0,
             total_effort: 1.25,
@@ -91,7 +91,7 @@ impl Schedule {
             walks_from_walls: 0,
             measures_by_rooms: false,
             open_sky_weight: 1.0,
-            finds_voids: false,
+            finds_noise: false,
             budgeted_probes: Some(grid.count()),
             sample_effort: 1.4,
             total_effort: 3.0,

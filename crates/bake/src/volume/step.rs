@@ -1,5 +1,5 @@
 //! One refinement step: the regions of an octree's cells, new sample points in them, and the probe volume that serves
-//! the lit regions.
+//! them.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -9,14 +9,14 @@ use tetraprobe_probes::math::sampling::subseed;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::volume::ProbeVolume;
 
-use super::copies::{Role, make_volume};
+use super::copies::make_volume;
 use super::octree::Octree;
 use super::points::Placer;
-use super::regions::{KnownWalls, Regions};
-use super::sample::PilotSample;
+use super::regions::{KnownWalls, RegionPlace, Regions};
+use super::sample::{FreshPoint, PilotSample};
 use super::schedule::Schedule;
-use super::statues::Statues;
-use super::visibility::{VisibilityStats, VisibilityTester, is_lit};
+use super::verdict::{self, Evidence, Reason, Verdict, noise};
+use super::visibility::VisibilityTester;
 use super::walks::Walks;
 use crate::jobs::SamplePoint;
 use crate::trace::Tracer;
@@ -26,22 +26,33 @@ pub const QUOTA: [u32; 2] = [6, 2];
 /// Sample points spread to new regions in this many passes. The regions that are still without any are then tested for
 /// light of their own, and as many passes follow.
 const PASSES: usize = 2;
-/// A region with no sample point counts as lit within this many portals of one that has some.
-const REACH: usize = 2;
+/// The sample points that a whole coarse space is to have, on surfaces and in the air.
+const COARSE_QUOTA: [u32; 2] = [12, 4];
+/// They are sought in at most this many of its regions.
+const COARSE_STARTS: usize = 4;
 
 pub struct RefinementStep {
     pub octree: Octree,
     pub regions: Regions,
+    pub verdicts: Vec<Verdict>,
     pub volume: ProbeVolume,
     /// Each region's leaf in the probe volume.
     pub leaves: Vec<usize>,
     /// The size of all that the default look-up reads.
     pub bytes: u64,
     /// The new sample points, which have yet to be traced.
-    pub fresh: Vec<(SamplePoint, VisibilityStats)>,
+    pub fresh: Vec<FreshPoint>,
 }
 
 impl RefinementStep {
+    /// A sample point's region. It is certain only if the probe volume's planes, too, put the point there.
+    pub fn locate(&self, point: SamplePoint) -> RegionPlace {
+        let RegionPlace { region, certain } = self.regions.locate(point);
+        let is_served = || self.volume.partition.locate(point.position, point.facing()).leaf == self.leaves[region];
+        let has_probes = matches!(self.verdicts[region], Verdict::Fine | Verdict::Coarse { .. });
+        RegionPlace { region, certain: certain && has_probes && is_served() }
+    }
+
     /// As [`ProbeVolume::local_means`], with regions in place of leaves.
     pub fn local_means(&self, terms: impl Iterator<Item = (usize, f32, f32)>) -> Vec<f32> {
         let means = self.volume.local_means(terms.map(|(region, value, weight)| (self.leaves[region], value, weight)));
@@ -53,7 +64,6 @@ impl RefinementStep {
 pub struct StepBuilder {
     /// A tracer that has learned the scene's light.
     pub tracer: Tracer,
-    pub statues: Statues,
     pub walks: Walks,
     pub schedule: Schedule,
     /// The walls of the cells of earlier steps, which need not be found again.
@@ -61,8 +71,8 @@ pub struct StepBuilder {
 }
 
 impl StepBuilder {
-    pub fn new(tracer: Tracer, schedule: Schedule, statues: Statues, walks: Walks) -> Self {
-        Self { tracer, statues, walks, schedule, known: KnownWalls::default() }
+    pub fn new(tracer: Tracer, schedule: Schedule, walks: Walks) -> Self {
+        Self { tracer, walks, schedule, known: KnownWalls::default() }
     }
 
     /// The scene's unit of length: its sight line. An adaptive probe volume takes that of the rooms, where it needs fine cells.
@@ -73,7 +83,6 @@ impl StepBuilder {
     pub fn tester(&self) -> VisibilityTester<'_> {
         VisibilityTester {
             tracer: &self.tracer,
-            statues: &self.statues,
             sight_line: self.unit_length(),
             domain: self.schedule.domain,
             open_sky_weight: self.schedule.open_sky_weight,
@@ -83,14 +92,12 @@ impl StepBuilder {
     /// A placer whose starts are the `samples` that have light and room, and the walks' points.
     pub fn placer<'a>(&'a self, regions: &'a Regions, samples: &[PilotSample], seed: u64) -> Placer<'a> {
         let roots = regions.partition.roots.bounds();
-        let usable =
-            samples.iter().rev().filter(|sample| !sample.visibility.is_tight && !sample.in_void && sample.is_lit());
-        let points = usable.map(|sample| (sample.point.position, sample.point.facing()));
-        let on_walks = self.walks.points.iter().map(|&point| (point, Vec3::ZERO));
+        let is_usable =
+            |sample: &&PilotSample| !sample.visibility.is_tight && sample.unseen.is_none() && sample.is_lit();
+        let points = samples.par_iter().rev().filter(is_usable).map(|it| (it.point.position, it.point.facing()));
+        let on_walks = self.walks.points.par_iter().map(|&point| (point, Vec3::ZERO));
         let mut placer = Placer::new(regions, self.tester(), seed);
-        for (position, facing) in points.chain(on_walks).filter(|&(position, _)| roots.contains(position)) {
-            placer.add_start_at(position, facing);
-        }
+        placer.add_starts(points.chain(on_walks).filter(|&(position, _)| roots.contains(position)));
         placer
     }
 
@@ -102,24 +109,49 @@ impl StepBuilder {
         seed: u64,
         progress: &Progress,
     ) -> Result<RefinementStep> {
-        let regions = Regions::find(&self.tracer, &self.statues, &octree, &mut self.known, progress)?;
+        let regions = Regions::find(&self.tracer, &octree, &mut self.known, progress)?;
+        let places: Vec<RegionPlace> = samples.par_iter().map(|sample| regions.locate(sample.point)).collect();
+        let (mut fresh, evidence) = self.explore(&regions, samples, &places, seed, progress)?;
 
-        // What the earlier samples say of each region: how many more it needs, and whether it is a void.
+        let mut has_sample = vec![false; regions.count()];
+        let seen = places.iter().zip(samples).filter(|(_, sample)| sample.unseen.is_none()).map(|(&place, _)| place);
+        for place in seen.chain(fresh.par_iter().map(|fresh| regions.locate(fresh.point)).collect::<Vec<_>>()) {
+            has_sample[place.region] |= place.certain;
+        }
+        let mut verdicts = verdict::judge(self.tester(), &regions, has_sample, &evidence, seed);
+        fresh.extend(self.sample_coarsely(&regions, &places, &mut verdicts, subseed(seed, u64::MAX)));
+
+        let (volume, leaves) = make_volume(&regions, &verdicts, self.schedule.goal.is_some());
+        Ok(RefinementStep { octree, regions, verdicts, bytes: volume_bytes(&volume), volume, leaves, fresh })
+    }
+
+    /// New sample points wherever a viewer may be, and what has been learned of each region on the way. `places` has
+    /// the place of each of `samples`.
+    fn explore(
+        &self,
+        regions: &Regions,
+        samples: &[PilotSample],
+        places: &[RegionPlace],
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<(Vec<FreshPoint>, Vec<Evidence>)> {
+        // What the earlier samples say of each region: how many more it needs, and whether its light is only noise.
         let wanted = |region: usize| [if regions.area(region) > 0.0 { QUOTA[0] } else { 0 }, QUOTA[1]];
         let mut lacking: Vec<[u32; 2]> = (0..regions.count()).map(wanted).collect();
-        let mut is_void: Vec<Option<bool>> = vec![None; regions.count()];
-        for sample in samples {
-            let region = regions.locate(sample.point).region;
-            let lacking = &mut lacking[region][sample.point.kind as usize];
-            *lacking = lacking.saturating_sub(1);
-            is_void[region] = Some(sample.in_void && is_void[region] != Some(false));
+        let mut is_noise: Vec<Option<bool>> = vec![None; regions.count()];
+        for (sample, &RegionPlace { region, .. }) in samples.iter().zip(places) {
+            if sample.unseen.is_none_or(|reason| reason == Reason::OnlyNoise) {
+                let lacking = &mut lacking[region][sample.point.kind as usize];
+                *lacking = lacking.saturating_sub(1);
+                is_noise[region] = Some(sample.unseen.is_some() && is_noise[region] != Some(false));
+            }
         }
-        spread_voids(&regions, &mut is_void);
+        noise::spread(regions, &mut is_noise);
 
-        // Sample points spread out from places that are known to be lit, but not into voids.
-        let mut placer = self.placer(&regions, samples, seed);
+        // Sample points spread out from places that are known to be lit, but not into that noise.
+        let mut placer = self.placer(regions, samples, seed);
         let mut fresh = Vec::new();
-        for region in (0..regions.count()).filter(|&region| is_void[region] == Some(true)) {
+        for region in (0..regions.count()).filter(|&region| is_noise[region] == Some(true)) {
             lacking[region] = [0; 2];
             placer.exclude(region);
         }
@@ -131,77 +163,55 @@ impl StepBuilder {
         place_points(&mut placer)?;
         placer.start_through_portals();
 
-        // Any region that they have not reached is tested from within, and gets its own if it is lit.
-        let role_from_within = |region: usize| match regions.interior_point(region) {
-            _ if is_void[region] == Some(true) => Role::Dark,
-            _ if placer.has_start(region) => Role::Lit,
-            interior_point if self.tester().is_solid(interior_point) => Role::Solid,
-            interior_point if is_lit(&self.tracer, &self.statues, interior_point, subseed(seed, region as u64)) => {
-                Role::Lit
-            }
-            _ => Role::Dark,
+        // Any region that they have not reached is tested from within, and gets its own if it is lit and has room.
+        let evidence_of = |region: usize| match is_noise[region] {
+            Some(true) => Evidence::OnlyNoise,
+            _ if placer.has_start(region) => Evidence::Open,
+            _ => Evidence::from_within(self.tester(), regions, region, seed),
         };
-        let seen_from_within: Vec<Role> = (0..regions.count()).into_par_iter().map(role_from_within).collect();
-        for (region, &role) in seen_from_within.iter().enumerate() {
-            if role == Role::Lit && !placer.has_start(region) {
+        let evidence: Vec<Evidence> = (0..regions.count()).into_par_iter().map(evidence_of).collect();
+        for (region, &evidence) in evidence.iter().enumerate() {
+            if evidence == Evidence::Open && !placer.has_start(region) {
                 placer.add_start(region, regions.interior_point(region));
             }
         }
         place_points(&mut placer)?;
+        Ok((fresh, evidence))
+    }
 
-        // The regions with sample points, and their neighbours, get probes.
-        let traced = samples.iter().filter(|sample| !sample.in_void).map(|sample| &sample.point);
-        let points = traced.chain(fresh.iter().map(|(point, _)| point));
-        let (volume, leaves) =
-            make_volume(&regions, &roles(&regions, points, &seen_from_within), self.schedule.goal.is_some());
-        Ok(RefinementStep { octree, regions, bytes: volume_bytes(&volume), volume, leaves, fresh })
-    }
-}
+    /// New sample points for the coarse spaces that have too few. `places` are those of the earlier samples.
+    fn sample_coarsely(
+        &self,
+        regions: &Regions,
+        places: &[RegionPlace],
+        verdicts: &mut [Verdict],
+        seed: u64,
+    ) -> Vec<FreshPoint> {
+        let mut held = vec![0; regions.count()];
+        places.iter().filter(|place| place.certain).for_each(|place| held[place.region] += 1);
+        let held_by = |members: &[usize], held: &[u32]| members.iter().map(|&region| held[region]).sum::<u32>();
+        let spaces = verdict::coarse_spaces(verdicts);
 
-/// Each region's role, given the sample `points`. `seen_from_within` is what each region seemed to be from within.
-fn roles<'a>(regions: &Regions, points: impl Iterator<Item = &'a SamplePoint>, seen_from_within: &[Role]) -> Vec<Role> {
-    let mut lit = vec![false; regions.count()];
-    for place in points.map(|&point| regions.locate(point)) {
-        lit[place.region] |= place.certain;
-    }
-    // A sliver that nothing joins would be a speck of another light.
-    let mut is_joined = vec![false; regions.count()];
-    for portal in &regions.portals {
-        is_joined[portal.near] = true;
-        is_joined[portal.far] = true;
-    }
-    let is_speck = |region: usize| regions.is_sliver(region) && !is_joined[region];
-    for _ in 0..REACH {
-        let before = lit.clone();
-        for portal in regions.portals.iter().filter(|portal| before[portal.near] || before[portal.far]) {
-            lit[portal.near] = true;
-            lit[portal.far] = true;
-        }
-    }
-    let role = |region: usize| match seen_from_within[region] {
-        _ if is_speck(region) => Role::Solid,
-        _ if lit[region] => Role::Lit,
-        Role::Dark => Role::Dark,
-        // A region that seemed lit has had no room for a sample point.
-        Role::Lit | Role::Solid => Role::Solid,
-    };
-    (0..regions.count()).map(role).collect()
-}
-
-/// Halving a cell leaves some regions with no sample, of which nothing is known. Each becomes a void if the nearest
-/// regions that are known all are.
-fn spread_voids(regions: &Regions, is_void: &mut [Option<bool>]) {
-    loop {
-        let before = is_void.to_vec();
-        for portal in &regions.portals {
-            for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
-                if let (Some(from_void), None) = (before[from], before[to]) {
-                    is_void[to] = Some(from_void && is_void[to] != Some(false));
-                }
+        let mut placer = Placer::new(regions, self.tester(), seed);
+        let mut lacking = vec![[0; 2]; regions.count()];
+        for members in spaces.iter().filter(|members| held_by(members, &held) < COARSE_QUOTA[0]) {
+            let chosen = members.iter().step_by(members.len().div_ceil(COARSE_STARTS));
+            for &region in chosen.clone() {
+                placer.add_start(region, regions.interior_point(region));
+                lacking[region] = COARSE_QUOTA.map(|quota| quota.div_ceil(chosen.len() as u32));
             }
         }
-        if is_void == before {
-            return;
+        let mut fresh = Vec::new();
+        for point in placer.spreading_pass(&mut lacking) {
+            let place = regions.locate(point.point);
+            if let (true, Verdict::Coarse { reason, .. }) = (place.certain, verdicts[place.region]) {
+                held[place.region] += 1;
+                fresh.push(FreshPoint { unseen: Some(reason), ..point });
+            }
         }
+        for members in spaces.iter().filter(|members| held_by(members, &held) == 0) {
+            verdict::take_as_slivers(regions, members, verdicts);
+        }
+        fresh
     }
 }

@@ -4,6 +4,7 @@ use std::f32::consts::PI;
 use std::fmt::Write;
 
 use glam::{Quat, Vec3};
+use rayon::prelude::*;
 use tetraprobe_probes::blend::tetrahedral::barycentric_weights;
 use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::lattice::corner_weights;
@@ -11,13 +12,13 @@ use tetraprobe_probes::math::sampling::Sampler;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::volume::FaceCenter;
 
-use super::copies::{Role, make_volume};
+use super::copies::make_volume;
 use super::octree::{Octree, face_steps};
 use super::points::Placer;
 use super::regions::{KnownWalls, Regions};
-use super::statues::Statues;
+use super::verdict::Verdict;
 use super::visibility::VisibilityTester;
-use super::walls::Walls;
+use super::walls::{Region, Served, Walls};
 use crate::trace::Tracer;
 
 const CELL: Bounds = Bounds { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) };
@@ -59,9 +60,20 @@ fn ball(side: usize, height: f32) -> Vec<[Vec3; 4]> {
     })
 }
 
+fn walls_of(quads: Vec<[Vec3; 4]>) -> Walls {
+    Walls::find(&tracer(quads).geometry, CELL, 1e-6)
+}
+
+/// The regions that are no slivers, and the planes that a look-up needs to tell all regions apart.
+fn rooms_and_planes(quads: Vec<[Vec3; 4]>) -> (usize, usize) {
+    let walls = walls_of(quads);
+    let mut splits = Vec::new();
+    walls.write(&|region| Some(Served { leaf: region, is_seen: None }), &mut splits);
+    (walls.regions.iter().filter(|region| !region.is_sliver).count(), splits.len())
+}
+
 fn regions_in_cell(quads: Vec<[Vec3; 4]>) -> usize {
-    let tracer = tracer(quads);
-    Walls::find(&tracer.geometry, &Statues::find(&tracer), CELL, 1e-6).regions()
+    walls_of(quads).regions.len()
 }
 
 #[test]
@@ -83,20 +95,17 @@ fn a_rough_wall_divides_a_cell_however_fine_its_facets_are() {
             let bump = Sampler::new((1e4 * u) as u64, (1e4 * v) as u32).random() - 0.5;
             Vec3::new(2.0 * u - 1.0, 2.0 * v - 1.0, 0.2 * u + bump / side as f32)
         });
-        let tracer = tracer(rough);
-        let walls = Walls::find(&tracer.geometry, &Statues::find(&tracer), CELL, 1e-6);
-        assert_eq!(walls.slivers.iter().filter(|&&is_sliver| !is_sliver).count(), 2, "{side} facets wide");
+        assert_eq!(rooms_and_planes(rough).0, 2, "{side} facets wide");
     }
 }
 
 #[test]
 fn a_point_within_the_thickness_of_a_rough_wall_starts_no_walk_on_its_other_side() {
     let tracer = tracer(ball(30, 1.0));
-    let statues = Statues::find(&tracer);
     let domain = tracer.scene.bounds();
     let octree = Octree::around(domain).unwrap();
-    let regions = Regions::find(&tracer, &statues, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
-    let tester = VisibilityTester { tracer: &tracer, statues: &statues, sight_line: 1.0, domain, open_sky_weight: 1.0 };
+    let regions = Regions::find(&tracer, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
+    let tester = VisibilityTester { tracer: &tracer, sight_line: 1.0, domain, open_sky_weight: 1.0 };
     let is_inside = |point: Vec3| tracer.geometry.sees(Vec3::ZERO, point);
 
     let mut placer = Placer::new(&regions, tester, 0);
@@ -105,7 +114,7 @@ fn a_point_within_the_thickness_of_a_rough_wall_starts_no_walk_on_its_other_side
         let just_outside = 1.002 * face.center();
         let region = regions.partition.locate(just_outside, Vec3::ZERO).leaf;
         misplaced += usize::from(is_inside(regions.interior_point(region)));
-        placer.add_start_at(just_outside, Vec3::ZERO);
+        placer.add_starts([(just_outside, Vec3::ZERO)].into_par_iter());
     }
     assert!(misplaced > 0, "the ball is too smooth to test this");
     assert!(!(0..regions.count()).any(|region| placer.has_start(region) && is_inside(regions.interior_point(region))));
@@ -120,11 +129,38 @@ fn the_hub_of_a_fan_is_no_hole() {
 }
 
 #[test]
-fn only_a_fine_closed_dark_object_is_a_statue() {
-    let is_statue = |quads| Statues::find(&tracer(quads)).has(0);
-    assert!(is_statue(ball(64, 1.0)));
-    assert!(!is_statue(ball(16, 1.0)) && !is_statue(ball(64, 0.5)));
-    assert!(!is_statue(ball(64, 1.0).into_iter().map(|[a, b, c, d]| [d, c, b, a]).collect()));
+fn a_thousand_stacked_sheets_or_coincident_walls_need_two_planes_at_most() {
+    let level = |y: f32| sheet(1, |u, v| Vec3::new(4.0 * u - 2.0, y, 4.0 * v - 2.0));
+    for step in [0.0, 1e-6, 1e-4] {
+        let (rooms, planes) = rooms_and_planes((0..1000).flat_map(|number| level(step * number as f32)).collect());
+        assert!((2..=3).contains(&rooms) && planes <= 2, "{step} apart: {rooms} rooms and {planes} planes");
+    }
+}
+
+#[test]
+fn foliage_divides_no_air_and_hides_no_wall() {
+    let mut random = Sampler::new(2, 0);
+    let mut card = |_| {
+        let center = random.random_vector() - 0.5;
+        let [u, v] = [(); 2].map(|()| 0.1 * (random.random_vector() - 0.5));
+        [center - u - v, center + u - v, center + u + v, center - u + v]
+    };
+    let cards: Vec<[Vec3; 4]> = (0..1500).map(&mut card).collect();
+    assert_eq!(rooms_and_planes(cards.clone()).0, 1);
+    assert_eq!(rooms_and_planes([cards, wall(&[[-2.0, -2.0, 2.0, 2.0]])].concat()).0, 2);
+}
+
+#[test]
+fn a_closed_mesh_of_small_faces_has_an_inside_however_it_is_wound() {
+    let ball: Vec<[Vec3; 4]> = ball(96, 1.0).into_iter().map(|quad| quad.map(|corner| 0.35 * corner)).collect();
+    let turned = ball.iter().map(|&[a, b, c, d]| [d, c, b, a]).collect();
+    for quads in [turned, ball] {
+        let tracer = tracer(quads);
+        let walls = Walls::find(&tracer.geometry, CELL, 1e-6);
+        let is_inside = |region: &Region| tracer.geometry.sees(Vec3::ZERO, region.interior_point);
+        let rooms: Vec<bool> = walls.regions.iter().filter(|region| !region.is_sliver).map(is_inside).collect();
+        assert!(rooms.contains(&true) && rooms.contains(&false), "{rooms:?}");
+    }
 }
 
 #[test]
@@ -132,13 +168,7 @@ fn a_place_outside_the_volume_counts_unless_all_of_the_volume_is_hidden_from_it(
     let weight_below_plate = |half: f32| {
         let plate = |y: f32, half: f32| sheet(1, |u, v| Vec3::new(half * (2.0 * u - 1.0), y, half * (2.0 * v - 1.0)));
         let tracer = tracer([plate(-0.55, half), plate(-1.0, 9.0)].concat());
-        let tester = VisibilityTester {
-            tracer: &tracer,
-            statues: &Statues::find(&tracer),
-            sight_line: 1.0,
-            domain: CELL,
-            open_sky_weight: 0.05,
-        };
+        let tester = VisibilityTester { tracer: &tracer, sight_line: 1.0, domain: CELL, open_sky_weight: 0.05 };
         tester.visibility(Vec3::new(0.0, -0.7, 0.0), Vec3::ZERO).weight
     };
     assert!(weight_below_plate(0.05) > 0.01);
@@ -158,9 +188,8 @@ fn any_values_blend_without_a_seam_between_depths_and_around_the_end_of_a_wall()
             .max_by_key(|cell| random.bits() % 64 + 4 * u64::from(cell.depth));
         octree.halve(*finest.unwrap());
     }
-    let statues = Statues::find(&tracer);
-    let regions = Regions::find(&tracer, &statues, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
-    let (volume, _) = make_volume(&regions, &vec![Role::Lit; regions.count()], true);
+    let regions = Regions::find(&tracer, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
+    let (volume, _) = make_volume(&regions, &vec![Verdict::Fine; regions.count()], true);
     assert!(volume.depths() >= 4 && !volume.hanging.is_empty());
 
     let probes: Vec<f32> = (0..volume.probes).map(|_| random.random()).collect();

@@ -4,31 +4,27 @@ use glam::{FloatExt, Vec3};
 use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::sampling::fibonacci_sphere;
 
-use super::statues::Statues;
-use crate::trace::geometry::Surface;
+use crate::trace::geometry::{Geometry, Surface};
 use crate::trace::{Paths, Purpose, Ray, Termination, Tracer};
 
 const RAYS: usize = 12;
-/// The paths that must all find nothing for a place to count as dark.
-const DARKNESS_PATHS: u32 = 8;
+/// The paths that must all find nothing for no walk to start at a place.
+pub const DARKNESS_PATHS: u32 = 8;
 /// A place is tight if most rays from it are shorter than this share of the scene's sight line.
 const TIGHT: f32 = 0.2;
-/// A place is inside a solid if most rays are shorter than this share of the sight line, all the way to its middle.
-const SOLID: f32 = 0.15;
-/// The moves toward a place's middle, after each of which it is tested for being solid.
+/// A place is cramped if most rays are shorter than this share of the sight line, all the way to its middle.
+const CRAMPED: f32 = 0.15;
+/// The moves toward a place's middle, after each of which it is tested for being cramped.
 const STEPS_TO_THE_MIDDLE: usize = 4;
 /// What is left of a place's weight with no floor below it.
 const NO_FLOOR: f32 = 0.1;
 /// What is left of a place's weight if it lies outside the domain, with no sight of it.
 const HIDDEN: f32 = 1e-4;
-/// A place is in a statue if this many rays meet the inside of one.
-const STATUE_RAYS: usize = 3;
 
 #[derive(Clone, Copy)]
 pub struct VisibilityStats {
     /// Whether most rays are [short](TIGHT).
     pub is_tight: bool,
-    pub in_statue: bool,
     /// Whether most rays meet the backs of faces.
     pub is_behind: bool,
     /// How likely the place is to be looked at: up to 1 in a room, and less in a crevice, in the open, and where no one
@@ -39,30 +35,35 @@ pub struct VisibilityStats {
     pub openness: f32,
 }
 
-struct Sighting {
+pub struct Sighting {
     ray: Ray,
-    hit: Option<Surface>,
+    pub hit: Option<Surface>,
     /// Infinite if the ray escapes.
     length: f32,
 }
 
 /// Rays all around a point, sorted from short to long. If `normal` is not zero, all leave on its side.
-fn look_around(tracer: &Tracer, position: Vec3, normal: Vec3) -> [Sighting; RAYS] {
+pub fn look_around(geometry: &Geometry, position: Vec3, normal: Vec3) -> [Sighting; RAYS] {
     let mut rays: [_; RAYS] = std::array::from_fn(|ray| {
         let ray = Ray::new(position, (fibonacci_sphere(ray, RAYS) + 1.01 * normal).normalize());
-        let hit = tracer.geometry.first_solid(&ray);
+        let hit = geometry.first_solid(&ray);
         Sighting { ray, hit, length: hit.map_or(f32::INFINITY, |hit| hit.distance) }
     });
     rays.sort_by(|a, b| a.length.total_cmp(&b.length));
     rays
 }
 
-fn are_in_statue(statues: &Statues, rays: &[Sighting]) -> bool {
-    rays.iter().filter(|ray| ray.hit.is_some_and(|hit| statues.is_inside_of_one(&hit))).count() >= STATUE_RAYS
+fn meet_backs(rays: &[Sighting]) -> bool {
+    rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2
 }
 
-/// Whether any light reaches a point that is not inside a statue.
-pub fn is_lit(tracer: &Tracer, statues: &Statues, position: Vec3, seed: u64) -> bool {
+/// Whether most rays from a point in the air meet the backs of faces.
+pub fn is_behind_faces(geometry: &Geometry, position: Vec3) -> bool {
+    meet_backs(&look_around(geometry, position, Vec3::ZERO))
+}
+
+/// Whether any of so many `paths` finds light at a point.
+pub fn is_lit(tracer: &Tracer, position: Vec3, paths: u32, seed: u64) -> bool {
     let at = tracer.receiver(position, Vec3::ZERO);
     let finds_light = |path: u32| {
         let mut light = Vec3::ZERO;
@@ -70,13 +71,12 @@ pub fn is_lit(tracer: &Tracer, statues: &Statues, position: Vec3, seed: u64) -> 
         tracer.trace_paths(|_| at, paths, &mut (), |_, sample, ()| light += sample.light);
         light != Vec3::ZERO
     };
-    !are_in_statue(statues, &look_around(tracer, position, Vec3::ZERO)) && (0..DARKNESS_PATHS).any(finds_light)
+    (0..paths).any(finds_light)
 }
 
 #[derive(Clone, Copy)]
 pub struct VisibilityTester<'a> {
     pub tracer: &'a Tracer,
-    pub statues: &'a Statues,
     /// The median distance between two surfaces that see each other. It is the scene's unit of length.
     pub sight_line: f32,
     /// The box that is to be lit.
@@ -88,7 +88,7 @@ pub struct VisibilityTester<'a> {
 impl VisibilityTester<'_> {
     /// `normal` is zero in the air.
     pub fn visibility(self, position: Vec3, normal: Vec3) -> VisibilityStats {
-        let rays = look_around(self.tracer, position, normal);
+        let rays = look_around(&self.tracer.geometry, position, normal);
         let openness = rays.iter().map(|ray| (ray.length / self.sight_line).min(1.0)).sum::<f32>() / RAYS as f32;
         let hit_share = rays.iter().filter(|ray| ray.hit.is_some()).count() as f32 / RAYS as f32;
         // Half of all rays from the air meet the ground, however open it is.
@@ -110,21 +110,17 @@ impl VisibilityTester<'_> {
         };
         VisibilityStats {
             is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
-            is_behind: rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2,
-            in_statue: are_in_statue(self.statues, &rays),
+            is_behind: meet_backs(&rays),
             weight: openness * shelter * reach,
             openness,
         }
     }
 
-    /// Whether a point is inside a statue, or all the space around it is tight. It may lie in a room's corner, so that
+    /// Whether all the space around a point is tight. It may lie in a room's corner, so that
     /// is asked again and again on the way to the middle of what it sees.
-    pub fn is_solid(self, mut position: Vec3) -> bool {
+    pub fn is_cramped(self, mut position: Vec3) -> bool {
         for _ in 0..STEPS_TO_THE_MIDDLE {
-            let rays = look_around(self.tracer, position, Vec3::ZERO);
-            if are_in_statue(self.statues, &rays) {
-                return true;
-            }
+            let rays = look_around(&self.tracer.geometry, position, Vec3::ZERO);
             // Long rays count the most.
             let mut sum = Vec3::ZERO;
             let mut total = f32::MIN_POSITIVE;
@@ -134,7 +130,7 @@ impl VisibilityTester<'_> {
                 total += length;
             }
             let next = position + sum / total;
-            if rays[RAYS / 2].length >= SOLID * self.sight_line || !self.tracer.geometry.sees(position, next) {
+            if rays[RAYS / 2].length >= CRAMPED * self.sight_line || !self.tracer.geometry.sees(position, next) {
                 return false;
             }
             position = next;

@@ -5,16 +5,18 @@ use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use tetraprobe_probes::math::sampling::{Sampler, cosine_hemisphere, subseed, uniform_triangle};
 
-use super::statues::Statues;
-use super::visibility::is_lit;
+use super::visibility::{DARKNESS_PATHS, is_lit};
 use crate::trace::face_distribution::FaceDistribution;
-use crate::trace::geometry::Face;
+use crate::trace::geometry::{Face, Geometry};
 use crate::trace::{Ray, Tracer};
 
 /// The most steps of one walk.
 const STEPS: usize = 32;
 /// A walk ends where this many rays in a row escape.
 const TRIES: usize = 8;
+/// A step that is shorter than this share of both its faces' widths crosses a gap, as in a stack of sheets. No viewer is
+/// there, so the walk ends.
+const GAP: f32 = 0.002;
 /// A step is indoors if no ray has escaped for this many steps.
 const INDOOR_RUN: usize = 6;
 /// A scene has rooms if at least this many walks have indoor steps.
@@ -44,23 +46,58 @@ fn median_length<'a>(steps: impl Iterator<Item = &'a WalkStep>) -> Option<f32> {
     lengths.get(lengths.len() / 2).copied()
 }
 
-/// One walk from a random point on a random side of `face`. It has no steps if that point is dark.
-fn walk_from(tracer: &Tracer, statues: &Statues, face: Face, mut sampler: Sampler, seed: u64) -> Vec<WalkStep> {
-    let mut normal = if sampler.random() < 0.5 { face.normal() } else { -face.normal() };
+/// Picks a scene's faces at random.
+pub struct FacePicker<'a> {
+    by_area: FaceDistribution<'a>,
+    by_upright_area: FaceDistribution<'a>,
+}
+
+impl<'a> FacePicker<'a> {
+    /// A scene without faces has none.
+    pub fn new(geometry: &'a Geometry) -> Option<Self> {
+        (geometry.face_count() > 0).then(|| {
+            let (by_area, by_upright_area) = rayon::join(
+                || FaceDistribution::new(geometry, |face| face.area()),
+                || FaceDistribution::new(geometry, |face| face.upright_area()),
+            );
+            Self { by_area, by_upright_area }
+        })
+    }
+
+    /// Favouring `upright` faces finds a house on ground that has nearly all of the area.
+    pub fn by_area(&self, upright: bool, sampler: &mut Sampler) -> Face<'a> {
+        let faces = if upright { &self.by_upright_area } else { &self.by_area };
+        faces.pick(sampler.random())
+    }
+}
+
+/// A random point on a random side of `face`, and its normal.
+pub fn beside(face: Face, sampler: &mut Sampler) -> (Vec3, Vec3) {
+    let normal = if sampler.random() < 0.5 { face.normal() } else { -face.normal() };
     let on_face = face.point(uniform_triangle(Vec2::new(sampler.random(), sampler.random())));
-    let mut position = on_face + 2.0 * face.clearance() * normal;
+    (on_face + 2.0 * face.clearance() * normal, normal)
+}
+
+/// One walk from a random point beside `face`. It has no steps if that point is dark.
+fn walk_from(tracer: &Tracer, face: Face, mut sampler: Sampler, seed: u64) -> Vec<WalkStep> {
+    let (mut position, mut normal) = beside(face, &mut sampler);
     let mut steps = Vec::new();
-    if !is_lit(tracer, statues, position, seed) {
+    if !is_lit(tracer, position, DARKNESS_PATHS, seed) {
         return steps;
     }
     let mut steps_since_escape = 0;
+    let mut last_area = face.area();
     for _ in 0..STEPS {
         let cast = |escaped: usize| {
             let direction = cosine_hemisphere(normal, Vec2::new(sampler.random(), sampler.random()));
             tracer.geometry.trace(&Ray::new(position, direction), sampler.bits()).map(|hit| (hit, escaped))
         };
-        let found = (0..TRIES).find_map(cast).filter(|(hit, _)| !statues.is_inside_of_one(hit));
-        let Some((hit, escaped)) = found else { break };
+        let Some((hit, escaped)) = (0..TRIES).find_map(cast) else { break };
+        let area = tracer.geometry.face(hit.face).area();
+        if hit.distance < GAP * area.min(last_area).sqrt() {
+            break;
+        }
+        last_area = area;
         steps_since_escape = if escaped == 0 { steps_since_escape + 1 } else { 0 };
         let point = position.lerp(hit.position, 0.05 + 0.9 * sampler.random());
         steps.push(WalkStep { point, length: hit.distance, is_indoors: steps_since_escape >= INDOOR_RUN });
@@ -70,25 +107,21 @@ fn walk_from(tracer: &Tracer, statues: &Statues, face: Face, mut sampler: Sample
     steps
 }
 
-/// Tries `count` walks from any face, and `from_walls` more from upright ones. Those find a house on ground that has
-/// nearly all of the area and of the triangles. A walk that would start in the dark is not taken.
-pub fn walk(tracer: &Tracer, statues: &Statues, count: usize, from_walls: usize, seed: u64) -> Walks {
+/// Tries `count` walks from any face, and `from_walls` more from upright ones. A walk that would start in the dark is not taken.
+pub fn walk(tracer: &Tracer, picker: Option<&FacePicker>, count: usize, from_walls: usize, seed: u64) -> Walks {
     let geometry = &*tracer.geometry;
-    let faces = geometry.face_count();
-    let by_area = FaceDistribution::new(geometry, |face| face.area());
-    let by_upright_area = (from_walls > 0).then(|| FaceDistribution::new(geometry, |face| face.upright_area()));
-    let one_walk = |number: usize| {
+    let one_walk = |picker: &FacePicker, number: usize| {
         let seed = subseed(seed, number as u64);
         let mut sampler = Sampler::new(seed, 0);
-        let face = match &by_upright_area {
-            Some(by_upright_area) if number >= count => by_upright_area.pick(sampler.random()),
-            _ if number.is_multiple_of(2) => by_area.pick(sampler.random()),
-            _ => geometry.face((sampler.bits() % u64::from(faces)) as u32),
+        let face = if number >= count || number.is_multiple_of(2) {
+            picker.by_area(number >= count, &mut sampler)
+        } else {
+            geometry.face((sampler.bits() % u64::from(geometry.face_count())) as u32)
         };
-        walk_from(tracer, statues, face, sampler, seed)
+        walk_from(tracer, face, sampler, seed)
     };
-    let tried = if faces == 0 { 0 } else { count + from_walls };
-    let walks: Vec<Vec<WalkStep>> = (0..tried).into_par_iter().map(one_walk).collect();
+    let all_walks = |picker| (0..count + from_walls).into_par_iter().map(|number| one_walk(picker, number)).collect();
+    let walks: Vec<Vec<WalkStep>> = picker.map(all_walks).unwrap_or_default();
     let sight_line = median_length(walks.iter().flatten()).unwrap_or(tracer.scene.bounds().radius());
     let has_rooms = walks.iter().filter(|steps| steps.iter().any(|step| step.is_indoors)).count() >= INDOOR_WALKS;
     let indoors = median_length(walks.iter().flatten().filter(|step| has_rooms && step.is_indoors));

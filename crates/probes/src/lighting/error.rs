@@ -1,4 +1,5 @@
-//! The error figure: how far the probes' irradiance is from path-traced irradiance.
+//! How far the probes' irradiance is from a path-traced picture of it, pixel by pixel. A bake's own figure is in
+//! [`super::accuracy`].
 
 use glam::Vec3;
 
@@ -22,7 +23,7 @@ pub fn relative_error(got: Vec3, want: Vec3, floor: f32) -> f32 {
     got.distance(want) / (got.length().midpoint(want.length()) + floor)
 }
 
-/// The main figure: the root mean square of the points' relative errors. Independent causes add up in its square.
+/// The root mean square of the points' relative errors. Independent causes add up in its square.
 pub fn rms_error(got: &[Vec3], want: &[Vec3]) -> f32 {
     let floor = error_floor(want.iter().copied());
     let squares = got.iter().zip(want).map(|(&got, &want)| f64::from(relative_error(got, want, floor)).powi(2));

@@ -21,6 +21,7 @@ impl Bounds {
         points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -58,6 +59,7 @@ impl Bounds {
         point.clamp(self.min, self.max) == point
     }
 
+    #[inline]
     pub fn overlaps(self, other: Self) -> bool {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
@@ -78,6 +80,7 @@ impl Bounds {
         to_min.min(to_max).max_element().max(0.0) <= to_min.max(to_max).min_element().min(length)
     }
 
+    #[inline]
     pub fn size(self) -> Vec3 {
         self.max - self.min
     }
@@ -87,6 +90,7 @@ impl Bounds {
         point.distance(point.clamp(self.min, self.max))
     }
 
+    #[inline]
     pub fn center(self) -> Vec3 {
         0.5 * (self.min + self.max)
     }

@@ -15,19 +15,23 @@ pub struct Plane {
 
 impl Plane {
     /// How far `point` lies on the normal's side.
+    #[inline]
     pub fn height(self, point: Vec3) -> f32 {
         self.normal.dot(point) - self.offset
     }
 
+    #[inline]
     pub fn flipped(self) -> Self {
         Self { normal: -self.normal, offset: -self.offset }
     }
 
+    #[inline]
     pub fn raised(self, height: f32) -> Self {
         Self { offset: self.offset + height, ..self }
     }
 
     /// The plane moved by −`step`: a point's height above it is that of the point plus `step` above this one.
+    #[inline]
     pub fn ahead(self, step: Vec3) -> Self {
         self.raised(-self.normal.dot(step))
     }

@@ -16,6 +16,8 @@ impl Sparse {
     /// `fill` appends the entries of one row. Entries with a weight of zero are dropped.
     pub fn from_fn(rows: usize, fill: impl Fn(usize, &mut Row) + Sync) -> Self {
         const BLOCK: usize = 1024;
+        /// Blocks are appended in batches, so that the entries are not all held twice.
+        const BLOCKS_AT_ONCE: usize = 128;
         let block = |block: usize| {
             let mut lengths = Vec::new();
             let mut entries = Row::new();
@@ -28,8 +30,17 @@ impl Sparse {
             }
             (lengths, entries)
         };
-        let (lengths, entries): (Vec<_>, Vec<_>) = (0..rows.div_ceil(BLOCK)).into_par_iter().map(block).unzip();
-        Self { starts: running_sums(lengths.concat()), entries: entries.concat() }
+        let blocks = rows.div_ceil(BLOCK);
+        let mut lengths = Vec::with_capacity(rows + 1);
+        let mut entries = Row::new();
+        for first in (0..blocks).step_by(BLOCKS_AT_ONCE) {
+            let batch: Vec<_> = (first..blocks.min(first + BLOCKS_AT_ONCE)).into_par_iter().map(block).collect();
+            for (more_lengths, more_entries) in batch {
+                lengths.extend(more_lengths);
+                entries.extend(more_entries);
+            }
+        }
+        Self { starts: running_sums(lengths), entries }
     }
 
     pub fn rows(&self) -> usize {
@@ -58,6 +69,14 @@ impl Sparse {
     /// Maps each row, on all cores.
     pub fn map<T: Send>(&self, convert: impl Fn(usize, &[(u32, f32)]) -> T + Sync) -> Vec<T> {
         (0..self.rows()).into_par_iter().with_min_len(16).map(|index| convert(index, self.row(index))).collect()
+    }
+
+    /// As [`Self::map`], into two lists.
+    pub fn map_pairs<A: Send, B: Send>(
+        &self,
+        convert: impl Fn(usize, &[(u32, f32)]) -> (A, B) + Sync,
+    ) -> (Vec<A>, Vec<B>) {
+        (0..self.rows()).into_par_iter().with_min_len(16).map(|index| convert(index, self.row(index))).unzip()
     }
 }
 

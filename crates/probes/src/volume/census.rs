@@ -48,7 +48,8 @@ impl ProbeVolume {
                 }
             }
         }
-        for (cell, _) in self.lit_leaves() {
+        let mut counted = vec![false; self.leaves.len()];
+        for (cell, _) in self.lit_leaves().filter(|&(_, leaf)| !std::mem::replace(&mut counted[leaf], true)) {
             depths[partition.cells[cell].depth as usize].bytes += LEAF_TEXELS * size_of::<Texel>();
         }
         for (record, site) in self.sites().into_iter().enumerate() {

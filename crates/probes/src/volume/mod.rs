@@ -14,6 +14,8 @@
 //! - Most records are *probes*, the unknowns of the fit. The others are *hanging*: they lie on an edge or a face of a
 //!   coarser cell, and hold what that cell's blend gives there, which leaves no seam.
 //!
+//! A space that is probably never seen has one leaf for all its cells, whose corners all name one probe.
+//!
 //! So a look-up blends as in a uniform grid, with nothing masked, and light is continuous wherever one can fly.
 //!
 //! A bake on a uniform grid is a probe volume whose cells all have one depth, unless it is a raw bake.
@@ -30,11 +32,13 @@ use std::ops::{Add, Mul};
 
 use glam::{DVec2, Vec3};
 use partition::Partition;
+use rayon::prelude::*;
 use samples::Samples;
 
 use crate::error::{Result, ensure};
 use crate::limits;
 use crate::math::lattice::corner_offset;
+use crate::math::sets::Sets;
 use crate::math::sparse::{Row, merge};
 
 /// The leaf for places that no light reaches. Its corners all name the first probe, which stays black.
@@ -134,11 +138,15 @@ impl ProbeVolume {
         (0..self.partition.cells.len()).flat_map(of_cell).filter(|&(_, leaf)| leaf != DARK_LEAF)
     }
 
-    /// The edges of all leaves that have light, in rising order, each once.
+    /// Whether all of a leaf's corners name one probe, as in the dark, or in a space that is lit coarsely.
+    pub fn is_even(&self, leaf: usize) -> bool {
+        self.leaves[leaf] == [self.leaves[leaf][0]; 8]
+    }
+
+    /// The edges of all leaves that are not even, in rising order, each once.
     pub fn edges(&self) -> Vec<Edge> {
         let mut edges = Vec::new();
-        // In the volume of a `Reach`, most leaves are black.
-        for (cell, leaf) in self.lit_leaves().filter(|&(_, leaf)| self.leaves[leaf] != self.leaves[DARK_LEAF]) {
+        for (cell, leaf) in self.lit_leaves().filter(|&(_, leaf)| !self.is_even(leaf)) {
             let records = self.leaves[leaf];
             let depth = self.partition.cells[cell].depth as u8;
             for axis in 0..3 {
@@ -147,7 +155,7 @@ impl ProbeVolume {
                 }
             }
         }
-        edges.sort_unstable();
+        edges.par_sort_unstable();
         edges.dedup();
         edges
     }
@@ -166,6 +174,16 @@ impl ProbeVolume {
             if sum.y > 0.0 { (sum.x / sum.y) as f32 } else { 0.0 }
         };
         self.leaves.iter().map(mean).collect()
+    }
+
+    /// For each leaf, a number that it shares with all leaves that records join it to.
+    pub fn spaces(&self) -> Vec<usize> {
+        let mut joined = Sets::new(self.records());
+        let parents = self.hanging.iter().zip(self.probes..).map(|(parents, own)| (own, &parents[..]));
+        for (first, others) in self.leaves.iter().map(|leaf| (leaf[0] as usize, &leaf[1..])).chain(parents) {
+            others.iter().for_each(|&other| joined.join(first, other as usize));
+        }
+        self.leaves.iter().map(|leaf| joined.find(leaf[0] as usize)).collect()
     }
 
     /// Where each record stands. The black probe stands nowhere.

@@ -89,6 +89,6 @@ impl Geometry {
         };
         let faces = self.runs().into_par_iter().flat_map(|runs| runs.run(0));
         let backed = faces.filter_map(with_its_twin).flatten_iter().filter(|&it| self.face(it).may_hide_its_back());
-        backed.map(|number| self.stored_index(number)).collect()
+        backed.map(|number| self.face(number).stored_index()).collect()
     }
 }

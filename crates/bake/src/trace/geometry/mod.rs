@@ -4,13 +4,17 @@
 //! Faces are numbered: first those that appear once, and then each instance's.
 
 mod back_to_back;
+mod loose;
 mod optics;
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use back_to_back::BackedTriangles;
+use foldhash::fast::FixedState;
 use glam::{DVec3, Vec2, Vec3};
+use loose::KnownLoose;
 use rayon::prelude::*;
 use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_scene::Scene;
@@ -36,6 +40,7 @@ pub struct Geometry {
     /// The number of faces that appear once.
     single_faces: u32,
     instances: Arc<Instances>,
+    loose: Arc<KnownLoose>,
     pub has_glass: bool,
 }
 
@@ -115,6 +120,16 @@ impl<'a> Face<'a> {
         self.instance.map_or(self.stored.clearance, |instance| CLEARANCE * instance.reach())
     }
 
+    /// The index of its stored triangle, which it shares with the same face of other instances.
+    fn stored_index(self) -> usize {
+        self.instance.map_or(self.number, |instance| self.number - instance.first_face + instance.first_stored) as usize
+    }
+
+    /// The number of the first face of its instance, if it is of one.
+    pub fn first_of_instance(self) -> Option<u32> {
+        self.instance.map(|instance| instance.first_face)
+    }
+
     /// The index of the face's mesh in the scene.
     pub fn mesh(self) -> usize {
         self.geometry.shapes[self.stored.shape as usize].0
@@ -159,6 +174,23 @@ impl<'a> Face<'a> {
     }
 }
 
+/// The numbers of the faces with these `corners`, less each opaque one that repeats an earlier face exactly. No ray could
+/// tell the two apart, and each would be tested.
+fn without_twins(corners: &[[Vec3; 3]], stored: &[StoredTriangle]) -> Vec<u32> {
+    let identity = |face: u32| (bytemuck::cast::<_, [u32; 9]>(corners[face as usize]), stored[face as usize].material);
+    let hash = |face: u32| FixedState::default().hash_one(identity(face));
+    let mut faces: Vec<(u64, u32)> = (0..corners.len() as u32).into_par_iter().map(|face| (hash(face), face)).collect();
+    faces.par_sort_unstable();
+    let are_twins =
+        |a: u32, b: u32| identity(a) == identity(b) && stored[a as usize].opaque && stored[b as usize].opaque;
+    let repeats = faces.par_windows(2).filter(|pair| pair[0].0 == pair[1].0 && are_twins(pair[0].1, pair[1].1));
+    let mut is_repeat = vec![false; corners.len()];
+    for face in repeats.map(|pair| pair[1].1).collect::<Vec<_>>() {
+        is_repeat[face as usize] = true;
+    }
+    (0..corners.len() as u32).into_par_iter().filter(|&face| !is_repeat[face as usize]).collect()
+}
+
 impl Geometry {
     pub fn new(scene: &Scene, include: impl Fn(&Mesh) -> bool) -> Self {
         let mut shapes = Vec::new();
@@ -193,13 +225,19 @@ impl Geometry {
             }));
         }
         let single_faces = corners.len() as u32;
-        let (bvh, instances) = rayon::join(|| Bvh::new(&corners), || Instances::new(&instanced, single_faces));
+        let is_opaque =
+            |shape: &Shape| shape.triangles.iter().all(|it| scene.materials[it.material as usize].is_opaque());
+        let (bvh, instances) = rayon::join(
+            || Bvh::of_some(&corners, without_twins(&corners, &stored)),
+            || Instances::new(&instanced, single_faces, is_opaque),
+        );
         let has_glass = scene.materials.iter().any(|material| material.glass.is_some());
+        let loose = KnownLoose::new(stored.len()).into();
         let stored = stored.into();
         let bvh = bvh.into();
         let instances = instances.into();
         let materials = scene.materials.clone();
-        let mut geometry = Self { stored, shapes, materials, bvh, single_faces, instances, has_glass };
+        let mut geometry = Self { stored, shapes, materials, bvh, single_faces, instances, loose, has_glass };
         let backed = geometry.find_backed();
         let stored = Arc::make_mut(&mut geometry.stored);
         backed.into_iter().for_each(|triangle| stored[triangle].backed = true);
@@ -248,12 +286,6 @@ impl Geometry {
         let (first_face, first_stored) = instance.map_or((0, 0), |it| (it.first_face, it.first_stored));
         let stored = &self.stored[(first_stored + triangle) as usize];
         Face { number: first_face + triangle, geometry: self, stored, instance }
-    }
-
-    /// The index of a face's stored triangle, which it shares with the same face of other instances.
-    pub fn stored_index(&self, face: u32) -> usize {
-        let instance = self.face(face).instance;
-        instance.map_or(face, |instance| face - instance.first_face + instance.first_stored) as usize
     }
 
     fn shape_and_triangle(&self, stored: &StoredTriangle) -> (&Shape, &Triangle) {

@@ -1,54 +1,50 @@
-//! Keeps clutter such as a forest's foliage out of the search for walls. Instances can bring far more faces than could
-//! be cut by planes.
+//! *Clutter* is fine geometry that divides no air, such as foliage. It is left out of the search for walls, which would
+//! cut it into thousands of pieces only to join them all again.
+//!
+//! Rays decide, one *voxel* at a time. A wall through a voxel parts the corners of a cube twice as wide around it. If air
+//! joins all eight corners, what the voxel holds is no wall, whatever its size, its winding or its kind. Foliage that is
+//! too dense for that is left to [`super::foliage`].
 
-use glam::Vec2;
-use tetraprobe_probes::math::bounds::Bounds;
+use glam::{IVec3, Vec3};
+use tetraprobe_probes::math::lattice::corner_offset;
+use tetraprobe_probes::math::sets::Sets;
 
-use crate::trace::geometry::Geometry;
+use super::openings::Sight;
 
-/// If all instances together have fewer faces than this, none is left out.
-const FEW_IN_SCENE: u32 = 1 << 19;
-/// A cell with more instanced faces than this keeps only the large ones.
-const FEW_IN_CELL: usize = 24;
-/// The most large instanced faces that a crowded cell keeps.
-const MOST_KEPT: usize = 128;
-/// The area from which a face is large, in cell faces.
-const LARGE: f32 = 1.0 / 48.0;
+/// A voxel's width, in cells.
+pub const VOXEL: f32 = 1.0 / 16.0;
 
-/// The solid faces that may be walls in `cell`, and the area of the others, in cell faces.
-pub fn faces_that_count(geometry: &Geometry, cell: Bounds) -> (Vec<u32>, f32) {
-    let single_faces = geometry.single_faces();
-    let is_crowded = geometry.face_count() - single_faces >= FEW_IN_SCENE;
-    let cell_face = (cell.size().element_sum() / 3.0).powi(2);
-    let mut faces = Vec::new();
-    let mut instanced = Vec::new();
-    let mut left_out = 0.0;
-    let mut thin_out = |instanced: &mut Vec<(f32, u32)>| {
-        let all: f32 = instanced.iter().map(|&(area, _)| area).sum();
-        instanced.retain(|&(area, _)| area >= LARGE);
-        instanced.sort_by(|a, b| b.0.total_cmp(&a.0));
-        instanced.truncate(MOST_KEPT);
-        left_out += all - instanced.iter().map(|&(area, _)| area).sum::<f32>();
-    };
-    let mut met = 0;
-    geometry.any_face(cell, |face| {
-        if !face.is_solid(Vec2::splat(1.0 / 3.0)) {
-            return false;
-        }
-        if is_crowded && face.number >= single_faces {
-            instanced.push((face.area() / cell_face, face.number));
-            met += 1;
-            if instanced.len() > 2 * MOST_KEPT {
-                thin_out(&mut instanced);
-            }
-        } else {
-            faces.push(face.number);
-        }
-        false
-    });
-    if met > FEW_IN_CELL {
-        thin_out(&mut instanced);
+/// One of the cubes that a crowded cell is divided into.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Voxel([i8; 3]);
+
+impl Voxel {
+    pub fn at(point: Vec3) -> Self {
+        Self((point / VOXEL).floor().as_i8vec3().to_array())
     }
-    faces.extend(instanced.into_iter().map(|(_, face)| face));
-    (faces, left_out)
+
+    pub fn center(self) -> Vec3 {
+        VOXEL * (IVec3::from(self.0.map(i32::from)).as_vec3() + 0.5)
+    }
+
+    /// One corner of the cube around the voxel.
+    fn corner(self, corner: usize) -> Vec3 {
+        self.center() + VOXEL * (2.0 * corner_offset(corner).as_vec3() - 1.0)
+    }
+
+    /// Whether the edges of the cube around the voxel join all its corners through air.
+    pub fn is_clutter(self, sight: Sight) -> bool {
+        let mut joined = Sets::new(8);
+        let mut groups = 8;
+        for axis in 0..3 {
+            for low in (0..8).filter(|corner| corner >> axis & 1 == 0) {
+                let high = low | 1 << axis;
+                if !joined.are_joined(low, high) && sight.sees(self.corner(low), self.corner(high)) {
+                    joined.join(low, high);
+                    groups -= 1;
+                }
+            }
+        }
+        groups == 1
+    }
 }

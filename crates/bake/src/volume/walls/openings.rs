@@ -6,6 +6,7 @@ use tetraprobe_probes::math::polygon::Polygon;
 use tetraprobe_probes::math::trig::circle;
 
 use super::CRACK;
+use crate::trace::Ray;
 use crate::trace::geometry::Geometry;
 
 /// In this many directions across it, a segment is tested for passing through a crack.
@@ -25,8 +26,23 @@ impl Sight<'_> {
         self.cell.center() + point * self.cell.size()
     }
 
+    pub fn to_cell(self, point: Vec3) -> Vec3 {
+        (point - self.cell.center()) / self.cell.size()
+    }
+
     pub fn sees(self, from: Vec3, to: Vec3) -> bool {
         self.geometry.sees(self.to_world(from), self.to_world(to))
+    }
+
+    /// As [`Geometry::are_on_one_side`].
+    pub fn are_on_one_side(self, from: Vec3, to: Vec3) -> bool {
+        self.geometry.are_on_one_side(self.to_world(from), self.to_world(to))
+    }
+
+    /// How much of `way` is free, from 0 to 1.
+    pub fn free_way(self, from: Vec3, way: Vec3) -> f32 {
+        let ray = Ray::between(self.to_world(from), self.to_world(from + way));
+        self.geometry.first_solid(&ray).map_or(1.0, |hit| hit.distance)
     }
 
     /// Whether the segment is free, and passes no crack: it must not be blocked both just to its left and to its right.

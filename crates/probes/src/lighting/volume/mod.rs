@@ -12,7 +12,7 @@ mod tests;
 mod weight;
 
 use glam::Vec3A;
-use normal_matrix::{Block, NormalMatrix, add_outer_product};
+use normal_matrix::{Block, NormalMatrix};
 use weight::weigh;
 
 use super::fit::Shading;
@@ -66,8 +66,9 @@ pub fn fit(
 
     let anchors = anchors::find(volume, layout, raw, &ambient);
     let problem = Problem {
+        // Making this takes much room for a while, so it comes first.
+        smoothness: smoothness::matrix(volume, edges, center, &brightness),
         observation: observe(volume, shading, center),
-        smoothness: smoothness::matrix(volume, &edges, center, &brightness),
         damping: brightness[..volume.probes].iter().map(|brightness| DAMPING / (brightness * brightness)).collect(),
         anchors: anchors.into_iter().map(|anchor| anchor.map(widened)).collect(),
         volume,
@@ -131,17 +132,17 @@ impl Problem<'_> {
         let observation = &self.observation;
         let samples = &self.volume.samples;
         let (on_surfaces, in_air) = observation.with_records(solution, |records| {
-            let on_surfaces = observation.surface.forward.map(|index, row| {
+            let on_surfaces = observation.surface.forward.map_pairs(|index, row| {
                 let shaded = shade(&blend(row, records), &observation.bases[index]);
                 let traced = Vec3A::from(self.light.surface[index] / self.mean);
                 let weight = weigh(&samples.surface[index], traced, shaded, self.ambient(row));
                 (weight, weight * (traced - shaded))
             });
-            let in_air = observation.air.forward.map(|index, row| {
+            let in_air = observation.air.forward.map_pairs(|index, row| {
                 let sample = samples.air[index];
                 let probe = blend(row, records);
                 let ambient = self.ambient(row);
-                let mut weights = Block::default();
+                let mut weights = Block::ZERO;
                 let mut miss = ZERO;
                 for (normal, irradiance) in air_normals(sample.normal).into_iter().zip(self.light.air[index]) {
                     let basis = irradiance_basis(normal);
@@ -149,15 +150,15 @@ impl Problem<'_> {
                     let traced = Vec3A::from(irradiance / self.mean);
                     let difference = traced - shaded;
                     let weight = AIR_WEIGHT / AIR_NORMALS as f32 * weigh(&sample, traced, shaded, ambient);
-                    add_outer_product(&mut weights, &basis, weight);
+                    weights.add_outer_product(&basis, weight);
                     add_scaled(&mut miss, &basis.map(|factor| factor * difference), weight);
                 }
                 (weights, miss)
             });
             (on_surfaces, in_air)
         });
-        let (surface_weights, surface_misses): (Vec<_>, Vec<_>) = on_surfaces.into_iter().unzip();
-        let (air_weights, air_misses): (Vec<_>, Vec<_>) = in_air.into_iter().unzip();
+        let (surface_weights, surface_misses) = on_surfaces;
+        let (air_weights, air_misses) = in_air;
         let smoothness = &self.smoothness;
         let damping = self.damping.clone();
         let mut matrix = NormalMatrix { observation, surface_weights, air_weights, smoothness, damping };

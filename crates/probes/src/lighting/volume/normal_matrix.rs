@@ -8,19 +8,40 @@ use crate::math::conjugate_gradients::{self, CHUNK};
 use crate::math::sh::{BAND_POWER, BANDS};
 use crate::math::sparse::Sparse;
 
-/// A symmetric matrix over one probe's coefficients.
-pub type Block = [[f32; 9]; 9];
+/// A symmetric matrix over one probe's coefficients: its lower triangle, row by row.
+#[derive(Clone, Copy)]
+pub struct Block([f32; 45]);
 
-fn transform(block: &Block, probe: &Wide) -> Wide {
-    block.each_ref().map(|row| shade(probe, row))
-}
+impl Block {
+    pub const ZERO: Self = Self([0.0; 45]);
 
-/// Adds `weight` times the outer product of `basis` with itself.
-pub fn add_outer_product(block: &mut Block, basis: &[f32; 9], weight: f32) {
-    for (row, &factor) in block.iter_mut().zip(basis) {
-        for (entry, &other) in row.iter_mut().zip(basis) {
-            *entry += weight * factor * other;
+    const fn index(row: usize, column: usize) -> usize {
+        if row >= column { row * (row + 1) / 2 + column } else { column * (column + 1) / 2 + row }
+    }
+
+    fn transform(&self, probe: &Wide) -> Wide {
+        std::array::from_fn(|row| shade(probe, &std::array::from_fn(|column| self.0[Self::index(row, column)])))
+    }
+
+    /// Adds `weight` times the outer product of `basis` with itself.
+    pub fn add_outer_product(&mut self, basis: &[f32; 9], weight: f32) {
+        for row in 0..9 {
+            for column in 0..=row {
+                self.0[Self::index(row, column)] += weight * basis[row] * basis[column];
+            }
         }
+    }
+
+    /// It is zero if there is none.
+    fn inverse(&self) -> Self {
+        let matrix = SMatrix::<f64, 9, 9>::from_fn(|row, column| self.0[Self::index(row, column)].into());
+        let mut block = Self::ZERO;
+        if let Some(inverse) = matrix.cholesky().map(|factors| factors.inverse()) {
+            for (row, column) in (0..9).flat_map(|row| (0..=row).map(move |column| (row, column))) {
+                block.0[Self::index(row, column)] = inverse[(row, column)] as f32;
+            }
+        }
+        block
     }
 }
 
@@ -51,7 +72,7 @@ impl NormalMatrix<'_> {
     /// How hard the samples in the air pull at a probe, in the units of D.
     pub fn air_weight(&self, probe: usize) -> f32 {
         let samples = self.observation.air.backward.row(probe).iter();
-        samples.map(|&(sample, share)| share * share * self.air_weights[sample as usize][0][0] / BAND_POWER[0]).sum()
+        samples.map(|&(sample, share)| share * share * self.air_weights[sample as usize].0[0] / BAND_POWER[0]).sum()
     }
 
     /// Adds a pull toward a value that lies `miss` away from a probe, to D and to the probe's right-hand side.
@@ -67,7 +88,7 @@ impl NormalMatrix<'_> {
         let mut product = observation.with_records(x, |records| {
             let on_surfaces = observation.map_surface(records, |sample, shaded| self.surface_weights[sample] * shaded);
             let in_air =
-                observation.air.forward.map(|sample, row| transform(&self.air_weights[sample], &blend(row, records)));
+                observation.air.forward.map(|sample, row| self.air_weights[sample].transform(&blend(row, records)));
             observation.spread(&on_surfaces, &in_air)
         });
         self.add_smoothness(&mut product, x, 1.0);
@@ -81,31 +102,29 @@ impl NormalMatrix<'_> {
 
     /// The inverse of one probe's block on the diagonal.
     fn preconditioner(&self, probe: usize) -> Block {
-        let mut block = Block::default();
+        let mut block = Block::ZERO;
         for &(sample, share) in self.observation.surface.backward.row(probe) {
             let weight = share * share * self.surface_weights[sample as usize];
-            add_outer_product(&mut block, &self.observation.bases[sample as usize], weight);
+            block.add_outer_product(&self.observation.bases[sample as usize], weight);
         }
         for &(sample, share) in self.observation.air.backward.row(probe) {
-            let weights = self.air_weights[sample as usize].as_flattened();
-            for (entry, weight) in block.as_flattened_mut().iter_mut().zip(weights) {
+            for (entry, weight) in block.0.iter_mut().zip(&self.air_weights[sample as usize].0) {
                 *entry += share * share * weight;
             }
         }
         let own = self.smoothness.row(probe).iter().find(|&&(column, _)| column as usize == probe);
         let diagonal = own.map_or(0.0, |&(_, weight)| weight) + self.damping[probe];
         for i in 0..9 {
-            block[i][i] += diagonal * BAND_POWER[BANDS[i]];
+            block.0[Block::index(i, i)] += diagonal * BAND_POWER[BANDS[i]];
         }
-        let inverse = SMatrix::<f32, 9, 9>::from(block).cast::<f64>().cholesky().map(|factors| factors.inverse());
-        inverse.map_or(Block::default(), |inverse| inverse.cast::<f32>().into())
+        block.inverse()
     }
 
     /// Takes `steps` steps from zero toward the x for which this matrix times x is `right_side`.
     pub fn solve(&self, right_side: Vec<Wide>, steps: usize) -> Vec<Wide> {
         let blocks: Vec<Block> =
             (0..right_side.len()).into_par_iter().map(|probe| self.preconditioner(probe)).collect();
-        let precondition = |probe: usize, residual: &Wide| transform(&blocks[probe], residual);
+        let precondition = |probe: usize, residual: &Wide| blocks[probe].transform(residual);
         conjugate_gradients::solve(right_side, steps, |x| self.times(x), precondition)
     }
 }
