@@ -61,7 +61,10 @@ pub fn refine_within(
     let mut least_error = f32::INFINITY;
     loop {
         // A pilot round can only guess at the error, so each guess that is within the limit is finished and measured.
-        let set = observer.watch("baking", |progress| pipeline.complete(progress, |_| ()))?;
+        let set = observer.watch("baking", |progress| {
+            let draft = pipeline.trace_pilot_rounds(progress, |_| ())?;
+            draft.finish(pipeline.trace_round(progress)?, progress)
+        })?;
         let error = Accuracy::of_default_mode(&set)?.ok_or_else(unlit)?.largest();
         least_error = least_error.min(error);
         if error <= limit {

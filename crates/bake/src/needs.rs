@@ -40,7 +40,7 @@ const RESULT: u64 = 150;
 /// A cell of a uniform probe volume that few walls cut. Its rounds are checked again once its parts are known.
 const CELL: u64 = 9500;
 /// For each sample of all pilot rounds so far, until the next round is planned.
-const PILOT_SAMPLE: u64 = 2000;
+const PILOT_SAMPLE: u64 = 1500;
 /// The solvers' vectors for each probe, of a layout and of a probe volume, and the weights of a probe volume's sample in the air.
 const FITTED_PROBE: u64 = 1200;
 const VOLUME_PROBE: u64 = 750;

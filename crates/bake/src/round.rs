@@ -39,9 +39,17 @@ pub struct Draft {
 }
 
 impl Draft {
+    /// About the time that [`Self::finish`] takes, in paths.
+    pub fn work(&self) -> u64 {
+        const PATHS_PER_SAMPLE: usize = 12;
+        let samples = self.structure.volume().map_or(0, |it| it.samples.surface.len() + it.samples.air.len());
+        (PATHS_PER_SAMPLE * samples) as u64
+    }
+
     /// Fits the probes to the last round's results: those of the probe volume's samples, if there is one, and then
     /// those of [`layout_jobs`].
     pub fn finish(self, blocks: Vec<Block>, progress: &Progress) -> Result<ProbeSet> {
+        let work = self.work();
         let Self { structure, groups, pilot_probes, recipe } = self;
         let mut results = results_in(&blocks);
         let mut accumulator = Accumulator::new(groups.len());
@@ -57,6 +65,7 @@ impl Draft {
         // A pilot round fits sums of light groups, so its probes are a group's own only where there is just one.
         let start = if groups.len() == 1 { &pilot_probes[..] } else { &[] };
         let lights = accumulator.fit(&structure, start, progress)?;
+        progress.advance(work)?;
         let light = ProbeLight::from_groups(&structure, &groups, lights);
         ProbeSet::new(structure, light, recipe)
     }

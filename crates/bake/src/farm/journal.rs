@@ -60,9 +60,10 @@ impl Journal {
             self.header.write(&mut file)?;
             let counts = |entry: &Entry| [entry.checksum, entry.all_blocks, entry.blocks.len() as u32];
             file.section_from(ROUNDS, self.entries.iter().map(counts))?;
-            let mut blocks = self.entries.iter().flat_map(|entry| &entry.blocks);
-            let bytes = blocks.try_fold(Vec::new(), |bytes, block| postcard::to_extend(&block[..], bytes));
-            file.section(RESULTS, &bytes.map_err(|error| std::io::Error::other(error.to_string()))?)?;
+            // Each block is encoded twice, to be measured and to be written, so that no copy of them all is held.
+            let blocks = self.entries.iter().flat_map(|entry| &entry.blocks);
+            let encoded = blocks.map(|block| postcard::to_extend(&block[..], Vec::new()).expect("a list has a length"));
+            file.section_of_parts::<u8>(RESULTS, encoded.clone().map(|bytes| bytes.len()).sum(), encoded)?;
             if let Some(draft) = &self.draft {
                 native::write_set(&mut file, &unlit_set(draft))?;
             }

@@ -95,9 +95,11 @@ impl Run<'_> {
             self.pipeline.advance(&results, self.progress)?;
         };
 
+        self.pipeline.end_planning();
         let jobs = &self.pipeline.round.jobs;
         let own_blocks = self.shard.blocks(jobs.block_count());
-        self.progress.expect_only(own_blocks.into_iter().map(|block| jobs.paths_in(block)).sum());
+        let own_paths: u64 = own_blocks.into_iter().map(|block| jobs.paths_in(block)).sum();
+        self.progress.expect_only(own_paths + if self.destination.shard.is_none() { draft.work() } else { 0 });
         let entry = self.trace(self.shard)?;
         // The fit needs the room.
         drop(self.pipeline);

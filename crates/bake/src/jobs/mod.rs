@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 use rayon::prelude::*;
-use results::{JobResult, PilotResult};
+use results::{JobResult, SampleResult};
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::math::sampling::subseed;
 use tetraprobe_probes::progress::Progress;
@@ -101,7 +101,7 @@ impl Job {
                 JobResult::Pilot(estimate::pilot(tracer, point, seed, paths, cached).into())
             }
             Self::Sample { point, paths } => JobResult::Sample(estimate::sample(tracer, point, seed, paths, cached)),
-            Self::ReusePilot(index) => JobResult::Sample(tracing.pilot_results[index as usize].sample.clone()),
+            Self::ReusePilot(index) => JobResult::Sample(tracing.pilot_results[index as usize].clone()),
             Self::Validation { point, paths } => {
                 JobResult::Validation(estimate::validation(tracer, point, seed, paths, tracing.learned.unbiased()))
             }
@@ -122,7 +122,7 @@ pub fn in_pairs(paths: f32) -> u32 {
 pub struct Tracing<'a> {
     pub learned: &'a LearnedLight,
     /// The light of every sample of the pilot rounds, for [`Job::ReusePilot`].
-    pub pilot_results: &'a [Arc<PilotResult>],
+    pub pilot_results: &'a [SampleResult],
 }
 
 /// All the jobs of a round. Each draws its random numbers from the round's seed and its own index.

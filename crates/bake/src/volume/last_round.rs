@@ -30,7 +30,8 @@ const DENSITY: RangeInclusive<f32> = 0.1..=32.0;
 const PATH_SHARE: RangeInclusive<f32> = 0.1..=4.0;
 /// A region's noisiness counts as within these.
 const NOISINESS: RangeInclusive<f32> = 0.05..=HOPELESS;
-/// A file's samples take at most this many times the bytes of the look-up, or of the default budget if that is more.
+/// A file's samples take at most this many times the default budget. Those of a larger look-up take more, by the square
+/// root of its bytes, since they are most of a bake's memory.
 const SAMPLE_BYTES_PER_BYTE: f64 = 5.5;
 /// The bytes that a sample and its light take in a file, for each [`SampleKind`].
 const SAMPLE_BYTES: [usize; 2] = [size_of::<(Sample, Vec3)>(), size_of::<Sample>() + AIR_NORMALS * size_of::<Vec3>()];
@@ -137,7 +138,8 @@ impl LastRound<'_> {
             [USUAL_SAMPLES[0] * self.step.regions.area(region).sqrt().min(1.5) * density, USUAL_SAMPLES[1] * density]
         };
         let wanted: Vec<[f32; 2]> = paths.iter().enumerate().map(wanted_by).collect();
-        let most_bytes = SAMPLE_BYTES_PER_BYTE * self.step.bytes.max(BakeSettings::DEFAULT_BUDGET) as f64;
+        let usual = BakeSettings::DEFAULT_BUDGET as f64;
+        let most_bytes = SAMPLE_BYTES_PER_BYTE * usual * (self.step.bytes as f64 / usual).max(1.0).sqrt();
         let taken = file_bytes(self.fit.sample_indices.each_ref().map(|indices| indices.len() as f32));
         let room = (most_bytes - taken).max(LEAST_ROOM * most_bytes);
         let thinning = (room / wanted.iter().copied().map(file_bytes).sum::<f64>()).min(1.0) as f32;

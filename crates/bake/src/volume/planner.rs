@@ -1,7 +1,5 @@
 //! Decides, from the results of each pilot round, what the next round is to trace.
 
-use std::sync::Arc;
-
 use glam::Vec3;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::layers::{Layers, List};
@@ -21,7 +19,7 @@ use super::verdict::{Reason, noise};
 use super::walks::FacePicker;
 use super::{enclosures, walks};
 use crate::accumulator::Accumulator;
-use crate::jobs::results::{JobResult, PilotResult, wrong_results};
+use crate::jobs::results::{JobResult, SampleResult, wrong_results};
 use crate::jobs::{Block, Job, Jobs, SampleKind, in_pairs, results_in};
 use crate::learning::LearnedLight;
 use crate::needs;
@@ -48,8 +46,6 @@ pub struct Planner {
     step: RefinementStep,
     /// The samples of all pilot rounds so far.
     samples: Vec<PilotSample>,
-    /// The light of each of those, by light group.
-    results: Vec<Arc<PilotResult>>,
     /// The fit to those samples, once there are any.
     fit: Option<PilotFit>,
 }
@@ -90,14 +86,13 @@ impl Planner {
             None => build(roots)?,
         };
         let recipe = settings.recipe(&tracer.scene);
-        let planner =
-            Self { settings, recipe, base, builder, step, samples: Vec::new(), results: Vec::new(), fit: None };
+        let planner = Self { settings, recipe, base, builder, step, samples: Vec::new(), fit: None };
         Ok((planner, learned))
     }
 
     /// The light of every sample of the pilot rounds.
-    pub fn pilot_results(&self) -> &[Arc<PilotResult>] {
-        &self.results
+    pub fn pilot_results(&self) -> Vec<SampleResult> {
+        self.samples.iter().map(|sample| sample.result.sample.clone()).collect()
     }
 
     /// The round that traces the new sample points of the newest refinement step.
@@ -172,7 +167,6 @@ impl Planner {
         for FreshPoint { point, visibility, unseen } in std::mem::take(&mut self.step.fresh) {
             let Some(JobResult::Pilot(result)) = results.next() else { return Err(wrong_results()) };
             self.samples.push(PilotSample { point, visibility, unseen, result: result.clone() });
-            self.results.push(result.clone());
         }
         results.next().map_or(Ok(()), |_| Err(wrong_results()))
     }
@@ -210,7 +204,7 @@ impl Planner {
         };
         let (draft, jobs) = plan.draft(self.recipe);
         needs::check_last_round(number, &draft, self.builder.schedule.goal.is_some())?;
-        progress.expect_only(jobs.paths());
+        progress.expect_only(jobs.paths() + draft.work());
         Ok(Round { number, jobs, draft: Some(draft) })
     }
 
@@ -223,7 +217,7 @@ impl Planner {
             let mut accumulator = Accumulator::new(raw.layers.groups.len());
             for (kind, placed) in SampleKind::BOTH.into_iter().zip(fit.structure.volume()?.placed_samples()) {
                 for (sample, &index) in placed.into_iter().zip(&fit.sample_indices[kind as usize]) {
-                    accumulator.add_volume_sample(kind, sample, &self.results[index as usize].sample).ok()?;
+                    accumulator.add_volume_sample(kind, sample, &self.samples[index as usize].result.sample).ok()?;
                 }
             }
             let mut lights = accumulator.fit(&fit.structure, &[], progress).ok()?;
