@@ -220,24 +220,19 @@ fn finished_shaders_agree_with_the_cpu_in_a_dim_room_beside_a_bright_one() {
 
 #[test]
 fn a_statue_many_cells_wide_has_no_dark_blocks_on_it() {
-    // A closed, bumpy ball. Everything glows alike, so the irradiance is π everywhere outside it.
+    // A bumpy ball. Everything glows alike, so the irradiance is π everywhere outside it.
     let at = |ring: usize, step: usize| {
-        let way = Quat::from_rotation_y((step % 80) as f32 * PI / 40.0)
-            * Quat::from_rotation_z(ring as f32 * PI / 40.0)
-            * Vec3::Y;
+        let way =
+            Quat::from_rotation_y(step as f32 * PI / 40.0) * Quat::from_rotation_z(ring as f32 * PI / 40.0) * Vec3::Y;
         way * (1.2 + 0.04 * (9.0 * way).map(f32::sin).element_sum())
     };
     let quads = || {
-        (0..40).flat_map(|ring| {
+        (1..39).flat_map(|ring| {
             (0..80).map(move |step| [at(ring, step), at(ring + 1, step), at(ring + 1, step + 1), at(ring, step + 1)])
         })
     };
     let statue: String = quads().map(|quad| polygon("glow", &quad)).collect();
     let folder = baked(&(cuboid("glow", Vec3::ZERO, -ROOM) + &statue), &grid(Vec3::splat(1.45), [8; 3]), 256);
-    let front = |[a, b, c, d]: [Vec3; 4]| {
-        let [b, c] = if b.distance(c) > 1e-4 { [b, c] } else { [c, d] };
-        ((a + b + c) / 3.0, (b - a).cross(c - a).normalize())
-    };
-    let points: Vec<_> = quads().map(front).collect();
+    let points: Vec<_> = quads().map(|[a, b, c, _]| ((a + b + c) / 3.0, (b - a).cross(c - a).normalize())).collect();
     assert!(worst_error(&folder.sample("a.probes", &points), &vec![Vec3::splat(PI); points.len()], BAKED_FLOOR) < 0.15);
 }

@@ -171,6 +171,7 @@ impl LastRound<'_> {
             let paths = in_pairs(if point.kind == SampleKind::Air { AIR_PATHS * surface_paths } else { surface_paths });
             NewSample { point, region, paths, visibility: tester.visibility(point.position, point.facing()) }
         };
-        found.into_par_iter().map(new_sample).collect()
+        let is_wanted = |sample: &NewSample| !(sample.visibility.is_behind && self.fit.only_fronts[sample.region]);
+        found.into_par_iter().map(new_sample).filter(is_wanted).collect()
     }
 }

@@ -16,6 +16,7 @@ use super::regions::RegionPlace;
 use super::sample::{PilotSample, lit_classes};
 use super::step::RefinementStep;
 use super::verdict::Verdict;
+use super::verdict::noise::beside_fronts;
 use super::visibility::VisibilityStats;
 use crate::jobs::results::{Irradiance, Reading};
 use crate::jobs::{SampleKind, SamplePoint};
@@ -67,6 +68,8 @@ pub struct PilotFit {
     pub findings: Vec<[Findings; 2]>,
     /// The paths traced so far for each region's samples.
     pub paths: Vec<f32>,
+    /// For each region, whether its samples behind faces are left out. [`beside_fronts`] says why.
+    pub only_fronts: Vec<bool>,
 }
 
 /// A pilot sample, and where it lies in the present refinement step.
@@ -105,6 +108,8 @@ impl PilotFit {
             }
             _ => sample.unseen.is_none(),
         });
+        let only_fronts = beside_fronts(step, samples);
+        located.retain(|it| !(it.sample.visibility.is_behind && only_fronts[it.place.region]));
         located.par_sort_by_key(|located| located.place.region);
         let classes = lit_classes(samples);
         let mut fit = Self::of_class(step, &located, base, classes[0])?;
@@ -112,7 +117,7 @@ impl PilotFit {
             fit.add(&Self::of_class(step, &located, base, class)?);
             fit.structure = with_samples(step, &located, base, &fit.noisiness);
         }
-        Ok(fit)
+        Ok(Self { only_fronts, ..fit })
     }
 
     /// The fit to the light of one [`Class`](crate::trace::balance::Class): daylight, or lamplight.
@@ -153,7 +158,7 @@ impl PilotFit {
             noisiness: &noisiness,
         };
         let findings = review.findings(located);
-        Ok(Self { structure, light, sample_indices, noisiness, findings, paths })
+        Ok(Self { structure, light, sample_indices, noisiness, findings, paths, only_fronts: Vec::new() })
     }
 
     /// Takes in what another class's fit has found. In each region a class counts by how much it lights that region.

@@ -20,6 +20,8 @@ const NEXT_TO_NONE: f64 = 0.003;
 const BEHIND: f64 = 0.6;
 /// A space with fewer samples than this is too little known to be judged.
 const LEAST_SAMPLES: f64 = 200.0;
+/// Light that comes in through a small hole has more [noisiness](crate::noise) than this, and that of a room's own lamp less.
+const NOISY: f32 = 3.0;
 
 #[derive(Clone, Copy, Default)]
 struct SpaceTotals {
@@ -63,6 +65,30 @@ fn find_by(step: &RefinementStep, samples: &[PilotSample], regions: &[usize], cl
         samples >= LEAST_SAMPLES && behind >= BEHIND * samples && light < NEXT_TO_NONE * mean * samples && is_noisy
     };
     regions.iter().map(is_noise).collect()
+}
+
+/// For each region, whether its probes serve both the fronts of faces and a dim, noisy space behind them, as around a
+/// hole in a statue. An adaptive probe volume halves those cells. A uniform grid cannot, so there the samples behind the
+/// faces give way.
+pub fn beside_fronts(step: &RefinementStep, samples: &[PilotSample]) -> Vec<bool> {
+    let mut is_beside = vec![!step.volume.adaptive; step.regions.count()];
+    if step.volume.adaptive {
+        return is_beside;
+    }
+    let regions: Vec<usize> = samples.par_iter().map(|sample| step.regions.locate(sample.point).region).collect();
+    let means = |is_behind: bool, value: &dyn Fn(&PilotSample) -> f32| {
+        let of_side = regions.iter().zip(samples).filter(|(_, sample)| sample.visibility.is_behind == is_behind);
+        step.local_means(of_side.map(|(&region, sample)| (region, value(sample), 1.0)))
+    };
+    for class in lit_classes(samples) {
+        let [in_front, behind] = [false, true].map(|side| means(side, &|sample| sample.brightness(class)));
+        let path_variance = means(true, &|sample| sample.path_variance(class));
+        for (region, is_beside) in is_beside.iter_mut().enumerate() {
+            let is_noisy = path_variance[region] >= NOISY * behind[region] * behind[region];
+            *is_beside &= behind[region] < DIM * in_front[region] && is_noisy;
+        }
+    }
+    is_beside
 }
 
 /// Halving a cell leaves some regions with no sample, of which nothing is known. Each is taken for noise if the nearest
