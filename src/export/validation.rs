@@ -30,8 +30,8 @@ impl<'a> Validation<'a> {
         self.yardstick.measure(0, light).map_or(NOT_MEASURED.into(), |accuracy| accuracy.figures())
     }
 
-    /// The bake's own error line, and below it the lines that `describe` has for an export. If `prepared` is the default
-    /// lighting of this set, that is not fitted a second time.
+    /// The bake's own error line, and below it the lines that `describe` has for an export. If `prepared` is the
+    /// default lighting of this set, that is not fitted a second time.
     pub fn note(&self, prepared: Option<&Lighting>, describe: impl FnOnce() -> Result<Vec<String>>) -> Result<String> {
         if self.yardstick.points().next().is_none() {
             return Ok(UNKNOWN.into());

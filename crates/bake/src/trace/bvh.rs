@@ -17,7 +17,8 @@ pub const LEAF: u32 = 1 << 31;
 const CAREFUL_BOXES: usize = 200_000;
 /// More triangles than that are divided into parts of at most this many, whose hierarchies are built side by side.
 const PART: usize = 1 << 16;
-/// A triangle that is wider than this share of a part's centres would swell its box, and goes into a part of its own kind.
+/// A triangle that is wider than this share of a part's centres would swell its box, and goes into a part of its own
+/// kind.
 const WIDE: f32 = 0.5;
 
 #[derive(Clone)]

@@ -18,8 +18,8 @@ const ROULETTE_THRESHOLD: f32 = 0.35;
 /// From this bounce on, roulette may end a path whatever its albedos, so that none is endless in a closed white room.
 const DEEP: u32 = 64;
 /// The bounces at which a path is tested for being *trapped* inside a solid. Artists give solids an albedo of 1, in one
-/// channel or all, and every path within one would go on past [`DEEP`]. A trapped path has met only back faces, has lost
-/// next to nothing to them, and has found no light.
+/// channel or all, and every path within one would go on past [`DEEP`]. A trapped path has met only back faces, has
+/// lost next to nothing to them, and has found no light.
 const TRAP_TEST_BOUNCES: [u32; 3] = [3, 12, 48];
 /// The product of a trapped path's albedos is at least this in some channel.
 const LOSSLESS: f32 = 0.9;

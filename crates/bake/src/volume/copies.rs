@@ -1,5 +1,6 @@
-//! Gives each fine region a *probe record* at each corner of its cell: its copy of the probe there, or a hanging record.
-//! Two regions share a copy when portals join them around that probe. A coarse space has one probe at all its corners.
+//! Gives each fine region a *probe record* at each corner of its cell: its copy of the probe there, or a hanging
+//! record. Two regions share a copy when portals join them around that probe. A coarse space has one probe at all its
+//! corners.
 
 use glam::UVec3;
 use tetraprobe_probes::math::lattice::corner_offset;

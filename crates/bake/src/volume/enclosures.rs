@@ -1,6 +1,6 @@
-//! *Enclosures* are closed spaces with walls of small faces, such as a finely modelled hut on wide ground. In a cell that
-//! is far wider than one, its walls would be too fine to cut, and it would get the light outside. No walk need enter
-//! it and no error need show there, so its cell is halved before any light is known.
+//! *Enclosures* are closed spaces with walls of small faces, such as a finely modelled hut on wide ground. In a cell
+//! that is far wider than one, its walls would be too fine to cut, and it would get the light outside. No walk need
+//! enter it and no error need show there, so its cell is halved before any light is known.
 
 use glam::Vec3;
 use rayon::prelude::*;

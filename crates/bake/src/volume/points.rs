@@ -66,9 +66,9 @@ impl<'a> Placer<'a> {
         }
     }
 
-    /// Adds points in the light, each with the way that it faces, to the starts of the regions that they lie in. A point
-    /// within a rough wall's thickness may be found on the wrong side of it, and would make a sealed room seem lit, so it
-    /// is no start.
+    /// Adds points in the light, each with the way that it faces, to the starts of the regions that they lie in. A
+    /// point within a rough wall's thickness may be found on the wrong side of it, and would make a sealed room seem
+    /// lit, so it is no start.
     pub fn add_starts(&mut self, points: impl ParallelIterator<Item = (Vec3, Vec3)>) {
         let located = |(position, facing): (Vec3, Vec3)| {
             let place = self.regions.partition.locate(position, facing);

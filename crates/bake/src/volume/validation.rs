@@ -105,7 +105,8 @@ fn viewers(tester: VisibilityTester, bounds: Bounds, tries: usize, seed: u64) ->
     (0..tries).into_par_iter().filter_map(viewer).collect()
 }
 
-/// The viewers' weights, scaled so that each room has about the square root of its sum. A closet then counts beside a hall.
+/// The viewers' weights, scaled so that each room has about the square root of its sum. A closet then counts beside a
+/// hall.
 fn weights_by_room(tester: VisibilityTester, viewers: &[Viewer]) -> Vec<f32> {
     let mut founders = HashMap::<IVec3, Vec<usize>, FixedState>::default();
     let mut room_weights = vec![0.0_f32; viewers.len()];

@@ -14,8 +14,8 @@ use crate::trace::{Ray, Tracer};
 const STEPS: usize = 32;
 /// A walk ends where this many rays in a row escape.
 const TRIES: usize = 8;
-/// A step that is shorter than this share of both its faces' widths crosses a gap, as in a stack of sheets. No viewer is
-/// there, so the walk ends.
+/// A step that is shorter than this share of both its faces' widths crosses a gap, as in a stack of sheets. No viewer
+/// is there, so the walk ends.
 const GAP: f32 = 0.002;
 /// A step is indoors if no ray has escaped for this many steps.
 const INDOOR_RUN: usize = 6;
@@ -107,7 +107,8 @@ fn walk_from(tracer: &Tracer, face: Face, mut sampler: Sampler, seed: u64) -> Ve
     steps
 }
 
-/// Tries `count` walks from any face, and `from_walls` more from upright ones. A walk that would start in the dark is not taken.
+/// Tries `count` walks from any face, and `from_walls` more from upright ones. A walk that would start in the dark is
+/// not taken.
 pub fn walk(tracer: &Tracer, picker: Option<&FacePicker>, count: usize, from_walls: usize, seed: u64) -> Walks {
     let geometry = &*tracer.geometry;
     let one_walk = |picker: &FacePicker, number: usize| {

@@ -1,5 +1,5 @@
-//! A face is *loose* if air passes around one of its own edges, from its front to its back, as it does on a leaf. Such a
-//! face seals nothing, however densely others of its kind stand around it.
+//! A face is *loose* if air passes around one of its own edges, from its front to its back, as it does on a leaf. Such
+//! a face seals nothing, however densely others of its kind stand around it.
 
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 

@@ -174,8 +174,8 @@ impl<'a> Face<'a> {
     }
 }
 
-/// The numbers of the faces with these `corners`, less each opaque one that repeats an earlier face exactly. No ray could
-/// tell the two apart, and each would be tested.
+/// The numbers of the faces with these `corners`, less each opaque one that repeats an earlier face exactly. No ray
+/// could tell the two apart, and each would be tested.
 fn without_twins(corners: &[[Vec3; 3]], stored: &[StoredTriangle]) -> Vec<u32> {
     let identity = |face: u32| (bytemuck::cast::<_, [u32; 9]>(corners[face as usize]), stored[face as usize].material);
     let hash = |face: u32| FixedState::default().hash_one(identity(face));

@@ -20,7 +20,8 @@ const NEXT_TO_NONE: f64 = 0.003;
 const BEHIND: f64 = 0.6;
 /// A space with fewer samples than this is too little known to be judged.
 const LEAST_SAMPLES: f64 = 200.0;
-/// Light that comes in through a small hole has more [noisiness](crate::noise) than this, and that of a room's own lamp less.
+/// Light that comes in through a small hole has more [noisiness](crate::noise) than this, and that of a room's own lamp
+/// less.
 const NOISY: f32 = 3.0;
 
 #[derive(Clone, Copy, Default)]
@@ -68,8 +69,8 @@ fn find_by(step: &RefinementStep, samples: &[PilotSample], regions: &[usize], cl
 }
 
 /// For each region, whether its probes serve both the fronts of faces and a dim, noisy space behind them, as around a
-/// hole in a statue. An adaptive probe volume halves those cells. A uniform grid cannot, so there the samples behind the
-/// faces give way.
+/// hole in a statue. An adaptive probe volume halves those cells. A uniform grid cannot, so there the samples behind
+/// the faces give way.
 pub fn beside_fronts(step: &RefinementStep, samples: &[PilotSample]) -> Vec<bool> {
     let mut is_beside = vec![!step.volume.adaptive; step.regions.count()];
     if step.volume.adaptive {

@@ -121,8 +121,8 @@ impl Bsp {
         }
     }
 
-    /// Appends the planes between different links to `splits`, and returns their root. `link_of` gives each leaf's link,
-    /// or none where any will do.
+    /// Appends the planes between different links to `splits`, and returns their root. `link_of` gives each leaf's
+    /// link, or none where any will do.
     pub fn write(
         &self,
         link_of: &impl Fn(usize) -> Option<(Link, Side)>,

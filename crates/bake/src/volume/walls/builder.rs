@@ -1,7 +1,7 @@
 //! Grows a cell's binary space partition, and finds out by rays which of its leaves air joins.
 
 use glam::Vec3;
-use tetraprobe_probes::math::polygon::Plane;
+use tetraprobe_probes::math::polygon::{Plane, Polygon};
 use tetraprobe_probes::math::sets::Sets;
 use tetraprobe_probes::volume::partition::{LEAST_BIAS, MOST_PLANES};
 
@@ -24,6 +24,8 @@ const NEAREST_TO_SLIVER: usize = 48;
 const NEARBY_LEAVES: usize = 384;
 /// An unresolved leaf's interior point is sought in front of this many of its fragments.
 const FRONTS_TRIED: usize = 8;
+/// A core with less cross-section than this, in cell faces, is only a corner of its polytope.
+const CORNER_AREA: f32 = 0.01;
 
 /// The tree of a cell with these contents, its leaves, and the sets of them that air joins.
 pub fn build(sight: Sight, contents: &Contents) -> (Bsp, Vec<Leaf>, Sets) {
@@ -87,7 +89,9 @@ impl Builder<'_> {
             return self.uncut(fragments, leaf);
         }
         let children = [0, 1].map(|side| {
-            let Some(section) = &sections[side] else {
+            let core =
+                sections[side].as_ref().filter(|it| !is_thick || !self.is_astray(it, cut.sides()[side], fragments));
+            let Some(section) = core else {
                 let interior_point = is_thick.then(|| self.beside_wall(cut.sides()[side], fragments)).flatten();
                 let leaf = interior_point.map(|interior_point| self.add(Leaf { interior_point, area: 0.0, ..leaf }));
                 return Bsp::Coreless(leaf);
@@ -101,6 +105,15 @@ impl Builder<'_> {
         });
         self.join_across(&cut, &children, fragments);
         Bsp::Split(cut, Box::new(children))
+    }
+
+    /// Whether the core on one `side` of a thick slab is only a corner that lies behind most surfaces that face that way.
+    /// Its leaf would be theirs too, and put them in the dark.
+    fn is_astray(&self, section: &Polygon, side: Plane, fragments: &[Fragment]) -> bool {
+        let is_hidden =
+            |fragment: &&Fragment| !self.sight.are_on_one_side(self.beside(fragment, side.normal), section.center());
+        let tried = fragments.iter().step_by(fragments.len().div_ceil(FRONTS_TRIED));
+        section.area() < CORNER_AREA && 2 * tried.clone().filter(is_hidden).count() > tried.len()
     }
 
     /// The present polytope as a leaf. If any fragments are left in it, it belongs to the air before their fronts.

@@ -1,9 +1,9 @@
 //! *Clutter* is fine geometry that divides no air, such as foliage. It is left out of the search for walls, which would
 //! cut it into thousands of pieces only to join them all again.
 //!
-//! Rays decide, one *voxel* at a time. A wall through a voxel parts the corners of a cube twice as wide around it. If air
-//! joins all eight corners, what the voxel holds is no wall, whatever its size, its winding or its kind. Foliage that is
-//! too dense for that is left to [`super::foliage`].
+//! Rays decide, one *voxel* at a time. A wall through a voxel parts the corners of a cube twice as wide around it. If
+//! air joins all eight corners, what the voxel holds is no wall, whatever its size, its winding or its kind. Foliage
+//! that is too dense for that is left to [`super::foliage`].
 
 use glam::{IVec3, Vec3};
 use tetraprobe_probes::math::lattice::corner_offset;

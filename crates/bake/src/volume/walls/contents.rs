@@ -1,6 +1,6 @@
 //! Gathers the fragments among which a cell's walls are sought. However many triangles a cell holds, they come to a
-//! bounded number: small ones are merged voxel by voxel, large ones that coincide count once, and clutter, foliage and the
-//! inner sheets of a stack are left out.
+//! bounded number: small ones are merged voxel by voxel, large ones that coincide count once, and clutter, foliage and
+//! the inner sheets of a stack are left out.
 
 use std::collections::HashMap;
 

@@ -19,7 +19,8 @@ const LARGE_AREA: f32 = 0.08;
 const FEW_FRAGMENTS: usize = 10;
 /// A polytope is halved at most this often.
 const MOST_HALVINGS: usize = 8;
-/// After the last halving, if no sheet will do, up to this many fragments get a plane each. With more it is *unresolved*.
+/// After the last halving, if no sheet will do, up to this many fragments get a plane each. With more it is
+/// *unresolved*.
 const MOST_LEFT_OVER: usize = 24;
 /// Two planes whose normals have a greater cosine than this are parallel.
 const PARALLEL: f32 = 0.9999;
@@ -87,8 +88,9 @@ impl Cut {
         [plane.raised(-self.half_thickness).flipped(), plane.raised(self.half_thickness)]
     }
 
-    /// The plane moved to the face of the slab on the side `back`. The surfaces that face the other way are then on their
-    /// own side, however smoothly they are shaded. A blurred cut gives that side all of its slab, whatever the normal.
+    /// The plane moved to the face of the slab on the side `back`. The surfaces that face the other way are then on
+    /// their own side, however smoothly they are shaded. A blurred cut gives that side all of its slab, whatever the
+    /// normal.
     pub fn moved_to(&self, back: usize) -> Divider {
         let (reach, bias) = match self.is_blurred {
             true => (self.half_thickness + LEAST_BIAS, 0.0),
