@@ -4,11 +4,11 @@
 //!
 //! ```
 //! use tetraprobe::glam::{DVec3, Vec3};
-//! use tetraprobe::{BakeSettings, Finish, Lighting, Mode, Scene};
+//! use tetraprobe::{BakeSettings, Finish, Lighting, Mode, Quality, Scene};
 //!
 //! let scene = Scene::open("bunny")?;
 //! let mut settings = BakeSettings::default();
-//! settings.samples = 256;
+//! settings.quality = Quality::Draft;
 //! settings.grid = Some([4, 3, 4]);
 //! let probes = tetraprobe::bake(&scene, &settings)?;
 //!
@@ -52,7 +52,7 @@ use std::path::Path;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use tetraprobe_bake::BakeSettings;
+pub use tetraprobe_bake::{BakeSettings, Quality};
 pub use tetraprobe_probes::{Error, Finish, Lighting, Mix, Mode, ProbeSet, Result, Sh, glam, interpolate};
 
 /// Meshes, materials and lights, with the probes and the camera that the scene's file asks for.

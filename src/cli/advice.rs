@@ -1,6 +1,6 @@
 //! What a user is told of a finished bake's error.
 
-use tetraprobe_bake::BakeSettings;
+use tetraprobe_bake::{BakeSettings, Quality};
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::io::format::byte_size;
@@ -17,19 +17,20 @@ const BUDGET_STEP: u64 = 4;
 
 /// Prints a probe volume's error in the default blend mode, and what would help if it is poor. Other probes do not know
 /// their validation points' noise.
-pub fn print_accuracy(probes: &ProbeSet) -> Result<()> {
+pub fn print_accuracy(probes: &ProbeSet, quality: Quality) -> Result<()> {
     let Some(accuracy) = Accuracy::of_default_mode(probes)? else { return Ok(()) };
     console::note(&accuracy);
     if accuracy.surfaces > Some(POOR_ON_SURFACES) || accuracy.air > Some(POOR_IN_AIR) {
-        console::note(format!("warning: that error is poor. {}", remedies(probes)));
+        console::note(format!("warning: that error is poor. {}", remedies(probes, quality)));
     }
     Ok(())
 }
 
-fn remedies(probes: &ProbeSet) -> String {
+fn remedies(probes: &ProbeSet, quality: Quality) -> String {
+    if quality == Quality::Draft {
+        return "This is a draft; bake without `--quality draft` before you judge the light".into();
+    }
     let volume = probes.structure.adaptive_volume();
-    let usual = if volume.is_some() { BakeSettings::ADAPTIVE_SAMPLES } else { BakeSettings::default().samples };
-    let samples = probes.recipe.map_or(usual, |recipe| recipe.samples.saturating_mul(4).max(usual));
     let more_probes = match volume {
         Some(volume) => format!(
             "`--budget {}` allows more probes, and `min` and `max` under [probes] keep them to where players go",
@@ -37,5 +38,7 @@ fn remedies(probes: &ProbeSet) -> String {
         ),
         None => "A finer `--grid` gives more probes, and with no fixed size they go where the light needs them".into(),
     };
-    format!("{more_probes}. If the light looks blotchy, `--samples {samples}` lowers its noise")
+    let samples = probes.recipe.map_or(0, |recipe| recipe.samples).saturating_mul(4);
+    let samples = samples.max(BakeSettings::default().paths(volume.is_some()));
+    format!("{more_probes}. If the light is too soft, `--samples {samples}` lowers its noise and so shows more detail")
 }

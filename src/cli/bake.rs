@@ -11,11 +11,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use glam::UVec2;
-use tetraprobe_bake::Baker;
 use tetraprobe_bake::checked::{FitTarget, fit};
 use tetraprobe_bake::farm::{Destination, Outcome, Rescued, Shard, bake_to_file};
 use tetraprobe_bake::max_error::{refine_within, smallest_grid_within};
 use tetraprobe_bake::trace::Tracer;
+use tetraprobe_bake::{BakeSettings, Baker};
 use tetraprobe_probes::error::{Error, Result, ensure};
 use tetraprobe_probes::file::is_json;
 use tetraprobe_probes::io::format::{byte_size, percent};
@@ -49,8 +49,8 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     placement: PlacementArgs,
-    /// Light paths to trace for each probe. More give less noise and take longer [default: 4096, or 1024 on average
-    /// for an adaptive probe volume]
+    /// Light paths to trace for each probe. More give less noise and take longer [default: at the standard quality
+    /// 4096, or 1024 on average for an adaptive probe volume]
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
     /// The most times that light may bounce. Any limit turns the irradiance cache off [default: no limit]
@@ -134,7 +134,7 @@ fn read_scene(args: &Args) -> Result<Arc<Tracer>> {
 }
 
 fn make_baker<'a>(args: &Args, tracer: &'a Tracer) -> Result<Baker<'a>> {
-    let mut settings = args.placement.settings(&tracer.scene, args.samples, args.raw);
+    let mut settings = args.placement.settings(args.samples, args.raw);
     settings.bounces = args.bounces;
     settings.seed = args.seed;
     Baker::new(tracer, settings)
@@ -196,7 +196,7 @@ fn report(args: &Args, baker: &Baker, outcome: Outcome, start: Instant) -> Resul
         Outcome::Whole(probes) => {
             note_baked(&probes.describe(), &args.output, start);
             note_growth(baker, &probes);
-            print_accuracy(&probes)?;
+            print_accuracy(&probes, baker.settings.quality)?;
         }
         Outcome::Shard => {
             let whole = if is_adaptive(baker) { "the adaptive probe volume".into() } else { baker.layout.describe() };
@@ -214,10 +214,10 @@ fn note_growth(baker: &Baker, probes: &ProbeSet) {
     let Some((goal, volume)) = baker.goal.zip(probes.structure.volume()) else { return };
     if volume_bytes(volume) > goal.budget {
         console::note(format!(
-            "note: the error was still poor at the usual {budget}, so the look-up has grown to {:.1} MiB; \
+            "note: the error was still poor at the usual budget, so the look-up has grown to {:.1} MiB; \
              `--budget {budget}` would stop it there",
             volume_bytes(volume) as f64 / f64::from(1 << 20),
-            budget = byte_size(goal.budget),
+            budget = byte_size(BakeSettings::DEFAULT_BUDGET),
         ));
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use tetraprobe_bake::trace::Tracer;
-use tetraprobe_bake::{BakeSettings, bake_watched};
+use tetraprobe_bake::{BakeSettings, Quality, bake_watched};
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::{Error, Result};
@@ -60,6 +60,9 @@ pub struct Args {
     mesh: MeshArgs,
     #[command(flatten)]
     stale: StaleArgs,
+    /// For web, when a scene is baked first: how long to bake [default: standard]
+    #[arg(long, value_name = "QUALITY", ignore_case = true, value_parser = values::quality())]
+    quality: Option<Quality>,
     /// For web: allow the page to include this file or folder, although it lies outside the scene's own folders
     #[arg(long, value_name = "PATH")]
     publish: Vec<PathBuf>,
@@ -80,6 +83,9 @@ pub fn run(args: Args) -> Result<()> {
     if !is_web && (has_scene_flags || args.three.is_some() || !args.publish.is_empty()) {
         let flags = "--scene, --up, --variant, --lamp-scale, --allow-stale, --publish and --three";
         return Err(Error::Usage(format!("{flags} are for web")));
+    }
+    if args.quality.is_some() && (!is_web || args.scene.is_some() || is_probe_file(&args.probes)) {
+        return Err(Error::Usage("--quality is for a bake, and these probes are baked already".into()));
     }
     let export = if is_web {
         let scene = scene_of(&args)?;
@@ -126,7 +132,9 @@ fn open_level(args: &Args, scene: Option<PathBuf>, page: &Page) -> Result<(Probe
         (Some(set), Some(mix)) => set.mixed(&mix)?,
         (Some(set), None) => set,
         (None, _) => {
-            bake_watched(&tracer, BakeSettings::default().with_paths_or_default(None, &tracer.scene), &Console)?
+            let mut settings = BakeSettings::default();
+            settings.quality = args.quality.unwrap_or_default();
+            bake_watched(&tracer, settings, &Console)?
         }
     };
     Ok((set, tracer))

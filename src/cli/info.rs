@@ -1,11 +1,11 @@
 //! `tetraprobe info`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 use tetraprobe_probes::error::Result;
-use tetraprobe_probes::file::{is_probe_file, version_for};
+use tetraprobe_probes::file::{is_probe_file, version_of};
 use tetraprobe_probes::io::format::{byte_size, rounded};
 use tetraprobe_probes::lighting::accuracy::Accuracy;
 use tetraprobe_probes::lighting::tables::volume_bytes;
@@ -88,7 +88,7 @@ struct ProbeFacts {
 pub fn run(args: Args) -> Result<()> {
     if is_probe_file(&args.file.scene) {
         let set = ProbeSet::load(&args.file.scene)?;
-        let facts = ProbeFacts::of(&set)?;
+        let facts = ProbeFacts::of(&set, &args.file.scene)?;
         if args.json { console::print_json(&facts) } else { console::print(facts.text(&set)) }
     } else {
         let facts = SceneFacts::of(&args.file.open_aloud()?);
@@ -193,7 +193,7 @@ impl SceneFacts {
 }
 
 impl ProbeFacts {
-    fn of(set: &ProbeSet) -> Result<Self> {
+    fn of(set: &ProbeSet, file: &Path) -> Result<Self> {
         let structure = &set.structure;
         let layout = &structure.layout;
         let bounds = structure.layout.bounds();
@@ -201,7 +201,7 @@ impl ProbeFacts {
         let filled = structure.probes_with(Validity::Buried).count();
         let volume = structure.volume();
         Ok(Self {
-            version: version_for(set),
+            version: version_of(file, set),
             probes: layout.count(),
             size: layout.grid().map(|grid| grid.size),
             min: structure.to_world(bounds.min),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use tetraprobe_bake::Quality;
 use tetraprobe_bake::farm::merge;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::io::kind::Kind;
@@ -28,5 +29,6 @@ pub fn run(args: Args) -> Result<()> {
     let set = merge(&args.shards)?;
     set.save(&args.output)?;
     console::note(format!("merged {} to {}", set.describe(), args.output.display()));
-    print_accuracy(&set)
+    // Shards do not say which quality they were baked at.
+    print_accuracy(&set, Quality::Standard)
 }

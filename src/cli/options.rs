@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::UVec2;
 use tetraprobe_bake::staleness::Staleness;
 use tetraprobe_bake::trace::Tracer;
-use tetraprobe_bake::{BakeSettings, bake_watched, needs};
+use tetraprobe_bake::{BakeSettings, Quality, bake_watched, needs};
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::{Mode, Selection};
 use tetraprobe_probes::error::{Error, Result};
@@ -108,9 +108,20 @@ impl StaleArgs {
     }
 }
 
-/// Where a bake places its probes. With none of these, the scene decides.
+#[derive(clap::Args)]
+pub struct QualityArgs {
+    /// How long to bake. A draft is soft, and takes under a fifth of the time. A final bake has four times the paths,
+    /// and uses the whole budget
+    #[arg(long, value_name = "QUALITY", default_value = "standard", ignore_case = true,
+          value_parser = values::quality())]
+    pub quality: Quality,
+}
+
+/// Where a bake places its probes, and how many. With none of these, the scene decides.
 #[derive(clap::Args)]
 pub struct PlacementArgs {
+    #[command(flatten)]
+    quality: QualityArgs,
     /// Bake a uniform grid with this many probes along x, y and z [default: the scene file's probes, or else an
     /// adaptive probe volume]
     #[arg(long, value_name = "NxNxN", value_parser = grid)]
@@ -125,11 +136,13 @@ pub struct PlacementArgs {
 }
 
 impl PlacementArgs {
-    /// Without `samples`, each probe gets the usual number of paths for this kind of bake.
-    pub fn settings(&self, scene: &Scene, samples: Option<u32>, raw: bool) -> BakeSettings {
+    /// Without `samples`, the quality chooses the number of paths.
+    pub fn settings(&self, samples: Option<u32>, raw: bool) -> BakeSettings {
         let mut settings = BakeSettings::default().with_layout(self.grid, self.scatter, self.budget);
+        settings.quality = self.quality.quality;
+        settings.samples = samples.unwrap_or_default();
         settings.raw = raw;
-        settings.with_paths_or_default(samples, scene)
+        settings
     }
 }
 
@@ -137,7 +150,8 @@ impl PlacementArgs {
 #[derive(clap::Args)]
 pub struct ProbeArgs {
     /// Use this probe file instead of baking
-    #[arg(id = "probes", long = "probes", value_name = "FILE", conflicts_with_all = ["grid", "scatter", "budget"])]
+    #[arg(id = "probes", long = "probes", value_name = "FILE",
+          conflicts_with_all = ["grid", "scatter", "budget", "quality"])]
     pub file: Option<PathBuf>,
     #[command(flatten)]
     stale: StaleArgs,
@@ -157,7 +171,7 @@ impl ProbeArgs {
     }
 
     pub fn bake(&self, tracer: &Tracer, samples: Option<u32>, raw: bool) -> Result<ProbeSet> {
-        bake_watched(tracer, self.placement.settings(&tracer.scene, samples, raw), &Console)
+        bake_watched(tracer, self.placement.settings(samples, raw), &Console)
     }
 }
 

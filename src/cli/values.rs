@@ -1,6 +1,7 @@
 //! Parsers for the options whose value is one of an enum's names.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use tetraprobe_bake::Quality;
 use tetraprobe_probes::storage::Storage;
 use tetraprobe_scene::Up;
 
@@ -22,6 +23,10 @@ pub fn storage() -> impl TypedValueParser<Value = Storage> {
     one_of(Storage::ALL, |storage| {
         PossibleValue::new(storage.name()).help(format!("{} bytes for each probe", storage.bytes()))
     })
+}
+
+pub fn quality() -> impl TypedValueParser<Value = Quality> {
+    one_of(&Quality::ALL, |quality| PossibleValue::new(quality.name()))
 }
 
 pub fn up() -> impl TypedValueParser<Value = Up> {

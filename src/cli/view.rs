@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use tetraprobe_probes::error::Result;
 
-use super::options::SceneArgs;
+use super::options::{QualityArgs, SceneArgs};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -13,11 +13,13 @@ pub struct Args {
     /// Show this probe file in the viewer instead of baking
     #[arg(long, value_name = "FILE")]
     probes: Option<PathBuf>,
+    #[command(flatten)]
+    quality: QualityArgs,
 }
 
 #[cfg(feature = "gpu")]
 pub fn run(args: Args) -> Result<()> {
-    crate::viewer::run(args.scene.scene.clone(), args.scene.opening(), args.probes)
+    crate::viewer::run(args.scene.scene.clone(), args.scene.opening(), args.probes, args.quality.quality)
 }
 
 #[cfg(not(feature = "gpu"))]

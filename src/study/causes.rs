@@ -8,8 +8,8 @@ use tetraprobe_bake::jobs::estimate;
 use tetraprobe_bake::trace::{Termination, Tracer};
 use tetraprobe_bake::{BakeSettings, Baker};
 use tetraprobe_probes::error::Result;
-use tetraprobe_probes::lighting::Lighting;
 use tetraprobe_probes::lighting::error::rms_error;
+use tetraprobe_probes::lighting::{Effort, Lighting};
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::storage::Storage;
 use tetraprobe_probes::structure::Fitting;
@@ -78,7 +78,7 @@ fn with_half_of_the_samples(set: &ProbeSet, first: usize) -> Result<ProbeSet> {
         halve(&mut light.volume.air, first);
     }
     let structure = structure.into();
-    light.volume.probes = Lighting::fit_volume(&structure, &light.volume, &light.raw)?;
+    light.volume.probes = Lighting::fit_volume(&structure, &light.volume, &light.raw, Effort::Full)?;
     Ok(ProbeSet { structure, light, recipe: None })
 }
 

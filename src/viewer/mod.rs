@@ -66,6 +66,7 @@ use screen::Canvas;
 use session::Session;
 use settings::Settings;
 use task::{Task, Waker};
+use tetraprobe_bake::Quality;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::{Error, Result};
 use tetraprobe_probes::io::text::printable;
@@ -78,7 +79,7 @@ use crate::open::Opening;
 const PROGRESS_PAUSE: Duration = Duration::from_millis(400);
 
 /// Opens the window, and returns when it is closed.
-pub fn run(scene: PathBuf, opening: Opening, probes: Option<PathBuf>) -> Result<()> {
+pub fn run(scene: PathBuf, opening: Opening, probes: Option<PathBuf>, quality: Quality) -> Result<()> {
     // A mistyped name should fail in the terminal where it was typed.
     let names = std::iter::once(&scene).filter(|scene| !crate::builtin::is_builtin(scene)).chain(&probes);
     names.into_iter().try_for_each(|path| tetraprobe_probes::io::check_exists(path))?;
@@ -86,6 +87,7 @@ pub fn run(scene: PathBuf, opening: Opening, probes: Option<PathBuf>) -> Result<
     window::run(move |waker| {
         let mut viewer =
             Viewer { waker, started: Some(started), recent: Recent::load(Recent::usual_file()), ..Viewer::default() };
+        viewer.settings.bake.options.quality = quality;
         viewer.open_scene(scene, opening, probes);
         viewer
     })

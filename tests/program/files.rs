@@ -120,10 +120,10 @@ fn either_form_converts_to_the_other_without_loss() {
 fn damage_is_refused_by_name() {
     let folder = Folder::new();
     let whole = fixture("v1.probes");
-    let newer = [&whole[..8], &[5, 0, 0, 0], &whole[12..]].concat();
+    let newer = [&whole[..8], &[6, 0, 0, 0], &whole[12..]].concat();
     let flipped = [&whole[..999], &[whole[999] ^ 1], &whole[1000..]].concat();
     for (bytes, cause) in
-        [(&newer[..], "version 5"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
+        [(&newer[..], "version 6"), (&flipped, "checksum"), (&whole[..500], "cut short"), (&whole[..10], "cut short")]
     {
         folder.write("bad.probes", bytes);
         folder.refuses("info bad.probes", 1, &["bad.probes", cause]);

@@ -123,10 +123,19 @@ fn shards_of_version_4_merge_to_the_light_that_they_traced() {
     assert!(traced_light(&folder, "merged.json") == traced_light(&folder, "whole.json"));
 }
 
+/// It is `v3.probes`, opened and saved.
 #[test]
-fn a_bake_is_written_in_the_oldest_version_that_can_hold_it() {
+fn a_compressed_file_of_version_5_holds_all_that_its_plain_twin_does() {
+    let folder = Folder::with_fixtures(&["v3.probes", "v5.probes"]);
+    let [plain, packed] = ["v3.probes", "v5.probes"].map(|name| ProbeSet::load(folder.path(name)).unwrap());
+    assert!(plain == packed);
+    assert_eq!(["v3", "v5"].map(|name| folder.json(&format!("info {name}.probes"))["version"].take()), [3, 5]);
+}
+
+#[test]
+fn a_probe_volume_is_compressed_and_any_other_bake_is_in_the_oldest_version_that_can_hold_it() {
     let folder = Folder::new();
-    for (options, version) in [("--raw", 1), ("--scatter 20", 1), ("--grid 3", 2), ("--raw --layers", 3)] {
+    for (options, version) in [("--raw", 1), ("--scatter 20", 1), ("--grid 3", 5), ("--raw --layers", 3)] {
         folder.run(&format!("bake {options} --samples 8 -o a.probes"));
         assert_eq!((folder.read("a.probes")[8], &folder.json("info a.probes")["version"]), (version, &version.into()));
     }
@@ -138,7 +147,10 @@ fn a_released_file_loses_nothing_when_it_is_opened_and_saved() {
         ["v1-grid.probes", "v1-scattered.probes", "v1-scattered.json", "v2.probes", "v2.json", "v3.probes", "v3.json"];
     let folder = Folder::with_fixtures(&names);
     for name in names {
-        ProbeSet::load(folder.path(name)).unwrap().save(folder.path(name)).unwrap();
-        assert!(folder.read(name) == fixture(name), "{name}");
+        let set = ProbeSet::load(folder.path(name)).unwrap();
+        set.save(folder.path(name)).unwrap();
+        assert!(ProbeSet::load(folder.path(name)).unwrap() == set, "{name}");
+        let is_compressed_now = matches!(name, "v2.probes" | "v3.probes");
+        assert!(is_compressed_now || folder.read(name) == fixture(name), "{name}");
     }
 }

@@ -291,7 +291,7 @@ fn faults_are_refused_with_the_file_the_line_and_the_cause() {
             "{\"version\": 1, \"positions\": [[0, 0, 0]],\n\"sh\": [[1]]}",
             "a.json, line 2: a probe has 27 coefficients",
         ),
-        ("a.json", "{\"version\": 5}", "a.json: this is format version 5"),
+        ("a.json", "{\"version\": 6}", "a.json: this is format version 6"),
     ];
     for (name, text, message) in cases {
         Folder::with(&[(name, text)]).refuses(&format!("info {name}"), 1, &[message]);

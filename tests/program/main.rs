@@ -21,6 +21,7 @@ mod instances;
 mod layers;
 mod leaks;
 mod levels;
+mod looks;
 mod mixes;
 mod pack;
 #[cfg(feature = "gpu")]

@@ -127,7 +127,7 @@ fn a_dim_lamp_is_as_right_alone_as_in_a_bake_of_its_own_and_is_stored_only_in_it
     );
 
     let facts = folder.json("info layered.probes");
-    assert_eq!((&facts["version"], &facts["layers"]), (&json!(3), &json!(["sky", "sun", "lamp", "panel"])));
+    assert_eq!((&facts["version"], &facts["layers"]), (&json!(5), &json!(["sky", "sun", "lamp", "panel"])));
     let reach = |layer: usize| facts["layer_sizes"][layer]["reach"].as_f64().unwrap();
     assert!(reach(2) > 0.1 && reach(0) > 0.1 && reach(0) + reach(2) <= 1.0, "{}", facts["layer_sizes"]);
     assert_eq!(facts["layer_sizes"][1]["directions"], 3);

@@ -10,7 +10,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::layers::{GroupLight, List};
-use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::lighting::{Effort, Lighting};
 use tetraprobe_probes::math::largest;
 use tetraprobe_probes::math::sh::Sh;
 use tetraprobe_probes::mix::GroupId;
@@ -138,7 +138,13 @@ impl Accumulator {
 
     /// Each group's light, with the fitted probes of the structure's probe volume if it has one. The fit starts from
     /// `start`, unless that is empty.
-    pub fn fit(mut self, structure: &Structure, start: &[Sh], progress: &Progress) -> Result<Vec<GroupLight>> {
+    pub fn fit(
+        mut self,
+        structure: &Structure,
+        start: &[Sh],
+        effort: Effort,
+        progress: &Progress,
+    ) -> Result<Vec<GroupLight>> {
         let mut groups = std::mem::take(&mut self.groups);
         if let Some(volume) = structure.volume() {
             let room = SAMPLES_AT_ONCE * self.traced.iter().map(Vec::len).sum::<usize>();
@@ -153,7 +159,7 @@ impl Accumulator {
                 (batch, waiting) = waiting.split_at_mut(within_room.count().max(1));
                 batch.par_iter_mut().try_for_each(|group| {
                     progress.advance(0)?;
-                    self.fit_group(group, structure, volume, start)
+                    self.fit_group(group, structure, volume, start, effort)
                 })?;
             }
         }
@@ -161,7 +167,14 @@ impl Accumulator {
     }
 
     /// Fits only the part of the probe volume that the group reaches, which for a lamp is a small one.
-    fn fit_group(&self, group: &mut Gathered, structure: &Structure, whole: &ProbeVolume, start: &[Sh]) -> Result<()> {
+    fn fit_group(
+        &self,
+        group: &mut Gathered,
+        structure: &Structure,
+        whole: &ProbeVolume,
+        start: &[Sh],
+        effort: Effort,
+    ) -> Result<()> {
         if group.samples.iter().all(Vec::is_empty) {
             return Ok(());
         }
@@ -174,7 +187,7 @@ impl Accumulator {
         let light = VolumeLight { probes, surface, air: cast_vec(air), validation_noise: Vec::new() };
         let raw = group.light.probes(List::Sh, structure.layout.count());
 
-        let fitted = Lighting::fit_volume(&Arc::new(structure.with_volume(reach.volume)), &light, &raw)?;
+        let fitted = Lighting::fit_volume(&Arc::new(structure.with_volume(reach.volume)), &light, &raw, effort)?;
         for (probe, sh) in reach.probes.into_iter().zip(fitted) {
             if let Some(probe) = probe {
                 group.light.push(List::Probes, probe as usize, &sh.0);

@@ -12,8 +12,12 @@ use crate::settings::BakeSettings;
 use crate::trace::Tracer;
 use crate::volume::{Goal, Schedule};
 
-/// Paths for each probe in the raw preview that the viewer shows first.
+/// Paths for each probe in the preview that the viewer shows first.
 const PREVIEW_PATHS: u32 = 64;
+/// The preview of an adaptive probe volume has at most these bytes.
+const PREVIEW_BUDGET: u64 = 512 << 10;
+/// A uniform grid with more probes than this would take too long to fit for a preview.
+const MOST_FITTED_IN_PREVIEW: usize = 4096;
 /// A bake of one round is first shown with this many times fewer paths, if that leaves `LEAST_EARLY_PATHS`.
 const EARLY_PASS_DIVISOR: u32 = 8;
 const LEAST_EARLY_PATHS: u32 = 256;
@@ -21,6 +25,7 @@ const LEAST_EARLY_PATHS: u32 = 256;
 #[derive(Clone)]
 pub struct Baker<'a> {
     pub tracer: &'a Tracer,
+    /// Its number of paths is never left open.
     pub settings: BakeSettings,
     /// Where the raw probes stand. Beside an adaptive probe volume, it is a uniform grid over the whole scene.
     pub layout: Layout,
@@ -30,9 +35,10 @@ pub struct Baker<'a> {
 
 impl<'a> Baker<'a> {
     pub fn new(tracer: &'a Tracer, settings: BakeSettings) -> Result<Self> {
-        ensure!((1..=limits::SAMPLES).contains(&settings.samples), "samples must be from 1 to {}", limits::SAMPLES);
+        ensure!(settings.samples <= limits::SAMPLES, "samples can be at most {}", limits::SAMPLES);
         mix::check_groups(&tracer.scene.groups)?;
         let goal = layout::goal(&tracer.scene, &settings)?;
+        let settings = settings.with_paths(settings.paths(goal.is_some()));
         needs::check_scattering(&tracer.scene, &settings)?;
         Ok(Self { goal, ..Self::on_layout(tracer, layout::choose(tracer, &settings)?, settings) })
     }
@@ -41,7 +47,7 @@ impl<'a> Baker<'a> {
     pub fn on_layout(tracer: &'a Tracer, layout: Layout, settings: BakeSettings) -> Self {
         // Painted light has no path-traced truth to be fitted to.
         let raw = settings.raw || tracer.scene.painted.is_some();
-        Self { tracer, settings: BakeSettings { raw, ..settings }, layout, goal: None }
+        Self { tracer, settings: BakeSettings { raw, samples: settings.paths(false), ..settings }, layout, goal: None }
     }
 
     /// How its probe volume is baked. Raw and scattered probes have none.
@@ -66,20 +72,40 @@ impl<'a> Baker<'a> {
         Pipeline::start(self, progress)?.complete(progress, |_| ())
     }
 
-    /// Shows ever better light: a raw preview, and then each round. The last is what [`Self::run`] gives.
+    /// A bake with so many paths for each probe, whose work does not count in `progress`.
+    fn quick_pass(&self, samples: u32, raw: bool, progress: &Progress) -> Result<ProbeSet> {
+        Self { settings: BakeSettings { samples, raw, ..self.settings }, ..self.clone() }.run(&progress.aside())
+    }
+
+    /// The first light. Where that is quick it is fitted, with walls, so that it is soft but has no leak or dark patch.
+    fn preview(&self, progress: &Progress) -> Result<ProbeSet> {
+        let raw = || self.quick_pass(PREVIEW_PATHS, true, progress);
+        if self.schedule()?.is_none() || self.layout.count() > MOST_FITTED_IN_PREVIEW {
+            return raw();
+        }
+        // Any error is small enough, so there is one pilot round.
+        let coarse = |goal: Goal| Goal {
+            budget: goal.budget.min(PREVIEW_BUDGET),
+            may_grow: false,
+            error: Some(f32::MAX),
+            ..goal
+        };
+        // The coarsest cells of a very intricate scene may not fit those bytes.
+        Self { goal: self.goal.map(coarse), ..self.clone() }
+            .quick_pass(PREVIEW_PATHS, false, progress)
+            .or_else(|_| raw())
+    }
+
+    /// Shows ever better light: a preview, and then each round. The last is what [`Self::run`] gives.
     pub fn run_in_passes(&self, progress: &Progress, mut show: impl FnMut(ProbeSet)) -> Result<()> {
         self.check_memory(1)?;
-        let quick_pass = |samples: u32, raw: bool| {
-            let settings = BakeSettings { samples, raw, ..self.settings };
-            Self { settings, ..self.clone() }.run(&progress.aside())
-        };
-        let preview = quick_pass(PREVIEW_PATHS, true)?;
-        let raw = preview.light.clone();
+        let preview = self.preview(progress)?;
+        let raw = preview.to_raw().light;
         show(preview);
 
         let early_paths = self.settings.samples / EARLY_PASS_DIVISOR;
         if self.schedule()?.is_none() && early_paths >= LEAST_EARLY_PATHS {
-            show(quick_pass(early_paths, self.settings.raw)?);
+            show(self.quick_pass(early_paths, self.settings.raw, progress)?);
         }
         let show_round = |pipeline: &Pipeline| pipeline.preview(&raw, progress).into_iter().for_each(&mut show);
         let last = Pipeline::start(self, progress)?.complete(progress, show_round)?;

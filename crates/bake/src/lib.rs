@@ -28,6 +28,7 @@ pub mod needs;
 mod noise;
 mod pipeline;
 pub mod place;
+mod quality;
 pub mod retrace;
 mod round;
 mod settings;
@@ -38,6 +39,7 @@ pub mod trace;
 mod volume;
 
 pub use baker::Baker;
+pub use quality::Quality;
 pub use settings::BakeSettings;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::Result;

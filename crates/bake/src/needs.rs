@@ -40,11 +40,13 @@ const RESULT: u64 = 150;
 /// A cell of a uniform probe volume that few walls cut. Its rounds are checked again once its parts are known.
 const CELL: u64 = 9500;
 /// For each sample of all pilot rounds so far, until the next round is planned.
-const PILOT_SAMPLE: u64 = 1500;
+const PILOT_SAMPLE: u64 = 2000;
 /// The solvers' vectors for each probe, of a layout and of a probe volume, and the weights of a probe volume's sample in the air.
 const FITTED_PROBE: u64 = 1200;
-const VOLUME_PROBE: u64 = 750;
+const VOLUME_PROBE: u64 = 2500;
 const AIR_SAMPLE: u64 = 800;
+/// A probe volume's sample on a surface is read at this many points.
+const LINE_POINTS: u64 = 3;
 /// A point is taken to be reached by at most so many light groups, each of whose light is held so many times.
 const GROUPS_AT_A_POINT: usize = 16;
 const GROUP_COPIES: u64 = 3;
@@ -143,7 +145,9 @@ fn fitting_volume(volume: &ProbeVolume, mode: Mode) -> u64 {
     let (probe, sample) = of_mode(mode.with(Walls::Volume));
     let on_surfaces = volume.samples.surface.len() as u64;
     let in_air = volume.samples.air.len() as u64;
-    volume.probes as u64 * (VOLUME_PROBE + 2 * probe) + on_surfaces * sample + in_air * (sample + AIR_SAMPLE)
+    volume.probes as u64 * (VOLUME_PROBE + 2 * probe)
+        + on_surfaces * LINE_POINTS * sample
+        + in_air * (sample + AIR_SAMPLE)
 }
 
 /// For `probes` on a layout that `mode` blends, which are fitted to the samples of `set`.

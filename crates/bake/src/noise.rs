@@ -52,7 +52,7 @@ mod tests {
         for paths in [2, 8, 32] {
             let mut squares = Vec::new();
             for seed in 0..64 {
-                let result = estimate::sample(&tracer, point, seed, paths, Termination::ENDLESS);
+                let result = estimate::sample(&tracer, point, seed, 0..paths, Termination::ENDLESS);
                 squares.extend(result.groups[0].1.irradiance.iter().map(|light| (light.x / PI - 1.0).powi(2)));
             }
             let measured = (squares.iter().sum::<f32>() / squares.len() as f32).sqrt();

@@ -9,6 +9,7 @@ use glam::Vec3;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::error::{Result, ensure};
 use tetraprobe_probes::layers::{GroupLight, Layers, List};
+use tetraprobe_probes::lighting::Effort;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::volume::ProbeVolume;
 use tetraprobe_probes::volume::reach::Placed;
@@ -49,7 +50,8 @@ pub fn retrace(
 ) -> Result<ProbeSet> {
     ensure!(tracer.scene.groups == *set.groups(), "the probes have other layers than the scene");
     ensure!(set.groups().has_layers(), "the probes have no layers");
-    let usual = BakeSettings::default().with_paths_or_default(None, &tracer.scene);
+    let usual = BakeSettings::default();
+    let usual = usual.with_paths(usual.paths(set.structure.adaptive_volume().is_some()));
     let settings = set.recipe.map_or(usual, |it| BakeSettings {
         samples: it.samples,
         seed: it.seed,
@@ -145,7 +147,7 @@ impl Pass<'_> {
         if traces_layout {
             accumulator.add_layout_results(structure, &mut results)?;
         }
-        accumulator.fit(structure, &[], progress)
+        accumulator.fit(structure, &[], if self.is_last { Effort::Full } else { Effort::Rough }, progress)
     }
 
     /// As many of `samples` as can each have the least paths, and their jobs.

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use tetraprobe_probes::error::Result;
+use tetraprobe_probes::layers::GroupLight;
 use tetraprobe_probes::light::ProbeLight;
+use tetraprobe_probes::lighting::Effort;
 use tetraprobe_probes::math::sh::Sh;
 use tetraprobe_probes::mix::LightGroups;
 use tetraprobe_probes::progress::Progress;
@@ -64,7 +66,8 @@ impl Draft {
         drop(blocks);
         // A pilot round fits sums of light groups, so its probes are a group's own only where there is just one.
         let start = if groups.len() == 1 { &pilot_probes[..] } else { &[] };
-        let lights = accumulator.fit(&structure, start, progress)?;
+        let lights = accumulator.fit(&structure, start, Effort::Full, progress)?;
+        let lights = lights.into_iter().map(GroupLight::rounded_for_files).collect();
         progress.advance(work)?;
         let light = ProbeLight::from_groups(&structure, &groups, lights);
         ProbeSet::new(structure, light, recipe)

@@ -4,12 +4,16 @@ use tetraprobe_probes::Recipe;
 use tetraprobe_probes::math::sampling::subseed;
 use tetraprobe_scene::Scene;
 
-/// How to bake. Start from [`Default`], and set the fields that should differ.
-#[derive(Clone, Copy, Debug, PartialEq)]
+use crate::Quality;
+
+/// How to bake. Start from [`Default`], which bakes as the commands do, and set the fields that should differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct BakeSettings {
-    /// Paths for each probe. The irradiance cache and the fit's samples take paths of their own, in proportion. Where
-    /// the density is adaptive it is a mean over all probes, and [`Self::ADAPTIVE_SAMPLES`] is enough.
+    /// How much time to take.
+    pub quality: Quality,
+    /// Paths for each probe, or 0 to leave that to the quality. The irradiance cache and the fit's samples take paths
+    /// of their own, in proportion. Where the density is adaptive it is a mean over all probes.
     pub samples: u32,
     /// The most bounces that light may take, or no limit.
     pub bounces: Option<u32>,
@@ -23,12 +27,6 @@ pub struct BakeSettings {
     pub raw: bool,
     /// The most bytes that the look-up may read where the density is adaptive, in place of the scene's number.
     pub budget: Option<u64>,
-}
-
-impl Default for BakeSettings {
-    fn default() -> Self {
-        Self { samples: 4096, bounces: None, seed: 0, grid: None, scatter: None, raw: false, budget: None }
-    }
 }
 
 /// Keeps the random numbers of different kinds of work apart.
@@ -46,7 +44,7 @@ pub enum Stream {
 }
 
 impl BakeSettings {
-    /// What the commands take for [`samples`](Self::samples) where the density is adaptive. Such probes are many, and
+    /// The [`samples`](Self::samples) of the standard quality where the density is adaptive. Such probes are many, and
     /// are fitted to each other's paths too.
     pub const ADAPTIVE_SAMPLES: u32 = 1024;
     /// The [`budget`](Self::budget) of a scene that names none. A bake that is still poor there goes on, to 64 MiB at
@@ -70,11 +68,10 @@ impl BakeSettings {
         Self { samples, ..self }
     }
 
-    /// These settings with `samples`, or else with the usual number for this kind of bake.
+    /// The paths for each probe of an adaptive bake, or of any other.
     #[doc(hidden)]
-    pub fn with_paths_or_default(self, samples: Option<u32>, scene: &Scene) -> Self {
-        let usual = if self.are_adaptive_for(scene) { Self::ADAPTIVE_SAMPLES } else { Self::default().samples };
-        Self { samples: samples.unwrap_or(usual), ..self }
+    pub fn paths(&self, is_adaptive: bool) -> u32 {
+        if self.samples > 0 { self.samples } else { self.quality.samples(is_adaptive) }
     }
 
     /// The seed of one probe's or one round's work of one kind.

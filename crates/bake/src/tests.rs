@@ -117,14 +117,14 @@ fn the_fit_lights_the_side_of_a_boulder_that_the_raw_blend_leaves_dark() {
 }
 
 #[test]
-fn passes_go_from_a_raw_preview_through_the_pilot_to_the_light_of_one_bake() {
+fn passes_go_from_a_preview_with_walls_through_the_pilot_to_the_light_of_one_bake() {
     let tracer = furnace(1.0);
     let baker = baker(&tracer, 512);
     let progress = Progress::default();
     let mut shown = Vec::new();
     baker.run_in_passes(&progress, |probes| shown.push(probes)).unwrap();
     let [preview, pilot, last] = &shown[..] else { panic!("{} passes", shown.len()) };
-    assert!(preview.structure.is_raw() && pilot.structure.volume().is_some());
+    assert!(preview.structure.volume().is_some() && pilot.structure.volume().is_some());
     assert!(pilot.light != last.light && *last == baker.run(&Progress::default()).unwrap());
     assert_eq!(progress.fraction(), 1.0);
 }

@@ -59,7 +59,7 @@ impl List {
         }
     }
 
-    /// Whether files store the list as `bf16`. A probe volume's samples are most of a file, and far noisier than that.
+    /// Whether the list is rounded to `bf16`. A probe volume's samples are most of a file, and far noisier than that.
     pub fn is_short(self) -> bool {
         matches!(self, Self::SurfaceLight | Self::AirLight)
     }
@@ -112,8 +112,8 @@ impl GroupLight {
         patch.colors.extend(colors);
     }
 
-    /// The group's light, rounded as it would be by saving and loading.
-    fn rounded_for_files(mut self) -> Self {
+    /// The group's light, with its [short](List::is_short) lists rounded.
+    pub fn rounded_for_files(mut self) -> Self {
         for (_, patch) in List::ALL.into_iter().zip(&mut self.0).filter(|(list, _)| list.is_short()) {
             patch.colors.iter_mut().for_each(|color| *color = color.map(|value| bf16::from_f32(value).to_f32()));
         }

@@ -74,7 +74,7 @@ pub fn run(args: Args) -> Result<()> {
         folder: &args.output,
         probes,
         mix,
-        settings: args.probes.placement.settings(&tracer.scene, args.samples, args.raw),
+        settings: args.probes.placement.settings(args.samples, args.raw),
         modes: args.modes.selection()?,
         chosen_mode: args.mode,
         storage: args.storage,

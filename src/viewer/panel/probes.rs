@@ -1,7 +1,7 @@
 //! The bake: its progress, its budget, and the rest of its settings. They take effect when a bake is started.
 
 use egui::{Button, ComboBox, DragValue, ProgressBar, Slider, Ui};
-use tetraprobe_bake::BakeSettings;
+use tetraprobe_bake::{BakeSettings, Quality};
 use tetraprobe_probes::blend::{Build, Mode};
 use tetraprobe_probes::io::text::printable;
 use tetraprobe_probes::lighting::Finish;
@@ -67,19 +67,36 @@ pub fn controls(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     results(ui, session, settings);
     ui.horizontal_wrapped(|ui| placement(ui, session, &mut settings.bake));
     ui.add_enabled_ui(settings.bake.is_adaptive, |ui| budget(ui, session, &mut settings.bake.options));
+    ui.horizontal(|ui| quality(ui, &mut settings.bake.options));
     ui.horizontal(|ui| {
-        let samples = &mut settings.bake.options.samples;
-        let menu =
-            ComboBox::from_label("paths a probe").width(70.0).selected_text(samples.to_string()).show_ui(ui, |ui| {
-                for count in (3..=9).map(|power| 4_u32.pow(power)) {
-                    ui.selectable_value(samples, count, count.to_string());
-                }
-            });
-        menu.response.on_hover_text("Four times the paths give half the noise");
+        paths(ui, &mut settings.bake);
         bake_button(ui, session, settings);
     });
     ui.horizontal_wrapped(|ui| finish(ui, &mut settings.finish));
     showing(ui, session, settings);
+}
+
+fn quality(ui: &mut Ui, options: &mut BakeSettings) {
+    for (quality, name, tip) in [
+        (Quality::Draft, "Draft", "Soft light, in under a fifth of the time"),
+        (Quality::Standard, "Standard", "Clean light, refined until finer cells would gain little"),
+        (Quality::Final, "Final", "Four times the paths, and the whole budget"),
+    ] {
+        if ui.selectable_value(&mut options.quality, quality, name).on_hover_text(tip).clicked() {
+            options.samples = 0;
+        }
+    }
+}
+
+fn paths(ui: &mut Ui, bake: &mut BakeChoice) {
+    let shown = bake.options.paths(bake.is_adaptive).to_string();
+    let menu = ComboBox::from_label("paths a probe").width(70.0).selected_text(shown).show_ui(ui, |ui| {
+        ui.selectable_value(&mut bake.options.samples, 0, "by the quality");
+        for count in (3..=9).map(|power| 4_u32.pow(power)) {
+            ui.selectable_value(&mut bake.options.samples, count, count.to_string());
+        }
+    });
+    menu.response.on_hover_text("Four times the paths give half the noise");
 }
 
 /// The bytes and the error of these probes, and of the earlier ones.
@@ -97,7 +114,8 @@ fn results(ui: &mut Ui, session: &mut Session, settings: &mut Settings) {
     let volume = session.baking.probes().and_then(|probes| probes.structure.adaptive_volume());
     let is_fresh = matches!(session.baking.provenance, Provenance::Baked(_)) && session.baking.last_bake_had(settings);
     let budget = budget_of(session, &settings.bake.options);
-    if is_fresh && volume.is_some_and(|volume| 2 * volume_bytes(volume) < budget) {
+    let is_draft = settings.bake.options.quality == Quality::Draft;
+    if is_fresh && !is_draft && volume.is_some_and(|volume| 2 * volume_bytes(volume) < budget) {
         ui.label("Finer cells would gain little here, so the bake left most of the budget unused.");
     }
     if is_fresh && volume.is_some_and(|volume| volume_bytes(volume) > budget) {
@@ -135,13 +153,13 @@ fn placement(ui: &mut Ui, session: &Session, bake: &mut BakeChoice) {
     let own_count = scene.probes.scattered_count().filter(|_| options.grid.is_none() && !is_adaptive);
     let scattered = options.scatter.or(own_count);
     let fixed = |grid, scatter| BakeChoice {
-        options: options.with_layout(grid, scatter, options.budget).with_paths(BakeSettings::default().samples),
+        options: options.with_layout(grid, scatter, options.budget).with_paths(0),
         is_adaptive: false,
     };
     let mut chosen = None;
     let tip = "Grids that are fine where the light needs it, within the budget";
     if scene.painted.is_none() && placement_button(ui, is_adaptive, "Nested", tip) {
-        let options = options.with_layout(None, None, options.budget).with_paths(BakeSettings::ADAPTIVE_SAMPLES);
+        let options = options.with_layout(None, None, options.budget).with_paths(0);
         chosen = Some(BakeChoice { options, is_adaptive: true });
     }
     let (name, tip) =

@@ -20,7 +20,7 @@ impl Session {
     /// The settings to start with: the scene's own, and the user's ways of looking from `old`.
     pub fn first_settings(&self, old: &Settings) -> Settings {
         let (gait, camera) = navigation::start(&self.loaded);
-        let options = old.bake.options.with_layout(None, None, None).with_paths_or_default(None, self.scene());
+        let options = old.bake.options.with_layout(None, None, None).with_paths(0);
         let mut settings = Settings {
             camera,
             gait,

@@ -8,7 +8,7 @@ use crate::{BakeSettings, Baker};
 
 /// Raise it whenever the same files and settings come to give other light, so that no shard or checkpoint of an earlier
 /// build is mixed with a later one's.
-const LIGHT_REVISION: u64 = 6;
+const LIGHT_REVISION: u64 = 7;
 
 /// Folds values into 64 bits.
 struct Fingerprint(u64);
@@ -49,17 +49,18 @@ pub fn fingerprint(baker: &Baker) -> u64 {
     }
 
     // The layout and the goal stand for the settings that they were made from.
-    let BakeSettings { samples, bounces, seed, raw, grid: _, scatter: _, budget: _ } = *settings;
+    let BakeSettings { samples, bounces, seed, raw, quality: _, grid: _, scatter: _, budget: _ } = *settings;
     print.number(samples);
     print.optional(bounces);
     print.number(seed);
     print.number(raw);
     print.number(layout.grid().is_some());
     print.list(&layout.positions());
-    if let Some(Goal { domain, budget, may_grow, most_probes, error }) = *goal {
+    if let Some(Goal { domain, budget, may_grow, most_probes, quality, error }) = *goal {
         print.list(&[domain.min, domain.max]);
         print.number(budget);
         print.number(may_grow);
+        print.number(quality as u64);
         print.number(most_probes as u64);
         print.optional(error.map(f32::to_bits));
     }

@@ -13,7 +13,7 @@ use tetraprobe_probes::file::container::{Sections, Tag, damaged};
 use tetraprobe_probes::file::native;
 use tetraprobe_probes::layers::{GroupLight, List};
 use tetraprobe_probes::light::ProbeLight;
-use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::lighting::{Effort, Lighting};
 use tetraprobe_probes::masks;
 use tetraprobe_probes::mix::GroupId;
 use tetraprobe_probes::progress::Progress;
@@ -133,7 +133,7 @@ fn finish_version_2(draft: Draft, mut numbers: Numbers) -> Result<ProbeSet> {
     }
     let mut light = ProbeLight::from_groups(&draft.structure, &draft.groups, vec![light]);
     light.volume.probes = draft.pilot_probes;
-    light.volume.probes = Lighting::fit_volume(&draft.structure, &light.volume, &light.raw)?;
+    light.volume.probes = Lighting::fit_volume(&draft.structure, &light.volume, &light.raw, Effort::Full)?;
     ProbeSet::new(draft.structure, light, draft.recipe)
 }
 

@@ -82,15 +82,29 @@ pub fn validation(
     estimates.entries.into_iter().map(|(group, halves)| (group, of_halves(halves))).collect()
 }
 
-pub fn sample(tracer: &Tracer, point: SamplePoint, seed: u64, paths: u32, termination: Termination) -> SampleResult {
-    let groups = trace_halves(tracer, point, seed, paths, termination, &mut []);
+pub fn sample(
+    tracer: &Tracer,
+    point: SamplePoint,
+    seed: u64,
+    numbers: Range<u32>,
+    termination: Termination,
+) -> SampleResult {
+    let paths = numbers.len() as u32;
+    let groups = trace_halves(tracer, point, seed, numbers, termination, &mut []);
     sample_result(groups, point.kind, paths, &tracer.balance)
 }
 
-pub fn pilot(tracer: &Tracer, point: SamplePoint, seed: u64, paths: u32, termination: Termination) -> PilotResult {
+pub fn pilot(
+    tracer: &Tracer,
+    point: SamplePoint,
+    seed: u64,
+    numbers: Range<u32>,
+    termination: Termination,
+) -> PilotResult {
+    let paths = numbers.len() as u32;
     let balance = &*tracer.balance;
     let mut class_probes = vec![RadianceSums::default(); balance.class_count()];
-    let groups = trace_halves(tracer, point, seed, paths, termination, &mut class_probes);
+    let groups = trace_halves(tracer, point, seed, numbers, termination, &mut class_probes);
     let mut readings = Vec::with_capacity(class_probes.len());
     for (class, probe) in class_probes.iter().enumerate() {
         let mut halves = Halves::default();
@@ -121,12 +135,13 @@ fn trace_halves(
     tracer: &Tracer,
     point: SamplePoint,
     seed: u64,
-    paths: u32,
+    Range { start, end }: Range<u32>,
     termination: Termination,
     class_probes: &mut [RadianceSums],
 ) -> Vec<(GroupId, Halves)> {
     let mut groups: PerGroup<Halves> = tracer.per_group();
-    for (half, numbers) in [0..paths / 2, paths / 2..paths].into_iter().enumerate() {
+    let middle = start.midpoint(end);
+    for (half, numbers) in [start..middle, middle..end].into_iter().enumerate() {
         match point.kind {
             SampleKind::Surface => {
                 for (group, light) in

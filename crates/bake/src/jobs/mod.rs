@@ -3,6 +3,7 @@
 mod air;
 pub mod estimate;
 pub mod results;
+mod sequences;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 use results::{JobResult, SampleResult};
+use sequences::Stretch;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::math::sampling::subseed;
 use tetraprobe_probes::progress::Progress;
@@ -24,7 +26,7 @@ const BLOCK_JOBS: usize = 64;
 const BLOCK_PATHS: u64 = 1 << 14;
 
 /// Outside the pilot rounds, a sample in the air takes this many times the paths of one on a surface.
-pub const AIR_PATHS: f32 = 2.0;
+pub const AIR_PATHS: f32 = 3.0;
 
 /// The results of one block's jobs, in their order.
 pub type Block = Arc<Vec<JobResult>>;
@@ -89,8 +91,8 @@ impl Job {
         }
     }
 
-    /// Advances `progress` by one for each path.
-    fn run(self, seed: u64, tracing: Tracing, progress: &Progress) -> Result<JobResult> {
+    /// A sample's paths begin at `first` in the sequence of `seed`. It advances `progress` by one for each path.
+    fn run(self, seed: u64, first: u32, tracing: Tracing, progress: &Progress) -> Result<JobResult> {
         let tracer = &tracing.learned.tracer;
         let cached = tracing.learned.cached();
         let result = match self {
@@ -98,9 +100,11 @@ impl Job {
                 return estimate::probe(tracer, position, seed, paths, cached, progress).map(JobResult::Probe);
             }
             Self::Pilot { point, paths } => {
-                JobResult::Pilot(estimate::pilot(tracer, point, seed, paths, cached).into())
+                JobResult::Pilot(estimate::pilot(tracer, point, seed, first..first + paths, cached).into())
             }
-            Self::Sample { point, paths } => JobResult::Sample(estimate::sample(tracer, point, seed, paths, cached)),
+            Self::Sample { point, paths } => {
+                JobResult::Sample(estimate::sample(tracer, point, seed, first..first + paths, cached))
+            }
             Self::ReusePilot(index) => JobResult::Sample(tracing.pilot_results[index as usize].clone()),
             Self::Validation { point, paths } => {
                 JobResult::Validation(estimate::validation(tracer, point, seed, paths, tracing.learned.unbiased()))
@@ -125,9 +129,10 @@ pub struct Tracing<'a> {
     pub pilot_results: &'a [SampleResult],
 }
 
-/// All the jobs of a round. Each draws its random numbers from the round's seed and its own index.
+/// All the jobs of a round. Each draws its random numbers from the round's seed and its place in the list.
 pub struct Jobs {
     list: Vec<Job>,
+    stretches: Vec<Stretch>,
     /// The indices in `list` of each block.
     blocks: Vec<Range<usize>>,
     seed: u64,
@@ -146,7 +151,7 @@ impl Jobs {
                 paths = 0;
             }
         }
-        Self { list, blocks, seed }
+        Self { stretches: sequences::deal(&list), list, blocks, seed }
     }
 
     pub fn count(&self) -> usize {
@@ -184,7 +189,10 @@ impl Jobs {
 
     /// Runs the jobs of some blocks on all threads. It advances `progress` by one for each path.
     pub fn trace(&self, blocks: &[usize], tracing: Tracing, progress: &Progress) -> Result<Vec<Block>> {
-        let run_job = |index: usize| self.list[index].run(subseed(self.seed, index as u64), tracing, progress);
+        let run_job = |index: usize| {
+            let Stretch { sequence, first } = self.stretches[index];
+            self.list[index].run(subseed(self.seed, sequence.into()), first, tracing, progress)
+        };
         let run_block = |&block: &usize| {
             let results: Result<Vec<JobResult>> = self.blocks[block].clone().into_par_iter().map(run_job).collect();
             results.map(Arc::new)

@@ -40,7 +40,9 @@ pub fn goal(scene: &Scene, settings: &BakeSettings) -> Result<Option<Goal>> {
     ensure!(budget <= limits::BUDGET, "a budget can be at most {}", byte_size(limits::BUDGET));
     let around_meshes = || scene.bounds().grown(Vec3::splat(SURROUNDINGS * scene.bounds().radius()));
     let domain = scene.probes.bounds().unwrap_or_else(around_meshes);
-    Ok(Some(Goal { domain, budget, may_grow: given.is_none(), most_probes: limits::PROBES, error: None }))
+    let quality = settings.quality;
+    let budget = quality.share_of(budget);
+    Ok(Some(Goal { domain, budget, may_grow: given.is_none(), most_probes: limits::PROBES, quality, error: None }))
 }
 
 /// The uniform grid, the listed probes or the scattered probes that the scene and the settings ask for.

@@ -9,9 +9,10 @@ use super::enclosures::{self, Enclosure};
 use super::octree::Octree;
 use super::refine::{Ranking, follow_walks};
 use super::step::RefinementStep;
+use crate::Quality;
 
 /// A round has at most about this many times the bytes of the one before.
-const GROWTH: f64 = 2.0;
+const GROWTH: f64 = 2.8;
 /// A round that would add less than this share of cells is not worth tracing.
 const LEAST_GROWTH: f64 = 0.06;
 /// The last refinement step aims at this share of the budget.
@@ -23,21 +24,23 @@ const BYTES_PER_ENCLOSURE_CELL: u64 = 2048;
 /// A *simple* scene is at most this many sight lines wide.
 const SIMPLE_WIDTH: f32 = 8.0;
 /// A simple scene is done at this relative error.
-const SIMPLE_ERROR: f32 = 0.04;
+const SIMPLE_ERROR: f32 = 0.03;
 /// A scene that needs more bytes than this is not simple.
 const SIMPLE_BYTES: u64 = 2200 << 10;
 /// About the bytes of one probe, with its share of the volume's tables.
 const BYTES_PER_PROBE: u64 = 192;
 /// A scene that is not simple is done at this relative error. It is lower since a large scene's worst rooms lie well
 /// above its mean.
-const GOOD_ENOUGH: f32 = 0.02;
+const GOOD_ENOUGH: f32 = 0.015;
 /// A bake that has filled the default budget goes on if its error on surfaces is above this.
 const POOR: f32 = 0.07;
 /// It then stops at this error on surfaces, or at this many bytes.
 const GROWN_ERROR: f32 = 0.05;
 const GROWN_BUDGET: u64 = 64 << 20;
-/// About the error on surfaces that no finer cell mends, and that a ranking therefore leaves out.
+/// A ranking leaves out the error that noise or the nine coefficients explain, and that in crevices. On whole levels
+/// the measured error on surfaces is about this much, plus this many times the ranking's.
 const UNRANKED_ERROR: f32 = 0.02;
+const MEASURED_PER_RANKED: f32 = 1.5;
 /// A lit cell takes at least about this many bytes, so an octree with too many need not be built to be turned down.
 const LEAST_CELL_BYTES: f64 = 112.0;
 
@@ -51,13 +54,14 @@ pub struct Goal {
     /// Whether the budget is only the default, which a poor bake may go past.
     pub may_grow: bool,
     pub most_probes: usize,
+    pub quality: Quality,
     /// The relative error at which refining stops, in place of the default.
     pub error: Option<f32>,
 }
 
 /// About the error on surfaces that a bake would measure if it ended with this ranking.
 fn surface_error(ranking: &Ranking) -> f32 {
-    ranking.surface_error + UNRANKED_ERROR
+    UNRANKED_ERROR + MEASURED_PER_RANKED * ranking.surface_error
 }
 
 impl Goal {
@@ -67,7 +71,11 @@ impl Goal {
 
     /// A guess at the number of probes that the bake will end with.
     pub(super) fn likely_probes(&self, sight_line: f32) -> u64 {
-        let bytes = if self.is_small(sight_line) { self.budget.min(SIMPLE_BYTES) } else { self.budget };
+        let bytes = if self.is_small(sight_line) && self.quality != Quality::Final {
+            self.budget.min(SIMPLE_BYTES)
+        } else {
+            self.budget
+        };
         (bytes / BYTES_PER_PROBE).min(self.most_probes as u64)
     }
 
@@ -79,19 +87,26 @@ impl Goal {
     /// Whether the error of a refinement step is small enough to stop.
     pub(super) fn is_met(&self, step: &RefinementStep, ranking: &Ranking, sight_line: f32) -> bool {
         let is_simple = step.bytes <= SIMPLE_BYTES && self.is_small(sight_line);
+        let tolerance = self.quality.tolerance();
         match self.error {
             Some(error) => ranking.error <= error,
-            None if self.may_grow && self.budget == GROWN_BUDGET => surface_error(ranking) <= GROWN_ERROR,
-            None if is_simple => ranking.error <= SIMPLE_ERROR,
-            None => ranking.error.max(ranking.indoor_error) <= GOOD_ENOUGH,
+            None if self.has_grown() => surface_error(ranking) <= tolerance.max(1.0) * GROWN_ERROR,
+            None if is_simple => ranking.error <= tolerance * SIMPLE_ERROR,
+            None => ranking.error.max(ranking.indoor_error) <= tolerance * GOOD_ENOUGH,
         }
     }
 
-    /// The goal with a larger budget, if `step` has used up the default one and is still poor.
+    fn has_grown(&self) -> bool {
+        self.may_grow && self.budget == self.quality.share_of(GROWN_BUDGET)
+    }
+
+    /// The goal with a larger budget, if `step` has used up the default one and is still poor. A final bake is no
+    /// sooner poor than a standard one.
     pub(super) fn grown(&self, step: &RefinementStep, ranking: &Ranking) -> Option<Self> {
         let is_used_up = self.load(step) * (1.0 + 2.0 * LEAST_GROWTH) > AIM;
-        let grows = self.may_grow && self.budget < GROWN_BUDGET && is_used_up && surface_error(ranking) > POOR;
-        grows.then_some(Self { budget: GROWN_BUDGET, ..*self })
+        let is_poor = surface_error(ranking) > self.quality.tolerance().max(1.0) * POOR;
+        let grows = self.may_grow && !self.has_grown() && is_used_up && is_poor;
+        grows.then_some(Self { budget: self.quality.share_of(GROWN_BUDGET), ..*self })
     }
 
     /// The share that a refinement step takes of the limit on bytes or that on probes, whichever is greater.

@@ -30,9 +30,9 @@ const DENSITY: RangeInclusive<f32> = 0.1..=32.0;
 const PATH_SHARE: RangeInclusive<f32> = 0.1..=4.0;
 /// A region's noisiness counts as within these.
 const NOISINESS: RangeInclusive<f32> = 0.05..=HOPELESS;
-/// A file's samples take at most this many times the default budget. Those of a larger look-up take more, by the square
-/// root of its bytes, since they are most of a bake's memory.
-const SAMPLE_BYTES_PER_BYTE: f64 = 5.5;
+/// Without compression, a file's samples take at most this many times the default budget. Those of a larger look-up
+/// take more, by the square root of its bytes, since they are most of a bake's memory.
+const SAMPLE_BYTES_PER_BYTE: f64 = 3.0;
 /// The bytes that a sample and its light take in a file, for each [`SampleKind`].
 const SAMPLE_BYTES: [usize; 2] = [size_of::<(Sample, Vec3)>(), size_of::<Sample>() + AIR_NORMALS * size_of::<Vec3>()];
 /// The new samples get at least this share of those bytes, whatever the pilot's take.

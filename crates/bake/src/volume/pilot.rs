@@ -6,7 +6,7 @@ use glam::{FloatExt, Vec3};
 use rayon::prelude::*;
 use tetraprobe_probes::blend::tetrahedral::barycentric_weights;
 use tetraprobe_probes::error::Result;
-use tetraprobe_probes::lighting::Lighting;
+use tetraprobe_probes::lighting::{Effort, Lighting};
 use tetraprobe_probes::math::sh::Sh;
 use tetraprobe_probes::structure::Structure;
 use tetraprobe_probes::volume::samples::{Sample, Samples, VolumeLight, air_normals};
@@ -34,12 +34,8 @@ const MOST_COARSE_SAMPLES: usize = 512;
 
 /// A sample as the fit takes it, in a region of this [noisiness](crate::noise).
 pub fn weighted(point: SamplePoint, paths: u32, noisiness: f32, visibility: VisibilityStats) -> Sample {
-    Sample {
-        position: point.position,
-        normal: point.normal,
-        weight: (visibility.openness * visibility.weight).sqrt(),
-        noise: noise::relative_deviation(point.kind, paths, noisiness),
-    }
+    let noise = noise::relative_deviation(point.kind, paths, noisiness);
+    Sample::new(point.position, point.normal, visibility.fit_weight, noise)
 }
 
 /// What the samples of one kind tell of a region.
@@ -47,9 +43,11 @@ pub fn weighted(point: SamplePoint, paths: u32, noisiness: f32, visibility: Visi
 pub struct Findings {
     /// How many there are.
     pub samples: f32,
+    /// How many they count for in the error. Those in crevices count for little, since the fit all but ignores them.
+    pub counted: f32,
     /// The sum of how likely each is to be looked at.
     pub weight: f32,
-    /// The sum of their squared relative residuals, less what no finer cell would mend.
+    /// The sum of their squared relative residuals, less what no finer cell would mend, each times its count.
     pub squared_error: f32,
 }
 
@@ -87,15 +85,22 @@ fn certain<'a>(located: &'a [Located]) -> impl Iterator<Item = &'a Located<'a>> 
 }
 
 impl PilotFit {
-    /// `base` is a structure with the origin and the layout. `is_noise` tells of each sample whether its light is only noise.
-    pub fn new(step: &RefinementStep, samples: &[PilotSample], is_noise: &[bool], base: &Structure) -> Result<Self> {
+    /// `base` is a structure with the origin and the layout. For each sample, `places` has its place, and `is_noise`
+    /// whether its light is only noise.
+    pub fn new(
+        step: &RefinementStep,
+        samples: &[PilotSample],
+        places: &[RegionPlace],
+        is_noise: &[bool],
+        base: &Structure,
+    ) -> Result<Self> {
         let mut located: Vec<Located> = samples
             .par_iter()
             .enumerate()
             .map(|(index, sample)| Located {
                 index: index as u32,
                 sample,
-                place: step.locate(sample.point),
+                place: places[index],
                 is_seen: sample.unseen.is_none() && !is_noise[index],
             })
             .collect();
@@ -108,7 +113,7 @@ impl PilotFit {
             }
             _ => sample.unseen.is_none(),
         });
-        let only_fronts = beside_fronts(step, samples);
+        let only_fronts = beside_fronts(step, samples, places);
         located.retain(|it| !(it.sample.visibility.is_behind && only_fronts[it.place.region]));
         located.par_sort_by_key(|located| located.place.region);
         let classes = lit_classes(samples);
@@ -145,7 +150,7 @@ impl PilotFit {
             }
         }
         let structure = with_samples(step, located, base, &noisiness);
-        light.probes = Lighting::fit_volume(&structure, &light, &[])?;
+        light.probes = Lighting::fit_volume(&structure, &light, &[], Effort::Rough)?;
 
         let seen = || located.iter().filter(|it| it.is_seen);
         let total_brightness: f64 = seen().map(|it| f64::from(it.sample.brightness(class))).sum();
@@ -211,8 +216,10 @@ impl Review<'_> {
             };
             let found = &mut findings[place.region][sample.point.kind as usize];
             found.samples += 1.0;
-            found.weight += sample.visibility.weight * 1.0.lerp(brightness / (brightness + dim), noisy);
-            found.squared_error += error;
+            let counted = sample.visibility.openness.powi(2);
+            found.counted += counted;
+            found.weight += sample.visibility.claim() * 1.0.lerp(brightness / (brightness + dim), noisy);
+            found.squared_error += counted * error;
         }
         findings
     }

@@ -1,10 +1,12 @@
 //! Decides, from the results of each pilot round, what the next round is to trace.
 
 use glam::Vec3;
+use rayon::prelude::*;
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::layers::{Layers, List};
 use tetraprobe_probes::layout::Layout;
 use tetraprobe_probes::light::ProbeLight;
+use tetraprobe_probes::lighting::Effort;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::structure::Structure;
 use tetraprobe_probes::{ProbeSet, Recipe};
@@ -117,10 +119,11 @@ impl Planner {
     pub fn next_round(&mut self, number: u32, results: &[Block], progress: &Progress) -> Result<Round> {
         self.add_samples(results)?;
         self.fit = None;
+        let places: Vec<_> = self.samples.par_iter().map(|sample| self.step.locate(sample.point)).collect();
         let finds_noise = self.builder.schedule.finds_noise;
         let is_noise =
-            if finds_noise { noise::find(&self.step, &self.samples) } else { vec![false; self.samples.len()] };
-        let fit = PilotFit::new(&self.step, &self.samples, &is_noise, &self.base)?;
+            if finds_noise { noise::find(&self.step, &self.samples, &places) } else { vec![false; self.samples.len()] };
+        let fit = PilotFit::new(&self.step, &self.samples, &places, &is_noise, &self.base)?;
         // The next refinement step lights those spaces coarsely. A mark is never taken back.
         for (sample, _) in self.samples.iter_mut().zip(is_noise).filter(|&(_, is_noise)| is_noise) {
             sample.unseen = Some(Reason::OnlyNoise);
@@ -128,7 +131,7 @@ impl Planner {
         let importance = self.importance(&fit);
         let mut is_refined = false;
         if let Some(goal) = self.builder.schedule.goal {
-            let ranking = Ranking::new(&self.step, &fit.findings, &importance);
+            let ranking = Ranking::new(&self.step, &fit.findings, &importance, self.settings.quality);
             let goal = goal.grown(&self.step, &ranking).unwrap_or(goal);
             self.builder.schedule.goal = Some(goal);
             // Whether a scene is small goes by the sight line of all of it, and not by that of its rooms.
@@ -147,7 +150,7 @@ impl Planner {
     /// A pilot round with finer cells, however small the error is, unless no more cells fit or pay.
     pub fn finer_round(&mut self, number: u32, progress: &Progress) -> Result<Option<Round>> {
         let Some(fit) = &self.fit else { return Ok(None) };
-        let ranking = Ranking::new(&self.step, &fit.findings, &self.importance(fit));
+        let ranking = Ranking::new(&self.step, &fit.findings, &self.importance(fit), self.settings.quality);
         self.refine(number, &ranking, progress)?.then(|| self.pilot_round(number)).transpose()
     }
 
@@ -220,7 +223,7 @@ impl Planner {
                     accumulator.add_volume_sample(kind, sample, &self.samples[index as usize].result.sample).ok()?;
                 }
             }
-            let mut lights = accumulator.fit(&fit.structure, &[], progress).ok()?;
+            let mut lights = accumulator.fit(&fit.structure, &[], Effort::Rough, progress).ok()?;
             for (light, raw) in lights.iter_mut().zip(&raw.layers.lights) {
                 light.0[List::Sh as usize] = raw.patch(List::Sh).clone();
             }

@@ -9,6 +9,7 @@ use tetraprobe_probes::volume::index::Index;
 use super::octree::Octree;
 use super::pilot::Findings;
 use super::step::RefinementStep;
+use crate::Quality;
 
 /// Before any light is known, a cell is halved while it holds more than this share of the walks' points.
 const CROWDED: f32 = 1.0 / 64.0;
@@ -17,10 +18,10 @@ const FEW_POINTS: f32 = 8.0;
 /// The most area of triangles that counts in a cell, in cell faces. Any more hide each other.
 const MOST_AREA: f32 = 1.5;
 /// A cube of air as wide as a sight line counts as this many squares of surface as wide.
-const AIR_IMPORTANCE: f32 = 1.7;
+const AIR_IMPORTANCE: f32 = 3.0;
 /// The share of a region's error that is taken from its neighbours. That damps noise, and has cells halved in clusters:
 /// a cell that is halved alone gains one probe and 18 hanging records.
-const POOLING: f32 = 0.5;
+const POOLING: f32 = 0.75;
 /// Halving a cell does not pay below this relative error.
 const SMALL_ERROR: f32 = 0.02;
 
@@ -93,14 +94,14 @@ pub struct Ranking {
 
 /// Each region's mean squared relative error for one kind of sample, pooled with that of its neighbours.
 fn pooled_squared_errors(step: &RefinementStep, findings: &[[Findings; 2]], kind: usize) -> Vec<f32> {
-    let own = |region: usize| findings[region][kind].squared_error / findings[region][kind].samples.max(1.0);
-    let terms = (0..findings.len()).map(|region| (region, own(region), findings[region][kind].samples));
+    let own = |region: usize| findings[region][kind].squared_error / findings[region][kind].counted.max(1e-9);
+    let terms = (0..findings.len()).map(|region| (region, own(region), findings[region][kind].counted));
     let around = step.local_means(terms).into_iter().enumerate();
     around.map(|(region, around)| own(region).lerp(around, POOLING)).collect()
 }
 
 impl Ranking {
-    pub fn new(step: &RefinementStep, findings: &[[Findings; 2]], importance: &[[f32; 2]]) -> Self {
+    pub fn new(step: &RefinementStep, findings: &[[Findings; 2]], importance: &[[f32; 2]], quality: Quality) -> Self {
         let squared_errors = [0, 1].map(|kind| pooled_squared_errors(step, findings, kind));
         let mean_error = |kind: usize, indoors: bool| {
             let mut sum = 0.0;
@@ -126,8 +127,9 @@ impl Ranking {
                 }
             }
             let error = (squares / seen).max(0.0).sqrt();
-            if error > SMALL_ERROR && step.octree.may_halve(cell) {
-                scored.push((tempered(seen) * error, cell));
+            if error > quality.tolerance() * SMALL_ERROR && step.octree.may_halve(cell) {
+                // Halfway between the plain importance, which is best for the mean error, and the tempered one.
+                scored.push(((seen * tempered(seen)).sqrt() * error, cell));
             }
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -16,10 +16,10 @@ use tetraprobe_probes::volume::cell::Cell;
 use tetraprobe_probes::volume::partition::{Link, Partition};
 
 use super::octree::{Octree, face_steps};
+use super::visibility::VisibilityTester;
 use super::walls::openings::{Sight, test_points};
 use super::walls::{Served, Walls};
 use crate::jobs::SamplePoint;
-use crate::trace::Tracer;
 use crate::trace::geometry::Geometry;
 
 /// How far from a cell's face portals are sought, as shares of the cell's margin. A wall may lie in one of these
@@ -71,12 +71,17 @@ pub struct RegionPlace {
 }
 
 impl Regions {
-    pub fn find(tracer: &Tracer, octree: &Octree, known: &mut KnownWalls, progress: &Progress) -> Result<Self> {
-        let geometry = &tracer.geometry;
+    pub fn find(
+        tester: VisibilityTester,
+        octree: &Octree,
+        known: &mut KnownWalls,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let tracer = tester.tracer;
         let cells = octree.cells();
         let walls_of = |cell: &Cell| {
             progress.advance(0)?;
-            let find = || Arc::new(Walls::find(geometry, cell.bounds(&octree.roots), octree.precision()));
+            let find = || Arc::new(Walls::find(tester, cell.bounds(&octree.roots), octree.precision()));
             Ok(known.walls.get(cell).cloned().unwrap_or_else(find))
         };
         let walls: Vec<Arc<Walls>> = cells.par_iter().map(walls_of).collect::<Result<_>>()?;
@@ -101,7 +106,7 @@ impl Regions {
             owners,
             portals: Vec::new(),
             scene: tracer.scene.bounds(),
-            geometry: geometry.clone(),
+            geometry: tracer.geometry.clone(),
         };
         Ok(Self { portals: regions.find_portals(known), ..regions })
     }

@@ -109,9 +109,14 @@ impl StepBuilder {
         seed: u64,
         progress: &Progress,
     ) -> Result<RefinementStep> {
-        let regions = Regions::find(&self.tracer, &octree, &mut self.known, progress)?;
+        let mut known = std::mem::take(&mut self.known);
+        let regions = Regions::find(self.tester(), &octree, &mut known, progress)?;
+        self.known = known;
         let places: Vec<RegionPlace> = samples.par_iter().map(|sample| regions.locate(sample.point)).collect();
         let (mut fresh, evidence) = self.explore(&regions, samples, &places, seed, progress)?;
+
+        // Neighbours must follow each other, to share their sequences of paths.
+        fresh.par_sort_by_cached_key(|fresh| regions.partition.locate(fresh.point.position, fresh.point.facing()).leaf);
 
         let mut has_sample = vec![false; regions.count()];
         let seen = places.iter().zip(samples).filter(|(_, sample)| sample.unseen.is_none()).map(|(&place, _)| place);

@@ -61,7 +61,7 @@ fn ball(side: usize, height: f32) -> Vec<[Vec3; 4]> {
 }
 
 fn walls_of(quads: Vec<[Vec3; 4]>) -> Walls {
-    Walls::find(&tracer(quads).geometry, CELL, 1e-6)
+    Walls::find(tester(&tracer(quads)), CELL, 1e-6)
 }
 
 /// The regions that are no slivers, and the planes that a look-up needs to tell all regions apart.
@@ -74,6 +74,10 @@ fn rooms_and_planes(quads: Vec<[Vec3; 4]>) -> (usize, usize) {
 
 fn regions_in_cell(quads: Vec<[Vec3; 4]>) -> usize {
     walls_of(quads).regions.len()
+}
+
+fn tester(tracer: &Tracer) -> VisibilityTester<'_> {
+    VisibilityTester { tracer, sight_line: 1.0, domain: CELL, open_sky_weight: 1.0 }
 }
 
 #[test]
@@ -104,7 +108,7 @@ fn a_point_within_the_thickness_of_a_rough_wall_starts_no_walk_on_its_other_side
     let tracer = tracer(ball(30, 1.0));
     let domain = tracer.scene.bounds();
     let octree = Octree::around(domain).unwrap();
-    let regions = Regions::find(&tracer, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
+    let regions = Regions::find(tester(&tracer), &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
     let tester = VisibilityTester { tracer: &tracer, sight_line: 1.0, domain, open_sky_weight: 1.0 };
     let is_inside = |point: Vec3| tracer.geometry.sees(Vec3::ZERO, point);
 
@@ -156,7 +160,7 @@ fn a_closed_mesh_of_small_faces_has_an_inside_however_it_is_wound() {
     let turned = ball.iter().map(|&[a, b, c, d]| [d, c, b, a]).collect();
     for quads in [turned, ball] {
         let tracer = tracer(quads);
-        let walls = Walls::find(&tracer.geometry, CELL, 1e-6);
+        let walls = Walls::find(tester(&tracer), CELL, 1e-6);
         let is_inside = |region: &Region| tracer.geometry.sees(Vec3::ZERO, region.interior_point);
         let rooms: Vec<bool> = walls.regions.iter().filter(|region| !region.is_sliver).map(is_inside).collect();
         assert!(rooms.contains(&true) && rooms.contains(&false), "{rooms:?}");
@@ -188,7 +192,7 @@ fn any_values_blend_without_a_seam_between_depths_and_around_the_end_of_a_wall()
             .max_by_key(|cell| random.bits() % 64 + 4 * u64::from(cell.depth));
         octree.halve(*finest.unwrap());
     }
-    let regions = Regions::find(&tracer, &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
+    let regions = Regions::find(tester(&tracer), &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
     let (volume, _) = make_volume(&regions, &vec![Verdict::Fine; regions.count()], true);
     assert!(volume.depths() >= 4 && !volume.hanging.is_empty());
 

@@ -20,6 +20,8 @@ const STEPS_TO_THE_MIDDLE: usize = 4;
 const NO_FLOOR: f32 = 0.1;
 /// What is left of a place's weight if it lies outside the domain, with no sight of it.
 const HIDDEN: f32 = 1e-4;
+/// What is left of a place's claim if it lies behind faces. It may still be a room whose walls face outward.
+const BEHIND: f32 = 0.25;
 
 #[derive(Clone, Copy)]
 pub struct VisibilityStats {
@@ -33,6 +35,17 @@ pub struct VisibilityStats {
     /// The mean length of the rays in sight lines, each counted up to 1. A surface with long rays is seen from more
     /// places than one in a crevice.
     pub openness: f32,
+    /// How much a sample there counts in the fit. It falls steeply with the openness, so that a groove, or the wall
+    /// behind a poster, cannot stain the face with which it shares its probes.
+    pub fit_weight: f32,
+}
+
+impl VisibilityStats {
+    /// The place's claim to probes and paths. Gaps and the spaces behind faces are large and hard to light, and would
+    /// take a third of them in a building whose walls are hollow.
+    pub fn claim(self) -> f32 {
+        self.weight * self.openness * if self.is_behind { BEHIND } else { 1.0 }
+    }
 }
 
 pub struct Sighting {
@@ -57,9 +70,10 @@ fn meet_backs(rays: &[Sighting]) -> bool {
     rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2
 }
 
-/// Whether most rays from a point in the air meet the backs of faces.
-pub fn is_behind_faces(geometry: &Geometry, position: Vec3) -> bool {
-    meet_backs(&look_around(geometry, position, Vec3::ZERO))
+/// If most rays from a point in the air meet the backs of faces, the length that three in four of them stay within.
+pub fn room_behind_faces(geometry: &Geometry, position: Vec3) -> Option<f32> {
+    let rays = look_around(geometry, position, Vec3::ZERO);
+    meet_backs(&rays).then_some(rays[RAYS * 3 / 4 - 1].length)
 }
 
 /// Whether any of so many `paths` finds light at a point.
@@ -108,11 +122,16 @@ impl VisibilityTester<'_> {
         } else {
             NO_FLOOR
         };
+        let is_behind = meet_backs(&rays);
+        let in_crevices = openness * openness * if normal == Vec3::ZERO { 1.0 } else { openness };
+        // Open sky must not count against a table top, which would then lose to its own underside.
+        let in_reach = if has_floor { reach } else { shelter * reach };
         VisibilityStats {
             is_tight: rays[RAYS / 2].length < TIGHT * self.sight_line,
-            is_behind: meet_backs(&rays),
+            is_behind,
             weight: openness * shelter * reach,
             openness,
+            fit_weight: in_crevices * in_reach.sqrt(),
         }
     }
 

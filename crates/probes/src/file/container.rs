@@ -3,31 +3,35 @@
 //! ```text
 //! "TETRAPRB"  version: u32  (tag: 4 bytes  length: u64  data)…  CRC-32 of all before it: u32
 //! ```
+//!
+//! From version 5 on, the data of each section is compressed as [`packing`] says.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use bytemuck::Pod;
 
-use super::check_version;
+use super::{PACKED_VERSION, check_version, packing};
 use crate::error::{Error, Result, ensure};
 use crate::io::kind::PROBE_MAGIC;
 use crate::memory;
 
 pub type Tag = [u8; 4];
-/// The most memory that a file takes once it is unpacked, in percent of its length.
+/// The most memory that a file takes once it is unpacked, in percent of the length of its sections without compression.
 const UNPACKED_PERCENT: u64 = 150;
 
 const _: () = assert!(cfg!(target_endian = "little"), "sections are copied to and from memory as they are");
 
-/// Writes a file as it goes, so that no copy of it is held in memory.
+/// Writes a file as it goes, so that no more than one section of it is held in memory.
 pub struct Writer<'a> {
     out: &'a mut dyn Write,
     checksum: crc32fast::Hasher,
+    is_packed: bool,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(out: &'a mut dyn Write, version: u32) -> io::Result<Self> {
-        let mut writer = Self { out, checksum: crc32fast::Hasher::new() };
+        let mut writer = Self { out, checksum: crc32fast::Hasher::new(), is_packed: version >= PACKED_VERSION };
         writer.write(&PROBE_MAGIC)?;
         writer.write(&version.to_le_bytes())?;
         Ok(writer)
@@ -55,6 +59,13 @@ impl<'a> Writer<'a> {
         mut parts: impl Iterator<Item = impl AsRef<[T]>>,
     ) -> io::Result<()> {
         self.write(&tag)?;
+        if self.is_packed {
+            let mut items: Vec<T> = Vec::with_capacity(count);
+            parts.for_each(|part| items.extend(part.as_ref()));
+            let packed = packing::pack(bytemuck::cast_slice(&items), size_of::<T>());
+            self.write(&(packed.len() as u64).to_le_bytes())?;
+            return self.write(&packed);
+        }
         self.write(&((count * size_of::<T>()) as u64).to_le_bytes())?;
         parts.try_for_each(|part| self.write(bytemuck::cast_slice(part.as_ref())))
     }
@@ -65,7 +76,7 @@ impl<'a> Writer<'a> {
 }
 
 /// The sections of a whole file. Those that no one asks for are ignored.
-pub struct Sections<'a>(Vec<(Tag, &'a [u8])>);
+pub struct Sections<'a>(Vec<(Tag, Cow<'a, [u8]>)>);
 
 pub fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::Invalid(format!("the file is damaged: {cause}"))
@@ -77,11 +88,11 @@ impl<'a> Sections<'a> {
         let cut = || damaged("it is cut short");
         let (body, checksum) = bytes.split_last_chunk().ok_or_else(cut)?;
         let (version, mut rest) = body.get(PROBE_MAGIC.len()..).and_then(<[u8]>::split_first_chunk).ok_or_else(cut)?;
-        check_version(u32::from_le_bytes(*version).into())?;
+        let version = u32::from_le_bytes(*version);
+        check_version(version.into())?;
         if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
             return Err(damaged("its checksum is wrong, so it was cut short or changed"));
         }
-        memory::check(bytes.len() as u64 * UNPACKED_PERCENT / 100, "unpacking the probes")?;
         let mut sections = Vec::new();
         while !rest.is_empty() {
             let (tag, after) = rest.split_first_chunk().ok_or_else(cut)?;
@@ -91,7 +102,14 @@ impl<'a> Sections<'a> {
             sections.push((*tag, data));
             rest = after;
         }
-        Ok(Self(sections))
+        if version < PACKED_VERSION {
+            memory::check(bytes.len() as u64 * UNPACKED_PERCENT / 100, "unpacking the probes")?;
+            return Ok(Self(sections.into_iter().map(|(tag, data)| (tag, data.into())).collect()));
+        }
+        let length = sections.iter().filter_map(|(_, data)| packing::length(data)).fold(0, u64::saturating_add);
+        memory::check(length.saturating_mul(100 + UNPACKED_PERCENT) / 100, "unpacking the probes")?;
+        let unpack = |(tag, data)| Ok((tag, packing::unpack(data).ok_or_else(|| bad_section(tag))?.into()));
+        sections.into_iter().map(unpack).collect::<Result<_>>().map(Self)
     }
 
     pub fn has(&self, tag: Tag) -> bool {
@@ -99,16 +117,14 @@ impl<'a> Sections<'a> {
     }
 
     /// These sections, with some replaced or added.
-    pub fn with<'b>(&self, others: &'b [(Tag, Vec<u8>)]) -> Sections<'b>
-    where
-        'a: 'b,
-    {
-        Sections(others.iter().map(|(tag, data)| (*tag, &data[..])).chain(self.0.iter().copied()).collect())
+    pub fn with<'b>(&'b self, others: &'b [(Tag, Vec<u8>)]) -> Sections<'b> {
+        let own = self.0.iter().map(|(tag, data)| (*tag, data[..].into()));
+        Sections(others.iter().map(|(tag, data)| (*tag, data.into())).chain(own).collect())
     }
 
     /// The data of a section that must be there.
-    pub fn bytes(&self, tag: Tag) -> Result<&'a [u8]> {
-        self.0.iter().find(|(found, _)| *found == tag).map(|&(_, data)| data).ok_or_else(|| bad_section(tag))
+    pub fn bytes(&self, tag: Tag) -> Result<&[u8]> {
+        self.0.iter().find(|(found, _)| *found == tag).map(|(_, data)| &data[..]).ok_or_else(|| bad_section(tag))
     }
 
     /// The items of a section that must be there.

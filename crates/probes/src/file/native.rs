@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec3};
 
 use super::container::{Sections, Tag, Writer};
-use super::{layers, rows, version_for, volume};
+use super::{layers, native_version_for, rows, volume};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::io::kind::SHARD_TAG;
@@ -56,7 +56,7 @@ fn read_raw(sections: &Sections) -> Result<ProbeSet> {
 }
 
 pub fn write(set: &ProbeSet, out: &mut dyn Write) -> io::Result<()> {
-    let mut file = Writer::new(out, version_for(set))?;
+    let mut file = Writer::new(out, native_version_for(set))?;
     write_set(&mut file, set)?;
     file.finish()
 }

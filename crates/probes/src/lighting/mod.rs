@@ -16,6 +16,8 @@ use std::sync::Arc;
 pub use finish::Finish;
 use fit::Shading;
 use glam::{DVec3, Vec3};
+#[doc(hidden)]
+pub use volume::Effort;
 
 use crate::ProbeSet;
 use crate::blend::space::Space;
@@ -83,7 +85,7 @@ impl Lighting {
                 let fitted = if is_fitted {
                     light.probes.clone()
                 } else {
-                    volume::fit(volume, light, self.layout(), raw, self, center)
+                    volume::fit(volume, light, self.layout(), raw, self, center, Effort::Full)
                 };
                 volume.with_hanging(fitted, center)
             }
@@ -100,9 +102,9 @@ impl Lighting {
 
     /// Fits a probe volume's probes for the default mode, as a file keeps them. The fit starts from the probes of
     /// `light`, if it has any.
-    pub fn fit_volume(structure: &Arc<Structure>, light: &VolumeLight, raw: &[Sh]) -> Result<Vec<Sh>> {
+    pub fn fit_volume(structure: &Arc<Structure>, light: &VolumeLight, raw: &[Sh], effort: Effort) -> Result<Vec<Sh>> {
         let unlit = Self::unlit(structure.clone(), Mode::TETRAHEDRAL, Finish::FULL)?;
-        let fit = |volume| volume::fit(volume, light, unlit.layout(), raw, &unlit, unlit.mode.face_center());
+        let fit = |volume| volume::fit(volume, light, unlit.layout(), raw, &unlit, unlit.mode.face_center(), effort);
         Ok(unlit.space.volume().map_or(Vec::new(), fit))
     }
 

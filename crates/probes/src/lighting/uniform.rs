@@ -21,7 +21,7 @@ const RELOCATION: f32 = 0.25;
 const MOST_SAMPLES: usize = 1 << 17;
 /// Samples with less weight than this are left out. They lie in crevices or behind outer walls, and fitting a uniform
 /// grid to them would spoil the light inside.
-const LEAST_WEIGHT: f32 = 0.1;
+const LEAST_WEIGHT: f32 = 0.08;
 /// Each sample in the air gives this many of its normals.
 const NORMALS_TAKEN: usize = 4;
 

@@ -41,11 +41,12 @@ pub struct Sampler {
 impl Sampler {
     /// The sets of four dimensions that are stratified. Deeper in a path, stratification gains less than it costs.
     const STRATIFIED_SETS: u32 = 3;
+    /// The points of one sequence. Longer runs go on in a new one.
+    pub const SEQUENCE_LENGTH: u32 = 1 << 16;
 
     #[inline]
     pub fn new(seed: u64, index: u32) -> Self {
-        // A sequence has 2¹⁶ points. Longer runs go on in a new one.
-        let sequence = subseed(seed, u64::from(index >> 16));
+        let sequence = subseed(seed, u64::from(index / Self::SEQUENCE_LENGTH));
         Self { index: index as u16, sequence, sets_taken: 0, state: subseed(sequence, u64::from(index)) }
     }
 

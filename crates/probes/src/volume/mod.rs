@@ -39,7 +39,7 @@ use crate::error::{Result, ensure};
 use crate::limits;
 use crate::math::lattice::corner_offset;
 use crate::math::sets::Sets;
-use crate::math::sparse::{Row, merge};
+use crate::math::sparse::{Row, Weight, add_to};
 
 /// The leaf for places that no light reaches. Its corners all name the first probe, which stays black.
 pub const DARK_LEAF: usize = 0;
@@ -119,17 +119,13 @@ impl ProbeVolume {
         values
     }
 
-    /// Replaces a row's hanging records by the probes that they hang from. Columns past the records stay.
-    pub(crate) fn resolve_hanging(&self, row: &mut Row, center: FaceCenter) {
-        let hangs = |&(record, _): &(u32, f32)| (self.probes..self.records()).contains(&(record as usize));
-        merge(row);
-        // Parents come earlier, so each record is replaced at most once.
-        while let Some(last) = row.iter().rposition(hangs) {
-            let (record, weight) = row.remove(last);
-            let parents = center.parents(&self.hanging[record as usize - self.probes]);
-            row.extend(parents.iter().map(|&parent| (parent, weight / parents.len() as f32)));
-            merge(row);
-        }
+    /// Adds a record's `weight` to a row. That of a hanging record goes to the probes that it hangs from. Columns past
+    /// the records stay.
+    pub(crate) fn add_resolved<W: Weight>(&self, row: &mut Row<W>, record: u32, weight: W, center: FaceCenter) {
+        let hanging = (record as usize).checked_sub(self.probes).and_then(|number| self.hanging.get(number));
+        let Some(hanging) = hanging else { return add_to(row, record, weight) };
+        let parents = center.parents(hanging);
+        parents.iter().for_each(|&parent| self.add_resolved(row, parent, weight / parents.len() as f32, center));
     }
 
     /// Every leaf but the dark one, as the number of its cell and its own number.

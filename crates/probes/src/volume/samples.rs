@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
+use half::bf16;
 use serde::{Deserialize, Serialize};
 
 use crate::math::sh::Sh;
@@ -19,6 +20,14 @@ pub struct Sample {
     pub weight: f32,
     /// The relative standard deviation of its light, as that of the samples around it suggests.
     pub noise: f32,
+}
+
+impl Sample {
+    /// The weight and the noise are rounded to `bf16`. They are rough guesses, and files then compress well.
+    pub fn new(position: Vec3, normal: Vec3, weight: f32, noise: f32) -> Self {
+        let rounded = |value: f32| bf16::from_f32(value).to_f32();
+        Self { position, normal, weight: rounded(weight), noise: rounded(noise) }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -4,11 +4,10 @@
 //! Such a space has next to no light, is mostly bounded by the backs of faces, and is noisy. A room with a lamp under
 //! the noon sun may be the first two, but it is not noisy.
 
-use rayon::prelude::*;
 use tetraprobe_probes::math::sets::Sets;
 
 use crate::noise::HOPELESS;
-use crate::volume::regions::Regions;
+use crate::volume::regions::{RegionPlace, Regions};
 use crate::volume::sample::{PilotSample, lit_classes};
 use crate::volume::step::RefinementStep;
 
@@ -32,20 +31,19 @@ struct SpaceTotals {
     path_variance: f64,
 }
 
-/// For each sample, whether it lies in such a space.
-pub fn find(step: &RefinementStep, samples: &[PilotSample]) -> Vec<bool> {
-    let regions: Vec<usize> = samples.par_iter().map(|sample| step.regions.locate(sample.point).region).collect();
+/// For each sample, whether it lies in such a space. `places` are the samples'.
+pub fn find(step: &RefinementStep, samples: &[PilotSample], places: &[RegionPlace]) -> Vec<bool> {
     let by_class: Vec<Vec<bool>> =
-        lit_classes(samples).into_iter().map(|class| find_by(step, samples, &regions, class)).collect();
+        lit_classes(samples).into_iter().map(|class| find_by(step, samples, places, class)).collect();
     (0..samples.len()).map(|number| by_class.iter().all(|is_noise| is_noise[number])).collect()
 }
 
-/// For each sample, whether it lies in such a space by the light of one class. `regions` has each sample's region.
-fn find_by(step: &RefinementStep, samples: &[PilotSample], regions: &[usize], class: usize) -> Vec<bool> {
+/// For each sample, whether it lies in such a space by the light of one class.
+fn find_by(step: &RefinementStep, samples: &[PilotSample], places: &[RegionPlace], class: usize) -> Vec<bool> {
     let seen = || samples.iter().filter(|sample| sample.unseen.is_none());
     let mean = seen().map(|sample| f64::from(sample.brightness(class))).sum::<f64>() / seen().count() as f64;
-    let around =
-        step.local_means(regions.iter().zip(samples).map(|(&region, sample)| (region, sample.brightness(class), 1.0)));
+    let around = step
+        .local_means(places.iter().zip(samples).map(|(place, sample)| (place.region, sample.brightness(class), 1.0)));
     let is_dim = |region: usize| around[region] < DIM * mean as f32;
 
     let mut spaces = Sets::new(step.regions.count());
@@ -53,33 +51,29 @@ fn find_by(step: &RefinementStep, samples: &[PilotSample], regions: &[usize], cl
         spaces.join(portal.near, portal.far);
     }
     let mut totals = vec![SpaceTotals::default(); step.regions.count()];
-    for (&region, sample) in regions.iter().zip(samples) {
-        let total = &mut totals[spaces.find(region)];
+    for (place, sample) in places.iter().zip(samples) {
+        let total = &mut totals[spaces.find(place.region)];
         total.samples += 1.0;
         total.behind += f64::from(sample.visibility.is_behind);
         total.light += f64::from(sample.brightness(class));
         total.path_variance += f64::from(sample.path_variance(class));
     }
-    let is_noise = |&region: &usize| {
-        let SpaceTotals { samples, behind, light, path_variance } = totals[spaces.find(region)];
+    let is_noise = |place: &RegionPlace| {
+        let SpaceTotals { samples, behind, light, path_variance } = totals[spaces.find(place.region)];
         let is_noisy = light == 0.0 || path_variance * samples / (light * light) >= f64::from(HOPELESS);
         samples >= LEAST_SAMPLES && behind >= BEHIND * samples && light < NEXT_TO_NONE * mean * samples && is_noisy
     };
-    regions.iter().map(is_noise).collect()
+    places.iter().map(is_noise).collect()
 }
 
 /// For each region, whether its probes serve both the fronts of faces and a dim, noisy space behind them, as around a
-/// hole in a statue. An adaptive probe volume halves those cells. A uniform grid cannot, so there the samples behind
-/// the faces give way.
-pub fn beside_fronts(step: &RefinementStep, samples: &[PilotSample]) -> Vec<bool> {
-    let mut is_beside = vec![!step.volume.adaptive; step.regions.count()];
-    if step.volume.adaptive {
-        return is_beside;
-    }
-    let regions: Vec<usize> = samples.par_iter().map(|sample| step.regions.locate(sample.point).region).collect();
+/// hole in a statue. There the samples behind the faces are left out, or they would smudge the fronts. `places` are
+/// the samples'.
+pub fn beside_fronts(step: &RefinementStep, samples: &[PilotSample], places: &[RegionPlace]) -> Vec<bool> {
+    let mut is_beside = vec![true; step.regions.count()];
     let means = |is_behind: bool, value: &dyn Fn(&PilotSample) -> f32| {
-        let of_side = regions.iter().zip(samples).filter(|(_, sample)| sample.visibility.is_behind == is_behind);
-        step.local_means(of_side.map(|(&region, sample)| (region, value(sample), 1.0)))
+        let of_side = places.iter().zip(samples).filter(|(_, sample)| sample.visibility.is_behind == is_behind);
+        step.local_means(of_side.map(|(place, sample)| (place.region, value(sample), 1.0)))
     };
     for class in lit_classes(samples) {
         let [in_front, behind] = [false, true].map(|side| means(side, &|sample| sample.brightness(class)));

@@ -10,7 +10,7 @@ use super::contents::{self, Contents};
 use super::cut::{self, Cut, Polytope, section};
 use super::fragment::{self, Fragment};
 use super::openings::{Sight, test_points};
-use super::{CRACK, SLIVER_AREA, Tolerances};
+use super::{CORNER_AREA, CRACK, SLIVER_AREA, Tolerances};
 
 /// The most triangles of one wall along whose edges an opening is sought.
 const MOST_OUTLINES: usize = 64;
@@ -24,8 +24,6 @@ const NEAREST_TO_SLIVER: usize = 48;
 const NEARBY_LEAVES: usize = 384;
 /// An unresolved leaf's interior point is sought in front of this many of its fragments.
 const FRONTS_TRIED: usize = 8;
-/// A core with less cross-section than this, in cell faces, is only a corner of its polytope.
-const CORNER_AREA: f32 = 0.01;
 
 /// The tree of a cell with these contents, its leaves, and the sets of them that air joins.
 pub fn build(sight: Sight, contents: &Contents) -> (Bsp, Vec<Leaf>, Sets) {

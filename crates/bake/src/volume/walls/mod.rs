@@ -23,8 +23,7 @@ use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::polygon::Polygon;
 use tetraprobe_probes::volume::partition::{Link, Split};
 
-use super::visibility::is_behind_faces;
-use crate::trace::geometry::Geometry;
+use super::visibility::{VisibilityTester, room_behind_faces};
 
 /// A gap that is narrower than this is a crack, and joins nothing.
 const CRACK: f32 = 0.01;
@@ -34,6 +33,10 @@ const FLATNESS: f32 = 1.0 / 4096.0;
 const THICKEST_SHEET: f32 = 0.05;
 /// A region whose leaves all have less cross-section than this, in cell faces, is a sliver.
 const SLIVER_AREA: f32 = 16.0 * CRACK * CRACK;
+/// A core with less cross-section than this, in cell faces, is only a corner of its polytope.
+const CORNER_AREA: f32 = 0.01;
+/// A solid with less room in it than this is thin, as a table top or a cushion is.
+const THIN_ROOM: f32 = 0.75;
 
 /// The greatest half thickness of a flat wall, and of a rough one.
 #[derive(Clone, Copy)]
@@ -62,6 +65,8 @@ pub struct Region {
     pub is_sliver: bool,
     /// Whether it mostly sees the backs of faces. That is asked only where a cell has several regions.
     is_behind: bool,
+    /// If it lies behind rough planes and no viewer fits in it, [its room](room_behind_faces) in cells.
+    room_in_solid: Option<f32>,
 }
 
 /// The leaf of a partition that serves a region.
@@ -88,7 +93,8 @@ impl Piece {
 
 impl Walls {
     /// `precision` is the length below which the scene's coordinates mean nothing.
-    pub fn find(geometry: &Geometry, cell: Bounds, precision: f32) -> Self {
+    pub fn find(tester: VisibilityTester, cell: Bounds, precision: f32) -> Self {
+        let geometry = &*tester.tracer.geometry;
         let sight = Sight { geometry, cell };
         let contents = Contents::of(sight, FLATNESS.max(precision / cell.size().min_element()));
         let (tree, leaves, mut joined) = builder::build(sight, &contents);
@@ -99,10 +105,13 @@ impl Walls {
                 largest[region] = Some(leaf);
             }
         }
+        let is_rough = contents.has_clutter || contents.tolerances.rough > 0.0;
         let region = |leaf: Leaf| {
             let interior_point = sight.to_world(leaf.interior_point);
-            let is_behind = regions > 1 && is_behind_faces(geometry, interior_point);
-            Region { interior_point, is_sliver: leaf.area < SLIVER_AREA, is_behind }
+            let room = if regions > 1 { room_behind_faces(geometry, interior_point) } else { None };
+            let in_solid = room.filter(|_| is_rough && tester.is_cramped(interior_point));
+            let room_in_solid = in_solid.map(|room| room / cell.size().max_element());
+            Region { interior_point, is_sliver: leaf.area < SLIVER_AREA, is_behind: room.is_some(), room_in_solid }
         };
         let regions = largest.into_iter().flatten().map(region).collect();
         let Contents { has_clutter, margin, area, .. } = contents;
@@ -132,11 +141,16 @@ impl Walls {
 
     /// Appends the planes that separate the regions to `splits`, and returns their root. `served` gives each region's
     /// leaf in the partition, or none where any will do.
+    ///
+    /// Rough planes err, so a surface can land in a corner of the solid that it bounds, or anywhere in a thin one. It
+    /// would have a black speck there. No one looks into such a place, so it gets no leaf.
     pub fn write(&self, served: &impl Fn(usize) -> Option<Served>, splits: &mut Vec<Split>) -> Option<Link> {
         let link_of = |leaf: usize| {
-            let (_, region) = self.leaves[leaf];
+            let (Leaf { area, .. }, region) = self.leaves[leaf];
             let Served { leaf, is_seen } = served(region)?;
-            Some((Link::leaf(leaf), Side { is_behind: self.regions[region].is_behind, is_seen }))
+            let Region { is_behind, room_in_solid, .. } = self.regions[region];
+            let is_speck = room_in_solid.is_some_and(|room| area < CORNER_AREA || room < THIN_ROOM);
+            (!is_speck).then_some((Link::leaf(leaf), Side { is_behind, is_seen }))
         };
         self.tree.write(&link_of, splits).map(|(link, _)| link)
     }

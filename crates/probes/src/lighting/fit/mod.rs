@@ -78,7 +78,7 @@ pub fn fit(
     if !mean.is_normal() {
         return prior.to_vec();
     }
-    let observation = observe(prior.len(), samples, shading);
+    let observation = Observation::new(prior.len(), samples, shading);
     // Light is in units of its mean from here on, which keeps its squares within `f32`.
     let prior: Vec<Wide> = prior.iter().map(|&probe| widen(probe * mean.recip())).collect();
     let pulls: Vec<[f32; 9]> = prior.iter().map(pull_toward).collect();
@@ -89,9 +89,9 @@ pub fn fit(
             let weight = importance[sample] * relative_weight(shaded);
             (weight, weight * (Vec3A::from(irradiance[sample] / mean) - shaded))
         };
-        let weighed = observation.with_records(&solution, |records| observation.map_surface(records, weigh));
+        let weighed = observation.map(&solution, weigh);
         let (weights, misses): (Vec<f32>, Vec<Vec3A>) = weighed.into_iter().unzip();
-        let mut right_side = observation.spread_surface(&misses);
+        let mut right_side = observation.spread(&misses);
         add_pulls(&mut right_side, &pulls, |probe, i| prior[probe][i] - solution[probe][i]);
         let step = solve(&observation, &weights, &pulls, right_side);
         conjugate_gradients::add_multiple(&mut solution, &step, Vec3A::ONE);
@@ -105,16 +105,6 @@ fn mean_brightness(irradiance: &[Vec3], weights: &[f32]) -> f32 {
     let sum: f64 = irradiance.iter().zip(weights).map(weighted).sum();
     let total_weight: f64 = weights.iter().copied().map(f64::from).sum();
     (sum / total_weight) as f32
-}
-
-/// Every sample has one normal here, so all count as on a surface.
-fn observe<'a>(probes: usize, samples: &[OrientedPoint], shading: &'a impl Shading) -> Observation<'a> {
-    let stencils = Sparse::from_fn(samples.len(), |index, row| {
-        shading.stencil(samples[index].position, samples[index].normal, row);
-    });
-    let bases = samples.iter().map(|sample| shading.basis(sample.normal)).collect();
-    let no_air = Sparse::from_fn(0, |_, _| ());
-    Observation::new(probes, shading.derived(), stencils, bases, no_air)
 }
 
 /// The weight that makes a squared error relative to `irradiance`, which is in units of the mean.
@@ -141,7 +131,7 @@ fn add_pulls(sums: &mut [Wide], pulls: &[[f32; 9]], x: impl Fn(usize, usize) -> 
 fn solve(observation: &Observation, weights: &[f32], pulls: &[[f32; 9]], right_side: Vec<Wide>) -> Vec<Wide> {
     let diagonal_of = |probe: usize| {
         let mut sums = pulls[probe];
-        for &(sample, share) in observation.surface.backward.row(probe) {
+        for &(sample, share) in observation.stencils.backward.row(probe) {
             for (sum, basis) in sums.iter_mut().zip(observation.bases[sample as usize]) {
                 *sum += weights[sample as usize] * (share * basis).powi(2);
             }
@@ -150,9 +140,8 @@ fn solve(observation: &Observation, weights: &[f32], pulls: &[[f32; 9]], right_s
     };
     let diagonal: Vec<[f32; 9]> = (0..pulls.len()).into_par_iter().map(diagonal_of).collect();
     let multiply = |x: &[Wide]| {
-        let weighted = observation
-            .with_records(x, |records| observation.map_surface(records, |sample, shaded| weights[sample] * shaded));
-        let mut product = observation.spread_surface(&weighted);
+        let weighted = observation.map(x, |sample, shaded| weights[sample] * shaded);
+        let mut product = observation.spread(&weighted);
         add_pulls(&mut product, pulls, |probe, i| x[probe][i]);
         product
     };

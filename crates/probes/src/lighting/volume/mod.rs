@@ -1,31 +1,47 @@
 //! Fits a probe volume's probes to its samples, under one mode's weights. No probe is traced at its own place.
 //!
-//! It minimises Σ wₛ |E(s) − Eₛ|² and the penalties of `smoothness` and `anchors`. The weights, from `weight`, make
-//! errors relative.
+//! It minimises a weighted sum of squares, in a few passes that each take their weights from the last one's result:
+//!
+//! | Term | Asks that | In |
+//! | --- | --- | --- |
+//! | Light | Each sample gets its traced light | `observation` |
+//! | Rise | Along a surface, the light rises as the samples around say | `lines`, `slopes` |
+//! | Bend | Along a surface, the light does not bend | `lines` |
+//! | Tilt | A dim surface's light changes little when its normal turns a little | `tilt` |
+//! | Differences | Joined probes are alike | `smoothness` |
+//! | Anchors | A uniform grid's probes stay near the raw ones, in smooth light | `anchors` |
+//!
+//! The rise and the bend keep a picture clean. They act only on the light that a surface shows, and so leave the other
+//! eight sums of a probe's coefficients to the air. `weight` says how much each term counts.
 
 mod anchors;
 mod brightness;
+mod lines;
 mod normal_matrix;
+mod observation;
+mod slopes;
 mod smoothness;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod weight;
 
-use glam::Vec3A;
+use glam::{Vec3, Vec3A, Vec4};
+use lines::Line;
 use normal_matrix::{Block, NormalMatrix};
-use weight::weigh;
+use observation::{Observation, Profile};
+use rayon::prelude::*;
+use slopes::Rise;
+use smoothness::Differences;
 
 use super::fit::Shading;
-use super::fit::observation::{Observation, Wide, ZERO, add_scaled, blend, narrow, shade, widen};
+use super::fit::observation::{Wide, ZERO, add_scaled, blend, narrow, shade, widen};
 use crate::layout::Layout;
 use crate::math::conjugate_gradients::add_multiple;
 use crate::math::sh::{Sh, irradiance_basis, irradiance_factor};
-use crate::math::sparse::Sparse;
-use crate::volume::samples::{AIR_NORMALS, Sample, VolumeLight, air_normals};
+use crate::volume::samples::{Sample, VolumeLight, air_normals};
 use crate::volume::{FaceCenter, ProbeVolume};
 
-/// A sample in the air counts as this many samples on a surface.
-const AIR_WEIGHT: f32 = 6.0;
 /// The brightness around a sample is at least this share of that of its brightest probe, so that a black space cannot
 /// outweigh the lit one that it shares probes with.
 const BRIGHTEST_SHARE: f32 = 0.7;
@@ -35,8 +51,31 @@ const FLOOR: f32 = 1e-4;
 const DAMPING: f32 = 0.001;
 /// An anchor pulls this many times as hard as all the samples in the air around it.
 const ANCHOR_WEIGHT: f32 = 1.0;
-/// The solver's steps in each pass. Each pass takes its weights from the last one's result.
-const STEPS: [usize; 3] = [8, 8, 12];
+/// A fit with nothing to start from first takes so many steps without the rises and the bends. They slow the solver
+/// down where the light is wrong over many cells.
+const FIRST_STEPS: usize = 5;
+
+/// How much time a fit takes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    /// For light that is soon replaced. It does without the samples' slopes, and stops early.
+    Rough,
+    Full,
+}
+
+/// A full fit of fewer samples than this takes three times the steps, which costs it next to no time.
+const FEW_SAMPLES: usize = 1 << 15;
+
+impl Effort {
+    /// The solver's steps in each pass.
+    fn steps(self, volume: &ProbeVolume) -> &'static [usize] {
+        match self {
+            Self::Rough => &[6],
+            Self::Full if volume.samples.surface.len() + volume.samples.air.len() < FEW_SAMPLES => &[18, 18, 21],
+            Self::Full => &[6, 6, 7],
+        }
+    }
+}
 
 /// The probes that best give the samples' light. It starts from the light's own probes, if it has any. `raw` are the
 /// probes of `layout`, or none if they have not been traced yet.
@@ -47,6 +86,7 @@ pub fn fit(
     raw: &[Sh],
     shading: &impl Shading,
     center: FaceCenter,
+    effort: Effort,
 ) -> Vec<Sh> {
     let edges = volume.edges();
     let ambient = brightness::ambient_light(volume, light, &edges);
@@ -65,10 +105,17 @@ pub fn fit(
     let mut solution: Vec<Wide> = (0..volume.probes).map(start).collect();
 
     let anchors = anchors::find(volume, layout, raw, &ambient);
+    // Making these takes much room for a while, so they come first.
+    let differences = Differences::new(volume, edges, center, &brightness);
+    let locate = |sample: &Sample| volume.partition.locate(sample.position, sample.normal);
+    let places: Vec<_> = volume.samples.surface.par_iter().map(locate).collect();
+    let lines = Line::all(volume, &places);
+    let stiffness = weight::stiffness(volume, &places);
     let problem = Problem {
-        // Making this takes much room for a while, so it comes first.
-        smoothness: smoothness::matrix(volume, edges, center, &brightness),
-        observation: observe(volume, shading, center),
+        differences,
+        rises: (effort == Effort::Full).then(|| slopes::rises(volume, &places, &lines, &light.surface, mean)),
+        stiffness: places.into_iter().map(|place| stiffness[place.leaf]).collect(),
+        observation: Observation::new(volume, &lines, shading, center),
         damping: brightness[..volume.probes].iter().map(|brightness| DAMPING / (brightness * brightness)).collect(),
         anchors: anchors.into_iter().map(|anchor| anchor.map(widened)).collect(),
         volume,
@@ -76,27 +123,15 @@ pub fn fit(
         mean,
         brightness,
     };
-    for steps in STEPS {
-        let (matrix, residual) = problem.linearised(&solution);
+    drop(lines);
+    let first_pass = light.probes.is_empty().then_some((FIRST_STEPS, 0.0));
+    for (steps, stiffness) in first_pass.into_iter().chain(effort.steps(volume).iter().map(|&steps| (steps, 1.0))) {
+        let (matrix, residual) = problem.linearised(&solution, stiffness);
         add_multiple(&mut solution, &matrix.solve(residual, steps), Vec3A::ONE);
     }
     let mut probes: Vec<Sh> = solution.iter().map(|probe| narrow(probe) * mean).collect();
     probes[0] = Sh::ZERO;
     probes
-}
-
-fn observe<'a>(volume: &ProbeVolume, shading: &'a impl Shading, center: FaceCenter) -> Observation<'a> {
-    // A sample in the air faces no way, so its normal is scaled to zero for the look-up.
-    let stencils = |samples: &[Sample], normal_scale: f32| {
-        Sparse::from_fn(samples.len(), |index, row| {
-            shading.stencil(samples[index].position, normal_scale * samples[index].normal, row);
-            volume.resolve_hanging(row, center);
-        })
-    };
-    let surface = stencils(&volume.samples.surface, 1.0);
-    let air = stencils(&volume.samples.air, 0.0);
-    let bases = volume.samples.surface.iter().map(|sample| irradiance_basis(sample.normal)).collect();
-    Observation::new(volume.probes, shading.derived(), surface, bases, air)
 }
 
 struct Problem<'a> {
@@ -107,19 +142,25 @@ struct Problem<'a> {
     /// The samples' R + G + B around each record, in units of `mean`.
     brightness: Vec<f32>,
     observation: Observation<'a>,
-    smoothness: Sparse,
+    /// For each surface sample, the traced light's rise along its line, unless the fit is rough.
+    rises: Option<Vec<Rise>>,
+    /// For each surface sample, the [`weight::stiffness`] of its leaf.
+    stiffness: Vec<f32>,
+    differences: Differences,
     damping: Vec<f32>,
     /// For each probe, the raw probe that it is drawn toward, if there is one.
     anchors: Vec<Option<Wide>>,
 }
 
 impl Problem<'_> {
-    /// The brightness around a sample whose records are `row`.
-    fn ambient(&self, row: &[(u32, f32)]) -> f32 {
+    /// The brightness around a sample that blends these records, with these weights.
+    fn ambient(&self, stencil: impl Iterator<Item = (u32, f32)>) -> f32 {
         let mut sum = 0.0;
         let mut total = f32::MIN_POSITIVE;
         let mut brightest = 0.0_f32;
-        for &(probe, weight) in row.iter().filter(|&&(record, _)| (record as usize) < self.volume.probes) {
+        for (probe, weight) in
+            stencil.filter(|&(record, weight)| (record as usize) < self.volume.probes && weight != 0.0)
+        {
             sum += weight.abs() * self.brightness[probe as usize];
             total += weight.abs();
             brightest = brightest.max(self.brightness[probe as usize]);
@@ -127,41 +168,53 @@ impl Problem<'_> {
         (sum / total).max(BRIGHTEST_SHARE * brightest).max(FLOOR)
     }
 
+    /// A surface sample's weights, and its miss times those. `row` is its row in the observation.
+    fn on_surface(&self, index: usize, row: &[(u32, Vec3)], records: &[Wide], stiffness: f32) -> (Vec4, Profile) {
+        let shaded = self.observation.profile(index, records);
+        let rise = self.rises.as_ref().map(|rises| rises[index]).unwrap_or_default();
+        let wanted = Profile {
+            light: Vec3A::from(self.light.surface[index] / self.mean),
+            rise: rise.light.into(),
+            bend: Vec3A::ZERO,
+        };
+        let ambient = self.ambient(row.iter().map(|&(record, factors)| (record, factors.x)));
+        let sample = &self.volume.samples.surface[index];
+        let weights = weight::on_surface(sample, wanted, shaded, ambient, stiffness * self.stiffness[index]);
+        let weights = weights.with_y(rise.certainty * weights.y);
+        (weights, (wanted - shaded).weighted(weights.truncate()))
+    }
+
+    /// The same for a sample in the air, in terms of the probe that is blended there.
+    fn in_air(&self, index: usize, row: &[(u32, f32)], records: &[Wide]) -> (Block, Wide) {
+        let sample = &self.volume.samples.air[index];
+        let probe = blend(row, records);
+        let ambient = self.ambient(row.iter().copied());
+        let mut weights = Block::ZERO;
+        let mut miss = ZERO;
+        for (normal, irradiance) in air_normals(sample.normal).into_iter().zip(self.light.air[index]) {
+            let basis = irradiance_basis(normal);
+            let shaded = shade(&probe, &basis);
+            let traced = Vec3A::from(irradiance / self.mean);
+            let weight = weight::in_air(sample, traced, shaded, ambient, self.volume.adaptive);
+            weights.add_outer_product(&basis, weight);
+            add_scaled(&mut miss, &basis.map(|factor| factor * (traced - shaded)), weight);
+        }
+        (weights, miss)
+    }
+
     /// The matrix under the weights that `solution` calls for, and the right-hand side for a step from there.
-    fn linearised(&self, solution: &[Wide]) -> (NormalMatrix<'_>, Vec<Wide>) {
+    /// `stiffness` is a factor on the weights of all rises and bends.
+    fn linearised(&self, solution: &[Wide], stiffness: f32) -> (NormalMatrix<'_>, Vec<Wide>) {
         let observation = &self.observation;
-        let samples = &self.volume.samples;
-        let (on_surfaces, in_air) = observation.with_records(solution, |records| {
-            let on_surfaces = observation.surface.forward.map_pairs(|index, row| {
-                let shaded = shade(&blend(row, records), &observation.bases[index]);
-                let traced = Vec3A::from(self.light.surface[index] / self.mean);
-                let weight = weigh(&samples.surface[index], traced, shaded, self.ambient(row));
-                (weight, weight * (traced - shaded))
-            });
-            let in_air = observation.air.forward.map_pairs(|index, row| {
-                let sample = samples.air[index];
-                let probe = blend(row, records);
-                let ambient = self.ambient(row);
-                let mut weights = Block::ZERO;
-                let mut miss = ZERO;
-                for (normal, irradiance) in air_normals(sample.normal).into_iter().zip(self.light.air[index]) {
-                    let basis = irradiance_basis(normal);
-                    let shaded = shade(&probe, &basis);
-                    let traced = Vec3A::from(irradiance / self.mean);
-                    let difference = traced - shaded;
-                    let weight = AIR_WEIGHT / AIR_NORMALS as f32 * weigh(&sample, traced, shaded, ambient);
-                    weights.add_outer_product(&basis, weight);
-                    add_scaled(&mut miss, &basis.map(|factor| factor * difference), weight);
-                }
-                (weights, miss)
-            });
-            (on_surfaces, in_air)
-        });
-        let (surface_weights, surface_misses) = on_surfaces;
-        let (air_weights, air_misses) = in_air;
-        let smoothness = &self.smoothness;
+        let records = observation.derived.records(solution);
+        let (surface_weights, surface_misses) =
+            observation.surface.forward.map_pairs(|index, row| self.on_surface(index, row, &records, stiffness));
+        let (air_weights, air_misses) =
+            observation.air.forward.map_pairs(|index, row| self.in_air(index, row, &records));
+        let smoothness = self.differences.matrix(solution);
         let damping = self.damping.clone();
-        let mut matrix = NormalMatrix { observation, surface_weights, air_weights, smoothness, damping };
+        let tilt = tilt::blocks(self.volume, observation, &surface_weights);
+        let mut matrix = NormalMatrix { tilt, observation, surface_weights, air_weights, smoothness, damping };
         let mut residual = observation.spread(&surface_misses, &air_misses);
         for (probe, anchor) in self.anchors.iter().enumerate() {
             if let Some(anchor) = anchor {

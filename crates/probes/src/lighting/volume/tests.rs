@@ -2,7 +2,7 @@
 
 use glam::{UVec3, Vec2, Vec3};
 
-use super::fit;
+use super::{Effort, fit};
 use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::lighting::fit::Shading;
@@ -71,7 +71,8 @@ fn fitted_to(field: impl Fn(Vec3) -> Sh) -> Vec<Sh> {
         air: volume.samples.air.iter().map(in_air).collect(),
         ..VolumeLight::default()
     };
-    let probes = fit(&volume, &light, &Layout::Grid(GRID), &[], &Trilinear(&volume), FaceCenter::Bilinear);
+    let probes =
+        fit(&volume, &light, &Layout::Grid(GRID), &[], &Trilinear(&volume), FaceCenter::Bilinear, Effort::Full);
     assert_eq!(probes[0], Sh::ZERO);
     probes[1..].to_vec()
 }
