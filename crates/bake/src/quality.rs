@@ -57,7 +57,7 @@ impl Quality {
     /// The factor on the errors at which refining stops.
     pub(crate) fn tolerance(self) -> f32 {
         match self {
-            Self::Draft => 4.0,
+            Self::Draft => 2.5,
             Self::Standard => 1.0,
             Self::Final => 0.2,
         }

@@ -24,7 +24,7 @@ const BYTES_PER_ENCLOSURE_CELL: u64 = 2048;
 /// A *simple* scene is at most this many sight lines wide.
 const SIMPLE_WIDTH: f32 = 8.0;
 /// A simple scene is done at this relative error.
-const SIMPLE_ERROR: f32 = 0.03;
+const SIMPLE_ERROR: f32 = 0.02;
 /// A scene that needs more bytes than this is not simple.
 const SIMPLE_BYTES: u64 = 2200 << 10;
 /// About the bytes of one probe, with its share of the volume's tables.

@@ -70,10 +70,18 @@ fn meet_backs(rays: &[Sighting]) -> bool {
     rays.iter().filter(|ray| ray.hit.is_some_and(|hit| !hit.front)).count() > RAYS / 2
 }
 
-/// If most rays from a point in the air meet the backs of faces, the length that three in four of them stay within.
-pub fn room_behind_faces(geometry: &Geometry, position: Vec3) -> Option<f32> {
+/// What a point in the air has around it.
+#[derive(Default)]
+pub struct Surroundings {
+    /// Whether most rays from there meet the backs of faces.
+    pub is_behind: bool,
+    /// The length that three in four of them stay within.
+    pub room: f32,
+}
+
+pub fn surroundings(geometry: &Geometry, position: Vec3) -> Surroundings {
     let rays = look_around(geometry, position, Vec3::ZERO);
-    meet_backs(&rays).then_some(rays[RAYS * 3 / 4 - 1].length)
+    Surroundings { is_behind: meet_backs(&rays), room: rays[RAYS * 3 / 4 - 1].length }
 }
 
 /// Whether any of so many `paths` finds light at a point.

@@ -5,12 +5,13 @@ use tetraprobe_probes::math::polygon::{Plane, Polygon};
 use tetraprobe_probes::math::sets::Sets;
 use tetraprobe_probes::volume::partition::{LEAST_BIAS, MOST_PLANES};
 
-use super::bsp::{Bsp, Leaf};
+use super::bsp::{Bsp, Leaf, reach};
 use super::contents::{self, Contents};
 use super::cut::{self, Cut, Polytope, section};
 use super::fragment::{self, Fragment};
 use super::openings::{Sight, test_points};
 use super::{CORNER_AREA, CRACK, SLIVER_AREA, Tolerances};
+use crate::volume::visibility::VisibilityTester;
 
 /// The most triangles of one wall along whose edges an opening is sought.
 const MOST_OUTLINES: usize = 64;
@@ -24,11 +25,14 @@ const NEAREST_TO_SLIVER: usize = 48;
 const NEARBY_LEAVES: usize = 384;
 /// An unresolved leaf's interior point is sought in front of this many of its fragments.
 const FRONTS_TRIED: usize = 8;
+/// A core that is less deep than this many half thicknesses of the slab beside it is only a wedge.
+const WEDGE: f32 = 2.0;
 
 /// The tree of a cell with these contents, its leaves, and the sets of them that air joins.
-pub fn build(sight: Sight, contents: &Contents) -> (Bsp, Vec<Leaf>, Sets) {
+pub fn build(sight: Sight, tester: VisibilityTester, contents: &Contents) -> (Bsp, Vec<Leaf>, Sets) {
     let mut builder = Builder {
         sight,
+        tester,
         has_clutter: contents.has_clutter,
         tolerances: contents.tolerances,
         polytope: Polytope { sides: contents::sides(contents.margin).to_vec(), walls: Vec::new(), cuts: Vec::new() },
@@ -64,6 +68,7 @@ fn nearest_unjoined(
 
 struct Builder<'a> {
     sight: Sight<'a>,
+    tester: VisibilityTester<'a>,
     tolerances: Tolerances,
     has_clutter: bool,
     /// The space of the node that is being grown.
@@ -87,10 +92,9 @@ impl Builder<'_> {
             return self.uncut(fragments, leaf);
         }
         let children = [0, 1].map(|side| {
-            let core =
-                sections[side].as_ref().filter(|it| !is_thick || !self.is_astray(it, cut.sides()[side], fragments));
+            let core = sections[side].as_ref().filter(|it| !is_thick || !self.is_astray(it, &cut, side, fragments));
             let Some(section) = core else {
-                let interior_point = is_thick.then(|| self.beside_wall(cut.sides()[side], fragments)).flatten();
+                let interior_point = is_thick.then(|| self.beside_wall(&cut, side, fragments)).flatten();
                 let leaf = interior_point.map(|interior_point| self.add(Leaf { interior_point, area: 0.0, ..leaf }));
                 return Bsp::Coreless(leaf);
             };
@@ -105,27 +109,39 @@ impl Builder<'_> {
         Bsp::Split(cut, Box::new(children))
     }
 
-    /// Whether the core on one `side` of a thick slab is only a corner that lies behind most surfaces that face that way.
-    /// Its leaf would be theirs too, and put them in the dark.
-    fn is_astray(&self, section: &Polygon, side: Plane, fragments: &[Fragment]) -> bool {
+    /// Whether the core on one `side` of a thick slab is only a corner or a wedge, and lies behind most surfaces that
+    /// face that way. Its leaf would be theirs too, and put them in the dark.
+    fn is_astray(&self, section: &Polygon, cut: &Cut, side: usize, fragments: &[Fragment]) -> bool {
+        let side = cut.sides()[side];
+        let is_wedge = reach(section.center(), side.normal, &self.polytope.sides) < WEDGE * cut.half_thickness;
         let is_hidden =
             |fragment: &&Fragment| !self.sight.are_on_one_side(self.beside(fragment, side.normal), section.center());
         let tried = fragments.iter().step_by(fragments.len().div_ceil(FRONTS_TRIED));
-        section.area() < CORNER_AREA && 2 * tried.clone().filter(is_hidden).count() > tried.len()
+        (is_wedge || section.area() < CORNER_AREA) && 2 * tried.clone().filter(is_hidden).count() > tried.len()
     }
 
-    /// The present polytope as a leaf. If any fragments are left in it, it belongs to the air before their fronts.
+    /// The present polytope as a leaf. If any fragments are left in it, it belongs to the air from which they are seen.
     fn uncut(&mut self, fragments: &[Fragment], leaf: Leaf) -> Bsp {
         let leaf = Leaf { is_unresolved: !fragments.is_empty(), ..leaf.centered(&self.polytope.sides) };
         let leaf = if self.has_clutter { leaf.outside_clutter(&self.polytope.sides, self.sight) } else { leaf };
-        let tried = fragments.iter().step_by(fragments.len().div_ceil(FRONTS_TRIED).max(1));
-        let fronts = tried.map(|fragment| {
-            let point = self.beside(fragment, fragment.facing);
-            (self.sight.free_way(point, fragment.facing), point, fragment.facing)
-        });
-        let most_open = fronts.max_by(|a, b| a.0.total_cmp(&b.0));
-        let in_front = most_open.map(|(way, point, facing)| point + (0.5 * way).min(CRACK) * facing);
-        Bsp::Leaf(self.add(Leaf { interior_point: in_front.unwrap_or(leaf.interior_point), ..leaf }))
+        Bsp::Leaf(self.add(Leaf { interior_point: self.air_among(fragments).unwrap_or(leaf.interior_point), ..leaf }))
+    }
+
+    /// A point in the air from which these fragments are seen. That is the air before their fronts, unless they look
+    /// into a cramped space, as in a jar, and their backs do not.
+    fn air_among(&self, fragments: &[Fragment]) -> Option<Vec3> {
+        let most_open = |sign: f32| {
+            let tried = fragments.iter().step_by(fragments.len().div_ceil(FRONTS_TRIED).max(1));
+            let sides = tried.map(|fragment| {
+                let way = sign * fragment.facing;
+                let point = self.beside(fragment, way);
+                (self.sight.free_way(point, way), point, way)
+            });
+            sides.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(free, point, way)| point + (0.5 * free).min(CRACK) * way)
+        };
+        let has_room = |&point: &Vec3| !self.tester.is_cramped(self.sight.to_world(point));
+        let in_front = most_open(1.0);
+        in_front.filter(has_room).or_else(|| most_open(-1.0).filter(has_room)).or(in_front)
     }
 
     /// A point just off a fragment's middle, on the side of `way`.
@@ -139,14 +155,21 @@ impl Builder<'_> {
         self.joined.add()
     }
 
-    /// A point just off the fragment that lies furthest toward `side`, unless all lie in the margin.
-    fn beside_wall(&self, side: Plane, fragments: &[Fragment]) -> Option<Vec3> {
-        let height = |fragment: &Fragment| side.height(fragment.polygon.center());
-        let furthest = fragments.iter().max_by(|a, b| height(a).total_cmp(&height(b)))?;
+    /// A point in the air on one `side` of a thick slab that has no core there, unless all fragments lie in the margin.
+    fn beside_wall(&self, cut: &Cut, side: usize, fragments: &[Fragment]) -> Option<Vec3> {
         let reaches_the_cell = |fragment: &Fragment| {
             fragment.polygon.0.iter().any(|corner| corner.abs().max_element() <= 0.5 + LEAST_BIAS)
         };
-        fragments.iter().any(reaches_the_cell).then(|| self.beside(furthest, side.normal))
+        if !fragments.iter().any(reaches_the_cell) {
+            return None;
+        }
+        if cut.back == Some(1 - side) {
+            return self.air_among(fragments);
+        }
+        let side = cut.sides()[side];
+        let height = |fragment: &Fragment| side.height(fragment.polygon.center());
+        let furthest = fragments.iter().max_by(|a, b| height(a).total_cmp(&height(b)))?;
+        Some(self.beside(furthest, side.normal))
     }
 
     /// Joins the leaves that face each other through an opening in a cut's slab.

@@ -23,7 +23,7 @@ use tetraprobe_probes::math::bounds::Bounds;
 use tetraprobe_probes::math::polygon::Polygon;
 use tetraprobe_probes::volume::partition::{Link, Split};
 
-use super::visibility::{VisibilityTester, room_behind_faces};
+use super::visibility::{Surroundings, VisibilityTester, surroundings};
 
 /// A gap that is narrower than this is a crack, and joins nothing.
 const CRACK: f32 = 0.01;
@@ -50,6 +50,8 @@ pub struct Walls {
     /// Each leaf of the tree, with its region.
     leaves: Box<[(Leaf, usize)]>,
     has_clutter: bool,
+    /// Whether the planes only roughly follow the triangles.
+    is_rough: bool,
     pub regions: Box<[Region]>,
     /// How far the cores reach past the cell's faces.
     pub margin: f32,
@@ -65,8 +67,19 @@ pub struct Region {
     pub is_sliver: bool,
     /// Whether it mostly sees the backs of faces. That is asked only where a cell has several regions.
     is_behind: bool,
-    /// If it lies behind rough planes and no viewer fits in it, [its room](room_behind_faces) in cells.
-    room_in_solid: Option<f32>,
+    /// If its cell is rough and no viewer fits in it, [its room](Surroundings::room) in cells.
+    cramped_room: Option<f32>,
+}
+
+impl Region {
+    /// Whether a leaf of this region with so much cross-section is better given to its neighbour, in a rough cell.
+    /// Rough planes err, so a surface can land in a corner of the solid that it bounds, or anywhere in a thin one. It
+    /// would have a black speck there, and no one looks into such a place.
+    fn is_speck(&self, area: f32, is_seen: Option<bool>) -> bool {
+        let is_hidden = self.is_behind || is_seen == Some(false);
+        let is_small = self.cramped_room.is_some_and(|room| area < CORNER_AREA || room < THIN_ROOM);
+        is_hidden && is_small || self.is_behind && area < SLIVER_AREA
+    }
 }
 
 /// The leaf of a partition that serves a region.
@@ -97,7 +110,7 @@ impl Walls {
         let geometry = &*tester.tracer.geometry;
         let sight = Sight { geometry, cell };
         let contents = Contents::of(sight, FLATNESS.max(precision / cell.size().min_element()));
-        let (tree, leaves, mut joined) = builder::build(sight, &contents);
+        let (tree, leaves, mut joined) = builder::build(sight, tester, &contents);
         let (region_of_leaf, regions) = joined.numbered();
         let mut largest: Vec<Option<Leaf>> = vec![None; regions];
         for (&region, &leaf) in region_of_leaf.iter().zip(&leaves) {
@@ -108,15 +121,16 @@ impl Walls {
         let is_rough = contents.has_clutter || contents.tolerances.rough > 0.0;
         let region = |leaf: Leaf| {
             let interior_point = sight.to_world(leaf.interior_point);
-            let room = if regions > 1 { room_behind_faces(geometry, interior_point) } else { None };
-            let in_solid = room.filter(|_| is_rough && tester.is_cramped(interior_point));
-            let room_in_solid = in_solid.map(|room| room / cell.size().max_element());
-            Region { interior_point, is_sliver: leaf.area < SLIVER_AREA, is_behind: room.is_some(), room_in_solid }
+            let Surroundings { is_behind, room } =
+                if regions > 1 { surroundings(geometry, interior_point) } else { Surroundings::default() };
+            let is_cramped = regions > 1 && is_rough && tester.is_cramped(interior_point);
+            let cramped_room = is_cramped.then(|| room / cell.size().max_element());
+            Region { interior_point, is_sliver: leaf.area < SLIVER_AREA, is_behind, cramped_room }
         };
         let regions = largest.into_iter().flatten().map(region).collect();
         let Contents { has_clutter, margin, area, .. } = contents;
         let leaves = leaves.into_iter().zip(region_of_leaf).collect();
-        Self { tree, leaves, has_clutter, regions, margin, area }
+        Self { tree, leaves, has_clutter, is_rough, regions, margin, area }
     }
 
     /// The pieces of `polygon` that lie in cores once they are moved by `step`.
@@ -141,16 +155,13 @@ impl Walls {
 
     /// Appends the planes that separate the regions to `splits`, and returns their root. `served` gives each region's
     /// leaf in the partition, or none where any will do.
-    ///
-    /// Rough planes err, so a surface can land in a corner of the solid that it bounds, or anywhere in a thin one. It
-    /// would have a black speck there. No one looks into such a place, so it gets no leaf.
     pub fn write(&self, served: &impl Fn(usize) -> Option<Served>, splits: &mut Vec<Split>) -> Option<Link> {
         let link_of = |leaf: usize| {
             let (Leaf { area, .. }, region) = self.leaves[leaf];
             let Served { leaf, is_seen } = served(region)?;
-            let Region { is_behind, room_in_solid, .. } = self.regions[region];
-            let is_speck = room_in_solid.is_some_and(|room| area < CORNER_AREA || room < THIN_ROOM);
-            (!is_speck).then_some((Link::leaf(leaf), Side { is_behind, is_seen }))
+            let region = &self.regions[region];
+            let side = Side { is_behind: region.is_behind, is_seen };
+            (!(self.is_rough && region.is_speck(area, is_seen))).then_some((Link::leaf(leaf), side))
         };
         self.tree.write(&link_of, splits).map(|(link, _)| link)
     }

@@ -42,7 +42,9 @@ impl Line {
             let shares_a_record = || volume.leaves[end.leaf].iter().any(|it| volume.leaves[own.leaf].contains(it));
             end.leaf == own.leaf || end.cell != own.cell && shares_a_record()
         };
-        let reach = |way: Vec3| [full, 0.5 * full].into_iter().find(|&it| crosses_no_wall(it * way)).unwrap_or(0.0);
+        // Beyond the volume the light is that at its edge, which would read as a bend.
+        let is_open = |step: Vec3| partition.roots.bounds().contains(position + step) && crosses_no_wall(step);
+        let reach = |way: Vec3| [full, 0.5 * full].into_iter().find(|&it| is_open(it * way)).unwrap_or(0.0);
         Self { direction, behind: reach(-direction), ahead: reach(direction) }
     }
 

@@ -8,6 +8,7 @@
 //! | Rise | Along a surface, the light rises as the samples around say | `lines`, `slopes` |
 //! | Bend | Along a surface, the light does not bend | `lines` |
 //! | Tilt | A dim surface's light changes little when its normal turns a little | `tilt` |
+//! | Floor | No normal gets far less than the light around, unless samples say so | `floor` |
 //! | Differences | Joined probes are alike | `smoothness` |
 //! | Anchors | A uniform grid's probes stay near the raw ones, in smooth light | `anchors` |
 //!
@@ -16,6 +17,7 @@
 
 mod anchors;
 mod brightness;
+mod floor;
 mod lines;
 mod normal_matrix;
 mod observation;
@@ -26,6 +28,7 @@ mod tests;
 mod tilt;
 mod weight;
 
+use floor::Floor;
 use glam::{Vec3, Vec3A, Vec4};
 use lines::Line;
 use normal_matrix::{Block, NormalMatrix};
@@ -122,6 +125,7 @@ pub fn fit(
         light,
         mean,
         brightness,
+        ambient_light: ambient.iter().map(|&light| (light / mean).into()).collect(),
     };
     drop(lines);
     let first_pass = light.probes.is_empty().then_some((FIRST_STEPS, 0.0));
@@ -141,6 +145,8 @@ struct Problem<'a> {
     mean: f32,
     /// The samples' R + G + B around each record, in units of `mean`.
     brightness: Vec<f32>,
+    /// The same in colour.
+    ambient_light: Vec<Vec3A>,
     observation: Observation<'a>,
     /// For each surface sample, the traced light's rise along its line, unless the fit is rough.
     rises: Option<Vec<Rise>>,
@@ -213,9 +219,13 @@ impl Problem<'_> {
             observation.air.forward.map_pairs(|index, row| self.in_air(index, row, &records));
         let smoothness = self.differences.matrix(solution);
         let damping = self.damping.clone();
-        let tilt = tilt::blocks(self.volume, observation, &surface_weights);
-        let mut matrix = NormalMatrix { tilt, observation, surface_weights, air_weights, smoothness, damping };
+        let blocks = tilt::blocks(self.volume, observation, &surface_weights);
+        let mut matrix = NormalMatrix { blocks, observation, surface_weights, air_weights, smoothness, damping };
         let mut residual = observation.spread(&surface_misses, &air_misses);
+        let floor = Floor::new();
+        matrix.blocks.par_iter_mut().zip(&mut residual).enumerate().for_each(|(probe, (block, right_side))| {
+            floor.add_pull(&solution[probe], self.ambient_light[probe], self.brightness[probe], block, right_side);
+        });
         for (probe, anchor) in self.anchors.iter().enumerate() {
             if let Some(anchor) = anchor {
                 let miss = std::array::from_fn(|i| anchor[i] - solution[probe][i]);

@@ -67,8 +67,8 @@ pub struct NormalMatrix<'a> {
     pub smoothness: Sparse,
     /// D: a diagonal with one weight for each probe. It keeps what no sample decides from drifting.
     pub damping: Vec<f32>,
-    /// T: a block for each probe, from [`tilt`](super::tilt).
-    pub tilt: Vec<Block>,
+    /// T: a block for each probe, from its [`tilt`](super::tilt) and its [`floor`](super::floor).
+    pub blocks: Vec<Block>,
 }
 
 impl NormalMatrix<'_> {
@@ -76,9 +76,9 @@ impl NormalMatrix<'_> {
     pub fn add_smoothness(&self, sums: &mut [Wide], x: &[Wide], factor: f32) {
         sums.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(probe, sum)| {
             let product = blend(self.smoothness.row(probe), x);
-            let tilted = self.tilt[probe].transform(&x[probe]);
+            let own = self.blocks[probe].transform(&x[probe]);
             for i in 0..9 {
-                sum[i] += factor * (smoothness::factor(i) * product[i] + tilted[i]);
+                sum[i] += factor * (smoothness::factor(i) * product[i] + own[i]);
             }
         });
     }
@@ -117,7 +117,7 @@ impl NormalMatrix<'_> {
 
     /// The inverse of one probe's block on the diagonal.
     fn preconditioner(&self, probe: usize) -> Block {
-        let mut block = self.tilt[probe];
+        let mut block = self.blocks[probe];
         // Samples on one flat surface follow each other and share a basis, so their weights are added up first.
         let basis_of = |&(sample, _): &(u32, Vec3)| &self.observation.bases[sample as usize];
         let weight_of = |&(sample, factors): &(u32, Vec3)| {

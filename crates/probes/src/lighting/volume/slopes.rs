@@ -12,9 +12,9 @@ use crate::volume::partition::Place;
 
 /// How far the regression reaches, in cells. Its kernel is about a Gaussian whose deviation is a third of that.
 const RADIUS: f32 = 1.35;
-/// Two samples are on one flat surface if their normals have at least this cosine. On a curved one the light also changes
-/// with the normal, which a line's rise leaves out.
-const ALIKE: f32 = 0.9995;
+/// Two samples are on one flat surface if their normals have at least this cosine. On a curved one the light also
+/// changes with the normal, which a line's rise leaves out.
+const ALIKE: f32 = 0.9999;
 /// The most by which the way between two such samples may leave their plane, as a squared sine.
 const IN_PLANE: f32 = 0.02;
 /// No sample counts as having less relative noise than this, since a ramp misses the light by about as much.
