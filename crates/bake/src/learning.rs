@@ -13,6 +13,8 @@ use crate::trace::{Termination, Tracer};
 const CACHE_EFFORT: f64 = 1.6;
 /// Under a limit on bounces the cache only serves to teach the guide, and gets this share of that.
 const GUIDE_ONLY: f64 = 0.25;
+/// A fit averages away the noise of its samples, but not that of the cache, which they share. So it gets more.
+const FOR_A_FIT: f64 = 1.6;
 /// Fewer paths than this would teach too little, so nothing is learned.
 const LEAST_PATHS: u64 = 1 << 15;
 /// This bounds the work that every shard repeats.
@@ -31,7 +33,11 @@ impl LearnedLight {
     /// The paths that preparing takes for so many probes.
     pub fn work(probes: u64, settings: &BakeSettings) -> u64 {
         let root = (probes as f64).sqrt();
-        let share = if settings.bounces.is_some() || probes < LEAST_PROBES { GUIDE_ONLY } else { 1.0 };
+        let share = match settings.raw {
+            _ if settings.bounces.is_some() || probes < LEAST_PROBES => GUIDE_ONLY,
+            true => 1.0,
+            false => FOR_A_FIT,
+        };
         let paths = (share * CACHE_EFFORT * root * root.sqrt() * f64::from(settings.samples)) as u64;
         if paths < LEAST_PATHS { 0 } else { paths.min(MOST_PATHS) }
     }

@@ -4,8 +4,9 @@ use crate::settings::BakeSettings;
 
 /// The paths of each probe of a uniform grid, or of each scattered probe, at the standard quality.
 const FIXED_SAMPLES: u32 = 4096;
-/// A draft takes one in this many of the standard's paths for each probe, and as much of its budget.
-const DRAFT_DIVISOR: u32 = 5;
+/// A draft takes one in so many of the standard's paths for each probe, and of the budget's bytes.
+const DRAFT_PATH_DIVISOR: u32 = 4;
+const DRAFT_BUDGET_DIVISOR: u64 = 5;
 /// A draft has at least this many bytes, if the budget does.
 const LEAST_DRAFT_BUDGET: u64 = 512 << 10;
 const FINAL_FACTOR: u32 = 4;
@@ -40,7 +41,7 @@ impl Quality {
     pub(crate) fn samples(self, is_adaptive: bool) -> u32 {
         let standard = if is_adaptive { BakeSettings::ADAPTIVE_SAMPLES } else { FIXED_SAMPLES };
         match self {
-            Self::Draft => standard / DRAFT_DIVISOR,
+            Self::Draft => standard / DRAFT_PATH_DIVISOR,
             Self::Standard => standard,
             Self::Final => standard * FINAL_FACTOR,
         }
@@ -49,7 +50,7 @@ impl Quality {
     /// How many bytes of a `budget` it may use.
     pub(crate) fn share_of(self, budget: u64) -> u64 {
         match self {
-            Self::Draft => (budget / u64::from(DRAFT_DIVISOR)).max(LEAST_DRAFT_BUDGET).min(budget),
+            Self::Draft => (budget / DRAFT_BUDGET_DIVISOR).max(LEAST_DRAFT_BUDGET).min(budget),
             Self::Standard | Self::Final => budget,
         }
     }

@@ -46,7 +46,7 @@ pub enum Stream {
 impl BakeSettings {
     /// The [`samples`](Self::samples) of the standard quality where the density is adaptive. Such probes are many, and
     /// are fitted to each other's paths too.
-    pub const ADAPTIVE_SAMPLES: u32 = 1024;
+    pub const ADAPTIVE_SAMPLES: u32 = 768;
     /// The [`budget`](Self::budget) of a scene that names none. A bake that is still poor there goes on, to 64 MiB at
     /// most.
     pub const DEFAULT_BUDGET: u64 = 8 << 20;

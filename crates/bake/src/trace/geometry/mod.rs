@@ -299,7 +299,17 @@ impl Geometry {
 
     #[inline]
     fn nearest(&self, ray: &Ray, stops: impl Fn(Face, Vec2) -> bool) -> Option<Surface> {
-        let stops = |face: Face, barycentric| stops(face, barycentric) && !face.is_culled_for(ray);
+        // A search meets the backs of many faces that it then finds to be hidden, so only its result is tested.
+        let first = self.nearest_of_all(ray, &stops)?;
+        if first.front || !self.stored[first.stored as usize].backed {
+            return Some(first);
+        }
+        self.nearest_of_all(ray, |face, barycentric| stops(face, barycentric) && !face.is_culled_for(ray))
+    }
+
+    /// As [`Self::nearest`], with no face culled.
+    #[inline]
+    fn nearest_of_all(&self, ray: &Ray, stops: impl Fn(Face, Vec2) -> bool) -> Option<Surface> {
         let single = self.bvh.nearest(ray, |hit| stops(self.face_in(None, hit.triangle), hit.barycentric));
         if !self.instances.list.is_empty() {
             let shortened = Ray { length: single.map_or(ray.length, |hit| hit.distance), ..*ray };
