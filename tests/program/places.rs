@@ -216,6 +216,34 @@ fn a_spiky_ball_over_rough_ground_is_dark_inside_and_has_no_dark_speck_outside()
 }
 
 #[test]
+fn jars_of_long_thin_faces_have_no_black_side_however_they_are_wound() {
+    const SIDES: usize = 48;
+    const RADIUS: f32 = 0.1;
+    // The wall is one ring of faces, and all other rings make the lid.
+    let outline = |step: f32| match (25.0 * step).round() {
+        0.0 => Vec3::new(0.0, 0.002, 0.0),
+        1.0 => Vec3::new(RADIUS, 0.002, 0.0),
+        ring => {
+            0.3 * Vec3::Y + Vec3::new(RADIUS, 0.03, 0.0) * (Quat::from_rotation_z((ring - 2.0) * PI / 46.0) * Vec3::X)
+        }
+    };
+    let jar = lattice([SIDES, 25], |around, step| Quat::from_rotation_y(2.0 * PI * around.fract()) * outline(step));
+    let place = |number: usize| Vec3::new(0.43 * number as f32 - 1.5, 0.0, 0.37 * (number % 3) as f32 - 0.4);
+    let jars: Vec<Quad> = (0..8).flat_map(|it| jar.iter().map(move |quad| quad.map(|at| at + place(it)))).collect();
+    let on_wall = |&[a, b, c, d]: &Quad| (0.25 * (a + b + c + d), (b - a).cross(d - a).normalize());
+    let points: Points = jars.iter().skip(1).step_by(25).map(on_wall).collect();
+
+    let room = cuboid("wall", 1.5 * Vec3::Y, -Vec3::new(3.0, 1.5, 3.0));
+    for winding in Winding::BOTH {
+        let folder = scene(&(room.clone() + &obj(&winding.apply(&jars))), &point_light(2.0 * Vec3::Y, 10.0));
+        folder.run(BAKE);
+        let on_floor = folder.sample("a.probes", &[(Vec3::new(0.0, 0.0, 2.0), Vec3::Y)])[0].x;
+        let least = folder.sample("a.probes", &points).iter().map(|light| light.x).fold(f32::INFINITY, f32::min);
+        assert!(least > 0.5 * on_floor, "{winding:?}: {least} on a jar, and {on_floor} on the floor");
+    }
+}
+
+#[test]
 fn a_stray_triangle_far_away_changes_no_probe() {
     let folder = scene(&(ground(10.0) + &cuboid("wall", Vec3::Y, Vec3::splat(0.8))), DAY);
     let points = Random(1).points(100, Vec3::new(1.0, 0.1, -3.0), Vec3::splat(3.0));
