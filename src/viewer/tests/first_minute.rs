@@ -53,6 +53,8 @@ fn a_bake_shows_coarse_light_and_its_progress_and_keeps_its_light_when_stopped()
     user.click("Bake again");
     assert_eq!(user.viewer.settings.bake.options.seed, 0, "a running bake is not replaced");
     user.wait_to_see("nested grids");
+    // The preview is a small whole bake, and knows its error. The rounds after it do not.
+    user.wait_until(|user| user.session().baking.probes().is_some_and(|it| it.structure.validation.is_empty()));
     let stop = user.place_of("Stop");
     user.click_at(stop);
     user.click_at(stop);

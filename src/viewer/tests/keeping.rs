@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use egui::Event;
 use glam::Vec3;
+use tetraprobe_bake::checked;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
+use tetraprobe_probes::lighting::{Finish, Lighting};
 
 use super::User;
 use crate::open::Opening;
@@ -35,11 +37,6 @@ impl User {
         let before = self.session().loaded.tracer.clone();
         std::fs::write(self.path("a.toml"), text).unwrap();
         self.wait_until(|user| !Arc::ptr_eq(&before, &user.session().loaded.tracer));
-    }
-
-    fn light_on_the_street(&self) -> f32 {
-        let lighting = self.session().fits.lighting(Mode::TETRAHEDRAL).unwrap();
-        lighting.local_irradiance(Vec3::new(0.0, 3.0, 9.0), Vec3::Y).x
     }
 }
 
@@ -93,7 +90,7 @@ fn a_save_that_changes_no_light_keeps_the_bake() {
 #[test]
 fn after_an_edit_the_old_light_stays_until_the_new_is_better() {
     let mut user = User::after_a_bake();
-    let before = user.light_on_the_street();
+    let before = user.probes();
     user.save_scene(&SCENE.replace("color = 1", "color = 1.02"));
     user.wait_until(|user| {
         assert!(user.session().is_lit(&user.viewer.settings));
@@ -102,7 +99,13 @@ fn after_an_edit_the_old_light_stays_until_the_new_is_better() {
     });
     user.rest(2);
     user.wait_until(|user| !user.session().fits.is_busy());
-    assert!((user.light_on_the_street() / before - 1.02).abs() < 0.005);
+    let scene = crate::Scene::open(user.path("a.toml")).unwrap();
+    let anew = crate::bake(&scene, &crate::BakeSettings::default()).unwrap();
+    assert!(user.probes().light == anew.light && anew.light != before.light);
+    let shown = user.session().fits.lighting(Mode::TETRAHEDRAL).unwrap();
+    let wanted = checked::lighting(&anew, Mode::TETRAHEDRAL, Finish::FULL).unwrap();
+    let on_the_street = |lighting: &Lighting| lighting.local_irradiance(Vec3::new(0.0, 3.0, 9.0), Vec3::Y);
+    assert_eq!(on_the_street(shown), on_the_street(&wanted));
 }
 
 #[test]
