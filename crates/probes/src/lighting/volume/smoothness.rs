@@ -16,8 +16,8 @@ const SECOND_DIFFERENCE: f32 = 0.06;
 const MIXED_DIFFERENCE: f32 = 0.1;
 /// A penalty [gives way](super::weight) beyond about this relative second difference.
 const SHARP: f32 = 0.05;
-/// Where no sample has this much weight, the penalties are weaker in proportion, down to the share below. All samples of
-/// a closet weigh little, and its light is not to be smoother for that.
+/// Where no sample has this much weight, the penalties are weaker in proportion, down to the share below. All samples
+/// of a closet weigh little, and its light is not to be smoother for that.
 const USUAL_SAY: f32 = 0.7;
 const LEAST_SHARE: f32 = 0.1;
 /// The penalties' factor in each band. A surface sample fixes one sum of the coefficients, and the higher bands would
