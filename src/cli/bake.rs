@@ -50,7 +50,7 @@ pub struct Args {
     #[command(flatten)]
     placement: PlacementArgs,
     /// Light paths to trace for each probe. More give less noise and take longer [default: at the standard quality
-    /// 4096, or 1024 on average for an adaptive probe volume]
+    /// 4096, or 768 on average for an adaptive probe volume]
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
     /// The most times that light may bounce. Any limit turns the irradiance cache off [default: no limit]
