@@ -244,6 +244,45 @@ fn jars_of_long_thin_faces_have_no_black_side_however_they_are_wound() {
 }
 
 #[test]
+fn rails_and_rosettes_leave_no_black_patch_on_their_wall_however_they_are_wound() {
+    const WALL: f32 = -3.0;
+    let rails = [0, 1, 2, 3].map(|it| (Vec3::new(0.0, 0.5 + 0.61 * it as f32, WALL), 0.015 * (it + 1) as f32));
+    let rosettes: [_; 12] = std::array::from_fn(|it| {
+        (Vec3::new(0.45 * it as f32 - 2.5, 0.8 + 0.61 * (it % 3) as f32, WALL), 0.04 + 0.01 * (it % 4) as f32)
+    });
+    let rail = |&(middle, radius): &(Vec3, f32)| {
+        let outline = |v: f32| Vec3::new(0.0, -(PI * v).cos(), (PI * v).sin() * (1.0 + 0.2 * (8.0 * PI * v).cos()));
+        lattice([1, 24], |u, v| middle + (5.8 * u - 2.9) * Vec3::X + radius * outline(v))
+    };
+    let rosette = |&(middle, radius): &(Vec3, f32)| {
+        let way = |u: f32, v: f32| Quat::from_rotation_z(2.0 * PI * u) * Quat::from_rotation_y(-0.5 * PI * v) * Vec3::X;
+        lattice([32, 12], |u, v| middle + radius * (1.0 + 0.15 * (16.0 * PI * u).cos() * (PI * v).sin()) * way(u, v))
+    };
+    let ornaments: Vec<Quad> = rails.iter().flat_map(rail).chain(rosettes.iter().flat_map(rosette)).collect();
+    let on_face = |&[a, b, c, d]: &Quad| (0.25 * (a + b + c + d), (c - a).cross(d - b).normalize());
+    let on_ornaments: Points = ornaments.iter().map(on_face).collect();
+    let is_bare = |&(at, _): &(Vec3, Vec3)| {
+        rails.iter().all(|(middle, radius)| (at.y - middle.y).abs() > radius + 0.005)
+            && rosettes.iter().all(|(middle, radius)| at.distance(*middle) > radius + 0.01)
+    };
+    let wall = lattice([280, 120], |u, v| Vec3::new(5.6 * u - 2.8, 2.4 * v + 0.3, WALL));
+    let on_wall: Points = wall.iter().map(on_face).filter(is_bare).collect();
+
+    let room = Winding::Inward.apply(&closed_box(1.5 * Vec3::Y, Vec3::new(3.0, 1.5, 3.0), 1));
+    for (winding, most_on_ornaments) in [(Winding::Outward, 0.001), (Winding::Inward, 0.03)] {
+        let folder = scene(&obj(&winding.apply(&[&room[..], &ornaments].concat())), &point_light(2.0 * Vec3::Y, 10.0));
+        for seed in SEEDS {
+            folder.run(&format!("{BAKE} --seed {seed}"));
+            let on_floor = folder.sample("a.probes", &[(Vec3::ZERO, Vec3::Y)])[0].x;
+            for (points, most) in [(&on_wall, 0.001), (&on_ornaments, most_on_ornaments)] {
+                let black = folder.sample("a.probes", points).iter().filter(|light| light.x < 0.2 * on_floor).count();
+                assert!(black as f32 <= most * points.len() as f32, "{winding:?}, seed {seed}: {black} are black");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_stray_triangle_far_away_changes_no_probe() {
     let folder = scene(&(ground(10.0) + &cuboid("wall", Vec3::Y, Vec3::splat(0.8))), DAY);
     let points = Random(1).points(100, Vec3::new(1.0, 0.1, -3.0), Vec3::splat(3.0));

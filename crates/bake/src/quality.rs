@@ -4,12 +4,10 @@ use crate::settings::BakeSettings;
 
 /// The paths of each probe of a uniform grid, or of each scattered probe, at the standard quality.
 const FIXED_SAMPLES: u32 = 4096;
-/// A draft takes one in so many of the standard's paths for each probe, and of the budget's bytes.
-const DRAFT_PATH_DIVISOR: u32 = 4;
+/// A draft takes one in so many of the budget's bytes.
 const DRAFT_BUDGET_DIVISOR: u64 = 5;
 /// A draft has at least this many bytes, if the budget does.
 const LEAST_DRAFT_BUDGET: u64 = 512 << 10;
-const FINAL_FACTOR: u32 = 4;
 
 /// How much time a bake takes. It chooses the paths where none are given, and how far cells are refined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,14 +35,19 @@ impl Quality {
         }
     }
 
+    /// The factor on the standard's paths and rays.
+    pub(crate) fn effort(self) -> f32 {
+        match self {
+            Self::Draft => 0.25,
+            Self::Standard => 1.0,
+            Self::Final => 4.0,
+        }
+    }
+
     /// The paths for each probe.
     pub(crate) fn samples(self, is_adaptive: bool) -> u32 {
         let standard = if is_adaptive { BakeSettings::ADAPTIVE_SAMPLES } else { FIXED_SAMPLES };
-        match self {
-            Self::Draft => standard / DRAFT_PATH_DIVISOR,
-            Self::Standard => standard,
-            Self::Final => standard * FINAL_FACTOR,
-        }
+        (self.effort() * standard as f32) as u32
     }
 
     /// How many bytes of a `budget` it may use.

@@ -41,6 +41,7 @@ pub enum Stream {
     SamplePoints,
     Round,
     Normalisation,
+    Witnesses,
 }
 
 impl BakeSettings {

@@ -107,6 +107,11 @@ impl Attributes {
         }
     }
 
+    /// The file's shading normal at a point of a triangle, toward either side, if it gives one.
+    pub fn normal(&self, triangle: &Triangle, barycentric: Vec2) -> Option<Vec3> {
+        interpolate(&self.normals, triangle, barycentric)?.try_normalize()
+    }
+
     /// Both sets of a vertex's texture coordinates.
     pub fn uvs_of(&self, vertex: usize) -> Uvs {
         [&self.uvs, &self.second_uvs].map(|uvs| uvs.get(vertex).copied().unwrap_or_default())

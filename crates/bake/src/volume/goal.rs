@@ -16,7 +16,9 @@ const GROWTH: f64 = 2.8;
 /// A round that would add less than this share of cells is not worth tracing.
 const LEAST_GROWTH: f64 = 0.06;
 /// The last refinement step aims at this share of the budget.
-const AIM: f64 = 0.98;
+const AIM: f64 = 0.97;
+/// It takes at most this share, and leaves the rest to the planes that [mend](super::mending) it.
+const MOST_LOAD: f64 = 0.99;
 /// The first round takes at most this share of the limits on bytes and probes, unless its roots alone take more.
 const FIRST_LOAD: f64 = 0.6;
 /// Enclosures may add one cell for this many bytes of the budget, which comes to about a tenth of it.
@@ -175,7 +177,7 @@ impl Goal {
                 return Ok(None);
             }
             let next = build(octree)?;
-            if self.load(&next) <= 1.0 {
+            if self.load(&next) <= MOST_LOAD {
                 return Ok(Some(next));
             }
             // A cell's bytes are only known once it is built, so the next try goes by what this one took.

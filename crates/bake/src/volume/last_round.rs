@@ -6,16 +6,21 @@ use std::ops::RangeInclusive;
 use glam::Vec3;
 use rayon::prelude::*;
 use tetraprobe_probes::Recipe;
+use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::tables::spare_planes;
 use tetraprobe_probes::math::sampling::Sampler;
+use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::structure::Structure;
+use tetraprobe_probes::volume::ProbeVolume;
+use tetraprobe_probes::volume::partition::Partition;
 use tetraprobe_probes::volume::samples::{AIR_NORMALS, Sample};
 
 use super::pilot::{PilotFit, weighted};
 use super::sample::PilotSample;
 use super::step::{RefinementStep, StepBuilder};
-use super::validation;
 use super::verdict::Verdict;
 use super::visibility::VisibilityStats;
+use super::{mending, validation};
 use crate::jobs::{AIR_PATHS, Job, Jobs, SampleKind, SamplePoint, in_pairs};
 use crate::noise::HOPELESS;
 use crate::round::{Draft, layout_jobs};
@@ -70,16 +75,38 @@ fn file_bytes(counts: [f32; 2]) -> f64 {
 
 impl LastRound<'_> {
     /// The draft, and the jobs whose results [finish](Draft::finish) it.
-    pub fn draft(&self, recipe: Recipe) -> (Draft, Jobs) {
+    pub fn draft(&self, recipe: Recipe, progress: &Progress) -> Result<(Draft, Jobs)> {
         let schedule = &self.builder.schedule;
-        let mut volume = self.fit.structure.volume().unwrap_or(&self.step.volume).clone();
+        let spare = schedule.goal.map_or(usize::MAX, |goal| spare_planes(&self.step.volume, goal.budget));
+        let partition = mending::mend(
+            self.builder.tester(),
+            self.step,
+            self.settings.quality,
+            spare,
+            self.seed(Stream::Witnesses),
+            progress,
+        )?;
+        let mut volume = ProbeVolume { partition, ..self.step.volume.clone() };
         let mut jobs = Vec::new();
         let new_samples = self.new_samples();
-        for (kind, samples) in SampleKind::BOTH.into_iter().zip([&mut volume.samples.surface, &mut volume.samples.air])
-        {
-            jobs.extend(self.fit.sample_indices[kind as usize].iter().copied().map(Job::ReusePilot));
-            for &NewSample { point, region, paths, visibility } in new_samples.iter().filter(|it| it.point.kind == kind)
-            {
+        // A sample that the mending has moved lies where two leaves are hard to tell apart, and would stain one.
+        let stays = |point: SamplePoint| {
+            let leaf_in = |partition: &Partition| partition.locate(point.position, point.facing()).leaf;
+            leaf_in(&volume.partition) == leaf_in(&self.step.volume.partition)
+        };
+        let pilot = &self.fit.structure.volume().unwrap_or(&self.step.volume).samples;
+        for (kind, pilot, samples) in [
+            (SampleKind::Surface, &pilot.surface, &mut volume.samples.surface),
+            (SampleKind::Air, &pilot.air, &mut volume.samples.air),
+        ] {
+            for (&index, &sample) in self.fit.sample_indices[kind as usize].iter().zip(pilot) {
+                if stays(self.samples[index as usize].point) {
+                    samples.push(sample);
+                    jobs.push(Job::ReusePilot(index));
+                }
+            }
+            let is_wanted = |sample: &&NewSample| sample.point.kind == kind && stays(sample.point);
+            for &NewSample { point, region, paths, visibility } in new_samples.iter().filter(is_wanted) {
                 samples.push(weighted(point, paths, self.fit.noisiness[region], visibility));
                 jobs.push(Job::Sample { point, paths });
             }
@@ -98,7 +125,7 @@ impl LastRound<'_> {
             pilot_probes: self.fit.light.probes.clone(),
             recipe: Some(recipe),
         };
-        (draft, Jobs::new(jobs, self.seed(Stream::Round)))
+        Ok((draft, Jobs::new(jobs, self.seed(Stream::Round))))
     }
 
     fn seed(&self, stream: Stream) -> u64 {

@@ -3,7 +3,7 @@
 //! ```text
 //! first         random walks find where a viewer can be
 //! pilot round   octree → regions and portals → sample points → verdicts → probe copies → trace → fit → halve cells
-//! last round    more samples where they pay → trace → fit
+//! last round    mend the planes → more samples where they pay → trace → fit
 //! ```
 //!
 //! | Term | Meaning |
@@ -21,6 +21,7 @@ mod copies;
 mod enclosures;
 mod goal;
 mod last_round;
+mod mending;
 mod octree;
 mod pilot;
 mod planner;

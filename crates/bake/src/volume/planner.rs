@@ -205,7 +205,7 @@ impl Planner {
             fit,
             importance,
         };
-        let (draft, jobs) = plan.draft(self.recipe);
+        let (draft, jobs) = plan.draft(self.recipe, progress)?;
         needs::check_last_round(number, &draft, self.builder.schedule.goal.is_some())?;
         progress.expect_only(jobs.paths() + draft.work());
         Ok(Round { number, jobs, draft: Some(draft) })

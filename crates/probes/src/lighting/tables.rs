@@ -111,12 +111,25 @@ impl LookupData {
 
 /// The bytes of the textures that the default look-up reads for a probe volume, with their last rows filled up.
 pub fn volume_bytes(volume: &ProbeVolume) -> u64 {
+    ((record_texels(volume) + in_rows(volume.texel_count(), 1 << TABLE_ROW_BITS)) * size_of::<Texel>()) as u64
+}
+
+/// How many more planes a probe volume may have before its [`volume_bytes`] pass `budget`.
+pub fn spare_planes(volume: &ProbeVolume, budget: u64) -> usize {
+    let texels = (budget as usize / size_of::<Texel>()).saturating_sub(record_texels(volume));
+    let width = 1 << TABLE_ROW_BITS;
+    let in_whole_rows = if texels > width { texels / width * width } else { texels };
+    in_whole_rows.saturating_sub(volume.texel_count())
+}
+
+fn record_texels(volume: &ProbeVolume) -> usize {
     let storage = Storage::F16;
-    let in_rows = |texels: usize, width: usize| if texels > width { texels.next_multiple_of(width) } else { texels };
-    let records = (VolumeHeader::slots(storage) + volume.records()) * storage.texels();
-    let texels =
-        in_rows(records, storage.texels() << RECORD_ROW_BITS) + in_rows(volume.texel_count(), 1 << TABLE_ROW_BITS);
-    (texels * size_of::<Texel>()) as u64
+    in_rows((VolumeHeader::slots(storage) + volume.records()) * storage.texels(), storage.texels() << RECORD_ROW_BITS)
+}
+
+/// The texels of a texture that holds so many in rows of this `width`. A single row is only as long as it must be.
+fn in_rows(texels: usize, width: usize) -> usize {
+    if texels > width { texels.next_multiple_of(width) } else { texels }
 }
 
 fn tables(lighting: &Lighting, storage: Storage, origin: DVec3) -> [Table; 3] {

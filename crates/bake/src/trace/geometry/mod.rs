@@ -254,6 +254,15 @@ impl Geometry {
         self.material(&self.stored[surface.stored as usize])
     }
 
+    /// The normal that the surface's file shades it with, if it gives one. It points to the ray's side.
+    pub fn shading_normal(&self, surface: &Surface) -> Option<Vec3> {
+        let face = self.face(surface.face);
+        let (shape, triangle) = self.shape_and_triangle(face.stored);
+        let normal = shape.attributes.normal(triangle, surface.barycentric)?;
+        let normal = face.instance.map_or(normal, |instance| instance.normal_in_world(normal));
+        Some(normal * 1.0_f32.copysign(normal.dot(surface.normal)))
+    }
+
     /// The faces that appear once, as if of one shape, and then those of each shape that has instances.
     pub fn runs(&self) -> Vec<FaceRuns> {
         let mut all = vec![FaceRuns { first: 0, triangles: self.single_faces, appearances: 1 }];

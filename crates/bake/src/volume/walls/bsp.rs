@@ -39,7 +39,7 @@ pub struct Side {
 }
 
 /// How far a point in `polytope` can move along `way`.
-pub fn reach(point: Vec3, way: Vec3, polytope: &[Plane]) -> f32 {
+fn reach(point: Vec3, way: Vec3, polytope: &[Plane]) -> f32 {
     let ahead = polytope.iter().filter(|side| side.normal.dot(way) < -PARALLEL_TO_SIDE);
     ahead.map(|side| side.height(point).max(0.0) / -side.normal.dot(way)).fold(f32::INFINITY, f32::min)
 }
@@ -93,6 +93,10 @@ impl Bsp {
             }
         }
         pieces
+    }
+
+    pub fn has_thick_slab(&self) -> bool {
+        matches!(self, Self::Split(cut, children) if cut.may_move() || children.iter().any(Self::has_thick_slab))
     }
 
     /// The leaf whose core holds `point`.

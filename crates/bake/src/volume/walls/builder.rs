@@ -1,16 +1,16 @@
 //! Grows a cell's binary space partition, and finds out by rays which of its leaves air joins.
 
 use glam::Vec3;
-use tetraprobe_probes::math::polygon::{Plane, Polygon};
+use tetraprobe_probes::math::polygon::Plane;
 use tetraprobe_probes::math::sets::Sets;
 use tetraprobe_probes::volume::partition::{LEAST_BIAS, MOST_PLANES};
 
-use super::bsp::{Bsp, Leaf, reach};
+use super::bsp::{Bsp, Leaf};
 use super::contents::{self, Contents};
 use super::cut::{self, Cut, Polytope, section};
 use super::fragment::{self, Fragment};
 use super::openings::{Sight, test_points};
-use super::{CORNER_AREA, CRACK, SLIVER_AREA, Tolerances};
+use super::{CRACK, SLIVER_AREA, Tolerances};
 use crate::volume::visibility::VisibilityTester;
 
 /// The most triangles of one wall along whose edges an opening is sought.
@@ -25,8 +25,6 @@ const NEAREST_TO_SLIVER: usize = 48;
 const NEARBY_LEAVES: usize = 384;
 /// An unresolved leaf's interior point is sought in front of this many of its fragments.
 const FRONTS_TRIED: usize = 8;
-/// A core that is less deep than this many half thicknesses of the slab beside it is only a wedge.
-const WEDGE: f32 = 2.0;
 
 /// The tree of a cell with these contents, its leaves, and the sets of them that air joins.
 pub fn build(sight: Sight, tester: VisibilityTester, contents: &Contents) -> (Bsp, Vec<Leaf>, Sets) {
@@ -92,8 +90,7 @@ impl Builder<'_> {
             return self.uncut(fragments, leaf);
         }
         let children = [0, 1].map(|side| {
-            let core = sections[side].as_ref().filter(|it| !is_thick || !self.is_astray(it, &cut, side, fragments));
-            let Some(section) = core else {
+            let Some(section) = &sections[side] else {
                 let interior_point = is_thick.then(|| self.beside_wall(&cut, side, fragments)).flatten();
                 let leaf = interior_point.map(|interior_point| self.add(Leaf { interior_point, area: 0.0, ..leaf }));
                 return Bsp::Coreless(leaf);
@@ -107,17 +104,6 @@ impl Builder<'_> {
         });
         self.join_across(&cut, &children, fragments);
         Bsp::Split(cut, Box::new(children))
-    }
-
-    /// Whether the core on one `side` of a thick slab is only a corner or a wedge, and lies behind most surfaces that
-    /// face that way. Its leaf would be theirs too, and put them in the dark.
-    fn is_astray(&self, section: &Polygon, cut: &Cut, side: usize, fragments: &[Fragment]) -> bool {
-        let side = cut.sides()[side];
-        let is_wedge = reach(section.center(), side.normal, &self.polytope.sides) < WEDGE * cut.half_thickness;
-        let is_hidden =
-            |fragment: &&Fragment| !self.sight.are_on_one_side(self.beside(fragment, side.normal), section.center());
-        let tried = fragments.iter().step_by(fragments.len().div_ceil(FRONTS_TRIED));
-        (is_wedge || section.area() < CORNER_AREA) && 2 * tried.clone().filter(is_hidden).count() > tried.len()
     }
 
     /// The present polytope as a leaf. If any fragments are left in it, it belongs to the air from which they are seen.

@@ -244,13 +244,28 @@ fn sheet(fragments: &[Fragment], polytope: &Polytope, tolerances: Tolerances) ->
     Some(Cut { is_blurred: cut.is_blurred || cut.lets_a_wall_slip(polytope), ..cut })
 }
 
-/// A plane across the fragments' longest axis, with as many of their corners on each side. So it goes through the
-/// hub of a fan, which no other plane would halve.
+/// A plane across one axis, with as many of the fragments' corners on each side. So it goes through the hub of a fan,
+/// which no other plane would halve. The axis is that which leaves the fewest fragments on the fuller side: a cut across
+/// a moulding would leave all of its strips on both. Of axes that do about as well, the longest is taken.
 fn halving(fragments: &[Fragment], tolerances: Tolerances) -> Cut {
     let mut corners: Vec<Vec3> = fragments.iter().flat_map(|fragment| fragment.polygon.0.iter().copied()).collect();
     let middle = corners.len() / 2;
-    let axis = Bounds::around(corners.iter().copied()).size().max_position();
-    let (_, median, _) = corners.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis]));
-    let divider = Divider::new(Plane { normal: Vec3::AXES[axis], offset: median[axis] }, 0.0);
+    let planes = [0, 1, 2].map(|axis| {
+        let (_, median, _) = corners.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis]));
+        Plane { normal: Vec3::AXES[axis], offset: median[axis] }
+    });
+    let on_fuller_side = |plane: Plane| {
+        let mut below = 0;
+        let mut above = 0;
+        for (low, high) in fragments.iter().map(|fragment| fragment.span(plane)) {
+            below += usize::from(low < -tolerances.flat || high <= tolerances.flat);
+            above += usize::from(high > tolerances.flat || low >= -tolerances.flat);
+        }
+        below.max(above) as f32
+    };
+    // Square roots round alike on every machine, and other powers do not.
+    let eighth_root_of_size = Bounds::around(corners).size().map(|length| length.sqrt().sqrt().sqrt());
+    let axis = (Vec3::from(planes.map(on_fuller_side)) / eighth_root_of_size).min_position();
+    let divider = Divider::new(planes[axis], 0.0);
     Cut { divider, half_thickness: tolerances.flat, halves: true, is_blurred: false, back: None }
 }

@@ -66,7 +66,7 @@ pub struct Region {
     /// Whether it is too small to be lit on its own.
     pub is_sliver: bool,
     /// Whether it mostly sees the backs of faces. That is asked only where a cell has several regions.
-    is_behind: bool,
+    pub is_behind: bool,
     /// If its cell is rough and no viewer fits in it, [its room](Surroundings::room) in cells.
     cramped_room: Option<f32>,
 }
@@ -140,6 +140,18 @@ impl Walls {
             Piece { polygon, region, leaf }
         };
         self.tree.pieces(polygon, step).into_iter().map(piece).collect()
+    }
+
+    /// Whether the planes put every point in its own region.
+    pub fn is_exact(&self) -> bool {
+        let is_resolved = self.leaves.iter().all(|(leaf, _)| !leaf.is_unresolved);
+        self.regions.len() == 1 || is_resolved && !self.has_clutter && !self.tree.has_thick_slab()
+    }
+
+    /// The region whose air holds `point`, unless it lies too near a wall to tell.
+    pub fn region_at(&self, point: Vec3, sight: Sight) -> Option<usize> {
+        let (leaf, region) = self.leaves[self.tree.leaf_at(point)?];
+        (!(leaf.is_unresolved || self.has_clutter) || leaf.owns(point, sight)).then_some(region)
     }
 
     /// Whether a point with this `normal` is really in the air of the region that the planes give it. They only roughly
