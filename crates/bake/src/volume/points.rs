@@ -15,16 +15,16 @@ use super::visibility::VisibilityTester;
 use crate::jobs::{SampleKind, SamplePoint};
 use crate::trace::Ray;
 
-/// The most starts of one region. A walker goes out from each, and they take steps in turn.
-const MOST_STARTS: usize = 4;
+/// A walker goes out from each of a region's starts, and they take steps in turn. A region has at most this many starts
+/// in the air, and one on the surfaces of each [`side`]. A table's top and its underside may be in one region,
+/// and no short walk leads from one to the other.
+const MOST_STARTS_IN_AIR: usize = 2;
 /// The steps that a region's walkers take, for each sample point that it lacks on surfaces and in the air.
 const STEPS_PER_POINT: [u32; 2] = [4, 2];
 /// Walkers stay within this many cell widths of their cell.
 const ROAM: f32 = 0.25;
 /// A sample point on a surface needs this many times its normal bias of free space before it.
 const BIAS_MARGIN: f32 = 2.0;
-/// At first each octant of a cell takes at most one in this many of the sample points, which spreads them out.
-const OCTANT_SHARE: [u32; 2] = [4, 8];
 
 /// A sample point that a walk has found, and that its region may take.
 struct Offer {
@@ -35,11 +35,41 @@ struct Offer {
     order: u32,
 }
 
+#[derive(Clone, Copy)]
+struct Start {
+    position: Vec3,
+    /// The normal of its surface, or zero in the air.
+    facing: Vec3,
+}
+
+/// Which of the six directions along the axes is nearest to `facing`. The air has none.
+fn side(facing: Vec3) -> Option<usize> {
+    let axis = facing.abs().max_position();
+    (facing != Vec3::ZERO).then(|| 2 * axis + usize::from(facing[axis] > 0.0))
+}
+
+/// One region's `offers`, with those first that are the fewest of their kind in their octant and on their side.
+fn spread_out(offers: &[Offer]) -> impl Iterator<Item = &Offer> {
+    fn count_one(count: &mut u32) -> u32 {
+        *count += 1;
+        *count
+    }
+    let mut in_octant = [[0; 8]; 2];
+    let mut on_side = [0; 6];
+    let mut crowding = |offer: &Offer| {
+        count_one(&mut in_octant[offer.point.kind as usize][usize::from(offer.octant)])
+            + side(offer.point.facing()).map_or(0, |side| count_one(&mut on_side[side]))
+    };
+    let mut ranked: Vec<(u32, &Offer)> = offers.iter().map(|offer| (crowding(offer), offer)).collect();
+    ranked.sort_by_key(|&(crowding, _)| crowding);
+    ranked.into_iter().map(|(_, offer)| offer)
+}
+
 pub struct Placer<'a> {
     pub regions: &'a Regions,
     tester: VisibilityTester<'a>,
     /// The starts of each region.
-    starts: Vec<Vec<Vec3>>,
+    starts: Vec<Vec<Start>>,
     /// Whether each region is to have no starts.
     is_excluded: Vec<bool>,
     seed: u64,
@@ -59,10 +89,12 @@ impl<'a> Placer<'a> {
         }
     }
 
-    /// Adds a point in the light to a region's starts, if it has room for one.
-    pub fn add_start(&mut self, region: usize, position: Vec3) {
-        if self.starts[region].len() < MOST_STARTS && !self.is_excluded[region] {
-            self.starts[region].push(position);
+    /// Adds a point in the light to a region's starts, if it has room for one. `facing` is zero in the air.
+    pub fn add_start(&mut self, region: usize, position: Vec3, facing: Vec3) {
+        let most = if facing == Vec3::ZERO { MOST_STARTS_IN_AIR } else { 1 };
+        let alike = self.starts[region].iter().filter(|start| side(start.facing) == side(facing)).count();
+        if alike < most && !self.is_excluded[region] {
+            self.starts[region].push(Start { position, facing });
         }
     }
 
@@ -72,10 +104,10 @@ impl<'a> Placer<'a> {
     pub fn add_starts(&mut self, points: impl ParallelIterator<Item = (Vec3, Vec3)>) {
         let located = |(position, facing): (Vec3, Vec3)| {
             let place = self.regions.partition.locate(position, facing);
-            place.certain.then_some((place.leaf as u32, position))
+            place.certain.then_some((place.leaf as u32, position, facing))
         };
-        for (region, position) in points.filter_map(located).collect::<Vec<_>>() {
-            self.add_start(region as usize, position);
+        for (region, position, facing) in points.filter_map(located).collect::<Vec<_>>() {
+            self.add_start(region as usize, position, facing);
         }
     }
 
@@ -91,12 +123,12 @@ impl<'a> Placer<'a> {
             for (from, to) in [(portal.near, portal.far), (portal.far, portal.near)] {
                 let interior_point = self.regions.interior_point(to);
                 let tester = self.tester;
-                let sees = |&start: &Vec3| tester.tracer.geometry.sees(start, interior_point);
+                let sees = |start: &Start| tester.tracer.geometry.sees(start.position, interior_point);
                 if !self.has_start(to)
                     && self.starts[from].iter().any(sees)
                     && !tester.visibility(interior_point, Vec3::ZERO).is_tight
                 {
-                    self.add_start(to, interior_point);
+                    self.add_start(to, interior_point, Vec3::ZERO);
                 }
             }
         }
@@ -116,14 +148,7 @@ impl<'a> Placer<'a> {
         let mut taken = Vec::new();
         for offers in offers.chunk_by(|a, b| a.region == b.region) {
             let region = offers[0].region as usize;
-            let per_octant = [0, 1].map(|kind| lacking[region][kind].div_ceil(OCTANT_SHARE[kind]));
-            let mut in_octant = [[0; 8]; 2];
-            let (spread, crowded): (Vec<&Offer>, Vec<&Offer>) = offers.iter().partition(|offer| {
-                let count = &mut in_octant[offer.point.kind as usize][usize::from(offer.octant)];
-                *count += 1;
-                *count <= per_octant[offer.point.kind as usize]
-            });
-            for offer in spread.into_iter().chain(crowded) {
+            for offer in spread_out(offers) {
                 let lacking = &mut lacking[region][offer.point.kind as usize];
                 if *lacking > 0 {
                     *lacking -= 1;
@@ -182,7 +207,10 @@ impl<'a> Placer<'a> {
         let steps = STEPS_PER_POINT[0] * lacking[region][0] + STEPS_PER_POINT[1] * lacking[region][1];
         for step in 0..steps as usize {
             let walker = step % walkers.len();
-            let ray = Ray::between(walkers[walker], walkers[walker] + direction(&mut sampler) * cell.size());
+            let Start { position, facing } = walkers[walker];
+            // From a surface, half of all rays would only find the start again.
+            let way = direction(&mut sampler) * cell.size();
+            let ray = Ray::between(position, position + if way.dot(facing) < 0.0 { -way } else { way });
             let hit = geometry.first_solid(&ray);
             let leaves_the_volume = hit.is_none() && self.regions.faces_outside(region);
             let far_hit =
@@ -198,7 +226,7 @@ impl<'a> Placer<'a> {
                 let point = SamplePoint { position, normal: direction(&mut sampler), kind: SampleKind::Air };
                 offers.extend(self.offer(point, sampler.bits(), lacking));
                 if range.contains(position) {
-                    walkers[walker] = position;
+                    walkers[walker] = Start { position, facing: Vec3::ZERO };
                 }
             }
         }

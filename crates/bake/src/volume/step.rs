@@ -177,7 +177,7 @@ impl StepBuilder {
         let evidence: Vec<Evidence> = (0..regions.count()).into_par_iter().map(evidence_of).collect();
         for (region, &evidence) in evidence.iter().enumerate() {
             if evidence == Evidence::Open && !placer.has_start(region) {
-                placer.add_start(region, regions.interior_point(region));
+                placer.add_start(region, regions.interior_point(region), Vec3::ZERO);
             }
         }
         place_points(&mut placer)?;
@@ -202,7 +202,7 @@ impl StepBuilder {
         for members in spaces.iter().filter(|members| held_by(members, &held) < COARSE_QUOTA[0]) {
             let chosen = members.iter().step_by(members.len().div_ceil(COARSE_STARTS));
             for &region in chosen.clone() {
-                placer.add_start(region, regions.interior_point(region));
+                placer.add_start(region, regions.interior_point(region), Vec3::ZERO);
                 lacking[region] = COARSE_QUOTA.map(|quota| quota.div_ceil(chosen.len() as u32));
             }
         }
