@@ -1,8 +1,9 @@
 //! Clean light: a surface whose true light is smooth gets smooth light, whatever hides behind it or shines beside it.
 
+use std::f32::consts::PI;
 use std::sync::LazyLock;
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 use rayon::prelude::*;
 use tetraprobe::{BakeSettings, ProbeSet, Quality, Scene};
 use tetraprobe_bake::trace::{Termination, Tracer};
@@ -114,6 +115,19 @@ fn a_uniform_grid_and_a_draft_are_softer_but_not_stained() {
     assert_clean(&folder, "grid.probes", &TRUTH[0], 0.11, 0.05);
     folder.run("bake a.toml -o draft.probes --quality draft");
     assert_clean(&folder, "draft.probes", &TRUTH[0], 0.11, 0.05);
+}
+
+#[test]
+fn a_dark_house_does_not_darken_the_open_air_of_a_grid_that_is_far_too_coarse_for_it() {
+    let scene = "mesh = [{path = 'a.obj'}]\nenvironment.color = 1";
+    let folder = Folder::with(&[("a.obj", &tetraprobe_scene::house::obj(1.0)), ("a.toml", scene)]);
+    folder.run("bake a.toml -o a.probes --grid 3x2x3");
+    // Far from the house, all that faces up sees only the sky.
+    let around = |step: u8| Quat::from_rotation_y(0.4 * f32::from(step)) * Vec3::new(16.0, 1.5, 0.0);
+    let points: Points = (0..16).map(|step| (around(step), Vec3::Y)).collect();
+    for light in folder.sample("a.probes", &points) {
+        assert!((light.x / PI - 1.0).abs() < 0.15, "{light}");
+    }
 }
 
 #[test]

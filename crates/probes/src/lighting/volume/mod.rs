@@ -52,8 +52,9 @@ const BRIGHTEST_SHARE: f32 = 0.7;
 const FLOOR: f32 = 1e-4;
 /// The pull on a probe toward its value at the start of a pass. 1 is as strong as one sample.
 const DAMPING: f32 = 0.001;
-/// An anchor pulls this many times as hard as all the samples in the air around it.
-const ANCHOR_WEIGHT: f32 = 1.0;
+/// An anchor pulls this many times as hard as all the samples in the air around it. It must outweigh the few dark
+/// samples there too, whose errors count for far more.
+const ANCHOR_WEIGHT: f32 = 16.0;
 /// A fit with nothing to start from first takes so many steps without the rises and the bends. They slow the solver
 /// down where the light is wrong over many cells.
 const FIRST_STEPS: usize = 5;

@@ -25,7 +25,11 @@ const DARKER_MARGIN: f32 = 0.05;
 
 /// The weight of a surface sample's light.
 const SURFACE: f32 = 4.0;
-/// The weights of its rise and of its bend, as multiples of that. The eye sees these far sooner than a wrong level.
+/// It gives way beyond this miss plus so many standard deviations. Where a cell holds a dark room and the daylight
+/// around it, no probes can serve both, and the room's relative error, which has no bound, would darken all the cell.
+const SURFACE_MISS: f32 = 0.25;
+const SURFACE_DEVIATIONS: f32 = 3.0;
+/// The weights of its rise and of its bend, as multiples of `SURFACE`. The eye sees these sooner than a wrong level.
 const RISE: f32 = 3.0;
 const BEND: f32 = 6.0;
 /// A rise or a bend gives way beyond this miss, which is about the least contrast that can be seen.
@@ -45,9 +49,6 @@ const AIR_ON_A_GRID: f32 = 20.0;
 /// cannot hold its light, and what they miss must not land on the wall.
 const AIR_MISS: f32 = 0.05;
 const AIR_DEVIATIONS: f32 = 2.0;
-/// On a uniform grid, air that the fit makes too bright keeps at least this share of its weight. One cell may hold both
-/// a dim room and a bright one there, and the relative error in the dim one has no bound.
-const LEAST_WHEN_TOO_BRIGHT: f32 = 0.4;
 
 /// What is left of a weight that gives way, when its miss is `ratio` times that at which it begins to.
 pub fn giving_way(ratio: f32) -> f32 {
@@ -87,7 +88,9 @@ pub fn on_surface(sample: &Sample, wanted: Profile, shaded: Profile, ambient: f3
     let miss = wanted - shaded;
     let held = |miss: Vec3A| stiffness * giving_way(miss.abs().element_sum() / (VISIBLE * scale));
     let dimness = (1.0 - scale / (DIM * ambient)).max(0.0);
-    let parts = Vec4::new(1.0, RISE * held(miss.rise), BEND * held(miss.bend), dimness);
+    let allowed = (SURFACE_MISS + SURFACE_DEVIATIONS * sample.noise) * scale;
+    let level = giving_way(miss.light.abs().element_sum() / allowed);
+    let parts = Vec4::new(level, RISE * held(miss.rise), BEND * held(miss.bend), dimness);
     SURFACE * sample.weight * cleanness(sample) / (scale * scale) * parts
 }
 
@@ -95,8 +98,11 @@ pub fn on_surface(sample: &Sample, wanted: Profile, shaded: Profile, ambient: f3
 pub fn in_air(sample: &Sample, traced: Vec3A, shaded: Vec3A, ambient: f32, is_adaptive: bool) -> f32 {
     let scale = scale(sample, traced, shaded, ambient, AMBIENT_IN_AIR);
     let miss = traced - shaded;
-    let least = if !is_adaptive && miss.element_sum() < 0.0 { LEAST_WHEN_TOO_BRIGHT } else { 0.0 };
-    let held = giving_way(miss.abs().element_sum() / ((AIR_MISS + AIR_DEVIATIONS * sample.noise) * scale)).max(least);
+    let allowed = (AIR_MISS + AIR_DEVIATIONS * sample.noise) * scale;
+    // Air that is too bright stands firm on a uniform grid. No finer cell will part a dim room from a bright one there,
+    // and a moving object would glow in it.
+    let stands_firm = !is_adaptive && miss.element_sum() < 0.0;
+    let held = if stands_firm { 1.0 } else { giving_way(miss.abs().element_sum() / allowed) };
     let whole = if is_adaptive { AIR } else { AIR_ON_A_GRID };
     whole / AIR_NORMALS as f32 * held * sample.weight * cleanness(sample) / (scale * scale)
 }
