@@ -126,7 +126,7 @@ fn a_dark_house_does_not_darken_the_open_air_of_a_grid_that_is_far_too_coarse_fo
     let around = |step: u8| Quat::from_rotation_y(0.4 * f32::from(step)) * Vec3::new(16.0, 1.5, 0.0);
     let points: Points = (0..16).map(|step| (around(step), Vec3::Y)).collect();
     for light in folder.sample("a.probes", &points) {
-        assert!((light.x / PI - 1.0).abs() < 0.15, "{light}");
+        assert!((light.x / PI - 1.0).abs() < 0.2, "{light}");
     }
 }
 

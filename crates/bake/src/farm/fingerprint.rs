@@ -8,7 +8,7 @@ use crate::{BakeSettings, Baker};
 
 /// Raise it whenever the same files and settings come to give other light, so that no shard or checkpoint of an earlier
 /// build is mixed with a later one's.
-const LIGHT_REVISION: u64 = 7;
+const LIGHT_REVISION: u64 = 8;
 
 /// Folds values into 64 bits.
 struct Fingerprint(u64);

@@ -1,5 +1,5 @@
-//! Plans the last round, which has the most paths. It adds samples to the pilot's where they matter and are noisy, and
-//! also traces the validation points and the uniform grid's raw probes.
+//! Plans the last round, which has the most paths. It mends the last refinement step's planes, adds samples to the
+//! pilot's where they matter and are noisy, and also traces the validation points and the uniform grid's raw probes.
 
 use std::ops::RangeInclusive;
 
@@ -13,7 +13,7 @@ use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::structure::Structure;
 use tetraprobe_probes::volume::ProbeVolume;
 use tetraprobe_probes::volume::partition::Partition;
-use tetraprobe_probes::volume::samples::{AIR_NORMALS, Sample};
+use tetraprobe_probes::volume::samples::{AIR_NORMALS, Sample, Samples};
 
 use super::pilot::{PilotFit, weighted};
 use super::sample::PilotSample;
@@ -78,39 +78,10 @@ impl LastRound<'_> {
     pub fn draft(&self, recipe: Recipe, progress: &Progress) -> Result<(Draft, Jobs)> {
         let schedule = &self.builder.schedule;
         let spare = schedule.goal.map_or(usize::MAX, |goal| spare_planes(&self.step.volume, goal.budget));
-        let partition = mending::mend(
-            self.builder.tester(),
-            self.step,
-            self.settings.quality,
-            spare,
-            self.seed(Stream::Witnesses),
-            progress,
-        )?;
-        let mut volume = ProbeVolume { partition, ..self.step.volume.clone() };
-        let mut jobs = Vec::new();
-        let new_samples = self.new_samples();
-        // A sample that the mending has moved lies where two leaves are hard to tell apart, and would stain one.
-        let stays = |point: SamplePoint| {
-            let leaf_in = |partition: &Partition| partition.locate(point.position, point.facing()).leaf;
-            leaf_in(&volume.partition) == leaf_in(&self.step.volume.partition)
-        };
-        let pilot = &self.fit.structure.volume().unwrap_or(&self.step.volume).samples;
-        for (kind, pilot, samples) in [
-            (SampleKind::Surface, &pilot.surface, &mut volume.samples.surface),
-            (SampleKind::Air, &pilot.air, &mut volume.samples.air),
-        ] {
-            for (&index, &sample) in self.fit.sample_indices[kind as usize].iter().zip(pilot) {
-                if stays(self.samples[index as usize].point) {
-                    samples.push(sample);
-                    jobs.push(Job::ReusePilot(index));
-                }
-            }
-            let is_wanted = |sample: &&NewSample| sample.point.kind == kind && stays(sample.point);
-            for &NewSample { point, region, paths, visibility } in new_samples.iter().filter(is_wanted) {
-                samples.push(weighted(point, paths, self.fit.noisiness[region], visibility));
-                jobs.push(Job::Sample { point, paths });
-            }
-        }
+        let seed = self.seed(Stream::Witnesses);
+        let partition = mending::mend(self.builder.tester(), self.step, self.settings.quality, spare, seed, progress)?;
+        let (samples, mut jobs) = self.samples_for(&partition);
+        let mut volume = ProbeVolume { partition, samples, ..self.step.volume.clone() };
 
         let [on_surfaces, in_air] =
             validation::choose(self.builder.tester(), schedule, self.step.bytes, self.seed(Stream::Validation));
@@ -126,6 +97,36 @@ impl LastRound<'_> {
             recipe: Some(recipe),
         };
         Ok((draft, Jobs::new(jobs, self.seed(Stream::Round))))
+    }
+
+    /// The pilot's samples and the new ones, and a job for each. Those that the `mended` partition has moved are left
+    /// out: they lie where two leaves are hard to tell apart, and would stain one.
+    fn samples_for(&self, mended: &Partition) -> (Samples, Vec<Job>) {
+        let stays = |point: SamplePoint| {
+            let leaf_in = |partition: &Partition| partition.locate(point.position, point.facing()).leaf;
+            leaf_in(mended) == leaf_in(&self.step.volume.partition)
+        };
+        let pilot = &self.fit.structure.volume().unwrap_or(&self.step.volume).samples;
+        let new_samples = self.new_samples();
+        let mut jobs = Vec::new();
+        let mut of_kind = |kind: SampleKind, pilot: &[Sample]| {
+            let mut samples = Vec::new();
+            for (&index, &sample) in self.fit.sample_indices[kind as usize].iter().zip(pilot) {
+                if stays(self.samples[index as usize].point) {
+                    samples.push(sample);
+                    jobs.push(Job::ReusePilot(index));
+                }
+            }
+            let is_wanted = |sample: &&NewSample| sample.point.kind == kind && stays(sample.point);
+            for &NewSample { point, region, paths, visibility } in new_samples.iter().filter(is_wanted) {
+                samples.push(weighted(point, paths, self.fit.noisiness[region], visibility));
+                jobs.push(Job::Sample { point, paths });
+            }
+            samples
+        };
+        let surface = of_kind(SampleKind::Surface, &pilot.surface);
+        let air = of_kind(SampleKind::Air, &pilot.air);
+        (Samples { surface, air }, jobs)
     }
 
     fn seed(&self, stream: Stream) -> u64 {

@@ -2,7 +2,7 @@
 //!
 //! Short random walks go out from *starts*, which are points known to be in the light, so no sample point lies in a
 //! solid. Each step casts one ray, which offers the surface that it meets and a point on its way. Regions take what is
-//! offered, in a random order. Every pair of numbers here is indexed by [`SampleKind`]: on surfaces, and in the air.
+//! offered, the rarest first. Every pair of numbers here is indexed by [`SampleKind`]: on surfaces, and in the air.
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -16,8 +16,8 @@ use crate::jobs::{SampleKind, SamplePoint};
 use crate::trace::Ray;
 
 /// A walker goes out from each of a region's starts, and they take steps in turn. A region has at most this many starts
-/// in the air, and one on the surfaces of each [`side`]. A table's top and its underside may be in one region,
-/// and no short walk leads from one to the other.
+/// in the air, and one on the surfaces of each [`side`]. A table's top and its underside may be in one region, and no
+/// short walk leads from one to the other.
 const MOST_STARTS_IN_AIR: usize = 2;
 /// The steps that a region's walkers take, for each sample point that it lacks on surfaces and in the air.
 const STEPS_PER_POINT: [u32; 2] = [4, 2];
@@ -31,7 +31,7 @@ struct Offer {
     point: SamplePoint,
     region: u32,
     octant: u8,
-    /// A random key, by which offers are taken.
+    /// A random key, which orders offers that are equally rare.
     order: u32,
 }
 
@@ -48,7 +48,7 @@ fn side(facing: Vec3) -> Option<usize> {
     (facing != Vec3::ZERO).then(|| 2 * axis + usize::from(facing[axis] > 0.0))
 }
 
-/// One region's `offers`, with those first that are the fewest of their kind in their octant and on their side.
+/// One region's `offers`, the rarest first: those that the fewest earlier ones share an octant or a side with.
 fn spread_out(offers: &[Offer]) -> impl Iterator<Item = &Offer> {
     fn count_one(count: &mut u32) -> u32 {
         *count += 1;
@@ -231,5 +231,21 @@ impl<'a> Placer<'a> {
             }
         }
         offers
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_one_offer_on_a_table_top_is_taken_before_most_of_those_on_its_underside() {
+        let offer = |order: u32| {
+            let normal = if order == 40 { Vec3::Y } else { Vec3::NEG_Y };
+            let point = SamplePoint { position: Vec3::ZERO, normal, kind: SampleKind::Surface };
+            Offer { point, region: 0, octant: (order % 8) as u8, order }
+        };
+        let offers: Vec<Offer> = (0..=40).map(offer).collect();
+        assert!(spread_out(&offers).take(8).any(|offer| offer.point.normal == Vec3::Y));
     }
 }

@@ -19,7 +19,7 @@ use super::regions::{KnownWalls, Regions};
 use super::verdict::Verdict;
 use super::visibility::VisibilityTester;
 use super::walls::{Region, Served, Walls};
-use crate::trace::Tracer;
+use crate::trace::{Ray, Tracer};
 
 const CELL: Bounds = Bounds { min: Vec3::splat(-0.5), max: Vec3::splat(0.5) };
 
@@ -122,6 +122,19 @@ fn a_point_within_the_thickness_of_a_rough_wall_starts_no_walk_on_its_other_side
     }
     assert!(misplaced > 0, "the ball is too smooth to test this");
     assert!(!(0..regions.count()).any(|region| placer.has_start(region) && is_inside(regions.interior_point(region))));
+}
+
+#[test]
+fn a_walk_from_a_surface_finds_other_points_than_its_start() {
+    let tracer = tracer(wall(&[[-2.0, -2.0, 2.0, 2.0]]));
+    let octree = Octree::around(CELL).unwrap();
+    let regions = Regions::find(tester(&tracer), &octree, &mut KnownWalls::default(), &Progress::default()).unwrap();
+    let start = tracer.geometry.first_solid(&Ray::new(Vec3::new(0.05, 0.05, 0.5), Vec3::NEG_Z)).unwrap();
+    let mut placer = Placer::new(&regions, tester(&tracer), 0);
+    placer.add_starts([(start.position, start.normal)].into_par_iter());
+    let found: Vec<_> = (0..20).flat_map(|_| placer.pass(&mut vec![[2, 0]; regions.count()])).collect();
+    assert!(found.len() >= 10, "{}", found.len());
+    assert!(found.iter().all(|(_, point)| point.position.distance(start.position) > 1e-4));
 }
 
 #[test]

@@ -89,8 +89,8 @@ pub struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    /// The harm of giving a witness this leaf: its weight, times the share of its light that comes from the wrong probes.
-    /// Regions that air joins just outside the cell share their probes, and either will do.
+    /// The harm of giving a witness this leaf: its weight, times the share of its light that comes from the wrong
+    /// probes. Regions that air joins just outside the cell share their probes, and either will do.
     fn harm_to(self, witness: &Witness, leaf: usize) -> f32 {
         if leaf == witness.leaf {
             return 0.0;

@@ -23,12 +23,14 @@ const RUN_UP: f32 = 0.3;
 const WAY_BACK: [f32; 5] = [0.99, 0.6, 0.3, 0.1, 0.02];
 /// A witness on a surface weighs 1, and one in the air this much.
 const AIR: f32 = 0.1;
-/// The factors on that in a lit region that no viewer fits in, in one that is not even lit finely, and behind faces.
+/// The factor on that in a fine region that no viewer fits in, such as a groove.
 const CREVICE: f32 = 0.1;
+/// The same in any other such region, which is most likely the inside of a thin solid.
 const CAVITY: f32 = 0.02;
+/// The same in a roomy region behind faces, which is most likely the inside of a thick one.
 const BEHIND: f32 = 0.05;
-/// Every other witness has its file's shading normal. The rest have their face's, turned by up to this much on each axis,
-/// since an engine may smooth normals in its own way.
+/// Every other witness has its file's shading normal. The rest have their face's, turned by up to this much on each
+/// axis, since an engine may smooth normals in its own way.
 const TURN: f32 = 0.3;
 
 #[derive(Clone, Copy)]

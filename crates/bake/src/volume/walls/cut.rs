@@ -245,8 +245,8 @@ fn sheet(fragments: &[Fragment], polytope: &Polytope, tolerances: Tolerances) ->
 }
 
 /// A plane across one axis, with as many of the fragments' corners on each side. So it goes through the hub of a fan,
-/// which no other plane would halve. The axis is that which leaves the fewest fragments on the fuller side: a cut across
-/// a moulding would leave all of its strips on both. Of axes that do about as well, the longest is taken.
+/// which no other plane would halve. The axis is that which leaves the fewest fragments on the fuller side: a cut
+/// across a moulding would leave all of its strips on both. Of axes that do about as well, the longest is taken.
 fn halving(fragments: &[Fragment], tolerances: Tolerances) -> Cut {
     let mut corners: Vec<Vec3> = fragments.iter().flat_map(|fragment| fragment.polygon.0.iter().copied()).collect();
     let middle = corners.len() / 2;

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use crate::math::lattice::corner_weights;
+use crate::volume::partition::Place;
 use crate::volume::samples::{AIR_NORMALS, VolumeLight};
 use crate::volume::{Edge, ProbeVolume};
 
@@ -10,21 +11,21 @@ use crate::volume::{Edge, ProbeVolume};
 const LEAST_WEIGHT: f32 = 0.05;
 
 /// The mean irradiance of the samples around each record. A record with no sample takes its neighbours' mean.
-pub fn ambient_light(volume: &ProbeVolume, light: &VolumeLight, edges: &[Edge]) -> Vec<Vec3> {
+/// `places` are those of the samples on surfaces, and of those in the air.
+pub fn ambient_light(volume: &ProbeVolume, light: &VolumeLight, places: [&[Place]; 2], edges: &[Edge]) -> Vec<Vec3> {
     let mut sums = vec![(Vec3::ZERO, 0.0); volume.records()];
-    let mut add = |position: Vec3, normal: Vec3, irradiance: Vec3| {
-        let place = volume.partition.locate(position, normal);
+    let mut add = |place: &Place, irradiance: Vec3| {
         for (&record, weight) in volume.leaves[place.leaf].iter().zip(corner_weights(place.local)) {
             let (sum, total) = &mut sums[record as usize];
             *sum += (weight + LEAST_WEIGHT) * irradiance;
             *total += weight + LEAST_WEIGHT;
         }
     };
-    for (sample, &irradiance) in volume.samples.surface.iter().zip(&light.surface) {
-        add(sample.position, sample.normal, irradiance);
+    for (place, &irradiance) in places[0].iter().zip(&light.surface) {
+        add(place, irradiance);
     }
-    for (sample, irradiance) in volume.samples.air.iter().zip(&light.air) {
-        add(sample.position, Vec3::ZERO, irradiance.iter().sum::<Vec3>() / AIR_NORMALS as f32);
+    for (place, irradiance) in places[1].iter().zip(&light.air) {
+        add(place, irradiance.iter().sum::<Vec3>() / AIR_NORMALS as f32);
     }
 
     // A hanging record hands its samples on to the records that it hangs from.

@@ -93,7 +93,12 @@ pub fn fit(
     effort: Effort,
 ) -> Vec<Sh> {
     let edges = volume.edges();
-    let ambient = brightness::ambient_light(volume, light, &edges);
+    let locate = |sample: &Sample, normal: Vec3| volume.partition.locate(sample.position, normal);
+    let places: Vec<_> = volume.samples.surface.par_iter().map(|sample| locate(sample, sample.normal)).collect();
+    let air_places: Vec<_> = volume.samples.air.par_iter().map(|sample| locate(sample, Vec3::ZERO)).collect();
+    let ambient = brightness::ambient_light(volume, light, [&places, &air_places], &edges);
+    let say = smoothness::say_of_samples(volume, [&places, &air_places]);
+    drop(air_places);
     let mean = (ambient.iter().map(|light| f64::from(light.element_sum())).sum::<f64>() / ambient.len() as f64) as f32;
     if !mean.is_normal() {
         return vec![Sh::ZERO; volume.probes];
@@ -110,9 +115,7 @@ pub fn fit(
 
     let anchors = anchors::find(volume, layout, raw, &ambient);
     // Making these takes much room for a while, so they come first.
-    let differences = Differences::new(volume, edges, center, &brightness);
-    let locate = |sample: &Sample| volume.partition.locate(sample.position, sample.normal);
-    let places: Vec<_> = volume.samples.surface.par_iter().map(locate).collect();
+    let differences = Differences::new(volume, edges, center, &brightness, say);
     let lines = Line::all(volume, &places);
     let stiffness = weight::stiffness(volume, &places);
     let problem = Problem {

@@ -7,6 +7,7 @@ use super::weight::giving_way;
 use crate::lighting::fit::observation::{BothWays, Wide, blend};
 use crate::math::sh::{BAND_POWER, BANDS};
 use crate::math::sparse::Sparse;
+use crate::volume::partition::Place;
 use crate::volume::{Edge, FaceCenter, ProbeVolume};
 
 /// The weights of the penalties, in the units of a sample's.
@@ -37,11 +38,10 @@ pub struct Differences(BothWays);
 
 impl Differences {
     /// Differences are relative to the `brightness` of their brightest record, so a dim room is not drawn toward a
-    /// bright one.
-    pub fn new(volume: &ProbeVolume, edges: Vec<Edge>, center: FaceCenter, brightness: &[f32]) -> Self {
+    /// bright one. `say` is that of [`say_of_samples`].
+    pub fn new(volume: &ProbeVolume, edges: Vec<Edge>, center: FaceCenter, brightness: &[f32], say: Vec<f32>) -> Self {
         let mut terms = along_edges(edges);
         terms.extend(over_faces(volume));
-        let say = say_of_samples(volume);
         let differences = Sparse::from_fn(terms.len(), |index, row| {
             terms[index].iter().for_each(|&(record, factor)| volume.add_resolved(row, record, factor, center));
             let named = || row.iter().chain(&terms[index]).map(|&(record, _)| record as usize);
@@ -66,12 +66,13 @@ impl Differences {
     }
 }
 
-/// For each record, the greatest weight of a sample in its leaves.
-fn say_of_samples(volume: &ProbeVolume) -> Vec<f32> {
+/// For each record, the greatest weight of a sample in its leaves. `places` are those of the samples on surfaces, and
+/// of those in the air.
+pub fn say_of_samples(volume: &ProbeVolume, places: [&[Place]; 2]) -> Vec<f32> {
     let mut say = vec![0.0_f32; volume.records()];
-    for (samples, placed) in [&volume.samples.surface, &volume.samples.air].into_iter().zip(volume.placed_samples()) {
-        for (sample, place) in samples.iter().zip(placed) {
-            for record in volume.leaves[place.leaf as usize] {
+    for (samples, places) in [&volume.samples.surface, &volume.samples.air].into_iter().zip(places) {
+        for (sample, place) in samples.iter().zip(places) {
+            for record in volume.leaves[place.leaf] {
                 say[record as usize] = say[record as usize].max(sample.weight);
             }
         }
