@@ -14,6 +14,7 @@
 //! | Sight line | The median distance between two surfaces that see each other. It is the scene's unit of length |
 //! | Space | Regions that portals join |
 //! | Verdict | How a region is lit: finely, coarsely, or not at all since it is dark. [`verdict`] alone decides |
+//! | Witness | A point whose air a ray has shown. [`mending`] holds the planes against them |
 //! | Class | Daylight or lamplight. Where they are in different layers, each has a pilot fit |
 //! | Domain | The box that is to be lit |
 
