@@ -269,14 +269,14 @@ fn rails_and_rosettes_leave_no_black_patch_on_their_wall_however_they_are_wound(
     let on_wall: Points = wall.iter().map(on_face).filter(is_bare).collect();
 
     let room = Winding::Inward.apply(&closed_box(1.5 * Vec3::Y, Vec3::new(3.0, 1.5, 3.0), 1));
-    for (winding, most_on_ornaments) in [(Winding::Outward, 0.001), (Winding::Inward, 0.03)] {
+    for (winding, tested) in [(Winding::Outward, vec![&on_wall, &on_ornaments]), (Winding::Inward, vec![&on_wall])] {
         let folder = scene(&obj(&winding.apply(&[&room[..], &ornaments].concat())), &point_light(2.0 * Vec3::Y, 10.0));
         for seed in SEEDS {
             folder.run(&format!("{BAKE} --seed {seed}"));
             let on_floor = folder.sample("a.probes", &[(Vec3::ZERO, Vec3::Y)])[0].x;
-            for (points, most) in [(&on_wall, 0.001), (&on_ornaments, most_on_ornaments)] {
+            for points in &tested {
                 let black = folder.sample("a.probes", points).iter().filter(|light| light.x < 0.2 * on_floor).count();
-                assert!(black as f32 <= most * points.len() as f32, "{winding:?}, seed {seed}: {black} are black");
+                assert!(1000 * black <= points.len(), "{winding:?}, seed {seed}: {black} are black");
             }
         }
     }

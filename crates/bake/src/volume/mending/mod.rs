@@ -15,7 +15,7 @@ use tetraprobe_probes::math::sampling::subseed;
 use tetraprobe_probes::progress::Progress;
 use tetraprobe_probes::volume::partition::{MOST_PLANES, Partition};
 use tree::{Judge, Tree};
-use witness::Finder;
+use witness::{Finder, Witness};
 
 use super::step::RefinementStep;
 use super::visibility::VisibilityTester;
@@ -28,6 +28,8 @@ const LEAST_WIDTH: f32 = 1.0 / 32.0;
 const MOST_WIDTH: f32 = 1.0 / 4.0;
 /// If those find a fault, it is mended by this many times as many.
 const CLOSER_LOOK: f32 = 8.0;
+/// The weight of one of the [`guards`]. Light in a sealed room is worse than a speck outside it.
+const GUARD: f32 = 4.0;
 
 struct Mended {
     cell: usize,
@@ -86,8 +88,21 @@ fn mend_cell(
     }
     let rays = CLOSER_LOOK * first_rays;
     witnesses.extend(finder.find(first_rays as u32..rays as u32));
+    witnesses.extend(guards(&old, &witnesses, &finder.closed_rooms()));
     let tree = judge.mend(&old, &witnesses, MOST_PLANES);
     let added = tree.planes().saturating_sub(old.planes());
     let area = (judge.harm(&old, &witnesses) - judge.harm(&tree, &witnesses)) * width * width / rays;
     Some(Mended { cell, tree, added, gain: area / (added + 1) as f32 })
+}
+
+/// Witnesses that keep a mend from letting light into the `closed` leaves, wherever the `old` tree has those. They stand
+/// at the witnesses within, and back to back with those outside: the two sides of a thin wall lie in one place, and the
+/// rays from within may have missed it.
+fn guards(old: &Tree, witnesses: &[Witness], closed: &[usize]) -> Vec<Witness> {
+    let guard = |witness: &Witness| {
+        let normal = if closed.contains(&witness.leaf) { witness.normal } else { -witness.normal };
+        let guard = Witness { normal, weight: GUARD, ..*witness };
+        Witness { leaf: old.leaf_for(&guard), ..guard }
+    };
+    witnesses.iter().map(guard).filter(|guard| closed.contains(&guard.leaf)).collect()
 }

@@ -64,7 +64,7 @@ impl Tree {
         if below == above { below } else { Self::Split(divider, Box::new([below, above])) }
     }
 
-    fn leaf_for(&self, witness: &Witness) -> usize {
+    pub fn leaf_for(&self, witness: &Witness) -> usize {
         match self {
             Self::Leaf(leaf) => *leaf,
             Self::Split(divider, children) => children[usize::from(is_above(*divider, witness))].leaf_for(witness),

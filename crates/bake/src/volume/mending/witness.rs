@@ -96,6 +96,18 @@ impl<'a> Finder<'a> {
         witnesses
     }
 
+    /// The leaves of the cell's regions that have room for a viewer, and are dark or lit coarsely.
+    pub fn closed_rooms(&self) -> Vec<usize> {
+        let is_closed = |&region: &usize| {
+            matches!(self.step.verdicts[region], Verdict::Dark | Verdict::Coarse { .. }) && !self.is_cramped(region)
+        };
+        self.step.regions.siblings(self.first_region).filter(is_closed).map(|region| self.step.leaves[region]).collect()
+    }
+
+    fn is_cramped(&self, region: usize) -> bool {
+        self.tester.is_cramped(self.step.regions.interior_point(region))
+    }
+
     /// The witness at `position`, which `origin` sees, if it lies in the cell and a core lies between the two.
     fn witness(&self, position: Vec3, normal: Vec3, origin: Vec3, weight: f32) -> Option<Witness> {
         if position.abs().max_element() > 0.5 {
@@ -117,11 +129,10 @@ impl<'a> Finder<'a> {
     fn weight_of(&self, region: usize) -> f32 {
         let is_fine = |region: usize| self.step.verdicts[region] == Verdict::Fine;
         let is_behind = |region: usize| self.walls.regions[region - self.first_region].is_behind;
-        let is_cramped = |region: usize| self.tester.is_cramped(self.step.regions.interior_point(region));
-        let is_plain_room = |region: usize| is_fine(region) && !is_behind(region) && !is_cramped(region);
+        let is_plain_room = |region: usize| is_fine(region) && !is_behind(region) && !self.is_cramped(region);
         // Without such a room beside it, a lit region behind faces is a room that is wound inside out.
         let is_inside_out = || is_fine(region) && !self.step.regions.siblings(region).any(is_plain_room);
-        match is_cramped(region) {
+        match self.is_cramped(region) {
             true if is_fine(region) => CREVICE,
             true => CAVITY,
             false if is_behind(region) && !is_inside_out() => BEHIND,

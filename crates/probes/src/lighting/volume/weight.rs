@@ -25,8 +25,9 @@ const DARKER_MARGIN: f32 = 0.05;
 
 /// The weight of a surface sample's light.
 const SURFACE: f32 = 4.0;
-/// It gives way beyond this miss plus so many standard deviations. Where a cell holds a dark room and the daylight
-/// around it, no probes can serve both, and the room's relative error, which has no bound, would darken all the cell.
+/// It gives way where the fit is too bright by this miss plus so many standard deviations. Where a cell holds a dark
+/// room and the daylight around it, no probes can serve both, and the room's relative error, which has no bound, would
+/// darken all the cell.
 const SURFACE_MISS: f32 = 0.25;
 const SURFACE_DEVIATIONS: f32 = 3.0;
 /// The weights of its rise and of its bend, as multiples of `SURFACE`. The eye sees these sooner than a wrong level.
@@ -89,7 +90,7 @@ pub fn on_surface(sample: &Sample, wanted: Profile, shaded: Profile, ambient: f3
     let held = |miss: Vec3A| stiffness * giving_way(miss.abs().element_sum() / (VISIBLE * scale));
     let dimness = (1.0 - scale / (DIM * ambient)).max(0.0);
     let allowed = (SURFACE_MISS + SURFACE_DEVIATIONS * sample.noise) * scale;
-    let level = giving_way(miss.light.abs().element_sum() / allowed);
+    let level = giving_way(miss.light.element_sum().min(0.0) / allowed);
     let parts = Vec4::new(level, RISE * held(miss.rise), BEND * held(miss.bend), dimness);
     SURFACE * sample.weight * cleanness(sample) / (scale * scale) * parts
 }
