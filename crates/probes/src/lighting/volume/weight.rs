@@ -32,7 +32,7 @@ const SURFACE_MISS: f32 = 0.25;
 const SURFACE_DEVIATIONS: f32 = 3.0;
 /// The weights of its rise and of its bend, as multiples of `SURFACE`. The eye sees these sooner than a wrong level.
 const RISE: f32 = 3.0;
-const BEND: f32 = 6.0;
+const BEND: f32 = 9.0;
 /// A rise or a bend gives way beyond this miss, which is about the least contrast that can be seen.
 const VISIBLE: f32 = 0.02;
 /// Those weights hold for a leaf whose samples add up to about this many without noise. With fewer the light is held
