@@ -18,7 +18,7 @@ fn witnesses(seed: u64) -> Vec<Witness> {
     let witness = |number: u32| {
         let (leaf, normal) = if number.is_multiple_of(2) { (LIT, Vec3::Z) } else { (DARK, Vec3::NEG_Z) };
         let position = (Sampler::new(seed, number).random_vector() - 0.5).with_z(0.0);
-        Witness { position, normal, across: normal, leaf, weight: 1.0 }
+        Witness { position, normal, across: normal, leaf, weight: 1.0, may_claim: true }
     };
     (0..400).map(witness).collect()
 }
@@ -50,4 +50,11 @@ fn a_wall_that_its_plane_has_missed_gets_one_more_unless_the_tree_is_full() {
     assert_eq!(JUDGE.harm(&missed, &witnesses(2)).round(), 200.0);
     assert_eq!((JUDGE.harm(&mended, &witnesses(2)), mended.planes()), (0.0, 2));
     assert!(JUDGE.mend(&missed, &witnesses(1), 1).planes() <= 1);
+}
+
+#[test]
+fn a_space_that_is_never_seen_takes_nothing_from_a_lit_one() {
+    let unseen = |witness: Witness| Witness { may_claim: witness.leaf == LIT, ..witness };
+    let witnesses: Vec<Witness> = witnesses(1).into_iter().map(unseen).collect();
+    assert!(JUDGE.mend(&Tree::Leaf(LIT), &witnesses, MOST_PLANES) == Tree::Leaf(LIT));
 }

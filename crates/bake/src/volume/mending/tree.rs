@@ -128,10 +128,10 @@ impl Judge<'_> {
         priced.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Tree::Leaf(leaf), |(_, tree)| tree)
     }
 
-    /// The leaf whose witnesses suffer most under `leaf`, if they do so noticeably.
+    /// The leaf whose witnesses suffer most under `leaf`, if they do so noticeably and may claim their place.
     fn most_wronged(self, leaf: usize, witnesses: &[Witness]) -> Option<usize> {
         let mut harms = std::collections::BTreeMap::new();
-        for witness in witnesses.iter().filter(|witness| witness.leaf != leaf) {
+        for witness in witnesses.iter().filter(|witness| witness.leaf != leaf && witness.may_claim) {
             *harms.entry(witness.leaf).or_insert(0.0) += self.harm_to(witness, leaf);
         }
         let noticeable = harms.into_iter().filter(|&(_, harm)| harm >= NOTICEABLE);

@@ -44,6 +44,9 @@ pub struct Witness {
     /// The leaf that ought to light it.
     pub leaf: usize,
     pub weight: f32,
+    /// Whether its leaf may take space from another. One that is probably never seen only defends what it has, so that
+    /// no mend darkens open air for its sake.
+    pub may_claim: bool,
 }
 
 /// Finds the witnesses of one cell.
@@ -116,12 +119,14 @@ impl<'a> Finder<'a> {
         let back = origin - position;
         let back = way_out(position, back, 0.5 + self.walls.margin).min(1.0) * back;
         let region = WAY_BACK.into_iter().find_map(|share| self.region_at(position + share * back))?;
+        let of_region = *self.weights[region - self.first_region].get_or_init(|| self.weight_of(region));
         Some(Witness {
             position,
             normal,
             across: (normal * self.sight.cell.size()).normalize_or(Vec3::Y),
             leaf: self.step.leaves[region],
-            weight: weight * self.weights[region - self.first_region].get_or_init(|| self.weight_of(region)),
+            weight: weight * of_region,
+            may_claim: of_region > BEHIND,
         })
     }
 
