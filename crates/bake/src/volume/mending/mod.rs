@@ -95,9 +95,9 @@ fn mend_cell(
     Some(Mended { cell, tree, added, gain: area / (added + 1) as f32 })
 }
 
-/// Witnesses that keep a mend from letting light into the `closed` leaves, wherever the `old` tree has those. They stand
-/// at the witnesses within, and back to back with those outside: the two sides of a thin wall lie in one place, and the
-/// rays from within may have missed it.
+/// Witnesses that keep a mend from letting light into the `closed` leaves, wherever the `old` tree has those. They
+/// stand at the witnesses within, and back to back with those outside: the two sides of a thin wall lie in one place,
+/// and the rays from within may have missed it.
 fn guards(old: &Tree, witnesses: &[Witness], closed: &[usize]) -> Vec<Witness> {
     let guard = |witness: &Witness| {
         let normal = if closed.contains(&witness.leaf) { witness.normal } else { -witness.normal };
