@@ -21,7 +21,7 @@ use super::step::RefinementStep;
 use super::visibility::VisibilityTester;
 use crate::Quality;
 
-/// A cell that is one sight line wide is first tested with this many rays, and any other in proportion to its width.
+/// A cell is first tested with this many rays for each sight line of its width.
 const RAYS: f32 = 4096.0;
 /// For that, a cell counts as at least and at most this wide, in sight lines.
 const LEAST_WIDTH: f32 = 1.0 / 32.0;

@@ -1,6 +1,6 @@
 //! One cell's tree of planes, and how witnesses correct it.
 //!
-//! The tree is taken as a decision tree whose classes are the leaves of the probe volume. Its planes stay. Each end of
+//! The tree is taken as a decision tree whose classes are the leaves of the probe volume. No plane moves. Each end of
 //! it gets the leaf that suits the witnesses that arrive there, or where they disagree, a few more planes. Those are
 //! grown and pruned as in Breiman, Friedman, Olshen and Stone, *Classification and Regression Trees*, 1984.
 
