@@ -1,23 +1,30 @@
 // Fills the report's page from the JSON in it. Everything goes in as text, never as markup.
 
 /**
- * @typedef {{mode: string, storage: string, error: number, rmse: number, psnr: number, median_ms: number,
- *   bytes_per_probe: number, unbeaten: boolean, picture: string, error_map: string}} Row
+ * @typedef {{mode: string, storage: string, error: number, false_contrast: number, scene_error: number | null,
+ *   median_ms: number, net_ms: number, floor_ms: number, bytes: number, unbeaten: boolean, picture: string,
+ *   error_map: string, contrast_map: string}} Row
  * @typedef {{grid: number[], mode: string, bytes: number, error: number}} Density
  * @typedef {{surfaces: number | null, air: number | null, points: number,
  *   worst: {position: number[], in_air: boolean, error: number}[]}} Accuracy
- * @typedef {{scene: string, probes: string, size: number[], results: Row[],
- *   reference: {points: number, paths: number, noise: number, picture: string}, grids: Density[],
+ * @typedef {{scene: string, probes: string, timed_size: number[], results: Row[], grids: Density[],
+ *   reference: {points: number, paths: number, noise: number, contrast_noise: number, picture: string},
  *   whole: Accuracy | null, notes: string[],
+ *   verdict: {mode: string, storage: string, why: string, otherwise: string | null, notes: string[]},
  *   chosen: {mode: string, storage: string, error: number, advice: string,
  *     causes: Record<string, number | null>}}} Report
+ * @typedef {{report: Report, timing: string, summaries: Record<string, string>,
+ *   heat: {ramp: number[][], range: number}, contrast: {colors: number[][], visible: number},
+ *   tolerances: Record<string, {share: number, amount: number}>}} Data
  * @typedef {{mode: string, x: number, error: number, label: string, solid: boolean}} Point
  */
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-/** @type {{report: Report, timing: string, heat: {ramp: number[][], range: number}}} */
-const { report, timing, heat } = JSON.parse(byId("data").textContent ?? "");
+/** @type {Data} */
+const { report, timing, summaries, heat, contrast, tolerances } = JSON.parse(byId("data").textContent ?? "");
+const viewer = /** @type {HTMLFormElement} */ (byId("viewer"));
+const REFERENCE = "reference";
 const modes = [...new Set(report.results.map((row) => row.mode))];
 const COLORS = ["#9aa5b1", "#f2994a", "#bb86fc", "#4fc3f7", "#eb5757", "#f2c94c", "#6fcf97", "#ff8ac2", "#2d9cdb", "#c0ca33"];
 
@@ -27,6 +34,10 @@ const color = (mode) => COLORS[modes.indexOf(mode) % COLORS.length];
 const percent = (share) => `${(100 * share).toFixed(share < 0.01 ? 2 : 1)}%`;
 /** @param {number} value */
 const rounded = (value) => String(Number(value.toPrecision(3)));
+/** @param {number} bytes */
+const byteSize = (bytes) => (bytes < 2 ** 20 ? `${rounded(bytes / 2 ** 10)} KiB` : `${rounded(bytes / 2 ** 20)} MiB`);
+/** @param {{mode: string, storage: string}} row */
+const nameOf = (row) => `${row.mode} ${row.storage}`;
 
 /**
  * Appends an element, in its parent's namespace.
@@ -42,65 +53,136 @@ function add(parent, tag, attributes = {}, text = "") {
 }
 
 /**
- * @param {string} side
- * @param {string} file
+ * @param {Element} list
+ * @param {string} term
+ * @param {string} meaning
  */
-function show(side, file) {
-  /** @type {HTMLSelectElement} */ (byId(side)).value = file;
-  byId(`${side}-picture`).setAttribute("src", file);
+function define(list, term, meaning) {
+  add(list, "dt", {}, term);
+  add(list, "dd", {}, meaning);
 }
 
-/** Fills the two pictures that the divider wipes between. */
-function fillWipe() {
+/** @param {string} name */
+const control = (name) => /** @type {HTMLInputElement} */ (viewer.elements.namedItem(name));
+
+/** Shows what the controls say. */
+function draw() {
+  const view = /** @type {"picture" | "error_map" | "contrast_map"} */ (control("view").value);
   for (const side of ["left", "right"]) {
-    const select = /** @type {HTMLSelectElement} */ (byId(side));
-    add(select, "option", { value: report.reference.picture }, "reference");
-    for (const row of report.results) add(select, "option", { value: row.picture }, `${row.mode} ${row.storage}`);
-    for (const row of report.results) {
-      add(select, "option", { value: row.error_map }, `error of ${row.mode} ${row.storage}`);
-    }
-    select.addEventListener("change", () => show(side, select.value));
+    const row = report.results.find((row) => nameOf(row) === control(side).value);
+    byId(`${side}-picture`).setAttribute("src", row?.[view] ?? report.reference.picture);
   }
-  const chosen = report.results.find((row) => row.mode === report.chosen.mode && row.storage === report.chosen.storage);
-  show("left", (chosen ?? report.results[0]).picture);
-  show("right", report.reference.picture);
-  const divider = /** @type {HTMLInputElement} */ (byId("divider"));
-  divider.addEventListener("input", () => byId("wipe").style.setProperty("--at", `${divider.value}%`));
-  byId("ramp").style.background = `linear-gradient(to right, ${heat.ramp.map((rgb) => `rgb(${rgb})`)})`;
-  byId("range").textContent = `${Math.round(100 * heat.range)}%`;
+  for (const button of byId("rows").querySelectorAll("button")) {
+    button.ariaPressed = String(button.value === control("left").value);
+  }
+  byId("wipe").style.setProperty("--at", `${control("divider").value}%`);
+
+  const isError = view === "error_map";
+  const colors = isError ? heat.ramp : [contrast.colors[0], [190, 190, 190], contrast.colors[1]];
+  byId("legend").hidden = view === "picture";
+  byId("ramp").style.background = `linear-gradient(to right, ${colors.map((rgb) => `rgb(${rgb})`)})`;
+  byId("least").textContent = isError ? "0" : "too dark";
+  byId("most").textContent = isError ? `${Math.round(100 * heat.range)}%` : "too bright";
+}
+
+/** Keeps the controls in the address, so that Back, a reload and a link all show the same. */
+function remember() {
+  const state = ["left", "right", "view", "divider"].map((name) => [name, control(name).value]);
+  history.replaceState(null, "", `#${new URLSearchParams(state)}`);
+}
+
+/** Sets the controls from the address. What it lacks or has wrong gets its first value. */
+function restore() {
+  const state = new URLSearchParams(location.hash.slice(1));
+  const first = { left: nameOf(report.verdict), right: REFERENCE, view: "picture", divider: "50" };
+  for (const [name, value] of Object.entries(first)) {
+    control(name).value = state.get(name) ?? value;
+    control(name).value ||= value;
+  }
+  draw();
+}
+
+function fillViewer() {
+  for (const side of ["left", "right"]) {
+    add(byId(side), "option", { value: REFERENCE }, "path tracer");
+    for (const row of report.results) add(byId(side), "option", {}, nameOf(row));
+  }
+  viewer.addEventListener("input", draw);
+  viewer.addEventListener("change", remember);
+  addEventListener("hashchange", restore);
+  addEventListener("pageshow", restore);
+  restore();
+}
+
+/** @type {{key: keyof Row, title: string, text: (row: Row) => string, meaning: string}[]} */
+const FIGURES = [
+  {
+    key: "error",
+    title: "Error",
+    text: (row) => percent(row.error),
+    meaning: "How far the bounced light is from the path tracer's in this view, as a root mean square.",
+  },
+  {
+    key: "false_contrast",
+    title: "False contrast",
+    text: (row) => percent(row.false_contrast),
+    meaning:
+      `The share of the view with blotches, creases or steps that stand out by over ${rounded(100 * contrast.visible)}%, and ` +
+      "that the path tracer does not have. The eye sees these first.",
+  },
+  {
+    key: "scene_error",
+    title: "Whole scene",
+    text: (row) => (row.scene_error === null ? "unknown" : percent(row.scene_error)),
+    meaning: "The mean error on surfaces everywhere, in view or not.",
+  },
+  {
+    key: "net_ms",
+    title: "Time, ms",
+    text: (row) => row.net_ms.toPrecision(3),
+    meaning:
+      `To look up the light for ${report.timed_size.join("×")} pixels. It leaves out the ` +
+      `${rounded(report.results[0].floor_ms)} ms that an empty pass takes.`,
+  },
+  { key: "bytes", title: "Memory", text: (row) => byteSize(row.bytes), meaning: "All that the mode reads on the GPU." },
+];
+
+/** @param {Row[]} rows */
+function listRows(rows) {
+  byId("rows").replaceChildren();
+  for (const row of rows) {
+    const name = nameOf(row);
+    const isAdvised = name === nameOf(report.verdict);
+    const line = add(byId("rows"), "tr", { class: isAdvised ? "advised" : "" });
+    // The button is what the keyboard reaches. Its click goes on to the row.
+    add(add(line, "td"), "button", { value: name }, isAdvised ? `${name} ★` : name);
+    for (const { text } of FIGURES) add(line, "td", {}, text(row));
+    line.addEventListener("click", () => {
+      control("left").value = name;
+      if (Number(control("divider").value) < 25) control("divider").value = "50";
+      draw();
+      remember();
+      viewer.scrollIntoView({ block: "nearest" });
+    });
+  }
 }
 
 function fillTable() {
-  /** @type {[keyof Row, string, (row: Row) => string][]} */
-  const columns = [
-    ["mode", "Mode", (row) => row.mode],
-    ["storage", "Storage", (row) => row.storage],
-    ["error", "Error", (row) => percent(row.error)],
-    ["rmse", "RMSE", (row) => rounded(row.rmse)],
-    ["psnr", "PSNR, dB", (row) => row.psnr.toFixed(1)],
-    ["median_ms", "Median ms", (row) => rounded(row.median_ms)],
-    ["bytes_per_probe", "Bytes a probe", (row) => String(row.bytes_per_probe)],
-    ["unbeaten", "Unbeaten", (row) => (row.unbeaten ? "★" : "")],
-  ];
-  /** @param {Row[]} rows */
-  const list = (rows) => {
-    byId("rows").replaceChildren();
-    for (const row of rows) {
-      const line = add(byId("rows"), "tr");
-      for (const [, , cell] of columns) add(line, "td", {}, cell(row));
-      line.addEventListener("click", () => show("left", row.picture));
-    }
-  };
-  for (const [key, title] of columns) {
+  for (const { key, title } of [{ key: /** @type {keyof Row} */ ("mode"), title: "Mode and storage" }, ...FIGURES]) {
     const head = add(byId("head"), "th");
     add(head, "button", {}, title).addEventListener("click", () => {
       const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
       for (const other of byId("head").children) other.removeAttribute("aria-sort");
       head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      list([...report.results].sort((a, b) => sign * (Number(a[key] > b[key]) - Number(a[key] < b[key]))));
+      /** @param {Row} row */
+      const value = (row) => row[key] ?? 0;
+      listRows([...report.results].sort((a, b) => sign * (Number(value(a) > value(b)) - Number(value(a) < value(b)))));
+      draw();
     });
   }
-  list(report.results);
+  listRows(report.results);
+  for (const { title, meaning } of FIGURES) define(byId("columns"), title, meaning);
+  byId("notes").textContent = report.notes.map((note) => `${note}.`).join(" ");
 }
 
 /**
@@ -110,8 +192,8 @@ function fillTable() {
  * @param {string} unit
  */
 function plot(svg, points, unit) {
-  const width = 868;
-  const height = 320;
+  const width = Math.max(svg.clientWidth, 240);
+  const height = 300;
   const left = 52;
   const bottom = 40;
   const logs = points.map((point) => Math.log10(Math.max(point.x, 1e-6)));
@@ -122,6 +204,7 @@ function plot(svg, points, unit) {
   const x = (value) => left + ((width - left - 12) * (Math.log10(Math.max(value, 1e-6)) - low)) / (high - low);
   /** @param {number} error */
   const y = (error) => 8 + (height - bottom - 8) * (1 - error / most);
+  svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
 
   const decade = 10 ** Math.floor(Math.log10(most / 3));
@@ -131,16 +214,13 @@ function plot(svg, points, unit) {
     add(svg, "text", { x: left - 6, y: y(error) + 4, "text-anchor": "end" }, `${rounded(100 * error)}%`);
   }
   for (let power = Math.floor(low); power < high; power++) {
-    for (const value of (high - low < 1.2 ? [1, 1.5, 2, 3, 5, 7] : [1, 2, 5]).map((factor) => factor * 10 ** power)) {
+    for (const value of ((high - low) / width < 0.0015 ? [1, 1.5, 2, 3, 5, 7] : [1, 2, 5]).map((factor) => factor * 10 ** power)) {
       if (x(value) < left || x(value) > width - 12) continue;
       add(svg, "line", { x1: x(value), x2: x(value), y1: y(0), y2: y(most) });
       add(svg, "text", { x: x(value), y: y(0) + 16, "text-anchor": "middle" }, rounded(value));
     }
   }
   add(svg, "text", { x: width / 2, y: height - 4, "text-anchor": "middle" }, unit);
-  const noise = y(Math.min(report.reference.noise, most));
-  add(svg, "rect", { x: left, y: noise, width: width - left, height: y(0) - noise, fill: "#ffffff14" });
-  add(svg, "text", { x: left + 6, y: y(0) - 4 }, "noise of the reference");
 
   for (const mode of modes) {
     const own = points.filter((point) => point.mode === mode).sort((a, b) => a.x - b.x);
@@ -155,10 +235,9 @@ function plot(svg, points, unit) {
   }
 }
 
-function fillPlots() {
-  const timed = report.results.map((row) => ({ ...row, x: row.median_ms, label: row.storage, solid: row.unbeaten }));
-  plot(byId("time-plot"), timed, "milliseconds for the probe pass; filled dots are unbeaten");
-  for (const mode of modes) add(byId("key"), "span", { style: `color: ${color(mode)}` }, `● ${mode}`);
+function drawPlots() {
+  const timed = report.results.map((row) => ({ ...row, x: row.net_ms, label: row.storage, solid: row.unbeaten }));
+  plot(byId("time-plot"), timed, "milliseconds");
   if (report.grids.length > 0) {
     byId("grids").hidden = false;
     const sized = report.grids.map((row) => ({ ...row, x: row.bytes / 1024, label: row.grid.join("×"), solid: true }));
@@ -166,28 +245,54 @@ function fillPlots() {
   }
 }
 
+function fillPlots() {
+  drawPlots();
+  addEventListener("resize", drawPlots);
+  for (const mode of modes) add(byId("key"), "span", { style: `color: ${color(mode)}` }, `● ${mode}`);
+  const { error, contrast, time, bytes } = tolerances;
+  /** @param {{share: number, amount: number}} tolerance */
+  const beyond = ({ share, amount }) =>
+    `${rounded(100 * share)}%` + (amount > 0 ? ` and ${rounded(100 * amount)} percentage points` : "");
+  byId("unbeaten").textContent =
+    "A mode has a dot for each storage. A dot is hollow if another row is better in one of the table's figures, and " +
+    `worse in none. Two figures count as the same unless they differ by more than their noise, and by ${beyond(error)} ` +
+    `for an error, ${beyond(contrast)} for false contrast, ${beyond(time)} for time, or ${beyond(bytes)} for memory.`;
+}
+
 function fillWords() {
+  const { verdict, reference } = report;
+  document.title = byId("title").textContent = `${report.scene}: which blend?`;
+  add(byId("verdict"), "p", {}, verdict.why);
+  if (verdict.otherwise) add(byId("verdict"), "p", {}, verdict.otherwise);
+  if (verdict.notes.length > 0) add(byId("verdict"), "p", { class: "note" }, verdict.notes.join(" "));
+  for (const name of new Set([...modes, ...report.results.map((row) => row.storage)])) {
+    define(byId("summaries"), name, `${summaries[name]}.`);
+  }
+  byId("facts").textContent =
+    `${report.probes}. The reference has ${reference.paths} paths for each of ${reference.points} pixels, and is ` +
+    `enlarged for its picture. False contrast must also exceed its noise, typically ` +
+    `${percent(reference.contrast_noise)}. ${timing}`;
+}
+
+function fillCauses() {
   const { chosen, reference } = report;
-  document.title = byId("title").textContent = `${report.scene}: probes against the path tracer`;
-  byId("facts").textContent = `${report.probes}, ${report.size.join("×")} pixels. ${timing}`;
-  byId("advice").textContent =
-    `${chosen.mode} in ${chosen.storage} is ${percent(chosen.error)} wrong. ${chosen.advice}`;
-  byId("noise").textContent =
-    `Error is the RMS relative error of the probes' irradiance, at ${reference.points} pixels with ` +
-    `${reference.paths} paths each. The reference's own noise is ${percent(reference.noise)}. ` +
-    "★: no other row is as good on error, time and bytes, and better on one. Click a row to see it on the left.";
-  byId("causes-title").textContent = `Where the error of ${chosen.mode} comes from`;
+  byId("causes-title").textContent = `Where the ${percent(chosen.error)} error of ${nameOf(chosen)} comes from`;
+  byId("advice").textContent = chosen.advice;
+  /** @type {Record<string, string>} */
+  const names = { bake_noise: "the bake's noise", basis: "too sharp for a probe", interpolation: "interpolation", storage: "packing" };
   for (const [cause, share] of Object.entries(chosen.causes)) {
-    add(byId("causes"), "span", {}, cause.replace("_", " "));
+    add(byId("causes"), "span", {}, names[cause]);
     add(byId("causes"), "meter", { max: chosen.error, value: share ?? 0 });
     add(byId("causes"), "span", {}, share === null ? "unknown" : percent(share));
   }
+  byId("noise").textContent =
+    "The squares of the parts add up to about the square of the whole. The reference's own noise, " +
+    `${percent(reference.noise)} in a pixel, has been taken out of every error.`;
 }
 
 /** Fills the errors at the validation points, which only a probe volume has. */
 function fillWhole() {
   const { whole, chosen } = report;
-  byId("notes").textContent = report.notes.map((note) => `${note}.`).join(" ");
   if (whole === null) return;
   byId("whole").hidden = false;
   const surfaces = whole.surfaces === null ? "not measured" : percent(whole.surfaces);
@@ -202,7 +307,8 @@ function fillWhole() {
 }
 
 fillWords();
+fillCauses();
 fillWhole();
-fillWipe();
 fillTable();
+fillViewer();
 fillPlots();

@@ -7,9 +7,9 @@
 
 // Three of a simplex's six edges. `products` holds the product of the weights at the ends of each.
 fn blend_edges(edge_records: vec4u, products: vec3f, basis: Basis) -> vec3f {
-    return products.x * record_irradiance(edge_records.x, basis)
-        + products.y * record_irradiance(edge_records.y, basis)
-        + products.z * record_irradiance(edge_records.z, basis);
+    return record_irradiance(edge_records.x, products.x, basis)
+        + record_irradiance(edge_records.y, products.y, basis)
+        + record_irradiance(edge_records.z, products.z, basis);
 }
 
 fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {

@@ -17,15 +17,15 @@ fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
         let probe = corner_record(cell, corner);
         let first = volume.probes + DERIVED * probe;
         let r = slope_share(t - vec3f(corner));
-        var light = record_irradiance(probe, basis)
-            + r.x * record_irradiance(first, basis)
-            + r.y * record_irradiance(first + 1u, basis)
-            + r.z * record_irradiance(first + 2u, basis);
+        var light = record_irradiance(probe, 1.0, basis)
+            + record_irradiance(first, r.x, basis)
+            + record_irradiance(first + 1u, r.y, basis)
+            + record_irradiance(first + 2u, r.z, basis);
         if DERIVED > SLOPES {
-            light += r.x * r.y * record_irradiance(first + 3u, basis)
-                + r.x * r.z * record_irradiance(first + 4u, basis)
-                + r.y * r.z * record_irradiance(first + 5u, basis)
-                + r.x * r.y * r.z * record_irradiance(first + 6u, basis);
+            light += record_irradiance(first + 3u, r.x * r.y, basis)
+                + record_irradiance(first + 4u, r.x * r.z, basis)
+                + record_irradiance(first + 5u, r.y * r.z, basis)
+                + record_irradiance(first + 6u, r.x * r.y * r.z, basis);
         }
         sum += at_corner(weights, corner) * light;
     }

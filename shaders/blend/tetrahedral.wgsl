@@ -17,8 +17,9 @@ fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
     let corners = barycentric_weights(cell.local);
     let records = tetrahedron_records(cell, corners);
     let basis = basis_at(normal);
-    return corners.weights.x * record_irradiance(records.x, basis)
-        + corners.weights.w * record_irradiance(records.w, basis)
-        + corners.weights.y * record_irradiance(records.y, basis)
-        + corners.weights.z * record_irradiance(records.z, basis);
+    // All six tetrahedra share the first two corners, whose fetches need not wait for the choice of one.
+    return record_irradiance(records.w, corners.weights.w, basis)
+        + record_irradiance(records.x, corners.weights.x, basis)
+        + record_irradiance(records.y, corners.weights.y, basis)
+        + record_irradiance(records.z, corners.weights.z, basis);
 }

@@ -10,10 +10,10 @@ fn half_tangent(volume: VolumeHeader, cell: Cell, corner: vec3u, basis: Basis) -
     let probe = corner_record(cell, corner);
     let gradient = volume.probes + DERIVED * probe;
     let half = 0.5 * (cell.local - vec3f(corner));
-    return record_irradiance(probe, basis)
-        + half.x * record_irradiance(gradient, basis)
-        + half.y * record_irradiance(gradient + 1u, basis)
-        + half.z * record_irradiance(gradient + 2u, basis);
+    return record_irradiance(probe, 1.0, basis)
+        + record_irradiance(gradient, half.x, basis)
+        + record_irradiance(gradient + 1u, half.y, basis)
+        + record_irradiance(gradient + 2u, half.z, basis);
 }
 
 fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {

@@ -25,10 +25,10 @@ fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
             let probes = probe_index(volume.size, vec3u(0u, yz)) + xs;
             let row = plane[0];
             plane = mat4x4f(plane[1], plane[2], plane[3], row);
-            sum += row.x * record_irradiance(probes.x, basis)
-                + row.y * record_irradiance(probes.y, basis)
-                + row.z * record_irradiance(probes.z, basis)
-                + row.w * record_irradiance(probes.w, basis);
+            sum += record_irradiance(probes.x, row.x, basis)
+                + record_irradiance(probes.y, row.y, basis)
+                + record_irradiance(probes.z, row.z, basis)
+                + record_irradiance(probes.w, row.w, basis);
         }
     }
     return sum;

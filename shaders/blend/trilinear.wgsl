@@ -5,10 +5,10 @@
 #declare VolumeHeader
 
 fn blend_face(face: vec4u, weights: vec4f, basis: Basis) -> vec3f {
-    return weights.x * record_irradiance(face.x, basis)
-        + weights.y * record_irradiance(face.y, basis)
-        + weights.z * record_irradiance(face.z, basis)
-        + weights.w * record_irradiance(face.w, basis);
+    return record_irradiance(face.x, weights.x, basis)
+        + record_irradiance(face.y, weights.y, basis)
+        + record_irradiance(face.z, weights.z, basis)
+        + record_irradiance(face.w, weights.w, basis);
 }
 
 fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {

@@ -30,8 +30,8 @@ fn simplex_neighbours(cloud: CloudHeader, simplex: u32) -> vec4u {
 }
 
 fn blend_corners(found: Simplex, basis: Basis) -> vec3f {
-    return found.weights.x * record_irradiance(found.corners.x, basis)
-        + found.weights.y * record_irradiance(found.corners.y, basis)
-        + found.weights.z * record_irradiance(found.corners.z, basis)
-        + found.weights.w * record_irradiance(found.corners.w, basis);
+    return record_irradiance(found.corners.x, found.weights.x, basis)
+        + record_irradiance(found.corners.y, found.weights.y, basis)
+        + record_irradiance(found.corners.z, found.weights.z, basis)
+        + record_irradiance(found.corners.w, found.weights.w, basis);
 }

@@ -3,10 +3,8 @@
 
 #include "fullscreen.wgsl"
 #include "harmonics.wgsl"
-#include "storage/list.wgsl"
 #include "mix/sum.wgsl"
-#include "mix/table.wgsl"
-#declare RECORD_ROW_BITS, RECORD_TEXELS, HEADER_SLOTS, HEADER_TEXELS, F16_SCALE_WORD
+#declare RECORD_ROW_BITS, RECORD_TEXELS, HEADER_SLOTS, F16_SCALE_WORD
 #declare MODE, F32, F16, CONSTANT_RANGE, ZONAL_STRETCH, SECTORAL_STRETCH, SCALE_MARGIN
 
 fn largest(s: Scalars) -> f32 {
@@ -60,7 +58,8 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4u {
     let at = vec2u(pixel.xy);
     let slot = (at.y << RECORD_ROW_BITS) + at.x / RECORD_TEXELS;
     if slot < HEADER_SLOTS {
-        return list_texel(weights, min(at.x, HEADER_TEXELS - 1u));
+        // A look-up of mixed light has its header in a uniform.
+        return vec4u(0u);
     }
     let sum = mixed(slot - HEADER_SLOTS);
     let texel = at.x % RECORD_TEXELS;

@@ -21,7 +21,7 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec2u {
     let surface = textureLoad(surfaces, vec2i(pixel.xy), 0);
     let volume = volume_header();
     let point = within_roots(volume, (surface_position(surface) - volume.low) * volume.cells_per_unit);
-    let scale = link_scale(cell_link(volume, point));
+    let scale = doubled_by(cell_link(volume, point), 1.0);
     let local = fract(point * scale);
     let cells_per_pixel = max(fwidth(point) * scale, vec3f(1e-6));
 

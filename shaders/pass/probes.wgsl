@@ -3,7 +3,7 @@
 #include "fullscreen.wgsl"
 #include "gbuffer.wgsl"
 #include "irradiance.wgsl"
-#include "lookup.wgsl"
+#include <look_up>
 
 @group(0) @binding(0) var surfaces: texture_2d<u32>;
 

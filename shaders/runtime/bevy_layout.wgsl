@@ -8,8 +8,8 @@ fn place_in_volume(texel: u32) -> vec3u {
     return vec3u(texel % BEVY_WIDTH, row % BEVY_HEIGHT, row / BEVY_HEIGHT);
 }
 
-fn place_of_words(texel: u32) -> vec3u {
-    return place_in_volume(BEVY_HEADER_TEXELS + 4u * texel);
+fn place_of_word(word: u32) -> vec3u {
+    return place_in_volume(BEVY_HEADER_TEXELS + word);
 }
 
 fn place_of_record(record: u32, slices: u32) -> vec3u {

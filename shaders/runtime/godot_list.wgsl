@@ -5,10 +5,5 @@
 
 fn list_word(list: texture_2d<f32>, index: u32) -> u32 {
     let at = vec2u(index & ((1u << TABLE_ROW_BITS) - 1u), index >> TABLE_ROW_BITS);
-    return word_of(round(255.0 * textureLoad(list, at, 0)));
-}
-
-fn list_words(list: texture_2d<f32>, texel: u32) -> vec4u {
-    let word = 4u * texel;
-    return vec4u(list_word(list, word), list_word(list, word + 1u), list_word(list, word + 2u), list_word(list, word + 3u));
+    return word_of(255.0 * textureLoad(list, at, 0) + 0.5);
 }

@@ -6,8 +6,8 @@
 @group(1) @binding(0) var records: texture_2d<f32>;
 @group(1) @binding(1) var probe_volume_table: texture_2d<f32>;
 
-fn probe_volume_texel(index: u32) -> vec4u {
-    return list_words(probe_volume_table, index);
+fn table_word(index: u32) -> u32 {
+    return list_word(probe_volume_table, index);
 }
 
 fn halves_at(record: u32, texel: u32) -> vec4f {

@@ -12,7 +12,8 @@ fn biased_bytes(word: u32) -> vec4f {
     return vec4f((vec4u(word ^ 0x80808080u) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(0xffu));
 }
 
-fn record_irradiance(record: u32, basis: Basis) -> vec3f {
+// A record's irradiance, times `weight`.
+fn record_irradiance(record: u32, weight: f32, basis: Basis) -> vec3f {
     // These three are the same for every record, so a compiler works them out once.
     let first = basis.first / BYTE_BIAS;
     let second = basis.second / (BYTE_BIAS * vec4f(1.0, ZONAL_STRETCH, 1.0, SECTORAL_STRETCH));
@@ -36,5 +37,5 @@ fn record_irradiance(record: u32, basis: Basis) -> vec3f {
         vec4f(e.yzw, f.x),
         vec4f(f.yzw, 0.0),
     );
-    return bitcast<f32>(low.y & 0xffff0000u) * evaluate(scalars, Basis(first, second));
+    return weight * bitcast<f32>(low.y & 0xffff0000u) * evaluate(scalars, Basis(first, second));
 }

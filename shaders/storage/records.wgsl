@@ -6,7 +6,7 @@
 @group(1) @binding(0) var records: texture_2d<u32>;
 
 fn record_texel(record: u32, texel: u32) -> vec4u {
-    let slot = record + HEADER_SLOTS;
-    let column = slot & ((1u << RECORD_ROW_BITS) - 1u);
-    return textureLoad(records, vec2u(column * RECORD_TEXELS + texel, slot >> RECORD_ROW_BITS), 0);
+    const ROW_TEXELS = RECORD_TEXELS << RECORD_ROW_BITS;
+    let first = RECORD_TEXELS * record + RECORD_TEXELS * HEADER_SLOTS;
+    return textureLoad(records, vec2u(first % ROW_TEXELS + texel, first / ROW_TEXELS), 0);
 }

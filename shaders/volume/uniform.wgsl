@@ -1,9 +1,9 @@
-// The VolumeHeader as a uniform, for the `hardware` mode, whose textures have no texel to spare.
+// The VolumeHeader as a uniform, which is bound after the textures.
 
-#declare VolumeHeader
+#declare VolumeHeader, HEADER_BINDING
 
-@group(1) @binding(8) var<uniform> filtered_volume: VolumeHeader;
+@group(1) @binding(HEADER_BINDING) var<uniform> bound_header: VolumeHeader;
 
 fn volume_header() -> VolumeHeader {
-    return filtered_volume;
+    return bound_header;
 }

@@ -14,6 +14,7 @@ use glam::UVec2;
 use tetraprobe_bake::checked::{FitTarget, fit};
 use tetraprobe_bake::farm::{Destination, Outcome, Rescued, Shard, bake_to_file};
 use tetraprobe_bake::max_error::{refine_within, smallest_grid_within};
+use tetraprobe_bake::trace::Termination;
 use tetraprobe_bake::trace::Tracer;
 use tetraprobe_bake::{BakeSettings, Baker};
 use tetraprobe_probes::error::{Error, Result, ensure};
@@ -33,12 +34,16 @@ use super::interrupt;
 use super::options::{self, PlacementArgs, SceneArgs};
 use crate::camera::framing::camera_for;
 use crate::camera::tracer::CameraTracer;
-use crate::study::truth::{self, GroundTruth, Shot};
+use crate::study::surfaces::Shot;
+use crate::study::truth::{self, GroundTruth};
 
 /// The most probes that `--max-error` tries on uniform grids, unless `--max-probes` names another number.
 const MOST_UNIFORM_PROBES: u32 = 16_384;
 /// The size, in pixels, of the camera's view in which `--max-error` measures a uniform grid's error.
 const MEASURED_VIEW_SIZE: UVec2 = UVec2::new(640, 360);
+/// How many pixels of that view are traced, and the paths for each.
+const MEASURED_PIXELS: u32 = 4096;
+const MEASURED_PATHS: u32 = 4096;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -177,12 +182,15 @@ fn is_adaptive(baker: &Baker) -> bool {
 fn uniform_grid_within(baker: &Baker, limit: f32, most_probes: usize) -> Result<ProbeSet> {
     let camera_tracer = &CameraTracer::new(baker.tracer.clone().into());
     let shot = Shot { camera_tracer, camera: camera_for(baker.tracer), size: MEASURED_VIEW_SIZE, normals: &[] };
-    let truth = Console.watch("tracing the reference", |progress| GroundTruth::trace(&shot, truth::PATHS, progress))?;
+    let surfaces = truth::lattice(&shot, MEASURED_PIXELS)?;
+    let truth = Console.watch("tracing the reference", |progress| {
+        GroundTruth::trace(baker.tracer, Termination::ENDLESS, surfaces, MEASURED_PATHS, progress)
+    })?;
     ensure!(
-        limit >= truth.noise,
+        limit >= truth.noise(),
         "no grid can be shown to meet {}: the reference's own noise is {}",
         percent(limit),
-        percent(truth.noise)
+        percent(truth.noise())
     );
     let finish = Finish::raw_if(baker.settings.raw);
     let target = FitTarget { mode: Mode::TETRAHEDRAL, storage: Storage::F16, finish };

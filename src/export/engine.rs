@@ -48,7 +48,7 @@ impl<'a, E: Engine> Fitted<'a, E> {
     ) -> Result<Self> {
         let set = options.resampled(baked, target)?.map_or(Cow::Borrowed(baked), Cow::Owned);
         let engine = make(&set)?;
-        Ok(Self { probes: options.finish().apply(&set, &engine)?, engine, set })
+        Ok(Self { probes: options.finish().apply(&set, set.layout(), &engine)?, engine, set })
     }
 
     /// The engine's error at the validation points of `baked`, beside that of the export that `raw` makes.

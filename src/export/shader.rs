@@ -40,7 +40,7 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
     let LookupData::Tables(tables, _) = LookupData::new(&lighting, storage, DVec3::ZERO) else {
         return Err(Error::Usage("the hardware mode needs no shader; `--to three` writes its texture".into()));
     };
-    let wgsl = Lookup::of(&lighting, storage).exported();
+    let wgsl = Lookup::of(&lighting, storage).exported().source();
     let (module, info) = validate(&wgsl)?;
     let source = match target {
         Target::Glsl => glsl::translate(&module, &info)?.0,
@@ -57,7 +57,7 @@ pub fn export(set: &ProbeSet, options: Options, target: Target, path: &Path) -> 
     }
     let structure = &lighting.space.structure;
     let adaptive_volume = lighting.space.volume().filter(|volume| volume.adaptive);
-    let bounds = adaptive_volume.map_or(structure.layout.bounds(), |volume| volume.partition.roots.bounds());
+    let bounds = adaptive_volume.map_or(lighting.layout().bounds(), |volume| volume.partition.roots.bounds());
     let side = serde_json::json!({
         "mode": lighting.mode.name(),
         "storage": storage.name(),

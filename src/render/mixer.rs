@@ -4,9 +4,9 @@
 use glam::{DVec3, Vec3};
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::groups::{GroupRecords, MixTable};
-use tetraprobe_probes::lighting::tables::{TABLE_ROW_BITS, VolumeHeader};
+use tetraprobe_probes::lighting::tables::TABLE_ROW_BITS;
 use tetraprobe_probes::limits;
-use tetraprobe_probes::packed::{SharedStruct, Texel};
+use tetraprobe_probes::packed::Texel;
 use tetraprobe_probes::storage::Storage;
 use wgpu::{TextureFormat, TextureView};
 
@@ -19,10 +19,8 @@ use crate::shader::lookup::mix_pass;
 
 const WHAT: &str = "the table of light layers";
 const FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
-const WEIGHT_TEXELS: usize = VolumeHeader::TEXELS + limits::LIGHT_GROUPS;
 
 struct MixPass {
-    header: VolumeHeader,
     weights: TextureView,
     records: TextureView,
     pass: Fullscreen,
@@ -30,17 +28,17 @@ struct MixPass {
 
 impl MixPass {
     /// The pass draws to `records`.
-    fn new(gpu: &Gpu, header: VolumeHeader, table: &MixTable, storage: Storage, records: TextureView) -> Result<Self> {
+    fn new(gpu: &Gpu, table: &MixTable, storage: Storage, records: TextureView) -> Result<Self> {
         // The texture's last row runs past the last record, and the pass reads a head for every texel.
         let texels = records.texture().width() * records.texture().height();
         let mut heads = table.heads.clone();
         heads.resize(texels as usize / storage.texels(), Texel::default());
-        let weights = gpu.upload_rows(WHAT, FORMAT, WEIGHT_TEXELS, Vec::<Texel>::new())?;
+        let weights = gpu.upload_rows(WHAT, FORMAT, limits::LIGHT_GROUPS, Vec::<Texel>::new())?;
         let heads = gpu.upload_rows(WHAT, FORMAT, 1 << TABLE_ROW_BITS, heads)?;
         let entries = gpu.upload_rows(WHAT, FORMAT, 1 << TABLE_ROW_BITS, table.entries.clone())?;
         let group = gpu.bind(&[&weights, &heads, &entries].map(Binding::Texels));
         let pass = Fullscreen::new(gpu, mix_pass(storage).source(), &[&group], FORMAT)?;
-        Ok(Self { header, weights, records, pass })
+        Ok(Self { weights, records, pass })
     }
 }
 
@@ -61,8 +59,7 @@ impl Mixer {
         let mix_pass = if groups.unlit.mode.0.filtered {
             None
         } else {
-            let header = VolumeHeader::new(&groups.unlit, origin);
-            Some(MixPass::new(gpu, header, table, storage, tables.make_records_drawable(gpu)?)?)
+            Some(MixPass::new(gpu, table, storage, tables.make_records_drawable(gpu)?)?)
         };
         let probes = ProbePass::reading(gpu, &groups.unlit, &tables)?;
         Ok(Self { probes, groups: groups.clone(), origin, mix_pass, weights: Vec::new() })
@@ -74,13 +71,13 @@ impl Mixer {
             return Ok(false);
         }
         self.weights = weights.to_vec();
-        let Some(MixPass { header, weights: texture, records, pass }) = &self.mix_pass else {
+        let Some(MixPass { weights: texture, records, pass }) = &self.mix_pass else {
             self.probes = ProbePass::new(gpu, &self.groups.mixed(weights)?, self.probes.lookup.storage, self.origin)?;
             return Ok(true);
         };
-        let mut texels = header.texels().to_vec();
-        texels.extend(weights.iter().map(|weight| weight.extend(0.0).to_array().map(f32::to_bits)));
-        texels.resize(WEIGHT_TEXELS, Texel::default());
+        let mut texels: Vec<Texel> =
+            weights.iter().map(|weight| weight.extend(0.0).to_array().map(f32::to_bits)).collect();
+        texels.resize(limits::LIGHT_GROUPS, Texel::default());
         gpu.fill(texture, 0, &texels);
         let mut encoder = gpu.encoder();
         pass.draw(&mut encoder, records, timer.stamps(Pass::Mix));
@@ -94,6 +91,7 @@ impl Mixer {
 mod tests {
     use tetraprobe_bake::BakeSettings;
     use tetraprobe_probes::blend::Mode;
+    use tetraprobe_probes::lighting::tables::VolumeHeader;
     use tetraprobe_probes::lighting::{Finish, Lighting};
     use tetraprobe_probes::math::largest;
     use tetraprobe_probes::math::sh::Sh;
@@ -123,7 +121,6 @@ mod tests {
                 assert!(mixer.mix(&gpu, &weights, &mut Timer::off()).unwrap());
                 assert!(!mixer.mix(&gpu, &weights, &mut Timer::off()).unwrap());
                 let texels: Vec<Texel> = gpu.read(&mixer.mix_pass.unwrap().records).unwrap();
-                assert_eq!(texels[..VolumeHeader::TEXELS], *VolumeHeader::new(&groups.unlit, origin).texels());
                 let found = storage.unpack(&texels[VolumeHeader::slots(storage) * storage.texels()..]);
                 assert!(found.len() >= wanted.len());
                 assert!(

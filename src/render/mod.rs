@@ -34,7 +34,7 @@ use meshes::Meshes;
 use probes::{ProbePass, TablesVersion};
 use shadows::Shadows;
 use spheres::Spheres;
-use targets::Targets;
+use targets::{IRRADIANCE_FORMAT, Targets};
 use tetraprobe_probes::error::Result;
 use tetraprobe_scene::Scene;
 use tetraprobe_scene::camera::Camera;
@@ -42,8 +42,9 @@ pub use vertices::Vertices;
 use wgpu::TextureView;
 
 use crate::gpu::Gpu;
-use crate::gpu::pipeline::begin;
+use crate::gpu::pipeline::{Fullscreen, begin};
 use crate::gpu::timer::{Stamps, Timer};
+use crate::shader::lookup::empty_pass;
 
 /// The passes that a timer can tell apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,6 +101,8 @@ pub struct Renderer {
     direct: Option<DirectPass>,
     targets: Targets,
     composite: Composite,
+    /// A probe pass without its look-up. It is only ever timed.
+    empty_pass: Fullscreen,
     drawn: Drawn,
 }
 
@@ -113,6 +116,7 @@ impl Renderer {
             geometry: GeometryPass::new(gpu, scene, &meshes)?,
             direct: None,
             composite: Composite::new(gpu, &targets, for_display)?,
+            empty_pass: Fullscreen::new(gpu, empty_pass().source(), &[&targets.surface_group], IRRADIANCE_FORMAT)?,
             drawn: Drawn::default(),
             meshes,
             shadows,
@@ -229,8 +233,14 @@ impl Renderer {
         drawn
     }
 
-    /// Runs a probe pass over the last frame's geometry only so that it can be timed. The picture stays as it is.
-    pub fn draw_trial(&self, encoder: &mut wgpu::CommandEncoder, probes: &ProbePass, stamps: Stamps) {
-        probes.draw(encoder, &self.targets.surface_group, &self.targets.irradiance[2], stamps);
+    /// Runs a probe pass over the last frame's geometry only so that it can be timed. The picture stays as it is. With
+    /// no `probes` it is the *empty pass*, which reads and writes each pixel and looks nothing up.
+    pub fn draw_trial(&self, encoder: &mut wgpu::CommandEncoder, probes: Option<&ProbePass>, stamps: Stamps) {
+        let surfaces = &self.targets.surface_group;
+        let target = &self.targets.irradiance[2];
+        match probes {
+            Some(probes) => probes.draw(encoder, surfaces, target, stamps),
+            None => self.empty_pass.draw_from(encoder, &surfaces.group, target, stamps),
+        }
     }
 }

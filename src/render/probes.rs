@@ -3,7 +3,7 @@
 use glam::{DVec3, UVec2, Vec3, Vec4};
 use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::Lighting;
-use tetraprobe_probes::lighting::tables::{FilteredVolumes, LookupData};
+use tetraprobe_probes::lighting::tables::{FilteredVolumes, LookupData, VolumeHeader};
 use tetraprobe_probes::storage::Storage;
 use wgpu::{TextureFormat, TextureView};
 
@@ -42,8 +42,9 @@ pub struct ProbeTables {
     storage: Storage,
     bytes: usize,
     textures: Vec<TextureView>,
-    /// For the `hardware` mode alone: the sampler and the header of its 3D textures.
-    filter: Option<(wgpu::Sampler, wgpu::Buffer)>,
+    header: wgpu::Buffer,
+    /// For the `hardware` mode alone: the sampler of its 3D textures.
+    filter: Option<wgpu::Sampler>,
 }
 
 impl ProbeTables {
@@ -52,22 +53,22 @@ impl ProbeTables {
         let data = LookupData::new(lighting, storage, origin);
         let bytes = data.bytes();
         let mut textures = Vec::new();
-        let mut filter = None;
-        match data {
+        let (header, filter) = match data {
             LookupData::Tables(tables, _) => {
                 for table in tables {
                     let (size, texels) = table.into_texture();
                     textures.push(gpu.upload(Shape::flat(GRID, size, TextureFormat::Rgba32Uint), &texels)?);
                 }
+                (VolumeHeader::new(lighting, origin), None)
             }
             LookupData::Filtered(FilteredVolumes { header, volumes }) => {
                 for volume in volumes {
                     textures.push(gpu.upload(Shape::volume(GRID, header.size, TextureFormat::Rgba16Float), &volume)?);
                 }
-                filter = Some((gpu.linear_sampler(), gpu.uniform(&header)));
+                (header, Some(gpu.linear_sampler()))
             }
-        }
-        Ok(Self { storage, bytes, textures, filter })
+        };
+        Ok(Self { storage, bytes, textures, header: gpu.uniform(&header), filter })
     }
 
     /// Replaces the texture of the probes' coefficients with an empty render target of the same size, and returns that.
@@ -79,12 +80,10 @@ impl ProbeTables {
 
     /// Makes the bind group that a look-up expects at index 1.
     fn bind(&self, gpu: &Gpu) -> Group {
-        let Some((sampler, header)) = &self.filter else {
-            return gpu.bind(&self.textures.iter().map(Binding::Texels).collect::<Vec<_>>());
-        };
-        let mut bindings = vec![Binding::Sampler(sampler)];
-        bindings.extend(self.textures.iter().map(Binding::Filtered));
-        bindings.push(Binding::Uniform(header));
+        let kind = if self.filter.is_some() { Binding::Filtered } else { Binding::Texels };
+        let mut bindings: Vec<_> = self.filter.iter().map(Binding::Sampler).collect();
+        bindings.extend(self.textures.iter().map(kind));
+        bindings.push(Binding::Uniform(&self.header));
         gpu.bind(&bindings)
     }
 }

@@ -28,7 +28,6 @@ pub fn common(name: &str) -> Option<String> {
         "SECTORAL_STRETCH" => constant(name, compact::SECTORAL_STRETCH),
         "SCALE_MARGIN" => constant(name, compact::SCALE_MARGIN),
         "LIGHT_GROUP_WORD" => constant(name, groups::LIGHT_GROUP_WORD as u32),
-        "HEADER_TEXELS" => constant(name, VolumeHeader::TEXELS as u32),
         "SLOPES" => constant(name, hermite::SLOPES as u32),
 
         "BRANCH" => constant(name, index::BRANCH),

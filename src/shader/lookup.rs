@@ -3,7 +3,7 @@
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::blend::space::Walls;
 use tetraprobe_probes::lighting::Lighting;
-use tetraprobe_probes::lighting::tables::VolumeHeader;
+use tetraprobe_probes::lighting::tables::{FILTERED_VOLUMES, TABLES, VolumeHeader};
 use tetraprobe_probes::masks;
 use tetraprobe_probes::storage::Storage;
 
@@ -23,20 +23,24 @@ impl Lookup {
         Self { mode: lighting.mode, storage, walls: lighting.space.walls, clamp_at_zero: lighting.clamps() }
     }
 
-    /// The look-up for another program, with an example of its use.
-    pub fn exported(self) -> String {
-        self.shader("exported.wgsl").source()
+    /// The look-up for another program, with an example of its use. It needs nothing bound but its textures.
+    pub fn exported(self) -> Shader {
+        self.shader("exported.wgsl").slot("volume", "volume/texture.wgsl")
     }
 
-    /// A shader whose `entry` includes `lookup.wgsl`.
+    /// A shader whose `entry` includes the look-up, with its header in a uniform.
     pub fn shader(self, entry: &'static str) -> Shader {
         let mode = self.mode.with(self.walls);
         let locate = if self.walls == Walls::Volume { "probe_volume.wgsl" } else { "open_space.wgsl" };
+        // The filter's sampler comes before its textures.
+        let header_binding = if mode.0.filtered { 1 + FILTERED_VOLUMES } else { TABLES };
         let mut shader = Shader::new(entry)
+            .slot("look_up", "lookup.wgsl")
             .slot("storage", &format!("storage/{}.wgsl", self.storage.name()))
-            .slot("volume", if mode.0.filtered { "volume/uniform.wgsl" } else { "volume/texture.wgsl" })
+            .slot("volume", "volume/uniform.wgsl")
             .slot("locate", locate)
             .slot("blend", mode.0.wgsl)
+            .constant("HEADER_BINDING", header_binding as u32)
             .constant("CLAMP_AT_ZERO", self.clamp_at_zero)
             .constant("RECORD_TEXELS", self.storage.texels() as u32)
             .constant("HEADER_SLOTS", VolumeHeader::slots(self.storage) as u32);
@@ -58,6 +62,11 @@ fn with_masks(shader: Shader, mode: Mode) -> Shader {
         .constant("CELL_INSET", masks::CELL_INSET)
         .constant("FACE_MARGIN", masks::FACE_MARGIN)
         .constant("EXTENT_BITS", masks::EXTENT_BITS)
+}
+
+/// A probe pass without its look-up.
+pub fn empty_pass() -> Shader {
+    Shader::new("pass/probes.wgsl").slot("look_up", "no_lookup.wgsl")
 }
 
 /// The pass that writes a look-up's records as a weighted sum of each light group's records.

@@ -8,7 +8,6 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::blend::space::Walls;
 use tetraprobe_probes::lighting::tables::{RECORD_ROW_BITS, TABLE_ROW_BITS, VolumeHeader};
-use tetraprobe_probes::packed::SharedStruct;
 use tetraprobe_probes::storage::Storage;
 
 use super::lookup::{Lookup, mix_pass};
@@ -48,8 +47,8 @@ fn look_up(entry: &'static str) -> Shader {
 fn look_up_in_floats(entry: &'static str, textures: &str) -> Shader {
     look_up(entry)
         .slot("storage", "runtime/plain_halves.wgsl")
-        .slot("records", textures)
-        .replace("probe_volume_table.wgsl", pieces::text(textures))
+        .slot("textures", textures)
+        .replace("probe_volume_table.wgsl", pieces::text("runtime/word_table.wgsl"))
 }
 
 fn mix_with(entry: &'static str, table: &str) -> Shader {
@@ -113,7 +112,6 @@ fn generated_files() -> Vec<(&'static str, String)> {
         ("ROW_TEXELS", 1 << TABLE_ROW_BITS),
         ("ROW_RECORDS", 1 << RECORD_ROW_BITS),
         ("RECORD_TEXELS", Storage::F16.texels()),
-        ("HEADER_TEXELS", VolumeHeader::TEXELS),
         ("HEADER_SLOTS", VolumeHeader::slots(Storage::F16)),
     ];
     let layout = layout.map(|(name, value)| format!("export const {name} = {value};\n")).concat();

@@ -7,7 +7,7 @@ use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::blend::space::Walls;
 use tetraprobe_probes::packed::{SharedStruct, shared_struct};
 
-use super::lookup::Lookup;
+use super::lookup::{Lookup, empty_pass};
 use super::pieces::{self, PIECES};
 use super::{Assembly, Shader, validate, wgsl};
 
@@ -42,7 +42,7 @@ pub fn check(shaders: impl IntoIterator<Item = Shader>) {
 }
 
 pub fn every_look_up() -> Vec<Shader> {
-    let mut shaders = Vec::new();
+    let mut shaders = vec![empty_pass()];
     for &mode in Mode::all() {
         for &storage in mode.storages() {
             for walls in [Walls::Ignored, Walls::Masks, Walls::Volume] {
@@ -50,7 +50,8 @@ pub fn every_look_up() -> Vec<Shader> {
                     continue;
                 }
                 let lookup = Lookup { mode, storage, walls, clamp_at_zero: walls != Walls::Ignored };
-                shaders.extend(["exported.wgsl", "pass/probes.wgsl", "pass/sample.wgsl"].map(|at| lookup.shader(at)));
+                shaders.extend(["pass/probes.wgsl", "pass/sample.wgsl"].map(|entry| lookup.shader(entry)));
+                shaders.extend((!mode.0.filtered).then(|| lookup.exported()));
             }
         }
     }
@@ -77,7 +78,7 @@ fn what_two_pieces_need_goes_in_once_and_before_both() {
 fn only_the_look_up_of_a_file_with_masks_has_any_of_their_code() {
     for walls in [Walls::Ignored, Walls::Masks, Walls::Volume] {
         for &mode in Mode::all().iter().filter(|mode| !mode.0.filtered) {
-            let source = Lookup { mode, storage: mode.storages()[0], walls, clamp_at_zero: true }.exported();
+            let source = Lookup { mode, storage: mode.storages()[0], walls, clamp_at_zero: true }.exported().source();
             assert_eq!(source.contains("visib"), walls == Walls::Masks, "{mode} with {walls:?}");
         }
     }

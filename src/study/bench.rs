@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use glam::Vec2;
+use glam::{UVec2, Vec2};
 use rayon::prelude::*;
 use serde::Serialize;
 use tetraprobe_bake::place::layout;
@@ -10,17 +10,19 @@ use tetraprobe_bake::trace::Tracer;
 use tetraprobe_probes::ProbeSet;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::Result;
+use tetraprobe_probes::lighting::accuracy::{Accuracy, Yardstick};
 use tetraprobe_probes::lighting::{Finish, Lighting};
 use tetraprobe_probes::math::sampling::{Sampler, uniform_sphere};
 use tetraprobe_probes::math::sh::Sh;
+use tetraprobe_probes::storage::Storage;
 
 use super::headless::HeadlessRenderer;
-use super::rounds::Rounds;
-use super::statistics::{Ratio, Summary};
+use super::score::Score;
+use super::statistics::Ratio;
+use super::timing::{PassTime, PassTimes};
+use super::verdict::Verdict;
 use crate::gpu::stopwatch::Method;
-use crate::gpu::timer::Timer;
 use crate::render::probes::{ProbePass, ProbeTables};
-use crate::render::{Frame, Side};
 
 /// The modes whose times each row's time is divided by.
 pub const BASELINES: [Mode; 2] = [Mode::TRILINEAR, Mode::HARDWARE];
@@ -51,12 +53,22 @@ pub struct Row {
     pub raw: bool,
     pub bytes_per_probe: usize,
     #[serde(flatten)]
-    pub time: Summary,
-    /// The row's time divided by that of each baseline that was timed, other than its own mode.
+    pub time: PassTime,
+    /// The row's net time divided by that of each baseline that was timed, other than its own mode.
     pub ratios: Vec<BaselineRatio>,
     pub timer: Method,
     pub probes: usize,
     pub size: [u32; 2],
+}
+
+impl Row {
+    pub fn lighting(&self) -> &'static str {
+        if self.raw { "raw" } else { "fitted" }
+    }
+
+    pub fn ratio_to(&self, baseline: Mode) -> Option<Ratio> {
+        self.ratios.iter().find(|against| against.to == baseline.name()).map(|against| against.ratio)
+    }
 }
 
 #[derive(Serialize)]
@@ -70,6 +82,7 @@ pub struct BaselineRatio {
 struct Candidate {
     raw: bool,
     pass: ProbePass,
+    score: Score,
 }
 
 impl Candidate {
@@ -83,77 +96,91 @@ impl Candidate {
     }
 }
 
-impl HeadlessRenderer<'_> {
-    /// Times probe passes over one G-buffer.
-    pub fn time(&mut self, passes: &[&ProbePass], frames: usize) -> Result<Rounds> {
-        self.renderer.submit(self.gpu, &Frame::of(self.camera, Side::Kept), &mut Timer::off())?;
-        Rounds::run(self.gpu, passes.len(), frames, |index, encoder, stamps| {
-            self.renderer.draw_trial(encoder, passes[index], stamps)
-        })
-    }
+/// The probe passes of some modes, in each of their storages.
+#[derive(Default)]
+pub struct Lineup {
+    candidates: Vec<Candidate>,
+    probes: usize,
+}
 
-    /// Times each mode in each storage, raw and with `also_fitted` fitted too. Row `i` is candidate `i` of the rounds.
-    pub fn bench(
+/// One lineup's times at one size. Row `i` is pass `i` of the times.
+pub struct Timed {
+    pub rows: Vec<Row>,
+    pub times: PassTimes,
+    /// On the fitted rows, if there are any.
+    pub verdict: Option<Verdict>,
+}
+
+impl Lineup {
+    /// Adds a pass for each mode in each storage. With a `yardstick`, the verdict heeds their errors too.
+    ///
+    /// To save GPU memory, modes that read nothing but the raw probes share one copy of them in each storage.
+    pub fn add(
         &mut self,
+        headless: &HeadlessRenderer,
         probes: &ProbeSet,
         modes: &[Mode],
-        also_fitted: bool,
-        frames: usize,
-    ) -> Result<(Vec<Row>, Rounds)> {
-        let mut candidates = self.candidates(probes, modes, true)?;
-        if also_fitted {
-            candidates.extend(self.candidates(probes, modes, false)?);
+        raw: bool,
+        yardstick: Option<&Yardstick>,
+    ) -> Result<()> {
+        let mut raw_tables = HashMap::<_, ProbeTables>::new();
+        self.probes = probes.count();
+        for &mode in modes {
+            let lighting = Lighting::new(probes, mode, Finish::raw_if(raw))?;
+            let scene_error = yardstick.and_then(|it| Accuracy::as_stored(it, &lighting, Storage::F32, 0)?.headline());
+            let is_shared = lighting.reads_raw_probes_alone();
+            for &storage in mode.storages() {
+                let tables = match raw_tables.get(&storage) {
+                    Some(tables) if is_shared => tables.clone(),
+                    _ => ProbeTables::new(headless.gpu, &lighting, storage, headless.tracer.scene.origin)?,
+                };
+                let pass = ProbePass::reading(headless.gpu, &lighting, &tables)?;
+                self.candidates.push(Candidate {
+                    raw,
+                    score: Score { scene_error, ..Score::of(&lighting, &pass) },
+                    pass,
+                });
+                if is_shared {
+                    raw_tables.insert(storage, tables);
+                }
+            }
         }
-        let rounds = self.time(&candidates.iter().map(|candidate| &candidate.pass).collect::<Vec<_>>(), frames)?;
+        Ok(())
+    }
+
+    pub fn time(&self, headless: &mut HeadlessRenderer, size: UVec2, frames: usize) -> Result<Timed> {
+        let candidates = &self.candidates;
+        let times = headless.time(&candidates.iter().map(|it| &it.pass).collect::<Vec<_>>(), size, frames)?;
+        let are_all_raw = candidates.iter().all(|candidate| candidate.raw);
         let mut rows = Vec::new();
+        let mut scores = Vec::new();
         for (index, candidate) in candidates.iter().enumerate() {
             let against = |mode: Mode| {
                 let baseline = candidates.iter().position(|other| other.is_baseline_of(candidate, mode))?;
-                Some(BaselineRatio { to: mode.name(), ratio: rounds.ratio(index, baseline) })
+                Some(BaselineRatio { to: mode.name(), ratio: Ratio::of(times.net(index), times.net(baseline)) })
             };
             rows.push(Row {
                 mode: candidate.pass.lookup.mode.name(),
                 storage: candidate.pass.lookup.storage.name(),
                 raw: candidate.raw,
                 bytes_per_probe: candidate.pass.bytes_per_probe,
-                time: rounds.summary(index),
+                time: times.summary(index),
                 ratios: BASELINES.into_iter().filter_map(against).collect(),
-                timer: rounds.clock.timer,
-                probes: probes.count(),
-                size: self.renderer.size().into(),
+                timer: times.rounds.clock.timer,
+                probes: self.probes,
+                size: size.into(),
             });
-        }
-        Ok((rows, rounds))
-    }
-
-    /// A pass for each mode in each storage. To save GPU memory, modes that read nothing but the raw probes
-    /// share one copy of them in each storage.
-    fn candidates(&self, probes: &ProbeSet, modes: &[Mode], raw: bool) -> Result<Vec<Candidate>> {
-        let mut candidates = Vec::new();
-        let mut raw_tables = HashMap::<_, ProbeTables>::new();
-        for &mode in modes {
-            let lighting = Lighting::new(probes, mode, Finish::raw_if(raw))?;
-            let is_shared = lighting.reads_raw_probes_alone();
-            for &storage in mode.storages() {
-                let tables = match raw_tables.get(&storage) {
-                    Some(tables) if is_shared => tables.clone(),
-                    _ => ProbeTables::new(self.gpu, &lighting, storage, self.tracer.scene.origin)?,
-                };
-                candidates.push(Candidate { raw, pass: ProbePass::reading(self.gpu, &lighting, &tables)? });
-                if is_shared {
-                    raw_tables.insert(storage, tables);
-                }
+            if candidate.raw == are_all_raw {
+                scores.push(Score { net_ms: times.net(index), ..candidate.score.clone() });
             }
         }
-        Ok(candidates)
+        Ok(Timed { rows, times, verdict: Verdict::of(&scores, headless.gpu.is_software()) })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;
-
-    use tetraprobe_probes::storage::Storage;
 
     use super::*;
 

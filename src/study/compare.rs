@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::UVec2;
-use tetraprobe_bake::checked::{FitTarget, fit};
+use tetraprobe_bake::checked::{self, FitTarget};
 use tetraprobe_bake::place::layout::grid_sizes;
 use tetraprobe_bake::trace::Tracer;
 use tetraprobe_bake::{BakeSettings, bake_watched};
@@ -15,27 +15,36 @@ use tetraprobe_probes::io::kind::Kind;
 use tetraprobe_probes::io::output;
 use tetraprobe_probes::layout::Layout;
 use tetraprobe_probes::lighting::Finish;
-use tetraprobe_probes::lighting::accuracy::Accuracy;
+use tetraprobe_probes::lighting::accuracy::{Accuracy, WORST_ROOMS, Yardstick};
 use tetraprobe_probes::mix::Mix;
 use tetraprobe_probes::progress::Observer;
 use tetraprobe_probes::storage::Storage;
-use tetraprobe_scene::sun;
 
-use super::causes::Causes;
+use super::causes::Chosen;
 use super::conditions::Conditions;
 use super::density::Density;
 use super::headless::HeadlessRenderer;
-use super::pictures::{Comparison, FRAMES, REFERENCE_PICTURE, Row, picture_names};
-use super::report::{self, Chosen, ReferenceFacts, Report};
-use super::truth::GroundTruth;
+use super::pictures::{Comparison, Measured, REFERENCE_PICTURE, Row, picture_names};
+use super::report::{self, ReferenceFacts, Report};
+use super::truth::{self, GroundTruth};
+use super::{
+    contrast,
+    maps::Maps,
+    score::Score,
+    surfaces::{Shot, with_pixels},
+    timing::{self, PassTimes},
+    verdict::Verdict,
+};
 use crate::camera::framing::camera_for;
 use crate::camera::tracer::CameraTracer;
 use crate::camera::under_mix;
 use crate::gpu::Gpu;
+use crate::gpu::timer::Timer;
 use crate::picture;
+use crate::render::{Frame, Side};
 
-/// Another mode is advised only if it has at most this fraction of the chosen one's error.
-const CLEARLY_BETTER: f32 = 0.85;
+/// Timed frames for each row.
+const FRAMES: u16 = 12;
 /// Memory for each pixel of the reference and the renderer, as measured with a software driver.
 const BYTES_PER_PIXEL: u64 = 300;
 /// Memory for each pixel of a picture's file. All files are held until the report is written.
@@ -78,7 +87,7 @@ pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: 
     }
     let tracer = &under_mix(layered.clone(), request.mix.as_ref())?;
     let camera_tracer = CameraTracer::new(tracer.clone());
-    let headless = HeadlessRenderer::new(gpu, &camera_tracer, camera_for(tracer), request.size, true)?;
+    let mut headless = HeadlessRenderer::new(gpu, &camera_tracer, camera_for(tracer), request.size, true)?;
     // The modes may depend on the probes. Most mistakes show without them, and so before the bake.
     request.check_pictures(&[])?;
     let mut set = match request.probes.take() {
@@ -91,32 +100,75 @@ pub fn compare(gpu: &Gpu, layered: Arc<Tracer>, mut request: Request, observer: 
     let (modes, target) = request.choose_modes(set.layout())?;
     request.check_pictures(&modes)?;
 
-    let mut comparison = observer.watch("tracing the reference", |progress| {
-        Comparison::new(headless, &camera_tracer, request.folder, request.reference_paths, progress)
+    let camera = headless.camera;
+    headless.renderer.submit(gpu, &Frame::of(camera, Side::Kept), &mut Timer::off())?;
+    let normals = &headless.renderer.normals(gpu)?;
+    let shot = Shot { camera_tracer: &camera_tracer, camera, size: request.size, normals };
+    let lattice = truth::lattice(&shot, contrast::PIXELS)?;
+    let truth = &observer.watch("tracing the reference", |progress| {
+        GroundTruth::trace_with_cache(tracer, camera.eye, lattice, request.reference_paths, progress)
     })?;
-    let (results, clock) = comparison.rows(&set, &modes, target.finish)?;
-    let truth = &comparison.truth;
-    let causes =
-        observer.watch("splitting the error", |progress| Causes::measure(tracer, truth, &set, target, progress))?;
+    let maps = Maps::new(truth, shot.surfaces(shot.size), tracer)?;
+    let mut comparison = Comparison::new(headless, &camera_tracer, truth, maps, request.folder)?;
+    let yardstick = Yardstick::of(&set);
+
+    let (measured, notes, lighting) = observer.watch("measuring the modes", |progress| {
+        progress.expect(modes.len() as u64);
+        let mut measured = Vec::new();
+        let mut notes = Vec::new();
+        let mut chosen = None;
+        for &mode in &modes {
+            let mut lighting = checked::lighting(&set, mode, target.finish)?;
+            measured.extend(comparison.measure(&mut lighting, &yardstick)?);
+            notes.extend(lighting.caveat());
+            chosen = chosen.or((mode == target.mode).then_some(lighting));
+            progress.advance(1)?;
+        }
+        Ok::<_, Error>((measured, notes, chosen.expect("the chosen mode is among the modes")))
+    })?;
+    let whole =
+        set.structure.volume().and_then(|_| Accuracy::as_stored(&yardstick, &lighting, target.storage, WORST_ROOMS));
+    let chosen = observer.watch("splitting the error", |progress| {
+        Chosen::measure(tracer, truth, &set, lighting, target.storage, progress)
+    })?;
+
+    let timed_size = with_pixels(request.size, timing::size_for(gpu, request.size).element_product());
+    let passes: Vec<_> = measured.iter().map(|it| &it.pass).collect();
+    let times = comparison.headless.time(&passes, timed_size, FRAMES.into())?;
+    let (results, scores) = with_times(measured, &times);
     let report = Report {
         scene: tracer.scene.name.clone(),
         probes: set.describe(),
         size: request.size.into(),
-        conditions: Conditions::new(gpu, clock, FRAMES),
+        timed_size: timed_size.into(),
+        conditions: Conditions::new(gpu, times.rounds.clock, FRAMES),
         reference: ReferenceFacts {
-            points: truth.points.len(),
+            points: truth.count(),
             paths: truth.paths,
-            noise: truth.noise,
+            noise: truth.noise(),
+            contrast_noise: comparison.contrast.noise,
             picture: REFERENCE_PICTURE,
         },
-        chosen: advise(tracer, &results, target, causes)?,
-        whole: Accuracy::measure(&set, &fit(&set, target)?),
-        notes: modes.iter().filter(|_| !request.settings.raw).filter_map(|mode| mode.caveat(&set.structure)).collect(),
+        verdict: Verdict::of(&scores, gpu.is_software()),
+        chosen,
+        whole,
+        notes,
         grids: request.sweep_grids(tracer, truth, &set, &modes, observer)?,
         results,
     };
     report.save(request.folder, comparison.pictures)?;
     Ok(report)
+}
+
+fn with_times(measured: Vec<Measured>, times: &PassTimes) -> (Vec<Row>, Vec<Score>) {
+    let timed = |(index, Measured { row, score, .. })| {
+        (Row { time: times.summary(index), ..row }, Score { net_ms: times.net(index), ..score })
+    };
+    let (mut rows, scores): (Vec<Row>, Vec<Score>) = measured.into_iter().enumerate().map(timed).unzip();
+    for (row, own) in rows.iter_mut().zip(&scores) {
+        row.unbeaten = !scores.iter().any(|other| other.beats(own));
+    }
+    (rows, scores)
 }
 
 impl Request<'_> {
@@ -173,15 +225,4 @@ impl Request<'_> {
         }
         Ok(rows)
     }
-}
-
-fn advise(tracer: &Tracer, results: &[Row], target: FitTarget, causes: Causes) -> Result<Chosen> {
-    let mode = target.mode.name();
-    let storage = target.storage.name();
-    let chosen = results.iter().find(|row| (row.mode, row.storage) == (mode, storage));
-    let error = chosen.ok_or_else(|| Error::Invalid(format!("{mode} was not measured")))?.error;
-    let best = results.iter().min_by(|a, b| a.error.total_cmp(&b.error));
-    let better = best.filter(|best| best.error < CLEARLY_BETTER * error).map(|best| best.mode);
-    let advice = causes.advice(better, sun::extract(&tracer.scene.environment).is_some());
-    Ok(Chosen { mode, storage, error, causes, advice })
 }

@@ -7,7 +7,7 @@ use tetraprobe_probes::error::Result;
 use tetraprobe_probes::lighting::error::rms_error;
 use tetraprobe_probes::progress::Progress;
 
-use super::truth::{Shot, SurfacePoint};
+use super::surfaces::{SurfacePoint, Surfaces};
 
 /// The denoising filter gets one more level for each of these numbers that a pixel's paths are still below.
 const FILTER_BELOW_PATHS: [u32; 4] = [8192, 1024, 128, 16];
@@ -24,16 +24,8 @@ pub struct Reference<'a> {
 }
 
 impl<'a> Reference<'a> {
-    pub fn new(shot: &Shot<'a, '_>) -> Self {
-        let pixels = shot.size.element_product() as usize;
-        let points = (0..pixels).into_par_iter().map(|pixel| shot.surface_at(pixel)).collect();
-        Self {
-            tracer: &shot.camera_tracer.tracer,
-            size: shot.size,
-            points,
-            halves: vec![[Vec3::ZERO; 2]; pixels],
-            paths: 0,
-        }
+    pub fn new(tracer: &'a Tracer, Surfaces { size, points }: Surfaces) -> Self {
+        Self { tracer, size, halves: vec![[Vec3::ZERO; 2]; points.len()], points, paths: 0 }
     }
 
     /// Adds `pairs` paths to each half of each pixel.
@@ -82,7 +74,7 @@ impl<'a> Reference<'a> {
             for step in (0..9).map(|i| IVec2::new(i % 3 - 1, i / 3 - 1)) {
                 let at = (center + stride * step).clamp(IVec2::ZERO, size - 1);
                 let Some(other) = &self.points[(at.x + at.y * size.x) as usize] else { continue };
-                if is_on_same_surface(point, other) {
+                if point.shares_surface_with(other) {
                     let weight = (2 - step.abs()).element_product() as f32;
                     sums = [0, 1].map(|half| sums[half] + weight * halves[other.pixel][half]);
                     total += weight;
@@ -92,10 +84,4 @@ impl<'a> Reference<'a> {
         };
         self.points.par_iter().map(|point| point.as_ref().map_or([Vec3::ZERO; 2], smooth)).collect()
     }
-}
-
-/// Whether the normals are within about 14° of each other, and `other` within about 12° of the tangent plane.
-fn is_on_same_surface(point: &SurfacePoint, other: &SurfacePoint) -> bool {
-    let offset = other.position - point.position;
-    other.normal.dot(point.normal) > 0.97 && offset.dot(point.normal).powi(2) <= 0.04 * offset.length_squared()
 }

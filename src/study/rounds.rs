@@ -73,7 +73,8 @@ impl Rounds {
         if all > 0.0 { idle / all } else { 0.0 }
     }
 
-    fn pass_times(&self, candidate: usize) -> Vec<f64> {
+    /// A candidate's time in each round.
+    pub fn pass_times(&self, candidate: usize) -> Vec<f64> {
         self.samples[candidate].iter().map(Sample::pass_ms).collect()
     }
 
@@ -108,13 +109,14 @@ impl<'a> PendingRounds<'a> {
         Self { stopwatch, gpu, draw, random: Sampler::new(0, 0), quickest_ms, samples, rounds }
     }
 
-    /// Keeps the GPU busy for [`WARM_UP`], and leaves its queue full for the first timed round.
+    /// Keeps the GPU busy for [`WARM_UP`], and leaves its queue full for the first timed round. A software renderer
+    /// has no clock to raise.
     fn warm_up(&mut self) -> Result<()> {
         // Drivers compile during a pipeline's first draw, while the GPU idles.
         self.run_round(None)?;
         self.drain()?;
         let started = Instant::now();
-        while started.elapsed() < WARM_UP {
+        while started.elapsed() < WARM_UP && !self.gpu.is_software() {
             self.run_round(None)?;
         }
         Ok(())

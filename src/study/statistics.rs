@@ -29,6 +29,12 @@ fn percentile(sorted: &[f64], share: f64) -> f64 {
     below + place.fract() * (above - below)
 }
 
+/// Each time, less the `floor` of its round. A pass that noise has put below the floor keeps a sliver of its time.
+pub fn net(times: impl IntoIterator<Item = f64>, floor: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    const SLIVER: f64 = 0.01;
+    times.into_iter().zip(floor).map(|(time, floor)| (time - floor).max(SLIVER * time)).collect()
+}
+
 /// How many times as long one pass takes as another.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Ratio {
@@ -106,6 +112,13 @@ mod tests {
         assert_eq!(against_drift(&[0.8, 0.9, 0.9, 0.9, 0.9, 0.95]).to_string(), "0.90 (0.80-0.95)");
         assert_eq!(against_drift(&[0.8, 0.9, 0.9, 0.9, 0.9, 1.05]).to_string(), "no clear difference (0.80-1.05)");
         assert_eq!(against_drift(&[0.5; 5]).to_string(), "0.50 (too few frames)");
+    }
+
+    #[test]
+    fn a_fixed_cost_does_not_pull_a_net_ratio_toward_one() {
+        let floor = [5.0, 10.0, 5.0];
+        assert_eq!(Ratio::of(net([7.0, 14.0, 7.0], floor), net([6.0, 12.0, 6.0], floor)).median, 2.0);
+        assert!(net([4.0], floor)[0] > 0.0);
     }
 
     #[test]

@@ -149,7 +149,7 @@ impl Shown {
             table.add([
                 Cell::new(series.name).color(timings::color(index)),
                 series.time_cell(),
-                series.ratio_cell(baseline),
+                series.ratio_cell(baseline, None),
                 bytes,
             ]);
         }

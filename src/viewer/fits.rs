@@ -116,7 +116,7 @@ impl Fits {
 
     /// The mode's mean relative error on surfaces, or else in the air.
     pub fn error(&self, mode: Mode, storage: Storage) -> Option<f32> {
-        self.accuracy(mode, storage).and_then(|accuracy| accuracy.surfaces.or(accuracy.air))
+        self.accuracy(mode, storage).and_then(Accuracy::headline)
     }
 
     /// The size of the mode's textures, as text.

@@ -13,7 +13,7 @@ use tetraprobe_probes::storage::Storage;
 use super::fits::Fits;
 use super::memo::Memo;
 use super::settings::Settings;
-use super::timings::PassTimes;
+use super::timings::{PassTimes, Series};
 use super::trials::Trials;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Method;
@@ -22,6 +22,8 @@ use crate::render::{Pass, Renderer};
 
 /// How soon the device is asked again for timestamps that have not arrived.
 const STAMPS_DUE: Duration = Duration::from_millis(100);
+/// A mode counts as timed once it has this many samples. Six give a ratio its interval.
+const ENOUGH_SAMPLES: usize = 8;
 
 /// What a mode's time depends on. Times that were taken under different conditions cannot be compared.
 #[derive(PartialEq)]
@@ -35,7 +37,7 @@ struct Conditions {
 
 pub struct Profiler {
     pub timer: Timer<Pass>,
-    /// One series for each of `Mode::all`.
+    /// One series for each of `Mode::all`, and then one for the empty pass.
     pub trials: Trials,
     pub pass_times: PassTimes,
     conditions: Memo<Conditions>,
@@ -56,7 +58,7 @@ impl Profiler {
     pub fn new(gpu: Option<&Gpu>) -> Self {
         Self {
             timer: gpu.map_or_else(Timer::off, Timer::new),
-            trials: Trials::new(gpu, Mode::all().iter().map(|mode| mode.name())),
+            trials: Trials::new(gpu, Mode::all().iter().map(|mode| mode.name()).chain(["empty pass"])),
             pass_times: PassTimes::default(),
             conditions: Memo::default(),
         }
@@ -65,6 +67,19 @@ impl Profiler {
     /// Whether times would mean nothing while the cores trace or fit.
     pub fn needs_idle_cores(&self, gpu: &Gpu) -> bool {
         gpu.is_software() || self.trials.clock().timer == Method::Wall
+    }
+
+    pub fn series(&self, mode: Mode) -> &Series {
+        &self.trials.timings.series[mode.index()]
+    }
+
+    /// The times of the empty pass.
+    pub fn floor(&self) -> &Series {
+        &self.trials.timings.series[Mode::all().len()]
+    }
+
+    pub fn has_timed(&self, mode: Mode) -> bool {
+        self.series(mode).net_times(Some(self.floor())).len() >= ENOUGH_SAMPLES
     }
 
     /// Forgets the modes' times if the conditions have changed.
@@ -89,11 +104,11 @@ impl Profiler {
         if self.timer.awaits_device() {
             ui.ctx().request_repaint_after(STAMPS_DUE);
         }
-        let ready = |index: usize| fits.pass(Mode::all()[index]).filter(|pass| modes.contains(&pass.lookup.mode));
-        if let Some(index) = self.trials.due(ui, |index| ready(index).is_some())
-            && let Some(pass) = ready(index)
-        {
-            self.trials.run(gpu, index, |encoder, stamps| renderer.draw_trial(encoder, pass, stamps))?;
+        let ready = |index: usize| fits.pass(*Mode::all().get(index).filter(|mode| modes.contains(mode))?);
+        let is_any_ready = modes.iter().any(|&mode| fits.pass(mode).is_some());
+        let is_wanted = |index: usize| ready(index).is_some() || index == Mode::all().len() && is_any_ready;
+        if let Some(index) = self.trials.due(ui, is_wanted) {
+            self.trials.run(gpu, index, |encoder, stamps| renderer.draw_trial(encoder, ready(index), stamps))?;
         }
         Ok(())
     }

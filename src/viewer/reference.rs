@@ -15,7 +15,7 @@ use super::task::{Task, Waker};
 use crate::gpu::Gpu;
 use crate::render::Renderer;
 use crate::study::reference::Reference;
-use crate::study::truth::Shot;
+use crate::study::surfaces::Shot;
 
 /// Paths for each pixel at which tracing stops.
 const MOST_PATHS: u32 = 16_384;
@@ -112,7 +112,7 @@ impl LiveReference {
 }
 
 fn converge(shot: &Shot, progress: &Progress, send: impl Fn(Result<Traced>)) {
-    let mut reference = Reference::new(shot);
+    let mut reference = Reference::new(&shot.camera_tracer.tracer, shot.surfaces(shot.size));
     while reference.paths < MOST_PATHS && reference.refine((reference.paths / 8).clamp(1, 64), progress).is_ok() {
         let (irradiance, noise) = reference.resolve();
         let floor = error_floor(reference.points.iter().flatten().map(|point| irradiance[point.pixel]));

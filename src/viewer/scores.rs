@@ -9,14 +9,18 @@ use super::profiler;
 use super::session::Session;
 use super::settings::{Settings, Technique};
 use super::table::{Cell, Table};
-use super::timings::{self, RATIO_TIP};
+use super::timings;
 use crate::gpu::Gpu;
-use crate::study::statistics::Ratio;
+use crate::study::score::Score;
+use crate::study::verdict::Verdict;
 
 const HEADINGS: [(&str, &str); 5] = [
     ("mode", "How the probes around a point are blended"),
     ("GPU ms", "The median time of the probe pass alone, for the whole picture"),
-    ("ratio", RATIO_TIP),
+    (
+        "ratio",
+        "The time over that of trilinear, or of the default mode, both less an empty pass, with its 95% interval",
+    ),
     ("error", "The mean relative error of the irradiance on surfaces, against the path tracer, over the whole scene"),
     ("bytes", "All the textures that the look-up reads"),
 ];
@@ -36,7 +40,7 @@ impl Scores<'_> {
     }
 
     fn series(&self, mode: Mode) -> &timings::Series {
-        &self.session.profiler.trials.timings.series[mode.index()]
+        self.session.profiler.series(mode)
     }
 
     fn accuracy(&self, mode: Mode) -> Option<&Accuracy> {
@@ -67,13 +71,13 @@ impl Scores<'_> {
             let is_shown = self.settings.shown_modes().any(|shown| shown == mode);
             let error = self.accuracy(mode).zip(self.error(mode));
             let bytes = self.session.fits.pass(mode).zip(self.session.fits.bytes(mode));
-            let caveat = self.session.baking.probes().and_then(|probes| mode.caveat(&probes.structure));
+            let caveat = self.caveat(mode);
             let name = format!("{mode}{}", if caveat.is_some() { " ¹" } else { "" });
             let tip = format!("{}\n{}", mode.0.summary, caveat.unwrap_or_default());
             let cells = [
                 Cell::new(name).color(timings::color(mode.index())).tip(tip.trim_end()),
                 series.time_cell(),
-                series.ratio_cell(self.series(self.baseline())),
+                series.ratio_cell(self.series(self.baseline()), Some(self.session.profiler.floor())),
                 error.map_or(Cell::blank(), |(accuracy, error)| Cell::new(percent(error)).tip(accuracy.means())),
                 bytes.map_or(Cell::blank(), |(pass, bytes)| {
                     Cell::new(bytes).tip(format!(
@@ -98,33 +102,37 @@ impl Scores<'_> {
     }
 
     /// The footnote of the modes that cannot read an adaptive probe volume.
-    pub fn footnote(&self) -> Option<&'static str> {
-        let structure = &self.session.baking.probes()?.structure;
+    fn footnote(&self) -> Option<&'static str> {
         let modes = profiler::listed_modes(self.settings, self.session.layout());
         modes
-            .iter()
-            .any(|mode| mode.caveat(structure).is_some())
-            .then_some("¹ Reads one coarse uniform grid, and not the nested ones.")
+            .into_iter()
+            .any(|mode| self.caveat(mode).is_some())
+            .then_some("¹ Reads one uniform grid without walls, and not the nested ones.")
     }
 
-    /// A sentence that compares the time and the error of the two sides.
-    pub fn verdict(&self) -> Option<String> {
-        let mut sides: [Mode; 2] = self.settings.shown_modes().collect::<Vec<_>>().try_into().ok()?;
-        let ratio = |[a, b]: [Mode; 2]| Ratio::of(self.series(a).times(), self.series(b).times());
-        ratio(sides).interval.filter(|_| sides[0] != sides[1])?;
-        if ratio(sides).median < 1.0 {
-            sides.reverse();
-        }
-        let [slower, quicker] = sides;
-        let ratio = ratio(sides);
-        let time = match ratio.clear {
-            true => format!("{slower} takes {:.2}× as long as {quicker}", ratio.median),
-            false => format!("No clear difference in time between {slower} and {quicker}"),
+    fn caveat(&self, mode: Mode) -> Option<String> {
+        self.session.fits.lighting(mode)?.caveat()
+    }
+
+    /// Which of the modes that have been timed to use. It takes two, or all that the table lists.
+    pub fn verdict(&self, gpu: &Gpu) -> Option<Verdict> {
+        let Session { fits, profiler, .. } = self.session;
+        let listed = profiler::listed_modes(self.settings, self.session.layout());
+        let score = |&mode: &Mode| {
+            let net_ms = self.series(mode).net_times(Some(profiler.floor()));
+            Some(Score { net_ms, scene_error: self.error(mode), ..Score::of(fits.lighting(mode)?, fits.pass(mode)?) })
         };
-        let errors = self.error(slower).zip(self.error(quicker));
-        let errors =
-            errors.map(|(own, other)| format!(", for an error of {} against {}", percent(own), percent(other)));
-        Some(format!("{time}{}.", errors.unwrap_or_default()))
+        let scores: Vec<Score> = listed.iter().filter(|&&mode| profiler.has_timed(mode)).filter_map(score).collect();
+        Verdict::of(&scores, gpu.is_software()).filter(|_| scores.len() >= listed.len().min(2))
+    }
+
+    /// `source`, which says where the times come from, and then their floor and the table's footnote.
+    pub fn footnotes(&self, source: String) -> String {
+        let profiler = &self.session.profiler;
+        let floor =
+            profiler.floor().summary().map(|floor| format!(" An empty pass takes {} ms.", rounded(floor.median_ms)));
+        let footnote = self.footnote().map(|footnote| format!(" {footnote}"));
+        [Some(source), floor, footnote].into_iter().flatten().collect()
     }
 
     /// Why figures are missing from the table, if any are.
@@ -158,15 +166,15 @@ impl Scores<'_> {
         let session = self.session;
         let size = self.session.picture_size();
         let caption = format!(
-            "Probe pass at {}×{} in {}, with {} of {}. Ratios are to {}. {} {}",
+            "Probe pass at {}×{} in {}, with {} of {}. Ratios are to {}, net of an empty pass. {} {}",
             size.x,
             size.y,
             self.settings.storage.name(),
             session.describe_probes(),
             session.scene().name,
             self.baseline(),
-            session.profiler.trials.method(gpu),
-            self.footnote().unwrap_or_default(),
+            self.footnotes(session.profiler.trials.method(gpu)),
+            self.verdict(gpu).map(|verdict| verdict.to_string()).unwrap_or_default(),
         );
         self.table().markdown(caption.trim_end())
     }

@@ -2,6 +2,8 @@
 
 use egui::{Color32, RichText, Ui};
 
+use crate::study::markdown;
+
 #[derive(Default)]
 pub struct Cell {
     text: String,
@@ -75,24 +77,9 @@ impl Table {
 
     /// The table as Markdown, with `caption` as a paragraph below it.
     pub fn markdown(&self, caption: &str) -> String {
-        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-        let mut lines: Vec<String> =
-            self.rows.iter().map(|row| line(row.iter().map(|cell| escape(&cell.text)).collect())).collect();
-        lines.insert(1, line(vec!["---".into(); self.rows[0].len()]));
-        format!("{}\n{}\n", lines.concat(), escape(caption))
+        let texts = |row: &Vec<Cell>| row.iter().map(|cell| cell.text.clone()).collect();
+        format!("{}\n\n{}\n", markdown::table(self.rows.iter().map(texts)), markdown::escape(caption))
     }
-}
-
-/// Keeps the names of files and adapters from being read as Markdown or HTML.
-fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for character in text.chars() {
-        if "\\`*_[]<>|~&$!#".contains(character) {
-            escaped.push('\\');
-        }
-        escaped.push(if character.is_control() { ' ' } else { character });
-    }
-    escaped
 }
 
 #[cfg(test)]

@@ -10,12 +10,12 @@ use tetraprobe_probes::io::format::rounded;
 use super::table::Cell;
 use super::widgets::note;
 use crate::render::Pass;
-use crate::study::statistics::{Ratio, Summary};
+use crate::study::statistics::{self, Ratio, Summary};
 
 /// The number of recent samples that each figure is taken over.
 const KEPT: usize = 120;
-const COLORS: [u32; 10] =
-    [0x9aa5b1, 0xf2994a, 0xbb86fc, 0x4fc3f7, 0xeb5757, 0xf2c94c, 0x6fcf97, 0xff8ac2, 0x2d9cdb, 0xc0ca33];
+const COLORS: [u32; 11] =
+    [0x9aa5b1, 0xf2994a, 0xbb86fc, 0x4fc3f7, 0xeb5757, 0xf2c94c, 0x6fcf97, 0xff8ac2, 0x2d9cdb, 0xc0ca33, 0x5a6270];
 
 pub const RATIO_TIP: &str = "The time over that of trilinear, or of the default mode, with its 95% confidence interval";
 
@@ -57,11 +57,17 @@ impl Series {
         })
     }
 
-    pub fn ratio_cell(&self, baseline: &Self) -> Cell {
-        if self.points.is_empty() || baseline.points.is_empty() {
+    /// The times less those of the empty pass, if that is timed too.
+    pub fn net_times(&self, floor: Option<&Self>) -> Vec<f64> {
+        floor.map_or_else(|| self.times().collect(), |floor| statistics::net(self.times(), floor.times()))
+    }
+
+    pub fn ratio_cell(&self, baseline: &Self, floor: Option<&Self>) -> Cell {
+        let [own, base] = [self, baseline].map(|series| series.net_times(floor));
+        if own.is_empty() || base.is_empty() {
             return Cell::blank();
         }
-        let ratio = Ratio::of(self.times(), baseline.times());
+        let ratio = Ratio::of(own, base);
         match ratio.interval {
             _ if self.name == baseline.name => Cell::new(1),
             Some([low, high]) if ratio.clear => {

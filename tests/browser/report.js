@@ -1,21 +1,40 @@
-// Uses a report's page as a reader would: node report.js index.html [screenshot.png]
+// Uses a report's page as a reader would: node report.js index.html
 
 import { pathToFileURL } from "node:url";
 import { report } from "./chromium.js";
 
-const [path, screenshot] = process.argv.slice(2);
-await report(pathToFileURL(path).href, async (page) => {
+await report(pathToFileURL(process.argv[2]).href, async (page) => {
+  const pictures = async () => {
+    await page.evaluate(() => Promise.all([...document.images].map((image) => image.decode())));
+    return page.evaluate(() => [...document.images].map((image) => image.getAttribute("src")));
+  };
+  const shown = async () => ({
+    menus: [await page.inputValue("#left"), await page.inputValue("#right")],
+    pictures: await pictures(),
+  });
+  const found = { title: await page.textContent("h1"), verdict: await page.textContent("#verdict p"), first: await shown() };
+  found.starred = await page.locator("#rows button", { hasText: "★" }).allTextContents();
+
   await page.getByRole("button", { name: "Error" }).click();
-  await page.selectOption("#right", { label: "error of tetrahedral f16" });
+  found.sorted = (await page.locator("#rows td:nth-child(2)").allTextContents()).map(parseFloat);
+  await page.selectOption("#right", "trilinear f16");
+  await page.getByLabel("false contrast").check();
   const wipe = await page.locator("#wipe").boundingBox();
   await page.click("#divider", { position: { x: wipe.width / 4, y: 20 } });
-  await page.evaluate(() => Promise.all([...document.images].map((image) => image.decode())));
-  if (screenshot) await page.screenshot({ path: screenshot, fullPage: true });
-  return {
-    title: await page.textContent("h1"),
-    sorted: (await page.locator("#rows td:nth-child(3)").allTextContents()).map(parseFloat),
-    pictures: await page.evaluate(() => [...document.images].map((image) => image.getAttribute("src"))),
-    divider: ((await page.locator("#line").boundingBox()).x - wipe.x) / wipe.width,
-    dots: [await page.locator("#time-plot circle").count(), await page.locator("#memory-plot circle").count()],
-  };
+  found.divider = ((await page.locator("#line").boundingBox()).x - wipe.x) / wipe.width;
+  await page.getByRole("button", { name: "nearest f32" }).press("Enter");
+  found.picked = await shown();
+  await page.goto("about:blank");
+  await page.goBack();
+  found.afterBack = await shown();
+  found.dots = [await page.locator("#time-plot circle").count(), await page.locator("#memory-plot circle").count()];
+
+  await page.setViewportSize({ width: 360, height: 640 });
+  await page.locator("#rows tr:last-child td:last-child").click();
+  found.phone = await page.evaluate(() => ({
+    overflows: document.documentElement.scrollWidth > innerWidth,
+    pictureInView: document.getElementById("wipe").getBoundingClientRect().top >= 0,
+    plotTextHeight: document.querySelector("svg text").getBoundingClientRect().height,
+  }));
+  return found;
 });

@@ -24,7 +24,10 @@ fn bench_has_a_row_for_each_storage_raw_and_fitted_with_either_timer() {
         for row in rows {
             let median = row["median_ms"].as_f64().unwrap();
             assert!(median > 0.0 && row["p95_ms"].as_f64().unwrap() >= median);
+            let [floor, net] = ["floor_ms", "net_ms"].map(|key| row[key].as_f64().unwrap());
+            assert!(floor > 0.0 && net > 0.0 && net < median, "{row}");
         }
+        assert_eq!(report["verdict"]["mode"], "tetrahedral", "hardware's leaks were not measured");
     }
 }
 
@@ -45,6 +48,33 @@ fn each_ratio_has_an_interval_unless_there_are_too_few_frames() {
     }
     let text = folder.run(&format!("{line} --frames 2"));
     assert!(text.contains("(too few frames)") && text.contains(report["driver"].as_str().unwrap()), "{text}");
+    assert!(text.contains("The floor is ") && text.rsplit("\n\n").next().unwrap().starts_with("Use "), "{text}");
+}
+
+#[test]
+fn gpu_report_finds_this_adapter_right_and_replaces_only_its_own_files() {
+    let folder = Folder::new();
+    let line = "gpu-report -o out --sizes 64x36,128x72 --frames 1 --samples 16";
+    let page = folder.run(line);
+    assert!(page.contains("Every result is right") && page.contains("paper, RX 5700"), "{page}");
+    assert!(folder.text("out/gpu-report.md").starts_with(page.trim_end()));
+
+    let report = folder.read_json("out/gpu-report.json");
+    let count = |key: &str| report[key].as_array().unwrap().len();
+    let look_ups: usize = tetraprobe::Mode::all().iter().map(|mode| mode.storages().len()).sum();
+    assert_eq!(["faults", "agreement", "timings", "roots"].map(count), [0, 3 * look_ups, 4, 16]);
+    assert!(report["timings"][3]["probes"].as_str().unwrap().contains("nested grids"));
+    let lit_share = |name: &str, half: usize| {
+        let bytes = image::open(folder.path(name)).unwrap().into_rgb8().into_raw();
+        let half = bytes.chunks(bytes.len() / 2).nth(half).unwrap();
+        half.iter().filter(|&&byte| byte > 8).count() as f32 / half.len() as f32
+    };
+    assert!(lit_share("out/room.png", 0) > 0.9 && lit_share("out/yard.png", 1) > 0.9);
+    assert!(lit_share("out/hut.png", 0) == 0.0 && lit_share("out/hut.png", 1) > 0.05);
+
+    // The page is checked last, so the other files have passed as its own.
+    folder.write("out/gpu-report.md", folder.text("out/gpu-report.md") + "My notes");
+    folder.refuses(line, 1, &["gpu-report.md", "edited"]);
 }
 
 #[test]
@@ -57,7 +87,8 @@ fn bench_sweeps_grids_and_sizes_and_traces_each_pass() {
     let trace = folder.read_json("t.json");
     let passes = trace["traceEvents"].as_array().unwrap().iter().filter(|event| event["ph"] == "X");
     let spans: Vec<[f64; 2]> = passes.map(|event| ["ts", "dur"].map(|key| event[key].as_f64().unwrap())).collect();
-    assert_eq!(spans.len(), 12);
+    // Each case has three frames of the mode, and three of the empty pass.
+    assert_eq!(spans.len(), 24);
     assert!(spans.windows(2).all(|pair| pair[0][0] + pair[0][1] <= pair[1][0] + 1e-3));
 }
 

@@ -65,7 +65,7 @@ fn the_exported_look_up_gives_the_same_light_in_webgl() {
 #[cfg(feature = "gpu")]
 #[test]
 fn the_page_works_offline_and_keeps_names_as_text() {
-    use crate::compare::{QUICK, lamp_over_floor, numbers};
+    use crate::compare::{QUICK, lamp_over_floor};
 
     const NAME: &str = "<!--<script>&amp;<img\u{a0}src=x>.toml";
     let folder = lamp_over_floor(NAME);
@@ -74,16 +74,23 @@ fn the_page_works_offline_and_keeps_names_as_text() {
     let rows = folder.read_json("report/results.json")["results"].take();
     let count = rows.as_array().unwrap().len();
     assert_eq!(String::from_utf8(folder.read("report/results.csv")).unwrap().lines().count(), count + 1);
-    // Nothing can beat the fastest row.
-    let times = numbers(&rows, "median_ms");
-    assert_eq!(rows[(0..count).min_by(|&a, &b| times[a].total_cmp(&times[b])).unwrap()]["unbeaten"], true);
+    let verdict = folder.read_json("report/results.json")["verdict"].take();
+    let [mode, storage] = ["mode", "storage"].map(|key| verdict[key].as_str().unwrap());
 
     let page = browse("report.js", &[folder.path("report/index.html")]);
     assert!(page["title"].as_str().unwrap().starts_with(NAME), "{page}");
     assert_eq!(page["errors"], json!([]));
     assert!(page["requests"].as_array().unwrap().iter().all(|url| url.as_str().unwrap().starts_with("file:")));
     assert!(page["sorted"].as_array().unwrap().iter().map(Value::as_f64).is_sorted());
-    assert_eq!(page["pictures"], json!(["tetrahedral-f16-error.png", "tetrahedral-f16.png"]));
+    assert_eq!(page["verdict"], verdict["why"]);
+    assert_eq!(page["starred"], json!([format!("{mode} {storage} ★")]));
+    assert_eq!(page["first"]["pictures"], json!(["reference.png", format!("{mode}-{storage}.png")]));
+    let pictures = ["trilinear-f16-contrast.png", "nearest-f32-contrast.png"];
+    assert_eq!(page["picked"], json!({"menus": ["nearest f32", "trilinear f16"], "pictures": pictures}));
+    assert_eq!(page["afterBack"], page["picked"]);
+    let phone = &page["phone"];
+    assert!(phone["overflows"] == false && phone["pictureInView"] == true, "{phone}");
+    assert!(phone["plotTextHeight"].as_f64().unwrap() >= 12.0, "{phone}");
     assert!((page["divider"].as_f64().unwrap() - 0.25).abs() < 0.02);
     assert_eq!(page["dots"], json!([count, 8]));
 }

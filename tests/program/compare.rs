@@ -62,6 +62,31 @@ fn the_split_names_the_cause_that_was_planted() {
 }
 
 #[test]
+fn a_noisy_reference_adds_nothing_to_the_error() {
+    let folder = lamp_over_floor("a.toml");
+    folder.run("bake a.toml -o a.probes --grid 9x2x9");
+    let [noisy, clean] = [2, 1024].map(|paths| {
+        folder.json(&format!(
+            "compare a.toml --probes a.probes -o report --size 160x90 --modes trilinear --reference-samples {paths}"
+        ))
+    });
+    let [error, margin] = ["error", "error_margin"].map(|key| numbers(&noisy["results"], key)[0]);
+    let true_error = numbers(&clean["results"], "error")[0];
+    assert!(noisy["reference"]["noise"].as_f64().unwrap() > true_error, "{noisy}");
+    assert!((error - true_error).abs() < margin.max(0.1 * true_error), "{error} ± {margin}, and {true_error}");
+}
+
+#[test]
+fn the_report_ends_in_a_verdict_and_steps_have_more_false_contrast_than_a_blend() {
+    let folder = lamp_over_floor("a.toml");
+    let text = folder.run("compare a.toml -o report --size 160x90 --grid 12x2x12 --modes nearest,trilinear");
+    assert!(text.rsplit("\n\n").next().unwrap().starts_with("Use trilinear in "), "{text}");
+    assert_eq!(text.matches("<- use this").count(), 1);
+    let contrast = numbers(&folder.read_json("report/results.json")["results"], "false_contrast");
+    assert!(contrast[0] > 0.1 && contrast[0] > 2.0 * contrast[3], "{contrast:?}");
+}
+
+#[test]
 fn a_limit_fails_the_command_or_picks_the_grid() {
     let folder = lamp_over_floor("a.toml");
     folder.run(&format!("compare a.toml {QUICK} --modes tetrahedral --fail-above 60%"));

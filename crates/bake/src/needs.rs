@@ -166,7 +166,10 @@ fn lighting(set: &ProbeSet, mode: Mode, finish: Finish) -> u64 {
         // The file has the default mode's fit.
         Some(volume) if mode.with(Walls::Volume) == Mode::TETRAHEDRAL => volume.records() as u64 * 3 * PROBE,
         Some(volume) => fitting_volume(volume, mode),
-        None => on_layout(set, set.layout().count() as u64, mode, finish),
+        None => {
+            let stand_in = uniform::stand_in_grid(&set.structure, mode, finish);
+            on_layout(set, stand_in.map_or(set.layout().count(), |grid| grid.count()) as u64, mode, finish)
+        }
     }
 }
 

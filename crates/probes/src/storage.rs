@@ -47,6 +47,15 @@ impl Storage {
         }
     }
 
+    /// What it is, for someone who has not read the manual.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::F32 => "full floats, 112 bytes a probe: exact, and the most to fetch",
+            Self::F16 => "half floats, 64 bytes a probe: the same light to the eye",
+            Self::Compact => "mostly single bytes, 32 a probe: the same light to the eye, and more work to unpack",
+        }
+    }
+
     pub fn texels(self) -> usize {
         match self {
             Self::F32 => 7,

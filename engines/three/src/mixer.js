@@ -1,7 +1,7 @@
 // The pack on the GPU, and the pass that sums its light groups into the records that the look-up reads.
 
 import * as THREE from "three";
-import { HEADER_SLOTS, HEADER_TEXELS, MIX, RECORD_TEXELS, ROW_RECORDS, ROW_TEXELS } from "./shaders.js";
+import { HEADER_SLOTS, MIX, RECORD_TEXELS, ROW_RECORDS, ROW_TEXELS } from "./shaders.js";
 
 /** @import { Pack, Triple } from "./pack.js" */
 
@@ -41,7 +41,7 @@ export class Mixer {
     this.records = this.#target.texture;
     this.probeVolume = listTexture(pack.probeVolume);
     this.#lists = {
-      weights: listTexture(new Uint32Array(), HEADER_TEXELS + pack.groups.length),
+      weights: listTexture(new Uint32Array(), pack.groups.length),
       heads: listTexture(pack.heads, rows * ROW_RECORDS),
       entries: listTexture(pack.entries),
     };
@@ -59,7 +59,7 @@ export class Mixer {
     const texture = this.#lists.weights;
     const floats = new Float32Array(/** @type {Uint32Array} */ (texture.image.data).buffer);
     for (const [group, weight] of weights.entries()) {
-      const start = (HEADER_TEXELS + group) * TEXEL_WORDS;
+      const start = group * TEXEL_WORDS;
       if (weight.some((value, channel) => Math.fround(value) !== floats[start + channel])) {
         floats.set(weight, start);
         texture.needsUpdate = true;

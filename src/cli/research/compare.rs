@@ -6,7 +6,7 @@ use glam::UVec2;
 use tetraprobe_probes::blend::Mode;
 use tetraprobe_probes::error::{Result, ensure};
 use tetraprobe_probes::grid::size_text;
-use tetraprobe_probes::io::format::{percent, rounded};
+use tetraprobe_probes::io::format::{byte_size, percent, rounded};
 use tetraprobe_probes::io::text::printable;
 use tetraprobe_probes::storage::Storage;
 
@@ -15,11 +15,11 @@ use crate::cli::mixing::MixArgs;
 use crate::cli::options::{self, ModeList, ProbeArgs, SceneArgs};
 use crate::cli::values;
 use crate::gpu::Gpu;
+use crate::study::causes::Chosen;
 use crate::study::compare::{Request, Sweep, compare};
 use crate::study::density::Density;
 use crate::study::pictures::Row;
-use crate::study::report::{Chosen, PAGE, Report};
-use crate::study::truth;
+use crate::study::report::{PAGE, Report};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -48,7 +48,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = options::samples())]
     samples: Option<u32>,
     /// Light paths for each point of the path-traced reference
-    #[arg(long, value_name = "N", default_value_t = truth::PATHS, value_parser = options::samples())]
+    #[arg(long, value_name = "N", default_value_t = 512, value_parser = options::samples())]
     reference_samples: u32,
     /// Also bake these uniform grids, and plot error against memory [default: from an eighth as many probes to four
     /// times as many]
@@ -86,40 +86,54 @@ pub fn run(args: Args) -> Result<()> {
         },
     };
     let report = compare(&Gpu::headless()?, tracer, request, &Console)?;
+    console::note(format!("wrote {}", args.output.join(PAGE).display()));
     if args.json {
         console::print_json(&report)?;
     } else {
         console::print(text(&report))?;
     }
-    console::note(format!("wrote {}", args.output.join(PAGE).display()));
     let Chosen { mode, error, .. } = report.chosen;
     let limit = args.fail_above.unwrap_or(f32::INFINITY);
     ensure!(error <= limit, "the error of {mode} is {}, above the limit of {}", percent(error), percent(limit));
     Ok(())
 }
 
-fn cells(row: &Row) -> Vec<String> {
+fn cells(row: &Row, report: &Report) -> Vec<String> {
+    let is_advised = report.verdict.as_ref().is_some_and(|it| (it.mode, it.storage) == (row.mode, row.storage));
     vec![
         row.mode.into(),
         row.storage.into(),
         percent(row.error),
-        rounded(row.rmse.into()),
-        format!("{:.1}", row.psnr),
-        rounded(row.time.median_ms),
-        row.bytes_per_probe.to_string(),
-        if row.unbeaten { "*" } else { "" }.into(),
+        percent(row.false_contrast),
+        row.scene_error.map_or("unknown".into(), percent),
+        rounded(row.time.whole.median_ms),
+        rounded(row.time.net_ms),
+        byte_size(row.bytes as u64),
+        if is_advised { "<- use this" } else { "" }.into(),
     ]
 }
 
+/// What the columns mean, and what each mode is.
+fn legend(report: &Report) -> String {
+    let [width, height] = report.timed_size;
+    let floor = rounded(report.results[0].time.floor_ms);
+    let mut lines = vec![
+        format!("error: against a path tracer, in this view, without its noise of {}", percent(report.reference.noise)),
+        "false contrast: the share of the view with blotches or creases that the path tracer does not have".into(),
+        "whole scene: the mean error on surfaces everywhere".into(),
+        format!("net ms: the probe pass at {width}x{height}, less the {floor} ms of an empty pass"),
+    ];
+    let measured = Mode::all().iter().filter(|mode| report.results.iter().any(|row| row.mode == mode.name()));
+    lines.extend(measured.map(|mode| format!("{mode}: {}", mode.0.summary)));
+    lines.join("\n")
+}
+
 fn text(report: &Report) -> String {
-    let header = ["mode", "storage", "error", "RMSE", "PSNR dB", "median ms", "bytes/probe", ""];
+    let header = ["mode", "storage", "error", "false contrast", "whole scene", "median ms", "net ms", "memory", ""];
     let mut parts = vec![
         printable(&format!("{}, {}\n{}", report.scene, report.probes, report.conditions)),
-        console::table(2, &header, report.results.iter().map(cells)),
-        format!(
-            "* nothing beats it on error, time and bytes at once\nThe reference's own noise is {}.",
-            percent(report.reference.noise)
-        ),
+        console::table(2, &header, report.results.iter().map(|row| cells(row, report))),
+        legend(report),
     ];
     if !report.notes.is_empty() {
         parts.push(report.notes.join("\n"));
@@ -139,5 +153,6 @@ fn text(report: &Report) -> String {
         percent(causes.storage),
     ));
     parts.extend(report.whole.iter().map(|whole| format!("{mode} over the whole volume, mean {whole}")));
+    parts.extend(report.verdict.iter().map(ToString::to_string));
     parts.join("\n\n")
 }

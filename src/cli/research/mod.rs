@@ -3,6 +3,8 @@
 mod bench;
 mod compare;
 mod field;
+mod gpu_page;
+mod gpu_report;
 mod paper;
 mod timing_report;
 
@@ -11,10 +13,12 @@ use tetraprobe_probes::error::Result;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Measure each blend mode's error against a path-traced reference, and write a report
+    /// Find out which blend mode to use: measure each against a path tracer, and write a report
     Compare(compare::Args),
     /// Time each blend mode on the GPU
     Bench(bench::Args),
+    /// Check that this GPU gives the right light, time it, and write a page to share. It needs no files
+    GpuReport(gpu_report::Args),
     /// Show how each interpolation method rebuilds an implicit surface from a grid of samples
     Field(field::Args),
 }
@@ -23,6 +27,7 @@ pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Compare(args) => compare::run(args),
         Command::Bench(args) => bench::run(args),
+        Command::GpuReport(args) => gpu_report::run(args),
         Command::Field(args) => field::run(args),
     }
 }

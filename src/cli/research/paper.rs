@@ -18,12 +18,13 @@ pub fn run(gpu: &Gpu, frames: u16, json: bool, timeline: &mut Timeline) -> Resul
     let (results, rounds) = roots::measure(gpu, frames.into())?;
     let timed: Vec<&Row> = results.iter().filter(|row| row.median_ms.is_some()).collect();
     timeline.add(&rounds, |index| format!("{}, {} scalars", timed[index].mode, timed[index].scalars));
-    let text = tables(&results);
+    let text = tables(&results, |headings, lines| console::table(1, headings, lines));
     Report::new(gpu, rounds.clock, frames, results).print(json, &text)
 }
 
-fn tables(rows: &[Row]) -> String {
-    let times = MODES.map(|mode| line(mode.name(), rows, mode, |row| row.median_ms.map(rounded)));
+/// The results beside the paper's. `lay_out` makes a table of its headings and its lines.
+pub fn tables(rows: &[Row], lay_out: fn(&[&str], Vec<Vec<String>>) -> String) -> String {
+    let mut times = MODES.map(|mode| line(mode.name(), rows, mode, |row| row.median_ms.map(rounded))).to_vec();
     let errors = MODES.map(|mode| line(mode.name(), rows, mode, |row| row.error.map(|error| format!("{error:.1e}"))));
     let mut ratios = Vec::new();
     for mode in [Mode::HARDWARE, Mode::TRILINEAR] {
@@ -34,12 +35,17 @@ fn tables(rows: &[Row]) -> String {
         let mut cells = vec![format!("trilinear, paper, {gpu}")];
         cells.extend(trilinear_ms.iter().zip(tetrahedral_ms).map(|(time, base)| format!("{:.2}", time / base)));
         ratios.push(cells);
+        for (mode, published) in [(Mode::TRILINEAR, trilinear_ms), (Mode::TETRAHEDRAL, tetrahedral_ms)] {
+            times.push(
+                [format!("{mode}, paper, {gpu}")].into_iter().chain(published.map(|ms| format!("{ms:.2}"))).collect(),
+            );
+        }
     }
     let hardware: Option<Vec<Ratio>> = rows_of(rows, Mode::HARDWARE).map(|row| row.to_tetrahedral).collect();
     let verdict = hardware.map_or("This adapter cannot filter 32-bit floats".into(), |ratios| verdict(&ratios));
-    let table = |title: &str, lines: Vec<Vec<String>>| console::table(1, &[title, "1 scalar", "4", "10", "20"], lines);
+    let table = |title: &str, lines: Vec<Vec<String>>| lay_out(&[title, "1 scalar", "4", "10", "20"], lines);
     [
-        table("median ms", times.into()),
+        table("median ms", times),
         table("mean distance from the surface", errors.into()),
         table("time / tetrahedral's", ratios),
         format!("{RATIO_NOTE}\n{verdict}. In the paper, tetrahedral wins from about 20."),

@@ -8,6 +8,7 @@ use crate::cli::console;
 use crate::gpu::Gpu;
 use crate::gpu::stopwatch::Clock;
 use crate::study::conditions::Conditions;
+use crate::study::verdict::Verdict;
 
 /// Explains the ratios in a table.
 pub const RATIO_NOTE: &str = "A ratio is the median over the frames, with its 95% confidence interval.";
@@ -17,11 +18,17 @@ pub struct Report<T> {
     #[serde(flatten)]
     conditions: Conditions,
     results: Vec<T>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verdict: Option<Verdict>,
 }
 
 impl<T: Serialize> Report<T> {
     pub fn new(gpu: &Gpu, clock: Clock, frames: u16, results: Vec<T>) -> Self {
-        Self { conditions: Conditions::new(gpu, clock, frames), results }
+        Self { conditions: Conditions::new(gpu, clock, frames), results, verdict: None }
+    }
+
+    pub fn with_verdict(self, verdict: Option<Verdict>) -> Self {
+        Self { verdict, ..self }
     }
 
     /// Prints the report as JSON, or else its heading and `tables`.

@@ -9,11 +9,13 @@ use crate::viewer::scores::Scores;
 use crate::viewer::session::Session;
 use crate::viewer::settings::{Settings, Technique};
 use crate::viewer::split::View;
-use crate::viewer::widgets::{copy_button, note, with_min_height};
+use crate::viewer::widgets::{copy_button, with_min_height};
 
 const VIEWS: [View; 6] = [View::Wipe, View::Pair, View::Single, View::Difference, View::Error, View::Nesting];
-/// The height of two lines of text, in points.
-const REMARK_HEIGHT: f32 = 34.0;
+/// The height of a verdict, in points.
+const REMARK_HEIGHT: f32 = 92.0;
+/// The verdict's own notes are too long for the panel, and are this line's tooltip.
+const UNMEASURED: &str = "Blotches and other storages are not measured here.";
 const SIDES: [(&str, &str); 2] = [
     ("Left", "The left side's blend, or the only one. The keys 1 to 9, 0 and R pick it too"),
     ("Right", "The right side's blend. Shift and a mode's key picks it too"),
@@ -34,8 +36,7 @@ pub fn controls(ui: &mut Ui, session: &Session, settings: &mut Settings) {
     ui.horizontal(|ui| {
         ui.label("Storage").on_hover_text("How a probe's 27 coefficients are packed on the GPU");
         for &storage in Storage::ALL {
-            ui.selectable_value(&mut settings.storage, storage, storage.name())
-                .on_hover_text(format!("{} bytes for each probe's coefficients", storage.bytes()));
+            ui.selectable_value(&mut settings.storage, storage, storage.name()).on_hover_text(storage.summary());
         }
     });
 }
@@ -53,13 +54,16 @@ fn technique_menu(ui: &mut Ui, session: &Session, technique: &mut Technique) {
 pub fn figures(ui: &mut Ui, gpu: &Gpu, scores: &Scores) -> bool {
     scores.table().show(ui, "scores");
     with_min_height(ui, REMARK_HEIGHT, |ui| {
-        if let Some(verdict) = scores.verdict() {
-            ui.strong(verdict);
+        if let Some(verdict) = scores.verdict(gpu) {
+            ui.strong(verdict.why);
+            let rest = format!("{} {UNMEASURED}", verdict.otherwise.unwrap_or_default());
+            ui.small(rest.trim_start()).on_hover_text(verdict.notes.join("\n"));
         }
         if let Some(reason) = scores.why_incomplete(gpu) {
             ui.label(reason);
         }
     });
-    note(ui, &format!("{} {}", scores.session.profiler.trials.method(gpu), scores.footnote().unwrap_or_default()));
+    ui.small(scores.footnotes(format!("On {}.", gpu.identity.adapter)))
+        .on_hover_text(scores.session.profiler.trials.method(gpu));
     copy_button(ui, || scores.markdown(gpu))
 }

@@ -294,10 +294,12 @@ impl Session {
 
         let Some(probes) = self.mixed_probes.probes() else { return Ok(()) };
         modes.insert(0, default_mode);
+        let urgent = modes.len();
         if !self.baking.is_busy() {
             modes.extend(profiler::listed_modes(settings, &layout));
         }
-        self.fits.update(probes, settings.finish, &modes, &self.waker)?;
+        let to_fit = if self.awaits_shown_times(gpu, settings) { &modes[..urgent] } else { &modes };
+        self.fits.update(probes, settings.finish, to_fit, &self.waker)?;
         for mode in modes {
             self.fits.upload(gpu, mode, settings.storage, origin)?;
         }
@@ -311,6 +313,14 @@ impl Session {
         self.markers.set_edges(lightings[0].filter(|_| settings.show_tetrahedra))?;
         let either = lightings[0].or(lightings[1]);
         self.markers.set_spheres(gpu, either.filter(|_| settings.show_probes), origin, self.loaded.exposure)
+    }
+
+    /// Whether a mode on the screen is about to be timed, and the fit of any other would hold that up.
+    fn awaits_shown_times(&self, gpu: &Gpu, settings: &Settings) -> bool {
+        let timed = self.timed_modes(gpu, settings);
+        let is_due =
+            |mode: Mode| timed.contains(&mode) && self.fits.pass(mode).is_some() && !self.profiler.has_timed(mode);
+        self.profiler.needs_idle_cores(gpu) && settings.shown_modes().any(is_due)
     }
 
     fn timed_modes(&self, gpu: &Gpu, settings: &Settings) -> Vec<Mode> {

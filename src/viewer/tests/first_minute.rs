@@ -3,6 +3,7 @@
 use egui::{Event, Key};
 use glam::Vec3;
 use tetraprobe_probes::ProbeSet;
+use tetraprobe_probes::blend::Mode;
 use tetraprobe_scene::camera::Camera;
 use tetraprobe_scene::house;
 
@@ -16,7 +17,13 @@ fn both_blends_show_their_figures_with_no_click_and_every_control_has_a_tooltip(
     let mut user = User::new();
     user.pixels_per_point = 1.0;
     user.viewer.open_scene(user.path("house.obj"), Opening::default(), Some(user.path("house.probes")));
-    user.wait_until(|user| user.sees("as long as") || user.sees("No clear difference"));
+    user.wait_to_see("Use tetrahedral in f16");
+    let session = user.session();
+    let is_last_fitted = session.fits.lighting(Mode::HARDWARE).is_some();
+    assert!(!is_last_fitted || !session.profiler.needs_idle_cores(&user.gpu), "the two on the screen are timed first");
+    user.wait_to_see("hardware if only speed counts");
+    user.wait_until(|user| user.session().profiler.has_timed(Mode::NEAREST));
+    user.rest(1);
     for mode in ["trilinear", "tetrahedral"] {
         let all = user.all_text();
         let row = &all[all.iter().position(|&text| text == "bytes").unwrap()..];

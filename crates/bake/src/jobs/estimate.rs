@@ -58,6 +58,19 @@ pub fn probe(
     Ok(probes.into_iter().map(|(group, sh)| (group, (sh * tracer.balance.to_true(group)).0)).collect())
 }
 
+/// What nine coefficients add to the irradiance at a point, in a probe that stands right there. The probe and the exact
+/// irradiance share their paths, so nearly all noise cancels.
+pub fn basis_miss(tracer: &Tracer, point: OrientedPoint, seed: u64, paths: u32) -> Vec3 {
+    let mut probe = RadianceSums::default();
+    let mut exact = Vec3::ZERO;
+    tracer.terms_at(point.position, Vec3::ZERO, seed, 0..paths, Termination::ENDLESS, |direction, terms| {
+        let light: Vec3 = terms.iter().map(|term| term.light * tracer.balance.to_true(term.group)).sum();
+        probe.add_to_probe(direction, light);
+        exact += direction.dot(point.normal).max(0.0) * light;
+    });
+    probe.probe(paths).irradiance(point.normal) - exact / paths as f32
+}
+
 pub fn validation(
     tracer: &Tracer,
     point: OrientedPoint,

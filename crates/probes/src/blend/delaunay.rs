@@ -25,12 +25,13 @@ use crate::structure::OrientedPoint;
 
 pub const MODE: Definition = Definition {
     name: "delaunay",
-    summary: "4 scattered probes, with barycentric weights",
+    summary: "the 4 probes around a point, which need not stand on a grid",
     wgsl: "blend/delaunay.wgsl",
     constants: &[],
     filtered: false,
     // The six tetrahedra of a cell are a Delaunay mesh of its corners.
     volume_support: VolumeSupport::As(&super::tetrahedral::MODE),
+    grid_bytes: 320,
     build: Build::Anywhere(|space| Box::new(Delaunay::new(space))),
 };
 

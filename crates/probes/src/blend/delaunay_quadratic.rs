@@ -22,6 +22,7 @@ pub const MODE: Definition = Definition {
     filtered: false,
     // Both add a parabola along each edge, and a grid's differences give those without a fit.
     volume_support: VolumeSupport::As(&super::tetrahedral_gradient::MODE),
+    grid_bytes: 850,
     build: Build::Anywhere(|space| Box::new(Quadratic::new(space, probes_around))),
 };
 

@@ -4,10 +4,11 @@ use super::{Definition, VolumeSupport, trilinear};
 
 pub const MODE: Definition = Definition {
     name: "hardware",
-    summary: "8 probes, blended by the texture filter",
+    summary: "trilinear by the GPU's texture filter, as most engines do it: cheap, and blind to walls",
     wgsl: "blend/hardware.wgsl",
     constants: &[],
     filtered: true,
     volume_support: VolumeSupport::None,
+    grid_bytes: 56,
     build: trilinear::MODE.build,
 };

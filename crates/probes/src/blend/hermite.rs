@@ -19,6 +19,7 @@ pub const FERGUSON: Definition = Definition {
     constants: &[("DERIVED", SLOPES as u32)],
     filtered: false,
     volume_support: VolumeSupport::UniformOnly,
+    grid_bytes: 4 * 64,
     build: Build::OnGrid(|grid, space| Box::new(Hermite::new(grid, &Lattice::of(space), SLOPES, Twists::Adini))),
 };
 
@@ -29,6 +30,7 @@ pub const ADINI: Definition = Definition {
     constants: &[("DERIVED", DERIVATIVES.len() as u32)],
     filtered: false,
     volume_support: VolumeSupport::UniformOnly,
+    grid_bytes: 8 * 64,
     build: Build::OnGrid(|grid, space| {
         Box::new(Hermite::new(grid, &Lattice::of(space), DERIVATIVES.len(), Twists::Adini))
     }),

@@ -26,7 +26,7 @@ use crate::layout::Layout;
 use crate::math::sparse::{Row, Sparse};
 use crate::packed::Texel;
 use crate::storage::Storage;
-use crate::structure::{OrientedPoint, Structure};
+use crate::structure::OrientedPoint;
 use crate::volume::{FaceCenter, ProbeVolume};
 
 /// In the order of the viewer's number keys.
@@ -57,10 +57,12 @@ pub struct Definition {
     /// Whether the texture filter does the blending. Such a mode has only `f16` storage, and ignores walls.
     pub filtered: bool,
     pub volume_support: VolumeSupport,
+    /// About how many bytes it reads for each probe of a large uniform grid, in `f16`.
+    pub grid_bytes: u64,
     pub build: Build,
 }
 
-/// Which probe volumes a mode reads. In place of any other it gets the set's uniform grid, which ignores walls.
+/// Which probe volumes a mode reads. In place of any other it gets a uniform grid, which ignores walls.
 #[derive(Clone, Copy)]
 pub enum VolumeSupport {
     None,
@@ -138,14 +140,6 @@ impl Mode {
             VolumeSupport::Any(_) => true,
             VolumeSupport::As(other) => Self(other).reads(volume),
         }
-    }
-
-    /// What a user should know if a structure has an adaptive probe volume, and this mode cannot read it.
-    pub fn caveat(self, structure: &Structure) -> Option<String> {
-        structure.adaptive_volume().filter(|volume| !self.reads(volume)).map(|_| {
-            let grid = structure.layout.describe();
-            format!("{self} cannot read nested grids, so it gets a uniform grid of {grid}, which knows no walls")
-        })
     }
 
     /// The mode that does this one's work under `walls`: itself, or its stand-in in a probe volume.

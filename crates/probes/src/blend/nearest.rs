@@ -8,11 +8,12 @@ use crate::volume::FaceCenter;
 
 pub const MODE: Definition = Definition {
     name: "nearest",
-    summary: "1 probe, unblended",
+    summary: "the nearest probe alone: cheap, with steps between cells",
     wgsl: "blend/nearest.wgsl",
     constants: &[],
     filtered: false,
     volume_support: VolumeSupport::Any(FaceCenter::Bilinear),
+    grid_bytes: 64,
     build: Build::OnGrid(|grid, _| Box::new(Nearest(grid))),
 };
 

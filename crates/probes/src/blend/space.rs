@@ -7,6 +7,8 @@ use glam::{UVec3, Vec3};
 use super::{Mode, Stencil};
 use crate::grid::Grid;
 use crate::layout::Layout;
+use crate::lighting::Finish;
+use crate::lighting::uniform::stand_in_grid;
 use crate::masks::Masks;
 use crate::math::lattice::{corner_offset, corner_weights};
 use crate::packed::Texel;
@@ -27,6 +29,8 @@ pub enum Walls {
 pub struct Space {
     pub structure: Arc<Structure>,
     pub walls: Walls,
+    /// The uniform grid that a mode reads in place of nested ones, if it cannot read those.
+    stand_in: Option<Layout>,
 }
 
 /// The grid cell around a point. Its corners are numbered as in [`corner_offset`].
@@ -39,14 +43,14 @@ pub struct Cell {
 }
 
 impl Space {
-    /// With `heed_walls`, the look-up uses the structure's walls if it has any and `mode` can read them.
-    pub fn new(structure: Arc<Structure>, mode: Mode, heed_walls: bool) -> Self {
+    /// With the visibility of `finish`, the look-up uses the structure's walls if it has any and `mode` can read them.
+    pub fn new(structure: Arc<Structure>, mode: Mode, finish: Finish) -> Self {
         let walls = match structure.volume() {
-            Some(volume) if heed_walls && mode.reads(volume) => Walls::Volume,
-            None if heed_walls && structure.masks().is_some() && Masks::are_read_by(mode) => Walls::Masks,
+            Some(volume) if finish.visibility && mode.reads(volume) => Walls::Volume,
+            None if finish.visibility && structure.masks().is_some() && Masks::are_read_by(mode) => Walls::Masks,
             _ => Walls::Ignored,
         };
-        Self { structure, walls }
+        Self { stand_in: stand_in_grid(&structure, mode, finish).map(Layout::Grid), structure, walls }
     }
 
     /// The probe volume, if it is what the look-up reads.
@@ -59,8 +63,9 @@ impl Space {
         self.volume().map_or(self.layout().count(), ProbeVolume::records)
     }
 
+    /// Where the probes stand, unless the look-up reads a probe volume.
     pub fn layout(&self) -> &Layout {
-        &self.structure.layout
+        self.stand_in.as_ref().unwrap_or(&self.structure.layout)
     }
 
     /// The masks, if they are what the look-up reads.

@@ -13,11 +13,12 @@ use crate::volume::FaceCenter;
 
 pub const MODE: Definition = Definition {
     name: "tetrahedral",
-    summary: "4 probes, with barycentric weights",
+    summary: "4 of a cell's 8 probes: half of trilinear's reads, with faint diagonal creases",
     wgsl: "blend/tetrahedral.wgsl",
     constants: &[],
     filtered: false,
     volume_support: VolumeSupport::Any(FaceCenter::Diagonal),
+    grid_bytes: 64,
     build: Build::OnGrid(|grid, _| Box::new(Tetrahedral(grid))),
 };
 

@@ -13,11 +13,12 @@ use crate::structure::OrientedPoint;
 
 pub const MODE: Definition = Definition {
     name: "tetrahedral-gradient",
-    summary: "4 probes with gradients",
+    summary: "4 probes with their gradients, for a coarse uniform grid",
     wgsl: "blend/tetrahedral_gradient.wgsl",
     constants: &[("DERIVED", SLOPES as u32)],
     filtered: false,
     volume_support: VolumeSupport::UniformOnly,
+    grid_bytes: 4 * 64,
     build: Build::OnGrid(|grid, space| Box::new(WithGradients::new(grid, &Lattice::of(space)))),
 };
 

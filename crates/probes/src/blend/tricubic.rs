@@ -16,11 +16,12 @@ use crate::structure::OrientedPoint;
 
 pub const MODE: Definition = Definition {
     name: "tricubic",
-    summary: "64 probes, with Catmull–Rom weights",
+    summary: "64 probes, with Catmull–Rom weights: no creases, at many times the cost",
     wgsl: "blend/tricubic.wgsl",
     constants: &[],
     filtered: false,
     volume_support: VolumeSupport::As(&CATMULL_ROM),
+    grid_bytes: 64,
     build: Build::OnGrid(|grid, _| Box::new(Tricubic(grid))),
 };
 

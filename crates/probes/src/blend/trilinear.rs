@@ -8,11 +8,12 @@ use crate::volume::FaceCenter;
 
 pub const MODE: Definition = Definition {
     name: "trilinear",
-    summary: "8 probes, blended in the shader",
+    summary: "the 8 probes at a cell's corners, blended in the shader: smooth",
     wgsl: "blend/trilinear.wgsl",
     constants: &[],
     filtered: false,
     volume_support: VolumeSupport::Any(FaceCenter::Bilinear),
+    grid_bytes: 64,
     build: Build::OnGrid(|grid, _| Box::new(Trilinear(grid))),
 };
 

@@ -13,7 +13,10 @@ pub const PACK_MAGIC: [u8; 8] = *b"TETRAPAK";
 /// Every file of a web folder but its pack says this at its top.
 pub const WEB_MARK: &str = "Written by `tetraprobe export --to web`";
 /// The first line of a report's table.
-pub const REPORT_COLUMNS: &str = "mode,storage,error,rmse,psnr,median_ms,p95_ms,bytes_per_probe,unbeaten";
+pub const REPORT_COLUMNS: &str =
+    "mode,storage,error,rmse,psnr,median_ms,p95_ms,bytes_per_probe,unbeaten,false_contrast,net_ms,bytes";
+/// The first line of a GPU report's page.
+pub const GPU_PAGE_HEAD: &str = "# tetraprobe gpu-report";
 /// The first lines of a `LightmapGIData`.
 pub const GODOT_HEAD: &str =
     "[gd_resource type=\"LightmapGIData\" format=3]\n\n[resource]\nresource_name = \"tetraprobe\"\n";
@@ -45,16 +48,19 @@ pub enum Kind {
     ReportPage,
     ReportJson,
     ReportCsv,
+    GpuPage,
+    GpuJson,
     Trace,
 }
 
 /// For each kind of JSON file, the keys that its outermost object must have.
-const JSON_KEYS: [(Kind, &[&str]); 6] = [
+const JSON_KEYS: [(Kind, &[&str]); 7] = [
     (Kind::Probes, &["version", "grid", "sh"]),
     (Kind::Probes, &["version", "positions", "sh"]),
     (Kind::SideFile, &["center", "size", "resolution", "scale"]),
     (Kind::SideFile, &["mode", "storage", "min", "max", "textures"]),
     (Kind::ReportJson, &["scene", "reference", "results", "chosen"]),
+    (Kind::GpuJson, &["adapter", "faults", "agreement", "timings"]),
     (Kind::Trace, &["traceEvents", "displayTimeUnit"]),
 ];
 
@@ -79,7 +85,7 @@ impl Kind {
 
     /// Whether files of this kind have a [seal](super::seal), because users edit such files or have their own.
     pub fn is_sealed(self) -> bool {
-        self.is_code() || matches!(self, Self::Png | Self::Hdr | Self::Exr | Self::ReportPage)
+        self.is_code() || matches!(self, Self::Png | Self::Hdr | Self::Exr | Self::ReportPage | Self::GpuPage)
     }
 
     /// The kind's name in a message, with its article.
@@ -103,6 +109,8 @@ impl Kind {
             Self::ReportPage => "a report's page",
             Self::ReportJson => "a report's JSON",
             Self::ReportCsv => "a report's table",
+            Self::GpuPage => "a GPU report's page",
+            Self::GpuJson => "a GPU report's JSON",
             Self::Trace => "a timing trace",
         }
     }
@@ -137,13 +145,17 @@ fn texture(head: &[u8]) -> Option<Kind> {
 }
 
 fn text(head: &str) -> Option<Kind> {
-    // A table with a further column or a row of notes is the user's own.
-    let has_report_columns = |line: &str| line.split(',').count() == REPORT_COLUMNS.split(',').count();
-    if head.lines().next() == Some(REPORT_COLUMNS) && head.lines().all(has_report_columns) {
+    // Columns are only ever added at the end. A table with any other, or with a row of notes, is the user's own.
+    let columns: Vec<&str> = head.lines().next().unwrap_or_default().split(',').collect();
+    let is_known = columns.contains(&"unbeaten") && REPORT_COLUMNS.split(',').take(columns.len()).eq(columns.clone());
+    if is_known && head.lines().all(|line| line.split(',').count() == columns.len()) {
         return Some(Kind::ReportCsv);
     }
     if head.starts_with("<!doctype html>") && head.contains("<title>tetraprobe</title>") {
         return Some(Kind::ReportPage);
+    }
+    if head.starts_with(GPU_PAGE_HEAD) {
+        return Some(Kind::GpuPage);
     }
     if head.contains(WEB_MARK) {
         return Some(Kind::WebFile);
@@ -228,8 +240,10 @@ mod tests {
 
     #[test]
     fn a_reports_table_with_a_further_column_or_a_note_is_a_users_own() {
-        let table = format!("{REPORT_COLUMNS}\r\nnearest,f16,1,2,3,4,5,6,true\r\n");
+        let table = format!("{REPORT_COLUMNS}\r\nnearest,f16,1,2,3,4,5,6,true,7,8,9\r\n");
         assert_eq!(kind_of(&table), Some(Kind::ReportCsv));
+        let released = table.replace(",false_contrast,net_ms,bytes", "").replace(",7,8,9", "");
+        assert_eq!(kind_of(&released), Some(Kind::ReportCsv));
         assert_eq!(kind_of(&table.replace("\r\n", ",mine\n")), None);
         assert_eq!(kind_of(&format!("{table}measured on Monday\n")), None);
     }

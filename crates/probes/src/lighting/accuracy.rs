@@ -32,7 +32,7 @@ const LEAST_IMPORTANCE: f32 = 0.2;
 /// A room with fewer points than this is too little known to be named among the worst.
 const LEAST_ROOM_POINTS: usize = 3;
 /// The most rooms that a report names.
-const WORST_ROOMS: usize = 3;
+pub const WORST_ROOMS: usize = 3;
 /// The worst rooms lie apart by at least this share of the diagonal of the validation points' box.
 const APART: f32 = 0.05;
 
@@ -229,6 +229,11 @@ impl Accuracy {
 
     pub fn means(&self) -> String {
         format!("error at {} validation points: {}", self.points, self.figures())
+    }
+
+    /// The one figure that stands for it: the error on surfaces, or else in the air.
+    pub fn headline(&self) -> Option<f32> {
+        self.surfaces.or(self.air)
     }
 
     pub fn largest(&self) -> f32 {

@@ -12,7 +12,12 @@ use super::{Lighting, uniform};
 use crate::ProbeSet;
 use crate::blend::Mode;
 use crate::error::Result;
+use crate::layout::Layout;
 use crate::math::sh::Sh;
+
+/// How firmly a stand-in grid's probes are held at the probe volume's light. Each has only a sample or two, which must
+/// outweigh the light from the far side of a wall.
+const TRUST_IN_STAND_IN: f32 = 0.1;
 
 /// Which steps stand between the raw coefficients and the light.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,15 +47,16 @@ impl Finish {
         Self { relocation: !raw, dering: !raw, visibility: !raw, fit: !raw }
     }
 
-    /// The coefficients of the set's layout after every step, for a renderer that shades as `shading` says.
+    /// The coefficients of `layout` after every step, for a renderer that shades as `shading` says. The layout is the
+    /// set's own, or its [`uniform::stand_in_grid`].
     #[doc(hidden)]
-    pub fn apply(self, set: &ProbeSet, shading: &impl Shading) -> Result<Vec<Sh>> {
+    pub fn apply(self, set: &ProbeSet, layout: &Layout, shading: &impl Shading) -> Result<Vec<Sh>> {
         let ProbeSet { structure, light, .. } = set;
         let mut probes = light.raw.clone();
         match structure.volume() {
             Some(volume) if self.relocation => {
                 let lighting = Lighting::new(set, Mode::TETRAHEDRAL, Self::FULL)?;
-                probes = uniform::probes_from(&lighting, volume, &structure.layout, structure.layout.bounds());
+                probes = uniform::probes_from(&lighting, volume, layout, structure.layout.bounds());
             }
             None if self.relocation => {
                 use_relocated(&mut probes, structure, &light.relocated);
@@ -63,7 +69,8 @@ impl Finish {
         }
         if self.fit {
             let (samples, irradiance) = uniform::samples_of(set);
-            probes = fit(&probes, &structure.layout, &samples, &irradiance, shading);
+            let trust = if *layout == structure.layout { 1.0 } else { TRUST_IN_STAND_IN };
+            probes = fit(&probes, trust, layout, &samples, &irradiance, shading);
         }
         Ok(probes)
     }

@@ -89,14 +89,14 @@ impl Lighting {
                 };
                 volume.with_hanging(fitted, center)
             }
-            None => finish.apply(probes, self)?,
+            None => finish.apply(probes, self.layout(), self)?,
         };
         Ok(fit::records(before_derived, self.derived()))
     }
 
     /// A lighting with its blend, and no records yet.
     fn unlit(structure: Arc<Structure>, mode: Mode, finish: Finish) -> Result<Self> {
-        let space = Space::new(structure, mode, finish.visibility);
+        let space = Space::new(structure, mode, finish);
         Ok(Self { mode, finish, blend: mode.build(&space)?, space, records: Vec::new() })
     }
 
@@ -108,9 +108,16 @@ impl Lighting {
         Ok(unlit.space.volume().map_or(Vec::new(), fit))
     }
 
-    /// The mode's [`Mode::caveat`], unless visibility is switched off anyway.
+    /// What a user should know if the probes are in nested grids, and the mode cannot read those.
     pub fn caveat(&self) -> Option<String> {
-        self.mode.caveat(&self.space.structure).filter(|_| self.finish.visibility)
+        let mode = self.mode;
+        let grid = self.layout().describe();
+        let bytes = if self.finish.relocation { " in about as many bytes" } else { "" };
+        let unread =
+            self.space.structure.adaptive_volume().filter(|volume| self.finish.visibility && !mode.reads(volume));
+        unread.map(|_| {
+            format!("{mode} cannot read nested grids, so it gets a uniform grid of {grid}{bytes}, which knows no walls")
+        })
     }
 
     /// The number of probes to divide a look-up's size by, for its bytes per probe.

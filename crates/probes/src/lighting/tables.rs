@@ -7,7 +7,8 @@
 //! binding 2   table        whatever else the mode reads
 //! ```
 //!
-//! The `hardware` mode has [`FilteredVolumes`] in place of all three.
+//! The `hardware` mode has [`FilteredVolumes`] in place of all three. A renderer that can bind a uniform puts the
+//! header there too, and saves the fetches.
 
 use glam::{DVec3, UVec2, UVec3, Vec3};
 use half::f16;
@@ -23,7 +24,9 @@ pub const RECORD_ROW_BITS: u32 = 10;
 /// A row of any other table has 2 to this power texels.
 pub const TABLE_ROW_BITS: u32 = 12;
 /// How many RGBA16F 3D textures hold 27 scalars.
-const FILTERED_VOLUMES: usize = 7;
+pub const FILTERED_VOLUMES: usize = 7;
+/// How many tables any other look-up reads.
+pub const TABLES: usize = 3;
 
 shared_struct! {
     /// The grid that a shader measures in, which is [`crate::blend::space::Space::frame`].
@@ -83,7 +86,7 @@ impl Table {
 /// All that one look-up reads.
 pub enum LookupData {
     /// In the order of their bindings.
-    Tables([Table; 3], Storage),
+    Tables([Table; TABLES], Storage),
     Filtered(FilteredVolumes),
 }
 
@@ -132,7 +135,7 @@ fn in_rows(texels: usize, width: usize) -> usize {
     if texels > width { texels.next_multiple_of(width) } else { texels }
 }
 
-fn tables(lighting: &Lighting, storage: Storage, origin: DVec3) -> [Table; 3] {
+fn tables(lighting: &Lighting, storage: Storage, origin: DVec3) -> [Table; TABLES] {
     let first_record = VolumeHeader::slots(storage) * storage.texels();
     let mut records = vec![Texel::default(); first_record + lighting.records.len() * storage.texels()];
     records[..VolumeHeader::TEXELS].copy_from_slice(VolumeHeader::new(lighting, origin).texels());

@@ -1,29 +1,53 @@
-//! Resamples a probe volume for a look-up that cannot read one: light for the probes of a uniform grid, and samples to
+//! Resamples a probe volume for a look-up that cannot read one: a uniform grid, light for its probes, and samples to
 //! fit those probes to.
 
-use glam::Vec3;
+use glam::{UVec3, Vec3};
 use rayon::prelude::*;
 
-use super::Lighting;
+use super::tables::volume_bytes;
+use super::{Finish, Lighting};
 use crate::ProbeSet;
+use crate::blend::Mode;
+use crate::grid::Grid;
 use crate::layout::Layout;
+use crate::limits;
 use crate::math::bounds::Bounds;
 use crate::math::lattice::corner_offset;
 use crate::math::sh::Sh;
 use crate::math::sparse::weighted_sum;
-use crate::structure::OrientedPoint;
+use crate::structure::{OrientedPoint, Structure};
 use crate::volume::samples::{Sample, air_normals};
 use crate::volume::{DARK_LEAF, ProbeVolume};
 
 /// How far a probe in the dark leaf looks for light, in cells on each axis.
 const RELOCATION: f32 = 0.25;
-/// About the most samples that a uniform grid is fitted to.
-const MOST_SAMPLES: usize = 1 << 17;
+/// About the most samples on surfaces, and in the air, that a uniform grid is fitted to. Those on surfaces keep light
+/// from crossing walls, and a probe that gets none of them makes a stain.
+const MOST_ON_SURFACES: usize = 1 << 19;
+const MOST_IN_AIR: usize = 3 << 15;
 /// Samples with less weight than this are left out. They lie in crevices or behind outer walls, and fitting a uniform
 /// grid to them would spoil the light inside.
 const LEAST_WEIGHT: f32 = 0.08;
 /// Each sample in the air gives this many of its normals.
 const NORMALS_TAKEN: usize = 4;
+/// The most probes along one side of a 3D texture, on any GPU.
+const LONGEST_SIDE: u32 = 2048;
+
+/// The uniform grid that `mode` gets in place of nested grids that it cannot read. It takes as many bytes as they do,
+/// and spends them on the box around what a viewer sees. Its light comes from the probe volume, so a `finish` that
+/// asks for the traced probes gets none.
+pub fn stand_in_grid(structure: &Structure, mode: Mode, finish: Finish) -> Option<Grid> {
+    let volume = structure.adaptive_volume().filter(|volume| finish.relocation && !mode.reads(volume))?;
+    let samples = volume.samples.surface.iter().chain(&volume.samples.air);
+    let seen = Bounds::around(samples.filter(|sample| sample.weight >= LEAST_WEIGHT).map(|sample| sample.position));
+    let count = (volume_bytes(volume) / mode.0.grid_bytes) as usize;
+    let filling = |bounds: Bounds| {
+        let extent = Some(bounds.size()).filter(|extent| extent.min_element() > 0.0)?;
+        Grid::new(bounds, Grid::size_for(extent, count.min(limits::PROBES)).min(UVec3::splat(LONGEST_SIDE))).ok()
+    };
+    let whole = structure.layout.bounds();
+    filling(whole.intersection(seen)).or_else(|| filling(whole))
+}
 
 /// The light that a probe volume's `lighting` has at a point. Just within a solid, it is the light beside it.
 pub fn probe_at(lighting: &Lighting, volume: &ProbeVolume, position: Vec3, spacing: Vec3) -> Sh {
@@ -78,11 +102,12 @@ pub fn samples_of(set: &ProbeSet) -> (Vec<OrientedPoint>, Vec<Vec3>) {
         return (set.structure.samples().to_vec(), set.light.samples.clone());
     };
     let light = &set.light.volume;
-    let available = volume.samples.surface.len() + NORMALS_TAKEN * volume.samples.air.len();
-    let stride = available.div_ceil(MOST_SAMPLES).max(1);
+    let stride = |available: usize, most: usize| available.div_ceil(most).max(1);
     let is_seen = |sample: &Sample| sample.weight >= LEAST_WEIGHT;
-    let on_surfaces = volume.samples.surface.iter().zip(&light.surface).step_by(stride);
-    let in_air = volume.samples.air.iter().zip(&light.air).step_by(stride);
+    let on_surfaces =
+        volume.samples.surface.iter().zip(&light.surface).step_by(stride(light.surface.len(), MOST_ON_SURFACES));
+    let in_air =
+        volume.samples.air.iter().zip(&light.air).step_by(stride(NORMALS_TAKEN * light.air.len(), MOST_IN_AIR));
     let mut samples = Vec::new();
     for (sample, &irradiance) in on_surfaces.filter(|(sample, _)| is_seen(sample)) {
         samples.push((OrientedPoint { position: sample.position, normal: sample.normal }, irradiance));

@@ -35,8 +35,9 @@ impl Index {
         let root_count = root_cells.as_usizevec3().element_product();
         ensure!(cells.len() >= root_count && cells.iter().all(within), "{MISFIT}");
 
-        // The top grid is as fine as it can be with no more words than there are cells.
-        let depth = (cells.len() / root_count).ilog2() / 3;
+        // The top grid is as fine as it can be with no more words than there are cells, or than a shader counts
+        // exactly in floats.
+        let depth = (cells.len().min(1 << f32::MANTISSA_DIGITS) / root_count).max(1).ilog2() / 3;
         let top_words = root_count << (3 * depth);
         let mut index = Self { depth, size: root_cells << depth, words: vec![UNSET; top_words] };
         index.words.resize(top_words.next_multiple_of(4), 0);

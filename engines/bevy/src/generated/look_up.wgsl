@@ -103,8 +103,8 @@ fn place_in_volume(texel: u32) -> vec3u {
     return vec3u(texel % BEVY_WIDTH, row % BEVY_HEIGHT, row / BEVY_HEIGHT);
 }
 
-fn place_of_words(texel: u32) -> vec3u {
-    return place_in_volume(BEVY_HEADER_TEXELS + 4u * texel);
+fn place_of_word(word: u32) -> vec3u {
+    return place_in_volume(BEVY_HEADER_TEXELS + word);
 }
 
 fn place_of_record(record: u32, slices: u32) -> vec3u {
@@ -112,64 +112,78 @@ fn place_of_record(record: u32, slices: u32) -> vec3u {
     return vec3u(place.xy, slices - 1u - place.z);
 }
 
-// A word from four bytes, for engines that give a material no texture of integers.
+// A word from its four bytes, for engines that give a material no texture of integers.
 
+// Each byte is cut off to a whole number.
 fn word_of(bytes: vec4f) -> u32 {
-    let shorts = vec2u(bytes.xz + 256.0 * bytes.yw);
-    return shorts.x | (shorts.y << 16u);
-}
-
-// `unpack2x16snorm` will not do: Godot's stand-in for it, in the Compatibility renderer, takes no two's complement.
-fn plane_of(split: vec4u) -> vec4f {
-    let shorts = vec4f(vec4u(split.x & 0xffffu, split.x >> 16u, split.y & 0xffffu, split.y >> 16u));
-    return (shorts - 65536.0 * step(vec4f(32768.0), shorts)) / 32767.0;
+    let whole = vec4u(bytes);
+    return whole.x | (whole.y << 8u) | (whole.z << 16u) | (whole.w << 24u);
 }
 
 // What the look-up reads in Bevy.
 
-fn word_at(place: vec3u, word: u32) -> u32 {
-    return word_of(volume_texel(place + vec3u(word, 0u, 0u)));
-}
-
-fn probe_volume_texel(index: u32) -> vec4u {
-    let place = place_of_words(index);
-    return vec4u(word_at(place, 0u), word_at(place, 1u), word_at(place, 2u), word_at(place, 3u));
+fn table_word(index: u32) -> u32 {
+    return word_of(volume_texel(place_of_word(index)));
 }
 
 fn halves_at(record: u32, texel: u32) -> vec4f {
     return volume_texel(place_of_record(record, volume_slices()) + vec3u(texel, 0u, 0u));
 }
 
+// The probe volume's table, where each word takes a fetch of its own. Only the words that are used are fetched.
+
+fn probe_volume_word(texel: u32, word: u32) -> u32 {
+    return table_word(4u * texel + (word & 3u));
+}
+
+fn probe_volume_texel(texel: u32) -> vec4u {
+    let first = 4u * texel;
+    return vec4u(table_word(first), table_word(first + 1u), table_word(first + 2u), table_word(first + 3u));
+}
+
+// The places of the words that name four records. `record_irradiance` reads those that the blend chooses.
+fn leaf_records(texel: u32) -> vec4u {
+    return 4u * texel + vec4u(0u, 1u, 2u, 3u);
+}
+
+// A split's normal and offset, at any scale. Each stays in the upper half of a word, since Godot cannot shift a signed
+// number by an unsigned one.
+fn plane_of(split: vec4u) -> vec4f {
+    return vec4f(bitcast<vec4i>(vec4u(split.x << 16u, split.x & 0xffff0000u, split.y << 16u, split.y & 0xffff0000u)));
+}
+
 // The leaf around a point, in a probe volume, which has a copy of each probe for each side of a wall.
 // `crates/probes/src/volume/table.rs` describes the table.
 
 const ADDRESS_MASK = (1u << ADDRESS_BITS) - 1u;
+const MANTISSA_BITS = 23u;
 
-fn index_link(texel: u32, word: u32) -> u32 {
-    let links = probe_volume_texel(texel);
-    let pair = select(links.xy, links.zw, (word & 2u) != 0u);
-    return select(pair.x, pair.y, (word & 1u) != 0u);
+// `base` times 2 to the power of the link's exponent, which is added to that of the float.
+fn doubled_by(link: u32, base: f32) -> f32 {
+    return bitcast<f32>(bitcast<u32>(base) + ((link >> (ADDRESS_BITS - MANTISSA_BITS)) & (15u << MANTISSA_BITS)));
 }
 
-// 2 to the power of the link's exponent.
-fn link_scale(link: u32) -> f32 {
-    return f32(1u << ((link >> ADDRESS_BITS) & 15u));
+fn root_cells(volume: VolumeHeader) -> vec3f {
+    return vec3f(volume.size) - 1.0;
 }
 
 fn within_roots(volume: VolumeHeader, cells: vec3f) -> vec3f {
-    return clamp(cells, vec3f(0.0), vec3f(volume.size - 1u) * JUST_INSIDE);
+    return clamp(cells, vec3f(0.0), root_cells(volume) * JUST_INSIDE);
 }
 
 // The link to the tree of planes of the cell around a point. Its exponent is the cell's depth.
 fn cell_link(volume: VolumeHeader, point: vec3f) -> u32 {
-    let roots = volume.size - 1u;
-    var scaled = point * f32(1u << volume.index_depth);
-    let word = probe_index(roots << vec3u(volume.index_depth), vec3u(scaled));
-    var link = index_link(word >> 2u, word);
+    let side = f32(1u << volume.index_depth);
+    let size = side * root_cells(volume);
+    var scaled = side * point;
+    // The top grid has at most 2²⁴ words, so floats count them exactly.
+    let top = floor(scaled);
+    let word = u32(top.x + size.x * (top.y + size.y * top.z));
+    var link = probe_volume_word(word >> 2u, word);
     while link >= BRANCH {
         scaled *= f32(BRANCH_SIDE);
         let within = vec3u(scaled) % BRANCH_SIDE;
-        link = index_link((link & ADDRESS_MASK) + within.y + BRANCH_SIDE * within.z, within.x);
+        link = probe_volume_word((link & ADDRESS_MASK) + within.y + BRANCH_SIDE * within.z, within.x);
     }
     return link;
 }
@@ -178,15 +192,15 @@ fn cell_link(volume: VolumeHeader, point: vec3f) -> u32 {
 fn locate(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> Cell {
     let point = within_roots(volume, cells);
     var link = cell_link(volume, point);
-    let local = fract(point * link_scale(link));
+    let local = fract(point * doubled_by(link, 1.0));
     while link >= SPLIT_LINK {
         let split = probe_volume_texel(link & ADDRESS_MASK);
         let plane = plane_of(split);
-        let biased = local - 0.5 + LEAST_BIAS * link_scale(split.z) * normal;
+        let biased = local - 0.5 + doubled_by(split.z, LEAST_BIAS) * normal;
         link = select(split.z, split.w, dot(plane.xyz, biased) > plane.w);
     }
     let leaf = link & ADDRESS_MASK;
-    return Cell(vec3u(0u), local, probe_volume_texel(leaf), probe_volume_texel(leaf + 1u));
+    return Cell(vec3u(0u), local, leaf_records(leaf), leaf_records(leaf + 1u));
 }
 
 // Irradiance from a probe's scalars.
@@ -208,16 +222,17 @@ struct Scalars {
     g: vec4f,
 }
 
+// It starts with the scalars that are fetched last, so that a GPU waits once for a record, and not once for each texel.
 fn evaluate(s: Scalars, basis: Basis) -> vec3f {
     return s.a.xyz
-        + basis.first.x * vec3f(s.a.w, s.b.xy)
-        + basis.first.y * vec3f(s.b.zw, s.c.x)
-        + basis.first.z * s.c.yzw
-        + basis.first.w * s.d.xyz
-        + basis.second.x * vec3f(s.d.w, s.e.xy)
-        + basis.second.y * vec3f(s.e.zw, s.f.x)
+        + basis.second.w * s.g.xyz
         + basis.second.z * s.f.yzw
-        + basis.second.w * s.g.xyz;
+        + basis.second.y * vec3f(s.e.zw, s.f.x)
+        + basis.second.x * vec3f(s.d.w, s.e.xy)
+        + basis.first.w * s.d.xyz
+        + basis.first.z * s.c.yzw
+        + basis.first.y * vec3f(s.b.zw, s.c.x)
+        + basis.first.x * vec3f(s.a.w, s.b.xy);
 }
 
 fn basis_at(n: vec3f) -> Basis {
@@ -229,12 +244,14 @@ fn basis_at(n: vec3f) -> Basis {
 
 // 27 halves in seven texels of an RGBA16F texture. All records share one scale, which the runtime applies.
 
-fn record_irradiance(r: u32, basis: Basis) -> vec3f {
+// A record's irradiance, times `weight`. The word at `place` in the probe volume's table is the record's number.
+fn record_irradiance(place: u32, weight: f32, basis: Basis) -> vec3f {
+    let r = table_word(place);
     let scalars = Scalars(
         halves_at(r, 0u), halves_at(r, 1u), halves_at(r, 2u), halves_at(r, 3u),
         halves_at(r, 4u), halves_at(r, 5u), halves_at(r, 6u),
     );
-    return evaluate(scalars, basis);
+    return weight * evaluate(scalars, basis);
 }
 
 // The tetrahedron around a point, of the six in its cell (Bán and Valasek). It runs from corner 000 along the axis of
@@ -275,10 +292,11 @@ fn blend(volume: VolumeHeader, cells: vec3f, normal: vec3f) -> vec3f {
     let corners = barycentric_weights(cell.local);
     let records = tetrahedron_records(cell, corners);
     let basis = basis_at(normal);
-    return corners.weights.x * record_irradiance(records.x, basis)
-        + corners.weights.w * record_irradiance(records.w, basis)
-        + corners.weights.y * record_irradiance(records.y, basis)
-        + corners.weights.z * record_irradiance(records.z, basis);
+    // All six tetrahedra share the first two corners, whose fetches need not wait for the choice of one.
+    return record_irradiance(records.w, corners.weights.w, basis)
+        + record_irradiance(records.x, corners.weights.x, basis)
+        + record_irradiance(records.y, corners.weights.y, basis)
+        + record_irradiance(records.z, corners.weights.z, basis);
 }
 
 // The grid of root cells, which the runtime sets. The runtime measures positions from that grid's lowest corner.
@@ -294,10 +312,14 @@ fn volume_header() -> VolumeHeader {
 // The probe look-up. Its text is the same for every bake: a grid's box and size are in the VolumeHeader.
 
 // The irradiance at `position` on a surface that faces along the unit vector `normal`.
-fn probe_irradiance(position: vec3f, normal: vec3f) -> vec3f {
-    let volume = volume_header();
+fn probe_irradiance_in(volume: VolumeHeader, position: vec3f, normal: vec3f) -> vec3f {
     // In cells, probe (i, j, k) stands at (i, j, k).
     let cells = (position - volume.low) * volume.cells_per_unit;
     let irradiance = blend(volume, cells, normal);
     return select(irradiance, max(irradiance, vec3f(0.0)), CLAMP_AT_ZERO);
+}
+
+// The same, for a caller that does not hold the header.
+fn probe_irradiance(position: vec3f, normal: vec3f) -> vec3f {
+    return probe_irradiance_in(volume_header(), position, normal);
 }

@@ -27,16 +27,17 @@ struct Scalars {
     g: vec4f,
 }
 
+// It starts with the scalars that are fetched last, so that a GPU waits once for a record, and not once for each texel.
 fn evaluate(s: Scalars, basis: Basis) -> vec3f {
     return s.a.xyz
-        + basis.first.x * vec3f(s.a.w, s.b.xy)
-        + basis.first.y * vec3f(s.b.zw, s.c.x)
-        + basis.first.z * s.c.yzw
-        + basis.first.w * s.d.xyz
-        + basis.second.x * vec3f(s.d.w, s.e.xy)
-        + basis.second.y * vec3f(s.e.zw, s.f.x)
+        + basis.second.w * s.g.xyz
         + basis.second.z * s.f.yzw
-        + basis.second.w * s.g.xyz;
+        + basis.second.y * vec3f(s.e.zw, s.f.x)
+        + basis.second.x * vec3f(s.d.w, s.e.xy)
+        + basis.first.w * s.d.xyz
+        + basis.first.z * s.c.yzw
+        + basis.first.y * vec3f(s.b.zw, s.c.x)
+        + basis.first.x * vec3f(s.a.w, s.b.xy);
 }
 
 fn basis_at(n: vec3f) -> Basis {
@@ -114,8 +115,8 @@ fn place_in_volume(texel: u32) -> vec3u {
     return vec3u(texel % BEVY_WIDTH, row % BEVY_HEIGHT, row / BEVY_HEIGHT);
 }
 
-fn place_of_words(texel: u32) -> vec3u {
-    return place_in_volume(BEVY_HEADER_TEXELS + 4u * texel);
+fn place_of_word(word: u32) -> vec3u {
+    return place_in_volume(BEVY_HEADER_TEXELS + word);
 }
 
 fn place_of_record(record: u32, slices: u32) -> vec3u {

@@ -65,9 +65,11 @@ pub fn importance(layout: &Layout, samples: &[OrientedPoint]) -> Vec<f32> {
     samples.iter().map(of_sample).collect()
 }
 
-/// The probes near `prior` that best give the samples their path-traced `irradiance`.
+/// The probes near `prior` that best give the samples their path-traced `irradiance`. `trust` is a factor on the pull
+/// toward the prior.
 pub fn fit(
     prior: &[Sh],
+    trust: f32,
     layout: &Layout,
     samples: &[OrientedPoint],
     irradiance: &[Vec3],
@@ -81,7 +83,7 @@ pub fn fit(
     let observation = Observation::new(prior.len(), samples, shading);
     // Light is in units of its mean from here on, which keeps its squares within `f32`.
     let prior: Vec<Wide> = prior.iter().map(|&probe| widen(probe * mean.recip())).collect();
-    let pulls: Vec<[f32; 9]> = prior.iter().map(pull_toward).collect();
+    let pulls: Vec<[f32; 9]> = prior.iter().map(|probe| pull_toward(probe).map(|pull| trust * pull)).collect();
 
     let mut solution = prior.clone();
     for _ in 0..ROUNDS {

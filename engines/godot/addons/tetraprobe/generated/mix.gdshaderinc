@@ -22,15 +22,15 @@ uniform highp sampler2D tetraprobe_entries;
 
 
 uint tetraprobe_word_of(vec4 bytes) {
-    uvec2 shorts = uvec2((bytes.xz + (256.0 * bytes.yw)));
-    return (shorts.x | (shorts.y << 16u));
+    uvec4 whole = uvec4(bytes);
+    return (((whole.x | (whole.y << 8u)) | (whole.z << 16u)) | (whole.w << 24u));
 }
 
 uint tetraprobe_list_word(highp sampler2D list, uint index) {
     uvec2 at_1 = uvec2((index & 4095u), (index >> tetraprobe_TABLE_ROW_BITS));
     vec4 _e8 = texelFetch(list, ivec2(at_1), 0);
-    uint _e12 = tetraprobe_word_of(roundEven((255.0 * _e8)));
-    return _e12;
+    uint _e14 = tetraprobe_word_of(((255.0 * _e8) + vec4(0.5)));
+    return _e14;
 }
 
 uvec4 tetraprobe_list_words(highp sampler2D list_1, uint texel) {
