@@ -1,7 +1,7 @@
-"""Prints what Mesa's compiler for AMD GPUs makes of the exported look-ups. It needs no GPU.
+"""Prints what Mesa's compiler for AMD GPUs makes of the exported look-ups and the runtimes'.
 
-Each look-up is exported as GLSL from a quick bake of the built-in scene, and compiled as the fragment shader that it is.
-The counts are static: a loop counts once, and the wait for a fetch not at all.
+It needs no GPU. Each export is made as GLSL from a quick bake of the built-in scene, and compiled as the fragment
+shader that it is. The counts are static: a loop counts once, and the wait for a fetch not at all.
 """
 
 import argparse
@@ -22,6 +22,13 @@ COLUMNS = {"Instructions": "Instructions", "VGPRs": "Vector registers"}
 # The driver's names for the RX 580, the RX 5700, the RX 6800, the Steam Deck and the RX 7900.
 CHIPS = ["polaris10", "navi10", "navi21", "vangogh", "gfx1100"]
 HERE = Path(__file__).parent
+ENGINES = HERE.parent.parent / "engines"
+RUNTIME_MAIN = """
+in vec3 position;
+in vec3 normal;
+layout(location = 0) out vec4 color;
+void main() { color = vec4(tetraprobe_probe_irradiance(position, normalize(normal)), 1.0); }
+"""
 
 
 def run(*command: str | Path) -> None:
@@ -47,6 +54,20 @@ def resources(glsl: str) -> list[Resource]:
     return [Resource.TEXTURE if "sampler" in line else Resource.UNIFORM_BLOCK for line in uniforms]
 
 
+def as_fragment_shader(look_up: str) -> str:
+    """A runtime's look-up, with an entry point. Its plain uniforms go into a block, as Vulkan wants."""
+    plain = re.compile(r"^uniform (?!.*sampler)(.*)$", flags=re.MULTILINE)
+    block = f"uniform Header {{ {' '.join(plain.findall(look_up))} }};"
+    return f"#version 300 es\nprecision highp float;\n{block}\n{plain.sub('', look_up)}{RUNTIME_MAIN}"
+
+
+def runtime_look_ups() -> Iterator[tuple[list[str], str]]:
+    three = (ENGINES / "three/src/shaders.js").read_text().split("LOOK_UP = `")[1].split("`")[0]
+    godot = (ENGINES / "godot/addons/tetraprobe/generated/look_up.gdshaderinc").read_text()
+    for engine, look_up in [("three.js", three), ("Godot", godot)]:
+        yield ["tetrahedral", "f16", f"in {engine}"], as_fragment_shader(look_up)
+
+
 def look_ups(program: str, folder: Path) -> Iterator[tuple[list[str], str]]:
     """Each look-up's mode, storage and lighting, and its GLSL."""
     yield ["hardware", "f16", "either"], (HERE / "filtered.frag").read_text()
@@ -70,6 +91,7 @@ def look_ups(program: str, folder: Path) -> Iterator[tuple[list[str], str]]:
                     exported,
                 )
                 yield [mode, storage, lighting], exported.read_text()
+    yield from runtime_look_ups()
 
 
 def print_row(cells: list[str]) -> None:

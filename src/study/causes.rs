@@ -156,15 +156,15 @@ impl Causes {
         if error.value <= error.margin {
             "The error is too small to tell from the reference's noise: more --reference-samples would show its causes."
         } else if largest == noise {
-            "Most of the error is noise: bake with more samples."
+            "The largest cause is noise: bake with more samples."
         } else if largest == self.storage {
-            "Most of the error comes from packing: use a larger storage."
+            "The largest cause is packing: use a larger storage."
         } else if sun_in_sky {
             "The probes hold a sun: make it a real-time light, with `lift_sun = true` under [environment]."
         } else if largest == self.basis {
-            "Most of the error is light too sharp for nine coefficients: make the brightest source a real-time light."
+            "The largest cause is light too sharp for nine coefficients: make the brightest source a real-time light."
         } else {
-            "Most of the error is interpolation: use a denser grid, or a larger budget."
+            "The largest cause is interpolation: use a denser grid, or a larger budget."
         }
     }
 }

@@ -22,19 +22,17 @@ use tetraprobe_probes::storage::Storage;
 
 use super::causes::Chosen;
 use super::conditions::Conditions;
+use super::contrast;
 use super::density::Density;
 use super::headless::HeadlessRenderer;
+use super::maps::Maps;
 use super::pictures::{Comparison, Measured, REFERENCE_PICTURE, Row, picture_names};
 use super::report::{self, ReferenceFacts, Report};
+use super::score::Score;
+use super::surfaces::{Shot, with_pixels};
+use super::timing::{self, PassTimes};
 use super::truth::{self, GroundTruth};
-use super::{
-    contrast,
-    maps::Maps,
-    score::Score,
-    surfaces::{Shot, with_pixels},
-    timing::{self, PassTimes},
-    verdict::Verdict,
-};
+use super::verdict::Verdict;
 use crate::camera::framing::camera_for;
 use crate::camera::tracer::CameraTracer;
 use crate::camera::under_mix;

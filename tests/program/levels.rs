@@ -286,6 +286,23 @@ fn what_cannot_read_nested_grids_gets_the_even_one_and_says_so() {
 
 #[cfg(feature = "gpu")]
 #[test]
+fn a_uniform_grid_that_stands_in_takes_about_as_many_bytes_as_the_nested_ones() {
+    let folder = Level::TIDY.folder("camera = {eye = [-6, 1.5, 9], target = [0, 1, 9]}");
+    folder.run(&format!("{QUICK} -o a.probes"));
+    let report =
+        folder.json("compare a.toml --probes a.probes -o report --modes all --size 32x18 --reference-samples 8");
+    let halves: Vec<&Value> =
+        report["results"].as_array().unwrap().iter().filter(|row| row["storage"] == "f16").collect();
+    assert_eq!(halves.len(), tetraprobe::Mode::all().len());
+    let nested = halves.iter().find(|row| row["mode"] == "tetrahedral").unwrap()["bytes"].as_f64().unwrap();
+    for row in halves {
+        let share = row["bytes"].as_f64().unwrap() / nested;
+        assert!((0.8..1.2).contains(&share), "{} has {share} of the bytes", row["mode"]);
+    }
+}
+
+#[cfg(feature = "gpu")]
+#[test]
 fn compare_reports_the_error_over_the_whole_level() {
     let folder = Level::TIDY.folder("camera = {eye = [-6, 1.5, 9], target = [0, 1, 9]}");
     folder.run(&format!("{QUICK} -o a.probes"));

@@ -12,7 +12,7 @@ fn commands_under<'a>(help: &'a str, heading: &str) -> Vec<&'a str> {
 fn help_lists_the_everyday_commands_and_then_the_research_ones() {
     let folder = Folder::new();
     let mut everyday = vec!["info", "bake", "merge", "sample", "render", "export", "completions", "help"];
-    let mut research = vec!["compare", "bench", "field"];
+    let mut research = vec!["compare", "bench", "gpu-report", "field"];
     if !cfg!(feature = "gpu") {
         everyday.retain(|&command| command != "render");
         research.clear();

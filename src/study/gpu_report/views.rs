@@ -107,7 +107,7 @@ pub fn closed_hut(gpu: &Gpu, yard: &Stage) -> Result<View> {
     let [near, far] = HUT_CORNERS;
     for lighting in &lightings {
         for [eye, target] in [[near, far], [far, near]] {
-            headless.camera = Camera { eye, target, fov: 90.0, ..headless.camera };
+            headless.camera = Camera { eye, target, fov: 90.0 };
             tiles.push(radiance(&mut headless, lighting)?);
         }
     }

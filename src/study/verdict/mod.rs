@@ -77,7 +77,8 @@ impl<'a> Contest<'a> {
     fn winner(&self, usual: &'a Score) -> &'a Score {
         // Only a picture can show that a flaw does no harm.
         let may_win = |score: &&Score| score.flaw.is_none() || usual.flaw.is_some() || score.false_contrast.is_some();
-        let is_unbeaten = |score: &&Score| !self.modes().filter(may_win).any(|other| other.beats(score));
+        // Differences that are too small to count can add up, so that each mode is beaten by the next, in a ring.
+        let is_beaten = |score: &Score| self.modes().filter(may_win).any(|other| other.beats(score));
         let time = |score: &Score| score.time_over(usual).median;
         let rank = |score: &Score| match score.light_against(usual) {
             Standing::Better if time(score) <= MOST_SLOWDOWN => 0,
@@ -86,8 +87,10 @@ impl<'a> Contest<'a> {
             Standing::Same | Standing::Better => 3,
             Standing::Mixed | Standing::Worse => 4,
         };
-        let order = |a: &&Score, b: &&Score| rank(a).cmp(&rank(b)).then(time(a).total_cmp(&time(b)));
-        self.modes().filter(may_win).filter(is_unbeaten).min_by(order).unwrap_or(usual)
+        let order = |a: &&Score, b: &&Score| {
+            (is_beaten(a), rank(a)).cmp(&(is_beaten(b), rank(b))).then(time(a).total_cmp(&time(b)))
+        };
+        self.modes().filter(may_win).min_by(order).unwrap_or(usual)
     }
 
     /// The mode that a reader would ask about: one with better light, or else the first without a flaw.

@@ -111,7 +111,7 @@ fn what_noise_could_explain_decides_nothing_and_is_said() {
 }
 
 #[test]
-fn no_row_beats_the_one_that_is_advised() {
+fn the_advised_row_is_unbeaten_if_any_is() {
     let mut random = tetraprobe_probes::math::sampling::Sampler::new(1, 0);
     let mut between = |low: f32, high: f32| low + (high - low) * random.random();
     for _ in 0..2000 {
@@ -119,6 +119,7 @@ fn no_row_beats_the_one_that_is_advised() {
         let scores = ["nearest", "trilinear", "hardware", "tetrahedral"].map(&mut score);
         let verdict = on_gpu(&scores);
         let winner = scores.iter().find(|score| score.mode.name() == verdict.mode).unwrap();
-        assert!(!scores.iter().any(|other| other.beats(winner)), "{verdict}\n{scores:?}");
+        let is_beaten = |own: &Score| scores.iter().any(|other| other.beats(own));
+        assert!(!is_beaten(winner) || scores.iter().all(is_beaten), "{verdict}\n{scores:?}");
     }
 }

@@ -12,8 +12,8 @@ use crate::viewer::split::View;
 use crate::viewer::widgets::{copy_button, with_min_height};
 
 const VIEWS: [View; 6] = [View::Wipe, View::Pair, View::Single, View::Difference, View::Error, View::Nesting];
-/// The height of a verdict, in points.
-const REMARK_HEIGHT: f32 = 92.0;
+/// The height of two lines of text, in points.
+const REMARK_HEIGHT: f32 = 34.0;
 /// The verdict's own notes are too long for the panel, and are this line's tooltip.
 const UNMEASURED: &str = "Blotches and other storages are not measured here.";
 const SIDES: [(&str, &str); 2] = [
