@@ -71,6 +71,7 @@ function draw() {
   for (const side of ["left", "right"]) {
     const row = report.results.find((row) => nameOf(row) === control(side).value);
     byId(`${side}-picture`).setAttribute("src", row?.[view] ?? report.reference.picture);
+    byId(`${side}-figures`).textContent = row ? `${percent(row.error)} error, ${rounded(row.net_ms)} ms` : "the true light";
   }
   for (const button of byId("rows").querySelectorAll("button")) {
     button.ariaPressed = String(button.value === control("left").value);
@@ -102,11 +103,21 @@ function restore() {
   draw();
 }
 
+/** The path tracer has no maps, so beside a map the most accurate other mode in that storage takes its place. */
+function replaceReference() {
+  if (control("view").value === "picture" || control("right").value !== REFERENCE) return;
+  const [mode, storage] = control("left").value.split(" ");
+  const others = report.results.filter((row) => row.mode !== mode && row.storage === storage);
+  const [best] = others.sort((a, b) => a.error - b.error);
+  if (best) control("right").value = nameOf(best);
+}
+
 function fillViewer() {
   for (const side of ["left", "right"]) {
     add(byId(side), "option", { value: REFERENCE }, "path tracer");
     for (const row of report.results) add(byId(side), "option", {}, nameOf(row));
   }
+  viewer.querySelector("fieldset")?.addEventListener("input", replaceReference);
   viewer.addEventListener("input", draw);
   viewer.addEventListener("change", remember);
   addEventListener("hashchange", restore);
@@ -132,9 +143,9 @@ const FIGURES = [
   },
   {
     key: "scene_error",
-    title: "Whole scene",
+    title: "Scene error",
     text: (row) => (row.scene_error === null ? "unknown" : percent(row.scene_error)),
-    meaning: "The mean error on surfaces everywhere, in view or not.",
+    meaning: "The error on surfaces everywhere, in view or not. It is a plain mean, which comes out lower.",
   },
   {
     key: "net_ms",
@@ -142,9 +153,14 @@ const FIGURES = [
     text: (row) => row.net_ms.toPrecision(3),
     meaning:
       `To look up the light for ${report.timed_size.join("×")} pixels. It leaves out the ` +
-      `${rounded(report.results[0].floor_ms)} ms that an empty pass takes.`,
+      `${rounded(report.results[0].floor_ms)} ms that any pass takes to read and write them.`,
   },
-  { key: "bytes", title: "Memory", text: (row) => byteSize(row.bytes), meaning: "All that the mode reads on the GPU." },
+  {
+    key: "bytes",
+    title: "Memory",
+    text: (row) => byteSize(row.bytes),
+    meaning: "All that the mode reads on the GPU: the probes, their copies for each side of a wall, and their index.",
+  },
 ];
 
 /** @param {Row[]} rows */
@@ -220,7 +236,7 @@ function plot(svg, points, unit) {
       add(svg, "text", { x: x(value), y: y(0) + 16, "text-anchor": "middle" }, rounded(value));
     }
   }
-  add(svg, "text", { x: width / 2, y: height - 4, "text-anchor": "middle" }, unit);
+  add(svg, "text", { x: width / 2, y: height - 4, "text-anchor": "middle" }, `${unit}, on a logarithmic scale`);
 
   for (const mode of modes) {
     const own = points.filter((point) => point.mode === mode).sort((a, b) => a.x - b.x);
@@ -231,6 +247,9 @@ function plot(svg, points, unit) {
       const style = { fill, stroke: color(mode), "stroke-width": 2 };
       const dot = add(svg, "circle", { cx: x(point.x), cy: y(point.error), r: 5, ...style });
       add(dot, "title", {}, `${mode} ${point.label}: ${percent(point.error)}`);
+      if (`${mode} ${point.label}` === nameOf(report.verdict)) {
+        add(svg, "text", { x: x(point.x), y: y(point.error) + 22, "text-anchor": "middle" }, "★");
+      }
     }
   }
 }
@@ -252,11 +271,11 @@ function fillPlots() {
   const { error, contrast, time, bytes } = tolerances;
   /** @param {{share: number, amount: number}} tolerance */
   const beyond = ({ share, amount }) =>
-    `${rounded(100 * share)}%` + (amount > 0 ? ` and ${rounded(100 * amount)} percentage points` : "");
+    `${rounded(100 * share)}%` + (amount > 0 ? ` (and ${rounded(100 * amount)} in the table's percentages)` : "");
   byId("unbeaten").textContent =
-    "A mode has a dot for each storage. A dot is hollow if another row is better in one of the table's figures, and " +
-    `worse in none. Two figures count as the same unless they differ by more than their noise, and by ${beyond(error)} ` +
-    `for an error, ${beyond(contrast)} for false contrast, ${beyond(time)} for time, or ${beyond(bytes)} for memory.`;
+    "A mode has a dot for each storage. A dot is hollow if another row is better in its light, its time or its memory, " +
+    `and about as good in the rest. Better means beyond the noise, and lower by ${beyond(error)} in an error, ` +
+    `${beyond(contrast)} in false contrast, ${beyond(time)} in time, or ${beyond(bytes)} in memory.`;
 }
 
 function fillWords() {
@@ -269,9 +288,9 @@ function fillWords() {
     define(byId("summaries"), name, `${summaries[name]}.`);
   }
   byId("facts").textContent =
-    `${report.probes}. The reference has ${reference.paths} paths for each of ${reference.points} pixels, and is ` +
-    `enlarged for its picture. False contrast must also exceed its noise, typically ` +
-    `${percent(reference.contrast_noise)}. ${timing}`;
+    `${report.probes}. The light is measured at ${reference.points} points across the view, where the path tracer has ` +
+    `${reference.paths} paths each. Its picture is enlarged from those. Contrast within its noise, typically ` +
+    `${percent(reference.contrast_noise)}, does not count as false. ${timing}`;
 }
 
 function fillCauses() {
@@ -279,14 +298,14 @@ function fillCauses() {
   byId("causes-title").textContent = `Where the ${percent(chosen.error)} error of ${nameOf(chosen)} comes from`;
   byId("advice").textContent = chosen.advice;
   /** @type {Record<string, string>} */
-  const names = { bake_noise: "the bake's noise", basis: "too sharp for a probe", interpolation: "interpolation", storage: "packing" };
+  const names = { bake_noise: "the bake's noise", basis: "light too sharp for a probe", interpolation: "interpolation", storage: "packing" };
   for (const [cause, share] of Object.entries(chosen.causes)) {
     add(byId("causes"), "span", {}, names[cause]);
-    add(byId("causes"), "meter", { max: chosen.error, value: share ?? 0 });
+    add(byId("causes"), "progress", { max: chosen.error, value: share ?? 0 });
     add(byId("causes"), "span", {}, share === null ? "unknown" : percent(share));
   }
   byId("noise").textContent =
-    "The squares of the parts add up to about the square of the whole. The reference's own noise, " +
+    "The squares of the parts add up to about the square of the whole. The path tracer's own noise, " +
     `${percent(reference.noise)} in a pixel, has been taken out of every error.`;
 }
 
@@ -298,8 +317,8 @@ function fillWhole() {
   const surfaces = whole.surfaces === null ? "not measured" : percent(whole.surfaces);
   const air = whole.air === null ? "not measured" : percent(whole.air);
   byId("whole-error").textContent =
-    `At ${whole.points} validation points, which the probes were not fitted to, ${chosen.mode} has these mean ` +
-    `errors: ${surfaces} on surfaces, and ${air} in the air. The worst rooms:`;
+    `At ${whole.points} points that the bake kept aside to test itself, ${chosen.mode} has these mean ` +
+    `errors: ${surfaces} on surfaces, and ${air} in the air. The worst places, by their x, y and z:`;
   for (const place of whole.worst) {
     const where = place.position.map((part) => part.toFixed(2)).join(", ");
     add(byId("worst"), "li", {}, `${percent(place.error)} around ${where}`);

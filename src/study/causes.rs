@@ -164,7 +164,7 @@ impl Causes {
         } else if largest == self.basis {
             "The largest cause is light too sharp for nine coefficients: make the brightest source a real-time light."
         } else {
-            "The largest cause is interpolation: use a denser grid, or a larger budget."
+            "The largest cause is interpolation: use a denser grid, or a larger --budget."
         }
     }
 }

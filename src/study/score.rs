@@ -119,7 +119,7 @@ impl Score {
         let all = [
             figures("error", beyond_noise, |score| Some(score.view_error?.value)),
             figures("false contrast", CONTRAST, |score| score.false_contrast),
-            figures("whole-scene error", ERROR, |score| score.scene_error),
+            figures("scene error", ERROR, |score| score.scene_error),
         ];
         all.into_iter().flatten().collect()
     }

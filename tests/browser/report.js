@@ -15,10 +15,11 @@ await report(pathToFileURL(process.argv[2]).href, async (page) => {
   const found = { title: await page.textContent("h1"), verdict: await page.textContent("#verdict p"), first: await shown() };
   found.starred = await page.locator("#rows button", { hasText: "★" }).allTextContents();
 
-  await page.getByRole("button", { name: "Error" }).click();
+  await page.getByRole("button", { name: "Error", exact: true }).click();
   found.sorted = (await page.locator("#rows td:nth-child(2)").allTextContents()).map(parseFloat);
-  await page.selectOption("#right", "trilinear f16");
   await page.getByLabel("false contrast").check();
+  found.maps = await pictures();
+  await page.selectOption("#right", "trilinear f16");
   const wipe = await page.locator("#wipe").boundingBox();
   await page.click("#divider", { position: { x: wipe.width / 4, y: 20 } });
   found.divider = ((await page.locator("#line").boundingBox()).x - wipe.x) / wipe.width;
@@ -28,6 +29,14 @@ await report(pathToFileURL(process.argv[2]).href, async (page) => {
   await page.goBack();
   found.afterBack = await shown();
   found.dots = [await page.locator("#time-plot circle").count(), await page.locator("#memory-plot circle").count()];
+
+  await page.setViewportSize({ width: 1280, height: 720 });
+  await page.locator("#rows tr:last-child td:last-child").click();
+  found.desk = await page.evaluate(() => ({
+    overflows: document.documentElement.scrollWidth > innerWidth,
+    pictureInView: document.getElementById("wipe").getBoundingClientRect().top >= 0,
+    rowInView: document.querySelector("#rows tr:last-child").getBoundingClientRect().top < innerHeight,
+  }));
 
   await page.setViewportSize({ width: 360, height: 640 });
   await page.locator("#rows tr:last-child td:last-child").click();

@@ -85,9 +85,11 @@ fn the_page_works_offline_and_keeps_names_as_text() {
     assert_eq!(page["verdict"], verdict["why"]);
     assert_eq!(page["starred"], json!([format!("{mode} {storage} ★")]));
     assert_eq!(page["first"]["pictures"], json!(["reference.png", format!("{mode}-{storage}.png")]));
+    assert!(page["maps"].as_array().unwrap().iter().all(|name| name.as_str().unwrap().ends_with("-contrast.png")));
     let pictures = ["trilinear-f16-contrast.png", "nearest-f32-contrast.png"];
     assert_eq!(page["picked"], json!({"menus": ["nearest f32", "trilinear f16"], "pictures": pictures}));
     assert_eq!(page["afterBack"], page["picked"]);
+    assert_eq!(page["desk"], json!({"overflows": false, "pictureInView": true, "rowInView": true}));
     let phone = &page["phone"];
     assert!(phone["overflows"] == false && phone["pictureInView"] == true, "{phone}");
     assert!(phone["plotTextHeight"].as_f64().unwrap() >= 12.0, "{phone}");

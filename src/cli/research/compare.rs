@@ -120,7 +120,7 @@ fn legend(report: &Report) -> String {
     let mut lines = vec![
         format!("error: against a path tracer, in this view, without its noise of {}", percent(report.reference.noise)),
         "false contrast: the share of the view with blotches or creases that the path tracer does not have".into(),
-        "whole scene: the mean error on surfaces everywhere".into(),
+        "scene error: the mean error on surfaces everywhere".into(),
         format!("net ms: the probe pass at {width}x{height}, less the {floor} ms of an empty pass"),
     ];
     let measured = Mode::all().iter().filter(|mode| report.results.iter().any(|row| row.mode == mode.name()));
@@ -129,7 +129,7 @@ fn legend(report: &Report) -> String {
 }
 
 fn text(report: &Report) -> String {
-    let header = ["mode", "storage", "error", "false contrast", "whole scene", "median ms", "net ms", "memory", ""];
+    let header = ["mode", "storage", "error", "false contrast", "scene error", "median ms", "net ms", "memory", ""];
     let mut parts = vec![
         printable(&format!("{}, {}\n{}", report.scene, report.probes, report.conditions)),
         console::table(2, &header, report.results.iter().map(|row| cells(row, report))),

@@ -37,7 +37,8 @@ impl Verdict {
         let usual = contest.usual()?;
         let winner = contest.winner(usual);
         let rival = if winner.mode == usual.mode { contest.runner_up(winner) } else { Some(usual) };
-        Some(wording::verdict(&contest, winner, rival, contest.storage_for(winner)))
+        let advised = contest.storage_for(winner).unwrap_or(winner);
+        Some(wording::verdict(&contest, advised, rival.map(|rival| contest.in_storage(rival, advised.storage))))
     }
 }
 
@@ -56,6 +57,11 @@ struct Contest<'a> {
 impl<'a> Contest<'a> {
     fn storages_of(&self, mode: Mode) -> impl Iterator<Item = &'a Score> {
         self.scores.iter().filter(move |score| score.mode == mode)
+    }
+
+    /// The score of the same mode in `storage`, or `score` itself if that was not measured.
+    fn in_storage(&self, score: &'a Score, storage: Storage) -> &'a Score {
+        self.storages_of(score.mode).find(|other| other.storage == storage).unwrap_or(score)
     }
 
     /// One score for each mode: that in `f16`, if it was measured.

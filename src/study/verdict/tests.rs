@@ -99,6 +99,15 @@ fn the_smaller_storage_wins_unless_it_is_slower_and_a_software_renderer_is_named
 }
 
 #[test]
+fn the_reasons_are_those_of_the_advised_storage() {
+    let mut scores = [usual(), vec![compact(&usual()[1], 1.6), compact(&usual()[3], 1.2)]].concat();
+    scores[2].net_ms = vec![1.3; ROUNDS];
+    let verdict = Verdict::of(&scores, true).unwrap();
+    assert!(verdict.why.starts_with("Use tetrahedral in compact: it takes 25% less time than trilinear"), "{verdict}");
+    assert!(verdict.otherwise.unwrap().contains("hardware if only speed counts on a real GPU"));
+}
+
+#[test]
 fn what_noise_could_explain_decides_nothing_and_is_said() {
     let noisy = |mode, error| Score {
         view_error: Some(ViewError { value: error, margin: 0.03 }),

@@ -13,14 +13,16 @@ use crate::study::score::{Figures, Flaw, Score, Standing};
 const WIDE_MARGIN: f32 = 0.25;
 const SLIGHT_MARGIN: f32 = 0.005;
 
-/// `winner` has beaten `rival`, and `repacked` is the winner's mode in a storage that costs less than `f16`.
-pub(super) fn verdict(contest: &Contest, winner: &Score, rival: Option<&Score>, repacked: Option<&Score>) -> Verdict {
-    let storage = repacked.map_or(Storage::F16, |score| score.storage);
+/// `winner` is the score to advise, and has beaten `rival`.
+pub(super) fn verdict(contest: &Contest, winner: &Score, rival: Option<&Score>) -> Verdict {
+    let halves = contest.in_storage(winner, Storage::F16);
+    let is_repacked = halves.storage != winner.storage;
+    let storage = if is_repacked { winner.storage } else { Storage::F16 };
     let reason = rival.map_or("it is the only mode that was measured".into(), |rival| reason(winner, rival));
-    let packing = repacked.map(|score| {
-        let memory = if score.bytes < winner.bytes { "less" } else { "more" };
-        let share = percent_of_change(score.bytes as f64 / winner.bytes as f64);
-        format!(" The {} storage {}, and {share} {memory} memory.", storage.name(), time(score, winner, "f16"))
+    let packing = is_repacked.then(|| {
+        let memory = if winner.bytes < halves.bytes { "less" } else { "more" };
+        let share = percent_of_change(winner.bytes as f64 / halves.bytes as f64);
+        format!(" The {} storage {}, and {share} {memory} memory.", storage.name(), time(winner, halves, "f16"))
     });
     let mut options: Vec<String> = other_modes(contest, winner, rival);
     options.extend(other_storage(contest, winner, storage));
@@ -106,9 +108,10 @@ fn other_modes(contest: &Contest, winner: &Score, rival: Option<&Score>) -> Vec<
     if let Some(cheaper) = cheaper {
         let is_worse = cheaper.light_against(winner) != Standing::Same;
         let figures = if is_worse { evidence(cheaper, winner, 1) } else { String::new() };
+        let place = if cheaper.time_against(winner).is_lt() { "" } else { " on a real GPU" };
         options.push(match cheaper.flaw {
-            Some(its) => format!("{} if only speed counts, though it {}{figures}", cheaper.mode, flaw(its)),
-            None => format!("{} if speed counts for more than the light{figures}", cheaper.mode),
+            Some(its) => format!("{} if only speed counts{place}, though it {}{figures}", cheaper.mode, flaw(its)),
+            None => format!("{} if speed{place} counts for more than the light{figures}", cheaper.mode),
         });
     }
     options
@@ -137,10 +140,11 @@ fn notes(contest: &Contest, winner: &Score, storage: Storage) -> Vec<String> {
         notes.push("Only one storage was timed; `tetraprobe bench` times them all.");
     }
     if contest.is_software {
-        notes.push("These are a software renderer's times. On a GPU, f16 may beat compact, and hardware is cheaper.");
+        notes
+            .push("These are a software renderer's times. A real GPU gains more from hardware, and less from compact.");
     }
     if (winner.mode, storage) != (Mode::TETRAHEDRAL, Storage::F16) {
-        notes.push("A pack for three.js, Bevy or Godot always has tetrahedral in f16.");
+        notes.push("An export with --to pack, for three.js, Bevy or Godot, always has tetrahedral in f16.");
     }
     notes.into_iter().map(String::from).collect()
 }

@@ -112,11 +112,11 @@ impl Lighting {
     pub fn caveat(&self) -> Option<String> {
         let mode = self.mode;
         let grid = self.layout().describe();
-        let bytes = if self.finish.relocation { " in about as many bytes" } else { "" };
+        let bytes = if self.finish.relocation { " in about the same memory" } else { "" };
         let unread =
             self.space.structure.adaptive_volume().filter(|volume| self.finish.visibility && !mode.reads(volume));
         unread.map(|_| {
-            format!("{mode} cannot read nested grids, so it gets a uniform grid of {grid}{bytes}, which knows no walls")
+            format!("{mode} cannot read nested grids, so it gets a uniform grid of {grid}{bytes}, and ignores walls")
         })
     }
 
