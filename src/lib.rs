@@ -43,6 +43,7 @@ mod study;
 /// The ground truth alone needs no GPU.
 #[cfg(not(feature = "gpu"))]
 mod study {
+    pub mod surfaces;
     pub mod truth;
 }
 #[cfg(feature = "gpu")]

@@ -2,9 +2,9 @@
 
 use glam::{IVec2, Mat3, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
+use tetraprobe_scene::camera::Camera;
 
 use crate::camera::tracer::{CameraTracer, pixel_ray};
-use tetraprobe_scene::camera::Camera;
 
 /// The surface at the centre of a pixel.
 #[derive(Clone, Copy)]
