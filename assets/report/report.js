@@ -145,7 +145,7 @@ const FIGURES = [
     key: "scene_error",
     title: "Scene error",
     text: (row) => (row.scene_error === null ? "unknown" : percent(row.scene_error)),
-    meaning: "The error on surfaces everywhere, in view or not. It is a plain mean, which comes out lower.",
+    meaning: "The error on surfaces everywhere, in view or not. It is a plain mean, so compare it within its column.",
   },
   {
     key: "net_ms",

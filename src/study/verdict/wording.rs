@@ -17,6 +17,7 @@ const SLIGHT_MARGIN: f32 = 0.005;
 pub(super) fn verdict(contest: &Contest, winner: &Score, rival: Option<&Score>) -> Verdict {
     let halves = contest.in_storage(winner, Storage::F16);
     let is_repacked = halves.storage != winner.storage;
+    // A storage that was timed alone, as in the panel, has not shown that it beats `f16`.
     let storage = if is_repacked { winner.storage } else { Storage::F16 };
     let reason = rival.map_or("it is the only mode that was measured".into(), |rival| reason(winner, rival));
     let packing = is_repacked.then(|| {
