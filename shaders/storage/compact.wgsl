@@ -19,8 +19,9 @@ fn record_irradiance(record: u32, weight: f32, basis: Basis) -> vec3f {
     let second = basis.second / (BYTE_BIAS * vec4f(1.0, ZONAL_STRETCH, 1.0, SECTORAL_STRETCH));
     let bias = BYTE_BIAS * dot(first + second, vec4f(1.0));
 
-    let low = record_texel(record, 0u);
+    // In the order in which `evaluate` takes their scalars, which is quicker on lavapipe.
     let high = record_texel(record, 1u);
+    let low = record_texel(record, 0u);
     let constant = vec3f(bitcast<vec3i>(vec3u(low.x << 16u, low.x, low.y << 16u)) >> vec3u(16u));
     let a = biased_bytes(low.z);
     let b = biased_bytes(low.w);
